@@ -1,0 +1,146 @@
+package events
+
+import (
+	"cmp"
+	"time"
+)
+
+// Command is something that a client asks of a branch.
+type Command interface {
+	// CommandType is the name by which it is sent.
+	CommandType() string
+	// Validate reports what is wrong with it whatever the state.
+	Validate() error
+}
+
+var commandTypes = registry(Command.CommandType,
+	maker[Command, ImportTopology], maker[Command, SetPolicy], maker[Command, AdvanceClock],
+	maker[Command, AddService], maker[Command, RemoveService],
+	maker[Command, FailLink], maker[Command, RepairLink],
+	maker[Command, SubmitPlan], maker[Command, RunPlanner],
+	maker[Command, ImportHistory], maker[Command, CreateBranch], maker[Command, DeleteBranch],
+)
+
+// ImportTopology gives a branch its network, or replaces it, and then asks for the demands.
+type ImportTopology struct {
+	Network Network   `json:"network"`
+	Demands []Request `json:"demands,omitempty"`
+}
+
+// SetPolicy changes the keys that it names.
+type SetPolicy struct {
+	Policy Settings `json:"policy"`
+}
+
+// AdvanceClock moves a manual clock forward.
+type AdvanceClock struct {
+	Duration Duration `json:"duration"`
+}
+
+// AddService asks for a service.
+type AddService struct{ Request }
+
+// RemoveService ends a service and frees its spectrum.
+type RemoveService struct {
+	ID string `json:"id"`
+}
+
+// LinkRef names a link by its id, or by its two ends.
+type LinkRef struct {
+	Link string `json:"link,omitempty"`
+	A    string `json:"a,omitempty"`
+	B    string `json:"b,omitempty"`
+}
+
+// FailLink cuts both fibres of a link.
+type FailLink struct{ LinkRef }
+
+// RepairLink mends a link.
+type RepairLink struct{ LinkRef }
+
+// RunPlanner has the branch's writer run a built-in planner on the present state.
+type RunPlanner struct {
+	Planner string `json:"planner"`
+	// Trigger is the event that the run answers, if any.
+	Trigger int64 `json:"trigger,omitempty"`
+}
+
+// ImportHistory decides rows in their own times and in the order given, all or none.
+type ImportHistory struct {
+	// Into names a new branch with no parent, which gets this one's network and policy.
+	Into string `json:"into,omitempty"`
+	// Network and Policy, with Into, take the place of this branch's.
+	Network *Network `json:"network,omitempty"`
+	Policy  Settings `json:"policy,omitempty"`
+	Rows    []Row    `json:"rows"`
+}
+
+// CreateBranch forks the branch that it is sent to.
+type CreateBranch struct {
+	Name string `json:"name"`
+	At   Point  `json:"at,omitempty"`
+}
+
+// DeleteBranch deletes a branch and its events. It is sent to main.
+type DeleteBranch struct {
+	Name string `json:"name"`
+}
+
+func (*ImportTopology) CommandType() string { return "topology.import" }
+func (*SetPolicy) CommandType() string      { return "policy.set" }
+func (*AdvanceClock) CommandType() string   { return "clock.advance" }
+func (*AddService) CommandType() string     { return "service.add" }
+func (*RemoveService) CommandType() string  { return "service.remove" }
+func (*FailLink) CommandType() string       { return "link.fail" }
+func (*RepairLink) CommandType() string     { return "link.repair" }
+func (*RunPlanner) CommandType() string     { return "plan.run" }
+func (*ImportHistory) CommandType() string  { return "history.import" }
+func (*CreateBranch) CommandType() string   { return "branch.create" }
+func (*DeleteBranch) CommandType() string   { return "branch.delete" }
+
+func (c *ImportTopology) Validate() error {
+	return cmp.Or(c.Network.Validate(),
+		each("demands", c.Demands, "id", func(r Request) (string, error) { return r.ID, r.Validate() }))
+}
+
+func (c *SetPolicy) Validate() error {
+	if len(c.Policy) == 0 {
+		return invalidField("policy", "name at least one policy key")
+	}
+	return nil
+}
+
+func (c *AdvanceClock) Validate() error {
+	if c.Duration < Duration(time.Microsecond) {
+		return invalidField("duration", "duration is %s; a clock only moves forward, by a microsecond or more", c.Duration)
+	}
+	return nil
+}
+
+func (c *RemoveService) Validate() error { return CheckName("id", c.ID) }
+
+// Validate checks that the reference names something.
+func (r *LinkRef) Validate() error {
+	if r.Link == "" && (r.A == "" || r.B == "") {
+		return invalidField("link", "name the link by its two ends or by its id")
+	}
+	return checkID("link", r.Link, maxLinkIDBytes)
+}
+
+func (c *RunPlanner) Validate() error { return CheckName("planner", c.Planner) }
+
+// Validate leaves the rows to Row.Command, which is called as each is decided.
+func (c *ImportHistory) Validate() error {
+	switch {
+	case len(c.Rows) == 0:
+		return invalidField("rows", "the history has no rows")
+	case c.Into != "":
+		return CheckBranchName(c.Into)
+	case c.Network != nil || c.Policy != nil:
+		return invalidField("into", "a history brings its own network or policy only into a new branch")
+	}
+	return nil
+}
+
+func (c *CreateBranch) Validate() error { return CheckBranchName(c.Name) }
+func (c *DeleteBranch) Validate() error { return CheckBranchName(c.Name) }

@@ -1,0 +1,156 @@
+package events
+
+import "time"
+
+// Event is something that happened on a branch.
+type Event struct {
+	Seq int64
+	// Time is the branch's time, which never goes back.
+	Time  time.Time
+	Actor string
+	// Cause is the earlier event that this one follows from; zero if it was asked for directly.
+	Cause int64
+	Data  Payload
+}
+
+// Payload is what an event says.
+type Payload interface {
+	// EventType is the name under which it is stored, and the end of its NATS subject.
+	EventType() string
+}
+
+var eventTypes = registry(Payload.EventType,
+	maker[Payload, TopologyImported], maker[Payload, PolicySet], maker[Payload, ClockAdvanced],
+	maker[Payload, ServiceAdded], maker[Payload, ServiceRefused], maker[Payload, ServiceRemoved],
+	maker[Payload, LinkFailed], maker[Payload, LinkRepaired], maker[Payload, CommandIgnored],
+	maker[Payload, PlanStarted], maker[Payload, PlanCompleted], maker[Payload, PlanRejected],
+	maker[Payload, LightpathMoved], maker[Payload, LightpathReleased], maker[Payload, LightpathLit],
+)
+
+// TopologyImported sets the network. Services, and the links that are down, stay as they are.
+type TopologyImported struct {
+	Network Network `json:"network"`
+}
+
+// PolicySet changes the keys that it names.
+type PolicySet struct {
+	Policy Settings `json:"policy"`
+}
+
+// ClockAdvanced moves a manual clock to the event's time.
+type ClockAdvanced struct {
+	Duration Duration `json:"duration"`
+}
+
+// ServiceAdded is a request that was accepted.
+type ServiceAdded struct {
+	Request
+	Lightpaths []Lightpath `json:"lightpaths"`
+	// Tried lists the routes that came before the one that was taken.
+	Tried []Attempt `json:"tried,omitempty"`
+}
+
+// ServiceRefused is a request that was blocked.
+type ServiceRefused struct {
+	Request
+	Reason Reason    `json:"reason"`
+	Tried  []Attempt `json:"tried,omitempty"`
+}
+
+// ServiceRemoved ends a service, and lists the lightpaths that it frees.
+type ServiceRemoved struct {
+	ID         string      `json:"id"`
+	Lightpaths []Lightpath `json:"lightpaths,omitempty"`
+	// Expired is set where the service's own duration ended it.
+	Expired bool `json:"expired,omitempty"`
+}
+
+// LinkChange is what a failure and a repair have in common.
+type LinkChange struct {
+	LinkRef
+	// Services lists those that went down with the link, or came back with it.
+	Services []string `json:"services"`
+	// Planners lists those that the event sets off. Each owes it one plan.
+	Planners []string `json:"planners,omitempty"`
+}
+
+// LinkFailed darkens every lightpath on a link. They keep their slots.
+type LinkFailed struct{ LinkChange }
+
+// LinkRepaired lights again every lightpath that lacked only this link.
+type LinkRepaired struct{ LinkChange }
+
+// CommandIgnored records a command that had nothing to act on, such as the removal of a
+// request that was refused. A what-if that accepts the request needs to know when it ended.
+type CommandIgnored struct {
+	Command string `json:"command"`
+	Service string `json:"service,omitempty"`
+	LinkRef
+}
+
+// PlanStarted opens a plan, which goes by this event's sequence number. Its cause is the
+// trigger, and it is the cause of one event for each step and of PlanCompleted.
+type PlanStarted struct {
+	Planner string `json:"planner"`
+	// Seen is the state that the planner saw.
+	Seen     int64      `json:"seen"`
+	Steps    int        `json:"steps"`
+	Unserved []Unserved `json:"unserved,omitempty"`
+}
+
+// PlanCompleted closes a plan whose steps were all carried out.
+type PlanCompleted struct {
+	Planner string `json:"planner"`
+}
+
+// PlanRejected records a plan that did not fit the state. None of it was carried out.
+type PlanRejected struct {
+	Planner string `json:"planner"`
+	Seen    int64  `json:"seen"`
+	Detail  string `json:"detail"`
+}
+
+// LightpathMoved gives a lightpath another route, slot or mode, and lights it there.
+type LightpathMoved struct {
+	Service string    `json:"service"`
+	From    Lightpath `json:"from"`
+	To      Lightpath `json:"to"`
+}
+
+// LightpathReleased frees a lightpath whose service stays.
+type LightpathReleased struct {
+	Service   string    `json:"service"`
+	Lightpath Lightpath `json:"lightpath"`
+}
+
+// LightpathLit gives a service a new lightpath.
+type LightpathLit struct {
+	Service   string    `json:"service"`
+	Lightpath Lightpath `json:"lightpath"`
+}
+
+func (*TopologyImported) EventType() string  { return "topology.imported" }
+func (*PolicySet) EventType() string         { return "policy.set" }
+func (*ClockAdvanced) EventType() string     { return "clock.advanced" }
+func (*ServiceAdded) EventType() string      { return "service.added" }
+func (*ServiceRefused) EventType() string    { return "service.refused" }
+func (*ServiceRemoved) EventType() string    { return "service.removed" }
+func (*LinkFailed) EventType() string        { return "link.failed" }
+func (*LinkRepaired) EventType() string      { return "link.repaired" }
+func (*CommandIgnored) EventType() string    { return "command.ignored" }
+func (*PlanStarted) EventType() string       { return "plan.started" }
+func (*PlanCompleted) EventType() string     { return "plan.completed" }
+func (*PlanRejected) EventType() string      { return "plan.rejected" }
+func (*LightpathMoved) EventType() string    { return "lightpath.moved" }
+func (*LightpathReleased) EventType() string { return "lightpath.released" }
+func (*LightpathLit) EventType() string      { return "lightpath.lit" }
+
+// Bottleneck returns the id of the link that stood most in the way of the best route in reach.
+func (e *ServiceRefused) Bottleneck() string {
+	for _, a := range e.Tried {
+		if a.Bottleneck != "" {
+			return a.Bottleneck
+		}
+	}
+	return ""
+}

@@ -1,0 +1,105 @@
+package events
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	fastjson "github.com/goccy/go-json"
+)
+
+// Message is a command on its way to a branch's writer.
+type Message struct {
+	// ID makes a retry safe: a branch carries out one command under each, and gives any later
+	// message the first one's reply.
+	ID    string          `json:"id,omitempty"`
+	Type  string          `json:"type"`
+	Actor string          `json:"actor,omitempty"`
+	Data  json.RawMessage `json:"data"`
+}
+
+// NewMessage wraps a command.
+func NewMessage(id, actor string, c Command) (Message, error) {
+	data, err := fastjson.Marshal(c)
+	if err != nil {
+		return Message{}, Invalidf("%s cannot be written as JSON: %v", c.CommandType(), err)
+	}
+	return Message{ID: id, Type: c.CommandType(), Actor: actor, Data: data}, nil
+}
+
+// ParseMessage reads a message as a client wrote it.
+func ParseMessage(raw []byte) (Message, error) {
+	var m Message
+	return m, decodeStrictly("the message", raw, &m)
+}
+
+// Command decodes and validates what the message carries.
+func (m Message) Command() (Command, error) {
+	newCommand, known := commandTypes[m.Type]
+	if !known {
+		return nil, invalidField("type", "unknown command type %.80q%s", m.Type, Suggest(m.Type, slices.Sorted(maps.Keys(commandTypes))))
+	}
+	if err := cmp.Or(checkID("command id", m.ID, maxNameBytes), checkID("actor", m.Actor, maxNameBytes)); err != nil {
+		return nil, err
+	}
+	c := newCommand()
+	if err := decodeStrictly("data", m.Data, c); err != nil {
+		return nil, err
+	}
+	return c, c.Validate()
+}
+
+// decodeStrictly uses the standard decoder, which is the safer one for what strangers send.
+func decodeStrictly(what string, raw []byte, into any) error {
+	decoder := json.NewDecoder(bytes.NewReader(raw))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(into)
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		field := cmp.Or(wrong.Field[strings.LastIndex(wrong.Field, ".")+1:], what)
+		return invalidField(field, "%s cannot be a JSON %s", field, wrong.Value)
+	}
+	switch {
+	case errors.Is(err, io.EOF):
+		return Invalidf("%s is missing", what)
+	case err != nil:
+		return Invalidf("%s: %s", what, strings.TrimPrefix(err.Error(), "json: "))
+	case len(bytes.TrimSpace(raw[decoder.InputOffset():])) > 0:
+		return Invalidf("%s holds more than one JSON value", what)
+	}
+	return nil
+}
+
+// ParseReply reads a writer's reply into result, or returns the Problem that it holds.
+func ParseReply(raw []byte, result any) error {
+	var p Problem
+	if err := json.Unmarshal(raw, &p); err != nil {
+		return fmt.Errorf("read the reply: %w", err)
+	}
+	if p.Status != StatusOK {
+		return &p
+	}
+	return json.Unmarshal(raw, result)
+}
+
+// EventTypes lists the names of all events.
+func EventTypes() []string { return slices.Sorted(maps.Keys(eventTypes)) }
+
+// maker returns a new *T as an I.
+func maker[I, T any]() I {
+	made, _ := any(new(T)).(I)
+	return made
+}
+
+func registry[I any](name func(I) string, makers ...func() I) map[string]func() I {
+	byName := map[string]func() I{}
+	for _, m := range makers {
+		byName[name(m())] = m
+	}
+	return byName
+}

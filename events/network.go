@@ -1,0 +1,225 @@
+package events
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// The largest network that a branch holds.
+const (
+	MaxNodes  = 20_000
+	MaxSlices = 16_384
+	maxLinks  = 100_000
+	maxLinkKM = 50_000
+	// maxLinkIDBytes leaves room for an id that is made of two node names.
+	maxLinkIDBytes = 2*maxNameBytes + 16
+)
+
+// Network is a topology with its grid and transmission modes. Only Links is required.
+type Network struct {
+	Name    string   `json:"name,omitempty"`
+	Grid    Grid     `json:"grid,omitzero"`
+	Modes   []Mode   `json:"modes,omitempty"`
+	Domains []Domain `json:"domains,omitempty"`
+	Nodes   []Node   `json:"nodes,omitempty"`
+	Links   []Link   `json:"links"`
+}
+
+// Grid is the flexible grid that all fibres share. A field that is zero takes its default.
+type Grid struct {
+	Slices      int     `json:"slices,omitempty"`
+	SliceGHz    float64 `json:"slice_ghz,omitempty"`
+	GuardSlices int     `json:"guard_slices,omitempty"`
+	// StartTHz is the lower edge of slice 0.
+	StartTHz float64 `json:"start_thz,omitempty"`
+}
+
+// Mode is a modulation format.
+type Mode struct {
+	Name string `json:"name"`
+	// Efficiency is in b/s/Hz.
+	Efficiency float64 `json:"efficiency"`
+	// ReachKM is zero for a mode that reaches any distance.
+	ReachKM float64 `json:"reach_km,omitempty"`
+}
+
+// Domain is one operator's part of a network.
+type Domain struct {
+	Name         string   `json:"name"`
+	Capabilities []string `json:"capabilities,omitempty"`
+}
+
+// Node is a site with a ROADM.
+type Node struct {
+	Name   string   `json:"name"`
+	Lat    *float64 `json:"lat,omitempty"`
+	Lon    *float64 `json:"lon,omitempty"`
+	Domain string   `json:"domain,omitempty"`
+}
+
+// Link is a pair of fibres, one in each direction.
+type Link struct {
+	ID string  `json:"id,omitempty"`
+	A  string  `json:"a"`
+	B  string  `json:"b"`
+	KM float64 `json:"km"`
+	// Slices limits the link to the lowest slices of the grid; zero means all of them.
+	Slices int `json:"slices,omitempty"`
+	// RiskGroups names the ducts, bridges and the like that it shares with other links.
+	RiskGroups []string `json:"risk_groups,omitempty"`
+}
+
+// Ends returns the link's two nodes in an order that does not depend on how it was written.
+func (l Link) Ends() [2]string { return [2]string{min(l.A, l.B), max(l.A, l.B)} }
+
+// WithDefaults fills in 384 slices of 12.5 GHz from 191.3 THz.
+func (g Grid) WithDefaults() Grid {
+	return Grid{cmp.Or(g.Slices, 384), cmp.Or(g.SliceGHz, 12.5), g.GuardSlices, cmp.Or(g.StartTHz, 191.3)}
+}
+
+// Width returns how many slices a rate needs in a mode, guard included.
+func (g Grid) Width(gbps float64, m Mode) int {
+	const rounding = 1e-9 // so that a rate which fills its slices exactly gets no extra one
+	return max(1, int(math.Ceil(gbps/m.Efficiency/g.SliceGHz-rounding))) + g.GuardSlices
+}
+
+// WithDefaults returns a copy that has a grid, modes, every node that a link names, and an id
+// for every link: "A-B", then "A-B.2" for one parallel to it.
+func (n Network) WithDefaults() Network {
+	n.Grid = n.Grid.WithDefaults()
+	if len(n.Modes) == 0 {
+		// Velasco et al. 2017, Table I.
+		n.Modes = []Mode{{"DP-16QAM", 8, 900}, {"DP-8QAM", 6, 1800}, {"DP-QPSK", 4, 3000}}
+	}
+	n.Nodes, n.Links = slices.Clone(n.Nodes), slices.Clone(n.Links)
+	listed, taken, parallel := map[string]bool{}, map[string]bool{}, map[[2]string]int{}
+	for _, node := range n.Nodes {
+		listed[node.Name] = true
+	}
+	for _, l := range n.Links {
+		taken[l.ID] = true
+	}
+	for i, l := range n.Links {
+		for _, name := range []string{l.A, l.B} {
+			if !listed[name] {
+				listed[name] = true
+				n.Nodes = append(n.Nodes, Node{Name: name})
+			}
+		}
+		parallel[l.Ends()]++
+		for nth := parallel[l.Ends()]; n.Links[i].ID == ""; nth++ {
+			id := l.A + "-" + l.B
+			if nth > 1 {
+				id = fmt.Sprintf("%s.%d", id, nth)
+			}
+			if !taken[id] {
+				n.Links[i].ID, taken[id] = id, true
+			}
+		}
+	}
+	return n
+}
+
+// Validate reports the first fault of a network, with its Field set. A link may name a node
+// that is not listed.
+func (n Network) Validate() error {
+	if len(n.Links) == 0 {
+		return invalidField("links", "the network has no links")
+	}
+	if nodes := len(n.WithDefaults().Nodes); nodes > MaxNodes || len(n.Links) > maxLinks {
+		return Invalidf("%d nodes and %d links are too many: the limits are %d and %d", nodes, len(n.Links), MaxNodes, maxLinks)
+	}
+	if n.Name != "" {
+		if err := CheckName("name", n.Name); err != nil {
+			return err
+		}
+	}
+	grid := n.Grid.WithDefaults()
+	return cmp.Or(
+		grid.validate(),
+		each("modes", n.Modes, "name", func(m Mode) (string, error) { return m.Name, m.validate() }),
+		each("domains", n.Domains, "name", func(d Domain) (string, error) { return d.Name, d.validate() }),
+		each("nodes", n.Nodes, "name", func(node Node) (string, error) { return node.Name, node.validate() }),
+		each("links", n.Links, "id", func(l Link) (string, error) { return l.ID, l.validate(grid) }),
+	)
+}
+
+// each validates the elements of a list, and that no two have the same key.
+func each[T any](list string, elements []T, keyField string, validate func(T) (key string, err error)) error {
+	seen := make(map[string]bool, len(elements))
+	for i, element := range elements {
+		key, err := validate(element)
+		if err == nil && key != "" && seen[key] {
+			err = invalidField(keyField, "the %s %q is used twice", keyField, key)
+		}
+		if err != nil {
+			return within(err, list, i)
+		}
+		seen[key] = true
+	}
+	return nil
+}
+
+// between checks a number's range; NaN is in none.
+func between[T int | float64](field string, value, low, high T) error {
+	if value >= low && value <= high {
+		return nil
+	}
+	return invalidField(field, "%s is %v; it must be from %v to %v", field, value, low, high)
+}
+
+func (g Grid) validate() error {
+	return cmp.Or(
+		between("grid.slices", g.Slices, 1, MaxSlices),
+		between("grid.slice_ghz", g.SliceGHz, 0.1, 1000),
+		between("grid.guard_slices", g.GuardSlices, 0, g.Slices-1),
+		between("grid.start_thz", g.StartTHz, 100, 400),
+	)
+}
+
+func (m Mode) validate() error {
+	return cmp.Or(
+		CheckName("name", m.Name),
+		between("efficiency", m.Efficiency, 0.01, 100),
+		between("reach_km", m.ReachKM, 0, 1e9),
+	)
+}
+
+func (d Domain) validate() error {
+	for _, c := range d.Capabilities {
+		if c != "defrag" && c != "conversion" {
+			return invalidField("capabilities", "%.80q is no capability: use defrag or conversion", c)
+		}
+	}
+	return CheckName("name", d.Name)
+}
+
+func (n Node) validate() error {
+	err := CheckName("name", n.Name)
+	if n.Domain != "" {
+		err = cmp.Or(err, CheckName("domain", n.Domain))
+	}
+	switch {
+	case (n.Lat == nil) != (n.Lon == nil):
+		return cmp.Or[error](err, Invalidf("node %q needs both lat and lon, or neither", n.Name))
+	case n.Lat != nil:
+		return cmp.Or(err, between("lat", *n.Lat, -90, 90), between("lon", *n.Lon, -180, 180))
+	}
+	return err
+}
+
+func (l Link) validate(grid Grid) error {
+	err := cmp.Or(
+		CheckName("a", l.A), CheckName("b", l.B), checkID("id", l.ID, maxLinkIDBytes),
+		between("km", l.KM, 0.001, maxLinkKM), between("slices", l.Slices, 0, grid.Slices),
+	)
+	if err == nil && l.A == l.B {
+		return invalidField("b", "the link joins %q to itself", l.A)
+	}
+	for _, group := range l.RiskGroups {
+		err = cmp.Or(err, CheckName("risk_groups", group))
+	}
+	return err
+}

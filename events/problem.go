@@ -1,0 +1,100 @@
+package events
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Status says how a command ended.
+type Status string
+
+// The ways in which a command can end.
+const (
+	StatusOK          Status = "ok"
+	StatusRefused     Status = "refused"     // understood, but the network cannot do it
+	StatusInvalid     Status = "invalid"     // bad input; nothing changed
+	StatusUnavailable Status = "unavailable" // try again with the same command id
+	StatusFailed      Status = "failed"      // trying again will not help
+)
+
+// Reason is the cause of a Problem, for programs to act on.
+type Reason string
+
+// The reasons for a refusal, then those for bad input.
+const (
+	ReasonSpectrum Reason = "spectrum"
+	ReasonReach    Reason = "reach"
+	ReasonNoRoute  Reason = "no-route"
+	ReasonConflict Reason = "conflict"
+	ReasonPinned   Reason = "pinned"
+
+	ReasonNotFound Reason = "not-found"
+	ReasonInUse    Reason = "in-use"
+)
+
+// Problem is the error that a client sees, and the reply to a command that was not carried out.
+type Problem struct {
+	Status Status `json:"status"`
+	Reason Reason `json:"reason,omitempty"`
+	Detail string `json:"detail"`
+	// Field is the path of the input at fault, such as "links[3].km".
+	Field string `json:"field,omitempty"`
+	// Seq is the event that records a refusal, where one does.
+	Seq int64 `json:"seq,omitempty"`
+}
+
+func (p *Problem) Error() string { return p.Detail }
+
+// Invalidf reports bad input.
+func Invalidf(format string, args ...any) *Problem {
+	return &Problem{Status: StatusInvalid, Detail: fmt.Sprintf(format, args...)}
+}
+
+// NotFoundf reports that the branch or service which a call addresses does not exist.
+func NotFoundf(format string, args ...any) *Problem {
+	return &Problem{Status: StatusInvalid, Reason: ReasonNotFound, Detail: fmt.Sprintf(format, args...)}
+}
+
+// InUsef reports that a name or id is taken.
+func InUsef(format string, args ...any) *Problem {
+	return &Problem{Status: StatusInvalid, Reason: ReasonInUse, Detail: fmt.Sprintf(format, args...)}
+}
+
+// Refusedf reports a command that is well formed but cannot be carried out.
+func Refusedf(reason Reason, format string, args ...any) *Problem {
+	return &Problem{Status: StatusRefused, Reason: reason, Detail: fmt.Sprintf(format, args...)}
+}
+
+// Unavailablef reports a passing fault.
+func Unavailablef(format string, args ...any) *Problem {
+	return &Problem{Status: StatusUnavailable, Detail: fmt.Sprintf(format, args...)}
+}
+
+// AsProblem returns err as a client should see it, with whatever context was wrapped around it.
+// An error that holds no Problem has StatusFailed.
+func AsProblem(err error) *Problem {
+	p := Problem{Status: StatusFailed}
+	if inner, ok := errors.AsType[*Problem](err); ok {
+		p = *inner
+	}
+	p.Detail = err.Error()
+	return &p
+}
+
+func invalidField(field, format string, args ...any) *Problem {
+	p := Invalidf(format, args...)
+	p.Field = field
+	return p
+}
+
+// within places a problem inside an element of a list.
+func within(err error, list string, index int) error {
+	p := AsProblem(err)
+	place := fmt.Sprintf("%s[%d]", list, index)
+	p.Detail = place + ": " + p.Detail
+	if p.Field != "" {
+		place += "." + p.Field
+	}
+	p.Field = place
+	return p
+}

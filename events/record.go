@@ -1,0 +1,90 @@
+package events
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	fastjson "github.com/goccy/go-json"
+)
+
+// version is the format of every payload that this release writes.
+const version = 1
+
+// Record is an event as it is stored and published.
+type Record struct {
+	// Branch is the branch that wrote it. The hash leaves it out.
+	Branch  string    `json:"branch"`
+	Seq     int64     `json:"seq"`
+	Type    string    `json:"type"`
+	Version int       `json:"version"`
+	Time    time.Time `json:"time"`
+	// RecordedAt is the wall time at which it was written.
+	RecordedAt time.Time       `json:"recorded_at"`
+	Actor      string          `json:"actor"`
+	CommandID  string          `json:"command_id,omitempty"`
+	Cause      int64           `json:"cause,omitempty"`
+	Data       json.RawMessage `json:"data"`
+	Hash       Hash            `json:"hash"`
+}
+
+// Seal encodes an event and chains it to the record before it.
+func Seal(e Event, commandID string, recordedAt time.Time, previous Hash) (Record, error) {
+	data, err := fastjson.Marshal(e.Data)
+	if err != nil {
+		return Record{}, fmt.Errorf("encode %s: %w", e.Data.EventType(), err)
+	}
+	r := Record{
+		Seq: e.Seq, Type: e.Data.EventType(), Version: version, Time: e.Time, RecordedAt: Instant(recordedAt),
+		Actor: e.Actor, CommandID: commandID, Cause: e.Cause, Data: data,
+	}
+	r.Hash = r.Chain(previous)
+	return r, nil
+}
+
+// Event decodes the record. This is the place where an older version's payload is upgraded:
+// the stored bytes never change, because the hash covers them.
+func (r *Record) Event() (Event, error) {
+	newPayload, known := eventTypes[r.Type]
+	if !known || r.Version != version {
+		return Event{}, fmt.Errorf("event %d is %s version %d, which this release cannot read", r.Seq, r.Type, r.Version)
+	}
+	data := newPayload()
+	if err := fastjson.Unmarshal(r.Data, data); err != nil {
+		return Event{}, fmt.Errorf("event %d (%s) cannot be decoded: %w", r.Seq, r.Type, err)
+	}
+	return Event{Seq: r.Seq, Time: r.Time, Actor: r.Actor, Cause: r.Cause, Data: data}, nil
+}
+
+// Hash is a link of a branch's chain. The one before the first event is all zero.
+type Hash [sha256.Size]byte
+
+// Chain returns the hash that the record must have when it follows previous.
+func (r *Record) Chain(previous Hash) Hash {
+	b := append(make([]byte, 0, 1024), previous[:]...)
+	for _, n := range [...]int64{r.Seq, int64(r.Version), r.Time.UnixMicro(), r.RecordedAt.UnixMicro(), r.Cause} {
+		b = binary.BigEndian.AppendUint64(b, uint64(n))
+	}
+	for _, s := range [...]string{r.Type, r.Actor, r.CommandID} {
+		b = append(binary.BigEndian.AppendUint32(b, uint32(len(s))), s...)
+	}
+	return sha256.Sum256(append(b, r.Data...))
+}
+
+func (h Hash) String() string { return hex.EncodeToString(h[:]) }
+
+// MarshalText implements encoding.TextMarshaler.
+func (h Hash) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, h[:]), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (h *Hash) UnmarshalText(text []byte) error {
+	decoded, err := hex.DecodeString(string(text))
+	if err != nil || len(decoded) != len(h) {
+		return Invalidf("%.80q is no hash: it takes 64 hexadecimal digits", text)
+	}
+	*h = Hash(decoded)
+	return nil
+}

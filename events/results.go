@@ -1,0 +1,86 @@
+package events
+
+import "time"
+
+// Ack opens the reply to every command that was carried out.
+type Ack struct {
+	Status Status `json:"status"`
+	// Seq is the branch's last event once the command was in the log.
+	Seq int64 `json:"seq"`
+}
+
+// OK acknowledges a command.
+func OK(seq int64) Ack { return Ack{StatusOK, seq} }
+
+// Tally counts requests.
+type Tally struct {
+	Accepted int `json:"accepted"`
+	Refused  int `json:"refused"`
+}
+
+// TopologyResult answers ImportTopology.
+type TopologyResult struct {
+	Ack
+	Nodes   int `json:"nodes"`
+	Links   int `json:"links"`
+	Demands int `json:"demands"`
+	Tally
+	// Warnings says what was assumed where the network came from a file.
+	Warnings []string `json:"warnings"`
+}
+
+// PolicyResult answers SetPolicy with the whole policy.
+type PolicyResult struct {
+	Ack
+	Policy Settings `json:"policy"`
+}
+
+// ClockResult answers AdvanceClock.
+type ClockResult struct {
+	Ack
+	Time time.Time `json:"time"`
+}
+
+// ServiceResult answers AddService and RemoveService with the lightpaths lit or freed.
+type ServiceResult struct {
+	Ack
+	ID         string      `json:"id"`
+	Lightpaths []Lightpath `json:"lightpaths"`
+}
+
+// LinkResult answers FailLink and RepairLink.
+type LinkResult struct {
+	Ack
+	LinkRef
+	// Affected lists the services that went down with the link, or came back with it.
+	Affected []string `json:"affected"`
+	// Down lists every service of the branch that is down when the reply is written.
+	Down []string `json:"down"`
+}
+
+// PlanResult answers a command that carried out a plan.
+type PlanResult struct {
+	Ack
+	// Plan is the sequence number of its plan.started.
+	Plan  int64 `json:"plan"`
+	Steps int   `json:"steps"`
+}
+
+// HistoryResult answers ImportHistory.
+type HistoryResult struct {
+	Ack
+	Branch string `json:"branch"`
+	Rows   int    `json:"rows"`
+	Tally
+	// Ignored counts the rows that had nothing to act on.
+	Ignored  int      `json:"ignored"`
+	Warnings []string `json:"warnings"`
+}
+
+// BranchResult answers CreateBranch and DeleteBranch.
+type BranchResult struct {
+	Ack
+	Name   string    `json:"name"`
+	Parent string    `json:"parent,omitempty"`
+	Time   time.Time `json:"time,omitzero"`
+}

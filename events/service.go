@@ -1,0 +1,150 @@
+package events
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+)
+
+// The values of Request.Direction and Request.Priority. The first of each is the default.
+const (
+	BothWays = "both"
+	OneWay   = "one-way"
+
+	Low  = "low"
+	High = "high"
+)
+
+// The statuses of services and lightpaths.
+const (
+	Up   = "up"
+	Down = "down"
+)
+
+const maxGbps = 1e7
+
+// Request is a service as it was asked for. It gives either Gbps or Slices.
+type Request struct {
+	// ID is generated if it is empty.
+	ID   string  `json:"id,omitempty"`
+	From string  `json:"from"`
+	To   string  `json:"to"`
+	Gbps float64 `json:"gbps,omitempty"`
+	// Slices is the whole slot, guard included. No reach applies to it.
+	Slices    int    `json:"slices,omitempty"`
+	Direction string `json:"direction,omitempty"`
+	Priority  string `json:"priority,omitempty"`
+	// Route and FirstSlice say where the service starts out; Pinned keeps it there.
+	Route      []string `json:"route,omitempty"`
+	FirstSlice *int     `json:"first_slice,omitempty"`
+	Pinned     bool     `json:"pinned,omitempty"`
+	// Duration ends the service by itself; zero means that it stays until it is removed.
+	Duration Duration `json:"duration,omitempty"`
+	// Seed decides a random fit; zero takes one from the id and the time.
+	Seed uint32 `json:"seed,omitempty"`
+}
+
+// Validate reports what is wrong with a request on any network.
+func (r *Request) Validate() error {
+	if err := cmp.Or(checkID("id", r.ID, maxNameBytes), CheckName("from", r.From), CheckName("to", r.To)); err != nil {
+		return err
+	}
+	switch {
+	case r.From == r.To:
+		return invalidField("to", "from and to are both %q", r.From)
+	case r.Gbps != 0 && r.Slices != 0:
+		return invalidField("slices", "give gbps or slices, not both")
+	case r.Gbps == 0 && r.Slices == 0:
+		return invalidField("gbps", "give gbps or slices, above zero")
+	case r.Slices < 0 || r.Slices > MaxSlices:
+		return between("slices", r.Slices, 1, MaxSlices)
+	case !(r.Gbps >= 0 && r.Gbps <= maxGbps):
+		return invalidField("gbps", "gbps is %v; it must be above zero and at most %d", r.Gbps, int(maxGbps))
+	case r.Direction != "" && r.Direction != BothWays && r.Direction != OneWay:
+		return invalidField("direction", "direction is %.80q; use both or one-way", r.Direction)
+	case r.Priority != "" && r.Priority != Low && r.Priority != High:
+		return invalidField("priority", "priority is %.80q; use high or low", r.Priority)
+	case r.Duration != 0 && r.Duration < Duration(time.Microsecond):
+		return invalidField("duration", "duration is %s; it must be a microsecond or more", r.Duration)
+	case len(r.Route) > 0 && (r.Route[0] != r.From || r.Route[len(r.Route)-1] != r.To):
+		return invalidField("route", "the route must start at %q and end at %q", r.From, r.To)
+	case r.FirstSlice != nil:
+		return between("first_slice", *r.FirstSlice, 0, MaxSlices-1)
+	}
+	return nil
+}
+
+// Size returns the request's width in words: "400 Gb/s" or "4 slices".
+func (r *Request) Size() string {
+	if r.Slices > 0 {
+		return Count(r.Slices, "slice")
+	}
+	return fmt.Sprintf("%.10g Gb/s", r.Gbps)
+}
+
+// Lightpath is where a service's light lies: a route, one slot along all of it, and a mode.
+type Lightpath struct {
+	// ID is the service's id, a slash and a number. It stays the same when the lightpath moves.
+	ID    string   `json:"id,omitempty"`
+	Route []string `json:"route"`
+	// LinkIDs tells parallel links apart. A plan may leave it out where there are none.
+	LinkIDs    []string `json:"link_ids,omitempty"`
+	KM         float64  `json:"km,omitempty"`
+	FirstSlice int      `json:"first_slice"`
+	Slices     int      `json:"slices"`
+	// Mode is empty for a service that was asked for in slices.
+	Mode      string `json:"mode,omitempty"`
+	Direction string `json:"direction,omitempty"`
+}
+
+// String returns the place in words: "Kiel – Hamburg, slices 0–3".
+func (l Lightpath) String() string {
+	return RouteText(l.Route) + ", " + SlotText(l.FirstSlice, l.Slices)
+}
+
+// Attempt is a route that was tried for a request, and what it lacked.
+type Attempt struct {
+	Route  []string `json:"route"`
+	KM     float64  `json:"km"`
+	Reason Reason   `json:"reason"`
+	// Needed and Widest are in slices: the slot, and the widest gap that is free end to end.
+	Needed int `json:"needed,omitempty"`
+	Widest int `json:"widest,omitempty"`
+	// Bottleneck is the id of the link with the fewest free slices.
+	Bottleneck string `json:"bottleneck,omitempty"`
+}
+
+// String returns what the route lacked, in words.
+func (a Attempt) String() string {
+	route := RouteText(a.Route)
+	switch a.Reason {
+	case ReasonReach:
+		return fmt.Sprintf("%s is %.10g km long, beyond every mode's reach", route, a.KM)
+	case ReasonNoRoute:
+		return fmt.Sprintf("%s crosses link %s, which is down", route, a.Bottleneck)
+	case ReasonConflict:
+		return fmt.Sprintf("%s does not have the slot free on link %s", route, a.Bottleneck)
+	}
+	return fmt.Sprintf("%s needs %s and its widest gap is %d (link %s is fullest)",
+		route, Count(a.Needed, "slice"), a.Widest, a.Bottleneck)
+}
+
+// RouteText writes a route for people.
+func RouteText(nodes []string) string { return strings.Join(nodes, " – ") }
+
+// SlotText writes a slot for people.
+func SlotText(first, width int) string {
+	if width == 1 {
+		return fmt.Sprintf("slice %d", first)
+	}
+	return fmt.Sprintf("slices %d–%d", first, first+width-1)
+}
+
+// Count writes a number with its noun: "1 link", "2 links".
+func Count[T int | int64](n T, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

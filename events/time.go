@@ -1,0 +1,67 @@
+package events
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Instant returns t as the log keeps it: in UTC, to the microsecond.
+func Instant(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
+
+// CheckTime accepts the times that both RFC 3339 and Postgres can write.
+func CheckTime(t time.Time) error {
+	if year := t.UTC().Year(); year < 1900 || year > 9000 {
+		return invalidField("time", "time %s is not between the years 1900 and 9000", t.Format(time.RFC3339))
+	}
+	return nil
+}
+
+// ParseTime reads an RFC 3339 time.
+func ParseTime(text string) (time.Time, error) {
+	t, err := time.Parse(time.RFC3339Nano, text)
+	if err != nil {
+		return time.Time{}, Invalidf("%.80q is no RFC 3339 time, such as 2026-03-01T10:00:00Z", text)
+	}
+	return Instant(t), CheckTime(t)
+}
+
+// Duration is a length of time, written as "90s", "15m", "2h" or "7d".
+type Duration time.Duration
+
+func (d Duration) String() string { return time.Duration(d).String() }
+
+// MarshalText implements encoding.TextMarshaler.
+func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (d *Duration) UnmarshalText(text []byte) error {
+	parsed, err := time.ParseDuration(string(text))
+	if number, ok := strings.CutSuffix(string(text), "d"); ok {
+		const day = float64(24 * time.Hour)
+		if days, bad := strconv.ParseFloat(number, 64); bad == nil && math.Abs(days*day) < math.MaxInt64 {
+			parsed, err = time.Duration(days*day), nil
+		}
+	}
+	if err != nil {
+		return Invalidf("%.80q is no duration, such as 90s, 15m, 2h or 7d", text)
+	}
+	*d = Duration(parsed)
+	return nil
+}
+
+// Point is a place in a branch's history: a sequence number, an RFC 3339 time, or "" for now.
+type Point string
+
+// Parse returns the time if the point is one, and otherwise the sequence number.
+func (p Point) Parse() (seq int64, at time.Time, err error) {
+	if seq, err := strconv.ParseInt(string(p), 10, 64); err == nil && seq >= 0 {
+		return seq, time.Time{}, nil
+	}
+	// An offset's plus sign arrives as a space from a query string that was not escaped.
+	if at, err = ParseTime(strings.Replace(string(p), " ", "+", 1)); err != nil {
+		return 0, at, Invalidf("%.80q is neither a sequence number nor an RFC 3339 time, such as 2026-03-01T10:00:00Z", string(p))
+	}
+	return 0, at, nil
+}
