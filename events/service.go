@@ -130,6 +130,21 @@ func (a Attempt) String() string {
 		route, Count(a.Needed, "slice"), a.Widest, a.Bottleneck)
 }
 
+// Obstacle says in words why a service found no place.
+func Obstacle(reason Reason, tried []Attempt) string {
+	switch {
+	case reason == ReasonPinned:
+		return "it is pinned"
+	case len(tried) == 0:
+		return "no route over links that are up joins its ends"
+	}
+	lacks := make([]string, len(tried))
+	for i, a := range tried {
+		lacks[i] = a.String()
+	}
+	return strings.Join(lacks, "; ")
+}
+
 // RouteText writes a route for people.
 func RouteText(nodes []string) string { return strings.Join(nodes, " – ") }
 

@@ -1,0 +1,59 @@
+package rmsa
+
+import (
+	"hash/fnv"
+	"slices"
+	"strconv"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/spectrum"
+	"flextwin/twin/state"
+	"flextwin/twin/topology"
+)
+
+// Explain returns, for the record, the routes that Place passes over and what each lacks.
+func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
+	var tried []events.Attempt
+	for n := 0; ; n++ {
+		route := candidate(s, d, w, n)
+		if route == nil {
+			return tried
+		}
+		p, lacks := try(s, d, w, route)
+		if lacks == fits {
+			return tried
+		}
+		a := events.Attempt{Route: s.Graph.NodeNames(route), KM: route.KM(), Reason: reasons[lacks]}
+		if lacks != lacksReach {
+			a.Bottleneck = s.Graph.Links[bottleneck(s, d, p, lacks)].ID
+		}
+		if lacks >= lacksSpectrum {
+			a.Needed, a.Widest = p.Slot.Width, s.Spectrum.Widest(route.Fibres(d.OneWay)...)
+		}
+		tried = append(tried, a)
+	}
+}
+
+func bottleneck(s *state.State, d *state.Demand, p state.Placement, lacks lack) topology.Link {
+	fibres := p.Route.Fibres(d.OneWay)
+	switch lacks {
+	case lacksLink:
+		dead, _ := s.DeadLink(p.Route)
+		return dead
+	case lacksSlot:
+		held := slices.IndexFunc(fibres, func(f spectrum.Fibre) bool { return !s.Spectrum.IsFree([]spectrum.Fibre{f}, p.Slot) })
+		return topology.LinkOf(fibres[held])
+	}
+	return topology.LinkOf(slices.MinFunc(fibres, func(a, b spectrum.Fibre) int {
+		return s.Spectrum.FreeSlices(a) - s.Spectrum.FreeSlices(b)
+	}))
+}
+
+// Seed returns the seed for a service that brought none. It depends only on what the log
+// records, so a history that is decided again makes the same draws.
+func Seed(service string, at time.Time) uint32 {
+	h := fnv.New32a()
+	_, _ = h.Write(strconv.AppendInt([]byte(service), at.UnixMicro(), 10)) // never fails
+	return h.Sum32()
+}

@@ -1,0 +1,101 @@
+// Package rmsa chooses the route, mode and slot for one demand, after Velasco et al. 2017,
+// section III-A and Table II.
+//
+// The paper lists the feasible routes and then takes the shortest. The candidates here come in
+// that order, so the first feasible one is the same route, and the rest need not be looked at.
+package rmsa
+
+import (
+	"flextwin/events"
+	"flextwin/twin/spectrum"
+	"flextwin/twin/state"
+	"flextwin/twin/topology"
+)
+
+// Wish is a request's own say in where it goes. The zero Wish leaves all to the policy.
+type Wish struct {
+	// Routes takes the place of the k shortest.
+	Routes     []topology.Route
+	FirstSlice *int
+	// Seed decides a random fit.
+	Seed uint32
+}
+
+// Place returns where a demand fits, or else the reason that came closest to fitting.
+// It changes nothing.
+func Place(s *state.State, d *state.Demand, w *Wish) (state.Placement, events.Reason) {
+	reason := events.ReasonNoRoute
+	for n := 0; ; n++ {
+		route := candidate(s, d, w, n)
+		if route == nil {
+			return state.Placement{}, reason
+		}
+		p, lacks := try(s, d, w, route)
+		if lacks == fits {
+			return p, ""
+		}
+		if reason == events.ReasonNoRoute || lacks > lacksReach {
+			reason = reasons[lacks]
+		}
+	}
+}
+
+// lack is what keeps a demand off a route. The later ones are closer to fitting.
+type lack uint8
+
+const (
+	fits lack = iota
+	lacksLink
+	lacksReach
+	lacksSpectrum
+	lacksSlot
+)
+
+var reasons = [...]events.Reason{
+	lacksLink: events.ReasonNoRoute, lacksReach: events.ReasonReach,
+	lacksSpectrum: events.ReasonSpectrum, lacksSlot: events.ReasonConflict,
+}
+
+func candidate(s *state.State, d *state.Demand, w *Wish, n int) *topology.Route {
+	switch {
+	case w.Routes == nil:
+		return s.Route(d.From, d.To, n)
+	case n < len(w.Routes):
+		return &w.Routes[n]
+	}
+	return nil
+}
+
+func try(s *state.State, d *state.Demand, w *Wish, route *topology.Route) (state.Placement, lack) {
+	p := state.Placement{Route: route, Slot: spectrum.Slot{Width: d.Slices}, Mode: state.NoMode}
+	if w.Routes != nil {
+		if _, dead := s.DeadLink(route); dead {
+			return p, lacksLink
+		}
+	}
+	if d.Slices == 0 {
+		// Lines 6 to 9. The most efficient mode is the narrowest, so if it does not fit none will.
+		if p.Mode = bestMode(s.Graph, route); p.Mode == state.NoMode {
+			return p, lacksReach
+		}
+		p.Slot.Width = s.Graph.Grid.Width(d.Gbps, s.Graph.Modes[p.Mode])
+	}
+	fibres := route.Fibres(d.OneWay)
+	if w.FirstSlice != nil {
+		if p.Slot.First = *w.FirstSlice; !s.Spectrum.IsFree(fibres, p.Slot) {
+			return p, lacksSlot
+		}
+	} else if p.Slot.First = s.Spectrum.Find(fibres, p.Slot.Width, s.Policy.Fit, w.Seed); p.Slot.First == spectrum.None {
+		return p, lacksSpectrum
+	}
+	return p, fits
+}
+
+func bestMode(g *topology.Graph, route *topology.Route) int {
+	for mode := range g.Modes {
+		if g.Reaches(mode, route) {
+			return mode
+		}
+	}
+	return state.NoMode
+}

@@ -1,0 +1,113 @@
+package twin
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/state"
+)
+
+// The actors of events that nobody asked for.
+const (
+	clockActor    = "clock"
+	plannerPrefix = "planner:"
+)
+
+// PlannerActor is the actor of a built-in planner's events.
+func PlannerActor(planner string) string { return plannerPrefix + planner }
+
+// Runner drives a state through commands. An error that holds an *events.Problem concerns one
+// command, and the Runner can go on; after any other the state must be dropped.
+type Runner struct {
+	State *state.State
+	// Emit, if set, is given each event once it has been applied.
+	Emit func(events.Event) error
+	// LeaveTriggers leaves triggers pending, for planners that listen elsewhere. Otherwise the
+	// planners run here, before the next command, and the result is repeatable.
+	LeaveTriggers bool
+}
+
+// Do carries out a valid command, after what falls due before it and with what it sets off.
+// It returns the command's own events.
+func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Event, error) {
+	if advance, ok := c.(*events.AdvanceClock); ok {
+		at = events.Instant(at.Add(time.Duration(advance.Duration)))
+		if err := events.CheckTime(at); err != nil {
+			return nil, err
+		}
+	}
+	if err := r.CatchUp(at); err != nil {
+		return nil, err
+	}
+	decided, err := r.decide(at, actor, c)
+	if err != nil {
+		return nil, err
+	}
+	return decided, r.react()
+}
+
+// CatchUp answers the triggers that are pending, and ends the services whose time is up by
+// then, each at its own time.
+func (r *Runner) CatchUp(to time.Time) error {
+	if err := r.react(); err != nil {
+		return err
+	}
+	for svc := r.State.NextToEnd(); svc != nil && !svc.End.After(to); svc = r.State.NextToEnd() {
+		ended := &events.ServiceRemoved{ID: svc.ID, Lightpaths: r.State.Lightpaths(svc), Expired: true}
+		if err := r.Record(Later(svc.End, r.State.Time), clockActor, ended); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Record applies and emits one event that needs no decision.
+func (r *Runner) Record(at time.Time, actor string, data events.Payload) error {
+	return r.apply(events.Event{Seq: r.State.Seq + 1, Time: at, Actor: actor, Data: data})
+}
+
+// Later returns the later of two times.
+func Later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+func (r *Runner) react() error {
+	for !r.LeaveTriggers && len(r.State.Pending()) > 0 {
+		t := r.State.Pending()[0]
+		decided, err := r.decide(r.State.Time, PlannerActor(t.Planner), &events.RunPlanner{Planner: t.Planner, Trigger: t.Seq})
+		if err == nil && Refusal(decided[0]) != nil {
+			err = Refusal(decided[0])
+		}
+		if err != nil {
+			return fault(fmt.Errorf("%s could not answer event %d: %w", t.Planner, t.Seq, err))
+		}
+	}
+	return nil
+}
+
+func (r *Runner) decide(at time.Time, actor string, c events.Command) ([]events.Event, error) {
+	decided, err := Decide(r.State, at, c)
+	for i := 0; err == nil && i < len(decided); i++ {
+		decided[i].Actor = actor
+		err = r.apply(decided[i])
+	}
+	return decided, err
+}
+
+func (r *Runner) apply(e events.Event) error {
+	if err := r.State.Apply(e); err != nil {
+		return fault(fmt.Errorf("the decided event %d (%s) does not apply: %w", e.Seq, e.Data.EventType(), err))
+	}
+	if r.Emit == nil {
+		return nil
+	}
+	return r.Emit(e)
+}
+
+// fault hides any Problem inside err: what went wrong is the kernel's doing, not the command's.
+func fault(err error) error { return errors.New(err.Error()) }

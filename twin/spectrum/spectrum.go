@@ -1,0 +1,133 @@
+// Package spectrum keeps which slices of each fibre are free, and finds slots in them.
+package spectrum
+
+import (
+	"iter"
+	"math/bits"
+	"slices"
+)
+
+// Fibre is the index of one direction of a link.
+type Fibre int32
+
+// Slot is a run of adjacent slices.
+type Slot struct{ First, Width int }
+
+// End is the first slice above the slot.
+func (s Slot) End() int { return s.First + s.Width }
+
+// Overlaps reports whether two slots share a slice.
+func (s Slot) Overlaps(other Slot) bool { return s.First < other.End() && other.First < s.End() }
+
+// Map has one bit for each slice of each fibre, which is set while the slice is free.
+type Map struct {
+	words int // for one fibre
+	free  []uint64
+}
+
+// New returns a map in which fibre i has its lowest usable[i] slices free.
+func New(usable []int) *Map {
+	m := &Map{}
+	for _, n := range usable {
+		m.words = max(m.words, (n+63)/64)
+	}
+	m.free = make([]uint64, m.words*len(usable))
+	for f, n := range usable {
+		m.Release([]Fibre{Fibre(f)}, Slot{0, n})
+	}
+	return m
+}
+
+// Clone returns a copy that can be changed on its own.
+func (m *Map) Clone() *Map { return &Map{m.words, slices.Clone(m.free)} }
+
+// Equal reports whether two maps have the same slices free.
+func (m *Map) Equal(other *Map) bool { return slices.Equal(m.free, other.free) }
+
+// mask returns the bits of a slot that lie in word w, which the slot must touch.
+func mask(s Slot, w int) uint64 {
+	low, high := max(s.First-w<<6, 0), min(s.End()-w<<6, 64)
+	return ^uint64(0) >> (uint(64-high+low) & 63) << (uint(low) & 63)
+}
+
+// Take marks a slot as held on every fibre.
+func (m *Map) Take(fibres []Fibre, s Slot) {
+	for w := s.First >> 6; w<<6 < s.End(); w++ {
+		held := mask(s, w)
+		for _, f := range fibres {
+			m.free[int(f)*m.words+w] &^= held
+		}
+	}
+}
+
+// Release marks a slot as free on every fibre.
+func (m *Map) Release(fibres []Fibre, s Slot) {
+	for w := s.First >> 6; w<<6 < s.End(); w++ {
+		freed := mask(s, w)
+		for _, f := range fibres {
+			m.free[int(f)*m.words+w] |= freed
+		}
+	}
+}
+
+// common returns the bits of word w that are free on every fibre.
+func (m *Map) common(fibres []Fibre, w int) uint64 {
+	word := ^uint64(0)
+	for _, f := range fibres {
+		word &= m.free[int(f)*m.words+w]
+	}
+	return word
+}
+
+// IsFree reports whether a slot lies in the grid and is free on every fibre.
+func (m *Map) IsFree(fibres []Fibre, s Slot) bool {
+	if s.First < 0 || s.Width < 1 || s.First > m.words<<6-s.Width {
+		return false
+	}
+	for w := s.First >> 6; w<<6 < s.End(); w++ {
+		if wanted := mask(s, w); m.common(fibres, w)&wanted != wanted {
+			return false
+		}
+	}
+	return true
+}
+
+// FreeSlices counts the free slices of one fibre.
+func (m *Map) FreeSlices(f Fibre) int {
+	count := 0
+	for _, word := range m.free[int(f)*m.words:][:m.words] {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
+
+// Gaps yields, from the lowest up, each longest run of slices that is free on every fibre.
+func (m *Map) Gaps(fibres ...Fibre) iter.Seq[Slot] {
+	return func(yield func(Slot) bool) {
+		first, open := 0, uint64(0)
+		for w := range m.words {
+			word := m.common(fibres, w)
+			// An edge is a slice that differs from the one below it.
+			for edges := word ^ (word<<1 | open); edges != 0; edges &= edges - 1 {
+				at := w<<6 + bits.TrailingZeros64(edges)
+				if open ^= 1; open == 1 {
+					first = at
+				} else if !yield(Slot{first, at - first}) {
+					return
+				}
+			}
+		}
+		if open == 1 {
+			yield(Slot{first, m.words<<6 - first})
+		}
+	}
+}
+
+// Widest returns the width of the widest gap that the fibres share.
+func (m *Map) Widest(fibres ...Fibre) int {
+	widest := 0
+	for gap := range m.Gaps(fibres...) {
+		widest = max(widest, gap.Width)
+	}
+	return widest
+}

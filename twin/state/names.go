@@ -1,0 +1,103 @@
+package state
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"flextwin/events"
+	"flextwin/twin/spectrum"
+)
+
+// This file translates between the names of events and the numbers of the state.
+
+const generatedPrefix = "svc-"
+
+// NewServiceID returns an id for a request that brought none.
+func (s *State) NewServiceID() string {
+	for n := s.Seq + 1; ; n++ {
+		if id := generatedPrefix + strconv.FormatInt(n, 10); s.byID[id] == nil {
+			return id
+		}
+	}
+}
+
+// isGenerated goes by an id's form, so that it gives the same answer after a history has been
+// exported and read again.
+func isGenerated(id string) bool {
+	digits, ok := strings.CutPrefix(id, generatedPrefix)
+	return ok && strings.Trim(digits, "0123456789") == ""
+}
+
+// Demand looks up a request's nodes.
+func (s *State) Demand(r *events.Request) (Demand, error) {
+	from, errFrom := s.Graph.FindNode(r.From)
+	to, errTo := s.Graph.FindNode(r.To)
+	return Demand{from, to, r.Gbps, r.Slices, r.Direction == events.OneWay}, cmp.Or(errFrom, errTo)
+}
+
+// Request returns a service's terms as a request, without its end and its place.
+func (s *State) Request(svc *Service) events.Request {
+	r := events.Request{
+		ID: svc.ID, From: s.Graph.Name(svc.From), To: s.Graph.Name(svc.To),
+		Gbps: svc.Gbps, Slices: svc.Slices, Pinned: svc.Pinned,
+	}
+	if svc.OneWay {
+		r.Direction = events.OneWay
+	}
+	if svc.HighPriority {
+		r.Priority = events.High
+	}
+	return r
+}
+
+// LightpathID returns the id of a service's nth lightpath, counted from 1.
+func LightpathID(service string, number int) string { return service + "/" + strconv.Itoa(number) }
+
+// Describe names a placement.
+func (s *State) Describe(id string, d *Demand, p Placement) events.Lightpath {
+	named := events.Lightpath{
+		ID: id, Route: s.Graph.NodeNames(p.Route), LinkIDs: s.Graph.LinkIDs(p.Route), KM: p.Route.KM(),
+		FirstSlice: p.Slot.First, Slices: p.Slot.Width,
+	}
+	if p.Mode != NoMode {
+		named.Mode = s.Graph.Modes[p.Mode].Name
+	}
+	if d.OneWay {
+		named.Direction = events.OneWay
+	}
+	return named
+}
+
+// Lightpaths names a service's lightpaths.
+func (s *State) Lightpaths(svc *Service) []events.Lightpath {
+	named := make([]events.Lightpath, len(svc.Lightpaths))
+	for i, lp := range svc.Lightpaths {
+		named[i] = s.Describe(LightpathID(svc.ID, lp.number), &svc.Demand, lp.Placement)
+	}
+	return named
+}
+
+// Locate looks up a lightpath's route and mode. It checks none of the rules.
+func (s *State) Locate(named *events.Lightpath) (Placement, error) {
+	route, err := s.Graph.FindRoute(named.Route, named.LinkIDs)
+	p := Placement{route, spectrum.Slot{First: named.FirstSlice, Width: named.Slices}, NoMode}
+	if err == nil && named.Mode != "" {
+		p.Mode = slices.IndexFunc(s.Graph.Modes, func(m events.Mode) bool { return m.Name == named.Mode })
+		if p.Mode < 0 {
+			err = events.Invalidf("the network has no mode %.80q", named.Mode)
+		}
+	}
+	return p, err
+}
+
+func lightpathNumber(service, id string) (int, error) {
+	digits, ok := strings.CutPrefix(id, service)
+	n, err := strconv.Atoi(strings.TrimPrefix(digits, "/"))
+	if !ok || err != nil {
+		return 0, fmt.Errorf("%q is no lightpath of service %q", id, service)
+	}
+	return n, nil
+}

@@ -1,0 +1,162 @@
+package state
+
+import (
+	"cmp"
+	"container/heap"
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/spectrum"
+	"flextwin/twin/topology"
+)
+
+// Demand is what routing needs to know of a request. It has either Gbps or Slices.
+type Demand struct {
+	From, To topology.Node
+	Gbps     float64
+	Slices   int
+	OneWay   bool
+}
+
+// NoMode is the mode of a lightpath whose service was asked for in slices.
+const NoMode = -1
+
+// Placement is a route, a slot on it, and an index into the graph's modes.
+type Placement struct {
+	Route *topology.Route
+	Slot  spectrum.Slot
+	Mode  int
+}
+
+// Lightpath is a placement that holds its spectrum, lit or dark.
+type Lightpath struct {
+	Placement
+	Lit bool
+
+	number int // within its service, from 1
+}
+
+// Service is a request that was accepted and has not ended. A pointer to one is valid until
+// it is released or the network is replaced.
+type Service struct {
+	Demand
+	ID           string
+	Pinned       bool
+	HighPriority bool
+	// End is zero for a service that stays until it is removed.
+	End        time.Time
+	Lightpaths []Lightpath
+
+	born        uint64
+	index       int
+	endingIndex int
+}
+
+// IsUp reports whether the service has light.
+func (svc *Service) IsUp() bool {
+	return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Lit })
+}
+
+// Status returns events.Up or events.Down.
+func (svc *Service) Status() string { return statusOf(svc.IsUp()) }
+
+func statusOf(lit bool) string {
+	if lit {
+		return events.Up
+	}
+	return events.Down
+}
+
+// Service returns the service that has an id, or nil.
+func (s *State) Service(id string) *Service { return s.byID[id] }
+
+// ServiceCount counts the services.
+func (s *State) ServiceCount() int { return len(s.services) }
+
+// Services returns all services, the oldest first.
+func (s *State) Services() []*Service { return s.ServicesWhere(func(*Service) bool { return true }) }
+
+// ServicesWhere returns the services that pass a test, the oldest first.
+func (s *State) ServicesWhere(keep func(*Service) bool) []*Service {
+	var kept []*Service
+	for _, svc := range s.services {
+		if keep(svc) {
+			kept = append(kept, svc)
+		}
+	}
+	slices.SortFunc(kept, func(a, b *Service) int { return cmp.Compare(a.born, b.born) })
+	return kept
+}
+
+// IDs returns the ids of services.
+func IDs(services []*Service) []string {
+	ids := make([]string, len(services))
+	for i, svc := range services {
+		ids[i] = svc.ID
+	}
+	return ids
+}
+
+// Establish adds a service with no id, and lights it at a placement that is known to be free.
+func (s *State) Establish(d *Demand, p Placement) *Service {
+	svc := s.enrol(d)
+	s.light(svc, Lightpath{p, true, 1})
+	return svc
+}
+
+// Release ends a service and frees its spectrum.
+func (s *State) Release(svc *Service) {
+	for i := range svc.Lightpaths {
+		lp := &svc.Lightpaths[i]
+		s.Spectrum.Release(lp.Route.Fibres(svc.OneWay), lp.Slot)
+	}
+	if svc.ID != "" {
+		s.dropTerms(svc)
+	}
+	last := len(s.services) - 1
+	moved := s.services[last]
+	s.services[svc.index], moved.index = moved, svc.index
+	s.services = s.services[:last]
+	s.spare = append(s.spare, svc)
+}
+
+func (s *State) enrol(d *Demand) *Service {
+	var svc *Service
+	if last := len(s.spare) - 1; last >= 0 {
+		svc, s.spare = s.spare[last], s.spare[:last]
+	} else {
+		svc = new(Service)
+	}
+	s.born++
+	svc.Demand, svc.Lightpaths, svc.born, svc.index = *d, svc.Lightpaths[:0], s.born, len(s.services)
+	s.services = append(s.services, svc)
+	return svc
+}
+
+// setTerms gives a service its id and all else that routing does not need.
+func (s *State) setTerms(svc *Service, r *events.Request, end time.Time) {
+	svc.ID, svc.Pinned, svc.HighPriority, svc.End = r.ID, r.Pinned, r.Priority == events.High, end
+	s.byID[r.ID] = svc
+	if !end.IsZero() {
+		heap.Push(&s.endings, svc)
+	}
+}
+
+func (s *State) dropTerms(svc *Service) {
+	delete(s.byID, svc.ID)
+	if !svc.End.IsZero() {
+		heap.Remove(&s.endings, svc.endingIndex)
+	}
+	svc.ID, svc.Pinned, svc.HighPriority, svc.End = "", false, false, time.Time{}
+}
+
+func (s *State) light(svc *Service, lp Lightpath) {
+	s.Spectrum.Take(lp.Route.Fibres(svc.OneWay), lp.Slot)
+	svc.Lightpaths = append(svc.Lightpaths, lp)
+}
+
+func (s *State) unlight(svc *Service, i int) {
+	s.Spectrum.Release(svc.Lightpaths[i].Route.Fibres(svc.OneWay), svc.Lightpaths[i].Slot)
+	svc.Lightpaths = slices.Delete(svc.Lightpaths, i, i+1)
+}

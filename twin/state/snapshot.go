@@ -1,0 +1,81 @@
+package state
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/topology"
+)
+
+// Snapshot is a whole state by name: all that later decisions depend on.
+type Snapshot struct {
+	Seq       int64           `json:"seq"`
+	Time      time.Time       `json:"time"`
+	Network   events.Network  `json:"network"`
+	Policy    events.Settings `json:"policy"`
+	DownLinks []string        `json:"down_links"`
+	// Services has the oldest first.
+	Services []Held    `json:"services"`
+	Pending  []Trigger `json:"pending"`
+}
+
+// Held is a service with its lightpaths.
+type Held struct {
+	events.Request
+	End        time.Time          `json:"end,omitzero"`
+	Lightpaths []events.Lightpath `json:"lightpaths"`
+}
+
+// Snapshot writes the state out.
+func (s *State) Snapshot() *Snapshot {
+	snap := &Snapshot{
+		Seq: s.Seq, Time: s.Time, Network: s.Graph.Network, Policy: s.Policy.Settings(), Pending: slices.Clone(s.pending),
+	}
+	for l, down := range s.down {
+		if down {
+			snap.DownLinks = append(snap.DownLinks, s.Graph.Links[l].ID)
+		}
+	}
+	for _, svc := range s.Services() {
+		snap.Services = append(snap.Services, Held{s.Request(svc), svc.End, s.Lightpaths(svc)})
+	}
+	return snap
+}
+
+// Restore builds the state that a snapshot describes, and holds it to the rules.
+func Restore(snap *Snapshot) (*State, error) {
+	policy, err := DefaultPolicy().With(snap.Policy)
+	if err != nil {
+		return nil, err
+	}
+	s := empty(topology.New(snap.Network), policy)
+	s.Seq, s.Time, s.pending = snap.Seq, snap.Time, slices.Clone(snap.Pending)
+	for _, id := range snap.DownLinks {
+		if l, exists := s.Graph.LinkByID(id); exists {
+			s.setLink(l, false)
+		}
+	}
+	for i := range snap.Services {
+		held := &snap.Services[i]
+		if err := s.addService(&held.Request, held.End, held.Lightpaths, false); err != nil {
+			return nil, fmt.Errorf("service %q: %w", held.ID, err)
+		}
+	}
+	return s, nil
+}
+
+// WithNetwork returns the same services on another network, or says which one it would strand.
+func (s *State) WithNetwork(network events.Network) (*State, error) {
+	if err := network.Validate(); err != nil {
+		return nil, err
+	}
+	old, grid := s.Graph.Grid, network.Grid.WithDefaults()
+	if len(s.services) > 0 && (grid.SliceGHz != old.SliceGHz || grid.StartTHz != old.StartTHz) {
+		return nil, fmt.Errorf("slices of %v GHz from %v THz would retune every service", grid.SliceGHz, grid.StartTHz)
+	}
+	snap := s.Snapshot()
+	snap.Network = network
+	return Restore(snap)
+}

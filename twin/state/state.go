@@ -1,0 +1,149 @@
+// Package state holds one branch's network at one moment, and folds events into it.
+//
+// It has two faces. Apply takes an event, which goes by names; it looks them up, checks the
+// rules, and calls the methods that work on dense integers, such as Establish and Release. The
+// simulator calls those same methods directly.
+package state
+
+import (
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/spectrum"
+	"flextwin/twin/topology"
+)
+
+// State is not safe for concurrent use. Its exported fields are for reading.
+type State struct {
+	Seq      int64
+	Time     time.Time
+	Graph    *topology.Graph
+	Policy   Policy
+	Spectrum *spectrum.Map
+
+	router  *topology.Router
+	down    []bool // by link
+	cuts    int
+	detours map[[2]topology.Node][]topology.Route // the candidates while these links are down
+
+	services []*Service // in no order
+	byID     map[string]*Service
+	endings  endings
+	spare    []*Service // released, and kept so that a steady load allocates nothing
+	born     uint64
+
+	pending []Trigger
+}
+
+// Trigger is an event that a planner has yet to answer.
+type Trigger struct {
+	Seq     int64  `json:"seq"`
+	Planner string `json:"planner"`
+}
+
+// New returns the state before the first event.
+func New() *State { return empty(topology.New(events.Network{}), DefaultPolicy()) }
+
+func empty(g *topology.Graph, p Policy) *State {
+	return &State{
+		Graph: g, Policy: p, Spectrum: g.EmptySpectrum(), router: topology.NewRouter(g, p.K, p.Order),
+		down: make([]bool, len(g.Links)), byID: map[string]*Service{},
+	}
+}
+
+// Clone returns a copy that can be changed on its own, also in another goroutine.
+func (s *State) Clone() *State {
+	c := s.Scratch()
+	c.down, c.pending, c.spare, c.detours = slices.Clone(s.down), slices.Clone(s.pending), nil, nil
+	c.services = make([]*Service, len(s.services))
+	c.byID = make(map[string]*Service, len(s.services))
+	c.endings = make(endings, len(s.endings))
+	copies := make([]Service, len(s.services))
+	for i, original := range s.services {
+		svc := &copies[i]
+		*svc = *original
+		svc.Lightpaths = slices.Clone(svc.Lightpaths)
+		c.services[i] = svc
+		if svc.ID != "" {
+			c.byID[svc.ID] = svc
+		}
+		if !svc.End.IsZero() {
+			c.endings[svc.endingIndex] = svc
+		}
+	}
+	return c
+}
+
+// Scratch returns a copy in which only Spectrum may be changed: a cheap place for a planner to
+// try slots. It is valid until s changes.
+func (s *State) Scratch() *State {
+	c := *s
+	c.Spectrum = s.Spectrum.Clone()
+	return &c
+}
+
+// Route returns the nth candidate route over the links that are up, or nil after the last.
+func (s *State) Route(from, to topology.Node, n int) *topology.Route {
+	if s.cuts == 0 {
+		return s.router.Route(from, to, n)
+	}
+	pair := [2]topology.Node{from, to}
+	routes, known := s.detours[pair]
+	if !known {
+		if s.detours == nil {
+			s.detours = map[[2]topology.Node][]topology.Route{}
+		}
+		routes = s.router.Avoiding(from, to, s.down)
+		s.detours[pair] = routes
+	}
+	if n < len(routes) {
+		return &routes[n]
+	}
+	return nil
+}
+
+// IsUp reports whether a link carries light.
+func (s *State) IsUp(l topology.Link) bool { return !s.down[l] }
+
+// DeadLink returns the first link of a route that is down.
+func (s *State) DeadLink(r *topology.Route) (topology.Link, bool) { return r.Blocked(s.down) }
+
+// Pending returns the triggers that have no plan yet, the oldest first.
+func (s *State) Pending() []Trigger { return s.pending }
+
+// Switched returns, oldest first, the services whose status would change if a link went up or down.
+func (s *State) Switched(l topology.Link, up bool) []*Service {
+	down := slices.Clone(s.down)
+	down[l] = !up
+	return s.ServicesWhere(func(svc *Service) bool {
+		lit := slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool {
+			_, dead := lp.Route.Blocked(down)
+			return !dead
+		})
+		return lit != svc.IsUp()
+	})
+}
+
+func (s *State) setLink(l topology.Link, up bool) {
+	if s.down[l], s.detours = !up, nil; up {
+		s.cuts--
+	} else {
+		s.cuts++
+	}
+	for _, svc := range s.services {
+		for i := range svc.Lightpaths {
+			if lp := &svc.Lightpaths[i]; lp.Route.Uses(l) {
+				_, dead := s.DeadLink(lp.Route)
+				lp.Lit = !dead
+			}
+		}
+	}
+}
+
+func (s *State) setPolicy(p Policy) {
+	if p.K != s.Policy.K || p.Order != s.Policy.Order {
+		s.router, s.detours = topology.NewRouter(s.Graph, p.K, p.Order), nil
+	}
+	s.Policy = p
+}

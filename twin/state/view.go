@@ -1,0 +1,132 @@
+package state
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/topology"
+)
+
+// View is a state as users see it.
+type View struct {
+	Branch     string          `json:"branch"`
+	Seq        int64           `json:"seq"`
+	Time       time.Time       `json:"time"`
+	Hash       string          `json:"hash"`
+	Grid       events.Grid     `json:"grid"`
+	Modes      []events.Mode   `json:"modes"`
+	Nodes      []events.Node   `json:"nodes"`
+	Links      []LinkView      `json:"links"`
+	Services   []ServiceView   `json:"services"`
+	Lightpaths []LightpathView `json:"lightpaths"`
+}
+
+// LinkView is a link in a View.
+type LinkView struct {
+	ID     string  `json:"id"`
+	A      string  `json:"a"`
+	B      string  `json:"b"`
+	KM     float64 `json:"km"`
+	Slices int     `json:"slices"`
+	Up     bool    `json:"up"`
+	// UsedSlices counts those held on the fuller of its two fibres.
+	UsedSlices int      `json:"used_slices"`
+	RiskGroups []string `json:"risk_groups,omitempty"`
+}
+
+// ServiceView is a service in a View.
+type ServiceView struct {
+	ID         string    `json:"id"`
+	From       string    `json:"from"`
+	To         string    `json:"to"`
+	Gbps       float64   `json:"gbps"`
+	ServedGbps float64   `json:"served_gbps"`
+	Slices     int       `json:"slices,omitempty"`
+	Status     string    `json:"status"`
+	Direction  string    `json:"direction,omitempty"`
+	Priority   string    `json:"priority,omitempty"`
+	Pinned     bool      `json:"pinned,omitempty"`
+	End        time.Time `json:"end,omitzero"`
+}
+
+// LightpathView is a lightpath in a View.
+type LightpathView struct {
+	events.Lightpath
+	Service string  `json:"service"`
+	Gbps    float64 `json:"gbps"`
+	Status  string  `json:"status"`
+}
+
+// View lists the links in the network's order, and the services from the oldest on.
+func (s *State) View(branch string) *View {
+	g := s.Graph
+	v := &View{
+		Branch: branch, Seq: s.Seq, Time: s.Time, Hash: s.Hash(), Grid: g.Grid, Modes: g.Modes,
+		Nodes: append([]events.Node{}, g.Nodes...), Links: []LinkView{}, Services: []ServiceView{}, Lightpaths: []LightpathView{},
+	}
+	for i, link := range g.Links {
+		l := topology.Link(i)
+		there, back := l.Fibres()
+		used := g.Slices(l) - min(s.Spectrum.FreeSlices(there), s.Spectrum.FreeSlices(back))
+		v.Links = append(v.Links, LinkView{link.ID, link.A, link.B, link.KM, g.Slices(l), s.IsUp(l), used, link.RiskGroups})
+	}
+	for _, svc := range s.Services() {
+		r := s.Request(svc)
+		v.Services = append(v.Services, ServiceView{
+			r.ID, r.From, r.To, r.Gbps, svc.ServedGbps(), r.Slices, svc.Status(), r.Direction, r.Priority, r.Pinned, svc.End,
+		})
+		for i, named := range s.Lightpaths(svc) {
+			v.Lightpaths = append(v.Lightpaths, LightpathView{named, svc.ID, svc.Gbps, statusOf(svc.Lightpaths[i].Lit)})
+		}
+	}
+	return v
+}
+
+// ServedGbps is the rate that the service gets now.
+func (svc *Service) ServedGbps() float64 {
+	if svc.IsUp() {
+		return svc.Gbps
+	}
+	return 0
+}
+
+// Hash covers the links, the services and where their lightpaths lie. It leaves out the order
+// of things, the sequence number, the time, the policy, and all ids but those that users gave
+// to services, so equal networks have equal hashes.
+func (s *State) Hash() string {
+	g := s.Graph
+	lines := make([]string, 0, len(g.Links)+len(s.services))
+	linkText, alike := make([]string, len(g.Links)), map[string]int{}
+	for i, link := range g.Links {
+		text := fmt.Sprintf("%q %v %d", link.Ends(), link.KM, g.Slices(topology.Link(i)))
+		alike[text]++
+		linkText[i] = fmt.Sprintf("%s #%d", text, alike[text])
+		lines = append(lines, fmt.Sprintf("link %s %t", linkText[i], s.down[i]))
+	}
+	for _, svc := range s.services {
+		r := s.Request(svc)
+		if isGenerated(r.ID) {
+			r.ID = ""
+		}
+		var line strings.Builder
+		fmt.Fprintf(&line, "service %q %q %q %v %d %t %t %t", r.ID, r.From, r.To, r.Gbps, r.Slices, svc.OneWay, svc.Pinned, svc.HighPriority)
+		for _, lp := range svc.Lightpaths {
+			fmt.Fprintf(&line, " lightpath %d %d %t", lp.Slot.First, lp.Slot.Width, lp.Lit)
+			if lp.Mode != NoMode {
+				fmt.Fprintf(&line, " %q", g.Modes[lp.Mode].Name)
+			}
+			for _, f := range lp.Route.Forward() {
+				line.WriteString(linkText[topology.LinkOf(f)])
+			}
+		}
+		lines = append(lines, line.String())
+	}
+	slices.Sort(lines)
+	sum := sha256.Sum256([]byte(strings.Join(lines, "\n")))
+	return hex.EncodeToString(sum[:])
+}
