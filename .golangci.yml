@@ -1,0 +1,100 @@
+version: "2"
+
+run:
+  relative-path-mode: gomod
+  allow-serial-runners: true
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - depguard
+    - errorlint
+    - misspell
+    - nolintlint
+    - revive
+    - unconvert
+
+  settings:
+    # events < twin < projections < migrations < adapters < cmd: a layer imports
+    # only those before it. Tests may import any.
+    depguard:
+      rules:
+        events:
+          files: ["${base-path}/events/**", "!$test"]
+          deny:
+            - { pkg: flextwin/twin, desc: &later "a layer imports only those before it: events, twin, projections, migrations, adapters, cmd" }
+            - { pkg: flextwin/projections, desc: *later }
+            - { pkg: flextwin/migrations, desc: *later }
+            - { pkg: flextwin/adapters, desc: *later }
+            - { pkg: flextwin/cmd, desc: *later }
+        twin:
+          files: ["${base-path}/twin/**", "!$test"]
+          deny:
+            - { pkg: flextwin/projections, desc: *later }
+            - { pkg: flextwin/migrations, desc: *later }
+            - { pkg: flextwin/adapters, desc: *later }
+            - { pkg: flextwin/cmd, desc: *later }
+        projections:
+          files: ["${base-path}/projections/**", "!$test"]
+          deny:
+            - { pkg: flextwin/migrations, desc: *later }
+            - { pkg: flextwin/adapters, desc: *later }
+            - { pkg: flextwin/cmd, desc: *later }
+        migrations:
+          files: ["${base-path}/migrations/**", "!$test"]
+          deny:
+            - { pkg: flextwin/adapters, desc: *later }
+            - { pkg: flextwin/cmd, desc: *later }
+        adapters:
+          files: ["${base-path}/adapters/**", "!$test"]
+          deny:
+            - { pkg: flextwin/cmd, desc: *later }
+        twin-without-io:
+          files: ["${base-path}/twin/**", "!$test"]
+          deny:
+            - { pkg: os, desc: &io "twin does no I/O: declare an interface and implement it in adapters" }
+            - { pkg: syscall, desc: *io }
+            - { pkg: net, desc: *io }
+            - { pkg: database, desc: *io }
+            - { pkg: github.com/jackc, desc: *io }
+            - { pkg: github.com/golang-migrate, desc: *io }
+            - { pkg: github.com/nats-io, desc: *io }
+
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+
+    revive:
+      rules:
+        - name: context-as-argument
+          arguments: [{ allow-types-before: "*testing.T,testing.TB" }]
+        - name: context-keys-type
+        - name: dot-imports
+        - name: error-naming
+        - name: error-return
+        - name: errorf
+        # A method that implements an interface is documented there.
+        - name: exported
+          arguments: [disable-checks-on-methods, disable-stuttering-check]
+        - name: increment-decrement
+        - name: indent-error-flow
+        - name: package-comments
+        - name: range
+        - name: receiver-naming
+        - name: superfluous-else
+        - name: time-naming
+        - name: unreachable-code
+        - name: var-declaration
+
+  exclusions:
+    presets:
+      - std-error-handling
+
+formatters:
+  enable:
+    - gofmt
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,23 @@
+# What `make demo` and `make test` install if it is missing. Each name has an
+# entry in .ci/install.
+DEMO_NEEDS := postgres
+TEST_NEEDS := postgres
+
+.PHONY: build demo test lint check-go
+
+build: check-go
+	go build -o bin/flextwin ./cmd/flextwin
+
+demo: build
+	@bash .ci/install $(DEMO_NEEDS)
+	bin/flextwin demo
+
+test: check-go
+	@bash .ci/install $(TEST_NEEDS)
+	go test ./...
+
+lint: check-go
+	@bash .ci/lint
+
+check-go:
+	@bash .ci/check-go
