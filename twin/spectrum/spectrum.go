@@ -131,3 +131,9 @@ func (m *Map) Widest(fibres ...Fibre) int {
 	}
 	return widest
 }
+
+// Fragmentation is the share of a fibre's free slices that lie outside its widest gap.
+func (m *Map) Fragmentation(f Fibre) float64 {
+	free := m.FreeSlices(f)
+	return float64(free-m.Widest(f)) / float64(max(free, 1))
+}

@@ -35,7 +35,7 @@ func newSearch(r *Router) *search { return &search{Router: r, marks: make([]mark
 func (s *search) distances(from Node) []int64 {
 	distance := make([]int64, len(s.marks))
 	s.round++
-	s.explore(from, -1, distance, nil, nil)
+	s.explore(from, -1, distance, nil, nil, unreachable)
 	for n, m := range s.marks {
 		if distance[n] = m.cost; m.seen != s.round {
 			distance[n] = unreachable
@@ -45,14 +45,15 @@ func (s *search) distances(from Node) []int64 {
 }
 
 // extend continues root from its last node to the target by the shortest way that avoids root's
-// nodes, the links that are down and the fibres that are taken. It returns nil if there is none.
-func (s *search) extend(root []spectrum.Fibre, spur, to Node, distance []int64, down []bool, taken []spectrum.Fibre) []spectrum.Fibre {
+// nodes, the links that are down and the fibres that are taken. It returns nil if there is none
+// that adds at most budget to the cost.
+func (s *search) extend(root []spectrum.Fibre, spur, to Node, distance []int64, down []bool, taken []spectrum.Fibre, budget int64) []spectrum.Fibre {
 	s.round++
 	for _, f := range root {
 		passed, _ := s.graph.Ends(f)
 		s.marks[passed].closed = s.round
 	}
-	if distance[spur] == unreachable || !s.explore(spur, to, distance, down, taken) {
+	if distance[spur] == unreachable || !s.explore(spur, to, distance, down, taken, budget) {
 		return nil
 	}
 	fibres := append(make([]spectrum.Fibre, 0, len(root)+16), root...)
@@ -65,10 +66,10 @@ func (s *search) extend(root []spectrum.Fibre, spur, to Node, distance []int64, 
 
 // explore is A*. Its estimate is the true distance in the whole network, so it strays from
 // the answer only around what it must avoid.
-func (s *search) explore(from, to Node, distance []int64, down []bool, taken []spectrum.Fibre) bool {
+func (s *search) explore(from, to Node, distance []int64, down []bool, taken []spectrum.Fibre, budget int64) bool {
 	s.marks[from] = mark{seen: s.round}
 	s.queue = append(s.queue[:0], queued{node: from})
-	for len(s.queue) > 0 {
+	for len(s.queue) > 0 && s.queue[0].estimate <= budget {
 		at := s.pop()
 		if at == to {
 			return true

@@ -21,7 +21,7 @@ func (r *Router) yen(from, to Node, k int, down []bool) []Route {
 	s := r.borrowSearch()
 	defer r.searches.Put(s)
 
-	shortest := s.extend(nil, from, to, distance, down, nil)
+	shortest := s.extend(nil, from, to, distance, down, nil, unreachable)
 	if shortest == nil {
 		return nil
 	}
@@ -41,13 +41,22 @@ func (r *Router) yen(from, to Node, k int, down []bool) []Route {
 				}
 			}
 			spur, _ := r.graph.Ends(last.fibres[i])
-			if fibres := s.extend(root, spur, to, distance, down, taken); fibres != nil {
-				waiting = append(waiting, deviation{fibres, i, r.costOf(fibres)})
+			// Once enough candidates wait, a search can stop at the cost of the last of them.
+			wanted, budget := k-len(routes), int64(unreachable)
+			if len(waiting) == wanted {
+				budget = waiting[wanted-1].cost - r.costOf(root)
+			}
+			if fibres := s.extend(root, spur, to, distance, down, taken, budget); fibres != nil {
+				found := deviation{fibres, i, r.costOf(fibres)}
+				place, _ := slices.BinarySearchFunc(waiting, found, shorter)
+				waiting = slices.Insert(waiting, place, found)
+				waiting = waiting[:min(len(waiting), wanted)]
 			}
 		}
-		slices.SortFunc(waiting, func(a, b deviation) int {
-			return cmp.Or(cmp.Compare(a.cost, b.cost), slices.Compare(a.fibres, b.fibres))
-		})
 	}
 	return routes
+}
+
+func shorter(a, b deviation) int {
+	return cmp.Or(cmp.Compare(a.cost, b.cost), slices.Compare(a.fibres, b.fibres))
 }
