@@ -21,6 +21,9 @@ const None = -1
 func (m *Map) Find(fibres []Fibre, width int, fit Fit, seed uint32) int {
 	switch fit {
 	case FirstFit:
+		if width <= 8 {
+			return m.firstNarrowFit(fibres, uint(width))
+		}
 		return m.firstFit(fibres, width)
 	case RandomFit:
 		return m.randomFit(fibres, width, seed)
@@ -40,7 +43,32 @@ func (m *Map) Find(fibres []Fibre, width int, fit Fit, seed uint32) int {
 	return chosen.First
 }
 
-// firstFit is the simulator's inner loop. It tests all 64 starts of a word at once, and reads
+// firstNarrowFit is firstFit for up to 8 slices, and the simulator's inner loop. Three shifts
+// serve all those widths, so that no branch depends on the width.
+func (m *Map) firstNarrowFit(fibres []Fibre, width uint) int {
+	a := min(1, width-1)
+	b := min(2, width-1-a)
+	c := width - 1 - a - b
+	runs := func(word uint64) uint64 {
+		word &= word >> (a & 63)
+		word &= word >> (b & 63)
+		return word & (word >> (c & 63))
+	}
+	var below uint64
+	for w := range m.words {
+		word := m.common(fibres, w)
+		if across := runs(below>>56 | word<<8); across != 0 {
+			return w<<6 - 8 + bits.TrailingZeros64(across)
+		}
+		if within := runs(word); within != 0 {
+			return w<<6 + bits.TrailingZeros64(within)
+		}
+		below = word
+	}
+	return None
+}
+
+// firstFit tests all 64 starts of a word at once, and reads
 // no word above the slot that it finds.
 func (m *Map) firstFit(fibres []Fibre, width int) int {
 	carried := 0 // free slices just below this word

@@ -1,0 +1,95 @@
+package sim
+
+import (
+	"math/bits"
+
+	"flextwin/twin"
+	"flextwin/twin/planners/rmsa"
+	"flextwin/twin/state"
+)
+
+// dense is the player for runs in which nothing needs a name. It allocates nothing once the
+// load is steady.
+type dense struct {
+	state      *state.State
+	arrivals   *arrivals
+	departures calendar
+}
+
+func newDense(s *state.State, a *arrivals) *dense {
+	return &dense{s, a, newCalendar(a.gap, a.holding)}
+}
+
+func (d *dense) play(requests int64, t *tally) error {
+	var a arrival
+	var wish rmsa.Wish
+	for n := range requests {
+		d.arrivals.next(&a)
+		d.departures.release(a.at, d.state)
+		if n == 0 {
+			t.sample(d.state)
+		}
+		wish.Seed = a.seed
+		if p, reason := twin.Admit(d.state, &a.demand, &wish); reason != "" {
+			t.refuse(&a.offer, reason)
+		} else {
+			d.departures.add(a.end, d.state.Establish(&a.demand, p))
+			t.accept(&a.offer, p.Route.Hops())
+		}
+	}
+	return nil
+}
+
+// calendar is a queue of departures after Brown 1988: a ring of days, each about as long as the
+// gap between arrivals. Those that fall between two arrivals may go in any order, so a day is an
+// unsorted list, and the cost of a departure does not grow with the load.
+type calendar struct {
+	shift   uint    // a day has 1<<shift microseconds
+	days    []int32 // the first entry of each; 0 ends a list
+	today   int64
+	entries []departure
+	unused  int32
+}
+
+type departure struct {
+	at      micros
+	service *state.Service
+	next    int32
+}
+
+func newCalendar(gap, holding float64) calendar {
+	shift := uint(bits.Len64(uint64(gap)))
+	// Few services outlast a year of four holding times. Those that do are passed over until due.
+	days := 1 << min(bits.Len64(uint64(4*holding)>>shift), 20)
+	return calendar{shift: shift, days: make([]int32, days), entries: make([]departure, 1)}
+}
+
+func (c *calendar) day(n int64) *int32 { return &c.days[n&int64(len(c.days)-1)] }
+
+func (c *calendar) add(at micros, service *state.Service) {
+	i := c.unused
+	if i == 0 {
+		i, c.entries = int32(len(c.entries)), append(c.entries, departure{})
+	}
+	first := c.day(at >> (c.shift & 63))
+	c.unused = c.entries[i].next
+	c.entries[i], *first = departure{at, service, *first}, i
+}
+
+// release ends the services whose time is up by now.
+func (c *calendar) release(now micros, s *state.State) {
+	today := now >> (c.shift & 63)
+	for day := c.today; day <= today; day++ {
+		for link := c.day(day); *link != 0; {
+			i := *link
+			e := &c.entries[i]
+			if e.at > now {
+				link = &e.next
+				continue
+			}
+			s.Release(e.service)
+			*link, e.next, c.unused = e.next, c.unused, i
+		}
+	}
+	c.today = today
+}

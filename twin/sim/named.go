@@ -1,0 +1,119 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin"
+	"flextwin/twin/state"
+)
+
+// actor is who asks for everything in a recorded run.
+const actor = "simulator"
+
+// named is the player for runs with failures, a history or a recording. It plays rows as a server
+// does when it imports them, so the planners react.
+type named struct {
+	ctx      context.Context
+	runner   twin.Runner
+	source   source
+	failures *failures // nil if there are none
+	// played, if set, is given each row with its own event.
+	played func(*events.Row, events.Payload) error
+
+	tally *tally
+	last  time.Time       // of the last event
+	held  int             // services since then
+	down  map[string]bool // those of them that have no light
+}
+
+// source yields rows in order of time, with what to count for those that are requests.
+type source interface {
+	// next returns nil after the last row. A row is valid until the next call.
+	next() (*events.Row, *offer)
+	// blame says where the last row came from.
+	blame(error) error
+}
+
+func (n *named) play(requests int64, t *tally) error {
+	n.tally = t
+	for done := int64(0); done < requests; {
+		row, o := n.source.next()
+		if row == nil {
+			return nil
+		}
+		if err := n.advance(row.Time); err != nil {
+			return err
+		}
+		if o != nil {
+			if done++; done == 1 {
+				t.sample(n.runner.State)
+			}
+		}
+		if err := n.playRow(row, o); err != nil {
+			return n.source.blame(err)
+		}
+	}
+	return nil
+}
+
+// advance plays the cuts, repairs and departures up to a time.
+func (n *named) advance(to time.Time) error {
+	for n.failures != nil {
+		row := n.failures.nextBy(to)
+		if row == nil {
+			break
+		}
+		if err := cmp.Or(n.ctx.Err(), n.playRow(row, nil)); err != nil {
+			return err
+		}
+	}
+	return n.runner.CatchUp(to)
+}
+
+func (n *named) playRow(row *events.Row, o *offer) error {
+	outcome, err := n.runner.Play(row, actor)
+	if err != nil {
+		return err
+	}
+	switch e := outcome.(type) {
+	case *events.ServiceAdded:
+		n.tally.accept(o, len(e.Lightpaths[0].LinkIDs))
+	case *events.ServiceRefused:
+		n.tally.refuse(o, e.Reason)
+	case *events.LinkFailed:
+		n.tally.cuts++
+		for _, id := range e.Services {
+			if n.tally.hit++; !n.down[id] {
+				n.tally.restored++
+			}
+		}
+	}
+	if n.played == nil {
+		return nil
+	}
+	return n.played(row, outcome)
+}
+
+// observe adds up, event by event, how long services are held and how long they are dark.
+func (n *named) observe(e events.Event) error {
+	s := n.runner.State
+	if n.held > 0 {
+		seconds := e.Time.Sub(n.last).Seconds()
+		n.tally.heldSeconds += seconds * float64(n.held)
+		n.tally.darkSeconds += seconds * float64(len(n.down))
+	}
+	n.last, n.held = e.Time, s.ServiceCount()
+	switch data := e.Data.(type) {
+	case *events.ServiceRemoved:
+		delete(n.down, data.ID)
+	case *events.LinkFailed, *events.LinkRepaired, *events.PlanCompleted:
+		n.down = map[string]bool{}
+		for _, svc := range s.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() }) {
+			n.down[svc.ID] = true
+		}
+	}
+	return nil
+}

@@ -1,0 +1,169 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"flextwin/events"
+	"flextwin/twin/state"
+)
+
+// batches is how many parts a single run is cut into for its intervals.
+const batches = 20
+
+// experiment is a scenario made ready to run. Nothing in it changes, so all runs share it.
+type experiment struct {
+	*Scenario
+	runs  int
+	loads []float64
+	// starts has the empty network under each policy. Its clones share the routes that they find.
+	starts []*state.State
+	mix    *mix
+	offers []*offer // by row of a history
+}
+
+// cell is one policy at one load.
+type cell struct {
+	policy  int
+	erlangs float64
+}
+
+func prepare(sc *Scenario) (*experiment, error) {
+	if err := sc.Validate(); err != nil {
+		return nil, err
+	}
+	x := &experiment{Scenario: sc, runs: valueOr(sc.Runs, 1), loads: sc.Traffic.Erlangs}
+	for _, policy := range sc.policies() {
+		s, err := state.Restore(&state.Snapshot{Network: sc.Network, Policy: policy})
+		if err != nil {
+			return nil, err
+		}
+		x.starts = append(x.starts, s)
+	}
+	if t, g := &sc.Traffic, x.starts[0].Graph; t.isHistory() {
+		x.mix, x.offers = classify(t.Rows, g)
+		x.loads = []float64{offeredLoad(t.Rows)}
+	} else {
+		x.mix = newMix(t, g)
+	}
+	return x, nil
+}
+
+// player carries a run forward.
+type player interface {
+	// play decides the next requests and all that comes before them, and samples the spectrum as
+	// the first of them finds it. It stops early at the end of a history.
+	play(requests int64, t *tally) error
+}
+
+func (x *experiment) player(ctx context.Context, c cell, run int) player {
+	if x.Failures != nil || x.Traffic.isHistory() {
+		return x.named(ctx, c, run)
+	}
+	return newDense(x.starts[c.policy].Clone(), x.arrivals(c, run))
+}
+
+func (x *experiment) arrivals(c cell, run int) *arrivals {
+	return newArrivals(&x.Traffic, x.mix, c.erlangs, stream(valueOr(x.Seed, 1), run, arrivalStream))
+}
+
+func (x *experiment) named(ctx context.Context, c cell, run int) *named {
+	s, start := x.starts[c.policy].Clone(), epoch
+	n := &named{ctx: ctx}
+	n.runner.State, n.runner.Emit = s, n.observe
+	if x.Traffic.isHistory() {
+		n.source, start = &replayed{traffic: &x.Traffic, offers: x.offers}, x.Traffic.Rows[0].Time
+	} else {
+		n.source = &drawn{arrivals: x.arrivals(c, run), graph: s.Graph}
+	}
+	if x.Failures != nil {
+		n.failures = newFailures(x.Failures, s.Graph, start, stream(valueOr(x.Seed, 1), run, failureStream))
+	}
+	return n
+}
+
+// measure takes a player through its warm-up and its requests. It tells decided of each step.
+func (x *experiment) measure(ctx context.Context, p player, erlangs float64, decided func(int64)) (sample, error) {
+	warmup, requests := x.Traffic.span(erlangs)
+	// A step takes one sample, which reads every fibre, so it should be long beside their number.
+	step := max(min(requests/500, 8192), int64(2*len(x.Network.Links)))
+	playInto := func(t *tally, requests int64) error {
+		for ; requests > 0; requests -= step {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := p.play(min(step, requests), t); err != nil {
+				return err
+			}
+			decided(min(step, requests))
+		}
+		return nil
+	}
+	if err := playInto(newTally(len(x.mix.classes)), warmup); err != nil {
+		return nil, err
+	}
+	parts := int64(1)
+	if x.runs == 1 {
+		parts = min(batches, requests)
+	}
+	s := make(sample, parts)
+	for i := range parts {
+		s[i] = newTally(len(x.mix.classes))
+		if err := playInto(s[i], requests*(i+1)/parts-requests*i/parts); err != nil {
+			return nil, err
+		}
+	}
+	if x.Traffic.isHistory() {
+		// Cuts, repairs and removals may follow the last request.
+		return s, p.play(math.MaxInt64, s[parts-1])
+	}
+	return s, nil
+}
+
+// maxRecorded bounds a recording, which is held in memory and imported as one command.
+const maxRecorded = 1_000_000
+
+// Recording is one run as a history, with what the simulator made of it.
+type Recording struct {
+	History events.ImportHistory
+	Erlangs float64
+	Label   string
+	// Tally counts the warm-up too, as a server that imports History will.
+	Tally events.Tally
+}
+
+// Record returns the first run of a scenario's first point, as a history for a new branch.
+func Record(ctx context.Context, sc *Scenario, branch string) (*Recording, error) {
+	x, err := prepare(sc)
+	if err = cmp.Or(err, events.CheckBranchName(branch)); err != nil {
+		return nil, err
+	}
+	tooLong := events.Invalidf("a recording holds at most %d rows; lower traffic.requests", maxRecorded)
+	c := cell{0, x.loads[0]}
+	if warmup, requests := sc.Traffic.span(c.erlangs); warmup+requests > maxRecorded {
+		return nil, tooLong
+	}
+	r := &Recording{Erlangs: c.erlangs, Label: x.label(0)}
+	r.History = events.ImportHistory{Into: branch, Network: &sc.Network, Policy: x.starts[0].Policy.Settings()}
+	n := x.named(ctx, c, 0)
+	n.played = func(row *events.Row, outcome events.Payload) error {
+		switch outcome.(type) {
+		case *events.ServiceAdded:
+			r.Tally.Accepted++
+		case *events.ServiceRefused:
+			r.Tally.Refused++
+		}
+		if len(r.History.Rows) == maxRecorded {
+			return tooLong
+		}
+		kept := *row
+		kept.Actor = cmp.Or(row.Actor, actor)
+		r.History.Rows = append(r.History.Rows, kept)
+		return nil
+	}
+	if _, err := x.measure(ctx, n, c.erlangs, func(int64) {}); err != nil {
+		return nil, err
+	}
+	return r, nil
+}

@@ -1,0 +1,168 @@
+package sim
+
+import (
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/topology"
+)
+
+// epoch is where virtual time starts, unless a history says otherwise.
+var epoch = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
+
+func instant(t micros) time.Time { return time.UnixMicro(t).UTC() }
+
+// drawn writes arrivals as rows. Each request's duration is its departure.
+type drawn struct {
+	arrivals *arrivals
+	graph    *topology.Graph
+	count    int64
+	last     arrival
+	row      events.Row
+}
+
+func (d *drawn) next() (*events.Row, *offer) {
+	a := &d.last
+	d.arrivals.next(a)
+	d.count++
+	d.row = events.Row{Time: instant(epoch.UnixMicro() + a.at), Action: events.ActionAdd, Request: events.Request{
+		ID: "r" + strconv.FormatInt(d.count, 10), From: d.graph.Name(a.demand.From), To: d.graph.Name(a.demand.To),
+		Gbps: a.demand.Gbps, Slices: a.demand.Slices, Seed: a.seed,
+		Duration: events.Duration(time.Duration(a.end-a.at) * time.Microsecond),
+	}}
+	if a.demand.OneWay {
+		d.row.Direction = events.OneWay
+	}
+	if a.high {
+		d.row.Priority = events.High
+	}
+	return &d.row, &a.offer
+}
+
+func (d *drawn) blame(err error) error {
+	return fmt.Errorf("request %d: %w", d.count, err)
+}
+
+// replayed yields the rows of a history.
+type replayed struct {
+	traffic *Traffic
+	offers  []*offer // by row
+	done    int
+}
+
+func (r *replayed) next() (*events.Row, *offer) {
+	if r.done == len(r.offers) {
+		return nil, nil
+	}
+	r.done++
+	return &r.traffic.Rows[r.done-1], r.offers[r.done-1]
+}
+
+func (r *replayed) blame(err error) error { return r.traffic.rowError(r.done-1, err) }
+
+// classify makes a class of each size in a history, or of all together where sizes are many.
+func classify(rows []events.Row, g *topology.Graph) (*mix, []*offer) {
+	const mostClasses = 20
+	sizeOf := func(row *events.Row) size {
+		if row.Slices > 0 {
+			return inSlices(row.Slices, g)
+		}
+		return inGbps(row.Gbps)
+	}
+	var sizes []size
+	for i := 0; i < len(rows) && len(sizes) <= mostClasses; i++ {
+		if sz := sizeOf(&rows[i]); rows[i].Action == events.ActionAdd && !slices.Contains(sizes, sz) {
+			sizes = append(sizes, sz)
+		}
+	}
+	m := &mix{classes: []string{"all"}}
+	if len(sizes) <= mostClasses {
+		slices.SortStableFunc(sizes, func(a, b size) int { return cmp.Compare(a.bandwidth, b.bandwidth) })
+		m.classes = nil
+		for _, sz := range sizes {
+			m.classIndex(sz.name)
+		}
+	}
+	offers := make([]*offer, len(rows))
+	for i := range rows {
+		if rows[i].Action == events.ActionAdd {
+			sz := sizeOf(&rows[i])
+			offers[i] = &offer{max(0, slices.Index(m.classes, sz.name)), rows[i].Priority == events.High, sz.bandwidth}
+		}
+	}
+	return m, offers
+}
+
+// offeredLoad is the mean number of services that a history would hold if none were refused.
+func offeredLoad(rows []events.Row) float64 {
+	start, end := rows[0].Time, rows[len(rows)-1].Time
+	seconds, open := 0.0, map[string]time.Time{}
+	for _, row := range rows {
+		switch row.Action {
+		case events.ActionAdd:
+			until := end
+			if own := row.Time.Add(time.Duration(row.Duration)); row.Duration != 0 && own.Before(end) {
+				until = own
+			}
+			seconds, open[row.ID] = seconds+until.Sub(row.Time).Seconds(), until
+		case events.ActionRemove:
+			if until, ok := open[row.ID]; ok && until.After(row.Time) {
+				seconds -= until.Sub(row.Time).Seconds()
+			}
+			delete(open, row.ID)
+		}
+	}
+	return ratio(seconds, end.Sub(start).Seconds())
+}
+
+// failures cuts and repairs links. All are up at the start.
+type failures struct {
+	*Failures
+	graph  *topology.Graph
+	random *rand.Rand
+	due    []micros // by link
+	down   []bool
+	first  int // the link that is due first
+}
+
+func newFailures(f *Failures, g *topology.Graph, start time.Time, bits *rand.PCG) *failures {
+	s := &failures{Failures: f, graph: g, random: rand.New(bits), down: make([]bool, len(g.Links))}
+	for l := range g.Links {
+		s.due = append(s.due, start.UnixMicro()+s.stay(l))
+	}
+	s.first = slices.Index(s.due, slices.Min(s.due))
+	return s
+}
+
+// stay draws how long a link stays as it is.
+func (s *failures) stay(l int) micros {
+	mean := float64(toMicros(s.MTBF))
+	if s.down[l] {
+		mean = float64(toMicros(s.Repair))
+	} else if s.PerKM > 0 {
+		mean *= s.PerKM / s.graph.Links[l].KM
+	}
+	return max(1, round(min(s.random.ExpFloat64()*mean, 4*maxSpan)))
+}
+
+// nextBy returns the next cut or repair, or nil if none is due by a time.
+func (s *failures) nextBy(t time.Time) *events.Row {
+	l := s.first
+	if s.due[l] > t.UnixMicro() {
+		return nil
+	}
+	ref := s.graph.Ref(topology.Link(l))
+	row := &events.Row{Time: instant(s.due[l]), Action: events.ActionFail, Link: ref.Link, Request: events.Request{From: ref.A, To: ref.B}}
+	if s.down[l] {
+		row.Action = events.ActionRepair
+	}
+	s.down[l] = !s.down[l]
+	s.due[l] += s.stay(l)
+	s.first = slices.Index(s.due, slices.Min(s.due))
+	return row
+}

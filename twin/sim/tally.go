@@ -1,0 +1,79 @@
+package sim
+
+import (
+	"flextwin/events"
+	"flextwin/twin/spectrum"
+	"flextwin/twin/state"
+	"flextwin/twin/topology"
+)
+
+// tally is what was seen in one run, or in one batch of it. Its size is fixed by the scenario.
+type tally struct {
+	classes       []share
+	high          share
+	offered, lost float64 // bandwidth
+	reasons       map[events.Reason]int64
+	hops          int64
+	samples       int64
+	used, scatter float64 // sums of the samples' utilization and fragmentation
+	cuts          int64
+	hit, restored int64
+	heldSeconds   float64
+	darkSeconds   float64
+}
+
+// share counts requests.
+type share struct{ requests, refused int64 }
+
+func newTally(classes int) *tally {
+	return &tally{classes: make([]share, classes), reasons: map[events.Reason]int64{}}
+}
+
+func (t *tally) count(o *offer) {
+	t.classes[o.class].requests++
+	t.offered += o.bandwidth
+	if o.high {
+		t.high.requests++
+	}
+}
+
+func (t *tally) accept(o *offer, hops int) {
+	t.count(o)
+	t.hops += int64(hops)
+}
+
+func (t *tally) refuse(o *offer, reason events.Reason) {
+	t.count(o)
+	t.classes[o.class].refused++
+	t.lost += o.bandwidth
+	t.reasons[reason]++
+	if o.high {
+		t.high.refused++
+	}
+}
+
+// sample looks at the spectrum as a request finds it. Poisson arrivals see time averages.
+func (t *tally) sample(s *state.State) {
+	total, free, scatter := 0, 0, 0.0
+	fibres := spectrum.Fibre(2 * len(s.Graph.Links))
+	for f := range fibres {
+		total += s.Graph.Slices(topology.LinkOf(f))
+		free += s.Spectrum.FreeSlices(f)
+		scatter += s.Spectrum.Fragmentation(f)
+	}
+	t.samples++
+	t.used += float64(total-free) / float64(total)
+	t.scatter += scatter / float64(fibres)
+}
+
+func (t *tally) all() (sum share) {
+	for _, c := range t.classes {
+		sum.requests, sum.refused = sum.requests+c.requests, sum.refused+c.refused
+	}
+	return sum
+}
+
+func (t *tally) low() share {
+	all := t.all()
+	return share{all.requests - t.high.requests, all.refused - t.high.refused}
+}
