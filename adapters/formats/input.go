@@ -1,0 +1,54 @@
+package formats
+
+import (
+	"errors"
+	"strings"
+	"sync"
+
+	"flextwin/adapters/formats/internal/document"
+	"flextwin/adapters/formats/internal/text"
+	"flextwin/adapters/formats/internal/xmltree"
+	"flextwin/events"
+)
+
+// input is a file's text, parsed at most once in each syntax however many formats look at it.
+type input struct {
+	text     string
+	xml      func() (*xmltree.Element, error)
+	document func() (*document.Node, error)
+}
+
+func newInput(data []byte, encoding string, warnings *text.Warnings) (*input, error) {
+	content, err := text.Decode(data, encoding, warnings)
+	if err != nil {
+		return nil, err
+	}
+	return &input{
+		text:     content,
+		xml:      sync.OnceValues(func() (*xmltree.Element, error) { return xmltree.Parse(content) }),
+		document: sync.OnceValues(func() (*document.Node, error) { return document.Parse(content) }),
+	}, nil
+}
+
+func (in *input) startsWith(prefix string) bool {
+	return strings.HasPrefix(strings.TrimSpace(in.text), prefix)
+}
+
+// xmlRoot returns the root element if the file is XML with a root of that name.
+func (in *input) xmlRoot(name string) *xmltree.Element {
+	if !in.startsWith("<") {
+		return nil
+	}
+	if root, err := in.xml(); err == nil && root.Name == name {
+		return root
+	}
+	return nil
+}
+
+// inFile turns a reader's error into the problem that the user sees.
+func inFile(name string, err error) error {
+	if fault, ok := errors.AsType[*text.Fault](err); ok && fault.Line > 0 {
+		return events.Invalidf("%s:%d: %v", name, fault.Line, err)
+	}
+	return events.Invalidf("%s: %v", name, err)
+}

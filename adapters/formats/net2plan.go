@@ -1,0 +1,141 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"flextwin/adapters/formats/internal/text"
+	"flextwin/adapters/formats/internal/xmltree"
+	"flextwin/events"
+)
+
+var opticalLayer = regexp.MustCompile(`(?i)wdm|optic|photonic|physical|fib(er|re)`)
+
+// isNet2Plan looks past the root's name, which SNDlib's XML has too.
+func isNet2Plan(in *input) bool {
+	root := in.xmlRoot("network")
+	return root != nil && slices.ContainsFunc(root.Children, func(e *xmltree.Element) bool {
+		return e.Name == "node" || e.Name == "layer" || e.Name == "physicalTopology"
+	})
+}
+
+// readNet2Plan reads .n2p files. The first version has no layers, other names for its attributes,
+// and no ids: an element goes by its position.
+func readNet2Plan(in *input, d *draft) error {
+	root := in.xmlRoot("network")
+	d.setTitle(root.Attribute("name"))
+	d.unsureCoordinates = true
+	for i, e := range root.Find("node") {
+		lon, badLon := e.Number("xCoord", e.Attribute("xCoord"))
+		lat, badLat := e.Number("yCoord", e.Attribute("yCoord"))
+		node := events.Node{Name: e.Attribute("name"), Lat: lat, Lon: lon}
+		if err := cmp.Or(badLon, badLat, d.addNode(net2planID(e, i), node, e.Line)); err != nil {
+			return err
+		}
+	}
+	layer := net2planLayer(root, d)
+	if err := cmp.Or(addNet2PlanLinks(d, layer, net2planRiskGroups(root)), addNet2PlanDemands(d, layer)); err != nil {
+		return err
+	}
+	d.mayLackLinks = len(d.demands) > 0
+	if routes := len(layer.Find("route")); routes > 0 {
+		d.warnings.Addf("left out the file's %s; demands are routed anew", events.Count(routes, "route"))
+	}
+	if multicast := len(layer.Find("multicastDemand")); multicast > 0 {
+		d.warnings.Addf("left out the file's %s", events.Count(multicast, "multicast demand"))
+	}
+	return nil
+}
+
+func net2planID(e *xmltree.Element, position int) string {
+	return cmp.Or(e.Attribute("id"), strconv.Itoa(position))
+}
+
+// net2planLayer returns the layer that holds the fibres: the one named so, or else the first whose
+// links are not carried by another layer.
+func net2planLayer(root *xmltree.Element, d *draft) *xmltree.Element {
+	layers := root.Find("layer")
+	switch len(layers) {
+	case 0:
+		return root
+	case 1:
+		return layers[0]
+	}
+	carried := map[string]bool{}
+	for _, coupling := range root.Find("layerCouplingDemand") {
+		carried[coupling.Attribute("upperLayerLinkId")] = true
+	}
+	best, least := 0, 4
+	for i, layer := range layers {
+		links, rank := layer.Find("link"), 1
+		switch {
+		case len(links) == 0:
+			rank = 3
+		case opticalLayer.MatchString(layer.Attribute("name")):
+			rank = 0
+		case carried[links[0].Attribute("id")]:
+			rank = 2
+		}
+		if rank < least {
+			best, least = i, rank
+		}
+	}
+	var others []string
+	for _, layer := range slices.Concat(layers[:best], layers[best+1:]) {
+		others = append(others, fmt.Sprintf("%.40q", layer.Attribute("name", "id")))
+	}
+	d.warn("left out", "layer", others, fmt.Sprintf("took the links and demands of layer %.40q", layers[best].Attribute("name", "id")))
+	return layers[best]
+}
+
+// net2planRiskGroups returns the shared-risk groups of each link id.
+func net2planRiskGroups(root *xmltree.Element) map[string][]string {
+	groups := map[string][]string{}
+	for i, srg := range root.Find("srg") {
+		for id := range strings.FieldsSeq(srg.Attribute("links")) {
+			groups[id] = append(groups[id], "srg"+net2planID(srg, i))
+		}
+	}
+	return groups
+}
+
+func addNet2PlanLinks(d *draft, layer *xmltree.Element, riskGroups map[string][]string) error {
+	var down []string
+	for i, e := range layer.Find("link") {
+		a, b, unknown := d.ends(e.Attribute("originNodeId"), e.Attribute("destinationNodeId"), e.Line)
+		km, bad := e.Number("length", e.Attribute("lengthInKm", "linkLengthInKm"))
+		if err := cmp.Or(unknown, bad); err != nil {
+			return err
+		}
+		d.addLink(draftLink{Link: events.Link{A: a, B: b, RiskGroups: riskGroups[net2planID(e, i)]}, line: e.Line, oneWay: true}, km)
+		if e.Attribute("isUp") == "false" {
+			down = append(down, a+" to "+b)
+		}
+	}
+	d.warn("the file marks as failed", "fibre", down, "took them as working")
+	return nil
+}
+
+func addNet2PlanDemands(d *draft, layer *xmltree.Element) error {
+	var empty []string
+	for _, e := range layer.Find("demand", "demandEntry") {
+		from, to, unknown := d.ends(e.Attribute("ingressNodeId"), e.Attribute("egressNodeId"), e.Line)
+		gbps, bad := e.Number("traffic", e.Attribute("offeredTraffic", "offeredTrafficInErlangs"))
+		switch err := cmp.Or(unknown, bad); {
+		case err != nil:
+			return err
+		case gbps == nil:
+			return text.Faultf(e.Line, "the demand has no offeredTraffic; add it")
+		case *gbps == 0 || from == to:
+			empty = append(empty, from+" to "+to)
+		default:
+			d.demands = append(d.demands, draftDemand{events.Request{From: from, To: to, Gbps: *gbps, Direction: events.OneWay}, e.Line})
+		}
+	}
+	d.warn("nothing to carry for", "demand", empty, "left out")
+	return nil
+}

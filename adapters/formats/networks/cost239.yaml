@@ -1,0 +1,41 @@
+# The pan-European COST 239 network. Lengths from Bianchetti's RSAinstances.
+name: cost239
+nodes:
+  - {name: Copenhagen, lat: 55.68, lon: 12.57}
+  - {name: London, lat: 51.51, lon: -0.13}
+  - {name: Amsterdam, lat: 52.37, lon: 4.89}
+  - {name: Berlin, lat: 52.52, lon: 13.41}
+  - {name: Brussels, lat: 50.85, lon: 4.35}
+  - {name: Luxembourg, lat: 49.61, lon: 6.13}
+  - {name: Prague, lat: 50.08, lon: 14.42}
+  - {name: Paris, lat: 48.86, lon: 2.35}
+  - {name: Zurich, lat: 47.37, lon: 8.54}
+  - {name: Vienna, lat: 48.21, lon: 16.37}
+  - {name: Milan, lat: 45.46, lon: 9.19}
+links:
+  - {a: Copenhagen, b: London, km: 1310}
+  - {a: Copenhagen, b: Amsterdam, km: 760}
+  - {a: Copenhagen, b: Berlin, km: 390}
+  - {a: Copenhagen, b: Prague, km: 740}
+  - {a: London, b: Amsterdam, km: 550}
+  - {a: London, b: Brussels, km: 390}
+  - {a: London, b: Paris, km: 450}
+  - {a: Amsterdam, b: Berlin, km: 660}
+  - {a: Amsterdam, b: Brussels, km: 210}
+  - {a: Amsterdam, b: Luxembourg, km: 390}
+  - {a: Berlin, b: Prague, km: 340}
+  - {a: Berlin, b: Paris, km: 1090}
+  - {a: Berlin, b: Vienna, km: 660}
+  - {a: Brussels, b: Luxembourg, km: 220}
+  - {a: Brussels, b: Paris, km: 300}
+  - {a: Brussels, b: Milan, km: 930}
+  - {a: Luxembourg, b: Prague, km: 730}
+  - {a: Luxembourg, b: Paris, km: 400}
+  - {a: Luxembourg, b: Zurich, km: 350}
+  - {a: Prague, b: Zurich, km: 565}
+  - {a: Prague, b: Vienna, km: 320}
+  - {a: Paris, b: Zurich, km: 600}
+  - {a: Paris, b: Milan, km: 820}
+  - {a: Zurich, b: Vienna, km: 730}
+  - {a: Zurich, b: Milan, km: 320}
+  - {a: Vienna, b: Milan, km: 820}

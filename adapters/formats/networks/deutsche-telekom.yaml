@@ -1,0 +1,41 @@
+# The generic Deutsche Telekom network. Lengths from Bianchetti's RSAinstances.
+name: deutsche-telekom
+nodes:
+  - {name: Hamburg, lat: 53.55, lon: 9.99}
+  - {name: Bremen, lat: 53.08, lon: 8.81}
+  - {name: Hanover, lat: 52.37, lon: 9.73}
+  - {name: Berlin, lat: 52.52, lon: 13.41}
+  - {name: Essen, lat: 51.46, lon: 7.01}
+  - {name: Dortmund, lat: 51.51, lon: 7.47}
+  - {name: Frankfurt, lat: 50.11, lon: 8.68}
+  - {name: Leipzig, lat: 51.34, lon: 12.37}
+  - {name: Düsseldorf, lat: 51.23, lon: 6.78}
+  - {name: Cologne, lat: 50.94, lon: 6.96}
+  - {name: Stuttgart, lat: 48.78, lon: 9.18}
+  - {name: Nuremberg, lat: 49.45, lon: 11.08}
+  - {name: Ulm, lat: 48.40, lon: 9.99}
+  - {name: Munich, lat: 48.14, lon: 11.58}
+links:
+  - {a: Hamburg, b: Bremen, km: 114.7}
+  - {a: Hamburg, b: Hanover, km: 160.9}
+  - {a: Hamburg, b: Berlin, km: 306.3}
+  - {a: Bremen, b: Hanover, km: 121.3}
+  - {a: Bremen, b: Essen, km: 278.5}
+  - {a: Hanover, b: Berlin, km: 294.9}
+  - {a: Hanover, b: Dortmund, km: 220.4}
+  - {a: Hanover, b: Frankfurt, km: 313.9}
+  - {a: Hanover, b: Leipzig, km: 257.2}
+  - {a: Berlin, b: Leipzig, km: 173.3}
+  - {a: Essen, b: Dortmund, km: 37.4}
+  - {a: Essen, b: Düsseldorf, km: 36.9}
+  - {a: Dortmund, b: Cologne, km: 84.3}
+  - {a: Frankfurt, b: Leipzig, km: 352.6}
+  - {a: Frankfurt, b: Cologne, km: 182}
+  - {a: Frankfurt, b: Stuttgart, km: 207.4}
+  - {a: Frankfurt, b: Nuremberg, km: 224.1}
+  - {a: Leipzig, b: Nuremberg, km: 274.7}
+  - {a: Düsseldorf, b: Cologne, km: 40.9}
+  - {a: Stuttgart, b: Nuremberg, km: 188.7}
+  - {a: Stuttgart, b: Ulm, km: 87.1}
+  - {a: Nuremberg, b: Munich, km: 180.8}
+  - {a: Ulm, b: Munich, km: 145.6}

@@ -1,0 +1,43 @@
+# A European core network. Lengths from Bianchetti's RSAinstances.
+name: eon16
+nodes:
+  - {name: London, lat: 51.51, lon: -0.13}
+  - {name: Paris, lat: 48.86, lon: 2.35}
+  - {name: Brussels, lat: 50.85, lon: 4.35}
+  - {name: Amsterdam, lat: 52.37, lon: 4.89}
+  - {name: Lyon, lat: 45.76, lon: 4.84}
+  - {name: Zurich, lat: 47.37, lon: 8.54}
+  - {name: Strasbourg, lat: 48.58, lon: 7.75}
+  - {name: Hamburg, lat: 53.55, lon: 9.99}
+  - {name: Frankfurt, lat: 50.11, lon: 8.68}
+  - {name: Milan, lat: 45.46, lon: 9.19}
+  - {name: Munich, lat: 48.14, lon: 11.58}
+  - {name: Berlin, lat: 52.52, lon: 13.41}
+  - {name: Rome, lat: 41.90, lon: 12.50}
+  - {name: Zagreb, lat: 45.82, lon: 15.98}
+  - {name: Vienna, lat: 48.21, lon: 16.37}
+  - {name: Prague, lat: 50.08, lon: 14.42}
+links:
+  - {a: London, b: Paris, km: 514}
+  - {a: London, b: Amsterdam, km: 540}
+  - {a: Paris, b: Brussels, km: 393}
+  - {a: Paris, b: Lyon, km: 594}
+  - {a: Paris, b: Strasbourg, km: 600}
+  - {a: Brussels, b: Amsterdam, km: 259}
+  - {a: Brussels, b: Frankfurt, km: 474}
+  - {a: Amsterdam, b: Hamburg, km: 552}
+  - {a: Lyon, b: Zurich, km: 507}
+  - {a: Zurich, b: Strasbourg, km: 218}
+  - {a: Zurich, b: Milan, km: 327}
+  - {a: Strasbourg, b: Frankfurt, km: 271}
+  - {a: Hamburg, b: Frankfurt, km: 592}
+  - {a: Hamburg, b: Berlin, km: 381}
+  - {a: Frankfurt, b: Munich, km: 456}
+  - {a: Milan, b: Munich, km: 522}
+  - {a: Milan, b: Rome, km: 720}
+  - {a: Munich, b: Berlin, km: 757}
+  - {a: Munich, b: Vienna, km: 534}
+  - {a: Berlin, b: Prague, km: 420}
+  - {a: Rome, b: Zagreb, km: 783}
+  - {a: Zagreb, b: Vienna, km: 400}
+  - {a: Vienna, b: Prague, km: 376}
