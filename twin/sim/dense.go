@@ -6,6 +6,7 @@ import (
 	"flextwin/twin"
 	"flextwin/twin/planners/rmsa"
 	"flextwin/twin/state"
+	"flextwin/twin/topology"
 )
 
 // dense is the player for runs in which nothing needs a name. It allocates nothing once the
@@ -14,10 +15,29 @@ type dense struct {
 	state      *state.State
 	arrivals   *arrivals
 	departures calendar
+	routes     fixedRoutes
 }
 
-func newDense(s *state.State, a *arrivals) *dense {
-	return &dense{s, a, newCalendar(a.gap, a.holding)}
+// fixedRoutes is Scenario.Routes by pair.
+type fixedRoutes map[[2]topology.Node][]topology.Route
+
+func newFixedRoutes(named [][]string, g *topology.Graph) (fixedRoutes, error) {
+	fixed := fixedRoutes{}
+	for i, nodes := range named {
+		routes, err := g.RoutesVia(nodes)
+		if err != nil {
+			return nil, at(element("routes", i), err)
+		}
+		from, _ := g.FindNode(nodes[0])
+		to, _ := g.FindNode(nodes[len(nodes)-1])
+		pair := [2]topology.Node{from, to}
+		fixed[pair] = append(fixed[pair], routes...)
+	}
+	return fixed, nil
+}
+
+func newDense(s *state.State, a *arrivals, routes fixedRoutes) *dense {
+	return &dense{s, a, newCalendar(a.gap, a.holding), routes}
 }
 
 func (d *dense) play(requests int64, t *tally) error {
@@ -29,7 +49,9 @@ func (d *dense) play(requests int64, t *tally) error {
 		if n == 0 {
 			t.sample(d.state)
 		}
-		wish.Seed = a.seed
+		if wish.Seed = a.seed; len(d.routes) > 0 {
+			wish.Routes = d.routes[[2]topology.Node{a.demand.From, a.demand.To}]
+		}
 		if p, reason := twin.Admit(d.state, &a.demand, &wish); reason != "" {
 			t.refuse(&a.offer, reason)
 		} else {

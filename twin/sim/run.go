@@ -19,6 +19,7 @@ type experiment struct {
 	loads []float64
 	// starts has the empty network under each policy. Its clones share the routes that they find.
 	starts []*state.State
+	routes fixedRoutes
 	mix    *mix
 	offers []*offer // by row of a history
 }
@@ -47,8 +48,20 @@ func prepare(sc *Scenario) (*experiment, error) {
 	} else {
 		x.mix = newMix(t, g)
 	}
-	return x, nil
+	if len(sc.Routes) > 0 && sc.needsNames() {
+		return nil, errFixedRoutes
+	}
+	var err error
+	x.routes, err = newFixedRoutes(sc.Routes, x.starts[0].Graph)
+	return x, err
 }
+
+// A request in a log can name one route, but no list of them.
+var errFixedRoutes = invalid("routes", "cannot be fixed in a run with failures, a history or a recording")
+
+// needsNames reports whether a run must go through Decide and Apply, as whatever sets off a
+// planner must.
+func (sc *Scenario) needsNames() bool { return sc.Failures != nil || sc.Traffic.isHistory() }
 
 // player carries a run forward.
 type player interface {
@@ -58,10 +71,10 @@ type player interface {
 }
 
 func (x *experiment) player(ctx context.Context, c cell, run int) player {
-	if x.Failures != nil || x.Traffic.isHistory() {
+	if x.needsNames() {
 		return x.named(ctx, c, run)
 	}
-	return newDense(x.starts[c.policy].Clone(), x.arrivals(c, run))
+	return newDense(x.starts[c.policy].Clone(), x.arrivals(c, run), x.routes)
 }
 
 func (x *experiment) arrivals(c cell, run int) *arrivals {
@@ -138,6 +151,9 @@ func Record(ctx context.Context, sc *Scenario, branch string) (*Recording, error
 	x, err := prepare(sc)
 	if err = cmp.Or(err, events.CheckBranchName(branch)); err != nil {
 		return nil, err
+	}
+	if len(sc.Routes) > 0 {
+		return nil, errFixedRoutes
 	}
 	tooLong := events.Invalidf("a recording holds at most %d rows; lower traffic.requests", maxRecorded)
 	c := cell{0, x.loads[0]}

@@ -22,6 +22,9 @@ type Scenario struct {
 	// Policy is what all of Policies have in common, or the only policy if there are none.
 	Policy   events.Settings   `json:"policy,omitempty"`
 	Policies []events.Settings `json:"policies,omitempty"`
+	// Routes, each a list of nodes, takes the place of the policy's candidates for the pairs that
+	// it joins, in the order given. It is for reproducing a study that fixed its own.
+	Routes [][]string `json:"-"`
 	// TargetBlocking asks for the load at which each policy blocks this share of requests.
 	TargetBlocking *float64 `json:"target_blocking,omitempty"`
 	// Runs and Seed are 1 if they are nil.

@@ -294,3 +294,13 @@ func BenchmarkRun(b *testing.B) {
 		})
 	}
 }
+
+func TestFixedRoutesReplaceTheShortest(t *testing.T) {
+	sc := oneLink(100, 1)
+	sc.Network.Links = append(sc.Network.Links, events.Link{A: "B", B: "C", KM: 1}, events.Link{A: "C", B: "A", KM: 500})
+	sc.Traffic.Matrix, sc.Routes = []Flow{{From: "A", To: "B"}, {From: "B", To: "A"}}, [][]string{{"A", "C", "B"}}
+	near(t, "hops", mustRun(t, sc).Points[0].Hops, 1.5, 0.01)
+	if _, err := Record(t.Context(), sc, "run"); !errors.Is(err, errFixedRoutes) {
+		t.Errorf("a recording gave %v", err)
+	}
+}

@@ -1,0 +1,83 @@
+// Package reproduce runs the experiments of papers again, and sets our figures beside theirs.
+// An entry is one file, and one line of the list below. None reads anything outside the binary.
+package reproduce
+
+import (
+	"context"
+	"math"
+
+	"flextwin/adapters/plot"
+	"flextwin/events"
+	"flextwin/twin/sim"
+)
+
+// Entries lists what can be reproduced.
+var Entries = []Entry{
+	erlangB,
+	deepRMSA,
+}
+
+// Entry is one experiment.
+type Entry struct {
+	Name    string `json:"name"`
+	Source  string `json:"source"`
+	Summary string `json:"summary"`
+
+	run func(context.Context, sim.Options, *Report) error
+}
+
+// Report is what an experiment gave.
+type Report struct {
+	Entry
+	Rows  []Row    `json:"rows"`
+	Notes []string `json:"notes"`
+	// Figure is nil for an experiment that has no curve.
+	Figure *plot.Figure `json:"-"`
+}
+
+// Row is one of our figures, with the source's if it has one.
+type Row struct {
+	Case string `json:"case"`
+	// Quantity says what the values are, with their unit.
+	Quantity  string `json:"quantity"`
+	Published *Value `json:"published"`
+	Ours      Value  `json:"ours"`
+	// Agrees says whether the two differ by no more than the wider of their spreads.
+	Agrees *bool `json:"agrees"`
+}
+
+// Value is a figure and its spread: half a 95% interval for ours, and as given for a source's.
+type Value struct {
+	Value  float64 `json:"value"`
+	Spread float64 `json:"spread"`
+}
+
+// Find returns the entry that has a name.
+func Find(name string) (Entry, error) {
+	var names []string
+	for _, e := range Entries {
+		if e.Name == name {
+			return e, nil
+		}
+		names = append(names, e.Name)
+	}
+	return Entry{}, events.Invalidf("there is no reproduction %.80q%s", name, events.Suggest(name, names))
+}
+
+// Run carries out the experiment.
+func (e Entry) Run(ctx context.Context, options sim.Options) (*Report, error) {
+	r := &Report{Entry: e, Rows: []Row{}, Notes: []string{}}
+	if err := e.run(ctx, options, r); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// addBlocking adds a point's blocking, in per cent.
+func (r *Report) addBlocking(name string, published *Value, p sim.Point) {
+	row := Row{Case: name, Quantity: "blocking, %", Published: published, Ours: Value{100 * p.Blocking, 100 * p.CI95}}
+	if published != nil {
+		row.Agrees = new(math.Abs(row.Ours.Value-published.Value) <= max(row.Ours.Spread, published.Spread))
+	}
+	r.Rows = append(r.Rows, row)
+}
