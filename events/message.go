@@ -22,6 +22,8 @@ type Message struct {
 	Type  string          `json:"type"`
 	Actor string          `json:"actor,omitempty"`
 	Data  json.RawMessage `json:"data"`
+	// Wait holds the reply back until what the command sets off has settled.
+	Wait bool `json:"wait,omitempty"`
 }
 
 // NewMessage wraps a command.

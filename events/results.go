@@ -5,12 +5,14 @@ import "time"
 // Ack opens the reply to every command that was carried out.
 type Ack struct {
 	Status Status `json:"status"`
-	// Seq is the branch's last event once the command was in the log.
+	// Seq is the command's last event, not counting those of the planners that it set off.
 	Seq int64 `json:"seq"`
+	// Unsettled is set while what the command set off is still under way.
+	Unsettled bool `json:"unsettled,omitempty"`
 }
 
 // OK acknowledges a command.
-func OK(seq int64) Ack { return Ack{StatusOK, seq} }
+func OK(seq int64) Ack { return Ack{Status: StatusOK, Seq: seq} }
 
 // Tally counts requests.
 type Tally struct {

@@ -1,0 +1,48 @@
+-- The log: the only truth. Everything in later migrations can be rebuilt from these tables.
+
+CREATE TABLE branches (
+    id         bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    uid        uuid        NOT NULL DEFAULT gen_random_uuid(),
+    name       text        NOT NULL UNIQUE,
+    parent_id  bigint      REFERENCES branches,
+    fork_seq   bigint      NOT NULL,
+    -- Every append moves this on from the value that its writer knows, or fails.
+    head_seq   bigint      NOT NULL,
+    start_time timestamptz NOT NULL,
+    created_at timestamptz NOT NULL
+) WITH (fillfactor = 50);
+
+-- A branch's history is the events of each source with seq in (after_seq, through_seq].
+CREATE TABLE segments (
+    branch_id   bigint NOT NULL REFERENCES branches ON DELETE CASCADE,
+    source_id   bigint NOT NULL,
+    after_seq   bigint NOT NULL,
+    through_seq bigint NOT NULL,
+    PRIMARY KEY (branch_id, source_id)
+);
+
+-- The large tables have no foreign keys, which would cost a look-up for every row.
+CREATE TABLE events (
+    branch_id   bigint      NOT NULL,
+    seq         bigint      NOT NULL,
+    time        timestamptz NOT NULL,
+    recorded_at timestamptz NOT NULL,
+    cause       bigint      NOT NULL, -- 0: none
+    version     integer     NOT NULL,
+    type        text        NOT NULL,
+    actor       text        NOT NULL,
+    command_id  text        NOT NULL, -- '': none
+    hash        bytea       NOT NULL,
+    data        json        NOT NULL, -- not jsonb, which rewrites the bytes that the hash covers
+    PRIMARY KEY (branch_id, seq)
+);
+
+CREATE TABLE receipts (
+    branch_id  bigint           NOT NULL,
+    command_id text COLLATE "C" NOT NULL,
+    digest     bytea            NOT NULL,
+    reply      bytea            NOT NULL,
+    PRIMARY KEY (branch_id, command_id)
+);
+
+UPDATE schema_migrations SET dirty = false;

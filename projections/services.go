@@ -1,0 +1,68 @@
+package projections
+
+import "flextwin/events"
+
+// The values of ServiceRow.Change.
+const (
+	Added    = "added"
+	Refused  = "refused"
+	Removed  = "removed"
+	Expired  = "expired"
+	Ignored  = "ignored"
+	WentDown = "down"
+	CameUp   = "up"
+	Moved    = "moved"
+	Unserved = "unserved"
+)
+
+// ServiceRow is one step in a service's history.
+type ServiceRow struct {
+	Service string
+	Change  string
+	// Gbps is the rate asked for, where the row is a request.
+	Gbps float64
+	// Reason is why a request or a restoration found no place.
+	Reason events.Reason
+	// Link is the one that failed or was repaired, or a refusal's bottleneck.
+	Link string
+}
+
+// ServiceRows appends a row for each service that an event concerns.
+func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
+	switched := func(change string, c *events.LinkChange) {
+		for _, id := range c.Services {
+			rows = append(rows, ServiceRow{Service: id, Change: change, Link: c.Link})
+		}
+	}
+	switch e := event.(type) {
+	case *events.ServiceAdded:
+		rows = append(rows, ServiceRow{Service: e.ID, Change: Added, Gbps: e.Gbps})
+	case *events.ServiceRefused:
+		rows = append(rows, ServiceRow{e.ID, Refused, e.Gbps, e.Reason, e.Bottleneck()})
+	case *events.ServiceRemoved:
+		change := Removed
+		if e.Expired {
+			change = Expired
+		}
+		rows = append(rows, ServiceRow{Service: e.ID, Change: change})
+	case *events.CommandIgnored:
+		if e.Service != "" {
+			rows = append(rows, ServiceRow{Service: e.Service, Change: Ignored})
+		}
+	case *events.LinkFailed:
+		switched(WentDown, &e.LinkChange)
+	case *events.LinkRepaired:
+		switched(CameUp, &e.LinkChange)
+	case *events.PlanStarted:
+		for _, u := range e.Unserved {
+			rows = append(rows, ServiceRow{Service: u.Service, Change: Unserved, Reason: u.Reason})
+		}
+	case *events.LightpathMoved:
+		rows = append(rows, ServiceRow{Service: e.Service, Change: Moved})
+	case *events.LightpathReleased:
+		rows = append(rows, ServiceRow{Service: e.Service, Change: WentDown})
+	case *events.LightpathLit:
+		rows = append(rows, ServiceRow{Service: e.Service, Change: Moved})
+	}
+	return rows
+}

@@ -1,0 +1,100 @@
+package projections
+
+import (
+	"time"
+
+	"flextwin/events"
+)
+
+// The values of LinkRow.Change, beside Refused and Ignored.
+const (
+	Taken    = "taken"
+	Freed    = "freed"
+	Failed   = "failed"
+	Repaired = "repaired"
+)
+
+// LinkRow is one change of a link or of its spectrum.
+type LinkRow struct {
+	Link   string
+	Change string
+	// Toward is the node that a one-way slot leads to, and empty for one on both fibres.
+	Toward             string
+	FirstSlice, Slices int
+	Service, Lightpath string
+}
+
+// LinkRows appends a row for each link that an event concerns.
+func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
+	slots := func(change, service string, lightpaths ...events.Lightpath) {
+		for _, lp := range lightpaths {
+			for hop, link := range lp.LinkIDs {
+				row := LinkRow{link, change, "", lp.FirstSlice, lp.Slices, service, lp.ID}
+				if lp.Direction == events.OneWay && hop+1 < len(lp.Route) {
+					row.Toward = lp.Route[hop+1]
+				}
+				rows = append(rows, row)
+			}
+		}
+	}
+	switch e := event.(type) {
+	case *events.ServiceAdded:
+		slots(Taken, e.ID, e.Lightpaths...)
+	case *events.ServiceRemoved:
+		slots(Freed, e.ID, e.Lightpaths...)
+	case *events.LightpathMoved:
+		slots(Freed, e.Service, e.From)
+		slots(Taken, e.Service, e.To)
+	case *events.LightpathReleased:
+		slots(Freed, e.Service, e.Lightpath)
+	case *events.LightpathLit:
+		slots(Taken, e.Service, e.Lightpath)
+	case *events.LinkFailed:
+		rows = append(rows, LinkRow{Link: e.Link, Change: Failed})
+	case *events.LinkRepaired:
+		rows = append(rows, LinkRow{Link: e.Link, Change: Repaired})
+	case *events.ServiceRefused:
+		if link := e.Bottleneck(); link != "" {
+			rows = append(rows, LinkRow{Link: link, Change: Refused, Service: e.ID})
+		}
+	case *events.CommandIgnored:
+		if e.Link != "" {
+			rows = append(rows, LinkRow{Link: e.Link, Change: Ignored})
+		}
+	}
+	return rows
+}
+
+// LinkSpectrum is who holds which slices of a link as of one event.
+type LinkSpectrum struct {
+	events.LinkRef
+	Seq    int64  `json:"seq"`
+	Slices int    `json:"slices"`
+	Up     bool   `json:"up"`
+	Slots  []Slot `json:"slots"`
+}
+
+// Slot is a lightpath's hold on a link.
+type Slot struct {
+	FirstSlice int     `json:"first_slice"`
+	Slices     int     `json:"slices"`
+	LowTHz     float64 `json:"low_thz"`
+	HighTHz    float64 `json:"high_thz"`
+	// N and M name the slot after ITU-T G.694.1, where the grid allows it.
+	N         *int   `json:"n,omitempty"`
+	M         *int   `json:"m,omitempty"`
+	Toward    string `json:"toward,omitempty"`
+	Service   string `json:"service"`
+	Lightpath string `json:"lightpath"`
+	// Since and SinceSeq are the event that took it.
+	Since    time.Time `json:"since"`
+	SinceSeq int64     `json:"since_seq"`
+}
+
+// Tune fills in the slot's frequencies on a grid.
+func (s *Slot) Tune(g events.Grid) {
+	s.LowTHz, s.HighTHz = g.EdgeTHz(s.FirstSlice), g.EdgeTHz(s.FirstSlice+s.Slices)
+	if n, m, ok := g.ITU(s.FirstSlice, s.Slices); ok {
+		s.N, s.M = &n, &m
+	}
+}

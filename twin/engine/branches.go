@@ -1,0 +1,81 @@
+package engine
+
+import (
+	"flextwin/events"
+)
+
+// asideWork returns the work of a command that appends nothing to the branch it is sent to,
+// and nil for any other. Such work can be long, and must not hold up that branch's writer.
+func asideWork(command events.Command) func(*Engine, Tx, *job) (any, error) {
+	switch c := command.(type) {
+	case *events.CreateBranch:
+		return (*Engine).createBranch
+	case *events.DeleteBranch:
+		return (*Engine).deleteBranch
+	case *events.ImportHistory:
+		if c.Into != "" {
+			return (*Engine).importInto
+		}
+	}
+	return nil
+}
+
+func (e *Engine) runAside(j *job) {
+	b, err := e.Log.Branch(e.ctx, j.branch)
+	var reply []byte
+	if err == nil {
+		reply, _, err = e.once(b, j, func(tx Tx) (any, error) { return asideWork(j.command)(e, tx, j) })
+	}
+	if c, ok := j.command.(*events.DeleteBranch); ok {
+		e.unload(c.Name)
+	}
+	if err != nil {
+		j.fail(err)
+		return
+	}
+	j.reply(reply)
+}
+
+// unload has a branch read from the log when it is next needed.
+func (e *Engine) unload(name string) {
+	e.mu.Lock()
+	w := e.writers[name]
+	e.mu.Unlock()
+	if w != nil {
+		w.replace(nil)
+	}
+}
+
+func (e *Engine) createBranch(tx Tx, j *job) (any, error) {
+	c, _ := j.command.(*events.CreateBranch)
+	parent, err := e.Log.Branch(e.ctx, j.branch)
+	if err != nil {
+		return nil, err
+	}
+	b, err := e.fork(tx, parent, c.Name, c.At)
+	if err != nil {
+		return nil, err
+	}
+	return events.BranchResult{Ack: events.OK(b.ForkSeq), Name: b.Name, Parent: b.Parent, Time: b.Start}, nil
+}
+
+// fork stores a new branch. It reads one event, or a few to find a time, and no state.
+func (e *Engine) fork(tx Tx, parent *Branch, name string, at events.Point) (*Branch, error) {
+	seq, start, err := e.Resolve(e.ctx, parent, at)
+	if err != nil {
+		return nil, err
+	}
+	b := &Branch{Name: name, Parent: parent.Name, ForkSeq: seq, Start: start, CreatedAt: e.Wall()}
+	return b, tx.CreateBranch(e.ctx, b, parent)
+}
+
+func (e *Engine) deleteBranch(tx Tx, j *job) (any, error) {
+	c, _ := j.command.(*events.DeleteBranch)
+	if c.Name == events.Main {
+		return nil, events.Refusedf(events.ReasonConflict, "main cannot be deleted")
+	}
+	if c.Name == j.branch {
+		j.id = "" // its receipts go with it
+	}
+	return events.BranchResult{Ack: events.OK(0), Name: c.Name}, tx.DeleteBranch(e.ctx, c.Name)
+}

@@ -1,0 +1,107 @@
+package engine
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/json"
+
+	fastjson "github.com/goccy/go-json"
+
+	"flextwin/events"
+)
+
+// anonymous is the actor of a command that names none.
+const anonymous = "anonymous"
+
+// job is a command in flight.
+type job struct {
+	branch  string
+	id      string
+	actor   string
+	wait    bool
+	command events.Command
+	digest  []byte
+	reply   func([]byte)
+	// awaited marks a removal that is known to be of a request which was refused or has ended.
+	awaited bool
+}
+
+// Submit takes a message for a branch and returns without waiting for the log. It calls reply
+// once, from any goroutine, and reply must not block. Commands from one caller keep their order.
+func (e *Engine) Submit(branch string, m events.Message, reply func([]byte)) {
+	j := &job{branch: branch, id: m.ID, actor: cmp.Or(m.Actor, anonymous), wait: m.Wait, reply: reply}
+	var err error
+	if j.command, err = m.Command(); err == nil {
+		err = events.CheckBranchName(branch)
+	}
+	if err == nil && j.id != "" {
+		j.digest, err = digest(j.command)
+	}
+	switch {
+	case err != nil:
+		j.fail(err)
+	case asideWork(j.command) != nil:
+		e.spawn(j, func() { e.runAside(j) })
+	default:
+		e.enqueue(j)
+	}
+}
+
+// digest covers the decoded command, so that a retry may lay out its JSON differently.
+func digest(c events.Command) ([]byte, error) {
+	encoded, err := fastjson.Marshal(c)
+	sum := sha256.Sum256(append(encoded, c.CommandType()...))
+	return sum[:16], err
+}
+
+func (j *job) fail(err error) { j.reply(encode(events.AsProblem(err))) }
+
+func (j *job) receipt(reply []byte) Receipt { return Receipt{j.id, j.digest, reply} }
+
+// repeat returns the reply to a job whose id already has a receipt.
+func (j *job) repeat(r Receipt) []byte {
+	if !bytes.Equal(r.Digest, j.digest) {
+		return encode(events.InUsef("the command id %q was used for another command", j.id))
+	}
+	return r.Reply
+}
+
+// encode writes a reply. Replies hold only text, finite numbers and checked times.
+func encode(reply any) []byte {
+	encoded, err := json.Marshal(reply)
+	if err != nil {
+		return encode(events.AsProblem(err))
+	}
+	return encoded
+}
+
+// enqueue hands a job to its branch's writer.
+func (e *Engine) enqueue(j *job) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	w, err := e.writerLocked(j.branch)
+	if err != nil {
+		j.fail(err)
+		return
+	}
+	select {
+	case w.inbox <- j:
+	default:
+		j.fail(events.Unavailablef("branch %s has %d commands waiting", j.branch, cap(w.inbox)))
+	}
+}
+
+// retryRemoval deals with the removal of a service that is not in the state. The state forgets
+// what it refused, so that its memory does not grow with the log; the history knows.
+func (e *Engine) retryRemoval(j *job, b *Branch, service string, notFound error) {
+	e.spawn(j, func() {
+		awaited, err := e.Log.AwaitingRemoval(e.ctx, b, []string{service})
+		if err != nil || len(awaited) == 0 {
+			j.fail(cmp.Or(err, notFound))
+			return
+		}
+		j.awaited = true
+		e.enqueue(j)
+	})
+}
