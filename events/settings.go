@@ -25,7 +25,7 @@ func (s Setting) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON implements json.Unmarshaler. What is no string is kept as it was written, for
 // the policy to accept or to name in its error.
 func (s *Setting) UnmarshalJSON(data []byte) error {
-	if data[0] == '"' {
+	if data[0] == '"' || string(data) == "null" {
 		return json.Unmarshal(data, (*string)(s))
 	}
 	*s = Setting(data)

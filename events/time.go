@@ -54,6 +54,9 @@ func (d *Duration) UnmarshalText(text []byte) error {
 // Point is a place in a branch's history: a sequence number, an RFC 3339 time, or "" for now.
 type Point string
 
+// UnmarshalJSON implements json.Unmarshaler, and takes a sequence number with or without quotes.
+func (p *Point) UnmarshalJSON(data []byte) error { return (*Setting)(p).UnmarshalJSON(data) }
+
 // Parse returns the time if the point is one, and otherwise the sequence number.
 func (p Point) Parse() (seq int64, at time.Time, err error) {
 	if seq, err := strconv.ParseInt(string(p), 10, 64); err == nil && seq >= 0 {

@@ -12,8 +12,8 @@ type Filter struct {
 	// After and Through bound the sequence numbers: (After, Through].
 	After, Through int64
 	Service        string
-	// Links holds ids; an event passes if it concerns any of them.
-	Links []string
+	// Link is an id.
+	Link  string
 	Actor string
 	Types []string
 	Limit int

@@ -13,7 +13,7 @@ import (
 
 // Audit returns the first records of a branch's history that pass a filter.
 func (s *Store) Audit(ctx context.Context, b *engine.Branch, f projections.Filter) (records []events.Record, err error) {
-	if f.Service != "" || f.Links != nil {
+	if f.Service != "" || f.Link != "" {
 		if err := s.catchUp(ctx, b, f.Through); err != nil {
 			return nil, err
 		}
@@ -29,9 +29,8 @@ func (s *Store) Audit(ctx context.Context, b *engine.Branch, f projections.Filte
 	if f.Service != "" {
 		and(`seq = ANY (ARRAY (SELECT seq FROM service_rows WHERE `+inSegment+` AND service = $%d))`, f.Service)
 	}
-	if f.Links != nil {
-		and(`seq = ANY (ARRAY (SELECT r.seq FROM unnest($%d::text[]) id,
-			LATERAL (SELECT seq FROM link_rows WHERE `+inSegment+` AND link = id OFFSET 0) r))`, f.Links)
+	if f.Link != "" {
+		and(`seq = ANY (ARRAY (SELECT seq FROM link_rows WHERE `+inSegment+` AND link = $%d))`, f.Link)
 	}
 	if f.Actor != "" {
 		and(`actor = $%d`, f.Actor)

@@ -80,6 +80,9 @@ func classify(err error) error {
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
 	passing := network || connecting || pgconn.SafeToRetry(err) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF)
 	if server, ok := errors.AsType[*pgconn.PgError](err); ok {
+		if server.Code == badEncoding {
+			return events.Invalidf("a name holds a NUL or is not UTF-8")
+		}
 		switch server.Code[:2] {
 		case "08", "25", "40", "53", "57", "58": // connection, read-only, rollback, resources, shutdown, I/O
 			passing = true
@@ -97,6 +100,7 @@ func hasCode(err error, code string) bool {
 }
 
 const (
+	badEncoding         = "22021"
 	foreignKeyViolation = "23503"
 	uniqueViolation     = "23505"
 )

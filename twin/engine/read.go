@@ -76,13 +76,35 @@ func (e *Engine) Resolve(ctx context.Context, b *Branch, at events.Point) (seq i
 	if now := e.now(b, twin.Later(last, b.Start)); err != nil || at == "" || moment.After(now) {
 		return b.Seq, now, err
 	}
-	seq, err = e.LastEventBy(ctx, b, moment)
+	seq, err = e.lastEventBy(ctx, b, moment)
 	return seq, moment, err
 }
 
-// LastEventBy returns the last event at or before a time, or 0. Time never goes back along a
+// Span returns the events between two points as (after, through]. A span of time includes its
+// start and not its end; one of sequence numbers includes both. An empty point leaves that side open.
+func (e *Engine) Span(ctx context.Context, b *Branch, since, until events.Point) (after, through int64, err error) {
+	bound := func(p events.Point, open, shift int64) (int64, error) {
+		if p == "" {
+			return open, nil
+		}
+		seq, moment, err := p.Parse()
+		if err != nil || moment.IsZero() {
+			return max(0, min(seq+shift, b.Seq)), err
+		}
+		return e.lastEventBy(ctx, b, moment.Add(-time.Microsecond))
+	}
+	if after, err = bound(since, 0, -1); err == nil {
+		through, err = bound(until, b.Seq, 0)
+	}
+	if err == nil && after > through {
+		err = events.Invalidf("the span starts at %s, after its end at %s", since, until)
+	}
+	return after, through, err
+}
+
+// lastEventBy returns the last event at or before a time, or 0. Time never goes back along a
 // branch, so a binary search on the key does without an index that every append would pay for.
-func (e *Engine) LastEventBy(ctx context.Context, b *Branch, moment time.Time) (int64, error) {
+func (e *Engine) lastEventBy(ctx context.Context, b *Branch, moment time.Time) (int64, error) {
 	low, high := int64(0), b.Seq
 	for low < high {
 		middle := (low + high + 1) / 2

@@ -182,3 +182,14 @@ func (g *Graph) findByID(ref events.LinkRef) (Link, error) {
 	}
 	return l, nil
 }
+
+// ParseLink returns the link that a text names: its id, or its two ends joined by a comma.
+func (g *Graph) ParseLink(text string) (Link, error) {
+	if l, ok := g.linkByID[text]; ok {
+		return l, nil
+	}
+	if ends, err := events.SplitList(text); err == nil && len(ends) == 2 {
+		return g.FindLink(events.LinkRef{A: ends[0], B: ends[1]})
+	}
+	return g.FindLink(events.LinkRef{Link: text})
+}

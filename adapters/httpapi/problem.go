@@ -1,0 +1,67 @@
+package httpapi
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"flextwin/events"
+)
+
+const problemType = "application/problem+json"
+
+// problem is an RFC 9457 problem document.
+type problem struct {
+	Title  string        `json:"title"`
+	Status int           `json:"status"`
+	Detail string        `json:"detail"`
+	Reason events.Reason `json:"reason,omitempty"`
+	Field  string        `json:"field,omitempty"`
+	Seq    int64         `json:"seq,omitempty"`
+}
+
+func (p *problem) Error() string             { return p.Detail }
+func (p *problem) GetStatus() int            { return p.Status }
+func (p *problem) ContentType(string) string { return problemType }
+
+func newProblem(status int, detail string) *problem {
+	return &problem{Title: http.StatusText(status), Status: status, Detail: detail}
+}
+
+// huma takes the form of its own errors from a package variable.
+func init() {
+	huma.NewError = func(status int, message string, causes ...error) huma.StatusError {
+		for _, cause := range causes {
+			if cause != nil {
+				message += ": " + cause.Error()
+			}
+		}
+		return newProblem(status, message)
+	}
+}
+
+func (a *api) problem(ctx context.Context, operation string, err error) *problem {
+	p := events.AsProblem(err)
+	status := http.StatusInternalServerError
+	switch {
+	case p.Reason == events.ReasonNotFound:
+		status = http.StatusNotFound
+	case p.Status == events.StatusInvalid:
+		status = http.StatusUnprocessableEntity
+	case p.Status == events.StatusRefused:
+		status = http.StatusConflict
+	case p.Status == events.StatusUnavailable, ctx.Err() != nil:
+		status = http.StatusServiceUnavailable
+	default:
+		a.Logger.Error().Err(err).Str("operation", operation).Msg("a request failed")
+	}
+	return &problem{http.StatusText(status), status, p.Detail, p.Reason, p.Field, p.Seq}
+}
+
+func writeProblem(w http.ResponseWriter, p *problem) {
+	w.Header().Set("Content-Type", problemType)
+	w.WriteHeader(p.Status)
+	_ = json.NewEncoder(w).Encode(p) // the client has gone
+}

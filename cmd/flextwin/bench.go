@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/spf13/cobra"
+
+	"flextwin/cmd/flextwin/internal/bench"
+)
+
+func (a *app) benchCommand() *cobra.Command {
+	cmd := group("bench [NAME]", "Measure flextwin beside a baseline from the same run",
+		a.logBench("log", "Commands, import and replay beside raw Postgres", bench.Log),
+	)
+	unknown := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) > 0 {
+			return unknown(cmd, args)
+		}
+		names, t := []string{}, a.table("bench", "measures")
+		for _, c := range cmd.Commands() {
+			names = append(names, c.Name())
+			t.AppendRow(table.Row{c.Name(), c.Short})
+		}
+		return a.show(map[string][]string{"benchmarks": names}, func() { t.Render() })
+	}
+	return cmd
+}
+
+// logBench returns a benchmark that runs on a private server in a temporary folder.
+func (a *app) logBench(name, short string, run func(context.Context, bench.Options) ([]bench.Figure, error)) *cobra.Command {
+	options := bench.Options{Progress: func(stage string) { fmt.Fprintln(a.stderr, stage+"…") }}
+	cmd := &cobra.Command{
+		Use:   name,
+		Short: short,
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := aboveZero(cmd, "events"); err != nil {
+				return err
+			}
+			figures, err := run(cmd.Context(), options)
+			if err != nil {
+				return err
+			}
+			return a.printFigures(figures)
+		},
+	}
+	cmd.Flags().IntVar(&options.Events, "events", 1_000_000, "the length of the log")
+	return cmd
+}
+
+func (a *app) printFigures(figures []bench.Figure) error {
+	return a.show(map[string]any{"figures": figures}, func() {
+		t := a.table("figure", "measured", "baseline", "", "ratio", "target")
+		for _, f := range figures {
+			row := table.Row{f.Name, amount(f.Value, f.Unit), "", f.BaselineName, "", f.Target}
+			if f.BaselineName != "" {
+				row[2], row[4] = amount(f.Baseline, f.Unit), fmt.Sprintf("%.3g", f.Ratio)
+			}
+			if f.Met != nil && !*f.Met {
+				row[5] = f.Target + ": missed"
+			}
+			t.AppendRow(row)
+		}
+		t.Render()
+	})
+}
+
+func amount(value float64, unit string) string {
+	if value >= 100 {
+		return fmt.Sprintf("%.0f %s", value, unit)
+	}
+	return fmt.Sprintf("%.3g %s", value, unit)
+}

@@ -1,0 +1,25 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"flextwin/events"
+)
+
+func (a *app) clockCommand() *cobra.Command {
+	return group("clock", "Move a manual clock", &cobra.Command{
+		Use:     "advance DURATION",
+		Short:   "Move the branch's clock forward",
+		Example: `  flextwin clock advance 2h --branch trial`,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			step, err := positiveDuration(args[0])
+			if err != nil {
+				return err
+			}
+			return do(cmd.Context(), a, &events.AdvanceClock{Duration: step}, func(r *events.ClockResult) {
+				a.say("It is now %s on %s.", moment(r.Time), a.client.Branch)
+			})
+		},
+	})
+}

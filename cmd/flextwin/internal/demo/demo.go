@@ -1,0 +1,142 @@
+// Package demo keeps a sample network alive, as any client could: by sending commands.
+package demo
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"flextwin/adapters/formats"
+	"flextwin/events"
+	"flextwin/twin/engine"
+	"flextwin/twin/state"
+)
+
+const (
+	network = "eon16"
+	actor   = "demo"
+	// services is how many the network carries on average, which is enough for some refusals.
+	services = 360
+	// The pace is the wall's, whatever the twin's clock does: a person is watching.
+	arrivalEvery = 250 * time.Millisecond
+	cutEvery     = 120 // arrivals
+	repairAfter  = 60  // arrivals
+)
+
+var rates = []float64{100, 100, 200, 400, 400}
+
+// Demo is the traffic and the mishaps of a sample network on main.
+type Demo struct {
+	// BusyLink is a good one for a visitor to cut. The demo itself leaves it alone.
+	BusyLink events.LinkRef
+
+	via   engine.Sender
+	rng   *rand.Rand
+	nodes []events.Node
+	links []state.LinkView
+	live  []string
+	cuts  []events.LinkRef
+}
+
+// Begin gives main the sample network and its usual load, or picks up an earlier demo's.
+func Begin(ctx context.Context, e *engine.Engine, via engine.Sender) (*Demo, error) {
+	s, err := e.State(ctx, events.Main, "")
+	if err != nil {
+		return nil, err
+	}
+	d := &Demo{via: via, rng: rand.New(rand.NewPCG(1, uint64(s.Seq)))}
+	file, _ := formats.Builtin(network)
+	file.Network.Name, d.nodes = actor, file.Network.Nodes
+	if s.Seq == 0 {
+		start := &events.ImportTopology{Network: file.Network}
+		for range services {
+			start.Demands = append(start.Demands, d.request())
+		}
+		if err := d.send(ctx, start, &events.TopologyResult{}); err != nil {
+			return nil, err
+		}
+		if s, err = e.State(ctx, events.Main, ""); err != nil {
+			return nil, err
+		}
+	} else if s.Graph.Network.Name != actor {
+		return nil, events.Invalidf("this log holds a network that is not the demo's, and the demo would write into it; choose another --data")
+	}
+	d.live, d.links = state.IDs(s.Services()), s.View(events.Main).Links
+	slices.SortStableFunc(d.links, func(a, b state.LinkView) int { return cmp.Compare(b.UsedSlices, a.UsedSlices) })
+	for _, l := range d.links {
+		if !l.Up {
+			d.cuts = append(d.cuts, events.LinkRef{Link: l.ID})
+		}
+	}
+	// The visitor's own service should find room there.
+	roomy := max(0, slices.IndexFunc(d.links, func(l state.LinkView) bool { return l.Up && l.UsedSlices < l.Slices*3/4 }))
+	d.BusyLink = events.LinkRef{A: d.links[roomy].A, B: d.links[roomy].B}
+	d.links = slices.Delete(d.links, roomy, roomy+1)
+	return d, nil
+}
+
+// Live sends arrivals, departures, cuts and repairs until ctx ends.
+func (d *Demo) Live(ctx context.Context) error {
+	ticker := time.NewTicker(arrivalEvery)
+	defer ticker.Stop()
+	// The first cut comes soon, so that nobody has to wait to see one.
+	for step := cutEvery - 20; ; step++ {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-ticker.C:
+		}
+		if err := d.step(ctx, step%cutEvery); err != nil && ctx.Err() == nil {
+			return err
+		}
+	}
+}
+
+func (d *Demo) step(ctx context.Context, phase int) error {
+	var commands []events.Command
+	if d.rng.IntN(2*services) < len(d.live) {
+		for range min(2, len(d.live)) {
+			i := d.rng.IntN(len(d.live))
+			commands = append(commands, &events.RemoveService{ID: d.live[i]})
+			d.live = slices.Delete(d.live, i, i+1)
+		}
+	}
+	switch {
+	case phase == 0 && len(d.links) > 0:
+		cut := events.LinkRef{Link: d.links[d.rng.IntN(len(d.links))].ID}
+		commands, d.cuts = append(commands, &events.FailLink{LinkRef: cut}), append(d.cuts, cut)
+	case phase == repairAfter:
+		for _, cut := range d.cuts {
+			commands = append(commands, &events.RepairLink{LinkRef: cut})
+		}
+		d.cuts = nil
+	}
+	for _, c := range commands {
+		if err := d.send(ctx, c, &events.Ack{}); err != nil {
+			return err
+		}
+	}
+	var added events.ServiceResult
+	err := d.send(ctx, &events.AddService{Request: d.request()}, &added)
+	if added.ID != "" {
+		d.live = append(d.live, added.ID)
+	}
+	return err
+}
+
+func (d *Demo) request() events.Request {
+	pair := d.rng.Perm(len(d.nodes))
+	return events.Request{From: d.nodes[pair[0]].Name, To: d.nodes[pair[1]].Name, Gbps: rates[d.rng.IntN(len(rates))]}
+}
+
+// send passes over a command that is turned down: blocking is part of the show, and a visitor
+// may have removed the service or cut the link first.
+func (d *Demo) send(ctx context.Context, c events.Command, result any) error {
+	err := engine.Call(ctx, d.via, events.Main, actor, c, result)
+	if err != nil && events.AsProblem(err).Status == events.StatusFailed {
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,209 @@
+// Package server wires the engine to Postgres, NATS and HTTP, and runs them as one.
+package server
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
+
+	"flextwin/adapters/httpapi"
+	"flextwin/adapters/localpg"
+	"flextwin/adapters/natsbus"
+	"flextwin/adapters/postgres"
+	"flextwin/twin"
+	"flextwin/twin/engine"
+)
+
+// The pauses between a follower's rounds. Planners wait for the relay; nobody waits for the
+// projections, because a query brings them up to date itself.
+const (
+	relayPause      = 10 * time.Millisecond
+	projectionPause = 250 * time.Millisecond
+	drainLimit      = 5 * time.Second
+)
+
+// Config says where a server keeps its data and listens.
+type Config struct {
+	// Data is the folder of a private Postgres and an embedded NATS.
+	Data string
+	HTTP string
+	// NATSListen is the embedded server's address; empty takes NATS's usual port if that is free.
+	NATSListen string
+	// Postgres and NATS are the URLs of outside servers, to use in place of private ones.
+	Postgres, NATS string
+	Clock          engine.Clock
+	Logger         zerolog.Logger
+}
+
+// Server is a running flextwin.
+type Server struct {
+	// URL, NATSURL and PostgresURL are where its parts are reached.
+	URL, NATSURL, PostgresURL string
+
+	Engine *engine.Engine
+	Store  *postgres.Store
+	Bus    *natsbus.Bus
+
+	config Config
+	stops  []func() // in the order of starting
+	failed chan error
+}
+
+// Start returns once the server takes commands.
+func Start(ctx context.Context, c Config) (*Server, error) {
+	// The port comes first: it is the likeliest thing to be taken, and the quickest to try.
+	listener, err := net.Listen("tcp", c.HTTP)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with --http", err)
+	}
+	s := &Server{URL: "http://" + listener.Addr().String(), config: c, failed: make(chan error, 2)}
+	s.onStop(func() { _ = listener.Close() }) // closed already if it was served
+	for _, start := range []func(context.Context) error{s.startPostgres, s.startNATS, s.startEngine} {
+		if err := start(ctx); err != nil {
+			s.Stop()
+			return nil, err
+		}
+	}
+	s.serveHTTP(listener)
+	return s, nil
+}
+
+// Failed yields an error if a part of the server ends by itself.
+func (s *Server) Failed() <-chan error { return s.failed }
+
+// Stop finishes the requests that are under way, and then stops each part.
+func (s *Server) Stop() {
+	for _, stop := range slices.Backward(s.stops) {
+		stop()
+	}
+	s.stops = nil
+}
+
+func (s *Server) onStop(stop func()) { s.stops = append(s.stops, stop) }
+
+// folder returns a place in the data folder. Only the log's owner may look inside the latter.
+func (s *Server) folder(name string) (string, error) {
+	if err := os.MkdirAll(s.config.Data, 0o700); err != nil {
+		return "", fmt.Errorf("%w; choose another folder with --data", err)
+	}
+	return filepath.Join(s.config.Data, name), nil
+}
+
+func (s *Server) startPostgres(ctx context.Context) (err error) {
+	if s.PostgresURL = s.config.Postgres; s.PostgresURL == "" {
+		dir, err := s.folder("postgres")
+		if err != nil {
+			return err
+		}
+		private, err := localpg.Start(ctx, dir, s.config.Logger)
+		if err != nil {
+			return err
+		}
+		s.PostgresURL = private.URL()
+		s.onStop(func() {
+			if err := private.Stop(); err != nil {
+				s.config.Logger.Error().Err(err).Msg("Postgres did not stop cleanly")
+			}
+		})
+		go func() {
+			<-private.Done()
+			s.failed <- errors.New("the private Postgres has ended")
+		}()
+	}
+	if s.Store, err = postgres.Open(ctx, s.PostgresURL); err == nil {
+		s.onStop(s.Store.Close)
+	}
+	return err
+}
+
+func (s *Server) startNATS(ctx context.Context) (err error) {
+	var options []nats.Option
+	if s.NATSURL = s.config.NATS; s.NATSURL == "" {
+		dir, err := s.folder("nats")
+		if err != nil {
+			return err
+		}
+		embedded, err := natsbus.Embed(dir, cmp.Or(s.config.NATSListen, defaultNATSListen()), s.config.Logger)
+		if err != nil {
+			return err
+		}
+		s.onStop(embedded.Stop)
+		s.NATSURL, options = embedded.URL(), []nats.Option{embedded.InProcess()}
+	}
+	if s.Bus, err = natsbus.Connect(ctx, s.NATSURL, s.config.Logger, options...); err == nil {
+		s.onStop(s.Bus.Close)
+	}
+	return err
+}
+
+func defaultNATSListen() string {
+	const usual = "127.0.0.1:4222"
+	probe, err := net.Listen("tcp", usual)
+	if err != nil || probe.Close() != nil {
+		return "127.0.0.1:0"
+	}
+	return usual
+}
+
+func (s *Server) startEngine(ctx context.Context) (err error) {
+	s.Engine, err = engine.Start(ctx, engine.Config{Log: s.Store, Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock})
+	if err != nil {
+		return err
+	}
+	s.onStop(s.Engine.Close)
+	unsubscribe, err := s.Bus.Serve(s.Engine)
+	if err != nil {
+		return err
+	}
+	s.onStop(unsubscribe)
+
+	running, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	var tasks sync.WaitGroup
+	tasks.Go(func() { s.Engine.Follow(running, "relay", relayPause, s.Bus.Relay(s.Store)) })
+	tasks.Go(func() { s.Engine.Follow(running, "projections", projectionPause, s.Store.Project) })
+	for _, planner := range twin.Planners() {
+		tasks.Go(func() { s.Bus.RunPlanner(running, s.Engine, planner) })
+	}
+	s.onStop(func() {
+		cancel()
+		tasks.Wait()
+	})
+	return nil
+}
+
+func (s *Server) serveHTTP(listener net.Listener) {
+	info := httpapi.Info{Clock: "wall", Speed: s.config.Clock.Speed}
+	if s.config.Clock.Manual {
+		info = httpapi.Info{Clock: "manual"}
+	}
+	// Outside servers' URLs may hold passwords.
+	if s.config.NATS == "" {
+		info.NATS = s.NATSURL
+	}
+	if s.config.Postgres == "" {
+		info.Postgres = s.PostgresURL
+	}
+	web := &http.Server{ReadHeaderTimeout: 10 * time.Second, Handler: httpapi.New(httpapi.Config{
+		Engine: s.Engine, Store: s.Store, Sender: s.Bus, Logger: s.config.Logger, Info: info,
+		Ready: func(ctx context.Context) error { return errors.Join(s.Store.Ping(ctx), s.Bus.Ping()) },
+	})}
+	go func() { s.failed <- web.Serve(listener) }()
+	s.onStop(func() {
+		ctx, cancel := context.WithTimeout(context.Background(), drainLimit)
+		defer cancel()
+		if web.Shutdown(ctx) != nil {
+			_ = web.Close() // its listener is closed already
+		}
+	})
+}

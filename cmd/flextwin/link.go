@@ -1,0 +1,50 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"flextwin/events"
+)
+
+func (a *app) linkCommand() *cobra.Command {
+	return group("link", "Cut and repair links", &cobra.Command{
+		Use:     "fail (A B | ID)",
+		Short:   "Cut a link, and wait for its services to be restored",
+		Example: `  flextwin link fail Boulder Houston --branch trial`,
+		Args:    cobra.RangeArgs(1, 2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return do(cmd.Context(), a, &events.FailLink{LinkRef: linkRef(args)}, a.printCut)
+		},
+	}, &cobra.Command{
+		Use:     "repair (A B | ID)",
+		Short:   "Repair a link, and bring back what stayed down",
+		Example: `  flextwin link repair Boulder Houston`,
+		Args:    cobra.RangeArgs(1, 2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return do(cmd.Context(), a, &events.RepairLink{LinkRef: linkRef(args)}, func(r *events.LinkResult) {
+				a.say("Link %s is up (event %d). %s came back with it; %d still down.",
+					r.Link, r.Seq, events.Count(len(r.Affected), "service"), len(r.Down))
+			})
+		},
+	})
+}
+
+func linkRef(args []string) events.LinkRef {
+	if len(args) == 1 {
+		return events.LinkRef{Link: args[0]}
+	}
+	return events.LinkRef{A: args[0], B: args[1]}
+}
+
+func (a *app) printCut(r *events.LinkResult) {
+	a.say("Link %s is down (event %d), and with it %s.", r.Link, r.Seq, events.Count(len(r.Affected), "service"))
+	lost := slices.DeleteFunc(slices.Clone(r.Affected), func(id string) bool { return !slices.Contains(r.Down, id) })
+	switch {
+	case r.Unsettled:
+		a.say("Restoration is under way.")
+	case len(r.Affected) > 0:
+		a.say("%d restored, %d still down.", len(r.Affected)-len(lost), len(lost))
+	}
+}

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/spf13/cobra"
+
+	"flextwin/projections"
+)
+
+type lagList struct {
+	Branches []projections.Lag `json:"branches"`
+}
+
+func (a *app) projectionsCommand() *cobra.Command {
+	return group("projections", "Look after the read models", &cobra.Command{
+		Use:   "status",
+		Short: "Show how far each branch's projections are behind its log",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return ask(cmd.Context(), a, "/v1/projections", nil, a.printLags)
+		},
+	}, &cobra.Command{
+		Use:   "rebuild",
+		Short: "Drop every branch's projections and fold them again, while the server serves",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			var list lagList
+			if err := a.client.Post(cmd.Context(), "/v1/projections/rebuild", nil, nil, &list); err != nil {
+				return err
+			}
+			return a.show(list, func() { a.printLags(&list) })
+		},
+	})
+}
+
+func (a *app) printLags(list *lagList) {
+	t := a.table("branch", "last event", "projected", "lag", "last snapshot")
+	for _, l := range list.Branches {
+		t.AppendRow(table.Row{l.Branch, l.Seq, l.ProjectedSeq, l.Lag, l.SnapshotSeq})
+	}
+	t.Render()
+}

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"net"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"flextwin/cmd/flextwin/internal/server"
+	"flextwin/events"
+)
+
+const defaultHTTP = "127.0.0.1:7420"
+
+// serveFlags is the flags that serve and demo share.
+type serveFlags struct {
+	server.Config
+	clock, start, logLevel string
+}
+
+func (f *serveFlags) register(cmd *cobra.Command, data string, speed float64) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.Data, "data", data, "the `folder` of the private Postgres and the embedded NATS")
+	flags.StringVar(&f.HTTP, "http", defaultHTTP, "the `address` of the HTTP API")
+	flags.StringVar(&f.NATSListen, "nats-listen", "", "the `address` of the embedded NATS (default 127.0.0.1:4222, or a free port)")
+	flags.StringVar(&f.Postgres, "postgres", "", "the `URL` of an outside Postgres (FLEXTWIN_POSTGRES)")
+	flags.StringVar(&f.NATS, "nats", "", "the `URL` of an outside NATS with JetStream (FLEXTWIN_NATS)")
+	flags.StringVar(&f.clock, "clock", "wall", "main's clock: wall or manual")
+	flags.Float64Var(&f.Clock.Speed, "speed", speed, "how many times faster than the wall main's clock runs")
+	flags.StringVar(&f.start, "start", "", "main's first `time`, if the log is new (default now)")
+	flags.StringVar(&f.logLevel, "log-level", "info", "debug, info, warn or error")
+	cmd.MarkFlagsMutuallyExclusive("nats", "nats-listen")
+}
+
+func (f *serveFlags) config(logTo io.Writer) (c server.Config, err error) {
+	c = f.Config
+	c.Postgres, c.NATS = cmp.Or(c.Postgres, os.Getenv("FLEXTWIN_POSTGRES")), cmp.Or(c.NATS, os.Getenv("FLEXTWIN_NATS"))
+	c.Clock.Manual = f.clock == "manual"
+	level, badLevel := zerolog.ParseLevel(f.logLevel)
+	_, _, badAddress := net.SplitHostPort(c.HTTP)
+	switch {
+	case f.clock != "wall" && f.clock != "manual":
+		return c, events.Invalidf("--clock is %q; use wall or manual", f.clock)
+	case !(c.Clock.Speed > 0 && c.Clock.Speed <= 1e6):
+		return c, events.Invalidf("--speed is %v; it must be above 0 and at most a million", c.Clock.Speed)
+	case badLevel != nil:
+		return c, events.Invalidf("--log-level is %q; use debug, info, warn or error", f.logLevel)
+	case badAddress != nil:
+		return c, events.Invalidf("--http is %q; write it as %s", c.HTTP, defaultHTTP)
+	case f.start != "":
+		c.Clock.Start, err = events.ParseTime(f.start)
+	}
+	if isTerminal(logTo) {
+		logTo = zerolog.ConsoleWriter{Out: logTo, TimeFormat: time.TimeOnly}
+	}
+	c.Logger = zerolog.New(logTo).Level(level).With().Timestamp().Logger()
+	return c, err
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+func defaultData() string {
+	home, _ := os.UserHomeDir() // with none, the folder is relative
+	return cmp.Or(os.Getenv("FLEXTWIN_DATA"),
+		filepath.Join(cmp.Or(os.Getenv("XDG_DATA_HOME"), filepath.Join(home, ".local", "share")), "flextwin"))
+}
+
+func (a *app) serveCommand() *cobra.Command {
+	var flags serveFlags
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run the twin, with its own Postgres and NATS unless given others",
+		Example: `  flextwin serve
+  flextwin serve --data ./lab --clock manual --start 2026-03-01T00:00:00Z
+  flextwin serve --postgres postgres://flextwin@db/flextwin --nats nats://bus:4222`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			config, err := flags.config(a.stderr)
+			if err != nil {
+				return err
+			}
+			return serve(cmd.Context(), config, func(ctx context.Context, _ *server.Server) error {
+				<-ctx.Done()
+				return nil
+			})
+		},
+	}
+	flags.register(cmd, defaultData(), 1)
+	return cmd
+}
+
+// serve runs a server for as long as work takes. Work's context ends on a signal, or if the server fails.
+func serve(ctx context.Context, c server.Config, work func(context.Context, *server.Server) error) error {
+	s, err := server.Start(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer c.Logger.Info().Msg("stopped")
+	defer s.Stop()
+	ready := c.Logger.Info().Str("http", s.URL)
+	if c.NATS == "" {
+		ready.Str("nats", s.NATSURL)
+	}
+	if c.NATS == "" || c.Postgres == "" {
+		ready.Str("data", c.Data)
+	}
+	ready.Msg("ready")
+
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	done := make(chan error, 1)
+	go func() { done <- work(ctx, s) }()
+	select {
+	case err = <-done:
+	case err = <-s.Failed():
+		cancel()
+		<-done
+	}
+	return err
+}

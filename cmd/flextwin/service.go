@@ -1,0 +1,92 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"flextwin/events"
+)
+
+func (a *app) serviceCommand() *cobra.Command {
+	return group("service", "Add and remove services", a.serviceAdd(), a.serviceRemove())
+}
+
+func (a *app) serviceAdd() *cobra.Command {
+	var r events.Request
+	var route, duration string
+	var firstSlice int
+	var oneWay bool
+	cmd := &cobra.Command{
+		Use:   "add FROM TO (--gbps N | --slices N)",
+		Short: "Ask for a service between two nodes",
+		Example: `  flextwin service add Seattle Boulder --gbps 400 --id s1
+  flextwin service add A C --slices 4 --route A,B,C --first-slice 8 --pinned`,
+		Args: cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if err := aboveZero(cmd, "gbps", "slices"); err != nil {
+				return err
+			}
+			if r.From, r.To = args[0], args[1]; oneWay {
+				r.Direction = events.OneWay
+			}
+			if cmd.Flags().Changed("first-slice") {
+				r.FirstSlice = &firstSlice
+			}
+			if cmd.Flags().Changed("route") {
+				if r.Route, err = events.SplitList(route); err != nil {
+					return err
+				}
+			}
+			if cmd.Flags().Changed("duration") {
+				if r.Duration, err = positiveDuration(duration); err != nil {
+					return err
+				}
+			}
+			return do(cmd.Context(), a, &events.AddService{Request: r}, func(added *events.ServiceResult) {
+				for _, lp := range added.Lightpaths {
+					mode := ""
+					if lp.Mode != "" {
+						mode = ", " + lp.Mode
+					}
+					a.say("%s is up on %s (%s km%s).", added.ID, lp, decimal(lp.KM), mode)
+				}
+			})
+		},
+	}
+	flags := cmd.Flags()
+	flags.Float64Var(&r.Gbps, "gbps", 0, "the rate; the slot's width follows from the mode")
+	flags.IntVar(&r.Slices, "slices", 0, "the whole slot, guard included; no reach applies")
+	flags.StringVar(&r.ID, "id", "", "the service's id (default: a generated one)")
+	flags.StringVar(&route, "route", "", "the `nodes` to start out on, joined by commas")
+	flags.IntVar(&firstSlice, "first-slice", 0, "the slot's lowest slice, counted from 0")
+	flags.BoolVar(&oneWay, "one-way", false, "hold the slot only from FROM to TO")
+	flags.BoolVar(&r.Pinned, "pinned", false, "let no planner move it")
+	flags.StringVar(&r.Priority, "priority", "", "high or low (default low); high is restored first")
+	flags.StringVar(&duration, "duration", "", "end it by itself after this long, such as 2h")
+	cmd.MarkFlagsOneRequired("gbps", "slices")
+	return cmd
+}
+
+func positiveDuration(text string) (d events.Duration, err error) {
+	if err = d.UnmarshalText([]byte(text)); err == nil && d <= 0 {
+		err = events.Invalidf("the duration is %s; it must be above zero", text)
+	}
+	return d, err
+}
+
+func (a *app) serviceRemove() *cobra.Command {
+	return &cobra.Command{
+		Use:     "remove ID",
+		Short:   "End a service and free its spectrum",
+		Example: `  flextwin service remove s1`,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return do(cmd.Context(), a, &events.RemoveService{ID: args[0]}, func(r *events.ServiceResult) {
+				if len(r.Lightpaths) == 0 {
+					a.say("%s held no spectrum; its removal is recorded.", r.ID)
+					return
+				}
+				a.say("Removed %s.", r.ID)
+			})
+		},
+	}
+}

@@ -1,0 +1,51 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/spf13/cobra"
+
+	"flextwin/events"
+	"flextwin/projections"
+)
+
+func (a *app) spectrumCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "spectrum (A B | ID)",
+		Short:   "Show who holds which slices of a link, now or at any past point",
+		Example: `  flextwin spectrum Boulder Houston --at 2026-03-02T03:12:00Z`,
+		Args:    cobra.RangeArgs(1, 2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			query := givenFlags(cmd)
+			if query.Set("link", args[0]); len(args) == 2 {
+				query.Set("link", events.JoinList(args...))
+			}
+			return ask(cmd.Context(), a, "spectrum", query, a.printSpectrum)
+		},
+	}
+	atFlag(cmd)
+	return cmd
+}
+
+func (a *app) printSpectrum(s *projections.LinkSpectrum) {
+	a.say("Link %s at event %d: %s, %d slices, %s.", s.Link, s.Seq, upOrDown(s.Up), s.Slices, events.Count(len(s.Slots), "slot"))
+	if len(s.Slots) == 0 {
+		return
+	}
+	t := a.table("slot", "THz", "n, m", "service", "direction", "since")
+	for _, slot := range s.Slots {
+		itu, direction := "", events.BothWays
+		if slot.N != nil {
+			itu = fmt.Sprintf("%d, %d", *slot.N, *slot.M)
+		}
+		if slot.Toward != "" {
+			direction = "to " + slot.Toward
+		}
+		t.AppendRow(table.Row{
+			events.SlotText(slot.FirstSlice, slot.Slices), fmt.Sprintf("%.5f–%.5f", slot.LowTHz, slot.HighTHz),
+			itu, slot.Service, direction, moment(slot.Since),
+		})
+	}
+	t.Render()
+}

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"flextwin/events"
+	"flextwin/twin/engine"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "verify",
+		Short: "Check the hash chain, replay it, and check the rules of the spectrum",
+		Example: `  flextwin verify
+  flextwin verify --head "$(cat noted-head)"`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			var v engine.Verdict
+			if err := a.client.Get(cmd.Context(), "verify", givenFlags(cmd), &v); err != nil {
+				return err
+			}
+			if err := a.show(v, func() { a.printVerdict(&v) }); err != nil || v.OK {
+				return err
+			}
+			return errReported
+		},
+	}
+	cmd.Flags().String("head", "", "a head `hash` noted earlier, which must be in the chain")
+	return cmd
+}
+
+func (a *app) printVerdict(v *engine.Verdict) {
+	if !v.OK {
+		a.say("Branch %s is damaged at %v.", v.Branch, v.Fault)
+		return
+	}
+	a.say("Branch %s is sound: %s chained and replayed within the rules.", v.Branch, events.Count(v.Events, "event"))
+	a.say("head   %s\nstate  %s", v.Head, v.StateHash)
+	if v.NotedSeq > 0 {
+		a.say("The noted hash is that of event %d.", v.NotedSeq)
+	}
+}
