@@ -15,7 +15,7 @@ import (
 
 // finish fills a draft's gaps, says how, and validates the result.
 func (d *draft) finish(format string, o NetworkOptions) (*NetworkFile, error) {
-	d.warn("a name that is already taken on", "node", d.renamed, "added a number to each")
+	d.warn("duplicate names on", "node", d.renamed, "added a number to each")
 	d.dropSelfLoops()
 	if err := d.checkLengths(); err != nil {
 		return nil, err

@@ -18,14 +18,10 @@ func isGraphML(in *input) bool { return in.xmlRoot("graphml") != nil }
 func readGraphML(in *input, d *draft) error {
 	root := in.xmlRoot("graphml")
 	keys := readGraphMLKeys(root)
-	var graph *xmltree.Element
-	for _, e := range root.Children {
-		if e.Name == "graph" && graph != nil {
-			return text.Faultf(e.Line, "a second graph starts here; keep one in a file")
-		} else if e.Name == "graph" {
-			graph = e
-		}
+	if graphs := root.All("graph"); len(graphs) > 1 {
+		return text.Faultf(graphs[1].Line, "a second graph starts here; keep one in a file")
 	}
+	graph := root.Child("graph")
 	if graph == nil {
 		return text.Faultf(root.Line, "the GraphML has no <graph>; save it again")
 	}
@@ -63,9 +59,10 @@ func readGraphMLKeys(root *xmltree.Element) graphmlKeys {
 
 // value returns the first of the named attributes that an element has.
 func (k graphmlKeys) value(e *xmltree.Element, names ...string) (name, value string) {
+	all := e.All("data")
 	for _, name := range names {
-		for _, data := range e.Children {
-			if key := data.Attribute("key"); data.Name == "data" && cmp.Or(k.names[key], key) == name && data.Text() != "" {
+		for _, data := range all {
+			if key := data.Attribute("key"); cmp.Or(k.names[key], key) == name && data.Text() != "" {
 				return name, data.Text()
 			}
 		}

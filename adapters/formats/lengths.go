@@ -44,7 +44,7 @@ func (d *draft) checkCoordinates() {
 		return
 	}
 	if why := d.whyNotGeographic(placed); why != "" {
-		d.warnings.Addf("the coordinates are no latitudes and longitudes, as %s; took them for pixels of a drawing and left them out", why)
+		d.warnings.Addf("the coordinates are no latitudes and longitudes, as %s; took them for places in a drawing, such as pixels, and left them out", why)
 		for i := range d.nodes {
 			d.nodes[i].Lat, d.nodes[i].Lon = nil, nil
 		}
@@ -70,16 +70,17 @@ func (d *draft) whyNotGeographic(placed []events.Node) string {
 	if !distinct {
 		return "they are all the same"
 	}
-	var stated, direct float64
+	var ratios []float64
 	places := d.places()
 	for _, l := range d.links {
-		if km, known := places.between(l); known && l.hasKM {
-			stated, direct = stated+l.KM, direct+km
+		if km, known := places.between(l); known && l.hasKM && km > 0 {
+			ratios = append(ratios, l.KM/km)
 		}
 	}
 	// Fibre is longer than the great circle, but not many times. The slack below 1 is for tables
 	// of rounded lengths.
-	if stated < direct/2 || stated > direct*5 {
+	slices.Sort(ratios)
+	if middle := len(ratios) / 2; len(ratios) > 0 && (ratios[middle] < 0.5 || ratios[middle] > 5) {
 		return "they do not fit the links' lengths"
 	}
 	return ""

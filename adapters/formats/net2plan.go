@@ -18,9 +18,7 @@ var opticalLayer = regexp.MustCompile(`(?i)wdm|optic|photonic|physical|fib(er|re
 // isNet2Plan looks past the root's name, which SNDlib's XML has too.
 func isNet2Plan(in *input) bool {
 	root := in.xmlRoot("network")
-	return root != nil && slices.ContainsFunc(root.Children, func(e *xmltree.Element) bool {
-		return e.Name == "node" || e.Name == "layer" || e.Name == "physicalTopology"
-	})
+	return root != nil && cmp.Or(root.Child("node"), root.Child("layer"), root.Child("physicalTopology")) != nil
 }
 
 // readNet2Plan reads .n2p files. The first version has no layers, other names for its attributes,
@@ -29,7 +27,9 @@ func readNet2Plan(in *input, d *draft) error {
 	root := in.xmlRoot("network")
 	d.setTitle(root.Attribute("name"))
 	d.unsureCoordinates = true
-	for i, e := range root.Find("node") {
+	// Risk groups have <node> and <link> elements too, so these are looked for only where they belong.
+	topology := cmp.Or(root.Child("physicalTopology"), root)
+	for i, e := range topology.All("node") {
 		lon, badLon := e.Number("xCoord", e.Attribute("xCoord"))
 		lat, badLat := e.Number("yCoord", e.Attribute("yCoord"))
 		node := events.Node{Name: e.Attribute("name"), Lat: lat, Lon: lon}
@@ -38,7 +38,8 @@ func readNet2Plan(in *input, d *draft) error {
 		}
 	}
 	layer := net2planLayer(root, d)
-	if err := cmp.Or(addNet2PlanLinks(d, layer, net2planRiskGroups(root)), addNet2PlanDemands(d, layer)); err != nil {
+	links := cmp.Or(layer.Child("physicalTopology"), layer).All("link")
+	if err := cmp.Or(addNet2PlanLinks(d, links, net2planRiskGroups(root, layer)), addNet2PlanDemands(d, layer)); err != nil {
 		return err
 	}
 	d.mayLackLinks = len(d.demands) > 0
@@ -65,9 +66,13 @@ func net2planLayer(root *xmltree.Element, d *draft) *xmltree.Element {
 	case 1:
 		return layers[0]
 	}
-	carried := map[string]bool{}
+	// Up to version 3 each layer numbers its own links, and a coupling names the layer.
+	carriedLayers, carriedLinks := map[string]bool{}, map[string]bool{}
+	for _, coupling := range root.Find("layerCoupling") {
+		carriedLayers[coupling.Attribute("upperLayerId")] = true
+	}
 	for _, coupling := range root.Find("layerCouplingDemand") {
-		carried[coupling.Attribute("upperLayerLinkId")] = true
+		carriedLinks[coupling.Attribute("upperLayerLinkId")] = true
 	}
 	best, least := 0, 4
 	for i, layer := range layers {
@@ -77,7 +82,7 @@ func net2planLayer(root *xmltree.Element, d *draft) *xmltree.Element {
 			rank = 3
 		case opticalLayer.MatchString(layer.Attribute("name")):
 			rank = 0
-		case carried[links[0].Attribute("id")]:
+		case carriedLayers[layer.Attribute("id")] || carriedLinks[links[0].Attribute("id")]:
 			rank = 2
 		}
 		if rank < least {
@@ -92,20 +97,27 @@ func net2planLayer(root *xmltree.Element, d *draft) *xmltree.Element {
 	return layers[best]
 }
 
-// net2planRiskGroups returns the shared-risk groups of each link id.
-func net2planRiskGroups(root *xmltree.Element) map[string][]string {
+// net2planRiskGroups returns the shared-risk groups of each of a layer's link ids. From version 5
+// they are listed in an attribute, and before that in elements.
+func net2planRiskGroups(root, layer *xmltree.Element) map[string][]string {
 	groups := map[string][]string{}
 	for i, srg := range root.Find("srg") {
-		for id := range strings.FieldsSeq(srg.Attribute("links")) {
+		ids := strings.Fields(srg.Attribute("links"))
+		for _, member := range srg.Find("link", "linkEntry") {
+			if of := member.Attribute("layerId"); of == "" || of == layer.Attribute("id") {
+				ids = append(ids, member.Attribute("linkId", "id"))
+			}
+		}
+		for _, id := range ids {
 			groups[id] = append(groups[id], "srg"+net2planID(srg, i))
 		}
 	}
 	return groups
 }
 
-func addNet2PlanLinks(d *draft, layer *xmltree.Element, riskGroups map[string][]string) error {
+func addNet2PlanLinks(d *draft, links []*xmltree.Element, riskGroups map[string][]string) error {
 	var down []string
-	for i, e := range layer.Find("link") {
+	for i, e := range links {
 		a, b, unknown := d.ends(e.Attribute("originNodeId"), e.Attribute("destinationNodeId"), e.Line)
 		km, bad := e.Number("length", e.Attribute("lengthInKm", "linkLengthInKm"))
 		if err := cmp.Or(unknown, bad); err != nil {

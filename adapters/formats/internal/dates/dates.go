@@ -18,7 +18,10 @@ const (
 	monthFirst = "mdy"
 )
 
-var errSpelling = errors.New("is no date and time; write it as 2026-03-01T10:00:00Z")
+var (
+	errSpelling = errors.New("is no date and time; write it as 2026-03-01T10:00:00Z")
+	errNumber   = errors.New("is a bare number, such as a spreadsheet's serial date; format the column as dates, or write it as 2026-03-01T10:00:00Z")
+)
 
 // Reader reads the times of one file.
 type Reader struct {
@@ -55,6 +58,9 @@ func (r *Reader) Read(s string) (time.Time, error) {
 	}
 	p, ok := scan(norm.NFKC.String(s))
 	if !ok {
+		if _, err := strconv.ParseFloat(strings.Replace(s, ",", ".", 1), 64); err == nil {
+			return time.Time{}, errNumber
+		}
 		return time.Time{}, errSpelling
 	}
 	year, month, day, err := r.date(&p)

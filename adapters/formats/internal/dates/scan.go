@@ -22,6 +22,9 @@ var basicFormat = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)[T _-]?(\d\d)(\d\d)(\d
 
 // scan finds the clock by its first colon. The date stands before it, and the zone after it.
 func scan(s string) (p parts, ok bool) {
+	if len(s) == 8 && allDigits(s) {
+		s = s[:4] + "-" + s[4:6] + "-" + s[6:]
+	}
 	if len(s) >= 14 && allDigits(s[:8]) {
 		s = basicFormat.ReplaceAllString(s, "$1-$2-$3 $4:$5:$6")
 	}

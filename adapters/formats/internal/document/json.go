@@ -2,7 +2,6 @@ package document
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"strings"
 
@@ -11,12 +10,8 @@ import (
 
 // parseJSON exists because YAML parsers refuse some JSON, such as an emoji's pair of escapes.
 func parseJSON(content string) (*Node, error) {
-	if err := json.Unmarshal([]byte(content), new(json.RawMessage)); err != nil {
-		line := 0
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			line = text.LineAt(content, max(0, int(syntax.Offset)-1))
-		}
-		return nil, text.Faultf(line, "the JSON is broken (%v); check the quotes, commas and brackets here", err)
+	if err := text.CheckJSON(content); err != nil {
+		return nil, err
 	}
 	p := jsonParser{content: content, decoder: json.NewDecoder(strings.NewReader(content)), line: 1}
 	p.decoder.UseNumber()

@@ -14,7 +14,8 @@ import (
 const aliasAllowance = 100_000
 
 func parseYAML(content string) (*Node, error) {
-	decoder := yaml.NewDecoder(strings.NewReader(content))
+	// Text that was copied from a web page has no-break spaces, which YAML takes for letters.
+	decoder := yaml.NewDecoder(strings.NewReader(strings.ReplaceAll(content, "\u00a0", " ")))
 	expander := expander{left: len(content) + aliasAllowance}
 	var root *Node
 	for {

@@ -3,6 +3,7 @@ package table
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"flextwin/adapters/formats/internal/text"
@@ -39,7 +40,11 @@ type match struct {
 	unit         float64
 }
 
-const noColumn = -1
+const (
+	noColumn = -1
+	// maxColumns bounds the work on a line that is no header.
+	maxColumns = 500
+)
 
 // identify finds the column that a header names, with or without a unit: "Length (km)".
 func identify(header string, columns []Column) match {
@@ -75,7 +80,7 @@ func newLayout(header []string, columns []Column) layout {
 	}
 	l := layout{header: header, at: slices.Repeat([]int{noColumn}, len(columns)), units: make([]float64, len(columns))}
 	ranks := make([]int, len(columns))
-	for place, cell := range header {
+	for place, cell := range header[:min(len(header), maxColumns)] {
 		switch m := identify(cell, columns); {
 		case m.column == noColumn:
 		case l.at[m.column] == noColumn || m.rank < ranks[m.column]:
@@ -87,13 +92,13 @@ func newLayout(header []string, columns []Column) layout {
 	return l
 }
 
-// survey counts the columns that are there, and names the required ones that are not.
+// survey counts the columns that are there, and quotes the required ones that are not.
 func (l layout) survey(columns []Column) (found int, missing []string) {
 	for i, c := range columns {
 		if l.at[i] != noColumn {
 			found++
 		} else if c.Required {
-			missing = append(missing, c.Name)
+			missing = append(missing, strconv.Quote(c.Name))
 		}
 	}
 	return found, missing

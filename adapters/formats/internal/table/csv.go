@@ -54,7 +54,7 @@ func openCSV(content string, columns []Column, warnings *text.Warnings) (*csvRow
 		}
 	}
 	_, missing := nearest.survey(columns)
-	return nil, text.Faultf(nearest.headerLine, "no header with a column %q was found; the columns are %s", strings.Join(missing, `" and "`), names(columns))
+	return nil, text.Faultf(nearest.headerLine, "no header with a column %s was found; the columns are %s", strings.Join(missing, " and a column "), names(columns))
 }
 
 func (c *csvRows) start() error {
@@ -108,7 +108,10 @@ func (c *csvRows) next(cells []string) (int, error) {
 			continue
 		}
 		if !c.started {
-			if c.started = true; !complete && c.takeUnits(cells) {
+			if c.started = true; !complete && c.isUnits(cells) {
+				if err := c.takeUnits(cells, line); err != nil {
+					return 0, err
+				}
 				continue
 			}
 		}
@@ -150,18 +153,23 @@ func (c *csvRows) holdsNoData(record []string, line int) bool {
 	return false
 }
 
-// takeUnits reads a row of units below the header, and reports whether it was one.
-func (c *csvRows) takeUnits(cells []string) bool {
-	units, found := slices.Clone(c.units), false
+// isUnits knows a row of units below the header: words under numbers, and nothing else.
+func (c *csvRows) isUnits(cells []string) bool {
 	for i, cell := range cells {
-		if cell == "" {
-			continue
-		}
-		if units[i] = c.columns[i].Units[text.Fold(cell)]; units[i] == 0 {
+		if text.Fold(cell) != "" && (c.columns[i].Units == nil || strings.ContainsAny(cell, "0123456789")) {
 			return false
 		}
-		found = true
 	}
-	copy(c.units, units)
-	return found
+	return true
+}
+
+func (c *csvRows) takeUnits(cells []string, line int) error {
+	for i, cell := range cells {
+		if unit := text.Fold(cell); unit != "" {
+			if c.units[i] = c.columns[i].Units[unit]; c.units[i] == 0 {
+				return text.Faultf(line, "this row of units gives %.20q for %s, which is no unit that it can have; correct or remove the row", cell, c.columns[i].Name)
+			}
+		}
+	}
+	return nil
 }

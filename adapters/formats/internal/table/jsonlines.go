@@ -9,12 +9,14 @@ import (
 	"flextwin/adapters/formats/internal/text"
 )
 
-// jsonLines is a table with one object a line, whose keys are the headers.
+// jsonLines is a table of JSON objects, whose keys are the headers.
 type jsonLines struct {
 	content, rest string
-	line          int
-	columns       []Column
-	units         []float64
+	// inArray is set where the objects stand in one array, which may break them over lines.
+	inArray        bool
+	line, nextLine int
+	columns        []Column
+	units          []float64
 	// keys holds the column of each key seen so far, as it is written.
 	keys     map[string]int
 	unused   []string
@@ -23,21 +25,39 @@ type jsonLines struct {
 }
 
 func newJSONLines(content string, columns []Column, warnings *text.Warnings) *jsonLines {
-	return &jsonLines{
+	j := &jsonLines{
 		content: content, rest: content, columns: columns, warnings: warnings,
 		units: make([]float64, len(columns)), keys: map[string]int{},
 	}
+	if j.inArray = isArray(content); j.inArray {
+		first := strings.IndexByte(content, '{')
+		j.rest, j.nextLine = content[first:], text.LineAt(content, first)
+	}
+	return j
+}
+
+func isArray(content string) bool {
+	return strings.HasPrefix(strings.TrimSpace(content), "[")
 }
 
 func (j *jsonLines) again() source { return newJSONLines(j.content, j.columns, new(text.Warnings)) }
 
 func (j *jsonLines) next(cells []string) (int, error) {
 	for j.rest != "" {
-		var line string
-		line, j.rest, _ = strings.Cut(j.rest, "\n")
-		j.line++
-		if line = strings.TrimSpace(line); line != "" {
-			return j.line, j.fill(cells, line)
+		var object string
+		if j.inArray {
+			before := j.rest
+			object, j.rest = cutValue(before)
+			j.line, j.nextLine = j.nextLine, j.nextLine+strings.Count(before[:len(before)-len(j.rest)], "\n")
+			if j.rest[0] == ']' {
+				j.rest = ""
+			}
+		} else {
+			object, j.rest, _ = strings.Cut(j.rest, "\n")
+			j.line++
+		}
+		if object = strings.TrimSpace(object); object != "" {
+			return j.line, j.fill(cells, object)
 		}
 	}
 	if len(j.unused) > 0 {

@@ -1,5 +1,5 @@
 // Package table reads rows by the names of their columns, from CSV as people and spreadsheets
-// save it or from JSON Lines.
+// save it or from JSON objects, one a line or in an array.
 package table
 
 import (
@@ -38,7 +38,12 @@ type Reader struct {
 // Open finds a table's header.
 func Open(content string, columns []Column, warnings *text.Warnings) (*Reader, error) {
 	r := &Reader{columns: columns, cells: make([]string, len(columns)), warnings: warnings}
-	if strings.HasPrefix(strings.TrimSpace(content), "{") {
+	if text.IsJSON(content) {
+		if isArray(content) {
+			if err := text.CheckJSON(content); err != nil {
+				return nil, err
+			}
+		}
 		lines := newJSONLines(content, columns, warnings)
 		r.source, r.units, r.decimal = lines, lines.units, '.'
 		return r, nil

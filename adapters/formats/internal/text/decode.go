@@ -46,14 +46,14 @@ func Decode(data []byte, codePage string, warnings *Warnings) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// Marks also stand in the middle of files that were joined end to end.
-	content = strings.ReplaceAll(content, byteOrderMark, "")
 	content = strings.ReplaceAll(strings.ReplaceAll(content, "\r\n", "\n"), "\r", "\n")
+	// Marks also stand in the middle of files that were joined end to end.
+	content = strings.ReplaceAll(strings.TrimLeft(content, byteOrderMark), "\n"+byteOrderMark, "\n")
 	content = strings.TrimRight(content, "\x00\x1a") // padding, and DOS's end of file
 	if at := strings.IndexByte(content, 0); at >= 0 {
 		return "", Faultf(LineAt(content, at), "the line holds a NUL byte; remove it, or save the file as plain text")
 	}
-	content = withoutFence(norm.NFC.String(content))
+	content = withoutJSONComments(withoutFence(Compose(content)))
 	if strings.TrimSpace(content) == "" {
 		return "", Faultf(0, "the file is empty")
 	}
@@ -151,7 +151,7 @@ func guess(data []byte, warnings *Warnings) (string, error) {
 // word with an accent is mostly plain letters. Other code pages give symbols and runs of accents.
 func looksWestern(content string) bool {
 	if strings.ContainsFunc(content, func(r rune) bool {
-		return r >= utf8.RuneSelf && (r < 'À' || r > 'ÿ') && !strings.ContainsRune("\u00a0–—‘’“”°€", r)
+		return r >= utf8.RuneSelf && (r < 'À' || r > 'ÿ') && !strings.ContainsRune("\u00a0–—’°€", r)
 	}) {
 		return false
 	}
@@ -175,5 +175,5 @@ func withoutFence(content string) string {
 }
 
 // Compose joins accents to their letters, so that a name is the same however it was typed.
-// Decode does so for a whole file; this is for what escapes hid from it.
+// Decode does so for a whole file; readers do it again for what escapes hid.
 func Compose(s string) string { return norm.NFC.String(s) }

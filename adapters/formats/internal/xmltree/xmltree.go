@@ -17,10 +17,10 @@ const maxDepth = 100
 
 // Element is an XML element. Names are without their namespaces.
 type Element struct {
-	Name     string
-	Line     int
-	Children []*Element
+	Name string
+	Line int
 
+	children   []*Element
 	attributes []xml.Attr
 	text       []byte
 }
@@ -51,11 +51,11 @@ func Parse(content string) (*Element, error) {
 				return nil, text.Faultf(line, "elements are nested more than %d deep; no network needs that", maxDepth)
 			}
 			e := &Element{Name: t.Name.Local, Line: line, attributes: t.Attr}
-			parent.Children, open = append(parent.Children, e), append(open, e)
+			parent.children, open = append(parent.children, e), append(open, e)
 		case xml.EndElement:
 			open = open[:len(open)-1]
 		case xml.CharData:
-			if len(parent.Children) == 0 {
+			if len(parent.children) == 0 {
 				parent.text = append(parent.text, t...)
 			}
 		case xml.Directive:
@@ -67,13 +67,13 @@ func Parse(content string) (*Element, error) {
 }
 
 func (e *Element) root() (*Element, error) {
-	switch len(e.Children) {
+	switch len(e.children) {
 	case 0:
 		return nil, text.Faultf(0, "the XML has no element")
 	case 1:
-		return e.Children[0], nil
+		return e.children[0], nil
 	}
-	return nil, text.Faultf(e.Children[1].Line, "a second XML document starts here; keep one in a file")
+	return nil, text.Faultf(e.children[1].Line, "a second XML document starts here; keep one in a file")
 }
 
 // Text returns what stands before the element's first child, trimmed.
@@ -91,11 +91,30 @@ func (e *Element) Attribute(names ...string) string {
 	return ""
 }
 
-// Find returns the elements of the given names below e, in the file's order.
+// All returns the children of a name.
+func (e *Element) All(name string) []*Element {
+	var found []*Element
+	for _, child := range e.children {
+		if child.Name == name {
+			found = append(found, child)
+		}
+	}
+	return found
+}
+
+// Child returns the first child of a name, or nil.
+func (e *Element) Child(name string) *Element {
+	if all := e.All(name); len(all) > 0 {
+		return all[0]
+	}
+	return nil
+}
+
+// Find returns the elements of the given names at any depth below e, in the file's order.
 func (e *Element) Find(names ...string) []*Element { return e.find(nil, names) }
 
 func (e *Element) find(found []*Element, names []string) []*Element {
-	for _, child := range e.Children {
+	for _, child := range e.children {
 		for _, name := range names {
 			if child.Name == name {
 				found = append(found, child)
