@@ -95,7 +95,7 @@ func (f *Figure) compose() (*gonum.Plot, *gonum.Legend, error) {
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{225}, color.Gray{225}
 	p.Add(grid)
 
-	bottom, top, logarithmic := f.decades()
+	bottom, top, logarithmic := f.logRange()
 	style := -1
 	for _, c := range f.Curves {
 		if !c.Reference || style < 0 {
@@ -137,8 +137,8 @@ func (f *Figure) compose() (*gonum.Plot, *gonum.Legend, error) {
 	return p, &legend, nil
 }
 
-// decades returns the powers of ten between which a log axis runs, if there can be one.
-func (f *Figure) decades() (bottom, top float64, ok bool) {
+// logRange returns the round values between which a log axis runs, if there can be one.
+func (f *Figure) logRange() (bottom, top float64, ok bool) {
 	bottom = math.Inf(1)
 	for _, c := range f.Curves {
 		for _, p := range c.Points {
@@ -147,8 +147,20 @@ func (f *Figure) decades() (bottom, top float64, ok bool) {
 			}
 		}
 	}
-	bottom = math.Pow(10, math.Floor(math.Log10(bottom)))
-	return bottom, max(10*bottom, math.Pow(10, math.Ceil(math.Log10(top)))), f.LogY && top > 0
+	bottom = roundDown(bottom)
+	// The reciprocals of 1, 2 and 5 are 1, 0.5 and 0.2.
+	return bottom, max(10*bottom, 1/roundDown(1/top)), f.LogY && top > 0
+}
+
+// roundDown returns 1, 2 or 5 times a power of ten.
+func roundDown(x float64) float64 {
+	decade := math.Pow(10, math.Floor(math.Log10(x)))
+	for _, n := range []float64{5, 2} {
+		if n*decade <= x {
+			return n * decade
+		}
+	}
+	return decade
 }
 
 type errorPoints struct {
@@ -172,13 +184,17 @@ func (c *Curve) values(bottom float64, logarithmic bool) (v errorPoints) {
 
 // logTicks labels each decade, and also its 2 and 5 where decades are few.
 func logTicks(low, high float64) (ticks []gonum.Tick) {
-	for decade := math.Round(math.Log10(low)); decade <= math.Round(math.Log10(high)); decade++ {
+	const slack = 1 + 1e-9
+	for decade := math.Floor(math.Log10(low)); decade <= math.Ceil(math.Log10(high)); decade++ {
 		for n := 1.0; n < 10; n++ {
 			tick := gonum.Tick{Value: n * math.Pow(10, decade)}
-			if n == 1 || high < 200*low && (n == 2 || n == 5) {
+			if n == 1 || high < 600*low && (n == 2 || n == 5) {
 				tick.Label = fmt.Sprintf("%.*f", max(0, -int(decade)), tick.Value)
 			}
-			ticks = append(ticks, tick)
+			if tick.Value*slack >= low && tick.Value <= high*slack {
+				tick.Value = min(max(tick.Value, low), high)
+				ticks = append(ticks, tick)
+			}
 		}
 	}
 	return ticks
@@ -193,8 +209,8 @@ func roundTicks(low, high float64) (ticks []gonum.Tick) {
 			step *= factor
 		}
 	}
-	for n := math.Ceil(low / step); n*step <= high; n++ {
-		ticks = append(ticks, gonum.Tick{Value: n * step, Label: fmt.Sprintf("%.10g", n*step+0)})
+	for n := int(math.Ceil(low / step)); float64(n)*step <= high; n++ {
+		ticks = append(ticks, gonum.Tick{Value: float64(n) * step, Label: fmt.Sprintf("%.10g", float64(n)*step)})
 	}
 	return ticks
 }

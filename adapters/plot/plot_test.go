@@ -31,7 +31,7 @@ func texts(t *testing.T, f *Figure) []string {
 func TestAxesAreLabelledAndNamesStayText(t *testing.T) {
 	const name = `<b>k & "fit" $x$`
 	for want, points := range map[string][]Point{
-		"0.01": {{100, 0, 0}, {200, 0.05, 0.2}, {300, 7, 1}},
+		"0.02": {{100, 0, 0}, {200, 0.05, 0.2}, {300, 7, 1}},
 		"5":    {{200, 1, 0}},
 		"1.0":  {{100, 0, 0}, {200, 0, 0}}, // nothing for a log axis to show
 	} {

@@ -82,6 +82,8 @@ func (a *app) root() *cobra.Command {
 		a.branchCommand(),
 	)
 	section("offline", "Without a server:",
+		a.simulateCommand(),
+		a.reproduceCommand(),
 		a.benchCommand(),
 	)
 	return root

@@ -96,4 +96,4 @@ func (s *arrivals) next(a *arrival) {
 
 // round converts first, which keeps a processor from fusing the sum with the caller's product
 // and so from rounding in a way of its own.
-func round(t float64) micros { return micros(float64(t) + 0.5) } //nolint:unconvert // see above
+func round(t float64) micros { return micros(float64(t) + 0.5) }

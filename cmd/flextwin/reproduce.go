@@ -1,0 +1,66 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/spf13/cobra"
+
+	"flextwin/cmd/flextwin/internal/reproduce"
+)
+
+func (a *app) reproduceCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "reproduce [NAME]",
+		Short:   "Print a paper's figures beside ours; with no name, list them",
+		Example: `  flextwin reproduce deeprmsa --plot deeprmsa.svg`,
+		Args:    cobra.MaximumNArgs(1),
+	}
+	for _, e := range reproduce.Entries {
+		cmd.ValidArgs = append(cmd.ValidArgs, cobra.CompletionWithDesc(e.Name, e.Summary))
+	}
+	study := a.studyFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return a.show(map[string]any{"reproductions": reproduce.Entries}, a.listReproductions)
+		}
+		entry, err := reproduce.Find(args[0])
+		if err = cmp.Or(err, study.check()); err != nil {
+			return err
+		}
+		r, err := entry.Run(cmd.Context(), study.options())
+		if study.done(); err != nil {
+			return err
+		}
+		return cmp.Or(a.show(r, func() { a.printReproduction(r) }), study.draw(r.Figure))
+	}
+	return cmd
+}
+
+func (a *app) listReproductions() {
+	t := a.table("name", "source", "experiment")
+	for _, e := range reproduce.Entries {
+		t.AppendRow(table.Row{e.Name, e.Source, e.Summary})
+	}
+	t.Render()
+}
+
+func (a *app) printReproduction(r *reproduce.Report) {
+	a.say("%s (%s)\n", r.Summary, r.Source)
+	t := a.table("case", "quantity", "source", "ours", "agrees")
+	for _, row := range r.Rows {
+		published, agrees := "", ""
+		if row.Published != nil {
+			published = interval(row.Published.Value, row.Published.Spread)
+		}
+		if row.Agrees != nil {
+			agrees = map[bool]string{true: "yes", false: "no"}[*row.Agrees]
+		}
+		t.AppendRow(table.Row{row.Case, row.Quantity, published, interval(row.Ours.Value, row.Ours.Spread), agrees})
+	}
+	t.Render()
+	a.say("")
+	for _, note := range r.Notes {
+		a.say("%s", note)
+	}
+}
