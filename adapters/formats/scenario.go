@@ -37,17 +37,18 @@ type scenarioDocument struct {
 }
 
 // LoadScenario reads a scenario in YAML or JSON. The files that it names are relative to it.
-func LoadScenario(path string) (*ScenarioFile, error) {
+// The options are for its history, and their Encoding is for all its files.
+func LoadScenario(path string, o HistoryOptions) (*ScenarioFile, error) {
 	data, err := readNamed(path)
 	if err != nil {
 		return nil, err
 	}
-	return ReadScenario(path, data)
+	return ReadScenario(path, data, o)
 }
 
 // ReadScenario is LoadScenario for a file that has been read already.
-func ReadScenario(path string, data []byte) (*ScenarioFile, error) {
-	r := scenarioReader{folder: filepath.Dir(path)}
+func ReadScenario(path string, data []byte, o HistoryOptions) (*ScenarioFile, error) {
+	r := scenarioReader{folder: filepath.Dir(path), options: o}
 	if err := r.read(data); err != nil {
 		return nil, inFile(path, err)
 	}
@@ -66,11 +67,12 @@ type scenarioReader struct {
 	scenarioDocument
 	root     *document.Node
 	folder   string
+	options  HistoryOptions
 	warnings text.Warnings
 }
 
 func (r *scenarioReader) read(data []byte) error {
-	in, err := newInput(data, "", &r.warnings)
+	in, err := newInput(data, r.options.Encoding, &r.warnings)
 	if err != nil {
 		return err
 	}
@@ -96,6 +98,15 @@ func (r *scenarioReader) at(key string, err error) error {
 	return text.Faultf(r.root.Locate(key), "%v", err)
 }
 
+// warn passes on a named file's warnings, once however often it is named.
+func (r *scenarioReader) warn(name string, warnings []string) {
+	for _, w := range warnings {
+		if w = name + ": " + w; !slices.Contains(r.warnings, w) {
+			r.warnings = append(r.warnings, w)
+		}
+	}
+}
+
 // beside returns the path of a file that the scenario names, also if it was written on Windows.
 func (r *scenarioReader) beside(name string) string {
 	if name = strings.ReplaceAll(name, `\`, "/"); filepath.IsAbs(name) {
@@ -110,7 +121,7 @@ func (r *scenarioReader) network(key, name string) (file *NetworkFile, err error
 	path := r.beside(name)
 	switch info, missing := os.Stat(path); {
 	case missing == nil && !info.IsDir():
-		file, err = LoadNetwork(path, NetworkOptions{})
+		file, err = LoadNetwork(path, NetworkOptions{Encoding: r.options.Encoding})
 	case slices.Contains(BuiltinNames(), strings.ToLower(name)):
 		file, err = readBuiltin(name, NetworkOptions{})
 	case filepath.Ext(name) == "":
@@ -122,7 +133,7 @@ func (r *scenarioReader) network(key, name string) (file *NetworkFile, err error
 	if err != nil {
 		return nil, r.at(key, err)
 	}
-	r.warnings = append(r.warnings, file.Warnings...)
+	r.warn(name, file.Warnings)
 	return file, nil
 }
 
@@ -197,10 +208,11 @@ func (r *scenarioReader) readHistory() error {
 	if err != nil {
 		return r.at("traffic.history", err)
 	}
-	file, err := ReadHistory(t.History, data, HistoryOptions{})
+	file, err := ReadHistory(t.History, data, r.options)
 	if err != nil {
 		return r.at("traffic.history", err)
 	}
-	t.Rows, r.warnings = file.Rows, append(r.warnings, file.Warnings...)
+	t.Rows = file.Rows
+	r.warn(t.History, file.Warnings)
 	return nil
 }

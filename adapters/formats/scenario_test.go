@@ -27,7 +27,7 @@ func loadScenario(t *testing.T, scenario string) (*formats.ScenarioFile, error) 
 			t.Fatal(err)
 		}
 	}
-	return formats.LoadScenario(filepath.Join(folder, "s.yaml"))
+	return formats.LoadScenario(filepath.Join(folder, "s.yaml"), formats.HistoryOptions{})
 }
 
 func TestScenarioFaultsHaveTheirLine(t *testing.T) {
@@ -104,7 +104,7 @@ func TestScenarioBlocksAsFlexNetSim(t *testing.T) {
 	if _, err := os.Stat(path); err != nil {
 		t.Skip("../shared is absent")
 	}
-	file, err := formats.LoadScenario(path)
+	file, err := formats.LoadScenario(path, formats.HistoryOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -116,5 +116,25 @@ func TestScenarioBlocksAsFlexNetSim(t *testing.T) {
 		if p := r.Points[i]; math.Abs(100*p.Blocking-peer[0]) > peer[1] {
 			t.Errorf("at %v Erlang %.3f%% is blocked, and the peer has %v", p.Erlangs, 100*p.Blocking, peer)
 		}
+	}
+}
+
+// This test reads ../shared too. Flex Net Sim refused 1,309 requests of this history of 800 Erlang.
+func TestScenarioReplaysAHistoryAsFlexNetSim(t *testing.T) {
+	const folder = "../../../shared/data/peer-runs/"
+	if _, err := os.Stat(folder); err != nil {
+		t.Skip("../shared is absent")
+	}
+	scenario := "{topology: nsfnet.csv, grid: {slices: 320}, traffic: {history: nsfnet-history.csv}}"
+	file, err := formats.ReadScenario(folder+"replay.yaml", []byte(scenario), formats.HistoryOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := sim.Run(t.Context(), &file.Scenario, sim.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if p := r.Points[0]; p.Requests != 20_001 || p.Refused != 1309 || math.Abs(p.Erlangs-800) > 50 {
+		t.Errorf("got %+v at %v Erlang", p.Blocked, p.Erlangs)
 	}
 }

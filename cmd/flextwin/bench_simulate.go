@@ -69,9 +69,9 @@ func (a *app) simulateBench() *cobra.Command {
 }
 
 func (b *simBench) load() error {
-	file, err := formats.ReadScenario("the built-in scenario", []byte(benchScenario))
+	file, err := formats.ReadScenario("the built-in scenario", []byte(benchScenario), formats.HistoryOptions{})
 	if b.path != "" {
-		file, err = formats.LoadScenario(b.path)
+		file, err = formats.LoadScenario(b.path, formats.HistoryOptions{})
 	}
 	if err != nil {
 		return err

@@ -43,12 +43,16 @@ func (a *app) simulateCommand() *cobra.Command {
 	}
 	wantsCSV, override, study := a.csvFlag(cmd), scenarioFlags(cmd), a.studyFlags(cmd)
 	branch := cmd.Flags().String("record", "", "write the first run of the first point into a new `branch` of the server")
+	var reading formats.HistoryOptions
+	cmd.Flags().StringVar(&reading.Encoding, "encoding", "", "the code page of files that are not Unicode, such as windows-1252")
+	cmd.Flags().StringVar(&reading.Zone, "zone", "", "the zone of a history's times that have none, such as Europe/Berlin")
+	cmd.Flags().StringVar(&reading.DateOrder, "date-order", "", "dmy or mdy, for a history's dates such as 03/04/2026")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		csv, err := wantsCSV()
 		if err = cmp.Or(err, study.check()); err != nil {
 			return err
 		}
-		file, err := formats.LoadScenario(args[0])
+		file, err := formats.LoadScenario(args[0], reading)
 		if err != nil {
 			return err
 		}
@@ -132,6 +136,7 @@ func (a *app) record(ctx context.Context, sc *sim.Scenario, branch string) (*rec
 	if err != nil {
 		return nil, err
 	}
+	fmt.Fprintf(a.stderr, "recording %s…\n", events.Count(len(run.History.Rows), "row"))
 	var r events.HistoryResult
 	if err := a.client.Do(ctx, &run.History, &r); err != nil {
 		return nil, err

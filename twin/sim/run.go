@@ -135,7 +135,7 @@ func (x *experiment) measure(ctx context.Context, p player, erlangs float64, dec
 }
 
 // maxRecorded bounds a recording, which is held in memory and imported as one command.
-const maxRecorded = 1_000_000
+const maxRecorded = 500_000
 
 // Recording is one run as a history, with what the simulator made of it.
 type Recording struct {

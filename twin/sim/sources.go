@@ -98,26 +98,27 @@ func classify(rows []events.Row, g *topology.Graph) (*mix, []*offer) {
 	return m, offers
 }
 
-// offeredLoad is the mean number of services that a history would hold if none were refused.
+// offeredLoad is a history's rate of requests times the mean holding time of those whose end it
+// gives; it may not give that of a refused one. If it gives none, all requests are the load.
 func offeredLoad(rows []events.Row) float64 {
-	start, end := rows[0].Time, rows[len(rows)-1].Time
-	seconds, open := 0.0, map[string]time.Time{}
+	var requests, ended, seconds float64
+	open := map[string]time.Time{}
 	for _, row := range rows {
-		switch row.Action {
-		case events.ActionAdd:
-			until := end
-			if own := row.Time.Add(time.Duration(row.Duration)); row.Duration != 0 && own.Before(end) {
-				until = own
-			}
-			seconds, open[row.ID] = seconds+until.Sub(row.Time).Seconds(), until
-		case events.ActionRemove:
-			if until, ok := open[row.ID]; ok && until.After(row.Time) {
-				seconds -= until.Sub(row.Time).Seconds()
-			}
+		if row.Action == events.ActionAdd {
+			requests++
+		}
+		switch start, isOpen := open[row.ID]; {
+		case row.Action == events.ActionAdd && row.Duration != 0:
+			ended, seconds = ended+1, seconds+time.Duration(row.Duration).Seconds()
+		case row.Action == events.ActionAdd:
+			open[row.ID] = row.Time
+		case row.Action == events.ActionRemove && isOpen:
+			ended, seconds = ended+1, seconds+row.Time.Sub(start).Seconds()
 			delete(open, row.ID)
 		}
 	}
-	return ratio(seconds, end.Sub(start).Seconds())
+	span := rows[len(rows)-1].Time.Sub(rows[0].Time).Seconds()
+	return cmp.Or(ratio(requests, span)*ratio(seconds, ended), requests)
 }
 
 // failures cuts and repairs links. All are up at the start.
