@@ -19,6 +19,8 @@ var commandTypes = registry(Command.CommandType,
 	maker[Command, FailLink], maker[Command, RepairLink],
 	maker[Command, SubmitPlan], maker[Command, RunPlanner],
 	maker[Command, ImportHistory], maker[Command, CreateBranch], maker[Command, DeleteBranch],
+	maker[Command, ReplayWhatIf], maker[Command, PromoteBranch], maker[Command, UndoPlan],
+	maker[Command, ReportHardware],
 )
 
 // ImportTopology gives a branch its network, or replaces it, and then asks for the demands.
@@ -53,10 +55,14 @@ type LinkRef struct {
 }
 
 // FailLink cuts both fibres of a link.
-type FailLink struct{ LinkRef }
+type FailLink struct {
+	LinkRef
+	// ObservedAt is when a device saw it, if a device reports it.
+	ObservedAt time.Time `json:"observed_at,omitzero"`
+}
 
 // RepairLink mends a link.
-type RepairLink struct{ LinkRef }
+type RepairLink FailLink
 
 // RunPlanner has the branch's writer run a built-in planner on the present state.
 type RunPlanner struct {

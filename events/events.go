@@ -24,6 +24,7 @@ var eventTypes = registry(Payload.EventType,
 	maker[Payload, ServiceAdded], maker[Payload, ServiceRefused], maker[Payload, ServiceRemoved],
 	maker[Payload, LinkFailed], maker[Payload, LinkRepaired], maker[Payload, CommandIgnored],
 	maker[Payload, PlanStarted], maker[Payload, PlanCompleted], maker[Payload, PlanRejected],
+	maker[Payload, HardwareConfirmed], maker[Payload, HardwareFaulted], maker[Payload, DriftMended],
 	maker[Payload, LightpathMoved], maker[Payload, LightpathReleased], maker[Payload, LightpathLit],
 )
 
@@ -70,6 +71,8 @@ type LinkChange struct {
 	LinkRef
 	// Services lists those that went down with the link, or came back with it.
 	Services []string `json:"services"`
+	// ObservedAt is when a device saw it, if a device reported it.
+	ObservedAt time.Time `json:"observed_at,omitzero"`
 	// Planners lists those that the event sets off. Each owes it one plan.
 	Planners []string `json:"planners,omitempty"`
 }
@@ -92,15 +95,22 @@ type CommandIgnored struct {
 // trigger, and it is the cause of one event for each step and of PlanCompleted.
 type PlanStarted struct {
 	Planner string `json:"planner"`
+	// For is the service that the plan makes room for, if any.
+	For string `json:"for,omitempty"`
 	// Seen is the state that the planner saw.
 	Seen     int64      `json:"seen"`
 	Steps    int        `json:"steps"`
 	Unserved []Unserved `json:"unserved,omitempty"`
 }
 
-// PlanCompleted closes a plan whose steps were all carried out.
+// PlanCompleted closes a plan. On main it comes once the devices have been through the steps.
 type PlanCompleted struct {
 	Planner string `json:"planner"`
+	// Outcome is Done, Undone or Partial.
+	Outcome string `json:"outcome"`
+	Detail  string `json:"detail,omitempty"`
+	// DarkMS says for how many milliseconds each service had no light, where devices took time.
+	DarkMS map[string]float64 `json:"dark_ms,omitempty"`
 }
 
 // PlanRejected records a plan that did not fit the state. None of it was carried out.
@@ -115,6 +125,8 @@ type LightpathMoved struct {
 	Service string    `json:"service"`
 	From    Lightpath `json:"from"`
 	To      Lightpath `json:"to"`
+	// Method is MakeBeforeBreak, PushPull or BreakBeforeMake.
+	Method string `json:"method,omitempty"`
 }
 
 // LightpathReleased frees a lightpath whose service stays.

@@ -34,11 +34,41 @@ func (r *Row) Command() (Command, error) {
 	case ActionRemove:
 		c = &RemoveService{ID: r.ID}
 	case ActionFail:
-		c = &FailLink{LinkRef{r.Link, r.From, r.To}}
+		c = &FailLink{LinkRef: LinkRef{r.Link, r.From, r.To}}
 	case ActionRepair:
-		c = &RepairLink{LinkRef{r.Link, r.From, r.To}}
+		c = &RepairLink{LinkRef: LinkRef{r.Link, r.From, r.To}}
 	default:
 		return nil, invalidField("action", "action is %.80q; use add, remove, fail or repair", r.Action)
 	}
 	return c, cmp.Or(CheckTime(r.Time), checkID("actor", r.Actor, maxNameBytes), c.Validate())
+}
+
+// Row returns the row of a history that an event answers, if it answers one.
+func (e Event) Row() (Row, bool) {
+	row := Row{Time: e.Time, Actor: e.Actor}
+	onLink := func(action string, l LinkRef) { row.Action, row.Link, row.From, row.To = action, l.Link, l.A, l.B }
+	switch data := e.Data.(type) {
+	case *ServiceAdded:
+		row.Action, row.Request = ActionAdd, data.Request
+	case *ServiceRefused:
+		row.Action, row.Request = ActionAdd, data.Request
+	case *ServiceRemoved:
+		if !data.Expired {
+			row.Action, row.ID = ActionRemove, data.ID
+		}
+	case *LinkFailed:
+		onLink(ActionFail, data.LinkRef)
+	case *LinkRepaired:
+		onLink(ActionRepair, data.LinkRef)
+	case *CommandIgnored:
+		switch data.Command {
+		case (*RemoveService)(nil).CommandType():
+			row.Action, row.ID = ActionRemove, data.Service
+		case (*FailLink)(nil).CommandType():
+			onLink(ActionFail, data.LinkRef)
+		case (*RepairLink)(nil).CommandType():
+			onLink(ActionRepair, data.LinkRef)
+		}
+	}
+	return row, row.Action != ""
 }

@@ -13,6 +13,20 @@ const (
 	OpPolicy   = "policy"   // Policy
 )
 
+// How a lightpath moves. The first two are hitless.
+const (
+	MakeBeforeBreak = "make-before-break" // the new place is lit while the old one still is
+	PushPull        = "push-pull"         // the laser is swept there across free slices
+	BreakBeforeMake = "break-before-make"
+)
+
+// How a plan ends.
+const (
+	Done    = "done"
+	Undone  = "undone"  // a step failed, and all is as it was before
+	Partial = "partial" // a step failed, and the rest stands
+)
+
 // Step is one change of a plan. The state is valid before and after each.
 type Step struct {
 	Op         string      `json:"op"`

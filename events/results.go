@@ -46,8 +46,10 @@ type ClockResult struct {
 // ServiceResult answers AddService and RemoveService with the lightpaths lit or freed.
 type ServiceResult struct {
 	Ack
-	ID         string      `json:"id"`
-	Lightpaths []Lightpath `json:"lightpaths"`
+	ID string `json:"id"`
+	// ServiceStatus is the service's status when the reply is written, unless it has ended.
+	ServiceStatus string      `json:"service_status,omitempty"`
+	Lightpaths    []Lightpath `json:"lightpaths"`
 }
 
 // LinkResult answers FailLink and RepairLink.

@@ -20,6 +20,8 @@ const (
 const (
 	Up   = "up"
 	Down = "down"
+	// Pending is the status on main while the devices are at work.
+	Pending = "pending"
 )
 
 const maxGbps = 1e7

@@ -32,7 +32,7 @@ func NewEntry(r events.Record) Entry {
 	if err != nil {
 		return Entry{r, err.Error()}
 	}
-	return Entry{r, Summarize(e)}
+	return Entry{r, e.Summary()}
 }
 
 // Audit is a page of entries, the oldest first.

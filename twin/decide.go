@@ -21,9 +21,9 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 	case *events.RemoveService:
 		outcome, err = decideRemove(s, c.ID)
 	case *events.FailLink:
-		outcome, err = decideLink(s, c.LinkRef, false)
+		outcome, err = decideLink(s, c, false)
 	case *events.RepairLink:
-		outcome, err = decideLink(s, c.LinkRef, true)
+		outcome, err = decideLink(s, (*events.FailLink)(c), true)
 	case *events.ImportTopology:
 		outcome, err = decideTopology(s, c.Network)
 	case *events.SetPolicy:
@@ -31,6 +31,8 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 	case *events.AdvanceClock:
 		// The event is dated at the far end of the step, where a Runner has brought the clock.
 		outcome, err = &events.ClockAdvanced{Duration: c.Duration}, events.CheckTime(at)
+	case *events.ReportHardware:
+		return decideReport(s, at, c)
 	case *events.SubmitPlan:
 		return decidePlan(s, at, c)
 	case *events.RunPlanner:

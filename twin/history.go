@@ -31,7 +31,7 @@ func (r *Runner) Play(row *events.Row, actor string) (events.Payload, error) {
 	if err != nil {
 		return nil, err
 	}
-	return decided[0].Data, nil
+	return Outcome(decided).Data, nil
 }
 
 func (r *Runner) idle(command events.Command) *events.CommandIgnored {

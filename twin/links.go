@@ -7,12 +7,12 @@ import (
 	"flextwin/twin/state"
 )
 
-func decideLink(s *state.State, ref events.LinkRef, up bool) (events.Payload, error) {
-	l, err := s.Graph.FindLink(ref)
+func decideLink(s *state.State, c *events.FailLink, up bool) (events.Payload, error) {
+	l, err := s.Graph.FindLink(c.LinkRef)
 	if err != nil {
 		return nil, err
 	}
-	change := events.LinkChange{LinkRef: s.Graph.Ref(l), Services: state.IDs(s.Switched(l, up))}
+	change := events.LinkChange{LinkRef: s.Graph.Ref(l), Services: state.IDs(s.Switched(l, up)), ObservedAt: c.ObservedAt}
 	switch {
 	case up && s.IsUp(l):
 		return nil, events.Refusedf(events.ReasonConflict, "link %s is not down", change.Link)

@@ -42,7 +42,7 @@ func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan) ([]events
 		rejection := &events.PlanRejected{Planner: plan.Planner, Seen: plan.Seq, Detail: err.Error()}
 		return []events.Event{{Seq: id, Time: at, Cause: plan.Trigger, Data: rejection}}, nil
 	}
-	err = record(id, &events.PlanCompleted{Planner: plan.Planner})
+	err = record(id, &events.PlanCompleted{Planner: plan.Planner, Outcome: events.Done})
 	return decided, err
 }
 

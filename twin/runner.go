@@ -27,6 +27,10 @@ type Runner struct {
 	// LeaveTriggers leaves triggers pending, for planners that listen elsewhere. Otherwise the
 	// planners run here, before the next command, and the result is repeatable.
 	LeaveTriggers bool
+	// LeavePlans leaves plans open, to be completed once devices have carried them out.
+	LeavePlans bool
+	// Scope goes into generated ids, so that those of two branches do not meet in a promotion.
+	Scope int64
 }
 
 // Do carries out a valid command, after what falls due before it and with what it sets off.
@@ -38,8 +42,18 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 			return nil, err
 		}
 	}
+	// A fork can inherit a trigger. Bad input changes nothing, so it must not set that off.
+	if !r.LeaveTriggers && len(r.State.Pending()) > 0 {
+		if _, err := Decide(r.State, at, c); err != nil {
+			return nil, err
+		}
+	}
 	if err := r.CatchUp(at); err != nil {
 		return nil, err
+	}
+	if add, ok := c.(*events.AddService); ok && add.ID == "" {
+		named := *add
+		named.ID, c = r.State.NewServiceID(r.Scope), &named
 	}
 	decided, err := r.decide(at, actor, c)
 	if err != nil {
@@ -61,6 +75,12 @@ func (r *Runner) CatchUp(to time.Time) error {
 		}
 	}
 	return nil
+}
+
+// IsDue reports whether CatchUp has anything to do by a time, apart from pending triggers.
+func IsDue(s *state.State, by time.Time) bool {
+	next := s.NextToEnd()
+	return next != nil && !next.End.After(by)
 }
 
 // Record applies and emits one event that needs no decision.
@@ -92,6 +112,11 @@ func (r *Runner) react() error {
 
 func (r *Runner) decide(at time.Time, actor string, c events.Command) ([]events.Event, error) {
 	decided, err := Decide(r.State, at, c)
+	if _, report := c.(*events.ReportHardware); err == nil && r.LeavePlans && !report {
+		if _, completes := decided[len(decided)-1].Data.(*events.PlanCompleted); completes {
+			decided = decided[:len(decided)-1]
+		}
+	}
 	for i := 0; err == nil && i < len(decided); i++ {
 		decided[i].Actor = actor
 		err = r.apply(decided[i])

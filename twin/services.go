@@ -16,7 +16,7 @@ func Admit(s *state.State, d *state.Demand, w *rmsa.Wish) (state.Placement, even
 
 func decideAdd(s *state.State, at time.Time, r events.Request) (events.Payload, error) {
 	if r.ID == "" {
-		r.ID = s.NewServiceID()
+		r.ID = s.NewServiceID(0)
 	} else if s.Service(r.ID) != nil {
 		return nil, events.InUsef("the id %q is in use", r.ID)
 	}

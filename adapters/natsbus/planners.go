@@ -19,7 +19,7 @@ const (
 	plannerRetry   = 500 * time.Millisecond
 )
 
-// RunPlanner keeps a built-in planner subscribed to main's failures and repairs, as a durable
+// RunPlanner keeps a built-in planner subscribed to the events of main that can be triggers, as a durable
 // JetStream consumer, until ctx ends.
 func (b *Bus) RunPlanner(ctx context.Context, e *engine.Engine, planner string) {
 	for {
@@ -35,7 +35,7 @@ func (b *Bus) RunPlanner(ctx context.Context, e *engine.Engine, planner string) 
 
 func (b *Bus) consume(ctx context.Context, e *engine.Engine, planner string) error {
 	consumer, err := b.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-		Durable: "planner-" + planner, FilterSubject: eventPrefix + events.Main + ".link.>",
+		Durable: "planner-" + planner, FilterSubjects: []string{eventPrefix + events.Main + ".link.>", eventPrefix + events.Main + ".planner.>"},
 		AckPolicy: jetstream.AckExplicitPolicy, AckWait: plannerAckWait, MaxAckPending: 1,
 	})
 	if err != nil {

@@ -47,8 +47,10 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	config.ConnConfig.RuntimeParams["application_name"] = "flextwin"
 	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
 		// Every query here has an index made for it. A plan that was chosen while a table was
-		// still empty would otherwise go on scanning it until the next ANALYZE.
-		_, err := conn.Exec(ctx, `SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off`)
+		// still empty would otherwise go on scanning it until the next ANALYZE, and
+		// planning each call anew would cost more than a small group's insert.
+		_, err := conn.Exec(ctx, `SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off;
+			SET plan_cache_mode = force_generic_plan`)
 		return err
 	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)

@@ -105,7 +105,7 @@ func serve(ctx context.Context, c server.Config, work func(context.Context, *ser
 	if err != nil {
 		return err
 	}
-	defer c.Logger.Info().Msg("stopped")
+	defer func() { c.Logger.Info().Msg("stopped") }()
 	defer s.Stop()
 	ready := c.Logger.Info().Str("http", s.URL)
 	if c.NATS == "" {

@@ -26,7 +26,7 @@ func (e *Engine) runAside(j *job) {
 	if err == nil {
 		reply, _, err = e.once(b, j, func(tx Tx) (any, error) { return asideWork(j.command)(e, tx, j) })
 	}
-	if c, ok := j.command.(*events.DeleteBranch); ok {
+	if c, ok := j.command.(*events.DeleteBranch); ok && c.Name != events.Main {
 		e.unload(c.Name)
 	}
 	if err != nil {

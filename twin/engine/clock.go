@@ -28,10 +28,11 @@ func (e *Engine) startClock(ctx context.Context, main *Branch) error {
 		return err
 	}
 	wall := e.Wall()
-	e.mainClock = runningClock{main.Start.Add(wall.Sub(main.CreatedAt)), wall}
+	clock := &runningClock{main.Start.Add(wall.Sub(main.CreatedAt)), wall}
 	if len(last) > 0 {
-		e.mainClock.twin = twin.Later(e.mainClock.twin, last[0].Time)
+		clock.twin = twin.Later(clock.twin, last[0].Time)
 	}
+	e.mainClock.Store(clock)
 	return nil
 }
 
@@ -42,7 +43,8 @@ func (e *Engine) now(b *Branch, last time.Time) time.Time {
 	if e.isManual(b) {
 		return last
 	}
+	clock := e.mainClock.Load()
 	// In microseconds, because a Duration of a fast clock would overflow within days.
-	elapsed := e.Wall().Round(0).Sub(e.mainClock.wall.Round(0)).Seconds() * 1e6 * e.Clock.Speed
-	return twin.Later(last, time.UnixMicro(e.mainClock.twin.UnixMicro()+int64(elapsed)).UTC())
+	elapsed := e.Wall().Round(0).Sub(clock.wall.Round(0)).Seconds() * 1e6 * e.Clock.Speed
+	return twin.Later(last, time.UnixMicro(clock.twin.UnixMicro()+int64(elapsed)).UTC())
 }

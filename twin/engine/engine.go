@@ -8,6 +8,7 @@ import (
 	"context"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -22,6 +23,8 @@ type Config struct {
 	// Wall reads the wall clock.
 	Wall  func() time.Time
 	Clock Clock
+	// Driven says that a driver carries main's events out on devices, and reports back.
+	Driven bool
 }
 
 // Engine is the writers of all branches.
@@ -38,7 +41,7 @@ type Engine struct {
 
 	// transactions bounds the long ones, so that they leave connections for everything else.
 	transactions chan struct{}
-	mainClock    runningClock
+	mainClock    atomic.Pointer[runningClock]
 }
 
 // Start creates main if the log is new, and begins to take commands.
@@ -71,6 +74,17 @@ func (e *Engine) openMain(ctx context.Context) (*Branch, error) {
 		main.Start = events.Instant(e.Clock.Start)
 	}
 	return main, e.Log.Transact(ctx, func(tx Tx) error { return tx.CreateBranch(ctx, main, nil) })
+}
+
+// Reload drops all that was read from the log, after the log has been restored from a backup.
+func (e *Engine) Reload(ctx context.Context) error {
+	e.unload(events.Main)
+	defer e.announce()
+	main, err := e.Log.Branch(ctx, events.Main)
+	if err != nil {
+		return err
+	}
+	return e.startClock(ctx, main)
 }
 
 // Close stops the writers. A command that has not been committed is answered as unavailable.

@@ -11,7 +11,7 @@ import (
 type group struct {
 	*writer
 	at       *loaded
-	runner   twin.Runner
+	runner   *twin.Runner
 	current  string // the id of the command being decided
 	records  []events.Record
 	receipts []Receipt
@@ -29,7 +29,8 @@ func (w *writer) commitGroup(jobs []*job) {
 	var branch *Branch
 	err := w.with(w.ctx, func(l *loaded) (err error) {
 		g := &group{writer: w, at: l}
-		g.runner = twin.Runner{State: l.state, Emit: g.seal, LeaveTriggers: l.branch.Name == events.Main}
+		g.runner = w.runner(l, g.seal)
+		g.runner.LeaveTriggers = l.branch.Name == events.Main
 		if outcomes, err = g.commit(jobs); err != nil {
 			// The state may be ahead of the log, and the commit may have happened all the same.
 			w.loaded = nil
@@ -53,6 +54,17 @@ func (w *writer) commitGroup(jobs []*job) {
 		}
 	}
 }
+
+// runner returns the Runner of a branch.
+func (e *Engine) runner(l *loaded, emit func(events.Event) error) *twin.Runner {
+	r := &twin.Runner{State: l.state, Emit: emit, LeavePlans: e.isDriven(l.branch)}
+	if l.branch.Name != events.Main {
+		r.Scope = l.branch.ID
+	}
+	return r
+}
+
+func (e *Engine) isDriven(b *Branch) bool { return e.Driven && b.Name == events.Main }
 
 // passing marks the errors after which a client should try again.
 func (e *Engine) passing(err error) error {
@@ -78,8 +90,10 @@ func (g *group) commit(jobs []*job) ([]outcome, error) {
 			return nil, err
 		}
 	}
-	if err := g.runner.CatchUp(g.now(g.at.branch, g.at.state.Time)); err != nil {
-		return nil, err
+	if len(jobs) == 0 {
+		if err := g.runner.CatchUp(g.now(g.at.branch, g.at.state.Time)); err != nil {
+			return nil, err
+		}
 	}
 	outcomes := make([]outcome, len(jobs))
 	for i, j := range jobs {
@@ -107,16 +121,19 @@ func (g *group) decide(j *job) ([]byte, error) {
 	now := g.now(g.at.branch, s.Time)
 	var result any
 	if removal, ok := j.command.(*events.RemoveService); ok && j.awaited {
+		if s.Service(removal.ID) != nil {
+			return nil, events.Refusedf(events.ReasonConflict, "%q was asked for anew while its removal was under way", removal.ID)
+		}
 		if _, err := g.runner.Play(&events.Row{Time: now, Action: events.ActionRemove, Request: events.Request{ID: removal.ID}}, j.actor); err != nil {
 			return nil, err
 		}
-		result = serviceResult(s.Seq, removal.ID, nil)
+		result = events.ServiceResult{Ack: events.OK(s.Seq), ID: removal.ID, Lightpaths: []events.Lightpath{}}
 	} else {
 		decided, err := g.runner.Do(now, j.actor, j.command)
 		if err != nil {
 			return nil, err
 		}
-		result = resultOf(decided[0], s)
+		result = twin.Result(decided, s)
 	}
 	reply := encode(result)
 	if j.id != "" {

@@ -43,15 +43,16 @@ func (w *writer) commitBulk(j *job) {
 		})
 		return result, err
 	})
-	if !fresh {
-		next = nil // the log may have more than the state, so read it again
+	if fresh {
+		w.replace(next)
+	} else if err == nil || events.AsProblem(err).Status == events.StatusUnavailable {
+		w.replace(nil) // the log may have more than the state, so read it again
 	}
-	w.replace(next)
 	if err != nil {
 		j.fail(err)
 		return
 	}
-	j.reply(reply)
+	w.answer(j, reply)
 }
 
 func importTopology(r *twin.Runner, now time.Time, actor string, c *events.ImportTopology) (*events.TopologyResult, error) {
@@ -65,7 +66,7 @@ func importTopology(r *twin.Runner, now time.Time, actor string, c *events.Impor
 		if err != nil {
 			return nil, fmt.Errorf("demands[%d]: %w", i, err)
 		}
-		count(&result.Tally, decided[0].Data)
+		count(&result.Tally, twin.Outcome(decided).Data)
 	}
 	result.Ack = events.OK(r.State.Seq)
 	return result, nil
@@ -83,6 +84,7 @@ func count(t *events.Tally, outcome events.Payload) {
 // importHistory plays rows onto b. A removal must be of a service, or of a request that was
 // refused or has run out, here or earlier in b's history.
 func (e *Engine) importHistory(r *twin.Runner, b *Branch, actor string, c *events.ImportHistory) (*events.HistoryResult, error) {
+	r.LeavePlans = false // a history's plans were carried out long ago
 	result := &events.HistoryResult{Branch: b.Name, Rows: len(c.Rows), Warnings: []string{}}
 	// awaited has every id that has been refused or has ended here: true until its removal.
 	awaited := map[string]bool{}

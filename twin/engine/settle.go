@@ -1,52 +1,103 @@
 package engine
 
 import (
+	"encoding/json"
+	"maps"
 	"slices"
 	"time"
 
 	"flextwin/events"
+	"flextwin/twin"
 	"flextwin/twin/state"
 )
 
 // settleLimit is how long a reply is held back before it goes out marked as unsettled.
-const settleLimit = 30 * time.Second
+const settleLimit = 10 * time.Minute
 
-// waiter is a reply that is held back until the planners have answered its event.
+// waiter is a reply that is held back until its command has settled: first the planners must
+// have answered it, and then the devices must have caught up with them.
 type waiter struct {
 	*job
-	result   events.LinkResult
+	encoded []byte
+	result  struct {
+		events.Ack
+		ID string `json:"id"`
+	}
 	deadline time.Time
+	// planned is set once no planner owes an answer, and work is the devices' last task as of then.
+	planned bool
+	work    int64
 }
 
-// answer replies to a job that is committed, at once unless it has set off a planner.
+// answer replies to a job that is committed.
 func (w *writer) answer(j *job, reply []byte) {
+	held := &waiter{job: j, encoded: reply, deadline: w.Wall()}
 	switch j.command.(type) {
 	case *events.FailLink, *events.RepairLink:
-		held := waiter{job: j, deadline: w.Wall()}
-		if j.wait {
-			held.deadline = held.deadline.Add(settleLimit)
-		}
-		if events.ParseReply(reply, &held.result) == nil {
-			w.waiters = append(w.waiters, held)
+		// Even without a wait, their replies tell of the aftermath.
+	default:
+		if !j.wait {
+			j.reply(reply)
 			return
 		}
 	}
-	j.reply(reply)
+	if json.Unmarshal(reply, &held.result) != nil || held.result.Status != events.StatusOK {
+		j.reply(reply)
+		return
+	}
+	if j.wait {
+		held.deadline = held.deadline.Add(settleLimit)
+	}
+	w.waiters = append(w.waiters, held)
 }
 
 func (w *writer) releaseWaiters() {
-	w.waiters = slices.DeleteFunc(w.waiters, func(held waiter) bool {
-		held.result.Unsettled = true
-		w.peek(func(l *loaded) {
-			held.result.Unsettled = slices.ContainsFunc(l.state.Pending(), func(t state.Trigger) bool { return t.Seq == held.result.Seq })
-			if !held.result.Unsettled {
-				held.result.Down = downServices(l.state)
+	if len(w.waiters) == 0 {
+		return
+	}
+	now := w.Wall()
+	release := func(l *loaded) {
+		w.waiters = slices.DeleteFunc(w.waiters, func(held *waiter) bool {
+			late := map[string]any{}
+			if l == nil || !held.isSettled(l.state, w.isDriven(l.branch)) {
+				if now.Before(held.deadline) && w.ctx.Err() == nil {
+					return false
+				}
+				late["unsettled"] = true
 			}
+			if l != nil {
+				maps.Copy(late, twin.Aftermath(held.command, held.result.ID, l.state))
+			}
+			held.reply(amend(held.encoded, late))
+			return true
 		})
-		if held.result.Unsettled && w.Wall().Before(held.deadline) && w.ctx.Err() == nil {
+	}
+	if err := w.with(w.ctx, func(l *loaded) error { release(l); return nil }); err != nil {
+		for _, held := range w.waiters {
+			held.deadline = now // there is no telling, and the command is in the log
+		}
+		release(nil)
+	}
+}
+
+func (held *waiter) isSettled(s *state.State, driven bool) bool {
+	if !held.planned {
+		if pending := s.Pending(); len(pending) > 0 && pending[0].Seq <= held.result.Seq {
 			return false
 		}
-		held.reply(encode(held.result))
-		return true
-	})
+		held.planned, held.work = true, s.Devices.Work
+	}
+	return !driven || s.Devices.Confirmed >= held.work
+}
+
+// amend sets fields of a reply.
+func amend(reply []byte, fields map[string]any) []byte {
+	var object map[string]json.RawMessage
+	if len(fields) == 0 || json.Unmarshal(reply, &object) != nil {
+		return reply
+	}
+	for name, value := range fields {
+		object[name] = encode(value)
+	}
+	return encode(object)
 }

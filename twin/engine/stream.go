@@ -36,13 +36,13 @@ func (e *Engine) stream(ctx context.Context, tx Tx, l *loaded, commandID string,
 			return context.Cause(appendCtx)
 		}
 	}
-	err := fn(&twin.Runner{State: l.state, Emit: func(event events.Event) error {
+	err := fn(e.runner(l, func(event events.Event) error {
 		r, err := events.Seal(event, commandID, e.Wall(), l.head)
 		if batch, l.head = append(batch, r), r.Hash; err != nil || len(batch) < streamBatch {
 			return err
 		}
 		return flush()
-	}})
+	}))
 	if err == nil && len(batch) > 0 {
 		err = flush()
 	}

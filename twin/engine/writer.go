@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/twin"
 	"flextwin/twin/state"
 )
 
@@ -25,7 +26,9 @@ type writer struct {
 	inbox chan *job
 	// used is guarded by the engine's lock.
 	used    time.Time
-	waiters []waiter
+	waiters []*waiter
+	// looked is when a look at the clock last failed to load the branch.
+	looked time.Time
 
 	// lock is held from deciding a group until it is committed, so no reader sees more than the log has.
 	lock sync.Mutex
@@ -127,15 +130,6 @@ func (w *writer) with(ctx context.Context, fn func(*loaded) error) error {
 	return fn(w.loaded)
 }
 
-// peek calls fn under the lock if the branch is loaded.
-func (w *writer) peek(fn func(*loaded)) {
-	w.lock.Lock()
-	defer w.lock.Unlock()
-	if w.loaded != nil {
-		fn(w.loaded)
-	}
-}
-
 // replace swaps what is loaded; nil has it read from the log when it is next needed.
 func (w *writer) replace(l *loaded) {
 	w.lock.Lock()
@@ -145,11 +139,16 @@ func (w *writer) replace(l *loaded) {
 
 // endWhatIsDue ends the services whose time is up on a clock that runs by itself.
 func (w *writer) endWhatIsDue() {
+	if w.name != events.Main || w.Clock.Manual || w.Wall().Sub(w.looked) < time.Second {
+		return
+	}
 	due := false
-	w.peek(func(l *loaded) {
-		next := l.state.NextToEnd()
-		due = next != nil && !next.End.After(w.now(l.branch, l.state.Time))
-	})
+	if w.with(w.ctx, func(l *loaded) error {
+		due = twin.IsDue(l.state, w.now(l.branch, l.state.Time))
+		return nil
+	}) != nil {
+		w.looked = w.Wall()
+	}
 	if due {
 		w.commitGroup(nil)
 	}

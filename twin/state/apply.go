@@ -20,7 +20,9 @@ func (s *State) Apply(e events.Event) error {
 	if err := s.fold(e); err != nil {
 		return err
 	}
-	s.Seq, s.Time = e.Seq, e.Time
+	if s.Seq, s.Time = e.Seq, e.Time; events.IsWork(e.Data) {
+		s.Devices.Work = e.Seq
+	}
 	return nil
 }
 
@@ -62,7 +64,10 @@ func (s *State) fold(e events.Event) error {
 		return s.replaceLightpath(data.Service, &data.Lightpath, nil)
 	case *events.LightpathLit:
 		return s.replaceLightpath(data.Service, nil, &data.Lightpath)
-	case *events.ClockAdvanced, *events.ServiceRefused, *events.CommandIgnored, *events.PlanCompleted, *events.PlanRejected:
+	case *events.HardwareConfirmed:
+		s.Devices.Confirmed = max(s.Devices.Confirmed, data.Through)
+	case *events.ClockAdvanced, *events.ServiceRefused, *events.CommandIgnored, *events.PlanCompleted, *events.PlanRejected,
+		*events.HardwareFaulted, *events.DriftMended:
 		// These are for the record.
 	default:
 		return fmt.Errorf("the state has no rule for %s", e.Data.EventType())

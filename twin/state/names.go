@@ -15,10 +15,14 @@ import (
 
 const generatedPrefix = "svc-"
 
-// NewServiceID returns an id for a request that brought none.
-func (s *State) NewServiceID() string {
+// NewServiceID returns an id for a request that brought none. A scope above zero goes into it.
+func (s *State) NewServiceID(scope int64) string {
+	suffix := ""
+	if scope > 0 {
+		suffix = "." + strconv.FormatInt(scope, 10)
+	}
 	for n := s.Seq + 1; ; n++ {
-		if id := generatedPrefix + strconv.FormatInt(n, 10); s.byID[id] == nil {
+		if id := generatedPrefix + strconv.FormatInt(n, 10) + suffix; s.byID[id] == nil {
 			return id
 		}
 	}
@@ -28,7 +32,7 @@ func (s *State) NewServiceID() string {
 // exported and read again.
 func isGenerated(id string) bool {
 	digits, ok := strings.CutPrefix(id, generatedPrefix)
-	return ok && strings.Trim(digits, "0123456789") == ""
+	return ok && strings.Trim(digits, ".0123456789") == ""
 }
 
 // Demand looks up a request's nodes.

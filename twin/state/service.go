@@ -3,6 +3,7 @@ package state
 import (
 	"cmp"
 	"container/heap"
+	"iter"
 	"slices"
 	"time"
 
@@ -85,8 +86,21 @@ func (s *State) ServicesWhere(keep func(*Service) bool) []*Service {
 			kept = append(kept, svc)
 		}
 	}
-	slices.SortFunc(kept, func(a, b *Service) int { return cmp.Compare(a.born, b.born) })
+	slices.SortFunc(kept, Older)
 	return kept
+}
+
+// All yields the services in no particular order, which must not decide anything: see Older.
+func (s *State) All() iter.Seq[*Service] { return slices.Values(s.services) }
+
+// Older orders services from the oldest on, the same way after any replay or snapshot.
+func Older(a, b *Service) int { return cmp.Compare(a.born, b.born) }
+
+// Move gives a service's lightpath, by its index, another slot on the same route.
+type Move struct {
+	Service   *Service
+	Lightpath int
+	To        spectrum.Slot
 }
 
 // IDs returns the ids of services.

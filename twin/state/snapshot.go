@@ -19,6 +19,7 @@ type Snapshot struct {
 	// Services has the oldest first.
 	Services []Held    `json:"services"`
 	Pending  []Trigger `json:"pending"`
+	Devices  Devices   `json:"devices"`
 }
 
 // Held is a service with its lightpaths.
@@ -32,6 +33,7 @@ type Held struct {
 func (s *State) Snapshot() *Snapshot {
 	snap := &Snapshot{
 		Seq: s.Seq, Time: s.Time, Network: s.Graph.Network, Policy: s.Policy.Settings(), Pending: slices.Clone(s.pending),
+		Devices: s.Devices,
 	}
 	for l, down := range s.down {
 		if down {
@@ -51,7 +53,7 @@ func Restore(snap *Snapshot) (*State, error) {
 		return nil, err
 	}
 	s := empty(topology.New(snap.Network), policy)
-	s.Seq, s.Time, s.pending = snap.Seq, snap.Time, slices.Clone(snap.Pending)
+	s.Seq, s.Time, s.pending, s.Devices = snap.Seq, snap.Time, slices.Clone(snap.Pending), snap.Devices
 	for _, id := range snap.DownLinks {
 		if l, exists := s.Graph.LinkByID(id); exists {
 			s.setLink(l, false)

@@ -21,6 +21,7 @@ type State struct {
 	Graph    *topology.Graph
 	Policy   Policy
 	Spectrum *spectrum.Map
+	Devices  Devices
 
 	router  *topology.Router
 	down    []bool // by link
@@ -34,6 +35,14 @@ type State struct {
 	born     uint64
 
 	pending []Trigger
+}
+
+// Devices says how far the hardware has followed the events. It means something only on main.
+type Devices struct {
+	// Work is the last event that asks anything of them.
+	Work int64 `json:"work"`
+	// Confirmed is the event up to which they have done all that was asked.
+	Confirmed int64 `json:"confirmed"`
 }
 
 // Trigger is an event that a planner has yet to answer.

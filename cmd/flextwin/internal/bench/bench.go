@@ -72,7 +72,10 @@ type rig struct {
 	client client.Client
 }
 
-func withRig(ctx context.Context, o Options, stages ...func(*rig, context.Context) ([]Figure, error)) ([]Figure, error) {
+// stage is one part of a benchmark.
+type stage func(*rig, context.Context) ([]Figure, error)
+
+func withRig(ctx context.Context, o Options, stages ...stage) ([]Figure, error) {
 	dir, err := os.MkdirTemp("", "flextwin-bench-")
 	if err != nil {
 		return nil, err
@@ -87,8 +90,8 @@ func withRig(ctx context.Context, o Options, stages ...func(*rig, context.Contex
 	defer s.Stop()
 	r := &rig{s, o, client.Client{Server: s.URL, Actor: "bench"}}
 	var all []Figure
-	for _, stage := range stages {
-		figures, err := stage(r, ctx)
+	for _, run := range stages {
+		figures, err := run(r, ctx)
 		if err != nil {
 			return nil, err
 		}

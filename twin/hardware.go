@@ -1,0 +1,37 @@
+package twin
+
+import (
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/state"
+)
+
+// decideReport puts a driver's report on record.
+func decideReport(s *state.State, at time.Time, report *events.ReportHardware) ([]events.Event, error) {
+	var decided []events.Event
+	var err error
+	mentions := func(seq int64) {
+		if seq < 0 || seq > s.Seq {
+			err = events.Invalidf("the report speaks of event %d, and the last is %d", seq, s.Seq)
+		}
+	}
+	record := func(cause int64, data events.Payload) {
+		mentions(cause)
+		decided = append(decided, events.Event{Seq: s.Seq + int64(len(decided)) + 1, Time: at, Cause: cause, Data: data})
+	}
+	for _, f := range report.Faults {
+		record(f.Cause, &f.Data)
+	}
+	for _, p := range report.Plans {
+		record(p.Cause, &p.Data)
+	}
+	if report.Drift != nil {
+		record(0, report.Drift)
+	}
+	if report.Confirmed != nil {
+		mentions(report.Confirmed.Through)
+		record(0, report.Confirmed)
+	}
+	return decided, err
+}
