@@ -1,0 +1,101 @@
+package twin_test
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin"
+	"flextwin/twin/state"
+	"flextwin/twin/twintest"
+)
+
+var rewrite = flag.Bool("rewrite", false, "write what the kernel answers into testdata/*.txt")
+
+// TestScenarios plays testdata/*.txt. A line that starts with "> " is a command's type and its
+// data, as sent over NATS, or "state". The indented lines below it are the kernel's answer.
+//
+//	go test ./twin -run TestScenarios -rewrite
+func TestScenarios(t *testing.T) {
+	files, _ := filepath.Glob("testdata/*.txt")
+	if len(files) == 0 {
+		t.Fatal("there are no scenarios")
+	}
+	for _, file := range files {
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			want, err := os.ReadFile(file)
+			twintest.Must(t, err)
+			got := play(string(want))
+			if *rewrite {
+				twintest.Must(t, os.WriteFile(file, []byte(got), 0o644))
+				return
+			}
+			gotLines, wantLines := strings.Split(got+"(end)", "\n"), strings.Split(string(want)+"(end)", "\n")
+			for i := range min(len(gotLines), len(wantLines)) {
+				if gotLines[i] != wantLines[i] {
+					t.Fatalf("%s:%d (-rewrite accepts the change):\n got %s\nwant %s", file, i+1, gotLines[i], wantLines[i])
+				}
+			}
+		})
+	}
+}
+
+func play(scenario string) string {
+	var out strings.Builder
+	say := func(format string, args ...any) { fmt.Fprintf(&out, "  "+format+"\n", args...) }
+	s := state.New()
+	runner := twin.Runner{State: s, Emit: func(e events.Event) error {
+		say("%s", describe(e))
+		return s.Check()
+	}}
+	for line := range strings.Lines(scenario) {
+		if strings.HasPrefix(line, "  ") {
+			continue
+		}
+		out.WriteString(line)
+		command, ok := strings.CutPrefix(strings.TrimSpace(line), "> ")
+		if !ok {
+			continue
+		}
+		if command == "state" {
+			for _, lp := range s.View("").Lightpaths {
+				say("%s is %s on %s, %s", lp.ID, lp.Status, strings.Join(lp.LinkIDs, " "), events.SlotText(lp.FirstSlice, lp.Slices))
+			}
+			continue
+		}
+		kind, data, _ := strings.Cut(command, " ")
+		c, err := events.Message{Type: kind, Data: []byte(data)}.Command()
+		if err == nil {
+			_, err = runner.Do(twin.Later(s.Time, epoch), "test", c)
+		}
+		if err != nil {
+			say("%s: %v", events.AsProblem(err).Status, err)
+		}
+	}
+	return out.String()
+}
+
+func describe(e events.Event) string {
+	text := fmt.Sprintf("%d %s %s", e.Seq, e.Time.Format(time.TimeOnly), e.Summary())
+	switch data := e.Data.(type) {
+	case *events.ServiceAdded:
+		for _, lp := range data.Lightpaths {
+			text += " " + strings.TrimSpace(fmt.Sprint(lp.LinkIDs, " ", lp.Mode))
+		}
+	case *events.ServiceRefused:
+		text += ": " + twin.Refusal(e).Detail
+	case *events.PlanStarted:
+		for _, u := range data.Unserved {
+			text += fmt.Sprintf(" [%s: %s]", u.Service, u.Reason)
+		}
+	}
+	if e.Cause != 0 {
+		text += fmt.Sprintf(" (after %d)", e.Cause)
+	}
+	return text
+}

@@ -1,0 +1,118 @@
+package twintest
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/twin/state"
+)
+
+// cell is one slice of the fibre of a link that leads to a node.
+type cell struct {
+	link, toward string
+	slice        int
+}
+
+// CheckRules returns the first rule that a state breaks: no slice is held twice, a slot is the
+// same along an unbroken route, it is wide enough and within reach, and no dead link is lit.
+func CheckRules(v *state.View) error {
+	holders := map[cell]string{}
+	for _, lp := range v.Lightpaths {
+		if err := checkLightpath(v, &lp, holders); err != nil {
+			return fmt.Errorf("lightpath %s: %w", lp.ID, err)
+		}
+	}
+	return nil
+}
+
+func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell]string) error {
+	svc := v.Services[slices.IndexFunc(v.Services, func(s state.ServiceView) bool { return s.ID == lp.Service })]
+	if lp.Route[0] != svc.From || lp.Route[len(lp.Route)-1] != svc.To || len(lp.LinkIDs) != len(lp.Route)-1 {
+		return fmt.Errorf("%q over %q does not join %q and %q", lp.Route, lp.LinkIDs, svc.From, svc.To)
+	}
+	km, lit := 0.0, true
+	for hop, id := range lp.LinkIDs {
+		l := v.Links[slices.IndexFunc(v.Links, func(l state.LinkView) bool { return l.ID == id })]
+		from, to := lp.Route[hop], lp.Route[hop+1]
+		if (events.Link{A: from, B: to}).Ends() != (events.Link{A: l.A, B: l.B}).Ends() {
+			return fmt.Errorf("link %s does not join %q and %q", id, from, to)
+		}
+		if lp.FirstSlice < 0 || lp.FirstSlice+lp.Slices > l.Slices {
+			return fmt.Errorf("its slot is outside link %s", id)
+		}
+		km, lit = km+l.KM, lit && l.Up
+		towards := []string{to, from}
+		if svc.Direction == events.OneWay {
+			towards = towards[:1]
+		}
+		for _, toward := range towards {
+			for i := range lp.Slices {
+				c := cell{id, toward, lp.FirstSlice + i}
+				if other := holders[c]; other != "" {
+					return fmt.Errorf("%s holds %+v too", other, c)
+				}
+				holders[c] = lp.ID
+			}
+		}
+	}
+	if lit != (lp.Status != events.Down) {
+		return fmt.Errorf("it is %s, and that all its links are up is %t", lp.Status, lit)
+	}
+	needed := svc.Slices
+	if needed == 0 {
+		mode := v.Modes[slices.IndexFunc(v.Modes, func(m events.Mode) bool { return m.Name == lp.Mode })]
+		if mode.ReachKM > 0 && km > mode.ReachKM+0.01 {
+			return fmt.Errorf("%s does not reach %v km", mode.Name, km)
+		}
+		needed = int(math.Ceil(lp.Gbps/mode.Efficiency/v.Grid.SliceGHz-1e-9)) + v.Grid.GuardSlices
+	}
+	if lp.Slices < needed {
+		return fmt.Errorf("it has %d slices and needs %d", lp.Slices, needed)
+	}
+	return nil
+}
+
+// Failer is what *testing.T and *rapid.T share.
+type Failer interface {
+	Helper()
+	Fatalf(format string, args ...any)
+}
+
+// Must ends the test on an error.
+func Must(t Failer, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatalf("%v", err)
+	}
+}
+
+// Same ends the test unless two values are written alike in JSON.
+func Same(t Failer, what string, got, want any) {
+	t.Helper()
+	gotText, err := json.Marshal(got)
+	Must(t, err)
+	wantText, err := json.Marshal(want)
+	Must(t, err)
+	if string(gotText) != string(wantText) {
+		t.Fatalf("%s:\n got %.4000s\nwant %.4000s", what, gotText, wantText)
+	}
+}
+
+// Triangle returns three nodes with 8 slices. From A to B the direct link is the shortest way,
+// and the way over C is the other.
+func Triangle() events.Network {
+	return events.Network{Grid: events.Grid{Slices: 8}, Links: []events.Link{
+		{A: "A", B: "B", KM: 100}, {A: "B", B: "C", KM: 100}, {A: "A", B: "C", KM: 150},
+	}}
+}
+
+// Add returns a request for some slices from A to B.
+func Add(id string, slices int) *events.AddService {
+	return &events.AddService{Request: events.Request{ID: id, From: "A", To: "B", Slices: slices}}
+}
+
+// Cut returns the failure of the link between A and B.
+func Cut() *events.FailLink { return &events.FailLink{LinkRef: events.LinkRef{A: "A", B: "B"}} }
