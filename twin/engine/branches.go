@@ -12,6 +12,8 @@ func asideWork(command events.Command) func(*Engine, Tx, *job) (any, error) {
 		return (*Engine).createBranch
 	case *events.DeleteBranch:
 		return (*Engine).deleteBranch
+	case *events.ReplayWhatIf:
+		return (*Engine).replayWhatIf
 	case *events.ImportHistory:
 		if c.Into != "" {
 			return (*Engine).importInto
@@ -52,21 +54,13 @@ func (e *Engine) createBranch(tx Tx, j *job) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	b, err := e.fork(tx, parent, c.Name, c.At)
+	// A fork reads one event, or a few to find a time, and no state.
+	seq, start, err := e.Resolve(e.ctx, parent, c.At)
 	if err != nil {
 		return nil, err
 	}
-	return events.BranchResult{Ack: events.OK(b.ForkSeq), Name: b.Name, Parent: b.Parent, Time: b.Start}, nil
-}
-
-// fork stores a new branch. It reads one event, or a few to find a time, and no state.
-func (e *Engine) fork(tx Tx, parent *Branch, name string, at events.Point) (*Branch, error) {
-	seq, start, err := e.Resolve(e.ctx, parent, at)
-	if err != nil {
-		return nil, err
-	}
-	b := &Branch{Name: name, Parent: parent.Name, ForkSeq: seq, Start: start, CreatedAt: e.Wall()}
-	return b, tx.CreateBranch(e.ctx, b, parent)
+	b := &Branch{Name: c.Name, Parent: parent.Name, ForkSeq: seq, Start: start, CreatedAt: e.Wall()}
+	return events.BranchResult{Ack: events.OK(seq), Name: b.Name, Parent: b.Parent, Time: start}, tx.CreateBranch(e.ctx, b, parent)
 }
 
 func (e *Engine) deleteBranch(tx Tx, j *job) (any, error) {

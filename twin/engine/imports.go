@@ -10,51 +10,6 @@ import (
 	"flextwin/twin/state"
 )
 
-// isBulk reports whether a command is many decisions that stand or fall together.
-func isBulk(c events.Command) bool {
-	switch c.(type) {
-	case *events.ImportTopology, *events.ImportHistory:
-		return true
-	}
-	return false
-}
-
-// commitBulk works on a copy of the state, which readers go on seeing until all is committed.
-func (w *writer) commitBulk(j *job) {
-	next, err := w.copy(w.ctx)
-	if err != nil {
-		j.fail(w.passing(err))
-		return
-	}
-	now := w.now(next.branch, next.state.Time)
-	reply, fresh, err := w.once(next.branch, j, func(tx Tx) (result any, err error) {
-		err = w.stream(w.ctx, tx, next, j.id, func(r *twin.Runner) (err error) {
-			switch c := j.command.(type) {
-			case *events.ImportTopology:
-				result, err = importTopology(r, now, j.actor, c)
-			case *events.ImportHistory:
-				if first := c.Rows[0].Time; events.Instant(first).Before(now) {
-					return twin.RowError(c.Rows, 0, events.Invalidf("%s is before the branch's time, %s; use --into NEW_BRANCH to play an older history",
-						first.Format(time.RFC3339Nano), now.Format(time.RFC3339Nano)))
-				}
-				result, err = w.importHistory(r, next.branch, j.actor, c)
-			}
-			return err
-		})
-		return result, err
-	})
-	if fresh {
-		w.replace(next)
-	} else if err == nil || events.AsProblem(err).Status == events.StatusUnavailable {
-		w.replace(nil) // the log may have more than the state, so read it again
-	}
-	if err != nil {
-		j.fail(err)
-		return
-	}
-	w.answer(j, reply)
-}
-
 func importTopology(r *twin.Runner, now time.Time, actor string, c *events.ImportTopology) (*events.TopologyResult, error) {
 	if _, err := r.Do(now, actor, c); err != nil {
 		return nil, err

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"flextwin/events"
 	"flextwin/twin"
 	"flextwin/twin/state"
 )
@@ -42,7 +41,7 @@ func replay(ctx context.Context, log Log, l *loaded, through int64, afterEach fu
 	damaged := func(seq int64, err error) error {
 		return fmt.Errorf("branch %s does not replay at event %d: %s; run `flextwin verify`", l.branch.Name, seq, err.Error())
 	}
-	err := scanEvents(ctx, log, l.branch, l.state.Seq, through, (*events.Record).Event, func(d *decoded) error {
+	err := scanDecoded(ctx, log, l.branch, l.state.Seq, through, func(d *decoded) error {
 		if d.err == nil {
 			d.err = l.state.Apply(d.event)
 		}

@@ -22,6 +22,16 @@ func Scan(ctx context.Context, log Log, b *Branch, after, through int64, fn func
 		})
 }
 
+// ScanEvents is Scan for the events that the records hold.
+func ScanEvents(ctx context.Context, log Log, b *Branch, after, through int64, fn func(events.Event) error) error {
+	return scanDecoded(ctx, log, b, after, through, func(d *decoded) error {
+		if d.err != nil {
+			return d.err
+		}
+		return fn(d.event)
+	})
+}
+
 // decoded is a record with its event, or with the reason why it has none.
 type decoded struct {
 	record *events.Record
@@ -29,15 +39,12 @@ type decoded struct {
 	err    error
 }
 
-// scanEvents is Scan with each record decoded.
-func scanEvents(ctx context.Context, log Log, b *Branch, after, through int64,
-	decode func(*events.Record) (events.Event, error), fn func(*decoded) error,
-) error {
+func scanDecoded(ctx context.Context, log Log, b *Branch, after, through int64, fn func(*decoded) error) error {
 	return scanPages(ctx, log, b, after, through, func(page []events.Record) []decoded {
 		all := make([]decoded, len(page))
 		for i := range page {
 			all[i].record = &page[i]
-			all[i].event, all[i].err = decode(&page[i])
+			all[i].event, all[i].err = page[i].Event()
 		}
 		return all
 	}, func(page []decoded) error {

@@ -51,7 +51,7 @@ func (e *Engine) Verify(ctx context.Context, branch string, noted *events.Hash) 
 		through = served.state.Seq
 	}
 	v, s := &Verdict{Branch: branch}, state.New()
-	err = scanEvents(ctx, e.Log, b, 0, through, (*events.Record).Event, func(d *decoded) error {
+	err = scanDecoded(ctx, e.Log, b, 0, through, func(d *decoded) error {
 		if err := verifyEvent(s, v.Head, d); err != nil {
 			return &Fault{v.Events + 1, err.Error()}
 		}

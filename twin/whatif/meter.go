@@ -1,0 +1,127 @@
+package whatif
+
+import (
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/spectrum"
+	"flextwin/twin/state"
+)
+
+// meter measures a world, from each event after it has been applied to the state.
+type meter struct {
+	state *state.State
+	world events.World
+
+	at       time.Time
+	capacity int
+	// The integrals over time, in seconds, of the slices held and of all slices.
+	heldSeconds, capacitySeconds float64
+
+	downSince   map[string]time.Time
+	secondsDown map[string]float64
+}
+
+func newMeter(s *state.State) *meter {
+	m := &meter{state: s, at: s.Time, downSince: map[string]time.Time{}, secondsDown: map[string]float64{}}
+	m.countSpectrum()
+	for svc := range s.All() {
+		m.look(svc.ID)
+	}
+	return m
+}
+
+func (m *meter) countSpectrum() {
+	empty := m.state.Graph.EmptySpectrum()
+	m.capacity, m.world.SlicesHeld = 0, 0
+	for f := range spectrum.Fibre(2 * len(m.state.Graph.Links)) {
+		m.capacity += empty.FreeSlices(f)
+		m.world.SlicesHeld += empty.FreeSlices(f) - m.state.Spectrum.FreeSlices(f)
+	}
+}
+
+func (m *meter) add(e events.Event) {
+	m.advance(e.Time)
+	switch data := e.Data.(type) {
+	case *events.TopologyImported:
+		m.countSpectrum()
+	case *events.ServiceAdded:
+		m.world.Accepted++
+		m.change(data.ID, +1, data.Lightpaths...)
+	case *events.ServiceRefused:
+		m.world.Refused++
+		m.world.RefusedGbps += data.Gbps
+		m.world.RefusedSlices += data.Slices
+	case *events.ServiceRemoved:
+		m.change(data.ID, -1, data.Lightpaths...)
+	case *events.LinkFailed:
+		m.look(data.Services...)
+	case *events.LinkRepaired:
+		m.look(data.Services...)
+	case *events.LightpathMoved:
+		m.world.LightpathsMoved++
+		m.change(data.Service, -1, data.From)
+		m.change(data.Service, +1, data.To)
+	case *events.LightpathReleased:
+		m.change(data.Service, -1, data.Lightpath)
+	case *events.LightpathLit:
+		m.world.LightpathsMoved++
+		m.change(data.Service, +1, data.Lightpath)
+	}
+}
+
+func (m *meter) advance(to time.Time) {
+	if m.capacity > 0 {
+		seconds := to.Sub(m.at).Seconds()
+		m.heldSeconds += seconds * float64(m.world.SlicesHeld)
+		m.capacitySeconds += seconds * float64(m.capacity)
+	}
+	m.at = to
+}
+
+func (m *meter) change(service string, sign int, lightpaths ...events.Lightpath) {
+	for _, lp := range lightpaths {
+		fibres := 2 * len(lp.LinkIDs)
+		if lp.Direction == events.OneWay {
+			fibres /= 2
+		}
+		m.world.SlicesHeld += sign * fibres * lp.Slices
+	}
+	m.look(service)
+}
+
+// look starts or ends the outages of services, by how they stand now.
+func (m *meter) look(services ...string) {
+	for _, id := range services {
+		svc := m.state.Service(id)
+		_, wasDown := m.downSince[id]
+		if isDown := svc != nil && !svc.IsUp(); isDown && !wasDown {
+			m.downSince[id] = m.at
+		} else if wasDown && !isDown {
+			m.endOutage(id)
+		}
+	}
+}
+
+func (m *meter) endOutage(id string) {
+	if seconds := m.at.Sub(m.downSince[id]).Seconds(); seconds > 0 {
+		m.secondsDown[id] += seconds
+		m.world.SecondsDown += seconds
+	}
+	delete(m.downSince, id)
+}
+
+func (m *meter) finish(end time.Time) events.World {
+	m.advance(end)
+	for _, svc := range m.state.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() }) {
+		m.endOutage(svc.ID)
+	}
+	w := m.world
+	w.Services, w.Hash = m.state.ServiceCount(), m.state.Hash()
+	if m.capacitySeconds > 0 {
+		w.SpectrumUsed = m.heldSeconds / m.capacitySeconds
+	} else if m.capacity > 0 {
+		w.SpectrumUsed = float64(w.SlicesHeld) / float64(m.capacity) // no time has passed
+	}
+	return w
+}

@@ -1,0 +1,219 @@
+// Package whatif asks what would have been, and what would be: it decides a history again,
+// cuts links in thought, compares two states, and merges one into another. It does no I/O.
+package whatif
+
+import (
+	"maps"
+	"math"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin"
+	"flextwin/twin/state"
+)
+
+// Replay runs two worlds in step. The actual one only applies what was recorded; the other is
+// given the same requests, removals, cuts and repairs, and decides them itself.
+type Replay struct {
+	changes *events.ReplayWhatIf
+	actor   string
+	survey  *Survey
+	network networkChanges
+
+	actual      *state.State
+	runner      *twin.Runner
+	then, other *meter
+	parting     parting
+	fates       fates
+	drawn       int
+}
+
+// NewReplay begins at the runner's state, which both worlds share, and makes the changes to it.
+// The survey must have seen the whole history.
+func NewReplay(runner *twin.Runner, changes *events.ReplayWhatIf, survey *Survey, actor string) (*Replay, error) {
+	if _, err := runner.State.Policy.With(changes.Set); err != nil {
+		return nil, err
+	}
+	r := &Replay{
+		changes: changes, actor: actor, survey: survey, network: networkChanges{ReplayWhatIf: changes},
+		actual: runner.State.Clone(), runner: runner,
+	}
+	r.then, r.other = newMeter(r.actual), newMeter(runner.State)
+	emit := runner.Emit
+	runner.Emit = func(e events.Event) error {
+		r.other.add(e)
+		r.parting.other(e)
+		if emit == nil {
+			return nil
+		}
+		return emit(e)
+	}
+	now := runner.State.Time
+	if len(changes.Set) > 0 {
+		if _, err := runner.Do(now, actor, &events.SetPolicy{Policy: changes.Set}); err != nil {
+			return nil, err
+		}
+	}
+	if present := runner.State.Graph.Network; len(present.Links) > 0 && r.network.any() {
+		return r, r.setNetwork(now, actor, present)
+	}
+	return r, nil
+}
+
+// Feed takes the next event of the actual history.
+func (r *Replay) Feed(e events.Event) error {
+	if err := r.actual.Apply(e); err != nil {
+		return err
+	}
+	r.then.add(e)
+	r.parting.actual(e)
+	if row, ok := e.Row(); ok {
+		return r.play(e, &row)
+	}
+	var err error
+	switch data := e.Data.(type) {
+	case *events.TopologyImported:
+		err = r.setNetwork(e.Time, e.Actor, data.Network)
+	case *events.PolicySet:
+		kept := maps.Clone(data.Policy)
+		maps.DeleteFunc(kept, func(key string, _ events.Setting) bool { return r.changes.Set[key] != "" })
+		if len(kept) > 0 {
+			_, err = r.runner.Do(e.Time, e.Actor, &events.SetPolicy{Policy: kept})
+		}
+	case *events.ClockAdvanced:
+		if err = r.runner.CatchUp(e.Time); err == nil {
+			err = r.runner.Record(e.Time, e.Actor, data)
+		}
+	}
+	return err
+}
+
+func (r *Replay) play(e events.Event, row *events.Row) error {
+	if row.Link != "" {
+		if _, exists := r.runner.State.Graph.LinkByID(row.Link); !exists {
+			return nil // it was taken away
+		}
+	}
+	if row.Action == events.ActionAdd {
+		return r.request(e, row)
+	}
+	_, err := r.runner.Play(row, "")
+	return err
+}
+
+func (r *Replay) request(e events.Event, row *events.Row) error {
+	if err := r.runner.CatchUp(e.Time); err != nil {
+		return err
+	}
+	s := r.runner.State
+	if s.Service(row.ID) != nil {
+		// It was refused in reality and is asked for again. The new request takes its place.
+		if _, err := r.runner.Do(e.Time, e.Actor, &events.RemoveService{ID: row.ID}); err != nil {
+			return err
+		}
+	}
+	r.adapt(&row.Request)
+	if r.survey.isEndless(e.Seq) {
+		// Only a request that gets in needs an end, and one that does not is recorded as it was.
+		decided, err := twin.Decide(s, e.Time, &events.AddService{Request: row.Request})
+		if err == nil && twin.Refusal(twin.Outcome(decided)) == nil {
+			if row.Duration = r.survey.draw(e.Seq); row.Duration > 0 {
+				r.drawn++
+			}
+		}
+	}
+	outcome, err := r.runner.Play(row, "")
+	if err == nil {
+		r.fates.note(row.ID, fateOf(e.Data), fateOf(outcome))
+	}
+	return err
+}
+
+// adapt scales a request, and drops a wish for a place that the other network does not have.
+func (r *Replay) adapt(request *events.Request) {
+	g := r.runner.State.Graph
+	if scale := r.changes.Scale; scale > 0 {
+		const rounding = 1e-9
+		request.Gbps *= scale
+		request.Slices = min(int(math.Ceil(float64(request.Slices)*scale-rounding)), events.MaxSlices)
+	}
+	if request.Route != nil {
+		if _, err := g.RoutesVia(request.Route); err != nil {
+			request.Route, request.FirstSlice = nil, nil
+		}
+	}
+	if request.FirstSlice != nil && *request.FirstSlice+max(request.Slices, 1) > g.Grid.Slices {
+		request.FirstSlice = nil
+	}
+}
+
+// Finish brings the other world to the time of the last actual event, and reports on both.
+func (r *Replay) Finish() (*events.WhatIfResult, error) {
+	end := r.actual.Time
+	if err := r.network.checkUsed(); err != nil {
+		return nil, err
+	}
+	if err := r.runner.CatchUp(end); err != nil {
+		return nil, err
+	}
+	if s := r.runner.State; s.Time.Before(end) {
+		step := &events.ClockAdvanced{Duration: events.Duration(end.Sub(s.Time))}
+		if err := r.runner.Record(end, r.actor, step); err != nil {
+			return nil, err
+		}
+	}
+	result := &events.WhatIfResult{
+		Ack: events.OK(r.runner.State.Seq), Branch: r.changes.Name, Actual: r.then.finish(end), WhatIf: r.other.finish(end),
+		Parting: r.parting.finish(r.actual.Seq, end), Drawn: r.drawn,
+	}
+	result.SameState = result.Actual.Hash == result.WhatIf.Hash
+	result.Differing, result.Fates = r.fates.finish(r.then.secondsDown, r.other.secondsDown)
+	return result, nil
+}
+
+// setNetwork imports a network with the changes made to it. A link that goes is cut first, so
+// that its services get their chance of restoration; those still without a place are dropped.
+func (r *Replay) setNetwork(at time.Time, actor string, network events.Network) error {
+	network = r.network.apply(network)
+	if err := network.Validate(); err != nil {
+		return err
+	}
+	kept := map[string]events.Link{}
+	for _, l := range network.Links {
+		kept[l.ID] = l
+	}
+	s := r.runner.State
+	for _, l := range s.Graph.Links {
+		if _, stays := kept[l.ID]; !stays && len(servicesOn(s, func(id string, _ int) bool { return id == l.ID })) > 0 {
+			if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionFail, Link: l.ID}, r.actor); err != nil {
+				return err
+			}
+		}
+	}
+	for _, id := range servicesOn(s, func(id string, end int) bool {
+		l, stays := kept[id]
+		return !stays || end > network.Grid.Slices || l.Slices > 0 && end > l.Slices
+	}) {
+		r.fates.note(id, accepted, dropped)
+		if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionRemove, Request: events.Request{ID: id}}, r.actor); err != nil {
+			return err
+		}
+	}
+	_, err := r.runner.Do(at, actor, &events.ImportTopology{Network: network})
+	return err
+}
+
+// servicesOn returns the services with a slot that passes a test, which is given the id of a
+// link and the first slice above the slot.
+func servicesOn(s *state.State, test func(link string, end int) bool) []string {
+	return state.IDs(s.ServicesWhere(func(svc *state.Service) bool {
+		for _, lp := range svc.Lightpaths {
+			for _, id := range s.Graph.LinkIDs(lp.Route) {
+				if test(id, lp.Slot.End()) {
+					return true
+				}
+			}
+		}
+		return false
+	}))
+}
