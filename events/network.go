@@ -9,10 +9,11 @@ import (
 
 // The largest network that a branch holds.
 const (
-	MaxNodes  = 20_000
-	MaxSlices = 16_384
-	maxLinks  = 100_000
-	maxLinkKM = 50_000
+	MaxNodes        = 20_000
+	MaxSlices       = 16_384
+	maxLinks        = 100_000
+	maxLinkKM       = 50_000
+	maxTransponders = 1_000_000
 	// maxLinkIDBytes leaves room for an id that is made of two node names.
 	maxLinkIDBytes = 2*maxNameBytes + 16
 )
@@ -57,6 +58,8 @@ type Node struct {
 	Lat    *float64 `json:"lat,omitempty"`
 	Lon    *float64 `json:"lon,omitempty"`
 	Domain string   `json:"domain,omitempty"`
+	// Transponders is how many the site has; nil means that they never run out.
+	Transponders *int `json:"transponders,omitempty"`
 }
 
 // Link is a pair of fibres, one in each direction.
@@ -200,6 +203,9 @@ func (n Node) validate() error {
 	err := CheckName("name", n.Name)
 	if n.Domain != "" {
 		err = cmp.Or(err, CheckName("domain", n.Domain))
+	}
+	if n.Transponders != nil {
+		err = cmp.Or(err, between("transponders", *n.Transponders, 0, maxTransponders))
 	}
 	switch {
 	case (n.Lat == nil) != (n.Lon == nil):
