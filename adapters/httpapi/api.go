@@ -11,6 +11,7 @@ import (
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 	"github.com/rs/zerolog"
 
+	"flextwin/adapters/hardware"
 	"flextwin/adapters/postgres"
 	"flextwin/events"
 	"flextwin/twin/engine"
@@ -23,6 +24,8 @@ type Config struct {
 	Sender engine.Sender
 	Logger zerolog.Logger
 	Info   Info
+	// Driver reaches the driver of main's devices.
+	Driver hardware.Asker
 	// Ready returns an error while commands cannot be committed.
 	Ready func(context.Context) error
 }

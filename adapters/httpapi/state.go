@@ -28,11 +28,7 @@ type verifyQuery struct {
 func (a *api) stateRoutes() {
 	route(a, get("state", "/state", "The links, services and lightpaths"),
 		func(ctx context.Context, in *AtPoint) (*state.View, error) {
-			s, err := a.Engine.State(ctx, in.Branch, events.Point(in.At))
-			if err != nil {
-				return nil, err
-			}
-			return s.View(in.Branch), nil
+			return a.Engine.View(ctx, in.Branch, events.Point(in.At))
 		})
 	route(a, get("policy.show", "/policy", "Every policy key with its value"),
 		func(ctx context.Context, in *AtPoint) (events.PolicyResult, error) {

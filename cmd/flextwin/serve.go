@@ -23,6 +23,7 @@ const defaultHTTP = "127.0.0.1:7420"
 type serveFlags struct {
 	server.Config
 	clock, start, logLevel string
+	hardware               hardwareFlags
 }
 
 func (f *serveFlags) register(cmd *cobra.Command, data string, speed float64) {
@@ -36,11 +37,15 @@ func (f *serveFlags) register(cmd *cobra.Command, data string, speed float64) {
 	flags.Float64Var(&f.Clock.Speed, "speed", speed, "how many times faster than the wall main's clock runs")
 	flags.StringVar(&f.start, "start", "", "main's first `time`, if the log is new (default now)")
 	flags.StringVar(&f.logLevel, "log-level", "info", "debug, info, warn or error")
+	f.hardware.register(flags)
 	cmd.MarkFlagsMutuallyExclusive("nats", "nats-listen")
 }
 
 func (f *serveFlags) config(logTo io.Writer) (c server.Config, err error) {
 	c = f.Config
+	if c.Hardware, err = f.hardware.config(); err != nil {
+		return c, err
+	}
 	c.Postgres, c.NATS = cmp.Or(c.Postgres, os.Getenv("FLEXTWIN_POSTGRES")), cmp.Or(c.NATS, os.Getenv("FLEXTWIN_NATS"))
 	c.Clock.Manual = f.clock == "manual"
 	level, badLevel := zerolog.ParseLevel(f.logLevel)

@@ -42,6 +42,8 @@ type Engine struct {
 	// transactions bounds the long ones, so that they leave connections for everything else.
 	transactions chan struct{}
 	mainClock    atomic.Pointer[runningClock]
+	// devicesAway is set while no reply should wait for the devices.
+	devicesAway atomic.Bool
 }
 
 // Start creates main if the log is new, and begins to take commands.

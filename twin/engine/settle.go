@@ -60,13 +60,16 @@ func (w *writer) releaseWaiters() {
 		w.waiters = slices.DeleteFunc(w.waiters, func(held *waiter) bool {
 			late := map[string]any{}
 			if l == nil || !held.isSettled(l.state, w.isDriven(l.branch)) {
-				if now.Before(held.deadline) && w.ctx.Err() == nil {
+				if now.Before(held.deadline) && w.ctx.Err() == nil && (!held.planned || !w.devicesAway.Load()) {
 					return false
 				}
 				late["unsettled"] = true
 			}
 			if l != nil {
 				maps.Copy(late, twin.Aftermath(held.command, held.result.ID, l.state))
+			}
+			if late["unsettled"] != nil && held.planned && late["service_status"] == events.Up {
+				late["service_status"] = events.Pending
 			}
 			held.reply(amend(held.encoded, late))
 			return true

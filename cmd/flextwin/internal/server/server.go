@@ -43,6 +43,7 @@ type Config struct {
 	// Postgres and NATS are the URLs of outside servers, to use in place of private ones.
 	Postgres, NATS string
 	Clock          engine.Clock
+	Hardware       Hardware
 	Logger         zerolog.Logger
 }
 
@@ -157,7 +158,9 @@ func defaultNATSListen() string {
 }
 
 func (s *Server) startEngine(ctx context.Context) (err error) {
-	s.Engine, err = engine.Start(ctx, engine.Config{Log: s.Store, Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock})
+	s.Engine, err = engine.Start(ctx, engine.Config{
+		Log: s.Store, Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock, Driven: s.config.Hardware.isDriven(),
+	})
 	if err != nil {
 		return err
 	}
@@ -172,6 +175,7 @@ func (s *Server) startEngine(ctx context.Context) (err error) {
 	var tasks sync.WaitGroup
 	tasks.Go(func() { s.Engine.Follow(running, "relay", relayPause, s.Bus.Relay(s.Store)) })
 	tasks.Go(func() { s.Engine.Follow(running, "projections", projectionPause, s.Store.Project) })
+	tasks.Go(func() { s.runHardware(running) })
 	for _, planner := range twin.Planners() {
 		tasks.Go(func() { s.Bus.RunPlanner(running, s.Engine, planner) })
 	}
@@ -195,7 +199,7 @@ func (s *Server) serveHTTP(listener net.Listener) {
 		info.Postgres = s.PostgresURL
 	}
 	web := &http.Server{ReadHeaderTimeout: 10 * time.Second, Handler: httpapi.New(httpapi.Config{
-		Engine: s.Engine, Store: s.Store, Sender: s.Bus, Logger: s.config.Logger, Info: info,
+		Engine: s.Engine, Store: s.Store, Sender: s.Bus, Logger: s.config.Logger, Info: info, Driver: s.Bus,
 		Ready: func(ctx context.Context) error { return errors.Join(s.Store.Ping(ctx), s.Bus.Ping()) },
 	})}
 	go func() { s.failed <- web.Serve(listener) }()
