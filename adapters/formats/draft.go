@@ -30,6 +30,8 @@ type draft struct {
 	names   map[string]string
 	uses    map[string]int
 	renamed []string
+	// aliases maps what else a second file may call a node to its name.
+	aliases map[string]string
 }
 
 type draftNode struct {
@@ -49,9 +51,13 @@ type draftLink struct {
 type draftDemand struct {
 	events.Request
 	line int
+	// via lists places to pass, which become the route if they are all of one.
+	via []string
 }
 
-func newDraft() *draft { return &draft{names: map[string]string{}, uses: map[string]int{}} }
+func newDraft() *draft {
+	return &draft{names: map[string]string{}, uses: map[string]int{}, aliases: map[string]string{}}
+}
 
 // addNode adds a node that the file's links know by key. Its name is only a label, which may be
 // empty or another node's too.
@@ -115,12 +121,8 @@ func (d *draft) nodeNames() []string {
 	return names
 }
 
-// warn adds one warning for all the cases of a kind, if there are any: "no length on 2 links
-// (A – B, B – C); took 100 km".
 func (d *draft) warn(what, noun string, cases []string, assumed string) {
-	if len(cases) > 0 {
-		d.warnings.Addf("%s %s (%s); %s", what, events.Count(len(cases), noun), text.Some(cases), assumed)
-	}
+	d.warnings.Warn(what, noun, cases, assumed)
 }
 
 func (l draftLink) String() string { return l.A + " – " + l.B }

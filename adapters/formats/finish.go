@@ -34,6 +34,7 @@ func (d *draft) finish(format string, o NetworkOptions) (*NetworkFile, error) {
 	if err := d.validate(file.Network); err != nil {
 		return nil, err
 	}
+	d.settleRoutes()
 	var err error
 	if file.Demands, err = d.finishDemands(o.DemandScale); err != nil {
 		return nil, err
@@ -105,7 +106,9 @@ func (d *draft) pairBy(class func(draftLink) float64, reconcile func(first *draf
 // validate gives the network's own verdict, at the line that it is about.
 func (d *draft) validate(network events.Network) error {
 	if len(d.links) == 0 && d.mayLackLinks {
-		d.warnings.Addf("the file is a traffic matrix: it has no links, so it cannot be imported as a network")
+		if len(d.demands) > 0 {
+			d.warnings.Addf("the file is a traffic matrix or a list of demands: it has no links, so it cannot be imported as a network; give it to --demands-file")
+		}
 		return nil
 	}
 	err := network.Validate()
@@ -126,6 +129,30 @@ func (d *draft) validate(network events.Network) error {
 		line = d.locate(p.Field)
 	}
 	return text.Faultf(line, "%s", strings.TrimPrefix(p.Detail, strings.TrimSuffix(p.Field, rest)+": "))
+}
+
+// settleRoutes makes a demand's places to pass its route, if links join them from end to end.
+func (d *draft) settleRoutes() {
+	joined := map[[2]string]bool{}
+	for _, l := range d.links {
+		joined[l.Ends()] = true
+	}
+	var partial []string
+	for i, demand := range d.demands {
+		if demand.via == nil || len(d.links) == 0 {
+			continue
+		}
+		route, whole := slices.Compact(slices.Concat([]string{demand.From}, demand.via, []string{demand.To})), true
+		for hop := 1; hop < len(route); hop++ {
+			whole = whole && joined[events.Link{A: route[hop-1], B: route[hop]}.Ends()]
+		}
+		if whole {
+			d.demands[i].Route = route
+		} else {
+			partial = append(partial, fmt.Sprintf("line %d", demand.line))
+		}
+	}
+	d.warn("only part of a route is given for", "demand", partial, "left the route open")
 }
 
 func (d *draft) finishDemands(scale float64) ([]events.Request, error) {

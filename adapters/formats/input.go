@@ -7,24 +7,35 @@ import (
 
 	"flextwin/adapters/formats/internal/document"
 	"flextwin/adapters/formats/internal/text"
+	"flextwin/adapters/formats/internal/workbook"
 	"flextwin/adapters/formats/internal/xmltree"
 	"flextwin/events"
 )
 
 // input is a file's text, parsed at most once in each syntax however many formats look at it.
 type input struct {
-	text     string
+	text string
+	// sheets is set for a workbook, whose text is its first sheet.
+	sheets   []workbook.Sheet
 	xml      func() (*xmltree.Element, error)
 	document func() (*document.Node, error)
 }
 
 func newInput(data []byte, encoding string, warnings *text.Warnings) (*input, error) {
-	content, err := text.Decode(data, encoding, warnings)
+	var sheets []workbook.Sheet
+	var content string
+	var err error
+	if workbook.Is(data) {
+		sheets, content, err = openWorkbook(data)
+	} else {
+		content, err = text.Decode(data, encoding, warnings)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return &input{
 		text:     content,
+		sheets:   sheets,
 		xml:      sync.OnceValues(func() (*xmltree.Element, error) { return xmltree.Parse(content) }),
 		document: sync.OnceValues(func() (*document.Node, error) { return document.Parse(content) }),
 	}, nil
@@ -32,6 +43,15 @@ func newInput(data []byte, encoding string, warnings *text.Warnings) (*input, er
 
 func (in *input) startsWith(prefix string) bool {
 	return strings.HasPrefix(strings.TrimSpace(in.text), prefix)
+}
+
+// root returns the file as YAML or JSON; nil if it is neither.
+func (in *input) root() *document.Node {
+	if in.sheets != nil || in.startsWith("<") {
+		return nil
+	}
+	root, _ := in.document() // readNative reports the error
+	return root
 }
 
 // xmlRoot returns the root element if the file is XML with a root of that name.

@@ -33,14 +33,15 @@ var linkColumns = []table.Column{
 // wrong hears what is wrong with it.
 func isLinkTable(in *input) bool {
 	const top = 4096
-	return !in.startsWith("<") && strings.ContainsAny(in.text[:min(top, len(in.text))], ",;\t|")
+	return in.sheets != nil || !in.startsWith("<") && strings.ContainsAny(in.text[:min(top, len(in.text))], ",;\t|")
 }
 
 func readLinkTable(in *input, d *draft) error {
-	if _, err := table.Open(in.text, historyColumns, new(text.Warnings)); err == nil {
+	content := in.table(linkColumns, &d.warnings)
+	if hasColumns(content, historyColumns) {
 		return text.Faultf(0, "this is a history, with times and actions, and no network; give it to history import")
 	}
-	rows, err := table.Open(in.text, linkColumns, &d.warnings)
+	rows, err := table.Open(content, linkColumns, &d.warnings)
 	if err != nil {
 		return err
 	}

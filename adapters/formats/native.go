@@ -35,11 +35,10 @@ func (n *nativeNode) UnmarshalText(name []byte) error {
 var nativeSection = regexp.MustCompile(`(?m)^(links|nodes|demands|grid):\s*[-\[{&#a-z]`)
 
 func isNative(in *input) bool {
-	if in.startsWith("<") {
+	if in.sheets != nil || in.startsWith("<") {
 		return false
 	}
-	root, _ := in.document() // readNative reports the error
-	return root.IsMapping() || in.startsWith("{") || nativeSection.MatchString(in.text)
+	return in.root().IsMapping() || in.startsWith("{") || nativeSection.MatchString(in.text)
 }
 
 func readNative(in *input, d *draft) error {
@@ -121,7 +120,7 @@ func (f *nativeFile) addDemands(d *draft, written []*document.Node) error {
 		if err := cmp.Or(aboveZero(w, "gbps", r.Gbps), aboveZero(w, "slices", r.Slices), aboveZero(w, "duration", r.Duration)); err != nil {
 			return err
 		}
-		d.demands = append(d.demands, draftDemand{r, w.Line()})
+		d.demands = append(d.demands, draftDemand{Request: r, line: w.Line()})
 	}
 	return nil
 }

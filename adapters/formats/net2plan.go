@@ -145,7 +145,7 @@ func addNet2PlanDemands(d *draft, layer *xmltree.Element) error {
 		case *gbps == 0 || from == to:
 			empty = append(empty, from+" to "+to)
 		default:
-			d.demands = append(d.demands, draftDemand{events.Request{From: from, To: to, Gbps: *gbps, Direction: events.OneWay}, e.Line})
+			d.demands = append(d.demands, draftDemand{Request: events.Request{From: from, To: to, Gbps: *gbps, Direction: events.OneWay}, line: e.Line})
 		}
 	}
 	d.warn("nothing to carry for", "demand", empty, "left out")

@@ -44,6 +44,7 @@ var networkFormats = []struct {
 	recognize func(*input) bool
 	read      func(*input, *draft) error
 }{
+	{"gnpy", isGNPy, readGNPy},
 	{"graphml", isGraphML, readGraphML},
 	{"net2plan", isNet2Plan, readNet2Plan},
 	{"flextwin", isNative, readNative},

@@ -8,6 +8,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"flextwin/events"
 )
 
 // Fault is something wrong with a file. Line is zero where the file as a whole is at fault.
@@ -52,4 +54,15 @@ func Some(examples []string) string {
 		return strings.Join(examples, ", ")
 	}
 	return fmt.Sprintf("%s and %d more", strings.Join(examples[:shown], ", "), len(examples)-shown)
+}
+
+// LocalName returns a YANG name without its module.
+func LocalName(name string) string { return name[strings.LastIndexByte(name, ':')+1:] }
+
+// Warn adds one warning for all the cases of a kind, if there are any: "no length on 2 links
+// (A – B, B – C); took 100 km".
+func (w *Warnings) Warn(what, noun string, cases []string, assumed string) {
+	if len(cases) > 0 {
+		w.Addf("%s %s (%s); %s", what, events.Count(len(cases), noun), Some(cases), assumed)
+	}
 }

@@ -1,0 +1,80 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+
+	"flextwin/adapters/formats/gnpy"
+	"flextwin/events"
+)
+
+// unstatedGbps is the rate of a request, in another tool's file, that states none.
+const unstatedGbps = 100
+
+func isGNPy(in *input) bool { return gnpy.IsWorkbook(in.sheets) || gnpy.IsJSON(in.root()) }
+
+func readGNPy(in *input, d *draft) (err error) {
+	var n *gnpy.Network
+	if in.sheets != nil {
+		n, err = gnpy.ReadWorkbook(in.sheets)
+	} else {
+		n, err = gnpy.ReadJSON(in.root())
+	}
+	if err != nil {
+		return err
+	}
+	d.setTitle(n.Name)
+	d.unsureCoordinates, d.warnings = true, append(d.warnings, n.Warnings...)
+	for _, site := range n.Sites {
+		if err := d.addNode(site.Name, events.Node{Name: site.Name, Lat: site.Lat, Lon: site.Lon}, site.Roadm.Line); err != nil {
+			return err
+		}
+		for _, uid := range append([]string{site.Roadm.UID}, site.Transceivers...) {
+			d.aliases[uid] = d.names[site.Name]
+		}
+	}
+	for _, c := range n.Chains {
+		link := events.Link{A: d.names[c.From], B: d.names[c.To]}
+		d.addLink(draftLink{Link: link, line: c.Line, oneWay: true}, new(significant(c.KM())))
+	}
+	var lines []string
+	for _, c := range n.Lines {
+		lines = append(lines, c.From+" to "+c.To)
+	}
+	d.warn("a transceiver in place of a ROADM ends", "line", lines, "left out, as links join ROADMs")
+	d.mayLackLinks = len(n.Lines)+len(n.Requests) > 0
+	addGNPyRequests(d, n.Requests)
+	return nil
+}
+
+func addGNPyRequests(d *draft, requests []gnpy.Request) {
+	var unsized, disjoint []string
+	alone := len(d.nodes) == 0
+	site := func(uid string) string { return cmp.Or(d.aliases[uid], gnpy.SiteName(uid)) }
+	for _, r := range requests {
+		demand := draftDemand{line: r.Line, Request: events.Request{
+			ID: r.ID, From: site(r.Source), To: site(r.Destination), Gbps: cmp.Or(r.Gbps, unstatedGbps),
+		}}
+		for _, uid := range r.Via {
+			demand.via = append(demand.via, site(uid))
+		}
+		if !r.Bidirectional {
+			demand.Direction = events.OneWay
+		}
+		if r.Gbps == 0 {
+			unsized = append(unsized, r.ID)
+		}
+		if r.Disjoint {
+			disjoint = append(disjoint, r.ID)
+		}
+		if d.demands = append(d.demands, demand); alone {
+			d.mention(demand.From, r.Line)
+			d.mention(demand.To, r.Line)
+		}
+	}
+	d.warn("no bandwidth for", "request", unsized, fmt.Sprintf("took %d Gb/s", unstatedGbps))
+	d.warn("a disjoint route is asked for by", "request", disjoint, "each is routed on its own")
+	if len(requests) > 0 {
+		d.warnings.Addf("took only the ends, rate and route of each request; the network's modes and grid decide its mode and slot")
+	}
+}
