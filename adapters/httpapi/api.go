@@ -62,6 +62,9 @@ func New(c Config) http.Handler {
 	a.branchRoutes()
 	a.stateRoutes()
 	a.auditRoutes()
+	a.reportRoutes()
+	a.whatIfRoutes()
+	a.streamRoutes()
 	mux.Handle("GET /{$}", http.RedirectHandler("/openapi.json", http.StatusFound))
 	return guard(mux)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"flextwin/events"
-	"flextwin/projections"
 	"flextwin/twin/engine"
 	"flextwin/twin/state"
 )
@@ -13,11 +12,6 @@ import (
 type AtPoint struct {
 	OnBranch
 	At string `query:"at" doc:"A sequence number or an RFC 3339 time; the present if absent."`
-}
-
-type spectrumQuery struct {
-	AtPoint
-	Link string `query:"link" required:"true" doc:"A link's id, or its two ends joined by a comma."`
 }
 
 type verifyQuery struct {
@@ -40,27 +34,6 @@ func (a *api) stateRoutes() {
 		})
 	route(a, get("spectrum", "/spectrum", "Who holds which slices of a link"), a.spectrum)
 	route(a, get("verify", "/verify", "Check the hash chain, replay it, and check the rules"), a.verify)
-}
-
-func (a *api) spectrum(ctx context.Context, in *spectrumQuery) (*projections.LinkSpectrum, error) {
-	s, err := a.Engine.State(ctx, in.Branch, events.Point(in.At))
-	if err != nil {
-		return nil, err
-	}
-	l, err := s.Graph.ParseLink(in.Link)
-	if err != nil {
-		return nil, err
-	}
-	b, err := a.Store.Branch(ctx, in.Branch)
-	if err != nil {
-		return nil, err
-	}
-	link := &projections.LinkSpectrum{LinkRef: s.Graph.Ref(l), Seq: s.Seq, Slices: s.Graph.Slices(l), Up: s.IsUp(l)}
-	link.Slots, err = a.Store.Slots(ctx, b, link.Link, s.Seq)
-	for i := range link.Slots {
-		link.Slots[i].Tune(s.Graph.Grid)
-	}
-	return link, err
 }
 
 func (a *api) verify(ctx context.Context, in *verifyQuery) (*engine.Verdict, error) {

@@ -45,6 +45,7 @@ func (a *app) auditCommand() *cobra.Command {
   flextwin audit --type link,plan --limit 50 --csv`,
 		Args: cobra.NoArgs,
 	}
+	cmd.AddCommand(a.reportCommands()...)
 	flags := cmd.Flags()
 	flags.String("service", "", "only events that concern this `id`")
 	flags.String("link", "", "only events that concern this link: `A,B` or its id")

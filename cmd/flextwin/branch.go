@@ -11,7 +11,7 @@ import (
 )
 
 func (a *app) branchCommand() *cobra.Command {
-	return group("branch", "Fork the history, to try things out", a.branchCreate(), a.branchList(), a.branchDelete())
+	return group("branch", "Fork the history, to try things out", a.branchCreate(), a.branchList(), a.branchDiff(), a.branchPromote(), a.branchDelete())
 }
 
 func (a *app) branchCreate() *cobra.Command {

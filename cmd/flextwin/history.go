@@ -1,13 +1,21 @@
 package main
 
 import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"path/filepath"
+
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
 )
 
 func (a *app) historyCommand() *cobra.Command {
-	return group("history", "Play a file of requests, removals, cuts and repairs", a.historyImport())
+	return group("history", "Read and write files of requests, removals, cuts and repairs", a.historyImport(), a.historyExport())
 }
 
 func (a *app) historyImport() *cobra.Command {
@@ -50,4 +58,56 @@ func (a *app) historyImport() *cobra.Command {
 	flags.String("date-order", "", "dmy or mdy, for dates such as 03/04/2026")
 	flags.String("encoding", "", "the code page of a file that is not Unicode, such as windows-1252")
 	return cmd
+}
+
+func (a *app) historyExport() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "export [FILE]",
+		Short: "Write the branch's history as a file that import reads",
+		Example: `  flextwin history export > march.csv
+  flextwin history export march.jsonl --since 2026-03-01T00:00:00Z --until 2026-04-01T00:00:00Z`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			query, toFile := givenFlags(cmd), len(args) == 1
+			if !toFile && a.json || toFile && !query.Has("format") && filepath.Ext(args[0]) == ".jsonl" {
+				query.Set("format", "jsonl")
+			}
+			history, err := a.client.Open(cmd.Context(), http.MethodGet, "history", query, nil)
+			if err != nil {
+				return err
+			}
+			defer history.Close()
+			switch {
+			case toFile:
+				return a.save(args[0], func(w io.Writer) error {
+					_, err := io.Copy(w, history)
+					return err
+				})
+			case a.json:
+				return joinRows(a.stdout, history)
+			}
+			_, err = io.Copy(a.stdout, history)
+			return err
+		},
+	}
+	cmd.Flags().String("format", "", "csv or jsonl (default: by the file's name, else csv)")
+	periodFlags(cmd)
+	return cmd
+}
+
+// joinRows makes one JSON document of JSON Lines.
+func joinRows(w io.Writer, lines io.Reader) error {
+	out, decoder := bufio.NewWriter(w), json.NewDecoder(lines)
+	fmt.Fprint(out, `{"rows":[`)
+	for separator := ""; ; separator = ",\n" {
+		var row json.RawMessage
+		if err := decoder.Decode(&row); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		fmt.Fprintf(out, "%s%s", separator, row)
+	}
+	fmt.Fprintln(out, "]}")
+	return out.Flush()
 }

@@ -65,6 +65,8 @@ func (a *app) root() *cobra.Command {
 		a.serveCommand(),
 		a.demoCommand(),
 		a.projectionsCommand(),
+		a.backupCommand(),
+		a.restoreCommand(),
 	)
 	section("operate", "Operate the network:",
 		a.topologyCommand(),
@@ -77,9 +79,12 @@ func (a *app) root() *cobra.Command {
 		a.stateCommand(),
 		a.spectrumCommand(),
 		a.auditCommand(),
+		a.whyCommand(),
 		a.verifyCommand(),
+		a.replayCommand(),
 		a.historyCommand(),
 		a.branchCommand(),
+		a.whatIfCommand(),
 	)
 	section("offline", "Without a server:",
 		a.simulateCommand(),

@@ -12,11 +12,15 @@ import (
 
 func (a *app) spectrumCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "spectrum (A B | ID)",
-		Short:   "Show who holds which slices of a link, now or at any past point",
-		Example: `  flextwin spectrum Boulder Houston --at 2026-03-02T03:12:00Z`,
-		Args:    cobra.RangeArgs(1, 2),
+		Use:   "spectrum (A B | ID)",
+		Short: "Show who holds which slices of a link, now or at any past point",
+		Example: `  flextwin spectrum Boulder Houston
+  flextwin spectrum Boulder Houston --thz 193.1 --at 2026-03-02T03:12:00Z`,
+		Args: cobra.RangeArgs(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := aboveZero(cmd, "thz"); err != nil {
+				return err
+			}
 			query := givenFlags(cmd)
 			if query.Set("link", args[0]); len(args) == 2 {
 				query.Set("link", events.JoinList(args...))
@@ -25,6 +29,9 @@ func (a *app) spectrumCommand() *cobra.Command {
 		},
 	}
 	atFlag(cmd)
+	cmd.Flags().Float64("thz", 0, "only who holds this frequency")
+	cmd.Flags().Int("slice", 0, "only who holds this slice")
+	cmd.MarkFlagsMutuallyExclusive("thz", "slice")
 	return cmd
 }
 

@@ -45,10 +45,10 @@ func (b *Branch) Within(after, through int64) []Segment {
 
 // Receipt is the proof that a command was carried out, and the reply that it got.
 type Receipt struct {
-	CommandID string
+	CommandID string `json:"command_id"`
 	// Digest covers the command, to catch an id that is used again for something else.
-	Digest []byte
-	Reply  []byte
+	Digest []byte `json:"digest"`
+	Reply  []byte `json:"reply"`
 }
 
 // Snapshot is an encoded state as of one event.

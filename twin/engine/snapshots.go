@@ -14,7 +14,8 @@ import (
 )
 
 const (
-	snapshotEvery = 10_000 // events
+	// SnapshotEvery is the least number of events between two snapshots.
+	SnapshotEvery = 10_000
 	// snapshotFormat is part of the checksum, so a release that changes the format ignores the
 	// snapshots of another and makes its own.
 	snapshotFormat = "flextwin snapshot 1"
@@ -22,7 +23,7 @@ const (
 
 // isSnapshotDue spaces snapshots by the state's size too, so they stay a fraction of the log.
 func isSnapshotDue(s *state.State, last int64) bool {
-	return s.Seq%snapshotEvery == 0 && s.Seq-last >= 2*int64(s.ServiceCount())
+	return s.Seq%SnapshotEvery == 0 && s.Seq-last >= 2*int64(s.ServiceCount())
 }
 
 func checksum(head events.Hash, data []byte) []byte {
@@ -46,7 +47,7 @@ func (e *Engine) saveSnapshot(ctx context.Context, l *loaded) {
 
 // latestSnapshot returns the last sound snapshot up to an event, or else the empty state.
 func (e *Engine) latestSnapshot(ctx context.Context, b *Branch, through int64) (*loaded, error) {
-	for through >= snapshotEvery {
+	for through >= SnapshotEvery {
 		stored, err := e.Log.Snapshot(ctx, b, through)
 		if err != nil {
 			return nil, err
@@ -86,7 +87,7 @@ func (e *Engine) snapshotRound() Round {
 	return func(ctx context.Context) (bool, error) {
 		branches, err := e.Log.Branches(ctx)
 		for _, b := range branches {
-			if due := b.Seq - b.Seq%snapshotEvery; due > max(passed[b.ID], b.ForkSeq) {
+			if due := b.Seq - b.Seq%SnapshotEvery; due > max(passed[b.ID], b.ForkSeq) {
 				passed[b.ID] = due
 				_, failed := e.load(ctx, b, due)
 				err = errors.Join(err, failed)

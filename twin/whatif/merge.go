@@ -60,7 +60,9 @@ func heldByID(s *state.State) map[string]*state.Held {
 	return byID
 }
 
-func sameTerms(a, b *state.Held) bool { return reflect.DeepEqual(a.Request, b.Request) && a.End.Equal(b.End) }
+func sameTerms(a, b *state.Held) bool {
+	return reflect.DeepEqual(a.Request, b.Request) && a.End.Equal(b.End)
+}
 
 func same(a, b *state.Held) bool {
 	if a == nil || b == nil {

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"math"
+	"net/http"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"flextwin/adapters/backup"
+	"flextwin/events"
+)
+
+// writeWhole writes a file under another name and then renames it, so that a failure leaves
+// neither a part of it nor a gap where an earlier one was.
+func writeWhole(name string, write func(io.Writer) error) error {
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
+		return events.Invalidf("%s is not a plain file", name)
+	}
+	part, err := os.CreateTemp(filepath.Dir(name), "."+filepath.Base(name)+".*")
+	if err != nil {
+		return events.Invalidf("%s cannot be written: %v", name, errors.Unwrap(err))
+	}
+	defer os.Remove(part.Name())
+	if err := errors.Join(write(part), part.Sync(), part.Close()); err != nil {
+		return err
+	}
+	return os.Rename(part.Name(), name)
+}
+
+// save is writeWhole for a command that has nothing else to show.
+func (a *app) save(name string, write func(io.Writer) error) error {
+	if err := writeWhole(name, write); err != nil {
+		return err
+	}
+	return a.show(map[string]string{"file": name}, func() { a.say("Wrote %s.", name) })
+}
+
+func (a *app) showTotals(verb, file string, t backup.Totals) error {
+	return a.show(t, func() { a.say("%s %s: %s on %d branches.", verb, file, events.Count(t.Events, "event"), t.Branches) })
+}
+
+func (a *app) backupCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "backup FILE",
+		Short:   "Write everything that the server keeps to a file, while it runs",
+		Example: `  flextwin backup flextwin-2026-03-31.jsonl.gz`,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			var totals backup.Totals
+			err := writeWhole(args[0], func(file io.Writer) error {
+				stream, err := a.client.Open(cmd.Context(), http.MethodGet, "/v1/backup", nil, nil)
+				if err != nil {
+					return err
+				}
+				defer stream.Close()
+				// It is read back on its way to the disk, so a file that is there is whole.
+				if totals, err = backup.Read(io.TeeReader(stream, file), func(*backup.Item) error { return nil }); err != nil {
+					return errors.New("the backup did not arrive whole: " + err.Error())
+				}
+				return nil
+			})
+			if err != nil {
+				return err
+			}
+			return a.showTotals("Wrote", args[0], totals)
+		},
+	}
+}
+
+func (a *app) restoreCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "restore FILE",
+		Short:   "Read a backup into an empty server",
+		Example: `  flextwin restore flextwin-2026-03-31.jsonl.gz`,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			file, err := os.Open(args[0])
+			if err != nil {
+				return events.Invalidf("%s: %v", args[0], errors.Unwrap(err))
+			}
+			defer file.Close()
+			reply, err := a.client.Open(cmd.Context(), http.MethodPost, "/v1/restore", nil, func() io.Reader {
+				return io.NewSectionReader(file, 0, math.MaxInt64)
+			})
+			if err != nil {
+				return err
+			}
+			defer reply.Close()
+			var totals backup.Totals
+			if err := json.NewDecoder(reply).Decode(&totals); err != nil {
+				return err
+			}
+			return a.showTotals("Restored", args[0], totals)
+		},
+	}
+}

@@ -1,0 +1,113 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"net/url"
+	"os"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"flextwin/adapters/natsbus"
+	"flextwin/events"
+	"flextwin/projections"
+)
+
+type replayFlags struct {
+	from, to, subject, nats string
+	speed                   float64
+}
+
+func (a *app) replayCommand() *cobra.Command {
+	var f replayFlags
+	cmd := &cobra.Command{
+		Use:   "replay",
+		Short: "Play a stretch of the branch to the terminal or to a NATS subject",
+		Example: `  flextwin replay --from 2026-03-02T03:00:00Z --to 2026-03-02T04:00:00Z --speed 60
+  flextwin replay --branch march --subject lab.replay --speed 3600`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := aboveZero(cmd, "speed"); err != nil {
+				return err
+			}
+			if f.subject != "" {
+				return a.replayToNATS(cmd.Context(), &f)
+			}
+			if f.nats != "" {
+				return events.Invalidf("--nats goes with --subject")
+			}
+			list := a.newEventList(a.stdout, false)
+			if err := a.play(cmd.Context(), &f, list.add); err != nil {
+				return err
+			}
+			return list.close(0)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.from, "from", "", "the first sequence number or time")
+	flags.StringVar(&f.to, "to", "", "the last sequence number, or the time before which to stop")
+	flags.Float64Var(&f.speed, "speed", 0, "how many times faster than it happened (default: without pauses)")
+	flags.StringVar(&f.subject, "subject", "", "publish each event on this NATS `subject`")
+	flags.StringVar(&f.nats, "nats", "", "the NATS `URL` to publish to (FLEXTWIN_NATS; default: the server's embedded one)")
+	return cmd
+}
+
+// play gives each event to fn when its time has come.
+func (a *app) play(ctx context.Context, f *replayFlags, fn func(*projections.Entry) error) error {
+	var first, began time.Time
+	for entry, err := range a.client.Audit(ctx, url.Values{"since": {f.from}, "until": {f.to}, "limit": {strconv.Itoa(auditPage)}}) {
+		if err != nil {
+			return err
+		}
+		if began.IsZero() {
+			first, began = entry.Time, time.Now()
+		}
+		if f.speed > 0 {
+			// Measured from the start, so that delays do not add up.
+			due := time.Duration(min(float64(entry.Time.Sub(first))/f.speed, math.MaxInt64/2))
+			select {
+			case <-time.After(due - time.Since(began)):
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+		if err := fn(&entry); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *app) replayToNATS(ctx context.Context, f *replayFlags) error {
+	address := cmp.Or(f.nats, os.Getenv("FLEXTWIN_NATS"))
+	if address == "" {
+		var info struct{ NATS string }
+		if err := a.client.Get(ctx, "/v1/server", nil, &info); err != nil {
+			return err
+		}
+		if address = info.NATS; address == "" {
+			return events.Invalidf("the server has no embedded NATS; name one with --nats")
+		}
+	}
+	player, err := natsbus.NewPlayer(address, f.subject)
+	if err != nil {
+		return err
+	}
+	count := 0
+	err = a.play(ctx, f, func(e *projections.Entry) error {
+		count++
+		return player.Play(&e.Record)
+	})
+	if err := cmp.Or(err, player.Close()); err != nil {
+		return fmt.Errorf("after %s: %w", events.Count(count, "event"), err)
+	}
+	result := struct {
+		Subject string `json:"subject"`
+		Events  int    `json:"events"`
+	}{f.subject, count}
+	return a.show(result, func() { a.say("Published %s on %s.", events.Count(count, "event"), f.subject) })
+}

@@ -1,0 +1,150 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/spf13/cobra"
+
+	"flextwin/events"
+	"flextwin/twin/whatif"
+)
+
+func (a *app) whatIfCommand() *cobra.Command {
+	return group("whatif", "Ask what would have been, and what a cut would cost", a.whatIfReplay(), a.whatIfCuts())
+}
+
+func (a *app) whatIfReplay() *cobra.Command {
+	var c events.ReplayWhatIf
+	var set, added []string
+	cmd := &cobra.Command{
+		Use:   "replay NEW_BRANCH [--set KEY=VALUE...]",
+		Short: "Decide the branch's history again on a new branch, and compare the two",
+		Example: `  flextwin whatif replay wider --branch march --set k=5 fit=best
+  flextwin whatif replay shortcut --add-link Seattle,Boulder,1700 --since 2026-03-15T00:00:00Z
+  flextwin whatif replay growth --scale 1.4 --slices 768`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if err := aboveZero(cmd, "slices", "scale"); err != nil {
+				return err
+			}
+			// One --set may be followed by several pairs, as `policy set` is.
+			if c.Set, err = parseSettings(append(set, args[1:]...)); err != nil {
+				return err
+			}
+			for _, text := range added {
+				link, err := parseNewLink(text)
+				if err != nil {
+					return err
+				}
+				c.AddLinks = append(c.AddLinks, link)
+			}
+			c.Name = args[0]
+			return do(cmd.Context(), a, &c, a.printWorlds)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringArrayVar(&set, "set", nil, "a policy `KEY=VALUE`, which wins over recorded changes")
+	flags.StringVar((*string)(&c.Since), "since", "", "the first sequence number or time to decide again (default: all)")
+	flags.StringArrayVar(&added, "add-link", nil, "add a link: `A,B,KM`")
+	flags.StringArrayVar(&c.RemoveLinks, "remove-link", nil, "take a link away: `A,B` or its id")
+	flags.IntVar(&c.Slices, "slices", 0, "give every fibre this many slices")
+	flags.Float64Var(&c.Scale, "scale", 0, "multiply every request's rate or width by this")
+	return cmd
+}
+
+func parseNewLink(text string) (events.Link, error) {
+	if parts, err := events.SplitList(text); err == nil && len(parts) == 3 {
+		if km, err := strconv.ParseFloat(parts[2], 64); err == nil {
+			return events.Link{A: parts[0], B: parts[1], KM: km}, nil
+		}
+	}
+	return events.Link{}, events.Invalidf("--add-link is %q; write it as A,B,KM", text)
+}
+
+// shownFates is how many differing services a person is shown.
+const shownFates = 10
+
+func (a *app) printWorlds(r *events.WhatIfResult) {
+	t := a.table("", "actual", r.Branch)
+	row := func(name string, of func(events.World) any) { t.AppendRow(table.Row{name, of(r.Actual), of(r.WhatIf)}) }
+	row("requests accepted", func(w events.World) any { return w.Accepted })
+	row("requests refused", func(w events.World) any { return w.Refused })
+	row("Gb/s refused", func(w events.World) any { return rounded(w.RefusedGbps, 1) })
+	row("slices refused", func(w events.World) any { return w.RefusedSlices })
+	row("seconds down", func(w events.World) any { return rounded(w.SecondsDown, 1) })
+	row("lightpaths moved", func(w events.World) any { return w.LightpathsMoved })
+	row("spectrum used, mean", func(w events.World) any { return fmt.Sprintf("%.2f%%", 100*w.SpectrumUsed) })
+	row("services at the end", func(w events.World) any { return w.Services })
+	t.Render()
+	a.say("")
+	if r.SameState {
+		a.say("Both end in the same state.")
+	}
+	if p := r.Parting; p != nil {
+		a.say("They part at event %d, %s.\n  actual:   %s (%s)\n  what-if:  %s", p.Seq, moment(p.Time), p.Actual, cmp.Or(p.Actor, "nobody"), p.WhatIf)
+	}
+	if r.Drawn > 0 {
+		a.say("%s had no end on record and drew one of the history's holding times.", events.Count(r.Drawn, "newly accepted request"))
+	}
+	if r.Differing == 0 {
+		return
+	}
+	a.say("\n%s fared differently:", events.Count(r.Differing, "service"))
+	fate := func(outcome string, down float64) string {
+		if down > 0 {
+			return fmt.Sprintf("%s, down for %s s", outcome, rounded(down, 1))
+		}
+		return outcome
+	}
+	t = a.table("service", "actual", r.Branch)
+	for _, f := range r.Fates[:min(shownFates, len(r.Fates))] {
+		t.AppendRow(table.Row{f.Service, fate(f.Actual, f.ActualSecondsDown), fate(f.WhatIf, f.WhatIfSecondsDown)})
+	}
+	t.Render()
+	if r.Differing > shownFates {
+		a.say("…and %d more, which --json lists.", r.Differing-shownFates)
+	}
+}
+
+func (a *app) whatIfCuts() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "cuts",
+		Short: "Cut every link in turn, restore, and rank the losses; the log is not touched",
+		Example: `  flextwin whatif cuts
+  flextwin whatif cuts --each pair --top 20`,
+		Args: cobra.NoArgs,
+	}
+	cmd.Flags().String("each", "", "what to cut: link, node, risk-group or pair (default link)")
+	top := cmd.Flags().Int("top", 0, "show only the worst so many")
+	atFlag(cmd)
+	wantsCSV := a.csvFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		csv, err := wantsCSV()
+		if err := cmp.Or(err, aboveZero(cmd, "top")); err != nil {
+			return err
+		}
+		var r struct {
+			Seq  int64        `json:"seq"`
+			Cuts []whatif.Cut `json:"cuts"`
+		}
+		if err := a.client.Get(cmd.Context(), "whatif/cuts", givenFlags(cmd), &r); err != nil {
+			return err
+		}
+		if r.Cuts = r.Cuts[:min(len(r.Cuts), cmp.Or(*top, len(r.Cuts)))]; a.json {
+			return a.printJSON(r)
+		}
+		rows := make([][]string, len(r.Cuts))
+		for i, c := range r.Cuts {
+			rows[i] = []string{
+				cmp.Or(c.Node, c.RiskGroup, strings.Join(c.Links, " + ")),
+				rounded(c.LostGbps, 1), strconv.Itoa(c.LostServices), rounded(c.AffectedGbps, 1), strconv.Itoa(c.AffectedServices),
+			}
+		}
+		return a.printRows([]string{"cut", "lost_gbps", "lost_services", "affected_gbps", "affected_services"}, rows, csv)
+	}
+	return cmd
+}

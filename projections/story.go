@@ -1,0 +1,199 @@
+package projections
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"flextwin/events"
+)
+
+// Story is what happened to a service and why.
+type Story struct {
+	Service string `json:"service"`
+	Lines   []Line `json:"story"`
+}
+
+// Line tells of one event in plain sentences.
+type Line struct {
+	Seq   int64     `json:"seq"`
+	Time  time.Time `json:"time"`
+	Type  string    `json:"type"`
+	Actor string    `json:"actor"`
+	// Causes is the chain of events that led to this one, the nearest first.
+	Causes []int64 `json:"causes"`
+	Text   string  `json:"text"`
+}
+
+// Tell writes a service's story from the records that concern it. It fetches their causes by look.
+func Tell(service string, records []events.Record, look func(seq int64) (events.Event, error)) (*Story, error) {
+	t := &teller{service: service}
+	story := &Story{Service: service}
+	for i := range records {
+		e, err := records[i].Event()
+		if err != nil {
+			return nil, err
+		}
+		line := Line{Seq: e.Seq, Time: e.Time, Type: records[i].Type, Actor: e.Actor, Causes: []int64{}}
+		t.causes = nil
+		for link := e; link.Cause > 0 && link.Cause < link.Seq; {
+			if link, err = look(link.Cause); err != nil {
+				return nil, err
+			}
+			t.causes, line.Causes = append(t.causes, link), append(line.Causes, link.Seq)
+		}
+		line.Text = strings.Join(t.sentences(e), " ")
+		story.Lines = append(story.Lines, line)
+	}
+	return story, nil
+}
+
+type teller struct {
+	service   string
+	causes    []events.Event // of the event being told
+	downSince time.Time
+}
+
+func (t *teller) sentences(e events.Event) (told []string) {
+	say := func(format string, args ...any) { told = append(told, fmt.Sprintf(format, args...)) }
+	switch data := e.Data.(type) {
+	case *events.ServiceAdded:
+		t.downSince = time.Time{}
+		told = append([]string{asked(e.Actor, &data.Request)}, passedOver(data.Tried)...)
+		say("It was set up on %s%s.", place(data.Lightpaths...), t.plan(", by "))
+	case *events.ServiceRefused:
+		say("%s It was refused for %s: %s.", asked(e.Actor, &data.Request), lacking(data.Reason), events.Obstacle(data.Reason, data.Tried))
+	case *events.ServiceRemoved:
+		if data.Expired {
+			say("It reached the end of its duration.")
+		} else {
+			say("%s removed it%s.", e.Actor, t.plan(", by "))
+		}
+	case *events.CommandIgnored:
+		say("%s asked for its removal, when it held nothing.", e.Actor)
+	case *events.LinkFailed:
+		say("Link %s was cut (reported by %s).", data.Link, e.Actor)
+		if slices.Contains(data.Services, t.service) {
+			t.downSince = e.Time
+			say("That took it down.")
+		}
+	case *events.LinkRepaired:
+		say("Link %s was repaired (reported by %s).%s", data.Link, e.Actor, t.upAgain(e))
+	case *events.PlanStarted:
+		for _, u := range data.Unserved {
+			if u.Service == t.service {
+				t.causes = append([]events.Event{e}, t.causes...)
+				say("%s found no place for it: %s.", t.plan(""), events.Obstacle(u.Reason, u.Tried))
+			}
+		}
+	case *events.LightpathMoved:
+		say("%s moved it from %s to %s%s.%s", t.plan(""), data.From, place(data.To), method(data.Method), t.upAgain(e))
+	case *events.LightpathReleased:
+		if t.downSince.IsZero() {
+			t.downSince = e.Time
+		}
+		say("%s took it off %s.", t.plan(""), data.Lightpath)
+	case *events.LightpathLit:
+		say("%s lit it on %s.%s", t.plan(""), place(data.Lightpath), t.upAgain(e))
+	}
+	if told == nil {
+		say("%s: %s.", e.Actor, e.Summary())
+	}
+	return told
+}
+
+func asked(actor string, r *events.Request) string {
+	text := fmt.Sprintf("%s asked for %s from %s to %s", actor, r.Size(), r.From, r.To)
+	if r.Direction == events.OneWay {
+		text += ", one way"
+	}
+	if r.Duration > 0 {
+		text += ", for " + r.Duration.String()
+	}
+	return text + "."
+}
+
+func passedOver(tried []events.Attempt) []string {
+	told := make([]string, len(tried))
+	for i, a := range tried {
+		told[i] = fmt.Sprintf("Route %d was passed over: %s.", i+1, a)
+	}
+	return told
+}
+
+func lacking(reason events.Reason) string {
+	switch reason {
+	case events.ReasonNoRoute:
+		return "lack of a route"
+	case events.ReasonConflict:
+		return "a conflict"
+	}
+	return "lack of " + string(reason)
+}
+
+func place(lightpaths ...events.Lightpath) string {
+	texts := make([]string, len(lightpaths))
+	for i, lp := range lightpaths {
+		texts[i] = fmt.Sprintf("%s (%s)", lp, strings.TrimSuffix(fmt.Sprintf("%.10g km, %s", lp.KM, lp.Mode), ", "))
+	}
+	return strings.Join(texts, " and on ")
+}
+
+func method(name string) string {
+	if name == "" {
+		return ""
+	}
+	return ", " + name
+}
+
+func (t *teller) upAgain(e events.Event) string {
+	if t.downSince.IsZero() {
+		return ""
+	}
+	outage := e.Time.Sub(t.downSince).Round(time.Millisecond)
+	t.downSince = time.Time{}
+	return fmt.Sprintf(" It was up again after %s.", outage)
+}
+
+// plan names the plan behind the event being told, who ran it, and what for. With a prefix it
+// goes inside a sentence, and is empty if there is no plan; without, it starts one.
+func (t *teller) plan(prefix string) string {
+	for i, cause := range t.causes {
+		started, ok := cause.Data.(*events.PlanStarted)
+		if !ok {
+			continue
+		}
+		about := []string{started.Planner}
+		if !strings.HasSuffix(cause.Actor, ":"+started.Planner) {
+			about = append(about, "asked for by "+cause.Actor)
+		}
+		if started.For != "" {
+			about = append(about, "to make room for "+started.For)
+		}
+		if i+1 < len(t.causes) {
+			about = append(about, "after "+occasion(t.causes[i+1]))
+		}
+		word := "Plan"
+		if prefix != "" {
+			word = prefix + "plan"
+		}
+		return fmt.Sprintf("%s %d (%s)", word, cause.Seq, strings.Join(about, ", "))
+	}
+	if prefix == "" {
+		return "A plan"
+	}
+	return ""
+}
+
+func occasion(e events.Event) string {
+	switch data := e.Data.(type) {
+	case *events.LinkFailed:
+		return "the cut of link " + data.Link
+	case *events.LinkRepaired:
+		return "the repair of link " + data.Link
+	case *events.PlanStarted:
+		return fmt.Sprintf("plan %d", e.Seq)
+	}
+	return fmt.Sprintf("event %d: %s", e.Seq, e.Summary())
+}
