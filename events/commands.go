@@ -15,9 +15,9 @@ type Command interface {
 
 var commandTypes = registry(Command.CommandType,
 	maker[Command, ImportTopology], maker[Command, SetPolicy], maker[Command, AdvanceClock],
-	maker[Command, AddService], maker[Command, RemoveService],
+	maker[Command, AddService], maker[Command, RemoveService], maker[Command, ResizeService],
 	maker[Command, FailLink], maker[Command, RepairLink],
-	maker[Command, SubmitPlan], maker[Command, RunPlanner],
+	maker[Command, SubmitPlan], maker[Command, RunPlanner], maker[Command, ApprovePlan], maker[Command, RejectPlan],
 	maker[Command, ImportHistory], maker[Command, CreateBranch], maker[Command, DeleteBranch],
 	maker[Command, ReplayWhatIf], maker[Command, PromoteBranch], maker[Command, UndoPlan],
 	maker[Command, ReportHardware],
@@ -69,6 +69,8 @@ type RunPlanner struct {
 	Planner string `json:"planner"`
 	// Trigger is the event that the run answers, if any.
 	Trigger int64 `json:"trigger,omitempty"`
+	// Propose leaves the plan for a person to approve, whatever the planner's mode.
+	Propose bool `json:"propose,omitempty"`
 }
 
 // ImportHistory decides rows in their own times and in the order given, all or none.

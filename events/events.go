@@ -24,6 +24,7 @@ var eventTypes = registry(Payload.EventType,
 	maker[Payload, ServiceAdded], maker[Payload, ServiceRefused], maker[Payload, ServiceRemoved],
 	maker[Payload, LinkFailed], maker[Payload, LinkRepaired], maker[Payload, CommandIgnored],
 	maker[Payload, PlanStarted], maker[Payload, PlanCompleted], maker[Payload, PlanRejected],
+	maker[Payload, PlanProposed], maker[Payload, PlannerTriggered], maker[Payload, ServiceResized], maker[Payload, ResizeRefused],
 	maker[Payload, HardwareConfirmed], maker[Payload, HardwareFaulted], maker[Payload, DriftMended],
 	maker[Payload, LightpathMoved], maker[Payload, LightpathReleased], maker[Payload, LightpathLit],
 )
@@ -56,6 +57,8 @@ type ServiceRefused struct {
 	Request
 	Reason Reason    `json:"reason"`
 	Tried  []Attempt `json:"tried,omitempty"`
+	// Detail says what Tried cannot.
+	Detail string `json:"detail,omitempty"`
 }
 
 // ServiceRemoved ends a service, and lists the lightpaths that it frees.
@@ -71,6 +74,8 @@ type LinkChange struct {
 	LinkRef
 	// Services lists those that went down with the link, or came back with it.
 	Services []string `json:"services"`
+	// Switched lists the protected services that changed to their other lightpath.
+	Switched []string `json:"switched,omitempty"`
 	// ObservedAt is when a device saw it, if a device reported it.
 	ObservedAt time.Time `json:"observed_at,omitzero"`
 	// Planners lists those that the event sets off. Each owes it one plan.
@@ -92,7 +97,7 @@ type CommandIgnored struct {
 }
 
 // PlanStarted opens a plan, which goes by this event's sequence number. Its cause is the
-// trigger, and it is the cause of one event for each step and of PlanCompleted.
+// trigger, and it is the cause of its steps' events and of PlanCompleted.
 type PlanStarted struct {
 	Planner string `json:"planner"`
 	// For is the service that the plan makes room for, if any.
@@ -101,6 +106,9 @@ type PlanStarted struct {
 	Seen     int64      `json:"seen"`
 	Steps    int        `json:"steps"`
 	Unserved []Unserved `json:"unserved,omitempty"`
+	// Proposal is the PlanProposed that a person approved, if any.
+	Proposal      int64          `json:"proposal,omitempty"`
+	Fragmentation *Fragmentation `json:"fragmentation,omitempty"`
 }
 
 // PlanCompleted closes a plan. On main it comes once the devices have been through the steps.
@@ -118,6 +126,10 @@ type PlanRejected struct {
 	Planner string `json:"planner"`
 	Seen    int64  `json:"seen"`
 	Detail  string `json:"detail"`
+	// Proposal is the PlanProposed that it closes, if any.
+	Proposal int64 `json:"proposal,omitempty"`
+	// Declined is set where a person turned the proposal down, and it may well have fitted.
+	Declined bool `json:"declined,omitempty"`
 }
 
 // LightpathMoved gives a lightpath another route, slot or mode, and lights it there.

@@ -9,12 +9,13 @@ import (
 const (
 	ActionAdd    = "add"
 	ActionRemove = "remove"
+	ActionResize = "resize"
 	ActionFail   = "fail"
 	ActionRepair = "repair"
 )
 
-// Row is one line of a history. A removal uses only the request's ID. A failure or repair
-// names its link by From and To, or by Link where links are parallel.
+// Row is one line of a history. A removal uses only the request's ID, and a resize also its size.
+// A failure or repair names its link by From and To, or by Link where links are parallel.
 type Row struct {
 	// Line is where the row stood in its file, for messages.
 	Line   int       `json:"line,omitempty"`
@@ -33,12 +34,14 @@ func (r *Row) Command() (Command, error) {
 		c = &AddService{r.Request}
 	case ActionRemove:
 		c = &RemoveService{ID: r.ID}
+	case ActionResize:
+		c = &ResizeService{r.ID, r.Gbps, r.Slices}
 	case ActionFail:
 		c = &FailLink{LinkRef: LinkRef{r.Link, r.From, r.To}}
 	case ActionRepair:
 		c = &RepairLink{LinkRef: LinkRef{r.Link, r.From, r.To}}
 	default:
-		return nil, invalidField("action", "action is %.80q; use add, remove, fail or repair", r.Action)
+		return nil, invalidField("action", "action is %.80q; use add, remove, resize, fail or repair", r.Action)
 	}
 	return c, cmp.Or(CheckTime(r.Time), checkID("actor", r.Actor, maxNameBytes), c.Validate())
 }
@@ -56,6 +59,10 @@ func (e Event) Row() (Row, bool) {
 		if !data.Expired {
 			row.Action, row.ID = ActionRemove, data.ID
 		}
+	case *ServiceResized:
+		row.Action, row.Request = ActionResize, Request{ID: data.ID, Gbps: data.Gbps, Slices: data.Slices}
+	case *ResizeRefused:
+		row.Action, row.Request = ActionResize, Request{ID: data.ID, Gbps: data.Gbps, Slices: data.Slices}
 	case *LinkFailed:
 		onLink(ActionFail, data.LinkRef)
 	case *LinkRepaired:

@@ -1,13 +1,17 @@
 package events
 
-import "cmp"
+import (
+	"cmp"
+	"fmt"
+)
 
 // The operations of a plan's steps, with the fields that each reads.
 const (
-	OpMove     = "move"     // Service, and Lightpaths: the new place of one
+	OpMove     = "move"     // Service, Method, and Lightpaths: the new place of one, by its id if there are two
 	OpRelease  = "release"  // Service: frees its lightpaths, and leaves it down
-	OpLight    = "light"    // Service, and Lightpaths: a new one for a service that was released
+	OpLight    = "light"    // Service, and Lightpaths: those that it lacks
 	OpAdd      = "add"      // Request, Lightpaths
+	OpResize   = "resize"   // Service, Gbps or Slices, and Lightpaths: the new places of any that change
 	OpRemove   = "remove"   // Service
 	OpTopology = "topology" // Network
 	OpPolicy   = "policy"   // Policy
@@ -33,8 +37,43 @@ type Step struct {
 	Service    string      `json:"service,omitempty"`
 	Request    *Request    `json:"request,omitempty"`
 	Lightpaths []Lightpath `json:"lightpaths,omitempty"`
-	Network    *Network    `json:"network,omitempty"`
-	Policy     Settings    `json:"policy,omitempty"`
+	// From is where the planner believes the lightpath to be. If it is not, the plan is stale.
+	From *Lightpath `json:"from,omitempty"`
+	// Method is how to move. Without one the kernel takes a hitless one where it can.
+	Method  string   `json:"method,omitempty"`
+	Gbps    float64  `json:"gbps,omitempty"`
+	Slices  int      `json:"slices,omitempty"`
+	Network *Network `json:"network,omitempty"`
+	Policy  Settings `json:"policy,omitempty"`
+}
+
+// String returns the step in words.
+func (s Step) String() string {
+	switch s.Op {
+	case OpMove:
+		if s.From != nil {
+			return fmt.Sprintf("move %s from %s to %s", s.Service, s.From, PlacesText(s.Lightpaths))
+		}
+		return fmt.Sprintf("move %s to %s", s.Service, PlacesText(s.Lightpaths))
+	case OpLight:
+		return fmt.Sprintf("light %s on %s", s.Service, PlacesText(s.Lightpaths))
+	case OpAdd:
+		return fmt.Sprintf("add %s (%s) on %s", s.Request.ID, s.Request.Size(), PlacesText(s.Lightpaths))
+	case OpResize:
+		return fmt.Sprintf("resize %s to %s", s.Service, sizeText(s.Gbps, s.Slices))
+	case OpTopology:
+		return "change the network"
+	case OpPolicy:
+		return "set policy " + s.Policy.String()
+	}
+	return s.Op + " " + s.Service
+}
+
+// Fragmentation is what a plan does to the share of a fibre's free slices that lie outside its
+// widest gap, as the mean over all fibres.
+type Fragmentation struct {
+	Before float64 `json:"before"`
+	After  float64 `json:"after"`
 }
 
 // Unserved is a service that a planner could not help, and why.
@@ -54,6 +93,11 @@ type SubmitPlan struct {
 	Seq      int64      `json:"seq"`
 	Steps    []Step     `json:"steps"`
 	Unserved []Unserved `json:"unserved,omitempty"`
+	// Propose leaves the plan for a person to approve, whatever the planner's mode.
+	Propose bool `json:"propose,omitempty"`
+	// Approved marks a plan that is a person's own act, such as a promotion, to which no mode
+	// applies. No message can set it.
+	Approved bool `json:"-"`
 }
 
 func (*SubmitPlan) CommandType() string { return "plan.submit" }
@@ -76,17 +120,27 @@ func (u Unserved) validate() error {
 }
 
 func (s Step) validate() error {
+	if m := s.Method; m != "" && m != MakeBeforeBreak && m != PushPull && m != BreakBeforeMake {
+		return invalidField("method", "method is %.80q; use make-before-break, push-pull or break-before-make", m)
+	}
 	switch s.Op {
-	case OpMove, OpLight:
+	case OpMove:
 		if len(s.Lightpaths) != 1 {
-			return invalidField("lightpaths", "a %s step takes one lightpath", s.Op)
+			return invalidField("lightpaths", "a move step takes one lightpath")
 		}
 		return CheckName("service", s.Service)
+	case OpLight:
+		if len(s.Lightpaths) == 0 {
+			return invalidField("lightpaths", "a light step takes a lightpath")
+		}
+		return CheckName("service", s.Service)
+	case OpResize:
+		return cmp.Or(CheckName("service", s.Service), checkSize(s.Gbps, s.Slices))
 	case OpRelease, OpRemove:
 		return CheckName("service", s.Service)
 	case OpAdd:
-		if s.Request == nil || s.Request.ID == "" || len(s.Lightpaths) != 1 {
-			return invalidField("request", "an add step takes a request with an id, and one lightpath")
+		if s.Request == nil || s.Request.ID == "" || len(s.Lightpaths) == 0 {
+			return invalidField("request", "an add step takes a request with an id, and its lightpaths")
 		}
 		return s.Request.Validate()
 	case OpTopology:
@@ -97,5 +151,5 @@ func (s Step) validate() error {
 	case OpPolicy:
 		return (&SetPolicy{s.Policy}).Validate()
 	}
-	return invalidField("op", "op is %.80q; use move, release, light, add, remove, topology or policy", s.Op)
+	return invalidField("op", "op is %.80q; use move, release, light, add, resize, remove, topology or policy", s.Op)
 }

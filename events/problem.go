@@ -22,11 +22,12 @@ type Reason string
 
 // The reasons for a refusal, then those for bad input.
 const (
-	ReasonSpectrum Reason = "spectrum"
-	ReasonReach    Reason = "reach"
-	ReasonNoRoute  Reason = "no-route"
-	ReasonConflict Reason = "conflict"
-	ReasonPinned   Reason = "pinned"
+	ReasonSpectrum     Reason = "spectrum"
+	ReasonReach        Reason = "reach"
+	ReasonNoRoute      Reason = "no-route"
+	ReasonConflict     Reason = "conflict"
+	ReasonTransponders Reason = "transponders"
+	ReasonPinned       Reason = "pinned"
 
 	ReasonNotFound Reason = "not-found"
 	ReasonInUse    Reason = "in-use"

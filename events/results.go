@@ -43,13 +43,16 @@ type ClockResult struct {
 	Time time.Time `json:"time"`
 }
 
-// ServiceResult answers AddService and RemoveService with the lightpaths lit or freed.
+// ServiceResult answers AddService, ResizeService and RemoveService with the lightpaths lit or freed.
 type ServiceResult struct {
 	Ack
 	ID string `json:"id"`
 	// ServiceStatus is the service's status when the reply is written, unless it has ended.
 	ServiceStatus string      `json:"service_status,omitempty"`
 	Lightpaths    []Lightpath `json:"lightpaths"`
+	// Plan is the one that made room or changed the slot, and Moved counts the other lightpaths that it moved.
+	Plan  int64 `json:"plan,omitempty"`
+	Moved int   `json:"moved,omitempty"`
 }
 
 // LinkResult answers FailLink and RepairLink.
@@ -58,16 +61,24 @@ type LinkResult struct {
 	LinkRef
 	// Affected lists the services that went down with the link, or came back with it.
 	Affected []string `json:"affected"`
+	// Switched lists the protected services that changed to their other lightpath.
+	Switched []string `json:"switched,omitempty"`
+	// Squeezed lists every service of the branch that is squeezed when the reply is written.
+	Squeezed []string `json:"squeezed"`
 	// Down lists every service of the branch that is down when the reply is written.
 	Down []string `json:"down"`
 }
 
-// PlanResult answers a command that carried out a plan.
+// PlanResult answers a command that carried out, proposed or declined a plan.
 type PlanResult struct {
 	Ack
-	// Plan is the sequence number of its plan.started.
+	// Plan is the sequence number of its plan.started, or of its plan.proposed.
 	Plan  int64 `json:"plan"`
 	Steps int   `json:"steps"`
+	// Proposed is set where the plan waits for a person.
+	Proposed      bool           `json:"proposed,omitempty"`
+	Unserved      []Unserved     `json:"unserved,omitempty"`
+	Fragmentation *Fragmentation `json:"fragmentation,omitempty"`
 }
 
 // HistoryResult answers ImportHistory.

@@ -20,8 +20,16 @@ const (
 const (
 	Up   = "up"
 	Down = "down"
+	// Squeezed is the status of a service that has light, but less than its rate.
+	Squeezed = "squeezed"
 	// Pending is the status on main while the devices are at work.
 	Pending = "pending"
+)
+
+// The roles of a protected service's lightpaths.
+const (
+	Working = "working"
+	Standby = "standby"
 )
 
 const maxGbps = 1e7
@@ -41,6 +49,8 @@ type Request struct {
 	Route      []string `json:"route,omitempty"`
 	FirstSlice *int     `json:"first_slice,omitempty"`
 	Pinned     bool     `json:"pinned,omitempty"`
+	// Protect asks for a second lightpath that shares no link or risk group with the first.
+	Protect bool `json:"protect,omitempty"`
 	// Duration ends the service by itself; zero means that it stays until it is removed.
 	Duration Duration `json:"duration,omitempty"`
 	// Seed decides a random fit; zero takes one from the id and the time.
@@ -52,17 +62,13 @@ func (r *Request) Validate() error {
 	if err := cmp.Or(checkID("id", r.ID, maxNameBytes), CheckName("from", r.From), CheckName("to", r.To)); err != nil {
 		return err
 	}
-	switch {
-	case r.From == r.To:
+	if r.From == r.To {
 		return invalidField("to", "from and to are both %q", r.From)
-	case r.Gbps != 0 && r.Slices != 0:
-		return invalidField("slices", "give gbps or slices, not both")
-	case r.Gbps == 0 && r.Slices == 0:
-		return invalidField("gbps", "give gbps or slices, above zero")
-	case r.Slices < 0 || r.Slices > MaxSlices:
-		return between("slices", r.Slices, 1, MaxSlices)
-	case !(r.Gbps >= 0 && r.Gbps <= maxGbps):
-		return invalidField("gbps", "gbps is %v; it must be above zero and at most %d", r.Gbps, int(maxGbps))
+	}
+	if err := checkSize(r.Gbps, r.Slices); err != nil {
+		return err
+	}
+	switch {
 	case r.Direction != "" && r.Direction != BothWays && r.Direction != OneWay:
 		return invalidField("direction", "direction is %.80q; use both or one-way", r.Direction)
 	case r.Priority != "" && r.Priority != Low && r.Priority != High:
@@ -77,12 +83,28 @@ func (r *Request) Validate() error {
 	return nil
 }
 
-// Size returns the request's width in words: "400 Gb/s" or "4 slices".
-func (r *Request) Size() string {
-	if r.Slices > 0 {
-		return Count(r.Slices, "slice")
+func checkSize(gbps float64, slices int) error {
+	switch {
+	case gbps != 0 && slices != 0:
+		return invalidField("slices", "give gbps or slices, not both")
+	case gbps == 0 && slices == 0:
+		return invalidField("gbps", "give gbps or slices, above zero")
+	case slices < 0 || slices > MaxSlices:
+		return between("slices", slices, 1, MaxSlices)
+	case !(gbps >= 0 && gbps <= maxGbps):
+		return invalidField("gbps", "gbps is %v; it must be above zero and at most %d", gbps, int(maxGbps))
 	}
-	return fmt.Sprintf("%.10g Gb/s", r.Gbps)
+	return nil
+}
+
+// Size returns the request's width in words: "400 Gb/s" or "4 slices".
+func (r *Request) Size() string { return sizeText(r.Gbps, r.Slices) }
+
+func sizeText(gbps float64, slices int) string {
+	if slices > 0 {
+		return Count(slices, "slice")
+	}
+	return fmt.Sprintf("%.10g Gb/s", gbps)
 }
 
 // Lightpath is where a service's light lies: a route, one slot along all of it, and a mode.
@@ -98,6 +120,8 @@ type Lightpath struct {
 	// Mode is empty for a service that was asked for in slices.
 	Mode      string `json:"mode,omitempty"`
 	Direction string `json:"direction,omitempty"`
+	// Gbps is the rate that it carries. A plan states it only to squeeze a service.
+	Gbps float64 `json:"gbps,omitempty"`
 }
 
 // String returns the place in words: "Kiel – Hamburg, slices 0–3".
@@ -137,6 +161,8 @@ func Obstacle(reason Reason, tried []Attempt) string {
 	switch {
 	case reason == ReasonPinned:
 		return "it is pinned"
+	case reason == ReasonTransponders:
+		return "one of its ends has too few transponders free"
 	case len(tried) == 0:
 		return "no route over links that are up joins its ends"
 	}

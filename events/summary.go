@@ -26,13 +26,19 @@ func (e Event) Summary() string {
 		}
 		return data.ID + " removed"
 	case *LinkFailed:
-		return fmt.Sprintf("link %s cut; %s down", data.Link, Count(len(data.Services), "service"))
+		return fmt.Sprintf("link %s cut; %s down%s", data.Link, Count(len(data.Services), "service"), data.switches())
 	case *LinkRepaired:
-		return fmt.Sprintf("link %s repaired; %s up again", data.Link, Count(len(data.Services), "service"))
+		return fmt.Sprintf("link %s repaired; %s up again%s", data.Link, Count(len(data.Services), "service"), data.switches())
 	case *CommandIgnored:
 		return fmt.Sprintf("%s of %s had nothing to act on", data.Command, data.Service+data.Link)
 	case *PlanStarted:
 		text := fmt.Sprintf("%s starts plan %d with %s", data.Planner, e.Seq, Count(data.Steps, "step"))
+		if data.For != "" {
+			text += " for " + data.For
+		}
+		if data.Proposal != 0 {
+			text += fmt.Sprintf(", as proposed in %d", data.Proposal)
+		}
 		if len(data.Unserved) > 0 {
 			text += ", and has no place for " + Count(len(data.Unserved), "service")
 		}
@@ -42,9 +48,15 @@ func (e Event) Summary() string {
 	case interface{ summary() string }:
 		return data.summary()
 	case *PlanRejected:
+		if data.Proposal != 0 {
+			return fmt.Sprintf("proposal %d of %s was rejected: %s", data.Proposal, data.Planner, data.Detail)
+		}
 		return fmt.Sprintf("a plan of %s was rejected: %s", data.Planner, data.Detail)
 	case *LightpathMoved:
-		return fmt.Sprintf("%s moved to %s", data.Service, data.To)
+		if data.Method == "" {
+			return fmt.Sprintf("%s moved to %s", data.Service, data.To)
+		}
+		return fmt.Sprintf("%s moved to %s, %s", data.Service, data.To, data.Method)
 	case *LightpathReleased:
 		return fmt.Sprintf("%s taken off %s", data.Service, data.Lightpath)
 	case *LightpathLit:
@@ -59,4 +71,11 @@ func places(lightpaths []Lightpath) string {
 		texts[i] = lp.String()
 	}
 	return strings.Join(texts, " and ")
+}
+
+func (c *LinkChange) switches() string {
+	if len(c.Switched) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", %d switched to the other lightpath", len(c.Switched))
 }

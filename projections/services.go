@@ -13,6 +13,10 @@ const (
 	CameUp   = "up"
 	Moved    = "moved"
 	Unserved = "unserved"
+	Switched = "switched"
+	Resized  = "resized"
+	// Kept is a resize that was refused.
+	Kept = "kept"
 )
 
 // ServiceRow is one step in a service's history.
@@ -33,6 +37,9 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 		for _, id := range c.Services {
 			rows = append(rows, ServiceRow{Service: id, Change: change, Link: c.Link})
 		}
+		for _, id := range c.Switched {
+			rows = append(rows, ServiceRow{Service: id, Change: Switched, Link: c.Link})
+		}
 	}
 	switch e := event.(type) {
 	case *events.ServiceAdded:
@@ -45,6 +52,13 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 			change = Expired
 		}
 		rows = append(rows, ServiceRow{Service: e.ID, Change: change})
+	case *events.ServiceResized:
+		rows = append(rows, ServiceRow{Service: e.ID, Change: Resized, Gbps: e.Gbps})
+	case *events.ResizeRefused:
+		// The last row of a service that is not there must go on saying how it ended.
+		if e.Reason != events.ReasonNotFound {
+			rows = append(rows, ServiceRow{Service: e.ID, Change: Kept, Gbps: e.Gbps, Reason: e.Reason})
+		}
 	case *events.CommandIgnored:
 		if e.Service != "" {
 			rows = append(rows, ServiceRow{Service: e.Service, Change: Ignored})

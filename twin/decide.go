@@ -4,6 +4,7 @@
 package twin
 
 import (
+	"cmp"
 	"time"
 
 	"flextwin/events"
@@ -17,7 +18,7 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 	var err error
 	switch c := command.(type) {
 	case *events.AddService:
-		outcome, err = decideAdd(s, at, c.Request)
+		return decideAdd(s, at, c.Request)
 	case *events.RemoveService:
 		outcome, err = decideRemove(s, c.ID)
 	case *events.FailLink:
@@ -33,21 +34,27 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 		outcome, err = &events.ClockAdvanced{Duration: c.Duration}, events.CheckTime(at)
 	case *events.ReportHardware:
 		return decideReport(s, at, c)
+	case *events.ResizeService:
+		return decideResize(s, at, c)
 	case *events.SubmitPlan:
-		return decidePlan(s, at, c)
+		return decideSubmission(s, at, c)
 	case *events.RunPlanner:
-		plan, err := Plan(s, c.Planner, c.Trigger)
-		if err != nil {
-			return nil, err
-		}
-		return decidePlan(s, at, plan)
+		return decideRun(s, at, c)
+	case *events.ApprovePlan:
+		return decideApproval(s, at, c.Plan)
+	case *events.RejectPlan:
+		outcome, err = decideRejection(s, c)
 	default:
 		err = events.Invalidf("%s is no command for the kernel", command.CommandType())
 	}
 	if err != nil {
 		return nil, err
 	}
-	return []events.Event{{Seq: s.Seq + 1, Time: at, Data: outcome}}, nil
+	return single(s, at, outcome), nil
+}
+
+func single(s *state.State, at time.Time, outcome events.Payload) []events.Event {
+	return []events.Event{{Seq: s.Seq + 1, Time: at, Data: outcome}}
 }
 
 // Refusal returns the problem that an event records, or nil if it records none.
@@ -55,8 +62,13 @@ func Refusal(e events.Event) *events.Problem {
 	var p *events.Problem
 	switch data := e.Data.(type) {
 	case *events.ServiceRefused:
-		p = events.Refusedf(data.Reason, "%s", events.Obstacle(data.Reason, data.Tried))
+		p = events.Refusedf(data.Reason, "%s", cmp.Or(data.Detail, events.Obstacle(data.Reason, data.Tried)))
+	case *events.ResizeRefused:
+		p = events.Refusedf(data.Reason, "%s", data.Detail)
 	case *events.PlanRejected:
+		if data.Declined {
+			return nil
+		}
 		p = events.Refusedf(events.ReasonConflict, "%s", data.Detail)
 	default:
 		return nil

@@ -9,7 +9,7 @@ import (
 )
 
 // Play carries out one row of a history, and returns the row's own event. A row that has
-// nothing to act on is recorded and is no error: the removal of a service that is not there,
+// nothing to act on is recorded and is no error: the removal or resize of a service that is not there,
 // a cut of a link that is down, a repair of one that is up.
 func (r *Runner) Play(row *events.Row, actor string) (events.Payload, error) {
 	c, err := row.Command()
@@ -26,6 +26,10 @@ func (r *Runner) Play(row *events.Row, actor string) (events.Payload, error) {
 	}
 	if idle := r.idle(c); idle != nil {
 		return idle, r.Record(at, actor, idle)
+	}
+	if resize, ok := c.(*events.ResizeService); ok && r.State.Service(resize.ID) == nil {
+		refused := &events.ResizeRefused{ResizeService: *resize, Reason: events.ReasonNotFound, Detail: "there is no such service"}
+		return refused, r.Record(at, actor, refused)
 	}
 	decided, err := r.Do(at, actor, c)
 	if err != nil {

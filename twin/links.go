@@ -12,7 +12,8 @@ func decideLink(s *state.State, c *events.FailLink, up bool) (events.Payload, er
 	if err != nil {
 		return nil, err
 	}
-	change := events.LinkChange{LinkRef: s.Graph.Ref(l), Services: state.IDs(s.Switched(l, up)), ObservedAt: c.ObservedAt}
+	changed, switched := s.Affected(l, up)
+	change := events.LinkChange{LinkRef: s.Graph.Ref(l), Services: state.IDs(changed), Switched: state.IDs(switched), ObservedAt: c.ObservedAt}
 	switch {
 	case up && s.IsUp(l):
 		return nil, events.Refusedf(events.ReasonConflict, "link %s is not down", change.Link)

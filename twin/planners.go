@@ -1,21 +1,45 @@
 package twin
 
 import (
+	"strings"
+
 	"flextwin/events"
+	"flextwin/twin/planners/compact"
+	"flextwin/twin/planners/reoptimize"
 	"flextwin/twin/planners/restore"
 	"flextwin/twin/state"
 )
 
-// planner reacts to events. It is a pair of functions that change nothing.
+// planner reacts to events. It is made of functions that change nothing.
 type planner struct {
 	name string
-	// wakes is asked as an event is decided, and its answer is recorded in the event.
+	// wakes is asked as an event is decided, and its answer is recorded in the event. It may be nil.
 	wakes func(before *state.State, event events.Payload) bool
 	plan  func(*state.State) ([]events.Step, []events.Unserved)
+	mode  func(*state.Policy) state.Autonomy
 }
 
+// compaction is the name of the planner that defragments the whole network.
+const compaction = "compact"
+
 var planners = []planner{
-	{restore.Name, restore.Wakes, restore.Plan},
+	{restore.Name, restore.Wakes, restore.Plan, func(p *state.Policy) state.Autonomy { return p.RestorationMode }},
+	{reoptimize.Name, reoptimize.Wakes, reoptimize.Plan, func(p *state.Policy) state.Autonomy { return p.AfterRepairMode }},
+	{compaction, nil, planCompaction, func(p *state.Policy) state.Autonomy { return p.CompactMode }},
+}
+
+func planCompaction(s *state.State) ([]events.Step, []events.Unserved) {
+	return s.Steps(compact.Plan(s, s.Policy.Compaction.Moves), ""), nil
+}
+
+// builtIn returns the planner that has a name, or nil.
+func builtIn(name string) *planner {
+	for i := range planners {
+		if planners[i].name == name {
+			return &planners[i]
+		}
+	}
+	return nil
 }
 
 // Planners lists the built-in planners that react to events.
@@ -29,19 +53,18 @@ func Planners() []string {
 
 // Plan runs a built-in planner on a state.
 func Plan(s *state.State, name string, trigger int64) (*events.SubmitPlan, error) {
-	for _, p := range planners {
-		if p.name == name {
-			steps, unserved := p.plan(s)
-			return &events.SubmitPlan{Planner: name, Trigger: trigger, Seq: s.Seq, Steps: steps, Unserved: unserved}, nil
-		}
+	p := builtIn(name)
+	if p == nil {
+		return nil, events.Invalidf("unknown planner %q (there are %s)%s", name, strings.Join(Planners(), ", "), events.Suggest(name, Planners()))
 	}
-	return nil, events.Invalidf("unknown planner %q%s", name, events.Suggest(name, Planners()))
+	steps, unserved := p.plan(s)
+	return &events.SubmitPlan{Planner: name, Trigger: trigger, Seq: s.Seq, Steps: steps, Unserved: unserved}, nil
 }
 
 func woken(before *state.State, event events.Payload) []string {
 	var names []string
 	for _, p := range planners {
-		if p.wakes(before, event) {
+		if p.wakes != nil && p.wakes(before, event) {
 			names = append(names, p.name)
 		}
 	}

@@ -1,8 +1,8 @@
 package twin
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -10,87 +10,85 @@ import (
 	"flextwin/twin/state"
 )
 
-// decidePlan tries a plan's steps on a copy of the state. Either all become events, or the
-// only event is the plan's rejection.
-func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan) ([]events.Event, error) {
-	if min(plan.Seq, plan.Trigger) < 0 || max(plan.Seq, plan.Trigger) > s.Seq {
-		return nil, events.Invalidf("the plan's seq and trigger must be from 0 to %d, the branch's last event", s.Seq)
-	}
-	trigger := state.Trigger{Seq: plan.Trigger, Planner: plan.Planner}
-	if plan.Trigger != 0 && slices.Contains(Planners(), plan.Planner) && !slices.Contains(s.Pending(), trigger) {
-		return nil, events.Refusedf(events.ReasonConflict, "event %d is not waiting for %s", plan.Trigger, plan.Planner)
-	}
+// maxProposals bounds the open proposals of outside planners, as every snapshot carries them.
+const maxProposals = 100
 
-	trial, id := s.Clone(), s.Seq+1
-	var decided []events.Event
-	record := func(cause int64, data events.Payload) error {
-		e := events.Event{Seq: trial.Seq + 1, Time: at, Cause: cause, Data: data}
-		decided = append(decided, e)
-		return trial.Apply(e)
+// decideSubmission takes a plan from a client. Only the answer to a trigger counts as a built-in
+// planner's, so a borrowed name does not get round the mode of outside planners.
+func decideSubmission(s *state.State, at time.Time, plan *events.SubmitPlan) ([]events.Event, error) {
+	if plan.Trigger == 0 {
+		return decidePlan(s, at, plan, nil)
 	}
-	err := record(plan.Trigger, &events.PlanStarted{Planner: plan.Planner, Seen: plan.Seq, Steps: len(plan.Steps), Unserved: plan.Unserved})
-	for i := 0; err == nil && i < len(plan.Steps); i++ {
-		var outcome events.Payload
-		if outcome, err = decideStep(trial, &plan.Steps[i]); err == nil {
-			err = record(id, outcome)
-		}
-		if err != nil {
-			err = fmt.Errorf("step %d (%s): %w", i+1, plan.Steps[i].Op, err)
-		}
-	}
-	if err != nil {
-		rejection := &events.PlanRejected{Planner: plan.Planner, Seen: plan.Seq, Detail: err.Error()}
-		return []events.Event{{Seq: id, Time: at, Cause: plan.Trigger, Data: rejection}}, nil
-	}
-	err = record(id, &events.PlanCompleted{Planner: plan.Planner, Outcome: events.Done})
-	return decided, err
+	return decidePlan(s, at, plan, builtIn(plan.Planner))
 }
 
-// decideStep writes a step as an event. Apply then holds it to the rules of the spectrum.
-func decideStep(s *state.State, step *events.Step) (events.Payload, error) {
-	switch step.Op {
-	case events.OpTopology:
-		return decideTopology(s, *step.Network)
-	case events.OpPolicy:
-		return decidePolicy(s, step.Policy)
-	case events.OpRemove:
-		return decideRemove(s, step.Service)
-	case events.OpAdd:
-		d, err := s.Demand(step.Request)
-		if err != nil {
-			return nil, err
-		}
-		lit, err := spellOut(s, state.LightpathID(step.Request.ID, 1), &d, &step.Lightpaths[0])
-		return &events.ServiceAdded{Request: *step.Request, Lightpaths: []events.Lightpath{lit}}, err
-	}
-
-	svc, err := s.FindService(step.Service)
+func decideRun(s *state.State, at time.Time, c *events.RunPlanner) ([]events.Event, error) {
+	plan, err := Plan(s, c.Planner, c.Trigger)
 	if err != nil {
 		return nil, err
 	}
-	held := s.Lightpaths(svc)
-	switch {
-	case step.Op == events.OpLight && len(held) == 0:
-		lit, err := spellOut(s, state.LightpathID(svc.ID, 1), &svc.Demand, &step.Lightpaths[0])
-		return &events.LightpathLit{Service: svc.ID, Lightpath: lit}, err
-	case step.Op == events.OpLight:
-		return nil, fmt.Errorf("service %q has a lightpath already", svc.ID)
-	case len(held) == 0:
-		return nil, fmt.Errorf("service %q has no lightpath", svc.ID)
-	case svc.Pinned:
-		return nil, errors.New("lightpath " + held[0].ID + " is pinned")
-	case step.Op == events.OpRelease:
-		return &events.LightpathReleased{Service: svc.ID, Lightpath: held[0]}, nil
-	}
-	to, err := spellOut(s, held[0].ID, &svc.Demand, &step.Lightpaths[0])
-	return &events.LightpathMoved{Service: svc.ID, From: held[0], To: to}, err
+	plan.Propose = c.Propose
+	return decidePlan(s, at, plan, builtIn(c.Planner))
 }
 
-// spellOut fills in what a planner may leave out of a lightpath, and takes no length on trust.
-func spellOut(s *state.State, id string, d *state.Demand, named *events.Lightpath) (events.Lightpath, error) {
-	p, err := s.Locate(named)
-	if err != nil {
-		return events.Lightpath{}, fmt.Errorf("lightpath %s: %w", id, err)
+// decidePlan carries a plan out, proposes it, or rejects it whole. by is nil for an outside planner.
+func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan, by *planner) ([]events.Event, error) {
+	if min(plan.Seq, plan.Trigger) < 0 || max(plan.Seq, plan.Trigger) > s.Seq {
+		return nil, events.Invalidf("the plan's seq and trigger must be from 0 to %d, the branch's last event", s.Seq)
 	}
-	return s.Describe(id, d, p), nil
+	if by != nil && plan.Trigger != 0 && !slices.Contains(s.Pending(), state.Trigger{Seq: plan.Trigger, Planner: by.name}) {
+		return nil, events.Refusedf(events.ReasonConflict, "event %d is not waiting for %s", plan.Trigger, plan.Planner)
+	}
+	decided := carryOut(s, at, plan, 0)
+	started, fits := decided[0].Data.(*events.PlanStarted)
+	mode := s.Policy.OutsideMode
+	if by != nil {
+		mode = by.mode(&s.Policy)
+	}
+	if !fits || len(plan.Steps) == 0 || plan.Approved || mode == state.Auto && !plan.Propose {
+		return decided, nil
+	}
+
+	proposed := &events.PlanProposed{
+		Planner: plan.Planner, Seen: plan.Seq, Steps: plan.Steps, Unserved: plan.Unserved, Fragmentation: started.Fragmentation,
+	}
+	open := s.Proposals()
+	if by == nil && len(open) >= maxProposals {
+		return nil, events.Refusedf(events.ReasonConflict, "%d proposals are open; approve or reject some first", len(open))
+	}
+	if i := slices.IndexFunc(open, func(p state.Proposal) bool { return p.Planner == plan.Planner }); by != nil && i >= 0 {
+		proposed.Replaces = open[i].ID
+	}
+	return []events.Event{{Seq: s.Seq + 1, Time: at, Cause: plan.Trigger, Data: proposed}}, nil
+}
+
+// carryOut returns the events of all of a plan's steps, or else only its rejection.
+func carryOut(s *state.State, at time.Time, plan *events.SubmitPlan, proposal int64) []events.Event {
+	started := &events.PlanStarted{Planner: plan.Planner, Seen: plan.Seq, Unserved: plan.Unserved, Proposal: proposal}
+	d, err := tryPlan(s, at, plan.Trigger, started, plan.Steps)
+	if err != nil {
+		rejection := &events.PlanRejected{Planner: plan.Planner, Seen: plan.Seq, Detail: err.Error(), Proposal: proposal}
+		return []events.Event{{Seq: s.Seq + 1, Time: at, Cause: plan.Trigger, Data: rejection}}
+	}
+	started.Fragmentation = &events.Fragmentation{Before: rounded(s.Fragmentation()), After: rounded(d.trial.Fragmentation())}
+	return d.events
+}
+
+// rounded keeps the digits of a share that are worth a place in the log.
+func rounded(share float64) float64 { return math.Round(share*1e6) / 1e6 }
+
+func decideApproval(s *state.State, at time.Time, id int64) ([]events.Event, error) {
+	p, err := s.FindProposal(id)
+	if err != nil {
+		return nil, err
+	}
+	return carryOut(s, at, &events.SubmitPlan{Planner: p.Planner, Trigger: p.Trigger, Seq: p.Seen, Steps: p.Steps, Unserved: p.Unserved}, id), nil
+}
+
+func decideRejection(s *state.State, c *events.RejectPlan) (events.Payload, error) {
+	p, err := s.FindProposal(c.Plan)
+	if err != nil {
+		return nil, err
+	}
+	return &events.PlanRejected{Planner: p.Planner, Seen: p.Seen, Detail: cmp.Or(c.Reason, "no reason was given"), Proposal: p.ID, Declined: true}, nil
 }

@@ -6,7 +6,17 @@ import (
 )
 
 // Outcome returns the one of a command's events that answers it.
-func Outcome(decided []events.Event) events.Event { return decided[0] }
+func Outcome(decided []events.Event) events.Event {
+	if plan, ok := decided[0].Data.(*events.PlanStarted); ok && plan.For != "" {
+		for _, e := range decided {
+			switch e.Data.(type) {
+			case *events.ServiceAdded, *events.ServiceResized:
+				return e
+			}
+		}
+	}
+	return decided[0]
+}
 
 // Result returns the reply to a command, from its events and the state that it left.
 func Result(decided []events.Event, s *state.State) any {
@@ -16,16 +26,24 @@ func Result(decided []events.Event, s *state.State) any {
 	}
 	ack := events.OK(decided[len(decided)-1].Seq)
 	service := func(id string, lightpaths []events.Lightpath) any {
-		return &events.ServiceResult{Ack: ack, ID: id, Lightpaths: append([]events.Lightpath{}, lightpaths...)}
+		result := &events.ServiceResult{Ack: ack, ID: id, Plan: e.Cause, Lightpaths: append([]events.Lightpath{}, lightpaths...)}
+		for _, step := range decided {
+			if moved, ok := step.Data.(*events.LightpathMoved); ok && moved.Service != id {
+				result.Moved++
+			}
+		}
+		return result
 	}
 	link := func(change *events.LinkChange) any {
-		return &events.LinkResult{Ack: ack, LinkRef: change.LinkRef, Affected: change.Services, Down: []string{}}
+		return &events.LinkResult{Ack: ack, LinkRef: change.LinkRef, Affected: change.Services, Switched: change.Switched, Down: []string{}, Squeezed: []string{}}
 	}
 	switch data := e.Data.(type) {
 	case *events.ServiceAdded:
 		return service(data.ID, data.Lightpaths)
 	case *events.ServiceRemoved:
 		return service(data.ID, data.Lightpaths)
+	case *events.ServiceResized:
+		return service(data.ID, s.Lightpaths(s.Service(data.ID)))
 	case *events.LinkFailed:
 		return link(&data.LinkChange)
 	case *events.LinkRepaired:
@@ -35,7 +53,11 @@ func Result(decided []events.Event, s *state.State) any {
 	case *events.ClockAdvanced:
 		return &events.ClockResult{Ack: ack, Time: s.Time}
 	case *events.PlanStarted:
-		return &events.PlanResult{Ack: ack, Plan: e.Seq, Steps: data.Steps}
+		return &events.PlanResult{Ack: ack, Plan: e.Seq, Steps: data.Steps, Unserved: data.Unserved, Fragmentation: data.Fragmentation}
+	case *events.PlanProposed:
+		return &events.PlanResult{Ack: ack, Plan: e.Seq, Steps: len(data.Steps), Proposed: true, Unserved: data.Unserved, Fragmentation: data.Fragmentation}
+	case *events.PlanRejected:
+		return &events.PlanResult{Ack: ack, Plan: data.Proposal}
 	}
 	return &ack
 }
@@ -45,8 +67,11 @@ func Result(decided []events.Event, s *state.State) any {
 func Aftermath(command events.Command, serviceID string, s *state.State) map[string]any {
 	switch command.(type) {
 	case *events.FailLink, *events.RepairLink:
-		return map[string]any{"down": state.IDs(s.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() }))}
-	case *events.AddService:
+		return map[string]any{
+			"down":     state.IDs(s.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() })),
+			"squeezed": state.IDs(s.ServicesWhere((*state.Service).IsSqueezed)),
+		}
+	case *events.AddService, *events.ResizeService:
 		if svc := s.Service(serviceID); svc != nil {
 			return map[string]any{"service_status": svc.Status()}
 		}

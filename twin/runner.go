@@ -12,6 +12,7 @@ import (
 // The actors of events that nobody asked for.
 const (
 	clockActor    = "clock"
+	policyActor   = "policy"
 	plannerPrefix = "planner:"
 )
 
@@ -34,7 +35,7 @@ type Runner struct {
 }
 
 // Do carries out a valid command, after what falls due before it and with what it sets off.
-// It returns the command's own events.
+// It returns the command's own events, and after them any trigger that it gave rise to.
 func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Event, error) {
 	if advance, ok := c.(*events.AdvanceClock); ok {
 		at = events.Instant(at.Add(time.Duration(advance.Duration)))
@@ -59,28 +60,57 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 	if err != nil {
 		return nil, err
 	}
-	return decided, r.react()
+	triggered, err := r.watch(Outcome(decided))
+	if err != nil {
+		return nil, err
+	}
+	return append(decided, triggered...), r.react()
 }
 
-// CatchUp answers the triggers that are pending, and ends the services whose time is up by
-// then, each at its own time.
-func (r *Runner) CatchUp(to time.Time) error {
-	if err := r.react(); err != nil {
-		return err
+// watch records the trigger that an event gives rise to, if there is one.
+func (r *Runner) watch(cause events.Event) ([]events.Event, error) {
+	trigger := triggerAfter(r.State, cause.Data)
+	if trigger == nil {
+		return nil, nil
 	}
-	for svc := r.State.NextToEnd(); svc != nil && !svc.End.After(to); svc = r.State.NextToEnd() {
-		ended := &events.ServiceRemoved{ID: svc.ID, Lightpaths: r.State.Lightpaths(svc), Expired: true}
-		if err := r.Record(Later(svc.End, r.State.Time), clockActor, ended); err != nil {
+	e := events.Event{Seq: r.State.Seq + 1, Time: r.State.Time, Actor: policyActor, Cause: cause.Seq, Data: trigger}
+	return []events.Event{e}, r.apply(e)
+}
+
+// CatchUp answers the triggers that are pending, ends the services whose time is up by then, and
+// follows the schedule, each at its own time.
+func (r *Runner) CatchUp(to time.Time) error {
+	for {
+		if err := r.react(); err != nil || !IsDue(r.State, to) {
+			return err
+		}
+		if err := r.doNext(); err != nil {
 			return err
 		}
 	}
-	return nil
+}
+
+// doNext records what falls due first. At one instant, what ends goes before the schedule.
+func (r *Runner) doNext() error {
+	s, svc := r.State, r.State.NextToEnd()
+	if at, scheduled := nextScheduled(s); scheduled && (svc == nil || at.Before(svc.End)) {
+		return r.Record(Later(at, s.Time), clockActor, &events.PlannerTriggered{Planner: compaction, Trigger: events.OnSchedule})
+	}
+	ended := &events.ServiceRemoved{ID: svc.ID, Lightpaths: s.Lightpaths(svc), Expired: true}
+	if err := r.Record(Later(svc.End, s.Time), clockActor, ended); err != nil {
+		return err
+	}
+	_, err := r.watch(events.Event{Seq: s.Seq, Data: ended})
+	return err
 }
 
 // IsDue reports whether CatchUp has anything to do by a time, apart from pending triggers.
 func IsDue(s *state.State, by time.Time) bool {
-	next := s.NextToEnd()
-	return next != nil && !next.End.After(by)
+	if next := s.NextToEnd(); next != nil && !next.End.After(by) {
+		return true
+	}
+	at, scheduled := nextScheduled(s)
+	return scheduled && !at.After(by)
 }
 
 // Record applies and emits one event that needs no decision.

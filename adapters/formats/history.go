@@ -45,6 +45,7 @@ const (
 	rowFirstSlice
 	rowLink
 	rowSeed
+	rowProtect
 	rowSeq
 	rowDate
 )
@@ -66,6 +67,7 @@ var historyColumns = []table.Column{
 	rowFirstSlice: {Name: "first_slice", Also: strings.Fields("firstslot startslice startslot")},
 	rowLink:       {Name: "link", Also: strings.Fields("linkid")},
 	rowSeed:       {Name: "seed"},
+	rowProtect:    {Name: "protect", Also: strings.Fields("protected")},
 	rowSeq:        {Name: "seq", Also: strings.Fields("sequence")},
 	rowDate:       {Name: "date", Also: strings.Fields("day")},
 }
@@ -75,6 +77,7 @@ var (
 	actionWords = map[string]string{
 		"add": events.ActionAdd, "remove": events.ActionRemove, "delete": events.ActionRemove, "release": events.ActionRemove,
 		"fail": events.ActionFail, "cut": events.ActionFail, "repair": events.ActionRepair,
+		"resize": events.ActionResize, "modify": events.ActionResize,
 	}
 	directionWords = map[string]string{
 		"both": events.BothWays, "bothways": events.BothWays, "bidirectional": events.BothWays,
@@ -159,6 +162,7 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader) {
 	r.Link, r.Actor = cells.Text(rowLink), cells.Text(rowActor)
 	r.Direction, r.Priority = keyword(cells.Text(rowDirection), directionWords), keyword(cells.Text(rowPriority), priorityWords)
 	r.Pinned, r.Route, r.Duration = cells.Flag(rowPinned), readRoute(cells), readDuration(cells)
+	r.Protect = cells.Flag(rowProtect)
 	r.Gbps, _ = cells.Number(rowGbps)
 	width, _ := cells.Whole(rowSlices)
 	r.Slices = int(width)

@@ -78,6 +78,9 @@ func historyCells(r *events.Row, seq int64) []string {
 	if r.Pinned {
 		cells[rowPinned] = "true"
 	}
+	if r.Protect {
+		cells[rowProtect] = "true"
+	}
 	if r.FirstSlice != nil {
 		cells[rowFirstSlice] = strconv.Itoa(*r.FirstSlice)
 	}

@@ -46,6 +46,7 @@ func eachFigure(p *sim.Point, put func(column string, value float64)) {
 	put("utilization", p.Utilization)
 	put("fragmentation", p.Fragmentation)
 	put("hops", p.Hops)
+	put("moves_per_admitted", p.MovesPerAdmitted)
 	for _, reason := range slices.Sorted(maps.Keys(p.Reasons)) {
 		put("reason:"+string(reason), p.Reasons[reason])
 	}

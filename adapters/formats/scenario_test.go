@@ -91,8 +91,8 @@ func TestScenarioOverridesOnlyWhatItNames(t *testing.T) {
 func TestPointsAsCSVKeepNamesAsText(t *testing.T) {
 	points := []sim.Point{{Erlangs: 5, Label: "=1+1"}, {Erlangs: 5, Label: "k=1", VersusFirst: &sim.Difference{Blocking: -0.25}}}
 	var out strings.Builder
-	want := "erlangs,policy,requests,refused,blocking,ci95,bandwidth_blocking,bandwidth_ci95,utilization,fragmentation,hops,versus_first,versus_first_ci95\n" +
-		"5,'=1+1,0,0,0,0,0,0,0,0,0,,\n5,k=1,0,0,0,0,0,0,0,0,0,-0.25,0\n"
+	want := "erlangs,policy,requests,refused,blocking,ci95,bandwidth_blocking,bandwidth_ci95,utilization,fragmentation,hops,moves_per_admitted,versus_first,versus_first_ci95\n" +
+		"5,'=1+1,0,0,0,0,0,0,0,0,0,0,,\n5,k=1,0,0,0,0,0,0,0,0,0,0,-0.25,0\n"
 	if err := formats.WritePoints(&out, points); err != nil || out.String() != want {
 		t.Errorf("got %q, %v", out.String(), err)
 	}

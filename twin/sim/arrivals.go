@@ -15,6 +15,7 @@ import (
 const (
 	arrivalStream byte = iota
 	failureStream
+	protectionStream
 )
 
 // stream returns a generator that depends on nothing but its arguments. ChaCha8 spreads them

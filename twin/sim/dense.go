@@ -52,9 +52,13 @@ func (d *dense) play(requests int64, t *tally) error {
 		if wish.Seed = a.seed; len(d.routes) > 0 {
 			wish.Routes = d.routes[[2]topology.Node{a.demand.From, a.demand.To}]
 		}
-		if p, reason := twin.Admit(d.state, &a.demand, &wish); reason != "" {
+		if p, moves, reason := twin.Admit(d.state, &a.demand, &wish); reason != "" {
 			t.refuse(&a.offer, reason)
 		} else {
+			for _, m := range moves {
+				d.state.Retune(m)
+				t.moves++
+			}
 			d.departures.add(a.end, d.state.Establish(&a.demand, p))
 			t.accept(&a.offer, p.Route.Hops())
 		}

@@ -27,6 +27,9 @@ type named struct {
 	last  time.Time       // of the last event
 	held  int             // services since then
 	down  map[string]bool // those of them that have no light
+
+	makingRoom bool
+	roomMoves  int64 // for the row that is being played
 }
 
 // source yields rows in order of time, with what to count for those that are requests.
@@ -74,6 +77,7 @@ func (n *named) advance(to time.Time) error {
 }
 
 func (n *named) playRow(row *events.Row, o *offer) error {
+	n.roomMoves = 0
 	outcome, err := n.runner.Play(row, actor)
 	if err != nil {
 		return err
@@ -81,6 +85,7 @@ func (n *named) playRow(row *events.Row, o *offer) error {
 	switch e := outcome.(type) {
 	case *events.ServiceAdded:
 		n.tally.accept(o, len(e.Lightpaths[0].LinkIDs))
+		n.tally.moves += n.roomMoves
 	case *events.ServiceRefused:
 		n.tally.refuse(o, e.Reason)
 	case *events.LinkFailed:
@@ -107,6 +112,12 @@ func (n *named) observe(e events.Event) error {
 	}
 	n.last, n.held = e.Time, s.ServiceCount()
 	switch data := e.Data.(type) {
+	case *events.PlanStarted:
+		n.makingRoom = data.For != ""
+	case *events.LightpathMoved:
+		if n.makingRoom {
+			n.roomMoves++
+		}
 	case *events.ServiceRemoved:
 		delete(n.down, data.ID)
 	case *events.LinkFailed, *events.LinkRepaired, *events.PlanCompleted:

@@ -45,6 +45,8 @@ type Point struct {
 	Fragmentation float64 `json:"fragmentation"`
 	// Hops is the mean over the requests that were accepted.
 	Hops float64 `json:"hops"`
+	// MovesPerAdmitted is how many lightpaths were moved to make room, for each accepted request.
+	MovesPerAdmitted float64 `json:"moves_per_admitted"`
 	// Outages is nil where no link could fail.
 	Outages *Outages `json:"failures,omitempty"`
 	// VersusFirst is nil for the first policy.
@@ -161,6 +163,9 @@ func (x *experiment) summarize(c cell, s sample) Point {
 	p.Utilization, _ = s.estimate(func(t *tally) (float64, float64) { return t.used, float64(t.samples) })
 	p.Fragmentation, _ = s.estimate(func(t *tally) (float64, float64) { return t.scatter, float64(t.samples) })
 	p.Hops, _ = s.estimate(func(t *tally) (float64, float64) { return float64(t.hops), float64(t.all().requests - t.all().refused) })
+	p.MovesPerAdmitted, _ = s.estimate(func(t *tally) (float64, float64) {
+		return float64(t.moves), float64(t.all().requests - t.all().refused)
+	})
 
 	refused := map[events.Reason]int64{events.ReasonSpectrum: 0, events.ReasonReach: 0, events.ReasonNoRoute: 0}
 	for _, t := range s {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/rand/v2"
+	"slices"
 
 	"flextwin/events"
 	"flextwin/twin/state"
@@ -48,7 +50,7 @@ func prepare(sc *Scenario) (*experiment, error) {
 	} else {
 		x.mix = newMix(t, g)
 	}
-	if len(sc.Routes) > 0 && sc.needsNames() {
+	if len(sc.Routes) > 0 && x.needsNames() {
 		return nil, errFixedRoutes
 	}
 	var err error
@@ -57,11 +59,14 @@ func prepare(sc *Scenario) (*experiment, error) {
 }
 
 // A request in a log can name one route, but no list of them.
-var errFixedRoutes = invalid("routes", "cannot be fixed in a run with failures, a history or a recording")
+var errFixedRoutes = invalid("routes", "cannot be fixed in a run with failures, protection, triggers, a history or a recording")
 
 // needsNames reports whether a run must go through Decide and Apply, as whatever sets off a
 // planner must.
-func (sc *Scenario) needsNames() bool { return sc.Failures != nil || sc.Traffic.isHistory() }
+func (x *experiment) needsNames() bool {
+	return x.Failures != nil || x.Traffic.isHistory() || x.Traffic.Protected > 0 ||
+		slices.ContainsFunc(x.starts, func(s *state.State) bool { return s.Policy.Compaction.IsTriggered() })
+}
 
 // player carries a run forward.
 type player interface {
@@ -88,7 +93,10 @@ func (x *experiment) named(ctx context.Context, c cell, run int) *named {
 	if x.Traffic.isHistory() {
 		n.source, start = &replayed{traffic: &x.Traffic, offers: x.offers}, x.Traffic.Rows[0].Time
 	} else {
-		n.source = &drawn{arrivals: x.arrivals(c, run), graph: s.Graph}
+		n.source = &drawn{
+			arrivals: x.arrivals(c, run), graph: s.Graph,
+			protected: x.Traffic.Protected, protection: rand.New(stream(valueOr(x.Seed, 1), run, protectionStream)),
+		}
 	}
 	if x.Failures != nil {
 		n.failures = newFailures(x.Failures, s.Graph, start, stream(valueOr(x.Seed, 1), run, failureStream))

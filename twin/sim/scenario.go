@@ -49,6 +49,8 @@ type Traffic struct {
 	Direction string  `json:"direction,omitempty"`
 	// HighPriority is the share of requests that have high priority.
 	HighPriority float64 `json:"high_priority,omitempty"`
+	// Protected is the share of requests that ask for a second, disjoint lightpath.
+	Protected float64 `json:"protected,omitempty"`
 	// Matrix weighs ordered pairs of nodes. Without it all are equally likely.
 	Matrix []Flow `json:"matrix,omitempty"`
 

@@ -21,9 +21,12 @@ func instant(t micros) time.Time { return time.UnixMicro(t).UTC() }
 type drawn struct {
 	arrivals *arrivals
 	graph    *topology.Graph
-	count    int64
-	last     arrival
-	row      events.Row
+	// protected is the share of requests that ask for protection.
+	protected  float64
+	protection *rand.Rand
+	count      int64
+	last       arrival
+	row        events.Row
 }
 
 func (d *drawn) next() (*events.Row, *offer) {
@@ -38,6 +41,7 @@ func (d *drawn) next() (*events.Row, *offer) {
 	if a.demand.OneWay {
 		d.row.Direction = events.OneWay
 	}
+	d.row.Protect = d.protection.Float64() < d.protected
 	if a.high {
 		d.row.Priority = events.High
 	}

@@ -2,9 +2,7 @@ package sim
 
 import (
 	"flextwin/events"
-	"flextwin/twin/spectrum"
 	"flextwin/twin/state"
-	"flextwin/twin/topology"
 )
 
 // tally is what was seen in one run, or in one batch of it. Its size is fixed by the scenario.
@@ -14,6 +12,7 @@ type tally struct {
 	offered, lost float64 // bandwidth
 	reasons       map[events.Reason]int64
 	hops          int64
+	moves         int64 // made to admit requests
 	samples       int64
 	used, scatter float64 // sums of the samples' utilization and fragmentation
 	cuts          int64
@@ -54,16 +53,9 @@ func (t *tally) refuse(o *offer, reason events.Reason) {
 
 // sample looks at the spectrum as a request finds it. Poisson arrivals see time averages.
 func (t *tally) sample(s *state.State) {
-	total, free, scatter := 0, 0, 0.0
-	fibres := spectrum.Fibre(2 * len(s.Graph.Links))
-	for f := range fibres {
-		total += s.Graph.Slices(topology.LinkOf(f))
-		free += s.Spectrum.FreeSlices(f)
-		scatter += s.Spectrum.Fragmentation(f)
-	}
 	t.samples++
-	t.used += float64(total-free) / float64(total)
-	t.scatter += scatter / float64(fibres)
+	t.used += s.Load()
+	t.scatter += s.Fragmentation()
 }
 
 func (t *tally) all() (sum share) {

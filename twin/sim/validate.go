@@ -127,6 +127,7 @@ func (t *Traffic) validate(g *topology.Graph) error {
 		// Below a tenth of the mean, nearly every holding time would be drawn again.
 		between("traffic.holding_cutoff", valueOr(t.HoldingCutoff, holding), holding/10, 100*maxHolding),
 		between("traffic.high_priority", t.HighPriority, 0, 1),
+		between("traffic.protected", t.Protected, 0, 1),
 		oneOf("traffic.direction", t.Direction, events.BothWays, events.OneWay),
 	)
 	for i, erlangs := range t.Erlangs {

@@ -1,6 +1,7 @@
 package state
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -20,6 +21,7 @@ func (s *State) Apply(e events.Event) error {
 	if err := s.fold(e); err != nil {
 		return err
 	}
+	s.Pace.note(e)
 	if s.Seq, s.Time = e.Seq, e.Time; events.IsWork(e.Data) {
 		s.Devices.Work = e.Seq
 	}
@@ -39,6 +41,9 @@ func (s *State) fold(e events.Event) error {
 		if err != nil {
 			return err
 		}
+		if policy.Compaction != s.Policy.Compaction {
+			s.Pace.Changed = e.Time
+		}
 		s.setPolicy(policy)
 	case *events.ServiceAdded:
 		var end time.Time
@@ -57,16 +62,27 @@ func (s *State) fold(e events.Event) error {
 	case *events.LinkRepaired:
 		return s.changeLink(e.Seq, &data.LinkChange, true)
 	case *events.PlanStarted:
-		s.pending = slices.DeleteFunc(s.pending, func(t Trigger) bool { return t == Trigger{e.Cause, data.Planner} })
+		s.answer(Trigger{e.Cause, data.Planner})
+		return s.closeProposal(data.Proposal)
+	case *events.PlanProposed:
+		s.answer(Trigger{e.Cause, data.Planner})
+		s.proposals = append(s.proposals, Proposal{e.Seq, e.Time, e.Cause, *data})
+		return s.closeProposal(data.Replaces)
+	case *events.PlanRejected:
+		return s.closeProposal(data.Proposal)
+	case *events.PlannerTriggered:
+		s.pending = append(s.pending, Trigger{e.Seq, data.Planner})
+	case *events.ServiceResized:
+		return s.resize(&data.ResizeService)
 	case *events.LightpathMoved:
-		return s.replaceLightpath(data.Service, &data.From, &data.To)
+		return s.move(data)
 	case *events.LightpathReleased:
 		return s.replaceLightpath(data.Service, &data.Lightpath, nil)
 	case *events.LightpathLit:
 		return s.replaceLightpath(data.Service, nil, &data.Lightpath)
 	case *events.HardwareConfirmed:
 		s.Devices.Confirmed = max(s.Devices.Confirmed, data.Through)
-	case *events.ClockAdvanced, *events.ServiceRefused, *events.CommandIgnored, *events.PlanCompleted, *events.PlanRejected,
+	case *events.ClockAdvanced, *events.ServiceRefused, *events.CommandIgnored, *events.PlanCompleted, *events.ResizeRefused,
 		*events.HardwareFaulted, *events.DriftMended:
 		// These are for the record.
 	default:
@@ -109,7 +125,7 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 	}
 	p, err := s.Locate(named)
 	if err == nil {
-		err = s.checkPlacement(&svc.Demand, p)
+		err = cmp.Or(s.checkPlacement(&svc.Demand, p, cmp.Or(named.Gbps, svc.Gbps)), s.checkCompany(svc, number, p.Route))
 	}
 	if err != nil {
 		return fmt.Errorf("lightpath %s: %w", named.ID, err)
@@ -121,7 +137,8 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 	if dead && mustLight {
 		return fmt.Errorf("lightpath %s: link %s is down", named.ID, s.Graph.Links[link].ID)
 	}
-	s.light(svc, Lightpath{p, !dead, number})
+	s.light(svc, Lightpath{p, !dead, number, s.Carried(&svc.Demand, p)})
+	slices.SortFunc(svc.Lightpaths, func(a, b Lightpath) int { return a.number - b.number })
 	return nil
 }
 
@@ -132,9 +149,9 @@ func (s *State) replaceLightpath(service string, old, next *events.Lightpath) er
 		return err
 	}
 	if old != nil {
-		i := slices.IndexFunc(svc.Lightpaths, func(lp Lightpath) bool { return LightpathID(service, lp.number) == old.ID })
-		if i < 0 {
-			return fmt.Errorf("service %q has no lightpath %q", service, old.ID)
+		i, err := svc.FindLightpath(old.ID)
+		if err != nil {
+			return err
 		}
 		s.unlight(svc, i)
 	}
@@ -142,6 +159,36 @@ func (s *State) replaceLightpath(service string, old, next *events.Lightpath) er
 		return nil
 	}
 	return s.addLightpath(svc, next, true)
+}
+
+// resize changes a service's terms. Its lightpaths stay, and carry what they can of the new rate.
+func (s *State) resize(to *events.ResizeService) error {
+	svc, err := s.FindService(to.ID)
+	if err != nil {
+		return err
+	}
+	if err := svc.CheckUnit(to); err != nil {
+		return err
+	}
+	svc.Gbps, svc.Slices = to.Gbps, to.Slices
+	for i := range svc.Lightpaths {
+		lp := &svc.Lightpaths[i]
+		if lp.gbps = s.Carried(&svc.Demand, lp.Placement); lp.Slot.Width < svc.Slices {
+			return fmt.Errorf("lightpath %s has %s, not %d", svc.LightpathID(i), events.Count(lp.Slot.Width, "slice"), svc.Slices)
+		}
+	}
+	return nil
+}
+
+// CheckUnit reports a new size that is not in the unit in which the service was asked for.
+func (svc *Service) CheckUnit(to *events.ResizeService) error {
+	switch {
+	case svc.Slices > 0 && to.Slices == 0:
+		return events.Invalidf("%s was asked for in slices and has no mode; give its new size in slices", svc.ID)
+	case svc.Slices == 0 && to.Slices > 0:
+		return events.Invalidf("%s was asked for in Gb/s; give its new size in gbps", svc.ID)
+	}
+	return nil
 }
 
 func (s *State) changeLink(seq int64, change *events.LinkChange, up bool) error {

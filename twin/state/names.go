@@ -46,7 +46,7 @@ func (s *State) Demand(r *events.Request) (Demand, error) {
 func (s *State) Request(svc *Service) events.Request {
 	r := events.Request{
 		ID: svc.ID, From: s.Graph.Name(svc.From), To: s.Graph.Name(svc.To),
-		Gbps: svc.Gbps, Slices: svc.Slices, Pinned: svc.Pinned,
+		Gbps: svc.Gbps, Slices: svc.Slices, Pinned: svc.Pinned, Protect: svc.Protected,
 	}
 	if svc.OneWay {
 		r.Direction = events.OneWay
@@ -60,11 +60,54 @@ func (s *State) Request(svc *Service) events.Request {
 // LightpathID returns the id of a service's nth lightpath, counted from 1.
 func LightpathID(service string, number int) string { return service + "/" + strconv.Itoa(number) }
 
+// LightpathID returns the id of one of the service's lightpaths, by its index.
+func (svc *Service) LightpathID(i int) string { return LightpathID(svc.ID, svc.Lightpaths[i].number) }
+
+// FindLightpath returns the index of the service's lightpath that has an id. Where it has only
+// one, the id may be empty.
+func (svc *Service) FindLightpath(id string) (int, error) {
+	for i := range svc.Lightpaths {
+		if id == svc.LightpathID(i) || id == "" && len(svc.Lightpaths) == 1 {
+			return i, nil
+		}
+	}
+	switch {
+	case id != "":
+		return 0, fmt.Errorf("service %q has no lightpath %.250q", svc.ID, id)
+	case len(svc.Lightpaths) == 0:
+		return 0, fmt.Errorf("service %q has no lightpath", svc.ID)
+	}
+	return 0, fmt.Errorf("service %q has %d lightpaths; name one by its id", svc.ID, len(svc.Lightpaths))
+}
+
+// MoveStep writes the move of a service's lightpath, by its index, as a step of a plan.
+func (s *State) MoveStep(svc *Service, lightpath int, to Placement) events.Step {
+	id := svc.LightpathID(lightpath)
+	return events.Step{
+		Op: events.OpMove, Service: svc.ID, From: new(s.Describe(id, &svc.Demand, svc.Lightpaths[lightpath].Placement)),
+		Lightpaths: []events.Lightpath{s.Describe(id, &svc.Demand, to)},
+	}
+}
+
+// Steps writes moves as steps of a plan. The method may be empty.
+func (s *State) Steps(moves []Move, method string) []events.Step {
+	steps := make([]events.Step, len(moves))
+	latest := map[string]*events.Lightpath{}
+	for i, m := range moves {
+		to := m.Service.Lightpaths[m.Lightpath].Placement
+		to.Slot = m.To
+		step := s.MoveStep(m.Service, m.Lightpath, to)
+		step.Method, step.From = method, cmp.Or(latest[step.From.ID], step.From)
+		steps[i], latest[step.From.ID] = step, &step.Lightpaths[0]
+	}
+	return steps
+}
+
 // Describe names a placement.
 func (s *State) Describe(id string, d *Demand, p Placement) events.Lightpath {
 	named := events.Lightpath{
 		ID: id, Route: s.Graph.NodeNames(p.Route), LinkIDs: s.Graph.LinkIDs(p.Route), KM: p.Route.KM(),
-		FirstSlice: p.Slot.First, Slices: p.Slot.Width,
+		FirstSlice: p.Slot.First, Slices: p.Slot.Width, Gbps: s.Carried(d, p),
 	}
 	if p.Mode != NoMode {
 		named.Mode = s.Graph.Modes[p.Mode].Name
@@ -79,7 +122,7 @@ func (s *State) Describe(id string, d *Demand, p Placement) events.Lightpath {
 func (s *State) Lightpaths(svc *Service) []events.Lightpath {
 	named := make([]events.Lightpath, len(svc.Lightpaths))
 	for i, lp := range svc.Lightpaths {
-		named[i] = s.Describe(LightpathID(svc.ID, lp.number), &svc.Demand, lp.Placement)
+		named[i] = s.Describe(svc.LightpathID(i), &svc.Demand, lp.Placement)
 	}
 	return named
 }
@@ -100,8 +143,8 @@ func (s *State) Locate(named *events.Lightpath) (Placement, error) {
 func lightpathNumber(service, id string) (int, error) {
 	digits, ok := strings.CutPrefix(id, service)
 	n, err := strconv.Atoi(strings.TrimPrefix(digits, "/"))
-	if !ok || err != nil {
-		return 0, fmt.Errorf("%q is no lightpath of service %q", id, service)
+	if !ok || err != nil || n < 1 || LightpathID(service, n) != id {
+		return 0, fmt.Errorf("%.250q is no lightpath of service %q", id, service)
 	}
 	return n, nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"flextwin/events"
 	"flextwin/twin/spectrum"
@@ -14,11 +15,54 @@ import (
 
 // Policy is how a branch decides.
 type Policy struct {
-	K           int
-	Order       topology.Order
-	Fit         spectrum.Fit
-	Restoration Switch
+	K      int
+	Order  topology.Order
+	Fit    spectrum.Fit
+	Defrag Defrag
+	// MaxMoves bounds the lightpaths that are moved for one request.
+	MaxMoves int
+
+	Restoration, AfterRepair Switch
+	// Orders is how many orders of the services those two planners try.
+	Orders     int
+	Compaction Compaction
+	// OutsideMode is the mode of every planner that is not built in.
+	RestorationMode, AfterRepairMode, CompactMode, OutsideMode Autonomy
 }
+
+// Compaction says when the whole network is defragmented. A trigger that is zero is off.
+type Compaction struct {
+	Moves               int
+	AfterRefusal        Switch
+	Fragmentation, Load float64
+	Every               time.Duration
+	// Cooldown is the least time from one trigger to the next that is not on the schedule.
+	Cooldown time.Duration
+}
+
+// IsTriggered reports whether anything but a person sets the planner off.
+func (c *Compaction) IsTriggered() bool {
+	return c.AfterRefusal == On || c.Fragmentation > 0 || c.Load > 0 || c.Every > 0
+}
+
+// Autonomy says whether a planner's plans are carried out at once, or wait for a person.
+type Autonomy uint8
+
+// The modes.
+const (
+	Auto Autonomy = iota
+	Propose
+)
+
+// Defrag is how room is made for a request that would be blocked.
+type Defrag uint8
+
+// The ways to make room.
+const (
+	NoDefrag Defrag = iota
+	Reallocate
+	Shift
+)
 
 // Switch is a policy value that is on or off.
 type Switch uint8
@@ -30,15 +74,33 @@ const (
 )
 
 // DefaultPolicy is a branch's policy until it is set.
-func DefaultPolicy() Policy { return Policy{K: 3, Restoration: On} }
+func DefaultPolicy() Policy {
+	return Policy{K: 3, MaxMoves: 10, Restoration: On, AfterRepair: On, Orders: 8, Compaction: Compaction{Moves: 50, Cooldown: 15 * time.Minute}}
+}
 
 // keys ties each policy key to its field. A choice lists its words in the order of their constants.
 func (p *Policy) keys() map[string]key {
 	return map[string]key{
-		"k":           number(&p.K, 1, 100),
-		"order":       choice(&p.Order, "km", "hops"),
-		"fit":         choice(&p.Fit, "first", "last", "best", "exact", "random"),
-		"restoration": choice(&p.Restoration, "off", "on"),
+		"k":            number(&p.K, 1, 100),
+		"order":        choice(&p.Order, "km", "hops"),
+		"fit":          choice(&p.Fit, "first", "last", "best", "exact", "random"),
+		"restoration":  choice(&p.Restoration, "off", "on"),
+		"defrag":       choice(&p.Defrag, "none", "reallocate", "shift"),
+		"max_moves":    number(&p.MaxMoves, 0, 1000),
+		"after_repair": choice(&p.AfterRepair, "off", "on"),
+		"orders":       number(&p.Orders, 1, 1000),
+
+		"compact_moves":         number(&p.Compaction.Moves, 1, 100_000),
+		"compact_after_refusal": choice(&p.Compaction.AfterRefusal, "off", "on"),
+		"compact_fragmentation": threshold(&p.Compaction.Fragmentation),
+		"compact_load":          threshold(&p.Compaction.Load),
+		"compact_every":         period(&p.Compaction.Every),
+		"cooldown":              period(&p.Compaction.Cooldown),
+
+		"restoration_mode":  choice(&p.RestorationMode, "auto", "propose"),
+		"after_repair_mode": choice(&p.AfterRepairMode, "auto", "propose"),
+		"compact_mode":      choice(&p.CompactMode, "auto", "propose"),
+		"outside_mode":      choice(&p.OutsideMode, "auto", "propose"),
 	}
 }
 
@@ -89,4 +151,33 @@ func choice[T ~uint8](field *T, words ...string) key {
 		*field = T(i)
 		return i >= 0
 	}}
+}
+
+// optional makes "off" the word for a key's zero.
+func optional[T comparable](field *T, value, allowed string, parse func(string) (T, bool)) key {
+	var zero T
+	if *field == zero {
+		value = "off"
+	}
+	return key{value, "off, or " + allowed, func(text string) (ok bool) {
+		if *field, ok = zero, true; text != "off" {
+			*field, ok = parse(text)
+		}
+		return ok
+	}}
+}
+
+func threshold(field *float64) key {
+	return optional(field, strconv.FormatFloat(*field, 'f', -1, 64), "a share between 0 and 1, such as 0.4", func(text string) (float64, bool) {
+		share, err := strconv.ParseFloat(text, 64)
+		return share, err == nil && share > 0 && share < 1
+	})
+}
+
+func period(field *time.Duration) key {
+	return optional(field, field.String(), "a duration of a second or more, such as 15m", func(text string) (time.Duration, bool) {
+		var d events.Duration
+		err := d.UnmarshalText([]byte(text))
+		return time.Duration(d).Truncate(time.Microsecond), err == nil && (d == 0 || time.Duration(d) >= time.Second)
+	})
 }

@@ -12,8 +12,8 @@ import (
 )
 
 // checkPlacement holds a placement to the rules that do not depend on other lightpaths: it
-// joins the demand's ends, lies in the grid, is wide enough, and is within reach.
-func (s *State) checkPlacement(d *Demand, p Placement) error {
+// joins the demand's ends, lies in the grid, is wide enough for a rate, and is within reach.
+func (s *State) checkPlacement(d *Demand, p Placement, gbps float64) error {
 	g, forward := s.Graph, p.Route.Forward()
 	at := d.From
 	for _, f := range forward {
@@ -38,12 +38,40 @@ func (s *State) checkPlacement(d *Demand, p Placement) error {
 		if !g.Reaches(p.Mode, p.Route) {
 			return fmt.Errorf("%s reaches %.10g km, and the route is %.10g km long", mode.Name, mode.ReachKM, p.Route.KM())
 		}
-		needed = g.Grid.Width(d.Gbps, mode)
+		needed = g.Grid.Width(gbps, mode)
+	}
+	if gbps < 0 {
+		return fmt.Errorf("it cannot carry %v Gb/s", gbps)
 	}
 	if p.Slot.Width < needed {
 		return fmt.Errorf("the service needs %s, not %d", events.Count(needed, "slice"), p.Slot.Width)
 	}
 	return nil
+}
+
+// Carried returns the rate that a placement gives a demand: all of it, or what the slot holds.
+func (s *State) Carried(d *Demand, p Placement) float64 {
+	g := s.Graph
+	if p.Mode == NoMode || p.Slot.Width >= g.Grid.Width(d.Gbps, g.Modes[p.Mode]) {
+		return d.Gbps
+	}
+	return max(0, float64(p.Slot.Width-g.Grid.GuardSlices)*g.Grid.SliceGHz*g.Modes[p.Mode].Efficiency)
+}
+
+// checkCompany holds a new lightpath to the rules that tie it to the rest of its service.
+func (s *State) checkCompany(svc *Service, number int, route *topology.Route) error {
+	if len(svc.Lightpaths) >= svc.Wants() {
+		return fmt.Errorf("service %q has %s already", svc.ID, events.Count(len(svc.Lightpaths), "lightpath"))
+	}
+	for i, other := range svc.Lightpaths {
+		if other.number == number {
+			return errors.New("it is there already")
+		}
+		if shared := SharedRisks(s.Graph, route, other.Route); len(shared) > 0 {
+			return fmt.Errorf("it shares %s with lightpath %s", shared[0], svc.LightpathID(i))
+		}
+	}
+	return s.LackOfTransponders(&svc.Demand, 1)
 }
 
 // Obstacles says which lightpaths hold part of a placement, and where.
@@ -70,15 +98,17 @@ func (s *State) Obstacles(d *Demand, p Placement) string {
 // Check tests the whole state against the rules. It works out the spectrum afresh from the
 // lightpaths, so it does not lean on the bookkeeping that it is there to check.
 func (s *State) Check() error {
-	fresh := s.Graph.EmptySpectrum()
+	fresh, counted := s.Graph.EmptySpectrum(), State{transponders: installed(s.Graph)}
 	for _, svc := range s.Services() {
 		for _, lp := range svc.Lightpaths {
-			err := s.checkPlacement(&svc.Demand, lp.Placement)
+			err := s.checkPlacement(&svc.Demand, lp.Placement, lp.gbps)
 			fibres := lp.Route.Fibres(svc.OneWay)
 			switch link, dead := s.DeadLink(lp.Route); {
 			case err != nil:
 			case !fresh.IsFree(fibres, lp.Slot):
 				err = fmt.Errorf("a slice is held twice: %s", s.Obstacles(&svc.Demand, lp.Placement))
+			case lp.gbps != s.Carried(&svc.Demand, lp.Placement):
+				err = fmt.Errorf("it is booked at %v Gb/s, which is not what it carries", lp.gbps)
 			case lp.Lit && dead:
 				err = fmt.Errorf("it is lit on link %s, which is down", s.Graph.Links[link].ID)
 			case !lp.Lit && !dead:
@@ -88,7 +118,11 @@ func (s *State) Check() error {
 				return fmt.Errorf("lightpath %s: %w", LightpathID(svc.ID, lp.number), err)
 			}
 			fresh.Take(fibres, lp.Slot)
+			counted.returnTransponders(&svc.Demand, -1)
 		}
+	}
+	if !slices.Equal(counted.transponders, s.transponders) {
+		return errors.New("the transponders in use are not those of the lightpaths")
 	}
 	if !fresh.Equal(s.Spectrum) {
 		return errors.New("the spectrum in use is not that of the lightpaths")

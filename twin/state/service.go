@@ -35,7 +35,8 @@ type Lightpath struct {
 	Placement
 	Lit bool
 
-	number int // within its service, from 1
+	number int     // within its service, from 1
+	gbps   float64 // what Carried returns for it
 }
 
 // Service is a request that was accepted and has not ended. A pointer to one is valid until
@@ -45,8 +46,10 @@ type Service struct {
 	ID           string
 	Pinned       bool
 	HighPriority bool
+	Protected    bool
 	// End is zero for a service that stays until it is removed.
-	End        time.Time
+	End time.Time
+	// Lightpaths is in the order of their numbers.
 	Lightpaths []Lightpath
 
 	born        uint64
@@ -55,12 +58,40 @@ type Service struct {
 }
 
 // IsUp reports whether the service has light.
-func (svc *Service) IsUp() bool {
-	return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Lit })
+func (svc *Service) IsUp() bool { return svc.Working() >= 0 }
+
+// Working returns the index of the lightpath that carries the traffic, or -1. It is the first that
+// is lit, so a protected service goes back to its first lightpath with the repair.
+func (svc *Service) Working() int {
+	return slices.IndexFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Lit })
 }
 
-// Status returns events.Up or events.Down.
-func (svc *Service) Status() string { return statusOf(svc.IsUp()) }
+// Wants returns how many lightpaths the service has when it lacks none.
+func (svc *Service) Wants() int {
+	if svc.Protected {
+		return 2
+	}
+	return 1
+}
+
+// ServedGbps is the rate that the service gets now.
+func (svc *Service) ServedGbps() float64 {
+	if i := svc.Working(); i >= 0 {
+		return svc.Lightpaths[i].gbps
+	}
+	return 0
+}
+
+// IsSqueezed reports whether the service has light, but less than its rate.
+func (svc *Service) IsSqueezed() bool { return svc.IsUp() && svc.ServedGbps() < svc.Gbps }
+
+// Status returns events.Up, events.Squeezed or events.Down.
+func (svc *Service) Status() string {
+	if svc.IsSqueezed() {
+		return events.Squeezed
+	}
+	return statusOf(svc.IsUp())
+}
 
 func statusOf(lit bool) string {
 	if lit {
@@ -103,6 +134,15 @@ type Move struct {
 	To        spectrum.Slot
 }
 
+// Retune makes a move that is known to be valid, and that keeps the width.
+func (s *State) Retune(m Move) {
+	lp := &m.Service.Lightpaths[m.Lightpath]
+	fibres := lp.Route.Fibres(m.Service.OneWay)
+	s.Spectrum.Release(fibres, lp.Slot)
+	s.Spectrum.Take(fibres, m.To)
+	lp.Slot = m.To
+}
+
 // IDs returns the ids of services.
 func IDs(services []*Service) []string {
 	ids := make([]string, len(services))
@@ -112,10 +152,11 @@ func IDs(services []*Service) []string {
 	return ids
 }
 
-// Establish adds a service with no id, and lights it at a placement that is known to be free.
+// Establish adds a service with no id, and lights it at a placement that is known to be free
+// and wide enough.
 func (s *State) Establish(d *Demand, p Placement) *Service {
 	svc := s.enrol(d)
-	s.light(svc, Lightpath{p, true, 1})
+	s.light(svc, Lightpath{p, true, 1, d.Gbps})
 	return svc
 }
 
@@ -124,6 +165,7 @@ func (s *State) Release(svc *Service) {
 	for i := range svc.Lightpaths {
 		lp := &svc.Lightpaths[i]
 		s.Spectrum.Release(lp.Route.Fibres(svc.OneWay), lp.Slot)
+		s.returnTransponders(&svc.Demand, +1)
 	}
 	if svc.ID != "" {
 		s.dropTerms(svc)
@@ -151,7 +193,7 @@ func (s *State) enrol(d *Demand) *Service {
 // setTerms gives a service its id and all else that routing does not need.
 func (s *State) setTerms(svc *Service, r *events.Request, end time.Time) {
 	svc.ID, svc.Pinned, svc.HighPriority, svc.End = r.ID, r.Pinned, r.Priority == events.High, end
-	s.byID[r.ID] = svc
+	svc.Protected, s.byID[r.ID] = r.Protect, svc
 	if !end.IsZero() {
 		heap.Push(&s.endings, svc)
 	}
@@ -162,15 +204,16 @@ func (s *State) dropTerms(svc *Service) {
 	if !svc.End.IsZero() {
 		heap.Remove(&s.endings, svc.endingIndex)
 	}
-	svc.ID, svc.Pinned, svc.HighPriority, svc.End = "", false, false, time.Time{}
+	svc.ID, svc.Pinned, svc.HighPriority, svc.Protected, svc.End = "", false, false, false, time.Time{}
 }
 
 func (s *State) light(svc *Service, lp Lightpath) {
 	s.Spectrum.Take(lp.Route.Fibres(svc.OneWay), lp.Slot)
+	s.returnTransponders(&svc.Demand, -1)
 	svc.Lightpaths = append(svc.Lightpaths, lp)
 }
 
 func (s *State) unlight(svc *Service, i int) {
-	s.Spectrum.Release(svc.Lightpaths[i].Route.Fibres(svc.OneWay), svc.Lightpaths[i].Slot)
+	s.Free(&svc.Demand, svc.Lightpaths[i].Placement)
 	svc.Lightpaths = slices.Delete(svc.Lightpaths, i, i+1)
 }

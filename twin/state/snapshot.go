@@ -17,9 +17,11 @@ type Snapshot struct {
 	Policy    events.Settings `json:"policy"`
 	DownLinks []string        `json:"down_links"`
 	// Services has the oldest first.
-	Services []Held    `json:"services"`
-	Pending  []Trigger `json:"pending"`
-	Devices  Devices   `json:"devices"`
+	Services  []Held     `json:"services"`
+	Pending   []Trigger  `json:"pending"`
+	Devices   Devices    `json:"devices"`
+	Proposals []Proposal `json:"proposals,omitempty"`
+	Pace      Pace       `json:"pace,omitzero"`
 }
 
 // Held is a service with its lightpaths.
@@ -33,7 +35,7 @@ type Held struct {
 func (s *State) Snapshot() *Snapshot {
 	snap := &Snapshot{
 		Seq: s.Seq, Time: s.Time, Network: s.Graph.Network, Policy: s.Policy.Settings(), Pending: slices.Clone(s.pending),
-		Devices: s.Devices,
+		Devices: s.Devices, Proposals: slices.Clone(s.proposals), Pace: s.Pace,
 	}
 	for l, down := range s.down {
 		if down {
@@ -54,6 +56,7 @@ func Restore(snap *Snapshot) (*State, error) {
 	}
 	s := empty(topology.New(snap.Network), policy)
 	s.Seq, s.Time, s.pending, s.Devices = snap.Seq, snap.Time, slices.Clone(snap.Pending), snap.Devices
+	s.proposals, s.Pace = slices.Clone(snap.Proposals), snap.Pace
 	for _, id := range snap.DownLinks {
 		if l, exists := s.Graph.LinkByID(id); exists {
 			s.setLink(l, false)

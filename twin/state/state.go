@@ -22,6 +22,7 @@ type State struct {
 	Policy   Policy
 	Spectrum *spectrum.Map
 	Devices  Devices
+	Pace     Pace
 
 	router  *topology.Router
 	down    []bool // by link
@@ -34,7 +35,11 @@ type State struct {
 	spare    []*Service // released, and kept so that a steady load allocates nothing
 	born     uint64
 
-	pending []Trigger
+	// transponders counts those that are free, by node. It is nil where no node lists any.
+	transponders []int32
+
+	pending   []Trigger
+	proposals []Proposal
 }
 
 // Devices says how far the hardware has followed the events. It means something only on main.
@@ -57,7 +62,7 @@ func New() *State { return empty(topology.New(events.Network{}), DefaultPolicy()
 func empty(g *topology.Graph, p Policy) *State {
 	return &State{
 		Graph: g, Policy: p, Spectrum: g.EmptySpectrum(), router: topology.NewRouter(g, p.K, p.Order),
-		down: make([]bool, len(g.Links)), byID: map[string]*Service{},
+		down: make([]bool, len(g.Links)), byID: map[string]*Service{}, transponders: installed(g),
 	}
 }
 
@@ -65,6 +70,7 @@ func empty(g *topology.Graph, p Policy) *State {
 func (s *State) Clone() *State {
 	c := s.Scratch()
 	c.down, c.pending, c.spare, c.detours = slices.Clone(s.down), slices.Clone(s.pending), nil, nil
+	c.proposals = slices.Clone(s.proposals)
 	c.services = make([]*Service, len(s.services))
 	c.byID = make(map[string]*Service, len(s.services))
 	c.endings = make(endings, len(s.endings))
@@ -84,11 +90,11 @@ func (s *State) Clone() *State {
 	return c
 }
 
-// Scratch returns a copy in which only Spectrum may be changed: a cheap place for a planner to
-// try slots. It is valid until s changes.
+// Scratch returns a copy that only Spectrum, Hold and Free may change: a cheap place for a planner
+// to try slots. It is valid until s changes.
 func (s *State) Scratch() *State {
 	c := *s
-	c.Spectrum = s.Spectrum.Clone()
+	c.Spectrum, c.transponders = s.Spectrum.Clone(), slices.Clone(s.transponders)
 	return &c
 }
 
@@ -112,6 +118,21 @@ func (s *State) Route(from, to topology.Node, n int) *topology.Route {
 	return nil
 }
 
+// ShortestEver returns the first candidate route as it is while no link is down, or nil.
+func (s *State) ShortestEver(from, to topology.Node) *topology.Route {
+	return s.router.Route(from, to, 0)
+}
+
+// RoutesAvoiding returns the candidate routes over the links that are up and not marked in avoid.
+// It is never nil.
+func (s *State) RoutesAvoiding(from, to topology.Node, avoid []bool) []topology.Route {
+	barred := slices.Clone(avoid)
+	for l, down := range s.down {
+		barred[l] = barred[l] || down
+	}
+	return append([]topology.Route{}, s.router.Avoiding(from, to, barred)...)
+}
+
 // IsUp reports whether a link carries light.
 func (s *State) IsUp(l topology.Link) bool { return !s.down[l] }
 
@@ -121,17 +142,25 @@ func (s *State) DeadLink(r *topology.Route) (topology.Link, bool) { return r.Blo
 // Pending returns the triggers that have no plan yet, the oldest first.
 func (s *State) Pending() []Trigger { return s.pending }
 
-// Switched returns, oldest first, the services whose status would change if a link went up or down.
-func (s *State) Switched(l topology.Link, up bool) []*Service {
+// Affected returns, oldest first, the services whose status would change if a link went up or
+// down, and those that would stay up on their other lightpath.
+func (s *State) Affected(l topology.Link, up bool) (changed, switched []*Service) {
 	down := slices.Clone(s.down)
 	down[l] = !up
-	return s.ServicesWhere(func(svc *Service) bool {
-		lit := slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool {
+	for _, svc := range s.ServicesWhere(func(svc *Service) bool {
+		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Route.Uses(l) })
+	}) {
+		was, next := svc.Working(), slices.IndexFunc(svc.Lightpaths, func(lp Lightpath) bool {
 			_, dead := lp.Route.Blocked(down)
 			return !dead
 		})
-		return lit != svc.IsUp()
-	})
+		if (was < 0) != (next < 0) {
+			changed = append(changed, svc)
+		} else if was != next {
+			switched = append(switched, svc)
+		}
+	}
+	return changed, switched
 }
 
 func (s *State) setLink(l topology.Link, up bool) {

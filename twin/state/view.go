@@ -24,6 +24,8 @@ type View struct {
 	Links      []LinkView      `json:"links"`
 	Services   []ServiceView   `json:"services"`
 	Lightpaths []LightpathView `json:"lightpaths"`
+	// Proposals lists the plans that wait for a person.
+	Proposals []Proposal `json:"proposals"`
 }
 
 // LinkView is a link in a View.
@@ -51,6 +53,7 @@ type ServiceView struct {
 	Direction  string    `json:"direction,omitempty"`
 	Priority   string    `json:"priority,omitempty"`
 	Pinned     bool      `json:"pinned,omitempty"`
+	Protect    bool      `json:"protect,omitempty"`
 	End        time.Time `json:"end,omitzero"`
 }
 
@@ -60,6 +63,8 @@ type LightpathView struct {
 	Service string  `json:"service"`
 	Gbps    float64 `json:"gbps"`
 	Status  string  `json:"status"`
+	// Role is working or standby, for a protected service.
+	Role string `json:"role,omitempty"`
 }
 
 // View lists the links in the network's order, and the services from the oldest on.
@@ -68,6 +73,7 @@ func (s *State) View(branch string) *View {
 	v := &View{
 		Branch: branch, Seq: s.Seq, Time: s.Time, Hash: s.Hash(), Grid: g.Grid, Modes: g.Modes,
 		Nodes: append([]events.Node{}, g.Nodes...), Links: []LinkView{}, Services: []ServiceView{}, Lightpaths: []LightpathView{},
+		Proposals: append([]Proposal{}, s.proposals...),
 	}
 	for i, link := range g.Links {
 		l := topology.Link(i)
@@ -78,21 +84,23 @@ func (s *State) View(branch string) *View {
 	for _, svc := range s.Services() {
 		r := s.Request(svc)
 		v.Services = append(v.Services, ServiceView{
-			r.ID, r.From, r.To, r.Gbps, svc.ServedGbps(), r.Slices, svc.Status(), r.Direction, r.Priority, r.Pinned, svc.End,
+			r.ID, r.From, r.To, r.Gbps, svc.ServedGbps(), r.Slices, svc.Status(), r.Direction, r.Priority, r.Pinned, r.Protect, svc.End,
 		})
 		for i, named := range s.Lightpaths(svc) {
-			v.Lightpaths = append(v.Lightpaths, LightpathView{named, svc.ID, svc.Gbps, statusOf(svc.Lightpaths[i].Lit)})
+			v.Lightpaths = append(v.Lightpaths, LightpathView{named, svc.ID, named.Gbps, statusOf(svc.Lightpaths[i].Lit), svc.role(i)})
 		}
 	}
 	return v
 }
 
-// ServedGbps is the rate that the service gets now.
-func (svc *Service) ServedGbps() float64 {
-	if svc.IsUp() {
-		return svc.Gbps
+func (svc *Service) role(lightpath int) string {
+	switch {
+	case !svc.Protected:
+		return ""
+	case lightpath == max(svc.Working(), 0):
+		return events.Working
 	}
-	return 0
+	return events.Standby
 }
 
 // Hash covers the links, the services and where their lightpaths lie. It leaves out the order
@@ -115,6 +123,9 @@ func (s *State) Hash() string {
 		}
 		var line strings.Builder
 		fmt.Fprintf(&line, "service %q %q %q %v %d %t %t %t", r.ID, r.From, r.To, r.Gbps, r.Slices, svc.OneWay, svc.Pinned, svc.HighPriority)
+		if svc.Protected {
+			line.WriteString(" protected")
+		}
 		for _, lp := range svc.Lightpaths {
 			fmt.Fprintf(&line, " lightpath %d %d %t", lp.Slot.First, lp.Slot.Width, lp.Lit)
 			if lp.Mode != NoMode {

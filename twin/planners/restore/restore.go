@@ -1,11 +1,16 @@
-// Package restore finds new routes for the services that are down.
+// Package restore finds new routes for all the services that are down, together, after Velasco
+// et al. 2017, section V and Table IX.
+//
+// It adds three things to the paper. High priority goes first. Each order is also tried with
+// everyone at full width, because slots of least width can leave gaps that waste room which would
+// have held them all. And a service that finds no place keeps its dark slot for the repair.
 package restore
 
 import (
-	"cmp"
 	"slices"
 
 	"flextwin/events"
+	"flextwin/twin/planners/internal/orders"
 	"flextwin/twin/planners/rmsa"
 	"flextwin/twin/state"
 )
@@ -30,60 +35,90 @@ func Wakes(before *state.State, event events.Payload) bool {
 
 func isDown(svc *state.Service) bool { return !svc.IsUp() }
 
-// Plan seats the services that are down one at a time, at their full rate: high priority first,
-// then the largest, then the oldest. One that finds no place keeps its dark slot, so that a
-// repair brings it back.
+// Plan returns the steps of the best solution, and the services that stay down.
 func Plan(s *state.State) (steps []events.Step, unserved []events.Unserved) {
-	waiting := s.ServicesWhere(isDown)
-	slices.SortStableFunc(waiting, func(a, b *state.Service) int {
-		return cmp.Or(rank(b)-rank(a), cmp.Compare(b.Gbps, a.Gbps), b.Slices-a.Slices)
-	})
+	var waiting, pinned []*state.Service
+	for _, svc := range s.ServicesWhere(isDown) {
+		if svc.Pinned {
+			pinned = append(pinned, svc)
+		} else {
+			waiting = append(waiting, svc)
+			s.Route(svc.From, svc.To, 0) // found once, and shared by every trial
+		}
+	}
+	var best *solution
+	for order := range orders.Of(waiting, s.Policy.Orders) {
+		for _, leastFirst := range []bool{false, true} {
+			next := solve(s, order, leastFirst)
+			if best == nil || slices.Compare(next.fitness(), best.fitness()) > 0 { // line 15
+				best = next
+			}
+			if next.isWhole() {
+				break
+			}
+		}
+	}
+	for _, seat := range best.seats {
+		if !seat.seated {
+			unserved = append(unserved, best.explain(seat))
+		}
+	}
+	for _, svc := range pinned {
+		unserved = append(unserved, events.Unserved{Service: svc.ID, Reason: events.ReasonPinned})
+	}
+	return sequence(s, best.seats), unserved
+}
+
+func (sol *solution) explain(st *seat) events.Unserved {
+	st.free(sol.trial)
+	defer st.hold(sol.trial)
+	if !sol.trial.HasTransponders(&st.Demand, 1) {
+		return events.Unserved{Service: st.ID, Reason: events.ReasonTransponders}
+	}
+	_, reason := rmsa.Place(sol.trial, &st.Demand, &st.wish)
+	if reason == "" {
+		reason = events.ReasonSpectrum
+	}
+	return events.Unserved{Service: st.ID, Reason: reason, Tried: rmsa.Explain(sol.trial, &st.Demand, &st.wish)}
+}
+
+// sequence lines the moves up so that each finds its place free. Where services wait for one
+// another's dark slots, one is released early; it has no light to lose.
+func sequence(s *state.State, seats []*seat) (steps []events.Step) {
 	trial := s.Scratch()
-	// A move frees a slot that an earlier service may have lacked, so go round until none moves.
-	for {
-		moved := len(steps)
-		unserved = nil
-		waiting = slices.DeleteFunc(waiting, func(svc *state.Service) bool {
-			step, failure := seat(trial, svc)
-			if failure != nil {
-				unserved = append(unserved, *failure)
+	var waiting []*seat
+	release := func(st *seat) {
+		st.free(trial)
+		st.holds, steps = nil, append(steps, events.Step{Op: events.OpRelease, Service: st.ID, From: &s.Lightpaths(st.Service)[0]})
+	}
+	targets := map[*seat]state.Placement{}
+	for _, solved := range seats {
+		if solved.seated {
+			st := newSeat(s, solved.Service)
+			// The new route need not be apart from a dark partner, so a protected service starts afresh.
+			if waiting, targets[st] = append(waiting, st), solved.holds[0]; len(st.holds) > 1 {
+				release(st)
+			}
+		}
+	}
+	for len(waiting) > 0 {
+		before := len(waiting)
+		waiting = slices.DeleteFunc(waiting, func(st *seat) bool {
+			to := targets[st]
+			if st.free(trial); !trial.Fits(&st.Demand, to) {
+				st.hold(trial)
 				return false
 			}
-			steps = append(steps, step)
+			if trial.Hold(&st.Demand, to); len(st.holds) > 0 {
+				steps = append(steps, s.MoveStep(st.Service, 0, to))
+			} else {
+				steps = append(steps, events.Step{Op: events.OpLight, Service: st.ID, Lightpaths: []events.Lightpath{s.Describe("", &st.Demand, to)}})
+			}
 			return true
 		})
-		if len(steps) == moved {
-			return steps, unserved
+		if len(waiting) == before {
+			release(waiting[slices.IndexFunc(waiting, func(st *seat) bool { return len(st.holds) > 0 })])
 		}
 	}
-}
-
-func rank(svc *state.Service) int {
-	if svc.HighPriority {
-		return 1
-	}
-	return 0
-}
-
-// seat places one service in the trial's spectrum. It may use its own slices again.
-func seat(trial *state.State, svc *state.Service) (events.Step, *events.Unserved) {
-	if svc.Pinned {
-		return events.Step{}, &events.Unserved{Service: svc.ID, Reason: events.ReasonPinned}
-	}
-	op := events.OpLight
-	for _, dark := range svc.Lightpaths {
-		op = events.OpMove
-		trial.Spectrum.Release(dark.Route.Fibres(svc.OneWay), dark.Slot)
-	}
-	wish := &rmsa.Wish{Seed: rmsa.Seed(svc.ID, trial.Time)}
-	p, reason := rmsa.Place(trial, &svc.Demand, wish)
-	if reason != "" {
-		failure := &events.Unserved{Service: svc.ID, Reason: reason, Tried: rmsa.Explain(trial, &svc.Demand, wish)}
-		for _, dark := range svc.Lightpaths {
-			trial.Spectrum.Take(dark.Route.Fibres(svc.OneWay), dark.Slot)
-		}
-		return events.Step{}, failure
-	}
-	trial.Spectrum.Take(p.Route.Fibres(svc.OneWay), p.Slot)
-	return events.Step{Op: op, Service: svc.ID, Lightpaths: []events.Lightpath{trial.Describe("", &svc.Demand, p)}}, nil
+	return steps
 }

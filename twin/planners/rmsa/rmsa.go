@@ -6,6 +6,8 @@
 package rmsa
 
 import (
+	"iter"
+
 	"flextwin/events"
 	"flextwin/twin/spectrum"
 	"flextwin/twin/state"
@@ -36,6 +38,40 @@ func Place(s *state.State, d *state.Demand, w *Wish) (state.Placement, events.Re
 		}
 		if reason == events.ReasonNoRoute || lacks > lacksReach {
 			reason = reasons[lacks]
+		}
+	}
+}
+
+// Widest is Place for a demand that may be squeezed. If no route has room for all of its rate,
+// it returns the gap that carries the most.
+func Widest(s *state.State, d *state.Demand, w *Wish) (best state.Placement, ok bool) {
+	if p, reason := Place(s, d, w); reason != events.ReasonSpectrum || d.Slices > 0 {
+		return p, reason == ""
+	}
+	most := 0.0
+	for p := range Crowded(s, d, w) {
+		fibres := p.Route.Fibres(d.OneWay)
+		p.Slot.Width = s.Spectrum.Widest(fibres...)
+		if gbps := s.Carried(d, p); gbps > most {
+			p.Slot.First = s.Spectrum.Find(fibres, p.Slot.Width, s.Policy.Fit, w.Seed)
+			best, most = p, gbps
+		}
+	}
+	return best, most > 0
+}
+
+// Crowded yields the candidates on which a demand lacks only spectrum, each with the mode and
+// the width that it would have there.
+func Crowded(s *state.State, d *state.Demand, w *Wish) iter.Seq[state.Placement] {
+	return func(yield func(state.Placement) bool) {
+		for n := 0; ; n++ {
+			route := candidate(s, d, w, n)
+			if route == nil {
+				return
+			}
+			if p, lacks := try(s, d, w, route); lacks == lacksSpectrum && !yield(p) {
+				return
+			}
 		}
 	}
 }

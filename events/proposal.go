@@ -1,0 +1,80 @@
+package events
+
+import (
+	"cmp"
+	"fmt"
+)
+
+// PlanProposed is a plan that fitted the state, and waits for a person. It goes by this event's
+// sequence number, its cause is the trigger, and it holds no spectrum.
+type PlanProposed struct {
+	Planner       string         `json:"planner"`
+	Seen          int64          `json:"seen"`
+	Steps         []Step         `json:"steps"`
+	Unserved      []Unserved     `json:"unserved,omitempty"`
+	Fragmentation *Fragmentation `json:"fragmentation,omitempty"`
+	// Replaces is the same built-in planner's earlier proposal, which this one closes.
+	Replaces int64 `json:"replaces,omitempty"`
+}
+
+// ApprovePlan carries out a proposal, if it still fits.
+type ApprovePlan struct {
+	Plan int64 `json:"plan"`
+}
+
+// RejectPlan turns a proposal down.
+type RejectPlan struct {
+	Plan   int64  `json:"plan"`
+	Reason string `json:"reason,omitempty"`
+}
+
+// The values of PlannerTriggered.Trigger.
+const (
+	OnRefusal       = "refusal"
+	OnFragmentation = "fragmentation"
+	OnLoad          = "load"
+	OnSchedule      = "schedule"
+)
+
+// PlannerTriggered sets a planner off, which owes it one plan. A cut and a repair need none:
+// they name their planners themselves.
+type PlannerTriggered struct {
+	Planner string `json:"planner"`
+	Trigger string `json:"trigger"`
+	// Value is the fragmentation or the load that was over its threshold.
+	Value float64 `json:"value,omitempty"`
+}
+
+func (*PlanProposed) EventType() string     { return "plan.proposed" }
+func (*PlannerTriggered) EventType() string { return "planner.triggered" }
+func (*ApprovePlan) CommandType() string    { return "plan.approve" }
+func (*RejectPlan) CommandType() string     { return "plan.reject" }
+
+func (c *ApprovePlan) Validate() error { return checkProposalID(c.Plan) }
+
+func (c *RejectPlan) Validate() error {
+	const maxReasonBytes = 2000
+	return cmp.Or(checkProposalID(c.Plan), checkName("reason", cmp.Or(c.Reason, "none"), maxReasonBytes))
+}
+
+func checkProposalID(plan int64) error {
+	if plan < 1 {
+		return invalidField("plan", "name the plan by the sequence number of its plan.proposed")
+	}
+	return nil
+}
+
+func (e *PlanProposed) summary() string {
+	text := fmt.Sprintf("%s proposes a plan with %s", e.Planner, Count(len(e.Steps), "step"))
+	if e.Replaces != 0 {
+		text += fmt.Sprintf(", in place of %d", e.Replaces)
+	}
+	return text
+}
+
+func (e *PlannerTriggered) summary() string {
+	if e.Value > 0 {
+		return fmt.Sprintf("%s set off by a %s of %.1f%%", e.Planner, e.Trigger, 100*e.Value)
+	}
+	return fmt.Sprintf("%s set off by a %s", e.Planner, e.Trigger)
+}

@@ -1,0 +1,37 @@
+package events
+
+import (
+	"cmp"
+	"fmt"
+)
+
+// ResizeService asks for another size, in the unit in which the service was asked for.
+type ResizeService struct {
+	ID     string  `json:"id"`
+	Gbps   float64 `json:"gbps,omitempty"`
+	Slices int     `json:"slices,omitempty"`
+}
+
+// ServiceResized changes a service's terms. It takes and frees no spectrum: LightpathMoved does.
+type ServiceResized struct{ ResizeService }
+
+// ResizeRefused is a resize that found no room, or no service.
+type ResizeRefused struct {
+	ResizeService
+	Reason Reason `json:"reason"`
+	Detail string `json:"detail"`
+}
+
+func (*ResizeService) CommandType() string { return "service.resize" }
+func (*ServiceResized) EventType() string  { return "service.resized" }
+func (*ResizeRefused) EventType() string   { return "resize.refused" }
+
+func (c *ResizeService) Validate() error {
+	return cmp.Or(CheckName("id", c.ID), checkSize(c.Gbps, c.Slices))
+}
+
+func (e *ServiceResized) summary() string { return e.ID + " resized to " + sizeText(e.Gbps, e.Slices) }
+
+func (e *ResizeRefused) summary() string {
+	return fmt.Sprintf("%s not resized to %s: %s", e.ID, sizeText(e.Gbps, e.Slices), e.Detail)
+}

@@ -1,0 +1,61 @@
+package twin
+
+import (
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/planners/rmsa"
+	"flextwin/twin/planners/spresso"
+	"flextwin/twin/planners/spring"
+	"flextwin/twin/state"
+	"flextwin/twin/topology"
+)
+
+// roomMakers has the planner for each value of the policy's defrag.
+var roomMakers = [...]struct {
+	name, method string
+	makeRoom     func(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int) (int, []state.Move, bool)
+}{
+	state.Reallocate: {"reallocate", "", spresso.MakeRoom},
+	state.Shift:      {"shift", events.PushPull, spring.MakeRoom},
+}
+
+// Admit is the decision on a request, in numbers: where it goes and the moves that must come
+// first, or why it is refused. Decide puts names to its answer, and the simulator takes it as it is.
+func Admit(s *state.State, d *state.Demand, w *rmsa.Wish) (state.Placement, []state.Move, events.Reason) {
+	if !s.HasTransponders(d, 1) {
+		return state.Placement{}, nil, events.ReasonTransponders
+	}
+	p, reason := rmsa.Place(s, d, w)
+	if s.Policy.Defrag == state.NoDefrag || reason != events.ReasonSpectrum {
+		return p, nil, reason
+	}
+	return makeRoom(s, d, w)
+}
+
+// makeRoom takes the candidate route that needs the fewest moves, and of those the first.
+func makeRoom(s *state.State, d *state.Demand, w *rmsa.Wish) (best state.Placement, fewest []state.Move, reason events.Reason) {
+	reason, allowed := events.ReasonSpectrum, s.Policy.MaxMoves
+	for p := range rmsa.Crowded(s, d, w) {
+		if allowed < 1 {
+			break
+		}
+		if first, moves, ok := roomMakers[s.Policy.Defrag].makeRoom(s, d, p.Route, p.Slot.Width, allowed); ok {
+			p.Slot.First = first
+			best, fewest, reason, allowed = p, moves, "", len(moves)-1
+		}
+	}
+	return best, fewest, reason
+}
+
+// decideRoom writes the moves and the request that they admit as one plan.
+func decideRoom(s *state.State, at time.Time, moves []state.Move, added *events.ServiceAdded) ([]events.Event, error) {
+	maker := roomMakers[s.Policy.Defrag]
+	steps := append(s.Steps(moves, maker.method), events.Step{Op: events.OpAdd, Request: &added.Request, Lightpaths: added.Lightpaths})
+	d, err := tryPlan(s, at, 0, &events.PlanStarted{Planner: maker.name, For: added.ID, Seen: s.Seq}, steps)
+	if err != nil {
+		return nil, fault(err)
+	}
+	d.events[len(d.events)-2].Data = added // it also says which routes were tried
+	return d.events, nil
+}

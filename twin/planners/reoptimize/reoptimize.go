@@ -1,0 +1,165 @@
+// Package reoptimize puts lightpaths on shorter routes after a repair, and makes squeezed
+// services whole, after Velasco et al. 2017, section V and Table X.
+//
+// The paper frees all candidates and places them anew. These carry traffic, so here each keeps
+// its slot until its turn: no order is infeasible, and no service waits in the dark for another.
+// A protected service that has lost its standby lightpath also gets a new one.
+package reoptimize
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/twin/planners/internal/orders"
+	"flextwin/twin/planners/protect"
+	"flextwin/twin/planners/rmsa"
+	"flextwin/twin/state"
+	"flextwin/twin/topology"
+)
+
+// Name is the planner's name in the log.
+const Name = "after_repair"
+
+// Wakes reports whether an event may leave work for the planner.
+func Wakes(before *state.State, event events.Payload) bool {
+	_, repaired := event.(*events.LinkRepaired)
+	return repaired && before.Policy.AfterRepair == state.On && len(candidates(before)) > 0
+}
+
+func candidates(s *state.State) []*state.Service {
+	return s.ServicesWhere(func(svc *state.Service) bool {
+		if svc.Pinned || len(svc.Lightpaths) == 0 {
+			return false
+		}
+		return len(svc.Lightpaths) < svc.Wants() || compareRoutes(s, s.ShortestEver(svc.From, svc.To), svc.Lightpaths[0].Route) < 0 ||
+			slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool { return s.Carried(&svc.Demand, lp.Placement) < svc.Gbps })
+	})
+}
+
+func compareRoutes(s *state.State, a, b *topology.Route) int {
+	km, hops := cmp.Compare(a.KM(), b.KM()), a.Hops()-b.Hops()
+	if s.Policy.Order == topology.ByHops {
+		return cmp.Or(hops, km)
+	}
+	return cmp.Or(km, hops)
+}
+
+// Plan returns the steps of the best of several orders. No step lowers a service's rate.
+func Plan(s *state.State) ([]events.Step, []events.Unserved) {
+	services := slices.DeleteFunc(candidates(s), func(svc *state.Service) bool { return !svc.IsUp() })
+	var best *solution
+	for order := range orders.Of(services, s.Policy.Orders) {
+		if next := solve(s, order); best == nil || slices.Compare(next.fitness(), best.fitness()) > 0 { // line 14
+			best = next
+		}
+	}
+	var steps []events.Step
+	for _, c := range best.changes {
+		to := []events.Lightpath{s.Describe(c.id, c.demand, c.to)}
+		if c.from.Route == nil {
+			steps = append(steps, events.Step{Op: events.OpLight, Service: c.service, Lightpaths: to})
+		} else {
+			steps = append(steps, events.Step{Op: events.OpMove, Service: c.service, From: new(s.Describe(c.id, c.demand, c.from)), Lightpaths: to})
+		}
+	}
+	return steps, nil
+}
+
+// change moves a lightpath, or lights a new one if it comes from nowhere.
+type change struct {
+	service, id string
+	demand      *state.Demand
+	from, to    state.Placement
+}
+
+type solution struct {
+	trial   *state.State
+	changes []change
+}
+
+func solve(s *state.State, order []*state.Service) *solution {
+	sol := &solution{trial: s.Scratch()}
+	// Copies, whose lightpaths follow the changes.
+	services := make([]state.Service, len(order))
+	for i, svc := range order {
+		services[i] = *svc
+		services[i].Lightpaths = slices.Clone(svc.Lightpaths)
+	}
+	// A move leaves a gap that an earlier service may have lacked, so go round until none moves.
+	for before := -1; len(sol.changes) > before; {
+		before = len(sol.changes)
+		for i := range services {
+			for lp := range services[i].Lightpaths {
+				sol.improve(&services[i], lp)
+			}
+		}
+	}
+	for i := range services {
+		sol.protect(&services[i])
+	}
+	return sol
+}
+
+// improve moves a lightpath to a place that carries more, or as much on a shorter route. It
+// prefers one that is free already, where it can be lit before the old one goes dark.
+func (sol *solution) improve(svc *state.Service, i int) {
+	trial, d, lp := sol.trial, &svc.Demand, &svc.Lightpaths[i]
+	if !lp.Lit {
+		return
+	}
+	wish := &rmsa.Wish{Seed: rmsa.Seed(svc.ID, trial.Time)}
+	if len(svc.Lightpaths) > 1 {
+		wish = protect.Apart(trial, d, svc.Lightpaths[1-i].Route, wish.Seed)
+	}
+	best, moved := lp.Placement, false
+	consider := func(wish *rmsa.Wish) {
+		if p, ok := rmsa.Widest(trial, d, wish); ok &&
+			cmp.Or(cmp.Compare(trial.Carried(d, p), trial.Carried(d, best)), compareRoutes(trial, best.Route, p.Route)) > 0 {
+			best, moved = p, true
+		}
+	}
+	consider(wish)
+	trial.Free(d, lp.Placement)
+	consider(wish)
+	if trial.Carried(d, best) < d.Gbps {
+		// Line 13. Its own route need not be among the k shortest.
+		consider(&rmsa.Wish{Routes: []topology.Route{*lp.Route}, Seed: wish.Seed})
+	}
+	if trial.Hold(d, best); moved {
+		sol.changes = append(sol.changes, change{svc.ID, svc.LightpathID(i), d, lp.Placement, best})
+		lp.Placement = best
+	}
+}
+
+func (sol *solution) protect(svc *state.Service) {
+	trial, d := sol.trial, &svc.Demand
+	if len(svc.Lightpaths) == svc.Wants() || !trial.HasTransponders(d, 1) {
+		return
+	}
+	if p, reason := rmsa.Place(trial, d, protect.Apart(trial, d, svc.Lightpaths[0].Route, rmsa.Seed(svc.ID, trial.Time))); reason == "" {
+		trial.Hold(d, p)
+		sol.changes = append(sol.changes, change{service: svc.ID, demand: d, to: p})
+	}
+}
+
+// fitness is what the changes gain, as figures of falling weight, of which more is better.
+func (sol *solution) fitness() []int64 {
+	var mbps, standbys, freed int64
+	served := func(d *state.Demand, p state.Placement) int64 {
+		return int64(math.Round(1000 * sol.trial.Carried(d, p)))
+	}
+	used := func(d *state.Demand, p state.Placement) int64 {
+		return int64(p.Slot.Width * len(p.Route.Fibres(d.OneWay)))
+	}
+	for _, c := range sol.changes {
+		if c.from.Route == nil {
+			standbys++
+			continue
+		}
+		mbps += served(c.demand, c.to) - served(c.demand, c.from)
+		freed += used(c.demand, c.from) - used(c.demand, c.to)
+	}
+	return []int64{mbps, standbys, freed, -int64(len(sol.changes))}
+}

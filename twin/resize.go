@@ -1,0 +1,89 @@
+package twin
+
+import (
+	"fmt"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/planners/spring"
+	"flextwin/twin/state"
+)
+
+// elastic is the name in the log of the plans that resize a service.
+const elastic = "resize"
+
+// decideResize follows Velasco et al. 2017, Tables III and VII, which leave as little unserved as
+// they can: a service in Gb/s that gets only part of what it asks for is squeezed.
+func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]events.Event, error) {
+	svc, err := s.FindService(c.ID)
+	if err != nil {
+		return nil, err
+	}
+	if err := svc.CheckUnit(c); err != nil {
+		return nil, err
+	}
+	steps, problem := resizeSteps(s.Clone(), c)
+	switch {
+	case problem != nil:
+		return single(s, at, &events.ResizeRefused{ResizeService: *c, Reason: problem.Reason, Detail: problem.Detail}), nil
+	case len(steps) == 0:
+		return single(s, at, &events.ServiceResized{ResizeService: *c}), nil
+	}
+	// A slot is never narrower than the terms of a service in slices.
+	terms := events.Step{Op: events.OpResize, Service: c.ID, Gbps: c.Gbps, Slices: c.Slices}
+	if c.Slices > svc.Slices {
+		steps = append(steps, terms)
+	} else {
+		steps = append([]events.Step{terms}, steps...)
+	}
+	d, err := tryPlan(s, at, 0, &events.PlanStarted{Planner: elastic, For: c.ID, Seen: s.Seq}, steps)
+	if err != nil {
+		return nil, fault(err)
+	}
+	return d.events, nil
+}
+
+// resizeSteps returns the push-pull moves of a service's lightpaths and their neighbours. It uses
+// up the trial.
+func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.Step, problem *events.Problem) {
+	svc, allowed := trial.Service(c.ID), 0
+	if trial.Policy.Defrag != state.NoDefrag {
+		allowed = trial.Policy.MaxMoves
+	}
+	if !svc.IsUp() {
+		return nil, events.Refusedf(events.ReasonConflict, "%s is down", svc.ID)
+	}
+	// A squeezed service may ask for less, even if that is still more than it can get.
+	asksMore := c.Gbps > svc.Gbps || c.Slices > svc.Slices
+	svc.Gbps = c.Gbps
+	for i := range svc.Lightpaths {
+		lp, width := &svc.Lightpaths[i], c.Slices
+		if lp.Mode != state.NoMode {
+			width = trial.Graph.Grid.Width(c.Gbps, trial.Graph.Modes[lp.Mode])
+		}
+		if width == lp.Slot.Width {
+			continue
+		}
+		if !lp.Lit {
+			return nil, events.Refusedf(events.ReasonConflict, "lightpath %s is down", svc.LightpathID(i))
+		}
+		slot, shifts := spring.Widen(trial, svc, i, min(width, trial.Graph.Grid.Slices), allowed)
+		if slot.Width == lp.Slot.Width && !asksMore {
+			continue
+		}
+		if slot.Width == lp.Slot.Width || slot.Width < c.Slices {
+			detail := fmt.Sprintf("lightpath %s needs %s and has room for %d", svc.LightpathID(i), events.Count(width, "slice"), slot.Width)
+			if trial.Policy.Defrag == state.NoDefrag {
+				detail += "; policy defrag=shift lets its neighbours be shifted"
+			}
+			return nil, events.Refusedf(events.ReasonSpectrum, "%s", detail)
+		}
+		allowed -= len(shifts)
+		moves := append(shifts, state.Move{Service: svc, Lightpath: i, To: slot})
+		steps = append(steps, trial.Steps(moves, events.PushPull)...)
+		for _, m := range moves {
+			trial.Retune(m)
+		}
+	}
+	return steps, nil
+}

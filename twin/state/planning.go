@@ -1,0 +1,78 @@
+package state
+
+import (
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/twin/spectrum"
+	"flextwin/twin/topology"
+)
+
+// Proposal is a plan that waits for a person.
+type Proposal struct {
+	ID      int64     `json:"id"`
+	Time    time.Time `json:"time"`
+	Trigger int64     `json:"trigger,omitempty"`
+	events.PlanProposed
+}
+
+// Proposals returns those that are open, the oldest first.
+func (s *State) Proposals() []Proposal { return s.proposals }
+
+// FindProposal returns one that is open.
+func (s *State) FindProposal(id int64) (*Proposal, error) {
+	if i := slices.IndexFunc(s.proposals, func(p Proposal) bool { return p.ID == id }); i >= 0 {
+		return &s.proposals[i], nil
+	}
+	return nil, events.NotFoundf("no proposal %d is open; see `flextwin plan list`", id)
+}
+
+func (s *State) closeProposal(id int64) error {
+	if id == 0 {
+		return nil
+	}
+	_, err := s.FindProposal(id)
+	s.proposals = slices.DeleteFunc(s.proposals, func(p Proposal) bool { return p.ID == id })
+	return err
+}
+
+func (s *State) answer(trigger Trigger) {
+	s.pending = slices.DeleteFunc(s.pending, func(t Trigger) bool { return t == trigger })
+}
+
+// Pace is what spaces out the triggers of compaction.
+type Pace struct {
+	// Triggered is the time of the last one.
+	Triggered time.Time `json:"triggered,omitzero"`
+	// Changed is when the spectrum first changed after it, or when the triggers were set. While it
+	// is zero, another run would find nothing new.
+	Changed time.Time `json:"changed,omitzero"`
+}
+
+func (p *Pace) note(e events.Event) {
+	if _, triggered := e.Data.(*events.PlannerTriggered); triggered {
+		*p = Pace{Triggered: e.Time}
+	} else if _, opens := e.Data.(*events.PlanStarted); p.Changed.IsZero() && !opens && events.IsWork(e.Data) {
+		p.Changed = e.Time
+	}
+}
+
+// Load is the share of all fibres' slices that is held.
+func (s *State) Load() float64 {
+	total, free := 0, 0
+	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
+		total += s.Graph.Slices(topology.LinkOf(f))
+		free += s.Spectrum.FreeSlices(f)
+	}
+	return float64(total-free) / float64(max(total, 1))
+}
+
+// Fragmentation is the mean over fibres of the share of free slices outside the widest gap.
+func (s *State) Fragmentation() float64 {
+	sum, fibres := 0.0, spectrum.Fibre(2*len(s.Graph.Links))
+	for f := range fibres {
+		sum += s.Spectrum.Fragmentation(f)
+	}
+	return sum / float64(max(fibres, 1))
+}
