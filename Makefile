@@ -1,7 +1,8 @@
-# What `make demo` and `make test` install if it is missing. Each name has an
-# entry in .ci/install.
+# What `make demo`, `make test` and `make lint` install if it is missing. Each
+# name has an entry in .ci/install.
 DEMO_NEEDS := postgres
-TEST_NEEDS := postgres
+TEST_NEEDS := postgres node npm python3
+LINT_NEEDS := node npm mypy flake8
 
 .PHONY: build demo test lint check-go
 
@@ -17,6 +18,7 @@ test: check-go
 	go test ./...
 
 lint: check-go
+	@bash .ci/install $(LINT_NEEDS)
 	@bash .ci/lint
 
 check-go:

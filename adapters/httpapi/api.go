@@ -65,6 +65,7 @@ func New(c Config) http.Handler {
 	a.reportRoutes()
 	a.whatIfRoutes()
 	a.streamRoutes()
+	a.eventSchemas()
 	mux.Handle("GET /{$}", http.RedirectHandler("/openapi.json", http.StatusFound))
 	return guard(mux)
 }
