@@ -15,6 +15,7 @@ import (
 var Entries = []Entry{
 	erlangB,
 	deepRMSA,
+	defrag,
 }
 
 // Entry is one experiment.
