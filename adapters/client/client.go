@@ -53,11 +53,7 @@ func (c Client) Do(ctx context.Context, command events.Command, result any) erro
 	if err != nil {
 		return err
 	}
-	body, err := json.Marshal(m)
-	if err != nil {
-		return err
-	}
-	return c.Post(ctx, "commands", nil, body, result)
+	return c.Post(ctx, "commands", nil, m.Encode(), result)
 }
 
 // Get reads a route's reply into result. A path that does not start with a slash lies under the branch.

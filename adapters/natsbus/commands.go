@@ -6,7 +6,6 @@ import (
 	"errors"
 	"strings"
 
-	fastjson "github.com/goccy/go-json"
 	"github.com/nats-io/nats.go"
 
 	"flextwin/events"
@@ -72,11 +71,7 @@ func (b *Bus) Send(ctx context.Context, branch string, m events.Message) ([]byte
 	if err := b.Ping(); err != nil {
 		return nil, err
 	}
-	raw, err := fastjson.Marshal(m)
-	if err != nil {
-		return nil, events.Invalidf("the command is not JSON: %v", err)
-	}
-	msg, err := b.pack(ctx, commandPrefix+branch, raw)
+	msg, err := b.pack(ctx, commandPrefix+branch, m.Encode())
 	if err != nil {
 		return nil, err
 	}

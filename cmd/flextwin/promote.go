@@ -59,7 +59,7 @@ func (a *app) branchPromote() *cobra.Command {
 
 func (a *app) printPromotion(r *events.MergeResult) {
 	for i, step := range r.Steps {
-		a.say("%4d. %s", i+1, stepText(step))
+		a.say("%4d. %s", i+1, step)
 	}
 	switch {
 	case len(r.Steps) == 0:
@@ -69,16 +69,4 @@ func (a *app) printPromotion(r *events.MergeResult) {
 	default:
 		a.say("Promoted as plan %d. To take it back, run `flextwin plan undo %[1]d` on the parent.", r.Plan)
 	}
-}
-
-func stepText(s events.Step) string {
-	switch {
-	case s.Op == events.OpPolicy:
-		return "set " + s.Policy.String()
-	case s.Op == events.OpTopology:
-		return "replace the network"
-	case len(s.Lightpaths) > 0:
-		return s.Op + " " + s.Service + ": " + events.PlacesText(s.Lightpaths)
-	}
-	return s.Op + " " + s.Service
 }

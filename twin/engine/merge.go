@@ -83,7 +83,7 @@ func (m *merge) run(r *twin.Runner, now time.Time, actor string) (*events.MergeR
 	if err != nil || len(steps) == 0 {
 		return result, err
 	}
-	decided, err := r.Do(now, actor, &events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Seq: r.State.Seq, Steps: steps})
+	decided, err := r.Do(now, actor, &events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Seq: r.State.Seq, Steps: steps, Approved: true})
 	if err != nil {
 		return nil, err
 	}

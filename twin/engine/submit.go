@@ -36,7 +36,7 @@ func (e *Engine) Submit(branch string, m events.Message, reply func([]byte)) {
 		err = events.CheckBranchName(branch)
 	}
 	if err == nil && j.id != "" {
-		j.digest, err = digest(j.command)
+		j.digest, err = digest(j.command, m.Data)
 	}
 	switch {
 	case err != nil:
@@ -48,11 +48,16 @@ func (e *Engine) Submit(branch string, m events.Message, reply func([]byte)) {
 	}
 }
 
-// digest covers the decoded command, so that a retry may lay out its JSON differently.
-func digest(c events.Command) ([]byte, error) {
-	encoded, err := fastjson.Marshal(c)
-	sum := sha256.Sum256(append(encoded, c.CommandType()...))
-	return sum[:16], err
+// digest covers the decoded command, so that a retry may lay out its JSON differently. A large
+// command is not worth encoding again for that.
+func digest(c events.Command, encoded []byte) (sum []byte, err error) {
+	if len(encoded) < events.Large {
+		encoded, err = fastjson.Marshal(c)
+	}
+	h := sha256.New()
+	h.Write(encoded)
+	h.Write([]byte(c.CommandType()))
+	return h.Sum(nil)[:16], err
 }
 
 func (j *job) fail(err error) { j.reply(encode(events.AsProblem(err))) }
@@ -97,11 +102,13 @@ func (e *Engine) enqueue(j *job) {
 func (e *Engine) retryRemoval(j *job, b *Branch, service string, notFound error) {
 	e.spawn(j, func() {
 		awaited, err := e.Log.AwaitingRemoval(e.ctx, b, []string{service})
-		if err != nil || len(awaited) == 0 {
+		if len(awaited) > 0 {
+			j.awaited = true
+			e.enqueue(j)
+		} else if reply, _ := e.earlierReply(b, j); reply != nil {
+			j.reply(reply) // its twin was recorded meanwhile
+		} else {
 			j.fail(cmp.Or(err, notFound))
-			return
 		}
-		j.awaited = true
-		e.enqueue(j)
 	})
 }

@@ -140,7 +140,7 @@ func (m *merge) policy(was, wanted, present events.Settings) {
 func (m *merge) order(into *state.State) ([]events.Step, error) {
 	trial := &twin.Runner{State: into.Clone(), LeaveTriggers: true}
 	try := func(steps ...events.Step) error {
-		decided, err := trial.Do(twin.Later(m.now, trial.State.Time), "", &events.SubmitPlan{Planner: "merge", Steps: steps})
+		decided, err := trial.Do(twin.Later(m.now, trial.State.Time), "", &events.SubmitPlan{Planner: "merge", Steps: steps, Approved: true})
 		if err == nil && twin.Refusal(twin.Outcome(decided)) != nil {
 			return events.Refusedf(events.ReasonConflict, "%s", twin.Refusal(twin.Outcome(decided)).Detail)
 		}

@@ -28,7 +28,7 @@ import (
 // The pauses between a follower's rounds. Planners wait for the relay; nobody waits for the
 // projections, because a query brings them up to date itself.
 const (
-	relayPause      = 10 * time.Millisecond
+	relayPause      = 25 * time.Millisecond
 	projectionPause = 250 * time.Millisecond
 	drainLimit      = 5 * time.Second
 )
