@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -63,7 +64,13 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		told = append([]string{asked(e.Actor, &data.Request)}, passedOver(data.Tried)...)
 		say("It was set up on %s%s.", place(data.Lightpaths...), t.plan(", by "))
 	case *events.ServiceRefused:
-		say("%s It was refused for %s: %s.", asked(e.Actor, &data.Request), lacking(data.Reason), events.Obstacle(data.Reason, data.Tried))
+		say("%s It was refused for %s: %s.", asked(e.Actor, &data.Request), lacking(data.Reason), cmp.Or(data.Detail, events.Obstacle(data.Reason, data.Tried)))
+	case *events.ServiceResized:
+		say("%s resized it to %s.", e.Actor, size(data.ResizeService))
+	case *events.ResizeRefused:
+		say("%s asked to resize it to %s, which was refused: %s.", e.Actor, size(data.ResizeService), data.Detail)
+	case *events.HardwareFaulted:
+		say("Device %s.", e.Summary())
 	case *events.ServiceRemoved:
 		if data.Expired {
 			say("It reached the end of its duration.")
@@ -77,6 +84,8 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		if slices.Contains(data.Services, t.service) {
 			t.downSince = e.Time
 			say("That took it down.")
+		} else {
+			say("It switched to its other lightpath, and stayed up.")
 		}
 	case *events.LinkRepaired:
 		say("Link %s was repaired (reported by %s).%s", data.Link, e.Actor, t.upAgain(e))
@@ -114,6 +123,10 @@ func asked(actor string, r *events.Request) string {
 	return text + "."
 }
 
+func size(c events.ResizeService) string {
+	return (&events.Request{Gbps: c.Gbps, Slices: c.Slices}).Size()
+}
+
 func passedOver(tried []events.Attempt) []string {
 	told := make([]string, len(tried))
 	for i, a := range tried {
@@ -135,7 +148,10 @@ func lacking(reason events.Reason) string {
 func place(lightpaths ...events.Lightpath) string {
 	texts := make([]string, len(lightpaths))
 	for i, lp := range lightpaths {
-		texts[i] = fmt.Sprintf("%s (%s)", lp, strings.TrimSuffix(fmt.Sprintf("%.10g km, %s", lp.KM, lp.Mode), ", "))
+		texts[i] = fmt.Sprintf("%s (%.10g km)", lp, lp.KM)
+		if lp.Mode != "" {
+			texts[i] = fmt.Sprintf("%s (%.10g km, %.10g Gb/s in %s)", lp, lp.KM, lp.Gbps, lp.Mode)
+		}
 	}
 	return strings.Join(texts, " and on ")
 }

@@ -48,8 +48,9 @@ func Cuts(ctx context.Context, s *state.State, each string, workers int) ([]Cut,
 		return nil, err
 	}
 	// What is down already has had its restoration, or gets it now and not with every cut.
+	// Nobody is there to approve a plan.
 	base := s.Clone()
-	if err := (&twin.Runner{State: base}).CatchUp(base.Time); err != nil {
+	if _, err := (&twin.Runner{State: base}).Do(base.Time, "", &events.SetPolicy{Policy: events.Settings{"restoration_mode": "auto"}}); err != nil {
 		return nil, err
 	}
 	group, running := errgroup.WithContext(ctx)

@@ -1,9 +1,11 @@
 package whatif
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"flextwin/events"
@@ -64,11 +66,22 @@ func sameTerms(a, b *state.Held) bool {
 	return reflect.DeepEqual(a.Request, b.Request) && a.End.Equal(b.End)
 }
 
+func sameButForSize(a, b *state.Held) bool {
+	resized := *a
+	resized.Gbps, resized.Slices = b.Gbps, b.Slices
+	return (a.Slices > 0) == (b.Slices > 0) && sameTerms(&resized, b)
+}
+
 func same(a, b *state.Held) bool {
 	if a == nil || b == nil {
 		return a == b
 	}
-	return sameTerms(a, b) && slices.EqualFunc(a.Lightpaths, b.Lightpaths, samePlace)
+	return sameTerms(a, b) && slices.EqualFunc(byID(a.Lightpaths), byID(b.Lightpaths), samePlace)
+}
+
+// byID takes no notice of which lightpath of a protected service is the working one.
+func byID(lightpaths []events.Lightpath) []events.Lightpath {
+	return slices.SortedFunc(slices.Values(lightpaths), func(a, b events.Lightpath) int { return strings.Compare(a.ID, b.ID) })
 }
 
 func (m *merge) conflictf(format string, args ...any) {
@@ -79,30 +92,23 @@ func (m *merge) conflictf(format string, args ...any) {
 func (m *merge) service(was, wanted, present *state.Held) {
 	switch {
 	case same(was, wanted), same(present, wanted):
-	case was != nil && present == nil && sameTerms(was, wanted):
-		// It was only moved there, and has ended here: it stays ended.
+	case was != nil && present == nil && sameButForSize(was, wanted):
+		// It was only moved or resized there, and has ended here: it stays ended.
 	case wanted == nil && sameTerms(was, present):
 		m.remove(present)
 	case was == nil && present == nil:
 		m.add(wanted)
 	case present == nil || wanted == nil || was == nil && !sameTerms(present, wanted):
-		m.conflictf("service %q was changed on both sides", firstOf(present, wanted).ID)
+		m.conflictf("service %q was changed on both sides", cmp.Or(present, wanted).ID)
 	case was != nil && !same(was, present):
 		m.conflictf("service %q was changed on both sides: it lies on %s, and would go to %s",
 			present.ID, events.PlacesText(present.Lightpaths), events.PlacesText(wanted.Lightpaths))
-	case sameTerms(present, wanted) && !present.Pinned:
+	case sameButForSize(present, wanted) && !present.Pinned:
 		m.movers = append(m.movers, wanted)
 	default:
 		m.remove(present)
 		m.add(wanted)
 	}
-}
-
-func firstOf(a, b *state.Held) *state.Held {
-	if a != nil {
-		return a
-	}
-	return b
 }
 
 func (m *merge) remove(svc *state.Held) {

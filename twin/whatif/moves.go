@@ -20,8 +20,8 @@ func releases(s *state.State, movers []*state.Held) []events.Step {
 // mover is a service on its way from the slots that it holds to those that it wants.
 type mover struct {
 	*state.Held
-	oneWay       bool
-	holds, wants []state.Placement
+	oneWay, resized bool
+	holds, wants    []state.Placement
 	// located is false if the network does not have the place, which the kernel will report.
 	located bool
 }
@@ -64,7 +64,7 @@ func orderMoves(s *state.State, services []*state.Held) (steps []events.Step) {
 }
 
 func newMover(s *state.State, svc *state.Service, wanted *state.Held) *mover {
-	m := &mover{Held: wanted, oneWay: svc.OneWay, located: true}
+	m := &mover{Held: wanted, oneWay: svc.OneWay, resized: svc.Gbps != wanted.Gbps || svc.Slices != wanted.Slices, located: true}
 	for _, lp := range svc.Lightpaths {
 		m.holds = append(m.holds, lp.Placement)
 	}
@@ -98,11 +98,18 @@ func (m *mover) move(trial *state.State) bool {
 }
 
 func (m *mover) steps() (steps []events.Step) {
+	resize := events.Step{Op: events.OpResize, Service: m.ID, Gbps: m.Gbps, Slices: m.Slices}
 	if len(m.holds) == 1 && len(m.wants) == 1 {
+		if resize.Lightpaths = m.Lightpaths; m.resized {
+			return []events.Step{resize}
+		}
 		return []events.Step{{Op: events.OpMove, Service: m.ID, Lightpaths: m.Lightpaths}}
 	}
 	if len(m.holds) > 0 {
 		steps = append(steps, events.Step{Op: events.OpRelease, Service: m.ID})
+	}
+	if m.resized {
+		steps = append(steps, resize)
 	}
 	if len(m.wants) > 0 {
 		steps = append(steps, events.Step{Op: events.OpLight, Service: m.ID, Lightpaths: m.Lightpaths})

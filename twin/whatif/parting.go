@@ -68,6 +68,6 @@ func decision(event events.Payload) (service string, places []events.Lightpath, 
 }
 
 func samePlace(a, b events.Lightpath) bool {
-	return a.FirstSlice == b.FirstSlice && a.Slices == b.Slices && a.Mode == b.Mode &&
+	return a.FirstSlice == b.FirstSlice && a.Slices == b.Slices && a.Mode == b.Mode && a.Gbps == b.Gbps &&
 		slices.Equal(a.Route, b.Route) && slices.Equal(a.LinkIDs, b.LinkIDs)
 }

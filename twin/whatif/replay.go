@@ -94,8 +94,11 @@ func (r *Replay) play(e events.Event, row *events.Row) error {
 			return nil // it was taken away
 		}
 	}
-	if row.Action == events.ActionAdd {
+	switch row.Action {
+	case events.ActionAdd:
 		return r.request(e, row)
+	case events.ActionResize:
+		r.adapt(&row.Request)
 	}
 	_, err := r.runner.Play(row, "")
 	return err
