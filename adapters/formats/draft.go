@@ -20,6 +20,13 @@ type draft struct {
 
 	// unsureCoordinates is set where they may be places on a drawing rather than on the globe.
 	unsureCoordinates bool
+	// drawn is set where the file says that they are.
+	drawn bool
+	// byPosition is set where a traffic matrix may mean a network's nodes by their order, and
+	// unlabelled where it must.
+	byPosition, unlabelled bool
+	// empty lists the demands that had nothing to carry.
+	empty []string
 	// mayLackLinks is set for a traffic matrix.
 	mayLackLinks bool
 	// locate returns the line of a field such as "modes[1].name", for formats that can tell.

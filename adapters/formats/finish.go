@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -34,13 +35,14 @@ func (d *draft) finish(format string, o NetworkOptions) (*NetworkFile, error) {
 	if err := d.validate(file.Network); err != nil {
 		return nil, err
 	}
-	d.settleRoutes()
 	var err error
 	if file.Demands, err = d.finishDemands(o.DemandScale); err != nil {
 		return nil, err
 	}
 	d.warnOfIslands()
-	file.Warnings = d.warnings
+	if file.Warnings = d.warnings; len(d.aliases) > 0 {
+		file.aliases = d.aliases
+	}
 	return file, nil
 }
 
@@ -95,6 +97,9 @@ func (d *draft) pairBy(class func(draftLink) float64, reconcile func(first *draf
 		}
 		first := &kept[waiting[back][0]]
 		waiting[back], first.oneWay = waiting[back][1:], false
+		if l.Slices > 0 {
+			first.Slices = min(l.Slices, cmp.Or(first.Slices, l.Slices))
+		}
 		first.RiskGroups = slices.Compact(slices.Sorted(slices.Values(slices.Concat(first.RiskGroups, l.RiskGroups))))
 		if reconcile != nil {
 			reconcile(first, l)
@@ -156,6 +161,8 @@ func (d *draft) settleRoutes() {
 }
 
 func (d *draft) finishDemands(scale float64) ([]events.Request, error) {
+	d.warn("nothing to carry for", "demand", d.empty, "left out")
+	d.settleRoutes()
 	lines := map[string]int{}
 	for _, demand := range d.demands {
 		if first, taken := lines[demand.ID]; taken && demand.ID != "" {

@@ -97,7 +97,7 @@ func ReadHistory(name string, data []byte, o HistoryOptions) (*HistoryFile, erro
 }
 
 func readHistory(data []byte, o HistoryOptions, warnings *text.Warnings) ([]events.Row, error) {
-	content, err := text.Decode(data, o.Encoding, warnings)
+	content, err := decodeTable(data, o.Encoding, historyColumns, warnings)
 	if err != nil {
 		return nil, err
 	}

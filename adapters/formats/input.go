@@ -41,6 +41,9 @@ func newInput(data []byte, encoding string, warnings *text.Warnings) (*input, er
 	}, nil
 }
 
+// top returns as much of the text as it takes to know a format.
+func (in *input) top() string { return in.text[:min(len(in.text), 1<<16)] }
+
 func (in *input) startsWith(prefix string) bool {
 	return strings.HasPrefix(strings.TrimSpace(in.text), prefix)
 }

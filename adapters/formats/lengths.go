@@ -64,6 +64,9 @@ func (d *draft) whyNotGeographic(placed []events.Node) string {
 		}
 		distinct = distinct || *n.Lat != *placed[0].Lat || *n.Lon != *placed[0].Lon
 	}
+	if d.drawn {
+		return "the file says"
+	}
 	if !d.unsureCoordinates {
 		return ""
 	}

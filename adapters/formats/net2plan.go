@@ -133,7 +133,6 @@ func addNet2PlanLinks(d *draft, links []*xmltree.Element, riskGroups map[string]
 }
 
 func addNet2PlanDemands(d *draft, layer *xmltree.Element) error {
-	var empty []string
 	for _, e := range layer.Find("demand", "demandEntry") {
 		from, to, unknown := d.ends(e.Attribute("ingressNodeId"), e.Attribute("egressNodeId"), e.Line)
 		gbps, bad := e.Number("traffic", e.Attribute("offeredTraffic", "offeredTrafficInErlangs"))
@@ -142,12 +141,8 @@ func addNet2PlanDemands(d *draft, layer *xmltree.Element) error {
 			return err
 		case gbps == nil:
 			return text.Faultf(e.Line, "the demand has no offeredTraffic; add it")
-		case *gbps == 0 || from == to:
-			empty = append(empty, from+" to "+to)
-		default:
-			d.demands = append(d.demands, draftDemand{Request: events.Request{From: from, To: to, Gbps: *gbps, Direction: events.OneWay}, line: e.Line})
 		}
+		d.addTraffic(from, to, gbps, e.Line)
 	}
-	d.warn("nothing to carry for", "demand", empty, "left out")
 	return nil
 }

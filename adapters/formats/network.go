@@ -27,28 +27,61 @@ type NetworkOptions struct {
 
 // NetworkFile is what a network file holds.
 type NetworkFile struct {
-	// Format is flextwin, link-table, graphml, net2plan or built-in.
+	// Format is the name of a format, such as graphml, or built-in.
 	Format string
-	// Network lists every node, and is valid. The one exception is a traffic matrix, which has
-	// nodes and demands but no links: it can be inspected, and Network.Validate refuses it.
+	// Network lists every node, and is valid. The exceptions have no links, as a traffic
+	// matrix has none: they can be inspected, and Network.Validate refuses them.
 	Network events.Network
 	// Demands are valid, have ids, and name the network's nodes.
 	Demands []events.Request
 	// Warnings says what was assumed or left out, once for each kind of thing.
 	Warnings []string
+
+	// aliases maps what else a file of demands may call a node to its name.
+	aliases map[string]string
+}
+
+type networkFormat struct {
+	name       string
+	recognize  func(*input) bool
+	read       func(*input, *draft) error
+	hasDemands bool
 }
 
 // networkFormats is tried in order, so the formats that are surest to know come first.
-var networkFormats = []struct {
-	name      string
-	recognize func(*input) bool
-	read      func(*input, *draft) error
-}{
-	{"gnpy", isGNPy, readGNPy},
-	{"graphml", isGraphML, readGraphML},
-	{"net2plan", isNet2Plan, readNet2Plan},
-	{"flextwin", isNative, readNative},
-	{"link-table", isLinkTable, readLinkTable},
+var networkFormats = []networkFormat{
+	{"graphml", isGraphML, readGraphML, false},
+	{"sndlib-xml", isSNDlibXML, readSNDlibXML, true},
+	{"net2plan", isNet2Plan, readNet2Plan, true},
+	{"sndlib", isSNDlibNative, readSNDlibNative, true},
+	{"gml", isGML, readGML, false},
+	{"gnpy", isGNPy, readGNPy, true},
+	{"tapi", isTAPI, readTAPI, true},
+	{"flexnetsim", isFlexNetSim, readFlexNetSim, false},
+	{"node-link", isNodeLink, readNodeLink, true},
+	{"flextwin", isNative, readNative, true},
+	{"edge-list", isEdgeList, readEdgeList, false},
+	{"link-table", isLinkTable, readLinkTable, false},
+}
+
+// formatOf returns a format whose reader says what is wrong, if the file is in none.
+func formatOf(in *input) networkFormat {
+	for _, format := range networkFormats {
+		if format.recognize(in) {
+			return format
+		}
+	}
+	return networkFormat{read: refuseUnknown}
+}
+
+func refuseUnknown(in *input, _ *draft) error {
+	if in.startsWith("<") {
+		if _, err := in.xml(); err != nil {
+			return err
+		}
+	}
+	return text.Faultf(1, "this is no network that flextwin reads; give a YAML or JSON file with links, a table with the header a,b,km, "+
+		"a list of two nodes and a length on each line, or GraphML, GML, Net2Plan, SNDlib, GNPy, Flex Net Sim or T-API")
 }
 
 // ReadNetwork reads a network in any format, which it knows by content. The name is for messages.
@@ -70,20 +103,11 @@ func readNetwork(data []byte, o NetworkOptions) (*NetworkFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, format := range networkFormats {
-		if format.recognize(in) {
-			if err := format.read(in, d); err != nil {
-				return nil, err
-			}
-			return d.finish(format.name, o)
-		}
+	format := formatOf(in)
+	if err := format.read(in, d); err != nil {
+		return nil, err
 	}
-	if in.startsWith("<") {
-		if _, err := in.xml(); err != nil {
-			return nil, err
-		}
-	}
-	return nil, text.Faultf(1, "this is no network that flextwin reads; give a YAML or JSON file with links, a CSV with the header a,b,km, GraphML or Net2Plan")
+	return d.finish(format.name, o)
 }
 
 func (o NetworkOptions) withDefaults() (NetworkOptions, error) {

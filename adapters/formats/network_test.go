@@ -2,10 +2,10 @@ package formats_test
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
-	"path"
 	"strings"
 	"testing"
 	"time"
@@ -19,18 +19,20 @@ func TestRealFilesGiveTheirCounts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	formatOf := map[string]string{"net2plan": "net2plan", "zoo-graphml": "graphml", "reference": "link-table"}
-	tried := map[string]bool{}
-	for _, row := range rows {
-		if format := formatOf[path.Dir(row[0])]; format != "" {
-			tried[format] = true
-			t.Run(row[0], func(t *testing.T) {
-				f := network(t, string(shared(t, row[0])), formats.NetworkOptions{})
-				wantEqual(t, fmt.Sprintln(f.Format, len(f.Network.Nodes), len(f.Network.Links), len(f.Demands)), fmt.Sprintln(format, row[1], row[2], row[3]))
-			})
-		}
+	formatOf := map[string]string{
+		"zoo-graphml": "graphml", "zoo-gml": "gml", "reference": "link-table", "nodelink-json": "node-link", "plain-text": "edge-list", "sndlib-format": "sndlib",
 	}
-	wantEqual(t, len(tried), len(formatOf))
+	for _, row := range rows[1:] {
+		t.Run(row[0], func(t *testing.T) {
+			f := network(t, string(shared(t, row[0])), formats.NetworkOptions{})
+			folder, _, _ := strings.Cut(row[0], "/")
+			got := []string{strings.TrimSuffix(f.Format, "-xml"), fmt.Sprint(len(f.Network.Nodes)), fmt.Sprint(len(f.Network.Links)), fmt.Sprint(len(f.Demands))}
+			if row[1] == "" { // a file of requests
+				row[1], row[2] = got[1], "0"
+			}
+			wantEqual(t, got, []string{cmp.Or(formatOf[folder], folder), row[1], row[2], row[3]})
+		})
+	}
 }
 
 const ownFile = `
@@ -245,7 +247,7 @@ func FuzzReadNetwork(f *testing.F) {
 		}
 		wantEqual(t, len(file.Network.WithDefaults().Nodes), len(file.Network.Nodes))
 		command := events.ImportTopology{Network: file.Network, Demands: file.Demands}
-		if err := command.Validate(); err != nil && (len(file.Network.Links) > 0 || file.Format != "net2plan") {
+		if err := command.Validate(); err != nil && len(file.Network.Links) > 0 {
 			t.Fatal(err)
 		}
 	})

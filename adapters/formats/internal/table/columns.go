@@ -122,3 +122,15 @@ func names(columns []Column) string {
 	}
 	return strings.Join(all, ", ")
 }
+
+// Named returns the column under another name, which still knows the old one.
+func (c Column) Named(name string) Column {
+	c.Name, c.Also = name, slices.Concat([]string{text.Fold(c.Name)}, c.Also)
+	return c
+}
+
+// Optional returns the column as one that a table may lack.
+func (c Column) Optional() Column {
+	c.Required = false
+	return c
+}
