@@ -1,0 +1,186 @@
+package server_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"flextwin/cmd/flextwin/internal/servertest"
+	"flextwin/events"
+	"flextwin/projections"
+	"flextwin/twin/twintest"
+)
+
+// withTriangle starts a server whose main has twintest.Triangle.
+func withTriangle(t *testing.T) *servertest.Server {
+	t.Parallel()
+	s := servertest.Start(t)
+	s.On(t, events.Main).Run(&events.ImportTopology{Network: twintest.Triangle()})
+	return s
+}
+
+func stream(t *testing.T, s *servertest.Server) jetstream.Stream {
+	js, err := jetstream.New(s.NATS)
+	twintest.Must(t, err)
+	stream, err := js.Stream(t.Context(), "FLEXTWIN")
+	twintest.Must(t, err)
+	return stream
+}
+
+// wantFeed waits for a branch's last event, and then wants JetStream to hold the branch's own
+// events once each, in order, and nothing else. It returns them as they were published.
+func wantFeed(t *testing.T, s *servertest.Server, branch string) (feed []events.Record) {
+	t.Helper()
+	own := slices.DeleteFunc(s.On(t, branch).Events(nil), func(e projections.Entry) bool { return e.Branch != branch })
+	subjects, stored := "flextwin.evt."+branch+".", stream(t, s)
+	servertest.Eventually(t, "the relay has reached the head of "+branch, func() bool {
+		last, err := stored.GetLastMsgForSubject(t.Context(), subjects+">")
+		return err == nil && strings.Contains(string(last.Data), own[len(own)-1].Hash.String())
+	})
+	consumer, err := stored.CreateConsumer(t.Context(), jetstream.ConsumerConfig{FilterSubject: subjects + ">", AckPolicy: jetstream.AckNonePolicy})
+	twintest.Must(t, err)
+	twintest.Same(t, "the number of messages of "+branch, consumer.CachedInfo().NumPending, len(own))
+	batch, err := consumer.Fetch(len(own), jetstream.FetchMaxWait(servertest.Patience))
+	twintest.Must(t, err)
+	for msg := range batch.Messages() {
+		var got events.Record
+		twintest.Must(t, json.Unmarshal(msg.Data(), &got))
+		want := own[len(feed)].Record
+		if len(want.Data) > 1<<20 {
+			want.Data = nil // a subscriber fetches it over HTTP
+		}
+		twintest.Same(t, "a message", []any{msg.Subject(), got}, []any{subjects + want.Type, want})
+		feed = append(feed, got)
+	}
+	twintest.Same(t, "the messages fetched", len(feed), len(own))
+	return feed
+}
+
+func requests(count int, idPrefix string) *events.ImportHistory {
+	history := &events.ImportHistory{}
+	for i := range count {
+		history.Rows = append(history.Rows, events.Row{Time: servertest.Epoch, Action: events.ActionAdd, Request: twintest.Add(fmt.Sprint(idPrefix, i), 1).Request})
+	}
+	return history
+}
+
+func TestJetStreamHasEveryEventOnceAndInOrder(t *testing.T) {
+	s := withTriangle(t)
+	s.On(t, events.Main).Fork("März").Run(requests(1100, "old"), twintest.Cut())
+	s.On(t, events.Main).Run(twintest.Add("s", 1), twintest.Cut())
+	check := func() {
+		t.Helper()
+		wantFeed(t, s, events.Main)
+		wantFeed(t, s, "März")
+	}
+	check()
+
+	t.Log("a branch's name is used again")
+	s.On(t, events.Main).Run(&events.DeleteBranch{Name: "März"}, &events.CreateBranch{Name: "März", At: "1"})
+	s.On(t, "März").Run(requests(3, "new"))
+	check()
+
+	t.Log("the server restarts")
+	s.Restart()
+	s.On(t, "März").Run(twintest.Add("later", 1))
+	check()
+
+	t.Log("JetStream's folder is lost")
+	s.Stop()
+	twintest.Must(t, os.RemoveAll(filepath.Join(s.Config.Data, "nats")))
+	s.Restart()
+	check()
+
+	t.Log("the stream is deleted while the server runs")
+	js, err := jetstream.New(s.NATS)
+	twintest.Must(t, err)
+	twintest.Must(t, js.DeleteStream(t.Context(), "FLEXTWIN"))
+	s.On(t, "März").Run(twintest.Add("last", 1))
+	servertest.Eventually(t, "the stream is back", func() bool {
+		_, err := js.Stream(t.Context(), "FLEXTWIN")
+		return err == nil
+	})
+	check()
+
+	// The planner has heard of the cut up to three times.
+	twintest.Same(t, "the plans on main", len(s.On(t, events.Main).Events(url.Values{"type": {"plan.started"}})), 1)
+}
+
+func TestRestorationOnMainIsAJetStreamSubscriber(t *testing.T) {
+	s := withTriangle(t)
+	main := s.On(t, events.Main)
+	main.Run(twintest.Add("s", 2))
+	trial := main.Fork("trial")
+	servertest.Eventually(t, "the planner's consumer is paused", func() bool {
+		_, err := stream(t, s).PauseConsumer(t.Context(), "planner-restoration", time.Now().Add(time.Hour))
+		return err == nil
+	})
+
+	var cut events.LinkResult
+	main.NoWait = true
+	twintest.Must(t, main.Do(t.Context(), twintest.Cut(), &cut))
+	twintest.Same(t, "the cut's reply", []any{cut.Unsettled, cut.Affected}, []any{true, []string{"s"}})
+	trial.Run(twintest.Cut())
+	twintest.Same(t, "the route on a branch", trial.View("").Lightpaths[0].Route, []string{"A", "C", "B"})
+	main.Run(twintest.Add("meanwhile", 1))
+	wantFeed(t, s, events.Main)
+	twintest.Same(t, "the service while the consumer is paused", main.View("").Services[0].Status, events.Down)
+
+	// The cut is still owed its plan after a restart.
+	s.Restart()
+	main = s.On(t, events.Main)
+	_, err := stream(t, s).ResumeConsumer(t.Context(), "planner-restoration")
+	twintest.Must(t, err)
+	servertest.Eventually(t, "the service is restored", func() bool { return main.View("").Services[0].Status == events.Up })
+	plan := main.Events(url.Values{"type": {"plan.started"}})[0]
+	twintest.Same(t, "the plan's actor and cause", []any{plan.Actor, plan.Cause}, []any{"planner:restoration", cut.Seq})
+	main.Verify()
+}
+
+func TestCommandsAsAnyNATSClientWritesThem(t *testing.T) {
+	s := withTriangle(t)
+	s.On(t, events.Main).Fork("b")
+	const add = `{"id":"c1","type":"service.add","data":{"id":"s1","from":"A","to":"B","gbps":100}}`
+	for _, c := range []struct{ branch, message, want string }{
+		{"b", add, `{"status":"ok","seq":2,`},
+		{"b", `{"data": {"gbps": 1e2, "to": "B", "from": "A", "id": "s1"}, "type": "service.add", "id": "c1"}`, `{"status":"ok","seq":2,`},
+		{"b", `{"type":"service.add","data":{"from":"A","to":"B","slices":9}}`, `{"status":"refused","reason":"spectrum",`},
+		{"b", `{"type":"service.add","data":{"from":"A","to":"B","slices":0}}`, `{"status":"invalid",`},
+		{"b", `{"type":"service.add"}`, `{"status":"invalid",`},
+		{"b", `{"type":"service.add","data":null}`, `{"status":"invalid",`},
+		{"b", `{"id":"\u0000","type":"service.remove","data":{"id":"s1"}}`, `{"status":"invalid",`},
+		{"b", add + add, `{"status":"invalid",`},
+		{"b", `not JSON`, `{"status":"invalid",`},
+		{"b", ``, `{"status":"invalid",`},
+		{"b.c", add, `{"status":"invalid",`},
+		{"absent", add, `{"status":"invalid","reason":"not-found",`},
+	} {
+		if reply := string(s.Request(t, c.branch, c.message)); !strings.HasPrefix(reply, c.want) {
+			t.Errorf("%s on %s:\n got %s\nwant %s…", c.message, c.branch, reply, c.want)
+		}
+	}
+	twintest.Same(t, "the branch's last event", s.On(t, "b").View("").Seq, 3)
+}
+
+func TestCommandsEventsAndRepliesLargerThanANATSMessage(t *testing.T) {
+	s := withTriangle(t)
+	const count = 6000
+	big := s.On(t, events.Main).Fork("big")
+	long := strings.Repeat("x", 190)
+	network := events.Network{Grid: events.Grid{Slices: count}, Links: []events.Link{{A: "A", B: "B", KM: 1}}}
+	big.Run(&events.ImportTopology{Network: network}, &events.SetPolicy{Policy: events.Settings{"restoration": "off"}}, requests(count, long))
+
+	var cut events.LinkResult
+	twintest.Must(t, big.Do(t.Context(), twintest.Cut(), &cut))
+	twintest.Same(t, "the services in the reply", []int{len(cut.Affected), len(cut.Down)}, []int{count, count})
+	feed := wantFeed(t, s, "big")
+	twintest.Same(t, "the data of an event too large to publish", feed[len(feed)-1].Data, nil)
+}

@@ -1,0 +1,165 @@
+package server_test
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"maps"
+	"net/url"
+	"os"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"flextwin/adapters/localpg/pgtest"
+	"flextwin/cmd/flextwin/internal/servertest"
+	"flextwin/events"
+	"flextwin/projections"
+	"flextwin/twin"
+	"flextwin/twin/engine"
+	"flextwin/twin/state"
+	"flextwin/twin/twintest"
+)
+
+func TestMain(m *testing.M) {
+	// Defaults only: the command line is read after this.
+	_, _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "8"), flag.Set("rapid.nofailfile", "true")
+	os.Exit(pgtest.Main(m))
+}
+
+// modelled is a branch of the server beside a kernel that has had only that branch's commands.
+type modelled struct {
+	servertest.Branch
+	name  string
+	model *state.State
+	// past is the model after each command, by sequence number.
+	past map[int64]*state.State
+}
+
+func (m *modelled) step(t *rapid.T, s *servertest.Server, c events.Command) {
+	var got error
+	if rapid.Bool().Draw(t, "over NATS") {
+		got = s.Send(t, m.name, c)
+	} else {
+		got = m.Do(t.Context(), c, &events.Ack{})
+	}
+	b, err := s.Store.Branch(t.Context(), m.name)
+	twintest.Must(t, err)
+	runner := twin.Runner{State: m.model, Scope: b.ID}
+	decided, want := runner.Do(m.model.Time, "test", c)
+	if want == nil && twin.Refusal(decided[0]) != nil {
+		want = twin.Refusal(decided[0])
+	}
+	if removal, ok := c.(*events.RemoveService); ok && want != nil && got == nil {
+		// Only the log remembers a request that was refused or has run out.
+		history := m.Events(url.Values{"service": {removal.ID}})
+		if len(history) < 2 || !slices.Contains([]string{"service.refused", "service.removed"}, history[len(history)-2].Type) {
+			t.Fatalf("%s was removed after %+v", removal.ID, history)
+		}
+		_, want = runner.Play(&events.Row{Time: m.model.Time, Action: events.ActionRemove, Request: events.Request{ID: removal.ID}}, "test")
+	}
+	twintest.Same(t, "the outcome of "+c.CommandType(), got, want)
+	m.past[m.model.Seq] = m.model.Clone()
+}
+
+func (m *modelled) drawPast(t *rapid.T) (events.Point, *state.State) {
+	seq := rapid.SampledFrom(slices.Sorted(maps.Keys(m.past))).Draw(t, "seq")
+	return events.Point(fmt.Sprint(seq)), m.past[seq]
+}
+
+func (m *modelled) fork(t *rapid.T, s *servertest.Server, name string) *modelled {
+	at, then := m.drawPast(t)
+	m.Run(&events.CreateBranch{Name: name, At: at})
+	past := maps.Clone(m.past)
+	maps.DeleteFunc(past, func(seq int64, _ *state.State) bool { return seq > then.Seq })
+	return &modelled{s.On(t, name), name, then.Clone(), past}
+}
+
+// check compares all that the server says of a branch with the model. It returns the projections.
+func (m *modelled) check(t *rapid.T, s *servertest.Server, at events.Point, then *state.State) (projected []any) {
+	live := m.View("")
+	twintest.Same(t, "the live state", live, m.model.View(m.name))
+	twintest.Same(t, "a past state", m.View(at), then.View(m.name))
+	twintest.Must(t, twintest.CheckRules(live))
+	m.Verify()
+	b, err := s.Store.Branch(t.Context(), m.name)
+	twintest.Must(t, err)
+	replayed, err := engine.Replay(t.Context(), s.Store, b)
+	twintest.Must(t, err)
+	twintest.Same(t, "the replayed state", replayed.View(m.name), live)
+
+	projected = append(m.spectra(t, "", live), m.spectra(t, at, then.View(m.name))...)
+	all := m.Events(nil)
+	for _, svc := range live.Services {
+		history := m.Events(url.Values{"service": {svc.ID}})
+		twintest.Same(t, "the history of "+svc.ID, history, slices.DeleteFunc(slices.Clone(all), func(e projections.Entry) bool {
+			return !mentions(e, svc.ID)
+		}))
+		projected = append(projected, history)
+	}
+	return projected
+}
+
+// mentions goes by an event's text alone, and so does not lean on the projection's fold.
+func mentions(e projections.Entry, service string) bool {
+	return bytes.Contains(e.Data, []byte(`"`+service+`"`))
+}
+
+// spectra checks each link's projected slots against the lightpaths of a state.
+func (m *modelled) spectra(t *rapid.T, at events.Point, v *state.View) (all []any) {
+	for _, l := range v.Links {
+		var spectrum projections.LinkSpectrum
+		twintest.Must(t, m.Get(t.Context(), "spectrum", url.Values{"link": {l.ID}, "at": {string(at)}}, &spectrum))
+		got, want := map[string][]any{}, map[string][]any{}
+		for _, slot := range spectrum.Slots {
+			got[slot.Lightpath] = []any{slot.Service, slot.FirstSlice, slot.Slices, slot.Toward}
+		}
+		for _, lp := range v.Lightpaths {
+			if hop := slices.Index(lp.LinkIDs, l.ID); hop >= 0 {
+				toward := ""
+				if lp.Direction == events.OneWay {
+					toward = lp.Route[hop+1]
+				}
+				want[lp.ID] = []any{lp.Service, lp.FirstSlice, lp.Slices, toward}
+			}
+		}
+		twintest.Same(t, "the projected spectrum of "+l.ID, got, want)
+		all = append(all, spectrum)
+	}
+	return all
+}
+
+func TestRandomCommandsOnRandomBranches(t *testing.T) {
+	t.Parallel()
+	s := servertest.Start(t)
+	rapid.Check(t, func(t *rapid.T) {
+		// Every run takes the same names, so what a deleted branch leaves behind would show.
+		main := s.On(t, events.Main)
+		untouched := main.View("")
+		root := &modelled{main.Fork("b0"), "b0", state.New(), map[int64]*state.State{}}
+		root.model.Time = servertest.Epoch
+		branches := []*modelled{root}
+		defer func() {
+			for _, b := range slices.Backward(branches) {
+				main.Run(&events.DeleteBranch{Name: b.name})
+			}
+		}()
+		root.step(t, s, &events.ImportTopology{Network: twintest.Network(t)})
+		for i := 1; i < 80; i++ {
+			b := rapid.SampledFrom(branches).Draw(t, "branch")
+			if i%20 == 0 {
+				branches = append(branches, b.fork(t, s, fmt.Sprint("b", len(branches))))
+			}
+			b.step(t, s, twintest.Command(t, b.model.View("")))
+		}
+		for _, b := range branches {
+			at, then := b.drawPast(t)
+			projected := b.check(t, s, at, then)
+			s.SQL(t, `DELETE FROM link_rows; DELETE FROM service_rows`)
+			twintest.Must(t, b.Post(t.Context(), "/v1/projections/rebuild", nil, nil, &struct{}{}))
+			twintest.Same(t, "the rebuilt projections", b.check(t, s, at, then), projected)
+		}
+		twintest.Same(t, "main", main.View(""), untouched)
+	})
+}

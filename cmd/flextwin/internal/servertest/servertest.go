@@ -1,0 +1,175 @@
+// Package servertest runs a whole server inside a test: a database from pgtest, an embedded NATS
+// and the HTTP API, on free loopback ports. The package's TestMain must call pgtest.Main.
+package servertest
+
+import (
+	"context"
+	"encoding/json"
+	"net/url"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
+
+	"flextwin/adapters/client"
+	"flextwin/adapters/localpg/pgtest"
+	"flextwin/cmd/flextwin/internal/server"
+	"flextwin/events"
+	"flextwin/projections"
+	"flextwin/twin/engine"
+	"flextwin/twin/state"
+	"flextwin/twin/twintest"
+)
+
+// Patience bounds every wait, so that a test fails and does not hang.
+const Patience = time.Minute
+
+// Epoch is where main's manual clock starts.
+var Epoch = time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC)
+
+// Server is a server that stops when its test ends.
+type Server struct {
+	*server.Server
+	// Config is what Restart starts from.
+	Config server.Config
+	// NATS is a connection such as any other program would have.
+	NATS *nats.Conn
+
+	t testing.TB
+}
+
+// Start runs a server with an empty log and a manual clock, unless the changes say otherwise.
+func Start(t testing.TB, changes ...func(*server.Config)) *Server {
+	t.Helper()
+	s := &Server{t: t, Config: server.Config{
+		Data: t.TempDir(), HTTP: "127.0.0.1:0", NATSListen: "127.0.0.1:0", Postgres: pgtest.NewDatabase(t),
+		Clock:  engine.Clock{Manual: true, Speed: 1, Start: Epoch},
+		Logger: zerolog.New(zerolog.NewTestWriter(t)).Level(zerolog.WarnLevel),
+	}}
+	for _, change := range changes {
+		change(&s.Config)
+	}
+	t.Cleanup(s.Stop)
+	s.Restart()
+	return s
+}
+
+// Stop stops the server, if it runs.
+func (s *Server) Stop() {
+	if s.NATS != nil {
+		s.NATS.Close()
+	}
+	if s.Server != nil {
+		s.Server.Stop()
+	}
+}
+
+// Restart stops the server and starts it on the same data, at new addresses.
+func (s *Server) Restart() {
+	s.t.Helper()
+	s.Stop()
+	var err error
+	s.Server, err = server.Start(s.t.Context(), s.Config)
+	twintest.Must(s.t, err)
+	s.NATS, err = nats.Connect(s.NATSURL)
+	twintest.Must(s.t, err)
+}
+
+// On returns a branch of the server, whose methods fail t.
+func (s *Server) On(t twintest.Failer, branch string) Branch { return On(t, s.URL, branch) }
+
+// Request sends a message over NATS as it is written, and returns the reply.
+func (s *Server) Request(t twintest.Failer, branch, message string) []byte {
+	t.Helper()
+	reply, err := s.NATS.Request("flextwin.cmd."+branch, []byte(message), Patience)
+	twintest.Must(t, err)
+	return reply.Data
+}
+
+// Send sends a command over NATS, waits for it to settle, and returns its problem, if any.
+func (s *Server) Send(t twintest.Failer, branch string, c events.Command) error {
+	t.Helper()
+	m, err := events.NewMessage("", "test", c)
+	twintest.Must(t, err)
+	m.Wait = true
+	raw, err := json.Marshal(m)
+	twintest.Must(t, err)
+	return events.ParseReply(s.Request(t, branch, string(raw)), &events.Ack{})
+}
+
+// SQL changes the database behind the server's back.
+func (s *Server) SQL(t twintest.Failer, statements string) {
+	t.Helper()
+	ctx := context.Background()
+	conn, err := pgx.Connect(ctx, s.PostgresURL)
+	twintest.Must(t, err)
+	defer conn.Close(ctx)
+	_, err = conn.Exec(ctx, statements)
+	twintest.Must(t, err)
+}
+
+// Branch is a client whose own methods end the test on an error.
+type Branch struct {
+	client.Client
+	t twintest.Failer
+}
+
+// On returns a branch of the server at a URL, which may be another process.
+func On(t twintest.Failer, serverURL, branch string) Branch {
+	return Branch{client.Client{Server: serverURL, Branch: branch, Actor: "test"}, t}
+}
+
+// Run sends commands over HTTP, one after the other.
+func (b Branch) Run(commands ...events.Command) {
+	b.t.Helper()
+	for _, c := range commands {
+		twintest.Must(b.t, b.Do(context.Background(), c, &events.Ack{}))
+	}
+}
+
+// Fork creates a branch from this one's present.
+func (b Branch) Fork(name string) Branch {
+	b.t.Helper()
+	b.Run(&events.CreateBranch{Name: name})
+	return Branch{b.On(name), b.t}
+}
+
+// View returns the state at a point.
+func (b Branch) View(at events.Point) *state.View {
+	b.t.Helper()
+	v, err := b.State(context.Background(), at)
+	twintest.Must(b.t, err)
+	return v
+}
+
+// Events returns the audit under some filters.
+func (b Branch) Events(filters url.Values) (entries []projections.Entry) {
+	b.t.Helper()
+	for entry, err := range b.Audit(context.Background(), filters) {
+		twintest.Must(b.t, err)
+		entries = append(entries, entry)
+	}
+	return entries
+}
+
+// Verify ends the test unless the branch's log is sound.
+func (b Branch) Verify() {
+	b.t.Helper()
+	var v engine.Verdict
+	twintest.Must(b.t, b.Get(context.Background(), "verify", nil, &v))
+	if !v.OK {
+		b.t.Fatalf("branch %s is damaged at %v", b.Branch, v.Fault)
+	}
+}
+
+// Eventually waits for something that gives no signal, such as the work of another process.
+func Eventually(t twintest.Failer, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(Patience); !holds(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("waited in vain until %s", what)
+		}
+	}
+}
