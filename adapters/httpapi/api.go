@@ -58,6 +58,7 @@ func New(c Config) http.Handler {
 	a := &api{c, humago.New(mux, config)}
 	a.healthRoutes()
 	a.commandRoutes()
+	a.planRoutes()
 	a.fileRoutes()
 	a.branchRoutes()
 	a.stateRoutes()

@@ -89,10 +89,10 @@ func large(op huma.Operation) huma.Operation {
 
 func (a *api) commandRoutes() {
 	commandRoute[events.AddService, events.ServiceResult](a, created(post("/services", "Ask for a service")))
+	commandRoute[events.ResizeService, events.ServiceResult](a, post("/services/resize", "Give a service another rate or width"))
 	commandRoute[events.FailLink, events.LinkResult](a, post("/links/fail", "Cut a link"))
 	commandRoute[events.RepairLink, events.LinkResult](a, post("/links/repair", "Repair a link"))
 	commandRoute[events.AdvanceClock, events.ClockResult](a, post("/clock/advance", "Move a manual clock forward"))
-	commandRoute[events.SubmitPlan, events.PlanResult](a, created(post("/plans", "Carry out a plan, whole or not at all")))
 	commandRoute[events.SetPolicy, events.PolicyResult](a, operation("", http.MethodPatch, branchPath+"/policy", "Change policy keys"))
 
 	route(a, operation("service.remove", http.MethodDelete, branchPath+"/services/{id}", "Remove a service"),

@@ -40,10 +40,18 @@ func linkRef(args []string) events.LinkRef {
 
 func (a *app) printCut(r *events.LinkResult) {
 	a.say("Link %s is down (event %d), and with it %s.", r.Link, r.Seq, events.Count(len(r.Affected), "service"))
-	lost := slices.DeleteFunc(slices.Clone(r.Affected), func(id string) bool { return !slices.Contains(r.Down, id) })
+	if len(r.Switched) > 0 {
+		a.say("%s switched to the other lightpath.", events.Count(len(r.Switched), "protected service"))
+	}
+	among := func(ids []string) []string {
+		return slices.DeleteFunc(slices.Clone(r.Affected), func(id string) bool { return !slices.Contains(ids, id) })
+	}
+	lost, squeezed := among(r.Down), among(r.Squeezed)
 	switch {
 	case r.Unsettled:
 		a.say("Restoration is under way.")
+	case len(squeezed) > 0:
+		a.say("%d restored (%d squeezed), %d still down.", len(r.Affected)-len(lost), len(squeezed), len(lost))
 	case len(r.Affected) > 0:
 		a.say("%d restored, %d still down.", len(r.Affected)-len(lost), len(lost))
 	}

@@ -73,6 +73,7 @@ func (a *app) root() *cobra.Command {
 		a.serviceCommand(),
 		a.linkCommand(),
 		a.policyCommand(),
+		a.planCommand(),
 		a.clockCommand(),
 	)
 	section("history", "Look back, and ask what if:",

@@ -1,13 +1,15 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
 )
 
 func (a *app) serviceCommand() *cobra.Command {
-	return group("service", "Add and remove services", a.serviceAdd(), a.serviceRemove())
+	return group("service", "Add, resize and remove services", a.serviceAdd(), a.serviceResize(), a.serviceRemove())
 }
 
 func (a *app) serviceAdd() *cobra.Command {
@@ -41,15 +43,7 @@ func (a *app) serviceAdd() *cobra.Command {
 					return err
 				}
 			}
-			return do(cmd.Context(), a, &events.AddService{Request: r}, func(added *events.ServiceResult) {
-				for _, lp := range added.Lightpaths {
-					mode := ""
-					if lp.Mode != "" {
-						mode = ", " + lp.Mode
-					}
-					a.say("%s is up on %s (%s km%s).", added.ID, lp, decimal(lp.KM), mode)
-				}
-			})
+			return do(cmd.Context(), a, &events.AddService{Request: r}, a.printService)
 		},
 	}
 	flags := cmd.Flags()
@@ -60,8 +54,50 @@ func (a *app) serviceAdd() *cobra.Command {
 	flags.IntVar(&firstSlice, "first-slice", 0, "the slot's lowest slice, counted from 0")
 	flags.BoolVar(&oneWay, "one-way", false, "hold the slot only from FROM to TO")
 	flags.BoolVar(&r.Pinned, "pinned", false, "let no planner move it")
+	flags.BoolVar(&r.Protect, "protect", false, "hold a second lightpath that shares no link or risk group")
 	flags.StringVar(&r.Priority, "priority", "", "high or low (default low); high is restored first")
 	flags.StringVar(&duration, "duration", "", "end it by itself after this long, such as 2h")
+	cmd.MarkFlagsOneRequired("gbps", "slices")
+	return cmd
+}
+
+func (a *app) printService(r *events.ServiceResult) {
+	for i, lp := range r.Lightpaths {
+		facts := decimal(lp.KM) + " km"
+		if lp.Mode != "" {
+			facts += ", " + lp.Mode
+		}
+		switch {
+		case i > 0:
+			a.say("It is protected on %s (%s).", lp, facts)
+		case r.ServiceStatus == events.Squeezed:
+			a.say("%s is squeezed to %s Gb/s on %s (%s).", r.ID, decimal(lp.Gbps), lp, facts)
+		default:
+			a.say("%s is %s on %s (%s).", r.ID, cmp.Or(r.ServiceStatus, events.Up), lp, facts)
+		}
+	}
+	if r.Moved > 0 {
+		a.say("Plan %d moved %s to make room.", r.Plan, events.Count(r.Moved, "lightpath"))
+	}
+}
+
+func (a *app) serviceResize() *cobra.Command {
+	var c events.ResizeService
+	cmd := &cobra.Command{
+		Use:     "resize ID (--gbps N | --slices N)",
+		Short:   "Widen or narrow a service where it lies, without losing light",
+		Example: `  flextwin service resize s1 --gbps 600`,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := aboveZero(cmd, "gbps", "slices"); err != nil {
+				return err
+			}
+			c.ID = args[0]
+			return do(cmd.Context(), a, &c, a.printService)
+		},
+	}
+	cmd.Flags().Float64Var(&c.Gbps, "gbps", 0, "the new rate; with room for only part of it, the service is squeezed")
+	cmd.Flags().IntVar(&c.Slices, "slices", 0, "the new width, for a service that was asked for in slices")
 	cmd.MarkFlagsOneRequired("gbps", "slices")
 	return cmd
 }

@@ -60,15 +60,24 @@ func (a *app) printState(v *state.View) {
 			if lp.Direction == events.OneWay {
 				route = strings.Join(lp.Route, " → ")
 			}
+			if lp.Role != "" {
+				route += fmt.Sprintf(" (%s, %s)", lp.Role, lp.Status)
+			}
 			slots, modes, routes = append(slots, events.SlotText(lp.FirstSlice, lp.Slices)), append(modes, lp.Mode), append(routes, route)
 		}
 		size := (&events.Request{Gbps: svc.Gbps, Slices: svc.Slices}).Size()
+		if svc.Status == events.Squeezed {
+			size = decimal(svc.ServedGbps) + " of " + size
+		}
 		services.AppendRow(table.Row{
 			svc.ID, size, svc.Status, strings.Join(slots, "\n"), strings.Join(modes, "\n"),
 			cmp.Or(strings.Join(routes, "\n"), svc.From+" to "+svc.To),
 		})
 	}
 	services.Render()
+	for _, p := range v.Proposals {
+		a.say("Plan %d of %s waits for approval, with %s.", p.ID, p.Planner, events.Count(len(p.Steps), "step"))
+	}
 }
 
 func upOrDown(up bool) string {

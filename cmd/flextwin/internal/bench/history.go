@@ -82,7 +82,9 @@ func (r *rig) pastStates(ctx context.Context) ([]Figure, error) {
 		return err
 	}
 	// The worst place is just before a snapshot.
-	taken, err := milliseconds(func(int) error { return at(rng.Int64N(b.Seq)/engine.SnapshotEvery*engine.SnapshotEvery + engine.SnapshotEvery - 1) })
+	taken, err := milliseconds(func(int) error {
+		return at(rng.Int64N(b.Seq)/engine.SnapshotEvery*engine.SnapshotEvery + engine.SnapshotEvery - 1)
+	})
 	if err != nil {
 		return nil, err
 	}

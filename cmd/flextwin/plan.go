@@ -1,0 +1,203 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/spf13/cobra"
+
+	"flextwin/adapters/formats"
+	"flextwin/events"
+	"flextwin/projections"
+	"flextwin/twin"
+)
+
+func (a *app) planCommand() *cobra.Command {
+	return group("plan", "Run planners, and look at, approve and undo their plans",
+		a.planList(), a.planShow(), a.planRun(), a.planSubmit(), a.planApprove(), a.planReject(), a.planUndo())
+}
+
+// onPlan gives a command one argument, a plan's id.
+func onPlan(cmd *cobra.Command, run func(id int64) error) *cobra.Command {
+	cmd.Args = cobra.ExactArgs(1)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		id, err := strconv.ParseInt(args[0], 10, 64)
+		if err != nil || id < 1 {
+			return events.Invalidf("%.80q is no plan's id, which is a number; see `flextwin plan list`", args[0])
+		}
+		return run(id)
+	}
+	return cmd
+}
+
+func (a *app) planList() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "list",
+		Short:   "List the latest plans",
+		Example: `  flextwin plan list --status proposed`,
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := aboveZero(cmd, "limit"); err != nil {
+				return err
+			}
+			return ask(cmd.Context(), a, "plans", givenFlags(cmd), a.printPlans)
+		},
+	}
+	cmd.Flags().String("status", "", "only plans that are proposed, replaced, rejected, running, done, undone or partial")
+	cmd.Flags().String("planner", "", "only plans of this planner")
+	cmd.Flags().Int("limit", 100, "how many")
+	periodFlags(cmd)
+	return cmd
+}
+
+func (a *app) printPlans(plans *projections.Plans) {
+	if len(plans.List) == 0 {
+		a.say("No plans.")
+		return
+	}
+	t := a.table("plan", "time", "planner", "set off by", "steps", "status")
+	for _, p := range plans.List {
+		t.AppendRow(table.Row{p.ID, moment(p.Time), p.Planner, p.Cause(), p.StepCount, p.Status})
+	}
+	t.Render()
+}
+
+func (a *app) planShow() *cobra.Command {
+	cmd := &cobra.Command{Use: "show ID", Short: "Tell a plan's trigger, steps and outcome, or preview a proposal"}
+	return onPlan(cmd, func(id int64) error { return ask(cmd.Context(), a, fmt.Sprint("plans/", id), nil, a.printPlan) })
+}
+
+func (a *app) printPlan(p *projections.PlanDetail) {
+	a.say("Plan %d of %s, %s: %s", p.ID, p.Planner, moment(p.Time), strings.TrimSuffix(p.Status+": "+p.Detail, ": "))
+	a.say("Set off by %s", strings.TrimSuffix(p.Cause()+": "+p.Why, ": "))
+	if p.DecidedBy != "" {
+		a.say("Decided by %s", p.DecidedBy)
+	}
+	for i, change := range p.Changes {
+		a.say("%4d. %s", i+1, change.Summary)
+	}
+	if len(p.Changes) == 0 {
+		a.printSteps(p.Steps)
+	}
+	a.printEffects(p.Unserved, p.Fragmentation)
+	for _, id := range slices.Sorted(maps.Keys(p.DarkMS)) {
+		a.say("%s was dark for %s ms.", id, decimal(p.DarkMS[id]))
+	}
+	switch {
+	case p.Stale != "":
+		a.say("It no longer fits: %s", p.Stale)
+	case p.Status == projections.Proposed:
+		a.say("It fits the network as it is now. Run `flextwin plan approve %d` or `flextwin plan reject %[1]d`.", p.ID)
+	}
+}
+
+func (a *app) printSteps(steps []events.Step) {
+	for i, step := range steps {
+		a.say("%4d. %s", i+1, step)
+	}
+}
+
+func (a *app) printEffects(unserved []events.Unserved, f *events.Fragmentation) {
+	for _, u := range unserved {
+		a.say("No place for %s: %s", u.Service, events.Obstacle(u.Reason, u.Tried))
+	}
+	if f != nil {
+		a.say("Fragmentation: %.1f%% before, %.1f%% after.", 100*f.Before, 100*f.After)
+	}
+}
+
+func (a *app) printPlanResult(r *events.PlanResult) {
+	switch steps := events.Count(r.Steps, "step"); {
+	case r.Proposed:
+		a.say("Plan %d is proposed, with %s. Preview it with `flextwin plan show %[1]d`.", r.Plan, steps)
+	case r.Steps == 0:
+		a.say("Plan %d found nothing to do.", r.Plan)
+	default:
+		a.say("Plan %d is in the log, with %s. `flextwin plan show %[1]d` tells how it went.", r.Plan, steps)
+	}
+	a.printEffects(r.Unserved, r.Fragmentation)
+}
+
+func proposeFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("propose", false, "leave the plan for approval, whatever the planner's mode")
+}
+
+func (a *app) planRun() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:       "run PLANNER",
+		Short:     "Run a planner now: " + strings.Join(twin.Planners(), ", "),
+		Example:   `  flextwin plan run compact --propose`,
+		Args:      cobra.ExactArgs(1),
+		ValidArgs: twin.Planners(),
+	}
+	propose := proposeFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return do(cmd.Context(), a, &events.RunPlanner{Planner: args[0], Propose: *propose}, a.printPlanResult)
+	}
+	return cmd
+}
+
+func (a *app) planSubmit() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "submit FILE",
+		Short:   "Carry out a plan from a JSON or YAML file, whole or not at all",
+		Example: `  flextwin plan submit maintenance.yaml --propose`,
+		Args:    cobra.ExactArgs(1),
+	}
+	propose := proposeFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		data, err := readFile(args[0])
+		if err != nil {
+			return err
+		}
+		plan, err := formats.ReadPlan(args[0], data, "manual")
+		if err != nil {
+			return err
+		}
+		plan.Propose = plan.Propose || *propose
+		return do(cmd.Context(), a, plan, a.printPlanResult)
+	}
+	return cmd
+}
+
+func (a *app) planApprove() *cobra.Command {
+	cmd := &cobra.Command{Use: "approve ID", Short: "Carry out a proposal, if it still fits"}
+	return onPlan(cmd, func(id int64) error { return do(cmd.Context(), a, &events.ApprovePlan{Plan: id}, a.printPlanResult) })
+}
+
+func (a *app) planReject() *cobra.Command {
+	cmd := &cobra.Command{Use: "reject ID", Short: "Turn a proposal down"}
+	reason := cmd.Flags().String("reason", "", "why, for the record")
+	return onPlan(cmd, func(id int64) error {
+		return do(cmd.Context(), a, &events.RejectPlan{Plan: id, Reason: *reason}, func(*events.PlanResult) { a.say("Plan %d is rejected.", id) })
+	})
+}
+
+func (a *app) planUndo() *cobra.Command {
+	cmd := &cobra.Command{Use: "undo ID", Short: "Take back what a plan did, by a new plan"}
+	dryRun := cmd.Flags().Bool("dry-run", false, "show the steps, and change nothing")
+	return onPlan(cmd, func(id int64) error {
+		// A plan that was approved is listed under its proposal, and undone from its start.
+		var plan projections.PlanDetail
+		if err := a.client.Get(cmd.Context(), fmt.Sprint("plans/", id), nil, &plan); err != nil {
+			return err
+		}
+		if plan.Started == 0 {
+			return events.Refusedf(events.ReasonConflict, "plan %d is %s, and has changed nothing", id, plan.Status)
+		}
+		return do(cmd.Context(), a, &events.UndoPlan{Plan: plan.Started, DryRun: *dryRun}, func(r *events.MergeResult) {
+			switch a.printSteps(r.Steps); {
+			case len(r.Steps) == 0:
+				a.say("There is nothing to take back.")
+			case r.DryRun:
+				a.say("These steps fit the network as it is now. Nothing was changed.")
+			default:
+				a.say("Plan %d is taken back by plan %d.", id, r.Plan)
+			}
+		})
+	})
+}
