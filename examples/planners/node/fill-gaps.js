@@ -8,11 +8,11 @@ import { connect } from "@nats-io/transport-node";
 
 /**
  * The fields that this planner reads. /openapi.json has them all.
- * @typedef {{route: string[], link_ids: string[], first_slice: number, slices: number, mode?: string}} Place
- * @typedef {Place & {id: string, service: string, status: string, direction?: string}} Lightpath
+ * @typedef {{id: string, route: string[], link_ids: string[], first_slice: number, slices: number, mode?: string, gbps: number}} Place
+ * @typedef {Place & {service: string, status: string, direction?: string}} Lightpath
  * @typedef {{seq: number, services: {id: string, pinned?: boolean}[], lightpaths: Lightpath[]}} State
- * @typedef {{op: "move", service: string, lightpaths: (Place & {id: string})[]}} Step
- * @typedef {{status: string, plan?: number, detail?: string}} Reply
+ * @typedef {{op: "move", service: string, from: Place, lightpaths: Place[]}} Step
+ * @typedef {{status: string, plan?: number, proposed?: boolean, detail?: string}} Reply
  */
 
 const server = process.env.FLEXTWIN_SERVER ?? "http://127.0.0.1:7420";
@@ -54,8 +54,9 @@ function plan({ services, lightpaths }) {
       }
     }
     if (first < lp.first_slice) {
-      const { id, route, link_ids, slices, mode } = lp;
-      return { op: "move", service: lp.service, lightpaths: [{ id, route, link_ids, slices, mode, first_slice: first }] };
+      const { id, route, link_ids, first_slice, slices, mode, gbps } = lp;
+      const from = { id, route, link_ids, first_slice, slices, mode, gbps };
+      return { op: "move", service: lp.service, from, lightpaths: [{ ...from, first_slice: first }] };
     }
   }
 }
@@ -76,7 +77,8 @@ for await (const message of removals) {
     const command = { id: randomUUID(), type: "plan.submit", actor: planner, wait: true, data: { planner, trigger, seq: state.seq, steps: [step] } };
     const answer = await nc.request(`flextwin.cmd.${branch}`, JSON.stringify(command), { timeout: 60_000 });
     const reply = /** @type {Reply} */ (answer.json());
-    console.log(reply.status === "ok" ? `plan ${reply.plan} moves ${step.service}` : `${reply.status}: ${reply.detail}`);
+    if (reply.status === "ok") console.log(`plan ${reply.plan} ${reply.proposed ? "proposes to move" : "moves"} ${step.service}`);
+    else console.log(`${reply.status}: ${reply.detail}`);
     if (reply.status !== "refused") break;
   }
 }

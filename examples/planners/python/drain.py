@@ -38,6 +38,7 @@ class Lightpath(TypedDict, total=False):
     first_slice: int
     slices: int
     mode: str
+    gbps: float
 
 
 def call(path: str, body: object = None) -> Any:
@@ -90,9 +91,10 @@ def plan(links: list[Link], lightpaths: list[Lightpath], drained: str) -> Iterat
             if not starts:
                 sys.exit(f"no room for {lp['id']} on {' - '.join(route)}")
             moved = Lightpath(id=lp["id"], route=route, link_ids=ids, first_slice=min(starts),
-                              slices=lp["slices"], mode=lp.get("mode", ""))
+                              slices=lp["slices"], mode=lp.get("mode", ""), gbps=lp["gbps"])
             take(moved)
-            yield {"op": "move", "service": lp["service"], "lightpaths": [moved]}
+            old = Lightpath(id=lp["id"], route=lp["route"], first_slice=lp["first_slice"], slices=lp["slices"])
+            yield {"op": "move", "service": lp["service"], "from": old, "lightpaths": [moved]}
 
 
 def main(drained: str) -> None:
@@ -101,9 +103,11 @@ def main(drained: str) -> None:
         try:
             state = call("state")
             steps = list(plan(state["links"], state["lightpaths"], drained))
-            if steps:
-                call("plans", {"planner": "drain", "seq": state["seq"], "steps": steps})
-            print(f"lightpaths moved off {drained}: {len(steps)}")
+            reply = call("plans", {"planner": "drain", "seq": state["seq"], "steps": steps}) if steps else {}
+            if reply.get("proposed"):
+                print(f"plan {reply['plan']} waits for approval")
+            else:
+                print(f"lightpaths moved off {drained}: {len(steps)}")
             return
         except urllib.error.HTTPError as error:
             detail = json.load(error)["detail"]

@@ -11,9 +11,11 @@ import (
 // search is a plan in the making, and the best one so far.
 type search struct {
 	layout *layout.Layout
-	notes  []note // by lightpath
+	notes  []note        // by lightpath
+	free   *spectrum.Map // a copy of the state's
 
-	window  spectrum.Slot // for the request
+	fibres  []spectrum.Fibre // the request's
+	window  spectrum.Slot    // its slot
 	evicted []*layout.Path
 	limit   int // of evicted
 
@@ -22,7 +24,8 @@ type search struct {
 	toBeat cost
 
 	work  int
-	steps []int // scratch for options
+	steps []int    // scratch for options
+	found []option // likewise
 }
 
 // note is what the search knows of a lightpath.
@@ -39,8 +42,8 @@ type note struct {
 // option is a new slot for a lightpath, and how many more it evicts.
 type option struct{ first, evicts, overlaps int }
 
-func newSearch(l *layout.Layout, fibres []spectrum.Fibre, maxMoves int) *search {
-	x := &search{layout: l, notes: make([]note, l.Len()), toBeat: cost{moves: maxMoves + 1}}
+func newSearch(s *state.State, l *layout.Layout, fibres []spectrum.Fibre, maxMoves int) *search {
+	x := &search{layout: l, free: s.Spectrum.Clone(), fibres: fibres, notes: make([]note, l.Len()), toBeat: cost{moves: maxMoves + 1}}
 	for _, p := range l.Along(fibres) {
 		x.notes[p.ID].onRoute = true
 	}
@@ -66,6 +69,9 @@ func (x *search) reinstate(keep int) {
 // settle tries every way to place the evicted lightpaths that have no slot yet. It starts with
 // the one that has the fewest options, so that a dead end shows early.
 func (x *search) settle(overlaps int) {
+	if len(x.evicted) >= min(x.limit, x.toBeat.moves) && !x.allHaveAGap() {
+		return
+	}
 	var p *layout.Path
 	var options []option
 	for _, q := range x.evicted {
@@ -77,7 +83,7 @@ func (x *search) settle(overlaps int) {
 			return
 		}
 		if p == nil || len(its) < len(options) {
-			p, options = q, its
+			p, options = q, append(options[:0], its...)
 		}
 	}
 	if p == nil {
@@ -107,7 +113,34 @@ func (x *search) settle(overlaps int) {
 	n.to, n.after = spectrum.Slot{}, n.after[:0]
 }
 
-// options lists the slots that a lightpath can take in a plan that may yet be the best.
+// allHaveAGap is a quick test for when nothing more may be evicted, which is where most branches end.
+func (x *search) allHaveAGap() bool {
+	x.work += gapTestWork * len(x.evicted)
+	for _, p := range x.evicted {
+		x.free.Release(p.Fibres, p.Slot)
+	}
+	x.markNewSlots(x.free.Take)
+	stuck := slices.ContainsFunc(x.evicted, func(p *layout.Path) bool {
+		return x.notes[p.ID].to.Width == 0 && x.free.Find(p.Fibres, p.Width, spectrum.FirstFit, 0) == spectrum.None
+	})
+	x.markNewSlots(x.free.Release)
+	for _, p := range x.evicted {
+		x.free.Take(p.Fibres, p.Slot)
+	}
+	return !stuck
+}
+
+func (x *search) markNewSlots(mark func([]spectrum.Fibre, spectrum.Slot)) {
+	mark(x.fibres, x.window)
+	for _, p := range x.evicted {
+		if to := x.notes[p.ID].to; to.Width > 0 {
+			mark(p.Fibres, to)
+		}
+	}
+}
+
+// options lists the slots that a lightpath can take in a plan that may yet be the best. The
+// list is valid until the next call.
 func (x *search) options(p *layout.Path, overlaps int) []option {
 	n := &x.notes[p.ID]
 	if n.neighbours == nil {
@@ -138,8 +171,7 @@ func (x *search) options(p *layout.Path, overlaps int) []option {
 		}
 	}
 
-	var options []option
-	evicts := 0
+	options, evicts := x.found[:0], 0
 	for first, step := range steps[:starts] {
 		if evicts += step; evicts > spare {
 			continue
@@ -152,6 +184,7 @@ func (x *search) options(p *layout.Path, overlaps int) []option {
 			options = append(options, o)
 		}
 	}
+	x.found = options
 	return options
 }
 

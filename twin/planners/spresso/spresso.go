@@ -16,7 +16,10 @@ import (
 
 // budget bounds the slices and neighbours that one call of MakeRoom looks at, as the problem is
 // NP-hard. It is a count and not a time, so that a state has one answer on every machine.
-const budget = 600_000
+const budget = 250_000
+
+// gapTestWork is what a test of one lightpath against the bit sets counts for in the budget.
+const gapTestWork = 30
 
 // MakeRoom finds the fewest moves, at most maxMoves, that free a slot of some width on a route,
 // and returns the slot's first slice. Among equally few it takes those of which the most are
@@ -34,7 +37,7 @@ func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, max
 	}
 	l := layout.New(s)
 	maxMoves = min(maxMoves, l.Len())
-	x := newSearch(l, fibres, maxMoves)
+	x := newSearch(s, l, fibres, maxMoves)
 	windows := l.Windows(fibres, width, maxMoves)
 	for chained := range maxMoves {
 		for _, w := range windows {

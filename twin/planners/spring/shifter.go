@@ -47,16 +47,11 @@ func (x *shifter) push(p *layout.Path, by int) bool {
 	}
 	x.shift[p.ID], x.trail = by, append(x.trail, change{p, was})
 
-	for _, f := range p.Fibres {
-		row := x.layout.On(f)
-		i, _ := slices.BinarySearchFunc(row, p, layout.Lower)
-		if by < 0 && i > 0 {
-			if rest := by + (p.First - row[i-1].End()); rest < 0 && !x.push(row[i-1], rest) {
-				return false
-			}
-		}
-		if by > 0 && i+1 < len(row) {
-			if rest := by - (row[i+1].First - p.End()); rest > 0 && !x.push(row[i+1], rest) {
+	side := cmp.Compare(by, 0)
+	for i := range p.Fibres {
+		if q := x.layout.Beside(p, i, side); q != nil {
+			gap := max(q.First-p.End(), p.First-q.End())
+			if abs(by) > gap && !x.push(q, by-side*gap) {
 				return false
 			}
 		}

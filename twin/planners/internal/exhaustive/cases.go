@@ -97,6 +97,21 @@ func Draw(t testing.TB, r *rand.Rand) *state.State {
 	return s
 }
 
+// reordered returns the same network with its services in the opposite order.
+func reordered(t testing.TB, s *state.State) *state.State {
+	c := state.New()
+	apply(t, c, &events.TopologyImported{Network: s.Graph.Network})
+	for _, svc := range slices.Backward(s.Services()) {
+		apply(t, c, &events.ServiceAdded{Request: s.Request(svc), Lightpaths: s.Lightpaths(svc)})
+	}
+	for l := range topology.Link(len(s.Graph.Links)) {
+		if !s.IsUp(l) {
+			apply(t, c, &events.LinkFailed{LinkChange: events.LinkChange{LinkRef: s.Graph.Ref(l)}})
+		}
+	}
+	return c
+}
+
 // MakeRoom is a planner under test.
 type MakeRoom func(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int) (int, []state.Move, bool)
 
@@ -118,6 +133,7 @@ func Compare(t *testing.T, rule Rule, makeRoom MakeRoom) {
 		want, possible := before.Least(rule, most, request)
 		after, got, err := Play(s, rule, moves)
 		request.First = first
+		_, again, _ := makeRoom(reordered(t, s), d, route, request.Width, most)
 		switch {
 		case err != nil:
 			t.Fatalf("seed %d: %v", seed, err)
@@ -125,6 +141,8 @@ func Compare(t *testing.T, rule Rule, makeRoom MakeRoom) {
 			t.Fatalf("seed %d: got %t at %+v, want %t at %+v, for %+v in %+v", seed, ok, got, possible, want, request, before)
 		case s.Hash() != hash || s.Check() != nil:
 			t.Fatalf("seed %d: the planner changed the state", seed)
+		case !slices.EqualFunc(moves, again, func(a, b state.Move) bool { return a.Service.ID == b.Service.ID && a.To == b.To }):
+			t.Fatalf("seed %d: the plan depends on the order of State.All", seed)
 		case !ok:
 			hopeless++
 			continue

@@ -3,7 +3,6 @@
 package layout
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -22,13 +21,14 @@ type Path struct {
 	Fibres []spectrum.Fibre
 
 	service *state.Service
-	index   int
-	seen    int // the last call of Along that listed it
+	index   int32
+	seen    int32 // the last call of Along that listed it
+	ranks   int32 // where its entries in Layout.ranks start
 }
 
 // MoveTo returns the move that makes a slice the lightpath's first.
 func (p *Path) MoveTo(first int) state.Move {
-	return state.Move{Service: p.service, Lightpath: p.index, To: spectrum.Slot{First: first, Width: p.Width}}
+	return state.Move{Service: p.service, Lightpath: int(p.index), To: spectrum.Slot{First: first, Width: p.Width}}
 }
 
 // Movable reports whether a planner may move a service's lightpath.
@@ -36,38 +36,59 @@ func Movable(svc *state.Service, lightpath int) bool {
 	return !svc.Pinned && svc.Lightpaths[lightpath].Lit
 }
 
-// Layout is valid until its state changes.
+// Layout is valid until its state changes. It is made anew for each blocked request, so it is
+// built in time linear in the lightpaths, from tables of plain numbers.
 type Layout struct {
-	graph  *topology.Graph
-	paths  []Path
-	on     [][]*Path // by fibre
-	sorted []bool    // by fibre; a search looks at few of them
-	calls  int
+	tops  []int // by link: its slices
+	paths []Path
+	// rows has the ids of each fibre's lightpaths from the lowest up, with a none on either side.
+	rows   []int32
+	starts []int32 // by fibre: where its row starts
+	ranks  []int32 // for each fibre of each lightpath, its place in rows
+	calls  int32
+	found  []*Path // scratch for Along
 }
+
+const none = -1
 
 // New lays out a state's lightpaths.
 func New(s *state.State) *Layout {
-	fibres := 2 * len(s.Graph.Links)
-	l := &Layout{graph: s.Graph, paths: make([]Path, 0, s.ServiceCount()), on: make([][]*Path, fibres), sorted: make([]bool, fibres)}
-	counts, total := make([]int, fibres), 0
+	l := &Layout{paths: make([]Path, 0, s.ServiceCount()), starts: make([]int32, 2*len(s.Graph.Links))}
+	for link := range s.Graph.Links {
+		l.tops = append(l.tops, s.Graph.Slices(topology.Link(link)))
+	}
+	// The lightpaths that start at one slice are chained, which sorts them without comparing.
+	last, earlier := make([]int32, slices.Max(l.tops)), make([]int32, 1, s.ServiceCount()+1) // ids plus one
+	next, total := make([]int32, len(l.starts)), int32(0)
 	for svc := range s.All() {
 		for i := range svc.Lightpaths {
 			lp := &svc.Lightpaths[i]
 			held := lp.Route.Fibres(svc.OneWay)
-			l.paths = append(l.paths, Path{Slot: lp.Slot, ID: len(l.paths), Fixed: !Movable(svc, i), Fibres: held, service: svc, index: i})
+			l.paths = append(l.paths, Path{
+				Slot: lp.Slot, ID: len(l.paths), Fixed: !Movable(svc, i), Fibres: held, service: svc, index: int32(i), ranks: total,
+			})
+			earlier, last[lp.Slot.First] = append(earlier, last[lp.Slot.First]), int32(len(l.paths))
 			for _, f := range held {
-				counts[f]++
+				next[f]++
 			}
-			total += len(held)
+			total += int32(len(held))
 		}
 	}
-	store := make([]*Path, total)
-	for f, n := range counts {
-		l.on[f], store = store[:0:n], store[n:]
+
+	l.ranks, l.rows = make([]int32, total), make([]int32, int(total)+len(next)+1)
+	l.rows[0] = none
+	at := int32(1)
+	for f, count := range next {
+		l.starts[f], next[f], l.rows[at+count] = at, at, none
+		at += count + 1
 	}
-	for i := range l.paths {
-		for _, f := range l.paths[i].Fibres {
-			l.on[f] = append(l.on[f], &l.paths[i])
+	for _, n := range last {
+		for ; n > 0; n = earlier[n] {
+			p := &l.paths[n-1]
+			for i, f := range p.Fibres {
+				l.rows[next[f]], l.ranks[int(p.ranks)+i] = n-1, next[f]
+				next[f]++
+			}
 		}
 	}
 	return l
@@ -76,38 +97,34 @@ func New(s *state.State) *Layout {
 // Len counts the lightpaths.
 func (l *Layout) Len() int { return len(l.paths) }
 
-// On returns the lightpaths on a fibre, from the lowest up.
-func (l *Layout) On(f spectrum.Fibre) []*Path {
-	if !l.sorted[f] {
-		slices.SortFunc(l.on[f], Lower)
-		l.sorted[f] = true
+// Beside returns the lightpath next to p on its ith fibre, or nil: below for side -1, above for 1.
+func (l *Layout) Beside(p *Path, i, side int) *Path {
+	if id := l.rows[int(l.ranks[int(p.ranks)+i])+side]; id != none {
+		return &l.paths[id]
 	}
-	return l.on[f]
+	return nil
 }
-
-// Lower orders lightpaths by their first slice.
-func Lower(a, b *Path) int { return cmp.Compare(a.First, b.First) }
 
 // Along returns each lightpath that uses any of some fibres, in an order that depends on the
 // network alone.
 func (l *Layout) Along(fibres []spectrum.Fibre) []*Path {
 	l.calls++
-	var found []*Path
+	l.found = l.found[:0]
 	for _, f := range fibres {
-		for _, p := range l.On(f) {
-			if p.seen != l.calls {
-				p.seen, found = l.calls, append(found, p)
+		for at := l.starts[f]; l.rows[at] != none; at++ {
+			if p := &l.paths[l.rows[at]]; p.seen != l.calls {
+				p.seen, l.found = l.calls, append(l.found, p)
 			}
 		}
 	}
-	return found
+	return slices.Clone(l.found)
 }
 
 // Top returns how many slices all of some fibres have.
 func (l *Layout) Top(fibres []spectrum.Fibre) int {
 	top := math.MaxInt
 	for _, f := range fibres {
-		top = min(top, l.graph.Slices(topology.LinkOf(f)))
+		top = min(top, l.tops[topology.LinkOf(f)])
 	}
 	return top
 }

@@ -27,20 +27,32 @@ func Spare(s *state.State, fibres []spectrum.Fibre) int {
 // Windows returns the slots of a width along some fibres that have at most so many lightpaths
 // in the way, none of them fixed. Those with the fewest come first, and among them the lowest.
 func (l *Layout) Windows(fibres []spectrum.Fibre, width, most int) []Window {
-	all := make([]Window, max(0, l.Top(fibres)-width+1))
-	for first := range all {
-		all[first].Slot = spectrum.Slot{First: first, Width: width}
+	most = min(most, l.Len())
+	along, counts := l.Along(fibres), make([]int, max(0, l.Top(fibres)-width+1))
+	overlapped := func(p *Path) (low, high int) { return max(0, p.First-width+1), min(p.End(), len(counts)) }
+	total := 0
+	for _, p := range along {
+		for first, high := overlapped(p); first < high; first++ {
+			if counts[first]++; p.Fixed {
+				counts[first] += most
+			}
+			total++
+		}
 	}
-	for _, p := range l.Along(fibres) {
-		for first := max(0, p.First-width+1); first < min(p.End(), len(all)); first++ {
-			if w := &all[first]; len(w.InTheWay) <= most {
-				w.InTheWay = append(w.InTheWay, p)
+	all, store := make([]Window, len(counts)), make([]*Path, total)
+	for first, count := range counts {
+		if count <= most {
+			all[first], store = Window{spectrum.Slot{First: first, Width: width}, store[:0:count]}, store[count:]
+		}
+	}
+	for _, p := range along {
+		for first, high := overlapped(p); first < high; first++ {
+			if counts[first] <= most {
+				all[first].InTheWay = append(all[first].InTheWay, p)
 			}
 		}
 	}
-	all = slices.DeleteFunc(all, func(w Window) bool {
-		return len(w.InTheWay) > most || slices.ContainsFunc(w.InTheWay, func(p *Path) bool { return p.Fixed })
-	})
+	all = slices.DeleteFunc(all, func(w Window) bool { return w.Width == 0 })
 	slices.SortFunc(all, func(a, b Window) int { return cmp.Or(len(a.InTheWay)-len(b.InTheWay), a.First-b.First) })
 	return all
 }
