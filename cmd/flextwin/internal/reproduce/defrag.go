@@ -3,6 +3,7 @@ package reproduce
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"flextwin/adapters/plot"
 	"flextwin/events"
@@ -53,7 +54,7 @@ func runDefrag(ctx context.Context, options sim.Options, r *Report, sc *sim.Scen
 	}
 	r.Notes = append(r.Notes, "The published figure is first fit with no defragmentation, from Doherty et al. 2025. All three policies see the same requests.")
 	r.Figure = plot.Blocking(r.Summary, result.Points)
-	r.Figure.Curves = append(r.Figure.Curves, plot.Curve{
+	r.Figure.Curves = slices.Insert(r.Figure.Curves, 1, plot.Curve{
 		Name: "first fit, as published", Reference: true, Points: []plot.Point{{X: c.erlangs, Y: c.byHops.Value, Error: c.byHops.Spread}},
 	})
 	return nil
