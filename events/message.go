@@ -24,6 +24,8 @@ type Message struct {
 	Data  json.RawMessage `json:"data"`
 	// Wait holds the reply back until what the command sets off has settled.
 	Wait bool `json:"wait,omitempty"`
+	// RequestID is kept with the events, to find them from a call. Unlike ID, it need not be unique.
+	RequestID string `json:"request_id,omitempty"`
 }
 
 // NewMessage wraps a command.
@@ -47,7 +49,8 @@ func (m Message) Command() (Command, error) {
 	if !known {
 		return nil, invalidField("type", "unknown command type %.80q%s", m.Type, Suggest(m.Type, slices.Sorted(maps.Keys(commandTypes))))
 	}
-	if err := cmp.Or(checkID("command id", m.ID, maxNameBytes), checkID("actor", m.Actor, maxNameBytes)); err != nil {
+	if err := cmp.Or(checkID("command id", m.ID, maxNameBytes), checkID("actor", m.Actor, maxNameBytes),
+		checkID("request_id", m.RequestID, maxNameBytes)); err != nil {
 		return nil, err
 	}
 	c, err := decodeStrictly("data", m.Data, newCommand)

@@ -26,20 +26,24 @@ type Record struct {
 	RecordedAt time.Time       `json:"recorded_at"`
 	Actor      string          `json:"actor"`
 	CommandID  string          `json:"command_id,omitempty"`
+	RequestID  string          `json:"request_id,omitempty"`
 	Cause      int64           `json:"cause,omitempty"`
 	Data       json.RawMessage `json:"data"`
 	Hash       Hash            `json:"hash"`
 }
 
+// Origin is the command that an event comes from, and the call that brought it. Either may be absent.
+type Origin struct{ CommandID, RequestID string }
+
 // Seal encodes an event and chains it to the record before it.
-func Seal(e Event, commandID string, recordedAt time.Time, previous Hash) (Record, error) {
+func Seal(e Event, from Origin, recordedAt time.Time, previous Hash) (Record, error) {
 	data, err := fastjson.Marshal(e.Data)
 	if err != nil {
 		return Record{}, fmt.Errorf("encode %s: %w", e.Data.EventType(), err)
 	}
 	r := Record{
 		Seq: e.Seq, Type: e.Data.EventType(), Version: version, Time: e.Time, RecordedAt: Instant(recordedAt),
-		Actor: e.Actor, CommandID: commandID, Cause: e.Cause, Data: data,
+		Actor: e.Actor, CommandID: from.CommandID, RequestID: from.RequestID, Cause: e.Cause, Data: data,
 	}
 	r.Hash = r.Chain(previous)
 	return r, nil
@@ -70,6 +74,9 @@ func (r *Record) Chain(previous Hash) Hash {
 	}
 	for _, s := range [...]string{r.Type, r.Actor, r.CommandID} {
 		b = append(binary.BigEndian.AppendUint32(b, uint32(len(s))), s...)
+	}
+	if r.RequestID != "" { // its length starts with a NUL, which no JSON does
+		b = append(binary.BigEndian.AppendUint32(b, uint32(len(r.RequestID))), r.RequestID...)
 	}
 	return sha256.Sum256(append(b, r.Data...))
 }

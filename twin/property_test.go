@@ -37,7 +37,7 @@ type world struct {
 func (w *world) emit(e events.Event) error {
 	twintest.Must(w.t, w.live.State.Check())
 	twintest.Must(w.t, twintest.CheckRules(w.live.State.View("")))
-	record, err := events.Seal(e, "", epoch, w.head)
+	record, err := events.Seal(e, events.Origin{}, epoch, w.head)
 	twintest.Must(w.t, err)
 	decoded, err := record.Event()
 	twintest.Must(w.t, err)

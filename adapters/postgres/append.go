@@ -20,7 +20,7 @@ func (s *Store) Append(ctx context.Context, b *engine.Branch, records []events.R
 		), appended AS (
 			INSERT INTO events SELECT head.id, e.* FROM head, unnest(
 				$4::bigint[], $5::timestamptz[], $6::timestamptz[], $7::bigint[], $8::integer[],
-				$9::text[], $10::text[], $11::text[], $12::bytea[], $13::json[]) e
+				$9::text[], $10::text[], $11::text[], $12::bytea[], $13::json[], $17::text[]) e
 		), receipted AS (
 			INSERT INTO receipts SELECT head.id, r.* FROM head, unnest($14::text[], $15::bytea[], $16::bytea[]) r
 		)
@@ -39,6 +39,7 @@ func (s *Store) Append(ctx context.Context, b *engine.Branch, records []events.R
 		column(receipts, func(r *engine.Receipt) string { return r.CommandID }),
 		column(receipts, func(r *engine.Receipt) []byte { return r.Digest }),
 		column(receipts, func(r *engine.Receipt) []byte { return r.Reply }),
+		column(records, func(r *events.Record) string { return r.RequestID }),
 	).Scan(&moved)
 	if err == nil && moved == 0 || hasCode(err, uniqueViolation) {
 		return engine.ErrStale

@@ -63,8 +63,8 @@ func copyRecords(ctx context.Context, t transaction, table string, branchID int6
 	var c copyBuffer
 	for i := range records {
 		r := &records[i]
-		c.row(11).int64(branchID).int64(r.Seq).time(r.Time).time(r.RecordedAt).int64(r.Cause).int32(r.Version).
-			text(r.Type).text(r.Actor).text(r.CommandID).bytes(r.Hash[:]).bytes(r.Data)
+		c.row(12).int64(branchID).int64(r.Seq).time(r.Time).time(r.RecordedAt).int64(r.Cause).int32(r.Version).
+			text(r.Type).text(r.Actor).text(r.CommandID).bytes(r.Hash[:]).bytes(r.Data).text(r.RequestID)
 	}
 	return c.copyTo(ctx, t, table)
 }

@@ -14,7 +14,7 @@ import (
 
 // selectRecords takes a branch id and the bounds of a segment.
 const selectRecords = `
-	SELECT seq, time, recorded_at, cause, version, type, actor, command_id, hash, data
+	SELECT seq, time, recorded_at, cause, version, type, actor, command_id, hash, data, request_id
 	FROM events WHERE branch_id = $1 AND seq > $2 AND seq <= $3 `
 
 // Read implements engine.Log.
@@ -60,7 +60,7 @@ func queryRecords(ctx context.Context, q querier, records []events.Record, part 
 			Branch: part.BranchName, Seq: number(raw[0]), Time: instant(raw[1]), RecordedAt: instant(raw[2]),
 			Cause: number(raw[3]), Version: int(binary.BigEndian.Uint32(raw[4])),
 			Type: reuse(r.Type, raw[5]), Actor: reuse(r.Actor, raw[6]), CommandID: reuse(r.CommandID, raw[7]),
-			Data: arena[start:len(arena):len(arena)],
+			Data: arena[start:len(arena):len(arena)], RequestID: reuse(r.RequestID, raw[10]),
 		}
 		copy(r.Hash[:], raw[8])
 		records = append(records, r)

@@ -25,7 +25,7 @@ func (w *writer) commitBulk(j *job) {
 	}
 	now := w.now(next.branch, next.state.Time)
 	reply, fresh, err := w.once(next.branch, j, func(tx Tx) (result any, err error) {
-		err = w.stream(w.ctx, tx, next, j.id, func(r *twin.Runner) (err error) {
+		err = w.stream(w.ctx, tx, next, j.origin(), func(r *twin.Runner) (err error) {
 			result, err = w.decideBulk(r, next.branch, now, j)
 			return err
 		})

@@ -12,7 +12,7 @@ type group struct {
 	*writer
 	at       *loaded
 	runner   *twin.Runner
-	current  string // the id of the command being decided
+	current  events.Origin // of the command being decided
 	records  []events.Record
 	receipts []Receipt
 	known    map[string]Receipt
@@ -117,7 +117,7 @@ func (g *group) decide(j *job) ([]byte, error) {
 	if _, advance := j.command.(*events.AdvanceClock); advance && !g.isManual(g.at.branch) {
 		return nil, events.Refusedf(events.ReasonConflict, "main runs on the wall clock; advance another branch, or serve with --clock manual")
 	}
-	g.current = j.id
+	g.current = j.origin()
 	now := g.now(g.at.branch, s.Time)
 	var result any
 	if removal, ok := j.command.(*events.RemoveService); ok && j.awaited {

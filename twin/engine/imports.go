@@ -122,7 +122,7 @@ func (e *Engine) importInto(tx Tx, j *job) (any, error) {
 		return nil, err
 	}
 	var result *events.HistoryResult
-	err = e.stream(e.ctx, tx, l, j.id, func(r *twin.Runner) (err error) {
+	err = e.stream(e.ctx, tx, l, j.origin(), func(r *twin.Runner) (err error) {
 		for _, setUp := range []events.Command{&events.ImportTopology{Network: network}, &events.SetPolicy{Policy: policy}} {
 			if _, err := r.Do(start, j.actor, setUp); err != nil {
 				return err

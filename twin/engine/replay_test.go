@@ -111,7 +111,7 @@ func TestVerifyNamesTheDamage(t *testing.T) {
 	head := r.verify("forged", nil).Head
 	forged, err := events.Seal(events.Event{Seq: 9, Time: epoch.Add(time.Hour), Data: &events.ServiceAdded{
 		Request: twintest.Add("thief", held.Slices).Request, Lightpaths: []events.Lightpath{held},
-	}}, "", epoch, head)
+	}}, events.Origin{}, epoch, head)
 	twintest.Must(t, err)
 	twintest.Must(t, r.store.Append(t.Context(), r.branch("forged"), []events.Record{forged}, nil))
 

@@ -18,6 +18,7 @@ const anonymous = "anonymous"
 type job struct {
 	branch  string
 	id      string
+	request string
 	actor   string
 	wait    bool
 	command events.Command
@@ -30,7 +31,7 @@ type job struct {
 // Submit takes a message for a branch and returns without waiting for the log. It calls reply
 // once, from any goroutine, and reply must not block. Commands from one caller keep their order.
 func (e *Engine) Submit(branch string, m events.Message, reply func([]byte)) {
-	j := &job{branch: branch, id: m.ID, actor: cmp.Or(m.Actor, anonymous), wait: m.Wait, reply: reply}
+	j := &job{branch: branch, id: m.ID, request: m.RequestID, actor: cmp.Or(m.Actor, anonymous), wait: m.Wait, reply: reply}
 	var err error
 	if j.command, err = m.Command(); err == nil {
 		err = events.CheckBranchName(branch)
@@ -61,6 +62,8 @@ func digest(c events.Command, encoded []byte) (sum []byte, err error) {
 }
 
 func (j *job) fail(err error) { j.reply(encode(events.AsProblem(err))) }
+
+func (j *job) origin() events.Origin { return events.Origin{CommandID: j.id, RequestID: j.request} }
 
 func (j *job) receipt(reply []byte) Receipt { return Receipt{j.id, j.digest, reply} }
 

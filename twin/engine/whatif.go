@@ -43,7 +43,7 @@ func (e *Engine) replayWhatIf(tx Tx, j *job) (any, error) {
 		return nil, err
 	}
 	var result *events.WhatIfResult
-	err = e.stream(e.ctx, tx, l, j.id, func(r *twin.Runner) error {
+	err = e.stream(e.ctx, tx, l, j.origin(), func(r *twin.Runner) error {
 		replay, err := whatif.NewReplay(r, c, survey, j.actor)
 		if err != nil {
 			return err
