@@ -65,13 +65,13 @@ type PlanDetail struct {
 	// Steps is what was proposed, if the plan began as a proposal.
 	Steps []events.Step `json:"steps"`
 	// Changes is what the plan did or, while it is proposed, what it would do now.
-	Changes []Change `json:"changes"`
+	Changes []PlanChange `json:"changes"`
 	// Stale says why a proposal no longer fits.
 	Stale string `json:"stale,omitempty"`
 }
 
-// Change is one event of a plan's steps.
-type Change struct {
+// PlanChange is one event of a plan's steps.
+type PlanChange struct {
 	Type    string `json:"type"`
 	Summary string `json:"summary"`
 	Data    any    `json:"data"`
@@ -82,7 +82,7 @@ func (d *PlanDetail) Add(e events.Event) {
 	switch e.Data.(type) {
 	case *events.PlanStarted, *events.PlanCompleted:
 	default:
-		d.Changes = append(d.Changes, Change{e.Data.EventType(), e.Summary(), e.Data})
+		d.Changes = append(d.Changes, PlanChange{e.Data.EventType(), e.Summary(), e.Data})
 	}
 }
 

@@ -96,7 +96,7 @@ func (a *api) plan(ctx context.Context, in *planQuery) (*projections.PlanDetail,
 	}); err != nil {
 		return nil, err
 	}
-	detail := &projections.PlanDetail{Plan: *plans.List[0], Steps: []events.Step{}, Changes: []projections.Change{}}
+	detail := &projections.PlanDetail{Plan: *plans.List[0], Steps: []events.Step{}, Changes: []projections.PlanChange{}}
 	if proposed, ok := first.Data.(*events.PlanProposed); ok {
 		detail.Steps = proposed.Steps
 	}
