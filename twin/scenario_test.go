@@ -64,7 +64,14 @@ func play(scenario string) string {
 		}
 		if command == "state" {
 			for _, lp := range s.View("").Lightpaths {
-				say("%s is %s on %s, %s", lp.ID, lp.Status, strings.Join(lp.LinkIDs, " "), events.SlotText(lp.FirstSlice, lp.Slices))
+				more := ""
+				if lp.Role != "" {
+					more = ", " + lp.Role
+				}
+				if svc := s.Service(lp.Service); svc.IsSqueezed() {
+					more += fmt.Sprintf(", squeezed to %v of %v Gb/s in %s", svc.ServedGbps(), svc.Gbps, lp.Mode)
+				}
+				say("%s is %s on %s, %s%s", lp.ID, lp.Status, strings.Join(lp.LinkIDs, " "), events.SlotText(lp.FirstSlice, lp.Slices), more)
 			}
 			continue
 		}
@@ -90,6 +97,9 @@ func describe(e events.Event) string {
 	case *events.ServiceRefused:
 		text += ": " + twin.Refusal(e).Detail
 	case *events.PlanStarted:
+		if f := data.Fragmentation; data.Planner == "compact" {
+			text += fmt.Sprintf(" [fragmentation %v to %v]", f.Before, f.After)
+		}
 		for _, u := range data.Unserved {
 			text += fmt.Sprintf(" [%s: %s]", u.Service, u.Reason)
 		}

@@ -148,9 +148,12 @@ func TestTargetIsWhereErlangBPutsIt(t *testing.T) {
 }
 
 func TestDenseAndNamedPlayersDecideAlike(t *testing.T) {
-	for _, fit := range []events.Setting{"first", "last", "best", "exact", "random"} {
+	for _, policy := range []events.Settings{
+		{"fit": "first"}, {"fit": "last"}, {"fit": "best"}, {"fit": "exact"}, {"fit": "random"},
+		{"defrag": "shift"}, {"defrag": "reallocate", "max_moves": "2"},
+	} {
 		sc := busy()
-		sc.Policy = events.Settings{"fit": fit}
+		sc.Policy = policy
 		x, err := prepare(sc)
 		if err != nil {
 			t.Fatal(err)
@@ -164,12 +167,33 @@ func TestDenseAndNamedPlayersDecideAlike(t *testing.T) {
 			}
 			b.heldSeconds = 0
 			if !fast.state.Spectrum.Equal(slow.runner.State.Spectrum) || !reflect.DeepEqual(a, b) {
-				t.Fatalf("%s fit: they part at request %d: %+v and %+v", fit, n, a, b)
+				t.Fatalf("%s: they part at request %d: %+v and %+v", policy, n, a, b)
 			}
 		}
-		if err := fast.state.Check(); err != nil || len(a.reasons) != 2 {
-			t.Errorf("%s fit: %v, with refusals %v", fit, err, a.reasons)
+		if err := fast.state.Check(); err != nil || len(a.reasons) != 2 || (a.moves > 0) != (policy["defrag"] != "") {
+			t.Errorf("%s: %v, with refusals %v and %d moves", policy, err, a.reasons, a.moves)
 		}
+	}
+}
+
+func TestPlannersRunInTheSimulator(t *testing.T) {
+	sc := busy()
+	sc.Policies = []events.Settings{{}, {"defrag": "shift"}, {"compact_every": "10m"}}
+	points := mustRun(t, sc).Points
+	plain, shifted, compacted := points[0], points[1], points[2]
+	if plain.MovesPerAdmitted != 0 || shifted.MovesPerAdmitted == 0 || shifted.BandwidthBlocking >= plain.BandwidthBlocking {
+		t.Errorf("without shifting %+v, and with it %+v", plain, shifted)
+	}
+	if compacted.MovesPerAdmitted != 0 || compacted.Fragmentation >= plain.Fragmentation {
+		t.Errorf("without compaction %+v, and with it %+v", plain, compacted)
+	}
+
+	sc = busy()
+	sc.Policy, sc.Failures = events.Settings{"restoration": "off"}, &Failures{MTBF: 100 * hour, Repair: hour}
+	bare := mustRun(t, sc).Points[0].Outages
+	sc.Traffic.Protected = 1
+	if protected := mustRun(t, sc).Points[0].Outages; protected.Hit*3 >= bare.Hit || protected.Availability <= bare.Availability {
+		t.Errorf("without protection %+v, and with it %+v", bare, protected)
 	}
 }
 

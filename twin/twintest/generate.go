@@ -35,11 +35,18 @@ func Network(t *rapid.T) events.Network {
 		ends := rapid.Permutation(nodes).Draw(t, "ends")
 		n.Links = append(n.Links, link(t, ends[0], ends[1]))
 	}
+	if chance(t, "few transponders", 3) {
+		n.Nodes = []events.Node{{Name: nodes[0], Transponders: new(rapid.IntRange(1, 6).Draw(t, "transponders"))}}
+	}
 	return n
 }
 
 func link(t *rapid.T, a, b string) events.Link {
-	return events.Link{A: a, B: b, KM: one(t, "km", 100, 100, 450.5, 900, 1400, 3100), Slices: one(t, "limit", 0, 0, 0, 6)}
+	l := events.Link{A: a, B: b, KM: one(t, "km", 100, 100, 450.5, 900, 1400, 3100), Slices: one(t, "limit", 0, 0, 0, 6)}
+	if chance(t, "in a duct", 4) {
+		l.RiskGroups = []string{one(t, "duct", "north", "south")}
+	}
+	return l
 }
 
 // Command draws a command for a state that has a network. It passes Validate, but the state may
@@ -82,7 +89,7 @@ func minutes(t *rapid.T) events.Duration {
 func request(t *rapid.T, v *state.View) events.Request {
 	nodes := rapid.Permutation(v.Nodes).Draw(t, "ends")
 	r := events.Request{
-		From: nodes[0].Name, To: nodes[1].Name, Pinned: chance(t, "pinned", 8),
+		From: nodes[0].Name, To: nodes[1].Name, Pinned: chance(t, "pinned", 8), Protect: chance(t, "protected", 6),
 		Direction: one(t, "direction", "", events.OneWay), Priority: one(t, "priority", "", events.High),
 	}
 	if chance(t, "named", 2) {
@@ -113,6 +120,7 @@ func plan(t *rapid.T, v *state.View) *events.SubmitPlan {
 	to := held.Lightpath
 	to.FirstSlice = rapid.IntRange(0, v.Grid.Slices).Draw(t, "first")
 	move := events.Step{Op: events.OpMove, Service: held.Service, Lightpaths: []events.Lightpath{to}}
+	move.Method = one(t, "method", "", events.PushPull, events.MakeBeforeBreak)
 	release, light := events.Step{Op: events.OpRelease, Service: held.Service}, move
 	light.Op = events.OpLight
 	steps := one(t, "steps", []events.Step{move}, []events.Step{release, light}, []events.Step{release})
@@ -138,4 +146,54 @@ func changed(t *rapid.T, v *state.View) events.Network {
 		return Network(t)
 	}
 	return n
+}
+
+// PlanningCommand is Command with resizes, proposals, runs of planners and the policy keys that
+// govern them, and with more requests and removals, so that the spectrum is crowded and in pieces.
+func PlanningCommand(t *rapid.T, v *state.View) events.Command {
+	switch kind := rapid.Uint64().Draw(t, "planning") % 20; {
+	case kind < 5:
+		return &events.AddService{Request: request(t, v)}
+	case kind < 7 && len(v.Services) > 0:
+		return &events.RemoveService{ID: one(t, "service", v.Services...).ID}
+	case kind < 10 && len(v.Services) > 0:
+		svc := one(t, "service", v.Services...)
+		if svc.Slices > 0 {
+			return &events.ResizeService{ID: svc.ID, Slices: rapid.IntRange(1, 7).Draw(t, "width")}
+		}
+		return &events.ResizeService{ID: svc.ID, Gbps: one(t, "gbps", 400, 50, 250, 800.0)}
+	case kind < 11:
+		return PlanningPolicy(t)
+	case kind < 12:
+		return &events.RunPlanner{Planner: one(t, "planner", "compact", "after_repair", "restoration"), Propose: chance(t, "propose", 2)}
+	case kind < 13 && len(v.Proposals) > 0:
+		id := one(t, "proposal", v.Proposals...).ID
+		if chance(t, "declined", 4) {
+			return &events.RejectPlan{Plan: id}
+		}
+		return &events.ApprovePlan{Plan: id}
+	}
+	return Command(t, v)
+}
+
+// PlanningPolicy draws the keys that govern planners.
+func PlanningPolicy(t *rapid.T) *events.SetPolicy {
+	policy := events.Settings{}
+	draw := func(key string, values ...events.Setting) {
+		policy[key] = values[rapid.Uint64().Draw(t, key)%uint64(len(values))]
+	}
+	draw("defrag", "shift", "reallocate", "shift", "reallocate", "none")
+	draw("max_moves", "10", "2", "1")
+	draw("after_repair", "on", "on", "off")
+	draw("orders", "3", "1")
+	draw("compact_moves", "50", "1")
+	draw("compact_after_refusal", "off", "on")
+	draw("compact_fragmentation", "off", "off", "0.05")
+	draw("compact_load", "off", "off", "0.3")
+	draw("compact_every", "off", "90s")
+	draw("cooldown", "2m", "15m", "off")
+	for _, key := range []string{"restoration_mode", "after_repair_mode", "compact_mode", "outside_mode"} {
+		draw(key, "auto", "auto", "auto", "propose")
+	}
+	return &events.SetPolicy{Policy: policy}
 }

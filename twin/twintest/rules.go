@@ -17,7 +17,8 @@ type cell struct {
 }
 
 // CheckRules returns the first rule that a state breaks: no slice is held twice, a slot is the
-// same along an unbroken route, it is wide enough and within reach, and no dead link is lit.
+// same along an unbroken route, it is wide enough and within reach, no dead link is lit, no
+// node has more lightpaths than transponders, and no failure cuts both lightpaths of a service.
 func CheckRules(v *state.View) error {
 	holders := map[cell]string{}
 	for _, lp := range v.Lightpaths {
@@ -25,7 +26,80 @@ func CheckRules(v *state.View) error {
 			return fmt.Errorf("lightpath %s: %w", lp.ID, err)
 		}
 	}
+	for _, node := range v.Nodes {
+		if node.Transponders != nil && endsAt(v, node.Name) > *node.Transponders {
+			return fmt.Errorf("%d lightpaths end at %q, which has %d transponders", endsAt(v, node.Name), node.Name, *node.Transponders)
+		}
+	}
+	return checkApart(v)
+}
+
+func endsAt(v *state.View, node string) (count int) {
+	for _, lp := range v.Lightpaths {
+		if lp.Route[0] == node || lp.Route[len(lp.Route)-1] == node {
+			count++
+		}
+	}
+	return count
+}
+
+func checkApart(v *state.View) error {
+	type exposure struct{ service, link, group string }
+	exposed := map[exposure]string{}
+	for _, lp := range v.Lightpaths {
+		for _, l := range v.Links {
+			if !slices.Contains(lp.LinkIDs, l.ID) {
+				continue
+			}
+			risks := []exposure{{service: lp.Service, link: l.ID}}
+			for _, group := range l.RiskGroups {
+				risks = append(risks, exposure{service: lp.Service, group: group})
+			}
+			for _, risk := range risks {
+				if other := exposed[risk]; other != "" && other != lp.ID {
+					return fmt.Errorf("lightpaths %s and %s share %+v", other, lp.ID, risk)
+				}
+				exposed[risk] = lp.ID
+			}
+		}
+	}
 	return nil
+}
+
+// CheckMove returns the promise that a move breaks, given the state just before it.
+func CheckMove(before *state.View, m *events.LightpathMoved) error {
+	svc := before.Services[slices.IndexFunc(before.Services, func(s state.ServiceView) bool { return s.ID == m.Service })]
+	sameRoute := slices.Equal(m.From.LinkIDs, m.To.LinkIDs)
+	swept := m.To
+	swept.FirstSlice = min(m.From.FirstSlice, m.To.FirstSlice)
+	swept.Slices = max(m.From.FirstSlice+m.From.Slices, m.To.FirstSlice+m.To.Slices) - swept.FirstSlice
+	switch {
+	case svc.Pinned && (!sameRoute || swept.Slices > max(m.From.Slices, m.To.Slices)):
+		return fmt.Errorf("%s is pinned", m.From.ID)
+	case m.Method == events.BreakBeforeMake:
+		return nil
+	case m.Method != events.MakeBeforeBreak && (m.Method != events.PushPull || !sameRoute):
+		return fmt.Errorf("%s cannot get there by %q", m.From.ID, m.Method)
+	}
+	for _, other := range before.Lightpaths {
+		if m.Method == events.PushPull && other.ID != m.From.ID && collide(swept, other.Lightpath) ||
+			m.Method == events.MakeBeforeBreak && collide(m.To, other.Lightpath) {
+			return fmt.Errorf("%s runs into %s by %s", m.From.ID, other.ID, m.Method)
+		}
+	}
+	return nil
+}
+
+func collide(a, b events.Lightpath) bool {
+	if a.FirstSlice >= b.FirstSlice+b.Slices || b.FirstSlice >= a.FirstSlice+a.Slices {
+		return false
+	}
+	for hop, id := range a.LinkIDs {
+		if i := slices.Index(b.LinkIDs, id); i >= 0 && (a.Direction == "" || b.Direction == "" || a.Route[hop] == b.Route[i]) {
+			return true
+		}
+	}
+	return false
 }
 
 func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell]string) error {

@@ -138,10 +138,21 @@ func (sol *solution) protect(svc *state.Service) {
 	if len(svc.Lightpaths) == svc.Wants() || !trial.HasTransponders(d, 1) {
 		return
 	}
-	if p, reason := rmsa.Place(trial, d, protect.Apart(trial, d, svc.Lightpaths[0].Route, rmsa.Seed(svc.ID, trial.Time))); reason == "" {
-		trial.Hold(d, p)
-		sol.changes = append(sol.changes, change{service: svc.ID, demand: d, to: p})
+	only, seed := svc.Lightpaths[0].Placement, rmsa.Seed(svc.ID, trial.Time)
+	standby, reason := rmsa.Place(trial, d, protect.Apart(trial, d, only.Route, seed))
+	if reason != "" {
+		// Its route may be a trap, which it must leave first.
+		trial.Free(d, only)
+		pair, reason := protect.Place(trial, d, &rmsa.Wish{Seed: seed})
+		if reason != "" {
+			trial.Hold(d, only)
+			return
+		}
+		trial.Hold(d, pair[0])
+		sol.changes, standby = append(sol.changes, change{svc.ID, svc.LightpathID(0), d, only, pair[0]}), pair[1]
 	}
+	trial.Hold(d, standby)
+	sol.changes = append(sol.changes, change{service: svc.ID, demand: d, to: standby})
 }
 
 // fitness is what the changes gain, as figures of falling weight, of which more is better.
