@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"flextwin/events"
+	"flextwin/twin/state"
 	"flextwin/twin/topology"
 )
 
@@ -68,4 +70,60 @@ func (c *networkChanges) checkUsed() error {
 		}
 	}
 	return nil
+}
+
+// setNetwork imports a network with the changes made to it. A link that goes is cut first, so
+// that its services get their chance of restoration; those still without a place are dropped.
+func (r *Replay) setNetwork(at time.Time, actor string, network events.Network) error {
+	network = r.network.apply(network)
+	if err := network.Validate(); err != nil {
+		return err
+	}
+	if err := r.runner.CatchUp(at); err != nil {
+		return err
+	}
+	s, next := r.runner.State, topology.New(network)
+	for i, l := range s.Graph.Links {
+		if _, stays := next.LinkByID(l.ID); !stays && isLit(s, topology.Link(i)) {
+			if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionFail, Link: l.ID}, r.actor); err != nil {
+				return err
+			}
+		}
+	}
+	for _, id := range stranded(s, network) {
+		r.fates.note(id, accepted, dropped)
+		if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionRemove, Request: events.Request{ID: id}}, r.actor); err != nil {
+			return err
+		}
+	}
+	_, err := r.runner.Do(at, actor, &events.ImportTopology{Network: network})
+	return err
+}
+
+func isLit(s *state.State, l topology.Link) bool {
+	return s.ServicesWhere((&Cut{links: []topology.Link{l}}).touches) != nil
+}
+
+// stranded returns the services that cannot stay where they are on another network. It asks
+// the state's own rules, and halves a group of services for as long as they object.
+func stranded(s *state.State, network events.Network) (ids []string) {
+	trial := s.Snapshot()
+	all := trial.Services
+	trial.Network, trial.Services = network, nil
+	var sift func(group []state.Held)
+	sift = func(group []state.Held) {
+		kept := len(trial.Services)
+		trial.Services = append(trial.Services, group...)
+		if _, err := state.Restore(trial); err == nil || len(group) == 0 {
+			return
+		}
+		if trial.Services = trial.Services[:kept]; len(group) == 1 {
+			ids = append(ids, group[0].ID)
+			return
+		}
+		sift(group[:len(group)/2])
+		sift(group[len(group)/2:])
+	}
+	sift(all)
+	return ids
 }

@@ -5,7 +5,6 @@ package whatif
 import (
 	"maps"
 	"math"
-	"time"
 
 	"flextwin/events"
 	"flextwin/twin"
@@ -174,49 +173,3 @@ func (r *Replay) Finish() (*events.WhatIfResult, error) {
 	return result, nil
 }
 
-// setNetwork imports a network with the changes made to it. A link that goes is cut first, so
-// that its services get their chance of restoration; those still without a place are dropped.
-func (r *Replay) setNetwork(at time.Time, actor string, network events.Network) error {
-	network = r.network.apply(network)
-	if err := network.Validate(); err != nil {
-		return err
-	}
-	kept := map[string]events.Link{}
-	for _, l := range network.Links {
-		kept[l.ID] = l
-	}
-	s := r.runner.State
-	for _, l := range s.Graph.Links {
-		if _, stays := kept[l.ID]; !stays && len(servicesOn(s, func(id string, _ int) bool { return id == l.ID })) > 0 {
-			if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionFail, Link: l.ID}, r.actor); err != nil {
-				return err
-			}
-		}
-	}
-	for _, id := range servicesOn(s, func(id string, end int) bool {
-		l, stays := kept[id]
-		return !stays || end > network.Grid.Slices || l.Slices > 0 && end > l.Slices
-	}) {
-		r.fates.note(id, accepted, dropped)
-		if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionRemove, Request: events.Request{ID: id}}, r.actor); err != nil {
-			return err
-		}
-	}
-	_, err := r.runner.Do(at, actor, &events.ImportTopology{Network: network})
-	return err
-}
-
-// servicesOn returns the services with a slot that passes a test, which is given the id of a
-// link and the first slice above the slot.
-func servicesOn(s *state.State, test func(link string, end int) bool) []string {
-	return state.IDs(s.ServicesWhere(func(svc *state.Service) bool {
-		for _, lp := range svc.Lightpaths {
-			for _, id := range s.Graph.LinkIDs(lp.Route) {
-				if test(id, lp.Slot.End()) {
-					return true
-				}
-			}
-		}
-		return false
-	}))
-}
