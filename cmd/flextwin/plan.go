@@ -181,12 +181,12 @@ func (a *app) planUndo() *cobra.Command {
 	cmd := &cobra.Command{Use: "undo ID", Short: "Take back what a plan did, by a new plan"}
 	dryRun := cmd.Flags().Bool("dry-run", false, "show the steps, and change nothing")
 	return onPlan(cmd, func(id int64) error {
-		// A plan that was approved is listed under its proposal, and undone from its start.
-		var plan projections.PlanDetail
+		// A plan that was approved is listed under its proposal, and undone from its start. What
+		// is wrong with an id that leads to no plan is for the command to say.
+		plan := projections.PlanDetail{}
 		if err := a.client.Get(cmd.Context(), fmt.Sprint("plans/", id), nil, &plan); err != nil {
-			return err
-		}
-		if plan.Started == 0 {
+			plan.Started = id
+		} else if plan.Started == 0 {
 			return events.Refusedf(events.ReasonConflict, "plan %d is %s, and has changed nothing", id, plan.Status)
 		}
 		return do(cmd.Context(), a, &events.UndoPlan{Plan: plan.Started, DryRun: *dryRun}, func(r *events.MergeResult) {
