@@ -26,6 +26,8 @@ type Network struct {
 	Domains []Domain `json:"domains,omitempty"`
 	Nodes   []Node   `json:"nodes,omitempty"`
 	Links   []Link   `json:"links"`
+	// Equipment is nil for a network that is built from the built-in set.
+	Equipment *Equipment `json:"equipment,omitempty"`
 }
 
 // Grid is the flexible grid that all fibres share. A field that is zero takes its default.
@@ -44,6 +46,8 @@ type Mode struct {
 	Efficiency float64 `json:"efficiency"`
 	// ReachKM is zero for a mode that reaches any distance.
 	ReachKM float64 `json:"reach_km,omitempty"`
+	// MinSNRDB is the GSNR that it needs in its own bandwidth; nil means that of QAM at its efficiency.
+	MinSNRDB *float64 `json:"min_snr_db,omitempty"`
 }
 
 // Domain is one operator's part of a network.
@@ -60,6 +64,8 @@ type Node struct {
 	Domain string   `json:"domain,omitempty"`
 	// Transponders is how many the site has; nil means that they never run out.
 	Transponders *int `json:"transponders,omitempty"`
+	// Roadm is nil for the equipment's default.
+	Roadm *Roadm `json:"roadm,omitempty"`
 }
 
 // Link is a pair of fibres, one in each direction.
@@ -72,6 +78,8 @@ type Link struct {
 	Slices int `json:"slices,omitempty"`
 	// RiskGroups names the ducts, bridges and the like that it shares with other links.
 	RiskGroups []string `json:"risk_groups,omitempty"`
+	// Lines has what is known of each direction's fibres and amplifiers.
+	Lines []Line `json:"lines,omitempty"`
 }
 
 // Ends returns the link's two nodes in an order that does not depend on how it was written.
@@ -94,7 +102,7 @@ func (n Network) WithDefaults() Network {
 	n.Grid = n.Grid.WithDefaults()
 	if len(n.Modes) == 0 {
 		// Velasco et al. 2017, Table I.
-		n.Modes = []Mode{{"DP-16QAM", 8, 900}, {"DP-8QAM", 6, 1800}, {"DP-QPSK", 4, 3000}}
+		n.Modes = []Mode{{"DP-16QAM", 8, 900, nil}, {"DP-8QAM", 6, 1800, nil}, {"DP-QPSK", 4, 3000, nil}}
 	}
 	n.Nodes, n.Links = slices.Clone(n.Nodes), slices.Clone(n.Links)
 	listed, taken, parallel := map[string]bool{}, map[string]bool{}, map[[2]string]int{}
@@ -142,6 +150,7 @@ func (n Network) Validate() error {
 	grid := n.Grid.WithDefaults()
 	return cmp.Or(
 		grid.validate(),
+		n.Equipment.Validate(),
 		each("modes", n.Modes, "name", func(m Mode) (string, error) { return m.Name, m.validate() }),
 		each("domains", n.Domains, "name", func(d Domain) (string, error) { return d.Name, d.validate() }),
 		each("nodes", n.Nodes, "name", func(node Node) (string, error) { return node.Name, node.validate() }),
@@ -187,6 +196,7 @@ func (m Mode) validate() error {
 		CheckName("name", m.Name),
 		between("efficiency", m.Efficiency, 0.01, 100),
 		between("reach_km", m.ReachKM, 0, 1e9),
+		ifGiven("min_snr_db", m.MinSNRDB, -30, 60),
 	)
 }
 
@@ -200,7 +210,7 @@ func (d Domain) validate() error {
 }
 
 func (n Node) validate() error {
-	err := CheckName("name", n.Name)
+	err := cmp.Or(CheckName("name", n.Name), n.Roadm.validate())
 	if n.Domain != "" {
 		err = cmp.Or(err, CheckName("domain", n.Domain))
 	}
@@ -219,7 +229,7 @@ func (n Node) validate() error {
 func (l Link) validate(grid Grid) error {
 	err := cmp.Or(
 		CheckName("a", l.A), CheckName("b", l.B), checkID("id", l.ID, maxLinkIDBytes),
-		between("km", l.KM, 0.001, maxLinkKM), between("slices", l.Slices, 0, grid.Slices),
+		between("km", l.KM, 0.001, maxLinkKM), between("slices", l.Slices, 0, grid.Slices), l.validateLines(),
 	)
 	if err == nil && l.A == l.B {
 		return invalidField("b", "the link joins %q to itself", l.A)

@@ -27,6 +27,8 @@ type draft struct {
 	byPosition, unlabelled bool
 	// empty lists the demands that had nothing to carry.
 	empty []string
+	// terminals is NetworkOptions.Terminals.
+	terminals bool
 	// mayLackLinks is set for a traffic matrix.
 	mayLackLinks bool
 	// locate returns the line of a field such as "modes[1].name", for formats that can tell.

@@ -3,6 +3,7 @@ package formats
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"flextwin/adapters/formats/gnpy"
 	"flextwin/events"
@@ -26,24 +27,51 @@ func readGNPy(in *input, d *draft) (err error) {
 	d.setTitle(n.Name)
 	d.unsureCoordinates, d.warnings = true, append(d.warnings, n.Warnings...)
 	for _, site := range n.Sites {
-		if err := d.addNode(site.Name, events.Node{Name: site.Name, Lat: site.Lat, Lon: site.Lon}, site.Roadm.Line); err != nil {
+		if err := d.addNode(site.Name, events.Node{Name: site.Name, Lat: site.Lat, Lon: site.Lon, Roadm: site.Roadm.Roadm()}, site.Roadm.Line); err != nil {
 			return err
 		}
 		for _, uid := range append([]string{site.Roadm.UID}, site.Transceivers...) {
 			d.aliases[uid] = d.names[site.Name]
 		}
 	}
-	for _, c := range n.Chains {
-		link := events.Link{A: d.names[c.From], B: d.names[c.To]}
-		d.addLink(draftLink{Link: link, line: c.Line, oneWay: true}, new(significant(c.KM())))
+	if err := addGNPyChains(d, n); err != nil {
+		return err
 	}
-	var lines []string
-	for _, c := range n.Lines {
-		lines = append(lines, c.From+" to "+c.To)
-	}
-	d.warn("a transceiver in place of a ROADM ends", "line", lines, "left out, as links join ROADMs")
 	d.mayLackLinks = len(n.Lines)+len(n.Requests) > 0
 	addGNPyRequests(d, n.Requests)
+	return nil
+}
+
+func addGNPyChains(d *draft, n *gnpy.Network) error {
+	roadms := map[string]gnpy.Element{}
+	for _, site := range n.Sites {
+		roadms[site.Name] = site.Roadm
+	}
+	chains := n.Chains
+	var leftOut, simplified []string
+	for _, c := range n.Lines {
+		if !d.terminals {
+			leftOut = append(leftOut, c.From+" to "+c.To)
+			continue
+		}
+		for _, end := range []string{c.From, c.To} {
+			if _, known := d.names[end]; known {
+				continue
+			}
+			if err := d.addNode(end, events.Node{Roadm: &events.Roadm{None: true}}, c.Line); err != nil {
+				return err
+			}
+		}
+		chains = append(chains, c)
+	}
+	for _, c := range chains {
+		line, uids := c.Optics(roadms[c.From])
+		line.From, simplified = d.names[c.From], append(simplified, uids...)
+		link := events.Link{A: d.names[c.From], B: d.names[c.To], Lines: []events.Line{line}}
+		d.addLink(draftLink{Link: link, line: c.Line, oneWay: true}, new(significant(c.KM())))
+	}
+	d.warn("a transceiver in place of a ROADM ends", "line", leftOut, "left out, as links join ROADMs")
+	d.warn("Raman pumps, a tilt or parameters of its own are given for", "element", slices.Compact(simplified), "the estimate of noise takes each as a plain one of its type")
 	return nil
 }
 

@@ -21,6 +21,8 @@ type nativeFile struct {
 	Nodes   []nativeNode     `json:"nodes"`
 	Links   []events.Link    `json:"links"`
 	Demands []events.Request `json:"demands"`
+
+	Equipment *events.Equipment `json:"equipment"`
 }
 
 // nativeNode may be written as its name alone.
@@ -50,7 +52,7 @@ func readNative(in *input, d *draft) error {
 	if err := root.Decode(&f); err != nil {
 		return err
 	}
-	d.head, d.locate = events.Network{Name: f.Name, Grid: f.Grid, Modes: f.Modes, Domains: f.Domains}, root.Locate
+	d.head, d.locate = events.Network{Name: f.Name, Grid: f.Grid, Modes: f.Modes, Domains: f.Domains, Equipment: f.Equipment}, root.Locate
 	grid := root.Get("grid")
 	return cmp.Or(
 		aboveZero(grid, "slices", f.Grid.Slices), aboveZero(grid, "slice_ghz", f.Grid.SliceGHz), aboveZero(grid, "start_thz", f.Grid.StartTHz),

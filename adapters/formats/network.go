@@ -23,6 +23,8 @@ type NetworkOptions struct {
 	DefaultKM float64
 	// Encoding is the code page of a file that has no mark and is not UTF-8.
 	Encoding string
+	// Terminals takes a transceiver that faces a line, with no ROADM between, for a node.
+	Terminals bool
 }
 
 // NetworkFile is what a network file holds.
@@ -104,6 +106,7 @@ func readNetwork(data []byte, o NetworkOptions) (*NetworkFile, error) {
 		return nil, err
 	}
 	format := formatOf(in)
+	d.terminals = o.Terminals
 	if err := format.read(in, d); err != nil {
 		return nil, err
 	}

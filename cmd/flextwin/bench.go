@@ -15,6 +15,7 @@ func (a *app) benchCommand() *cobra.Command {
 		a.logBench("log", "Commands, import and replay beside raw Postgres", bench.Log),
 		a.logBench("history", "The past, branches, audit and what-ifs on a long log", bench.History),
 		a.simulateBench(),
+		a.qotBench(),
 		a.plannersBench(),
 	)
 	unknown := cmd.RunE

@@ -20,6 +20,7 @@ func (a *app) reproduceCommand() *cobra.Command {
 		cmd.ValidArgs = append(cmd.ValidArgs, cobra.CompletionWithDesc(e.Name, e.Summary))
 	}
 	study := a.studyFlags(cmd)
+	folder := cmd.Flags().String("files", "", "for gnpy: the `folder` of GNPy's example-data, to run on its own files")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
 			return a.show(map[string]any{"reproductions": reproduce.Entries}, a.listReproductions)
@@ -28,6 +29,7 @@ func (a *app) reproduceCommand() *cobra.Command {
 		if err = cmp.Or(err, study.check()); err != nil {
 			return err
 		}
+		entry.Folder = *folder
 		r, err := entry.Run(cmd.Context(), study.options())
 		if study.done(); err != nil {
 			return err

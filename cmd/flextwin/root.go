@@ -89,6 +89,7 @@ func (a *app) root() *cobra.Command {
 	)
 	section("offline", "Without a server:",
 		a.simulateCommand(),
+		a.qotCommand(),
 		a.reproduceCommand(),
 		a.benchCommand(),
 	)

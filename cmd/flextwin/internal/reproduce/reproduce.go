@@ -1,5 +1,6 @@
 // Package reproduce runs the experiments of papers again, and sets our figures beside theirs.
-// An entry is one file, and one line of the list below. None reads anything outside the binary.
+// An entry is one file, and one line of the list below. None reads anything outside the binary,
+// but for a peer's files in a folder that the user names.
 package reproduce
 
 import (
@@ -16,6 +17,7 @@ var Entries = []Entry{
 	erlangB,
 	deepRMSA,
 	defrag,
+	gnpy,
 }
 
 // Entry is one experiment.
@@ -23,6 +25,8 @@ type Entry struct {
 	Name    string `json:"name"`
 	Source  string `json:"source"`
 	Summary string `json:"summary"`
+	// Folder is where the user has a peer's own files, for an entry that can read them.
+	Folder string `json:"-"`
 
 	run func(context.Context, sim.Options, *Report) error
 }

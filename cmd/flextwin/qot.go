@@ -1,0 +1,91 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/spf13/cobra"
+
+	"flextwin/adapters/formats"
+	"flextwin/events"
+	"flextwin/twin/qot"
+	"flextwin/twin/topology"
+)
+
+const equipmentUsage = "an equipment `file`, ours or GNPy's (default: the network's own, or the built-in set)"
+
+func (a *app) qotCommand() *cobra.Command {
+	var options formats.NetworkOptions
+	var equipment string
+	var via []string
+	var elements bool
+	cmd := &cobra.Command{
+		Use:   "qot FILE|NAME FROM TO",
+		Short: "Estimate a path's OSNR and GSNR under full load",
+		Example: `  flextwin qot deutsche-telekom Hamburg Munich --elements
+  flextwin qot CORONET_CONUS_Topology.json Boston Miami --equipment eqpt_config.json`,
+		Args: cobra.ExactArgs(3),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := aboveZero(cmd, "route-factor", "default-km"); err != nil {
+				return err
+			}
+			file, err := formats.LoadOptical(args[0], equipment, options)
+			if err != nil {
+				return err
+			}
+			g := topology.New(file.Network)
+			route, err := qot.FindPath(g, file.NodeName(args[1]), file.NodeName(args[2]), via)
+			if err != nil {
+				return err
+			}
+			r := qot.New(g).Report(route)
+			r.Warnings = append(r.Warnings, file.Warnings...)
+			return a.showPath(r, elements)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&equipment, "equipment", "", equipmentUsage)
+	flags.StringSliceVar(&via, "route", nil, "the `nodes` to pass, from end to end (default: the shortest route)")
+	flags.BoolVar(&elements, "elements", false, "also list every span and amplifier")
+	networkFlags(flags, &options)
+	_ = flags.MarkHidden("demand-scale") // it was just defined
+	return cmd
+}
+
+func (a *app) showPath(r *qot.Report, elements bool) error {
+	a.warn(r.Warnings)
+	return a.show(r, func() {
+		a.say("%s: %s km, %s, %s.", strings.Join(r.Route, " – "), decimal(r.KM), events.Count(r.Spans, "span"), events.Count(r.Amplifiers, "amplifier"))
+		a.say("OSNR %.2f dB and GSNR %.2f dB in 0.1 nm, the means of %s; the worst has %.2f dB.", r.OSNRDB, r.GSNRDB, events.Count(r.Channels, "channel"), r.WorstGSNRDB)
+		t := a.table("mode", "needs SNR, dB", "margin at full load, dB")
+		for _, m := range r.Modes {
+			t.AppendRow(table.Row{m.Name, fmt.Sprintf("%.2f", m.MinSNRDB), fmt.Sprintf("%.2f", m.MarginDB)})
+		}
+		a.say("")
+		if t.Render(); elements {
+			a.say("")
+			a.printStages(r.Links)
+		}
+	})
+}
+
+func (a *app) printStages(links []qot.LinkReport) {
+	t := a.table("link", "element", "type", "km", "loss or gain, dB", "noise figure, dB", "out, dBm")
+	unlessZero := func(x float64) string {
+		if x == 0 {
+			return ""
+		}
+		return decimal(math.Round(x*100) / 100)
+	}
+	for _, l := range links {
+		name := l.From + " to " + l.To
+		for _, s := range l.Elements {
+			t.AppendRow(table.Row{name, s.Kind, s.Type, unlessZero(s.KM), fmt.Sprintf("%+.2f", cmp.Or(s.GainDB, -s.LossDB)), unlessZero(s.NFDB), fmt.Sprintf("%.2f", s.OutDBm)})
+			name = ""
+		}
+	}
+	t.Render()
+}
