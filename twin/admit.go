@@ -33,6 +33,12 @@ func Admit(s *state.State, d *state.Demand, w *rmsa.Wish) (state.Placement, []st
 	return makeRoom(s, d, w)
 }
 
+// OnlyPlaces reports whether Admit is the same as rmsa.Place for as long as the network and the
+// policy stay, so that a simulation need not pay for what is off.
+func OnlyPlaces(s *state.State) bool {
+	return s.Policy.Defrag == state.NoDefrag && !s.CountsTransponders()
+}
+
 // makeRoom takes the candidate route that needs the fewest moves, and of those the first.
 func makeRoom(s *state.State, d *state.Demand, w *rmsa.Wish) (best state.Placement, fewest []state.Move, reason events.Reason) {
 	reason, allowed := events.ReasonSpectrum, s.Policy.MaxMoves

@@ -3,6 +3,7 @@ package sim
 import (
 	"math/bits"
 
+	"flextwin/events"
 	"flextwin/twin"
 	"flextwin/twin/planners/rmsa"
 	"flextwin/twin/state"
@@ -43,6 +44,7 @@ func newDense(s *state.State, a *arrivals, routes fixedRoutes) *dense {
 func (d *dense) play(requests int64, t *tally) error {
 	var a arrival
 	var wish rmsa.Wish
+	onlyPlaces := twin.OnlyPlaces(d.state)
 	for n := range requests {
 		d.arrivals.next(&a)
 		d.departures.release(a.at, d.state)
@@ -52,18 +54,31 @@ func (d *dense) play(requests int64, t *tally) error {
 		if wish.Seed = a.seed; len(d.routes) > 0 {
 			wish.Routes = d.routes[[2]topology.Node{a.demand.From, a.demand.To}]
 		}
-		if p, moves, reason := twin.Admit(d.state, &a.demand, &wish); reason != "" {
+		var p state.Placement
+		var reason events.Reason
+		if onlyPlaces {
+			p, reason = rmsa.Place(d.state, &a.demand, &wish)
+		} else {
+			p, reason = d.admit(&a.demand, &wish, t)
+		}
+		if reason != "" {
 			t.refuse(&a.offer, reason)
 		} else {
-			for _, m := range moves {
-				d.state.Retune(m)
-				t.moves++
-			}
 			d.departures.add(a.end, d.state.Establish(&a.demand, p))
 			t.accept(&a.offer, p.Route.Hops())
 		}
 	}
 	return nil
+}
+
+// admit makes the moves that a request needs.
+func (d *dense) admit(demand *state.Demand, wish *rmsa.Wish, t *tally) (state.Placement, events.Reason) {
+	p, moves, reason := twin.Admit(d.state, demand, wish)
+	for _, m := range moves {
+		d.state.Retune(m)
+		t.moves++
+	}
+	return p, reason
 }
 
 // calendar is a queue of departures after Brown 1988: a ring of days, each about as long as the

@@ -23,6 +23,9 @@ func installed(g *topology.Graph) []int32 {
 	return counts
 }
 
+// CountsTransponders reports whether any node can run out of them.
+func (s *State) CountsTransponders() bool { return s.transponders != nil }
+
 // HasTransponders reports whether both ends of a demand can take so many more lightpaths.
 func (s *State) HasTransponders(d *Demand, lightpaths int) bool {
 	return s.transponders == nil || int(min(s.transponders[d.From], s.transponders[d.To])) >= lightpaths

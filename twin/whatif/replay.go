@@ -172,4 +172,3 @@ func (r *Replay) Finish() (*events.WhatIfResult, error) {
 	result.Differing, result.Fates = r.fates.finish(r.then.secondsDown, r.other.secondsDown)
 	return result, nil
 }
-

@@ -48,13 +48,36 @@ func compareRoutes(s *state.State, a, b *topology.Route) int {
 
 // Plan returns the steps of the best of several orders. No step lowers a service's rate.
 func Plan(s *state.State) ([]events.Step, []events.Unserved) {
-	services := slices.DeleteFunc(candidates(s), func(svc *state.Service) bool { return !svc.IsUp() })
+	// The orders are for those that compete for what is free now. Most candidates have no better
+	// place, and are looked at again only in the best solution, where others have left gaps.
+	var hopeful, rest []*state.Service
+	probe := s.Scratch()
+	for _, svc := range candidates(s) {
+		gains := false
+		for i := range svc.Lightpaths {
+			_, found := betterPlace(probe, svc, i)
+			gains = gains || found
+		}
+		if gains {
+			hopeful = append(hopeful, svc)
+		} else if svc.IsUp() {
+			rest = append(rest, svc)
+		}
+	}
 	var best *solution
-	for order := range orders.Of(services, s.Policy.Orders) {
-		if next := solve(s, order); best == nil || slices.Compare(next.fitness(), best.fitness()) > 0 { // line 14
+	for order := range orders.Of(hopeful, s.Policy.Orders) {
+		next := &solution{trial: s.Scratch()}
+		if next.settle(order); best == nil || slices.Compare(next.fitness(), best.fitness()) > 0 { // line 14
 			best = next
 		}
 	}
+	for order := range orders.Of(rest, 1) {
+		best.settle(order)
+	}
+	for _, svc := range best.services {
+		best.protect(svc)
+	}
+
 	var steps []events.Step
 	for _, c := range best.changes {
 		to := []events.Lightpath{s.Describe(c.id, c.demand, c.to)}
@@ -75,62 +98,66 @@ type change struct {
 }
 
 type solution struct {
-	trial   *state.State
-	changes []change
+	trial *state.State
+	// services has copies, whose lightpaths follow the changes.
+	services []*state.Service
+	changes  []change
 }
 
-func solve(s *state.State, order []*state.Service) *solution {
-	sol := &solution{trial: s.Scratch()}
-	// Copies, whose lightpaths follow the changes.
-	services := make([]state.Service, len(order))
-	for i, svc := range order {
-		services[i] = *svc
-		services[i].Lightpaths = slices.Clone(svc.Lightpaths)
+// settle takes more services in, and moves lightpaths until none gains: a move leaves a gap that
+// an earlier service may have lacked.
+func (sol *solution) settle(order []*state.Service) {
+	for _, svc := range order {
+		copied := *svc
+		copied.Lightpaths = slices.Clone(svc.Lightpaths)
+		sol.services = append(sol.services, &copied)
 	}
-	// A move leaves a gap that an earlier service may have lacked, so go round until none moves.
 	for before := -1; len(sol.changes) > before; {
 		before = len(sol.changes)
-		for i := range services {
-			for lp := range services[i].Lightpaths {
-				sol.improve(&services[i], lp)
+		for _, svc := range sol.services {
+			for i := range svc.Lightpaths {
+				if to, found := betterPlace(sol.trial, svc, i); found {
+					sol.move(svc, i, to)
+				}
 			}
 		}
 	}
-	for i := range services {
-		sol.protect(&services[i])
-	}
-	return sol
 }
 
-// improve moves a lightpath to a place that carries more, or as much on a shorter route. It
-// prefers one that is free already, where it can be lit before the old one goes dark.
-func (sol *solution) improve(svc *state.Service, i int) {
-	trial, d, lp := sol.trial, &svc.Demand, &svc.Lightpaths[i]
-	if !lp.Lit {
-		return
+func (sol *solution) move(svc *state.Service, i int, to state.Placement) {
+	lp := &svc.Lightpaths[i]
+	sol.trial.Free(&svc.Demand, lp.Placement)
+	sol.trial.Hold(&svc.Demand, to)
+	sol.changes = append(sol.changes, change{svc.ID, svc.LightpathID(i), &svc.Demand, lp.Placement, to})
+	lp.Placement = to
+}
+
+// betterPlace finds a lightpath one that carries more, or as much on a shorter route. It prefers
+// one that is free already, where it can be lit before the old one goes dark.
+func betterPlace(trial *state.State, svc *state.Service, i int) (best state.Placement, found bool) {
+	d, lp := &svc.Demand, &svc.Lightpaths[i]
+	if best = lp.Placement; !lp.Lit {
+		return best, false
 	}
 	wish := &rmsa.Wish{Seed: rmsa.Seed(svc.ID, trial.Time)}
 	if len(svc.Lightpaths) > 1 {
 		wish = protect.Apart(trial, d, svc.Lightpaths[1-i].Route, wish.Seed)
 	}
-	best, moved := lp.Placement, false
 	consider := func(wish *rmsa.Wish) {
 		if p, ok := rmsa.Widest(trial, d, wish); ok &&
 			cmp.Or(cmp.Compare(trial.Carried(d, p), trial.Carried(d, best)), compareRoutes(trial, best.Route, p.Route)) > 0 {
-			best, moved = p, true
+			best, found = p, true
 		}
 	}
 	consider(wish)
 	trial.Free(d, lp.Placement)
+	defer trial.Hold(d, lp.Placement)
 	consider(wish)
 	if trial.Carried(d, best) < d.Gbps {
 		// Line 13. Its own route need not be among the k shortest.
 		consider(&rmsa.Wish{Routes: []topology.Route{*lp.Route}, Seed: wish.Seed})
 	}
-	if trial.Hold(d, best); moved {
-		sol.changes = append(sol.changes, change{svc.ID, svc.LightpathID(i), d, lp.Placement, best})
-		lp.Placement = best
-	}
+	return best, found
 }
 
 func (sol *solution) protect(svc *state.Service) {
@@ -144,20 +171,19 @@ func (sol *solution) protect(svc *state.Service) {
 		// Its route may be a trap, which it must leave first.
 		trial.Free(d, only)
 		pair, reason := protect.Place(trial, d, &rmsa.Wish{Seed: seed})
-		if reason != "" {
-			trial.Hold(d, only)
+		if trial.Hold(d, only); reason != "" {
 			return
 		}
-		trial.Hold(d, pair[0])
-		sol.changes, standby = append(sol.changes, change{svc.ID, svc.LightpathID(0), d, only, pair[0]}), pair[1]
+		sol.move(svc, 0, pair[0])
+		standby = pair[1]
 	}
 	trial.Hold(d, standby)
 	sol.changes = append(sol.changes, change{service: svc.ID, demand: d, to: standby})
 }
 
-// fitness is what the changes gain, as figures of falling weight, of which more is better.
+// fitness is what the moves gain, as figures of falling weight, of which more is better.
 func (sol *solution) fitness() []int64 {
-	var mbps, standbys, freed int64
+	var mbps, freed int64
 	served := func(d *state.Demand, p state.Placement) int64 {
 		return int64(math.Round(1000 * sol.trial.Carried(d, p)))
 	}
@@ -165,12 +191,8 @@ func (sol *solution) fitness() []int64 {
 		return int64(p.Slot.Width * len(p.Route.Fibres(d.OneWay)))
 	}
 	for _, c := range sol.changes {
-		if c.from.Route == nil {
-			standbys++
-			continue
-		}
 		mbps += served(c.demand, c.to) - served(c.demand, c.from)
 		freed += used(c.demand, c.from) - used(c.demand, c.to)
 	}
-	return []int64{mbps, standbys, freed, -int64(len(sol.changes))}
+	return []int64{mbps, freed, -int64(len(sol.changes))}
 }
