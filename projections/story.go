@@ -12,12 +12,12 @@ import (
 
 // Story is what happened to a service and why.
 type Story struct {
-	Service string `json:"service"`
-	Lines   []Line `json:"story"`
+	Service string      `json:"service"`
+	Lines   []StoryLine `json:"story"`
 }
 
-// Line tells of one event in plain sentences.
-type Line struct {
+// StoryLine tells of one event in plain sentences.
+type StoryLine struct {
 	Seq   int64     `json:"seq"`
 	Time  time.Time `json:"time"`
 	Type  string    `json:"type"`
@@ -36,7 +36,7 @@ func Tell(service string, records []events.Record, look func(seq int64) (events.
 		if err != nil {
 			return nil, err
 		}
-		line := Line{Seq: e.Seq, Time: e.Time, Type: records[i].Type, Actor: e.Actor, Causes: []int64{}}
+		line := StoryLine{Seq: e.Seq, Time: e.Time, Type: records[i].Type, Actor: e.Actor, Causes: []int64{}}
 		t.causes = nil
 		for link := e; link.Cause > 0 && link.Cause < link.Seq; {
 			if link, err = look(link.Cause); err != nil {
