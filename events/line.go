@@ -19,8 +19,8 @@ type Roadm struct {
 	None bool `json:"none,omitempty"`
 }
 
-// Line is what light passes on one direction of a link. Auto-design adds what it lacks.
-type Line struct {
+// LineSystem is what light passes on one direction of a link. Auto-design adds what it lacks.
+type LineSystem struct {
 	// From is the node at which it starts.
 	From string `json:"from"`
 	// RoadmDBm takes the place of that node's Roadm.OutDBm.
@@ -79,7 +79,7 @@ func checkType(name string) error {
 func (l Link) validateLines() error {
 	const mostElements = 2000
 	longest := 0.0
-	err := each("lines", l.Lines, "from", func(line Line) (string, error) {
+	err := each("lines", l.Lines, "from", func(line LineSystem) (string, error) {
 		if line.From != l.A && line.From != l.B {
 			return "", invalidField("from", "the line starts at %.80q; it must start at %q or %q", line.From, l.A, l.B)
 		}

@@ -79,7 +79,7 @@ type Link struct {
 	// RiskGroups names the ducts, bridges and the like that it shares with other links.
 	RiskGroups []string `json:"risk_groups,omitempty"`
 	// Lines has what is known of each direction's fibres and amplifiers.
-	Lines []Line `json:"lines,omitempty"`
+	Lines []LineSystem `json:"lines,omitempty"`
 }
 
 // Ends returns the link's two nodes in an order that does not depend on how it was written.

@@ -101,7 +101,7 @@ func (d *draft) pairBy(class func(draftLink) float64, reconcile func(first *draf
 			first.Slices = min(l.Slices, cmp.Or(first.Slices, l.Slices))
 		}
 		first.RiskGroups = slices.Compact(slices.Sorted(slices.Values(slices.Concat(first.RiskGroups, l.RiskGroups))))
-		first.Lines = slices.SortedFunc(slices.Values(slices.Concat(first.Lines, l.Lines)), func(a, b events.Line) int { return cmp.Compare(a.From, b.From) })
+		first.Lines = slices.SortedFunc(slices.Values(slices.Concat(first.Lines, l.Lines)), func(a, b events.LineSystem) int { return cmp.Compare(a.From, b.From) })
 		if reconcile != nil {
 			reconcile(first, l)
 		}

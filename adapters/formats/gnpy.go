@@ -67,7 +67,7 @@ func addGNPyChains(d *draft, n *gnpy.Network) error {
 	for _, c := range chains {
 		line, uids := c.Optics(roadms[c.From])
 		line.From, simplified = d.names[c.From], append(simplified, uids...)
-		link := events.Link{A: d.names[c.From], B: d.names[c.To], Lines: []events.Line{line}}
+		link := events.Link{A: d.names[c.From], B: d.names[c.To], Lines: []events.LineSystem{line}}
 		d.addLink(draftLink{Link: link, line: c.Line, oneWay: true}, new(significant(c.KM())))
 	}
 	d.warn("a transceiver in place of a ROADM ends", "line", leftOut, "left out, as links join ROADMs")

@@ -14,7 +14,7 @@ import (
 
 func oneLink(t *testing.T, n events.Network, km float64, elements ...events.Element) (*Model, *topology.Route) {
 	t.Helper()
-	n.Links = []events.Link{{A: "A", B: "B", KM: km, Lines: []events.Line{{From: "A", Elements: elements}}}}
+	n.Links = []events.Link{{A: "A", B: "B", KM: km, Lines: []events.LineSystem{{From: "A", Elements: elements}}}}
 	if err := n.Validate(); err != nil {
 		t.Fatal(err)
 	}

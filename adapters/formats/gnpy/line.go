@@ -59,7 +59,7 @@ func roadm(variety string, p params) events.Roadm {
 
 // Optics returns the chain as a line, given the ROADM that it leaves. It also returns the uids of
 // the elements that have parameters which a line cannot hold.
-func (c Chain) Optics(from Element) (line events.Line, simplified []string) {
+func (c Chain) Optics(from Element) (line events.LineSystem, simplified []string) {
 	if len(c.Elements) > 0 {
 		line.RoadmDBm = degreeTarget(from.Params, c.Elements[0].UID)
 	}
