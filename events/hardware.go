@@ -61,10 +61,13 @@ type DriftMended struct {
 
 // ReportHardware is the driver's word on what the devices have done.
 type ReportHardware struct {
-	Faults    []Caused[HardwareFaulted] `json:"faults,omitempty"`
-	Plans     []Caused[PlanCompleted]   `json:"plans,omitempty"`
-	Drift     *DriftMended              `json:"drift,omitempty"`
-	Confirmed *HardwareConfirmed        `json:"confirmed,omitempty"`
+	Faults []Caused[HardwareFaulted] `json:"faults,omitempty"`
+	// Unlit lists lightpaths that the devices could not light. One that still lies there is
+	// released, even if it is pinned.
+	Unlit     []Caused[LightpathReleased] `json:"unlit,omitempty"`
+	Plans     []Caused[PlanCompleted]     `json:"plans,omitempty"`
+	Drift     *DriftMended                `json:"drift,omitempty"`
+	Confirmed *HardwareConfirmed          `json:"confirmed,omitempty"`
 }
 
 // Caused is a payload with the event that it follows from.
@@ -78,8 +81,13 @@ func (*HardwareFaulted) EventType() string   { return "hardware.faulted" }
 func (*DriftMended) EventType() string       { return "drift.mended" }
 func (*ReportHardware) CommandType() string  { return "hardware.report" }
 
+// IsEmpty reports whether there is nothing to tell.
+func (c *ReportHardware) IsEmpty() bool {
+	return len(c.Faults)+len(c.Unlit)+len(c.Plans) == 0 && c.Drift == nil && c.Confirmed == nil
+}
+
 func (c *ReportHardware) Validate() (err error) {
-	if len(c.Faults)+len(c.Plans) == 0 && c.Drift == nil && c.Confirmed == nil {
+	if c.IsEmpty() {
 		return Invalidf("the report is empty")
 	}
 	for _, f := range c.Faults {

@@ -23,6 +23,13 @@ func decideReport(s *state.State, at time.Time, report *events.ReportHardware) (
 	for _, f := range report.Faults {
 		record(f.Cause, &f.Data)
 	}
+	released := map[string]bool{}
+	for _, u := range report.Unlit {
+		if lp := &u.Data.Lightpath; s.Holds(u.Data.Service, lp) && !released[lp.ID] {
+			released[lp.ID] = true
+			record(u.Cause, &u.Data)
+		}
+	}
 	for _, p := range report.Plans {
 		record(p.Cause, &p.Data)
 	}
@@ -32,6 +39,9 @@ func decideReport(s *state.State, at time.Time, report *events.ReportHardware) (
 	if report.Confirmed != nil {
 		mentions(report.Confirmed.Through)
 		record(0, report.Confirmed)
+	}
+	if len(decided) == 0 {
+		return nil, events.Refusedf(events.ReasonConflict, "none of the report's lightpaths lies there any longer")
 	}
 	return decided, err
 }

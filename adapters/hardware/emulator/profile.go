@@ -1,4 +1,3 @@
-// Package emulator is ROADMs, transponders and amplified fibres that speak the hardware protocol.
 package emulator
 
 import (

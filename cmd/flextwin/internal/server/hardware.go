@@ -1,9 +1,13 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"time"
 
+	"github.com/rs/zerolog"
+
+	"flextwin/adapters/hardware/driver"
 	"flextwin/adapters/hardware/emulator"
 )
 
@@ -25,8 +29,34 @@ type Hardware struct {
 	Timeout time.Duration
 }
 
-func (h Hardware) isDriven() bool { return false }
+func (h Hardware) isDriven() bool { return h.Devices != NoDevices }
 
 // runHardware runs the driver, and the devices if they are embedded, until ctx ends. It belongs
 // in the server that writes main, and can be called again: embedded devices then start empty.
-func (s *Server) runHardware(context.Context) {}
+func (s *Server) runHardware(ctx context.Context) {
+	h, log := s.config.Hardware, s.config.Logger.With().Str("part", "driver").Logger()
+	for h.isDriven() && ctx.Err() == nil {
+		if err := s.drive(ctx, h, log); err != nil {
+			s.Engine.SetDevicesAway(true)
+			log.Warn().Err(err).Msg("the driver cannot listen on NATS; trying again")
+			select {
+			case <-ctx.Done():
+			case <-time.After(time.Second):
+			}
+		}
+	}
+}
+
+func (s *Server) drive(ctx context.Context, h Hardware, log zerolog.Logger) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	embedded := h.Devices != OutsideDevices
+	if embedded {
+		if err := emulator.Start(ctx, s.Bus, emulator.Config{Profile: h.Profile}); err != nil {
+			return err
+		}
+	}
+	return driver.Run(ctx, driver.Config{
+		Engine: s.Engine, Bus: s.Bus, Logger: log, Timeout: cmp.Or(h.Timeout, DeviceTimeout), Embedded: embedded,
+	})
+}

@@ -1,0 +1,114 @@
+package driver
+
+import (
+	"maps"
+	"slices"
+
+	"flextwin/events"
+)
+
+// end is closed when a task has finished.
+type end = chan struct{}
+
+func isOver(e end) bool {
+	select {
+	case <-e:
+		return true
+	default:
+		return e == nil
+	}
+}
+
+// locks knows the last task to have touched each thing, so that the next can wait for it.
+type locks struct {
+	slices   map[string][]end // by link, whichever its direction
+	fibres   map[string]end   // for cuts and repairs
+	services map[string]end
+	// counted has the nodes whose transponders can run out, with the tasks that free one there.
+	// A task that takes one waits for those, and for no other that takes one.
+	counted map[string][]end
+	// A change of the plant waits for all that is open, and all that follows waits for it.
+	open  []end
+	plant end
+}
+
+func newLocks() *locks {
+	return &locks{slices: map[string][]end{}, fibres: map[string]end{}, services: map[string]end{}}
+}
+
+func (l *locks) learn(network *events.Network) {
+	l.counted = map[string][]end{}
+	for _, n := range network.Nodes {
+		if n.Transponders != nil {
+			l.counted[n.Name] = nil
+		}
+	}
+}
+
+// take gives a task all that it touches, and returns the ends that it must wait for.
+func (l *locks) take(t *task) (before []end) {
+	after := func(earlier end) end {
+		if earlier != t.done && (len(before) == 0 || before[len(before)-1] != earlier) && !isOver(earlier) {
+			before = append(before, earlier)
+		}
+		return t.done
+	}
+	after(l.plant)
+	for _, step := range t.steps {
+		for _, service := range servicesOf(step.Data) {
+			l.services[service] = after(l.services[service])
+		}
+		if change := linkChange(step.Data); change != nil {
+			l.fibres[change.Link] = after(l.fibres[change.Link])
+		}
+		if imported, ok := step.Data.(*events.TopologyImported); ok {
+			for _, earlier := range l.open {
+				after(earlier)
+			}
+			l.open, l.plant = nil, t.done
+			l.learn(&imported.Network)
+		}
+		out, lit := events.Relit(step.Data)
+		for _, lp := range slices.Concat(out, lit, swept(step.Data)) {
+			l.takeSlices(&lp, after)
+		}
+		for _, node := range l.countedEnds(lit) {
+			for _, freeing := range l.counted[node] {
+				after(freeing)
+			}
+		}
+		for _, node := range l.countedEnds(out) {
+			l.counted[node] = append(slices.DeleteFunc(l.counted[node], isOver), t.done)
+		}
+	}
+	if l.open = append(l.open, t.done); len(l.open) > 2*mostTasks {
+		l.open = slices.DeleteFunc(l.open, isOver)
+		maps.DeleteFunc(l.services, func(_ string, e end) bool { return isOver(e) })
+	}
+	return before
+}
+
+func (l *locks) takeSlices(lp *events.Lightpath, after func(end) end) {
+	top := lp.FirstSlice + lp.Slices
+	for _, link := range lp.LinkIDs {
+		held := l.slices[link]
+		if len(held) < top {
+			held = append(held, make([]end, top-len(held))...)
+			l.slices[link] = held
+		}
+		for i := lp.FirstSlice; i < top; i++ {
+			held[i] = after(held[i])
+		}
+	}
+}
+
+func (l *locks) countedEnds(lightpaths []events.Lightpath) (nodes []string) {
+	for _, lp := range lightpaths {
+		for _, node := range [...]string{lp.Route[0], lp.Route[len(lp.Route)-1]} {
+			if _, counted := l.counted[node]; counted {
+				nodes = append(nodes, node)
+			}
+		}
+	}
+	return nodes
+}

@@ -1,0 +1,138 @@
+package driver
+
+import (
+	"sync"
+	"time"
+
+	"flextwin/events"
+)
+
+// holdLimit bounds how long the watermark waits for the aftermath of failures.
+const holdLimit = 5 * time.Second
+
+// reporter is the part of a session that tells the twin what has been done. It is under mu.
+type reporter struct {
+	// queue has the tasks from the oldest unfinished one on, and running counts the unfinished.
+	queue   []*task
+	running int
+	// through is the event up to which all is done, and confirmed is how far the log knows it.
+	through, confirmed int64
+	unsent             events.ReportHardware
+	news, progress     chan struct{}
+	// flushing keeps reports in order. It is taken before mu.
+	flushing sync.Mutex
+
+	// troubles counts the commands that were given up. After one, mend is set until devices and
+	// twin have been compared, and restore until restoration has had its chance.
+	troubles      int
+	mend, restore bool
+	// The watermark stays back until that aftermath, which ends at holdFor, is done too, so that a
+	// client that waits is told how things have ended.
+	holdFor   int64
+	heldSince time.Time
+	// reversed has the plans that were undone on the devices, until their rollback is read.
+	reversed map[int64]bool
+}
+
+func (s *session) finish(t *task) {
+	s.mu.Lock()
+	close(t.done)
+	t.finishedAt = time.Now()
+	s.running--
+	if t.changesPlant() {
+		s.plantTasks--
+		signal(s.alarms)
+	}
+	for len(s.queue) > 0 && isOver(s.queue[0].done) {
+		s.through, s.queue[0], s.queue = s.queue[0].last(), nil, s.queue[1:]
+	}
+	s.mu.Unlock()
+	signal(s.news)
+	signal(s.progress)
+}
+
+// note adds to the next report.
+func (s *session) note(add func(*events.ReportHardware)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	add(&s.unsent)
+	if len(s.unsent.Faults) > 0 {
+		signal(s.news)
+	}
+}
+
+func (s *session) noteTrouble(restore bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.troubles++
+	s.mend, s.restore = true, s.restore || restore
+	if s.heldSince.IsZero() {
+		s.heldSince = time.Now()
+	}
+}
+
+// report sends what there is to tell, one report at a time, so that each gathers what was done
+// while the last one was committed.
+func (s *session) report() error {
+	ticker := time.NewTicker(pollEvery)
+	defer ticker.Stop()
+	for before := int64(0); ; {
+		select {
+		case <-s.news:
+		case <-ticker.C:
+		case <-s.ctx.Done():
+			return nil
+		}
+		var through int64
+		if err := s.flush(func(*events.ReportHardware) { through = s.through }); err != nil {
+			return err
+		}
+		if through-before > busyEvents {
+			_ = pause(s.ctx, busyPause) // the select above sees the end of the session
+		}
+		before = through
+	}
+}
+
+// flush adds to the report, and returns once it is in the log.
+func (s *session) flush(add func(*events.ReportHardware)) error {
+	s.flushing.Lock()
+	defer s.flushing.Unlock()
+	s.mu.Lock()
+	add(&s.unsent)
+	r := s.unsent
+	s.unsent, r.Confirmed = events.ReportHardware{}, s.confirmation()
+	s.mu.Unlock()
+	if r.IsEmpty() {
+		return nil
+	}
+	_, err := s.submit(&r)
+	if err != nil && len(r.Unlit) > 0 && events.AsProblem(err).Status == events.StatusRefused {
+		return nil // the lightpaths have gone elsewhere meanwhile, and there was nothing else to tell
+	}
+	return err
+}
+
+func (s *session) confirmation() *events.HardwareConfirmed {
+	if !s.mend && s.through >= s.holdFor || time.Since(s.heldSince) > holdLimit {
+		s.heldSince = time.Time{}
+	}
+	c := &events.HardwareConfirmed{Through: s.confirmed}
+	if s.heldSince.IsZero() {
+		c.Through = max(c.Through, s.through)
+	}
+	// What is stuck behind a slow task is named, so that it does not show as pending.
+	for _, t := range s.queue {
+		if !t.finishedAt.IsZero() && time.Since(t.finishedAt) > pollEvery {
+			t.finishedAt = time.Time{}
+			for _, step := range t.steps {
+				c.Also = append(c.Also, step.Seq)
+			}
+		}
+	}
+	if c.Through == s.confirmed && c.Also == nil {
+		return nil
+	}
+	s.confirmed = c.Through
+	return c
+}

@@ -1,0 +1,121 @@
+package emulator
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"flextwin/adapters/hardware"
+	"flextwin/events"
+	"flextwin/twin/topology"
+)
+
+// spanKM is the longest stretch of fibre before an amplifier.
+const spanKM = 80
+
+// plant is the devices and the fibres between them.
+type plant struct {
+	network events.Network
+	// graph only finds nodes and links by the names that people type.
+	graph    *topology.Graph
+	nodes    map[string]*node
+	links    map[string]*link
+	circuits map[string]*circuit // by service
+}
+
+type link struct {
+	events.Link
+	cut bool
+	// darkSince is zero while the supervisory channel gets through.
+	darkSince time.Time
+}
+
+func newPlant() plant {
+	return plant{graph: topology.New(events.Network{}), circuits: map[string]*circuit{}}
+}
+
+// build sets the plant up anew. What stays of it keeps its tables and its faults.
+func (p *plant) build(network events.Network) {
+	network = network.WithDefaults()
+	nodes, links := map[string]*node{}, map[string]*link{}
+	for _, named := range network.Links {
+		l := &link{Link: named}
+		if old := p.links[named.ID]; old != nil {
+			l.cut, l.darkSince = old.cut, old.darkSince
+		}
+		if links[named.ID] = l; l.Slices == 0 {
+			l.Slices = network.Grid.Slices
+		}
+	}
+	for _, named := range network.Nodes {
+		n := p.nodes[named.Name]
+		if n == nil {
+			n = &node{}
+			n.empty()
+		}
+		n.Node, nodes[named.Name] = named, n
+	}
+	p.network, p.graph, p.nodes, p.links = network, topology.New(network), nodes, links
+	p.traceAll(time.Now())
+}
+
+func (p *plant) findNode(name string) (*node, error) {
+	found, err := p.graph.FindNode(name)
+	if err != nil {
+		return nil, err
+	}
+	return p.nodes[p.graph.Name(found)], nil
+}
+
+func (p *plant) findLink(ref events.LinkRef) (*link, error) {
+	found, err := p.graph.FindLink(ref)
+	if err != nil {
+		return nil, err
+	}
+	return p.links[p.graph.Links[found].ID], nil
+}
+
+func (p *plant) tables(q *hardware.TablesQuery) (*hardware.Tables, error) {
+	only := ""
+	if q.Node != "" {
+		n, err := p.findNode(q.Node)
+		if err != nil {
+			return nil, err
+		}
+		only = n.Name
+	}
+	t := &hardware.Tables{Nodes: []hardware.NodeTable{}, Links: []hardware.LinkTable{}}
+	for _, n := range p.network.Nodes {
+		if only == "" || only == n.Name {
+			t.Nodes = append(t.Nodes, p.table(p.nodes[n.Name]))
+		}
+	}
+	for _, l := range p.network.Links {
+		if only == "" || only == l.A || only == l.B {
+			t.Links = append(t.Links, hardware.LinkTable{
+				LinkRef: events.LinkRef{Link: l.ID, A: l.A, B: l.B}, Amplifiers: int(math.Ceil(l.KM / spanKM)), Cut: p.links[l.ID].cut,
+			})
+		}
+	}
+	return t, nil
+}
+
+func (p *plant) table(n *node) hardware.NodeTable {
+	t := hardware.NodeTable{
+		Name: n.Name, Silent: n.isDown(), Transponders: n.Transponders, FailedTransponders: n.failed,
+		Entries: []hardware.Entry{}, Receivers: []hardware.Receiver{},
+	}
+	for _, entries := range slices.Concat(slices.Collect(maps.Values(n.ports)), slices.Collect(maps.Values(n.carriers))) {
+		t.Entries = append(t.Entries, entries...)
+	}
+	// A cross-connect that passes through is listed at two ports.
+	slices.SortFunc(t.Entries, hardware.Entry.Compare)
+	t.Entries = slices.Compact(t.Entries)
+	for _, e := range t.Entries {
+		if e.Kind == hardware.Carrier && (e.In != "" || !e.OneWay) {
+			t.Receivers = append(t.Receivers, hardware.Receiver{Lightpath: e.Lightpath, FirstSlice: e.FirstSlice, Lit: p.receives(e)})
+		}
+	}
+	return t
+}
