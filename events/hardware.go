@@ -61,7 +61,10 @@ type DriftMended struct {
 
 // ReportHardware is the driver's word on what the devices have done.
 type ReportHardware struct {
-	Faults []Caused[HardwareFaulted] `json:"faults,omitempty"`
+	// Rollback takes back a plan that has failed, which is its trigger. It needs no approval. If it
+	// no longer fits, the report is refused.
+	Rollback *SubmitPlan               `json:"rollback,omitempty"`
+	Faults   []Caused[HardwareFaulted] `json:"faults,omitempty"`
 	// Unlit lists lightpaths that the devices could not light. One that still lies there is
 	// released, even if it is pinned.
 	Unlit     []Caused[LightpathReleased] `json:"unlit,omitempty"`
@@ -83,12 +86,18 @@ func (*ReportHardware) CommandType() string  { return "hardware.report" }
 
 // IsEmpty reports whether there is nothing to tell.
 func (c *ReportHardware) IsEmpty() bool {
-	return len(c.Faults)+len(c.Unlit)+len(c.Plans) == 0 && c.Drift == nil && c.Confirmed == nil
+	return len(c.Faults)+len(c.Unlit)+len(c.Plans) == 0 && c.Rollback == nil && c.Drift == nil && c.Confirmed == nil
 }
 
 func (c *ReportHardware) Validate() (err error) {
 	if c.IsEmpty() {
 		return Invalidf("the report is empty")
+	}
+	if rest := *c; c.Rollback != nil {
+		if rest.Rollback = nil; !rest.IsEmpty() {
+			return invalidField("rollback", "a rollback is a report of its own")
+		}
+		return c.Rollback.Validate()
 	}
 	for _, f := range c.Faults {
 		err = cmp.Or(err, checkID("service", f.Data.Service, maxNameBytes))

@@ -9,6 +9,9 @@ import (
 
 // decideReport puts a driver's report on record.
 func decideReport(s *state.State, at time.Time, report *events.ReportHardware) ([]events.Event, error) {
+	if report.Rollback != nil {
+		return decideRollback(s, at, *report.Rollback)
+	}
 	var decided []events.Event
 	var err error
 	mentions := func(seq int64) {
@@ -42,6 +45,16 @@ func decideReport(s *state.State, at time.Time, report *events.ReportHardware) (
 	}
 	if len(decided) == 0 {
 		return nil, events.Refusedf(events.ReasonConflict, "none of the report's lightpaths lies there any longer")
+	}
+	return decided, err
+}
+
+// decideRollback leaves no trace of a way back that does not fit: the failed plan's end tells of it.
+func decideRollback(s *state.State, at time.Time, plan events.SubmitPlan) ([]events.Event, error) {
+	plan.Approved = true
+	decided, err := decidePlan(s, at, &plan, nil)
+	if err == nil && Refusal(decided[0]) != nil {
+		return nil, events.Refusedf(events.ReasonConflict, "%s", Refusal(decided[0]).Detail)
 	}
 	return decided, err
 }

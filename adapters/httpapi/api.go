@@ -63,6 +63,7 @@ func New(c Config) http.Handler {
 	a.branchRoutes()
 	a.stateRoutes()
 	a.auditRoutes()
+	a.hardwareRoutes()
 	a.reportRoutes()
 	a.whatIfRoutes()
 	a.streamRoutes()

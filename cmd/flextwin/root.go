@@ -76,6 +76,11 @@ func (a *app) root() *cobra.Command {
 		a.planCommand(),
 		a.clockCommand(),
 	)
+	section("hardware", "Work with the devices:",
+		a.hardwareCommand(),
+		a.driftCommand(),
+		a.emulateCommand(),
+	)
 	section("history", "Look back, and ask what if:",
 		a.stateCommand(),
 		a.spectrumCommand(),

@@ -125,7 +125,7 @@ func tasksOf(records []events.Record) ([]*task, error) {
 				plan.completed = true
 			}
 		default:
-			if plan != nil && len(plan.steps) < plan.plan.Steps && e.Seq == plan.last()+1 {
+			if plan != nil && e.Seq == plan.last()+1 {
 				plan.steps = append(plan.steps, e)
 			} else if events.IsWork(data) {
 				tasks = append(tasks, &task{first: e, steps: []events.Event{e}})

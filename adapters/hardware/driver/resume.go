@@ -92,7 +92,7 @@ func (s *session) readPast(devices state.Devices) (*past, error) {
 func (s *session) startAt(seq int64, skipping bool) (*state.State, error) {
 	from, err := s.Engine.State(s.ctx, events.Main, "")
 	if err == nil && from.Seq != seq {
-		from, err = s.Engine.State(s.ctx, events.Main, events.Point(strconv.FormatInt(seq, 10)))
+		from, err = s.stateAt(seq)
 	}
 	if err != nil || seq == 0 {
 		return from, err
@@ -137,6 +137,10 @@ func (s *session) startAt(seq int64, skipping bool) (*state.State, error) {
 	}
 	_, err = s.insist(&task{}, 0, hardware.Command{Stages: stages{stage}})
 	return from, err
+}
+
+func (s *session) stateAt(seq int64) (*state.State, error) {
+	return s.Engine.State(s.ctx, events.Main, events.Point(strconv.FormatInt(seq, 10)))
 }
 
 // observedCuts says for links that are down as of an event whether it was devices that reported

@@ -21,11 +21,20 @@ func (s *session) undo(t *task, n int) (undone bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	steps, possible := wayBack(t, now)
+	before, err := s.stateAt(t.first.Seq - 1)
+	if err != nil {
+		return false, err
+	}
+	steps, possible := wayBack(t, before, now)
 	if !possible {
 		return false, nil
 	}
-	if _, err := s.submit(&events.SubmitPlan{Planner: undoPlanner, Trigger: t.first.Seq, Seq: now.Seq, Steps: steps}); isRefusal(err) {
+	// The failures go first, so that the log tells things in their order.
+	if err := s.flush(func(*events.ReportHardware) {}); err != nil {
+		return false, err
+	}
+	rollback := &events.SubmitPlan{Planner: undoPlanner, Trigger: t.first.Seq, Seq: now.Seq, Steps: steps}
+	if _, err := s.submit(&events.ReportHardware{Rollback: rollback}); isRefusal(err) {
 		return false, nil
 	} else if err != nil {
 		return false, err
@@ -69,16 +78,25 @@ func reverse(step events.Payload) events.Payload {
 }
 
 // wayBack returns a plan's steps in reverse, unless something has changed what it left behind.
-func wayBack(t *task, now *state.State) (steps []events.Step, possible bool) {
+func wayBack(t *task, before, now *state.State) (steps []events.Step, possible bool) {
 	checked := map[string]bool{}
 	for _, step := range slices.Backward(t.steps) {
+		if resized, ok := step.Data.(*events.ServiceResized); ok && before.Service(resized.ID) != nil {
+			was := before.Service(resized.ID)
+			steps = append(steps, events.Step{Op: events.OpResize, Service: was.ID, Gbps: was.Gbps, Slices: was.Slices})
+			continue
+		}
 		switch e := reverse(step.Data).(type) {
 		case *events.LightpathMoved:
 			steps = append(steps, events.Step{Op: events.OpMove, Service: e.Service, Lightpaths: []events.Lightpath{e.To}})
 		case *events.LightpathLit:
 			steps = append(steps, events.Step{Op: events.OpLight, Service: e.Service, Lightpaths: []events.Lightpath{e.Lightpath}})
 		case *events.LightpathReleased:
-			steps = append(steps, events.Step{Op: events.OpRelease, Service: e.Service, Lightpaths: []events.Lightpath{e.Lightpath}})
+			// A release frees all of a service's lightpaths, and a protected one must keep its other.
+			if was := before.Service(e.Service); was == nil || was.Protected {
+				return nil, false
+			}
+			steps = append(steps, events.Step{Op: events.OpRelease, Service: e.Service})
 		case *events.ServiceRemoved:
 			if e.ID == t.plan.For {
 				return nil, false // its client has been told that it was accepted

@@ -14,8 +14,7 @@ type node struct {
 	events.Node
 	// ports lists the cross-connects at each link that they use.
 	ports map[string][]hardware.Entry
-	// carriers has a key for each transponder in use: its lightpath. A transponder has a second
-	// carrier while its lightpath moves make-before-break.
+	// carriers is by lightpath. Each takes a transponder, so a make-before-break move needs a spare.
 	carriers map[string][]hardware.Entry
 
 	broken   bool
@@ -31,7 +30,14 @@ func (n *node) empty() {
 }
 
 func (n *node) hasSpareTransponder() bool {
-	return n.Transponders == nil || len(n.carriers)+n.failed < *n.Transponders
+	if n.Transponders == nil {
+		return true
+	}
+	spare := *n.Transponders - n.failed
+	for _, carriers := range n.carriers {
+		spare -= len(carriers)
+	}
+	return spare > 0
 }
 
 func failure(node, reason, format string, args ...any) *hardware.Failure {
@@ -44,11 +50,11 @@ func (p *plant) set(n *node, e hardware.Entry) *hardware.Failure {
 		return f
 	}
 	if e.Kind == hardware.Carrier {
-		held, inUse := n.carriers[e.Lightpath]
-		if !inUse && !n.hasSpareTransponder() {
+		switch held := n.carriers[e.Lightpath]; {
+		case slices.Contains(held, e):
+		case !n.hasSpareTransponder():
 			return failure(n.Name, hardware.NoTransponder, "no transponder is free for %s", e.Lightpath)
-		}
-		if !slices.Contains(held, e) {
+		default:
 			n.carriers[e.Lightpath] = append(held, e)
 			p.enlist(e)
 		}
@@ -119,14 +125,16 @@ func remove(lists map[string][]hardware.Entry, key string, e hardware.Entry) {
 	}
 }
 
-// sweep leaves a transponder with one carrier, the given one.
+// sweep leaves a lightpath with one carrier at a node, the given one.
 func (p *plant) sweep(n *node, to hardware.Entry) *hardware.Failure {
 	if to.Kind != hardware.Carrier {
 		return failure(n.Name, hardware.Refused, "only a carrier can be swept")
 	}
+	held := n.carriers[to.Lightpath]
+	delete(n.carriers, to.Lightpath)
 	f := p.set(n, to)
-	if f == nil {
-		n.carriers[to.Lightpath] = []hardware.Entry{to}
+	if f != nil && held != nil {
+		n.carriers[to.Lightpath] = held
 	}
 	return f
 }

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"flextwin/adapters/hardware"
+	"flextwin/events"
+)
+
+func (a *app) driftCommand() *cobra.Command {
+	var fix bool
+	cmd := &cobra.Command{
+		Use:   "drift",
+		Short: "Show where the devices differ from main, and mend it",
+		Example: `  flextwin drift
+  flextwin drift --fix`,
+		Args:    cobra.NoArgs,
+		PreRunE: a.onlyOnMain,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if !fix {
+				return ask(cmd.Context(), a, "/v1/hardware/drift", nil, func(d *hardware.Drift) { a.printDrift(d, false) })
+			}
+			var d hardware.Drift
+			if err := a.client.Post(cmd.Context(), "/v1/hardware/drift/fix", nil, nil, &d); err != nil {
+				return err
+			}
+			return a.show(d, func() { a.printDrift(&d, true) })
+		},
+	}
+	cmd.Flags().BoolVar(&fix, "fix", false, "bring the devices into line with the twin")
+	return cmd
+}
+
+func (a *app) printDrift(d *hardware.Drift, fixed bool) {
+	if len(d.Differences) == 0 {
+		a.say("The devices agree with main at event %d.", d.Seq)
+		return
+	}
+	a.say("%s from main at event %d:", events.Count(len(d.Differences), "difference"), d.Seq)
+	for _, difference := range d.Differences {
+		a.say("  %s", difference.Detail)
+	}
+	if fixed {
+		a.say("%d mended.", d.Mended)
+	} else {
+		a.say("Mend with: flextwin drift --fix")
+	}
+}
