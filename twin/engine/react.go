@@ -43,7 +43,8 @@ func (e *Engine) React(ctx context.Context, trigger state.Trigger, via Sender) e
 				return err
 			}
 		}
-		err = Call(ctx, via, events.Main, twin.PlannerActor(trigger.Planner), c, &events.PlanResult{})
+		// It must not wait to settle: that takes the answers to later triggers, which are its own to give.
+		err = call(ctx, via, events.Main, twin.PlannerActor(trigger.Planner), c, false, &events.PlanResult{})
 		if attempt == planAttempts || !isReason(err, events.ReasonConflict) {
 			return err
 		}
@@ -52,11 +53,15 @@ func (e *Engine) React(ctx context.Context, trigger state.Trigger, via Sender) e
 
 // Call sends a command with no id, waits for it to settle, and reads the reply into result.
 func Call(ctx context.Context, via Sender, branch, actor string, c events.Command, result any) error {
+	return call(ctx, via, branch, actor, c, true, result)
+}
+
+func call(ctx context.Context, via Sender, branch, actor string, c events.Command, wait bool, result any) error {
 	m, err := events.NewMessage("", actor, c)
 	if err != nil {
 		return err
 	}
-	m.Wait = true
+	m.Wait = wait
 	reply, err := via.Send(ctx, branch, m)
 	if err != nil {
 		return err

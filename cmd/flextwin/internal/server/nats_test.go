@@ -131,6 +131,7 @@ func TestRestorationOnMainIsAJetStreamSubscriber(t *testing.T) {
 	trial.Run(twintest.Cut())
 	twintest.Same(t, "the route on a branch", trial.View("").Lightpaths[0].Route, []string{"A", "C", "B"})
 	main.Run(twintest.Add("meanwhile", 1))
+	servertest.Eventually(t, "the devices have confirmed it", func() bool { return main.View("").Services[1].Status == events.Up })
 	wantFeed(t, s, events.Main)
 	twintest.Same(t, "the service while the consumer is paused", main.View("").Services[0].Status, events.Down)
 
@@ -150,8 +151,8 @@ func TestCommandsAsAnyNATSClientWritesThem(t *testing.T) {
 	s.On(t, events.Main).Fork("b")
 	const add = `{"id":"c1","type":"service.add","data":{"id":"s1","from":"A","to":"B","gbps":100}}`
 	for _, c := range []struct{ branch, message, want string }{
-		{"b", add, `{"status":"ok","seq":2,`},
-		{"b", `{"data": {"gbps": 1e2, "to": "B", "from": "A", "id": "s1"}, "type": "service.add", "id": "c1"}`, `{"status":"ok","seq":2,`},
+		{"b", add, `{"status":"ok","seq":3,`},
+		{"b", `{"data": {"gbps": 1e2, "to": "B", "from": "A", "id": "s1"}, "type": "service.add", "id": "c1"}`, `{"status":"ok","seq":3,`},
 		{"b", `{"type":"service.add","data":{"from":"A","to":"B","slices":9}}`, `{"status":"refused","reason":"spectrum",`},
 		{"b", `{"type":"service.add","data":{"from":"A","to":"B","slices":0}}`, `{"status":"invalid",`},
 		{"b", `{"type":"service.add"}`, `{"status":"invalid",`},
@@ -167,7 +168,7 @@ func TestCommandsAsAnyNATSClientWritesThem(t *testing.T) {
 			t.Errorf("%s on %s:\n got %s\nwant %s…", c.message, c.branch, reply, c.want)
 		}
 	}
-	twintest.Same(t, "the branch's last event", s.On(t, "b").View("").Seq, 3)
+	twintest.Same(t, "the branch's last event", s.On(t, "b").View("").Seq, 4)
 }
 
 func TestCommandsEventsAndRepliesLargerThanANATSMessage(t *testing.T) {
