@@ -51,7 +51,7 @@ func New(c Config) http.Handler {
 	config.Info.Description = "An event-sourced digital twin of elastic optical networks."
 	// huma's docs page loads from another host, and its hook would add "$schema" to every reply.
 	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil
-	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
+	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaNamer())
 	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[events.Setting](), reflect.TypeFor[textOrNumber]())
 	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[events.Point](), reflect.TypeFor[textOrNumber]())
 
@@ -64,11 +64,11 @@ func New(c Config) http.Handler {
 	a.branchRoutes()
 	a.stateRoutes()
 	a.auditRoutes()
-	a.hardwareRoutes()
 	a.reportRoutes()
 	a.whatIfRoutes()
 	a.streamRoutes()
 	a.eventSchemas()
+	a.hardwareRoutes()
 	mux.Handle("GET /{$}", http.RedirectHandler("/openapi.json", http.StatusFound))
 	return guard(mux)
 }

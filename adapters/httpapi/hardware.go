@@ -4,24 +4,10 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"reflect"
-
-	"github.com/danielgtaylor/huma/v2"
 
 	"flextwin/adapters/hardware"
 	"flextwin/events"
 )
-
-// schemaName keeps the device protocol's short names apart from the twin's.
-func schemaName(t reflect.Type, hint string) string {
-	for t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
-	if t.PkgPath() == reflect.TypeFor[hardware.Entry]().PkgPath() {
-		return "Device" + t.Name()
-	}
-	return huma.DefaultSchemaNamer(t, hint)
-}
 
 func (a *api) hardwareRoutes() {
 	route(a, operation("hardware.show", http.MethodGet, "/v1/hardware", "The devices' own tables, receivers and alarms"),
