@@ -37,7 +37,7 @@ func (s *session) reconcile(fix bool) (*hardware.Drift, error) {
 		if err != nil {
 			return nil, err
 		}
-		b, _, err := s.Engine.MainHead(s.ctx)
+		b, err := s.mainHead()
 		if b.Seq = now.Seq; err == nil {
 			err = s.readTo(&b)
 		}

@@ -39,7 +39,7 @@ func (s *session) follow() error {
 	signal(s.alarms)
 	for {
 		changed, before := s.Engine.Changed(), s.read
-		b, _, err := s.Engine.MainHead(s.ctx)
+		b, err := s.mainHead()
 		if err == nil {
 			err = s.readTo(&b)
 		}
@@ -77,6 +77,16 @@ func (s *session) onErrand(fn func() error) error {
 }
 
 var errReplaced = fmt.Errorf("%w: main's log was replaced", errStartOver)
+
+// mainHead returns main as it is now. Only this session confirms work, so a watermark beyond what
+// it has read came with a backup.
+func (s *session) mainHead() (engine.Branch, error) {
+	b, devices, err := s.Engine.MainHead(s.ctx)
+	if err == nil && devices.Confirmed > s.read {
+		err = errReplaced
+	}
+	return b, err
+}
 
 // readTo starts a task for all work up to a head of main. A commit never ends inside a plan.
 func (s *session) readTo(b *engine.Branch) error {

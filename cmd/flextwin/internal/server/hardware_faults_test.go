@@ -197,6 +197,5 @@ func TestASeededFaultRunEndsInAgreement(t *testing.T) {
 		if len(logged[events.HardwareFaulted](s.lab)) == 0 {
 			s.Error("no fault hit a command")
 		}
-		s.Log("plans ended as", s.outcomes())
 	})
 }
