@@ -60,7 +60,10 @@ func (s *session) carryOut(t *task) error {
 		} else if failed == nil {
 			continue
 		}
+		// Now, to hold the watermark; and again once the twin has been changed, so that no
+		// comparison goes by a state from in between.
 		s.noteTrouble(false)
+		defer s.noteTrouble(false)
 		if _, lit := events.Relit(step.Data); len(lit) == 0 {
 			continue // what would not be cleared is drift, and is mended as such
 		}
