@@ -20,6 +20,7 @@ var commandTypes = registry(Command.CommandType,
 	maker[Command, SubmitPlan], maker[Command, RunPlanner], maker[Command, ApprovePlan], maker[Command, RejectPlan],
 	maker[Command, ImportHistory], maker[Command, CreateBranch], maker[Command, DeleteBranch],
 	maker[Command, ReplayWhatIf], maker[Command, PromoteBranch], maker[Command, UndoPlan],
+	maker[Command, EditTopology], maker[Command, ImportInventory],
 	maker[Command, ReportHardware],
 )
 

@@ -28,6 +28,8 @@ type Network struct {
 	Links   []Link   `json:"links"`
 	// Equipment is nil for a network that is built from the built-in set.
 	Equipment *Equipment `json:"equipment,omitempty"`
+	// OffLimits holds on every link.
+	OffLimits []Range `json:"off_limits,omitempty"`
 }
 
 // Grid is the flexible grid that all fibres share. A field that is zero takes its default.
@@ -80,6 +82,8 @@ type Link struct {
 	RiskGroups []string `json:"risk_groups,omitempty"`
 	// Lines has what is known of each direction's fibres and amplifiers.
 	Lines []LineSystem `json:"lines,omitempty"`
+	// OffLimits holds on this link, beside the network's.
+	OffLimits []Range `json:"off_limits,omitempty"`
 }
 
 // Ends returns the link's two nodes in an order that does not depend on how it was written.
@@ -151,6 +155,7 @@ func (n Network) Validate() error {
 	return cmp.Or(
 		grid.validate(),
 		n.Equipment.Validate(),
+		validateRanges(n.OffLimits),
 		each("modes", n.Modes, "name", func(m Mode) (string, error) { return m.Name, m.validate() }),
 		each("domains", n.Domains, "name", func(d Domain) (string, error) { return d.Name, d.validate() }),
 		each("nodes", n.Nodes, "name", func(node Node) (string, error) { return node.Name, node.validate() }),
@@ -230,6 +235,7 @@ func (l Link) validate(grid Grid) error {
 	err := cmp.Or(
 		CheckName("a", l.A), CheckName("b", l.B), checkID("id", l.ID, maxLinkIDBytes),
 		between("km", l.KM, 0.001, maxLinkKM), between("slices", l.Slices, 0, grid.Slices), l.validateLines(),
+		validateRanges(l.OffLimits),
 	)
 	if err == nil && l.A == l.B {
 		return invalidField("b", "the link joins %q to itself", l.A)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"flextwin/events"
@@ -28,6 +29,14 @@ func BuiltinNames() []string {
 func Builtin(name string) (*NetworkFile, bool) {
 	file, err := readBuiltin(name, NetworkOptions{})
 	return file, err == nil
+}
+
+// ReadBuiltin is Builtin with options, and with an error that lists the names.
+func ReadBuiltin(name string, o NetworkOptions) (*NetworkFile, error) {
+	if !slices.Contains(BuiltinNames(), strings.ToLower(name)) {
+		return nil, events.Invalidf("there is no file or built-in network %.200q; the built-in ones are %s", name, strings.Join(BuiltinNames(), ", "))
+	}
+	return readBuiltin(name, o)
 }
 
 func readBuiltin(name string, o NetworkOptions) (*NetworkFile, error) {

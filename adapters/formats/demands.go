@@ -26,7 +26,7 @@ func (f *NetworkFile) ReadDemands(name string, data []byte, o NetworkOptions) er
 		return events.Invalidf("%s: the matrix has %d rows, and the network %d nodes; give it a row for each, or label its rows and columns", name, len(d.nodes), len(f.Network.Nodes))
 	}
 	d.moveOnto(f)
-	demands, err := d.finishDemands(o.DemandScale)
+	demands, err := d.finishDemands(o)
 	if err != nil {
 		return inFile(name, err)
 	}

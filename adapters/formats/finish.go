@@ -36,7 +36,7 @@ func (d *draft) finish(format string, o NetworkOptions) (*NetworkFile, error) {
 		return nil, err
 	}
 	var err error
-	if file.Demands, err = d.finishDemands(o.DemandScale); err != nil {
+	if file.Demands, err = d.finishDemands(o); err != nil {
 		return nil, err
 	}
 	d.warnOfIslands()
@@ -161,7 +161,7 @@ func (d *draft) settleRoutes() {
 	d.warn("only part of a route is given for", "demand", partial, "left the route open")
 }
 
-func (d *draft) finishDemands(scale float64) ([]events.Request, error) {
+func (d *draft) finishDemands(o NetworkOptions) ([]events.Request, error) {
 	d.warn("nothing to carry for", "demand", d.empty, "left out")
 	d.settleRoutes()
 	lines := map[string]int{}
@@ -175,14 +175,14 @@ func (d *draft) finishDemands(scale float64) ([]events.Request, error) {
 	next := 0
 	for i, demand := range d.demands {
 		r := demand.Request
-		for next = max(next, i); r.ID == ""; {
+		for next = max(next, i); r.ID == "" && !o.LeaveIDs; {
 			next++
 			if id := "d" + strconv.Itoa(next); lines[id] == 0 {
 				r.ID = id
 			}
 		}
-		if scale != 1 {
-			r.Gbps = significant(r.Gbps * scale)
+		if o.DemandScale != 1 {
+			r.Gbps = significant(r.Gbps * o.DemandScale)
 		}
 		if err := r.Validate(); err != nil {
 			if demand.Validate() == nil {

@@ -25,6 +25,8 @@ type NetworkOptions struct {
 	Encoding string
 	// Terminals takes a transceiver that faces a line, with no ROADM between, for a node.
 	Terminals bool
+	// LeaveIDs makes up no ids for demands, so that the twin gives them some that are not in use.
+	LeaveIDs bool
 }
 
 // NetworkFile is what a network file holds.

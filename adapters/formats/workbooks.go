@@ -17,6 +17,15 @@ func decodeTable(data []byte, encoding string, columns []table.Column, warnings 
 	return in.table(columns, warnings), nil
 }
 
+// openTable finds the header of a table in a text or a workbook.
+func openTable(data []byte, encoding string, columns []table.Column, warnings *text.Warnings) (*table.Reader, error) {
+	content, err := decodeTable(data, encoding, columns, warnings)
+	if err != nil {
+		return nil, err
+	}
+	return table.Open(content, columns, warnings)
+}
+
 // table returns the text, or of a workbook the sheet that has the columns.
 func (in *input) table(columns []table.Column, warnings *text.Warnings) string {
 	return in.sheetWhere(func(content string) bool { return hasColumns(content, columns) }, warnings)

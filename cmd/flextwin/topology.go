@@ -1,9 +1,11 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"io/fs"
 	"math"
+	"mime/multipart"
 	"net/url"
 	"os"
 	"strings"
@@ -16,7 +18,9 @@ import (
 )
 
 func (a *app) topologyCommand() *cobra.Command {
-	cmd := group("topology", "Read a network from a file, or take a built-in one", a.topologyImport(), a.topologyInspect())
+	cmd := group("topology", "Import, change and export the network and what it carries",
+		a.topologyImport(), a.topologyInspect(), a.topologyExport(), a.topologyDemands(), a.topologyInventory(), a.offLimitsCommand(),
+		a.addLink(), a.removeLink(), a.addNode(), a.removeNode())
 	cmd.Long = cmd.Short + ".\n\nThe built-in networks are " + strings.Join(formats.BuiltinNames(), ", ") + "."
 	return cmd
 }
@@ -62,9 +66,11 @@ func readFile(name string) ([]byte, error) {
 func (a *app) topologyImport() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "import FILE|NAME",
-		Short: "Give the branch its network, or replace it under its services",
+		Short: "Give the branch its network, or show and apply what a changed file changes",
 		Example: `  flextwin topology import nsfnet --slices 320
-  flextwin topology import europe.n2p --demands --demand-scale 10`,
+  flextwin topology import europe.n2p --demands --demand-scale 10
+  flextwin topology import links.xlsx --demands-file matrix.csv
+  flextwin topology import next-year.yaml --dry-run`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := aboveZero(cmd, "slices", "slice-ghz", "demand-scale", "route-factor", "default-km"); err != nil {
@@ -83,17 +89,13 @@ func (a *app) topologyImport() *cobra.Command {
 				_, err = formats.LoadNetwork(args[0], formats.NetworkOptions{}) // for its advice
 				return err
 			}
-			var r events.TopologyResult
-			if err := a.client.Post(cmd.Context(), "topology", query, data, &r); err != nil {
-				return err
-			}
-			a.warn(r.Warnings)
-			return a.show(r, func() {
-				a.say("Imported %s and %s.", events.Count(r.Nodes, "node"), events.Count(r.Links, "link"))
-				if r.Demands > 0 {
-					a.say("Of %s, %d accepted and %d refused.", events.Count(r.Demands, "demand"), r.Accepted, r.Refused)
+			if query.Has("demands_file") {
+				if data, err = withDemands(args[0], data, query.Get("demands_file")); err != nil {
+					return err
 				}
-			})
+				query.Del("demands_file")
+			}
+			return a.postEdit(cmd.Context(), "topology", query, data)
 		},
 	}
 	flags := cmd.Flags()
@@ -101,8 +103,27 @@ func (a *app) topologyImport() *cobra.Command {
 	flags.Float64("slice-ghz", 0, "the width of a slice (default: the file's, or 12.5)")
 	flags.Int("guard-slices", 0, "slices added to each slot (default: the file's, or 0)")
 	flags.Bool("demands", false, "also ask for the file's demands")
+	flags.String("demands-file", "", "also ask for the demands or the traffic matrix in this `file`")
+	dryRunFlag(cmd)
 	networkFlags(flags, new(formats.NetworkOptions))
 	return cmd
+}
+
+// withDemands returns a form that holds a network's file and a file of demands.
+func withDemands(name string, network []byte, demandsName string) ([]byte, error) {
+	demands, err := readFile(demandsName)
+	if err != nil {
+		return nil, err
+	}
+	var body bytes.Buffer
+	form := multipart.NewWriter(&body)
+	// A Buffer does not fail.
+	part, _ := form.CreateFormFile("network", name)
+	_, _ = part.Write(network)
+	part, _ = form.CreateFormFile("demands", demandsName)
+	_, _ = part.Write(demands)
+	err = form.Close()
+	return body.Bytes(), err
 }
 
 type inspection struct {
@@ -116,6 +137,7 @@ type inspection struct {
 
 func (a *app) topologyInspect() *cobra.Command {
 	var options formats.NetworkOptions
+	var demands string
 	cmd := &cobra.Command{
 		Use:     "inspect FILE|NAME",
 		Short:   "Count what a network file holds; needs no server",
@@ -129,6 +151,15 @@ func (a *app) topologyInspect() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if demands != "" {
+				data, err := readFile(demands)
+				if err != nil {
+					return err
+				}
+				if err := file.ReadDemands(demands, data, options); err != nil {
+					return err
+				}
+			}
 			r := inspection{file.Format, len(file.Network.Nodes), len(file.Network.Links), len(file.Demands), 0, append([]string{}, file.Warnings...)}
 			for _, l := range file.Network.Links {
 				r.TotalKM += l.KM
@@ -141,6 +172,7 @@ func (a *app) topologyInspect() *cobra.Command {
 			})
 		},
 	}
+	cmd.Flags().StringVar(&demands, "demands-file", "", "count the demands or the traffic matrix in this `file`")
 	networkFlags(cmd.Flags(), &options)
 	return cmd
 }

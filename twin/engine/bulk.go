@@ -10,7 +10,7 @@ import (
 // isBulk reports whether a command is many decisions that stand or fall together.
 func isBulk(c events.Command) bool {
 	switch c.(type) {
-	case *events.ImportTopology, *events.ImportHistory, *events.PromoteBranch, *events.UndoPlan:
+	case *events.ImportTopology, *events.EditTopology, *events.ImportInventory, *events.ImportHistory, *events.PromoteBranch, *events.UndoPlan:
 		return true
 	}
 	return false
@@ -49,6 +49,10 @@ func (e *Engine) decideBulk(r *twin.Runner, b *Branch, now time.Time, j *job) (a
 	switch c := j.command.(type) {
 	case *events.ImportTopology:
 		return importTopology(r, now, j.actor, c)
+	case *events.EditTopology:
+		return r.EditTopology(now, j.actor, c)
+	case *events.ImportInventory:
+		return r.ImportInventory(now, j.actor, c)
 	case *events.ImportHistory:
 		if first := c.Rows[0].Time; events.Instant(first).Before(now) {
 			return nil, twin.RowError(c.Rows, 0, events.Invalidf("%s is before the branch's time, %s; use --into NEW_BRANCH to play an older history",

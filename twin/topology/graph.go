@@ -3,6 +3,7 @@ package topology
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -72,13 +73,45 @@ func (g *Graph) Name(n Node) string { return g.Nodes[n].Name }
 // Slices returns how many slices each fibre of a link has.
 func (g *Graph) Slices(l Link) int { return cmp.Or(g.Links[l].Slices, g.Grid.Slices) }
 
-// EmptySpectrum returns the network's spectrum with nothing held.
+// EmptySpectrum returns the network's spectrum with nothing held. What is off limits is not free.
 func (g *Graph) EmptySpectrum() *spectrum.Map {
 	usable := make([]int, len(g.head))
 	for f := range usable {
 		usable[f] = g.Slices(LinkOf(spectrum.Fibre(f)))
 	}
-	return spectrum.New(usable)
+	m := spectrum.New(usable)
+	for i := range g.Links {
+		there, back := Link(i).Fibres()
+		for _, slot := range g.offLimits(Link(i)) {
+			m.Take([]spectrum.Fibre{there, back}, slot)
+		}
+	}
+	return m
+}
+
+// offLimits yields each range that touches a link's slices, with the slices that it touches.
+func (g *Graph) offLimits(l Link) iter.Seq2[events.Range, spectrum.Slot] {
+	return func(yield func(events.Range, spectrum.Slot) bool) {
+		for _, ranges := range [...][]events.Range{g.OffLimits, g.Links[l].OffLimits} {
+			for _, r := range ranges {
+				first, width, _ := g.Grid.Cover(r.FromTHz, r.ToTHz)
+				first, end := max(first, 0), min(first+width, g.Slices(l))
+				if first < end && !yield(r, spectrum.Slot{First: first, Width: end - first}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// OffLimitsAt returns a range that keeps a slot off a link, if there is one.
+func (g *Graph) OffLimitsAt(l Link, slot spectrum.Slot) (events.Range, bool) {
+	for r, barred := range g.offLimits(l) {
+		if barred.Overlaps(slot) {
+			return r, true
+		}
+	}
+	return events.Range{}, false
 }
 
 // Reaches reports whether a mode can carry a signal along a route.
