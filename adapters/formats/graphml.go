@@ -105,6 +105,11 @@ func (k graphmlKeys) addEdges(d *draft, graph *xmltree.Element) error {
 		}
 		own := e.Attribute("directed")
 		l := draftLink{Link: events.Link{A: a, B: b}, line: e.Line, oneWay: own == "true" || own == "" && directed}
+		if _, groups := k.value(e, "riskgroups"); groups != "" {
+			if l.RiskGroups, bad = events.SplitList(groups); bad != nil {
+				return text.Faultf(e.Line, "risk_groups: %v", bad)
+			}
+		}
 		if d.addLink(l, km); name == "weight" {
 			weighted = append(weighted, l.String())
 		}

@@ -6,6 +6,7 @@ import (
 
 	"flextwin/adapters/formats/internal/table"
 	"flextwin/adapters/formats/internal/text"
+	"flextwin/adapters/formats/internal/workbook"
 	"flextwin/events"
 )
 
@@ -37,7 +38,11 @@ func isLinkTable(in *input) bool {
 }
 
 func readLinkTable(in *input, d *draft) error {
-	content := in.table(linkColumns, &d.warnings)
+	// Other sheets have two ends too, so one that also has lengths goes first.
+	sought := slices.Clone(linkColumns)
+	sought[linkKM].Required = true
+	sought[linkKM].Required = slices.ContainsFunc(in.sheets, func(s workbook.Sheet) bool { return hasColumns(s.CSV(), sought) })
+	content := in.table(sought, &d.warnings)
 	if hasColumns(content, historyColumns) {
 		return text.Faultf(0, "this is a history, with times and actions, and no network; give it to history import")
 	}

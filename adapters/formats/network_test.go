@@ -234,6 +234,7 @@ func TestBadOptionsNameTheirFlag(t *testing.T) {
 
 func FuzzReadNetwork(f *testing.F) {
 	for _, seed := range []string{
+		gmlFile, nodeLinkFile, flexNetSimFile, edgeListFile, sndlibFile, sndlibXMLFile, gnpyFile, tapiFile,
 		ownFile, net2planV1, net2planV3, `{"links":[{"a":"A","b":"B","km":1}]}`, "Title\nFrom;To;Length (mi)\nA;B;1.200,5\n",
 		graphml("directed", node("A", "lat", "1", "lon", "2")+node("B")+edge("A", "B", "km", "1")),
 	} {
