@@ -61,6 +61,7 @@ func New(c Config) http.Handler {
 	a.commandRoutes()
 	a.planRoutes()
 	a.fileRoutes()
+	a.restconfRoutes(mux)
 	a.branchRoutes()
 	a.stateRoutes()
 	a.auditRoutes()
