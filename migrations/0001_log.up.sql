@@ -9,8 +9,24 @@ CREATE TABLE branches (
     -- Every append moves this on from the value that its writer knows, or fails.
     head_seq   bigint      NOT NULL,
     start_time timestamptz NOT NULL,
-    created_at timestamptz NOT NULL
+    created_at timestamptz NOT NULL,
+    -- The server that may append, and the token that its appends must show. Both are null while
+    -- the branch is free.
+    holder     text,
+    fence      bigint
 ) WITH (fillfactor = 50);
+
+CREATE SEQUENCE fences;
+
+-- The servers that are alive. After a crash of Postgres they enter themselves again, so a
+-- renewal need not wait for the disk.
+CREATE UNLOGGED TABLE servers (
+    id         text        PRIMARY KEY,
+    host       text        NOT NULL,
+    backend    integer     NOT NULL, -- the pid of the connection that renews
+    reachable  boolean     NOT NULL, -- over NATS
+    renewed_at timestamptz NOT NULL
+) WITH (fillfactor = 10);
 
 -- A branch's history is the events of each source with seq in (after_seq, through_seq].
 CREATE TABLE segments (

@@ -11,12 +11,13 @@ import (
 )
 
 // Append implements engine.Log. It is one statement, so a group costs one round trip and one
-// sync. Nothing is inserted unless the branch's head is where the writer believes it to be.
+// sync. Nothing is inserted unless the branch's head is where the writer believes it to be, and
+// its lease is still the writer's.
 func (s *Store) Append(ctx context.Context, b *engine.Branch, records []events.Record, receipts []engine.Receipt) error {
 	var moved int
 	err := s.pool.QueryRow(ctx, `
 		WITH head AS (
-			UPDATE branches SET head_seq = $3 WHERE id = $1 AND head_seq = $2 RETURNING id
+			UPDATE branches SET head_seq = $3 WHERE id = $1 AND head_seq = $2 AND $18::bigint IN (0, fence) RETURNING id
 		), appended AS (
 			INSERT INTO events SELECT head.id, e.* FROM head, unnest(
 				$4::bigint[], $5::timestamptz[], $6::timestamptz[], $7::bigint[], $8::integer[],
@@ -40,10 +41,12 @@ func (s *Store) Append(ctx context.Context, b *engine.Branch, records []events.R
 		column(receipts, func(r *engine.Receipt) []byte { return r.Digest }),
 		column(receipts, func(r *engine.Receipt) []byte { return r.Reply }),
 		column(records, func(r *events.Record) string { return r.RequestID }),
+		b.Fence,
 	).Scan(&moved)
 	if err == nil && moved == 0 || hasCode(err, uniqueViolation) {
 		return engine.ErrStale
 	}
+	s.commitFailed.Store(err != nil)
 	return classify(err)
 }
 
@@ -74,7 +77,11 @@ type transaction struct{ pgx.Tx }
 
 // Transact implements engine.Log.
 func (s *Store) Transact(ctx context.Context, fn func(engine.Tx) error) error {
-	return s.transact(ctx, func(t transaction) error { return fn(t) })
+	err := s.transact(ctx, func(t transaction) error { return fn(t) })
+	if err != nil && events.AsProblem(err).Status == events.StatusUnavailable {
+		s.commitFailed.Store(true)
+	}
+	return err
 }
 
 func (s *Store) transact(ctx context.Context, fn func(transaction) error) error {
@@ -82,8 +89,8 @@ func (s *Store) transact(ctx context.Context, fn func(transaction) error) error 
 }
 
 func (t transaction) Append(ctx context.Context, b *engine.Branch, records []events.Record) error {
-	moved, err := t.Exec(ctx, `UPDATE branches SET head_seq = $3 WHERE id = $1 AND head_seq = $2`,
-		b.ID, records[0].Seq-1, records[len(records)-1].Seq)
+	moved, err := t.Exec(ctx, `UPDATE branches SET head_seq = $3 WHERE id = $1 AND head_seq = $2 AND $4::bigint IN (0, fence)`,
+		b.ID, records[0].Seq-1, records[len(records)-1].Seq, b.Fence)
 	if err != nil {
 		return err
 	}

@@ -2,12 +2,15 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"strings"
+	"sync/atomic"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -23,6 +26,10 @@ const minConnections = 16
 // Store is a database with flextwin's schema. It implements engine.Log.
 type Store struct {
 	pool *pgxpool.Pool
+	member
+	wires wires
+	// commitFailed is set from a commit that failed until a write succeeds.
+	commitFailed atomic.Bool
 }
 
 var _ engine.Log = (*Store)(nil)
@@ -45,6 +52,15 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		config.MaxConns = max(config.MaxConns, minConnections)
 	}
 	config.ConnConfig.RuntimeParams["application_name"] = "flextwin"
+	config.ConnConfig.ConnectTimeout = cmp.Or(config.ConnConfig.ConnectTimeout, 2*engine.LeaseLife)
+	s := &Store{member: member{id: strings.ToLower(rand.Text()[:10])}}
+	config.ConnConfig.DialFunc = s.wires.track(config.ConnConfig.DialFunc)
+	config.BeforeConnect = func(_ context.Context, c *pgx.ConnConfig) error {
+		if s.joined.Load() {
+			c.RuntimeParams["application_name"] = serverPrefix + s.id
+		}
+		return nil
+	}
 	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
 		// Every query here has an index made for it. A plan that was chosen while a table was
 		// still empty would otherwise go on scanning it until the next ANALYZE, and
@@ -64,11 +80,15 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		pool.Close()
 		return nil, fmt.Errorf("open Postgres: %w", err)
 	}
-	return &Store{pool}, nil
+	s.pool = pool
+	return s, nil
 }
 
 // Close closes all connections.
-func (s *Store) Close() { s.pool.Close() }
+func (s *Store) Close() {
+	s.hangUp()
+	s.pool.Close()
+}
 
 // Ping reports whether the database answers.
 func (s *Store) Ping(ctx context.Context) error { return classify(s.pool.Ping(ctx)) }
@@ -80,7 +100,8 @@ func classify(err error) error {
 	}
 	_, network := errors.AsType[net.Error](err)
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
-	passing := network || connecting || pgconn.SafeToRetry(err) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF)
+	passing := network || connecting || pgconn.SafeToRetry(err) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) ||
+		errors.Is(err, net.ErrClosed) || errors.Is(err, pgconn.ErrConnClosed)
 	if server, ok := errors.AsType[*pgconn.PgError](err); ok {
 		if server.Code == badEncoding {
 			return events.Invalidf("a name holds a NUL or is not UTF-8")
@@ -105,4 +126,5 @@ const (
 	badEncoding         = "22021"
 	foreignKeyViolation = "23503"
 	uniqueViolation     = "23505"
+	lockNotAvailable    = "55P03"
 )

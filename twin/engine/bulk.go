@@ -17,12 +17,13 @@ func isBulk(c events.Command) bool {
 }
 
 // commitBulk works on a copy of the state, which readers go on seeing until all is committed.
-func (w *writer) commitBulk(j *job) {
+// If it returns an error, the job has not been answered.
+func (w *writer) commitBulk(j *job, fence int64) error {
 	next, err := w.copy(w.ctx)
 	if err != nil {
-		j.fail(w.passing(err))
-		return
+		return err
 	}
+	next.branch.Fence = fence
 	now := w.now(next.branch, next.state.Time)
 	reply, fresh, err := w.once(next.branch, j, func(tx Tx) (result any, err error) {
 		err = w.stream(w.ctx, tx, next, j.origin(), func(r *twin.Runner) (err error) {
@@ -36,11 +37,10 @@ func (w *writer) commitBulk(j *job) {
 	} else if err == nil || events.AsProblem(err).Status == events.StatusUnavailable {
 		w.replace(nil) // the log may have more than the state, so read it again
 	}
-	if err != nil {
-		j.fail(err)
-		return
+	if err == nil {
+		w.answer(j, reply)
 	}
-	w.answer(j, reply)
+	return err
 }
 
 func (e *Engine) decideBulk(r *twin.Runner, b *Branch, now time.Time, j *job) (any, error) {

@@ -18,7 +18,11 @@ type Clock struct {
 }
 
 // runningClock ties one moment of main's time to one of the wall's.
-type runningClock struct{ twin, wall time.Time }
+type runningClock struct {
+	twin, wall time.Time
+	// createdAt is that of the main which it was started for.
+	createdAt time.Time
+}
 
 // startClock keeps the distance to the wall with which main began, so the time that the server
 // was off counts. It never starts before the last event, as a faster clock may have left it.
@@ -28,7 +32,7 @@ func (e *Engine) startClock(ctx context.Context, main *Branch) error {
 		return err
 	}
 	wall := e.Wall()
-	clock := &runningClock{main.Start.Add(wall.Sub(main.CreatedAt)), wall}
+	clock := &runningClock{main.Start.Add(wall.Sub(main.CreatedAt)), wall, main.CreatedAt}
 	if len(last) > 0 {
 		clock.twin = twin.Later(clock.twin, last[0].Time)
 	}

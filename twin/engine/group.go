@@ -1,7 +1,11 @@
 package engine
 
 import (
+	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
 
 	"flextwin/events"
 	"flextwin/twin"
@@ -24,35 +28,52 @@ type outcome struct {
 	err   error
 }
 
-func (w *writer) commitGroup(jobs []*job) {
+// culprit is the error of a decision that has spoilt the state, and with it the group.
+type culprit struct {
+	error
+	index int
+}
+
+// commitGroup answers all of the jobs, or none and returns an error. A job that breaks the
+// kernel fails alone: the others are decided again without it.
+func (w *writer) commitGroup(jobs []*job, fence int64) error {
 	var outcomes []outcome
-	var branch *Branch
+	var branch Branch
 	err := w.with(w.ctx, func(l *loaded) (err error) {
+		branch = *l.branch
+		branch.Fence = fence
 		g := &group{writer: w, at: l}
 		g.runner = w.runner(l, g.seal)
 		g.runner.LeaveTriggers = l.branch.Name == events.Main
-		if outcomes, err = g.commit(jobs); err != nil {
+		if outcomes, err = g.commit(&branch, jobs); err != nil {
 			// The state may be ahead of the log, and the commit may have happened all the same.
 			w.loaded = nil
 			w.Logger.Warn().Err(err).Str("branch", w.name).Msg("a commit failed; the branch will be read again")
 		}
-		branch = l.branch
 		return err
 	})
-	w.announce()
+	if c, found := errors.AsType[culprit](err); found && len(jobs) > 0 {
+		jobs[c.index].fail(w.passing(c.error))
+		if others := slices.Concat(jobs[:c.index], jobs[c.index+1:]); len(others) > 0 {
+			w.carryOut(others)
+		}
+		return nil
+	}
+	if w.announce(); err != nil {
+		return err
+	}
 	for i, j := range jobs {
 		removal, isRemoval := j.command.(*events.RemoveService)
 		switch {
-		case err != nil:
-			j.fail(w.passing(err))
 		case isRemoval && isReason(outcomes[i].err, events.ReasonNotFound):
-			w.retryRemoval(j, branch, removal.ID, outcomes[i].err)
+			w.retryRemoval(j, &branch, removal.ID, outcomes[i].err)
 		case outcomes[i].err != nil:
 			j.fail(outcomes[i].err)
 		default:
 			w.answer(j, outcomes[i].reply)
 		}
 	}
+	return nil
 }
 
 // runner returns the Runner of a branch.
@@ -66,47 +87,74 @@ func (e *Engine) runner(l *loaded, emit func(events.Event) error) *twin.Runner {
 
 func (e *Engine) isDriven(b *Branch) bool { return e.Driven && b.Name == events.Main }
 
+// errMoved is ErrStale as a passing fault.
+var errMoved = fmt.Errorf("%w: %w", ErrStale, events.Unavailablef("try again"))
+
 // passing marks the errors after which a client should try again.
 func (e *Engine) passing(err error) error {
 	switch {
 	case e.ctx.Err() != nil:
 		return errClosed
 	case errors.Is(err, ErrStale):
-		return events.Unavailablef("%v", err)
+		return errMoved
 	}
 	return err
 }
 
-func (g *group) commit(jobs []*job) ([]outcome, error) {
+func (g *group) commit(b *Branch, jobs []*job) (outcomes []outcome, err error) {
 	var ids []string
 	for _, j := range jobs {
 		if j.id != "" {
 			ids = append(ids, j.id)
 		}
 	}
-	var err error
+	ctx, cancel := context.WithTimeout(g.ctx, commitLimit)
+	defer cancel()
 	if ids != nil {
-		if g.known, err = g.Log.Receipts(g.ctx, g.at.branch, ids); err != nil {
+		if g.known, err = g.Log.Receipts(ctx, b, ids); err != nil {
 			return nil, err
 		}
 	}
-	if len(jobs) == 0 {
-		if err := g.runner.CatchUp(g.now(g.at.branch, g.at.state.Time)); err != nil {
-			return nil, err
-		}
+	if outcomes, err = g.decideAll(jobs); err != nil {
+		return nil, err
 	}
+	ctx, cancel = context.WithTimeout(g.ctx, commitLimit)
+	defer cancel()
+	if len(g.records) > 0 {
+		return outcomes, g.Log.Append(ctx, b, g.records, g.receipts)
+	}
+	// An answer that leaves no event must not rest on a stale state either.
+	head, err := g.Log.Branch(ctx, b.Name)
+	if isReason(err, events.ReasonNotFound) || err == nil && (head.ID != b.ID || head.Seq != g.at.state.Seq) {
+		err = ErrStale
+	}
+	return outcomes, err
+}
+
+// decideAll returns a culprit if a decision panics, takes too long or breaks a rule.
+func (g *group) decideAll(jobs []*job) ([]outcome, error) {
 	outcomes := make([]outcome, len(jobs))
-	for i, j := range jobs {
-		reply, err := g.decide(j)
-		if err != nil && events.AsProblem(err).Status == events.StatusFailed {
-			return nil, err
+	var current atomic.Int64
+	var over atomic.Bool
+	defer over.Store(true)
+	err := g.confine(g.ctx, current.Load, func() error {
+		if len(jobs) == 0 {
+			return g.runner.CatchUp(g.now(g.at.branch, g.at.state.Time))
 		}
-		outcomes[i] = outcome{reply, err}
+		for i := 0; i < len(jobs) && !over.Load(); i++ {
+			current.Store(int64(i))
+			reply, err := g.decide(jobs[i])
+			if err != nil && events.AsProblem(err).Status == events.StatusFailed {
+				return err
+			}
+			outcomes[i] = outcome{reply, err}
+		}
+		return nil
+	})
+	if err != nil && g.ctx.Err() == nil {
+		err = culprit{err, int(current.Load())}
 	}
-	if len(g.records) == 0 {
-		return outcomes, nil
-	}
-	return outcomes, g.Log.Append(g.ctx, g.at.branch, g.records, g.receipts)
+	return outcomes, err
 }
 
 func (g *group) decide(j *job) ([]byte, error) {
@@ -129,7 +177,7 @@ func (g *group) decide(j *job) ([]byte, error) {
 		}
 		result = events.ServiceResult{Ack: events.OK(s.Seq), ID: removal.ID, Lightpaths: []events.Lightpath{}}
 	} else {
-		decided, err := g.runner.Do(now, j.actor, j.command)
+		decided, err := g.do(g.runner, now, j.actor, j.command)
 		if err != nil {
 			return nil, err
 		}

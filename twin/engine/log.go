@@ -23,6 +23,9 @@ type Branch struct {
 	CreatedAt time.Time `json:"created_at"`
 	// Segments says whose events make up its history, the oldest first and its own last.
 	Segments []Segment `json:"-"`
+	// Fence is the lease under which a writer appends. It is zero where none is needed, as for a
+	// branch that is made in the same transaction.
+	Fence int64 `json:"-"`
 }
 
 // Segment is the stretch of a history that one branch wrote: seq in (After, Through].
@@ -59,12 +62,17 @@ type Snapshot struct {
 	Checksum []byte
 }
 
-// ErrStale is the error of an append that does not follow the branch's last event.
+// ErrStale is the error of an append that does not follow the branch's last event, or whose lease
+// has been lost.
 var ErrStale = errors.New("the branch was changed or deleted by another writer")
 
 // Log is the store of events, and the only truth. A passing fault is an *events.Problem with
 // StatusUnavailable.
 type Log interface {
+	Leases
+	// Writable returns an error if the log does not answer, or if it has failed a commit and would again.
+	Writable(ctx context.Context) error
+
 	// Branches lists all branches, the oldest first.
 	Branches(ctx context.Context) ([]*Branch, error)
 	// Branch returns a Problem with ReasonNotFound for an unknown name.

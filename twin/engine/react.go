@@ -26,6 +26,10 @@ func (e *Engine) React(ctx context.Context, trigger state.Trigger, via Sender) e
 	if err != nil {
 		return err
 	}
+	submit := func(c events.Command) error {
+		// It must not wait to settle: that takes the answers to later triggers, which are its own to give.
+		return call(ctx, via, events.Main, twin.PlannerActor(trigger.Planner), c, false, &events.PlanResult{})
+	}
 	for attempt := 0; ; attempt++ {
 		var s *state.State
 		err := w.with(ctx, func(l *loaded) error {
@@ -37,18 +41,46 @@ func (e *Engine) React(ctx context.Context, trigger state.Trigger, via Sender) e
 		if s == nil {
 			return err
 		}
+		seen := s.Seq
 		var c events.Command = &events.RunPlanner{Planner: trigger.Planner, Trigger: trigger.Seq}
 		if attempt < planAttempts {
-			if c, err = twin.Plan(s, trigger.Planner, trigger.Seq); err != nil {
-				return err
-			}
+			c, err = e.planBeside(ctx, s, trigger)
 		}
-		// It must not wait to settle: that takes the answers to later triggers, which are its own to give.
-		err = call(ctx, via, events.Main, twin.PlannerActor(trigger.Planner), c, false, &events.PlanResult{})
+		if err == nil {
+			err = submit(c)
+		}
+		if err != nil && ctx.Err() == nil && events.AsProblem(err).Status == events.StatusFailed {
+			// Left open, the trigger would hold up every later one, and every reply that waits.
+			e.Logger.Error().Err(err).Str("planner", trigger.Planner).Int64("trigger", trigger.Seq).Msg("a planner has failed; its plan is empty")
+			return submit(&events.SubmitPlan{Planner: trigger.Planner, Trigger: trigger.Seq, Seq: seen})
+		}
 		if attempt == planAttempts || !isReason(err, events.ReasonConflict) {
 			return err
 		}
 	}
+}
+
+// planBeside makes a plan on a copy of the state. A planner that was given up must end before it
+// runs again, so that it takes one core at most.
+func (e *Engine) planBeside(ctx context.Context, s *state.State, trigger state.Trigger) (*events.SubmitPlan, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	turn := e.turns[trigger.Planner]
+	var plan *events.SubmitPlan
+	err := e.confine(ctx, func() int64 { return 0 }, func() (err error) {
+		select {
+		case turn <- struct{}{}:
+			defer func() { <-turn }()
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		plan, err = e.plan(s, trigger.Planner, trigger.Seq)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return plan, nil
 }
 
 // Call sends a command with no id, waits for it to settle, and reads the reply into result.

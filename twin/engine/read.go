@@ -49,7 +49,7 @@ func (e *Engine) writer(branch string) (*writer, error) {
 }
 
 func (w *writer) copy(ctx context.Context) (c *loaded, err error) {
-	err = w.with(ctx, func(l *loaded) error {
+	err = w.withLatest(ctx, func(l *loaded) error {
 		b := *l.branch
 		b.Seq = l.state.Seq
 		c = &loaded{&b, l.state.Clone(), l.head}

@@ -45,7 +45,7 @@ func (w *writer) answer(j *job, reply []byte) {
 		j.reply(reply)
 		return
 	}
-	if j.wait {
+	if j.wait && len(w.waiters) < inboxSize {
 		held.deadline = held.deadline.Add(settleLimit)
 	}
 	w.waiters = append(w.waiters, held)

@@ -36,13 +36,14 @@ func (e *Engine) stream(ctx context.Context, tx Tx, l *loaded, from events.Origi
 			return context.Cause(appendCtx)
 		}
 	}
-	err := fn(e.runner(l, func(event events.Event) error {
+	runner := e.runner(l, func(event events.Event) error {
 		r, err := events.Seal(event, from, e.Wall(), l.head)
 		if batch, l.head = append(batch, r), r.Hash; err != nil || len(batch) < streamBatch {
 			return err
 		}
 		return flush()
-	}))
+	})
+	err := e.contain(func() error { return fn(runner) })
 	if err == nil && len(batch) > 0 {
 		err = flush()
 	}

@@ -3,6 +3,7 @@ package engine
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/json"
 
@@ -18,7 +19,7 @@ const anonymous = "anonymous"
 type job struct {
 	branch  string
 	id      string
-	request string
+	message events.Message
 	actor   string
 	wait    bool
 	command events.Command
@@ -26,24 +27,46 @@ type job struct {
 	reply   func([]byte)
 	// awaited marks a removal that is known to be of a request which was refused or has ended.
 	awaited bool
+	// forwarded marks one that came from another server.
+	forwarded bool
 }
 
 // Submit takes a message for a branch and returns without waiting for the log. It calls reply
 // once, from any goroutine, and reply must not block. Commands from one caller keep their order.
 func (e *Engine) Submit(branch string, m events.Message, reply func([]byte)) {
-	j := &job{branch: branch, id: m.ID, request: m.RequestID, actor: cmp.Or(m.Actor, anonymous), wait: m.Wait, reply: reply}
+	e.submit(&job{branch: branch, message: m, reply: reply})
+}
+
+// Send implements Sender, whichever server holds the branch.
+func (e *Engine) Send(ctx context.Context, branch string, m events.Message) ([]byte, error) {
+	replies := make(chan []byte, 1)
+	e.Submit(branch, m, func(reply []byte) { replies <- reply })
+	select {
+	case reply := <-replies:
+		return reply, nil
+	case <-ctx.Done():
+		return nil, events.Unavailablef("no reply came: %v", ctx.Err())
+	}
+}
+
+func (e *Engine) submit(j *job) {
+	m := j.message
+	j.id, j.actor, j.wait = m.ID, cmp.Or(m.Actor, anonymous), m.Wait
 	var err error
 	if j.command, err = m.Command(); err == nil {
-		err = events.CheckBranchName(branch)
+		err = events.CheckBranchName(j.branch)
 	}
 	if err == nil && j.id != "" {
 		j.digest, err = digest(j.command, m.Data)
+	}
+	if err == nil {
+		err = e.renewal.Load().err
 	}
 	switch {
 	case err != nil:
 		j.fail(err)
 	case asideWork(j.command) != nil:
-		e.spawn(j, func() { e.runAside(j) })
+		e.spawn(&e.asides, j, func() { e.runAside(j) })
 	default:
 		e.enqueue(j)
 	}
@@ -63,7 +86,9 @@ func digest(c events.Command, encoded []byte) (sum []byte, err error) {
 
 func (j *job) fail(err error) { j.reply(encode(events.AsProblem(err))) }
 
-func (j *job) origin() events.Origin { return events.Origin{CommandID: j.id, RequestID: j.request} }
+func (j *job) origin() events.Origin {
+	return events.Origin{CommandID: j.id, RequestID: j.message.RequestID}
+}
 
 func (j *job) receipt(reply []byte) Receipt { return Receipt{j.id, j.digest, reply} }
 
@@ -96,14 +121,14 @@ func (e *Engine) enqueue(j *job) {
 	select {
 	case w.inbox <- j:
 	default:
-		j.fail(events.Unavailablef("branch %s has %d commands waiting", j.branch, cap(w.inbox)))
+		j.fail(events.Overloadedf("branch %s has %d commands waiting", j.branch, cap(w.inbox)))
 	}
 }
 
 // retryRemoval deals with the removal of a service that is not in the state. The state forgets
 // what it refused, so that its memory does not grow with the log; the history knows.
 func (e *Engine) retryRemoval(j *job, b *Branch, service string, notFound error) {
-	e.spawn(j, func() {
+	e.spawn(&e.lookups, j, func() {
 		awaited, err := e.Log.AwaitingRemoval(e.ctx, b, []string{service})
 		if len(awaited) > 0 {
 			j.awaited = true
