@@ -21,6 +21,16 @@ type folder struct {
 	lock *os.File
 }
 
+// Lock keeps every other flextwin out of a folder, which it creates if need be, until unlock is
+// called or this process ends.
+func Lock(dir string) (unlock func(), err error) {
+	f, err := lockFolder(dir)
+	if err != nil {
+		return nil, err
+	}
+	return f.unlock, nil
+}
+
 func lockFolder(dir string) (*folder, error) {
 	path, err := filepath.Abs(dir)
 	if err != nil {

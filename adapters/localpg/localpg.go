@@ -99,14 +99,18 @@ func (s *Server) start(ctx context.Context, log zerolog.Logger) error {
 	if err != nil {
 		return err
 	}
-	if major == anyMajor {
+	if major == anyMajor && s.postmaster != nil {
+		return fmt.Errorf("%s has gone", f.cluster())
+	} else if major == anyMajor {
 		log.Info().Str("dir", f.path).Msg("creating the Postgres database")
 		if err := f.initialise(ctx, bin, owner); err != nil {
 			return err
 		}
 	}
-	if s.socket, err = findSocket(f.cluster()); err != nil {
-		return err
+	if s.socket == (socket{}) {
+		if s.socket, err = findSocket(f.cluster()); err != nil {
+			return err
+		}
 	}
 	cluster, err := claimCluster(ctx, f.cluster(), s.socket, log)
 	if err != nil {
@@ -125,9 +129,11 @@ func (s *Server) start(ctx context.Context, log zerolog.Logger) error {
 	}
 	cmd := command(filepath.Join(bin.dir, "postgres"), owner, cluster, args...)
 	cmd.Stdout, cmd.Stderr = output, output
-	if s.postmaster, err = spawn(cmd, syscall.SIGINT); err != nil {
+	postmaster, err := spawn(cmd, syscall.SIGINT)
+	if err != nil {
 		return err
 	}
+	s.postmaster = postmaster
 	if err := s.awaitReady(ctx); err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -16,6 +17,8 @@ const (
 	commandPrefix = "flextwin.cmd."
 	eventPrefix   = "flextwin.evt."
 	streamName    = "FLEXTWIN"
+	// clusterPatience is how long a start waits for JetStream on a cluster.
+	clusterPatience = time.Minute
 )
 
 // Bus is a server's connection to NATS.
@@ -23,20 +26,24 @@ type Bus struct {
 	conn *nats.Conn
 	js   jetstream.JetStream
 	log  zerolog.Logger
+	// clustered is set once NATS has been seen to be a cluster.
+	clustered atomic.Bool
 }
 
 // Connect connects to a NATS server that has JetStream, and stays connected through its restarts.
 func Connect(ctx context.Context, url string, log zerolog.Logger, options ...nats.Option) (*Bus, error) {
 	conn, err := nats.Connect(url, append(options,
 		nats.Name("flextwin"), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond),
+		// A NATS node that is frozen or cut off closes no connection.
+		nats.PingInterval(2*time.Second), nats.MaxPingsOutstanding(3),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn().Err(err).Msg("NATS") }),
 	)...)
 	if err != nil {
 		return nil, fmt.Errorf("connect to NATS: %w", err)
 	}
 	b := &Bus{conn: conn, log: log}
-	if b.js, err = jetstream.New(conn, jetstream.WithPublishAsyncTimeout(10*time.Second)); err == nil {
-		_, err = b.stream(ctx)
+	if b.js, err = jetstream.New(conn, jetstream.WithPublishAsyncTimeout(5*time.Second)); err == nil {
+		err = b.prepare(ctx)
 	}
 	if errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, nats.ErrNoResponders) {
 		err = errors.New("it has no JetStream; start it with `nats-server -js`")
@@ -46,6 +53,39 @@ func Connect(ctx context.Context, url string, log zerolog.Logger, options ...nat
 		return nil, fmt.Errorf("connect to NATS: %w", err)
 	}
 	return b, nil
+}
+
+// prepare makes what needs all of a cluster's nodes to be made, and waits for one that is still
+// choosing its leaders.
+func (b *Bus) prepare(ctx context.Context) error {
+	for deadline := time.Now().Add(clusterPatience); ; {
+		_, err := b.stream(ctx)
+		if b.replicas() == 1 {
+			return err
+		}
+		if err == nil {
+			_, err = b.parcels(ctx)
+		}
+		if err == nil || errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
+			return err
+		} else if time.Now().After(deadline) {
+			return fmt.Errorf("%w; a cluster needs three nodes with JetStream", err)
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(250 * time.Millisecond):
+		}
+	}
+}
+
+// replicas is how many copies a new stream gets: on a cluster, enough to lose a node.
+func (b *Bus) replicas() int {
+	b.clustered.CompareAndSwap(false, b.conn.ConnectedClusterName() != "") // empty while reconnecting
+	if b.clustered.Load() {
+		return 3
+	}
+	return 1
 }
 
 // Close sends what is buffered, and disconnects.
@@ -70,7 +110,7 @@ func (b *Bus) stream(ctx context.Context) (jetstream.Stream, error) {
 		return b.js.CreateStream(ctx, jetstream.StreamConfig{
 			Name: streamName, Subjects: []string{eventPrefix + ">"}, Description: "flextwin's events, relayed from its log",
 			// The relay finds its place in the stream itself; ids need only cover a resend.
-			Duplicates: 5 * time.Second,
+			Duplicates: 5 * time.Second, Replicas: b.replicas(),
 		})
 	}
 	return stream, err

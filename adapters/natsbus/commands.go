@@ -14,20 +14,16 @@ import (
 
 var errNoConnection = events.Unavailablef("the connection to NATS is down")
 
-// Serve hands the commands on flextwin.cmd.<branch> to an engine, until stop is called.
-func (b *Bus) Serve(e *engine.Engine) (stop func(), err error) {
+// Serve hands the commands on flextwin.cmd.<branch> to an engine, for a term of Engine.Lead.
+func (b *Bus) Serve(term context.Context, e *engine.Engine) error {
 	// The wildcard takes in subjects of more tokens too, so that they get an error and not silence.
-	sub, err := b.conn.QueueSubscribe(commandPrefix+">", "writers", func(msg *nats.Msg) {
+	return b.door(term, e, commandPrefix+">", func(msg *nats.Msg) {
 		if isParcel(msg) {
 			go b.submit(e, msg)
 		} else {
 			b.submit(e, msg)
 		}
 	})
-	if err != nil {
-		return nil, err
-	}
-	return func() { _ = sub.Unsubscribe() }, b.conn.Flush()
 }
 
 func (b *Bus) submit(e *engine.Engine, msg *nats.Msg) {

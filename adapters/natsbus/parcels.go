@@ -30,7 +30,7 @@ func isParcel(msg *nats.Msg) bool { return msg.Header.Get(parcelHeader) != "" }
 func (b *Bus) parcels(ctx context.Context) (jetstream.ObjectStore, error) {
 	store, err := b.js.ObjectStore(ctx, parcelBucket)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		return b.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: parcelBucket, TTL: parcelLife})
+		return b.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: parcelBucket, TTL: parcelLife, Replicas: b.replicas()})
 	}
 	return store, err
 }

@@ -15,7 +15,7 @@ import (
 const (
 	// plannerAckWait is how soon an event comes again after its planner has died over it.
 	plannerAckWait = 3 * time.Second
-	plannerTimeout = time.Minute
+	plannerTimeout = 3 * time.Minute // above the engine's limits on all of its attempts
 	plannerRetry   = 500 * time.Millisecond
 )
 
@@ -66,5 +66,5 @@ func (b *Bus) react(ctx context.Context, e *engine.Engine, planner string, body 
 	_ = json.Unmarshal(body, &heard) // a message that is no event is nobody's trigger
 	ctx, cancel := context.WithTimeout(ctx, plannerTimeout)
 	defer cancel()
-	return e.React(ctx, state.Trigger{Seq: heard.Seq, Planner: planner}, b)
+	return e.React(ctx, state.Trigger{Seq: heard.Seq, Planner: planner}, e)
 }

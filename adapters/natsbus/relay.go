@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	fastjson "github.com/goccy/go-json"
 	"github.com/nats-io/nats.go"
@@ -18,6 +19,9 @@ import (
 // relayBatch is how many events of one branch are published before the next has its turn.
 const relayBatch = 1024
 
+// relayCheck is how often the relay looks whether the stream is still as it left it.
+const relayCheck = 2 * time.Second
+
 // relay copies the log to JetStream. It keeps no cursor of its own: a branch's last message
 // says where to go on, so a stream that was lost or cut short fills up again by itself.
 type relay struct {
@@ -28,6 +32,7 @@ type relay struct {
 	feeds  map[string]feed  // by branch name
 	// reconnects is the connection's count when the place was found.
 	reconnects uint64
+	checked    time.Time
 }
 
 // feed is how far one branch has been published.
@@ -36,7 +41,8 @@ type feed struct {
 	seq int64
 }
 
-// Relay returns the engine.Round that publishes each branch's own events, in order.
+// Relay returns the engine.Round that publishes each branch's own events, in order. It is for one
+// server at a time; while a second overlaps with it, the stream refuses the one that is behind.
 func (b *Bus) Relay(from engine.Log) engine.Round {
 	r := &relay{Bus: b, from: from}
 	return func(ctx context.Context) (bool, error) {
@@ -49,7 +55,7 @@ func (b *Bus) Relay(from engine.Log) engine.Round {
 }
 
 func (r *relay) round(ctx context.Context) (more bool, err error) {
-	if reconnects := r.conn.Stats().Reconnects; r.stream == nil || reconnects != r.reconnects {
+	if reconnects := r.conn.Stats().Reconnects; r.stream == nil || reconnects != r.reconnects || !r.isInPlace(ctx) {
 		if err := r.findPlace(ctx); err != nil {
 			return false, err
 		}
@@ -72,6 +78,16 @@ func (r *relay) round(ctx context.Context) (more bool, err error) {
 		}
 	}
 	return more, nil
+}
+
+// isInPlace notices a stream that was lost while there was nothing to publish.
+func (r *relay) isInPlace(ctx context.Context) bool {
+	if time.Since(r.checked) < relayCheck {
+		return true
+	}
+	r.checked = time.Now()
+	info, err := r.stream.Info(ctx)
+	return err == nil && info.State.LastSeq == r.last
 }
 
 func branchSubjects(branch string) string { return eventPrefix + branch + ".>" }
@@ -112,7 +128,8 @@ func (r *relay) purgeStrays(ctx context.Context, branches []*engine.Branch) erro
 	}
 	for name := range r.feeds {
 		if !sound[name] {
-			if err := r.stream.Purge(ctx, jetstream.WithPurgeSubject(branchSubjects(name))); err != nil {
+			// The bound spares what a successor has published, should this relay be out of date.
+			if err := r.stream.Purge(ctx, jetstream.WithPurgeSubject(branchSubjects(name)), jetstream.WithPurgeSequence(r.last+1)); err != nil {
 				return err
 			}
 			delete(r.feeds, name)

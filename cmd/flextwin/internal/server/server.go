@@ -68,9 +68,9 @@ func Start(ctx context.Context, c Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --http", err)
 	}
-	s := &Server{URL: "http://" + listener.Addr().String(), config: c, failed: make(chan error, 2)}
+	s := &Server{URL: "http://" + listener.Addr().String(), config: c, failed: make(chan error, 1)}
 	s.onStop(func() { _ = listener.Close() }) // closed already if it was served
-	for _, start := range []func(context.Context) error{s.startPostgres, s.startNATS, s.startEngine} {
+	for _, start := range []func(context.Context) error{s.lockData, s.startPostgres, s.startNATS, s.startEngine} {
 		if err := start(ctx); err != nil {
 			s.Stop()
 			return nil, err
@@ -93,21 +93,35 @@ func (s *Server) Stop() {
 
 func (s *Server) onStop(stop func()) { s.stops = append(s.stops, stop) }
 
-// folder returns a place in the data folder. Only the log's owner may look inside the latter.
-func (s *Server) folder(name string) (string, error) {
-	if err := os.MkdirAll(s.config.Data, 0o700); err != nil {
-		return "", fmt.Errorf("%w; choose another folder with --data", err)
+// lockData claims the data folder, if any part is kept there. Only its owner may look inside.
+func (s *Server) lockData(context.Context) error {
+	if s.config.Postgres != "" && s.config.NATS != "" {
+		return nil
 	}
-	return filepath.Join(s.config.Data, name), nil
+	if err := os.MkdirAll(s.config.Data, 0o700); err != nil {
+		return fmt.Errorf("%w; choose another folder with --data", err)
+	}
+	unlock, err := localpg.Lock(s.config.Data)
+	if err == nil {
+		s.onStop(unlock)
+	}
+	return err
+}
+
+// background runs a task until the server stops.
+func (s *Server) background(task func(context.Context)) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { task(ctx) })
+	s.onStop(func() {
+		cancel()
+		running.Wait()
+	})
 }
 
 func (s *Server) startPostgres(ctx context.Context) (err error) {
 	if s.PostgresURL = s.config.Postgres; s.PostgresURL == "" {
-		dir, err := s.folder("postgres")
-		if err != nil {
-			return err
-		}
-		private, err := localpg.Start(ctx, dir, s.config.Logger)
+		private, err := localpg.Start(ctx, filepath.Join(s.config.Data, "postgres"), s.config.Logger)
 		if err != nil {
 			return err
 		}
@@ -117,10 +131,7 @@ func (s *Server) startPostgres(ctx context.Context) (err error) {
 				s.config.Logger.Error().Err(err).Msg("Postgres did not stop cleanly")
 			}
 		})
-		go func() {
-			<-private.Done()
-			s.failed <- errors.New("the private Postgres has ended")
-		}()
+		s.background(func(ctx context.Context) { private.KeepAlive(ctx, s.config.Logger) })
 	}
 	if s.Store, err = postgres.Open(ctx, s.PostgresURL); err == nil {
 		s.onStop(s.Store.Close)
@@ -131,10 +142,7 @@ func (s *Server) startPostgres(ctx context.Context) (err error) {
 func (s *Server) startNATS(ctx context.Context) (err error) {
 	var options []nats.Option
 	if s.NATSURL = s.config.NATS; s.NATSURL == "" {
-		dir, err := s.folder("nats")
-		if err != nil {
-			return err
-		}
+		dir := filepath.Join(s.config.Data, "nats")
 		embedded, err := natsbus.Embed(dir, cmp.Or(s.config.NATSListen, defaultNATSListen()), s.config.Logger)
 		if err != nil {
 			return err
@@ -158,32 +166,57 @@ func defaultNATSListen() string {
 }
 
 func (s *Server) startEngine(ctx context.Context) (err error) {
+	peers := s.Bus.Peers(s.Store.ServerID())
 	s.Engine, err = engine.Start(ctx, engine.Config{
-		Log: s.Store, Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock, Driven: s.config.Hardware.isDriven(),
+		Peers: peers,
+		Log:   s.Store, Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock, Driven: s.config.Hardware.isDriven(),
 	})
 	if err != nil {
 		return err
 	}
+	leavePeers, err := peers.Attend(s.Engine)
+	if err != nil {
+		s.Engine.Close()
+		return err
+	}
+	s.onStop(leavePeers)
 	s.onStop(s.Engine.Close)
-	unsubscribe, err := s.Bus.Serve(s.Engine)
-	if err != nil {
-		return err
-	}
-	s.onStop(unsubscribe)
 
-	running, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	var tasks sync.WaitGroup
-	tasks.Go(func() { s.Engine.Follow(running, "relay", relayPause, s.Bus.Relay(s.Store)) })
-	tasks.Go(func() { s.Engine.Follow(running, "projections", projectionPause, s.Store.Project) })
-	tasks.Go(func() { s.runHardware(running) })
-	for _, planner := range twin.Planners() {
-		tasks.Go(func() { s.Bus.RunPlanner(running, s.Engine, planner) })
-	}
-	s.onStop(func() {
-		cancel()
-		tasks.Wait()
+	listening := make(chan struct{}, 1)
+	s.background(func(ctx context.Context) {
+		s.Engine.Lead(ctx, func(term context.Context) { s.lead(term, listening) })
 	})
+	for s.Engine.Leads() {
+		select {
+		case <-listening:
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(time.Second):
+		}
+	}
 	return nil
+}
+
+// lead does what only one server may do, while this one holds main. It tells listening once
+// commands over NATS are taken.
+func (s *Server) lead(term context.Context, listening chan<- struct{}) {
+	if err := s.Bus.Serve(term, s.Engine); err != nil {
+		s.config.Logger.Error().Err(err).Msg("cannot listen for commands on NATS")
+		return
+	}
+	select {
+	case listening <- struct{}{}:
+	default:
+	}
+	var tasks sync.WaitGroup
+	tasks.Go(func() { s.Engine.Follow(term, "relay", relayPause, s.Bus.Relay(s.Store)) })
+	tasks.Go(func() { s.Engine.Follow(term, "projections", projectionPause, s.Store.Project) })
+	tasks.Go(func() { s.runHardware(term) })
+	for _, planner := range twin.Planners() {
+		tasks.Go(func() { s.Bus.RunPlanner(term, s.Engine, planner) })
+	}
+	tasks.Wait()
 }
 
 func (s *Server) serveHTTP(listener net.Listener) {
@@ -199,8 +232,8 @@ func (s *Server) serveHTTP(listener net.Listener) {
 		info.Postgres = s.PostgresURL
 	}
 	web := &http.Server{ReadHeaderTimeout: 10 * time.Second, Handler: httpapi.New(httpapi.Config{
-		Engine: s.Engine, Store: s.Store, Sender: s.Bus, Logger: s.config.Logger, Info: info, Driver: s.Bus,
-		Ready: func(ctx context.Context) error { return errors.Join(s.Store.Ping(ctx), s.Bus.Ping()) },
+		Engine: s.Engine, Store: s.Store, Sender: s.Engine, Logger: s.config.Logger, Info: info, Driver: s.Bus,
+		Ready: func(ctx context.Context) error { return errors.Join(s.Engine.Ready(ctx), s.Bus.Ping()) },
 	})}
 	go func() { s.failed <- web.Serve(listener) }()
 	s.onStop(func() {
