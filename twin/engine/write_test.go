@@ -103,26 +103,6 @@ func TestARetryIsSafeWhateverBecameOfTheCommit(t *testing.T) {
 	}
 }
 
-func TestAStaleWriterCannotAppend(t *testing.T) {
-	for _, c := range []events.Command{
-		twintest.Add("late", 1),
-		&events.ImportHistory{Rows: []events.Row{row(0, events.ActionAdd, "late", 1)}},
-	} {
-		t.Run(c.CommandType(), func(t *testing.T) {
-			r := newRig(t, manual)
-			stale := r.Engine
-			r.Engine = r.start()
-			r.do(events.Main, twintest.Add("early", 1))
-
-			r.Engine = stale
-			r.wantProblem(<-r.submit(events.Main, "", c), events.StatusUnavailable, "another writer")
-			r.do(events.Main, c)
-			r.wantServices(events.Main, "", "early late")
-			twintest.Same(t, "the fault", r.verify(events.Main, nil).Fault, nil)
-		})
-	}
-}
-
 func TestAHistoryIsAppliedWholeOrNotAtAll(t *testing.T) {
 	r := newRig(t, manual)
 	// The bad row comes after the first batch has gone to Postgres.

@@ -155,7 +155,7 @@ func (w *writer) retire() bool {
 	fence := w.fence.Load()
 	w.mu.Lock()
 	idle := w.Wall().Sub(w.used)
-	needed := len(w.inbox)+len(w.waiters) > 0 || idle < tick || (!empty || fence != 0) && idle < idleLimit
+	needed := len(w.inbox)+len(w.waiters) > 0 || idle < tick || !empty && idle < idleLimit
 	if !needed {
 		delete(w.writers, w.name)
 	}
