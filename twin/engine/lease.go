@@ -146,6 +146,8 @@ func signal(c chan<- struct{}) {
 
 // acquire asks the log who holds the branch. If it is this server, the writer takes up the lease.
 func (w *writer) acquire(ctx context.Context) (Lease, error) {
+	w.acquiring.Lock()
+	defer w.acquiring.Unlock()
 	before := w.fence.Load()
 	lease, err := w.Log.Acquire(ctx, w.name)
 	if isReason(err, events.ReasonNotFound) {

@@ -32,7 +32,8 @@ type writer struct {
 	// fence is that of the lease which this server believes it holds, or zero.
 	fence atomic.Int64
 	// claim has the writer ask for the lease though no command has come.
-	claim chan struct{}
+	claim     chan struct{}
+	acquiring sync.Mutex
 	// used is guarded by the engine's lock.
 	used    time.Time
 	waiters []*waiter
