@@ -32,8 +32,20 @@ type Bus struct {
 
 // Connect connects to a NATS server that has JetStream, and stays connected through its restarts.
 func Connect(ctx context.Context, url string, log zerolog.Logger, options ...nats.Option) (*Bus, error) {
+	b, err := dial(url, log, append(options, nats.Name("flextwin")))
+	if err != nil {
+		return nil, err
+	}
+	if err := b.prepare(ctx); err != nil {
+		b.conn.Close()
+		return nil, fmt.Errorf("connect to NATS: %w", explain(err))
+	}
+	return b, nil
+}
+
+func dial(url string, log zerolog.Logger, options []nats.Option) (*Bus, error) {
 	conn, err := nats.Connect(url, append(options,
-		nats.Name("flextwin"), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond),
+		nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond),
 		// A NATS node that is frozen or cut off closes no connection.
 		nats.PingInterval(2*time.Second), nats.MaxPingsOutstanding(3),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn().Err(err).Msg("NATS") }),
@@ -42,17 +54,18 @@ func Connect(ctx context.Context, url string, log zerolog.Logger, options ...nat
 		return nil, fmt.Errorf("connect to NATS: %w", err)
 	}
 	b := &Bus{conn: conn, log: log}
-	if b.js, err = jetstream.New(conn, jetstream.WithPublishAsyncTimeout(5*time.Second)); err == nil {
-		err = b.prepare(ctx)
-	}
-	if errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, nats.ErrNoResponders) {
-		err = errors.New("it has no JetStream; start it with `nats-server -js`")
-	}
-	if err != nil {
+	if b.js, err = jetstream.New(conn, jetstream.WithPublishAsyncTimeout(5*time.Second)); err != nil {
 		conn.Close()
 		return nil, fmt.Errorf("connect to NATS: %w", err)
 	}
 	return b, nil
+}
+
+func explain(err error) error {
+	if errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, nats.ErrNoResponders) {
+		return errors.New("it has no JetStream; start it with `nats-server -js`")
+	}
+	return err
 }
 
 // prepare makes what needs all of a cluster's nodes to be made, and waits for one that is still
@@ -71,10 +84,8 @@ func (b *Bus) prepare(ctx context.Context) error {
 		} else if time.Now().After(deadline) {
 			return fmt.Errorf("%w; a cluster needs three nodes with JetStream", err)
 		}
-		select {
-		case <-ctx.Done():
+		if !pause(ctx) {
 			return ctx.Err()
-		case <-time.After(250 * time.Millisecond):
 		}
 	}
 }
