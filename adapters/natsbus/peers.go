@@ -16,7 +16,8 @@ import (
 
 // The subjects between servers. No client may use them: what is forwarded has been authorized.
 const (
-	forwardPrefix = "flextwin.srv.cmd."   // + server.branch
+	takePrefix    = "flextwin.srv.take."  // + server.branch: a command that may have to go on
+	forwardPrefix = "flextwin.srv.cmd."   // + server.branch: one for the branch's holder
 	answerPrefix  = "flextwin.srv.reply." // + server.number
 	newsPrefix    = "flextwin.srv.news."  // + server
 	statusHeader  = "Status"              // NATS sets it where nobody listens
@@ -63,7 +64,8 @@ func (p *Peers) Attend(e *engine.Engine) (stop func(), err error) {
 		pulsing.Wait()
 	}
 	for subject, handle := range map[string]nats.MsgHandler{
-		forwardPrefix + p.self + ".>": func(msg *nats.Msg) { p.accept(e, msg) },
+		takePrefix + p.self + ".*":    func(msg *nats.Msg) { p.accept(msg, e.Submit) },
+		forwardPrefix + p.self + ".*": func(msg *nats.Msg) { p.accept(msg, e.Accept) },
 		answerPrefix + p.self + ".*":  p.hearAnswer,
 		newsPrefix + "*": func(msg *nats.Msg) {
 			if msg.Subject != newsPrefix+p.self {
@@ -86,10 +88,30 @@ func (p *Peers) Tell(news engine.News) { _ = p.conn.Publish(newsPrefix+p.self, [
 
 // Forward implements engine.Peers.
 func (p *Peers) Forward(server, branch string, m events.Message, reply func([]byte)) {
+	p.request(forwardPrefix, server, branch, m, reply)
+}
+
+// Send implements engine.Sender, for commands that this server has authorized. They enter its own
+// engine over NATS, so they do not depend on the server that listens to clients there.
+func (p *Peers) Send(ctx context.Context, branch string, m events.Message) ([]byte, error) {
+	if err := events.CheckBranchName(branch); err != nil {
+		return nil, err
+	}
+	replies := make(chan []byte, 1)
+	p.request(takePrefix, p.self, branch, m, func(reply []byte) { replies <- reply })
+	select {
+	case reply := <-replies:
+		return reply, nil
+	case <-ctx.Done():
+		return nil, events.Unavailablef("no reply came over NATS: %v", ctx.Err())
+	}
+}
+
+func (p *Peers) request(prefix, server, branch string, m events.Message, reply func([]byte)) {
 	err := p.Ping()
 	var msg *nats.Msg
 	if err == nil {
-		msg, err = p.pack(context.Background(), forwardPrefix+server+"."+branch, m.Encode())
+		msg, err = p.pack(context.Background(), prefix+server+"."+branch, m.Encode())
 	}
 	if err != nil {
 		reply(problemReply(err))
@@ -111,7 +133,7 @@ func problemReply(err error) []byte {
 	return reply
 }
 
-func (p *Peers) accept(e *engine.Engine, msg *nats.Msg) {
+func (p *Peers) accept(msg *nats.Msg, take func(branch string, m events.Message, reply func([]byte))) {
 	p.mu.Lock()
 	p.working[msg.Reply] = true
 	p.mu.Unlock()
@@ -131,7 +153,7 @@ func (p *Peers) accept(e *engine.Engine, msg *nats.Msg) {
 			reply(problemReply(err))
 			return
 		}
-		e.Accept(strings.TrimPrefix(msg.Subject, forwardPrefix+p.self+"."), m, reply)
+		take(msg.Subject[strings.LastIndex(msg.Subject, ".")+1:], m, reply)
 	}
 	if isParcel(msg) || len(msg.Data) >= events.Large {
 		go submit()
@@ -178,7 +200,7 @@ func (p *Peers) take(subject string) *forwarded {
 
 func (p *Peers) giveUp(subject, why string) {
 	if f := p.take(subject); f != nil {
-		f.reply(problemReply(events.Unavailablef("server %s, which holds branch %s, %s", f.server, f.branch, why)))
+		f.reply(problemReply(events.Unavailablef("the command for branch %s went to server %s, which %s", f.branch, f.server, why)))
 	}
 }
 

@@ -111,7 +111,7 @@ func TestHTTP(t *testing.T) {
 	})
 
 	t.Run("commands go over NATS", func(t *testing.T) {
-		overheard, err := s.NATS.SubscribeSync("flextwin.cmd.b")
+		overheard, err := s.NATS.SubscribeSync("flextwin.srv.take.*.b")
 		twintest.Must(t, err)
 		twintest.Must(t, s.NATS.Flush())
 		s.On(t, "b").Run(twintest.Cut())

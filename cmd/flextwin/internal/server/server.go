@@ -56,6 +56,7 @@ type Server struct {
 	Store  *postgres.Store
 	Bus    *natsbus.Bus
 
+	peers  *natsbus.Peers
 	config Config
 	stops  []func() // in the order of starting
 	failed chan error
@@ -166,15 +167,15 @@ func defaultNATSListen() string {
 }
 
 func (s *Server) startEngine(ctx context.Context) (err error) {
-	peers := s.Bus.Peers(s.Store.ServerID())
+	s.peers = s.Bus.Peers(s.Store.ServerID())
 	s.Engine, err = engine.Start(ctx, engine.Config{
-		Peers: peers,
+		Peers: s.peers,
 		Log:   s.Store, Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock, Driven: s.config.Hardware.isDriven(),
 	})
 	if err != nil {
 		return err
 	}
-	leavePeers, err := peers.Attend(s.Engine)
+	leavePeers, err := s.peers.Attend(s.Engine)
 	if err != nil {
 		s.Engine.Close()
 		return err
@@ -232,7 +233,7 @@ func (s *Server) serveHTTP(listener net.Listener) {
 		info.Postgres = s.PostgresURL
 	}
 	web := &http.Server{ReadHeaderTimeout: 10 * time.Second, Handler: httpapi.New(httpapi.Config{
-		Engine: s.Engine, Store: s.Store, Sender: s.Engine, Logger: s.config.Logger, Info: info, Driver: s.Bus,
+		Engine: s.Engine, Store: s.Store, Sender: s.peers, Logger: s.config.Logger, Info: info, Driver: s.Bus,
 		Ready: func(ctx context.Context) error { return errors.Join(s.Engine.Ready(ctx), s.Bus.Ping()) },
 	})}
 	go func() { s.failed <- web.Serve(listener) }()
