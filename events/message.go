@@ -10,6 +10,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	fastjson "github.com/goccy/go-json"
 )
@@ -26,6 +27,8 @@ type Message struct {
 	Wait bool `json:"wait,omitempty"`
 	// RequestID is kept with the events, to find them from a call. Unlike ID, it need not be unique.
 	RequestID string `json:"request_id,omitempty"`
+	// Verified says that Actor has shown a token, so the rows of a history cannot claim another.
+	Verified bool `json:"verified,omitempty" hidden:"true"`
 }
 
 // NewMessage wraps a command.
@@ -43,19 +46,28 @@ func ParseMessage(raw []byte) (Message, error) {
 	return *m, err
 }
 
+// CheckType reports a message that carries no known type of command.
+func (m Message) CheckType() error {
+	if commandTypes[m.Type] == nil {
+		return invalidField("type", "unknown command type %.80q%s", m.Type, Suggest(m.Type, CommandTypes()))
+	}
+	return nil
+}
+
 // Command decodes and validates what the message carries.
 func (m Message) Command() (Command, error) {
-	newCommand, known := commandTypes[m.Type]
-	if !known {
-		return nil, invalidField("type", "unknown command type %.80q%s", m.Type, Suggest(m.Type, slices.Sorted(maps.Keys(commandTypes))))
-	}
-	if err := cmp.Or(checkID("command id", m.ID, maxNameBytes), checkID("actor", m.Actor, maxNameBytes),
+	if err := cmp.Or(m.CheckType(), checkID("command id", m.ID, maxNameBytes), checkID("actor", m.Actor, maxNameBytes),
 		checkID("request_id", m.RequestID, maxNameBytes)); err != nil {
 		return nil, err
 	}
-	c, err := decodeStrictly("data", m.Data, newCommand)
+	c, err := decodeStrictly("data", m.Data, commandTypes[m.Type])
 	if err != nil {
 		return nil, err
+	}
+	if history, ok := c.(*ImportHistory); ok && m.Verified {
+		for i := range history.Rows {
+			history.Rows[i].Actor = ""
+		}
 	}
 	return c, c.Validate()
 }
@@ -75,8 +87,51 @@ func (m Message) Encode() []byte {
 // Large is the size from which a command is worth the fast way of decoding.
 const Large = 1 << 20
 
-// decodeStrictly leaves all errors to the standard decoder, whose messages name the field.
+// maxDepth is how deep JSON may nest. No command needs a third of it.
+const maxDepth = 32
+
+// decodeStrictly refuses unknown fields, and gives names in their composed form.
 func decodeStrictly[T any](what string, raw []byte, fresh func() T) (T, error) {
+	depth, ascii := survey(raw)
+	switch {
+	case depth > maxDepth:
+		return fresh(), Invalidf("%s nests deeper than %d levels", what, maxDepth)
+	case !ascii && !utf8.Valid(raw): // the decoders would put U+FFFD in its place
+		return fresh(), Invalidf("%s is not UTF-8", what)
+	}
+	into, err := decode(what, raw, fresh)
+	if err == nil && !ascii {
+		ComposeNames(into)
+	}
+	return into, err
+}
+
+// survey returns how deep JSON nests, and whether all its text is ASCII with no \u escape.
+func survey(raw []byte) (deepest int, ascii bool) {
+	depth, quoted := 0, false
+	ascii = true
+	for i := 0; i < len(raw) && deepest <= maxDepth; i++ {
+		switch c := raw[i]; {
+		case c == '"':
+			quoted = !quoted
+		case c == '\\':
+			i++
+			ascii = ascii && i < len(raw) && raw[i] != 'u'
+		case c >= utf8.RuneSelf:
+			ascii = false
+		case quoted:
+		case c == '{' || c == '[':
+			depth++
+			deepest = max(deepest, depth)
+		case c == '}' || c == ']':
+			depth = max(0, depth-1)
+		}
+	}
+	return deepest, ascii
+}
+
+// decode leaves all errors to the standard decoder, whose messages name the field.
+func decode[T any](what string, raw []byte, fresh func() T) (T, error) {
 	if len(raw) >= Large {
 		into, decoder := fresh(), fastjson.NewDecoder(bytes.NewReader(raw))
 		decoder.DisallowUnknownFields()
@@ -94,13 +149,13 @@ func decodeSlowly(what string, raw []byte, into any) error {
 	err := decoder.Decode(into)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		field := cmp.Or(wrong.Field[strings.LastIndex(wrong.Field, ".")+1:], what)
-		return invalidField(field, "%s cannot be a JSON %s", field, wrong.Value)
+		return invalidField(field, "%.80s cannot be a JSON %.80s", field, wrong.Value)
 	}
 	switch {
 	case errors.Is(err, io.EOF):
 		return Invalidf("%s is missing", what)
 	case err != nil:
-		return Invalidf("%s: %s", what, strings.TrimPrefix(err.Error(), "json: "))
+		return Invalidf("%s: %.300s", what, strings.TrimPrefix(err.Error(), "json: "))
 	case len(bytes.TrimSpace(raw[decoder.InputOffset():])) > 0:
 		return Invalidf("%s holds more than one JSON value", what)
 	}
@@ -118,6 +173,9 @@ func ParseReply(raw []byte, result any) error {
 	}
 	return json.Unmarshal(raw, result)
 }
+
+// CommandTypes lists the names of all commands.
+func CommandTypes() []string { return slices.Sorted(maps.Keys(commandTypes)) }
 
 // EventTypes lists the names of all events.
 func EventTypes() []string { return slices.Sorted(maps.Keys(eventTypes)) }

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"io"
 
+	"flextwin/adapters/access"
 	"flextwin/events"
 	"flextwin/twin/engine"
 )
@@ -27,7 +28,9 @@ type Item struct {
 	// Event and Receipt belong to the last Branch.
 	Event   *events.Record  `json:"event,omitempty"`
 	Receipt *engine.Receipt `json:"receipt,omitempty"`
-	End     *Totals         `json:"end,omitempty"`
+	// Token has the hash of a secret, never the secret.
+	Token *access.Stored `json:"token,omitempty"`
+	End   *Totals        `json:"end,omitempty"`
 }
 
 // Header is the first line.
@@ -40,6 +43,7 @@ type Header struct {
 type Totals struct {
 	Branches int   `json:"branches"`
 	Events   int64 `json:"events"`
+	Tokens   int   `json:"tokens"`
 }
 
 func (t *Totals) count(item *Item) {
@@ -48,6 +52,9 @@ func (t *Totals) count(item *Item) {
 	}
 	if item.Event != nil {
 		t.Events++
+	}
+	if item.Token != nil {
+		t.Tokens++
 	}
 }
 

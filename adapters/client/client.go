@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -33,6 +34,10 @@ type Client struct {
 	Actor string
 	// NoWait has a command return once it is in the log, before what it sets off has settled.
 	NoWait bool
+	// NoRetry has a call fail at the first passing fault.
+	NoRetry bool
+	// HTTP is http.DefaultClient if it is nil.
+	HTTP *http.Client
 }
 
 // patience is how long a call is tried again.
@@ -46,6 +51,7 @@ func (c Client) On(branch string) Client {
 
 // Do sends a command to the branch, and reads the reply into result.
 func (c Client) Do(ctx context.Context, command events.Command, result any) error {
+	events.ComposeNames(command)
 	if err := command.Validate(); err != nil {
 		return err
 	}
@@ -91,6 +97,9 @@ func (c Client) Open(ctx context.Context, method, path string, query url.Values,
 		if err == nil || ctx.Err() != nil {
 			return reply, err
 		}
+		if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
+			return nil, fmt.Errorf("%w; name the certificate's authority with --ca, and the server by a name that it holds", err)
+		}
 		if deadline.IsZero() {
 			// A server that is not there at all is worth no wait; one that goes away mid-call is.
 			if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" {
@@ -98,7 +107,7 @@ func (c Client) Open(ctx context.Context, method, path string, query url.Values,
 			}
 			deadline = time.Now().Add(patience)
 		}
-		if !isPassing(err) || time.Now().After(deadline) {
+		if c.NoRetry || !isPassing(err) || time.Now().After(deadline) {
 			return nil, err
 		}
 		select {
@@ -118,11 +127,14 @@ func (c Client) address(path string, query url.Values) (string, error) {
 	if !strings.Contains(server, "://") {
 		server = "http://" + server
 	}
+	if strings.Contains(server, "@") {
+		return "", events.Invalidf("a server URL holds no user or password; give a token with FLEXTWIN_TOKEN")
+	}
 	if u, err := url.Parse(server); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
 		return "", events.Invalidf("%q is no server URL, such as http://127.0.0.1:7420", c.Server)
 	}
 	if !strings.HasPrefix(path, "/") {
-		branch := cmp.Or(c.Branch, events.Main)
+		branch := events.ComposeName(cmp.Or(c.Branch, events.Main))
 		if err := events.CheckBranchName(branch); err != nil {
 			return "", err
 		}
@@ -154,7 +166,7 @@ func (c Client) try(ctx context.Context, method, address, id string, body func()
 	if c.Token != "" {
 		request.Header.Set("Authorization", "Bearer "+c.Token)
 	}
-	response, err := http.DefaultClient.Do(request)
+	response, err := cmp.Or(c.HTTP, http.DefaultClient).Do(request)
 	if err != nil {
 		return nil, err
 	}
@@ -165,6 +177,11 @@ func (c Client) try(ctx context.Context, method, address, id string, body func()
 	return nil, readProblem(response)
 }
 
+// Call is Get for any method.
+func (c Client) Call(ctx context.Context, method, path string, result any) error {
+	return c.call(ctx, method, path, nil, nil, result)
+}
+
 func readProblem(response *http.Response) error {
 	var document struct {
 		events.Problem
@@ -172,6 +189,9 @@ func readProblem(response *http.Response) error {
 	}
 	if json.NewDecoder(response.Body).Decode(&document) != nil || document.Detail == "" {
 		document.Detail = "the server answered " + response.Status
+		if response.StatusCode == http.StatusBadRequest && response.TLS == nil {
+			document.Detail += "; if it has TLS, its URL starts with https://"
+		}
 	}
 	p := &document.Problem
 	switch response.StatusCode {
@@ -181,8 +201,13 @@ func readProblem(response *http.Response) error {
 		p.Status = events.StatusInvalid
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
 		p.Status = events.StatusUnavailable
+	case http.StatusUnauthorized, http.StatusForbidden: // not a refusal, which scripts take for the network's answer
+		p.Status = events.StatusFailed
 	default:
 		p.Status = events.StatusFailed
+		if id := response.Header.Get("X-Request-Id"); id != "" {
+			p.Detail += " (request " + id + ")"
+		}
 	}
 	return p
 }

@@ -11,7 +11,10 @@ import (
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 	"github.com/rs/zerolog"
 
+	"flextwin/adapters/access"
+	"flextwin/adapters/doctor"
 	"flextwin/adapters/hardware"
+	"flextwin/adapters/metrics"
 	"flextwin/adapters/postgres"
 	"flextwin/events"
 	"flextwin/twin/engine"
@@ -28,6 +31,13 @@ type Config struct {
 	Driver hardware.Asker
 	// Ready returns an error while commands cannot be committed.
 	Ready func(context.Context) error
+
+	Gate    *access.Gate
+	Metrics *metrics.Metrics
+	Examine func(context.Context) doctor.Report
+	// Hosts is the names that the server goes by, beside localhost. AnyHost takes every name.
+	Hosts   []string
+	AnyHost bool
 }
 
 // Info describes a server.
@@ -36,17 +46,21 @@ type Info struct {
 	NATS  string  `json:"nats,omitempty"`
 	Clock string  `json:"clock"`
 	Speed float64 `json:"speed"`
-	// Postgres is the URL of a private database, for psql on the server's machine.
+	// Postgres is the URL of a private database, for psql on the server's machine. Only admins see it.
 	Postgres string `json:"postgres,omitempty"`
 }
 
 type api struct {
 	Config
-	huma huma.API
+	huma   huma.API
+	router *router
 }
 
 // New returns the API's handler.
-func New(c Config) http.Handler {
+func New(c Config) http.Handler { return newAPI(c).guarded() }
+
+// newAPI registers the routes. Each needs its operation id in the table in adapters/access/roles.go.
+func newAPI(c Config) *api {
 	config := huma.DefaultConfig("flextwin", "1")
 	config.Info.Description = "An event-sourced digital twin of elastic optical networks."
 	// huma's docs page loads from another host, and its hook would add "$schema" to every reply.
@@ -55,13 +69,14 @@ func New(c Config) http.Handler {
 	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[events.Setting](), reflect.TypeFor[textOrNumber]())
 	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[events.Point](), reflect.TypeFor[textOrNumber]())
 
-	mux := http.NewServeMux()
-	a := &api{c, humago.New(mux, config)}
+	mux := newRouter()
+	a := &api{c, humago.New(mux, config), mux}
 	a.healthRoutes()
+	a.accessRoutes()
 	a.commandRoutes()
 	a.planRoutes()
 	a.fileRoutes()
-	a.restconfRoutes(mux)
+	a.restconfRoutes()
 	a.branchRoutes()
 	a.stateRoutes()
 	a.auditRoutes()
@@ -70,8 +85,9 @@ func New(c Config) http.Handler {
 	a.streamRoutes()
 	a.eventSchemas()
 	a.hardwareRoutes()
-	mux.Handle("GET /{$}", http.RedirectHandler("/openapi.json", http.StatusFound))
-	return guard(mux)
+	mux.handleAs("page", "GET /{$}", http.RedirectHandler("/openapi.json", http.StatusFound))
+	mux.name(a.huma.OpenAPI())
+	return a
 }
 
 type textOrNumber struct{}
@@ -126,6 +142,5 @@ func (a *api) healthRoutes() {
 			}
 			return health{events.StatusOK}, nil
 		})
-	route(a, operation("server", http.MethodGet, "/v1/server", "The server's clock, and where its NATS and Postgres are"),
-		func(context.Context, *struct{}) (Info, error) { return a.Info, nil })
+	route(a, operation("server", http.MethodGet, "/v1/server", "The server's clock, and where its NATS and Postgres are"), a.info)
 }

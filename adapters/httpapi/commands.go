@@ -21,7 +21,7 @@ const (
 // Commanding is the input of every route that sends a command.
 type Commanding struct {
 	Key   string `header:"Idempotency-Key" doc:"The command's id. A repeat with the same one gets the first reply and changes nothing."`
-	Actor string `header:"Flextwin-Actor" doc:"Who is asking, for the audit; percent-encoded."`
+	Actor string `header:"Flextwin-Actor" doc:"Who is asking, for the audit; percent-encoded. With a token, its name counts instead."`
 	Wait  bool   `query:"wait" default:"true" doc:"Reply once what the command sets off has settled."`
 }
 
@@ -40,6 +40,12 @@ func sendMessage[Result any](ctx context.Context, a *api, branch string, in *Com
 		actor = in.Actor
 	}
 	m.ID, m.Actor, m.Wait = cmp.Or(m.ID, in.Key), cmp.Or(m.Actor, actor), in.Wait
+	c := callOf(ctx)
+	m.RequestID = cmp.Or(m.RequestID, c.id)
+	if err := c.caller.Admit(&m); err != nil {
+		a.Metrics.TurnedAway(events.AsProblem(err))
+		return result, err
+	}
 	reply, err := a.Sender.Send(ctx, branch, m)
 	if err != nil {
 		return result, err

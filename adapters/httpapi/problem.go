@@ -7,6 +7,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"flextwin/adapters/access"
 	"flextwin/events"
 )
 
@@ -42,20 +43,37 @@ func init() {
 	}
 }
 
+// problem returns a route's error as its reply, and logs one that is the server's fault.
 func (a *api) problem(ctx context.Context, operation string, err error) *problem {
+	p := asProblem(err)
+	switch {
+	case p.Status != http.StatusInternalServerError:
+	case ctx.Err() != nil:
+		p = asProblem(events.Unavailablef("%v", err))
+	default:
+		a.Logger.Error().Err(err).Str("route", operation).Str("request_id", callOf(ctx).id).Msg("a request failed")
+	}
+	return p
+}
+
+func asProblem(err error) *problem {
 	p := events.AsProblem(err)
 	status := http.StatusInternalServerError
 	switch {
+	case p.Reason == access.ReasonUnauthenticated:
+		status = http.StatusUnauthorized
+	case p.Reason == access.ReasonForbidden:
+		status = http.StatusForbidden
+	case p.Reason == events.ReasonOverloaded:
+		status = http.StatusTooManyRequests
 	case p.Reason == events.ReasonNotFound:
 		status = http.StatusNotFound
 	case p.Status == events.StatusInvalid:
 		status = http.StatusUnprocessableEntity
 	case p.Status == events.StatusRefused:
 		status = http.StatusConflict
-	case p.Status == events.StatusUnavailable, ctx.Err() != nil:
+	case p.Status == events.StatusUnavailable:
 		status = http.StatusServiceUnavailable
-	default:
-		a.Logger.Error().Err(err).Str("operation", operation).Msg("a request failed")
 	}
 	return &problem{http.StatusText(status), status, p.Detail, p.Reason, p.Field, p.Seq}
 }

@@ -16,7 +16,7 @@ import (
 const restconfRoot = "/restconf"
 
 // restconfRoutes serves T-API: main's at RESTCONF's usual root, and any branch's below its own path.
-func (a *api) restconfRoutes(mux *http.ServeMux) {
+func (a *api) restconfRoutes() {
 	serve := func(w http.ResponseWriter, r *http.Request) {
 		// The root ends with the first step of that name after the branch's, which may have it too.
 		steps, root := strings.Split(r.URL.EscapedPath(), "/"), restconfRoot
@@ -26,17 +26,17 @@ func (a *api) restconfRoutes(mux *http.ServeMux) {
 		branch := tapiBranch{a, cmp.Or(r.PathValue("branch"), events.Main),
 			Commanding{Key: r.Header.Get("Idempotency-Key"), Actor: cmp.Or(r.Header.Get("Flextwin-Actor"), "tapi"), Wait: true}}
 		if err := tapi.Serve(w, r, root, branch); err != nil && r.Context().Err() == nil {
-			a.Logger.Error().Err(err).Str("operation", "restconf").Msg("a request failed")
+			a.Logger.Error().Err(err).Str("route", "restconf").Str("request_id", callOf(r.Context()).id).Msg("a request failed")
 		}
 	}
 	for _, root := range []string{restconfRoot, branchPath + restconfRoot} {
-		mux.HandleFunc(root, serve)
-		mux.HandleFunc(root+"/", serve)
+		a.router.handleAs("restconf", root, http.HandlerFunc(serve))
+		a.router.handleAs("restconf", root+"/", http.HandlerFunc(serve))
 	}
-	mux.HandleFunc("GET /.well-known/host-meta", func(w http.ResponseWriter, _ *http.Request) { // RFC 8040, 3.1
+	a.router.handleAs("restconf.root", "GET /.well-known/host-meta", http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { // RFC 8040, 3.1
 		w.Header().Set("Content-Type", "application/xrd+xml")
 		_, _ = io.WriteString(w, `<XRD xmlns="http://docs.oasis-open.org/ns/xri/xrd-1.0"><Link rel="restconf" href="`+restconfRoot+`"/></XRD>`+"\n") // the client has gone
-	})
+	}))
 }
 
 type tapiBranch struct {

@@ -32,7 +32,7 @@ type Bus struct {
 
 // Connect connects to a NATS server that has JetStream, and stays connected through its restarts.
 func Connect(ctx context.Context, url string, log zerolog.Logger, options ...nats.Option) (*Bus, error) {
-	b, err := dial(url, log, append(options, nats.Name("flextwin")))
+	b, err := dial(url, log, append(options, nats.Name(serverConnection)))
 	if err != nil {
 		return nil, err
 	}
@@ -44,14 +44,14 @@ func Connect(ctx context.Context, url string, log zerolog.Logger, options ...nat
 }
 
 func dial(url string, log zerolog.Logger, options []nats.Option) (*Bus, error) {
-	conn, err := nats.Connect(url, append(options,
+	conn, err := connect(url, append(options,
 		nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond),
 		// A NATS node that is frozen or cut off closes no connection.
 		nats.PingInterval(2*time.Second), nats.MaxPingsOutstanding(3),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn().Err(err).Msg("NATS") }),
-	)...)
+	))
 	if err != nil {
-		return nil, fmt.Errorf("connect to NATS: %w", err)
+		return nil, err
 	}
 	b := &Bus{conn: conn, log: log}
 	if b.js, err = jetstream.New(conn, jetstream.WithPublishAsyncTimeout(5*time.Second)); err != nil {

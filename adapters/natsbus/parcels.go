@@ -25,6 +25,9 @@ const (
 // fits reports whether a body can be sent as it is, with room for headers.
 func (b *Bus) fits(body []byte) bool { return int64(len(body))+1024 <= b.conn.MaxPayload() }
 
+// maxEventBytes is NATS's usual limit on a message, which holds for events on any server.
+const maxEventBytes = 1<<20 - 1024
+
 func isParcel(msg *nats.Msg) bool { return msg.Header.Get(parcelHeader) != "" }
 
 func (b *Bus) parcels(ctx context.Context) (jetstream.ObjectStore, error) {

@@ -1,9 +1,7 @@
 package natsbus
 
 import (
-	"fmt"
 	"regexp"
-	"strings"
 
 	"github.com/nats-io/nats.go"
 
@@ -11,6 +9,8 @@ import (
 )
 
 var plainSubject = regexp.MustCompile(`^[^\s\pC.*>$][^\s\pC.*>]*(\.[^\s\pC.*>]+)*$`)
+
+var ownSubject = regexp.MustCompile(`^flextwin\.(cmd|evt|dev|driver|srv|from|work|done)\.`)
 
 // Player publishes past events on a subject of the user's choice.
 type Player struct {
@@ -23,12 +23,13 @@ func NewPlayer(url, subject string, options ...nats.Option) (*Player, error) {
 	switch {
 	case len(subject) > 255 || !plainSubject.MatchString(subject):
 		return nil, events.Invalidf("%.80q is no subject to publish on: use words joined by dots, with no space or wildcard", subject)
-	case strings.HasPrefix(subject, "flextwin.cmd."), strings.HasPrefix(subject, "flextwin.evt."), strings.HasPrefix(subject, "flextwin.dev."):
+	case ownSubject.MatchString(subject):
 		return nil, events.Invalidf("%q is one of the server's own subjects, where the past would pass for the present; choose another", subject)
 	}
-	conn, err := nats.Connect(url, append(options, nats.Name("flextwin replay"), nats.NoReconnect())...)
+	conn, err := connect(url, append(options, nats.Name("flextwin replay"), nats.NoReconnect(),
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))) // Close returns the error
 	if err != nil {
-		return nil, fmt.Errorf("connect to NATS: %w", err)
+		return nil, err
 	}
 	return &Player{Bus{conn: conn}, subject}, nil
 }

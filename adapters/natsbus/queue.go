@@ -46,7 +46,7 @@ type Queue struct {
 
 // OpenQueue connects to a NATS server that has JetStream, and creates the queue if need be.
 func OpenQueue(ctx context.Context, url string, log zerolog.Logger, options ...nats.Option) (*Queue, error) {
-	b, err := dial(url, log, append(options, nats.Name("flextwin worker")))
+	b, err := dial(url, log, append(options, nats.Name(workerConnection), nats.CustomInboxPrefix(workerInbox)))
 	if err != nil {
 		return nil, err
 	}

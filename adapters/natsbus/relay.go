@@ -181,7 +181,7 @@ func (r *relay) publish(ctx context.Context, b *engine.Branch, after, through in
 // its subscribers fetch it over HTTP.
 func (b *Bus) eventBody(r *events.Record) ([]byte, error) {
 	body, err := fastjson.Marshal(r)
-	if err != nil || b.fits(body) {
+	if err != nil || b.fits(body) && len(body) <= maxEventBytes {
 		return body, err
 	}
 	bare := *r

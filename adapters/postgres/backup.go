@@ -13,7 +13,7 @@ import (
 // backupBatch is how many rows are read or written at a time.
 const backupBatch = 4096
 
-// Backup writes the whole log as of one instant, while writers go on.
+// Backup writes the whole log and the tokens as of one instant, while writers go on.
 func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 	options := pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
 	return classify(pgx.BeginTxFunc(ctx, s.pool, options, func(tx pgx.Tx) error {
@@ -21,7 +21,16 @@ func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 		if err != nil {
 			return err
 		}
+		tokens, err := queryTokens(ctx, tx)
+		if err != nil {
+			return err
+		}
 		return backup.Write(w, func(emit func(*backup.Item) error) error {
+			for i := range tokens {
+				if err := emit(&backup.Item{Token: &tokens[i]}); err != nil {
+					return err
+				}
+			}
 			for _, b := range branches {
 				if err := dumpBranch(ctx, tx, b, emit); err != nil {
 					return err

@@ -76,6 +76,9 @@ func queryStrings(ctx context.Context, q querier, sql string, args ...any) ([]st
 }
 
 func (t transaction) CreateBranch(ctx context.Context, b, parent *engine.Branch) error {
+	if err := t.checkRoomForBranch(ctx); err != nil {
+		return err
+	}
 	var parentID *int64
 	if b.Seq, b.Segments = b.ForkSeq, nil; parent != nil {
 		parentID, b.Segments = &parent.ID, parent.Within(0, b.ForkSeq)

@@ -10,7 +10,7 @@ import (
 )
 
 // Restore reads a backup into a log that has no events, all of it or none. It checks every hash
-// chain on the way.
+// chain on the way. The backup's tokens join the server's own, which stay as they are.
 func (s *Store) Restore(ctx context.Context, r io.Reader) (totals backup.Totals, err error) {
 	err = s.transact(ctx, func(t transaction) error {
 		// The lock keeps commands and new branches out until the log is whole.
@@ -47,6 +47,11 @@ type restoration struct {
 
 func (r *restoration) add(ctx context.Context, item *backup.Item) error {
 	switch {
+	case item.Token != nil:
+		if err := item.Token.Validate(); err != nil {
+			return events.Invalidf("the backup is damaged: token %s: %v", item.Token.ID, err)
+		}
+		return r.insertToken(ctx, item.Token, `NOTHING`)
 	case item.Branch != nil:
 		if err := r.endBranch(ctx); err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 
+	"flextwin/adapters/access"
 	"flextwin/events"
 )
 
@@ -39,6 +40,10 @@ func asFault(err error) *fault {
 	p := events.AsProblem(err)
 	f := &fault{http.StatusInternalServerError, "operation-failed", "application", p.Reason, p.Detail}
 	switch {
+	case p.Reason == access.ReasonForbidden:
+		f.status, f.tag = http.StatusForbidden, "access-denied"
+	case p.Reason == events.ReasonOverloaded:
+		f.status, f.tag = http.StatusTooManyRequests, "resource-denied"
 	case p.Reason == events.ReasonNotFound:
 		f.status, f.tag = http.StatusNotFound, "invalid-value"
 	case p.Reason == events.ReasonInUse:

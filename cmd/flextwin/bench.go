@@ -14,6 +14,7 @@ func (a *app) benchCommand() *cobra.Command {
 	cmd := group("bench [NAME]", "Measure flextwin beside a baseline from the same run",
 		a.logBench("log", "Commands, import and replay beside raw Postgres", bench.Log),
 		a.logBench("history", "The past, branches, audit and what-ifs on a long log", bench.History),
+		a.loadBench(),
 		a.simulateBench(),
 		a.qotBench(),
 		a.plannersBench(),

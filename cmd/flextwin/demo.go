@@ -36,7 +36,7 @@ func (a *app) demoCommand() *cobra.Command {
 				defer os.RemoveAll(config.Data)
 			}
 			return serve(cmd.Context(), config, func(ctx context.Context, s *server.Server) error {
-				d, err := demo.Begin(ctx, s.Engine, s.Bus)
+				d, err := demo.Begin(ctx, s.Engine, s.Engine)
 				if err != nil {
 					return err
 				}

@@ -1,19 +1,14 @@
 package main
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"os"
 	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"flextwin/adapters/formats"
-	"flextwin/adapters/hardware"
 	"flextwin/adapters/hardware/emulator"
-	"flextwin/adapters/httpapi"
 	"flextwin/adapters/natsbus"
 	"flextwin/events"
 )
@@ -21,6 +16,7 @@ import (
 func (a *app) emulateCommand() *cobra.Command {
 	var flags profileFlags
 	var natsURL string
+	var credentials natsFlags
 	cmd := &cobra.Command{
 		Use:   "emulate [FILE|NAME]",
 		Short: "Run emulated devices apart from the server",
@@ -42,34 +38,30 @@ func (a *app) emulateCommand() *cobra.Command {
 				a.warn(file.Warnings)
 				c.Network = &file.Network
 			}
-			return a.emulate(cmd.Context(), cmp.Or(natsURL, os.Getenv("FLEXTWIN_NATS")), c)
+			return a.emulate(cmd.Context(), natsURL, credentials, c)
 		},
 	}
 	cmd.Flags().StringVar(&natsURL, "nats", "", "the `URL` of NATS (FLEXTWIN_NATS; default: the server's embedded one)")
+	credentials.register(cmd.Flags())
 	flags.register(cmd.Flags())
 	return cmd
 }
 
-func (a *app) emulate(ctx context.Context, natsURL string, c emulator.Config) error {
-	if natsURL == "" {
-		var info httpapi.Info
-		if err := a.client.Get(ctx, "/v1/server", nil, &info); err != nil {
-			return err
-		}
-		if natsURL = info.NATS; natsURL == "" {
-			return events.Invalidf("the server uses an outside NATS; name it with --nats")
-		}
+func (a *app) emulate(ctx context.Context, natsURL string, credentials natsFlags, c emulator.Config) error {
+	natsURL, options, err := a.reachNATS(ctx, natsURL, credentials)
+	if err != nil {
+		return err
 	}
-	bus, err := natsbus.Connect(ctx, natsURL, zerolog.New(a.stderr).With().Timestamp().Logger())
+	bus, err := natsbus.Join(natsURL, "flextwin emulate", zerolog.New(a.stderr).With().Timestamp().Logger(), options...)
 	if err != nil {
 		return err
 	}
 	defer bus.Close()
 	asking, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
-	if _, err := bus.Ask(asking, hardware.StatusSubject, nil); err == nil {
+	if answer, err := bus.DevicesAnswer(asking); answer {
 		return events.Refusedf(events.ReasonConflict, "devices answer on this NATS already; serve with --devices outside, and emulate once")
-	} else if !errors.Is(err, hardware.ErrNobody) {
+	} else if err != nil {
 		return err
 	}
 	if err := emulator.Start(ctx, bus, c); err != nil {

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 	"net/url"
-	"os"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -20,6 +20,7 @@ import (
 type replayFlags struct {
 	from, to, subject, nats string
 	speed                   float64
+	credentials             natsFlags
 }
 
 func (a *app) replayCommand() *cobra.Command {
@@ -28,7 +29,7 @@ func (a *app) replayCommand() *cobra.Command {
 		Use:   "replay",
 		Short: "Play a stretch of the branch to the terminal or to a NATS subject",
 		Example: `  flextwin replay --from 2026-03-02T03:00:00Z --to 2026-03-02T04:00:00Z --speed 60
-  flextwin replay --branch march --subject lab.replay --speed 3600`,
+  flextwin replay --branch march --subject flextwin.replay.march --speed 3600`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := aboveZero(cmd, "speed"); err != nil {
@@ -53,6 +54,7 @@ func (a *app) replayCommand() *cobra.Command {
 	flags.Float64Var(&f.speed, "speed", 0, "how many times faster than it happened (default: without pauses)")
 	flags.StringVar(&f.subject, "subject", "", "publish each event on this NATS `subject`")
 	flags.StringVar(&f.nats, "nats", "", "the NATS `URL` to publish to (FLEXTWIN_NATS; default: the server's embedded one)")
+	f.credentials.register(flags)
 	return cmd
 }
 
@@ -83,17 +85,14 @@ func (a *app) play(ctx context.Context, f *replayFlags, fn func(*projections.Ent
 }
 
 func (a *app) replayToNATS(ctx context.Context, f *replayFlags) error {
-	address := cmp.Or(f.nats, os.Getenv("FLEXTWIN_NATS"))
-	if address == "" {
-		var info struct{ NATS string }
-		if err := a.client.Get(ctx, "/v1/server", nil, &info); err != nil {
-			return err
-		}
-		if address = info.NATS; address == "" {
-			return events.Invalidf("the server has no embedded NATS; name one with --nats")
-		}
+	address, options, err := a.reachNATS(ctx, f.nats, f.credentials)
+	if err != nil {
+		return err
 	}
-	player, err := natsbus.NewPlayer(address, f.subject)
+	if a.client.Token != "" && !strings.HasPrefix(f.subject, natsbus.ReplayPrefix) {
+		a.warn([]string{"on an embedded NATS, only this token's holders hear " + f.subject + "; all readers hear subjects under " + natsbus.ReplayPrefix})
+	}
+	player, err := natsbus.NewPlayer(address, f.subject, options...)
 	if err != nil {
 		return err
 	}

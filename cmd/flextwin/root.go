@@ -25,6 +25,7 @@ const (
 // app is what every command shares: the global flags, and where to print.
 type app struct {
 	client         client.Client
+	access         clientFlags
 	json           bool
 	stdout, stderr io.Writer
 	// started is set once the command line has been understood.
@@ -42,16 +43,16 @@ func (a *app) root() *cobra.Command {
 			return err
 		}
 		a.started = true
-		// Read here and not as the flag's default, which help would print.
-		a.client.Token = cmp.Or(a.client.Token, os.Getenv("FLEXTWIN_TOKEN"))
-		return events.CheckBranchName(a.client.Branch)
+		a.client.Branch = events.ComposeName(a.client.Branch)
+		return cmp.Or(events.CheckBranchName(a.client.Branch), a.access.apply(&a.client))
 	}
 	flags := root.PersistentFlags()
 	flags.BoolVar(&a.json, "json", false, "print one JSON document")
 	flags.StringVar(&a.client.Server, "server", cmp.Or(os.Getenv("FLEXTWIN_SERVER"), "http://"+defaultHTTP), "the server's `URL` (FLEXTWIN_SERVER)")
-	flags.StringVar(&a.client.Token, "token", "", "a bearer `token` to send (FLEXTWIN_TOKEN)")
+	flags.StringVar(&a.client.Token, "token", "", "the `token` to show; FLEXTWIN_TOKEN keeps it out of the shell's history")
+	a.access.register(flags)
 	flags.StringVar(&a.client.Branch, "branch", events.Main, "the `branch` to work on")
-	flags.StringVar(&a.client.Actor, "as", cmp.Or(os.Getenv("FLEXTWIN_ACTOR"), userName()), "the `actor` that the audit names (FLEXTWIN_ACTOR)")
+	flags.StringVar(&a.client.Actor, "as", cmp.Or(os.Getenv("FLEXTWIN_ACTOR"), userName()), "the `actor` that the audit names, where there are no tokens (FLEXTWIN_ACTOR)")
 	flags.BoolVar(&a.client.NoWait, "no-wait", false, "return once the command is in the log, before what it sets off has settled")
 
 	section := func(id, title string, commands ...*cobra.Command) {
@@ -64,6 +65,8 @@ func (a *app) root() *cobra.Command {
 	section("run", "Run a server:",
 		a.serveCommand(),
 		a.demoCommand(),
+		a.doctorCommand(),
+		a.tokenCommand(),
 		a.projectionsCommand(),
 		a.backupCommand(),
 		a.restoreCommand(),

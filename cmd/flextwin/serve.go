@@ -24,6 +24,7 @@ type serveFlags struct {
 	server.Config
 	clock, start, logLevel string
 	hardware               hardwareFlags
+	access                 accessFlags
 }
 
 func (f *serveFlags) register(cmd *cobra.Command, data string, speed float64) {
@@ -38,6 +39,7 @@ func (f *serveFlags) register(cmd *cobra.Command, data string, speed float64) {
 	flags.StringVar(&f.start, "start", "", "main's first `time`, if the log is new (default now)")
 	flags.StringVar(&f.logLevel, "log-level", "info", "debug, info, warn or error")
 	f.hardware.register(flags)
+	f.access.register(flags)
 	cmd.MarkFlagsMutuallyExclusive("nats", "nats-listen")
 }
 
@@ -46,7 +48,9 @@ func (f *serveFlags) config(logTo io.Writer) (c server.Config, err error) {
 	if c.Hardware, err = f.hardware.config(); err != nil {
 		return c, err
 	}
-	c.Postgres, c.NATS = cmp.Or(c.Postgres, os.Getenv("FLEXTWIN_POSTGRES")), cmp.Or(c.NATS, os.Getenv("FLEXTWIN_NATS"))
+	if err = f.access.apply(&c); err != nil {
+		return c, err
+	}
 	c.Clock.Manual = f.clock == "manual"
 	level, badLevel := zerolog.ParseLevel(f.logLevel)
 	_, _, badAddress := net.SplitHostPort(c.HTTP)

@@ -18,6 +18,8 @@ const (
 	clients = 64
 	// rounds alternate between flextwin and its baseline, so that both meet the same disk.
 	rounds = 5
+	// commandTarget is the least rate of commands, as a multiple of that of single inserts.
+	commandTarget = 1.5
 )
 
 // commands measures adding and removing services on main from NATS clients, each with its own
@@ -52,7 +54,7 @@ func (r *rig) commands(ctx context.Context) ([]Figure, error) {
 		rates, baselines = append(rates, float64(each*clients)/seconds), append(baselines, baseline)
 	}
 	return []Figure{
-		figure("commands, 64 clients", quantile(rates, 0.5), "/s").beside("one insert a transaction", quantile(baselines, 0.5)).atLeast(1.5),
+		figure("commands, 64 clients", quantile(rates, 0.5), "/s").beside("one insert a transaction", quantile(baselines, 0.5)).atLeast(commandTarget),
 		figure("their p99", 1000*quantile(latencies, 0.99), "ms").atMost(50),
 	}, nil
 }
@@ -64,10 +66,16 @@ func (r *rig) commandClient(ctx context.Context, number, count int) ([]float64, 
 		return nil, err
 	}
 	defer conn.Close()
-	draw := newRequests(uint64(number))
 	var taken []float64
+	err = sendCommands(ctx, conn, number, func(sent int, _ bool) bool { return sent < count }, func(seconds float64) { taken = append(taken, seconds) })
+	return taken, err
+}
+
+// sendCommands adds a service and removes it again, for as long as more says.
+func sendCommands(ctx context.Context, conn *nats.Conn, number int, more func(sent int, holding bool) bool, took func(seconds float64)) error {
+	draw := newRequests(uint64(number))
 	held := ""
-	for n := range count {
+	for n := 0; more(n, held != ""); n++ {
 		id := fmt.Sprintf("c%d-%d", number, n)
 		var c events.Command = &events.RemoveService{ID: held}
 		if held == "" {
@@ -75,21 +83,21 @@ func (r *rig) commandClient(ctx context.Context, number, count int) ([]float64, 
 		}
 		m, err := events.NewMessage(id, "bench", c)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		body, err := json.Marshal(m)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		start := time.Now()
 		reply, err := conn.RequestWithContext(ctx, "flextwin.cmd.main", body)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		taken = append(taken, time.Since(start).Seconds())
+		took(time.Since(start).Seconds())
 		var p events.Problem
 		if err := json.Unmarshal(reply.Data, &p); err != nil {
-			return nil, err
+			return err
 		}
 		switch {
 		case p.Status == events.StatusOK && held == "":
@@ -97,10 +105,10 @@ func (r *rig) commandClient(ctx context.Context, number, count int) ([]float64, 
 		case p.Status == events.StatusOK, p.Status == events.StatusRefused:
 			held = ""
 		default:
-			return nil, &p
+			return &p
 		}
 	}
-	return taken, nil
+	return nil
 }
 
 // withScratchTable gives fn a connection, and an empty table `scratch` that is built as the log is.

@@ -5,14 +5,13 @@ import (
 	"context"
 	"math/rand/v2"
 	"net/url"
+	"slices"
 	"strconv"
 	"time"
 
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
-
 	"flextwin/adapters/formats"
 	"flextwin/events"
+	"flextwin/projections"
 )
 
 const (
@@ -86,37 +85,23 @@ func (r *rig) importHistory(ctx context.Context, branch string, rows int) (float
 
 // settle waits until the projections and JetStream have every event.
 func (r *rig) settle(ctx context.Context) error {
-	conn, err := nats.Connect(r.NATSURL)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	js, err := jetstream.New(conn)
-	for ; err == nil; time.Sleep(100 * time.Millisecond) {
-		var idle bool
-		if idle, err = r.isIdle(ctx, js); idle {
-			break
+	for ; ; time.Sleep(100 * time.Millisecond) {
+		if idle, err := r.isIdle(ctx); idle || err != nil {
+			return err
 		}
 	}
-	return err
 }
 
-func (r *rig) isIdle(ctx context.Context, js jetstream.JetStream) (bool, error) {
-	stream, err := js.Stream(ctx, "FLEXTWIN")
-	if err != nil {
-		return false, err
-	}
+func (r *rig) isIdle(ctx context.Context) (bool, error) {
 	branches, err := r.Store.Branches(ctx)
 	if err != nil {
 		return false, err
 	}
-	behind := -int64(stream.CachedInfo().State.Msgs)
 	for _, b := range branches {
-		behind += b.Seq - b.ForkSeq
+		if relayed, err := r.Bus.Relayed(ctx, b.Name); err != nil || max(relayed, b.ForkSeq) < b.Seq {
+			return false, err
+		}
 	}
 	lags, err := r.Store.Lags(ctx)
-	for _, l := range lags {
-		behind += l.Lag
-	}
-	return err == nil && behind <= 0, err
+	return err == nil && !slices.ContainsFunc(lags, func(l projections.Lag) bool { return l.Lag > 0 }), err
 }

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,8 +16,10 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
+	"flextwin/adapters/access"
 	"flextwin/adapters/httpapi"
 	"flextwin/adapters/localpg"
+	"flextwin/adapters/metrics"
 	"flextwin/adapters/natsbus"
 	"flextwin/adapters/postgres"
 	"flextwin/twin"
@@ -44,6 +45,7 @@ type Config struct {
 	Postgres, NATS string
 	Clock          engine.Clock
 	Hardware       Hardware
+	Access         Access
 	Logger         zerolog.Logger
 }
 
@@ -55,11 +57,13 @@ type Server struct {
 	Engine *engine.Engine
 	Store  *postgres.Store
 	Bus    *natsbus.Bus
+	Gate   *access.Gate
 
-	peers  *natsbus.Peers
-	config Config
-	stops  []func() // in the order of starting
-	failed chan error
+	peers   *natsbus.Peers
+	metrics *metrics.Metrics
+	config  Config
+	stops   []func() // in the order of starting
+	failed  chan error
 }
 
 // Start returns once the server takes commands.
@@ -69,9 +73,9 @@ func Start(ctx context.Context, c Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --http", err)
 	}
-	s := &Server{URL: "http://" + listener.Addr().String(), config: c, failed: make(chan error, 1)}
+	s := &Server{URL: c.Access.scheme() + listener.Addr().String(), config: c, failed: make(chan error, 1)}
 	s.onStop(func() { _ = listener.Close() }) // closed already if it was served
-	for _, start := range []func(context.Context) error{s.lockData, s.startPostgres, s.startNATS, s.startEngine} {
+	for _, start := range []func(context.Context) error{s.lockData, s.startPostgres, s.startGate, s.startNATS, s.startEngine} {
 		if err := start(ctx); err != nil {
 			s.Stop()
 			return nil, err
@@ -141,10 +145,13 @@ func (s *Server) startPostgres(ctx context.Context) (err error) {
 }
 
 func (s *Server) startNATS(ctx context.Context) (err error) {
-	var options []nats.Option
+	options, err := s.config.Access.NATS.Options(s.config.NATS)
+	if err != nil {
+		return err
+	}
 	if s.NATSURL = s.config.NATS; s.NATSURL == "" {
 		dir := filepath.Join(s.config.Data, "nats")
-		embedded, err := natsbus.Embed(dir, cmp.Or(s.config.NATSListen, defaultNATSListen()), s.config.Logger)
+		embedded, err := s.natsGuard().Embed(dir, cmp.Or(s.config.NATSListen, defaultNATSListen()), s.config.Logger)
 		if err != nil {
 			return err
 		}
@@ -170,7 +177,7 @@ func (s *Server) startEngine(ctx context.Context) (err error) {
 	s.peers = s.Bus.Peers(s.Store.ServerID())
 	s.Engine, err = engine.Start(ctx, engine.Config{
 		Peers: s.peers,
-		Log:   s.Store, Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock, Driven: s.config.Hardware.isDriven(),
+		Log:   s.metrics.Log(s.Store), Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock, Driven: s.config.Hardware.isDriven(),
 	})
 	if err != nil {
 		return err
@@ -202,7 +209,7 @@ func (s *Server) startEngine(ctx context.Context) (err error) {
 // lead does what only one server may do, while this one holds main. It tells listening once
 // commands over NATS are taken.
 func (s *Server) lead(term context.Context, listening chan<- struct{}) {
-	if err := s.Bus.Serve(term, s.Engine); err != nil {
+	if err := s.Bus.Serve(term, s.Engine, s.natsDoor()); err != nil {
 		s.config.Logger.Error().Err(err).Msg("cannot listen for commands on NATS")
 		return
 	}
@@ -232,10 +239,10 @@ func (s *Server) serveHTTP(listener net.Listener) {
 	if s.config.Postgres == "" {
 		info.Postgres = s.PostgresURL
 	}
-	web := &http.Server{ReadHeaderTimeout: 10 * time.Second, Handler: httpapi.New(httpapi.Config{
+	web, listener := s.webServer(httpapi.Config{
 		Engine: s.Engine, Store: s.Store, Sender: s.peers, Logger: s.config.Logger, Info: info, Driver: s.Bus,
 		Ready: func(ctx context.Context) error { return errors.Join(s.Engine.Ready(ctx), s.Bus.Ping()) },
-	})}
+	}, listener)
 	go func() { s.failed <- web.Serve(listener) }()
 	s.onStop(func() {
 		ctx, cancel := context.WithTimeout(context.Background(), drainLimit)

@@ -5,6 +5,7 @@ package servertest
 import (
 	"context"
 	"encoding/json"
+	"net/http"
 	"net/url"
 	"testing"
 	"time"
@@ -34,7 +35,7 @@ type Server struct {
 	*server.Server
 	// Config is what Restart starts from.
 	Config server.Config
-	// NATS is a connection such as any other program would have.
+	// NATS is a connection from outside. Without tokens it may do all that a server may.
 	NATS *nats.Conn
 
 	t testing.TB
@@ -73,12 +74,28 @@ func (s *Server) Restart() {
 	var err error
 	s.Server, err = server.Start(s.t.Context(), s.Config)
 	twintest.Must(s.t, err)
-	s.NATS, err = nats.Connect(s.NATSURL)
+	s.NATS, err = nats.Connect(s.NATSURL, s.natsOptions()...)
 	twintest.Must(s.t, err)
 }
 
-// On returns a branch of the server, whose methods fail t.
-func (s *Server) On(t twintest.Failer, branch string) Branch { return On(t, s.URL, branch) }
+// natsOptions gets in as the admin where there are tokens, and otherwise as another server does.
+func (s *Server) natsOptions() []nats.Option {
+	options := []nats.Option{nats.Name("flextwin"), nats.Token(s.Config.Access.AdminToken)}
+	if certificate := s.Config.Access.Certificate; certificate != nil {
+		options = append(options, nats.Secure(Trusting(certificate)))
+	}
+	return options
+}
+
+// On returns a branch of the server, whose methods fail t. Its token is the admin's, if there is one.
+func (s *Server) On(t twintest.Failer, branch string) Branch {
+	b := On(t, s.URL, branch)
+	b.Token = s.Config.Access.AdminToken
+	if certificate := s.Config.Access.Certificate; certificate != nil {
+		b.HTTP = &http.Client{Transport: &http.Transport{TLSClientConfig: Trusting(certificate), DisableKeepAlives: true}}
+	}
+	return b
+}
 
 // Request sends a message over NATS as it is written, and returns the reply.
 func (s *Server) Request(t twintest.Failer, branch, message string) []byte {

@@ -1,0 +1,96 @@
+package access
+
+import (
+	"slices"
+
+	"flextwin/events"
+)
+
+// Role is what a token may do.
+type Role string
+
+// The roles. They are not a ladder: a device reports cuts and reads nothing.
+const (
+	Viewer   Role = "viewer"
+	Planner  Role = "planner"
+	Device   Role = "device"
+	Operator Role = "operator"
+	Admin    Role = "admin"
+)
+
+var roles = []Role{Viewer, Planner, Device, Operator, Admin}
+
+// The actions that are neither a route nor a command.
+const (
+	HearEvents    = "nats.events"
+	PlayEvents    = "nats.replay"
+	ActAsDevice   = "nats.devices"
+	ActAsWorker   = "nats.work"
+	SeeDatabase   = "server.database"
+	SendLargeBody = "command.large"
+)
+
+// public is the actions that need no token. They tell nothing of the network.
+var public = []string{"healthz", "readyz", "openapi", "restconf.root", "page"}
+
+// grants says who may do what. An action is a route's operation id or a command's type, and one
+// that is not listed is denied to every token. docs/access.md says the same for people.
+var grants = []struct {
+	roles   []Role
+	actions []string
+}{
+	{roles, []string{
+		"server", "whoami",
+		"command", // only the envelope: what it carries is judged by its own type
+	}},
+	{[]Role{Viewer, Planner, Operator, Admin}, []string{
+		"state", "spectrum", "policy.show", "verify", "why", "history.export", "topology.export",
+		"audit", "audit.availability", "audit.outages", "audit.refusals",
+		"branch.list", "branch.diff", "whatif.cuts", "plan.list", "plan.show",
+		"hardware.show", "drift", "projections.status", "metrics", HearEvents,
+		"restconf", // what it changes, it changes by commands
+	}},
+	{[]Role{Planner, Operator, Admin}, []string{"plan.submit"}},
+	{[]Role{Device, Operator, Admin}, []string{"link.fail", "link.repair"}},
+	{[]Role{Operator, Admin}, []string{
+		"service.add", "service.resize", "service.remove", "policy.set", "clock.advance",
+		"topology.import", "topology.edit", "history.import", "demands.import", "inventory.import", "off-limits.import",
+		"plan.run", "plan.approve", "plan.reject", "plan.undo",
+		"branch.create", "branch.delete", "branch.promote", "whatif.replay",
+		"drift.fix", "hardware.fault", PlayEvents, SendLargeBody,
+	}},
+	{[]Role{Device, Admin}, []string{ActAsDevice}},
+	{[]Role{Admin}, []string{
+		"token.create", "token.list", "token.revoke", "backup", "restore", "projections.rebuild", "doctor",
+		SeeDatabase, ActAsWorker,
+	}},
+	// The server's own driver sends it, and no client may, even where there are no tokens.
+	{nil, []string{"hardware.report"}},
+}
+
+// stepActions gives each step of a plan the action that it amounts to, so that nobody can do
+// by a plan what they could not do by a command.
+var stepActions = map[string]string{
+	events.OpMove: "plan.submit", events.OpRelease: "plan.submit", events.OpLight: "plan.submit",
+	events.OpAdd: "service.add", events.OpResize: "service.resize", events.OpRemove: "service.remove",
+	events.OpTopology: "topology.import", events.OpPolicy: "policy.set",
+}
+
+var rolesByAction = func() map[string][]Role {
+	byAction := map[string][]Role{}
+	for _, g := range grants {
+		for _, action := range g.actions {
+			byAction[action] = g.roles
+		}
+	}
+	return byAction
+}()
+
+// IsPublic reports whether an action needs no token.
+func IsPublic(action string) bool { return slices.Contains(public, action) }
+
+// IsListed reports whether it has been decided who may do an action.
+func IsListed(action string) bool {
+	_, listed := rolesByAction[action]
+	return listed || IsPublic(action)
+}

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/spf13/cobra"
+
+	"flextwin/adapters/access"
+	"flextwin/adapters/httpapi"
+	"flextwin/events"
+)
+
+const tokensRoute = "/v1/tokens"
+
+func (a *app) tokenCommand() *cobra.Command {
+	return group("token", "Say who may do what", a.tokenCreate(), a.tokenList(), a.tokenRevoke())
+}
+
+func (a *app) tokenCreate() *cobra.Command {
+	var role string
+	var expires time.Duration
+	cmd := &cobra.Command{
+		Use:   "create NAME --role ROLE",
+		Short: "Make a token, and print its secret this once",
+		Long: "Make a token, and print its secret this once. The audit names its holder NAME.\n\n" +
+			"The first token must be an admin's. From then on the server lets nobody in without one.",
+		Example: `  export FLEXTWIN_TOKEN=$(flextwin token create ada --role admin)
+  flextwin token create fill-gaps --role planner --expires 720h > fill-gaps.token`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if cmd.Flags().Changed("expires") && expires <= 0 {
+				return events.Invalidf("--expires is %s; it must be above zero", expires)
+			}
+			order, err := json.Marshal(access.Order{Name: args[0], Role: access.Role(role), ExpiresIn: events.Duration(expires)})
+			if err != nil {
+				return err
+			}
+			var issued access.Issued
+			if err := a.client.Post(cmd.Context(), tokensRoute, nil, order, &issued); err != nil {
+				return err
+			}
+			return a.show(issued, func() {
+				fmt.Fprintf(a.stderr, "Token %s lets %s in as %s. Keep its secret, which cannot be shown again:\n", issued.ID, issued.Name, issued.Role)
+				a.say("%s", issued.Secret)
+			})
+		},
+	}
+	cmd.Flags().StringVar(&role, "role", "", "viewer, planner, device, operator or admin")
+	cmd.Flags().DurationVar(&expires, "expires", 0, "how long it lasts (default: until it is revoked)")
+	_ = cmd.MarkFlagRequired("role") // it is there
+	return cmd
+}
+
+func (a *app) tokenList() *cobra.Command {
+	return &cobra.Command{
+		Use:   "list",
+		Short: "List the tokens, without their secrets",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return ask(cmd.Context(), a, tokensRoute, nil, func(list *httpapi.TokenList) {
+				if len(list.Tokens) == 0 {
+					a.say("There are no tokens, so anyone on the server's machine may do anything.")
+					return
+				}
+				t := a.table("id", "name", "role", "status", "created", "by", "expires")
+				for _, token := range list.Tokens {
+					expires := ""
+					if !token.ExpiresAt.IsZero() {
+						expires = moment(token.ExpiresAt)
+					}
+					t.AppendRow(table.Row{token.ID, token.Name, token.Role, token.Status(time.Now()), moment(token.CreatedAt), token.CreatedBy, expires})
+				}
+				t.Render()
+			})
+		},
+	}
+}
+
+func (a *app) tokenRevoke() *cobra.Command {
+	return &cobra.Command{
+		Use:   "revoke ID|NAME",
+		Short: "End a token, or all of one name, also on open connections",
+		Args:  cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			var list httpapi.TokenList
+			if err := a.client.Call(cmd.Context(), http.MethodDelete, tokensRoute+"/"+url.PathEscape(args[0]), &list); err != nil {
+				return err
+			}
+			return a.show(list, func() {
+				for _, token := range list.Tokens {
+					a.say("Token %s of %s is revoked.", token.ID, token.Name)
+				}
+			})
+		},
+	}
+}
