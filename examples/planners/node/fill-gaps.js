@@ -4,7 +4,7 @@
 //   npm ci && node examples/planners/node/fill-gaps.js
 
 import { randomUUID } from "node:crypto";
-import { connect } from "@nats-io/transport-node";
+import { connect, headers } from "@nats-io/transport-node";
 
 /**
  * The fields that this planner reads. /openapi.json has them all.
@@ -62,7 +62,13 @@ function plan({ services, lightpaths }) {
 }
 
 const nats = process.env.FLEXTWIN_NATS ?? /** @type {{nats: string}} */ (await get("/v1/server")).nats;
-const nc = await connect({ servers: nats, token });
+// The embedded NATS takes the token on connecting. An outside one has users of its own, and there
+// each command carries the token in a header.
+const { username, password } = URL.canParse(nats) ? new URL(nats) : { username: "", password: "" };
+const login = username ? { user: decodeURIComponent(username), pass: decodeURIComponent(password) } : { token };
+const nc = await connect({ servers: nats.replace(/\/\/.*@/, "//"), ...login });
+const bearer = headers();
+if (token) bearer.set("Authorization", `Bearer ${token}`);
 const removals = nc.subscribe(`flextwin.evt.${branch}.service.removed`);
 await nc.flush();
 console.log(`listening on ${branch}`);
@@ -75,7 +81,7 @@ for await (const message of removals) {
     const step = plan(state);
     if (!step) break;
     const command = { id: randomUUID(), type: "plan.submit", actor: planner, wait: true, data: { planner, trigger, seq: state.seq, steps: [step] } };
-    const answer = await nc.request(`flextwin.cmd.${branch}`, JSON.stringify(command), { timeout: 60_000 });
+    const answer = await nc.request(`flextwin.cmd.${branch}`, JSON.stringify(command), { timeout: 60_000, headers: bearer });
     const reply = /** @type {Reply} */ (answer.json());
     if (reply.status === "ok") console.log(`plan ${reply.plan} ${reply.proposed ? "proposes to move" : "moves"} ${step.service}`);
     else console.log(`${reply.status}: ${reply.detail}`);

@@ -46,9 +46,13 @@ func overtaken(t *testing.T, s *servertest.Server, c events.Command) string {
 
 // start runs a program, and returns a check that its next line of output holds some words.
 func start(t *testing.T, server, program string, args ...string) (expect func(words ...string)) {
+	return startWith(t, []string{"FLEXTWIN_SERVER=" + server}, program, args...)
+}
+
+func startWith(t *testing.T, env []string, program string, args ...string) (expect func(words ...string)) {
 	ctx, cancel := context.WithTimeout(t.Context(), servertest.Patience)
 	cmd := exec.CommandContext(ctx, program, args...)
-	cmd.Env = []string{"FLEXTWIN_SERVER=" + server, "PATH=" + os.Getenv("PATH"), "HOME=" + os.Getenv("HOME")}
+	cmd.Env = append(env, "PATH="+os.Getenv("PATH"), "HOME="+os.Getenv("HOME"))
 	out, err := cmd.StdoutPipe()
 	twintest.Must(t, err)
 	cmd.Stderr = cmd.Stdout

@@ -80,7 +80,10 @@ func (s *Server) Restart() {
 
 // natsOptions gets in as the admin where there are tokens, and otherwise as another server does.
 func (s *Server) natsOptions() []nats.Option {
-	options := []nats.Option{nats.Name("flextwin"), nats.Token(s.Config.Access.AdminToken)}
+	options := []nats.Option{nats.Name("flextwin")}
+	if s.Config.NATS == "" {
+		options = append(options, nats.Token(s.Config.Access.AdminToken))
+	}
 	if certificate := s.Config.Access.Certificate; certificate != nil {
 		options = append(options, nats.Secure(Trusting(certificate)))
 	}
