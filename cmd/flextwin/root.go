@@ -67,6 +67,7 @@ func (a *app) root() *cobra.Command {
 		a.demoCommand(),
 		a.doctorCommand(),
 		a.tokenCommand(),
+		a.workerCommand(),
 		a.projectionsCommand(),
 		a.backupCommand(),
 		a.restoreCommand(),
@@ -93,7 +94,7 @@ func (a *app) root() *cobra.Command {
 		a.replayCommand(),
 		a.historyCommand(),
 		a.branchCommand(),
-		a.whatIfCommand(),
+		a.withSweep(a.whatIfCommand()),
 	)
 	section("offline", "Without a server:",
 		a.simulateCommand(),

@@ -38,11 +38,13 @@ func (a *app) simulateCommand() *cobra.Command {
 		Short: "Measure blocking under offered traffic, on the server's own kernel",
 		Example: `  flextwin simulate examples/scenarios/sweep.yaml --plot sweep.svg
   flextwin simulate examples/scenarios/fits.yaml --erlangs 180,220 --set k=5 --csv
-  flextwin simulate examples/scenarios/failures.yaml --record trial`,
+  flextwin simulate examples/scenarios/failures.yaml --record trial
+  flextwin simulate examples/scenarios/sweep.yaml --remote`,
 		Args: cobra.ExactArgs(1),
 	}
 	wantsCSV, override, study := a.csvFlag(cmd), scenarioFlags(cmd), a.studyFlags(cmd)
 	branch := cmd.Flags().String("record", "", "write the first run of the first point into a new `branch` of the server")
+	where := a.remoteFlags(cmd)
 	var reading formats.HistoryOptions
 	cmd.Flags().StringVar(&reading.Encoding, "encoding", "", "the code page of files that are not Unicode, such as windows-1252")
 	cmd.Flags().StringVar(&reading.Zone, "zone", "", "the zone of a history's times that have none, such as Europe/Berlin")
@@ -68,7 +70,7 @@ func (a *app) simulateCommand() *cobra.Command {
 			}
 		}
 		start := time.Now()
-		s.Result, err = sim.Run(cmd.Context(), &file.Scenario, study.options())
+		s.Result, err = simulate(cmd.Context(), &file.Scenario, study.options(), where)
 		if study.done(); s.Result == nil {
 			return err
 		}
@@ -79,6 +81,22 @@ func (a *app) simulateCommand() *cobra.Command {
 		return a.report(&s, csv, study, file.Scenario.Network.Name)
 	}
 	return cmd
+}
+
+func simulate(ctx context.Context, sc *sim.Scenario, options sim.Options, where *remoteFlags) (*sim.Result, error) {
+	if !where.wanted() {
+		return sim.Run(ctx, sc, options)
+	}
+	input, err := sim.Pack(sc)
+	if err != nil {
+		return nil, err
+	}
+	job, withdraw, err := where.post(ctx, simulationJob, input)
+	if err != nil {
+		return nil, err
+	}
+	defer withdraw()
+	return sim.Spread(ctx, sc, options, job.Do)
 }
 
 func (a *app) report(s *simulation, csv bool, study *study, title string) (err error) {

@@ -1,0 +1,141 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/url"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"flextwin/cmd/flextwin/internal/sweep"
+	"flextwin/events"
+	"flextwin/twin/engine"
+)
+
+// withSweep adds sweep to the whatif command.
+func (a *app) withSweep(whatIf *cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "sweep [--set KEY=VALUE,VALUE...]",
+		Short: "Decide the history again under every combination of some settings; the log is not touched",
+		Example: `  flextwin whatif sweep --set k=1,3,5 fit=first,best
+  flextwin whatif sweep --scale 1,1.5,2 --slices 384,768 --cuts link --remote`,
+	}
+	whatIf.AddCommand(cmd)
+	var in sweep.Input
+	flags, wantsCSV, where := cmd.Flags(), a.csvFlag(cmd), a.remoteFlags(cmd)
+	set := flags.StringArray("set", nil, "a policy key with the values to try: `KEY=VALUE,VALUE`")
+	sliceCounts := flags.IntSlice("slices", nil, "the `numbers` of slices to give every fibre")
+	scales := flags.Float64Slice("scale", nil, "the `factors` to multiply every request by")
+	flags.StringVar((*string)(&in.Since), "since", "", "the first sequence number or time to decide again (default: all)")
+	flags.StringVar(&in.Cuts, "cuts", "", "at each what-if's end, also cut every `link`, node, risk-group or pair")
+	flags.IntVar(&in.Top, "top", 10, "how many of the worst cuts to keep")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		csv, err := wantsCSV()
+		lists, badSet := parseLists(append(*set, args...))
+		if err = cmp.Or(err, badSet, aboveZero(cmd, "top")); err != nil {
+			return err
+		}
+		if slices.Contains(*sliceCounts, 0) || slices.Contains(*scales, 0) {
+			return events.Invalidf("--slices and --scale take numbers above zero")
+		}
+		variants, err := sweep.Combine(lists, *sliceCounts, *scales)
+		if err != nil {
+			return err
+		}
+		if in.Transcript, err = a.transcript(cmd.Context()); err != nil {
+			return err
+		}
+		outcomes, err := runSweep(cmd.Context(), &in, variants, where)
+		if err != nil {
+			return err
+		}
+		if a.json {
+			return a.printJSON(map[string]any{"seq": len(in.Records), "whatifs": outcomes})
+		}
+		return a.printSweep(outcomes, in.Cuts != "", csv)
+	}
+	return whatIf
+}
+
+func parseLists(pairs []string) (map[string][]events.Setting, error) {
+	lists := map[string][]events.Setting{}
+	for _, pair := range pairs {
+		key, values, ok := strings.Cut(pair, "=")
+		if !ok {
+			return nil, events.Invalidf("%q is not KEY=VALUE,VALUE, such as k=3,5", pair)
+		}
+		for value := range strings.SplitSeq(values, ",") {
+			lists[key] = append(lists[key], events.Setting(strings.TrimSpace(value)))
+		}
+	}
+	return lists, nil
+}
+
+// transcript fetches the branch's history.
+func (a *app) transcript(ctx context.Context) (t engine.Transcript, err error) {
+	var list struct{ Branches []engine.Branch }
+	if err := a.client.Get(ctx, "/v1/branches", nil, &list); err != nil {
+		return t, err
+	}
+	for _, b := range list.Branches {
+		if b.Name == a.client.Branch {
+			t.Branch = b
+		}
+	}
+	for entry, err := range a.client.Audit(ctx, url.Values{"limit": {"10000"}}) {
+		if err != nil {
+			return t, err
+		}
+		if entry.Seq > t.Branch.Seq {
+			break // the branch goes on meanwhile
+		}
+		t.Records = append(t.Records, entry.Record)
+	}
+	return t, nil
+}
+
+func runSweep(ctx context.Context, in *sweep.Input, variants []sweep.Variant, where *remoteFlags) ([]sweep.Outcome, error) {
+	if !where.wanted() {
+		return sweep.Run(ctx, variants, runtime.GOMAXPROCS(0), in.Try)
+	}
+	input, err := json.Marshal(in)
+	if err != nil {
+		return nil, err
+	}
+	job, withdraw, err := where.post(ctx, sweepJob, input)
+	if err != nil {
+		return nil, err
+	}
+	defer withdraw()
+	return sweep.Run(ctx, variants, len(variants), job.Do)
+}
+
+func (a *app) printSweep(outcomes []sweep.Outcome, cuts, csv bool) error {
+	header := []string{"whatif", "accepted", "refused", "refused_gbps", "seconds_down", "lightpaths_moved", "spectrum_used"}
+	row := func(name string, w events.World) []string {
+		return []string{
+			name, strconv.Itoa(w.Accepted), strconv.Itoa(w.Refused), rounded(w.RefusedGbps, 1),
+			rounded(w.SecondsDown, 1), strconv.Itoa(w.LightpathsMoved), rounded(w.SpectrumUsed, 4),
+		}
+	}
+	rows := [][]string{row("actual", outcomes[0].Actual)}
+	if cuts {
+		header, rows[0] = append(header, "worst_cut", "lost_gbps"), append(rows[0], "", "")
+	}
+	for _, o := range outcomes {
+		cells := row(o.String(), o.WhatIf)
+		if len(o.Cuts) > 0 {
+			worst := o.Cuts[0]
+			cells = append(cells, cmp.Or(worst.Node, worst.RiskGroup, strings.Join(worst.Links, " + ")), rounded(worst.LostGbps, 1))
+		} else if cuts {
+			cells = append(cells, "", "")
+		}
+		rows = append(rows, cells)
+	}
+	return a.printRows(header, rows, csv)
+}
