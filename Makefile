@@ -4,7 +4,7 @@ DEMO_NEEDS := postgres
 TEST_NEEDS := postgres node npm python3
 LINT_NEEDS := node npm mypy flake8
 
-.PHONY: build demo test lint check-go
+.PHONY: build demo test soak lint check-go
 
 build: check-go
 	go build -o bin/flextwin ./cmd/flextwin
@@ -16,6 +16,13 @@ demo: build
 test: check-go
 	@bash .ci/install $(TEST_NEEDS)
 	go test ./...
+
+# Faults in random order, for SOAK on one server and again on three. SEED=0 draws a seed.
+SOAK ?= 10m
+SEED ?= 0
+soak: check-go
+	@bash .ci/install postgres
+	go test ./cmd/flextwin/internal/faults -v -count=1 -timeout 0 -soak $(SOAK) -seed $(SEED)
 
 lint: check-go
 	@bash .ci/install $(LINT_NEEDS)

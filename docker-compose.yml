@@ -3,14 +3,19 @@
 #   (umask 077; echo "POSTGRES_PASSWORD=$(openssl rand -hex 16)" > .env)
 #   docker compose up --build --wait
 #
+# The profile `cluster` is a second set-up, with data of its own: three servers on ports 7421 to
+# 7423, three NATS nodes and workers. Naming the worker starts all of that and nothing else:
+#
+#   docker compose --profile cluster up --build --wait worker
+#
 # Postgres keeps the password that it was first started with.
 name: flextwin
 
 services:
-  flextwin:
+  flextwin: &server
     build: .
     command: ["serve", "--http", "0.0.0.0:7420"]
-    environment:
+    environment: &environment
       FLEXTWIN_POSTGRES: postgres://flextwin@postgres:5432/flextwin?sslmode=disable
       FLEXTWIN_NATS: nats://nats:4222
       # Outside the URL, a password needs no escaping.
@@ -27,7 +32,7 @@ services:
     stop_grace_period: 30s
     restart: unless-stopped
 
-  postgres:
+  postgres: &postgres
     image: postgres:17-alpine
     command: ["postgres", "-c", "jit=off", "-c", "shared_buffers=256MB", "-c", "max_wal_size=2GB"]
     environment:
@@ -47,7 +52,7 @@ services:
     stop_grace_period: 1m
     restart: unless-stopped
 
-  nats:
+  nats: &nats
     image: nats:2.15-alpine
     command: ["--jetstream", "--store_dir", "/data", "--http_port", "8222"]
     ports:
@@ -62,6 +67,77 @@ services:
       start_period: 1m
     restart: unless-stopped
 
+  server-1: &cluster-server
+    <<: *server
+    profiles: [cluster]
+    environment:
+      <<: *environment
+      FLEXTWIN_POSTGRES: postgres://flextwin@cluster-postgres:5432/flextwin?sslmode=disable
+      FLEXTWIN_NATS: &nodes nats://nats-1:4222,nats://nats-2:4222,nats://nats-3:4222
+    ports: ["127.0.0.1:7421:7420"]
+    depends_on:
+      cluster-postgres: &healthy { condition: service_healthy }
+      nats-1: *healthy
+      nats-2: *healthy
+      nats-3: *healthy
+  server-2:
+    <<: *cluster-server
+    ports: ["127.0.0.1:7422:7420"]
+  server-3:
+    <<: *cluster-server
+    ports: ["127.0.0.1:7423:7420"]
+
+  worker:
+    build: .
+    profiles: [cluster]
+    command: ["worker"]
+    environment:
+      FLEXTWIN_NATS: *nodes
+    depends_on:
+      server-1: *healthy
+      server-2: *healthy
+      server-3: *healthy
+    healthcheck:
+      disable: true
+    deploy:
+      replicas: 2
+    cap_drop: [ALL]
+    restart: unless-stopped
+
+  cluster-postgres:
+    <<: *postgres
+    profiles: [cluster]
+    volumes: ["cluster-postgres:/var/lib/postgresql/data"]
+
+  nats-1:
+    <<: *nats
+    profiles: [cluster]
+    command: >-
+      --name nats-1 --jetstream --store_dir /data --http_port 8222 --cluster_name flextwin
+      --cluster nats://0.0.0.0:6222 --routes nats://nats-2:6222,nats://nats-3:6222
+    ports: []
+    volumes: ["nats-1:/data"]
+  nats-2:
+    <<: *nats
+    profiles: [cluster]
+    command: >-
+      --name nats-2 --jetstream --store_dir /data --http_port 8222 --cluster_name flextwin
+      --cluster nats://0.0.0.0:6222 --routes nats://nats-1:6222,nats://nats-3:6222
+    ports: []
+    volumes: ["nats-2:/data"]
+  nats-3:
+    <<: *nats
+    profiles: [cluster]
+    command: >-
+      --name nats-3 --jetstream --store_dir /data --http_port 8222 --cluster_name flextwin
+      --cluster nats://0.0.0.0:6222 --routes nats://nats-1:6222,nats://nats-2:6222
+    ports: []
+    volumes: ["nats-3:/data"]
+
 volumes:
   postgres:
   nats:
+  cluster-postgres:
+  nats-1:
+  nats-2:
+  nats-3:

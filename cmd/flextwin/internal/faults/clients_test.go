@@ -173,7 +173,7 @@ func (c *client) record(input any, do func() any) any {
 // insist repeats a call, each time at a server that is drawn anew, until it has an answer.
 func (c *client) insist(call func(ctx context.Context, server string) (answered bool)) {
 	// A client that gives up too soon on a slow machine would never get an answer.
-	for limit := time.Second; c.t.Context().Err() == nil && !c.t.Failed(); limit += 100 * time.Millisecond {
+	for limit := 500 * time.Millisecond; c.t.Context().Err() == nil && !c.t.Failed(); limit += 100 * time.Millisecond {
 		ctx, cancel := context.WithTimeout(c.t.Context(), min(limit, 5*time.Second))
 		answered := call(ctx, c.urls[c.random.IntN(len(c.urls))])
 		if cancel(); answered {

@@ -27,7 +27,7 @@ var (
 )
 
 // patience bounds every wait, so that a test fails and does not hang.
-const patience = 2 * time.Minute
+const patience = time.Minute
 
 // TestMain also lets this binary be a node of a NATS cluster.
 func TestMain(m *testing.M) {

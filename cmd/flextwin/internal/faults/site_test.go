@@ -40,7 +40,7 @@ func newSite(t *testing.T) *site { return &site{t: t, random: rand.New(rand.NewP
 func (s *site) addServer(args ...string) {
 	address := freeAddress()
 	s.urls = append(s.urls, "http://"+address)
-	s.servers = append(s.servers, launch(s.t, fmt.Sprint("server", len(s.servers)), append([]string{flextwin, "serve", "--http", address}, args...)...))
+	s.servers = append(s.servers, launch(s.t, fmt.Sprint("server", len(s.servers)), append([]string{flextwin, "serve", "--http", address, "--device-timeout", "5s"}, args...)...))
 }
 
 // awaitReadiness waits until every server's /readyz gives a status.
@@ -162,14 +162,20 @@ func (s *site) check(l *load) {
 // checkPlannersAndDevices sees that, wherever main is now, a cut is restored and lit.
 func (s *site) checkPlannersAndDevices() {
 	main, link := s.on(events.Main), events.LinkRef{A: "C", B: "D"}
-	main.NoWait = true
 	id := fmt.Sprint("ring", s.clientCount)
-	main.Run(&events.AddService{Request: events.Request{ID: id, From: "C", To: "D", Slices: 1}}, &events.FailLink{LinkRef: link})
-	eventually(s.t, "the cut service is up again", func() bool {
-		lp := main.View("").Lightpaths[0]
-		return len(lp.Route) == 3 && lp.Status == events.Up
-	})
+	main.NoWait = true
+	main.Run(&events.AddService{Request: events.Request{ID: id, From: "C", To: "D", Slices: 1}})
+	s.awaitRing(main, 2)
+	main.Run(&events.FailLink{LinkRef: link})
+	s.awaitRing(main, 3)
 	main.Run(&events.RemoveService{ID: id}, &events.RepairLink{LinkRef: link})
+}
+
+func (s *site) awaitRing(main servertest.Branch, nodes int) {
+	eventually(s.t, "the service on the ring is up", func() bool {
+		lit := main.View("").Lightpaths
+		return len(lit) == 1 && len(lit[0].Route) == nodes && lit[0].Status == events.Up
+	})
 }
 
 // subscriber reads the stream from its start.

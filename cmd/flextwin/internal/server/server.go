@@ -156,6 +156,7 @@ func (s *Server) startNATS(ctx context.Context) (err error) {
 			return err
 		}
 		s.onStop(embedded.Stop)
+		s.background(func(ctx context.Context) { embedded.KeepAlive(ctx, s.config.Logger) })
 		s.NATSURL, options = embedded.URL(), []nats.Option{embedded.InProcess()}
 	}
 	if s.Bus, err = natsbus.Connect(ctx, s.NATSURL, s.config.Logger, options...); err == nil {
