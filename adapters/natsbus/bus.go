@@ -28,6 +28,8 @@ type Bus struct {
 	log  zerolog.Logger
 	// clustered is set once NATS has been seen to be a cluster.
 	clustered atomic.Bool
+	// confirm, if set, says whether requests may still be made.
+	confirm func() error
 }
 
 // Connect connects to a NATS server that has JetStream, and stays connected through its restarts.
@@ -109,6 +111,9 @@ func (b *Bus) Close() {
 func (b *Bus) Ping() error {
 	if !b.conn.IsConnected() {
 		return errNoConnection
+	}
+	if b.confirm != nil {
+		return b.confirm()
 	}
 	return nil
 }

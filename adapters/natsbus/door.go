@@ -34,3 +34,12 @@ func (b *Bus) door(term context.Context, e *engine.Engine, subject string, handl
 	}
 	return nil
 }
+
+// During returns the same connection for a term of Engine.Lead: it makes a request only once the
+// term is confirmed. A driver that wakes from a freeze would otherwise greet its successor's
+// devices, and take them away from it.
+func (b *Bus) During(term context.Context, e *engine.Engine) *Bus {
+	during := &Bus{conn: b.conn, js: b.js, log: b.log, confirm: func() error { return e.Confirm(term) }}
+	during.clustered.Store(b.clustered.Load())
+	return during
+}

@@ -2,6 +2,7 @@ package natsbus
 
 import (
 	"context"
+	"os"
 	"path/filepath"
 	"time"
 
@@ -10,7 +11,7 @@ import (
 )
 
 // mendEvery is the time between two looks at the embedded JetStream's health.
-const mendEvery = 2 * time.Second
+const mendEvery = time.Second
 
 // KeepAlive starts JetStream again whenever it has failed, until ctx ends. After one write error,
 // as on a full disk, a stream would take no more messages for as long as the process lives.
@@ -19,22 +20,34 @@ func (e *Embedded) KeepAlive(ctx context.Context, log zerolog.Logger) {
 	config := e.server.JetStreamConfig()
 	ticker := time.NewTicker(mendEvery)
 	defer ticker.Stop()
-	for failing := false; ; {
+	for failures := 0; ; {
 		select {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
 		}
-		health := e.server.Healthz(&server.HealthzOptions{})
-		if health.Error == "" && e.server.GlobalAccount().JetStreamEnabled() {
-			failing = false
-			continue
+		cause := e.ailment(config.StoreDir)
+		// A stream that is just being made or deleted looks ill too, but not twice in a row.
+		if failures++; cause == "" {
+			failures = 0
+		} else if failures%2 == 0 {
+			if err := e.restartJetStream(*config); failures == 2 {
+				log.Warn().Str("cause", cause).Err(err).Msg("JetStream has failed, and is started again")
+			}
 		}
-		if err := e.restartJetStream(*config); !failing {
-			log.Warn().Str("cause", health.Error).Err(err).Msg("JetStream has failed, and is started again")
-		}
-		failing = true
 	}
+}
+
+func (e *Embedded) ailment(store string) string {
+	own := e.server.GlobalAccount()
+	if !own.JetStreamEnabled() {
+		return "it has shut itself down"
+	}
+	// Files that are open can be written to after they have been deleted.
+	if folders, _ := os.ReadDir(filepath.Join(store, own.Name, "streams")); len(folders) < own.JetStreamUsage().Streams {
+		return "its folder has been deleted"
+	}
+	return e.server.Healthz(&server.HealthzOptions{}).Error
 }
 
 func (e *Embedded) restartJetStream(config server.JetStreamConfig) error {

@@ -95,7 +95,7 @@ func (s *Store) evict(ctx context.Context, reachable, joining bool) error {
 		trust = 0 // the server whose connection has gone is most likely this one's last run
 	}
 	var batch pgx.Batch
-	batch.Queue(`SET LOCAL lock_timeout = '50ms'`)
+	batch.Queue(`SELECT set_config('lock_timeout', '50ms', true)`)
 	batch.Queue(`
 		DELETE FROM servers s WHERE id <> $1 AND (renewed_at < clock_timestamp() - $2::interval
 		OR renewed_at < statement_timestamp() - $3::interval

@@ -41,6 +41,10 @@ func TestOneServer(t *testing.T) {
 		}},
 		{"JetStream's folder is deleted", func(*load) {
 			eventually(t, "the folder is gone", func() bool { return os.RemoveAll(filepath.Join(s.data, "nats")) == nil })
+			eventually(t, "the stream is on disk again", func() bool {
+				files, _ := filepath.Glob(filepath.Join(s.data, "nats/jetstream/*/streams/FLEXTWIN/meta.inf"))
+				return len(files) == 1
+			})
 		}},
 		{"its disk is full", func(*load) {
 			free := disk.fill(s)

@@ -221,7 +221,8 @@ func (s *Server) lead(term context.Context, listening chan<- struct{}) {
 	var tasks sync.WaitGroup
 	tasks.Go(func() { s.Engine.Follow(term, "relay", relayPause, s.Bus.Relay(s.Store)) })
 	tasks.Go(func() { s.Engine.Follow(term, "projections", projectionPause, s.Store.Project) })
-	tasks.Go(func() { s.runHardware(term) })
+	driving := &Server{Engine: s.Engine, Store: s.Store, Bus: s.Bus.During(term, s.Engine), config: s.config}
+	tasks.Go(func() { driving.runHardware(term) })
 	for _, planner := range twin.Planners() {
 		tasks.Go(func() { s.Bus.RunPlanner(term, s.Engine, planner) })
 	}
