@@ -22,6 +22,7 @@ import (
 var (
 	seed = flag.Uint64("seed", 1, "the seed of the clients and the faults; 0 draws one")
 	soak = flag.Duration("soak", 0, "how long to go on with faults in random order")
+	only = flag.String("faults", "", "a pattern that the names of the faults must match")
 	// flextwin is the program under test.
 	flextwin string
 )

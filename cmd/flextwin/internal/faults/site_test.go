@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"regexp"
+	"slices"
 	"testing"
 	"time"
 
@@ -94,6 +96,10 @@ type fault struct {
 
 // suffer has each fault happen under load, and checks the site after each.
 func (s *site) suffer(faults []fault) {
+	wanted := regexp.MustCompile(*only)
+	if faults = slices.DeleteFunc(faults, func(f fault) bool { return !wanted.MatchString(f.name) }); len(faults) == 0 {
+		s.t.Skip("-faults matches none of this test's")
+	}
 	for i, end := 0, time.Now().Add(*soak); i < len(faults) || time.Now().Before(end); i++ {
 		f := faults[i%len(faults)]
 		if i >= len(faults) {
