@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"os"
 	"runtime"
 
 	"github.com/rs/zerolog"
@@ -13,7 +12,6 @@ import (
 
 	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/sweep"
-	"flextwin/events"
 	"flextwin/twin/sim"
 )
 
@@ -26,27 +24,23 @@ const (
 // queueFlags says where the work queue is.
 type queueFlags struct {
 	*app
-	url string
+	url         string
+	credentials natsFlags
 }
 
 func (a *app) queueFlags(cmd *cobra.Command) *queueFlags {
 	q := &queueFlags{app: a}
 	cmd.Flags().StringVar(&q.url, "nats", "", "the `URL` of the NATS that has the work queue (FLEXTWIN_NATS; default: the server's own)")
+	q.credentials.register(cmd.Flags())
 	return q
 }
 
 func (q *queueFlags) open(ctx context.Context, log zerolog.Logger) (*natsbus.Queue, error) {
-	url := cmp.Or(q.url, os.Getenv("FLEXTWIN_NATS"))
-	if url == "" {
-		var info struct{ NATS string }
-		if err := q.client.Get(ctx, "/v1/server", nil, &info); err != nil {
-			return nil, fmt.Errorf("find the work queue, as no --nats is given: %w", err)
-		}
-		if url = info.NATS; url == "" {
-			return nil, events.Invalidf("the server uses an outside NATS; name it with --nats")
-		}
+	url, options, err := q.reachNATS(ctx, q.url, q.credentials)
+	if err != nil {
+		return nil, err
 	}
-	return natsbus.OpenQueue(ctx, url, log)
+	return natsbus.OpenQueue(ctx, url, log, options...)
 }
 
 // remoteFlags is queueFlags for a command that works by itself unless it is told otherwise.
