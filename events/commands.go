@@ -16,7 +16,7 @@ type Command interface {
 var commandTypes = registry(Command.CommandType,
 	maker[Command, ImportTopology], maker[Command, SetPolicy], maker[Command, AdvanceClock],
 	maker[Command, AddService], maker[Command, RemoveService], maker[Command, ResizeService],
-	maker[Command, FailLink], maker[Command, RepairLink],
+	maker[Command, FailLink], maker[Command, RepairLink], maker[Command, DegradeLink], maker[Command, MendLink], maker[Command, SetEquipment],
 	maker[Command, SubmitPlan], maker[Command, RunPlanner], maker[Command, ApprovePlan], maker[Command, RejectPlan],
 	maker[Command, ImportHistory], maker[Command, CreateBranch], maker[Command, DeleteBranch],
 	maker[Command, ReplayWhatIf], maker[Command, PromoteBranch], maker[Command, UndoPlan],

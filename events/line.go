@@ -120,13 +120,3 @@ func (e Element) validate() error {
 	}
 	return err
 }
-
-// Degradation is a part of a link that has got worse, in both directions.
-type Degradation struct {
-	// Part is Fibre for a span that loses more, or Amplifier for one whose noise figure has risen.
-	Part string `json:"part"`
-	// Number counts those parts from 1, from the link's A end.
-	Number int `json:"number"`
-	// DB is how much worse it is than designed.
-	DB float64 `json:"db"`
-}

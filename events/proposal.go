@@ -34,6 +34,9 @@ const (
 	OnFragmentation = "fragmentation"
 	OnLoad          = "load"
 	OnSchedule      = "schedule"
+	// OnMargin is a margin that has run out, and OnReach a route that is longer than its mode reaches.
+	OnMargin = "margin"
+	OnReach  = "reach"
 )
 
 // PlannerTriggered sets a planner off, which owes it one plan. A cut and a repair need none:
@@ -43,6 +46,8 @@ type PlannerTriggered struct {
 	Trigger string `json:"trigger"`
 	// Value is the fragmentation or the load that was over its threshold.
 	Value float64 `json:"value,omitempty"`
+	// Services lists those that are out of reach.
+	Services []string `json:"services,omitempty"`
 }
 
 func (*PlanProposed) EventType() string     { return "plan.proposed" }
@@ -73,6 +78,12 @@ func (e *PlanProposed) summary() string {
 }
 
 func (e *PlannerTriggered) summary() string {
+	switch e.Trigger {
+	case OnMargin:
+		return fmt.Sprintf("%s set off by %s with no margin left", e.Planner, Count(len(e.Services), "service"))
+	case OnReach:
+		return fmt.Sprintf("%s set off by %s out of reach", e.Planner, Count(len(e.Services), "service"))
+	}
 	if e.Value > 0 {
 		return fmt.Sprintf("%s set off by a %s of %.1f%%", e.Planner, e.Trigger, 100*e.Value)
 	}

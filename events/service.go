@@ -139,6 +139,8 @@ type Attempt struct {
 	Widest int `json:"widest,omitempty"`
 	// Bottleneck is the id of the link with the fewest free slices.
 	Bottleneck string `json:"bottleneck,omitempty"`
+	// Noise says what was lacking, where reach goes by GSNR.
+	Noise string `json:"noise,omitempty"`
 }
 
 // String returns what the route lacked, in words.
@@ -146,6 +148,9 @@ func (a Attempt) String() string {
 	route := RouteText(a.Route)
 	switch a.Reason {
 	case ReasonReach:
+		if a.Noise != "" {
+			return fmt.Sprintf("on %s (%.10g km), %s", route, a.KM, a.Noise)
+		}
 		return fmt.Sprintf("%s is %.10g km long, beyond every mode's reach", route, a.KM)
 	case ReasonNoRoute:
 		return fmt.Sprintf("%s crosses link %s, which is down", route, a.Bottleneck)
@@ -163,6 +168,8 @@ func Obstacle(reason Reason, tried []Attempt) string {
 		return "it is pinned"
 	case reason == ReasonTransponders:
 		return "one of its ends has too few transponders free"
+	case reason == ReasonReach && len(tried) == 0:
+		return "the place that it had room in has too much noise, for it or for a neighbour"
 	case len(tried) == 0:
 		return "no route over links that are up joins its ends"
 	}

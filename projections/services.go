@@ -15,6 +15,10 @@ const (
 	Unserved = "unserved"
 	Switched = "switched"
 	Resized  = "resized"
+	// Degraded and Mended are of a link that it crosses.
+	Degraded   = "degraded"
+	Mended     = "mended"
+	OutOfReach = "out-of-reach"
 	// Kept is a resize that was refused.
 	Kept = "kept"
 )
@@ -67,6 +71,14 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 		switched(WentDown, &e.LinkChange)
 	case *events.LinkRepaired:
 		switched(CameUp, &e.LinkChange)
+	case *events.LinkDegraded, *events.LinkMended:
+		for _, m := range events.Quality(e).Margins {
+			rows = append(rows, ServiceRow{Service: m.Service, Change: qualityChange(e), Link: events.Quality(e).Link})
+		}
+	case *events.PlannerTriggered:
+		for _, id := range e.Services {
+			rows = append(rows, ServiceRow{Service: id, Change: OutOfReach})
+		}
 	case *events.PlanStarted:
 		for _, u := range e.Unserved {
 			rows = append(rows, ServiceRow{Service: u.Service, Change: Unserved, Reason: u.Reason})
@@ -79,4 +91,11 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 		rows = append(rows, ServiceRow{Service: e.Service, Change: Moved})
 	}
 	return rows
+}
+
+func qualityChange(e events.Payload) string {
+	if events.Quality(e).DB > 0 {
+		return Degraded
+	}
+	return Mended
 }

@@ -6,7 +6,7 @@ import (
 	"flextwin/events"
 )
 
-// The values of LinkRow.Change, beside Refused and Ignored.
+// The values of LinkRow.Change, beside Refused, Ignored, Degraded and Mended.
 const (
 	Taken    = "taken"
 	Freed    = "freed"
@@ -53,6 +53,8 @@ func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
 		rows = append(rows, LinkRow{Link: e.Link, Change: Failed})
 	case *events.LinkRepaired:
 		rows = append(rows, LinkRow{Link: e.Link, Change: Repaired})
+	case *events.LinkDegraded, *events.LinkMended:
+		rows = append(rows, LinkRow{Link: events.Quality(e).Link, Change: qualityChange(e)})
 	case *events.ServiceRefused:
 		if link := e.Bottleneck(); link != "" {
 			rows = append(rows, LinkRow{Link: link, Change: Refused, Service: e.ID})

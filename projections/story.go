@@ -89,6 +89,19 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		}
 	case *events.LinkRepaired:
 		say("Link %s was repaired (reported by %s).%s", data.Link, e.Actor, t.upAgain(e))
+	case *events.LinkDegraded, *events.LinkMended:
+		change := events.Quality(data)
+		say("%s reported that %s.", e.Actor, change.Text(change.Link))
+		for _, m := range change.Margins {
+			if m.Service == t.service {
+				say("The GSNR margin of lightpath %s went from %.2f to %.2f dB.", m.Lightpath, m.BeforeDB, m.AfterDB)
+			}
+		}
+	case *events.PlannerTriggered:
+		what := map[string]string{events.OnMargin: "Its margin had run out", events.OnReach: "Its route was longer than its mode reaches"}[data.Trigger]
+		if what != "" && len(t.causes) > 0 {
+			say("%s after %s, which set off the planner %s.", what, occasion(t.causes[0]), data.Planner)
+		}
 	case *events.PlanStarted:
 		for _, u := range data.Unserved {
 			if u.Service == t.service {
@@ -208,6 +221,14 @@ func occasion(e events.Event) string {
 		return "the cut of link " + data.Link
 	case *events.LinkRepaired:
 		return "the repair of link " + data.Link
+	case *events.LinkDegraded:
+		return "the degradation of link " + data.Link
+	case *events.LinkMended:
+		return "the mending of link " + data.Link
+	case *events.PlannerTriggered:
+		if data.Trigger == events.OnMargin {
+			return "a margin ran out"
+		}
 	case *events.PlanStarted:
 		return fmt.Sprintf("plan %d", e.Seq)
 	}

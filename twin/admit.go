@@ -47,7 +47,9 @@ func makeRoom(s *state.State, d *state.Demand, w *rmsa.Wish) (best state.Placeme
 			break
 		}
 		if first, moves, ok := roomMakers[s.Policy.Defrag].makeRoom(s, d, p.Route, p.Slot.Width, allowed); ok {
-			p.Slot.First = first
+			if p.Slot.First = first; s.Policy.CountsNeighbours() && s.CheckMoves(moves, d, p) != nil {
+				continue
+			}
 			best, fewest, reason, allowed = p, moves, "", len(moves)-1
 		}
 	}

@@ -25,6 +25,12 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 		outcome, err = decideLink(s, c, false)
 	case *events.RepairLink:
 		outcome, err = decideLink(s, (*events.FailLink)(c), true)
+	case *events.DegradeLink:
+		outcome, err = decideQuality(s, c)
+	case *events.MendLink:
+		outcome, err = decideQuality(s, (*events.DegradeLink)(c))
+	case *events.SetEquipment:
+		outcome, err = decideEquipment(s, c)
 	case *events.ImportTopology:
 		outcome, err = decideTopology(s, c.Network)
 	case *events.SetPolicy:

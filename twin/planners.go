@@ -5,6 +5,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin/planners/compact"
+	"flextwin/twin/planners/margin"
 	"flextwin/twin/planners/reoptimize"
 	"flextwin/twin/planners/restore"
 	"flextwin/twin/state"
@@ -26,10 +27,17 @@ var planners = []planner{
 	{restore.Name, restore.Wakes, restore.Plan, func(p *state.Policy) state.Autonomy { return p.RestorationMode }},
 	{reoptimize.Name, reoptimize.Wakes, reoptimize.Plan, func(p *state.Policy) state.Autonomy { return p.AfterRepairMode }},
 	{compaction, nil, planCompaction, func(p *state.Policy) state.Autonomy { return p.CompactMode }},
+	{margin.Name, nil, margin.Plan, func(p *state.Policy) state.Autonomy { return p.MarginMode }},
 }
 
 func planCompaction(s *state.State) ([]events.Step, []events.Unserved) {
-	return s.Steps(compact.Plan(s, s.Policy.Compaction.Moves), ""), nil
+	steps, dropped := withoutHarm(s, s.Steps(compact.Plan(s, s.Policy.Compaction.Moves), ""))
+	if len(dropped) > 0 { // what is left may no longer be worth it
+		if d, err := tryPlan(s, s.Time, 0, &events.PlanStarted{}, steps); err != nil || rounded(d.trial.Fragmentation()) >= rounded(s.Fragmentation()) {
+			return nil, nil
+		}
+	}
+	return steps, nil
 }
 
 // builtIn returns the planner that has a name, or nil.
@@ -58,6 +66,12 @@ func Plan(s *state.State, name string, trigger int64) (*events.SubmitPlan, error
 		return nil, events.Invalidf("unknown planner %q (there are %s)%s", name, strings.Join(Planners(), ", "), events.Suggest(name, Planners()))
 	}
 	steps, unserved := p.plan(s)
+	steps, dropped := withoutHarm(s, steps)
+	for _, id := range dropped {
+		if name == restore.Name {
+			unserved = append(unserved, events.Unserved{Service: id, Reason: events.ReasonReach})
+		}
+	}
 	return &events.SubmitPlan{Planner: name, Trigger: trigger, Seq: s.Seq, Steps: steps, Unserved: unserved}, nil
 }
 

@@ -85,7 +85,7 @@ func (w *world) checkPlanning(e events.Event, before, after *state.View) {
 		}
 		for i, svc := range after.Services {
 			w.seen[svc.Status]++
-			ownDoing := svc.ID == w.plan.For || w.plan.Planner == "outside" || w.plan.Proposal != 0
+			ownDoing := svc.ID == w.plan.For || w.plan.Planner == "outside" || w.plan.Planner == "margin" || w.plan.Proposal != 0
 			if was := before.Services[i].ServedGbps; svc.ServedGbps < was && !ownDoing {
 				w.t.Fatalf("%s takes %s from %v to %v Gb/s", w.plan.Planner, svc.ID, was, svc.ServedGbps)
 			}

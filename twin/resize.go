@@ -1,6 +1,7 @@
 package twin
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -37,7 +38,9 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 		steps = append([]events.Step{terms}, steps...)
 	}
 	d, err := tryPlan(s, at, 0, &events.PlanStarted{Planner: elastic, For: c.ID, Seen: s.Seq}, steps)
-	if err != nil {
+	if noise, found := errors.AsType[*state.ReachError](err); found {
+		return single(s, at, &events.ResizeRefused{ResizeService: *c, Reason: events.ReasonReach, Detail: noise.Error()}), nil
+	} else if err != nil {
 		return nil, fault(err)
 	}
 	return d.events, nil

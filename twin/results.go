@@ -48,6 +48,9 @@ func Result(decided []events.Event, s *state.State) any {
 		return link(&data.LinkChange)
 	case *events.LinkRepaired:
 		return link(&data.LinkChange)
+	case *events.LinkDegraded, *events.LinkMended:
+		change := events.Quality(data)
+		return &events.QualityResult{Ack: ack, LinkRef: change.LinkRef, Degradation: change.Degradation, Margins: change.Margins, OutOfReach: []string{}}
 	case *events.PolicySet:
 		return &events.PolicyResult{Ack: ack, Policy: s.Policy.Settings()}
 	case *events.ClockAdvanced:
@@ -71,6 +74,8 @@ func Aftermath(command events.Command, serviceID string, s *state.State) map[str
 			"down":     state.IDs(s.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() })),
 			"squeezed": state.IDs(s.ServicesWhere((*state.Service).IsSqueezed)),
 		}
+	case *events.DegradeLink, *events.MendLink:
+		return map[string]any{"out_of_reach": state.IDs(s.OutOfReach())}
 	case *events.AddService, *events.ResizeService:
 		if svc := s.Service(serviceID); svc != nil {
 			return map[string]any{"service_status": svc.Status()}

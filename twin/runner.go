@@ -60,21 +60,22 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 	if err != nil {
 		return nil, err
 	}
-	triggered, err := r.watch(Outcome(decided))
+	triggered, err := r.watch(Outcome(decided), marginTrigger(r.State, decided), triggerAfter(r.State, Outcome(decided).Data))
 	if err != nil {
 		return nil, err
 	}
 	return append(decided, triggered...), r.react()
 }
 
-// watch records the trigger that an event gives rise to, if there is one.
-func (r *Runner) watch(cause events.Event) ([]events.Event, error) {
-	trigger := triggerAfter(r.State, cause.Data)
-	if trigger == nil {
-		return nil, nil
+// watch records the triggers that an event gives rise to. Any of them may be nil.
+func (r *Runner) watch(cause events.Event, triggers ...*events.PlannerTriggered) (recorded []events.Event, err error) {
+	for _, trigger := range triggers {
+		if trigger != nil && err == nil {
+			e := events.Event{Seq: r.State.Seq + 1, Time: r.State.Time, Actor: policyActor, Cause: cause.Seq, Data: trigger}
+			recorded, err = append(recorded, e), r.apply(e)
+		}
 	}
-	e := events.Event{Seq: r.State.Seq + 1, Time: r.State.Time, Actor: policyActor, Cause: cause.Seq, Data: trigger}
-	return []events.Event{e}, r.apply(e)
+	return recorded, err
 }
 
 // CatchUp answers the triggers that are pending, ends the services whose time is up by then, and
@@ -100,7 +101,7 @@ func (r *Runner) doNext() error {
 	if err := r.Record(Later(svc.End, s.Time), clockActor, ended); err != nil {
 		return err
 	}
-	_, err := r.watch(events.Event{Seq: s.Seq, Data: ended})
+	_, err := r.watch(events.Event{Seq: s.Seq, Data: ended}, triggerAfter(s, ended))
 	return err
 }
 

@@ -71,6 +71,9 @@ func play(scenario string) string {
 				if svc := s.Service(lp.Service); svc.IsSqueezed() {
 					more += fmt.Sprintf(", squeezed to %v of %v Gb/s in %s", svc.ServedGbps(), svc.Gbps, lp.Mode)
 				}
+				if s.Policy.Reach == state.ByGSNR && lp.MarginDB != nil {
+					more += fmt.Sprintf(", %s with a margin of %v dB", lp.Mode, *lp.MarginDB)
+				}
 				say("%s is %s on %s, %s%s", lp.ID, lp.Status, strings.Join(lp.LinkIDs, " "), events.SlotText(lp.FirstSlice, lp.Slices), more)
 			}
 			continue

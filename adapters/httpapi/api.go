@@ -75,6 +75,7 @@ func newAPI(c Config) *api {
 	a.accessRoutes()
 	a.commandRoutes()
 	a.planRoutes()
+	a.opticsRoutes()
 	a.fileRoutes()
 	a.restconfRoutes()
 	a.branchRoutes()

@@ -9,7 +9,7 @@ import (
 )
 
 func (a *app) linkCommand() *cobra.Command {
-	return group("link", "Cut and repair links", &cobra.Command{
+	return group("link", "Cut, repair, degrade and mend links", a.degradeCommand(), a.mendCommand(), &cobra.Command{
 		Use:     "fail (A B | ID)",
 		Short:   "Cut a link, and wait for its services to be restored",
 		Example: `  flextwin link fail Boulder Houston --branch trial`,

@@ -20,21 +20,33 @@ const equipmentUsage = "an equipment `file`, ours or GNPy's (default: the networ
 func (a *app) qotCommand() *cobra.Command {
 	var options formats.NetworkOptions
 	var equipment string
-	var via []string
+	var passing string
 	var elements bool
 	cmd := &cobra.Command{
-		Use:   "qot FILE|NAME FROM TO",
-		Short: "Estimate a path's OSNR and GSNR under full load",
+		Use:   "qot [FILE|NAME] FROM TO",
+		Short: "Estimate a path's OSNR and GSNR under full load; with no network named, on the branch",
 		Example: `  flextwin qot deutsche-telekom Hamburg Munich --elements
   flextwin qot CORONET_CONUS_Topology.json Boston Miami --equipment eqpt_config.json`,
-		Args: cobra.ExactArgs(3),
+		Args: cobra.RangeArgs(2, 3),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := aboveZero(cmd, "route-factor", "default-km"); err != nil {
 				return err
 			}
+			if len(args) == 2 {
+				return a.askPath(cmd, args[0], args[1], elements)
+			}
+			if cmd.Flags().Changed("at") {
+				return events.Invalidf("--at is for a branch, and %s is a file or a built-in network", args[0])
+			}
 			file, err := formats.LoadOptical(args[0], equipment, options)
 			if err != nil {
 				return err
+			}
+			var via []string
+			if passing != "" {
+				if via, err = events.SplitList(passing); err != nil {
+					return err
+				}
 			}
 			g := topology.New(file.Network)
 			route, err := qot.FindPath(g, file.NodeName(args[1]), file.NodeName(args[2]), via)
@@ -48,14 +60,29 @@ func (a *app) qotCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&equipment, "equipment", "", equipmentUsage)
-	flags.StringSliceVar(&via, "route", nil, "the `nodes` to pass, from end to end (default: the shortest route)")
+	flags.StringVar(&passing, "route", "", "the `nodes` to pass, from end to end (default: the shortest route)")
 	flags.BoolVar(&elements, "elements", false, "also list every span and amplifier")
+	atFlag(cmd)
 	networkFlags(flags, &options)
 	_ = flags.MarkHidden("demand-scale") // it was just defined
 	return cmd
 }
 
-func (a *app) showPath(r *qot.Report, elements bool) error {
+func (a *app) askPath(cmd *cobra.Command, from, to string, elements bool) error {
+	query := givenFlags(cmd)
+	if query.Has("equipment") {
+		return events.Invalidf("--equipment needs a network file before FROM and TO; a branch gets its own by `flextwin topology equipment`")
+	}
+	query.Set("from", from)
+	query.Set("to", to)
+	var r qot.PathReport
+	if err := a.client.Get(cmd.Context(), "qot", query, &r); err != nil {
+		return err
+	}
+	return a.showPath(&r, elements)
+}
+
+func (a *app) showPath(r *qot.PathReport, elements bool) error {
 	a.warn(r.Warnings)
 	return a.show(r, func() {
 		a.say("%s: %s km, %s, %s.", strings.Join(r.Route, " – "), decimal(r.KM), events.Count(r.Spans, "span"), events.Count(r.Amplifiers, "amplifier"))

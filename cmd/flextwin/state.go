@@ -75,6 +75,7 @@ func (a *app) printState(v *state.View) {
 		})
 	}
 	services.Render()
+	a.printSignals(v)
 	for _, p := range v.Proposals {
 		a.say("Plan %d of %s waits for approval, with %s.", p.ID, p.Planner, events.Count(len(p.Steps), "step"))
 	}

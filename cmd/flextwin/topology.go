@@ -19,7 +19,7 @@ import (
 
 func (a *app) topologyCommand() *cobra.Command {
 	cmd := group("topology", "Import, change and export the network and what it carries",
-		a.topologyImport(), a.topologyInspect(), a.topologyExport(), a.topologyDemands(), a.topologyInventory(), a.offLimitsCommand(),
+		a.topologyImport(), a.topologyInspect(), a.equipmentCommand(), a.topologyExport(), a.topologyDemands(), a.topologyInventory(), a.offLimitsCommand(),
 		a.addLink(), a.removeLink(), a.addNode(), a.removeNode())
 	cmd.Long = cmd.Short + ".\n\nThe built-in networks are " + strings.Join(formats.BuiltinNames(), ", ") + "."
 	return cmd

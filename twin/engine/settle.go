@@ -33,7 +33,7 @@ type waiter struct {
 func (w *writer) answer(j *job, reply []byte) {
 	held := &waiter{job: j, encoded: reply, deadline: w.Wall()}
 	switch j.command.(type) {
-	case *events.FailLink, *events.RepairLink:
+	case *events.FailLink, *events.RepairLink, *events.DegradeLink, *events.MendLink:
 		// Even without a wait, their replies tell of the aftermath.
 	default:
 		if !j.wait {

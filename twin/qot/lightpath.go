@@ -76,8 +76,15 @@ func (m *Model) FullLoadSNR(r *topology.Route, oneWay bool) float64 {
 	return m.snr(r, oneWay, func(f spectrum.Fibre) float64 { return m.line(f).fullLoad })
 }
 
-// LitSNR is FullLoadSNR for a slot that held has taken, among only the other slices that it has.
-func (m *Model) LitSNR(r *topology.Route, oneWay bool, slot spectrum.Slot, held *spectrum.Map) float64 {
+// Light is a slot on some fibres.
+type Light struct {
+	Fibres []spectrum.Fibre
+	Slot   spectrum.Slot
+}
+
+// LitSNR is FullLoadSNR for one slot, where only what held has taken is lit, and some more light.
+// The slot is part of one of the two. held may be nil.
+func (m *Model) LitSNR(r *topology.Route, oneWay bool, slot spectrum.Slot, held *spectrum.Map, more Light) float64 {
 	centre, width := (m.edgeHz(slot.First)+m.edgeHz(slot.End()))/2, m.edgeHz(slot.End())-m.edgeHz(slot.First)
 	return m.snr(r, oneWay, func(f spectrum.Fibre) float64 {
 		l := m.line(f)
@@ -87,10 +94,16 @@ func (m *Model) LitSNR(r *topology.Route, oneWay bool, slot spectrum.Slot, held 
 			across := func(s spectrum.Slot) float64 {
 				return g.cross(width, m.edgeHz(s.First)-centre, m.edgeHz(s.End())-centre)
 			}
-			// The whole grid less its gaps counts the slot as a neighbour, so twice.
-			terms := across(spectrum.Slot{Width: m.graph.Slices(topology.LinkOf(f))}) - g.self(width)
-			for gap := range held.Gaps(f) {
-				terms -= across(gap)
+			// The slot is about to be counted among its neighbours, which weigh twice as much.
+			terms := -g.self(width)
+			if slices.Contains(more.Fibres, f) {
+				terms += across(more.Slot)
+			}
+			if held != nil {
+				terms += across(spectrum.Slot{Width: m.graph.Slices(topology.LinkOf(f))})
+				for gap := range held.Gaps(f) {
+					terms -= across(gap)
+				}
 			}
 			gamma := g.gamma(centre)
 			noise += gamma * gamma * g.strength * terms
@@ -116,10 +129,13 @@ func InTenthNM(snrDB float64, grid events.Grid, slices int) float64 {
 	return snrDB + decibels(float64(slices)*grid.SliceGHz*1e9/noiseHz)
 }
 
-// Threshold returns the SNR in dB that a mode needs. One that states none is taken as QAM on two
+// Thresholds returns the SNR in dB that each of the graph's modes needs.
+func (m *Model) Thresholds() []float64 { return m.thresholds }
+
+// threshold is the SNR that a mode needs. One that states none is taken as QAM on two
 // polarizations, with a soft-decision code that corrects a bit error ratio of 2%: the error ratio
 // of square Gray-coded QAM (Proakis and Salehi 2008, section 4.3) is solved for the SNR.
-func Threshold(m events.Mode) float64 {
+func threshold(m events.Mode) float64 {
 	const correctable = 0.02
 	if m.MinSNRDB != nil {
 		return *m.MinSNRDB

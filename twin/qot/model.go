@@ -29,8 +29,9 @@ type Model struct {
 // plant is what a model keeps when a part degrades.
 type plant struct {
 	*catalogue
-	graph *topology.Graph
-	comb  comb
+	graph      *topology.Graph
+	comb       comb
+	thresholds []float64 // by mode
 	// terminalNoise is, by node, what adding or dropping there adds, over the signal, in 0.1 nm.
 	terminalNoise    []float64
 	transmitterNoise float64
@@ -51,6 +52,9 @@ func New(g *topology.Graph) *Model {
 	p := &plant{catalogue: newCatalogue(g.Equipment, g.Grid), graph: g, terminalNoise: make([]float64, len(g.Nodes))}
 	p.comb.fill(p.load)
 	p.transmitterNoise = linear(-p.load.TransmitterOSNRDB)
+	for _, mode := range g.Modes {
+		p.thresholds = append(p.thresholds, threshold(mode))
+	}
 	for i, n := range g.Nodes {
 		if r, _ := p.roadm(n.Roadm); !r.None {
 			p.terminalNoise[i] = linear(-r.AddDropOSNRDB) / 2
@@ -58,22 +62,6 @@ func New(g *topology.Graph) *Model {
 	}
 	return &Model{plant: p, lines: make([]atomic.Pointer[line], 2*len(g.Links))}
 }
-
-// Degraded returns the model in which a link has these degradations, and no others.
-func (m *Model) Degraded(l topology.Link, all []events.Degradation) *Model {
-	next := &Model{m.plant, map[topology.Link][]events.Degradation{}, make([]atomic.Pointer[line], len(m.lines))}
-	maps.Copy(next.degraded, m.degraded)
-	next.degraded[l] = all
-	for f := range m.lines {
-		if topology.LinkOf(spectrum.Fibre(f)) != l {
-			next.lines[f].Store(m.lines[f].Load())
-		}
-	}
-	return next
-}
-
-// Degradations returns those of a link, which must not be changed.
-func (m *Model) Degradations(l topology.Link) []events.Degradation { return m.degraded[l] }
 
 func (m *Model) line(f spectrum.Fibre) *line {
 	if l := m.lines[f].Load(); l != nil {
@@ -111,35 +99,6 @@ func (m *Model) build(f spectrum.Fibre) *line {
 	l.fullLoad = m.worstNoise(l, f)
 	l.comb = sync.OnceValue(func() []channelNoise { return m.combNoise(l) })
 	return l
-}
-
-// degrade makes parts worse. A span's new loss lies at its far end, where it takes nothing from
-// the nonlinear noise, and the next amplifier makes it up at an unchanged noise figure.
-func degrade(stages []Stage, all []events.Degradation, backwards bool) {
-	for _, d := range all {
-		parts := indexes(stages, d.Part)
-		if len(parts) == 0 {
-			continue
-		}
-		if backwards {
-			slices.Reverse(parts)
-		}
-		at := parts[min(d.Number, len(parts))-1]
-		if d.Part == events.Amplifier {
-			if stages[at].noiseFigure *= linear(d.DB); stages[at].noiseFigure > 0 {
-				stages[at].NFDB += d.DB
-			}
-			continue
-		}
-		stages[at].LossDB += d.DB
-		for ; at < len(stages) && stages[at].Kind != events.Amplifier; at++ {
-			stages[at].OutDBm -= d.DB
-		}
-		if at < len(stages) {
-			stages[at].inDBm -= d.DB
-			stages[at].GainDB += d.DB
-		}
-	}
 }
 
 func indexes(stages []Stage, kind string) (found []int) {

@@ -111,9 +111,7 @@ func TestUnknownTypesAreNamed(t *testing.T) {
 }
 
 func litAlone(m *Model, r *topology.Route, slot spectrum.Slot) float64 {
-	held := m.graph.EmptySpectrum()
-	held.Take(r.Fibres(false), slot)
-	return m.LitSNR(r, false, slot, held)
+	return m.LitSNR(r, false, slot, nil, Light{r.Fibres(false), slot})
 }
 
 func TestEachBandHasItsOwnAmplifiers(t *testing.T) {
@@ -129,13 +127,13 @@ func TestEachNeighbourCostsAndFullLoadIsTheBound(t *testing.T) {
 	m, route := oneLink(t, quiet(2), 900)
 	slot, held := spectrum.Slot{First: 188, Width: 4}, m.graph.EmptySpectrum()
 	held.Take(route.Fibres(false), slot)
-	last := m.LitSNR(route, false, slot, held)
+	last := m.LitSNR(route, false, slot, held, Light{})
 	for _, i := range rand.New(rand.NewPCG(1, 2)).Perm(96) {
 		if 4*i == slot.First {
 			continue
 		}
 		held.Take(route.Fibres(false), spectrum.Slot{First: 4 * i, Width: 4})
-		snr := m.LitSNR(route, false, slot, held)
+		snr := m.LitSNR(route, false, slot, held, Light{})
 		if snr >= last || snr <= m.FullLoadSNR(route, false) {
 			t.Fatalf("with channel %d the SNR went from %v to %v; at full load it is %v", i, last, snr, m.FullLoadSNR(route, false))
 		}
@@ -156,9 +154,9 @@ func TestDegradationAddsToOneAmplifiersNoise(t *testing.T) {
 	m, route := oneLink(t, quiet(0), 180)
 	before := m.Estimate(route).OSNRDB
 	for _, d := range []events.Degradation{{Part: events.Fibre, Number: 1, DB: decibels(3)}, {Part: events.Amplifier, Number: 2, DB: decibels(3)}} {
-		worse := m.Degraded(0, []events.Degradation{d})
+		worse := m.After(0, d)
 		near(t, "the OSNR with one of two amplifiers three times as noisy", worse.Estimate(route).OSNRDB, before-decibels(2), 0.01)
-		near(t, "the OSNR once mended", worse.Degraded(0, nil).Estimate(route).OSNRDB, before, 0)
+		near(t, "the OSNR once mended", worse.After(0, events.Degradation{}).Estimate(route).OSNRDB, before, 0)
 		if there, back := worse.Stages(0), worse.Stages(1); d.Part == events.Fibre && (there[1].LossDB != back[3].LossDB || there[1].LossDB < 22) {
 			t.Errorf("the span loses %v dB one way and %v dB back", there[1].LossDB, back[3].LossDB)
 		}
@@ -168,9 +166,9 @@ func TestDegradationAddsToOneAmplifiersNoise(t *testing.T) {
 
 func TestThresholdsAreThoseOfQAM(t *testing.T) {
 	for efficiency, want := range map[float64]float64{2: 3.24, 4: 6.25, 8: 12.71, 12: 18.43} {
-		near(t, "the threshold", Threshold(events.Mode{Efficiency: efficiency}), want, 0.02)
+		near(t, "the threshold", threshold(events.Mode{Efficiency: efficiency}), want, 0.02)
 	}
-	near(t, "a stated threshold", Threshold(events.Mode{Efficiency: 8, MinSNRDB: new(0.0)}), 0, 0)
+	near(t, "a stated threshold", threshold(events.Mode{Efficiency: 8, MinSNRDB: new(0.0)}), 0, 0)
 }
 
 func TestAbsurdLinesGiveFiniteFigures(t *testing.T) {

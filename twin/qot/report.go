@@ -8,8 +8,8 @@ import (
 	"flextwin/twin/topology"
 )
 
-// Report is a path's quality as users see it.
-type Report struct {
+// PathReport is a path's quality as users see it.
+type PathReport struct {
 	Route []string `json:"route"`
 	KM    float64  `json:"km"`
 	Estimate
@@ -38,12 +38,12 @@ type LinkReport struct {
 func Round(dB float64) float64 { return math.Round(dB*100)/100 + 0 }
 
 // Report describes a route.
-func (m *Model) Report(route *topology.Route) *Report {
+func (m *Model) Report(route *topology.Route) *PathReport {
 	g, e := m.graph, m.Estimate(route)
 	e.OSNRDB, e.GSNRDB, e.WorstGSNRDB = Round(e.OSNRDB), Round(e.GSNRDB), Round(e.WorstGSNRDB)
-	r := &Report{Route: g.NodeNames(route), KM: route.KM(), Estimate: e, Warnings: append([]string{}, m.Warnings()...)}
-	for _, mode := range g.Modes {
-		r.Modes = append(r.Modes, ModeReport{mode.Name, Round(Threshold(mode)), Round(m.FullLoadSNR(route, true) - Threshold(mode))})
+	r := &PathReport{Route: g.NodeNames(route), KM: route.KM(), Estimate: e, Warnings: append([]string{}, m.Warnings()...)}
+	for i, mode := range g.Modes {
+		r.Modes = append(r.Modes, ModeReport{mode.Name, Round(m.thresholds[i]), Round(m.FullLoadSNR(route, true) - m.thresholds[i])})
 	}
 	for i, f := range route.Forward() {
 		link := LinkReport{From: r.Route[i], To: r.Route[i+1]}

@@ -61,6 +61,8 @@ func (s *State) fold(e events.Event) error {
 		return s.changeLink(e.Seq, &data.LinkChange, false)
 	case *events.LinkRepaired:
 		return s.changeLink(e.Seq, &data.LinkChange, true)
+	case *events.LinkDegraded, *events.LinkMended:
+		return s.changeQuality(e.Seq, events.Quality(data))
 	case *events.PlanStarted:
 		s.answer(Trigger{e.Cause, data.Planner})
 		return s.closeProposal(data.Proposal)
@@ -110,15 +112,16 @@ func (s *State) addService(r *events.Request, end time.Time, lightpaths []events
 	svc := s.enrol(&d)
 	s.setTerms(svc, r, end)
 	for i := range lightpaths {
-		if err := s.addLightpath(svc, &lightpaths[i], mustLight); err != nil {
+		if err := s.addLightpath(svc, &lightpaths[i], mustLight, nil); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// addLightpath holds a lightpath to the rules. Unless it must light, it may lie dark across a cut.
-func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bool) error {
+// addLightpath holds a lightpath to the rules. Unless it must light, it may lie dark across a cut,
+// and its reach is left to the caller. was is where it lay until now, if anywhere.
+func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bool, was *Lightpath) error {
 	number, err := lightpathNumber(svc.ID, named.ID)
 	if err != nil {
 		return err
@@ -137,7 +140,16 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 	if dead && mustLight {
 		return fmt.Errorf("lightpath %s: link %s is down", named.ID, s.Graph.Links[link].ID)
 	}
-	s.light(svc, Lightpath{p, !dead, number, s.Carried(&svc.Demand, p)})
+	retuned := was != nil && was.Mode == p.Mode && slices.Equal(was.Route.Forward(), p.Route.Forward())
+	if retuned {
+		err = s.checkRetune(&svc.Demand, p, !was.excused)
+	} else if mustLight {
+		err = s.CheckLight(&svc.Demand, p)
+	}
+	if err != nil {
+		return fmt.Errorf("lightpath %s: %w", named.ID, err)
+	}
+	s.light(svc, Lightpath{p, !dead, retuned && was.excused, number, s.Carried(&svc.Demand, p)})
 	slices.SortFunc(svc.Lightpaths, func(a, b Lightpath) int { return a.number - b.number })
 	return nil
 }
@@ -148,17 +160,20 @@ func (s *State) replaceLightpath(service string, old, next *events.Lightpath) er
 	if err != nil {
 		return err
 	}
+	var was *Lightpath
 	if old != nil {
 		i, err := svc.FindLightpath(old.ID)
 		if err != nil {
 			return err
 		}
+		was = new(svc.Lightpaths[i])
+		was.excused = was.excused && !s.InReach(&svc.Demand, was.Placement)
 		s.unlight(svc, i)
 	}
 	if next == nil {
 		return nil
 	}
-	return s.addLightpath(svc, next, true)
+	return s.addLightpath(svc, next, true, was)
 }
 
 // resize changes a service's terms. Its lightpaths stay, and carry what they can of the new rate.

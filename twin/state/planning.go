@@ -51,7 +51,7 @@ type Pace struct {
 }
 
 func (p *Pace) note(e events.Event) {
-	if _, triggered := e.Data.(*events.PlannerTriggered); triggered {
+	if t, triggered := e.Data.(*events.PlannerTriggered); triggered && t.Services == nil { // those with services are not compaction's
 		*p = Pace{Triggered: e.Time}
 	} else if _, opens := e.Data.(*events.PlanStarted); p.Changed.IsZero() && !opens && events.IsWork(e.Data) {
 		p.Changed = e.Time

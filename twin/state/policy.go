@@ -22,12 +22,17 @@ type Policy struct {
 	// MaxMoves bounds the lightpaths that are moved for one request.
 	MaxMoves int
 
+	Reach Reach
+	// Load and MarginDB count only where reach goes by GSNR.
+	Load     Load
+	MarginDB float64
+
 	Restoration, AfterRepair Switch
 	// Orders is how many orders of the services those two planners try.
 	Orders     int
 	Compaction Compaction
 	// OutsideMode is the mode of every planner that is not built in.
-	RestorationMode, AfterRepairMode, CompactMode, OutsideMode Autonomy
+	RestorationMode, AfterRepairMode, CompactMode, MarginMode, OutsideMode Autonomy
 }
 
 // Compaction says when the whole network is defragmented. A trigger that is zero is off.
@@ -64,6 +69,26 @@ const (
 	Shift
 )
 
+// Reach says what limits a mode.
+type Reach uint8
+
+// The kinds of reach.
+const (
+	ByKM Reach = iota
+	ByGSNR
+)
+
+var reachWords = []string{"km", "gsnr"}
+
+// Load says which channels a lightpath's nonlinear noise is taken to come from.
+type Load uint8
+
+// The loads.
+const (
+	FullLoad Load = iota
+	LitLoad
+)
+
 // Switch is a policy value that is on or off.
 type Switch uint8
 
@@ -75,7 +100,7 @@ const (
 
 // DefaultPolicy is a branch's policy until it is set.
 func DefaultPolicy() Policy {
-	return Policy{K: 3, MaxMoves: 10, Restoration: On, AfterRepair: On, Orders: 8, Compaction: Compaction{Moves: 50, Cooldown: 15 * time.Minute}}
+	return Policy{K: 3, MaxMoves: 10, MarginDB: 2, Restoration: On, AfterRepair: On, Orders: 8, Compaction: Compaction{Moves: 50, Cooldown: 15 * time.Minute}}
 }
 
 // keys ties each policy key to its field. A choice lists its words in the order of their constants.
@@ -90,6 +115,10 @@ func (p *Policy) keys() map[string]key {
 		"after_repair": choice(&p.AfterRepair, "off", "on"),
 		"orders":       number(&p.Orders, 1, 1000),
 
+		"reach":       choice(&p.Reach, reachWords...),
+		"gsnr_load":   choice(&p.Load, "full", "lit"),
+		"gsnr_margin": decibels(&p.MarginDB),
+
 		"compact_moves":         number(&p.Compaction.Moves, 1, 100_000),
 		"compact_after_refusal": choice(&p.Compaction.AfterRefusal, "off", "on"),
 		"compact_fragmentation": threshold(&p.Compaction.Fragmentation),
@@ -100,6 +129,7 @@ func (p *Policy) keys() map[string]key {
 		"restoration_mode":  choice(&p.RestorationMode, "auto", "propose"),
 		"after_repair_mode": choice(&p.AfterRepairMode, "auto", "propose"),
 		"compact_mode":      choice(&p.CompactMode, "auto", "propose"),
+		"margin_mode":       choice(&p.MarginMode, "auto", "propose"),
 		"outside_mode":      choice(&p.OutsideMode, "auto", "propose"),
 	}
 }
@@ -142,6 +172,14 @@ func number(field *int, low, high int) key {
 		n, err := strconv.Atoi(text)
 		*field = n
 		return err == nil && n >= low && n <= high
+	}}
+}
+
+func decibels(field *float64) key {
+	return key{strconv.FormatFloat(*field, 'f', -1, 64), "a number of dB from 0 to 20", func(text string) bool {
+		dB, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(text, "dB")), 64)
+		*field = dB
+		return err == nil && dB >= 0 && dB <= 20
 	}}
 }
 

@@ -12,7 +12,7 @@ import (
 )
 
 // checkPlacement holds a placement to the rules that do not depend on other lightpaths: it
-// joins the demand's ends, lies in the grid, is wide enough for a rate, and is within reach.
+// joins the demand's ends, lies in the grid, and is wide enough for a rate.
 func (s *State) checkPlacement(d *Demand, p Placement, gbps float64) error {
 	g, forward := s.Graph, p.Route.Forward()
 	at := d.From
@@ -34,11 +34,7 @@ func (s *State) checkPlacement(d *Demand, p Placement, gbps float64) error {
 		return errors.New("a service in Gb/s needs a mode, and one in slices has none")
 	}
 	if p.Mode != NoMode {
-		mode := g.Modes[p.Mode]
-		if !g.Reaches(p.Mode, p.Route) {
-			return fmt.Errorf("%s reaches %.10g km, and the route is %.10g km long", mode.Name, mode.ReachKM, p.Route.KM())
-		}
-		needed = g.Grid.Width(gbps, mode)
+		needed = g.Grid.Width(gbps, g.Modes[p.Mode])
 	}
 	if gbps < 0 {
 		return fmt.Errorf("it cannot carry %v Gb/s", gbps)
@@ -127,5 +123,5 @@ func (s *State) Check() error {
 	if !fresh.Equal(s.Spectrum) {
 		return errors.New("the spectrum in use is not that of the lightpaths")
 	}
-	return nil
+	return s.checkAllReach()
 }

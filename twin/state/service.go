@@ -35,8 +35,10 @@ type Lightpath struct {
 	Placement
 	Lit bool
 
-	number int     // within its service, from 1
-	gbps   float64 // what Carried returns for it
+	// excused is set where a degradation or a change of policy has left it out of reach.
+	excused bool
+	number  int     // within its service, from 1
+	gbps    float64 // what Carried returns for it
 }
 
 // Service is a request that was accepted and has not ended. A pointer to one is valid until
@@ -156,7 +158,7 @@ func IDs(services []*Service) []string {
 // and wide enough.
 func (s *State) Establish(d *Demand, p Placement) *Service {
 	svc := s.enrol(d)
-	s.light(svc, Lightpath{p, true, 1, d.Gbps})
+	s.light(svc, Lightpath{p, true, false, 1, d.Gbps})
 	return svc
 }
 

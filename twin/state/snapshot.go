@@ -22,6 +22,9 @@ type Snapshot struct {
 	Devices   Devices    `json:"devices"`
 	Proposals []Proposal `json:"proposals,omitempty"`
 	Pace      Pace       `json:"pace,omitzero"`
+	// Degraded goes by link id, and Excused has the ids of the lightpaths that may be out of reach.
+	Degraded map[string][]events.Degradation `json:"degraded,omitempty"`
+	Excused  map[string]bool                 `json:"excused,omitempty"`
 }
 
 // Held is a service with its lightpaths.
@@ -36,6 +39,7 @@ func (s *State) Snapshot() *Snapshot {
 	snap := &Snapshot{
 		Seq: s.Seq, Time: s.Time, Network: s.Graph.Network, Policy: s.Policy.Settings(), Pending: slices.Clone(s.pending),
 		Devices: s.Devices, Proposals: slices.Clone(s.proposals), Pace: s.Pace,
+		Degraded: s.Optics.Degraded(), Excused: map[string]bool{},
 	}
 	for l, down := range s.down {
 		if down {
@@ -44,6 +48,11 @@ func (s *State) Snapshot() *Snapshot {
 	}
 	for _, svc := range s.Services() {
 		snap.Services = append(snap.Services, Held{s.Request(svc), svc.End, s.Lightpaths(svc)})
+		for i, lp := range svc.Lightpaths {
+			if lp.excused {
+				snap.Excused[svc.LightpathID(i)] = true
+			}
+		}
 	}
 	return snap
 }
@@ -57,6 +66,7 @@ func Restore(snap *Snapshot) (*State, error) {
 	s := empty(topology.New(snap.Network), policy)
 	s.Seq, s.Time, s.pending, s.Devices = snap.Seq, snap.Time, slices.Clone(snap.Pending), snap.Devices
 	s.proposals, s.Pace = slices.Clone(snap.Proposals), snap.Pace
+	s.Optics = s.Optics.With(snap.Degraded)
 	for _, id := range snap.DownLinks {
 		if l, exists := s.Graph.LinkByID(id); exists {
 			s.setLink(l, false)
@@ -67,6 +77,13 @@ func Restore(snap *Snapshot) (*State, error) {
 		if err := s.addService(&held.Request, held.End, held.Lightpaths, false); err != nil {
 			return nil, fmt.Errorf("service %q: %w", held.ID, err)
 		}
+		svc := s.byID[held.ID]
+		for lp := 0; len(snap.Excused) > 0 && lp < len(svc.Lightpaths); lp++ {
+			svc.Lightpaths[lp].excused = snap.Excused[svc.LightpathID(lp)]
+		}
+	}
+	if err := s.checkAllReach(); err != nil {
+		return nil, err
 	}
 	return s, nil
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/twin/qot"
 	"flextwin/twin/spectrum"
 	"flextwin/twin/topology"
 )
@@ -19,6 +20,7 @@ type State struct {
 	Seq      int64
 	Time     time.Time
 	Graph    *topology.Graph
+	Optics   *qot.Model
 	Policy   Policy
 	Spectrum *spectrum.Map
 	Devices  Devices
@@ -40,6 +42,8 @@ type State struct {
 
 	pending   []Trigger
 	proposals []Proposal
+
+	trial trial
 }
 
 // Devices says how far the hardware has followed the events. It means something only on main.
@@ -61,7 +65,7 @@ func New() *State { return empty(topology.New(events.Network{}), DefaultPolicy()
 
 func empty(g *topology.Graph, p Policy) *State {
 	return &State{
-		Graph: g, Policy: p, Spectrum: g.EmptySpectrum(), router: topology.NewRouter(g, p.K, p.Order),
+		Graph: g, Optics: qot.New(g), Policy: p, Spectrum: g.EmptySpectrum(), router: topology.NewRouter(g, p.K, p.Order),
 		down: make([]bool, len(g.Links)), byID: map[string]*Service{}, transponders: installed(g),
 	}
 }
@@ -70,7 +74,7 @@ func empty(g *topology.Graph, p Policy) *State {
 func (s *State) Clone() *State {
 	c := s.Scratch()
 	c.down, c.pending, c.spare, c.detours = slices.Clone(s.down), slices.Clone(s.pending), nil, nil
-	c.proposals = slices.Clone(s.proposals)
+	c.proposals, c.trial = slices.Clone(s.proposals), trial{}
 	c.services = make([]*Service, len(s.services))
 	c.byID = make(map[string]*Service, len(s.services))
 	c.endings = make(endings, len(s.endings))
@@ -95,6 +99,7 @@ func (s *State) Clone() *State {
 func (s *State) Scratch() *State {
 	c := *s
 	c.Spectrum, c.transponders = s.Spectrum.Clone(), slices.Clone(s.transponders)
+	c.trial = trial{s.Policy.CountsNeighbours(), slices.Clone(s.trial.freed), slices.Clone(s.trial.held)}
 	return &c
 }
 
@@ -183,5 +188,8 @@ func (s *State) setPolicy(p Policy) {
 	if p.K != s.Policy.K || p.Order != s.Policy.Order {
 		s.router, s.detours = topology.NewRouter(s.Graph, p.K, p.Order), nil
 	}
-	s.Policy = p
+	rejudged := p.Reach != s.Policy.Reach || p.Load != s.Policy.Load
+	if s.Policy = p; rejudged {
+		s.excuse()
+	}
 }

@@ -59,11 +59,15 @@ func (s *State) Fits(d *Demand, p Placement) bool {
 // Hold takes what a lightpath takes, and adds it to no service. It is for a Scratch.
 func (s *State) Hold(d *Demand, p Placement) {
 	s.Spectrum.Take(p.Route.Fibres(d.OneWay), p.Slot)
-	s.returnTransponders(d, -1)
+	if s.returnTransponders(d, -1); s.trial.active {
+		s.trial.hold(d, p)
+	}
 }
 
 // Free is the inverse of Hold.
 func (s *State) Free(d *Demand, p Placement) {
 	s.Spectrum.Release(p.Route.Fibres(d.OneWay), p.Slot)
-	s.returnTransponders(d, +1)
+	if s.returnTransponders(d, +1); s.trial.active {
+		s.trial.free(p)
+	}
 }

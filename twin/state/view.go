@@ -9,17 +9,20 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/twin/qot"
 	"flextwin/twin/topology"
 )
 
 // View is a state as users see it.
 type View struct {
-	Branch     string          `json:"branch"`
-	Seq        int64           `json:"seq"`
-	Time       time.Time       `json:"time"`
-	Hash       string          `json:"hash"`
-	Grid       events.Grid     `json:"grid"`
-	Modes      []events.Mode   `json:"modes"`
+	Branch string        `json:"branch"`
+	Seq    int64         `json:"seq"`
+	Time   time.Time     `json:"time"`
+	Hash   string        `json:"hash"`
+	Grid   events.Grid   `json:"grid"`
+	Modes  []events.Mode `json:"modes"`
+	// Reach is the policy's: km or gsnr.
+	Reach      string          `json:"reach"`
 	Nodes      []events.Node   `json:"nodes"`
 	Links      []LinkView      `json:"links"`
 	Services   []ServiceView   `json:"services"`
@@ -37,8 +40,9 @@ type LinkView struct {
 	Slices int     `json:"slices"`
 	Up     bool    `json:"up"`
 	// UsedSlices counts those held on the fuller of its two fibres.
-	UsedSlices int      `json:"used_slices"`
-	RiskGroups []string `json:"risk_groups,omitempty"`
+	UsedSlices   int                  `json:"used_slices"`
+	RiskGroups   []string             `json:"risk_groups,omitempty"`
+	Degradations []events.Degradation `json:"degradations,omitempty"`
 }
 
 // ServiceView is a service in a View.
@@ -65,13 +69,33 @@ type LightpathView struct {
 	Status  string  `json:"status"`
 	// Role is working or standby, for a protected service.
 	Role string `json:"role,omitempty"`
+	Signal
+}
+
+// Signal is how well a lightpath arrives under the policy's load, in the worse of its directions.
+type Signal struct {
+	// GSNRDB is in 0.1 nm.
+	GSNRDB float64 `json:"gsnr_db"`
+	// MarginDB is what it has above its mode's threshold, if it has a mode.
+	MarginDB *float64 `json:"margin_db,omitempty"`
+	// OutOfReach is set where a degradation or a change of policy has left it beyond the policy's reach.
+	OutOfReach bool `json:"out_of_reach,omitempty"`
+}
+
+func (s *State) signal(d *Demand, lp *Lightpath) Signal {
+	snr := s.snr(d, lp.Placement, qot.Light{})
+	signal := Signal{GSNRDB: qot.Round(qot.InTenthNM(snr, s.Graph.Grid, lp.Slot.Width)), OutOfReach: lp.excused && !s.InReach(d, lp.Placement)}
+	if lp.Mode != NoMode {
+		signal.MarginDB = new(qot.Round(snr - s.threshold(lp.Placement)))
+	}
+	return signal
 }
 
 // View lists the links in the network's order, and the services from the oldest on.
 func (s *State) View(branch string) *View {
 	g := s.Graph
 	v := &View{
-		Branch: branch, Seq: s.Seq, Time: s.Time, Hash: s.Hash(), Grid: g.Grid, Modes: g.Modes,
+		Branch: branch, Seq: s.Seq, Time: s.Time, Hash: s.Hash(), Grid: g.Grid, Modes: g.Modes, Reach: reachWords[s.Policy.Reach],
 		Nodes: append([]events.Node{}, g.Nodes...), Links: []LinkView{}, Services: []ServiceView{}, Lightpaths: []LightpathView{},
 		Proposals: append([]Proposal{}, s.proposals...),
 	}
@@ -79,7 +103,7 @@ func (s *State) View(branch string) *View {
 		l := topology.Link(i)
 		there, back := l.Fibres()
 		used := g.Slices(l) - min(s.Spectrum.FreeSlices(there), s.Spectrum.FreeSlices(back))
-		v.Links = append(v.Links, LinkView{link.ID, link.A, link.B, link.KM, g.Slices(l), s.IsUp(l), used, link.RiskGroups})
+		v.Links = append(v.Links, LinkView{link.ID, link.A, link.B, link.KM, g.Slices(l), s.IsUp(l), used, link.RiskGroups, s.Optics.Degradations(l)})
 	}
 	for _, svc := range s.Services() {
 		r := s.Request(svc)
@@ -87,7 +111,7 @@ func (s *State) View(branch string) *View {
 			r.ID, r.From, r.To, r.Gbps, svc.ServedGbps(), r.Slices, svc.Status(), r.Direction, r.Priority, r.Pinned, r.Protect, svc.End,
 		})
 		for i, named := range s.Lightpaths(svc) {
-			v.Lightpaths = append(v.Lightpaths, LightpathView{named, svc.ID, named.Gbps, statusOf(svc.Lightpaths[i].Lit), svc.role(i)})
+			v.Lightpaths = append(v.Lightpaths, LightpathView{named, svc.ID, named.Gbps, statusOf(svc.Lightpaths[i].Lit), svc.role(i), s.signal(&svc.Demand, &svc.Lightpaths[i])})
 		}
 	}
 	return v
@@ -115,6 +139,9 @@ func (s *State) Hash() string {
 		alike[text]++
 		linkText[i] = fmt.Sprintf("%s #%d", text, alike[text])
 		lines = append(lines, fmt.Sprintf("link %s %t", linkText[i], s.down[i]))
+		for _, d := range s.Optics.Degradations(topology.Link(i)) {
+			lines = append(lines, fmt.Sprintf("degraded %s %v", linkText[i], d))
+		}
 	}
 	for _, svc := range s.services {
 		r := s.Request(svc)

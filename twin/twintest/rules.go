@@ -138,8 +138,9 @@ func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell]str
 	needed := svc.Slices
 	if needed == 0 {
 		mode := v.Modes[slices.IndexFunc(v.Modes, func(m events.Mode) bool { return m.Name == lp.Mode })]
-		if mode.ReachKM > 0 && km > mode.ReachKM+0.01 {
-			return fmt.Errorf("%s does not reach %v km", mode.Name, km)
+		short := v.Reach == "km" && mode.ReachKM > 0 && km > mode.ReachKM+0.01 || v.Reach == "gsnr" && *lp.MarginDB < 0
+		if short && !lp.OutOfReach {
+			return fmt.Errorf("%s does not reach %v km, with a margin of %v dB", mode.Name, km, *lp.MarginDB)
 		}
 		needed = int(math.Ceil(lp.Gbps/mode.Efficiency/v.Grid.SliceGHz-1e-9)) + v.Grid.GuardSlices
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // Replay runs two worlds in step. The actual one only applies what was recorded; the other is
-// given the same requests, removals, cuts and repairs, and decides them itself.
+// given the same requests, removals, cuts, repairs and degradations, and decides them itself.
 type Replay struct {
 	changes *events.ReplayWhatIf
 	actor   string
@@ -73,6 +73,10 @@ func (r *Replay) Feed(e events.Event) error {
 	switch data := e.Data.(type) {
 	case *events.TopologyImported:
 		err = r.setNetwork(e.Time, e.Actor, data.Network)
+	case *events.LinkDegraded:
+		err = r.changeQuality(e, &data.DegradeLink)
+	case *events.LinkMended:
+		err = r.changeQuality(e, (*events.MendLink)(&data.DegradeLink))
 	case *events.PolicySet:
 		kept := maps.Clone(data.Policy)
 		maps.DeleteFunc(kept, func(key string, _ events.Setting) bool { return r.changes.Set[key] != "" })
@@ -85,6 +89,17 @@ func (r *Replay) Feed(e events.Event) error {
 		}
 	}
 	return err
+}
+
+// changeQuality passes over a part that the other network does not have, or that is so already.
+func (r *Replay) changeQuality(e events.Event, c events.Command) error {
+	if err := r.runner.CatchUp(e.Time); err != nil {
+		return err
+	}
+	if _, err := r.runner.Do(e.Time, e.Actor, c); err != nil && events.AsProblem(err).Status == events.StatusFailed {
+		return err
+	}
+	return nil
 }
 
 func (r *Replay) play(e events.Event, row *events.Row) error {

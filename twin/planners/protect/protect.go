@@ -22,6 +22,23 @@ const budget = 2000
 // Place returns the working and the standby lightpath. The wish is for the working one. The reason
 // is no-route if there are no two such routes, whatever their length and their spectrum.
 func Place(s *state.State, d *state.Demand, w *rmsa.Wish) ([]state.Placement, events.Reason) {
+	pair, reason := placeEach(s, d, w)
+	if reason != "" || !s.Policy.CountsNeighbours() {
+		return pair, reason
+	}
+	// The two share no fibre, but a third lightpath may cross both, and bear only one.
+	trial := s.Scratch()
+	trial.Hold(d, pair[0])
+	if trial.CheckLight(d, pair[1]) == nil {
+		return pair, ""
+	}
+	if pair[1], reason = rmsa.Place(trial, d, Apart(trial, d, pair[0].Route, w.Seed)); reason != "" {
+		return nil, events.ReasonReach
+	}
+	return pair, ""
+}
+
+func placeEach(s *state.State, d *state.Demand, w *rmsa.Wish) ([]state.Placement, events.Reason) {
 	working, reason := rmsa.Place(s, d, w)
 	if reason != "" {
 		return nil, reason

@@ -25,7 +25,8 @@ const Name = "after_repair"
 // Wakes reports whether an event may leave work for the planner.
 func Wakes(before *state.State, event events.Payload) bool {
 	_, repaired := event.(*events.LinkRepaired)
-	return repaired && before.Policy.AfterRepair == state.On && len(candidates(before)) > 0
+	_, mended := event.(*events.LinkMended)
+	return (repaired || mended && before.Policy.Reach == state.ByGSNR) && before.Policy.AfterRepair == state.On && len(candidates(before)) > 0
 }
 
 func candidates(s *state.State) []*state.Service {

@@ -26,6 +26,8 @@ func Wakes(before *state.State, event events.Payload) bool {
 	switch e := event.(type) {
 	case *events.LinkFailed:
 		return len(e.Services) > 0
+	case *events.LinkMended:
+		return before.Policy.Reach == state.ByGSNR && len(before.ServicesWhere(isDown)) > 0
 	case *events.LinkRepaired:
 		// The link may open a way for services that it does not bring back by itself.
 		return len(before.ServicesWhere(isDown)) > len(e.Services)

@@ -27,6 +27,8 @@ func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
 		a := events.Attempt{Route: s.Graph.NodeNames(route), KM: route.KM(), Reason: reasons[lacks]}
 		if lacks != lacksReach {
 			a.Bottleneck = s.Graph.Links[bottleneck(s, d, p, lacks)].ID
+		} else if s.Policy.Reach == state.ByGSNR {
+			a.Noise = noise(s, d, p)
 		}
 		if lacks >= lacksSpectrum {
 			a.Needed, a.Widest = p.Slot.Width, s.Spectrum.Widest(route.Fibres(d.OneWay)...)

@@ -54,7 +54,9 @@ func Widest(s *state.State, d *state.Demand, w *Wish) (best state.Placement, ok 
 		p.Slot.Width = s.Spectrum.Widest(fibres...)
 		if gbps := s.Carried(d, p); gbps > most {
 			p.Slot.First = s.Spectrum.Find(fibres, p.Slot.Width, s.Policy.Fit, w.Seed)
-			best, most = p, gbps
+			if s.CheckLight(d, p) == nil {
+				best, most = p, gbps
+			}
 		}
 	}
 	return best, most > 0
@@ -109,9 +111,12 @@ func try(s *state.State, d *state.Demand, w *Wish, route *topology.Route) (state
 			return p, lacksLink
 		}
 	}
+	if s.Policy.CountsNeighbours() {
+		return tryAmongLit(s, d, w, p)
+	}
 	if d.Slices == 0 {
 		// Lines 6 to 9. The most efficient mode is the narrowest, so if it does not fit none will.
-		if p.Mode = bestMode(s.Graph, route); p.Mode == state.NoMode {
+		if p.Mode = s.BestMode(d, route); p.Mode == state.NoMode {
 			return p, lacksReach
 		}
 		p.Slot.Width = s.Graph.Grid.Width(d.Gbps, s.Graph.Modes[p.Mode])
@@ -125,13 +130,4 @@ func try(s *state.State, d *state.Demand, w *Wish, route *topology.Route) (state
 		return p, lacksSpectrum
 	}
 	return p, fits
-}
-
-func bestMode(g *topology.Graph, route *topology.Route) int {
-	for mode := range g.Modes {
-		if g.Reaches(mode, route) {
-			return mode
-		}
-	}
-	return state.NoMode
 }

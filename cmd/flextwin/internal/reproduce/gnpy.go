@@ -96,7 +96,7 @@ var gnpy = Entry{
 	},
 }
 
-func (p gnpyPath) estimate(folder string) (*qot.Report, error) {
+func (p gnpyPath) estimate(folder string) (*qot.PathReport, error) {
 	network, err := p.network(folder)
 	if err != nil {
 		return nil, err
