@@ -10,7 +10,7 @@ import (
 func IsWork(event Payload) bool {
 	switch event.(type) {
 	case *ServiceAdded, *ServiceRemoved, *LightpathMoved, *LightpathReleased, *LightpathLit,
-		*LinkFailed, *LinkRepaired, *TopologyImported, *PlanStarted:
+		*LinkFailed, *LinkRepaired, *LinkDegraded, *LinkMended, *TopologyImported, *PlanStarted:
 		return true
 	}
 	return false

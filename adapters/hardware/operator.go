@@ -19,6 +19,8 @@ const (
 const (
 	CutFibre          = "cut"                // the link
 	SpliceFibre       = "splice"             // the link
+	DegradePart       = "degrade"            // the link, DB, and Part and Number unless it is the first span
+	MendPart          = "mend"               // the link, and Part and Number unless it is all of them
 	FailNode          = "fail-node"          // Node
 	RepairNode        = "repair-node"        // Node; it comes back empty
 	FailTransponder   = "fail-transponder"   // Node, and Service if it is to be one in use
@@ -32,7 +34,7 @@ const (
 )
 
 var faultKinds = []string{
-	CutFibre, SpliceFibre, FailNode, RepairNode, FailTransponder, RepairTransponder,
+	CutFibre, SpliceFibre, DegradePart, MendPart, FailNode, RepairNode, FailTransponder, RepairTransponder,
 	RestartEmpty, RefuseCommands, LoseCommands, DelayCommands, DropEntry, AddEntry,
 }
 
@@ -41,6 +43,7 @@ type Fault struct {
 	Kind string `json:"kind"`
 	Node string `json:"node,omitempty"`
 	events.LinkRef
+	events.Degradation
 	Service string `json:"service,omitempty"`
 	// Count is how many of the next commands are hit. It replaces what is left of an earlier
 	// fault of the same kind and node, so zero ends one; nil is one.
@@ -65,6 +68,10 @@ func (f *Fault) Validate() error {
 		return events.Invalidf("count is %d; it cannot be below zero", *f.Count)
 	case is(DelayCommands) && (f.Delay <= 0 || f.Delay > events.Duration(time.Hour)):
 		return events.Invalidf("delay is %s; it must be above zero and at most 1h", f.Delay)
+	case is(DegradePart):
+		return (&events.DegradeLink{LinkRef: f.LinkRef, Degradation: f.Degradation}).Validate()
+	case is(MendPart):
+		return (&events.MendLink{LinkRef: f.LinkRef, Degradation: f.Degradation}).Validate()
 	case is(CutFibre, SpliceFibre, AddEntry):
 		return f.LinkRef.Validate()
 	}

@@ -39,6 +39,8 @@ type Status struct {
 	Losses int `json:"losses"`
 	// CommandMS is the longest that a command can take, on the wall.
 	CommandMS float64 `json:"command_ms"`
+	// Monitors is set if every degradation raises an alarm, so that one with no alarm has ended.
+	Monitors bool `json:"monitors,omitempty"`
 	// Silent lists the nodes that do not answer.
 	Silent []string `json:"silent"`
 	Alarms []Alarm  `json:"alarms"`
@@ -48,6 +50,7 @@ type Status struct {
 const (
 	LossOfLight       = "loss-of-light" // a line port gets nothing, not even the supervisory channel
 	TransponderFailed = "transponder-failed"
+	Degraded          = "degraded" // a span or an amplifier of the link is worse than designed
 )
 
 // Alarm is a condition that a node reports for as long as it lasts.
@@ -56,6 +59,7 @@ type Alarm struct {
 	Node  string    `json:"node"`
 	Link  string    `json:"link,omitempty"`
 	Since time.Time `json:"since"`
+	events.Degradation
 }
 
 // Batch is commands that do not depend on one another.
@@ -82,6 +86,8 @@ const (
 	Sweep = "sweep" // move a lightpath's carrier to the entry's slot without putting it out
 	Cut   = "cut"   // cut an emulated link; real devices do nothing
 	Mend  = "mend"  // splice it again
+	// Degrade makes a part of an emulated link so much worse than designed; with no part, it mends all.
+	Degrade = "degrade"
 )
 
 // Op is one operation on one device.
@@ -89,6 +95,7 @@ type Op struct {
 	Op    string `json:"op"`
 	Entry Entry  `json:"entry,omitzero"`
 	Link  string `json:"link,omitempty"`
+	events.Degradation
 }
 
 // Results answers commands, of any batches and in any order.
@@ -125,6 +132,8 @@ type Failure struct {
 // TablesQuery asks for one node's tables, or for all.
 type TablesQuery struct {
 	Node string `json:"node,omitempty"`
+	// Measure also asks the receivers for their GSNR.
+	Measure bool `json:"measure,omitempty"`
 }
 
 // Tables is what the devices hold.
@@ -150,12 +159,14 @@ type Receiver struct {
 	Lightpath  string `json:"lightpath"`
 	FirstSlice int    `json:"first_slice"`
 	Lit        bool   `json:"lit"`
+	// GSNRDB is in 0.1 nm. It is there if the receiver has light, and was asked to measure.
+	GSNRDB *float64 `json:"gsnr_db,omitempty"`
 }
 
 // LinkTable is a pair of amplified fibres.
 type LinkTable struct {
 	events.LinkRef
-	// Amplifiers counts those along each fibre: one at the end of every span.
+	// Amplifiers counts those along each fibre, the booster too.
 	Amplifiers int  `json:"amplifiers"`
 	Cut        bool `json:"cut"`
 }

@@ -29,11 +29,18 @@ func (a *app) hardwareCommand() *cobra.Command {
 					a.printEntries(&in.Nodes[0])
 				}
 				for _, alarm := range in.Alarms {
-					a.say("Alarm since %s: %s", moment(alarm.Since.UTC()), strings.TrimSpace(alarm.Kind+" at "+alarm.Node+" "+alarm.Link))
+					a.say("Alarm since %s: %s", moment(alarm.Since.UTC()), alarmText(alarm))
 				}
 			})
 		},
 	}, a.faultCommand())
+}
+
+func alarmText(alarm hardware.Alarm) string {
+	if alarm.Kind == hardware.Degraded {
+		return alarm.Text(alarm.Link)
+	}
+	return strings.TrimSpace(alarm.Kind + " at " + alarm.Node + " " + alarm.Link)
 }
 
 func (a *app) onlyOnMain(*cobra.Command, []string) error {
@@ -77,6 +84,9 @@ func (a *app) printEntries(n *hardware.NodeTable) {
 		i := slices.IndexFunc(n.Receivers, func(r hardware.Receiver) bool { return r.Lightpath == e.Lightpath && r.FirstSlice == e.FirstSlice })
 		if i >= 0 && e.Kind == hardware.Carrier {
 			light = map[bool]string{true: "lit", false: "dark"}[n.Receivers[i].Lit]
+			if dB := n.Receivers[i].GSNRDB; dB != nil {
+				light += fmt.Sprintf(", GSNR %.2f dB", *dB)
+			}
 		}
 		t.AppendRow(table.Row{e.Kind, e.Lightpath, e.Ports(), events.SlotText(e.FirstSlice, e.Slices), e.Mode, light})
 	}
@@ -110,6 +120,16 @@ func (a *app) faultCommand() *cobra.Command {
 	commands := func(args []string) error { fault.Count = &count; return node(args) }
 	one, optional, oneOrTwo := cobra.ExactArgs(1), cobra.MaximumNArgs(1), cobra.RangeArgs(1, 2)
 
+	wear := func(name, operands, short string) *cobra.Command {
+		var part func() (events.Degradation, error)
+		cmd := kind(name, operands, short, oneOrTwo, func(args []string) (err error) {
+			fault.LinkRef = linkRef(args)
+			fault.Degradation, err = part()
+			return err
+		})
+		part = partFlags(cmd, name == hardware.DegradePart)
+		return cmd
+	}
 	stray := kind(hardware.AddEntry, "NODE NEIGHBOUR", "Add a stray cross-connect behind the twin's back", cobra.ExactArgs(2),
 		func(args []string) error { fault.Node = args[0]; return link(args) })
 	stray.Flags().IntVar(&fault.FirstSlice, "first-slice", 0, "where its slot starts")
@@ -117,6 +137,8 @@ func (a *app) faultCommand() *cobra.Command {
 	cmd := group("fault", "Give the emulated devices a fault, or end one, without telling the twin",
 		kind(hardware.CutFibre, "(A B | ID)", "Cut a link's fibres", oneOrTwo, link),
 		kind(hardware.SpliceFibre, "(A B | ID)", "Splice them again", oneOrTwo, link),
+		wear(hardware.DegradePart, "(A B | ID) --db N", "Make a span or an amplifier worse than designed"),
+		wear(hardware.MendPart, "(A B | ID)", "Make it as good as designed again"),
 		kind(hardware.FailNode, "NODE", "Fail a node", one, node),
 		kind(hardware.RepairNode, "NODE", "Bring it back, empty", one, node),
 		kind(hardware.FailTransponder, "NODE [SERVICE]", "Fail a service's transponder, or a spare one", oneOrTwo, node),

@@ -22,7 +22,7 @@ func isOver(e end) bool {
 // locks knows the last task to have touched each thing, so that the next can wait for it.
 type locks struct {
 	slices   map[string][]end // by link, whichever its direction
-	fibres   map[string]end   // for cuts and repairs
+	fibres   map[string]end   // for cuts, repairs and degradations
 	services map[string]end
 	// counted has the nodes whose transponders can run out, with the tasks that free one there.
 	// A task that takes one waits for those, and for no other that takes one.
@@ -60,6 +60,9 @@ func (l *locks) take(t *task) (before []end) {
 		}
 		if change := linkChange(step.Data); change != nil {
 			l.fibres[change.Link] = after(l.fibres[change.Link])
+		}
+		if wear := events.Quality(step.Data); wear != nil {
+			l.fibres[wear.Link] = after(l.fibres[wear.Link])
 		}
 		if imported, ok := step.Data.(*events.TopologyImported); ok {
 			for _, earlier := range l.open {

@@ -20,6 +20,8 @@ type past struct {
 	undone map[int64]bool
 	// cut has the links that people have failed or repaired, and whether they left each one down.
 	cut map[string]bool
+	// wear has what people have degraded or mended, in order.
+	wear []hardware.Op
 }
 
 // resume brings the devices from wherever they are to the present of main. It goes through the
@@ -79,6 +81,9 @@ func (s *session) readPast(devices state.Devices) (*past, error) {
 		case *events.PlanCompleted:
 			delete(p.open, e.Cause)
 		}
+		if wear := events.Quality(e.Data); wear != nil && wear.ObservedAt.IsZero() {
+			p.wear = append(p.wear, wearOp(wear.Link, wear.Degradation))
+		}
 		if change := linkChange(e.Data); change != nil && change.ObservedAt.IsZero() {
 			p.cut[change.Link] = isCut(e.Data)
 		} else if change != nil {
@@ -118,7 +123,7 @@ func (s *session) startAt(seq int64, skipping bool) (*state.State, error) {
 		return nil, err
 	}
 	s.mu.Lock()
-	s.links = network.Links
+	s.links, s.worn = network.Links, from.Optics.Degraded()
 	for _, link := range downLinks {
 		if s.down[link], s.seenDark[link] = true, observed[link]; s.attached.Fresh {
 			cuts[link] = true
@@ -132,6 +137,15 @@ func (s *session) startAt(seq int64, skipping bool) (*state.State, error) {
 		}
 	}
 	var stage []hardware.Op
+	if s.attached.Fresh {
+		for link, all := range from.Optics.Degraded() {
+			for _, d := range all {
+				stage = append(stage, wearOp(link, d))
+			}
+		}
+	} else if skipping {
+		stage = slices.Clone(s.past.wear)
+	}
 	for link, down := range cuts {
 		stage = append(stage, fibreOp(link, down))
 	}

@@ -94,8 +94,11 @@ func (s *session) step(t *task, e events.Event) (*hardware.Failure, error) {
 	if imported, ok := e.Data.(*events.TopologyImported); ok {
 		return nil, s.sendPlant(&imported.Network)
 	}
-	change := linkChange(e.Data)
+	change, wear := linkChange(e.Data), events.Quality(e.Data)
 	switch {
+	case wear != nil && (wear.ObservedAt.IsZero() || t.repeated && s.attached.Fresh):
+		return s.insist(t, e.Seq, hardware.Command{Stages: stages{{wearOp(wear.Link, wear.Degradation)}}})
+	case wear != nil:
 	case change == nil:
 		return s.insist(t, e.Seq, command(e.Data))
 	case change.ObservedAt.IsZero() || t.repeated && s.attached.Fresh:

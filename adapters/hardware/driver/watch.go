@@ -22,9 +22,10 @@ type watcher struct {
 	looking sync.Mutex
 	losses  int
 
-	// The rest is under mu. links and down are the twin's, as far as the log has been read.
+	// The rest is under mu. links, down and worn are the twin's, as far as the log has been read.
 	links []events.Link
 	down  map[string]bool
+	worn  map[string][]events.Degradation
 	// seenDark has the links that the devices have shown dark since they were last up. Real fibres
 	// do not go dark when a person fails a link, and that must not pass for its repair.
 	seenDark map[string]bool
@@ -35,7 +36,7 @@ type watcher struct {
 func (t *task) changesPlant() bool {
 	return slices.ContainsFunc(t.steps, func(e events.Event) bool {
 		_, imports := e.Data.(*events.TopologyImported)
-		return imports || linkChange(e.Data) != nil
+		return imports || linkChange(e.Data) != nil || events.Quality(e.Data) != nil
 	})
 }
 
@@ -49,12 +50,14 @@ func (s *session) notePlant(t *task) {
 		if change := linkChange(step.Data); change != nil {
 			s.down[change.Link] = isCut(step.Data)
 			s.seenDark[change.Link] = isCut(step.Data) && !change.ObservedAt.IsZero()
+		} else if wear := events.Quality(step.Data); wear != nil {
+			s.worn[wear.Link] = wear.Onto(s.worn[wear.Link])
 		} else if imported, ok := step.Data.(*events.TopologyImported); ok {
-			down := map[string]bool{}
+			down, worn := map[string]bool{}, map[string][]events.Degradation{}
 			for _, l := range imported.Network.Links {
-				down[l.ID] = s.down[l.ID]
+				down[l.ID], worn[l.ID] = s.down[l.ID], s.worn[l.ID]
 			}
-			s.links, s.down = imported.Network.Links, down
+			s.links, s.down, s.worn = imported.Network.Links, down, worn
 		}
 	}
 }
@@ -105,7 +108,7 @@ func (s *session) look() error {
 	var commands []events.Command
 	s.mu.Lock()
 	if changes == s.plantChanges {
-		commands = s.linkCommands(status)
+		commands = append(s.linkCommands(status), s.wearCommands(status)...)
 	}
 	s.mu.Unlock()
 	// Together, so that restoration knows of all the links of a failed node.
@@ -153,6 +156,7 @@ func (s *session) linkCommands(status *hardware.Status) (commands []events.Comma
 }
 
 func (s *session) inspect(q *hardware.TablesQuery) (*hardware.Inspection, error) {
+	q.Measure = true
 	tables, err := ask[hardware.Tables](s, hardware.TablesSubject, q)
 	if err != nil {
 		return nil, err

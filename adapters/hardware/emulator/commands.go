@@ -87,6 +87,10 @@ func (e *emulator) carryOut(c *hardware.Command, await func([]hardware.Op) bool)
 }
 
 func (e *emulator) operate(op *hardware.Op) *hardware.Failure {
+	if op.Op == hardware.Degrade {
+		e.degrade(op.Link, op.Degradation)
+		return nil
+	}
 	if op.Op == hardware.Cut || op.Op == hardware.Mend {
 		if l := e.links[op.Link]; l != nil {
 			l.cut = op.Op == hardware.Cut

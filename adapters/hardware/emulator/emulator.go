@@ -11,6 +11,7 @@ import (
 
 	"flextwin/adapters/hardware"
 	"flextwin/events"
+	"flextwin/twin/topology"
 )
 
 // Config is what emulated devices are made of.
@@ -90,7 +91,7 @@ func (e *emulator) status() *hardware.Status {
 	longest := 3*e.Profile.Switch + max(e.Profile.Tune, time.Duration(e.network.Grid.Slices)*e.Profile.Sweep)
 	s := &hardware.Status{
 		Boot: e.boot, Fresh: e.fresh, Losses: e.losses, CommandMS: e.onTheWall(longest).Seconds() * 1000,
-		Silent: []string{}, Alarms: []hardware.Alarm{},
+		Monitors: true, Silent: []string{}, Alarms: []hardware.Alarm{},
 	}
 	for _, named := range e.network.Nodes {
 		if n := e.nodes[named.Name]; n.isDown() {
@@ -99,8 +100,9 @@ func (e *emulator) status() *hardware.Status {
 			s.Alarms = append(s.Alarms, hardware.Alarm{Kind: hardware.TransponderFailed, Node: n.Name, Since: n.failedAt})
 		}
 	}
-	for _, named := range e.network.Links {
+	for i, named := range e.network.Links {
 		l := e.links[named.ID]
+		s.Alarms = append(s.Alarms, e.wearAlarms(topology.Link(i))...)
 		for _, end := range []string{l.A, l.B} {
 			if !l.darkSince.IsZero() && !e.nodes[end].isDown() {
 				s.Alarms = append(s.Alarms, hardware.Alarm{Kind: hardware.LossOfLight, Node: end, Link: l.ID, Since: l.darkSince})

@@ -54,6 +54,8 @@ func (e *emulator) inject(f *hardware.Fault) (*hardware.Injected, error) {
 	switch f.Kind {
 	case hardware.CutFibre, hardware.SpliceFibre:
 		detail, err = l.setCut(f.Kind == hardware.CutFibre)
+	case hardware.DegradePart, hardware.MendPart:
+		detail, err = e.wear(f)
 	case hardware.FailNode, hardware.RepairNode:
 		detail, err = e.setBroken(n, f.Kind == hardware.FailNode)
 	case hardware.FailTransponder:

@@ -81,6 +81,11 @@ func (p *plant) receives(receiver hardware.Entry) bool {
 // source follows a receiver's slot upstream, through whatever the tables hold, and returns the
 // carrier that feeds it. Between the two ends only ports and slices count, not labels.
 func (p *plant) source(receiver hardware.Entry) (sender hardware.Entry, found bool) {
+	return p.upstream(receiver, func(string, string) {})
+}
+
+// upstream is source that tells of each link on the way, and of the node before it.
+func (p *plant) upstream(receiver hardware.Entry, passed func(link, from string)) (sender hardware.Entry, found bool) {
 	n, arrival := p.nodes[receiver.Node], receiver.In+receiver.Out // one of the two is empty
 	if !slices.ContainsFunc(n.ports[arrival], func(x hardware.Entry) bool { return passes(&x, arrival, "", &receiver) }) {
 		return sender, false
@@ -96,6 +101,7 @@ func (p *plant) source(receiver hardware.Entry) (sender hardware.Entry, found bo
 			n = p.nodes[l.A]
 		}
 		departure := arrival
+		passed(departure, n.Name)
 		if arrival, found = n.feed(departure, &receiver); !found {
 			return sender, false
 		}

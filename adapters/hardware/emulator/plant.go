@@ -2,23 +2,21 @@ package emulator
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"time"
 
 	"flextwin/adapters/hardware"
 	"flextwin/events"
+	"flextwin/twin/qot"
+	"flextwin/twin/spectrum"
 	"flextwin/twin/topology"
 )
 
-// spanKM is the longest stretch of fibre before an amplifier.
-const spanKM = 80
-
 // plant is the devices and the fibres between them.
 type plant struct {
-	network events.Network
-	// graph only finds nodes and links by the names that people type.
+	network  events.Network
 	graph    *topology.Graph
+	optics   *qot.Model
 	nodes    map[string]*node
 	links    map[string]*link
 	circuits map[string]*circuit // by service
@@ -29,10 +27,13 @@ type link struct {
 	cut bool
 	// darkSince is zero while the supervisory channel gets through.
 	darkSince time.Time
+	// wornSince is when a part was last degraded or mended.
+	wornSince time.Time
 }
 
 func newPlant() plant {
-	return plant{graph: topology.New(events.Network{}), circuits: map[string]*circuit{}}
+	g := topology.New(events.Network{})
+	return plant{graph: g, optics: qot.New(g), circuits: map[string]*circuit{}}
 }
 
 // build sets the plant up anew. What stays of it keeps its tables and its faults.
@@ -42,7 +43,7 @@ func (p *plant) build(network events.Network) {
 	for _, named := range network.Links {
 		l := &link{Link: named}
 		if old := p.links[named.ID]; old != nil {
-			l.cut, l.darkSince = old.cut, old.darkSince
+			l.cut, l.darkSince, l.wornSince = old.cut, old.darkSince, old.wornSince
 		}
 		if links[named.ID] = l; l.Slices == 0 {
 			l.Slices = network.Grid.Slices
@@ -57,6 +58,7 @@ func (p *plant) build(network events.Network) {
 		n.Node, nodes[named.Name] = named, n
 	}
 	p.network, p.graph, p.nodes, p.links = network, topology.New(network), nodes, links
+	p.optics = qot.New(p.graph).With(p.optics.Degraded())
 	p.traceAll(time.Now())
 }
 
@@ -85,23 +87,27 @@ func (p *plant) tables(q *hardware.TablesQuery) (*hardware.Tables, error) {
 		}
 		only = n.Name
 	}
+	var gsnrs map[hardware.Entry]float64
+	if q.Measure {
+		gsnrs = p.gsnrs()
+	}
 	t := &hardware.Tables{Nodes: []hardware.NodeTable{}, Links: []hardware.LinkTable{}}
 	for _, n := range p.network.Nodes {
 		if only == "" || only == n.Name {
-			t.Nodes = append(t.Nodes, p.table(p.nodes[n.Name]))
+			t.Nodes = append(t.Nodes, p.table(p.nodes[n.Name], gsnrs))
 		}
 	}
-	for _, l := range p.network.Links {
+	for i, l := range p.network.Links {
 		if only == "" || only == l.A || only == l.B {
 			t.Links = append(t.Links, hardware.LinkTable{
-				LinkRef: events.LinkRef{Link: l.ID, A: l.A, B: l.B}, Amplifiers: int(math.Ceil(l.KM / spanKM)), Cut: p.links[l.ID].cut,
+				LinkRef: events.LinkRef{Link: l.ID, A: l.A, B: l.B}, Amplifiers: p.optics.Count(spectrum.Fibre(2*i), events.Amplifier), Cut: p.links[l.ID].cut,
 			})
 		}
 	}
 	return t, nil
 }
 
-func (p *plant) table(n *node) hardware.NodeTable {
+func (p *plant) table(n *node, gsnrs map[hardware.Entry]float64) hardware.NodeTable {
 	t := hardware.NodeTable{
 		Name: n.Name, Silent: n.isDown(), Transponders: n.Transponders, FailedTransponders: n.failed,
 		Entries: []hardware.Entry{}, Receivers: []hardware.Receiver{},
@@ -114,7 +120,11 @@ func (p *plant) table(n *node) hardware.NodeTable {
 	t.Entries = slices.Compact(t.Entries)
 	for _, e := range t.Entries {
 		if e.Kind == hardware.Carrier && (e.In != "" || !e.OneWay) {
-			t.Receivers = append(t.Receivers, hardware.Receiver{Lightpath: e.Lightpath, FirstSlice: e.FirstSlice, Lit: p.receives(e)})
+			r := hardware.Receiver{Lightpath: e.Lightpath, FirstSlice: e.FirstSlice, Lit: p.receives(e)}
+			if dB, measured := gsnrs[e]; measured {
+				r.GSNRDB = &dB
+			}
+			t.Receivers = append(t.Receivers, r)
 		}
 	}
 	return t
