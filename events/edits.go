@@ -7,7 +7,7 @@ import "cmp"
 // Its parts are carried out in the order of its fields.
 type EditTopology struct {
 	// Network takes the place of the present one. If it has no spectrum that is off limits,
-	// the present ranges stay.
+	// the present ranges stay, and likewise the equipment.
 	Network     *Network  `json:"network,omitempty"`
 	RemoveLinks []LinkRef `json:"remove_links,omitempty"`
 	// RemoveNodes removes their links too.

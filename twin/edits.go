@@ -63,7 +63,9 @@ func (r *Runner) EditTopology(at time.Time, actor string, c *events.EditTopology
 
 func edited(g *topology.Graph, c *events.EditTopology) (events.Network, error) {
 	if c.Network != nil {
-		g = topology.New(keepOffLimits(g, keepLinkIDs(g.Links, *c.Network)))
+		network := keepOffLimits(g, keepLinkIDs(g.Links, *c.Network))
+		network.Equipment = cmp.Or(network.Equipment, g.Equipment) // it comes in a file of its own
+		g = topology.New(network)
 	}
 	for _, step := range []func(*topology.Graph, *events.EditTopology) (events.Network, error){withRemovals, withAdditions, withOffLimits} {
 		network, err := step(g, c)

@@ -166,7 +166,7 @@ func (e *emulator) repairTransponder(n *node) (string, error) {
 
 func (e *emulator) dropEntries(n *node, service string) (string, error) {
 	dropped := 0
-	for _, entry := range e.table(n).Entries {
+	for _, entry := range e.table(n, nil).Entries {
 		if entry.Kind == hardware.CrossConnect && hardware.ServiceOf(entry.Lightpath) == service {
 			e.clear(n, entry)
 			dropped++
