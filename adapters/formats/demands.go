@@ -54,6 +54,8 @@ func draftDemands(data []byte, encoding string) (*draft, error) {
 		content := in.sheetWhere(func(content string) bool { return hasColumns(content, demandColumns) || findMatrix(content) != nil }, &d.warnings)
 		if m := findMatrix(content); m != nil && !hasColumns(content, demandColumns) {
 			err = m.read(d)
+		} else if !hasColumns(content, demandColumns) {
+			err = text.Faultf(0, "found neither a header with the columns from, to and gbps, nor a matrix whose first row and first column name the same nodes")
 		} else {
 			err = readDemandTable(content, d)
 		}

@@ -3,6 +3,7 @@ package formats
 import (
 	"iter"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,6 +11,21 @@ import (
 	"flextwin/adapters/formats/internal/text"
 	"flextwin/events"
 )
+
+var (
+	// numbersOnly is a line of two numbered nodes and perhaps a length, as CSV without a header.
+	numbersOnly = regexp.MustCompile(`^\s*\d+ *([,;]) *\d+ *([,;] *[\d.,]+)?\s*$`)
+	// asFloat is a whole number as NumPy and pandas write those of a matrix that also has lengths.
+	asFloat = regexp.MustCompile(`^\d+(\.0{1,2}|\.0{4,}|(\.\d+)?[eE]\+\d\d)$`)
+)
+
+// wholeNumber returns 12 for 12.0 and 1.2e+01, and any other word as it is.
+func wholeNumber(word string) string {
+	if x, isNumber := plainNumber(word); isNumber && x == math.Trunc(x) && asFloat.MatchString(word) {
+		return plain(x)
+	}
+	return word
+}
 
 // words yields the lines of a plain list that are no comments, by their numbers. Where a line
 // has tabs, a name may hold spaces.
@@ -25,6 +41,12 @@ func words(content string) iter.Seq2[int, []string] {
 				for i := range fields {
 					fields[i] = oneLine(fields[i])
 				}
+			}
+			if numbersOnly.MatchString(line) {
+				fields = strings.Split(strings.Join(fields, ""), numbersOnly.FindStringSubmatch(line)[1])
+			}
+			for i, field := range fields {
+				fields[i] = wholeNumber(strings.Trim(field, `"`))
 			}
 			if len(fields) > 0 && !strings.HasPrefix(fields[0], "%") && !strings.HasPrefix(fields[0], "//") && !yield(number, fields) {
 				return

@@ -68,6 +68,8 @@ func TestOtherToolsFiles(t *testing.T) {
 		{flexNetSimFile, "flexnetsim", "0 1 9", "", []string{"several bands"}},
 		{edgeListFile, "edge-list", "0 1 100; 1 2 100; 2 0 100", "", []string{"took 100 km"}},
 		{"1 2\n2 3\n3 1\n", "edge-list", "1 2 100; 2 3 100; 3 1 100", "", []string{"took 100 km"}},
+		{"0.000e+00 1.000e+00 2.5e+00\n1.0 2.0 7\n", "edge-list", "0 1 2.5; 1 2 7", "", nil},
+		{"0;1;2,5\n1;2;7\n", "edge-list", "0 1 2.5; 1 2 7", "", nil},
 		{"New York\tBoston\t350,5\n", "edge-list", "New York Boston 350.5", "", nil},
 		{"3\n3\n1 2 10\n", "edge-list", "1 2 10", "", []string{"counts 3 nodes", "cut short"}},
 		{"0 1 5\n1 0 7\n1 2 4\n", "edge-list", "0 1 7; 1 2 4", "", []string{"both directions", "took the longer", "no fibre back"}},

@@ -74,14 +74,24 @@ func matrixAt(rows []listLine) *matrix {
 	if len(header) == len(rows) && !slices.ContainsFunc(header, isWord) && header[0] != "" && !isWord(rows[1].fields[0]) {
 		return &matrix{rows: rows}
 	}
-	if len(header) < 2 || len(rows) < 3 {
+	// A title may hold a node's name, but the row below a header starts with a label.
+	if len(header) < 2 || len(rows) < 3 || rows[1].fields[0] == "" {
 		return nil
 	}
 	m := &matrix{corner: header[0], columns: header[1:], rows: rows[1:]}
 	if len(rows[1].fields) == len(header)+1 { // as R writes it, without the corner
 		m.corner, m.columns = "", header
 	}
-	if !slices.Contains(m.columns, rows[1].fields[0]) || !slices.Contains(m.columns, rows[2].fields[0]) {
+	// One of the first labels may be misspelt, which is then said of that name.
+	const looked = 3
+	labels := 0
+	for _, row := range m.rows[:min(looked, len(m.rows))] {
+		label := foldName(row.fields[0])
+		if label != "" && slices.ContainsFunc(m.columns, func(column string) bool { return foldName(column) == label }) {
+			labels++
+		}
+	}
+	if labels < 2 {
 		return nil
 	}
 	return m
@@ -113,7 +123,7 @@ func (m *matrix) read(d *draft) error {
 			return text.Faultf(row.number, "the row has %d values, and the matrix %d columns; check its separators", len(values), len(m.columns))
 		}
 		for j, value := range values {
-			if value != "" && value != "0" && !isTotal(from) && !isTotal(m.columns[j]) && !(from == m.columns[j] && text.Fold(value) == "x") {
+			if value != "" && value != "0" && !isTotal(from) && !isTotal(m.columns[j]) && !(foldName(from) == foldName(m.columns[j]) && text.Fold(value) == "x") {
 				cells, pairs = append(cells, table.Cell{Line: row.number, Text: value}), append(pairs, [2]string{from, m.columns[j]})
 			}
 		}

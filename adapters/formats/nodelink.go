@@ -54,7 +54,7 @@ func graphKey(n *document.Node) string {
 	if n.IsList() {
 		return fmt.Sprint(n.Value())
 	}
-	return n.Text()
+	return wholeNumber(n.Text())
 }
 
 // addGraph adds nodes and edges that are each a set of attributes. Edges name nodes by id or,

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"strings"
 
 	"flextwin/adapters/formats/internal/table"
@@ -48,7 +49,7 @@ func (f linkFinder) find(rows *table.Reader) events.LinkRef {
 		}
 	}
 	l, err := f.graph.FindLink(ref)
-	if err != nil {
+	if err := cmp.Or(ref.Validate(), err); err != nil {
 		rows.Failf("%v", err)
 		return events.LinkRef{}
 	}
@@ -80,8 +81,11 @@ func ReadOffLimits(name string, data []byte, network events.Network, encoding st
 		if text.Fold(rows.Text(refLink)) != "all" && rows.Text(refLink) != "*" {
 			o.LinkRef = links.find(rows)
 		}
-		o.FromTHz, _ = readTHz(rows, rangeFrom)
-		o.ToTHz, _ = readTHz(rows, rangeTo)
+		from, hasFrom := readTHz(rows, rangeFrom)
+		to, hasTo := readTHz(rows, rangeTo)
+		if o.FromTHz, o.ToTHz = from, to; !hasFrom || !hasTo {
+			rows.Failf("the row lacks from_thz or to_thz; give both edges of the range")
+		}
 		o.Note = oneLine(rows.Text(rangeNote))
 		if err := o.Validate(); err != nil {
 			rows.Failf("%v", err)

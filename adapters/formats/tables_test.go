@@ -18,7 +18,7 @@ func TestDemandsInASecondFile(t *testing.T) {
 	for content, want := range map[string]string{
 		"Source;Target;Rate (Tb/s);Path\nkiel;Bad Tölz;0,4;Kiel-Neu-Ulm-Bad Tölz\n":            "Kiel Bad Tölz 400 Kiel>Neu-Ulm>Bad Tölz",
 		"March\n\nMb/s,Kiel,Neu-Ulm,Total\nKiel,x,500,500\nNeu-Ulm,250,,250\nTotal,250,500,\n": "Kiel Neu-Ulm 0.5 one-way; Neu-Ulm Kiel 0.25 one-way",
-		"\tKiel\tNeu-Ulm\nKiel\t\t10\nNeu-Ulm\n":                                               "Kiel Neu-Ulm 10",
+		"\tKIEL\tNEU ULM\nKiel\t\t10\nNeu-Ulm\n":                                               "Kiel Neu-Ulm 10",
 		"0 1 0\n0 0 2\n0 3 0\n":                                                                "Kiel Neu-Ulm 1 one-way; Neu-Ulm Bad Tölz 2 one-way; Bad Tölz Neu-Ulm 3 one-way",
 		",1,2,3\n1,0,0,5\n2,0,0,0\n3,6,0,0\n":                                                  "Kiel Bad Tölz 5 one-way; Bad Tölz Kiel 6 one-way",
 		"demands: [{from: Kiel, to: Neu-Ulm, gbps: 7}]":                                        "Kiel Neu-Ulm 7",
