@@ -52,6 +52,32 @@ func TestBombsAreRefused(t *testing.T) {
 	}
 }
 
+func TestADeepDirectoryIsRefused(t *testing.T) {
+	const sector, tables, directories, endOfChain = 512, 20, 2500, 0xFFFFFFFE
+	data := make([]byte, sector*(1+tables+directories))
+	put := func(at, value int) { binary.LittleEndian.PutUint32(data[at:], uint32(value)) }
+	copy(data, compoundMagic+"\xa1\xb1\x1a\xe1")
+	for at, value := range map[int]int{0x18: 3 << 16, 0x1C: 9<<16 | 0xFFFE, 0x2C: tables, 0x30: tables, 0x3C: endOfChain, 0x44: endOfChain} {
+		put(at, value)
+	}
+	for i := range tables {
+		put(0x4C+4*i, i)
+	}
+	for i := tables; i < tables+directories; i++ {
+		put(sector+4*i, i+1)
+	}
+	put(sector+4*(tables+directories-1), endOfChain)
+	for i := range 4 * directories { // each entry is the only child of the one before
+		entry := sector*(1+tables) + 128*i
+		put(entry+0x44, -1)
+		put(entry+0x48, -1)
+		put(entry+0x4C, i+1)
+	}
+	if _, err := Read(data); err == nil || !strings.Contains(err.Error(), "directory is too large") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func wideRows(n int) (rows string) {
 	for i := range n {
 		rows += fmt.Sprintf(`<row><c r="XFD%d"><v>1</v></c></row>`, i+1)

@@ -3,6 +3,7 @@ package workbook
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"io"
 	"math"
 	"strconv"
@@ -52,10 +53,14 @@ func readXLS(data []byte) ([]Sheet, error) {
 	if err := checkCompound(data); err != nil {
 		return nil, err
 	}
-	file, err := mscfb.New(bytes.NewReader(data))
+	// Opening a directory costs the square of its depth, and a workbook's takes a few sectors.
+	const maxDirectoryBytes = 256 << 10
+	source := &rationed{bytes.NewReader(data), maxDirectoryBytes}
+	file, err := mscfb.New(source)
 	if err != nil {
 		return nil, damaged(err)
 	}
+	source.left = math.MaxInt
 	for _, entry := range file.File {
 		if entry.Name == "Workbook" && len(entry.Path) == 0 {
 			stream, err := io.ReadAll(io.LimitReader(entry, int64(len(data))))
@@ -66,6 +71,19 @@ func readXLS(data []byte) ([]Sheet, error) {
 		}
 	}
 	return nil, damaged("it is encrypted, older than Excel 97, or another kind of document")
+}
+
+// rationed fails once so many bytes have been read.
+type rationed struct {
+	io.ReaderAt
+	left int
+}
+
+func (r *rationed) ReadAt(p []byte, offset int64) (int, error) {
+	if r.left -= len(p); r.left < 0 {
+		return 0, errors.New("its directory is too large")
+	}
+	return r.ReaderAt.ReadAt(p, offset)
 }
 
 // checkCompound refuses a header that counts more sectors than the file has ([MS-CFB] 2.2), as
