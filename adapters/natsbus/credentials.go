@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/url"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
@@ -65,7 +66,8 @@ func Join(address, name string, log zerolog.Logger, options ...nats.Option) (*Bu
 }
 
 func connect(address string, options []nats.Option) (*nats.Conn, error) {
-	conn, err := nats.Connect(address, options...)
+	// The default of two seconds is short for a TLS handshake with a busy server.
+	conn, err := nats.Connect(address, append(options, nats.Timeout(5*time.Second))...)
 	switch {
 	case errors.Is(err, nats.ErrAuthorization):
 		return nil, fmt.Errorf("connect to NATS: %w; an embedded one takes a token in FLEXTWIN_TOKEN, an outside one --nats-creds or a user in its URL", err)

@@ -61,7 +61,7 @@ func (r *rig) commands(ctx context.Context) ([]Figure, error) {
 
 // commandClient returns the seconds that each of its commands took.
 func (r *rig) commandClient(ctx context.Context, number, count int) ([]float64, error) {
-	conn, err := nats.Connect(r.NATSURL)
+	conn, err := nats.Connect(r.NATSURL, nats.Timeout(time.Minute)) // all connect at once
 	if err != nil {
 		return nil, err
 	}

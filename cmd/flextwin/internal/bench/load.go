@@ -51,7 +51,7 @@ func (l *load) connect(r *rig, ctx context.Context) ([]Figure, error) {
 		if err != nil {
 			return nil, err
 		}
-		conn, err := nats.Connect(r.NATSURL, nats.Token(token), nats.NoReconnect()) // so it ends with the server
+		conn, err := nats.Connect(r.NATSURL, nats.Token(token), nats.Timeout(time.Minute), nats.NoReconnect()) // so it ends with the server
 		if err != nil {
 			return nil, err
 		}
