@@ -1,7 +1,9 @@
-# flextwin with a Postgres and a NATS of its own. Choose a password once, then start:
+# flextwin with a Postgres and a NATS of its own. Make its secrets once, then start:
 #
-#   (umask 077; echo "POSTGRES_PASSWORD=$(openssl rand -hex 16)" > .env)
+#   (umask 077; for name in FLEXTWIN_ADMIN_TOKEN POSTGRES_PASSWORD NATS_PASSWORD NATS_CLIENT_PASSWORD
+#     do echo "$name=$(openssl rand -hex 32)"; done > .env)
 #   docker compose up --build --wait
+#   export FLEXTWIN_TOKEN=$(sed -n 's/^FLEXTWIN_ADMIN_TOKEN=//p' .env)
 #
 # The profile `cluster` is a second set-up, with data of its own: three servers on ports 7421 to
 # 7423, three NATS nodes and workers. Naming the worker starts all of that and nothing else:
@@ -17,7 +19,8 @@ services:
     command: ["serve", "--http", "0.0.0.0:7420"]
     environment: &environment
       FLEXTWIN_POSTGRES: postgres://flextwin@postgres:5432/flextwin?sslmode=disable
-      FLEXTWIN_NATS: nats://nats:4222
+      FLEXTWIN_NATS: nats://server:${NATS_PASSWORD}@nats:4222
+      FLEXTWIN_ADMIN_TOKEN: ${FLEXTWIN_ADMIN_TOKEN:?put one in .env, as the top of docker-compose.yml shows}
       # Outside the URL, a password needs no escaping.
       PGPASSWORD: &password ${POSTGRES_PASSWORD:?choose one and put it in .env, as the top of docker-compose.yml shows}
     ports:
@@ -54,9 +57,15 @@ services:
 
   nats: &nats
     image: nats:2.15-alpine
-    command: ["--jetstream", "--store_dir", "/data", "--http_port", "8222"]
+    command: ["--config", "/etc/flextwin.conf", "--jetstream", "--store_dir", "/data", "--http_port", "8222"]
+    environment:
+      # NATS reads these as it does its file, hence the inner quotes.
+      NATS_PASSWORD: '"${NATS_PASSWORD:?put one in .env, as the top of docker-compose.yml shows}"'
+      NATS_CLIENT_PASSWORD: '"${NATS_CLIENT_PASSWORD:?put one in .env, as the top of docker-compose.yml shows}"'
+    configs:
+      - { source: nats, target: /etc/flextwin.conf }
     ports:
-      # For planners and other clients on this machine.
+      # For planners and other clients on this machine, as the user `client`.
       - "127.0.0.1:4222:4222"
     volumes:
       - nats:/data
@@ -73,7 +82,7 @@ services:
     environment:
       <<: *environment
       FLEXTWIN_POSTGRES: postgres://flextwin@cluster-postgres:5432/flextwin?sslmode=disable
-      FLEXTWIN_NATS: &nodes nats://nats-1:4222,nats://nats-2:4222,nats://nats-3:4222
+      FLEXTWIN_NATS: &nodes nats://server:${NATS_PASSWORD}@nats-1:4222,nats://server:${NATS_PASSWORD}@nats-2:4222,nats://server:${NATS_PASSWORD}@nats-3:4222
     ports: ["127.0.0.1:7421:7420"]
     depends_on:
       cluster-postgres: &healthy { condition: service_healthy }
@@ -113,7 +122,7 @@ services:
     <<: *nats
     profiles: [cluster]
     command: >-
-      --name nats-1 --jetstream --store_dir /data --http_port 8222 --cluster_name flextwin
+      --config /etc/flextwin.conf --name nats-1 --jetstream --store_dir /data --http_port 8222 --cluster_name flextwin
       --cluster nats://0.0.0.0:6222 --routes nats://nats-2:6222,nats://nats-3:6222
     ports: []
     volumes: ["nats-1:/data"]
@@ -121,7 +130,7 @@ services:
     <<: *nats
     profiles: [cluster]
     command: >-
-      --name nats-2 --jetstream --store_dir /data --http_port 8222 --cluster_name flextwin
+      --config /etc/flextwin.conf --name nats-2 --jetstream --store_dir /data --http_port 8222 --cluster_name flextwin
       --cluster nats://0.0.0.0:6222 --routes nats://nats-1:6222,nats://nats-3:6222
     ports: []
     volumes: ["nats-2:/data"]
@@ -129,10 +138,14 @@ services:
     <<: *nats
     profiles: [cluster]
     command: >-
-      --name nats-3 --jetstream --store_dir /data --http_port 8222 --cluster_name flextwin
+      --config /etc/flextwin.conf --name nats-3 --jetstream --store_dir /data --http_port 8222 --cluster_name flextwin
       --cluster nats://0.0.0.0:6222 --routes nats://nats-1:6222,nats://nats-2:6222
     ports: []
     volumes: ["nats-3:/data"]
+
+configs:
+  nats:
+    file: examples/nats/flextwin.conf
 
 volumes:
   postgres:

@@ -32,14 +32,14 @@ func (s *Server) Token(t testing.TB, name string, role access.Role) string {
 	return issued.Secret
 }
 
-// Certificate writes cert.pem and key.pem into a folder: a self-signed pair for 127.0.0.1.
+// Certificate writes cert.pem and key.pem into a folder: a self-signed pair for this machine.
 func Certificate(t testing.TB, dir string) *tls.Certificate {
 	t.Helper()
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	twintest.Must(t, err)
 	template := &x509.Certificate{
 		NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().AddDate(1, 0, 0), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
-		IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign | x509.KeyUsageDigitalSignature,
+		DNSNames: []string{"localhost"}, IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign | x509.KeyUsageDigitalSignature,
 	}
 	signed, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
 	twintest.Must(t, err)
