@@ -44,7 +44,7 @@ var grants = []struct {
 		"command", // only the envelope: what it carries is judged by its own type
 	}},
 	{[]Role{Viewer, Planner, Operator, Admin}, []string{
-		"state", "spectrum", "policy.show", "verify", "why", "history.export", "topology.export",
+		"state", "spectrum", "qot", "policy.show", "verify", "why", "history.export", "topology.export",
 		"audit", "audit.availability", "audit.outages", "audit.refusals",
 		"branch.list", "branch.diff", "whatif.cuts", "plan.list", "plan.show",
 		"hardware.show", "drift", "projections.status", "metrics", HearEvents,
@@ -55,6 +55,7 @@ var grants = []struct {
 	{[]Role{Operator, Admin}, []string{
 		"service.add", "service.resize", "service.remove", "policy.set", "clock.advance",
 		"topology.import", "topology.edit", "history.import", "demands.import", "inventory.import", "off-limits.import",
+		"equipment.set", "link.degrade", "link.mend",
 		"plan.run", "plan.approve", "plan.reject", "plan.undo",
 		"branch.create", "branch.delete", "branch.promote", "whatif.replay",
 		"drift.fix", "hardware.fault", PlayEvents, SendLargeBody,
