@@ -14,9 +14,9 @@ import (
 
 // LoadEquipment reads an equipment file: GNPy's library, with the files beside it that it names,
 // or what our own network file has under `equipment`. It also returns warnings.
-func LoadEquipment(name string) (*events.Equipment, []string, error) {
+func LoadEquipment(name, encoding string) (*events.Equipment, []string, error) {
 	var warnings text.Warnings
-	root, err := loadDocument(name, &warnings)
+	root, err := loadDocument(name, encoding, &warnings)
 	if err != nil {
 		return nil, nil, inFile(name, err)
 	}
@@ -25,7 +25,7 @@ func LoadEquipment(name string) (*events.Equipment, []string, error) {
 	case gnpy.IsEquipment(root):
 		var more text.Warnings
 		equipment, more, err = gnpy.ReadEquipment(root, func(other string) (*document.Node, error) {
-			return loadDocument(filepath.Join(filepath.Dir(name), filepath.Base(other)), &warnings)
+			return loadDocument(filepath.Join(filepath.Dir(name), filepath.Base(other)), encoding, &warnings)
 		})
 		warnings = append(warnings, more...)
 	case own != nil:
@@ -57,7 +57,7 @@ func LoadOptical(network, equipment string, o NetworkOptions) (*NetworkFile, err
 	}
 	if equipment != "" {
 		var warnings []string
-		file.Network.Equipment, warnings, err = LoadEquipment(equipment)
+		file.Network.Equipment, warnings, err = LoadEquipment(equipment, o.Encoding)
 		file.Warnings = append(file.Warnings, warnings...)
 	}
 	return file, err
@@ -67,12 +67,12 @@ func LoadOptical(network, equipment string, o NetworkOptions) (*NetworkFile, err
 // Any other name is returned as it is.
 func (f *NetworkFile) NodeName(name string) string { return cmp.Or(f.aliases[name], name) }
 
-func loadDocument(name string, warnings *text.Warnings) (*document.Node, error) {
+func loadDocument(name, encoding string, warnings *text.Warnings) (*document.Node, error) {
 	data, err := os.ReadFile(name) //nolint:gosec // the user names the file
 	if err != nil {
 		return nil, errors.Unwrap(err)
 	}
-	content, err := text.Decode(data, "", warnings)
+	content, err := text.Decode(data, encoding, warnings)
 	if err != nil {
 		return nil, err
 	}

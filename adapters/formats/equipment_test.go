@@ -47,7 +47,7 @@ func TestEquipmentFaultsAndGapsAreNamed(t *testing.T) {
 		if err := os.WriteFile(name, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		_, said, err := formats.LoadEquipment(name)
+		_, said, err := formats.LoadEquipment(name, "")
 		if err != nil {
 			said = []string{err.Error()}
 		}

@@ -95,13 +95,14 @@ func (a *app) printQuality(r *events.QualityResult) {
 }
 
 func (a *app) equipmentCommand() *cobra.Command {
-	return &cobra.Command{
+	var encoding string
+	cmd := &cobra.Command{
 		Use:     "equipment FILE",
 		Short:   "Give the branch's network its amplifiers, fibres and design rules",
 		Example: `  flextwin topology equipment eqpt_config.json`,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			equipment, warnings, err := formats.LoadEquipment(args[0])
+			equipment, warnings, err := formats.LoadEquipment(args[0], encoding)
 			if err != nil {
 				return err
 			}
@@ -112,6 +113,8 @@ func (a *app) equipmentCommand() *cobra.Command {
 			})
 		},
 	}
+	cmd.Flags().StringVar(&encoding, "encoding", "", "the code page of a file that is not Unicode, such as windows-1252")
+	return cmd
 }
 
 // printSignals adds the physical layer to a state, once reach goes by it or a part has degraded.

@@ -26,19 +26,11 @@ func (e *ReachError) Error() string { return e.text() }
 // CountsNeighbours reports whether reach depends on the slot, and on what else is lit.
 func (p *Policy) CountsNeighbours() bool { return p.Reach == ByGSNR && p.Load == LitLoad }
 
-// BestMode returns the most efficient mode that may be set up on a route wherever its slot lies,
+// BestModeByGSNR returns the most efficient mode that has its margin on a route under full load,
 // or NoMode.
-func (s *State) BestMode(d *Demand, r *topology.Route) int {
-	if s.Policy.Reach == ByGSNR {
-		spare := s.Optics.FullLoadSNR(r, d.OneWay) - s.Policy.MarginDB
-		return slices.IndexFunc(s.Optics.Thresholds(), func(needed float64) bool { return spare >= needed })
-	}
-	for mode := range s.Graph.Modes {
-		if s.Graph.Reaches(mode, r) {
-			return mode
-		}
-	}
-	return NoMode
+func (s *State) BestModeByGSNR(d *Demand, r *topology.Route) int {
+	spare := s.Optics.FullLoadSNR(r, d.OneWay) - s.Policy.MarginDB
+	return slices.IndexFunc(s.Optics.Thresholds(), func(needed float64) bool { return spare >= needed })
 }
 
 // ReachesAlone reports whether a placement would have its margin if nothing else were lit.

@@ -43,7 +43,7 @@ func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (s
 			return q, lacksSpectrum
 		default:
 			// Room that is made will be among many neighbours, so a mode that bears them all is safest.
-			return in(max(mode, s.BestMode(d, p.Route))), lacksSpectrum
+			return in(max(mode, s.BestModeByGSNR(d, p.Route))), lacksSpectrum
 		}
 	}
 	return noisy, lacksReach

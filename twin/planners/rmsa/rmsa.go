@@ -116,7 +116,12 @@ func try(s *state.State, d *state.Demand, w *Wish, route *topology.Route) (state
 	}
 	if d.Slices == 0 {
 		// Lines 6 to 9. The most efficient mode is the narrowest, so if it does not fit none will.
-		if p.Mode = s.BestMode(d, route); p.Mode == state.NoMode {
+		if s.Policy.Reach == state.ByKM {
+			p.Mode = bestModeByKM(s.Graph, route)
+		} else {
+			p.Mode = s.BestModeByGSNR(d, route)
+		}
+		if p.Mode == state.NoMode {
 			return p, lacksReach
 		}
 		p.Slot.Width = s.Graph.Grid.Width(d.Gbps, s.Graph.Modes[p.Mode])
@@ -130,4 +135,13 @@ func try(s *state.State, d *state.Demand, w *Wish, route *topology.Route) (state
 		return p, lacksSpectrum
 	}
 	return p, fits
+}
+
+func bestModeByKM(g *topology.Graph, route *topology.Route) int {
+	for mode := range g.Modes {
+		if g.Reaches(mode, route) {
+			return mode
+		}
+	}
+	return state.NoMode
 }
