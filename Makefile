@@ -17,7 +17,7 @@ test: check-go
 	@bash .ci/install $(TEST_NEEDS)
 	go test ./...
 
-# Faults in random order, for SOAK on one server and again on three. SEED=0 draws a seed.
+# Faults in random order, for SOAK, on one server and on three. SEED=0 draws a seed.
 SOAK ?= 10m
 SEED ?= 0
 soak: check-go

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -143,12 +144,14 @@ func eventually(t *testing.T, what string, holds func() bool) {
 // port is below those that the system hands out.
 func freeAddress() string {
 	for {
-		nextPort++
-		address := fmt.Sprint("127.0.0.1:", 10_000+nextPort%20_000)
+		address := fmt.Sprint("127.0.0.1:", 10_000+(firstPort+portsTaken.Add(1))%20_000)
 		if probe, err := net.Listen("tcp", address); err == nil && probe.Close() == nil {
 			return address
 		}
 	}
 }
 
-var nextPort = rand.N(20_000)
+var (
+	firstPort  = rand.Int64N(20_000)
+	portsTaken atomic.Int64
+)

@@ -37,7 +37,10 @@ type site struct {
 	subscriber *subscriber
 }
 
-func newSite(t *testing.T) *site { return &site{t: t, random: rand.New(rand.NewPCG(*seed, 0))} }
+func newSite(t *testing.T) *site {
+	t.Parallel()
+	return &site{t: t, random: rand.New(rand.NewPCG(*seed, 0))}
+}
 
 func (s *site) addServer(args ...string) {
 	address := freeAddress()
