@@ -27,6 +27,7 @@ const (
 	ReasonNoRoute      Reason = "no-route"
 	ReasonConflict     Reason = "conflict"
 	ReasonTransponders Reason = "transponders"
+	ReasonHardware     Reason = "hardware"
 	ReasonPinned       Reason = "pinned"
 
 	ReasonNotFound Reason = "not-found"

@@ -1,6 +1,9 @@
 package events
 
-import "time"
+import (
+	"errors"
+	"time"
+)
 
 // Ack opens the reply to every command that was carried out.
 type Ack struct {
@@ -9,6 +12,16 @@ type Ack struct {
 	Seq int64 `json:"seq"`
 	// Unsettled is set while what the command set off is still under way.
 	Unsettled bool `json:"unsettled,omitempty"`
+	// Fault is set if a device failed for good at the command's own work.
+	Fault string `json:"fault,omitempty"`
+}
+
+// Shortfall returns an error if the command is in the log but the devices did not carry it out.
+func (a Ack) Shortfall() error {
+	if a.Fault == "" {
+		return nil
+	}
+	return errors.New(a.Fault)
 }
 
 // OK acknowledges a command.
@@ -67,6 +80,8 @@ type LinkResult struct {
 	Squeezed []string `json:"squeezed"`
 	// Down lists every service of the branch that is down when the reply is written.
 	Down []string `json:"down"`
+	// Proposals lists the plans that answer it and wait for approval.
+	Proposals []int64 `json:"proposals,omitempty"`
 }
 
 // PlanResult answers a command that carried out, proposed or declined a plan.

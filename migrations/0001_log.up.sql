@@ -6,6 +6,8 @@ CREATE TABLE branches (
     name       text        NOT NULL UNIQUE,
     parent_id  bigint      REFERENCES branches,
     fork_seq   bigint      NOT NULL,
+    -- The parent's event that a promotion starts from: the fork, or the last that a what-if decided again.
+    base_seq   bigint      NOT NULL DEFAULT 0,
     -- Every append moves this on from the value that its writer knows, or fails.
     head_seq   bigint      NOT NULL,
     start_time timestamptz NOT NULL,

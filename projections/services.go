@@ -1,6 +1,12 @@
 package projections
 
-import "flextwin/events"
+import (
+	"iter"
+	"maps"
+	"slices"
+
+	"flextwin/events"
+)
 
 // The values of ServiceRow.Change.
 const (
@@ -14,7 +20,10 @@ const (
 	Moved    = "moved"
 	Unserved = "unserved"
 	Switched = "switched"
-	Resized  = "resized"
+	Faulted  = "faulted"
+	// Carried is the end of a plan that left the service dark for a while, or that failed.
+	Carried = "carried"
+	Resized = "resized"
 	// Degraded and Mended are of a link that it crosses.
 	Degraded   = "degraded"
 	Mended     = "mended"
@@ -83,6 +92,20 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 		for _, u := range e.Unserved {
 			rows = append(rows, ServiceRow{Service: u.Service, Change: Unserved, Reason: u.Reason})
 		}
+	case *events.PlanProposed:
+		for _, id := range slices.Compact(slices.Sorted(servicesOf(e.Steps))) {
+			rows = append(rows, ServiceRow{Service: id, Change: Proposed})
+		}
+	case *events.PlanCompleted:
+		for _, id := range slices.Sorted(maps.Keys(e.DarkMS)) {
+			if e.DarkMS[id] > 0 || e.Outcome != events.Done {
+				rows = append(rows, ServiceRow{Service: id, Change: Carried})
+			}
+		}
+	case *events.HardwareFaulted:
+		if e.GaveUp && e.Service != "" {
+			rows = append(rows, ServiceRow{Service: e.Service, Change: Faulted})
+		}
 	case *events.LightpathMoved:
 		rows = append(rows, ServiceRow{Service: e.Service, Change: Moved})
 	case *events.LightpathReleased:
@@ -98,4 +121,14 @@ func qualityChange(e events.Payload) string {
 		return Degraded
 	}
 	return Mended
+}
+
+func servicesOf(steps []events.Step) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for _, step := range steps {
+			if step.Service != "" && !yield(step.Service) {
+				return
+			}
+		}
+	}
 }

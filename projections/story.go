@@ -29,7 +29,12 @@ type StoryLine struct {
 
 // Tell writes a service's story from the records that concern it. It fetches their causes by look.
 func Tell(service string, records []events.Record, look func(seq int64) (events.Event, error)) (*Story, error) {
-	t := &teller{service: service}
+	t := &teller{service: service, measured: map[int64]bool{}}
+	for i := range records {
+		if records[i].Type == (*events.PlanCompleted)(nil).EventType() {
+			t.measured[records[i].Cause] = true
+		}
+	}
 	story := &Story{Service: service}
 	for i := range records {
 		e, err := records[i].Event()
@@ -54,6 +59,8 @@ type teller struct {
 	service   string
 	causes    []events.Event // of the event being told
 	downSince time.Time
+	// measured has the plans of which the devices tell how long the service was dark.
+	measured map[int64]bool
 }
 
 func (t *teller) sentences(e events.Event) (told []string) {
@@ -70,7 +77,11 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.ResizeRefused:
 		say("%s asked to resize it to %s, which was refused: %s.", e.Actor, size(data.ResizeService), data.Detail)
 	case *events.HardwareFaulted:
-		say("Device %s.", e.Summary())
+		say("Device %s failed %d times, and was given up on: %s.", data.Device, data.Attempt, data.Detail)
+	case *events.PlanProposed:
+		say("Plan %d (%s) was proposed for it, and left for a person to approve.", e.Seq, data.Planner)
+	case *events.PlanCompleted:
+		say("On the devices, %s. It was dark for %.10g ms.", e.Summary(), data.DarkMS[t.service])
 	case *events.ServiceRemoved:
 		if data.Expired {
 			say("It reached the end of its duration.")
@@ -115,7 +126,11 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		if t.downSince.IsZero() {
 			t.downSince = e.Time
 		}
-		say("%s took it off %s.", t.plan(""), data.Lightpath)
+		if t.plan(" ") == "" {
+			say("The devices could not light it on %s, so it was taken off.", data.Lightpath)
+		} else {
+			say("%s took it off %s.", t.plan(""), data.Lightpath)
+		}
 	case *events.LightpathLit:
 		say("%s lit it on %s.%s", t.plan(""), place(data.Lightpath), t.upAgain(e))
 	}
@@ -143,7 +158,7 @@ func size(c events.ResizeService) string {
 func passedOver(tried []events.Attempt) []string {
 	told := make([]string, len(tried))
 	for i, a := range tried {
-		told[i] = fmt.Sprintf("Route %d was passed over: %s.", i+1, a)
+		told[i] = fmt.Sprintf("Route %d had no place for it: %s.", i+1, a)
 	}
 	return told
 }
@@ -181,7 +196,9 @@ func (t *teller) upAgain(e events.Event) string {
 		return ""
 	}
 	outage := e.Time.Sub(t.downSince).Round(time.Millisecond)
-	t.downSince = time.Time{}
+	if t.downSince = (time.Time{}); t.measured[e.Cause] {
+		return ""
+	}
 	return fmt.Sprintf(" It was up again after %s.", outage)
 }
 
@@ -197,7 +214,7 @@ func (t *teller) plan(prefix string) string {
 		if !strings.HasSuffix(cause.Actor, ":"+started.Planner) {
 			about = append(about, "asked for by "+cause.Actor)
 		}
-		if started.For != "" {
+		if started.For != "" && started.For != t.service {
 			about = append(about, "to make room for "+started.For)
 		}
 		if i+1 < len(t.causes) {

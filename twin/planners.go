@@ -63,7 +63,7 @@ func Planners() []string {
 func Plan(s *state.State, name string, trigger int64) (*events.SubmitPlan, error) {
 	p := builtIn(name)
 	if p == nil {
-		return nil, events.Invalidf("unknown planner %q (there are %s)%s", name, strings.Join(Planners(), ", "), events.Suggest(name, Planners()))
+		return nil, events.Invalidf("unknown planner %q: those that run on their own are %s", name, strings.Join(Planners(), ", "))
 	}
 	steps, unserved := p.plan(s)
 	steps, dropped := withoutHarm(s, steps)

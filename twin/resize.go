@@ -77,7 +77,7 @@ func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.St
 		if slot.Width == lp.Slot.Width || slot.Width < c.Slices {
 			detail := fmt.Sprintf("lightpath %s needs %s and has room for %d", svc.LightpathID(i), events.Count(width, "slice"), slot.Width)
 			if trial.Policy.Defrag == state.NoDefrag {
-				detail += "; policy defrag=shift lets its neighbours be shifted"
+				detail += "; policy defrag=shift lets neighbours that are not pinned be shifted"
 			}
 			return nil, events.Refusedf(events.ReasonSpectrum, "%s", detail)
 		}

@@ -81,6 +81,6 @@ func (s *Store) AwaitingRemoval(ctx context.Context, b *engine.Branch, services 
 		SELECT id FROM unnest($2::text[]) id WHERE (
 			SELECT r.change FROM segments s
 			JOIN service_rows r ON r.branch_id = s.source_id AND r.service = id AND r.seq <= s.through_seq
-			WHERE s.branch_id = $1 ORDER BY r.seq DESC LIMIT 1
+			WHERE s.branch_id = $1 AND r.change IN ('added', 'refused', 'removed', 'expired', 'ignored') ORDER BY r.seq DESC LIMIT 1
 		) IN ('refused', 'expired')`, b.ID, services)
 }

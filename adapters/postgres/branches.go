@@ -13,7 +13,7 @@ import (
 )
 
 const selectBranches = `
-	SELECT b.id, b.uid::text, b.name, coalesce(parent.name, ''), b.fork_seq, b.head_seq, b.start_time, b.created_at,
+	SELECT b.id, b.uid::text, b.name, coalesce(parent.name, ''), b.fork_seq, b.base_seq, b.head_seq, b.start_time, b.created_at,
 	       source.id, source.name, s.after_seq, s.through_seq
 	FROM branches b
 	LEFT JOIN branches parent ON parent.id = b.parent_id
@@ -27,7 +27,7 @@ func queryBranches(ctx context.Context, q querier, where string, args ...any) ([
 	var b engine.Branch
 	var s engine.Segment
 	_, err := pgx.ForEachRow(rows, []any{
-		&b.ID, &b.UID, &b.Name, &b.Parent, &b.ForkSeq, &b.Seq, &b.Start, &b.CreatedAt,
+		&b.ID, &b.UID, &b.Name, &b.Parent, &b.ForkSeq, &b.BaseSeq, &b.Seq, &b.Start, &b.CreatedAt,
 		&s.BranchID, &s.BranchName, &s.After, &s.Through,
 	}, func() error {
 		if len(all) == 0 || all[len(all)-1].ID != b.ID {
@@ -84,9 +84,9 @@ func (t transaction) CreateBranch(ctx context.Context, b, parent *engine.Branch)
 		parentID, b.Segments = &parent.ID, parent.Within(0, b.ForkSeq)
 	}
 	err := t.QueryRow(ctx, `
-		INSERT INTO branches (name, parent_id, fork_seq, head_seq, start_time, created_at)
-		VALUES ($1, $2, $3, $3, $4, $5) ON CONFLICT (name) DO NOTHING RETURNING id, uid::text`,
-		b.Name, parentID, b.ForkSeq, b.Start, b.CreatedAt).Scan(&b.ID, &b.UID)
+		INSERT INTO branches (name, parent_id, fork_seq, head_seq, start_time, created_at, base_seq)
+		VALUES ($1, $2, $3, $3, $4, $5, $6) ON CONFLICT (name) DO NOTHING RETURNING id, uid::text`,
+		b.Name, parentID, b.ForkSeq, b.Start, b.CreatedAt, b.BaseSeq).Scan(&b.ID, &b.UID)
 	switch {
 	case errors.Is(err, pgx.ErrNoRows):
 		return events.InUsef("there is a branch %q already", b.Name)

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"net/http"
@@ -13,6 +14,7 @@ import (
 
 	"flextwin/adapters/backup"
 	"flextwin/events"
+	"flextwin/twin/engine"
 )
 
 // writeWhole writes a file under another name and then renames it, so that a failure leaves
@@ -52,6 +54,7 @@ func (a *app) backupCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var totals backup.Totals
+			var chains chainCheck
 			err := writeWhole(args[0], func(file io.Writer) error {
 				stream, err := a.client.Open(cmd.Context(), http.MethodGet, "/v1/backup", nil, nil)
 				if err != nil {
@@ -59,7 +62,7 @@ func (a *app) backupCommand() *cobra.Command {
 				}
 				defer stream.Close()
 				// It is read back on its way to the disk, so a file that is there is whole.
-				if totals, err = backup.Read(io.TeeReader(stream, file), func(*backup.Item) error { return nil }); err != nil {
+				if totals, err = backup.Read(io.TeeReader(stream, file), chains.add); err != nil {
 					return errors.New("the backup did not arrive whole: " + err.Error())
 				}
 				return nil
@@ -67,9 +70,37 @@ func (a *app) backupCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if len(chains.broken) > 0 {
+				return fmt.Errorf("%s is written, but cannot be restored: the log is damaged on %s; run `flextwin verify` there",
+					args[0], events.Abridge(chains.broken, ", "))
+			}
 			return a.showTotals("Wrote", args[0], totals)
 		},
 	}
+}
+
+// chainCheck finds the branches of a backup whose own events are not one whole chain.
+type chainCheck struct {
+	branch *engine.Branch
+	seq    int64
+	head   events.Hash
+	broken []string
+}
+
+func (c *chainCheck) add(item *backup.Item) error {
+	switch e := item.Event; {
+	case item.Branch != nil:
+		c.branch, c.seq, c.head = item.Branch, item.Branch.ForkSeq, events.Hash{}
+		if c.seq < c.branch.Seq {
+			c.broken = append(c.broken, c.branch.Name) // until its last event has been reached
+		}
+	case e == nil || c.branch == nil || e.Seq != c.seq+1:
+	case e.Chain(c.head) == e.Hash || c.seq > 0 && c.seq == c.branch.ForkSeq: // the hash at a fork has gone by
+		if c.seq, c.head = e.Seq, e.Hash; c.seq == c.branch.Seq {
+			c.broken = c.broken[:len(c.broken)-1]
+		}
+	}
+	return nil
 }
 
 func (a *app) restoreCommand() *cobra.Command {

@@ -62,6 +62,11 @@ func TestABackupRestoresTheSameStatesAndChains(t *testing.T) {
 	target.On(t, events.Main).Run(twintest.Cut())
 	target.On(t, events.Main).Verify()
 	onServer(t, target, exitRefused, "restore", file)
+
+	source.SQL(t, `UPDATE events SET actor = 'forger' WHERE seq = 2`)
+	if said := onServer(t, source, exitFailed, "backup", file); !strings.Contains(said, "damaged on main;") {
+		t.Errorf("a backup of a damaged log said %q", said)
+	}
 }
 
 func rewritten(t *testing.T, zipped []byte, old, replacement string) []byte {

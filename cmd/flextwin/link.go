@@ -26,6 +26,7 @@ func (a *app) linkCommand() *cobra.Command {
 			return do(cmd.Context(), a, &events.RepairLink{LinkRef: linkRef(args)}, func(r *events.LinkResult) {
 				a.say("Link %s is up (event %d). %s came back with it; %d still down.",
 					r.Link, r.Seq, events.Count(len(r.Affected), "service"), len(r.Down))
+				a.printProposals(r)
 			})
 		},
 	})
@@ -54,5 +55,12 @@ func (a *app) printCut(r *events.LinkResult) {
 		a.say("%d restored (%d squeezed), %d still down.", len(r.Affected)-len(lost), len(squeezed), len(lost))
 	case len(r.Affected) > 0:
 		a.say("%d restored, %d still down.", len(r.Affected)-len(lost), len(lost))
+	}
+	a.printProposals(r)
+}
+
+func (a *app) printProposals(r *events.LinkResult) {
+	for _, id := range r.Proposals {
+		a.say("Plan %d waits for approval. Preview it with `flextwin plan show %[1]d`.", id)
 	}
 }

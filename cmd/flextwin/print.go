@@ -34,7 +34,19 @@ func do[Result any](ctx context.Context, a *app, c events.Command, forPeople fun
 	if err := a.client.Do(ctx, c, result); err != nil {
 		return err
 	}
-	return a.show(result, func() { forPeople(result) })
+	return a.showOutcome(result, func() { forPeople(result) })
+}
+
+// showOutcome is show for a command's result. It fails the command if the devices did.
+func (a *app) showOutcome(result any, forPeople func()) error {
+	if err := a.show(result, forPeople); err != nil {
+		return err
+	}
+	if ack, ok := result.(interface{ Shortfall() error }); ok && ack.Shortfall() != nil {
+		fmt.Fprintln(a.stderr, "flextwin: it is in the log, but", ack.Shortfall())
+		return errReported
+	}
+	return nil
 }
 
 // ask sends a query to the server and shows its result.

@@ -50,7 +50,7 @@ func (a *app) branchPromote() *cobra.Command {
 			if err := a.client.On(args[0]).Post(cmd.Context(), "promote", givenFlags(cmd), nil, &r); err != nil {
 				return err
 			}
-			return a.show(r, func() { a.printPromotion(&r) })
+			return a.showOutcome(r, func() { a.printPromotion(&r) })
 		},
 	}
 	cmd.Flags().Bool("dry-run", false, "show the steps, and change nothing")

@@ -62,6 +62,9 @@ func (a *app) serviceAdd() *cobra.Command {
 }
 
 func (a *app) printService(r *events.ServiceResult) {
+	if len(r.Lightpaths) == 0 {
+		a.say("%s is down, with no lightpath.", r.ID)
+	}
 	for i, lp := range r.Lightpaths {
 		facts := decimal(lp.KM) + " km"
 		if lp.Mode != "" {

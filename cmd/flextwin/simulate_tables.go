@@ -88,6 +88,12 @@ var mainColumns = []column{
 	{"used %", func(p *sim.Point) string { return fmt.Sprintf("%.1f", 100*p.Utilization) }},
 	{"fragmented %", func(p *sim.Point) string { return fmt.Sprintf("%.1f", 100*p.Fragmentation) }},
 	{"hops", func(p *sim.Point) string { return fmt.Sprintf("%.2f", p.Hops) }},
+	{"moves a request", func(p *sim.Point) string {
+		if p.MovesPerAdmitted == 0 {
+			return ""
+		}
+		return significant(p.MovesPerAdmitted, 3)
+	}},
 }
 
 // breakdownColumns has the share that is blocked by class, priority and reason.

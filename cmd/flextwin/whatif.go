@@ -85,6 +85,9 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 		a.say("Both end in the same state.")
 	}
 	if p := r.Parting; p != nil {
+		if r.SameState {
+			a.say("They get there by different ways.")
+		}
 		a.say("They part at event %d, %s.\n  actual:   %s (%s)\n  what-if:  %s", p.Seq, moment(p.Time), p.Actual, cmp.Or(p.Actor, "nobody"), p.WhatIf)
 	}
 	if r.Drawn > 0 {
@@ -136,6 +139,10 @@ func (a *app) whatIfCuts() *cobra.Command {
 		}
 		if r.Cuts = r.Cuts[:min(len(r.Cuts), cmp.Or(*top, len(r.Cuts)))]; a.json {
 			return a.printJSON(r)
+		}
+		if len(r.Cuts) == 0 && !csv {
+			a.say("The network has nothing of that kind to cut.")
+			return nil
 		}
 		rows := make([][]string, len(r.Cuts))
 		for i, c := range r.Cuts {

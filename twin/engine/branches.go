@@ -59,7 +59,7 @@ func (e *Engine) createBranch(tx Tx, j *job) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Branch{Name: c.Name, Parent: parent.Name, ForkSeq: seq, Start: start, CreatedAt: e.Wall()}
+	b := &Branch{Name: c.Name, Parent: parent.Name, ForkSeq: seq, BaseSeq: seq, Start: start, CreatedAt: e.Wall()}
 	return events.BranchResult{Ack: events.OK(seq), Name: b.Name, Parent: b.Parent, Time: start}, tx.CreateBranch(e.ctx, b, parent)
 }
 

@@ -54,9 +54,8 @@ func (e *Engine) decideBulk(r *twin.Runner, b *Branch, now time.Time, j *job) (a
 	case *events.ImportInventory:
 		return r.ImportInventory(now, j.actor, c)
 	case *events.ImportHistory:
-		if first := c.Rows[0].Time; events.Instant(first).Before(now) {
-			return nil, twin.RowError(c.Rows, 0, events.Invalidf("%s is before the branch's time, %s; use --into NEW_BRANCH to play an older history",
-				first.Format(time.RFC3339Nano), now.Format(time.RFC3339Nano)))
+		if err := e.checkRowTimes(b, r.State.Time, now, c.Rows); err != nil {
+			return nil, err
 		}
 		return e.importHistory(r, b, j.actor, c)
 	case *events.PromoteBranch:
@@ -68,4 +67,20 @@ func (e *Engine) decideBulk(r *twin.Runner, b *Branch, now time.Time, j *job) (a
 		return nil, err
 	}
 	return m.run(r, now, j.actor)
+}
+
+// checkRowTimes keeps a history from turning time back, and from running ahead of a wall clock,
+// where one mistyped year would stop the branch's time for good.
+func (e *Engine) checkRowTimes(b *Branch, lastEvent, now time.Time, rows []events.Row) error {
+	outside := func(i int, where string, bound time.Time) error {
+		return twin.RowError(rows, i, events.Invalidf("%s is %s, %s; use --into NEW_BRANCH to play the history in its own time",
+			rows[i].Time.Format(time.RFC3339Nano), where, bound.Format(time.RFC3339Nano)))
+	}
+	if events.Instant(rows[0].Time).Before(lastEvent) {
+		return outside(0, "before the branch's time", lastEvent)
+	}
+	if last := len(rows) - 1; !e.isManual(b) && events.Instant(rows[last].Time).After(now) {
+		return outside(last, "ahead of main's clock", now)
+	}
+	return nil
 }

@@ -16,6 +16,9 @@ type Branch struct {
 	Name    string `json:"name"`
 	Parent  string `json:"parent,omitempty"`
 	ForkSeq int64  `json:"fork_seq"`
+	// BaseSeq is the parent's last event that it has taken into account. A what-if has decided
+	// the parent's events again up to there; for any other branch it is ForkSeq.
+	BaseSeq int64 `json:"base_seq"`
 	// Seq is its last event as of when the branch was read.
 	Seq int64 `json:"seq"`
 	// Start is where its clock began, and CreatedAt is the wall time of that moment.

@@ -18,7 +18,7 @@ type merge struct {
 	dryRun        bool
 }
 
-// promotion is what a child of b has changed since its fork.
+// promotion is what a child of b has made of b's state at the child's base.
 func (e *Engine) promotion(b *Branch, c *events.PromoteBranch) (*merge, error) {
 	child, err := e.Log.Branch(e.ctx, c.Name)
 	switch {
@@ -29,7 +29,7 @@ func (e *Engine) promotion(b *Branch, c *events.PromoteBranch) (*merge, error) {
 	case child.Parent != b.Name:
 		return nil, events.Invalidf("branch %s is promoted into its parent %s, not into %s", c.Name, child.Parent, b.Name)
 	}
-	return e.between(child, child.ForkSeq, child.Seq, &merge{planner: "promote:" + c.Name, dryRun: c.DryRun})
+	return e.between(b, child.BaseSeq, child, child.Seq, &merge{planner: "promote:" + c.Name, dryRun: c.DryRun})
 }
 
 var errEndOfPlan = errors.New("end of plan")
@@ -54,15 +54,15 @@ func (e *Engine) undoing(b *Branch, c *events.UndoPlan) (*merge, error) {
 	if err != nil && !errors.Is(err, errEndOfPlan) {
 		return nil, err
 	}
-	return e.between(b, last, c.Plan-1, &merge{planner: "undo", trigger: c.Plan, dryRun: c.DryRun})
+	return e.between(b, last, b, c.Plan-1, &merge{planner: "undo", trigger: c.Plan, dryRun: c.DryRun})
 }
 
-func (e *Engine) between(b *Branch, base, changed int64, m *merge) (*merge, error) {
+func (e *Engine) between(b *Branch, base int64, other *Branch, changed int64, m *merge) (*merge, error) {
 	from, err := e.load(e.ctx, b, base)
 	if err != nil {
 		return nil, err
 	}
-	to, err := e.load(e.ctx, b, changed)
+	to, err := e.load(e.ctx, other, changed)
 	if err != nil {
 		return nil, err
 	}

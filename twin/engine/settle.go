@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -21,8 +22,11 @@ type waiter struct {
 	encoded []byte
 	result  struct {
 		events.Ack
-		ID string `json:"id"`
+		ID   string `json:"id"`
+		Plan int64  `json:"plan"`
 	}
+	// fault is what a device has given up on of the command's own work.
+	fault    string
 	deadline time.Time
 	// planned is set once no planner owes an answer, and work is the devices' last task as of then.
 	planned bool
@@ -32,6 +36,9 @@ type waiter struct {
 // answer replies to a job that is committed.
 func (w *writer) answer(j *job, reply []byte) {
 	held := &waiter{job: j, encoded: reply, deadline: w.Wall()}
+	if report, ok := j.command.(*events.ReportHardware); ok {
+		w.noteFaults(report)
+	}
 	switch j.command.(type) {
 	case *events.FailLink, *events.RepairLink, *events.DegradeLink, *events.MendLink:
 		// Even without a wait, their replies tell of the aftermath.
@@ -51,6 +58,17 @@ func (w *writer) answer(j *job, reply []byte) {
 	w.waiters = append(w.waiters, held)
 }
 
+// noteFaults tells the waiters of work that the devices have given up.
+func (w *writer) noteFaults(report *events.ReportHardware) {
+	for _, f := range report.Faults {
+		for _, held := range w.waiters {
+			if r := &held.result; f.Data.GaveUp && held.fault == "" && f.Cause >= cmp.Or(r.Plan, r.Seq) && f.Cause <= r.Seq {
+				held.fault = "device " + f.Data.Device + " failed: " + f.Data.Detail
+			}
+		}
+	}
+}
+
 func (w *writer) releaseWaiters() {
 	if len(w.waiters) == 0 {
 		return
@@ -66,7 +84,7 @@ func (w *writer) releaseWaiters() {
 				late["unsettled"] = true
 			}
 			if l != nil {
-				maps.Copy(late, twin.Aftermath(held.command, held.result.ID, l.state))
+				maps.Copy(late, twin.Aftermath(held.command, held.result.Seq, held.result.ID, held.fault, l.state))
 			}
 			if late["unsettled"] != nil && held.planned && late["service_status"] == events.Up {
 				late["service_status"] = events.Pending

@@ -19,18 +19,18 @@ func (e *Engine) replayWhatIf(tx Tx, j *job) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	if source.Seq == 0 {
-		return nil, events.Invalidf("branch %s has no history to decide again", source.Name)
+	if after == source.Seq {
+		return nil, events.Invalidf("there is no history to decide again: branch %s ends at event %d", source.Name, source.Seq)
 	}
 	l, err := e.load(e.ctx, source, after)
 	if err != nil {
 		return nil, err
 	}
 	// The two worlds part just before the first event that is decided again.
-	if l.state.Time, err = e.timeOf(e.ctx, source, min(after+1, source.Seq)); err != nil {
+	if l.state.Time, err = e.timeOf(e.ctx, source, after+1); err != nil {
 		return nil, err
 	}
-	l.branch = &Branch{Name: c.Name, Parent: source.Name, ForkSeq: after, Start: l.state.Time, CreatedAt: e.Wall()}
+	l.branch = &Branch{Name: c.Name, Parent: source.Name, ForkSeq: after, BaseSeq: source.Seq, Start: l.state.Time, CreatedAt: e.Wall()}
 	if err := tx.CreateBranch(e.ctx, l.branch, source); err != nil {
 		return nil, err
 	}

@@ -14,8 +14,7 @@ const (
 	dropped  = "dropped"
 
 	maxFates = 10_000
-	// sameOutage is the most by which two outages differ and still count as one fate. On main
-	// a restoration takes some milliseconds, and in a what-if none.
+	// sameOutage is the most by which two outages differ and still count as one fate.
 	sameOutage = 1.0 // seconds
 )
 

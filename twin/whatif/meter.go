@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/twin"
 	"flextwin/twin/spectrum"
 	"flextwin/twin/state"
 )
@@ -20,10 +21,16 @@ type meter struct {
 
 	downSince   map[string]time.Time
 	secondsDown map[string]float64
+	// On main a planner answers a moment after its trigger, and in a what-if at once. So that this
+	// does not pass for a gain, an outage that such a plan ends is counted up to the trigger.
+	triggers map[int64]time.Time
+	plan     int64
+	planDue  time.Time
+	due      time.Time // when the event being added was due
 }
 
 func newMeter(s *state.State) *meter {
-	m := &meter{state: s, at: s.Time, downSince: map[string]time.Time{}, secondsDown: map[string]float64{}}
+	m := &meter{state: s, at: s.Time, downSince: map[string]time.Time{}, secondsDown: map[string]float64{}, triggers: map[int64]time.Time{}}
 	m.countSpectrum()
 	for svc := range s.All() {
 		m.look(svc.ID)
@@ -41,8 +48,14 @@ func (m *meter) countSpectrum() {
 }
 
 func (m *meter) add(e events.Event) {
-	m.advance(e.Time)
+	if m.advance(e.Time); m.plan != 0 && e.Cause == m.plan {
+		m.due = m.planDue
+	}
 	switch data := e.Data.(type) {
+	case *events.PlanStarted:
+		if at, triggered := m.triggers[e.Cause]; triggered && e.Actor == twin.PlannerActor(data.Planner) {
+			m.plan, m.planDue = e.Seq, at
+		}
 	case *events.TopologyImported:
 		m.countSpectrum()
 	case *events.ServiceAdded:
@@ -55,8 +68,10 @@ func (m *meter) add(e events.Event) {
 	case *events.ServiceRemoved:
 		m.change(data.ID, -1, data.Lightpaths...)
 	case *events.LinkFailed:
+		m.triggers[e.Seq] = e.Time
 		m.look(data.Services...)
 	case *events.LinkRepaired:
+		m.triggers[e.Seq] = e.Time
 		m.look(data.Services...)
 	case *events.LightpathMoved:
 		m.world.LightpathsMoved++
@@ -76,7 +91,7 @@ func (m *meter) advance(to time.Time) {
 		m.heldSeconds += seconds * float64(m.world.SlicesHeld)
 		m.capacitySeconds += seconds * float64(m.capacity)
 	}
-	m.at = to
+	m.at, m.due = to, to
 }
 
 func (m *meter) change(service string, sign int, lightpaths ...events.Lightpath) {
@@ -104,7 +119,7 @@ func (m *meter) look(services ...string) {
 }
 
 func (m *meter) endOutage(id string) {
-	if seconds := m.at.Sub(m.downSince[id]).Seconds(); seconds > 0 {
+	if seconds := m.due.Sub(m.downSince[id]).Seconds(); seconds > 0 {
 		m.secondsDown[id] += seconds
 		m.world.SecondsDown += seconds
 	}

@@ -5,6 +5,7 @@ package whatif
 import (
 	"maps"
 	"math"
+	"time"
 
 	"flextwin/events"
 	"flextwin/twin"
@@ -84,9 +85,7 @@ func (r *Replay) Feed(e events.Event) error {
 			_, err = r.runner.Do(e.Time, e.Actor, &events.SetPolicy{Policy: kept})
 		}
 	case *events.ClockAdvanced:
-		if err = r.runner.CatchUp(e.Time); err == nil {
-			err = r.runner.Record(e.Time, e.Actor, data)
-		}
+		_, err = r.runner.Do(e.Time.Add(-time.Duration(data.Duration)), e.Actor, &events.AdvanceClock{Duration: data.Duration})
 	}
 	return err
 }

@@ -11,6 +11,7 @@ import (
 
 	"flextwin/adapters/hardware"
 	"flextwin/events"
+	"flextwin/twin/planners/reoptimize"
 	"flextwin/twin/planners/restore"
 	"flextwin/twin/state"
 )
@@ -74,10 +75,17 @@ func (s *session) recover() error {
 	}
 	last := now.Devices.Work
 	// No task runs now, so nothing else writes these fields.
-	if s.restore && now.Policy.Restoration != state.Off && len(now.ServicesWhere(isUnlit)) > 0 {
-		if last, err = s.submit(&events.RunPlanner{Planner: restore.Name}); isRefusal(err) {
-			last = now.Devices.Work
-		} else if err != nil {
+	for _, p := range []struct {
+		planner string
+		policy  state.Switch
+		needs   func(*state.Service) bool
+	}{{restore.Name, now.Policy.Restoration, isUnlit}, {reoptimize.Name, now.Policy.AfterRepair, isUnprotected}} {
+		if !s.restore || p.policy == state.Off || now.ServicesWhere(p.needs) == nil {
+			continue
+		}
+		if seq, err := s.submit(&events.RunPlanner{Planner: p.planner}); err == nil {
+			last = seq
+		} else if !isRefusal(err) {
 			return err
 		}
 	}
@@ -89,6 +97,8 @@ func (s *session) recover() error {
 }
 
 func isUnlit(svc *state.Service) bool { return !svc.IsUp() }
+
+func isUnprotected(svc *state.Service) bool { return svc.Protected && len(svc.Lightpaths) == 1 }
 
 // compare reads the devices' tables, which must be at rest, and sets them against a state.
 func (s *session) compare(twin *state.State, fix, record bool) (*hardware.Drift, error) {

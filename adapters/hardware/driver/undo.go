@@ -5,6 +5,7 @@ import (
 
 	"flextwin/adapters/hardware"
 	"flextwin/events"
+	"flextwin/twin/planners/restore"
 	"flextwin/twin/state"
 )
 
@@ -12,9 +13,10 @@ import (
 const undoPlanner = "rollback"
 
 // undo takes back a plan whose nth step has failed: in the twin, if the way back still fits,
-// and then on the devices, which have come only as far as that step.
+// and then on the devices, which have come only as far as that step. A restoration is not taken
+// back: each service that it has lit is better off, whatever became of the others.
 func (s *session) undo(t *task, n int) (undone bool, err error) {
-	if t.plan == nil || t.completed || t.plan.Planner == undoPlanner {
+	if t.plan == nil || t.completed || t.plan.Planner == undoPlanner || t.plan.Planner == restore.Name {
 		return false, nil
 	}
 	now, err := s.Engine.State(s.ctx, events.Main, "")
@@ -98,9 +100,6 @@ func wayBack(t *task, before, now *state.State) (steps []events.Step, possible b
 			}
 			steps = append(steps, events.Step{Op: events.OpRelease, Service: e.Service})
 		case *events.ServiceRemoved:
-			if e.ID == t.plan.For {
-				return nil, false // its client has been told that it was accepted
-			}
 			steps = append(steps, events.Step{Op: events.OpRemove, Service: e.ID})
 		default:
 			return nil, false

@@ -196,13 +196,16 @@ func (e *emulator) addStray(n *node, l *link, f *hardware.Fault) (string, error)
 }
 
 func (e *emulator) lieInWait(f *hardware.Fault) string {
+	before := len(e.mishaps)
 	e.mishaps = slices.DeleteFunc(e.mishaps, func(m *mishap) bool { return m.Kind == f.Kind && m.Node == f.Node })
 	count := *cmp.Or(f.Count, new(1))
 	if f.Kind != hardware.DelayCommands {
 		f.Delay = 0
 	}
-	if count > 0 {
-		e.mishaps = append(e.mishaps, &mishap{*f, count})
+	if count == 0 {
+		e.losses += before - len(e.mishaps) // the node is back, and what it missed can be mended
+		return fmt.Sprintf("%s will %s no more commands", cmp.Or(f.Node, "the devices"), f.Kind)
 	}
+	e.mishaps = append(e.mishaps, &mishap{*f, count})
 	return fmt.Sprintf("%s will %s %s", cmp.Or(f.Node, "the devices"), f.Kind, events.Count(count, "command"))
 }

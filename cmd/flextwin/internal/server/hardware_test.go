@@ -63,14 +63,45 @@ func TestAPlanWhoseStepFailsIsUndone(t *testing.T) {
 	l.run(twintest.Add("s1", 2), twintest.Add("s2", 2), twintest.Add("s3", 2))
 	before := l.View("").Hash
 	l.fault(hardware.RefuseCommands, "C", 3)
-	l.run(plan(move("s3", events.PushPull, 6, "A", "B"), move("s2", "", 0, "A", "C", "B"), move("s1", "", 2, "A", "B")))
+	var ack events.Ack
+	twintest.Must(t, l.Do(t.Context(), plan(move("s3", events.PushPull, 6, "A", "B"), move("s2", "", 0, "A", "C", "B"), move("s1", "", 2, "A", "B")), &ack))
+	twintest.Same(t, "whether the reply tells of the fault", ack.Shortfall() != nil, true)
 	twintest.Same(t, "the outcomes", l.outcomes(), []string{"rollback done", "mine undone"})
 	twintest.Same(t, "the state", l.View("").Hash, before)
 
 	l.fault(hardware.RefuseCommands, "A", 3)
-	l.run(&events.ResizeService{ID: "s3", Slices: 4})
+	twintest.Same(t, "the reply", events.AsProblem(l.Do(t.Context(), &events.ResizeService{ID: "s3", Slices: 4}, &ack)).Reason, events.ReasonHardware)
 	twintest.Same(t, "the state after a resize that failed", l.View("").Hash, before)
 	twintest.Same(t, "drift on record", len(logged[events.DriftMended](l)), 0)
+	l.wantAgreement()
+}
+
+func TestABystanderStaysLitWhenTheRoomItMakesCannotBeMade(t *testing.T) {
+	l := newLab(t, twintest.Triangle())
+	bystander := twintest.Add("bystander", 1)
+	bystander.FirstSlice = new(3)
+	l.run(&events.SetPolicy{Policy: events.Settings{"k": "1", "defrag": "reallocate"}}, bystander)
+	before := l.View("").Hash
+	l.fault(hardware.RefuseCommands, "B", 1000)
+	twintest.Same(t, "the reply", events.AsProblem(l.Do(t.Context(), twintest.Add("wide", 5), &events.Ack{})).Reason, events.ReasonHardware)
+	twintest.Same(t, "the state", l.View("").Hash, before)
+	l.fault(hardware.RefuseCommands, "B", 0)
+	l.wantAgreement()
+}
+
+func TestProtectionComesBackWithItsTransponder(t *testing.T) {
+	network := twintest.Triangle()
+	network.Nodes = []events.Node{{Name: "A", Transponders: new(2)}}
+	l := newLab(t, network)
+	protected := twintest.Add("s", 2)
+	protected.Protect = true
+	l.run(protected)
+	var lightpaths []int
+	for _, kind := range []string{hardware.FailTransponder, hardware.RepairTransponder} {
+		twintest.Must(t, l.inject(hardware.Fault{Kind: kind, Node: "A", Service: "s"}))
+		lightpaths = append(lightpaths, len(l.View("").Lightpaths))
+	}
+	twintest.Same(t, "its lightpaths", lightpaths, []int{1, 2})
 	l.wantAgreement()
 }
 
@@ -80,12 +111,11 @@ func TestALightpathThatCannotBeLitIsReleasedAndRestorationTriesOnce(t *testing.T
 	l.fault(hardware.RefuseCommands, "C", 1000)
 	var cut events.LinkResult
 	twintest.Must(t, l.Do(t.Context(), twintest.Cut(), &cut))
-	twintest.Same(t, "the outcomes", l.outcomes(), []string{"restoration partial", "rollback done", "restoration undone"})
+	twintest.Same(t, "the outcomes", l.outcomes(), []string{"restoration partial", "restoration partial"})
 	twintest.Same(t, "what is left", []any{cut.Down, cut.Unsettled, len(l.View("").Lightpaths)}, []any{[]string{"s"}, false, 0})
 
 	l.fault(hardware.RefuseCommands, "C", 0)
-	l.run(&events.RepairLink{LinkRef: twintest.Cut().LinkRef})
-	twintest.Same(t, "the service after the repair", l.View("").Services[0].Status, events.Up)
+	twintest.Same(t, "the service once the node obeys again", l.View("").Services[0].Status, events.Up)
 	l.wantAgreement()
 }
 
