@@ -99,10 +99,11 @@ func (s *State) View(branch string) *View {
 		Nodes: append([]events.Node{}, g.Nodes...), Links: []LinkView{}, Services: []ServiceView{}, Lightpaths: []LightpathView{},
 		Proposals: append([]Proposal{}, s.proposals...),
 	}
+	usable := g.EmptySpectrum()
 	for i, link := range g.Links {
 		l := topology.Link(i)
 		there, back := l.Fibres()
-		used := g.Slices(l) - min(s.Spectrum.FreeSlices(there), s.Spectrum.FreeSlices(back))
+		used := usable.FreeSlices(there) - min(s.Spectrum.FreeSlices(there), s.Spectrum.FreeSlices(back))
 		v.Links = append(v.Links, LinkView{link.ID, link.A, link.B, link.KM, g.Slices(l), s.IsUp(l), used, link.RiskGroups, s.Optics.Degradations(l)})
 	}
 	for _, svc := range s.Services() {
@@ -133,12 +134,17 @@ func (svc *Service) role(lightpath int) string {
 func (s *State) Hash() string {
 	g := s.Graph
 	lines := make([]string, 0, len(g.Links)+len(s.services))
+	usable := g.EmptySpectrum()
 	linkText, alike := make([]string, len(g.Links)), map[string]int{}
 	for i, link := range g.Links {
 		text := fmt.Sprintf("%q %v %d", link.Ends(), link.KM, g.Slices(topology.Link(i)))
 		alike[text]++
 		linkText[i] = fmt.Sprintf("%s #%d", text, alike[text])
 		lines = append(lines, fmt.Sprintf("link %s %t", linkText[i], s.down[i]))
+		there, _ := topology.Link(i).Fibres()
+		if usable.FreeSlices(there) < g.Slices(topology.Link(i)) {
+			lines = append(lines, fmt.Sprintf("usable %s %v", linkText[i], slices.Collect(usable.Gaps(there))))
+		}
 		for _, d := range s.Optics.Degradations(topology.Link(i)) {
 			lines = append(lines, fmt.Sprintf("degraded %s %v", linkText[i], d))
 		}

@@ -78,10 +78,15 @@ func (r row) text(header string, half int) string {
 
 func (r row) number(header string, half int) *float64 {
 	cell := r.text(header, half)
-	if cell == "" {
+	if cell == "" || cell == "-" || strings.EqualFold(cell, "n/a") {
 		return nil
 	}
-	x, err := strconv.ParseFloat(cell, 64)
+	// A number that was typed as text. A comma before three digits could stand between thousands.
+	written := strings.ReplaceAll(cell, "−", "-")
+	if comma := strings.IndexByte(written, ','); len(written)-comma != 4 {
+		written = strings.Replace(written, ",", ".", 1)
+	}
+	x, err := strconv.ParseFloat(written, 64)
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
 		r.failf("%s is %.80q; write a number", r.Rows[r.header][r.columns[header][half]], cell)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"flextwin/adapters/formats/internal/text"
 	"flextwin/adapters/formats/internal/workbook"
 )
 
@@ -53,6 +54,7 @@ func ReadWorkbook(sheets []workbook.Sheet) (*Network, error) {
 		return nil, err
 	}
 	p.followChains()
+	p.Warnings.Warn("neither ROADM, ILA nor FUSED is the type of", "site", p.mistyped, "took it as ILA, as GNPy does")
 	p.Warnings.Warn("no distance for", "span", p.unmeasured, fmt.Sprintf("took %v km, as GNPy does", defaultSpanKM))
 	return p.Network, nil
 }
@@ -63,8 +65,8 @@ type plant struct {
 	places []*place
 	byCity map[string]*place
 	// amplifiers holds those at a place that face a neighbour: the one out, and the one in.
-	amplifiers map[[2]string][2]Element
-	unmeasured []string
+	amplifiers           map[[2]string][2]Element
+	unmeasured, mistyped []string
 }
 
 type place struct {
@@ -98,7 +100,10 @@ func (p *plant) readPlace(r row) {
 		}
 	}
 	site := Site{city, r.number("latitude", east), r.number("longitude", east), roadm, []string{"trx " + city}}
-	p.byCity[city] = &place{Site: site, row: r, kind: strings.ToUpper(r.text("type", east))}
+	p.byCity[city] = &place{Site: site, row: r, kind: strings.ToUpper(text.Fold(r.text("type", east)))}
+	if kind := p.byCity[city].kind; kind != "" && kind != "ROADM" && kind != "ILA" && kind != "FUSED" {
+		p.mistyped = append(p.mistyped, fmt.Sprintf("%.40q in row %d", r.text("type", east), r.line))
+	}
 	p.places = append(p.places, p.byCity[city])
 }
 

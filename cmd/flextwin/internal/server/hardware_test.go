@@ -95,7 +95,7 @@ func TestProtectionComesBackWithItsTransponder(t *testing.T) {
 	l := newLab(t, network)
 	protected := twintest.Add("s", 2)
 	protected.Protect = true
-	l.run(protected)
+	l.run(&events.SetPolicy{Policy: events.Settings{"after_repair": "on"}}, protected)
 	var lightpaths []int
 	for _, kind := range []string{hardware.FailTransponder, hardware.RepairTransponder} {
 		twintest.Must(t, l.inject(hardware.Fault{Kind: kind, Node: "A", Service: "s"}))
