@@ -6,7 +6,6 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin/spectrum"
-	"flextwin/twin/topology"
 )
 
 // Proposal is a plan that waits for a person.
@@ -59,13 +58,15 @@ func (p *Pace) note(e events.Event) {
 }
 
 // Load is the share of all fibres' slices that is held.
-func (s *State) Load() float64 {
-	total, free := 0, 0
+func (s *State) Load() float64 { return float64(s.SlicesHeld()) / float64(max(s.Graph.Capacity(), 1)) }
+
+// SlicesHeld counts them over all fibres.
+func (s *State) SlicesHeld() int {
+	held := s.Graph.Capacity()
 	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
-		total += s.Graph.Slices(topology.LinkOf(f))
-		free += s.Spectrum.FreeSlices(f)
+		held -= s.Spectrum.FreeSlices(f)
 	}
-	return float64(total-free) / float64(max(total, 1))
+	return held
 }
 
 // Fragmentation is the mean over fibres of the share of free slices outside the widest gap.

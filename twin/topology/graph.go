@@ -38,6 +38,7 @@ type Graph struct {
 	// Lengths are whole metres, so that a sum does not depend on its order and ties are exact.
 	metres      []int64 // by link
 	reachMetres []int64 // by mode
+	capacity    int
 }
 
 // New numbers a network that is valid, or empty.
@@ -62,8 +63,15 @@ func New(network events.Network) *Graph {
 		g.leaving[b] = append(g.leaving[b], back)
 		g.metres = append(g.metres, toMetres(l.KM))
 	}
+	empty := g.EmptySpectrum()
+	for f := range spectrum.Fibre(len(g.head)) {
+		g.capacity += empty.FreeSlices(f)
+	}
 	return g
 }
+
+// Capacity counts the slices of all fibres that are not off limits.
+func (g *Graph) Capacity() int { return g.capacity }
 
 func toMetres(km float64) int64 { return int64(math.Round(km * 1000)) }
 

@@ -141,8 +141,8 @@ func (m *merge) policy(was, wanted, present events.Settings) {
 	}
 }
 
-// order lines the steps up so that every state between two of them is valid: removals, the
-// network, moves, additions, and the policy.
+// order lines the steps up so that every state between two of them is valid: the policy, which
+// says what is within reach, then removals, the network, moves and additions.
 func (m *merge) order(into *state.State) ([]events.Step, error) {
 	trial := &twin.Runner{State: into.Clone(), LeaveTriggers: true}
 	try := func(steps ...events.Step) error {
@@ -152,7 +152,11 @@ func (m *merge) order(into *state.State) ([]events.Step, error) {
 		}
 		return err
 	}
-	steps := m.removals
+	var steps []events.Step
+	if len(m.settings) > 0 {
+		steps = append(steps, events.Step{Op: events.OpPolicy, Policy: m.settings})
+	}
+	steps = append(steps, m.removals...)
 	if err := try(steps...); err != nil {
 		return nil, err
 	}
@@ -167,9 +171,5 @@ func (m *merge) order(into *state.State) ([]events.Step, error) {
 		}
 		steps = append(steps, change...)
 	}
-	steps = slices.Concat(steps, orderMoves(trial.State, m.movers), m.additions)
-	if len(m.settings) > 0 {
-		steps = append(steps, events.Step{Op: events.OpPolicy, Policy: m.settings})
-	}
-	return steps, nil
+	return slices.Concat(steps, orderMoves(trial.State, m.movers), m.additions), nil
 }

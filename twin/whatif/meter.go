@@ -5,7 +5,6 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin"
-	"flextwin/twin/spectrum"
 	"flextwin/twin/state"
 )
 
@@ -39,12 +38,7 @@ func newMeter(s *state.State) *meter {
 }
 
 func (m *meter) countSpectrum() {
-	empty := m.state.Graph.EmptySpectrum()
-	m.capacity, m.world.SlicesHeld = 0, 0
-	for f := range spectrum.Fibre(2 * len(m.state.Graph.Links)) {
-		m.capacity += empty.FreeSlices(f)
-		m.world.SlicesHeld += empty.FreeSlices(f) - m.state.Spectrum.FreeSlices(f)
-	}
+	m.capacity, m.world.SlicesHeld = m.state.Graph.Capacity(), m.state.SlicesHeld()
 }
 
 func (m *meter) add(e events.Event) {
