@@ -58,10 +58,10 @@ func (p *gmlParser) list(depth int) (entries []*document.Node, err error) {
 		case depth > maxDepth:
 			return nil, text.Faultf(line, "lists are nested more than %d deep; no network needs that", maxDepth)
 		}
-		switch value := p.token(); {
-		case value == "" || value == "]":
+		switch value := p.token(); value {
+		case "", "]":
 			return nil, text.Faultf(line, "%.40q has no value; check the brackets and quotes here", key)
-		case value == "[":
+		case "[":
 			children, err := p.list(depth + 1)
 			if err != nil {
 				return nil, err

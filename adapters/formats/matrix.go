@@ -123,7 +123,7 @@ func (m *matrix) read(d *draft) error {
 			return text.Faultf(row.number, "the row has %d values, and the matrix %d columns; check its separators", len(values), len(m.columns))
 		}
 		for j, value := range values {
-			if value != "" && value != "0" && !isTotal(from) && !isTotal(m.columns[j]) && !(foldName(from) == foldName(m.columns[j]) && text.Fold(value) == "x") {
+			if value != "" && value != "0" && !isTotal(from) && !isTotal(m.columns[j]) && (foldName(from) != foldName(m.columns[j]) || text.Fold(value) != "x") {
 				cells, pairs = append(cells, table.Cell{Line: row.number, Text: value}), append(pairs, [2]string{from, m.columns[j]})
 			}
 		}

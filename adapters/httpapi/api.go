@@ -6,6 +6,7 @@ import (
 	"context"
 	"net/http"
 	"reflect"
+	"sync/atomic"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
@@ -52,8 +53,10 @@ type Info struct {
 
 type api struct {
 	Config
-	huma   huma.API
-	router *router
+	// cutting counts the rankings of cuts that are under way.
+	cutting atomic.Int32
+	huma    huma.API
+	router  *router
 }
 
 // New returns the API's handler.
@@ -70,7 +73,7 @@ func newAPI(c Config) *api {
 	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[events.Point](), reflect.TypeFor[textOrNumber]())
 
 	mux := newRouter()
-	a := &api{c, humago.New(mux, config), mux}
+	a := &api{Config: c, huma: humago.New(mux, config), router: mux}
 	a.healthRoutes()
 	a.accessRoutes()
 	a.commandRoutes()

@@ -40,6 +40,12 @@ func (a *api) whatIfRoutes() {
 }
 
 func (a *api) cuts(ctx context.Context, in *cutsQuery) (*cutList, error) {
+	// Each takes all cores, so more at once would only make them all slow.
+	const mostAtOnce = 8
+	defer a.cutting.Add(-1)
+	if a.cutting.Add(1) > mostAtOnce {
+		return nil, events.Overloadedf("%d rankings of cuts are under way already", mostAtOnce)
+	}
 	s, err := a.Engine.State(ctx, in.Branch, events.Point(in.At))
 	if err != nil {
 		return nil, err

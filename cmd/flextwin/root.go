@@ -94,7 +94,7 @@ func (a *app) root() *cobra.Command {
 		a.replayCommand(),
 		a.historyCommand(),
 		a.branchCommand(),
-		a.withSweep(a.whatIfCommand()),
+		a.whatIfCommand(),
 	)
 	section("offline", "Without a server:",
 		a.simulateCommand(),

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"net"
 	"os"
@@ -133,7 +134,7 @@ func serve(ctx context.Context, c server.Config, work func(context.Context, *ser
 	case err = <-done:
 	case err = <-s.Failed():
 		cancel()
-		<-done
+		err = errors.Join(err, <-done)
 	}
 	return err
 }

@@ -17,15 +17,13 @@ import (
 	"flextwin/twin/engine"
 )
 
-// withSweep adds sweep to the whatif command.
-func (a *app) withSweep(whatIf *cobra.Command) *cobra.Command {
+func (a *app) whatIfSweep() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sweep [--set KEY=VALUE,VALUE...]",
 		Short: "Decide the history again under every combination of some settings; the log is not touched",
 		Example: `  flextwin whatif sweep --set k=1,3,5 fit=first,best
   flextwin whatif sweep --scale 1,1.5,2 --slices 384,768 --cuts link --remote`,
 	}
-	whatIf.AddCommand(cmd)
 	var in sweep.Input
 	flags, wantsCSV, where := cmd.Flags(), a.csvFlag(cmd), a.remoteFlags(cmd)
 	set := flags.StringArray("set", nil, "a policy key with the values to try: `KEY=VALUE,VALUE`")
@@ -59,7 +57,7 @@ func (a *app) withSweep(whatIf *cobra.Command) *cobra.Command {
 		}
 		return a.printSweep(outcomes, in.Cuts != "", csv)
 	}
-	return whatIf
+	return cmd
 }
 
 func parseLists(pairs []string) (map[string][]events.Setting, error) {

@@ -14,7 +14,7 @@ import (
 )
 
 func (a *app) whatIfCommand() *cobra.Command {
-	return group("whatif", "Ask what would have been, and what a cut would cost", a.whatIfReplay(), a.whatIfCuts())
+	return group("whatif", "Ask what would have been, and what a cut would cost", a.whatIfReplay(), a.whatIfSweep(), a.whatIfCuts())
 }
 
 func (a *app) whatIfReplay() *cobra.Command {

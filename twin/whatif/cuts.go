@@ -3,6 +3,7 @@ package whatif
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -114,7 +115,13 @@ func listCuts(s *state.State, each string) ([]Cut, error) {
 }
 
 // try only reads base, so that many can run at once.
-func (c *Cut) try(base *state.State) error {
+func (c *Cut) try(base *state.State) (err error) {
+	defer func() {
+		// This goroutine is out of the reach of whoever guards the caller's.
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("planning panicked at the cut of %v: %v", c.Links, cause)
+		}
+	}()
 	// The links fail together: no planner answers until all are down.
 	runner := twin.Runner{State: base.Clone(), LeaveTriggers: true}
 	for _, l := range c.links {

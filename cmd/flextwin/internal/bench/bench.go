@@ -22,6 +22,9 @@ type Options struct {
 	Events int
 	// Progress is told of each stage as it begins.
 	Progress func(stage string)
+
+	// load is set for the benchmark that runs with tokens and devices.
+	load *load
 }
 
 // Figure is one measurement.
@@ -81,9 +84,13 @@ func withRig(ctx context.Context, o Options, stages ...stage) ([]Figure, error) 
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
-	s, err := server.Start(ctx, server.Config{
+	config := server.Config{
 		Data: dir, HTTP: "127.0.0.1:0", NATSListen: "127.0.0.1:0", Clock: engine.Clock{Speed: 1}, Logger: zerolog.Nop(),
-	})
+	}
+	if o.load == nil {
+		config.Hardware.Devices = server.NoDevices
+	}
+	s, err := server.Start(ctx, config)
 	if err != nil {
 		return nil, err
 	}

@@ -22,8 +22,8 @@ const loadSpells = 6
 // Load holds NATS clients on a server with tokens and emulated devices. Each adds and removes one
 // service after another, so the state is steady while the log grows.
 func Load(ctx context.Context, o Options, clients int, duration time.Duration) ([]Figure, error) {
-	l := &load{clients: clients, spell: duration / loadSpells}
-	return withRig(ctx, o, (*rig).importNetwork, l.connect, l.run)
+	o.load = &load{clients: clients, spell: duration / loadSpells}
+	return withRig(ctx, o, (*rig).importNetwork, (*rig).connectClients, (*rig).holdLoad)
 }
 
 type load struct {
@@ -33,8 +33,9 @@ type load struct {
 	taken   histogram
 }
 
-// connect gives each client a token of its own, which is the most work for NATS.
-func (l *load) connect(r *rig, ctx context.Context) ([]Figure, error) {
+// connectClients gives each client a token of its own, which is the most work for NATS.
+func (r *rig) connectClients(ctx context.Context) ([]Figure, error) {
+	l := r.load
 	r.Progress(fmt.Sprintf("tokens for %d clients", l.clients))
 	create := func(name string, role access.Role) (string, error) {
 		order, _ := json.Marshal(access.Order{Name: name, Role: role}) // it is only text
@@ -60,7 +61,8 @@ func (l *load) connect(r *rig, ctx context.Context) ([]Figure, error) {
 	return nil, nil
 }
 
-func (l *load) run(r *rig, ctx context.Context) ([]Figure, error) {
+func (r *rig) holdLoad(ctx context.Context) ([]Figure, error) {
+	l := r.load
 	var rates, baselines, heaps, catchUps []float64
 	for spell := range loadSpells {
 		r.Progress(fmt.Sprintf("load, part %d of %d", spell+1, loadSpells))
