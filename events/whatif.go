@@ -90,10 +90,11 @@ type World struct {
 	LightpathsMoved int     `json:"lightpaths_moved"`
 	// SpectrumUsed is the share of all fibres' slices that was held, averaged over time.
 	SpectrumUsed float64 `json:"spectrum_used"`
-	// Services, SlicesHeld and Hash are as of the end.
-	Services   int    `json:"services"`
-	SlicesHeld int    `json:"slices_held"`
-	Hash       string `json:"hash"`
+	// The rest is as of the end.
+	Services     int    `json:"services"`
+	ServicesDown int    `json:"services_down"`
+	SlicesHeld   int    `json:"slices_held"`
+	Hash         string `json:"hash"`
 }
 
 // Parting is where two worlds part.

@@ -184,6 +184,11 @@ func (in *intake) verdict() error {
 		return nil
 	}
 	detail := fmt.Sprintf("%s cannot be added, so none was:\n%s", events.Count(len(in.faults), "channel"), strings.Join(in.faults, "\n"))
+	if len(in.rounded) > 0 {
+		detail += fmt.Sprintf("\nThe edges of %s fall within slices of %v GHz, and each was widened to whole slices. If that makes them collide, "+
+			"import the network with finer ones, such as --slice-ghz 6.25 and twice the --slices, before it has services.",
+			events.Count(len(in.rounded), "channel"), in.state.Graph.Grid.SliceGHz)
+	}
 	if in.invalid {
 		return events.Invalidf("%s", detail)
 	}

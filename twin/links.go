@@ -32,7 +32,7 @@ func decideLink(s *state.State, c *events.FailLink, up bool) (events.Payload, er
 func decideTopology(s *state.State, network events.Network) (events.Payload, error) {
 	network = keepLinkIDs(s.Graph.Links, network).WithDefaults()
 	if _, err := s.WithNetwork(network); err != nil {
-		return nil, events.Refusedf(events.ReasonConflict, "the new network would strand a service: %v", err)
+		return nil, events.Refusedf(events.ReasonConflict, "the new network would strand what is on the present one: %v", err)
 	}
 	return &events.TopologyImported{Network: network}, nil
 }

@@ -107,6 +107,9 @@ func readNetwork(data []byte, o NetworkOptions) (*NetworkFile, error) {
 	if err != nil {
 		return nil, err
 	}
+	if in.startsWith("{") && in.root().Find("features").IsList() {
+		return nil, text.Faultf(1, "this is GeoJSON, which flextwin writes for maps and does not read; import the network's own file or its GraphML")
+	}
 	format := formatOf(in)
 	d.terminals = o.Terminals
 	if err := format.read(in, d); err != nil {

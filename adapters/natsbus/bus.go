@@ -11,6 +11,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
+
+	"flextwin/events"
 )
 
 const (
@@ -110,6 +112,9 @@ func (b *Bus) Close() {
 // Ping reports whether the connection is up.
 func (b *Bus) Ping() error {
 	if !b.conn.IsConnected() {
+		if errors.Is(b.conn.LastError(), nats.ErrAuthorization) {
+			return events.Unavailablef("NATS has turned this server away; once there are tokens, servers cannot share an embedded NATS and need an outside one")
+		}
 		return errNoConnection
 	}
 	if b.confirm != nil {

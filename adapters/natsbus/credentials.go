@@ -70,7 +70,7 @@ func connect(address string, options []nats.Option) (*nats.Conn, error) {
 	conn, err := nats.Connect(address, append(options, nats.Timeout(5*time.Second))...)
 	switch {
 	case errors.Is(err, nats.ErrAuthorization):
-		return nil, fmt.Errorf("connect to NATS: %w; an embedded one takes a token in FLEXTWIN_TOKEN, an outside one --nats-creds or a user in its URL", err)
+		return nil, fmt.Errorf("connect to NATS: %w; an embedded one takes a token in FLEXTWIN_TOKEN, which for the work queue must be an admin's; an outside one --nats-creds or a user in its URL", err)
 	case err != nil:
 		return nil, fmt.Errorf("connect to NATS: %w", err)
 	}

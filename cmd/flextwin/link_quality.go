@@ -89,6 +89,8 @@ func (a *app) printQuality(r *events.QualityResult) {
 		a.say("The planners and the devices are still at work.")
 	case len(r.OutOfReach) > 0:
 		a.say("Still out of reach: %s.", events.Abridge(r.OutOfReach, ", "))
+	case len(r.Margins) > 0 && slices.ContainsFunc(r.Margins, func(m events.MarginChange) bool { return m.AfterDB < 0 }):
+		a.say("Every lightpath is now within the policy's reach. Only `policy set reach=gsnr` has planners act on a margin below zero.")
 	case len(r.Margins) > 0:
 		a.say("Every lightpath is now within the policy's reach.")
 	}

@@ -79,6 +79,7 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 	row("lightpaths moved", func(w events.World) any { return w.LightpathsMoved })
 	row("spectrum used, mean", func(w events.World) any { return fmt.Sprintf("%.2f%%", 100*w.SpectrumUsed) })
 	row("services at the end", func(w events.World) any { return w.Services })
+	row("of those, down", func(w events.World) any { return w.ServicesDown })
 	t.Render()
 	a.say("")
 	if r.SameState {

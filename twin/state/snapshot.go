@@ -99,5 +99,17 @@ func (s *State) WithNetwork(network events.Network) (*State, error) {
 	}
 	snap := s.Snapshot()
 	snap.Network = network
-	return Restore(snap)
+	next, err := Restore(snap)
+	if err != nil {
+		return nil, err
+	}
+	for l := range topology.Link(len(next.Graph.Links)) {
+		there, _ := l.Fibres()
+		for _, d := range next.Optics.Degradations(l) {
+			if d.Number > next.Optics.Count(there, d.Part) {
+				return nil, fmt.Errorf("%s, and the link would no longer have that part; mend it first", d.Text(next.Graph.Links[l].ID))
+			}
+		}
+	}
+	return next, nil
 }

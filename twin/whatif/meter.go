@@ -123,6 +123,7 @@ func (m *meter) endOutage(id string) {
 func (m *meter) finish(end time.Time) events.World {
 	m.advance(end)
 	for _, svc := range m.state.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() }) {
+		m.world.ServicesDown++
 		m.endOutage(svc.ID)
 	}
 	w := m.world

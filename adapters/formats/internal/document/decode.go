@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -114,10 +115,15 @@ func (n *Node) decodeScalar(name string, v reflect.Value) error {
 	return nil
 }
 
+var thousands = regexp.MustCompile(`^[1-9]\d{0,2}([,.' ]\d{3})+$`)
+
 func (n *Node) decodeNumber(name string, v reflect.Value) error {
 	// Beyond this a float64 no longer holds every whole number.
 	const exact = 1 << 53
 	x, err := strconv.ParseFloat(n.text(), 64)
+	if err != nil && !v.CanFloat() && thousands.MatchString(n.text()) { // in a whole number, a comma is no decimal one
+		x, err = strconv.ParseFloat(strings.NewReplacer(",", "", ".", "", "'", "", " ", "").Replace(n.text()), 64)
+	}
 	switch {
 	case err != nil || math.IsNaN(x) || math.IsInf(x, 0):
 		return n.mismatch(name, "a plain number, such as 12 or 12.5")

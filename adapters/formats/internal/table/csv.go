@@ -108,7 +108,7 @@ func (c *csvRows) next(cells []string) (int, error) {
 			continue
 		}
 		if !c.started {
-			if c.started = true; !complete && c.isUnits(cells) {
+			if c.started = true; (!complete || strings.Trim(cells[0], "-–—[]()") == "") && c.isUnits(cells) {
 				if err := c.takeUnits(cells, line); err != nil {
 					return 0, err
 				}
