@@ -19,21 +19,22 @@ import (
 type Message struct {
 	// ID makes a retry safe: a branch carries out one command under each, and gives any later
 	// message the first one's reply.
-	ID    string          `json:"id,omitempty"`
-	Type  string          `json:"type"`
-	Actor string          `json:"actor,omitempty"`
-	Data  json.RawMessage `json:"data"`
+	ID    string `json:"id,omitempty"`
+	Type  string `json:"type"`
+	Actor string `json:"actor,omitempty"`
 	// Wait holds the reply back until what the command sets off has settled.
 	Wait bool `json:"wait,omitempty"`
 	// RequestID is kept with the events, to find them from a call. Unlike ID, it need not be unique.
 	RequestID string `json:"request_id,omitempty"`
 	// Verified says that Actor has shown a token, so the rows of a history cannot claim another.
 	Verified bool `json:"verified,omitempty" hidden:"true"`
+	// Data comes last, where ParseMessage finds a large one without reading through it.
+	Data json.RawMessage `json:"data"`
 }
 
 // NewMessage wraps a command.
 func NewMessage(id, actor string, c Command) (Message, error) {
-	data, err := fastjson.Marshal(c)
+	data, err := encodeCommand(c)
 	if err != nil {
 		return Message{}, Invalidf("%s cannot be written as JSON: %v", c.CommandType(), err)
 	}
@@ -42,7 +43,15 @@ func NewMessage(id, actor string, c Command) (Message, error) {
 
 // ParseMessage reads a message as a client wrote it.
 func ParseMessage(raw []byte) (Message, error) {
-	m, err := decodeStrictly("the message", raw, func() *Message { return new(Message) })
+	fresh := func() *Message { return new(Message) }
+	// No other field is an object, so a message that ends in one ends in its data, which Command checks.
+	if head, data, found := bytes.Cut(raw, []byte(`,"data":`)); found && len(data) >= Large && bytes.HasSuffix(data, []byte("}}")) {
+		if m, err := decodeStrictly("the message", slices.Concat(head, []byte("}")), fresh); err == nil {
+			m.Data = data[:len(data)-1]
+			return *m, nil
+		}
+	}
+	m, err := decodeStrictly("the message", raw, fresh)
 	return *m, err
 }
 
@@ -60,7 +69,7 @@ func (m Message) Command() (Command, error) {
 		checkID("request_id", m.RequestID, maxNameBytes)); err != nil {
 		return nil, err
 	}
-	c, err := decodeStrictly("data", m.Data, commandTypes[m.Type])
+	c, err := decodeStrictly("data", m.Data, func() Command { return withRoom(commandTypes[m.Type](), m.Data) })
 	if err != nil {
 		return nil, err
 	}

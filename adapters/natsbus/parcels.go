@@ -1,9 +1,11 @@
 package natsbus
 
 import (
+	"bytes"
 	"context"
 	"crypto/rand"
 	"errors"
+	"io"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -64,11 +66,28 @@ func (b *Bus) unpack(ctx context.Context, msg *nats.Msg) (body []byte, err error
 	name := msg.Header.Get(parcelHeader)
 	store, err := b.parcels(ctx)
 	if err == nil {
-		body, err = store.GetBytes(ctx, name)
+		body, err = fetch(ctx, store, name)
 	}
 	if err != nil {
 		return nil, events.Unavailablef("JetStream did not give parcel %.80q: %v", name, err)
 	}
 	_ = store.Delete(ctx, name) // otherwise it expires
 	return body, nil
+}
+
+// fetch is the store's GetBytes, but takes the memory in one piece.
+func fetch(ctx context.Context, store jetstream.ObjectStore, name string) ([]byte, error) {
+	object, err := store.Get(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	defer object.Close()
+	info, err := object.Info()
+	if err != nil {
+		return nil, err
+	}
+	const mostOnTrust = 1 << 30
+	body := bytes.NewBuffer(make([]byte, 0, min(info.Size, mostOnTrust)+bytes.MinRead))
+	_, err = io.Copy(body, object)
+	return body.Bytes(), err
 }

@@ -15,11 +15,15 @@ const epochMicros = 946_684_800_000_000
 
 // copyBuffer builds rows in COPY's binary format. pgx's CopyFrom boxes every value and looks
 // up its codec, which costs more than Postgres spends on the row.
-type copyBuffer struct{ b []byte }
+type copyBuffer struct {
+	b []byte
+	// room is how many bytes are expected, if that is known.
+	room int
+}
 
 func (c *copyBuffer) row(columns int) *copyBuffer {
 	if c.b == nil {
-		c.b = append(make([]byte, 0, 1<<16), "PGCOPY\n\xff\r\n\x00\x00\x00\x00\x00\x00\x00\x00\x00"...)
+		c.b = append(make([]byte, 0, max(c.room, 1<<16)), "PGCOPY\n\xff\r\n\x00\x00\x00\x00\x00\x00\x00\x00\x00"...)
 	}
 	c.b = binary.BigEndian.AppendUint16(c.b, uint16(columns))
 	return c
@@ -60,11 +64,19 @@ func (c *copyBuffer) copyTo(ctx context.Context, t transaction, table string) er
 }
 
 func copyRecords(ctx context.Context, t transaction, table string, branchID int64, records []events.Record) error {
-	var c copyBuffer
+	c := copyBuffer{room: copySize(records)}
 	for i := range records {
 		r := &records[i]
 		c.row(12).int64(branchID).int64(r.Seq).time(r.Time).time(r.RecordedAt).int64(r.Cause).int32(r.Version).
 			text(r.Type).text(r.Actor).text(r.CommandID).bytes(r.Hash[:]).bytes(r.Data).text(r.RequestID)
 	}
 	return c.copyTo(ctx, t, table)
+}
+
+func copySize(records []events.Record) (size int) {
+	const otherColumns = 256
+	for i := range records {
+		size += len(records[i].Data) + otherColumns
+	}
+	return size
 }

@@ -28,14 +28,23 @@ func (r *rig) commands(ctx context.Context) ([]Figure, error) {
 	r.Progress("commands from 64 NATS clients")
 	each := max(2, r.Events/10/clients/rounds)
 	var latencies, rates, baselines []float64
+	conns := make([]*nats.Conn, clients)
+	for c := range conns {
+		conn, err := nats.Connect(r.NATSURL, nats.Timeout(time.Minute))
+		if err != nil {
+			return nil, err
+		}
+		defer conn.Close()
+		conns[c] = conn
+	}
 	for round := range rounds {
 		taken := make([][]float64, clients)
 		seconds, err := timed(func() error {
 			var all errgroup.Group
 			for c := range clients {
-				all.Go(func() (err error) {
-					taken[c], err = r.commandClient(ctx, round*clients+c, each)
-					return err
+				all.Go(func() error {
+					return sendCommands(ctx, conns[c], round*clients+c, func(sent int, _ bool) bool { return sent < each },
+						func(seconds float64) { taken[c] = append(taken[c], seconds) })
 				})
 			}
 			return all.Wait()
@@ -59,18 +68,6 @@ func (r *rig) commands(ctx context.Context) ([]Figure, error) {
 	}, nil
 }
 
-// commandClient returns the seconds that each of its commands took.
-func (r *rig) commandClient(ctx context.Context, number, count int) ([]float64, error) {
-	conn, err := nats.Connect(r.NATSURL, nats.Timeout(time.Minute)) // all connect at once
-	if err != nil {
-		return nil, err
-	}
-	defer conn.Close()
-	var taken []float64
-	err = sendCommands(ctx, conn, number, func(sent int, _ bool) bool { return sent < count }, func(seconds float64) { taken = append(taken, seconds) })
-	return taken, err
-}
-
 // sendCommands adds a service and removes it again, for as long as more says.
 func sendCommands(ctx context.Context, conn *nats.Conn, number int, more func(sent int, holding bool) bool, took func(seconds float64)) error {
 	draw := newRequests(uint64(number))
@@ -85,10 +82,7 @@ func sendCommands(ctx context.Context, conn *nats.Conn, number int, more func(se
 		if err != nil {
 			return err
 		}
-		body, err := json.Marshal(m)
-		if err != nil {
-			return err
-		}
+		body := m.Encode()
 		start := time.Now()
 		reply, err := conn.RequestWithContext(ctx, "flextwin.cmd.main", body)
 		if err != nil {

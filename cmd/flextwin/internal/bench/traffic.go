@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"sync"
 	"time"
 
 	"flextwin/adapters/formats"
@@ -28,9 +29,13 @@ type requests struct {
 	nodes []events.Node
 }
 
-func newRequests(seed uint64) requests {
+var networkNodes = sync.OnceValue(func() []events.Node {
 	file, _ := formats.Builtin(network)
-	return requests{rand.New(rand.NewPCG(seed, 0)), file.Network.Nodes}
+	return file.Network.Nodes
+})
+
+func newRequests(seed uint64) requests {
+	return requests{rand.New(rand.NewPCG(seed, 0)), networkNodes()}
 }
 
 func (r requests) next(id string) events.Request {
