@@ -15,7 +15,7 @@ func (e *Engine) Follow(ctx context.Context, name string, pause time.Duration, r
 	const recheck = time.Second
 	failing := false
 	for ctx.Err() == nil {
-		changed := e.Changed()
+		changed, began := e.Changed(), time.Now()
 		more, err := round(ctx)
 		if err != nil && !failing && ctx.Err() == nil {
 			e.Logger.Warn().Err(err).Str("follower", name).Msg("cannot follow the log; trying again")
@@ -26,7 +26,8 @@ func (e *Engine) Follow(ctx context.Context, name string, pause time.Duration, r
 		if failing {
 			changed = nil
 		}
-		sleep(ctx, pause, nil)
+		// A long round means a busy log, where larger batches leave more of the cores to the writers.
+		sleep(ctx, min(max(pause, 8*time.Since(began)), 4*pause), nil)
 		sleep(ctx, recheck, changed)
 	}
 }

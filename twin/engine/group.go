@@ -47,7 +47,7 @@ func (w *writer) commitGroup(jobs []*job, fence int64) error {
 		g.runner.LeaveTriggers = l.branch.Name == events.Main
 		if outcomes, err = g.commit(&branch, jobs); err != nil {
 			// The state may be ahead of the log, and the commit may have happened all the same.
-			w.loaded = nil
+			w.loaded, w.doubted = nil, w.Wall()
 			w.Logger.Warn().Err(err).Str("branch", w.name).Msg("a commit failed; the branch will be read again")
 		}
 		return err
@@ -102,23 +102,26 @@ func (e *Engine) passing(err error) error {
 }
 
 func (g *group) commit(b *Branch, jobs []*job) (outcomes []outcome, err error) {
-	var ids []string
-	for _, j := range jobs {
-		if j.id != "" {
-			ids = append(ids, j.id)
-		}
-	}
-	ctx, cancel := context.WithTimeout(g.ctx, commitLimit)
-	defer cancel()
-	if ids != nil {
-		if g.known, err = g.Log.Receipts(ctx, b, ids); err != nil {
-			return nil, err
-		}
+	// A busy writer saves the round trip that looks for repeats. The receipts' key then stops the
+	// commit of one, and the group is decided again with the look-up.
+	trusting := len(jobs) >= busyGroup && g.Wall().Sub(g.doubted) > doubtLasts
+	if g.known, err = g.lookUp(b, jobs, func(int) bool { return !trusting }); err != nil {
+		return nil, err
 	}
 	if outcomes, err = g.decideAll(jobs); err != nil {
 		return nil, err
 	}
-	ctx, cancel = context.WithTimeout(g.ctx, commitLimit)
+	// A repeat may also be turned down for what it did itself, and then brings no receipt.
+	repeats, err := g.lookUp(b, jobs, func(i int) bool { return trusting && outcomes[i].err != nil })
+	if err != nil {
+		return nil, err
+	}
+	for i, j := range jobs {
+		if r, done := repeats[j.id]; done && outcomes[i].err != nil {
+			outcomes[i] = outcome{reply: j.repeat(r)}
+		}
+	}
+	ctx, cancel := context.WithTimeout(g.ctx, commitLimit)
 	defer cancel()
 	if len(g.records) > 0 {
 		return outcomes, g.Log.Append(ctx, b, g.records, g.receipts)
@@ -129,6 +132,22 @@ func (g *group) commit(b *Branch, jobs []*job) (outcomes []outcome, err error) {
 		err = ErrStale
 	}
 	return outcomes, err
+}
+
+// lookUp returns the receipts of those jobs that have an id and whose index is picked.
+func (g *group) lookUp(b *Branch, jobs []*job, picked func(i int) bool) (map[string]Receipt, error) {
+	var ids []string
+	for i, j := range jobs {
+		if j.id != "" && picked(i) {
+			ids = append(ids, j.id)
+		}
+	}
+	if ids == nil {
+		return map[string]Receipt{}, nil
+	}
+	ctx, cancel := context.WithTimeout(g.ctx, commitLimit)
+	defer cancel()
+	return g.Log.Receipts(ctx, b, ids)
 }
 
 // decideAll returns a culprit if a decision panics, takes too long or breaks a rule.

@@ -79,6 +79,36 @@ func TestCommandsThatWaitShareACommitAndAreAnsweredAfterIt(t *testing.T) {
 	r.wantServices(events.Main, "", "first 0 1 2 3 4 5 6 7 8 9")
 }
 
+func TestARepeatInABusyGroupTakesEffectOnce(t *testing.T) {
+	// Decided anew, the first would be turned down for its id, and the second would succeed.
+	for name, repeated := range map[string]events.Command{"with an id": twintest.Add("s", 1), "with none": twintest.Add("", 1)} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t, manual)
+			committing, proceed := make(chan struct{}, 100), make(chan struct{})
+			release := sync.OnceFunc(func() { close(proceed) })
+			defer release()
+			r.tapCommits(func(_ []events.Record, commit func() error) error {
+				committing <- struct{}{}
+				<-proceed
+				return commit()
+			})
+			first := r.submit(events.Main, "once", repeated)
+			<-committing
+			repeat := r.submit(events.Main, "once", repeated)
+			var others []<-chan string
+			for i := range 10 {
+				others = append(others, r.submit(events.Main, fmt.Sprint("c", i), twintest.Add(fmt.Sprint(i), 1)))
+			}
+			release()
+			twintest.Same(t, "the repeat's reply", <-repeat, <-first)
+			for _, reply := range others {
+				twintest.Must(t, problem(<-reply))
+			}
+			twintest.Same(t, "the services", r.state(events.Main, "").ServiceCount(), 11)
+		})
+	}
+}
+
 func TestARetryIsSafeWhateverBecameOfTheCommit(t *testing.T) {
 	for name, happened := range map[string]bool{"it failed": false, "only its reply was lost": true} {
 		t.Run(name, func(t *testing.T) {

@@ -16,6 +16,10 @@ import (
 
 const (
 	maxGroup = 512
+	// From busyGroup commands on, a group is taken to hold no repeats, unless there has been cause
+	// for doubt within doubtLasts. Repeats come in bursts, after a fault.
+	busyGroup  = 8
+	doubtLasts = 10 * time.Second
 	// tick is how often a writer looks at the clock while no command comes.
 	tick = 100 * time.Millisecond
 	// idleLimit is how long a branch other than main stays in memory, and held, unused.
@@ -39,6 +43,8 @@ type writer struct {
 	waiters []*waiter
 	// looked is when a look at the clock last failed.
 	looked time.Time
+	// doubted is when a commit last failed.
+	doubted time.Time
 
 	// lock is held from deciding a group until it is committed, so no reader sees more than the log has.
 	lock sync.Mutex
