@@ -86,7 +86,7 @@ var deepRMSA = Entry{
 			r.Notes = append(r.Notes, fmt.Sprintf("On %s the DeepRMSA agent, which is not run here, blocks %.2f%%.", c.name, c.agent))
 		}
 		r.Notes = append(r.Notes,
-			"The published routes by hops break ties in a way of their own, and are fixed here as they were. Our order=hops breaks ties by km.",
+			"The published routes by hops break ties in a way of their own. Ours are inferred from XLRON's source, as the one of four orderings that agrees, so those rows are no independent check. Our order=hops breaks ties by km.",
 			"A holding time of twice the mean or more is drawn again, so the true load is 0.687 of the nominal one.")
 		return nil
 	},
