@@ -69,45 +69,29 @@ func Spread(ctx context.Context, sc *Scenario, options Options, remote Remote) (
 		return nil, err
 	}
 	w := &sweep{experiment: x, Options: options}
-	policies := len(x.starts)
-	cellOf := func(point int) cell { return cell{point % policies, x.loads[point/policies]} }
-	byRun := make([]sample, len(x.loads)*policies*x.runs)
+	cells := x.cells()
+	byRun := make([]sample, len(cells)*x.runs)
 	for i := range byRun {
-		warmup, requests := x.Traffic.span(cellOf(i / x.runs).erlangs)
+		warmup, requests := x.Traffic.span(cells[i/x.runs].erlangs)
 		w.planned += warmup + requests
 	}
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(cmp.Or(max(0, options.Workers), remoteRuns))
 	for i := range byRun {
 		group.Go(func() (err error) {
-			byRun[i], err = w.runRemotely(running, remote, cellOf(i/x.runs), i%x.runs)
+			byRun[i], err = w.runRemotely(running, remote, cells[i/x.runs], i%x.runs)
 			return err
 		})
 	}
 	err = group.Wait()
 
-	r := &Result{Points: []Point{}, Targets: []Target{}}
-	samples := make([]sample, len(byRun)/x.runs)
+	samples := make([]sample, len(cells))
 	for i := range samples {
-		runs := byRun[i*x.runs:][:x.runs]
-		if slices.ContainsFunc(runs, func(s sample) bool { return s == nil }) {
-			continue
+		if runs := byRun[i*x.runs:][:x.runs]; !slices.ContainsFunc(runs, func(s sample) bool { return s == nil }) {
+			samples[i] = slices.Concat(runs...)
 		}
-		samples[i] = slices.Concat(runs...)
-		p := x.summarize(cellOf(i), samples[i])
-		if first := samples[i-i%policies]; i%policies > 0 && first != nil {
-			p.VersusFirst = samples[i].minus(first)
-		}
-		r.Points = append(r.Points, p)
 	}
-	if err == nil && sc.TargetBlocking != nil {
-		r.Targets, err = w.findTargets(ctx, r.Points)
-	}
-	if err != nil && ctx.Err() == nil {
-		return nil, err
-	}
-	r.Simulated, r.Interrupted, r.Warnings = w.done, err != nil, x.warnings(r.Points)
-	return r, err
+	return w.conclude(ctx, samples, err)
 }
 
 func (w *sweep) runRemotely(ctx context.Context, remote Remote, c cell, run int) (s sample, err error) {

@@ -27,31 +27,41 @@ func Run(ctx context.Context, sc *Scenario, options Options) (*Result, error) {
 		return nil, err
 	}
 	w := &sweep{experiment: x, Options: options}
-	var cells []cell
+	samples, err := w.run(ctx, x.cells())
+	return w.conclude(ctx, samples, err)
+}
+
+// cells lists every policy at every load, in the order of the result's points.
+func (x *experiment) cells() (cells []cell) {
 	for _, erlangs := range x.loads {
 		for policy := range x.starts {
 			cells = append(cells, cell{policy, erlangs})
 		}
 	}
-	samples, err := w.run(ctx, cells)
+	return cells
+}
+
+// conclude makes the result of a sample for each cell, nil where it was not finished, and of the
+// error with which the runs ended.
+func (w *sweep) conclude(ctx context.Context, samples []sample, err error) (*Result, error) {
 	r := &Result{Points: []Point{}, Targets: []Target{}}
-	for i, s := range samples {
-		if s == nil {
+	for i, c := range w.cells() {
+		if samples[i] == nil {
 			continue
 		}
-		p := x.summarize(cells[i], s)
-		if first := samples[i-cells[i].policy]; cells[i].policy > 0 && first != nil {
-			p.VersusFirst = s.minus(first)
+		p := w.summarize(c, samples[i])
+		if first := samples[i-c.policy]; c.policy > 0 && first != nil {
+			p.VersusFirst = samples[i].minus(first)
 		}
 		r.Points = append(r.Points, p)
 	}
-	if err == nil && sc.TargetBlocking != nil {
+	if err == nil && w.TargetBlocking != nil {
 		r.Targets, err = w.findTargets(ctx, r.Points)
 	}
 	if err != nil && ctx.Err() == nil {
 		return nil, err
 	}
-	r.Simulated, r.Interrupted, r.Warnings = w.done, err != nil, x.warnings(r.Points)
+	r.Simulated, r.Interrupted, r.Warnings = w.done, err != nil, w.warnings(r.Points)
 	if r.Interrupted {
 		return r, ctx.Err()
 	}
