@@ -60,7 +60,7 @@ func (s Step) String() string {
 	case OpAdd:
 		return fmt.Sprintf("add %s (%s) on %s", s.Request.ID, s.Request.Size(), PlacesText(s.Lightpaths))
 	case OpResize:
-		return fmt.Sprintf("resize %s to %s", s.Service, sizeText(s.Gbps, s.Slices))
+		return fmt.Sprintf("resize %s to %s", s.Service, SizeText(s.Gbps, s.Slices))
 	case OpTopology:
 		return "change the network"
 	case OpPolicy:

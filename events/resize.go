@@ -30,8 +30,8 @@ func (c *ResizeService) Validate() error {
 	return cmp.Or(CheckName("id", c.ID), checkSize(c.Gbps, c.Slices))
 }
 
-func (e *ServiceResized) summary() string { return e.ID + " resized to " + sizeText(e.Gbps, e.Slices) }
+func (e *ServiceResized) summary() string { return e.ID + " resized to " + SizeText(e.Gbps, e.Slices) }
 
 func (e *ResizeRefused) summary() string {
-	return fmt.Sprintf("%s not resized to %s: %s", e.ID, sizeText(e.Gbps, e.Slices), e.Detail)
+	return fmt.Sprintf("%s not resized to %s: %s", e.ID, SizeText(e.Gbps, e.Slices), e.Detail)
 }

@@ -98,9 +98,10 @@ func checkSize(gbps float64, slices int) error {
 }
 
 // Size returns the request's width in words: "400 Gb/s" or "4 slices".
-func (r *Request) Size() string { return sizeText(r.Gbps, r.Slices) }
+func (r *Request) Size() string { return SizeText(r.Gbps, r.Slices) }
 
-func sizeText(gbps float64, slices int) string {
+// SizeText writes a size that is given either as a rate or in slices.
+func SizeText(gbps float64, slices int) string {
 	if slices > 0 {
 		return Count(slices, "slice")
 	}

@@ -2,7 +2,6 @@ package events
 
 import (
 	"fmt"
-	"strings"
 )
 
 // Summary says in one line what an event records.
@@ -17,7 +16,7 @@ func (e Event) Summary() string {
 	case *ClockAdvanced:
 		return "clock advanced by " + data.Duration.String()
 	case *ServiceAdded:
-		return fmt.Sprintf("%s (%s) set up on %s", data.ID, data.Size(), places(data.Lightpaths))
+		return fmt.Sprintf("%s (%s) set up on %s", data.ID, data.Size(), PlacesText(data.Lightpaths))
 	case *ServiceRefused:
 		return fmt.Sprintf("%s (%s, %s to %s) refused: %s", data.ID, data.Size(), data.From, data.To, data.Reason)
 	case *ServiceRemoved:
@@ -63,14 +62,6 @@ func (e Event) Summary() string {
 		return fmt.Sprintf("%s lit on %s", data.Service, data.Lightpath)
 	}
 	return e.Data.EventType()
-}
-
-func places(lightpaths []Lightpath) string {
-	texts := make([]string, len(lightpaths))
-	for i, lp := range lightpaths {
-		texts[i] = lp.String()
-	}
-	return strings.Join(texts, " and ")
 }
 
 func (c *LinkChange) switches() string {

@@ -19,5 +19,9 @@ func PlacesText(lightpaths []Lightpath) string {
 	if len(lightpaths) == 0 {
 		return "no lightpath"
 	}
-	return places(lightpaths)
+	texts := make([]string, len(lightpaths))
+	for i, lp := range lightpaths {
+		texts[i] = lp.String()
+	}
+	return strings.Join(texts, " and ")
 }

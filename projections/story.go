@@ -73,9 +73,9 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.ServiceRefused:
 		say("%s It was refused for %s: %s.", asked(e.Actor, &data.Request), lacking(data.Reason), cmp.Or(data.Detail, events.Obstacle(data.Reason, data.Tried)))
 	case *events.ServiceResized:
-		say("%s resized it to %s.", e.Actor, size(data.ResizeService))
+		say("%s resized it to %s.", e.Actor, events.SizeText(data.Gbps, data.Slices))
 	case *events.ResizeRefused:
-		say("%s asked to resize it to %s, which was refused: %s.", e.Actor, size(data.ResizeService), data.Detail)
+		say("%s asked to resize it to %s, which was refused: %s.", e.Actor, events.SizeText(data.Gbps, data.Slices), data.Detail)
 	case *events.HardwareFaulted:
 		say("Device %s failed %d times, and was given up on: %s.", data.Device, data.Attempt, data.Detail)
 	case *events.PlanProposed:
@@ -149,10 +149,6 @@ func asked(actor string, r *events.Request) string {
 		text += ", for " + r.Duration.String()
 	}
 	return text + "."
-}
-
-func size(c events.ResizeService) string {
-	return (&events.Request{Gbps: c.Gbps, Slices: c.Slices}).Size()
 }
 
 func passedOver(tried []events.Attempt) []string {

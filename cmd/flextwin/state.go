@@ -65,7 +65,7 @@ func (a *app) printState(v *state.View) {
 			}
 			slots, modes, routes = append(slots, events.SlotText(lp.FirstSlice, lp.Slices)), append(modes, lp.Mode), append(routes, route)
 		}
-		size := (&events.Request{Gbps: svc.Gbps, Slices: svc.Slices}).Size()
+		size := events.SizeText(svc.Gbps, svc.Slices)
 		if svc.Status == events.Squeezed {
 			size = decimal(svc.ServedGbps) + " of " + size
 		}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"flextwin/events"
 	"flextwin/twin/spectrum"
@@ -72,7 +71,6 @@ func (s *State) checkCompany(svc *Service, number int, route *topology.Route) er
 
 // Obstacles says which lightpaths hold part of a placement, and where.
 func (s *State) Obstacles(d *Demand, p Placement) string {
-	const mostNamed = 5
 	wanted := p.Route.Fibres(d.OneWay)
 	var found []string
 	for _, svc := range s.Services() {
@@ -85,10 +83,7 @@ func (s *State) Obstacles(d *Demand, p Placement) string {
 			}
 		}
 	}
-	if len(found) > mostNamed {
-		found = append(found[:mostNamed], fmt.Sprintf("and %d more", len(found)-mostNamed))
-	}
-	return strings.Join(found, ", ")
+	return events.Abridge(found, ", ")
 }
 
 // Check tests the whole state against the rules. It works out the spectrum afresh from the
