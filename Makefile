@@ -1,7 +1,7 @@
 # What `make demo`, `make test` and `make lint` install if it is missing. Each
 # name has an entry in .ci/install.
-DEMO_NEEDS := postgres
-TEST_NEEDS := postgres node npm python3
+DEMO_NEEDS := postgres cbc
+TEST_NEEDS := postgres cbc glpsol chromium node npm python3
 LINT_NEEDS := node npm mypy flake8
 
 .PHONY: build demo test soak lint check-go
