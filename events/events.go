@@ -27,7 +27,7 @@ var eventTypes = registry(Payload.EventType,
 	maker[Payload, PlanStarted], maker[Payload, PlanCompleted], maker[Payload, PlanRejected],
 	maker[Payload, PlanProposed], maker[Payload, PlannerTriggered], maker[Payload, ServiceResized], maker[Payload, ResizeRefused],
 	maker[Payload, HardwareConfirmed], maker[Payload, HardwareFaulted], maker[Payload, DriftMended],
-	maker[Payload, LightpathMoved], maker[Payload, LightpathReleased], maker[Payload, LightpathLit],
+	maker[Payload, LightpathMoved], maker[Payload, LightpathReleased], maker[Payload, LightpathLit], maker[Payload, ServiceRearranged],
 )
 
 // TopologyImported sets the network. Services, and the links that are down, stay as they are.
@@ -49,8 +49,12 @@ type ClockAdvanced struct {
 type ServiceAdded struct {
 	Request
 	Lightpaths []Lightpath `json:"lightpaths"`
+	Shape      string      `json:"shape,omitempty"`
+	Claims     []Claim     `json:"claims,omitempty"`
 	// Tried lists the routes that came before the one that was taken.
 	Tried []Attempt `json:"tried,omitempty"`
+	// Notes tells, a sentence a step, how its place was found where that took more than Tried says.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // ServiceRefused is a request that was blocked.
@@ -59,7 +63,8 @@ type ServiceRefused struct {
 	Reason Reason    `json:"reason"`
 	Tried  []Attempt `json:"tried,omitempty"`
 	// Detail says what Tried cannot.
-	Detail string `json:"detail,omitempty"`
+	Detail string   `json:"detail,omitempty"`
+	Notes  []string `json:"notes,omitempty"`
 }
 
 // ServiceRemoved ends a service, and lists the lightpaths that it frees.
@@ -77,6 +82,8 @@ type LinkChange struct {
 	Services []string `json:"services"`
 	// Switched lists the protected services that changed to their other lightpath.
 	Switched []string `json:"switched,omitempty"`
+	// Impaired lists the services that lost or regained only some of their parts or destinations.
+	Impaired []string `json:"impaired,omitempty"`
 	// ObservedAt is when a device saw it, if a device reported it.
 	ObservedAt time.Time `json:"observed_at,omitzero"`
 	// Planners lists those that the event sets off. Each owes it one plan.

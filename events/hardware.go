@@ -9,7 +9,7 @@ import (
 // IsWork reports whether an event of main asks anything of the devices.
 func IsWork(event Payload) bool {
 	switch event.(type) {
-	case *ServiceAdded, *ServiceRemoved, *LightpathMoved, *LightpathReleased, *LightpathLit,
+	case *ServiceAdded, *ServiceRemoved, *LightpathMoved, *LightpathReleased, *LightpathLit, *ServiceRearranged, workEvent,
 		*LinkFailed, *LinkRepaired, *LinkDegraded, *LinkMended, *TopologyImported, *PlanStarted:
 		return true
 	}
@@ -29,6 +29,8 @@ func Relit(event Payload) (out, lit []Lightpath) {
 		return []Lightpath{e.Lightpath}, nil
 	case *LightpathLit:
 		return nil, []Lightpath{e.Lightpath}
+	case *ServiceRearranged:
+		return e.Relit()
 	}
 	return nil, nil
 }

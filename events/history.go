@@ -2,6 +2,9 @@ package events
 
 import (
 	"cmp"
+	"maps"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -26,23 +29,22 @@ type Row struct {
 	Actor string `json:"actor,omitempty"`
 }
 
+// actions gives each action its command.
+var actions = map[string]func(*Row) Command{
+	ActionAdd:    func(r *Row) Command { return &AddService{r.Request} },
+	ActionRemove: func(r *Row) Command { return &RemoveService{ID: r.ID} },
+	ActionResize: func(r *Row) Command { return &ResizeService{r.ID, r.Gbps, r.Slices} },
+	ActionFail:   func(r *Row) Command { return &FailLink{LinkRef: LinkRef{r.Link, r.From, r.To}} },
+	ActionRepair: func(r *Row) Command { return &RepairLink{LinkRef: LinkRef{r.Link, r.From, r.To}} },
+}
+
 // Command returns what the row asks for, or what is wrong with it on any network.
 func (r *Row) Command() (Command, error) {
-	var c Command
-	switch r.Action {
-	case ActionAdd:
-		c = &AddService{r.Request}
-	case ActionRemove:
-		c = &RemoveService{ID: r.ID}
-	case ActionResize:
-		c = &ResizeService{r.ID, r.Gbps, r.Slices}
-	case ActionFail:
-		c = &FailLink{LinkRef: LinkRef{r.Link, r.From, r.To}}
-	case ActionRepair:
-		c = &RepairLink{LinkRef: LinkRef{r.Link, r.From, r.To}}
-	default:
-		return nil, invalidField("action", "action is %.80q; use add, remove, resize, fail or repair", r.Action)
+	command := actions[r.Action]
+	if command == nil {
+		return nil, invalidField("action", "action is %.80q; use one of %s", r.Action, strings.Join(slices.Sorted(maps.Keys(actions)), ", "))
 	}
+	c := command(r)
 	return c, cmp.Or(CheckTime(r.Time), checkID("actor", r.Actor, maxNameBytes), c.Validate())
 }
 
@@ -67,6 +69,12 @@ func (e Event) Row() (Row, bool) {
 		onLink(ActionFail, data.LinkRef)
 	case *LinkRepaired:
 		onLink(ActionRepair, data.LinkRef)
+	case *ServiceRearranged:
+		if was, is := data.OldTerms, data.NewTerms; is != nil && (was.Gbps != is.Gbps || was.Slices != is.Slices) {
+			row.Action, row.Request = ActionResize, Request{ID: is.ID, Gbps: is.Gbps, Slices: is.Slices}
+		}
+	case rowEvent:
+		data.fillRow(&row)
 	case *CommandIgnored:
 		switch data.Command {
 		case (*RemoveService)(nil).CommandType():

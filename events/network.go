@@ -3,6 +3,7 @@ package events
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 )
@@ -56,6 +57,19 @@ type Mode struct {
 type Domain struct {
 	Name         string   `json:"name"`
 	Capabilities []string `json:"capabilities,omitempty"`
+	// Converters is the pool that serves the capability "conversion"; nil means 8.
+	Converters *int `json:"converters,omitempty"`
+}
+
+// ConverterCount returns the size of the domain's pool, which is zero unless it offers conversion.
+func (d Domain) ConverterCount() int {
+	switch {
+	case !slices.Contains(d.Capabilities, "conversion"):
+		return 0
+	case d.Converters == nil:
+		return 8
+	}
+	return *d.Converters
 }
 
 // Node is a site with a ROADM.
@@ -66,6 +80,8 @@ type Node struct {
 	Domain string   `json:"domain,omitempty"`
 	// Transponders is how many the site has; nil means that they never run out.
 	Transponders *int `json:"transponders,omitempty"`
+	// Functions has the units of each network function that the site offers.
+	Functions map[string]int `json:"functions,omitempty"`
 	// Roadm is nil for the equipment's default.
 	Roadm *Roadm `json:"roadm,omitempty"`
 }
@@ -80,6 +96,8 @@ type Link struct {
 	Slices int `json:"slices,omitempty"`
 	// RiskGroups names the ducts, bridges and the like that it shares with other links.
 	RiskGroups []string `json:"risk_groups,omitempty"`
+	// Standby marks a further fibre pair beside another link, whose amplifiers are on only while it is in use.
+	Standby bool `json:"standby,omitempty"`
 	// Lines has what is known of each direction's fibres and amplifiers.
 	Lines []LineSystem `json:"lines,omitempty"`
 	// OffLimits holds on this link, beside the network's.
@@ -211,6 +229,9 @@ func (d Domain) validate() error {
 			return invalidField("capabilities", "%.80q is no capability: use defrag or conversion", c)
 		}
 	}
+	if d.Converters != nil {
+		return cmp.Or(CheckName("name", d.Name), between("converters", *d.Converters, 0, maxUnits))
+	}
 	return CheckName("name", d.Name)
 }
 
@@ -221,6 +242,9 @@ func (n Node) validate() error {
 	}
 	if n.Transponders != nil {
 		err = cmp.Or(err, between("transponders", *n.Transponders, 0, maxTransponders))
+	}
+	for _, name := range slices.Sorted(maps.Keys(n.Functions)) {
+		err = cmp.Or(err, CheckName("functions", name), between("functions."+name, n.Functions[name], 0, maxUnits))
 	}
 	switch {
 	case (n.Lat == nil) != (n.Lon == nil):

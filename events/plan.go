@@ -3,18 +3,23 @@ package events
 import (
 	"cmp"
 	"fmt"
+	"strings"
+	"unicode/utf8"
 )
 
 // The operations of a plan's steps, with the fields that each reads.
 const (
-	OpMove     = "move"     // Service, Method, and Lightpaths: the new place of one, by its id if there are two
-	OpRelease  = "release"  // Service: frees its lightpaths, and leaves it down
-	OpLight    = "light"    // Service, and Lightpaths: those that it lacks
-	OpAdd      = "add"      // Request, Lightpaths
-	OpResize   = "resize"   // Service, Gbps or Slices, and Lightpaths: the new places of any that change
-	OpRemove   = "remove"   // Service
-	OpTopology = "topology" // Network
-	OpPolicy   = "policy"   // Policy
+	OpMove    = "move"    // Service, Method, and Lightpaths: the new place of one, by its id if there are two
+	OpRelease = "release" // Service: frees its lightpaths, and leaves it down
+	OpLight   = "light"   // Service, and Lightpaths: those that it lacks
+	OpAdd     = "add"     // Request, Lightpaths, Shape, Claims
+	OpResize  = "resize"  // Service, Gbps or Slices, and Lightpaths: the new places of any that change
+	// OpRearrange reads Service; Lightpaths, Shape and Claims, which are all that it holds afterwards;
+	// and Request, if its size or destinations change.
+	OpRearrange = "rearrange"
+	OpRemove    = "remove"   // Service
+	OpTopology  = "topology" // Network
+	OpPolicy    = "policy"   // Policy
 )
 
 // How a lightpath moves. The first two are hitless.
@@ -37,6 +42,10 @@ type Step struct {
 	Service    string      `json:"service,omitempty"`
 	Request    *Request    `json:"request,omitempty"`
 	Lightpaths []Lightpath `json:"lightpaths,omitempty"`
+	Shape      string      `json:"shape,omitempty"`
+	Claims     []Claim     `json:"claims,omitempty"`
+	// Notes tells, for the record, how the place was found.
+	Notes []string `json:"notes,omitempty"`
 	// From is where the planner believes the lightpath to be. If it is not, the plan is stale.
 	From *Lightpath `json:"from,omitempty"`
 	// Method is how to move. Without one the kernel takes a hitless one where it can.
@@ -59,6 +68,8 @@ func (s Step) String() string {
 		return fmt.Sprintf("light %s on %s", s.Service, PlacesText(s.Lightpaths))
 	case OpAdd:
 		return fmt.Sprintf("add %s (%s) on %s", s.Request.ID, s.Request.Size(), PlacesText(s.Lightpaths))
+	case OpRearrange:
+		return fmt.Sprintf("rearrange %s onto %s", s.Service, PlacesText(s.Lightpaths))
 	case OpResize:
 		return fmt.Sprintf("resize %s to %s", s.Service, SizeText(s.Gbps, s.Slices))
 	case OpTopology:
@@ -123,6 +134,11 @@ func (s Step) validate() error {
 	if m := s.Method; m != "" && m != MakeBeforeBreak && m != PushPull && m != BreakBeforeMake {
 		return invalidField("method", "method is %.80q; use make-before-break, push-pull or break-before-make", m)
 	}
+	for _, note := range s.Notes {
+		if !utf8.ValidString(note) || strings.ContainsRune(note, 0) {
+			return invalidField("notes", "a note must be text")
+		}
+	}
 	switch s.Op {
 	case OpMove:
 		if len(s.Lightpaths) != 1 {
@@ -132,6 +148,14 @@ func (s Step) validate() error {
 	case OpLight:
 		if len(s.Lightpaths) == 0 {
 			return invalidField("lightpaths", "a light step takes a lightpath")
+		}
+		return CheckName("service", s.Service)
+	case OpRearrange:
+		if len(s.Lightpaths) == 0 {
+			return invalidField("lightpaths", "a rearrange step takes all the service's lightpaths")
+		}
+		if s.Request != nil {
+			return cmp.Or(CheckName("service", s.Service), s.Request.Validate())
 		}
 		return CheckName("service", s.Service)
 	case OpResize:
@@ -151,5 +175,5 @@ func (s Step) validate() error {
 	case OpPolicy:
 		return (&SetPolicy{s.Policy}).Validate()
 	}
-	return invalidField("op", "op is %.80q; use move, release, light, add, resize, remove, topology or policy", s.Op)
+	return invalidField("op", "op is %.80q; use move, release, light, rearrange, add, resize, remove, topology or policy", s.Op)
 }

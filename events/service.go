@@ -3,6 +3,7 @@ package events
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -24,6 +25,8 @@ const (
 	Squeezed = "squeezed"
 	// Pending is the status on main while the devices are at work.
 	Pending = "pending"
+	// Scheduled is the status of a booking that has not started.
+	Scheduled = "scheduled"
 )
 
 // The roles of a protected service's lightpaths.
@@ -34,13 +37,16 @@ const (
 
 const maxGbps = 1e7
 
-// Request is a service as it was asked for. It gives either Gbps or Slices.
+// Request is a service as it was asked for. It gives either Gbps or Slices, and either To or
+// Destinations. One for a virtual network has its ends and sizes in Virtual.
 type Request struct {
 	// ID is generated if it is empty.
-	ID   string  `json:"id,omitempty"`
-	From string  `json:"from"`
-	To   string  `json:"to"`
-	Gbps float64 `json:"gbps,omitempty"`
+	ID   string `json:"id,omitempty"`
+	From string `json:"from,omitempty"`
+	To   string `json:"to,omitempty"`
+	// Destinations asks for multicast.
+	Destinations []string `json:"destinations,omitempty"`
+	Gbps         float64  `json:"gbps,omitempty"`
 	// Slices is the whole slot, guard included. No reach applies to it.
 	Slices    int    `json:"slices,omitempty"`
 	Direction string `json:"direction,omitempty"`
@@ -53,19 +59,20 @@ type Request struct {
 	Protect bool `json:"protect,omitempty"`
 	// Duration ends the service by itself; zero means that it stays until it is removed.
 	Duration Duration `json:"duration,omitempty"`
+	// Start books the service for later. With a Deadline, the latest end, it may start at any time
+	// from Start on, or from now on if Start is zero.
+	Start    time.Time `json:"start,omitzero"`
+	Deadline time.Time `json:"deadline,omitzero"`
+	// Chain lists the functions that the traffic must pass, in order.
+	Chain   []Stage         `json:"chain,omitempty"`
+	Virtual *VirtualNetwork `json:"virtual,omitempty"`
 	// Seed decides a random fit; zero takes one from the id and the time.
 	Seed uint32 `json:"seed,omitempty"`
 }
 
 // Validate reports what is wrong with a request on any network.
 func (r *Request) Validate() error {
-	if err := cmp.Or(checkID("id", r.ID, maxNameBytes), CheckName("from", r.From), CheckName("to", r.To)); err != nil {
-		return err
-	}
-	if r.From == r.To {
-		return invalidField("to", "from and to are both %q", r.From)
-	}
-	if err := checkSize(r.Gbps, r.Slices); err != nil {
+	if err := cmp.Or(checkID("id", r.ID, maxNameBytes), r.validateKind()); err != nil {
 		return err
 	}
 	switch {
@@ -78,9 +85,16 @@ func (r *Request) Validate() error {
 	case len(r.Route) > 0 && (r.Route[0] != r.From || r.Route[len(r.Route)-1] != r.To):
 		return invalidField("route", "the route must start at %q and end at %q", r.From, r.To)
 	case r.FirstSlice != nil:
-		return between("first_slice", *r.FirstSlice, 0, MaxSlices-1)
+		return cmp.Or(between("first_slice", *r.FirstSlice, 0, MaxSlices-1), r.validateWindow())
 	}
-	return nil
+	return r.validateWindow()
+}
+
+func checkEnds(from, to string) error {
+	if err := cmp.Or(CheckName("from", from), CheckName("to", to)); err != nil || from != to {
+		return err
+	}
+	return invalidField("to", "from and to are both %q", from)
 }
 
 func checkSize(gbps float64, slices int) error {
@@ -98,7 +112,25 @@ func checkSize(gbps float64, slices int) error {
 }
 
 // Size returns the request's width in words: "400 Gb/s" or "4 slices".
-func (r *Request) Size() string { return SizeText(r.Gbps, r.Slices) }
+func (r *Request) Size() string {
+	if r.Virtual != nil {
+		return Count(len(r.Virtual.Links), r.Virtual.Kind+" virtual link")
+	}
+	return SizeText(r.Gbps, r.Slices)
+}
+
+// Ends returns the request's ends in words: "from Kiel to Ulm".
+func (r *Request) Ends() string {
+	if r.Virtual == nil {
+		return "from " + r.From + " to " + cmp.Or(r.To, Abridge(r.Destinations, ", "))
+	}
+	var nodes []string
+	for _, l := range r.Virtual.Links {
+		nodes = append(nodes, l.From, l.To)
+	}
+	slices.Sort(nodes)
+	return "among " + Abridge(slices.Compact(nodes), ", ")
+}
 
 // SizeText writes a size that is given either as a rate or in slices.
 func SizeText(gbps float64, slices int) string {
@@ -112,7 +144,11 @@ func SizeText(gbps float64, slices int) string {
 type Lightpath struct {
 	// ID is the service's id, a slash and a number. It stays the same when the lightpath moves.
 	ID    string   `json:"id,omitempty"`
-	Route []string `json:"route"`
+	Route []string `json:"route,omitempty"`
+	// Links takes the place of Route in a light-tree, each from the end nearer to the source. Drops
+	// lists the nodes that receive it.
+	Links [][2]string `json:"links,omitempty"`
+	Drops []string    `json:"drops,omitempty"`
 	// LinkIDs tells parallel links apart. A plan may leave it out where there are none.
 	LinkIDs    []string `json:"link_ids,omitempty"`
 	KM         float64  `json:"km,omitempty"`
@@ -123,10 +159,15 @@ type Lightpath struct {
 	Direction string `json:"direction,omitempty"`
 	// Gbps is the rate that it carries. A plan states it only to squeeze a service.
 	Gbps float64 `json:"gbps,omitempty"`
+	// Shared is set on a flow of multi-flow transponders that another lightpath of its service has taken.
+	Shared bool `json:"shared,omitempty"`
 }
 
 // String returns the place in words: "Kiel – Hamburg, slices 0–3".
 func (l Lightpath) String() string {
+	if len(l.Links) > 0 {
+		return fmt.Sprintf("a tree of %s from %s to %s, %s", Count(len(l.Links), "link"), l.Links[0][0], Abridge(l.Drops, ", "), SlotText(l.FirstSlice, l.Slices))
+	}
 	return RouteText(l.Route) + ", " + SlotText(l.FirstSlice, l.Slices)
 }
 

@@ -2,6 +2,7 @@ package events
 
 import (
 	"fmt"
+	"strings"
 )
 
 // Summary says in one line what an event records.
@@ -18,7 +19,7 @@ func (e Event) Summary() string {
 	case *ServiceAdded:
 		return fmt.Sprintf("%s (%s) set up on %s", data.ID, data.Size(), PlacesText(data.Lightpaths))
 	case *ServiceRefused:
-		return fmt.Sprintf("%s (%s, %s to %s) refused: %s", data.ID, data.Size(), data.From, data.To, data.Reason)
+		return fmt.Sprintf("%s (%s, %s) refused: %s", data.ID, data.Size(), strings.TrimPrefix(data.Ends(), "from "), data.Reason)
 	case *ServiceRemoved:
 		if data.Expired {
 			return data.ID + " reached the end of its duration"
@@ -64,9 +65,12 @@ func (e Event) Summary() string {
 	return e.Data.EventType()
 }
 
-func (c *LinkChange) switches() string {
-	if len(c.Switched) == 0 {
-		return ""
+func (c *LinkChange) switches() (text string) {
+	if len(c.Switched) > 0 {
+		text = fmt.Sprintf(", %d switched to the other lightpath", len(c.Switched))
 	}
-	return fmt.Sprintf(", %d switched to the other lightpath", len(c.Switched))
+	if len(c.Impaired) > 0 {
+		text += fmt.Sprintf(", %d in part", len(c.Impaired))
+	}
+	return text
 }

@@ -73,7 +73,8 @@ var grants = []struct {
 // by a plan what they could not do by a command.
 var stepActions = map[string]string{
 	events.OpMove: "plan.submit", events.OpRelease: "plan.submit", events.OpLight: "plan.submit",
-	events.OpAdd: "service.add", events.OpResize: "service.resize", events.OpRemove: "service.remove",
+	events.OpRearrange: "plan.submit",
+	events.OpAdd:       "service.add", events.OpResize: "service.resize", events.OpRemove: "service.remove",
 	events.OpTopology: "topology.import", events.OpPolicy: "policy.set",
 }
 
@@ -86,6 +87,16 @@ var rolesByAction = func() map[string][]Role {
 	}
 	return byAction
 }()
+
+// grant adds to the table from a subject's init function.
+func grant(roles []Role, actions ...string) {
+	for _, action := range actions {
+		rolesByAction[action] = roles
+	}
+}
+
+// Those who may read, and those who may change the network.
+var readers, operators = []Role{Viewer, Planner, Operator, Admin}, []Role{Operator, Admin}
 
 // IsPublic reports whether an action needs no token.
 func IsPublic(action string) bool { return slices.Contains(public, action) }

@@ -190,8 +190,8 @@ func (d *draft) finishDemands(o NetworkOptions) ([]events.Request, error) {
 			}
 			return nil, text.Faultf(demand.line, "%v", err)
 		}
-		for _, name := range append([]string{r.From, r.To}, r.Route...) {
-			if d.uses[name] == 0 {
+		for _, name := range slices.Concat([]string{r.From, r.To}, r.Destinations, r.Route) {
+			if name != "" && d.uses[name] == 0 {
 				return nil, text.Faultf(demand.line, "the demand names the unknown node %.80q%s", name, events.Suggest(name, d.nodeNames()))
 			}
 		}

@@ -19,7 +19,7 @@ type nativeFile struct {
 	Modes   []events.Mode    `json:"modes"`
 	Domains []events.Domain  `json:"domains"`
 	Nodes   []nativeNode     `json:"nodes"`
-	Links   []events.Link    `json:"links"`
+	Links   []nativeLink     `json:"links"`
 	Demands []events.Request `json:"demands"`
 
 	Equipment *events.Equipment `json:"equipment"`
@@ -32,6 +32,30 @@ type nativeNode events.Node
 func (n *nativeNode) UnmarshalText(name []byte) error {
 	n.Name = string(name)
 	return nil
+}
+
+// nativeLink may stand for several pairs of fibres in one cable.
+type nativeLink struct {
+	events.Link
+	Fibres int `json:"fibres"`
+}
+
+const maxFibres = 64
+
+// pairs returns a parallel link for each pair of fibres. All but the first are on standby.
+func (l nativeLink) pairs() []events.Link {
+	if l.Fibres > 1 {
+		l.RiskGroups = append(slices.Clip(l.RiskGroups), "cable "+cmp.Or(l.ID, l.A+"-"+l.B))
+	}
+	pairs := []events.Link{l.Link}
+	for n := 2; n <= l.Fibres; n++ {
+		next := l.Link
+		if next.Standby = true; l.ID != "" {
+			next.ID = fmt.Sprintf("%s.%d", l.ID, n)
+		}
+		pairs = append(pairs, next)
+	}
+	return pairs
 }
 
 // nativeSection knows a file that is too broken to parse, so that it gets YAML's message.
@@ -96,8 +120,11 @@ func (f *nativeFile) addLinks(d *draft, written []*document.Node) error {
 	var unlisted []string
 	for i, l := range f.Links {
 		line := written[i].Line()
-		if err := cmp.Or(aboveZero(written[i], "km", l.KM), aboveZero(written[i], "slices", l.Slices)); err != nil {
+		if err := cmp.Or(aboveZero(written[i], "km", l.KM), aboveZero(written[i], "slices", l.Slices), aboveZero(written[i], "fibres", l.Fibres)); err != nil {
 			return err
+		}
+		if l.Fibres > maxFibres {
+			return text.Faultf(line, "fibres is %d; a link has at most %d pairs", l.Fibres, maxFibres)
 		}
 		for _, name := range []string{l.A, l.B} {
 			if d.mention(name, line) && len(listed) > 0 {
@@ -108,7 +135,9 @@ func (f *nativeFile) addLinks(d *draft, written []*document.Node) error {
 				unlisted = append(unlisted, example)
 			}
 		}
-		d.links = append(d.links, draftLink{Link: l, line: line, hasKM: l.KM > 0})
+		for _, pair := range l.pairs() {
+			d.links = append(d.links, draftLink{Link: pair, line: line, hasKM: l.KM > 0})
+		}
 	}
 	d.warn("links name", "unlisted node", unlisted, "added to the nodes")
 	if len(listed) == 0 {

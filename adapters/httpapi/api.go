@@ -62,6 +62,9 @@ type api struct {
 // New returns the API's handler.
 func New(c Config) http.Handler { return newAPI(c).guarded() }
 
+// subjectRoutes is added to by each subject's file, from an init function.
+var subjectRoutes []func(*api)
+
 // newAPI registers the routes. Each needs its operation id in the table in adapters/access/roles.go.
 func newAPI(c Config) *api {
 	config := huma.DefaultConfig("flextwin", "1")
@@ -89,7 +92,12 @@ func newAPI(c Config) *api {
 	a.streamRoutes()
 	a.eventSchemas()
 	a.hardwareRoutes()
-	mux.handleAs("page", "GET /{$}", http.RedirectHandler("/openapi.json", http.StatusFound))
+	for _, register := range subjectRoutes {
+		register(a)
+	}
+	if _, served := mux.routes["GET /{$}"]; !served {
+		mux.handleAs("page", "GET /{$}", http.RedirectHandler("/openapi.json", http.StatusFound))
+	}
 	mux.name(a.huma.OpenAPI())
 	return a
 }

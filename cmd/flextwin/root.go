@@ -102,6 +102,7 @@ func (a *app) root() *cobra.Command {
 		a.reproduceCommand(),
 		a.benchCommand(),
 	)
+	a.plugIn(root)
 	return root
 }
 

@@ -113,6 +113,13 @@ func (m *Model) LitSNR(r *topology.Route, oneWay bool, slot spectrum.Slot, held 
 }
 
 func (m *Model) snr(r *topology.Route, oneWay bool, noiseOf func(spectrum.Fibre) float64) float64 {
+	if branches := r.Branches(); branches != nil {
+		least := math.Inf(1)
+		for i := range branches {
+			least = min(least, m.snr(&branches[i], oneWay, noiseOf))
+		}
+		return least
+	}
 	worst := 0.0
 	for fibres := r.Fibres(oneWay); len(fibres) > 0; fibres = fibres[r.Hops():] {
 		noise := 0.0

@@ -8,10 +8,11 @@ import (
 	"flextwin/twin/spectrum"
 )
 
-// Route is a way from one node to another that passes no node twice. It never changes.
+// Route is a way from one node to another that passes no node twice, or a light-tree. It never changes.
 type Route struct {
 	fibres []spectrum.Fibre // those in its direction, then the one opposite each
 	metres int64
+	tree   *tree
 }
 
 func (g *Graph) route(forward []spectrum.Fibre) Route {
@@ -84,25 +85,27 @@ func (g *Graph) FindRoute(nodes, linkIDs []string) (*Route, error) {
 	}
 	forward := make([]spectrum.Fibre, 0, 16)
 	for i, next := range nodes[1:] {
-		ref := events.LinkRef{A: nodes[i], B: next}
-		var l Link
-		var err error
-		if linkIDs == nil {
-			l, err = g.FindLink(ref)
-		} else {
-			ref.Link = linkIDs[i]
-			l, err = g.findByID(ref)
-		}
+		f, err := g.findFibre(nodes[i], next, linkIDs, i)
 		if err != nil {
 			return nil, err
-		}
-		f, back := l.Fibres()
-		if g.Links[l].B != next {
-			f = back
 		}
 		forward = append(forward, f)
 	}
 	return new(g.route(forward)), nil
+}
+
+// findFibre returns the fibre from one node to another, on the ith of linkIDs if there are any.
+func (g *Graph) findFibre(from, to string, linkIDs []string, i int) (spectrum.Fibre, error) {
+	ref, find := events.LinkRef{A: from, B: to}, g.FindLink
+	if linkIDs != nil {
+		ref.Link, find = linkIDs[i], g.findByID
+	}
+	l, err := find(ref)
+	there, back := l.Fibres()
+	if err == nil && g.Links[l].B != to {
+		return back, nil
+	}
+	return there, err
 }
 
 // maxVariants bounds RoutesVia, whose result doubles with each pair of parallel links.

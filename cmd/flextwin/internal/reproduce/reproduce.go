@@ -1,5 +1,5 @@
 // Package reproduce runs the experiments of papers again, and sets our figures beside theirs.
-// An entry is one file, and one line of the list below. None reads anything outside the binary,
+// An entry is one file, which adds itself to Entries. None reads anything outside the binary,
 // but for a peer's files in a folder that the user names.
 package reproduce
 
