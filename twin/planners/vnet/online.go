@@ -1,0 +1,151 @@
+package vnet
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/twin/planners/rmsa"
+	"flextwin/twin/state"
+	"flextwin/twin/topology"
+)
+
+// Online is how networks are embedded as they come (section 3.4).
+type Online struct {
+	// Balance prefers the routes that have the most slices free from end to end, the R_p of eq. 3.22,
+	// to the first in the policy's order.
+	Balance bool
+	// Seed decides a random fit, and the search within a batch.
+	Seed uint32
+}
+
+const (
+	onlinePatience = 2000
+	// batchExchanges is for each network of a batch that does not fit as it comes.
+	batchExchanges = 50
+)
+
+// Embed returns a place for one network, or nil. It changes nothing.
+func (o Online) Embed(s *state.State, n *Network) Embedding {
+	x, j := o.searcher(s), newJob(s, n)
+	if e := o.embed(x, j); e != nil || !j.addDetours(s) {
+		return e
+	}
+	return o.embed(x, j)
+}
+
+// Batch embeds as many of some networks as it can. It takes them in order, and looks for a better
+// arrangement only if that leaves some out. So it never embeds fewer than Embed would, one by one.
+//
+// Eq. 3.22 weighs the count against the balance, but with the thesis's weights no balance makes up
+// for a network, so here the count simply comes first.
+func (o Online) Batch(s *state.State, networks []Network) Solution {
+	x := o.searcher(s)
+	set := &set{searcher: x, networks: networks, random: rand.New(rand.NewPCG(uint64(o.Seed), 0))}
+	set.embed = func(j *job) Embedding { return o.embed(x, j) }
+	sol := make(Solution, len(networks))
+	for d := range networks {
+		j := newJob(s, &networks[d])
+		if sol[d] = o.embed(x, j); sol[d] == nil && j.addDetours(s) {
+			sol[d] = o.embed(x, j)
+		}
+		set.jobs = append(set.jobs, j)
+	}
+	if sol.Embedded() == len(sol) || len(sol) == 1 {
+		return sol
+	}
+	x.patience = setPatience
+	set.findHopeful(s)
+	if better := set.exchange(slices.Clone(sol), min(batchExchanges*(len(sol)-sol.Embedded()), 20*batchExchanges)); better.Value(networks) > sol.Value(networks) {
+		return better
+	}
+	return sol
+}
+
+func (o Online) searcher(s *state.State) *searcher {
+	x := newSearcher(s, onlinePatience)
+	x.seed = o.Seed
+	return x
+}
+
+func (o Online) embed(x *searcher, j *job) Embedding {
+	if !o.Balance {
+		j.price(byRank)
+		return x.embed(j)
+	}
+	const ranks = 1 << 20 // above the sum of any network's
+	j.price(func(w *way) int {
+		lacking := events.MaxSlices
+		for gap := range x.trial.Spectrum.Gaps(w.fibres()...) {
+			lacking -= gap.Width
+		}
+		return lacking*ranks + w.rank
+	})
+	return x.embed(j)
+}
+
+// addDetours gives a transparent network's links routes that go round one another, and reports
+// whether any is new. The few shortest routes from a node often all leave it by the same fibre.
+func (j *job) addDetours(s *state.State) (added bool) {
+	const orders = 8
+	if !j.Transparent || !j.isRouted() {
+		return false
+	}
+	for start := range min(len(j.Links), orders) {
+		avoid := make([]bool, len(s.Graph.Links))
+		for i := range j.Links {
+			l := (start + i) % len(j.Links)
+			routes := s.RoutesAvoiding(j.Links[l].From, j.Links[l].To, avoid)
+			if len(routes) == 0 {
+				break
+			}
+			route := &routes[0]
+			if j.wayOf(l, route) < 0 {
+				j.offer(s, l, route)
+				added = true
+			}
+			for _, f := range route.Forward() {
+				avoid[topology.LinkOf(f)] = true
+			}
+		}
+	}
+	j.findWidths()
+	return added
+}
+
+// Obstacle is why a network has no place.
+type Obstacle struct {
+	Reason events.Reason
+	Detail string
+	// Tried has the routes of a link that would not fit even alone.
+	Tried []events.Attempt
+}
+
+// Explain says why a network was refused.
+func Explain(s *state.State, n *Network) Obstacle {
+	j := newJob(s, n)
+	if err := j.lackOfTransponders(s); err != nil {
+		return Obstacle{Reason: events.ReasonTransponders, Detail: err.Error()}
+	}
+	for l := range n.Links {
+		d, wish := &n.Links[l], &rmsa.Wish{}
+		name := fmt.Sprintf("links[%d], %s", l, events.RouteText([]string{s.Graph.Name(d.From), s.Graph.Name(d.To)}))
+		if _, reason := rmsa.Place(s, d, wish); reason != "" {
+			tried := rmsa.Explain(s, d, wish)
+			return Obstacle{reason, name + ": " + events.Obstacle(reason, tried), tried}
+		}
+		if len(j.ways[l]) == 0 {
+			return Obstacle{Reason: events.ReasonReach, Detail: name + ": no mode has its margin under full load"}
+		}
+	}
+	if !n.Transparent {
+		return Obstacle{Reason: events.ReasonSpectrum, Detail: "each of its links has room alone, but not all together"}
+	}
+	j.addDetours(s)
+	p := newPicker(s.Graph)
+	if p.steps = onlinePatience; p.anyOf(j.ways) == nil {
+		return Obstacle{Reason: events.ReasonNoRoute, Detail: "its links all hold one slot, so their routes can share no fibre, and no such routes were found"}
+	}
+	return Obstacle{Reason: events.ReasonSpectrum, Detail: fmt.Sprintf("no one slot of %s is free for all of its links", events.Count(j.widths[0], "slice"))}
+}
