@@ -92,6 +92,8 @@ type Unserved struct {
 	Service string    `json:"service"`
 	Reason  Reason    `json:"reason"`
 	Tried   []Attempt `json:"tried,omitempty"`
+	// Detail says what Tried cannot.
+	Detail string `json:"detail,omitempty"`
 }
 
 // SubmitPlan asks for steps to be carried out in order. They are checked against the present
@@ -120,7 +122,7 @@ func (c *SubmitPlan) Validate() error {
 }
 
 func (u Unserved) validate() error {
-	err := cmp.Or(CheckName("service", u.Service), CheckName("reason", string(u.Reason)))
+	err := cmp.Or(CheckName("service", u.Service), CheckName("reason", string(u.Reason)), checkText("detail", u.Detail))
 	for _, a := range u.Tried {
 		err = cmp.Or(err, CheckName("reason", string(a.Reason)), checkID("bottleneck", a.Bottleneck, maxLinkIDBytes))
 		for _, node := range a.Route {
@@ -130,14 +132,22 @@ func (u Unserved) validate() error {
 	return err
 }
 
+// checkText turns away what the log cannot store.
+func checkText(field string, texts ...string) error {
+	for _, text := range texts {
+		if !utf8.ValidString(text) || strings.ContainsRune(text, 0) {
+			return invalidField(field, "%s must be UTF-8 text with no NUL", field)
+		}
+	}
+	return nil
+}
+
 func (s Step) validate() error {
 	if m := s.Method; m != "" && m != MakeBeforeBreak && m != PushPull && m != BreakBeforeMake {
 		return invalidField("method", "method is %.80q; use make-before-break, push-pull or break-before-make", m)
 	}
-	for _, note := range s.Notes {
-		if !utf8.ValidString(note) || strings.ContainsRune(note, 0) {
-			return invalidField("notes", "a note must be text")
-		}
+	if err := checkText("notes", s.Notes...); err != nil {
+		return err
 	}
 	switch s.Op {
 	case OpMove:

@@ -63,6 +63,8 @@ type ServiceResult struct {
 	// ServiceStatus is the service's status when the reply is written, unless it has ended.
 	ServiceStatus string      `json:"service_status,omitempty"`
 	Lightpaths    []Lightpath `json:"lightpaths"`
+	Shape         string      `json:"shape,omitempty"`
+	Claims        []Claim     `json:"claims,omitempty"`
 	// Plan is the one that made room or changed the slot, and Moved counts the other lightpaths that it moved.
 	Plan  int64 `json:"plan,omitempty"`
 	Moved int   `json:"moved,omitempty"`
@@ -76,6 +78,8 @@ type LinkResult struct {
 	Affected []string `json:"affected"`
 	// Switched lists the protected services that changed to their other lightpath.
 	Switched []string `json:"switched,omitempty"`
+	// Impaired lists the services that lost or regained only some of their parts or destinations.
+	Impaired []string `json:"impaired,omitempty"`
 	// Squeezed lists every service of the branch that is squeezed when the reply is written.
 	Squeezed []string `json:"squeezed"`
 	// Down lists every service of the branch that is down when the reply is written.

@@ -28,6 +28,9 @@ const (
 	Degraded   = "degraded"
 	Mended     = "mended"
 	OutOfReach = "out-of-reach"
+	// Impaired is the loss or return of a part of its light, and Noted anything else that concerns it.
+	Impaired = "impaired"
+	Noted    = "noted"
 	// Kept is a resize that was refused.
 	Kept = "kept"
 )
@@ -49,6 +52,9 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 	switched := func(change string, c *events.LinkChange) {
 		for _, id := range c.Services {
 			rows = append(rows, ServiceRow{Service: id, Change: change, Link: c.Link})
+		}
+		for _, id := range c.Impaired {
+			rows = append(rows, ServiceRow{Service: id, Change: Impaired, Link: c.Link})
 		}
 		for _, id := range c.Switched {
 			rows = append(rows, ServiceRow{Service: id, Change: Switched, Link: c.Link})
@@ -112,6 +118,12 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 		rows = append(rows, ServiceRow{Service: e.Service, Change: WentDown})
 	case *events.LightpathLit:
 		rows = append(rows, ServiceRow{Service: e.Service, Change: Moved})
+	case *events.ServiceRearranged:
+		rows = append(rows, ServiceRow{Service: e.Service, Change: Moved})
+	case events.Concerning:
+		for _, id := range e.Concerns() {
+			rows = append(rows, ServiceRow{Service: id, Change: Noted})
+		}
 	}
 	return rows
 }

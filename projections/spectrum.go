@@ -30,8 +30,8 @@ func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
 		for _, lp := range lightpaths {
 			for hop, link := range lp.LinkIDs {
 				row := LinkRow{link, change, "", lp.FirstSlice, lp.Slices, service, lp.ID}
-				if lp.Direction == events.OneWay && hop+1 < len(lp.Route) {
-					row.Toward = lp.Route[hop+1]
+				if lp.Direction == events.OneWay && hop < max(len(lp.Route)-1, len(lp.Links)) {
+					_, row.Toward = lp.Hop(hop)
 				}
 				rows = append(rows, row)
 			}
@@ -49,6 +49,10 @@ func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
 		slots(Freed, e.Service, e.Lightpath)
 	case *events.LightpathLit:
 		slots(Taken, e.Service, e.Lightpath)
+	case *events.ServiceRearranged:
+		out, lit := e.Relit()
+		slots(Freed, e.Service, out...)
+		slots(Taken, e.Service, lit...)
 	case *events.LinkFailed:
 		rows = append(rows, LinkRow{Link: e.Link, Change: Failed})
 	case *events.LinkRepaired:

@@ -69,9 +69,16 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.ServiceAdded:
 		t.downSince = time.Time{}
 		told = append([]string{asked(e.Actor, &data.Request)}, passedOver(data.Tried)...)
-		say("It was set up on %s%s.", place(data.Lightpaths...), t.plan(", by "))
+		told = append(told, data.Notes...)
+		say("It was set up on %s%s%s.", place(data.Lightpaths...), holding(data.Claims), t.plan(", by "))
+	case *events.ServiceRearranged:
+		if told = slices.Clone(data.Notes); data.NewTerms != nil {
+			say("%s changed it to %s %s.", e.Actor, data.NewTerms.Size(), data.NewTerms.Ends())
+		}
+		say("%s rearranged it onto %s%s.%s", t.plan(""), place(data.To.Lightpaths...), holding(data.To.Claims), t.upAgain(e))
 	case *events.ServiceRefused:
-		say("%s It was refused for %s: %s.", asked(e.Actor, &data.Request), lacking(data.Reason), cmp.Or(data.Detail, events.Obstacle(data.Reason, data.Tried)))
+		told = append([]string{asked(e.Actor, &data.Request)}, data.Notes...)
+		say("It was refused for %s: %s.", lacking(data.Reason), cmp.Or(data.Detail, events.Obstacle(data.Reason, data.Tried)))
 	case *events.ServiceResized:
 		say("%s resized it to %s.", e.Actor, events.SizeText(data.Gbps, data.Slices))
 	case *events.ResizeRefused:
@@ -95,6 +102,8 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		if slices.Contains(data.Services, t.service) {
 			t.downSince = e.Time
 			say("That took it down.")
+		} else if slices.Contains(data.Impaired, t.service) {
+			say("That took a part of it down.")
 		} else {
 			say("It switched to its other lightpath, and stayed up.")
 		}
@@ -117,7 +126,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		for _, u := range data.Unserved {
 			if u.Service == t.service {
 				t.causes = append([]events.Event{e}, t.causes...)
-				say("%s found no place for it: %s.", t.plan(""), events.Obstacle(u.Reason, u.Tried))
+				say("%s found no place for it: %s.", t.plan(""), cmp.Or(u.Detail, events.Obstacle(u.Reason, u.Tried)))
 			}
 		}
 	case *events.LightpathMoved:
@@ -141,7 +150,10 @@ func (t *teller) sentences(e events.Event) (told []string) {
 }
 
 func asked(actor string, r *events.Request) string {
-	text := fmt.Sprintf("%s asked for %s from %s to %s", actor, r.Size(), r.From, r.To)
+	text := fmt.Sprintf("%s asked for %s %s", actor, r.Size(), r.Ends())
+	for i, stage := range r.Chain {
+		text += [...]string{", through ", " and then "}[min(i, 1)] + stage.Function
+	}
 	if r.Direction == events.OneWay {
 		text += ", one way"
 	}
@@ -149,6 +161,13 @@ func asked(actor string, r *events.Request) string {
 		text += ", for " + r.Duration.String()
 	}
 	return text + "."
+}
+
+func holding(claims []events.Claim) (text string) {
+	for i, c := range claims {
+		text += [...]string{", with ", " and "}[min(i, 1)] + c.String()
+	}
+	return text
 }
 
 func passedOver(tried []events.Attempt) []string {

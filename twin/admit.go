@@ -1,8 +1,6 @@
 package twin
 
 import (
-	"time"
-
 	"flextwin/events"
 	"flextwin/twin/planners/rmsa"
 	"flextwin/twin/planners/spresso"
@@ -54,16 +52,4 @@ func makeRoom(s *state.State, d *state.Demand, w *rmsa.Wish) (best state.Placeme
 		}
 	}
 	return best, fewest, reason
-}
-
-// decideRoom writes the moves and the request that they admit as one plan.
-func decideRoom(s *state.State, at time.Time, moves []state.Move, added *events.ServiceAdded) ([]events.Event, error) {
-	maker := roomMakers[s.Policy.Defrag]
-	steps := append(s.Steps(moves, maker.method), events.Step{Op: events.OpAdd, Request: &added.Request, Lightpaths: added.Lightpaths})
-	d, err := tryPlan(s, at, 0, &events.PlanStarted{Planner: maker.name, For: added.ID, Seen: s.Seq}, steps)
-	if err != nil {
-		return nil, fault(err)
-	}
-	d.events[len(d.events)-2].Data = added // it also says which routes were tried
-	return d.events, nil
 }

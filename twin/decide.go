@@ -51,6 +51,9 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 	case *events.RejectPlan:
 		outcome, err = decideRejection(s, c)
 	default:
+		if decide := deciders[command.CommandType()]; decide != nil {
+			return decide(s, at, command)
+		}
 		err = events.Invalidf("%s is no command for the kernel", command.CommandType())
 	}
 	if err != nil {
@@ -76,10 +79,12 @@ func Refusal(e events.Event) *events.Problem {
 			return nil
 		}
 		p = events.Refusedf(events.ReasonConflict, "%s", data.Detail)
-	default:
-		return nil
+	case events.Refusing:
+		p = data.Refusal()
 	}
-	p.Seq = e.Seq
+	if p != nil {
+		p.Seq = e.Seq
+	}
 	return p
 }
 

@@ -12,8 +12,11 @@ func decideLink(s *state.State, c *events.FailLink, up bool) (events.Payload, er
 	if err != nil {
 		return nil, err
 	}
-	changed, switched := s.Affected(l, up)
-	change := events.LinkChange{LinkRef: s.Graph.Ref(l), Services: state.IDs(changed), Switched: state.IDs(switched), ObservedAt: c.ObservedAt}
+	changed, switched, impaired := s.Affected(l, up)
+	change := events.LinkChange{
+		LinkRef: s.Graph.Ref(l), Services: state.IDs(changed), Switched: state.IDs(switched), Impaired: state.IDs(impaired),
+		ObservedAt: c.ObservedAt,
+	}
 	switch {
 	case up && s.IsUp(l):
 		return nil, events.Refusedf(events.ReasonConflict, "link %s is not down", change.Link)

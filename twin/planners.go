@@ -20,12 +20,12 @@ type planner struct {
 	mode  func(*state.Policy) state.Autonomy
 }
 
-// compaction is the name of the planner that defragments the whole network.
-const compaction = "compact"
+const compaction = state.Compactor
 
+// planners is added to by each subject's file, from an init function.
 var planners = []planner{
-	{restore.Name, restore.Wakes, restore.Plan, func(p *state.Policy) state.Autonomy { return p.RestorationMode }},
-	{reoptimize.Name, reoptimize.Wakes, reoptimize.Plan, func(p *state.Policy) state.Autonomy { return p.AfterRepairMode }},
+	{restore.Name, restore.Wakes, planRestoration, func(p *state.Policy) state.Autonomy { return p.RestorationMode }},
+	{reoptimize.Name, wakesAfterRepair, planAfterRepair, func(p *state.Policy) state.Autonomy { return p.AfterRepairMode }},
 	{compaction, nil, planCompaction, func(p *state.Policy) state.Autonomy { return p.CompactMode }},
 	{margin.Name, nil, margin.Plan, func(p *state.Policy) state.Autonomy { return p.MarginMode }},
 }

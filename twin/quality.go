@@ -70,21 +70,17 @@ func marginTrigger(s *state.State, decided []events.Event) *events.PlannerTrigge
 	return trigger
 }
 
-// withoutHarm leaves out the steps that would push a lightpath under its threshold, and those that
-// needed them. It is for planners that shift slots without regard to noise, or that order their
-// steps only after they have found the places.
+// withoutHarm leaves out the steps that would push a lightpath under its threshold or break a
+// service's shape, and those that needed them. It is for planners that move lightpaths without
+// regard to either, or that order their steps only after they have found the places.
 func withoutHarm(s *state.State, steps []events.Step) (kept []events.Step, dropped []string) {
-	if !s.Policy.CountsNeighbours() {
+	hasShape := func(step events.Step) bool {
+		return s.Service(step.Service) != nil && s.Service(step.Service).Shape != ""
+	}
+	if !s.Policy.CountsNeighbours() && !slices.ContainsFunc(steps, hasShape) {
 		return steps, nil
 	}
-	d := &draft{trial: s.Clone(), at: s.Time}
-	for _, step := range steps {
-		before := d.trial.Clone() // a step that fails spoils its state
-		if d.step(&step) == nil {
-			kept = append(kept, step)
-		} else {
-			d.trial, dropped = before, append(dropped, step.Service)
-		}
-	}
-	return kept, dropped
+	w := newWorkbench(s)
+	dropped = w.tryEach(steps)
+	return w.steps, dropped
 }

@@ -23,7 +23,10 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 	if err := svc.CheckUnit(c); err != nil {
 		return nil, err
 	}
-	steps, problem := resizeSteps(s.Clone(), c)
+	if svc.Shape != "" {
+		return decideRelaid(s, at, svc, c)
+	}
+	steps, problem := resizeSteps(s.Until(svc.End).Clone(), c)
 	switch {
 	case problem != nil:
 		return single(s, at, &events.ResizeRefused{ResizeService: *c, Reason: problem.Reason, Detail: problem.Detail}), nil

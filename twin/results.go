@@ -10,7 +10,7 @@ func Outcome(decided []events.Event) events.Event {
 	if plan, ok := decided[0].Data.(*events.PlanStarted); ok && plan.For != "" {
 		for _, e := range decided {
 			switch e.Data.(type) {
-			case *events.ServiceAdded, *events.ServiceResized:
+			case *events.ServiceAdded, *events.ServiceResized, *events.ServiceRearranged:
 				return e
 			}
 		}
@@ -27,6 +27,9 @@ func Result(decided []events.Event, s *state.State) any {
 	ack := events.OK(decided[len(decided)-1].Seq)
 	service := func(id string, lightpaths []events.Lightpath) any {
 		result := &events.ServiceResult{Ack: ack, ID: id, Plan: e.Cause, Lightpaths: append([]events.Lightpath{}, lightpaths...)}
+		if svc := s.Service(id); svc != nil {
+			result.Shape, result.Claims = svc.Shape, svc.Claims
+		}
 		for _, step := range decided {
 			if moved, ok := step.Data.(*events.LightpathMoved); ok && moved.Service != id {
 				result.Moved++
@@ -35,7 +38,7 @@ func Result(decided []events.Event, s *state.State) any {
 		return result
 	}
 	link := func(change *events.LinkChange) any {
-		return &events.LinkResult{Ack: ack, LinkRef: change.LinkRef, Affected: change.Services, Switched: change.Switched, Down: []string{}, Squeezed: []string{}}
+		return &events.LinkResult{Ack: ack, LinkRef: change.LinkRef, Affected: change.Services, Switched: change.Switched, Impaired: change.Impaired, Down: []string{}, Squeezed: []string{}}
 	}
 	switch data := e.Data.(type) {
 	case *events.ServiceAdded:
@@ -44,6 +47,10 @@ func Result(decided []events.Event, s *state.State) any {
 		return service(data.ID, data.Lightpaths)
 	case *events.ServiceResized:
 		return service(data.ID, s.Lightpaths(s.Service(data.ID)))
+	case *events.ServiceRearranged:
+		return service(data.Service, data.To.Lightpaths)
+	case events.Answering:
+		return data.Answer(ack)
 	case *events.LinkFailed:
 		return link(&data.LinkChange)
 	case *events.LinkRepaired:

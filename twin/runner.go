@@ -78,40 +78,57 @@ func (r *Runner) watch(cause events.Event, triggers ...*events.PlannerTriggered)
 	return recorded, err
 }
 
-// CatchUp answers the triggers that are pending, ends the services whose time is up by then, and
-// follows the schedule, each at its own time.
+// CatchUp answers the triggers that are pending, and fires the timers that are due by then, each at
+// its own time.
 func (r *Runner) CatchUp(to time.Time) error {
 	for {
-		if err := r.react(); err != nil || !IsDue(r.State, to) {
+		if err := r.react(); err != nil {
 			return err
 		}
-		if err := r.doNext(); err != nil {
+		due, at := nextDue(r.State, to)
+		if due == nil {
+			return nil
+		}
+		if err := r.fire(due, Later(at, r.State.Time), to); err != nil {
 			return err
 		}
 	}
 }
 
-// doNext records what falls due first. At one instant, what ends goes before the schedule.
-func (r *Runner) doNext() error {
-	s, svc := r.State, r.State.NextToEnd()
-	if at, scheduled := nextScheduled(s); scheduled && (svc == nil || at.Before(svc.End)) {
-		return r.Record(Later(at, s.Time), clockActor, &events.PlannerTriggered{Planner: compaction, Trigger: events.OnSchedule})
+func (r *Runner) fire(t *timer, at, now time.Time) error {
+	var fired []events.Event
+	for _, data := range t.fire(r.State, at, now) {
+		fired = append(fired, events.Event{Seq: r.State.Seq + 1, Time: at, Actor: clockActor, Data: data})
+		if err := r.apply(fired[len(fired)-1]); err != nil {
+			return err
+		}
 	}
-	ended := &events.ServiceRemoved{ID: svc.ID, Lightpaths: s.Lightpaths(svc), Expired: true}
-	if err := r.Record(Later(svc.End, s.Time), clockActor, ended); err != nil {
+	if _, err := r.follow(fired); err != nil {
 		return err
 	}
-	_, err := r.watch(events.Event{Seq: s.Seq, Data: ended}, triggerAfter(s, ended))
+	_, err := r.watch(fired[0], triggerAfter(r.State, fired[0].Data))
 	return err
+}
+
+// follow records the reactions to some events, and returns them after those.
+func (r *Runner) follow(applied []events.Event) ([]events.Event, error) {
+	all := applied
+	for _, reactTo := range reactions {
+		for _, data := range reactTo(r.State, applied) {
+			e := events.Event{Seq: r.State.Seq + 1, Time: r.State.Time, Actor: policyActor, Cause: Outcome(applied).Seq, Data: data}
+			if err := r.apply(e); err != nil {
+				return nil, err
+			}
+			all = append(all, e)
+		}
+	}
+	return all, nil
 }
 
 // IsDue reports whether CatchUp has anything to do by a time, apart from pending triggers.
 func IsDue(s *state.State, by time.Time) bool {
-	if next := s.NextToEnd(); next != nil && !next.End.After(by) {
-		return true
-	}
-	at, scheduled := nextScheduled(s)
-	return scheduled && !at.After(by)
+	due, _ := nextDue(s, by)
+	return due != nil
 }
 
 // Record applies and emits one event that needs no decision.
@@ -152,7 +169,10 @@ func (r *Runner) decide(at time.Time, actor string, c events.Command) ([]events.
 		decided[i].Actor = actor
 		err = r.apply(decided[i])
 	}
-	return decided, err
+	if err != nil {
+		return nil, err
+	}
+	return r.follow(decided)
 }
 
 func (r *Runner) apply(e events.Event) error {

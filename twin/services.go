@@ -15,31 +15,54 @@ func decideAdd(s *state.State, at time.Time, r events.Request) ([]events.Event, 
 	} else if s.Service(r.ID) != nil {
 		return nil, events.InUsef("the id %q is in use", r.ID)
 	}
-	d, err := s.Demand(&r)
+	a, err := newAsk(s, at, r)
 	if err != nil {
 		return nil, err
 	}
-	wish, err := wishOf(s, at, &r)
+	var end time.Time
+	if r.Duration != 0 {
+		end = at.Add(time.Duration(r.Duration))
+	}
+	o, err := lay(s.Until(end), a)
 	if err != nil {
 		return nil, err
 	}
-	if r.Protect {
-		return single(s, at, decideProtected(s, r, &d, &wish)), nil
+	return decideOffer(s, at, r, &o)
+}
+
+// decideOffer writes the answer to a request. Where others must move first, that is one plan.
+func decideOffer(s *state.State, at time.Time, r events.Request, o *offer) ([]events.Event, error) {
+	if o.reason != "" {
+		return single(s, at, &events.ServiceRefused{Request: r, Reason: o.reason, Tried: o.tried, Detail: o.detail, Notes: o.notes}), nil
 	}
-	p, moves, reason := Admit(s, &d, &wish)
-	if reason == events.ReasonTransponders {
-		return single(s, at, &events.ServiceRefused{Request: r, Reason: reason, Detail: s.LackOfTransponders(&d, 1).Error()}), nil
-	}
-	tried := rmsa.Explain(s, &d, &wish)
-	if reason != "" {
-		return single(s, at, &events.ServiceRefused{Request: r, Reason: reason, Tried: tried}), nil
-	}
-	lit := s.Describe(state.LightpathID(r.ID, 1), &d, p)
-	added := &events.ServiceAdded{Request: r, Lightpaths: []events.Lightpath{lit}, Tried: tried}
-	if len(moves) == 0 {
+	added := &events.ServiceAdded{Request: r, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims, Tried: o.tried, Notes: o.notes}
+	if len(o.moves) == 0 {
 		return single(s, at, added), nil
 	}
-	return decideRoom(s, at, moves, added)
+	steps := append(o.moves, events.Step{Op: events.OpAdd, Request: &added.Request, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims})
+	d, err := tryPlan(s, at, 0, &events.PlanStarted{Planner: o.planner, For: added.ID, Seen: s.Seq}, steps)
+	if err != nil {
+		return nil, fault(err)
+	}
+	d.events[len(d.events)-2].Data = added // it also says which routes were tried
+	return d.events, nil
+}
+
+// layPlain offers one lightpath from end to end.
+func layPlain(s *state.State, a *ask) offer {
+	p, moves, reason := Admit(s, &a.demand, &a.wish)
+	if reason == events.ReasonTransponders {
+		return offer{reason: reason, detail: s.LackOfTransponders(&a.demand, 1).Error()}
+	}
+	o := offer{reason: reason, tried: rmsa.Explain(s, &a.demand, &a.wish)}
+	if reason == "" {
+		o.Lightpaths = []events.Lightpath{s.Describe(state.LightpathID(a.ID, 1), &a.demand, p)}
+	}
+	if len(moves) > 0 {
+		maker := roomMakers[s.Policy.Defrag]
+		o.moves, o.planner = s.Steps(moves, maker.method), maker.name
+	}
+	return o
 }
 
 // lacksOfPair says why a request that fits once does not fit twice.
@@ -49,22 +72,19 @@ var lacksOfPair = map[events.Reason]string{
 	events.ReasonSpectrum: "no two routes that share no link or risk group both have room",
 }
 
-func decideProtected(s *state.State, r events.Request, d *state.Demand, w *rmsa.Wish) events.Payload {
+func layProtected(s *state.State, a *ask) offer {
+	d, w := &a.demand, &a.wish
 	if err := s.LackOfTransponders(d, 2); err != nil {
-		return &events.ServiceRefused{Request: r, Reason: events.ReasonTransponders, Detail: err.Error()}
+		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}
 	if _, reason := rmsa.Place(s, d, w); reason != "" {
-		return &events.ServiceRefused{Request: r, Reason: reason, Tried: rmsa.Explain(s, d, w)}
+		return offer{reason: reason, tried: rmsa.Explain(s, d, w)}
 	}
 	pair, reason := protect.Place(s, d, w)
 	if reason != "" {
-		return &events.ServiceRefused{Request: r, Reason: reason, Detail: lacksOfPair[reason]}
+		return offer{reason: reason, detail: lacksOfPair[reason]}
 	}
-	added := &events.ServiceAdded{Request: r}
-	for i, p := range pair {
-		added.Lightpaths = append(added.Lightpaths, s.Describe(state.LightpathID(r.ID, i+1), d, p))
-	}
-	return added
+	return offer{Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: *d, Placement: pair[0]}, {Demand: *d, Placement: pair[1]}})}
 }
 
 func wishOf(s *state.State, at time.Time, r *events.Request) (w rmsa.Wish, err error) {

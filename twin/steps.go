@@ -76,6 +76,8 @@ func (d *draft) step(step *events.Step) error {
 		return d.release(svc)
 	case events.OpLight:
 		return d.light(svc, step.Lightpaths)
+	case events.OpRearrange:
+		return d.record(d.rearrangement(svc, step))
 	case events.OpResize:
 		return d.resize(svc, step)
 	}
@@ -101,12 +103,26 @@ func (d *draft) checkBelief(svc *state.Service, believed *events.Lightpath) erro
 
 func (d *draft) add(step *events.Step) (events.Payload, error) {
 	demand, err := d.trial.Demand(step.Request)
-	added := &events.ServiceAdded{Request: *step.Request, Lightpaths: make([]events.Lightpath, len(step.Lightpaths))}
-	for i := 0; err == nil && i < len(step.Lightpaths); i++ {
-		named := &step.Lightpaths[i]
-		added.Lightpaths[i], _, err = d.spellOut(cmp.Or(named.ID, state.LightpathID(added.ID, i+1)), &demand, named)
+	if err != nil {
+		return nil, err
 	}
-	return added, err
+	a, err := d.spellOutAll(step.Request.ID, &demand, step)
+	return &events.ServiceAdded{Request: *step.Request, Lightpaths: a.Lightpaths, Shape: a.Shape, Claims: a.Claims, Notes: step.Notes}, err
+}
+
+// spellOutAll is spellOut for all that a step gives a service.
+func (d *draft) spellOutAll(service string, demand *state.Demand, step *events.Step) (a events.Arrangement, err error) {
+	a = events.Arrangement{Lightpaths: make([]events.Lightpath, len(step.Lightpaths)), Shape: step.Shape, Claims: step.Claims}
+	for i := 0; err == nil && i < len(step.Lightpaths); i++ {
+		named, leg := &step.Lightpaths[i], demand
+		if step.Shape != "" {
+			if p, unknown := d.trial.Locate(named); unknown == nil {
+				leg = d.trial.LegOf(named, p.Route, demand.OneWay)
+			}
+		}
+		a.Lightpaths[i], _, err = d.spellOut(cmp.Or(named.ID, state.LightpathID(service, i+1)), leg, named)
+	}
+	return a, err
 }
 
 func (d *draft) release(svc *state.Service) error {
@@ -170,7 +186,7 @@ func (d *draft) move(svc *state.Service, step *events.Step, named *events.Lightp
 		return nil, err
 	}
 	from := d.trial.Lightpaths(svc)[i]
-	to, p, err := d.spellOut(from.ID, &svc.Demand, named)
+	to, p, err := d.spellOut(from.ID, svc.Leg(i), named)
 	if err != nil {
 		return nil, err
 	}

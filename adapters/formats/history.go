@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"encoding/json"
 	"math"
 	"strings"
 	"time"
@@ -46,30 +47,40 @@ const (
 	rowLink
 	rowSeed
 	rowProtect
+	rowStart
+	rowDeadline
+	rowDestinations
+	rowChain
+	rowVirtual
 	rowSeq
 	rowDate
 )
 
 var historyColumns = []table.Column{
-	rowTime:       {Name: "time", Also: strings.Fields("timestamp datetime eventtime when ts")},
-	rowAction:     {Name: "action", Required: true, Also: strings.Fields("event operation op eventtype type")},
-	rowID:         {Name: "id", Also: strings.Fields("serviceid service requestid demandid connectionid circuitid")},
-	rowFrom:       {Name: "from", Also: strings.Fields("source src origin a nodea aend fromnode sourcenode")},
-	rowTo:         {Name: "to", Also: strings.Fields("target destination dst dest b z nodeb nodez bend zend tonode targetnode destinationnode")},
-	rowGbps:       {Name: "gbps", Units: table.Gbps, Also: strings.Fields("gbs gbits rate bitrate datarate bandwidth capacity")},
-	rowSlices:     {Name: "slices", Units: table.Slices, Also: strings.Fields("slots numslices numslots fsu")},
-	rowDirection:  {Name: "direction"},
-	rowDuration:   {Name: "duration", Units: table.Seconds, Also: strings.Fields("holding holdingtime")},
-	rowActor:      {Name: "actor", Also: strings.Fields("user by")},
-	rowPriority:   {Name: "priority"},
-	rowPinned:     {Name: "pinned"},
-	rowRoute:      {Name: "route", Also: strings.Fields("path")},
-	rowFirstSlice: {Name: "first_slice", Also: strings.Fields("firstslot startslice startslot")},
-	rowLink:       {Name: "link", Also: strings.Fields("linkid")},
-	rowSeed:       {Name: "seed"},
-	rowProtect:    {Name: "protect", Also: strings.Fields("protected")},
-	rowSeq:        {Name: "seq", Also: strings.Fields("sequence")},
-	rowDate:       {Name: "date", Also: strings.Fields("day")},
+	rowTime:         {Name: "time", Also: strings.Fields("timestamp datetime eventtime when ts")},
+	rowAction:       {Name: "action", Required: true, Also: strings.Fields("event operation op eventtype type")},
+	rowID:           {Name: "id", Also: strings.Fields("serviceid service requestid demandid connectionid circuitid")},
+	rowFrom:         {Name: "from", Also: strings.Fields("source src origin a nodea aend fromnode sourcenode")},
+	rowTo:           {Name: "to", Also: strings.Fields("target destination dst dest b z nodeb nodez bend zend tonode targetnode destinationnode")},
+	rowGbps:         {Name: "gbps", Units: table.Gbps, Also: strings.Fields("gbs gbits rate bitrate datarate bandwidth capacity")},
+	rowSlices:       {Name: "slices", Units: table.Slices, Also: strings.Fields("slots numslices numslots fsu")},
+	rowDirection:    {Name: "direction"},
+	rowDuration:     {Name: "duration", Units: table.Seconds, Also: strings.Fields("holding holdingtime")},
+	rowActor:        {Name: "actor", Also: strings.Fields("user by")},
+	rowPriority:     {Name: "priority"},
+	rowPinned:       {Name: "pinned"},
+	rowRoute:        {Name: "route", Also: strings.Fields("path")},
+	rowFirstSlice:   {Name: "first_slice", Also: strings.Fields("firstslot startslice startslot")},
+	rowLink:         {Name: "link", Also: strings.Fields("linkid")},
+	rowSeed:         {Name: "seed"},
+	rowProtect:      {Name: "protect", Also: strings.Fields("protected")},
+	rowStart:        {Name: "start"},
+	rowDeadline:     {Name: "deadline"},
+	rowDestinations: {Name: "destinations"},
+	rowChain:        {Name: "chain", Nested: true},
+	rowVirtual:      {Name: "virtual", Nested: true},
+	rowSeq:          {Name: "seq", Also: strings.Fields("sequence")},
+	rowDate:         {Name: "date", Also: strings.Fields("day")},
 }
 
 // The words that cells may use, folded, for each of the vocabulary's.
@@ -162,7 +173,10 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader) {
 	r.Link, r.Actor = cells.Text(rowLink), cells.Text(rowActor)
 	r.Direction, r.Priority = keyword(cells.Text(rowDirection), directionWords), keyword(cells.Text(rowPriority), priorityWords)
 	r.Pinned, r.Route, r.Duration = cells.Flag(rowPinned), readRoute(cells), readDuration(cells)
-	r.Protect = cells.Flag(rowProtect)
+	r.Protect, r.Destinations = cells.Flag(rowProtect), cells.List(rowDestinations)
+	r.Start, r.Deadline = readInstant(cells, rowStart, times), readInstant(cells, rowDeadline, times)
+	readNested(cells, rowChain, &r.Chain)
+	readNested(cells, rowVirtual, &r.Virtual)
 	r.Gbps, _ = cells.Number(rowGbps)
 	width, _ := cells.Whole(rowSlices)
 	r.Slices = int(width)
@@ -176,6 +190,29 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader) {
 	}
 	if _, err := r.Command(); err != nil {
 		cells.Failf("%v", err)
+	}
+}
+
+func readInstant(cells *table.Reader, column int, times *dates.Reader) time.Time {
+	written := cells.Text(column)
+	if written == "" {
+		return time.Time{}
+	}
+	at, err := times.Read(written)
+	if err != nil {
+		cells.Failf("%s %.80q %v", historyColumns[column].Name, written, err)
+	}
+	return events.Instant(at)
+}
+
+func readNested(cells *table.Reader, column int, into any) {
+	if written := cells.Text(column); written != "" {
+		decoder := json.NewDecoder(strings.NewReader(written))
+		decoder.DisallowUnknownFields()
+		if err := decoder.Decode(into); err != nil {
+			cells.Failf("%s is not JSON as a request has it: %v", historyColumns[column].Name, err)
+		}
+		events.ComposeNames(into)
 	}
 }
 

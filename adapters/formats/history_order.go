@@ -75,7 +75,7 @@ type subject struct {
 
 func subjectOf(r *events.Row) subject {
 	switch {
-	case r.Action == events.ActionAdd || r.Action == events.ActionRemove || r.Action == events.ActionResize:
+	case r.Action != events.ActionFail && r.Action != events.ActionRepair:
 		return subject{service: r.ID}
 	case r.Link != "":
 		return subject{link: r.Link}

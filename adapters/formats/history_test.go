@@ -82,7 +82,7 @@ func TestBadHistoriesAreRefusedAtTheirLine(t *testing.T) {
 		add + "1,,90":                            "has no unit",
 		add + "1,,,-1":                           "seed is -1",
 		add + "1,,,,perhaps":                     "true or false",
-		top + "2026-03-01T10:00:00Z,ad,s":        "use add",
+		top + "2026-03-01T10:00:00Z,ad,s":        "use one of add",
 		top + "2026-03-01T10:00:00Z,fail":        "name the link",
 		top + ",remove,s":                        "no time",
 		top + "2026-03-01 10:00,remove,s":        "--zone",

@@ -35,7 +35,7 @@ func NewHistoryWriter(w io.Writer, format string) (*HistoryWriter, error) {
 		encoder := json.NewEncoder(out)
 		encoder.SetEscapeHTML(false)
 		write := func(r events.Row, seq int64) error {
-			return encoder.Encode(historyObject{Row: r, From: r.From, To: r.To, Seq: seq})
+			return encoder.Encode(historyObject{r, seq})
 		}
 		return &HistoryWriter{write: write, flush: out.Flush}, nil
 	}
@@ -52,19 +52,22 @@ func (w *HistoryWriter) Write(r events.Row) error {
 // Close writes what is buffered. It leaves the underlying writer open.
 func (w *HistoryWriter) Close() error { return w.flush() }
 
-// historyObject is a line of JSON Lines. It leaves out the ends that a removal does not have.
+// historyObject is a line of JSON Lines.
 type historyObject struct {
 	events.Row
-	From string `json:"from,omitempty"`
-	To   string `json:"to,omitempty"`
-	Seq  int64  `json:"seq"`
+	Seq int64 `json:"seq"`
+}
+
+func nested(value any) string {
+	encoded, _ := json.Marshal(value) // it came from JSON, or has been validated
+	return string(encoded)
 }
 
 func historyCells(r *events.Row, seq int64) []string {
 	cells := []string{
 		rowTime: r.Time.Format(time.RFC3339Nano), rowAction: r.Action, rowID: r.ID, rowFrom: r.From, rowTo: r.To,
 		rowDirection: r.Direction, rowActor: r.Actor, rowPriority: r.Priority, rowRoute: table.JoinList(r.Route),
-		rowLink: r.Link, rowSeq: strconv.FormatInt(seq, 10),
+		rowLink: r.Link, rowDestinations: table.JoinList(r.Destinations), rowSeq: strconv.FormatInt(seq, 10),
 	}
 	if r.Gbps != 0 {
 		cells[rowGbps] = strconv.FormatFloat(r.Gbps, 'f', -1, 64)
@@ -74,6 +77,17 @@ func historyCells(r *events.Row, seq int64) []string {
 	}
 	if r.Duration != 0 {
 		cells[rowDuration] = r.Duration.String()
+	}
+	for column, t := range map[int]time.Time{rowStart: r.Start, rowDeadline: r.Deadline} {
+		if !t.IsZero() {
+			cells[column] = events.TimeText(t)
+		}
+	}
+	if r.Chain != nil {
+		cells[rowChain] = nested(r.Chain)
+	}
+	if r.Virtual != nil {
+		cells[rowVirtual] = nested(r.Virtual)
 	}
 	if r.Pinned {
 		cells[rowPinned] = "true"

@@ -2,6 +2,10 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,14 +18,18 @@ func (a *app) serviceCommand() *cobra.Command {
 
 func (a *app) serviceAdd() *cobra.Command {
 	var r events.Request
-	var route, duration string
+	var route, duration, chain string
 	var firstSlice int
 	var oneWay bool
+	var window windowFlags
 	cmd := &cobra.Command{
-		Use:   "add FROM TO (--gbps N | --slices N)",
-		Short: "Ask for a service between two nodes",
+		Use:   "add FROM TO[,TO…] (--gbps N | --slices N)",
+		Short: "Ask for a service, now or for later, to one node or several",
 		Example: `  flextwin service add Seattle Boulder --gbps 400 --id s1
-  flextwin service add A C --slices 4 --route A,B,C --first-slice 8 --pinned`,
+  flextwin service add A C --slices 4 --route A,B,C --first-slice 8 --pinned
+  flextwin service add A C --gbps 100 --start 2026-03-01T22:00:00Z --duration 2h --deadline 2026-03-02T06:00:00Z
+  flextwin service add A B,C,D --gbps 100
+  flextwin service add A C --slices 2 --chain firewall:2:4,nat`,
 		Args: cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if err := aboveZero(cmd, "gbps", "slices"); err != nil {
@@ -43,7 +51,15 @@ func (a *app) serviceAdd() *cobra.Command {
 					return err
 				}
 			}
-			return do(cmd.Context(), a, &events.AddService{Request: r}, a.printService)
+			if cmd.Flags().Changed("chain") {
+				if r.Chain, err = parseChain(chain); err != nil {
+					return err
+				}
+			}
+			if r.Start, r.Deadline, err = window.parse(cmd); err != nil {
+				return err
+			}
+			return a.addService(cmd.Context(), r)
 		},
 	}
 	flags := cmd.Flags()
@@ -57,13 +73,71 @@ func (a *app) serviceAdd() *cobra.Command {
 	flags.BoolVar(&r.Protect, "protect", false, "hold a second lightpath that shares no link or risk group")
 	flags.StringVar(&r.Priority, "priority", "", "high or low (default low); high is restored first")
 	flags.StringVar(&duration, "duration", "", "end it by itself after this long, such as 2h")
+	flags.StringVar(&chain, "chain", "", "the `functions` to pass in order, each NAME[:UNITS[:SLICES]], with the width of the segment before it")
+	window.register(cmd)
 	cmd.MarkFlagsOneRequired("gbps", "slices")
 	return cmd
 }
 
+// addService takes TO as a list of destinations, unless it is the name of one node.
+func (a *app) addService(ctx context.Context, r events.Request) error {
+	err := do(ctx, a, &events.AddService{Request: r}, a.printService)
+	if err == nil || events.AsProblem(err).Status != events.StatusInvalid || !strings.ContainsAny(r.To, `,"`) {
+		return err
+	}
+	list, err := events.SplitList(r.To)
+	if err != nil {
+		return err
+	}
+	if r.To = list[0]; len(list) > 1 {
+		r.To, r.Destinations = "", list
+	}
+	return do(ctx, a, &events.AddService{Request: r}, a.printService)
+}
+
+func parseChain(text string) ([]events.Stage, error) {
+	entries, err := events.SplitList(text)
+	chain := make([]events.Stage, len(entries))
+	for i, entry := range entries {
+		fields := strings.Split(entry, ":")
+		chain[i].Function = fields[0]
+		for n, field := range fields[1:] {
+			number, bad := strconv.Atoi(field)
+			if n > 1 || bad != nil || number < 1 {
+				return nil, events.Invalidf("--chain has %.80q; write NAME, NAME:UNITS or NAME:UNITS:SLICES, with numbers above zero", entry)
+			}
+			*[...]*int{&chain[i].Units, &chain[i].Slices}[n] = number
+		}
+	}
+	return chain, err
+}
+
+// windowFlags says when a booking may lie.
+type windowFlags struct{ start, deadline string }
+
+func (w *windowFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&w.start, "start", "", "book it from this RFC 3339 `time`, or with --deadline from then at the earliest")
+	cmd.Flags().StringVar(&w.deadline, "deadline", "", "the latest end, an RFC 3339 `time`; the twin chooses the start")
+}
+
+func (w *windowFlags) parse(cmd *cobra.Command) (start, deadline time.Time, err error) {
+	if cmd.Flags().Changed("start") {
+		start, err = events.ParseTime(w.start)
+	}
+	if err == nil && cmd.Flags().Changed("deadline") {
+		deadline, err = events.ParseTime(w.deadline)
+	}
+	return start, deadline, err
+}
+
+var shapeNouns = map[string]string{events.Parts: "part", events.Segments: "segment", events.Trees: "light-tree", events.Mesh: "virtual link"}
+
 func (a *app) printService(r *events.ServiceResult) {
 	if len(r.Lightpaths) == 0 {
 		a.say("%s is down, with no lightpath.", r.ID)
+	}
+	if r.Shape != "" {
+		a.say("%s is %s, on %s:", r.ID, cmp.Or(r.ServiceStatus, events.Up), events.Count(len(r.Lightpaths), shapeNouns[r.Shape]))
 	}
 	for i, lp := range r.Lightpaths {
 		facts := decimal(lp.KM) + " km"
@@ -71,6 +145,10 @@ func (a *app) printService(r *events.ServiceResult) {
 			facts += ", " + lp.Mode
 		}
 		switch {
+		case r.Shape == events.Parts && lp.Gbps > 0:
+			a.say("  %s (%s, %s Gb/s)", lp, facts, decimal(lp.Gbps))
+		case r.Shape != "":
+			a.say("  %s (%s)", lp, facts)
 		case i > 0:
 			a.say("It is protected on %s (%s).", lp, facts)
 		case r.ServiceStatus == events.Squeezed:
@@ -78,6 +156,9 @@ func (a *app) printService(r *events.ServiceResult) {
 		default:
 			a.say("%s is %s on %s (%s).", r.ID, cmp.Or(r.ServiceStatus, events.Up), lp, facts)
 		}
+	}
+	for _, c := range r.Claims {
+		a.say("It holds %s.", c)
 	}
 	if r.Moved > 0 {
 		a.say("Plan %d moved %s to make room.", r.Plan, events.Count(r.Moved, "lightpath"))

@@ -16,6 +16,7 @@ const (
 	arrivalStream byte = iota
 	failureStream
 	protectionStream
+	kindStream
 )
 
 // stream returns a generator that depends on nothing but its arguments. ChaCha8 spreads them

@@ -84,7 +84,7 @@ func (n *named) playRow(row *events.Row, o *offer) error {
 	}
 	switch e := outcome.(type) {
 	case *events.ServiceAdded:
-		n.tally.accept(o, len(e.Lightpaths[0].LinkIDs))
+		n.tally.accept(o, hops(e))
 		n.tally.moves += n.roomMoves
 	case *events.ServiceRefused:
 		n.tally.refuse(o, e.Reason)
@@ -100,6 +100,16 @@ func (n *named) playRow(row *events.Row, o *offer) error {
 		return nil
 	}
 	return n.played(row, outcome)
+}
+
+// hops counts the links from end to end, or along the first lightpath of several that lie side by side.
+func hops(e *events.ServiceAdded) (links int) {
+	for _, lp := range e.Lightpaths {
+		if links += len(lp.LinkIDs); e.Shape == "" || e.Shape == events.Parts {
+			break
+		}
+	}
+	return links
 }
 
 // observe adds up, event by event, how long services are held and how long they are dark.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"flextwin/events"
+	"flextwin/twin"
 	"flextwin/twin/state"
 )
 
@@ -35,6 +36,11 @@ type cell struct {
 func prepare(sc *Scenario) (*experiment, error) {
 	if err := sc.Validate(); err != nil {
 		return nil, err
+	}
+	for _, k := range sc.Traffic.kinds() {
+		if err := k.validate(sc); err != nil {
+			return nil, err
+		}
 	}
 	x := &experiment{Scenario: sc, runs: valueOr(sc.Runs, 1), loads: sc.Traffic.Erlangs}
 	for _, policy := range sc.policies() {
@@ -64,8 +70,8 @@ var errFixedRoutes = invalid("routes", "cannot be fixed in a run with failures, 
 // needsNames reports whether a run must go through Decide and Apply, as whatever sets off a
 // planner must.
 func (x *experiment) needsNames() bool {
-	return x.Failures != nil || x.Traffic.isHistory() || x.Traffic.Protected > 0 ||
-		slices.ContainsFunc(x.starts, func(s *state.State) bool { return s.Policy.Compaction.IsTriggered() })
+	return x.Failures != nil || x.Traffic.isHistory() || x.Traffic.Protected > 0 || len(x.Traffic.kinds()) > 0 ||
+		slices.ContainsFunc(x.starts, func(s *state.State) bool { return s.Policy.Compaction.IsTriggered() || !twin.AdmitsAlone(s) })
 }
 
 // player carries a run forward.
@@ -96,6 +102,7 @@ func (x *experiment) named(ctx context.Context, c cell, run int) *named {
 		n.source = &drawn{
 			arrivals: x.arrivals(c, run), graph: s.Graph,
 			protected: x.Traffic.Protected, protection: rand.New(stream(valueOr(x.Seed, 1), run, protectionStream)),
+			kinds: x.Traffic.kinds(), kindRandom: rand.New(stream(valueOr(x.Seed, 1), run, kindStream)),
 		}
 	}
 	if x.Failures != nil {

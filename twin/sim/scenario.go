@@ -51,6 +51,11 @@ type Traffic struct {
 	HighPriority float64 `json:"high_priority,omitempty"`
 	// Protected is the share of requests that ask for a second, disjoint lightpath.
 	Protected float64 `json:"protected,omitempty"`
+	// Each of these makes a share of the requests one of its kind.
+	Bookings  *BookingTraffic   `json:"bookings,omitempty"`
+	Multicast *MulticastTraffic `json:"multicast,omitempty"`
+	Chains    *ChainTraffic     `json:"chains,omitempty"`
+	VNets     *VNetTraffic      `json:"vnets,omitempty"`
 	// Matrix weighs ordered pairs of nodes. Without it all are equally likely.
 	Matrix []Flow `json:"matrix,omitempty"`
 

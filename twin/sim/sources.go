@@ -24,6 +24,8 @@ type drawn struct {
 	// protected is the share of requests that ask for protection.
 	protected  float64
 	protection *rand.Rand
+	kinds      []trafficKind
+	kindRandom *rand.Rand
 	count      int64
 	last       arrival
 	row        events.Row
@@ -44,6 +46,12 @@ func (d *drawn) next() (*events.Row, *offer) {
 	d.row.Protect = d.protection.Float64() < d.protected
 	if a.high {
 		d.row.Priority = events.High
+	}
+	for _, k := range d.kinds {
+		if k.dress(&d.row, d.graph, d.kindRandom) {
+			d.row.Protect = false
+			break
+		}
 	}
 	return &d.row, &a.offer
 }

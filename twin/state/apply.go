@@ -2,6 +2,7 @@ package state
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -18,7 +19,11 @@ func (s *State) Apply(e events.Event) error {
 	if e.Time.Before(s.Time) {
 		return fmt.Errorf("its time %s is before %s", e.Time.Format(time.RFC3339Nano), s.Time.Format(time.RFC3339Nano))
 	}
-	if err := s.fold(e); err != nil {
+	err := s.fold(e)
+	if known := !errors.Is(err, errNoRule); err == nil || !known {
+		err = s.applyToParts(e, known)
+	}
+	if err != nil {
 		return err
 	}
 	s.Pace.note(e)
@@ -27,6 +32,9 @@ func (s *State) Apply(e events.Event) error {
 	}
 	return nil
 }
+
+// errNoRule is for an event that only a part can know.
+var errNoRule = errors.New("no rule")
 
 func (s *State) fold(e events.Event) error {
 	switch data := e.Data.(type) {
@@ -50,7 +58,7 @@ func (s *State) fold(e events.Event) error {
 		if data.Duration != 0 {
 			end = events.Instant(e.Time.Add(time.Duration(data.Duration)))
 		}
-		return s.addService(&data.Request, end, data.Lightpaths, true)
+		return s.addService(&Held{Request: data.Request, End: end, Lightpaths: data.Lightpaths, Shape: data.Shape, Claims: data.Claims}, true)
 	case *events.ServiceRemoved:
 		svc, err := s.FindService(data.ID)
 		if err != nil {
@@ -82,13 +90,15 @@ func (s *State) fold(e events.Event) error {
 		return s.replaceLightpath(data.Service, &data.Lightpath, nil)
 	case *events.LightpathLit:
 		return s.replaceLightpath(data.Service, nil, &data.Lightpath)
+	case *events.ServiceRearranged:
+		return s.rearrange(data)
 	case *events.HardwareConfirmed:
 		s.Devices.Confirmed = max(s.Devices.Confirmed, data.Through)
 	case *events.ClockAdvanced, *events.ServiceRefused, *events.CommandIgnored, *events.PlanCompleted, *events.ResizeRefused,
 		*events.HardwareFaulted, *events.DriftMended:
 		// These are for the record.
 	default:
-		return fmt.Errorf("the state has no rule for %s", e.Data.EventType())
+		return errNoRule
 	}
 	return nil
 }
@@ -101,7 +111,8 @@ func (s *State) FindService(id string) (*Service, error) {
 	return nil, events.NotFoundf("there is no service %q", id)
 }
 
-func (s *State) addService(r *events.Request, end time.Time, lightpaths []events.Lightpath, mustLight bool) error {
+func (s *State) addService(held *Held, mustLight bool) error {
+	r := &held.Request
 	if r.ID == "" || s.byID[r.ID] != nil {
 		return events.InUsef("the id %q is in use", r.ID)
 	}
@@ -110,13 +121,9 @@ func (s *State) addService(r *events.Request, end time.Time, lightpaths []events
 		return err
 	}
 	svc := s.enrol(&d)
-	s.setTerms(svc, r, end)
-	for i := range lightpaths {
-		if err := s.addLightpath(svc, &lightpaths[i], mustLight, nil); err != nil {
-			return err
-		}
-	}
-	return nil
+	s.setTerms(svc, r, held.End)
+	svc.Shape, svc.Incomplete, svc.Detoured = held.Shape, held.Incomplete, held.Detoured
+	return s.arrange(svc, held.Lightpaths, held.Claims, mustLight)
 }
 
 // addLightpath holds a lightpath to the rules. Unless it must light, it may lie dark across a cut,
@@ -127,8 +134,13 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 		return err
 	}
 	p, err := s.Locate(named)
+	var leg *Demand
+	if err == nil && svc.Shape != "" {
+		leg = s.LegOf(named, p.Route, svc.OneWay)
+	}
+	d := cmp.Or(leg, &svc.Demand)
 	if err == nil {
-		err = cmp.Or(s.checkPlacement(&svc.Demand, p, cmp.Or(named.Gbps, svc.Gbps)), s.checkCompany(svc, number, p.Route))
+		err = cmp.Or(s.checkPlacement(d, p, cmp.Or(named.Gbps, d.Gbps)), s.checkCompany(svc, number, p.Route), s.lackOfTranspondersFor(d, p.Route))
 	}
 	if err != nil {
 		return fmt.Errorf("lightpath %s: %w", named.ID, err)
@@ -149,7 +161,7 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 	if err != nil {
 		return fmt.Errorf("lightpath %s: %w", named.ID, err)
 	}
-	s.light(svc, Lightpath{p, !dead, retuned && was.excused, number, s.Carried(&svc.Demand, p)})
+	s.light(svc, Lightpath{p, !dead, retuned && was.excused, number, s.Carried(d, p), leg})
 	slices.SortFunc(svc.Lightpaths, func(a, b Lightpath) int { return a.number - b.number })
 	return nil
 }
@@ -170,10 +182,17 @@ func (s *State) replaceLightpath(service string, old, next *events.Lightpath) er
 		was.excused = was.excused && !s.InReach(&svc.Demand, was.Placement)
 		s.unlight(svc, i)
 	}
-	if next == nil {
+	switch {
+	case next == nil:
+		svc.Incomplete = svc.Shape != ""
 		return nil
+	case old == nil && svc.Shape != "":
+		return fmt.Errorf("the %s of service %q are lit together, by a rearrangement", svc.Shape, svc.ID)
 	}
-	return s.addLightpath(svc, next, true, was)
+	if err := s.addLightpath(svc, next, true, was); err != nil || svc.Shape == "" {
+		return err
+	}
+	return s.checkShape(svc)
 }
 
 // resize changes a service's terms. Its lightpaths stay, and carry what they can of the new rate.
@@ -185,7 +204,9 @@ func (s *State) resize(to *events.ResizeService) error {
 	if err := svc.CheckUnit(to); err != nil {
 		return err
 	}
-	svc.Gbps, svc.Slices = to.Gbps, to.Slices
+	if svc.Gbps, svc.Slices = to.Gbps, to.Slices; svc.Shape != "" {
+		return s.checkShape(svc)
+	}
 	for i := range svc.Lightpaths {
 		lp := &svc.Lightpaths[i]
 		if lp.gbps = s.Carried(&svc.Demand, lp.Placement); lp.Slot.Width < svc.Slices {
@@ -198,6 +219,8 @@ func (s *State) resize(to *events.ResizeService) error {
 // CheckUnit reports a new size that is not in the unit in which the service was asked for.
 func (svc *Service) CheckUnit(to *events.ResizeService) error {
 	switch {
+	case svc.Shape == events.Mesh:
+		return events.Invalidf("%s is a virtual network, whose links have their own sizes; remove it and add it anew", svc.ID)
 	case svc.Slices > 0 && to.Slices == 0:
 		return events.Invalidf("%s was asked for in slices and has no mode; give its new size in slices", svc.ID)
 	case svc.Slices == 0 && to.Slices > 0:

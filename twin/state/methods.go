@@ -32,7 +32,7 @@ func (s *State) checkMethod(svc *Service, lightpath int, to Placement, method st
 		if !s.Spectrum.IsFree(fibres, to.Slot) {
 			return errors.New("the new place is not free while the old one is lit")
 		}
-		return s.LackOfTransponders(&svc.Demand, 1)
+		return s.lackOfTranspondersFor(svc.Leg(lightpath), to.Route)
 	case method != events.PushPull:
 		return errors.New("there is no such method")
 	case from.Mode != to.Mode || !slices.Equal(from.Route.Forward(), to.Route.Forward()):

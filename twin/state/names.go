@@ -35,11 +35,32 @@ func isGenerated(id string) bool {
 	return ok && strings.Trim(digits, ".0123456789") == ""
 }
 
-// Demand looks up a request's nodes.
+// Demand looks up a request's nodes. That of a multicast leads to its first destination, and that of
+// a virtual network has the ends of its first link.
 func (s *State) Demand(r *events.Request) (Demand, error) {
-	from, errFrom := s.Graph.FindNode(r.From)
-	to, errTo := s.Graph.FindNode(r.To)
-	return Demand{from, to, r.Gbps, r.Slices, r.Direction == events.OneWay}, cmp.Or(errFrom, errTo)
+	d := Demand{Gbps: r.Gbps, Slices: r.Slices, OneWay: r.Direction == events.OneWay}
+	ends := func(from, to string) error {
+		var errFrom, errTo error
+		d.From, errFrom = s.Graph.FindNode(from)
+		d.To, errTo = s.Graph.FindNode(to)
+		return cmp.Or(errFrom, errTo)
+	}
+	var err error
+	switch {
+	case r.Virtual != nil:
+		for i, l := range slices.Backward(r.Virtual.Links) {
+			if unknown := ends(l.From, l.To); unknown != nil {
+				err = events.Invalidf("links[%d]: %v", i, unknown)
+			}
+		}
+	case len(r.Destinations) > 0:
+		for _, to := range slices.Backward(r.Destinations) {
+			err = cmp.Or(ends(r.From, to), err)
+		}
+	default:
+		err = ends(r.From, r.To)
+	}
+	return d, err
 }
 
 // Request returns a service's terms as a request, without its end and its place.
@@ -47,6 +68,13 @@ func (s *State) Request(svc *Service) events.Request {
 	r := events.Request{
 		ID: svc.ID, From: s.Graph.Name(svc.From), To: s.Graph.Name(svc.To),
 		Gbps: svc.Gbps, Slices: svc.Slices, Pinned: svc.Pinned, Protect: svc.Protected,
+	}
+	if t := svc.Terms; t != nil {
+		if r.Destinations, r.Chain, r.Virtual = t.Destinations, t.Chain, t.Virtual; t.Virtual != nil {
+			r.From, r.To = "", ""
+		} else if len(t.Destinations) > 0 {
+			r.To = ""
+		}
 	}
 	if svc.OneWay {
 		r.Direction = events.OneWay
@@ -84,8 +112,8 @@ func (svc *Service) FindLightpath(id string) (int, error) {
 func (s *State) MoveStep(svc *Service, lightpath int, to Placement) events.Step {
 	id := svc.LightpathID(lightpath)
 	return events.Step{
-		Op: events.OpMove, Service: svc.ID, From: new(s.Describe(id, &svc.Demand, svc.Lightpaths[lightpath].Placement)),
-		Lightpaths: []events.Lightpath{s.Describe(id, &svc.Demand, to)},
+		Op: events.OpMove, Service: svc.ID, From: new(s.Describe(id, svc.Leg(lightpath), svc.Lightpaths[lightpath].Placement)),
+		Lightpaths: []events.Lightpath{s.Describe(id, svc.Leg(lightpath), to)},
 	}
 }
 
@@ -106,8 +134,13 @@ func (s *State) Steps(moves []Move, method string) []events.Step {
 // Describe names a placement.
 func (s *State) Describe(id string, d *Demand, p Placement) events.Lightpath {
 	named := events.Lightpath{
-		ID: id, Route: s.Graph.NodeNames(p.Route), LinkIDs: s.Graph.LinkIDs(p.Route), KM: p.Route.KM(),
-		FirstSlice: p.Slot.First, Slices: p.Slot.Width, Gbps: s.Carried(d, p),
+		ID: id, LinkIDs: s.Graph.LinkIDs(p.Route), KM: p.Route.KM(),
+		FirstSlice: p.Slot.First, Slices: p.Slot.Width, Gbps: s.Carried(d, p), Shared: d.Shared,
+	}
+	if p.Route.IsTree() {
+		named.Links, named.Drops = s.Graph.TreeNames(p.Route)
+	} else {
+		named.Route = s.Graph.NodeNames(p.Route)
 	}
 	if p.Mode != NoMode {
 		named.Mode = s.Graph.Modes[p.Mode].Name
@@ -122,15 +155,20 @@ func (s *State) Describe(id string, d *Demand, p Placement) events.Lightpath {
 func (s *State) Lightpaths(svc *Service) []events.Lightpath {
 	named := make([]events.Lightpath, len(svc.Lightpaths))
 	for i, lp := range svc.Lightpaths {
-		named[i] = s.Describe(svc.LightpathID(i), &svc.Demand, lp.Placement)
+		named[i] = s.Describe(svc.LightpathID(i), svc.Leg(i), lp.Placement)
 	}
 	return named
 }
 
 // Locate looks up a lightpath's route and mode. It checks none of the rules.
 func (s *State) Locate(named *events.Lightpath) (Placement, error) {
-	route, err := s.Graph.FindRoute(named.Route, named.LinkIDs)
-	p := Placement{route, spectrum.Slot{First: named.FirstSlice, Width: named.Slices}, NoMode}
+	p := Placement{Slot: spectrum.Slot{First: named.FirstSlice, Width: named.Slices}, Mode: NoMode}
+	var err error
+	if named.Links != nil {
+		p.Route, err = s.Graph.FindTree(named.Links, named.LinkIDs, named.Drops)
+	} else {
+		p.Route, err = s.Graph.FindRoute(named.Route, named.LinkIDs)
+	}
 	if err == nil && named.Mode != "" {
 		p.Mode = slices.IndexFunc(s.Graph.Modes, func(m events.Mode) bool { return m.Name == named.Mode })
 		if p.Mode < 0 {

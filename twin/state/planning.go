@@ -40,6 +40,9 @@ func (s *State) answer(trigger Trigger) {
 	s.pending = slices.DeleteFunc(s.pending, func(t Trigger) bool { return t == trigger })
 }
 
+// Compactor is the name of the planner that defragments the whole network.
+const Compactor = "compact"
+
 // Pace is what spaces out the triggers of compaction.
 type Pace struct {
 	// Triggered is the time of the last one.
@@ -50,7 +53,7 @@ type Pace struct {
 }
 
 func (p *Pace) note(e events.Event) {
-	if t, triggered := e.Data.(*events.PlannerTriggered); triggered && t.Services == nil { // those with services are not compaction's
+	if t, triggered := e.Data.(*events.PlannerTriggered); triggered && t.Planner == Compactor {
 		*p = Pace{Triggered: e.Time}
 	} else if _, opens := e.Data.(*events.PlanStarted); p.Changed.IsZero() && !opens && events.IsWork(e.Data) {
 		p.Changed = e.Time

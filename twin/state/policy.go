@@ -33,6 +33,14 @@ type Policy struct {
 	Compaction Compaction
 	// OutsideMode is the mode of every planner that is not built in.
 	RestorationMode, AfterRepairMode, CompactMode, MarginMode, OutsideMode Autonomy
+
+	Power         PowerPolicy
+	Broker        BrokerPolicy
+	Chains        ChainsPolicy
+	EnergyRouting EnergyRoutingPolicy
+	Split         SplitPolicy
+	VNets         VNetsPolicy
+	Packets       PacketsPolicy
 }
 
 // Compaction says when the whole network is defragmented. A trigger that is zero is off.
@@ -100,12 +108,21 @@ const (
 
 // DefaultPolicy is a branch's policy until it is set.
 func DefaultPolicy() Policy {
-	return Policy{K: 3, MaxMoves: 10, MarginDB: 2, Restoration: On, AfterRepair: On, Orders: 8, Compaction: Compaction{Moves: 50, Cooldown: 15 * time.Minute}}
+	return Policy{
+		K: 3, MaxMoves: 10, MarginDB: 2, Restoration: On, AfterRepair: On, Orders: 8, Compaction: Compaction{Moves: 50, Cooldown: 15 * time.Minute},
+		Power:         defaultPowerPolicy(),
+		Broker:        defaultBrokerPolicy(),
+		Chains:        defaultChainsPolicy(),
+		EnergyRouting: defaultEnergyRoutingPolicy(),
+		Split:         defaultSplitPolicy(),
+		VNets:         defaultVNetsPolicy(),
+		Packets:       defaultPacketsPolicy(),
+	}
 }
 
 // keys ties each policy key to its field. A choice lists its words in the order of their constants.
 func (p *Policy) keys() map[string]key {
-	return map[string]key{
+	keys := map[string]key{
 		"k":            number(&p.K, 1, 100),
 		"order":        choice(&p.Order, "km", "hops"),
 		"fit":          choice(&p.Fit, "first", "last", "best", "exact", "random"),
@@ -132,6 +149,12 @@ func (p *Policy) keys() map[string]key {
 		"margin_mode":       choice(&p.MarginMode, "auto", "propose"),
 		"outside_mode":      choice(&p.OutsideMode, "auto", "propose"),
 	}
+	for _, more := range []map[string]key{
+		p.Power.keys(), p.Broker.keys(), p.Chains.keys(), p.EnergyRouting.keys(), p.Split.keys(), p.VNets.keys(), p.Packets.keys(),
+	} {
+		maps.Copy(keys, more)
+	}
+	return keys
 }
 
 // With returns the policy with some keys changed. The Field of an error is the key at fault.

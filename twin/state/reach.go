@@ -137,7 +137,7 @@ func (s *State) CheckMoves(moves []Move, d *Demand, p Placement) error {
 	trial, now := s.Scratch(), map[*Lightpath]spectrum.Slot{}
 	for _, m := range moves {
 		lp := &m.Service.Lightpaths[m.Lightpath]
-		mover, at := &m.Service.Demand, lp.Placement
+		mover, at := m.Service.Leg(m.Lightpath), lp.Placement
 		if slot, moved := now[lp]; moved {
 			at.Slot = slot
 		}

@@ -1,6 +1,7 @@
 package state
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -17,13 +18,16 @@ func (s *State) checkPlacement(d *Demand, p Placement, gbps float64) error {
 	at := d.From
 	for _, f := range forward {
 		from, to := g.Ends(f)
-		if from != at {
+		if from != at && !p.Route.IsTree() {
 			return fmt.Errorf("the route does not go on from %q", g.Name(at))
 		}
 		if l := topology.LinkOf(f); p.Slot.First < 0 || p.Slot.Width < 1 || p.Slot.First > g.Slices(l)-p.Slot.Width {
 			return fmt.Errorf("link %s has %d slices, and no %s", g.Links[l].ID, g.Slices(l), events.SlotText(p.Slot.First, p.Slot.Width))
 		}
 		at = to
+	}
+	if p.Route.IsTree() {
+		_, at = g.RouteEnds(p.Route)
 	}
 	if at != d.To {
 		return fmt.Errorf("the route ends at %q, not at %q", g.Name(at), g.Name(d.To))
@@ -35,7 +39,7 @@ func (s *State) checkPlacement(d *Demand, p Placement, gbps float64) error {
 	if p.Mode != NoMode {
 		needed = g.Grid.Width(gbps, g.Modes[p.Mode])
 	}
-	if gbps < 0 {
+	if gbps < 0 || p.Mode != NoMode && d.Gbps <= 0 {
 		return fmt.Errorf("it cannot carry %v Gb/s", gbps)
 	}
 	if p.Slot.Width < needed {
@@ -55,18 +59,24 @@ func (s *State) Carried(d *Demand, p Placement) float64 {
 
 // checkCompany holds a new lightpath to the rules that tie it to the rest of its service.
 func (s *State) checkCompany(svc *Service, number int, route *topology.Route) error {
-	if len(svc.Lightpaths) >= svc.Wants() {
+	if svc.Shape == "" && route.IsTree() {
+		return fmt.Errorf("service %q is no multicast", svc.ID)
+	}
+	if svc.Shape == "" && len(svc.Lightpaths) >= svc.Wants() {
 		return fmt.Errorf("service %q has %s already", svc.ID, events.Count(len(svc.Lightpaths), "lightpath"))
 	}
 	for i, other := range svc.Lightpaths {
 		if other.number == number {
 			return errors.New("it is there already")
 		}
+		if svc.Shape != "" {
+			continue
+		}
 		if shared := SharedRisks(s.Graph, route, other.Route); len(shared) > 0 {
 			return fmt.Errorf("it shares %s with lightpath %s", shared[0], svc.LightpathID(i))
 		}
 	}
-	return s.LackOfTransponders(&svc.Demand, 1)
+	return nil
 }
 
 // Obstacles says which lightpaths hold part of a placement, and where.
@@ -91,14 +101,17 @@ func (s *State) Obstacles(d *Demand, p Placement) string {
 func (s *State) Check() error {
 	fresh, counted := s.Graph.EmptySpectrum(), State{transponders: installed(s.Graph)}
 	for _, svc := range s.Services() {
-		for _, lp := range svc.Lightpaths {
-			err := s.checkPlacement(&svc.Demand, lp.Placement, lp.gbps)
+		if err := s.checkShape(svc); err != nil {
+			return err
+		}
+		for i, lp := range svc.Lightpaths {
+			err := s.checkPlacement(svc.Leg(i), lp.Placement, lp.gbps)
 			fibres := lp.Route.Fibres(svc.OneWay)
 			switch link, dead := s.DeadLink(lp.Route); {
 			case err != nil:
 			case !fresh.IsFree(fibres, lp.Slot):
 				err = fmt.Errorf("a slice is held twice: %s", s.Obstacles(&svc.Demand, lp.Placement))
-			case lp.gbps != s.Carried(&svc.Demand, lp.Placement):
+			case lp.gbps != s.Carried(svc.Leg(i), lp.Placement):
 				err = fmt.Errorf("it is booked at %v Gb/s, which is not what it carries", lp.gbps)
 			case lp.Lit && dead:
 				err = fmt.Errorf("it is lit on link %s, which is down", s.Graph.Links[link].ID)
@@ -109,7 +122,7 @@ func (s *State) Check() error {
 				return fmt.Errorf("lightpath %s: %w", LightpathID(svc.ID, lp.number), err)
 			}
 			fresh.Take(fibres, lp.Slot)
-			counted.returnTransponders(&svc.Demand, -1)
+			counted.returnTransponders(svc.Leg(i), lp.Route, -1)
 		}
 	}
 	if !slices.Equal(counted.transponders, s.transponders) {
@@ -118,5 +131,9 @@ func (s *State) Check() error {
 	if !fresh.Equal(s.Spectrum) {
 		return errors.New("the spectrum in use is not that of the lightpaths")
 	}
-	return s.checkAllReach()
+	err := cmp.Or(s.checkClaims(), s.checkAllReach())
+	for _, p := range s.parts {
+		err = cmp.Or(err, p.check(s))
+	}
+	return err
 }

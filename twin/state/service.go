@@ -18,6 +18,8 @@ type Demand struct {
 	Gbps     float64
 	Slices   int
 	OneWay   bool
+	// Shared is set for a flow of transponders that another lightpath has taken.
+	Shared bool
 }
 
 // NoMode is the mode of a lightpath whose service was asked for in slices.
@@ -39,6 +41,7 @@ type Lightpath struct {
 	excused bool
 	number  int     // within its service, from 1
 	gbps    float64 // what Carried returns for it
+	leg     *Demand // nil unless its service has a shape
 }
 
 // Service is a request that was accepted and has not ended. A pointer to one is valid until
@@ -53,14 +56,39 @@ type Service struct {
 	End time.Time
 	// Lightpaths is in the order of their numbers.
 	Lightpaths []Lightpath
+	// Shape, Claims and Terms are empty for most services. Claims and Terms are never changed in place.
+	Shape  string
+	Claims []events.Claim
+	Terms  *Terms
+	// Incomplete is set where a service with a shape has lost a lightpath. It is down until it is rearranged.
+	Incomplete bool
+	// Detoured is set once a planner has rearranged the service.
+	Detoured bool
 
 	born        uint64
 	index       int
 	endingIndex int
 }
 
-// IsUp reports whether the service has light.
-func (svc *Service) IsUp() bool { return svc.Working() >= 0 }
+// Terms is what a request asks for beyond a demand.
+type Terms struct {
+	Destinations []string
+	Chain        []events.Stage
+	Virtual      *events.VirtualNetwork
+}
+
+func termsOf(r *events.Request) *Terms {
+	if r.Virtual == nil && len(r.Destinations)+len(r.Chain) == 0 {
+		return nil
+	}
+	return &Terms{r.Destinations, r.Chain, r.Virtual}
+}
+
+// IsUp reports whether the service has light, if only for a part of it.
+func (svc *Service) IsUp() bool { return svc.Status() != events.Down }
+
+// IsHurt reports whether the service is down, or has a shape and lacks any of its light.
+func (svc *Service) IsHurt() bool { return !svc.IsUp() || svc.Shape != "" && svc.IsSqueezed() }
 
 // Working returns the index of the lightpath that carries the traffic, or -1. It is the first that
 // is lit, so a protected service goes back to its first lightpath with the repair.
@@ -76,23 +104,32 @@ func (svc *Service) Wants() int {
 	return 1
 }
 
-// ServedGbps is the rate that the service gets now.
-func (svc *Service) ServedGbps() float64 {
-	if i := svc.Working(); i >= 0 {
-		return svc.Lightpaths[i].gbps
+func (svc *Service) served() (gbps float64, status string) {
+	if svc.Shape != "" {
+		return svc.servedByShape()
 	}
-	return 0
+	switch i := svc.Working(); {
+	case i < 0:
+		return 0, events.Down
+	case svc.Lightpaths[i].gbps < svc.Gbps:
+		return svc.Lightpaths[i].gbps, events.Squeezed
+	}
+	return svc.Gbps, events.Up
 }
 
-// IsSqueezed reports whether the service has light, but less than its rate.
-func (svc *Service) IsSqueezed() bool { return svc.IsUp() && svc.ServedGbps() < svc.Gbps }
+// ServedGbps is the rate that the service gets now.
+func (svc *Service) ServedGbps() float64 {
+	gbps, _ := svc.served()
+	return gbps
+}
+
+// IsSqueezed reports whether the service has light, but less than it asked for.
+func (svc *Service) IsSqueezed() bool { return svc.Status() == events.Squeezed }
 
 // Status returns events.Up, events.Squeezed or events.Down.
 func (svc *Service) Status() string {
-	if svc.IsSqueezed() {
-		return events.Squeezed
-	}
-	return statusOf(svc.IsUp())
+	_, status := svc.served()
+	return status
 }
 
 func statusOf(lit bool) string {
@@ -158,7 +195,7 @@ func IDs(services []*Service) []string {
 // and wide enough.
 func (s *State) Establish(d *Demand, p Placement) *Service {
 	svc := s.enrol(d)
-	s.light(svc, Lightpath{p, true, false, 1, d.Gbps})
+	s.light(svc, Lightpath{p, true, false, 1, d.Gbps, nil})
 	return svc
 }
 
@@ -167,7 +204,7 @@ func (s *State) Release(svc *Service) {
 	for i := range svc.Lightpaths {
 		lp := &svc.Lightpaths[i]
 		s.Spectrum.Release(lp.Route.Fibres(svc.OneWay), lp.Slot)
-		s.returnTransponders(&svc.Demand, +1)
+		s.returnTransponders(svc.Leg(i), lp.Route, +1)
 	}
 	if svc.ID != "" {
 		s.dropTerms(svc)
@@ -195,7 +232,7 @@ func (s *State) enrol(d *Demand) *Service {
 // setTerms gives a service its id and all else that routing does not need.
 func (s *State) setTerms(svc *Service, r *events.Request, end time.Time) {
 	svc.ID, svc.Pinned, svc.HighPriority, svc.End = r.ID, r.Pinned, r.Priority == events.High, end
-	svc.Protected, s.byID[r.ID] = r.Protect, svc
+	svc.Protected, svc.Terms, s.byID[r.ID] = r.Protect, termsOf(r), svc
 	if !end.IsZero() {
 		heap.Push(&s.endings, svc)
 	}
@@ -207,15 +244,17 @@ func (s *State) dropTerms(svc *Service) {
 		heap.Remove(&s.endings, svc.endingIndex)
 	}
 	svc.ID, svc.Pinned, svc.HighPriority, svc.Protected, svc.End = "", false, false, false, time.Time{}
+	svc.Shape, svc.Terms, svc.Incomplete, svc.Detoured = "", nil, false, false
+	s.unclaim(svc)
 }
 
 func (s *State) light(svc *Service, lp Lightpath) {
 	s.Spectrum.Take(lp.Route.Fibres(svc.OneWay), lp.Slot)
-	s.returnTransponders(&svc.Demand, -1)
 	svc.Lightpaths = append(svc.Lightpaths, lp)
+	s.returnTransponders(svc.Leg(len(svc.Lightpaths)-1), lp.Route, -1)
 }
 
 func (s *State) unlight(svc *Service, i int) {
-	s.Free(&svc.Demand, svc.Lightpaths[i].Placement)
+	s.Free(svc.Leg(i), svc.Lightpaths[i].Placement)
 	svc.Lightpaths = slices.Delete(svc.Lightpaths, i, i+1)
 }

@@ -1,6 +1,7 @@
 package state
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"time"
@@ -25,6 +26,8 @@ type Snapshot struct {
 	// Degraded goes by link id, and Excused has the ids of the lightpaths that may be out of reach.
 	Degraded map[string][]events.Degradation `json:"degraded,omitempty"`
 	Excused  map[string]bool                 `json:"excused,omitempty"`
+	// Parts has what each subject keeps.
+	Parts map[string]json.RawMessage `json:"parts,omitempty"`
 }
 
 // Held is a service with its lightpaths.
@@ -32,6 +35,10 @@ type Held struct {
 	events.Request
 	End        time.Time          `json:"end,omitzero"`
 	Lightpaths []events.Lightpath `json:"lightpaths"`
+	Shape      string             `json:"shape,omitempty"`
+	Claims     []events.Claim     `json:"claims,omitempty"`
+	Incomplete bool               `json:"incomplete,omitempty"`
+	Detoured   bool               `json:"detoured,omitempty"`
 }
 
 // Snapshot writes the state out.
@@ -39,7 +46,7 @@ func (s *State) Snapshot() *Snapshot {
 	snap := &Snapshot{
 		Seq: s.Seq, Time: s.Time, Network: s.Graph.Network, Policy: s.Policy.Settings(), Pending: slices.Clone(s.pending),
 		Devices: s.Devices, Proposals: slices.Clone(s.proposals), Pace: s.Pace,
-		Degraded: s.Optics.Degraded(), Excused: map[string]bool{},
+		Degraded: s.Optics.Degraded(), Excused: map[string]bool{}, Parts: s.saveParts(),
 	}
 	for l, down := range s.down {
 		if down {
@@ -47,7 +54,7 @@ func (s *State) Snapshot() *Snapshot {
 		}
 	}
 	for _, svc := range s.Services() {
-		snap.Services = append(snap.Services, Held{s.Request(svc), svc.End, s.Lightpaths(svc)})
+		snap.Services = append(snap.Services, Held{s.Request(svc), svc.End, s.Lightpaths(svc), svc.Shape, svc.Claims, svc.Incomplete, svc.Detoured})
 		for i, lp := range svc.Lightpaths {
 			if lp.excused {
 				snap.Excused[svc.LightpathID(i)] = true
@@ -74,7 +81,7 @@ func Restore(snap *Snapshot) (*State, error) {
 	}
 	for i := range snap.Services {
 		held := &snap.Services[i]
-		if err := s.addService(&held.Request, held.End, held.Lightpaths, false); err != nil {
+		if err := s.addService(held, false); err != nil {
 			return nil, fmt.Errorf("service %q: %w", held.ID, err)
 		}
 		svc := s.byID[held.ID]
@@ -83,6 +90,9 @@ func Restore(snap *Snapshot) (*State, error) {
 		}
 	}
 	if err := s.checkAllReach(); err != nil {
+		return nil, err
+	}
+	if err := s.loadParts(snap.Parts); err != nil {
 		return nil, err
 	}
 	return s, nil

@@ -6,6 +6,7 @@
 package state
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -40,6 +41,9 @@ type State struct {
 	// transponders counts those that are free, by node. It is nil where no node lists any.
 	transponders []int32
 
+	claimed map[stock]int
+	parts   []part
+
 	pending   []Trigger
 	proposals []Proposal
 
@@ -66,7 +70,7 @@ func New() *State { return empty(topology.New(events.Network{}), DefaultPolicy()
 func empty(g *topology.Graph, p Policy) *State {
 	return &State{
 		Graph: g, Optics: qot.New(g), Policy: p, Spectrum: g.EmptySpectrum(), router: topology.NewRouter(g, p.K, p.Order),
-		down: make([]bool, len(g.Links)), byID: map[string]*Service{}, transponders: installed(g),
+		down: make([]bool, len(g.Links)), byID: map[string]*Service{}, transponders: installed(g), parts: emptyParts(),
 	}
 }
 
@@ -74,7 +78,7 @@ func empty(g *topology.Graph, p Policy) *State {
 func (s *State) Clone() *State {
 	c := s.Scratch()
 	c.down, c.pending, c.spare, c.detours = slices.Clone(s.down), slices.Clone(s.pending), nil, nil
-	c.proposals, c.trial = slices.Clone(s.proposals), trial{}
+	c.proposals, c.trial, c.claimed, c.parts = slices.Clone(s.proposals), trial{}, maps.Clone(s.claimed), s.cloneParts()
 	c.services = make([]*Service, len(s.services))
 	c.byID = make(map[string]*Service, len(s.services))
 	c.endings = make(endings, len(s.endings))
@@ -147,25 +151,30 @@ func (s *State) DeadLink(r *topology.Route) (topology.Link, bool) { return r.Blo
 // Pending returns the triggers that have no plan yet, the oldest first.
 func (s *State) Pending() []Trigger { return s.pending }
 
-// Affected returns, oldest first, the services whose status would change if a link went up or
-// down, and those that would stay up on their other lightpath.
-func (s *State) Affected(l topology.Link, up bool) (changed, switched []*Service) {
+// Affected returns, oldest first, the services that would go down or come up with a link, those that
+// would stay up on their other lightpath, and those that would lose or regain only a part.
+func (s *State) Affected(l topology.Link, up bool) (changed, switched, impaired []*Service) {
 	down := slices.Clone(s.down)
 	down[l] = !up
 	for _, svc := range s.ServicesWhere(func(svc *Service) bool {
 		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Route.Uses(l) })
 	}) {
-		was, next := svc.Working(), slices.IndexFunc(svc.Lightpaths, func(lp Lightpath) bool {
+		after := *svc
+		after.Lightpaths = slices.Clone(svc.Lightpaths)
+		for i, lp := range svc.Lightpaths {
 			_, dead := lp.Route.Blocked(down)
-			return !dead
-		})
-		if (was < 0) != (next < 0) {
+			after.Lightpaths[i].Lit = !dead
+		}
+		switch {
+		case svc.IsUp() != after.IsUp():
 			changed = append(changed, svc)
-		} else if was != next {
+		case svc.Shape == "" && svc.Working() != after.Working():
 			switched = append(switched, svc)
+		case svc.Shape != "" && svc.IsUp():
+			impaired = append(impaired, svc)
 		}
 	}
-	return changed, switched
+	return changed, switched, impaired
 }
 
 func (s *State) setLink(l topology.Link, up bool) {

@@ -28,7 +28,7 @@ func (s *State) CountsTransponders() bool { return s.transponders != nil }
 
 // HasTransponders reports whether both ends of a demand can take so many more lightpaths.
 func (s *State) HasTransponders(d *Demand, lightpaths int) bool {
-	return s.transponders == nil || int(min(s.transponders[d.From], s.transponders[d.To])) >= lightpaths
+	return s.transponders == nil || d.Shared || int(min(s.transponders[d.From], s.transponders[d.To])) >= lightpaths
 }
 
 // LackOfTransponders is HasTransponders with an error that names the node.
@@ -44,22 +44,37 @@ func (s *State) LackOfTransponders(d *Demand, lightpaths int) error {
 		events.Count(*s.Graph.Nodes[node].Transponders, "transponder"), lightpaths)
 }
 
-func (s *State) returnTransponders(d *Demand, n int32) {
-	if s.transponders != nil {
-		s.transponders[d.From] += n
+// lackOfTranspondersFor is LackOfTransponders for one lightpath, which may be a light-tree.
+func (s *State) lackOfTranspondersFor(d *Demand, route *topology.Route) error {
+	for _, drop := range route.Drops() {
+		if err := s.LackOfTransponders(&Demand{From: d.From, To: drop}, 1); err != nil {
+			return err
+		}
+	}
+	return s.LackOfTransponders(d, 1)
+}
+
+func (s *State) returnTransponders(d *Demand, route *topology.Route, n int32) {
+	if s.transponders == nil || d.Shared {
+		return
+	}
+	if s.transponders[d.From] += n; !route.IsTree() {
 		s.transponders[d.To] += n
+	}
+	for _, drop := range route.Drops() {
+		s.transponders[drop] += n
 	}
 }
 
 // Fits reports whether what a lightpath takes is free: its slot, and a transponder at each end.
 func (s *State) Fits(d *Demand, p Placement) bool {
-	return s.HasTransponders(d, 1) && s.Spectrum.IsFree(p.Route.Fibres(d.OneWay), p.Slot)
+	return s.lackOfTranspondersFor(d, p.Route) == nil && s.Spectrum.IsFree(p.Route.Fibres(d.OneWay), p.Slot)
 }
 
 // Hold takes what a lightpath takes, and adds it to no service. It is for a Scratch.
 func (s *State) Hold(d *Demand, p Placement) {
 	s.Spectrum.Take(p.Route.Fibres(d.OneWay), p.Slot)
-	if s.returnTransponders(d, -1); s.trial.active {
+	if s.returnTransponders(d, p.Route, -1); s.trial.active {
 		s.trial.hold(d, p)
 	}
 }
@@ -67,7 +82,7 @@ func (s *State) Hold(d *Demand, p Placement) {
 // Free is the inverse of Hold.
 func (s *State) Free(d *Demand, p Placement) {
 	s.Spectrum.Release(p.Route.Fibres(d.OneWay), p.Slot)
-	if s.returnTransponders(d, +1); s.trial.active {
+	if s.returnTransponders(d, p.Route, +1); s.trial.active {
 		s.trial.free(p)
 	}
 }

@@ -23,6 +23,7 @@ type View struct {
 	Modes  []events.Mode `json:"modes"`
 	// Reach is the policy's: km or gsnr.
 	Reach      string          `json:"reach"`
+	Domains    []events.Domain `json:"domains,omitempty"`
 	Nodes      []events.Node   `json:"nodes"`
 	Links      []LinkView      `json:"links"`
 	Services   []ServiceView   `json:"services"`
@@ -42,6 +43,7 @@ type LinkView struct {
 	// UsedSlices counts those held on the fuller of its two fibres.
 	UsedSlices   int                  `json:"used_slices"`
 	RiskGroups   []string             `json:"risk_groups,omitempty"`
+	Standby      bool                 `json:"standby,omitempty"`
 	Degradations []events.Degradation `json:"degradations,omitempty"`
 }
 
@@ -59,6 +61,12 @@ type ServiceView struct {
 	Pinned     bool      `json:"pinned,omitempty"`
 	Protect    bool      `json:"protect,omitempty"`
 	End        time.Time `json:"end,omitzero"`
+	// Destinations takes the place of To in a multicast, and Virtual that of both ends in a virtual network.
+	Destinations []string               `json:"destinations,omitempty"`
+	Virtual      *events.VirtualNetwork `json:"virtual,omitempty"`
+	Chain        []events.Stage         `json:"chain,omitempty"`
+	Shape        string                 `json:"shape,omitempty"`
+	Claims       []events.Claim         `json:"claims,omitempty"`
 }
 
 // LightpathView is a lightpath in a View.
@@ -95,7 +103,7 @@ func (s *State) signal(d *Demand, lp *Lightpath) Signal {
 func (s *State) View(branch string) *View {
 	g := s.Graph
 	v := &View{
-		Branch: branch, Seq: s.Seq, Time: s.Time, Hash: s.Hash(), Grid: g.Grid, Modes: g.Modes, Reach: reachWords[s.Policy.Reach],
+		Branch: branch, Seq: s.Seq, Time: s.Time, Hash: s.Hash(), Grid: g.Grid, Modes: g.Modes, Domains: g.Domains, Reach: reachWords[s.Policy.Reach],
 		Nodes: append([]events.Node{}, g.Nodes...), Links: []LinkView{}, Services: []ServiceView{}, Lightpaths: []LightpathView{},
 		Proposals: append([]Proposal{}, s.proposals...),
 	}
@@ -104,12 +112,14 @@ func (s *State) View(branch string) *View {
 		l := topology.Link(i)
 		there, back := l.Fibres()
 		used := usable.FreeSlices(there) - min(s.Spectrum.FreeSlices(there), s.Spectrum.FreeSlices(back))
-		v.Links = append(v.Links, LinkView{link.ID, link.A, link.B, link.KM, g.Slices(l), s.IsUp(l), used, link.RiskGroups, s.Optics.Degradations(l)})
+		v.Links = append(v.Links, LinkView{link.ID, link.A, link.B, link.KM, g.Slices(l), s.IsUp(l), used, link.RiskGroups, link.Standby, s.Optics.Degradations(l)})
 	}
 	for _, svc := range s.Services() {
 		r := s.Request(svc)
 		v.Services = append(v.Services, ServiceView{
-			r.ID, r.From, r.To, r.Gbps, svc.ServedGbps(), r.Slices, svc.Status(), r.Direction, r.Priority, r.Pinned, r.Protect, svc.End,
+			ID: r.ID, From: r.From, To: r.To, Gbps: r.Gbps, ServedGbps: svc.ServedGbps(), Slices: r.Slices, Status: svc.Status(),
+			Direction: r.Direction, Priority: r.Priority, Pinned: r.Pinned, Protect: r.Protect, End: svc.End,
+			Destinations: r.Destinations, Virtual: r.Virtual, Chain: r.Chain, Shape: svc.Shape, Claims: svc.Claims,
 		})
 		for i, named := range s.Lightpaths(svc) {
 			v.Lightpaths = append(v.Lightpaths, LightpathView{named, svc.ID, named.Gbps, statusOf(svc.Lightpaths[i].Lit), svc.role(i), s.signal(&svc.Demand, &svc.Lightpaths[i])})
@@ -159,6 +169,9 @@ func (s *State) Hash() string {
 		if svc.Protected {
 			line.WriteString(" protected")
 		}
+		if svc.Shape != "" {
+			fmt.Fprintf(&line, " %s %q %v %v %v", svc.Shape, slices.Sorted(slices.Values(r.Destinations)), r.Chain, r.Virtual, svc.Claims)
+		}
 		for _, lp := range svc.Lightpaths {
 			fmt.Fprintf(&line, " lightpath %d %d %t", lp.Slot.First, lp.Slot.Width, lp.Lit)
 			if lp.Mode != NoMode {
@@ -169,6 +182,9 @@ func (s *State) Hash() string {
 			}
 		}
 		lines = append(lines, line.String())
+	}
+	for _, p := range s.parts {
+		lines = append(lines, p.digest(s)...)
 	}
 	slices.Sort(lines)
 	sum := sha256.Sum256([]byte(strings.Join(lines, "\n")))

@@ -159,6 +159,12 @@ func (g *Graph) FindNode(name string) (Node, error) {
 	return 0, events.Invalidf("unknown node %.200q%s", name, events.Suggest(name, names))
 }
 
+// NodeByName returns the node that has a name.
+func (g *Graph) NodeByName(name string) (Node, bool) {
+	n, ok := g.nodeByName[name]
+	return n, ok
+}
+
 // LinkByID returns the link that has an id.
 func (g *Graph) LinkByID(id string) (Link, bool) {
 	l, ok := g.linkByID[id]

@@ -36,7 +36,7 @@ func CheckRules(v *state.View) error {
 
 func endsAt(v *state.View, node string) (count int) {
 	for _, lp := range v.Lightpaths {
-		if lp.Route[0] == node || lp.Route[len(lp.Route)-1] == node {
+		if slices.Contains(lp.Ends(), node) && !lp.Shared {
 			count++
 		}
 	}
@@ -48,7 +48,7 @@ func checkApart(v *state.View) error {
 	exposed := map[exposure]string{}
 	for _, lp := range v.Lightpaths {
 		for _, l := range v.Links {
-			if !slices.Contains(lp.LinkIDs, l.ID) {
+			if lp.Role == "" || !slices.Contains(lp.LinkIDs, l.ID) {
 				continue
 			}
 			risks := []exposure{{service: lp.Service, link: l.ID}}
@@ -95,8 +95,11 @@ func collide(a, b events.Lightpath) bool {
 		return false
 	}
 	for hop, id := range a.LinkIDs {
-		if i := slices.Index(b.LinkIDs, id); i >= 0 && (a.Direction == "" || b.Direction == "" || a.Route[hop] == b.Route[i]) {
-			return true
+		if i := slices.Index(b.LinkIDs, id); i >= 0 {
+			fromA, _ := a.Hop(hop)
+			if fromB, _ := b.Hop(i); a.Direction == "" || b.Direction == "" || fromA == fromB {
+				return true
+			}
 		}
 	}
 	return false
@@ -104,13 +107,13 @@ func collide(a, b events.Lightpath) bool {
 
 func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell]string) error {
 	svc := v.Services[slices.IndexFunc(v.Services, func(s state.ServiceView) bool { return s.ID == lp.Service })]
-	if lp.Route[0] != svc.From || lp.Route[len(lp.Route)-1] != svc.To || len(lp.LinkIDs) != len(lp.Route)-1 {
+	if svc.Shape == "" && !slices.Equal(lp.Ends(), []string{svc.From, svc.To}) || len(lp.LinkIDs) != max(len(lp.Route)-1, len(lp.Links)) {
 		return fmt.Errorf("%q over %q does not join %q and %q", lp.Route, lp.LinkIDs, svc.From, svc.To)
 	}
 	km, lit := 0.0, true
 	for hop, id := range lp.LinkIDs {
 		l := v.Links[slices.IndexFunc(v.Links, func(l state.LinkView) bool { return l.ID == id })]
-		from, to := lp.Route[hop], lp.Route[hop+1]
+		from, to := lp.Hop(hop)
 		if (events.Link{A: from, B: to}).Ends() != (events.Link{A: l.A, B: l.B}).Ends() {
 			return fmt.Errorf("link %s does not join %q and %q", id, from, to)
 		}
@@ -136,7 +139,13 @@ func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell]str
 		return fmt.Errorf("it is %s, and that all its links are up is %t", lp.Status, lit)
 	}
 	needed := svc.Slices
-	if needed == 0 {
+	if svc.Shape != "" {
+		needed = 1
+	}
+	if lp.Links != nil {
+		km = lp.KM // that of its longest branch
+	}
+	if lp.Mode != "" {
 		mode := v.Modes[slices.IndexFunc(v.Modes, func(m events.Mode) bool { return m.Name == lp.Mode })]
 		short := v.Reach == "km" && mode.ReachKM > 0 && km > mode.ReachKM+0.01 || v.Reach == "gsnr" && *lp.MarginDB < 0
 		if short && !lp.OutOfReach {

@@ -68,7 +68,7 @@ func sameTerms(a, b *state.Held) bool {
 
 func sameButForSize(a, b *state.Held) bool {
 	resized := *a
-	resized.Gbps, resized.Slices = b.Gbps, b.Slices
+	resized.Gbps, resized.Slices, resized.Destinations = b.Gbps, b.Slices, b.Destinations
 	return (a.Slices > 0) == (b.Slices > 0) && sameTerms(&resized, b)
 }
 
@@ -103,6 +103,8 @@ func (m *merge) service(was, wanted, present *state.Held) {
 	case was != nil && !same(was, present):
 		m.conflictf("service %q was changed on both sides: it lies on %s, and would go to %s",
 			present.ID, events.PlacesText(present.Lightpaths), events.PlacesText(wanted.Lightpaths))
+	case sameButForSize(present, wanted) && !present.Pinned && present.Shape+wanted.Shape != "":
+		m.rearrange(present, wanted)
 	case sameButForSize(present, wanted) && !present.Pinned:
 		m.movers = append(m.movers, wanted)
 	default:
@@ -125,7 +127,21 @@ func (m *merge) add(svc *state.Held) {
 	if len(svc.Lightpaths) == 0 {
 		m.conflictf("service %q has no lightpath to bring along", svc.ID)
 	}
-	m.additions = append(m.additions, events.Step{Op: events.OpAdd, Service: svc.ID, Request: &request, Lightpaths: svc.Lightpaths})
+	m.additions = append(m.additions, events.Step{Op: events.OpAdd, Service: svc.ID, Request: &request, Lightpaths: svc.Lightpaths, Shape: svc.Shape, Claims: svc.Claims})
+}
+
+// rearrange frees a service's places with the removals, and gives it the new ones with the additions.
+func (m *merge) rearrange(present, wanted *state.Held) {
+	if len(present.Lightpaths) > 0 {
+		m.removals = append(m.removals, events.Step{Op: events.OpRelease, Service: present.ID})
+	}
+	step := events.Step{Op: events.OpRearrange, Service: wanted.ID, Lightpaths: wanted.Lightpaths, Shape: wanted.Shape, Claims: wanted.Claims}
+	if !sameTerms(present, wanted) {
+		step.Request = &wanted.Request
+	}
+	if len(wanted.Lightpaths) > 0 && !wanted.Incomplete {
+		m.additions = append(m.additions, step)
+	}
 }
 
 func (m *merge) policy(was, wanted, present events.Settings) {

@@ -71,6 +71,11 @@ func (m *meter) add(e events.Event) {
 		m.world.LightpathsMoved++
 		m.change(data.Service, -1, data.From)
 		m.change(data.Service, +1, data.To)
+	case *events.ServiceRearranged:
+		out, lit := data.Relit()
+		m.world.LightpathsMoved += len(lit)
+		m.change(data.Service, -1, out...)
+		m.change(data.Service, +1, lit...)
 	case *events.LightpathReleased:
 		m.change(data.Service, -1, data.Lightpath)
 	case *events.LightpathLit:

@@ -61,6 +61,8 @@ func decision(event events.Payload) (service string, places []events.Lightpath, 
 		return data.Service, []events.Lightpath{data.To}, true
 	case *events.LightpathLit:
 		return data.Service, []events.Lightpath{data.Lightpath}, true
+	case *events.ServiceRearranged:
+		return data.Service, data.To.Lightpaths, true
 	case *events.LightpathReleased:
 		return data.Service, nil, true
 	}
@@ -68,6 +70,5 @@ func decision(event events.Payload) (service string, places []events.Lightpath, 
 }
 
 func samePlace(a, b events.Lightpath) bool {
-	return a.FirstSlice == b.FirstSlice && a.Slices == b.Slices && a.Mode == b.Mode && a.Gbps == b.Gbps &&
-		slices.Equal(a.Route, b.Route) && slices.Equal(a.LinkIDs, b.LinkIDs)
+	return a.SamePlace(&b)
 }

@@ -75,9 +75,13 @@ func (r *Replay) Feed(e events.Event) error {
 	case *events.TopologyImported:
 		err = r.setNetwork(e.Time, e.Actor, data.Network)
 	case *events.LinkDegraded:
-		err = r.changeQuality(e, &data.DegradeLink)
+		err = r.repeat(e, &data.DegradeLink)
 	case *events.LinkMended:
-		err = r.changeQuality(e, (*events.MendLink)(&data.DegradeLink))
+		err = r.repeat(e, (*events.MendLink)(&data.DegradeLink))
+	case events.Asked:
+		if c := data.Command(); c != nil {
+			err = r.repeat(e, c)
+		}
 	case *events.PolicySet:
 		kept := maps.Clone(data.Policy)
 		maps.DeleteFunc(kept, func(key string, _ events.Setting) bool { return r.changes.Set[key] != "" })
@@ -90,8 +94,8 @@ func (r *Replay) Feed(e events.Event) error {
 	return err
 }
 
-// changeQuality passes over a part that the other network does not have, or that is so already.
-func (r *Replay) changeQuality(e events.Event, c events.Command) error {
+// repeat passes over a command that has nothing to act on in the other world.
+func (r *Replay) repeat(e events.Event, c events.Command) error {
 	if err := r.runner.CatchUp(e.Time); err != nil {
 		return err
 	}
@@ -114,6 +118,9 @@ func (r *Replay) play(e events.Event, row *events.Row) error {
 		r.adapt(&row.Request)
 	}
 	_, err := r.runner.Play(row, "")
+	if err != nil && row.Action != events.ActionRemove && events.AsProblem(err).Status != events.StatusFailed {
+		return nil // the service is not there to be changed, or is another by now
+	}
 	return err
 }
 

@@ -33,14 +33,18 @@ func Plan(s *state.State) (steps []events.Step, unserved []events.Unserved) {
 }
 
 func rescue(trial *state.State, svc *state.Service) (steps []events.Step, stays *events.Unserved) {
-	d, now := &svc.Demand, slices.Clone(svc.Lightpaths)
+	now := slices.Clone(svc.Lightpaths)
 	for i, lp := range svc.Lightpaths {
+		d := svc.Leg(i)
 		// A neighbour that has just left may have been all that it needed.
 		if !lp.Lit || trial.InReach(d, lp.Placement) {
 			continue
 		}
 		if svc.Pinned {
 			return nil, &events.Unserved{Service: svc.ID, Reason: events.ReasonPinned}
+		}
+		if svc.IsTied() || lp.Route.IsTree() {
+			return nil, &events.Unserved{Service: svc.ID, Reason: events.ReasonReach, Detail: "its lightpaths cannot move one by one"}
 		}
 		wish := wishFor(trial, svc, now, i)
 		// A place that is free already can be lit before the old one goes dark.
@@ -65,12 +69,12 @@ func rescue(trial *state.State, svc *state.Service) (steps []events.Step, stays 
 // every degraded link, which need not be among them. All keep apart from its partner.
 func wishFor(s *state.State, svc *state.Service, now []state.Lightpath, i int) *rmsa.Wish {
 	avoid := make([]bool, len(s.Graph.Links))
-	if len(now) > 1 {
+	if svc.Protected && len(now) > 1 {
 		avoid = state.Exposed(s.Graph, state.Risks(s.Graph, now[1-i].Route))
 	}
 	wish := &rmsa.Wish{Routes: []topology.Route{*now[i].Route}, Seed: rmsa.Seed(svc.ID, s.Time)}
 	offer := func() {
-		for _, r := range s.RoutesAvoiding(svc.From, svc.To, avoid) {
+		for _, r := range s.RoutesAvoiding(svc.Leg(i).From, svc.Leg(i).To, avoid) {
 			if !slices.ContainsFunc(wish.Routes, func(old topology.Route) bool { return slices.Equal(old.Forward(), r.Forward()) }) {
 				wish.Routes = append(wish.Routes, r)
 			}

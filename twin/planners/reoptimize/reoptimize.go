@@ -31,7 +31,7 @@ func Wakes(before *state.State, event events.Payload) bool {
 
 func candidates(s *state.State) []*state.Service {
 	return s.ServicesWhere(func(svc *state.Service) bool {
-		if svc.Pinned || len(svc.Lightpaths) == 0 {
+		if svc.Pinned || svc.Shape != "" || len(svc.Lightpaths) == 0 {
 			return false
 		}
 		return len(svc.Lightpaths) < svc.Wants() || compareRoutes(s, s.ShortestEver(svc.From, svc.To), svc.Lightpaths[0].Route) < 0 ||
@@ -47,13 +47,17 @@ func compareRoutes(s *state.State, a, b *topology.Route) int {
 	return cmp.Or(km, hops)
 }
 
-// Plan returns the steps of the best of several orders. No step lowers a service's rate.
-func Plan(s *state.State) ([]events.Step, []events.Unserved) {
+// Plan returns the steps of the best of several orders, for the services that are its own. No step
+// lowers a service's rate.
+func Plan(s *state.State, own func(*state.Service) bool) []events.Step {
 	// The orders are for those that compete for what is free now. Most candidates have no better
 	// place, and are looked at again only in the best solution, where others have left gaps.
 	var hopeful, rest []*state.Service
 	probe := s.Scratch()
 	for _, svc := range candidates(s) {
+		if !own(svc) {
+			continue
+		}
 		gains := false
 		for i := range svc.Lightpaths {
 			_, found := betterPlace(probe, svc, i)
@@ -88,7 +92,7 @@ func Plan(s *state.State) ([]events.Step, []events.Unserved) {
 			steps = append(steps, events.Step{Op: events.OpMove, Service: c.service, From: new(s.Describe(c.id, c.demand, c.from)), Lightpaths: to})
 		}
 	}
-	return steps, nil
+	return steps
 }
 
 // change moves a lightpath, or lights a new one if it comes from nowhere.

@@ -25,7 +25,7 @@ func Wakes(before *state.State, event events.Payload) bool {
 	}
 	switch e := event.(type) {
 	case *events.LinkFailed:
-		return len(e.Services) > 0
+		return len(e.Services)+len(e.Impaired) > 0
 	case *events.LinkMended:
 		return before.Policy.Reach == state.ByGSNR && len(before.ServicesWhere(isDown)) > 0
 	case *events.LinkRepaired:
@@ -35,12 +35,12 @@ func Wakes(before *state.State, event events.Payload) bool {
 	return false
 }
 
-func isDown(svc *state.Service) bool { return !svc.IsUp() }
+func isDown(svc *state.Service) bool { return svc.IsHurt() }
 
-// Plan returns the steps of the best solution, and the services that stay down.
-func Plan(s *state.State) (steps []events.Step, unserved []events.Unserved) {
+// Plan returns the steps of the best solution for the services that are its own, and those that stay down.
+func Plan(s *state.State, own func(*state.Service) bool) (steps []events.Step, unserved []events.Unserved) {
 	var waiting, pinned []*state.Service
-	for _, svc := range s.ServicesWhere(isDown) {
+	for _, svc := range s.ServicesWhere(func(svc *state.Service) bool { return isDown(svc) && own(svc) }) {
 		if svc.Pinned {
 			pinned = append(pinned, svc)
 		} else {

@@ -17,6 +17,8 @@ type Column struct {
 	Required bool
 	// Units, for a column of numbers, are those that may stand in its header or its cells.
 	Units Units
+	// Nested is set for a column whose cells are JSON, which JSON Lines need not quote.
+	Nested bool
 }
 
 // Units maps a folded unit to its size in the column's own unit.

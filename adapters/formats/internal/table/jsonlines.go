@@ -89,6 +89,8 @@ func (j *jsonLines) fill(cells []string, object string) error {
 		case column == noColumn:
 		case cells[column] != "":
 			return text.Faultf(j.line, "%s is given twice; remove one", j.columns[column].Name)
+		case j.columns[column].Nested && (value[0] == '{' || value[0] == '['):
+			cells[column] = value
 		default:
 			if cells[column], err = cellOf(value); err != nil {
 				return text.Faultf(j.line, "%s %v", j.columns[column].Name, err)

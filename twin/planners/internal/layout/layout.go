@@ -33,7 +33,7 @@ func (p *Path) MoveTo(first int) state.Move {
 
 // Movable reports whether a planner may move a service's lightpath.
 func Movable(svc *state.Service, lightpath int) bool {
-	return !svc.Pinned && svc.Lightpaths[lightpath].Lit
+	return !svc.Pinned && svc.Lightpaths[lightpath].Lit && !svc.IsTied()
 }
 
 // Layout is valid until its state changes. It is made anew for each blocked request, so it is
