@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 )
 
@@ -40,13 +39,18 @@ type Grid struct {
 	GuardSlices int     `json:"guard_slices,omitempty"`
 	// StartTHz is the lower edge of slice 0.
 	StartTHz float64 `json:"start_thz,omitempty"`
+	// GuardGHz is a guard band that is added to a signal before it is rounded up to whole slices.
+	GuardGHz float64 `json:"guard_ghz,omitempty"`
 }
 
 // Mode is a modulation format.
 type Mode struct {
 	Name string `json:"name"`
 	// Efficiency is in b/s/Hz.
-	Efficiency float64 `json:"efficiency"`
+	Efficiency float64 `json:"efficiency,omitempty"`
+	// Gbps and GHz take its place in a mode of one rate and one width, such as 400 Gb/s in 75 GHz.
+	Gbps float64 `json:"gbps,omitempty"`
+	GHz  float64 `json:"ghz,omitempty"`
 	// ReachKM is zero for a mode that reaches any distance.
 	ReachKM float64 `json:"reach_km,omitempty"`
 	// MinSNRDB is the GSNR that it needs in its own bandwidth; nil means that of QAM at its efficiency.
@@ -109,13 +113,7 @@ func (l Link) Ends() [2]string { return [2]string{min(l.A, l.B), max(l.A, l.B)} 
 
 // WithDefaults fills in 384 slices of 12.5 GHz from 191.3 THz.
 func (g Grid) WithDefaults() Grid {
-	return Grid{cmp.Or(g.Slices, 384), cmp.Or(g.SliceGHz, 12.5), g.GuardSlices, cmp.Or(g.StartTHz, 191.3)}
-}
-
-// Width returns how many slices a rate needs in a mode, guard included.
-func (g Grid) Width(gbps float64, m Mode) int {
-	const rounding = 1e-9 // so that a rate which fills its slices exactly gets no extra one
-	return max(1, int(math.Ceil(gbps/m.Efficiency/g.SliceGHz-rounding))) + g.GuardSlices
+	return Grid{cmp.Or(g.Slices, 384), cmp.Or(g.SliceGHz, 12.5), g.GuardSlices, cmp.Or(g.StartTHz, 191.3), g.GuardGHz}
 }
 
 // WithDefaults returns a copy that has a grid, modes, every node that a link names, and an id
@@ -124,8 +122,13 @@ func (n Network) WithDefaults() Network {
 	n.Grid = n.Grid.WithDefaults()
 	if len(n.Modes) == 0 {
 		// Velasco et al. 2017, Table I.
-		n.Modes = []Mode{{"DP-16QAM", 8, 900, nil}, {"DP-8QAM", 6, 1800, nil}, {"DP-QPSK", 4, 3000, nil}}
+		n.Modes = []Mode{
+			{Name: "DP-16QAM", Efficiency: 8, ReachKM: 900},
+			{Name: "DP-8QAM", Efficiency: 6, ReachKM: 1800},
+			{Name: "DP-QPSK", Efficiency: 4, ReachKM: 3000},
+		}
 	}
+	n.Modes = withEfficiencies(n.Modes)
 	n.Nodes, n.Links = slices.Clone(n.Nodes), slices.Clone(n.Links)
 	listed, taken, parallel := map[string]bool{}, map[string]bool{}, map[[2]string]int{}
 	for _, node := range n.Nodes {
@@ -210,6 +213,7 @@ func (g Grid) validate() error {
 		between("grid.slices", g.Slices, 1, MaxSlices),
 		between("grid.slice_ghz", g.SliceGHz, 0.1, 1000),
 		between("grid.guard_slices", g.GuardSlices, 0, g.Slices-1),
+		between("grid.guard_ghz", g.GuardGHz, 0, 1000),
 		between("grid.start_thz", g.StartTHz, 100, 400),
 	)
 }
@@ -217,7 +221,7 @@ func (g Grid) validate() error {
 func (m Mode) validate() error {
 	return cmp.Or(
 		CheckName("name", m.Name),
-		between("efficiency", m.Efficiency, 0.01, 100),
+		m.validateRate(),
 		between("reach_km", m.ReachKM, 0, 1e9),
 		ifGiven("min_snr_db", m.MinSNRDB, -30, 60),
 	)

@@ -155,6 +155,9 @@ func (r *scenarioReader) readTopology() error {
 	if written.Get("guard_slices") != nil {
 		n.Grid.GuardSlices = r.Grid.GuardSlices
 	}
+	if written.Get("guard_ghz") != nil {
+		n.Grid.GuardGHz = r.Grid.GuardGHz
+	}
 	for i := range n.Links {
 		n.Links[i].Slices = min(n.Links[i].Slices, max(0, n.Grid.WithDefaults().Slices))
 	}

@@ -32,7 +32,7 @@ func inGbps(gbps float64) size {
 func (s *Size) inGHz(ghz float64, g *topology.Graph) size {
 	grid := g.Grid
 	if s.GuardGHz != nil {
-		grid.GuardSlices = 0
+		grid.GuardSlices, grid.GuardGHz = 0, 0
 	}
 	width := grid.Width(ghz+valueOr(s.GuardGHz, 0), events.Mode{Efficiency: 1})
 	return size{name: fmt.Sprintf("%.10g GHz", ghz), slices: width, bandwidth: ghz * g.Modes[0].Efficiency}
@@ -62,7 +62,7 @@ func (s size) fits(g *topology.Graph) error {
 	if s.slices > g.Grid.Slices {
 		return events.Invalidf("a request of %d slices is wider than the grid's %d", s.slices, g.Grid.Slices)
 	}
-	if width := g.Grid.Width(s.gbps, g.Modes[0]); s.gbps > 0 && width > g.Grid.Slices {
+	if width := g.Grid.Width(s.gbps, g.Modes[0]); s.gbps > 0 && !g.FixedRates && width > g.Grid.Slices {
 		return events.Invalidf("%.10g Gb/s needs %d slices even in %s, which is wider than the grid's %d", s.gbps, width, g.Modes[0].Name, g.Grid.Slices)
 	}
 	return nil

@@ -54,7 +54,7 @@ func (s *State) Carried(d *Demand, p Placement) float64 {
 	if p.Mode == NoMode || p.Slot.Width >= g.Grid.Width(d.Gbps, g.Modes[p.Mode]) {
 		return d.Gbps
 	}
-	return max(0, float64(p.Slot.Width-g.Grid.GuardSlices)*g.Grid.SliceGHz*g.Modes[p.Mode].Efficiency)
+	return g.Grid.Holds(p.Slot.Width, g.Modes[p.Mode])
 }
 
 // checkCompany holds a new lightpath to the rules that tie it to the rest of its service.

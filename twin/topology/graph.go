@@ -30,6 +30,8 @@ func (l Link) Fibres() (there, back spectrum.Fibre) {
 type Graph struct {
 	// Network has its defaults filled in, and its modes in order of falling efficiency.
 	events.Network
+	// FixedRates is set if any mode has one rate and one width.
+	FixedRates bool
 
 	nodeByName map[string]Node
 	linkByID   map[string]Link
@@ -49,6 +51,7 @@ func New(network events.Network) *Graph {
 	})
 	for _, m := range g.Modes {
 		g.reachMetres = append(g.reachMetres, cmp.Or(toMetres(m.ReachKM), math.MaxInt64))
+		g.FixedRates = g.FixedRates || m.Gbps > 0
 	}
 	for i, n := range g.Nodes {
 		g.nodeByName[n.Name] = Node(i)

@@ -23,6 +23,9 @@ func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (s
 	}
 	noisy := in(last)
 	for mode := first; mode <= last; mode++ {
+		if mode != state.NoMode && !s.Graph.Modes[mode].Carries(d.Gbps) {
+			continue
+		}
 		q, hasRoom := in(mode), false
 		if w.FirstSlice != nil {
 			q.Slot.First = *w.FirstSlice

@@ -116,9 +116,12 @@ func try(s *state.State, d *state.Demand, w *Wish, route *topology.Route) (state
 	}
 	if d.Slices == 0 {
 		// Lines 6 to 9. The most efficient mode is the narrowest, so if it does not fit none will.
-		if s.Policy.Reach == state.ByKM {
+		switch {
+		case s.Graph.FixedRates:
+			p.Mode = s.NarrowestMode(d, route)
+		case s.Policy.Reach == state.ByKM:
 			p.Mode = bestModeByKM(s.Graph, route)
-		} else {
+		default:
 			p.Mode = s.BestModeByGSNR(d, route)
 		}
 		if p.Mode == state.NoMode {
