@@ -26,6 +26,8 @@ type Network struct {
 	Domains []Domain `json:"domains,omitempty"`
 	Nodes   []Node   `json:"nodes,omitempty"`
 	Links   []Link   `json:"links"`
+	// Opaque is set where every node receives and sends again all that passes it.
+	Opaque bool `json:"opaque,omitempty"`
 	// Equipment is nil for a network that is built from the built-in set.
 	Equipment *Equipment `json:"equipment,omitempty"`
 	// OffLimits holds on every link.
@@ -100,6 +102,8 @@ type Link struct {
 	Slices int `json:"slices,omitempty"`
 	// RiskGroups names the ducts, bridges and the like that it shares with other links.
 	RiskGroups []string `json:"risk_groups,omitempty"`
+	// Transponders is the pool at each end, in an opaque network; nil means that they never run out.
+	Transponders *int `json:"transponders,omitempty"`
 	// Standby marks a further fibre pair beside another link, whose amplifiers are on only while it is in use.
 	Standby bool `json:"standby,omitempty"`
 	// Lines has what is known of each direction's fibres and amplifiers.
@@ -179,9 +183,24 @@ func (n Network) Validate() error {
 		validateRanges(n.OffLimits),
 		each("modes", n.Modes, "name", func(m Mode) (string, error) { return m.Name, m.validate() }),
 		each("domains", n.Domains, "name", func(d Domain) (string, error) { return d.Name, d.validate() }),
-		each("nodes", n.Nodes, "name", func(node Node) (string, error) { return node.Name, node.validate() }),
-		each("links", n.Links, "id", func(l Link) (string, error) { return l.ID, l.validate(grid) }),
+		each("nodes", n.Nodes, "name", func(node Node) (string, error) {
+			return node.Name, cmp.Or(node.validate(), n.checkPool(node.Transponders, false))
+		}),
+		each("links", n.Links, "id", func(l Link) (string, error) { return l.ID, cmp.Or(l.validate(grid), n.checkPool(l.Transponders, true)) }),
 	)
+}
+
+// checkPool holds a count of transponders to the place where the network keeps them.
+func (n Network) checkPool(count *int, onLink bool) error {
+	switch {
+	case count == nil:
+		return nil
+	case onLink && !n.Opaque:
+		return invalidField("transponders", "a link has transponders only in a network with opaque: true; give them to its nodes")
+	case n.Opaque && !onLink:
+		return invalidField("transponders", "an opaque network has its transponders on its links, not on its nodes")
+	}
+	return between("transponders", *count, 0, maxTransponders)
 }
 
 // each validates the elements of a list, and that no two have the same key.
@@ -243,9 +262,6 @@ func (n Node) validate() error {
 	err := cmp.Or(CheckName("name", n.Name), n.Roadm.validate())
 	if n.Domain != "" {
 		err = cmp.Or(err, CheckName("domain", n.Domain))
-	}
-	if n.Transponders != nil {
-		err = cmp.Or(err, between("transponders", *n.Transponders, 0, maxTransponders))
 	}
 	for _, name := range slices.Sorted(maps.Keys(n.Functions)) {
 		err = cmp.Or(err, CheckName("functions", name), between("functions."+name, n.Functions[name], 0, maxUnits))

@@ -55,6 +55,8 @@ type kind struct {
 	// mend finds a new arrangement for a service that a cut has hurt, and that still holds its old
 	// one. Without it, the service is laid anew as if it held nothing.
 	mend func(*state.State, *state.Service, *ask) offer
+	// ownPlanner is set where a planner of the kind's own answers cuts and repairs.
+	ownPlanner bool
 }
 
 // rank orders the kinds: the first that takes a request has it.
@@ -82,6 +84,9 @@ type lastResort struct {
 	applies func(*state.State) bool
 	lay     func(s *state.State, a *ask, lacking events.Reason) (offer, bool)
 }
+
+// gates may each turn down a request of any kind that has found its place.
+var gates []func(*state.State, *events.ServiceAdded) *events.ServiceRefused
 
 func addKind(k kind) {
 	kinds = append(kinds, k)

@@ -30,8 +30,18 @@ var planners = []planner{
 	{margin.Name, nil, margin.Plan, func(p *state.Policy) state.Autonomy { return p.MarginMode }},
 }
 
+// compactors pack what the compact planner cannot move, before it runs, in at most so many steps.
+var compactors []func(s *state.State, budget int) []events.Step
+
 func planCompaction(s *state.State) ([]events.Step, []events.Unserved) {
-	steps, dropped := withoutHarm(s, s.Steps(compact.Plan(s, s.Policy.Compaction.Moves), ""))
+	w, budget := &workbench{trial: s}, s.Policy.Compaction.Moves
+	for _, pack := range compactors {
+		if steps := pack(w.trial, budget-len(w.steps)); len(steps) > 0 {
+			w.tryEach(steps)
+		}
+	}
+	steps, dropped := withoutHarm(w.trial, w.trial.Steps(compact.Plan(w.trial, budget-len(w.steps)), ""))
+	steps = append(w.steps, steps...)
 	if len(dropped) > 0 { // what is left may no longer be worth it
 		if d, err := tryPlan(s, s.Time, 0, &events.PlanStarted{}, steps); err != nil || rounded(d.trial.Fragmentation()) >= rounded(s.Fragmentation()) {
 			return nil, nil

@@ -25,6 +25,11 @@ func isPlain(s *state.State, svc *state.Service) bool {
 	return svc.Shape == "" && (svc.Protected || kindOf(s, askOf(s, svc)) == nil)
 }
 
+func hasOwnPlanner(s *state.State, svc *state.Service) bool {
+	k := kindOf(s, askOf(s, svc))
+	return k != nil && k.ownPlanner
+}
+
 // planRestoration restores the plain services together, and then the others one by one, those of
 // high priority first. A plain one that is still down may be saved by a last resort.
 func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
@@ -33,7 +38,7 @@ func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
 		if isPlain(s, svc) {
 			return hasLastResort(s) && !svc.Protected && !svc.Pinned && slices.ContainsFunc(unserved, func(u events.Unserved) bool { return u.Service == svc.ID })
 		}
-		return svc.IsHurt()
+		return svc.IsHurt() && !hasOwnPlanner(s, svc)
 	})
 	if len(hurt) == 0 {
 		return steps, unserved
@@ -68,7 +73,9 @@ func wakesAfterRepair(before *state.State, event events.Payload) bool {
 }
 
 func detoured(s *state.State) []*state.Service {
-	return s.ServicesWhere(func(svc *state.Service) bool { return svc.Detoured && !svc.Pinned && !isPlain(s, svc) })
+	return s.ServicesWhere(func(svc *state.Service) bool {
+		return svc.Detoured && !svc.Pinned && !isPlain(s, svc) && !hasOwnPlanner(s, svc)
+	})
 }
 
 // planAfterRepair also brings home the services that were rearranged, where a shorter arrangement

@@ -36,6 +36,11 @@ func decideOffer(s *state.State, at time.Time, r events.Request, o *offer) ([]ev
 		return single(s, at, &events.ServiceRefused{Request: r, Reason: o.reason, Tried: o.tried, Detail: o.detail, Notes: o.notes}), nil
 	}
 	added := &events.ServiceAdded{Request: r, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims, Tried: o.tried, Notes: o.notes}
+	for _, gate := range gates {
+		if refused := gate(s, added); refused != nil {
+			return single(s, at, refused), nil
+		}
+	}
 	if len(o.moves) == 0 {
 		return single(s, at, added), nil
 	}

@@ -22,6 +22,7 @@ type nativeFile struct {
 	Links   []nativeLink     `json:"links"`
 	Demands []events.Request `json:"demands"`
 
+	Opaque    bool              `json:"opaque"`
 	Equipment *events.Equipment `json:"equipment"`
 	OffLimits []events.Range    `json:"off_limits"`
 }
@@ -77,7 +78,7 @@ func readNative(in *input, d *draft) error {
 	if err := root.Decode(&f); err != nil {
 		return err
 	}
-	d.head, d.locate = events.Network{Name: f.Name, Grid: f.Grid, Modes: f.Modes, Domains: f.Domains, Equipment: f.Equipment, OffLimits: f.OffLimits}, root.Locate
+	d.head, d.locate = events.Network{Name: f.Name, Grid: f.Grid, Modes: f.Modes, Domains: f.Domains, Opaque: f.Opaque, Equipment: f.Equipment, OffLimits: f.OffLimits}, root.Locate
 	grid := root.Get("grid")
 	return cmp.Or(
 		aboveZero(grid, "slices", f.Grid.Slices), aboveZero(grid, "slice_ghz", f.Grid.SliceGHz), aboveZero(grid, "start_thz", f.Grid.StartTHz),

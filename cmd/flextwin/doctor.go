@@ -98,6 +98,7 @@ func (a *app) examineServer(ctx context.Context, r *doctor.Report) bool {
 }
 
 func examineMachine(ctx context.Context, r *doctor.Report, c server.Config, f natsFlags) {
+	r.Solver(ctx)
 	if c.Postgres == "" {
 		r.Installation(ctx)
 	} else {

@@ -93,24 +93,7 @@ func (a *app) topologyExport() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			written, err := format.Write(network)
-			if err != nil {
-				return err
-			}
-			write := func(w io.Writer) error {
-				_, err := w.Write(written)
-				return err
-			}
-			if len(args) == 0 {
-				return write(a.stdout)
-			}
-			if err := writeWhole(args[0], write); err != nil {
-				return err
-			}
-			nodes, links := len(network.Nodes), len(network.Links)
-			return a.show(map[string]any{"file": args[0], "format": format.Name, "nodes": nodes, "links": links}, func() {
-				a.say("Wrote %s and %s to %s.", events.Count(nodes, "node"), events.Count(links, "link"), args[0])
-			})
+			return a.writeNetwork(network, format, args)
 		},
 	}
 	flags := cmd.Flags()
@@ -119,6 +102,28 @@ func (a *app) topologyExport() *cobra.Command {
 	flags.StringVar(&at, "at", "", "the network at a sequence number or a time")
 	cmd.MarkFlagsMutuallyExclusive("from", "at")
 	return cmd
+}
+
+// writeNetwork writes to a file, or to standard output if none is named.
+func (a *app) writeNetwork(network events.Network, format formats.ExportFormat, file []string) error {
+	written, err := format.Write(network)
+	if err != nil {
+		return err
+	}
+	write := func(w io.Writer) error {
+		_, err := w.Write(written)
+		return err
+	}
+	if len(file) == 0 {
+		return write(a.stdout)
+	}
+	if err := writeWhole(file[0], write); err != nil {
+		return err
+	}
+	nodes, links := len(network.Nodes), len(network.Links)
+	return a.show(map[string]any{"file": file[0], "format": format.Name, "nodes": nodes, "links": links}, func() {
+		a.say("Wrote %s and %s to %s.", events.Count(nodes, "node"), events.Count(links, "link"), file[0])
+	})
 }
 
 func (a *app) exportFormat(name string, file []string) (formats.ExportFormat, error) {

@@ -18,6 +18,7 @@ func (s *Server) examine(ctx context.Context) (r doctor.Report) {
 	defer cancel()
 	r.Postgres(ctx, s.PostgresURL)
 	r.NATS(ctx, s.Bus)
+	r.Solver(ctx)
 	if s.config.Postgres == "" || s.config.NATS == "" {
 		r.Folder(s.config.Data)
 	}
