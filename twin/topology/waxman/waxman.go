@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 
 	"flextwin/events"
@@ -28,7 +29,12 @@ type Spec struct {
 	Beta float64
 	// DomainKM is the side of the square in which a domain's nodes lie, 200 by default.
 	DomainKM float64
-	Seed     uint64
+	// Functions names those that are offered. A node is a host with the chance Hosts, the paper's
+	// load ratio, 0.6 by default. It then has Units (100) each of PerHost (1) random functions.
+	Functions      []string
+	Hosts          float64
+	PerHost, Units int
+	Seed           uint64
 }
 
 // Generate returns a valid, connected network in which each domain is connected by itself. Equal
@@ -44,6 +50,7 @@ func Generate(spec Spec) (events.Network, error) {
 	d.placeNodes()
 	d.joinNodes()
 	d.joinDomains()
+	d.placeFunctions()
 	return d.network, d.network.Validate()
 }
 
@@ -118,6 +125,18 @@ func (d *drawing) joinDomains() {
 	}
 }
 
+// placeFunctions draws last, so that the nodes and links are the same with and without functions.
+func (d *drawing) placeFunctions() {
+	for i := range d.network.Nodes {
+		if len(d.Functions) > 0 && d.random.Float64() < d.Hosts {
+			d.network.Nodes[i].Functions = map[string]int{}
+			for _, f := range d.random.Perm(len(d.Functions))[:d.PerHost] {
+				d.network.Nodes[i].Functions[d.Functions[f]] = d.Units
+			}
+		}
+	}
+}
+
 func (d *drawing) link(a, b int) {
 	km := max(0.1, math.Round(d.places[a].to(d.places[b])*10)/10)
 	d.network.Links = append(d.network.Links, events.Link{A: d.network.Nodes[a].Name, B: d.network.Nodes[b].Name, KM: km})
@@ -135,6 +154,7 @@ func (s Spec) sizes() []int {
 // complete fills in the defaults, and checks that such a network exists.
 func (s Spec) complete() (Spec, error) {
 	s.Beta, s.DomainKM = cmp.Or(s.Beta, 0.2), cmp.Or(s.DomainKM, 200)
+	s.Hosts, s.PerHost, s.Units = cmp.Or(s.Hosts, 0.6), cmp.Or(s.PerHost, 1), cmp.Or(s.Units, 100)
 	switch {
 	case s.Nodes < 2 || s.Nodes > events.MaxNodes:
 		return s, events.Invalidf("nodes is %d; it must be from 2 to %d", s.Nodes, events.MaxNodes)
@@ -144,7 +164,17 @@ func (s Spec) complete() (Spec, error) {
 		return s, events.Invalidf("beta is %v; it must be from 0.01 to 100", s.Beta)
 	case !(s.DomainKM >= 1 && s.DomainKM <= 10_000):
 		return s, events.Invalidf("a domain's side is %v km; it must be from 1 to 10000", s.DomainKM)
+	case !(s.Hosts > 0 && s.Hosts <= 1):
+		return s, events.Invalidf("hosts is %v; it is a share of the nodes, above 0 and at most 1", s.Hosts)
+	case s.PerHost < 1 || s.PerHost > max(1, len(s.Functions)):
+		return s, events.Invalidf("a host cannot offer %d of %s", s.PerHost, events.Count(len(s.Functions), "function"))
+	case len(slices.Compact(slices.Sorted(slices.Values(s.Functions)))) < len(s.Functions):
+		return s, events.Invalidf("a function is listed twice")
 	}
+	return s.countLinks()
+}
+
+func (s Spec) countLinks() (Spec, error) {
 	const maxLinks = 100_000
 	leastInside, usualInside, mostInside := s.Nodes-s.Domains, 0, 0
 	for _, size := range s.sizes() {

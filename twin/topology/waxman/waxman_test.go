@@ -102,6 +102,23 @@ func TestASmallBetaPrefersShortLinks(t *testing.T) {
 	}
 }
 
+func TestFunctionsLeaveTheLinksAsTheyAre(t *testing.T) {
+	spec := waxman.Spec{Domains: 4, Nodes: 1000}
+	plain := generate(t, spec)
+	spec.Functions, spec.Hosts, spec.PerHost, spec.Units = []string{"a", "b", "c"}, 0.3, 2, 7
+	n, hosts := generate(t, spec), 0
+	for _, node := range n.Nodes {
+		if f := node.Functions; f != nil {
+			if hosts++; len(f) != 2 || f["a"]+f["b"]+f["c"] != 14 {
+				t.Fatalf("%s offers %v", node.Name, f)
+			}
+		}
+	}
+	if hosts < 250 || hosts > 350 || !reflect.DeepEqual(n.Links, plain.Links) {
+		t.Errorf("%d of 1000 nodes are hosts, or the links have changed", hosts)
+	}
+}
+
 func TestWhatCannotBeDrawnIsRefused(t *testing.T) {
 	for want, spec := range map[string]waxman.Spec{
 		"nodes is 1":        {Domains: 1, Nodes: 1},

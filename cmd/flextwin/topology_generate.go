@@ -1,0 +1,61 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"flextwin/events"
+	"flextwin/twin/topology/waxman"
+)
+
+func init() { plug("flextwin topology", (*app).topologyGenerate) }
+
+func (a *app) topologyGenerate() *cobra.Command {
+	var spec waxman.Spec
+	var formatName, functions string
+	cmd := &cobra.Command{
+		Use:   "generate [FILE]",
+		Short: "Draw a two-level Waxman network from a seed; needs no server",
+		Example: `  flextwin topology generate net.yaml --domains 9 --nodes 75 --links 146 --seed 7
+  flextwin topology generate --domains 12 --functions firewall,nat,dpi --units 100`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			format, err := a.exportFormat(formatName, args)
+			if err := cmp.Or(err, aboveZero(cmd, "domains", "nodes", "links", "border-links", "beta", "domain-km", "hosts", "per-host", "units")); err != nil {
+				return err
+			}
+			flags := cmd.Flags()
+			if flags.Changed("functions") {
+				if spec.Functions, err = events.SplitList(events.ComposeName(functions)); err != nil {
+					return err
+				}
+				if format.Name != "yaml" && format.Name != "json" {
+					return events.Invalidf("%s has no place for functions; write yaml or json", format.Name)
+				}
+			} else if flags.Changed("hosts") || flags.Changed("per-host") || flags.Changed("units") {
+				return events.Invalidf("--hosts, --per-host and --units go with --functions")
+			}
+			spec.Nodes = cmp.Or(spec.Nodes, 15*spec.Domains)
+			network, err := waxman.Generate(spec)
+			if err != nil {
+				return err
+			}
+			return a.writeNetwork(network, format, args)
+		},
+	}
+	flags := cmd.Flags()
+	flags.IntVar(&spec.Domains, "domains", 3, "how many domains")
+	flags.IntVar(&spec.Nodes, "nodes", 0, "the nodes of all domains together (default: 15 a domain)")
+	flags.IntVar(&spec.Links, "links", 0, "all links (default: about two a node)")
+	flags.IntVar(&spec.BorderLinks, "border-links", 0, "how many of the links join two domains (default: about two a domain)")
+	flags.Float64Var(&spec.Beta, "beta", 0.2, "Waxman's β: the smaller, the more short links are preferred")
+	flags.Float64Var(&spec.DomainKM, "domain-km", 200, "the side of the square in which a domain lies")
+	flags.StringVar(&functions, "functions", "", "the `names` of the functions that nodes offer, joined by commas")
+	flags.Float64Var(&spec.Hosts, "hosts", 0.6, "the chance that a node offers functions")
+	flags.IntVar(&spec.PerHost, "per-host", 1, "how many of the functions such a node offers")
+	flags.IntVar(&spec.Units, "units", 100, "the units that it has of each")
+	flags.Uint64Var(&spec.Seed, "seed", 1, "equal seeds give equal networks")
+	flags.StringVar(&formatName, "format", "", "yaml, json, graphml, geojson or csv (default: the file's extension, or yaml)")
+	return cmd
+}
