@@ -20,8 +20,10 @@ type Request struct {
 	state.Demand
 	// Destinations has no node twice, and not the source.
 	Destinations []topology.Node
-	// MaxTrees is how many transponders the source has for it; zero sets no limit.
-	MaxTrees int
+	// NewTrees is how many may be lit: each takes a transponder at the source.
+	NewTrees int
+	// Separate gives each destination a tree of its own, which is a plain lightpath.
+	Separate bool
 	// Seed decides a random fit.
 	Seed uint32
 }
@@ -35,7 +37,7 @@ type Refusal struct {
 // Place is Table IV. It returns trees that drop at each destination once.
 func Place(s *state.State, r *Request) ([]state.Placement, *Refusal) { return Extend(s, r, nil) }
 
-// Extend is Place for a service that has some trees already, which hold their slots in the state
+// Extend is Place for a service that has some trees already, which are lit in the state
 // and serve other destinations. They may grow, but keep their slot and mode, so that no one who
 // receives them notices. They come first in the result, in the same order.
 func Extend(s *state.State, r *Request, lit []state.Placement) ([]state.Placement, *Refusal) {
@@ -56,7 +58,7 @@ func Extend(s *state.State, r *Request, lit []state.Placement) ([]state.Placemen
 	return f.placements(lit)
 }
 
-// Prune returns a tree without a drop and the links that led only there, or nil if it was the last.
+// Prune returns a tree without some drops and the links that led only there, or nil if none is left.
 func Prune(g *topology.Graph, tree *topology.Route, leaving ...topology.Node) *topology.Route {
 	var drops []topology.Node
 	needed := map[spectrum.Fibre]bool{}
@@ -90,6 +92,8 @@ type forest struct {
 	modes []int
 	trees []*tree
 	left  []topology.Node
+	// room is how many more trees there may be.
+	room int
 	// spectrum has a slot held for each tree. The paper chooses slots only at the end, when two
 	// trees that share a link may both be left with the same one.
 	spectrum *spectrum.Map
@@ -106,7 +110,7 @@ type tree struct {
 }
 
 func newForest(s *state.State, r *Request, lit []state.Placement) *forest {
-	f := &forest{state: s, request: r, left: slices.Clone(r.Destinations), spectrum: s.Spectrum.Clone()}
+	f := &forest{state: s, request: r, left: slices.Clone(r.Destinations), room: r.NewTrees, spectrum: s.Spectrum.Clone()}
 	if r.Slices > 0 {
 		f.modes = []int{state.NoMode}
 	} else {
@@ -137,13 +141,13 @@ func (f *forest) add(g *graft) {
 	t := g.onto
 	if t == nil {
 		t = &tree{}
-		f.trees = append(f.trees, t)
+		f.trees, f.room = append(f.trees, t), f.room-1
 	}
 	f.spectrum.Release(t.fibres, t.slot)
 	t.forward, t.fibres, t.modes, t.slot = append(t.forward, g.shoot...), f.withFibres(t.fibres, g.shoot), g.modes, g.slot
 	f.spectrum.Take(t.fibres, t.slot)
 	f.left = slices.DeleteFunc(f.left, func(n topology.Node) bool {
-		passed := f.arrival(t.forward, n) >= 0 && (n == g.to || f.arrival(g.shoot, n) >= 0)
+		passed := n == g.to || !f.request.Separate && f.arrival(g.shoot, n) >= 0
 		if passed {
 			t.drops = append(t.drops, n)
 		}

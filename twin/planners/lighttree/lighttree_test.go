@@ -45,7 +45,7 @@ func nodes(s *state.State, letters string) (found []topology.Node) {
 }
 
 func fromS(s *state.State, to string) *lighttree.Request {
-	return &lighttree.Request{Demand: state.Demand{From: nodes(s, "S")[0], Gbps: 200}, Destinations: nodes(s, to)}
+	return &lighttree.Request{Demand: state.Demand{From: nodes(s, "S")[0], Gbps: 200}, Destinations: nodes(s, to), NewTrees: len(to)}
 }
 
 func hold(s *state.State, link string, first, width int) {
@@ -89,7 +89,9 @@ func TestTablesIVAndV(t *testing.T) {
 		{"two trees where no slot is common", star, "XY", apart, "HX SH to X, DP-16QAM at 4+2; HY SH to Y, DP-16QAM at 0+2"},
 		{"two trees where the wider mode has no room", "SX:100 SY:2000", "XY", func(s *state.State, _ *lighttree.Request) { hold(s, "SX", 0, 6) },
 			"SX to X, DP-16QAM at 6+2; SY to Y, DP-QPSK at 0+4"},
-		{"one transponder", star, "XY", func(s *state.State, r *lighttree.Request) { apart(s, r); r.MaxTrees = 1 }, "Y: transponders"},
+		{"one transponder", star, "XY", func(s *state.State, r *lighttree.Request) { apart(s, r); r.NewTrees = 1 }, "Y: transponders"},
+		{"separate lightpaths", star, "HX", func(_ *state.State, r *lighttree.Request) { r.Separate = true },
+			"HX SH to X, DP-16QAM at 0+2; SH to H, DP-16QAM at 2+2"},
 		{"too far", "SX:100 SY:4000", "XY", nil, "Y: reach"},
 		{"full", star, "XY", func(s *state.State, _ *lighttree.Request) { hold(s, "HX", 0, 7) }, "X: spectrum"},
 		{"an island", "SX:100 YZ:100", "XY", nil, "Y: no-route"},
@@ -142,7 +144,7 @@ func TestRandomTreesKeepTheRules(t *testing.T) {
 	for seed := range uint64(100) {
 		random, s := rand.New(rand.NewPCG(seed, 0)), imported(t, file.Network)
 		for range 20 {
-			r := &lighttree.Request{Demand: state.Demand{Gbps: 100 * float64(1+random.IntN(3)), OneWay: random.IntN(2) == 0}}
+			r := &lighttree.Request{Demand: state.Demand{Gbps: 100 * float64(1+random.IntN(3)), OneWay: random.IntN(2) == 0}, NewTrees: 16}
 			order := random.Perm(16)
 			for _, n := range order[1 : 2+random.IntN(6)] {
 				r.Destinations = append(r.Destinations, topology.Node(n))

@@ -42,9 +42,11 @@ func (f *forest) cheapest(to topology.Node) (best *graft) {
 		}
 	}
 	for _, t := range f.trees {
-		consider(t)
+		if !f.request.Separate {
+			consider(t)
+		}
 	}
-	if most := f.request.MaxTrees; best == nil && (most == 0 || len(f.trees) < most) {
+	if best == nil && f.room > 0 { // any graft is cheaper than a new tree
 		consider(nil)
 	}
 	return best
@@ -70,11 +72,7 @@ func (f *forest) graft(t *tree, path *topology.Route, to topology.Node) *graft {
 		g.modes, g.cost = f.reaching(f.modes, path), costNewTree
 	} else {
 		var branch *topology.Route
-		if g.shoot, branch = f.merge(t, path); t.isLit {
-			if _, dead := f.state.DeadLink(branch); dead {
-				return nil
-			}
-		}
+		g.shoot, branch = f.merge(t, path)
 		g.modes, held = f.reaching(t.modes, branch), t.fibres
 	}
 	if len(g.modes) == 0 {
@@ -96,7 +94,7 @@ func (f *forest) graft(t *tree, path *topology.Route, to topology.Node) *graft {
 
 	passed := 0
 	for _, fibre := range g.shoot {
-		if _, n := f.state.Graph.Ends(fibre); n != to && slices.Contains(f.left, n) {
+		if _, n := f.state.Graph.Ends(fibre); n != to && !f.request.Separate && slices.Contains(f.left, n) {
 			passed++
 		}
 	}

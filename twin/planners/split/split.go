@@ -82,7 +82,7 @@ func (p *Planner) survey(s *state.State, d *state.Demand, w *rmsa.Wish, limits L
 	p.state, p.demand, p.limits, p.amount = s, d, limits, d.Gbps
 	p.lanes, p.best = p.lanes[:0], p.best[:0]
 	if d.Slices > 0 {
-		p.guard = min(Guard(s.Graph.Grid), d.Slices-1)
+		p.guard = s.PartGuard(d)
 		p.amount = float64(d.Slices - p.guard)
 	}
 	reason := events.ReasonNoRoute
@@ -104,9 +104,6 @@ func (p *Planner) survey(s *state.State, d *state.Demand, w *rmsa.Wish, limits L
 	}
 	return reason
 }
-
-// Guard returns the slices that a guard band takes of each part of a demand in slices.
-func Guard(g events.Grid) int { return g.GuardSlices + int(math.Ceil(g.GuardGHz/g.SliceGHz-crumb)) }
 
 // addLane reports whether the modes that reach along a route could carry the demand.
 func (p *Planner) addLane(route *topology.Route) bool {

@@ -125,7 +125,7 @@ func randomProblem(t testing.TB, seed uint64, size int, mayFix bool) *Problem {
 // check holds parts to the rules, by other means than the planner's.
 func check(q *Problem, parts []Part) error {
 	g, d, free := q.State.Graph, &q.Demand, q.State.Spectrum.Clone()
-	guard, gbps, slices := Guard(g.Grid), 0.0, 0
+	guard, gbps, slices := q.State.PartGuard(d), 0.0, 0
 	routes := map[any]bool{}
 	for _, p := range parts {
 		fibres := p.Route.Fibres(d.OneWay)
