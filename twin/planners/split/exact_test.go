@@ -80,7 +80,7 @@ func TestModelsEqualExhaustiveSearch(t *testing.T) {
 			t.Parallel()
 			var split, bettered, hopeless int
 			for seed := range uint64(40) {
-				q, solver := randomProblem(t, seed, 7+int(seed%5), name == "SSRSMLA"), milp.Solver(cbc.Solver{})
+				q, solver := randomProblem(t, seed, 6+int(seed%6), name == "SSRSMLA"), milp.Solver(cbc.Solver{})
 				if seed%4 == 0 {
 					solver = cbctest.Both{}
 				}
