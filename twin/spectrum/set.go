@@ -1,0 +1,135 @@
+package spectrum
+
+import (
+	"encoding/json"
+	"fmt"
+	"iter"
+	"math/bits"
+	"slices"
+)
+
+// Set is some slices, apart from any fibre. What lies beyond its end is not in it.
+type Set []uint64
+
+// Free returns the slices that are free on every fibre.
+func (m *Map) Free(fibres ...Fibre) Set {
+	s := make(Set, m.words)
+	for w := range s {
+		s[w] = m.common(fibres, w)
+	}
+	return s
+}
+
+// Follow makes a fibre what it is in another map of the same network, and reports whether that changed it.
+func (m *Map) Follow(other *Map, f Fibre) bool {
+	own, theirs := m.free[int(f)*m.words:][:m.words], other.free[int(f)*m.words:][:m.words]
+	if slices.Equal(own, theirs) {
+		return false
+	}
+	copy(own, theirs)
+	return true
+}
+
+// SetOf returns the slices of some slots, none of which starts below zero.
+func SetOf(slots ...Slot) Set {
+	end := 0
+	for _, slot := range slots {
+		end = max(end, slot.End())
+	}
+	s := make(Set, (end+63)/64)
+	for _, slot := range slots {
+		s.asMap().Release(onlyFibre, slot)
+	}
+	return s
+}
+
+var onlyFibre = []Fibre{0}
+
+func (s Set) asMap() *Map { return &Map{words: len(s), free: s} }
+
+// Has reports whether a slice is in the set.
+func (s Set) Has(slice int) bool { return uint(slice>>6) < uint(len(s)) && s[slice>>6]>>(slice&63)&1 != 0 }
+
+// Count returns how many slices the set has.
+func (s Set) Count() (count int) {
+	for _, word := range s {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
+
+// And returns the slices that are in both sets.
+func (s Set) And(other Set) Set {
+	both := make(Set, min(len(s), len(other)))
+	for w := range both {
+		both[w] = s[w] & other[w]
+	}
+	return both
+}
+
+// Or returns the slices that are in either set.
+func (s Set) Or(other Set) Set {
+	either := make(Set, max(len(s), len(other)))
+	copy(either, s)
+	for w, word := range other {
+		either[w] |= word
+	}
+	return either
+}
+
+// Without returns the slices that are not in the other set.
+func (s Set) Without(other Set) Set {
+	rest := slices.Clone(s)
+	for w := range min(len(s), len(other)) {
+		rest[w] &^= other[w]
+	}
+	return rest
+}
+
+// Gaps yields each longest run of the set's slices, from the lowest up.
+func (s Set) Gaps() iter.Seq[Slot] { return s.asMap().Gaps(onlyFibre...) }
+
+// Starts returns the first slices of all slots of a width that lie in the set.
+func (s Set) Starts(width int) Set {
+	starts := make(Set, len(s))
+	for gap := range s.Gaps() {
+		if gap.Width >= width {
+			starts.asMap().Release(onlyFibre, Slot{gap.First, gap.Width - width + 1})
+		}
+	}
+	return starts
+}
+
+// Find is Map.Find within the set.
+func (s Set) Find(width int, fit Fit, seed uint32) int {
+	return s.asMap().Find(onlyFibre, width, fit, seed)
+}
+
+// Runs returns the set as pairs of a first slice and a width. It is never nil.
+func (s Set) Runs() [][2]int {
+	runs := [][2]int{}
+	for gap := range s.Gaps() {
+		runs = append(runs, [2]int{gap.First, gap.Width})
+	}
+	return runs
+}
+
+// MarshalJSON writes the set's Runs.
+func (s Set) MarshalJSON() ([]byte, error) { return json.Marshal(s.Runs()) }
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (s *Set) UnmarshalJSON(raw []byte) error {
+	const beyondAnyGrid = 1 << 16
+	var runs [][2]int
+	if err := json.Unmarshal(raw, &runs); err != nil {
+		return err
+	}
+	slots := make([]Slot, len(runs))
+	for i, run := range runs {
+		if slots[i] = (Slot{run[0], run[1]}); run[0] < 0 || run[1] < 1 || max(run[0], run[1]) > beyondAnyGrid {
+			return fmt.Errorf("%v is no first slice and width", run)
+		}
+	}
+	*s = SetOf(slots...)
+	return nil
+}
