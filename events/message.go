@@ -28,6 +28,8 @@ type Message struct {
 	RequestID string `json:"request_id,omitempty"`
 	// Verified says that Actor has shown a token, so the rows of a history cannot claim another.
 	Verified bool `json:"verified,omitempty" hidden:"true"`
+	// Domain, if set, is the only one whose interior the sender may touch or hear of.
+	Domain string `json:"domain,omitempty" hidden:"true"`
 	// Data comes last, where ParseMessage finds a large one without reading through it.
 	Data json.RawMessage `json:"data"`
 }

@@ -32,6 +32,7 @@ type Graph struct {
 	events.Network
 	// FixedRates is set if any mode has one rate and one width.
 	FixedRates bool
+	Partition  Partition
 
 	nodeByName map[string]Node
 	linkByID   map[string]Link
@@ -66,6 +67,7 @@ func New(network events.Network) *Graph {
 		g.leaving[b] = append(g.leaving[b], back)
 		g.metres = append(g.metres, toMetres(l.KM))
 	}
+	g.Partition = newPartition(g)
 	empty := g.EmptySpectrum()
 	for f := range spectrum.Fibre(len(g.head)) {
 		g.capacity += empty.FreeSlices(f)

@@ -13,6 +13,8 @@ type Route struct {
 	fibres []spectrum.Fibre // those in its direction, then the one opposite each
 	metres int64
 	tree   *tree
+
+	crosses bool
 }
 
 func (g *Graph) route(forward []spectrum.Fibre) Route {
@@ -20,6 +22,7 @@ func (g *Graph) route(forward []spectrum.Fibre) Route {
 	for i, f := range forward {
 		r.fibres[i], r.fibres[len(forward)+i] = f, f^1
 		r.metres += g.metres[LinkOf(f)]
+		r.crosses = r.crosses || g.Partition.of[g.head[f]] != g.Partition.of[g.head[f^1]]
 	}
 	return r
 }

@@ -17,7 +17,8 @@ const (
 )
 
 // Router finds the k shortest routes between two nodes when they are first needed, and keeps
-// them. It is safe for concurrent use, and no answer depends on what was asked before.
+// them. It is safe for concurrent use, and no answer depends on what was asked before. A route
+// between two nodes of one domain stays inside it.
 type Router struct {
 	graph    *Graph
 	k        int

@@ -16,6 +16,8 @@ type search struct {
 	round uint64
 	marks []mark // by node
 	queue []queued
+	// inside keeps a route between two nodes of one domain out of the others.
+	inside bool
 }
 
 type mark struct {
@@ -34,7 +36,7 @@ func newSearch(r *Router) *search { return &search{Router: r, marks: make([]mark
 // distances returns every node's distance from one node, by Dijkstra's algorithm.
 func (s *search) distances(from Node) []int64 {
 	distance := make([]int64, len(s.marks))
-	s.round++
+	s.round, s.inside = s.round+1, false
 	s.explore(from, -1, distance, nil, nil, unreachable)
 	for n, m := range s.marks {
 		if distance[n] = m.cost; m.seen != s.round {
@@ -82,6 +84,9 @@ func (s *search) explore(from, to Node, distance []int64, down []bool, taken []s
 			next := s.graph.head[f]
 			m := &s.marks[next]
 			if m.closed == s.round || down != nil && down[LinkOf(f)] || at == from && slices.Contains(taken, f) {
+				continue
+			}
+			if s.inside && s.graph.Partition.of[next] != s.graph.Partition.of[to] {
 				continue
 			}
 			if cost := s.marks[at].cost + s.cost[LinkOf(f)]; m.seen != s.round || cost < m.cost {

@@ -20,6 +20,7 @@ func (r *Router) yen(from, to Node, k int, down []bool) []Route {
 	distance := r.target(to).distance
 	s := r.borrowSearch()
 	defer r.searches.Put(s)
+	s.inside = r.graph.Partition.IsDivided() && r.graph.Partition.of[from] == r.graph.Partition.of[to]
 
 	shortest := s.extend(nil, from, to, distance, down, nil, unreachable)
 	if shortest == nil {

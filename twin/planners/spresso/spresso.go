@@ -28,17 +28,22 @@ const gapTestWork = 30
 // The answer is exact unless the search uses up its budget; then it is the best found so far.
 // Plans without a chain are tried first, and then ever longer chains.
 func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int) (first int, moves []state.Move, ok bool) {
+	return MakeRoomAmong(s, d, route, width, maxMoves, nil)
+}
+
+// MakeRoomAmong is MakeRoom for a slot whose first slice is in a set. A nil set allows any.
+func MakeRoomAmong(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
 	fibres := route.Fibres(d.OneWay)
 	if width < 1 || layout.Spare(s, fibres) < width {
 		return 0, nil, false
 	}
-	if first = s.Spectrum.Find(fibres, width, spectrum.FirstFit, 0); first != spectrum.None {
+	if first = layout.FirstFree(s, fibres, width, starts); first != spectrum.None {
 		return first, nil, true
 	}
 	l := layout.New(s)
 	maxMoves = min(maxMoves, l.Len())
 	x := newSearch(s, l, fibres, maxMoves)
-	windows := l.Windows(fibres, width, maxMoves)
+	windows := layout.Among(l.Windows(fibres, width, maxMoves), starts)
 	for chained := range maxMoves {
 		for _, w := range windows {
 			x.window, x.limit = w.Slot, len(w.InTheWay)+chained

@@ -22,16 +22,21 @@ const budget = 20_000
 //
 // The answer is exact unless the search uses up its budget; then it is the best found so far.
 func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int) (first int, moves []state.Move, ok bool) {
+	return MakeRoomAmong(s, d, route, width, maxMoves, nil)
+}
+
+// MakeRoomAmong is MakeRoom for a slot whose first slice is in a set. A nil set allows any.
+func MakeRoomAmong(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
 	fibres := route.Fibres(d.OneWay)
 	if width < 1 || layout.Spare(s, fibres) < width {
 		return 0, nil, false
 	}
-	if first = s.Spectrum.Find(fibres, width, spectrum.FirstFit, 0); first != spectrum.None {
+	if first = layout.FirstFree(s, fibres, width, starts); first != spectrum.None {
 		return first, nil, true
 	}
 	l := layout.New(s)
 	x := search{shifter: newShifter(l, maxMoves)}
-	for _, w := range l.Windows(fibres, width, maxMoves) { // line 3
+	for _, w := range layout.Among(l.Windows(fibres, width, maxMoves), starts) { // line 3
 		if len(w.InTheWay) > x.limit {
 			break
 		}
