@@ -95,7 +95,7 @@ func (b *Broker) Negotiate(o *Order) *Deal {
 	for range maxRounds {
 		p, lack := n.cheapest(capable)
 		if lack == events.ReasonSpectrum && !capable {
-			n.note("No transparent path has a slot free on any of %s.", events.Count(len(n.routes.found), "candidate route"))
+			n.note("found no transparent path with a slot free on %s.", events.Count(len(n.routes.found), "candidate route"))
 			capable = true
 			p, lack = n.cheapest(capable)
 		}
@@ -107,7 +107,7 @@ func (b *Broker) Negotiate(o *Order) *Deal {
 			return &n.deal
 		}
 	}
-	n.deal.Reason, n.deal.Detail = events.ReasonSpectrum, fmt.Sprintf("none of %d proposals passed its tests", maxRounds)
+	n.deal.Reason, n.deal.Detail = events.ReasonSpectrum, fmt.Sprintf("the broker made %d proposals, and none passed its tests", maxRounds)
 	return &n.deal
 }
 
@@ -145,7 +145,7 @@ func (n *negotiation) bar(m *member, err error) {
 		why = "refuses"
 	}
 	n.barred[m.index] = why
-	n.note("Domain %s %s, and is left out.", m.name, why)
+	n.note("left out domain %s, which %s.", m.name, why)
 	if n.routes != nil {
 		n.routes = newRoutes(n.graph, n.routes.from, n.routes.to, n.barred)
 	}
@@ -163,10 +163,10 @@ func (n *negotiation) test(p *plan) bool {
 		switch {
 		case err == nil && offer.Has(first):
 			v.can = v.can.Or(spectrum.SetOf(spectrum.Slot{First: first, Width: 1}))
-			n.note("Domain %s tested it, and can free %s.", m.name, events.SlotText(first, p.Width))
+			n.note("had domain %s test that, and it can free %s.", m.name, events.SlotText(first, p.Width))
 		case err == nil || events.AsProblem(err).Reason == events.ReasonSpectrum:
 			v.cannot = v.cannot.Or(offer)
-			n.note("Domain %s tested it, and can free none of the %s that would do.", m.name, events.Count(offer.Count(), "slot"))
+			n.note("had domain %s test that on %s, and it can free none.", m.name, events.Count(offer.Count(), "slot"))
 		default:
 			n.bar(m, err)
 		}
@@ -199,7 +199,7 @@ func (n *negotiation) prepare(p *plan) bool {
 			keys[m.name] = key
 			continue
 		case events.AsProblem(err).Reason == events.ReasonConflict && !n.changed[m.index]:
-			n.note("Domain %s has changed since it advertised, so nothing was set up.", m.name)
+			n.note("heard that domain %s has changed since it advertised, and set nothing up.", m.name)
 			n.changed[m.index] = true
 			n.collect(m)
 		default:
@@ -207,7 +207,7 @@ func (n *negotiation) prepare(p *plan) bool {
 		}
 		return false
 	}
-	n.note("Domains %s each prepared a segment, and all were set up together.", strings.Join(names, ", "))
+	n.note("had each domain prepare its segment (%s), and set all up together.", strings.Join(names, ", "))
 	n.deal.Format, n.deal.Legs, n.deal.Keys = p.Format, legs, keys
 	return true
 }
@@ -226,9 +226,9 @@ func segments(legs []Leg, oneWay bool, width int) []*Segment {
 }
 
 var lacks = map[events.Reason]string{
-	events.ReasonNoRoute:  "no route over advertised links joins its domains",
-	events.ReasonReach:    "every route across the domains is beyond every mode's reach",
-	events.ReasonSpectrum: "no route across the domains has a slot free, and no capability on offer frees one",
+	events.ReasonNoRoute:  "the broker knows no route between its ends over links that are up",
+	events.ReasonReach:    "the broker found every route beyond every mode's reach",
+	events.ReasonSpectrum: "the broker found no route with a slot free, and no capability that frees one",
 }
 
 // refuse blames the domains that were left out if there might have been a path with them.
@@ -245,7 +245,7 @@ func (n *negotiation) refuse(lack events.Reason) *Deal {
 				absent = append(absent, "domain "+n.members[i].name+" "+why)
 			}
 		}
-		n.deal.Reason, n.deal.Detail = ReasonDomain, events.Abridge(absent, ", ")
+		n.deal.Reason, n.deal.Detail = ReasonDomain, "the broker has no other way, and "+events.Abridge(absent, ", ")
 	}
 	return &n.deal
 }

@@ -8,8 +8,16 @@ import (
 	"flextwin/events"
 )
 
+// voice begins every note and every detail.
+const voice = "The broker "
+
+// Wrote reports whether a text is one of a Deal's, which every domain may read.
+func Wrote(text string) bool {
+	return len(text) > len(voice) && strings.EqualFold(text[:len(voice)], voice)
+}
+
 func (n *negotiation) note(format string, args ...any) {
-	n.deal.Notes = append(n.deal.Notes, fmt.Sprintf(format, args...))
+	n.deal.Notes = append(n.deal.Notes, voice+fmt.Sprintf(format, args...))
 }
 
 // domainsOf lists the domains on a plan's path, in order.
@@ -47,12 +55,12 @@ func (n *negotiation) propose(p *plan) {
 	slot := events.SlotText(p.steps[0].first, p.Width)
 	switch {
 	case uses == nil:
-		n.note("The broker found a transparent path %s, on %s.", path, slot)
+		n.note("found a transparent path %s, on %s.", path, slot)
 	case untested:
-		n.note("The broker proposed a path %s, with %s.", path, strings.Join(uses, " and "))
+		n.note("proposed a path %s, with %s.", path, strings.Join(uses, " and "))
 	case slices.ContainsFunc(p.steps, func(s step) bool { return s.defrag }):
-		n.note("The broker computed again, and chose the path %s, on %s, with %s.", path, slot, strings.Join(uses, " and "))
+		n.note("computed again, and chose the path %s, on %s, with %s.", path, slot, strings.Join(uses, " and "))
 	default:
-		n.note("The broker chose a path %s, on %s, with %s.", path, slot, strings.Join(uses, " and "))
+		n.note("chose a path %s, on %s, with %s.", path, slot, strings.Join(uses, " and "))
 	}
 }

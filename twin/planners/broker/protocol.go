@@ -19,12 +19,10 @@ type Domain interface {
 	Prepare(*Segment) (key string, err error)
 }
 
-// The reasons for which a domain refuses, beside events.ReasonConflict for one that has changed since
-// it advertised.
-const (
-	// ReasonDomain is also that of a request which a silent or unwilling domain has kept from its path.
-	ReasonDomain events.Reason = "domain"
-)
+// ReasonDomain is why an unwilling domain refuses, and why a request is refused that such a domain, or a
+// silent one, has kept from its path. A domain that has changed since it advertised refuses with
+// events.ReasonConflict, and one that fails a test with events.ReasonSpectrum.
+const ReasonDomain events.Reason = "domain"
 
 // Advert is all that a domain tells of itself.
 type Advert struct {
