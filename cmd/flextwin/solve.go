@@ -17,6 +17,8 @@ import (
 // solveCommands is the subcommands of solve. Each adds itself from its own file.
 var solveCommands []func(*app) *cobra.Command
 
+func init() { plug("offline", (*app).solveCommand) }
+
 func (a *app) solveCommand() *cobra.Command {
 	cmd := group("solve", "Plan exactly, by mixed-integer programming")
 	for _, sub := range solveCommands {
@@ -33,6 +35,7 @@ type solving struct {
 	heuristic bool
 	maxSize   int
 	drawn     bool
+	logged    time.Duration
 }
 
 func (a *app) solveFlags(cmd *cobra.Command) *solving {
@@ -67,16 +70,19 @@ func (s *solving) options(objective string) milp.Options {
 	return milp.Options{TimeLimit: s.timeLimit, Progress: func(p milp.Progress) { s.progress(objective, p) }}
 }
 
+// progress redraws one line on a terminal, and elsewhere logs one now and then.
 func (s *solving) progress(objective string, p milp.Progress) {
-	if !isTerminal(s.stderr) {
-		return
-	}
 	standing := "no answer yet"
 	if !math.IsInf(p.Objective, 0) {
 		standing = fmt.Sprintf("%.8g, bound %.8g, gap %.1f%%", p.Objective, p.Bound, 100*milp.Gap(p.Objective, p.Bound))
 	}
-	fmt.Fprintf(s.stderr, "\r\x1b[K%s of %s, %s: %s", p.Elapsed.Round(time.Second), s.timeLimit, objective, standing)
-	s.drawn = true
+	line := fmt.Sprintf("%s of %s, %s: %s", p.Elapsed.Round(time.Second), s.timeLimit, objective, standing)
+	if s.drawn = isTerminal(s.stderr); s.drawn {
+		fmt.Fprint(s.stderr, "\r\x1b[K", line)
+	} else if p.Elapsed-s.logged >= 5*time.Second {
+		fmt.Fprintln(s.stderr, line)
+		s.logged = p.Elapsed
+	}
 }
 
 // done takes the progress line off the screen.

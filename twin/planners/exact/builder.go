@@ -153,9 +153,8 @@ func (b *builder) build(bound float64) func(milp.Values) Allocation {
 	b.use, b.ends, b.costs = make([][]milp.Expr, b.fibres()), make([]milp.Expr, len(b.Graph.Nodes)), map[Goal]*milp.Expr{}
 	b.one, b.start = b.m.Integer(1, 1), milp.Values{1}
 	for _, g := range b.goals {
-		if b.costs[g] = new(milp.Expr); g != Highest {
-			b.charge(g, b.fixedPart(g), b.one)
-		}
+		b.costs[g] = new(milp.Expr)
+		b.charge(g, b.Fixed.Values[g], b.one)
 	}
 	if b.has(Links) || b.has(Cost) {
 		b.choosePlant()
@@ -174,7 +173,7 @@ func (b *builder) build(bound float64) func(milp.Values) Allocation {
 	for _, g := range b.goals[:last] {
 		b.m.AtMost("no loss in an earlier goal", *b.costs[g], b.cost(g, b.best)+slack/10)
 	}
-	// The solver can stop as soon as it meets the bound. A start can lie below it only by rounding.
+	// The solver can stop as soon as it meets the bound.
 	objective := *b.costs[b.goals[last]]
 	b.m.AtLeast("the known bound", objective, bound-slack/10)
 	b.m.Minimize(objective)
@@ -209,9 +208,8 @@ func (b *builder) choosePlant() {
 
 // chooseHighest makes a variable for each slice, which is set up to the highest that is held.
 func (b *builder) chooseHighest() {
-	b.charge(Highest, float64(b.Fixed.Highest), b.one)
 	for s := range b.horizon {
-		if s < b.Fixed.Highest {
+		if s < int(b.Fixed.Values[Highest]) {
 			b.below = append(b.below, b.one)
 			continue
 		}

@@ -32,7 +32,7 @@ func (g Goal) sign(x float64) float64 {
 
 // Measure returns the value of a goal.
 func (p *Problem) Measure(g Goal, a Allocation) float64 {
-	sum := p.fixedPart(g)
+	sum := p.Fixed.Values[g]
 	for i, lights := range a {
 		switch d := &p.Demands[i]; {
 		case len(lights) == 0:
@@ -53,11 +53,7 @@ func (p *Problem) Measure(g Goal, a Allocation) float64 {
 	if g == Links || g == Cost {
 		sum += p.plant(g, p.Built(a))
 	}
-	return sum
-}
-
-func (p *Problem) fixedPart(g Goal) float64 {
-	return map[Goal]float64{Slices: float64(p.Fixed.Slices), Highest: float64(p.Fixed.Highest), Cost: p.Fixed.Price}[g]
+	return math.Round(sum*1e6) / 1e6 // so that the order of a sum does not show
 }
 
 // plant counts the links that are built, or prices them with their nodes.
@@ -110,7 +106,7 @@ func (p *Problem) isBetter(a, than Allocation) bool {
 // floor returns a cost that no allocation beats, from what each demand needs by itself. If all is
 // set, every demand that has a route must be served.
 func (p *Problem) floor(g Goal, all bool) float64 {
-	sum := p.fixedPart(g)
+	sum := g.sign(p.Fixed.Values[g])
 	for i := range p.Demands {
 		d := &p.Demands[i]
 		servable := d.Required || len(d.Routes) > 0

@@ -36,9 +36,9 @@ type Problem struct {
 // Fixed is what the lightpaths that are no demands add to the goals.
 type Fixed struct {
 	// Links marks those that they cross.
-	Links           []bool
-	Slices, Highest int
-	Price           float64
+	Links []bool
+	// Values has the goals that do not go by links, and for Cost the price of transponders.
+	Values map[Goal]float64
 }
 
 // Demand asks for light from one node to one or several others.

@@ -12,6 +12,9 @@ import (
 	"flextwin/twin/milp"
 )
 
+// ReasonTimeLimit is that of a refusal where time ran out before any answer was found.
+const ReasonTimeLimit events.Reason = "time-limit"
+
 // Options steer a search.
 type Options struct {
 	// Solver is nil where the heuristic's answer is all that is wanted.
@@ -43,9 +46,11 @@ type Standing struct {
 	Status milp.Status `json:"status"`
 	// Heuristic is the value that the search began from; nil if the heuristic found no answer.
 	Heuristic *float64 `json:"heuristic,omitempty"`
-	Value     float64  `json:"value"`
-	Bound     float64  `json:"bound"`
-	Gap       float64  `json:"gap"`
+	// Present is the value with each demand where it lies now; nil if none lies anywhere.
+	Present *float64 `json:"present,omitempty"`
+	Value   float64  `json:"value"`
+	Bound   float64  `json:"bound"`
+	Gap     float64  `json:"gap"`
 }
 
 // formulation is one way to state a problem, with its heuristic.
@@ -96,15 +101,21 @@ func (s *search) run() (*Result, error) {
 	case s.best == nil && (s.Solver == nil || s.Relax):
 		return nil, events.Refusedf(events.ReasonSpectrum, "the heuristic found no room for all the demands; the exact search may")
 	case s.best == nil:
-		return nil, fmt.Errorf("no answer that serves all the demands was found within %s; allow more with --time-limit", s.TimeLimit)
+		return nil, events.Refusedf(ReasonTimeLimit, "no answer that serves all the demands was found within %s; allow more with --time-limit", s.TimeLimit)
 	}
+	return s.result(present, first, bounds), nil
+}
 
-	r := &Result{Allocation: s.spareMoves(present), Size: s.size}
-	proven = true
+// result compares the best allocation with the present one, the heuristic's, and the bounds.
+func (s *search) result(present, first Allocation, bounds []float64) *Result {
+	r, proven := &Result{Allocation: s.spareMoves(present), Size: s.size}, true
 	for i, g := range s.Goals {
 		st := Standing{Goal: g, Status: milp.Feasible, Value: s.Measure(g, r.Allocation), Bound: g.sign(bounds[i])}
 		if first != nil {
 			st.Heuristic = new(s.Measure(g, first))
+		}
+		if slices.ContainsFunc(present, func(lights []Light) bool { return len(lights) > 0 }) {
+			st.Present = new(s.Measure(g, present))
 		}
 		met := s.cost(g, r.Allocation) <= bounds[i]+slack
 		if proven = proven && met; met {
@@ -115,7 +126,7 @@ func (s *search) run() (*Result, error) {
 		}
 		r.Standings = append(r.Standings, st)
 	}
-	return r, nil
+	return r
 }
 
 func (s *search) meets(g Goal, bound float64) bool { return s.cost(g, s.best) <= bound+slack }
