@@ -5,7 +5,9 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"time"
 
+	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"flextwin/cmd/flextwin/internal/demo"
@@ -35,6 +37,9 @@ func (a *app) demoCommand() *cobra.Command {
 				}
 				defer os.RemoveAll(config.Data)
 			}
+			if err := giveDemoAPast(cmd.Context(), config); err != nil {
+				return err
+			}
 			return serve(cmd.Context(), config, func(ctx context.Context, s *server.Server) error {
 				d, err := demo.Begin(ctx, s.Engine, s.Engine)
 				if err != nil {
@@ -51,6 +56,30 @@ func (a *app) demoCommand() *cobra.Command {
 	return cmd
 }
 
+// giveDemoAPast plays the hours before now into a new log, on a manual clock, so that the page's
+// slider and charts have something to show from the first second.
+func giveDemoAPast(ctx context.Context, c server.Config) error {
+	if held, _ := os.ReadDir(c.Data); len(held) > 0 || c.Postgres != "" || c.NATS != "" {
+		return nil
+	}
+	c.Logger.Info().Msgf("playing the sample network's last %.0f hours", demo.Past.Hours())
+	if c.Clock.Start.IsZero() {
+		c.Clock.Start = time.Now().Add(-demo.Past).Truncate(time.Minute)
+	}
+	c.Clock.Manual, c.Logger = true, c.Logger.Level(zerolog.ErrorLevel)
+	c.HTTP, c.NATSListen = "127.0.0.1:0", "127.0.0.1:0" // nobody is to take this server for the one that stays
+	s, err := server.Start(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer s.Stop()
+	d, err := demo.Begin(ctx, s.Engine, s.Engine)
+	if err != nil {
+		return err
+	}
+	return d.PlayPast(ctx)
+}
+
 func (a *app) printTour(url string, d *demo.Demo) {
 	quote := func(name string) string {
 		if strings.Contains(name, " ") {
@@ -59,7 +88,7 @@ func (a *app) printTour(url string, d *demo.Demo) {
 		return name
 	}
 	link := quote(d.BusyLink.A) + " " + quote(d.BusyLink.B)
-	a.say("\nflextwin is serving a living network at %s\nTry these in another terminal:\n", url)
+	a.say("\nflextwin is serving a living network. Open it in a browser:\n\n  %s\n\nOr try these in another terminal:\n", url)
 	if url != "http://"+defaultHTTP {
 		a.say("  export FLEXTWIN_SERVER=%s", url)
 	}

@@ -23,9 +23,17 @@ const (
 	arrivalEvery = 250 * time.Millisecond
 	cutEvery     = 120 // arrivals
 	repairAfter  = 60  // arrivals
+	// firstPhase has the first cut come soon, so that nobody has to wait to see one.
+	firstPhase = cutEvery - 20
 )
 
+// Past is how much of the network's time PlayPast covers.
+const Past = 3 * time.Hour
+
 var rates = []float64{100, 100, 200, 400, 400}
+
+// policy has a defragmentation to watch now and then.
+var policy = events.Settings{"compact_every": "45m", "compact_moves": "20"}
 
 // Demo is the traffic and the mishaps of a sample network on main.
 type Demo struct {
@@ -57,6 +65,9 @@ func Begin(ctx context.Context, e *engine.Engine, via engine.Sender) (*Demo, err
 		if err := d.send(ctx, start, &events.TopologyResult{}); err != nil {
 			return nil, err
 		}
+		if err := d.send(ctx, &events.SetPolicy{Policy: policy}, &events.Ack{}); err != nil {
+			return nil, err
+		}
 		if s, err = e.State(ctx, events.Main, ""); err != nil {
 			return nil, err
 		}
@@ -81,8 +92,7 @@ func Begin(ctx context.Context, e *engine.Engine, via engine.Sender) (*Demo, err
 func (d *Demo) Live(ctx context.Context) error {
 	ticker := time.NewTicker(arrivalEvery)
 	defer ticker.Stop()
-	// The first cut comes soon, so that nobody has to wait to see one.
-	for step := cutEvery - 20; ; step++ {
+	for step := firstPhase; ; step++ {
 		select {
 		case <-ctx.Done():
 			return nil
@@ -92,6 +102,23 @@ func (d *Demo) Live(ctx context.Context) error {
 			return err
 		}
 	}
+}
+
+// PlayPast sends at once what Live would at a minute a second. It needs a manual clock.
+func (d *Demo) PlayPast(ctx context.Context) error {
+	const stepsAMinute = int(time.Second / arrivalEvery)
+	for step := range int(Past.Minutes()) * stepsAMinute {
+		if step%stepsAMinute == 0 {
+			if err := d.send(ctx, &events.AdvanceClock{Duration: events.Duration(time.Minute)}, &events.Ack{}); err != nil {
+				return err
+			}
+		}
+		// It ends between a repair and the next cut, where Live goes on.
+		if err := cmp.Or(d.step(ctx, (step+firstPhase)%cutEvery), ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (d *Demo) step(ctx context.Context, phase int) error {

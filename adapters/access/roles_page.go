@@ -1,0 +1,3 @@
+package access
+
+func init() { grant(readers, "events", "marks", "series", "policy.keys") }

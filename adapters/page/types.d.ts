@@ -1,0 +1,62 @@
+// What the page reads of the HTTP API, and what its modules hand each other.
+
+interface Site { name: string; lat?: number; lon?: number; domain?: string; transponders?: number }
+
+interface Link {
+  id: string; a: string; b: string; km: number; slices: number; up: boolean; used_slices: number;
+  risk_groups?: string[]; degradations?: object[];
+}
+
+/** A virtual network has no ends, and a multicast service has destinations in place of `to`. */
+interface Service {
+  id: string; from?: string; to?: string; destinations?: string[]; status: string;
+  gbps: number; served_gbps: number; slices?: number;
+  direction?: string; priority?: string; pinned?: boolean; protect?: boolean; start?: string; end?: string;
+}
+
+/** A light-tree has `links` in place of `route`. */
+interface Lightpath {
+  id: string; service: string; route?: string[]; links?: string[][]; link_ids: string[]; km: number;
+  first_slice: number; slices: number; mode?: string; gbps: number; status: string; role?: string; direction?: string;
+  gsnr_db?: number; margin_db?: number; start?: string; end?: string;
+}
+
+interface Grid { slices: number; slice_ghz: number; start_thz: number }
+
+/** The fields of a state that are not lists with ids. */
+interface Head {
+  seq: number; time: string; grid: Grid; modes: { name: string }[]; nodes: Site[];
+  proposals: { id: number; planner: string }[];
+}
+
+interface State extends Head { links: Link[]; services: Service[]; lightpaths: Lightpath[] }
+
+interface Delta<T> { put: T[]; drop: string[] }
+interface Patch { set: Partial<Head>; links: Delta<Link>; services: Delta<Service>; lightpaths: Delta<Lightpath> }
+
+/** An event. Its type may be one that the page has never heard of. */
+interface Entry { seq: number; time: string; type: string; actor: string; cause?: number; summary: string; data: any }
+
+interface Mark { seq: number; time: string; kind: string; summary: string }
+interface Branch { name: string; parent?: string; fork_seq: number; base_seq: number; seq: number; start: string }
+interface Point { x: number; y: number }
+
+type Child = Node | string | number | false | null | undefined | Child[];
+type Params = Record<string, string | number | boolean | null | undefined>;
+
+/** The default export of each module in views/. */
+interface View {
+  title: string;
+  /** Its place in the menu. */
+  order: number;
+  /** An SVG path in a box of 20 by 20. */
+  icon: string;
+  /** Whether the side panel stays open while nothing is selected. */
+  panel?: boolean;
+  /** Whether it has something to show on a branch with no network. */
+  standalone?: boolean;
+  /** A number for its entry in the menu. */
+  badge?: () => number;
+  /** Builds the view once, and returns what brings it up to date. */
+  mount(root: HTMLElement): () => void;
+}

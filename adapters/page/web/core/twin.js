@@ -1,0 +1,149 @@
+// Follows the branch that the address names, and holds the network as of the address's moment.
+
+import { branch, onAddress, param } from "./address.js";
+import { asProblem, get, on, pause, url } from "./api.js";
+import { iso } from "./format.js";
+import { Network } from "./network.js";
+import { Query } from "./query.js";
+import { redraw } from "./redraw.js";
+import { listen } from "./stream.js";
+
+const recentEvents = 40, mostMarks = 3000;
+
+function blank() {
+  return {
+    /** The branch's present. */
+    live: new Network(),
+    /** What the views draw: the present, the past or what is booked. */
+    shown: new Network(),
+    /** @type {"connecting" | "open" | "lost" | "denied"} */
+    connection: "connecting",
+    /** Why the branch or the moment cannot be shown. */
+    problem: "",
+    /** The last event that has been heard; -1 before the first state. */
+    heard: -1,
+    /** The latest events, the oldest first. @type {Entry[]} */
+    recent: [],
+    /** @type {Mark[]} */
+    marks: [],
+    /** Where the branch's history begins, and its clock; in milliseconds since 1970. */
+    start: 0,
+    now: 0,
+  };
+}
+
+export const twin = blank();
+
+/** @type {Query<{branches: Branch[]}>} */
+export const branchList = new Query();
+
+/** All branches, as of a few seconds ago at most. */
+export const branches = () => (twin.connection === "connecting" ? branchList.data : branchList.ask("v1/branches", {}, Math.floor(Date.now() / 3000)))?.branches ?? [];
+
+const atTime = () => (/^\d*$/.test(param("at")) ? NaN : Date.parse(param("at")));
+
+export const era = () => (!param("at") ? "now" : atTime() > twin.now ? "ahead" : "past");
+
+/** The time that is shown, in milliseconds since 1970. */
+export const shownTime = () => (era() === "now" ? twin.now : atTime() || Math.max(Date.parse(twin.shown.head.time) || 0, twin.start));
+
+/** The `at` or `until` for a query that follows the slider: the event that is shown, or "" for the present. */
+export const shownSeq = () => (era() === "past" ? String(twin.shown.head.seq) : "");
+
+/** The same for a query to another branch, where only times mean the same. */
+export const shownMoment = () => (era() === "past" ? iso(shownTime()) : "");
+
+let following = "", stop = new AbortController();
+let other = new Network(), otherKey = "";
+/** @type {State | undefined} */
+let pastState;
+/** @type {Query<State>} */
+const past = new Query();
+
+/** Points twin.shown at the address's moment. It runs first in each redraw. */
+export function settle() {
+  if (!twin.live.version) return;
+  if (era() === "now") {
+    [twin.shown, pastState, otherKey] = [twin.live, undefined, ""];
+  } else if (era() === "ahead") {
+    const key = `${param("at")} ${twin.live.version}`;
+    if (key !== otherKey) [twin.shown, pastState, otherKey] = [other.replace(twin.live.ahead(atTime())), undefined, key];
+  } else {
+    const state = past.ask(on("/state"), { at: param("at") });
+    // On the way in from the present, the answer at hand is that of an earlier visit.
+    if (state && state !== pastState && (pastState || !past.busy)) [twin.shown, pastState, otherKey] = [other.replace(state), state, ""];
+  }
+  if (twin.connection === "open") twin.problem = era() === "past" ? past.error : "";
+}
+
+/** Whether the moment that the address names has yet to come from the server. */
+export const isLoading = () => !twin.live.version || (era() === "past" && past.busy);
+
+/** Starts afresh on the address's branch. */
+export function connect() {
+  stop.abort();
+  [following, stop, other, pastState, otherKey] = [branch(), new AbortController(), new Network(), undefined, ""];
+  Object.assign(twin, blank());
+  past.expire();
+  follow(following, stop.signal);
+}
+
+onAddress(() => following && following !== branch() && connect());
+
+/** Listens for as long as the branch is shown, and after a break goes on from the last event heard. @param {string} name @param {AbortSignal} signal */
+async function follow(name, signal) {
+  for (let failures = 0; !signal.aborted; await pause(Math.min(250 * 2 ** failures++, 4000))) {
+    try {
+      await listen(url(on("/events", name), { state: true, after: twin.heard < 0 ? null : twin.heard }), signal, (kind, data) => {
+        if (kind === "state") loadMarks(name, signal);
+        failures = 0;
+        take(kind, data);
+      });
+    } catch (error) {
+      if (signal.aborted) return;
+      const { status, message } = asProblem(error);
+      if (status === 422 && twin.heard >= 0) return connect(); // it is another log than before
+      const denied = [401, 403, 404, 422].includes(status);
+      [twin.connection, twin.problem] = denied ? ["denied", message] : ["lost", ""];
+      redraw();
+      if (denied) return;
+    }
+  }
+}
+
+/** @type {string[]} */
+let moved = [];
+
+/** @param {string} kind @param {any} data */
+function take(kind, data) {
+  switch (kind) {
+    case "event":
+      twin.heard = data.seq;
+      if (twin.recent.push(data) > recentEvents) twin.recent.shift();
+      if (data.mark) twin.marks.push({ seq: data.seq, time: data.time, kind: data.mark, summary: data.summary });
+      if (data.type === "lightpath.moved") moved.push(data.data.to.id);
+      return; // the state that follows from it comes next
+    case "state":
+      twin.live.replace(data);
+      [twin.heard, moved] = [data.seq, []];
+      return; // and so does the clock
+    case "patch":
+      twin.live.patch(data, moved);
+      moved = [];
+      if (twin.marks.length > mostMarks) loadMarks(following, stop.signal);
+      break;
+    case "clock":
+      [twin.start, twin.now, twin.connection] = [Date.parse(data.start), Date.parse(data.now), "open"];
+  }
+  redraw();
+}
+
+/** Puts the server's thinned list before the marks that come in meanwhile. @param {string} name @param {AbortSignal} signal */
+async function loadMarks(name, signal) {
+  twin.marks = twin.marks.slice(-mostMarks / 2);
+  /** @type {{seq: number, marks: Mark[]} | undefined} */
+  const list = await get(on("/marks", name)).catch(() => undefined); // they come again with the connection
+  if (!list || signal.aborted) return;
+  twin.marks = [...list.marks, ...twin.marks.filter((mark) => mark.seq > list.seq)];
+  redraw();
+}

@@ -1,0 +1,296 @@
+// A network as an SVG map that pans and zooms. Lines and labels keep their size at every zoom.
+
+import { go, param } from "../core/address.js";
+import { fill, h, set, svg } from "../core/dom.js";
+import { clamp, count, number, percent } from "../core/format.js";
+import { bounds, layOut } from "../core/layout.js";
+import { level, load, Network } from "../core/network.js";
+import { redraw } from "../core/redraw.js";
+import { hideTooltip, showTooltip } from "./tooltip.js";
+import { facts, iconButton } from "./widgets.js";
+
+/** @typedef {(link: Link) => {look: string, label: string}} Painter a link's class, and the text on it */
+/** @typedef {Point & {name: string, home: Point, degree: number, dot: SVGElement, label: SVGElement}} Pin */
+/** @typedef {{id: string, a: Pin, b: Pin, bow: number, middle: Point, path: SVGElement}} Line */
+
+/** @type {Painter} */
+export const byLoad = (link) => ({ look: `load-${level(load(link))}`, label: percent(load(link)) });
+
+/** A link has room for a label from this length on, in pixels. */
+const labelledFrom = 62, mostLabels = 150;
+
+export class NetMap {
+  #lines = svg("g");
+  #halo = svg("g", "halo");
+  #tags = svg("g", "tags");
+  #dots = svg("g", "dots");
+  #labels = svg("g", "labels");
+  #world = svg("g", null, this.#halo, this.#lines, this.#tags, this.#dots, this.#labels);
+  #svg = svg("svg", { tabindex: 0, role: "group", "aria-label": "Map. Arrow keys pan, plus and minus zoom, 0 shows all. Search selects." }, this.#world);
+  element = h("div", "netmap", this.#svg, h("div", "zoom",
+    iconButton("Zoom in", "M10 5v10M5 10h10", () => this.#zoomBy(1.5)), iconButton("Zoom out", "M5 10h10", () => this.#zoomBy(1 / 1.5)),
+    iconButton("Show all", "M4 8V4h4M12 4h4v4M16 12v4h-4M8 16H4v-4", () => this.#fit())));
+
+  #net = new Network();
+  /** @type {Map<string, Pin>} */
+  #pins = new Map();
+  /** @type {Map<string, Line>} */
+  #drawn = new Map();
+  #shape = "";
+  #selection = "";
+  #placed = "";
+  #painted = "";
+  #size = { x: 0, y: 0 };
+  #zoom = 1;
+  /** Where the network's centre is, from the centre of the map. */
+  #pan = { x: 0, y: 0 };
+
+  constructor() {
+    new ResizeObserver(([{ contentRect }]) => {
+      if (contentRect.width) this.#size = { x: contentRect.width, y: contentRect.height };
+      redraw();
+    }).observe(this.element);
+    this.#listen();
+  }
+
+  /** @param {Network} net @param {Painter} [painter] @param {unknown} [version] of what the painter goes by, beside the network */
+  draw(net, painter = byLoad, version = "") {
+    if (!this.#size.x) return;
+    if (net.shape !== this.#shape) this.#build(net);
+    const same = net === this.#net;
+    this.#net = net;
+    this.#place();
+    const selection = JSON.stringify([param("service"), param("link"), param("node")]);
+    if (selection !== this.#selection) this.#reveal();
+    this.#selection = selection;
+    set(this.#world, "transform", `translate(${Math.round(this.#size.x / 2 + this.#pan.x)} ${Math.round(this.#size.y / 2 + this.#pan.y)})`);
+    const painted = `${net.version} ${this.#placed} ${selection} ${version}`;
+    if (painted !== this.#painted || !same) this.#paint(painter);
+    this.#painted = painted;
+  }
+
+  /** @param {Network} net */
+  #build(net) {
+    const links = [...net.links.values()], homes = layOut(net.head.nodes, links), parallel = new Map();
+    this.#pins = new Map(net.head.nodes.map(({ name }, i) => [name, { name, home: homes[i], x: 0, y: 0, degree: 0, dot: svg("circle"), label: svg("text", null, name) }]));
+    this.#drawn = new Map(links.map(({ id, ...ends }) => {
+      const [a, b] = [ends.a, ends.b].sort().map((name) => /** @type {Pin} */ (this.#pins.get(name)));
+      const pair = `${a.name}\n${b.name}`, earlier = parallel.get(pair) ?? 0;
+      parallel.set(pair, earlier + 1);
+      a.degree++;
+      b.degree++;
+      return [id, { id, a, b, bow: Math.ceil(earlier / 2) * (earlier % 2 ? 20 : -20), middle: a, path: svg("path", { "data-link": id }) }];
+    }));
+    this.#lines.replaceChildren(...[...this.#drawn.values()].map((line) => line.path));
+    this.#dots.replaceChildren(...[...this.#pins.values()].map((pin) => pin.dot));
+    [this.#shape, this.#placed, this.#painted, this.#zoom, this.#pan] = [net.shape, "", "", 1, { x: 0, y: 0 }];
+  }
+
+  /** Turns the layout into pixels, if the zoom or the room has changed. */
+  #place() {
+    const placed = `${this.#zoom} ${this.#size.x} ${this.#size.y}`;
+    if (placed === this.#placed) return;
+    this.#placed = placed;
+    const pins = [...this.#pins.values()], box = bounds(pins.map((pin) => pin.home));
+    const fits = [Math.max(this.#size.x - 150, 60) / (box.width || 1e-9), Math.max(this.#size.y - 90, 60) / (box.height || 1e-9)];
+    // A little stretching fills the room, and leaves a country its looks.
+    const [kx, ky] = fits.map((fit) => this.#zoom * Math.min(fit, 1.3 * Math.min(...fits)));
+    const room = this.#zoom * Math.sqrt((this.#size.x * this.#size.y) / pins.length), radius = clamp(room / 14, 1.5, 6);
+    this.#svg.style.setProperty("--weight", clamp(room / 110, 0.4, 1).toFixed(1));
+    for (const pin of pins) {
+      pin.x = Math.round((pin.home.x - box.x - box.width / 2) * kx);
+      pin.y = Math.round((pin.home.y - box.y - box.height / 2) * ky);
+      set(pin.dot, "cx", String(pin.x));
+      set(pin.dot, "cy", String(pin.y));
+      set(pin.dot, "r", radius.toFixed(1));
+    }
+    for (const line of this.#drawn.values()) {
+      const { a, b, bow } = line, bend = bow / (Math.hypot(b.x - a.x, b.y - a.y) || 1), dx = (a.y - b.y) * bend, dy = (b.x - a.x) * bend;
+      line.middle = { x: (a.x + b.x) / 2 + dx, y: (a.y + b.y) / 2 + dy };
+      set(line.path, "d", `M${a.x} ${a.y}${bow ? `Q${line.middle.x + dx} ${line.middle.y + dy} ` : "L"}${b.x} ${b.y}`);
+    }
+    this.#labels.replaceChildren(...placeLabels(pins, [...this.#drawn.values()], radius, room));
+  }
+
+  /** The links and nodes of the selection. */
+  #selected() {
+    const lightpaths = this.#net.of(param("service")), ids = param("link") ? [param("link")] : lightpaths.flatMap((lp) => lp.link_ids);
+    const lines = [...new Set(ids)].flatMap((id) => this.#drawn.get(id) ?? []), node = this.#pins.get(param("node"));
+    return { lightpaths, lines, pins: node ? [node] : lines.flatMap((line) => [line.a, line.b]) };
+  }
+
+  /** @param {Painter} painter */
+  #paint(painter) {
+    const { lightpaths, lines, pins } = this.#selected(), tags = [], sparse = this.#drawn.size <= mostLabels;
+    for (const link of this.#net.links.values()) {
+      const line = /** @type {Line} */ (this.#drawn.get(link.id)), { a, b, middle } = line, { look, label } = painter(link);
+      const faint = lightpaths.length > 0 && !lines.includes(line), place = `translate(${middle.x} ${middle.y})`;
+      set(line.path, "class", `line ${link.up ? look : "cut"}${faint ? " faint" : ""}`);
+      if (!link.up) {
+        tags.push(svg("g", { class: "cut", transform: place }, svg("circle", { r: 9 }), svg("path", { d: "M-3.5 -3.5l7 7m0 -7l-7 7" })));
+      } else if (label && !faint && (label.startsWith("#") || (sparse && Math.hypot(a.x - b.x, a.y - b.y) >= labelledFrom))) {
+        const width = 10 + 6.5 * label.length;
+        tags.push(svg("g", { transform: place }, svg("rect", { x: -width / 2, y: -8, width, height: 16, rx: 8 }), svg("text", { y: 3.5 }, label)));
+      }
+    }
+    const standby = (/** @type {Line} */ line) => lightpaths.length > 0 && lightpaths.every((lp) => lp.role === "standby" || !lp.link_ids.includes(line.id));
+    const stops = new Set(lightpaths.length ? lightpaths.flatMap((lp) => (lp.route?.length ? [lp.route[0], lp.route[lp.route.length - 1]] : treeEnds(lp))) : [param("node")]);
+    fill(this.#halo,
+      lines.map((line) => svg("path", { d: line.path.getAttribute("d"), class: standby(line) && "standby" })),
+      [...new Set(pins)].map((pin) => stops.has(pin.name) && svg("circle", { cx: pin.x, cy: pin.y, r: 15 })));
+    // A selected node is named even where its label has found no room.
+    fill(this.#tags, tags, [...new Set(pins)].map((pin) => stops.has(pin.name) && !pin.label.parentNode && svg("text", { class: "name", x: pin.x, y: pin.y - 19 }, pin.name)));
+  }
+
+  /** Brings a new selection into sight. */
+  #reveal() {
+    const { pins } = this.#selected();
+    if (pins.every((pin) => Math.abs(pin.x + this.#pan.x) < this.#size.x / 2 && Math.abs(pin.y + this.#pan.y) < this.#size.y / 2)) return;
+    const wide = bounds(pins);
+    this.#zoom = Math.max(1, this.#zoom * Math.min(1, (0.8 * this.#size.x) / wide.width, (0.8 * this.#size.y) / wide.height));
+    this.#place();
+    const box = bounds(pins);
+    this.#pan = { x: -box.x - box.width / 2, y: -box.y - box.height / 2 };
+  }
+
+  #fit() {
+    [this.#zoom, this.#pan] = [1, { x: 0, y: 0 }];
+    redraw();
+  }
+
+  /** @param {number} factor @param {Point} [fixed] the point that stays, from the centre of the map */
+  #zoomBy(factor, fixed = { x: 0, y: 0 }) {
+    const by = clamp(this.#zoom * factor, 0.5, 200) / this.#zoom;
+    this.#zoom *= by;
+    this.#pan = { x: fixed.x + (this.#pan.x - fixed.x) * by, y: fixed.y + (this.#pan.y - fixed.y) * by };
+    redraw();
+  }
+
+  /** @param {number} x @param {number} y */
+  #panBy(x, y) {
+    this.#pan = { x: this.#pan.x + x, y: this.#pan.y + y };
+    redraw();
+  }
+
+  /** @param {MouseEvent} event */
+  #fromCentre(event) {
+    const { left, top } = this.#svg.getBoundingClientRect();
+    return { x: event.clientX - left - this.#size.x / 2, y: event.clientY - top - this.#size.y / 2 };
+  }
+
+  /** What is under the pointer, or near it: a thin line is hard to hit. @param {MouseEvent} event @returns {{node?: string, link?: string}} */
+  #find(event) {
+    const at = this.#fromCentre(event), p = { x: at.x - this.#pan.x, y: at.y - this.#pan.y };
+    let found = {}, nearest = 10;
+    for (const pin of this.#pins.values()) {
+      const away = Math.hypot(pin.x - p.x, pin.y - p.y);
+      if (away < nearest) [found, nearest] = [{ node: pin.name }, away];
+    }
+    if (nearest < 10) return found;
+    for (const { id, a, b, middle } of this.#drawn.values()) {
+      const away = Math.min(distance(p, a, middle), distance(p, middle, b));
+      if (away < nearest) [found, nearest] = [{ link: id }, away];
+    }
+    return found;
+  }
+
+  /** @param {PointerEvent} event */
+  #hover(event) {
+    const { node, link: id = "" } = this.#find(event), link = this.#net.links.get(id), at = { x: event.clientX, y: event.clientY };
+    this.#svg.style.cursor = node || link ? "pointer" : "";
+    if (node) return showTooltip(at, h("b", null, node));
+    if (!link) return hideTooltip();
+    return showTooltip(at, h("b", null, link.id), facts({
+      Status: !link.up && "cut", Length: `${number(link.km)} km`, Load: `${percent(load(link))}: ${link.used_slices} of ${link.slices} slices`,
+      Carries: count(this.#net.on(id).length, "lightpath"),
+    }));
+  }
+
+  #listen() {
+    const map = this.#svg;
+    /** @type {Point | undefined} */
+    let grip;
+    let travelled = 0;
+    map.onpointerdown = (event) => {
+      if (event.button) return;
+      [grip, travelled] = [{ x: event.clientX, y: event.clientY }, 0];
+      map.setPointerCapture(event.pointerId);
+    };
+    map.onpointermove = (event) => {
+      if (!grip) return this.#hover(event);
+      const x = event.clientX - grip.x, y = event.clientY - grip.y;
+      [grip, travelled] = [{ x: event.clientX, y: event.clientY }, travelled + Math.hypot(x, y)];
+      hideTooltip();
+      return this.#panBy(x, y);
+    };
+    map.onpointerup = (event) => {
+      if (grip && travelled < 5) go({ service: null, ...this.#find(event) });
+      grip = undefined;
+    };
+    map.onpointercancel = () => (grip = undefined);
+    map.onpointerleave = hideTooltip;
+    map.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      this.#zoomBy(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), this.#fromCentre(event));
+    }, { passive: false });
+    map.onkeydown = (event) => {
+      const pan = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[event.key], zoom = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
+      if (event.ctrlKey || event.metaKey || event.altKey) return;
+      if (pan) this.#panBy(pan[0], pan[1]);
+      else if (zoom) this.#zoomBy(zoom);
+      else if (event.key === "0") this.#fit();
+      else return;
+      event.preventDefault();
+    };
+  }
+}
+
+/** The root and the leaves of a light-tree. @param {Lightpath} tree */
+function treeEnds({ links = [] }) {
+  const nodes = links.flat();
+  return [nodes[0], ...nodes.filter((node) => nodes.indexOf(node) === nodes.lastIndexOf(node))];
+}
+
+/** From a point to a segment. @param {Point} p @param {Point} a @param {Point} b */
+function distance(p, a, b) {
+  const dx = b.x - a.x, dy = b.y - a.y, along = clamp(((p.x - a.x) * dx + (p.y - a.y) * dy) / (dx * dx + dy * dy || 1), 0, 1);
+  return Math.hypot(p.x - a.x - along * dx, p.y - a.y - along * dy);
+}
+
+/**
+ * Puts each node's name on the side that is farthest from its links, the best connected nodes
+ * first, and returns those that have found room.
+ * @param {Pin[]} pins @param {Line[]} lines @param {number} radius @param {number} room the pixels from one node to the next, roughly
+ */
+function placeLabels(pins, lines, radius, room) {
+  /** @type {Map<Pin, number[]>} */
+  const angles = new Map(pins.map((pin) => [pin, []]));
+  for (const { a, b } of lines) {
+    angles.get(a)?.push(Math.atan2(b.y - a.y, b.x - a.x));
+    angles.get(b)?.push(Math.atan2(a.y - b.y, a.x - b.x));
+  }
+  const taken = new Set(), cell = 8, air = room < 50 ? 26 : 0, sides = [0, 4, 6, 2, 7, 1, 5, 3].map((eighth) => (eighth * Math.PI) / 4);
+  /** @param {Point} centre @param {number} width @param {number} height */
+  const cells = ({ x, y }, width, height) => {
+    const all = [];
+    for (let i = Math.round((x - width / 2) / cell); i < (x + width / 2) / cell - 0.5; i++) {
+      for (let j = Math.round((y - height / 2) / cell); j < (y + height / 2) / cell - 0.5; j++) all.push(i * 1e6 + j);
+    }
+    return all;
+  };
+  if (!air) pins.forEach((pin) => cells(pin, cell, cell).forEach((c) => taken.add(c)));
+  return [...pins].sort((a, b) => b.degree - a.degree).flatMap((pin) => {
+    const width = 7 * pin.name.length, crowding = (/** @type {number} */ side) => Math.max(0.2, ...(angles.get(pin) ?? []).map((angle) => Math.cos(angle - side)));
+    for (const side of air ? [sides[2]] : [...sides].sort((a, b) => crowding(a) - crowding(b))) {
+      const cos = Math.cos(side), sin = Math.sin(side), dx = Math.round(cos), dy = Math.round(sin);
+      const centre = { x: pin.x + cos * (radius + 6) + (dx * width) / 2, y: pin.y + sin * (radius + 5) + dy * 7 }, needed = cells(centre, width + air, 14 + air);
+      if (needed.some((c) => taken.has(c))) continue;
+      needed.forEach((c) => taken.add(c));
+      set(pin.label, "x", (pin.x + cos * (radius + 6)).toFixed());
+      set(pin.label, "y", (centre.y + 4).toFixed());
+      set(pin.label, "text-anchor", ["end", "middle", "start"][dx + 1]);
+      return [pin.label];
+    }
+    return [];
+  });
+}
