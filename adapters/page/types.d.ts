@@ -12,6 +12,7 @@ interface Service {
   id: string; from?: string; to?: string; destinations?: string[]; status: string;
   gbps: number; served_gbps: number; slices?: number;
   direction?: string; priority?: string; pinned?: boolean; protect?: boolean; start?: string; end?: string;
+  shape?: string; chain?: { function: string }[];
 }
 
 /** A light-tree has `links` in place of `route`. */

@@ -84,5 +84,8 @@ function update(old, next) {
   for (const name of handlers) {
     if (old[name] !== next[name]) Object.assign(old, { [name]: next[name] });
   }
+  // A <select> that has been used no longer follows its options' attributes.
+  const chosen = next instanceof HTMLSelectElement && next.value;
   merge(old, [...next.childNodes]);
+  if (old instanceof HTMLSelectElement && chosen !== false && old.value !== chosen) old.value = chosen;
 }

@@ -1,11 +1,15 @@
 import { get } from "./api.js";
 
+/** The type that makes up half of a live log, and is seldom what a reader looks for. */
+export const routine = "hardware.confirmed";
+
 /**
  * Returns the last events up to `until` that pass the audit's filters, the newest first. The audit
  * reads forwards, so this asks for ever longer stretches going back.
- * @param {string} path @param {Params} params with until, a sequence number, and limit @returns {Promise<Entry[]>}
+ * @param {string} path @param {Params} params with until, a sequence number; limit; and skip, a type to leave out
+ * @returns {Promise<Entry[]>}
  */
-export async function latestEvents(path, { until, limit, ...filters }) {
+export async function latestEvents(path, { until, limit, skip, ...filters }) {
   const wanted = Number(limit);
   /** @type {Entry[]} */
   const found = [];
@@ -14,7 +18,7 @@ export async function latestEvents(path, { until, limit, ...filters }) {
     let stretch = [];
     for (let after = Math.max(0, last - width); after !== undefined; ) {
       const page = await get(path, { ...filters, after, until: last });
-      [stretch, after] = [[...stretch, ...page.events].slice(-wanted), page.next];
+      [stretch, after] = [[...stretch, ...page.events.filter((/** @type {Entry} */ e) => e.type !== skip)].slice(-wanted), page.next];
     }
     found.push(...stretch.reverse());
   }

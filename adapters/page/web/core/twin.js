@@ -2,13 +2,14 @@
 
 import { branch, onAddress, param } from "./address.js";
 import { asProblem, get, on, pause, url } from "./api.js";
+import { routine } from "./events.js";
 import { iso } from "./format.js";
 import { Network } from "./network.js";
 import { Query } from "./query.js";
 import { redraw } from "./redraw.js";
 import { listen } from "./stream.js";
 
-const recentEvents = 40, mostMarks = 3000;
+const recentEvents = 12, mostMarks = 3000;
 
 function blank() {
   return {
@@ -119,7 +120,7 @@ function take(kind, data) {
   switch (kind) {
     case "event":
       twin.heard = data.seq;
-      if (twin.recent.push(data) > recentEvents) twin.recent.shift();
+      if (data.type !== routine && twin.recent.push(data) > recentEvents) twin.recent.shift();
       if (data.mark) twin.marks.push({ seq: data.seq, time: data.time, kind: data.mark, summary: data.summary });
       if (data.type === "lightpath.moved") moved.push(data.data.to.id);
       return; // the state that follows from it comes next

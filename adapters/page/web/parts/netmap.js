@@ -6,6 +6,7 @@ import { clamp, count, number, percent } from "../core/format.js";
 import { bounds, layOut } from "../core/layout.js";
 import { level, load, Network } from "../core/network.js";
 import { redraw } from "../core/redraw.js";
+import { placeNames, Room } from "./labels.js";
 import { hideTooltip, showTooltip } from "./tooltip.js";
 import { facts, iconButton } from "./widgets.js";
 
@@ -17,7 +18,7 @@ import { facts, iconButton } from "./widgets.js";
 export const byLoad = (link) => ({ look: `load-${level(load(link))}`, label: percent(load(link)) });
 
 /** A link has room for a label from this length on, in pixels. */
-const labelledFrom = 62, mostLabels = 150;
+const labelledFrom = 54, mostLabels = 150;
 
 export class NetMap {
   #lines = svg("g");
@@ -25,7 +26,7 @@ export class NetMap {
   #tags = svg("g", "tags");
   #dots = svg("g", "dots");
   #labels = svg("g", "labels");
-  #world = svg("g", null, this.#halo, this.#lines, this.#tags, this.#dots, this.#labels);
+  #world = svg("g", null, this.#halo, this.#lines, this.#dots, this.#labels, this.#tags);
   #svg = svg("svg", { tabindex: 0, role: "group", "aria-label": "Map. Arrow keys pan, plus and minus zoom, 0 shows all. Search selects." }, this.#world);
   element = h("div", "netmap", this.#svg, h("div", "zoom",
     iconButton("Zoom in", "M10 5v10M5 10h10", () => this.#zoomBy(1.5)), iconButton("Zoom out", "M5 10h10", () => this.#zoomBy(1 / 1.5)),
@@ -36,6 +37,7 @@ export class NetMap {
   #pins = new Map();
   /** @type {Map<string, Line>} */
   #drawn = new Map();
+  #room = new Room();
   #shape = "";
   #selection = "";
   #placed = "";
@@ -92,10 +94,10 @@ export class NetMap {
     if (placed === this.#placed) return;
     this.#placed = placed;
     const pins = [...this.#pins.values()], box = bounds(pins.map((pin) => pin.home));
-    const fits = [Math.max(this.#size.x - 150, 60) / (box.width || 1e-9), Math.max(this.#size.y - 90, 60) / (box.height || 1e-9)];
+    const fits = [Math.max(this.#size.x - 140, 60) / (box.width || 1e-9), Math.max(0.94 * this.#size.y - 44, 60) / (box.height || 1e-9)];
     // A little stretching fills the room, and leaves a country its looks.
     const [kx, ky] = fits.map((fit) => this.#zoom * Math.min(fit, 1.3 * Math.min(...fits)));
-    const room = this.#zoom * Math.sqrt((this.#size.x * this.#size.y) / pins.length), radius = clamp(room / 14, 1.5, 6);
+    const room = this.#zoom * Math.sqrt((this.#size.x * this.#size.y) / pins.length), radius = clamp(room / 22, 2, 6);
     this.#svg.style.setProperty("--weight", clamp(room / 110, 0.4, 1).toFixed(1));
     for (const pin of pins) {
       pin.x = Math.round((pin.home.x - box.x - box.width / 2) * kx);
@@ -109,7 +111,9 @@ export class NetMap {
       line.middle = { x: (a.x + b.x) / 2 + dx, y: (a.y + b.y) / 2 + dy };
       set(line.path, "d", `M${a.x} ${a.y}${bow ? `Q${line.middle.x + dx} ${line.middle.y + dy} ` : "L"}${b.x} ${b.y}`);
     }
-    this.#labels.replaceChildren(...placeLabels(pins, [...this.#drawn.values()], radius, room));
+    const { names, room: left } = placeNames(pins, [...this.#drawn.values()], radius, room < 50);
+    this.#labels.replaceChildren(...names);
+    this.#room = left;
   }
 
   /** The links and nodes of the selection. */
@@ -124,11 +128,12 @@ export class NetMap {
     const { lightpaths, lines, pins } = this.#selected(), tags = [], sparse = this.#drawn.size <= mostLabels;
     for (const link of this.#net.links.values()) {
       const line = /** @type {Line} */ (this.#drawn.get(link.id)), { a, b, middle } = line, { look, label } = painter(link);
-      const faint = lightpaths.length > 0 && !lines.includes(line), place = `translate(${middle.x} ${middle.y})`;
-      set(line.path, "class", `line ${link.up ? look : "cut"}${faint ? " faint" : ""}`);
+      const onRoute = lightpaths.length > 0 && lines.includes(line), faint = lightpaths.length > 0 && !onRoute, place = `translate(${middle.x} ${middle.y})`;
+      set(line.path, "class", `line ${!link.up ? "cut" : onRoute ? "route" : faint ? `${look} faint` : look}`);
+      const fits = () => sparse && Math.hypot(a.x - b.x, a.y - b.y) >= labelledFrom && this.#room.isFree(middle, 6.5 * label.length + 4, 12);
       if (!link.up) {
         tags.push(svg("g", { class: "cut", transform: place }, svg("circle", { r: 9 }), svg("path", { d: "M-3.5 -3.5l7 7m0 -7l-7 7" })));
-      } else if (label && !faint && (label.startsWith("#") || (sparse && Math.hypot(a.x - b.x, a.y - b.y) >= labelledFrom))) {
+      } else if (label && !faint && (label.startsWith("#") || fits())) {
         const width = 10 + 6.5 * label.length;
         tags.push(svg("g", { transform: place }, svg("rect", { x: -width / 2, y: -8, width, height: 16, rx: 8 }), svg("text", { y: 3.5 }, label)));
       }
@@ -137,7 +142,7 @@ export class NetMap {
     const stops = new Set(lightpaths.length ? lightpaths.flatMap((lp) => (lp.route?.length ? [lp.route[0], lp.route[lp.route.length - 1]] : treeEnds(lp))) : [param("node")]);
     fill(this.#halo,
       lines.map((line) => svg("path", { d: line.path.getAttribute("d"), class: standby(line) && "standby" })),
-      [...new Set(pins)].map((pin) => stops.has(pin.name) && svg("circle", { cx: pin.x, cy: pin.y, r: 15 })));
+      [...new Set(pins)].map((pin) => stops.has(pin.name) && svg("circle", { cx: pin.x, cy: pin.y, r: 11 })));
     // A selected node is named even where its label has found no room.
     fill(this.#tags, tags, [...new Set(pins)].map((pin) => stops.has(pin.name) && !pin.label.parentNode && svg("text", { class: "name", x: pin.x, y: pin.y - 19 }, pin.name)));
   }
@@ -255,42 +260,4 @@ function treeEnds({ links = [] }) {
 function distance(p, a, b) {
   const dx = b.x - a.x, dy = b.y - a.y, along = clamp(((p.x - a.x) * dx + (p.y - a.y) * dy) / (dx * dx + dy * dy || 1), 0, 1);
   return Math.hypot(p.x - a.x - along * dx, p.y - a.y - along * dy);
-}
-
-/**
- * Puts each node's name on the side that is farthest from its links, the best connected nodes
- * first, and returns those that have found room.
- * @param {Pin[]} pins @param {Line[]} lines @param {number} radius @param {number} room the pixels from one node to the next, roughly
- */
-function placeLabels(pins, lines, radius, room) {
-  /** @type {Map<Pin, number[]>} */
-  const angles = new Map(pins.map((pin) => [pin, []]));
-  for (const { a, b } of lines) {
-    angles.get(a)?.push(Math.atan2(b.y - a.y, b.x - a.x));
-    angles.get(b)?.push(Math.atan2(a.y - b.y, a.x - b.x));
-  }
-  const taken = new Set(), cell = 8, air = room < 50 ? 26 : 0, sides = [0, 4, 6, 2, 7, 1, 5, 3].map((eighth) => (eighth * Math.PI) / 4);
-  /** @param {Point} centre @param {number} width @param {number} height */
-  const cells = ({ x, y }, width, height) => {
-    const all = [];
-    for (let i = Math.round((x - width / 2) / cell); i < (x + width / 2) / cell - 0.5; i++) {
-      for (let j = Math.round((y - height / 2) / cell); j < (y + height / 2) / cell - 0.5; j++) all.push(i * 1e6 + j);
-    }
-    return all;
-  };
-  if (!air) pins.forEach((pin) => cells(pin, cell, cell).forEach((c) => taken.add(c)));
-  return [...pins].sort((a, b) => b.degree - a.degree).flatMap((pin) => {
-    const width = 7 * pin.name.length, crowding = (/** @type {number} */ side) => Math.max(0.2, ...(angles.get(pin) ?? []).map((angle) => Math.cos(angle - side)));
-    for (const side of air ? [sides[2]] : [...sides].sort((a, b) => crowding(a) - crowding(b))) {
-      const cos = Math.cos(side), sin = Math.sin(side), dx = Math.round(cos), dy = Math.round(sin);
-      const centre = { x: pin.x + cos * (radius + 6) + (dx * width) / 2, y: pin.y + sin * (radius + 5) + dy * 7 }, needed = cells(centre, width + air, 14 + air);
-      if (needed.some((c) => taken.has(c))) continue;
-      needed.forEach((c) => taken.add(c));
-      set(pin.label, "x", (pin.x + cos * (radius + 6)).toFixed());
-      set(pin.label, "y", (centre.y + 4).toFixed());
-      set(pin.label, "text-anchor", ["end", "middle", "start"][dx + 1]);
-      return [pin.label];
-    }
-    return [];
-  });
 }

@@ -77,7 +77,7 @@ export function removeService(service) {
 /** @param {Link} link @param {string} [name] the branch */
 export async function cut(link, name) {
   const reply = await send("POST", on("/links/fail", name), { link: link.id });
-  done(reply, `${link.id} is cut: ${count(reply.affected.length, "service")} hit, ${reply.down.length} down now.`);
+  done(reply, `${link.id} is cut: ${count(reply.affected.length, "service")} hit, and now ${reply.down.length} down and ${reply.squeezed.length} squeezed.`);
 }
 
 /** Asks first on main, where it is no experiment. @param {Link} link */

@@ -3,7 +3,7 @@
 import { go, param } from "../core/address.js";
 import { on } from "../core/api.js";
 import { byID, fill, h } from "../core/dom.js";
-import { latestEvents, tone } from "../core/events.js";
+import { latestEvents, routine, tone } from "../core/events.js";
 import * as text from "../core/format.js";
 import { load } from "../core/network.js";
 import { Query } from "../core/query.js";
@@ -13,7 +13,7 @@ import { failLink, removeService, repairLink, resizeService } from "./operate.js
 import { mayOperate } from "./signin.js";
 import { button, facts, figure, iconButton, linkTo, meter, note, status, waiting } from "./widgets.js";
 
-const listed = 30, fed = 14;
+const listed = 30, fed = 12;
 /** @type {Query<{story: {seq: number, time: string, type: string, text: string}[]}>} */
 const story = new Query();
 const earlier = new Query(latestEvents);
@@ -64,7 +64,7 @@ function overview() {
     h("div", "figures",
       figure(booked ? `services, ${booked} more booked` : "services", text.number(twin.shown.services.size - booked)), figure("carried", text.rate(gbps)),
       figure("of the spectrum in use", text.percent(held / slices)),
-      figure(`down, ${text.count(cuts.length, "link")} cut`, text.number(down), down || cuts.length ? "bad" : "")),
+      figure(`down, ${text.count(cuts.length, "link")} cut`, text.number(down), down ? "bad" : "")),
     proposals.length > 0 && h("p", { class: "callout", "data-key": "proposals" }, linkTo(`${text.count(proposals.length, "plan")} to approve or reject`, { view: "plans" })),
     section(cuts.length ? "Cut and fullest links" : "Fullest links", linkList([...cuts, ...links.filter((l) => l.up).sort((a, b) => load(b) - load(a))].slice(0, 4))),
     section("Latest events", feed()),
@@ -75,8 +75,8 @@ function feed() {
   const heard = era() === "past" ? [] : [...twin.recent].reverse();
   // What came before the page was opened is asked for once.
   const until = heard.length ? heard[heard.length - 1].seq - 1 : twin.shown.head.seq;
-  const before = twin.recent.length < 2 * fed || era() === "past" ? (earlier.ask(on("/audit"), { until, limit: 2 * fed }) ?? []) : [];
-  const events = [...heard, ...before.filter((e) => e.seq <= until)].filter((e) => e.type !== "hardware.confirmed");
+  const before = heard.length < fed ? (earlier.ask(on("/audit"), { until, limit: fed, skip: routine }) ?? []) : [];
+  const events = [...heard, ...before.filter((e) => e.seq <= until)];
   return h("ol", "feed", events.slice(0, fed).map((e) => h("li", { "data-key": e.seq, class: tone(e.type) },
     linkTo(text.clock(e.time), { at: e.seq }), h("span", { title: e.summary }, e.summary))));
 }
@@ -106,6 +106,7 @@ function service(id) {
   return [
     s ? facts({
       Status: status(s.status), Between: text.ends(s), Size: text.size(s), Served: s.status === "squeezed" && text.rate(s.served_gbps), Terms: traits,
+      Shape: s.shape, Functions: s.chain?.map((stage) => stage.function).join(" → "),
     }) : note("It is not in the network at this moment."),
     s && isOperable() && h("div", "tools", button("Resize…", () => resizeService(s)), button("Remove…", () => removeService(s), "danger")),
     lightpaths.map((lp) => section(lightpaths.length > 1 ? `Lightpath ${lp.id}` : "Lightpath", lightpathFacts(lp))),

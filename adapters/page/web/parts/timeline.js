@@ -35,16 +35,17 @@ const at = (position) => `left: ${((100 * position) / length).toFixed(1)}%`;
 
 /** Where marks crowd, a cut goes before a repair, and that before a plan. */
 function marks() {
-  /** @type {Map<number, Mark>} */
-  const kept = new Map();
+  /** @type {(Mark & {position: number})[]} */
+  const kept = [];
   const rank = (/** @type {Mark} */ mark) => ["plan", "repair", "cut"].indexOf(mark.kind);
   for (const mark of twin.marks) {
-    const cell = Math.round(place(Math.min(Date.parse(mark.time), twin.now), mark.seq) / 14), rival = kept.get(cell);
-    if (!rival || rank(mark) > rank(rival)) kept.set(cell, mark);
+    const position = place(Math.min(Date.parse(mark.time), twin.now), mark.seq), rival = kept.at(-1);
+    if (!rival || position - rival.position >= 13) kept.push({ ...mark, position });
+    else if (rank(mark) > rank(rival)) kept[kept.length - 1] = { ...mark, position };
   }
-  return [...kept.values()].map((mark) => h("a", {
+  return kept.map((mark) => h("a", {
     "data-key": mark.seq, class: `mark ${mark.kind}`, href: href({ at: mark.seq }), tabindex: -1, title: `${moment(mark.time)}: ${mark.summary}`,
-    style: at(place(Math.min(Date.parse(mark.time), twin.now), mark.seq)),
+    style: at(mark.position),
   }, glyphs[mark.kind] ?? "•"));
 }
 
@@ -76,16 +77,18 @@ export function mountTimeline() {
   byID("timeline").append(controls, h("div", "track", above, slider, below), after);
 
   return () => {
-    const running = player.playing || era() === "now";
+    const isManual = branch() !== "main" || visitor.clock === "manual", running = player.playing || (era() === "now" && !isManual);
+    // Where the present stands still, there is only the history to play.
+    const start = () => (era() === "now" && go({ at: 1 }), play());
     const pause = () => (player.playing ? stop() : go({ at: twin.live.head.seq }));
     slider.disabled = !twin.live.head.seq;
     fill(controls,
       iconButton("One event back", "M6 5v10M15 5l-6 5 6 5z", () => step(-1)),
-      running ? iconButton("Pause", "M7 5v10M13 5v10", pause) : iconButton("Play", "M6.5 4.5l9 5.5-9 5.5z", () => play()),
+      running ? iconButton("Pause", "M7 5v10M13 5v10", pause) : iconButton("Play", "M6.5 4.5l9 5.5-9 5.5z", start),
       iconButton("One event on", "M14 5v10M5 5l6 5-6 5z", () => step(1)),
       select(speeds, player.speed, (speed) => ((player.speed = speed), redraw()), "Speed"));
     fill(after,
-      (branch() !== "main" || visitor.clock === "manual") && mayOperate() && button("Advance…", advanceClock, "", era() === "past"),
+      isManual && mayOperate() && button("Advance…", advanceClock, "", era() === "past"),
       button("Now", () => go({ at: null }), "", era() === "now"));
     if (!twin.live.version) return;
     const position = era() === "now" ? present : Math.round(place(shownTime(), twin.shown.head.seq));

@@ -51,9 +51,8 @@ export const waiting = (query) => (query.error ? h("p", { class: "note bad", rol
 export function select(labels, chosen, choose, name) {
   /** @param {Event} event */
   const onchange = (event) => choose(/** @type {HTMLSelectElement} */ (event.target).value);
-  // A control that has been used no longer follows its attributes, so the key has its options made anew.
   return h("select", { onchange, "aria-label": name },
-    Object.entries(labels).map(([value, label]) => h("option", { value, selected: value === chosen, "data-key": `${value} ${chosen}` }, label)));
+    Object.entries(labels).map(([value, label]) => h("option", { value, selected: value === chosen }, label)));
 }
 
 /** @param {[string, string][]} entries a class for each swatch, and its meaning */

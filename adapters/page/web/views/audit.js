@@ -3,11 +3,11 @@
 import { go, param } from "../core/address.js";
 import { on } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { latestEvents, tone } from "../core/events.js";
+import { latestEvents, routine, tone } from "../core/events.js";
 import { moment } from "../core/format.js";
 import { Query } from "../core/query.js";
 import { era, twin } from "../core/twin.js";
-import { button, heading, linkTo, note, table, waiting } from "../parts/widgets.js";
+import { button, heading, linkTo, note, select, table, waiting } from "../parts/widgets.js";
 
 const page = 100;
 const list = new Query(latestEvents);
@@ -46,12 +46,14 @@ export default {
     let until = 0, since = 0, drawnAt = "";
     return () => {
       for (const input of inputs) input.value = document.activeElement === input ? input.value : param(input.name);
-      const head = twin.shown.head.seq, wanted = Math.min(head, Number(param("before")) - 1 >= 0 ? Number(param("before")) - 1 : head);
+      const head = twin.shown.head.seq, wanted = Math.min(head, (Number(param("before")) || Infinity) - 1);
       // The list follows the present once a second, and holds still while an event is open.
-      const isFollowing = era() === "now" && !param("before") && wanted > until && list.data;
+      const isFollowing = era() === "now" && location.hash === drawnAt && wanted > until && list.data;
       if (!isFollowing || (performance.now() - since > 1000 && !rows.querySelector("details[open]"))) [until, since] = [wanted, performance.now()];
-      const events = list.ask(on("/audit"), { type: param("type"), service: param("of"), link: param("on"), actor: param("actor"), until, limit: page });
-      fill(top, heading("Audit", "Every request, decision and fault, with who caused it. An event's number leads to that moment.",
+      const skip = param("all") || param("type") || param("actor") ? "" : routine;
+      const events = list.ask(on("/audit"), { type: param("type"), service: param("of"), link: param("on"), actor: param("actor"), until, limit: page, skip });
+      fill(top, heading("Audit", "Who did what. An event's number leads to that moment.",
+        select({ "": "Without the devices' confirmations", yes: "All events" }, param("all"), (all) => go({ all }), "Events"),
         button("Newest", () => go({ before: null }), "", !param("before")), button("Older", () => go({ before: events?.at(-1)?.seq }), "", !events || events.length < page)));
       if (events && events === drawn && drawnAt === location.hash) return;
       [drawn, drawnAt] = [events, location.hash];

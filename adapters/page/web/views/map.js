@@ -11,7 +11,8 @@ export default {
   panel: true,
   mount(root) {
     const map = new NetMap();
-    root.append(h("h1", "unseen", "Map"), map.element, h("div", "key", h("span", null, "Spectrum in use"), legend([...loadSteps, ["cut", "✕ cut"]])));
+    root.append(h("h1", "unseen", "Map"), map.element, h("div", "key",
+      h("span", null, "Spectrum in use"), legend([...loadSteps, ["cut", "cut"]]), h("small", "hint", "Click a link to try a cut.")));
     return () => map.draw(twin.shown);
   },
 };

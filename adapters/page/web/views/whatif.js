@@ -25,25 +25,27 @@ function tree(all, parent) {
   const children = all.filter((b) => b.parent === parent);
   return children.length > 0 && h("ul", null, children.map((b) => h("li", { "data-key": b.name },
     h("a", { href: href({ branch: b.name, at: null, with: null }), "aria-current": b.name === branch() && "true" },
-      h("b", null, b.name), h("small", null, b.parent ? `from event ${number(b.fork_seq)}, ${number(b.seq - b.fork_seq)} of its own` : count(b.seq, "event"))),
+      h("b", null, b.name), h("small", null, b.parent ? `${count(b.seq - b.fork_seq, "event")} from ${number(b.fork_seq)}` : count(b.seq, "event"))),
     tree(all, b.name))));
 }
 
 /** @param {Network} net */
 function totals(net) {
-  const services = [...net.services.values()], down = services.filter((s) => s.status === "down").length;
-  return [`${count(services.length, "service")}, ${rate(services.reduce((sum, s) => sum + s.served_gbps, 0))}, `, h("span", down ? "bad" : null, `${number(down)} down`)];
+  const services = [...net.services.values()], having = (/** @type {string} */ status) => services.filter((s) => s.status === status).length;
+  return [`${count(services.length, "service")}, ${rate(services.reduce((sum, s) => sum + s.served_gbps, 0))}`,
+    ["squeezed", "down"].map((status) => having(status) > 0 && [", ", h("span", "bad", `${number(having(status))} ${status}`)])];
 }
 
 /** What a replay came to beside what really happened. @param {any} result */
 function outcome({ actual, whatif, parting, differing }) {
   /** @type {[string, string, (n: number) => string][]} */
   const measures = [
-    ["Accepted", "accepted", number], ["Refused", "refused", number], ["Refused rate", "refused_gbps", rate], ["Time down, all services", "seconds_down", (s) => duration(1000 * s)],
-    ["Lightpaths moved", "lightpaths_moved", number], ["Spectrum in use, mean", "spectrum_used", (share) => percent(share, 1)],
+    ["Accepted", "accepted", number], ["Refused", "refused", number], ["Refused rate", "refused_gbps", rate], ["Time down", "seconds_down", (s) => duration(1000 * s)],
+    ["Lightpaths moved", "lightpaths_moved", number], ["Mean load", "spectrum_used", (share) => percent(share, 1)],
   ];
-  return h("section", { class: "card", "data-key": "outcome" }, h("h2", null, "The history, decided again"),
-    table(["", "#As it was", "#What if"], measures.map(([label, key, write]) => ({ cells: [label, write(actual[key]), write(whatif[key])] }))),
+  return h("section", { class: "card outcome", "data-key": "outcome" }, h("h2", null, "The history, decided again"),
+    table(["", ...measures.map(([label]) => `#${label}`)],
+      Object.entries({ "As it was": actual, "What if": whatif }).map(([name, world]) => ({ cells: [h("b", "whole", name), ...measures.map(([, key, write]) => write(world[key]))] }))),
     note(parting ? `The fate of ${count(differing, "service")} differs. They part at ${moment(parting.time)}, where “${parting.actual}” becomes “${parting.whatif}”.` : "Every decision is the same."));
 }
 
@@ -65,7 +67,8 @@ function changes({ services, lightpaths, links, network, policy }, other) {
   ];
   const found = kinds.filter(([, all]) => all.length);
   return h("section", { class: "card", "data-key": "changes" }, h("h2", null, "The difference"),
-    note(found.map(([kind, all]) => `${number(all.length)} ${kind}`).join(" · ") || "There is none.", found.some(([, all]) => all.length > listed) && `; the first ${listed} of each are listed`),
+    note(found.map(([kind, all]) => `${kind}: ${number(all.length)}`).join(", ") || "There is none", found.some(([, all]) => all.length > listed) && `; the first ${listed} of each are listed`,
+      found.length ? ". The second map says by how many points each link's load differs." : "."),
     found.length > 0 && table(["Change", "Of", `On ${other}`, `On ${branch()}`], found.flatMap(([kind, all, cells]) => all.slice(0, listed).map((one) => ({ cells: [kind, ...cells(one)] })))));
 }
 
@@ -83,12 +86,12 @@ export default {
   order: 60,
   icon: branchIcon,
   mount(root) {
-    const top = h("div"), side = h("nav", { class: "tree", "aria-label": "Branches" }), below = h("div", "stack"), hint = h("div");
+    const top = h("div"), side = h("nav", { class: "tree", "aria-label": "Branches" }), below = h("div", "stack"), above = h("div");
     const maps = [new NetMap(), new NetMap()], captions = [h("figcaption"), h("figcaption")], other = new Network();
     const pair = h("div", "pair", maps.map((map, i) => h("figure", "card", captions[i], map.element)));
     /** @type {State | undefined} */
     let loaded;
-    root.append(top, h("div", "beside", side, h("div", "scrolls bare stack", hint, pair, below)));
+    root.append(top, h("div", "beside", side, h("div", "scrolls bare stack", above, pair, below)));
 
     return () => {
       const all = branches(), own = all.find((b) => b.name === branch()), choices = rivals(all, own), rival = choices.find((c) => c.value === param("with")) ?? choices[0];
@@ -97,23 +100,24 @@ export default {
         own?.parent && button("Promote…", () => promote(own), "primary"), own && own.name !== "main" && button("Delete…", () => deleteBranch(own), "danger"),
       ]));
       fill(side, tree(all, undefined));
-      [pair.hidden, below.hidden, hint.hidden] = [!rival, !rival, Boolean(rival)];
+      [pair.hidden, below.hidden, above.hidden] = [!rival, !rival, Boolean(rival) && !replays.has(branch())];
       if (!rival) {
-        fill(hint, h("div", "welcome", icon(branchIcon), h("h2", null, "There is only the live network so far"),
+        fill(above, h("div", "welcome", icon(branchIcon), h("h2", null, "There is only the live network so far"),
           note(`Fork it as of ${moment(shownTime())} and change what you like, or choose a link on the `, linkTo("map", { view: "map" }), " and ask what happens if it is cut.")));
         return;
       }
       const state = otherState.ask(on("/state", rival.name), { at: rival.at }, rival.version);
       if (state && state !== loaded) other.replace((loaded = state));
       const diff = difference.ask(on("/diff", rival.name), { to: branch(), at: rival.at, to_at: shownSeq() }, `${rival.version} ${twin.live.head.seq}`);
-      if (state) maps[0].draw(other);
+      if (state) maps[0].draw(other, (link) => ({ ...byLoad(link), label: "" }));
       maps[1].draw(twin.shown, (link) => {
         const before = state && other.links.get(link.id), points = before ? Math.round(100 * (load(link) - load(before))) : 0;
         return { look: byLoad(link).look, label: points > 0 ? `+${points}` : points < 0 ? `−${-points}` : "" };
       }, `${other.version} ${Boolean(state)}`);
       fill(captions[0], select(Object.fromEntries(choices.map((c) => [c.value, c.label])), rival.value, (value) => go({ with: value }), "Compare with"), h("small", null, state ? totals(other) : otherState.error));
-      fill(captions[1], h("b", { title: "Its labels are the change of load, in percentage points." }, branch()), h("small", null, totals(twin.shown)));
-      fill(below, replays.has(branch()) && outcome(replays.get(branch())), diff ? changes(diff, rival.name) : waiting(difference));
+      fill(captions[1], h("b", null, branch()), h("small", null, totals(twin.shown)));
+      fill(above, replays.has(branch()) && outcome(replays.get(branch())));
+      fill(below, diff ? changes(diff, rival.name) : waiting(difference));
     };
   },
 };
