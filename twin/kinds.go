@@ -1,6 +1,7 @@
 package twin
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -128,6 +129,11 @@ func lay(s *state.State, a *ask) (offer, error) {
 	case a.Protect:
 		return layProtected(s, a), nil
 	}
+	return layPlainOrResort(s, a), nil
+}
+
+// layPlainOrResort adds to a refusal what the last resorts say of theirs.
+func layPlainOrResort(s *state.State, a *ask) offer {
 	o := layPlain(s, a)
 	for i := 0; o.reason != "" && i < len(lastResorts); i++ {
 		if !lastResorts[i].applies(s) {
@@ -137,8 +143,10 @@ func lay(s *state.State, a *ask) (offer, error) {
 			if better.tried == nil {
 				better.tried = o.tried
 			}
-			return better, nil
+			return better
+		} else if better.reason != "" && better.detail != "" {
+			o.reason, o.detail = better.reason, cmp.Or(o.detail, events.Obstacle(o.reason, o.tried))+"; "+better.detail
 		}
 	}
-	return o, nil
+	return o
 }

@@ -31,12 +31,12 @@ func hasOwnPlanner(s *state.State, svc *state.Service) bool {
 }
 
 // planRestoration restores the plain services together, and then the others one by one, those of
-// high priority first. A plain one that is still down may be saved by a last resort.
+// high priority first. A plain one that is still down or is squeezed may be saved by a last resort.
 func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
 	steps, unserved := restore.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	hurt := s.ServicesWhere(func(svc *state.Service) bool {
 		if isPlain(s, svc) {
-			return hasLastResort(s) && !svc.Protected && !svc.Pinned && slices.ContainsFunc(unserved, func(u events.Unserved) bool { return u.Service == svc.ID })
+			return hasLastResort(s) && !svc.Protected && !svc.Pinned && !svc.IsUp()
 		}
 		return svc.IsHurt() && !hasOwnPlanner(s, svc)
 	})
@@ -48,7 +48,10 @@ func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
 	w.tryEach(steps)
 	for _, svc := range hurt {
 		wasPlain := isPlain(s, svc)
-		o := w.mend(w.trial.Service(svc.ID))
+		if svc = w.trial.Service(svc.ID); wasPlain && svc.Status() == events.Up {
+			continue
+		}
+		o := w.mend(svc)
 		switch {
 		case o.reason == "":
 			unserved = slices.DeleteFunc(unserved, func(u events.Unserved) bool { return u.Service == svc.ID })

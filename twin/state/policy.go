@@ -173,7 +173,7 @@ func (p Policy) With(changes events.Settings) (Policy, error) {
 			return Policy{}, problem
 		}
 	}
-	return p, nil
+	return p, p.Split.check()
 }
 
 // Settings returns every key with its value.

@@ -177,7 +177,7 @@ func (s *State) changeTerms(svc *Service, r *events.Request) error {
 	if err != nil {
 		return err
 	}
-	if was := s.Request(svc); r.ID != was.ID || r.From != was.From || r.To != was.To || d.OneWay != svc.OneWay || r.Protect != was.Protect {
+	if was := s.Request(svc); r.ID != was.ID || r.From != was.From || r.To != was.To && len(r.Destinations) == 0 || d.OneWay != svc.OneWay || r.Protect != was.Protect {
 		return fmt.Errorf("only the size and the destinations of service %q can change", svc.ID)
 	}
 	svc.Demand, svc.Terms = d, termsOf(r)

@@ -1,0 +1,92 @@
+package events
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
+// The actions of a history that change a multicast's destinations.
+const (
+	ActionJoin  = "join"
+	ActionLeave = "leave"
+)
+
+func init() {
+	addCommands(func() Command { return new(JoinService) }, func() Command { return new(LeaveService) })
+	addEvents(func() Payload { return new(DestinationsChanged) }, func() Payload { return new(DestinationsRefused) })
+	actions[ActionJoin] = func(r *Row) Command { return &JoinService{membersOf(r)} }
+	actions[ActionLeave] = func(r *Row) Command { return &LeaveService{membersOf(r)} }
+}
+
+// Members is some destinations of a service.
+type Members struct {
+	ID           string   `json:"id"`
+	Destinations []string `json:"destinations"`
+}
+
+func membersOf(r *Row) Members {
+	if r.To != "" {
+		return Members{r.ID, append(slices.Clip(r.Destinations), r.To)}
+	}
+	return Members{r.ID, r.Destinations}
+}
+
+// Validate reports what is wrong with them on any network.
+func (m *Members) Validate() error {
+	if len(m.Destinations) == 0 || len(m.Destinations) > MaxNodes {
+		return invalidField("destinations", "give from 1 to %d destinations, not %d", MaxNodes, len(m.Destinations))
+	}
+	return cmp.Or(CheckName("id", m.ID), each("destinations", m.Destinations, "destination", func(name string) (string, error) {
+		return name, CheckName("destination", name)
+	}))
+}
+
+// JoinService adds destinations to a service, all or none.
+type JoinService struct{ Members }
+
+// LeaveService takes destinations out of a multicast.
+type LeaveService struct{ Members }
+
+func (*JoinService) CommandType() string  { return "service.join" }
+func (*LeaveService) CommandType() string { return "service.leave" }
+
+// Membership is a join or a leave as it was asked for.
+type Membership struct {
+	// Action is join or leave.
+	Action string `json:"action"`
+	Members
+}
+
+func (m *Membership) Concerns() []string { return []string{m.ID} }
+
+func (m *Membership) fillRow(r *Row) {
+	r.Action, r.Request = m.Action, Request{ID: m.ID, Destinations: m.Destinations}
+}
+
+// DestinationsChanged is for the record: it follows the plan that carried out a join or a leave.
+type DestinationsChanged struct{ Membership }
+
+// DestinationsRefused is a join or a leave that changed nothing.
+type DestinationsRefused struct {
+	Membership
+	Reason Reason `json:"reason"`
+	Detail string `json:"detail"`
+}
+
+func (*DestinationsChanged) EventType() string { return "destinations.changed" }
+func (*DestinationsRefused) EventType() string { return "destinations.refused" }
+
+func (e *DestinationsChanged) summary() string {
+	verb := "joined"
+	if e.Action == ActionLeave {
+		verb = "left"
+	}
+	return fmt.Sprintf("%s %s %s", Abridge(e.Destinations, ", "), verb, e.ID)
+}
+
+func (e *DestinationsRefused) summary() string {
+	return fmt.Sprintf("%s could not %s %s: %s", Abridge(e.Destinations, ", "), e.Action, e.ID, e.Detail)
+}
+
+func (e *DestinationsRefused) Refusal() *Problem { return Refusedf(e.Reason, "%s", e.Detail) }
