@@ -81,7 +81,9 @@ type ImportHistory struct {
 	// Network and Policy, with Into, take the place of this branch's.
 	Network *Network `json:"network,omitempty"`
 	Policy  Settings `json:"policy,omitempty"`
-	Rows    []Row    `json:"rows"`
+	// Mapping goes with Network.
+	Mapping []DomainMapping `json:"mapping,omitempty"`
+	Rows    []Row           `json:"rows"`
 }
 
 // CreateBranch forks the branch that it is sent to.
@@ -143,6 +145,10 @@ func (c *ImportHistory) Validate() error {
 	switch {
 	case len(c.Rows) == 0:
 		return invalidField("rows", "the history has no rows")
+	case c.Mapping != nil && c.Network == nil:
+		return invalidField("mapping", "a history brings a mapping only with its own network")
+	case c.Into != "" && c.Mapping != nil:
+		return cmp.Or(CheckBranchName(c.Into), (&SetMapping{Domains: c.Mapping}).Validate())
 	case c.Into != "":
 		return CheckBranchName(c.Into)
 	case c.Network != nil || c.Policy != nil:

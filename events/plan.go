@@ -20,6 +20,7 @@ const (
 	OpRemove    = "remove"   // Service
 	OpTopology  = "topology" // Network
 	OpPolicy    = "policy"   // Policy
+	OpMapping   = "mapping"  // Mapping
 )
 
 // How a lightpath moves. The first two are hitless.
@@ -49,11 +50,12 @@ type Step struct {
 	// From is where the planner believes the lightpath to be. If it is not, the plan is stale.
 	From *Lightpath `json:"from,omitempty"`
 	// Method is how to move. Without one the kernel takes a hitless one where it can.
-	Method  string   `json:"method,omitempty"`
-	Gbps    float64  `json:"gbps,omitempty"`
-	Slices  int      `json:"slices,omitempty"`
-	Network *Network `json:"network,omitempty"`
-	Policy  Settings `json:"policy,omitempty"`
+	Method  string          `json:"method,omitempty"`
+	Gbps    float64         `json:"gbps,omitempty"`
+	Slices  int             `json:"slices,omitempty"`
+	Network *Network        `json:"network,omitempty"`
+	Policy  Settings        `json:"policy,omitempty"`
+	Mapping []DomainMapping `json:"mapping,omitempty"`
 }
 
 // String returns the step in words.
@@ -74,6 +76,8 @@ func (s Step) String() string {
 		return fmt.Sprintf("resize %s to %s", s.Service, SizeText(s.Gbps, s.Slices))
 	case OpTopology:
 		return "change the network"
+	case OpMapping:
+		return (&MappingSet{s.Mapping}).summary()
 	case OpPolicy:
 		return "set policy " + s.Policy.String()
 	}
@@ -182,8 +186,10 @@ func (s Step) validate() error {
 			return invalidField("network", "a topology step takes a network")
 		}
 		return s.Network.Validate()
+	case OpMapping:
+		return (&SetMapping{Domains: s.Mapping}).Validate()
 	case OpPolicy:
 		return (&SetPolicy{s.Policy}).Validate()
 	}
-	return invalidField("op", "op is %.80q; use move, release, light, rearrange, add, resize, remove, topology or policy", s.Op)
+	return invalidField("op", "op is %.80q; use move, release, light, rearrange, add, resize, remove, topology, mapping or policy", s.Op)
 }

@@ -57,6 +57,8 @@ func (d *draft) step(step *events.Step) error {
 	switch step.Op {
 	case events.OpTopology:
 		return d.record(decideTopology(s, *step.Network))
+	case events.OpMapping:
+		return d.record(decideMapping(s, &events.SetMapping{Domains: step.Mapping}))
 	case events.OpPolicy:
 		return d.record(decidePolicy(s, step.Policy))
 	case events.OpAdd:

@@ -30,6 +30,7 @@ func Merge(base, changed, into *state.State, now time.Time) ([]events.Step, erro
 		m.service(was[svc.ID], wanted[svc.ID], present[svc.ID])
 	}
 	m.policy(base.Policy.Settings(), changed.Policy.Settings(), into.Policy.Settings())
+	mapping := m.mapping(base, changed, into)
 	switch wantedNetwork := changed.Graph.Network; {
 	case reflect.DeepEqual(wantedNetwork, base.Graph.Network), reflect.DeepEqual(wantedNetwork, into.Graph.Network):
 	case len(wantedNetwork.Links) == 0 || !reflect.DeepEqual(base.Graph.Network, into.Graph.Network):
@@ -40,7 +41,8 @@ func Merge(base, changed, into *state.State, now time.Time) ([]events.Step, erro
 	if len(m.conflicts) > 0 {
 		return nil, events.Refusedf(events.ReasonConflict, "%s", events.Abridge(m.conflicts, "; "))
 	}
-	return m.order(into)
+	steps, err := m.order(into)
+	return append(steps, mapping...), err
 }
 
 type merge struct {

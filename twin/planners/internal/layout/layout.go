@@ -31,9 +31,10 @@ func (p *Path) MoveTo(first int) state.Move {
 	return state.Move{Service: p.service, Lightpath: int(p.index), To: spectrum.Slot{First: first, Width: p.Width}}
 }
 
-// Movable reports whether a planner may move a service's lightpath.
+// Movable reports whether a planner may move a service's lightpath. One that crosses domains is not
+// any one operator's to move.
 func Movable(svc *state.Service, lightpath int) bool {
-	return !svc.Pinned && svc.Lightpaths[lightpath].Lit && !svc.IsTied()
+	return !svc.Pinned && svc.Lightpaths[lightpath].Lit && !svc.IsTied() && !svc.Lightpaths[lightpath].Route.Crosses()
 }
 
 // Layout is valid until its state changes. It is made anew for each blocked request, so it is
