@@ -145,7 +145,7 @@ func (p *planner) allocate(walks []*walk) (*Path, *events.Problem) {
 		tried, firstObstacle = tried+1, cmp.Or(firstObstacle, obstacle)
 		return obstacle == ""
 	}
-	laid := slices.ContainsFunc(walks, func(w *walk) bool { return fits(w.best) })
+	laid := slices.ContainsFunc(walks, func(w *walk) bool { return fits(&w.best) })
 	for i := 0; !laid && p.Roll == state.ContinuousRoll && i < len(walks); i++ {
 		left := maxSelections
 		for w := range p.metric.continuousRoll(walks[i].steps(), 0, 0) {

@@ -13,8 +13,9 @@ import (
 type walk struct {
 	at *vertex
 	// reach has the ways from the source to each node behind at, and best is the best of them.
+	// Until the walk is taken from the heap it has only best.
 	reach wheel
-	best  *way
+	best  way
 	// step is the matrix of the aggregated link that leads here from before.
 	step   wheel
 	before *walk
@@ -36,7 +37,7 @@ func (p *planner) anchorSelection(k int) (walks []*walk, lostAt int) {
 	walks = []*walk{{at: p.aggregate.end(p.From), reach: wheel{1, 1, []way{stay}}}}
 	for leg := range len(p.Stages) + 1 {
 		p.lacks = lacksRoute
-		search := &legSearch{planner: p, leg: leg, targets: p.targets(leg), wheels: map[[2]*vertex]wheel{}}
+		search := &legSearch{planner: p, leg: leg, targets: p.targets(leg), fromBorder: make([][]wheel, len(p.aggregate.borders))}
 		// Each walk goes on to its nearest anchor. The first that can also forks to its next
 		// nearest, to make up for those that cannot.
 		var longer, forks []*walk
@@ -57,7 +58,7 @@ func (p *planner) anchorSelection(k int) (walks []*walk, lostAt int) {
 			return nil, leg
 		}
 	}
-	slices.SortStableFunc(walks, func(a, b *walk) int { return p.metric.compare(a.best, b.best) })
+	slices.SortStableFunc(walks, func(a, b *walk) int { return p.metric.compare(&a.best, &b.best) })
 	return walks, 0
 }
 
@@ -82,7 +83,8 @@ type legSearch struct {
 	*planner
 	leg     int
 	targets [][]*vertex
-	wheels  map[[2]*vertex]wheel
+	// fromBorder has the matrices of the links that leave each border node, in the order of adjacent.
+	fromBorder [][]wheel
 }
 
 // nearest continues a walk to each target that it can reach, the nearest first (lines 6 to 18).
@@ -92,55 +94,75 @@ type legSearch struct {
 // by way of a host that the walk cannot reach.
 func (s *legSearch) nearest(start *walk) iter.Seq[*walk] {
 	return func(yield func(*walk) bool) {
-		open := queue[*walk]{compare: func(a, b *walk) int { return s.metric.compare(a.best, b.best) }}
-		visitedBorders, visitedTargets := make([]bool, len(s.aggregate.borders)), []*vertex(nil)
-		visited := func(v *vertex) bool {
-			if v.border != notBorder {
-				return visitedBorders[v.border]
-			}
-			return slices.Contains(visitedTargets, v)
-		}
+		open := queue[*walk]{compare: func(a, b *walk) int { return s.metric.compare(&a.best, &b.best) }}
+		toBorder, visitedTargets := make([]*walk, len(s.aggregate.borders)), []*vertex(nil)
+		visitedBorders := make([]bool, len(s.aggregate.borders))
 		expand := func(x *walk) {
-			for _, adjacent := range [...][]*vertex{s.targets[x.at.domain], s.aggregate.domains[x.at.domain].borders, x.at.abroad} {
-				for _, v := range adjacent {
-					if visited(v) {
-						continue
-					}
-					step := s.wheel(x.at, v)
-					reach := s.metric.roll(x.reach, step)
-					if best := s.metric.best(reach); best.arrives {
-						open.add(&walk{v, reach, best, step, x})
-					}
+			for v, step := range s.adjacent(x.at, visitedBorders) {
+				best := s.metric.bestOfRoll(x.reach, step)
+				if !best.arrives || v.border != notBorder && toBorder[v.border] != nil && s.metric.compare(&best, &toBorder[v.border].best) >= 0 {
+					continue
+				}
+				next := &walk{at: v, best: best, step: step, before: x}
+				if open.add(next); v.border != notBorder {
+					toBorder[v.border] = next
 				}
 			}
 		}
 		for expand(start); open.Len() > 0; {
-			switch x := open.take(); {
-			case visited(x.at):
-			case x.at.border != notBorder:
+			x := open.take()
+			if x.at.border != notBorder && toBorder[x.at.border] != x || slices.Contains(visitedTargets, x.at) {
+				continue
+			}
+			if x.reach = s.metric.roll(x.before.reach, x.step); x.at.border != notBorder {
 				visitedBorders[x.at.border] = true
 				expand(x)
-			default:
-				if visitedTargets = append(visitedTargets, x.at); !yield(x) {
-					return
-				}
+			} else if visitedTargets = append(visitedTargets, x.at); !yield(x) {
+				return
 			}
 		}
 	}
 }
 
-// wheel returns the matrix of an aggregated link. It reads the spectrum as it is now, which is
-// the paper's strict synchronization, and only for the links that a search comes to.
-func (s *legSearch) wheel(from, to *vertex) wheel {
-	m, known := s.wheels[[2]*vertex{from, to}]
-	if !known {
-		m = newWheel(len(from.nodes), len(to.nodes))
-		for row, a := range from.nodes {
-			for column, b := range to.nodes {
-				*m.at(row, column) = s.way(a, b)
+// adjacent is link aggregation (section III-B). It yields the links from an aggregated node to its
+// domain's targets and border nodes and to other domains, except to border nodes that are visited.
+func (s *legSearch) adjacent(from *vertex, visited []bool) iter.Seq2[*vertex, wheel] {
+	return func(yield func(*vertex, wheel) bool) {
+		groups := [...][]*vertex{s.targets[from.domain], s.aggregate.domains[from.domain].borders, from.abroad}
+		var wheels []wheel
+		if from.border != notBorder {
+			wheels = s.fromBorder[from.border]
+		}
+		if wheels == nil {
+			if wheels = make([]wheel, len(groups[0])+len(groups[1])+len(groups[2])); from.border != notBorder {
+				s.fromBorder[from.border] = wheels
 			}
 		}
-		s.wheels[[2]*vertex{from, to}] = m
+		for _, group := range groups {
+			for i, to := range group {
+				if to.border != notBorder && visited[to.border] {
+					continue
+				}
+				if wheels[i].ways == nil {
+					wheels[i] = s.wheel(from, to)
+				}
+				if !yield(to, wheels[i]) {
+					return
+				}
+			}
+			wheels = wheels[len(group):]
+		}
+	}
+}
+
+// wheel fills in the matrix of an aggregated link. It reads the spectrum as it is now, which is
+// the paper's strict synchronization, and only for the links that a search comes to.
+func (s *legSearch) wheel(from, to *vertex) wheel {
+	m := newWheel(len(from.nodes), len(to.nodes))
+	for row, a := range from.nodes {
+		for column, b := range to.nodes {
+			*m.at(row, column) = s.way(a, b)
+		}
 	}
 	return m
 }

@@ -83,17 +83,6 @@ func newWheel(rows, columns int) wheel { return wheel{rows, columns, make([]way,
 
 func (m wheel) at(row, column int) *way { return &m.ways[row*m.columns+column] }
 
-// best returns the best way of a matrix.
-func (m metric) best(w wheel) *way {
-	best := &w.ways[0]
-	for i := 1; i < len(w.ways); i++ {
-		if m.compare(&w.ways[i], best) < 0 {
-			best = &w.ways[i]
-		}
-	}
-	return best
-}
-
 // roll is ⊕ (eqs. 8 and 9): of the ways through the node in the middle, it keeps the best for each
 // pair of ends.
 func (m metric) roll(a, b wheel) wheel {
@@ -108,6 +97,18 @@ func (m metric) roll(a, b wheel) wheel {
 		}
 	}
 	return product
+}
+
+// bestOfRoll returns the best metric of a ⊕ b, without making the matrix.
+func (m metric) bestOfRoll(a, b wheel) (best way) {
+	for i := range a.ways {
+		for y := range b.columns {
+			if w := a.ways[i].then(b.at(i%a.columns, y)); m.compare(&w, &best) < 0 {
+				best = w
+			}
+		}
+	}
+	return best
 }
 
 // continuousRoll is the operator of eqs. 15 and 16, for one element of its result. Unlike a series
