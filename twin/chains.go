@@ -1,6 +1,8 @@
 package twin
 
 import (
+	"slices"
+
 	"flextwin/events"
 	"flextwin/twin/planners/chains"
 	"flextwin/twin/state"
@@ -32,7 +34,7 @@ func layChain(s *state.State, a *ask, hosts []topology.Node) offer {
 // mendChain changes as little as will do. A function that moves loses what it knows of the
 // traffic, so that comes last.
 func mendChain(s *state.State, svc *state.Service, a *ask) offer {
-	if !isCutAtBorder(s, svc) {
+	if !isCutAtBorder(svc) {
 		if o := rerouteDark(s, svc, a); o.reason == "" {
 			o.notes = []string{"Only the segments that were cut took other routes."}
 			return o
@@ -57,11 +59,6 @@ func mendChain(s *state.State, svc *state.Service, a *ask) offer {
 }
 
 // isCutAtBorder reports whether a segment between two domains is dark. No domain can mend that alone.
-func isCutAtBorder(s *state.State, svc *state.Service) bool {
-	for i, lp := range svc.Lightpaths {
-		if segment := svc.Leg(i); !lp.Lit && s.Graph.Nodes[segment.From].Domain != s.Graph.Nodes[segment.To].Domain {
-			return true
-		}
-	}
-	return false
+func isCutAtBorder(svc *state.Service) bool {
+	return slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool { return !lp.Lit && lp.Route.Crosses() })
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/jedib0t/go-pretty/v6/table"
@@ -47,7 +46,7 @@ func (a *app) printFunctions(r *projections.FunctionReport) {
 			linkDegree = fmt.Sprintf("%.1f%%", 100**d.LinkDegree)
 		}
 		degrees.AppendRow(table.Row{
-			cmp.Or(d.Domain, "(none)"), fmt.Sprintf("%d for %d", d.BorderNodes+d.FunctionNodes, d.Nodes), fmt.Sprintf("%.1f%%", 100*d.NodeDegree),
+			d.Domain, fmt.Sprintf("%d for %d", d.BorderNodes+d.FunctionNodes, d.Nodes), fmt.Sprintf("%.1f%%", 100*d.NodeDegree),
 			fmt.Sprintf("%d for %d", d.AggregatedLinks, d.Links), linkDegree,
 		})
 	}

@@ -3,6 +3,7 @@ package chains
 import (
 	"flextwin/events"
 	"flextwin/twin/state"
+	"flextwin/twin/topology"
 )
 
 // Aggregation sets one domain's aggregate beside the domain (Yan et al. 2020, section III-C).
@@ -30,38 +31,47 @@ func Degrees(s *state.State, chains [][]events.Stage) []Aggregation {
 			follow[[2]string{min(f, g), max(f, g)}] = true
 		}
 	}
-	anchors := make([]map[string]int, len(a.domains)) // by domain and function
-	for i := range anchors {
-		anchors[i] = map[string]int{}
+	all, anchors := make([]Aggregation, len(a.Domains)), make([]map[string]int, len(a.Domains)) // by domain and function
+	for i, d := range a.Domains {
+		all[i].Domain, all[i].BorderNodes, anchors[i] = d.Name, len(a.bordersOf[i]), map[string]int{}
+	}
+	for n := range topology.Node(len(s.Graph.Nodes)) {
+		all[a.Of(n)].Nodes++
+	}
+	for l := range topology.Link(len(s.Graph.Links)) {
+		there, _ := l.Fibres()
+		if x, y := s.Graph.Ends(there); a.Of(x) == a.Of(y) {
+			all[a.Of(x)].Links++
+		}
 	}
 	for function, hosts := range a.offers {
 		for _, nodes := range a.anchors(hosts, s.Policy.Chains.Aggregation) {
-			anchors[a.domainOf[nodes[0]]][function]++
+			anchors[a.Of(nodes[0])][function]++
 		}
 	}
-	all := make([]Aggregation, len(a.domains))
-	for i, d := range a.domains {
-		borders, functions := len(d.borders), 0
-		for _, count := range anchors[i] {
-			functions += count
-		}
-		links := pairs(borders) + borders*functions // eqs. 1 and 2
-		for pair := range follow {
-			if pair[0] == pair[1] {
-				links += pairs(anchors[i][pair[0]])
-			} else {
-				links += anchors[i][pair[0]] * anchors[i][pair[1]]
-			}
-		}
-		all[i] = Aggregation{
-			Domain: d.name, Nodes: len(d.nodes), Links: len(d.links), BorderNodes: borders, FunctionNodes: functions, AggregatedLinks: links,
-			NodeDegree: float64(borders+functions) / float64(len(d.nodes)), // eq. 4
-		}
-		if len(d.links) > 0 {
-			all[i].LinkDegree = new(float64(links) / float64(len(d.links))) // eq. 5
-		}
+	for i := range all {
+		all[i].count(anchors[i], follow)
 	}
 	return all
+}
+
+// count works out the aggregate from how many nodes stand for each function.
+func (d *Aggregation) count(anchors map[string]int, follow map[[2]string]bool) {
+	for _, count := range anchors {
+		d.FunctionNodes += count
+	}
+	d.AggregatedLinks = pairs(d.BorderNodes) + d.BorderNodes*d.FunctionNodes // eqs. 1 and 2
+	for pair := range follow {
+		if pair[0] == pair[1] {
+			d.AggregatedLinks += pairs(anchors[pair[0]])
+		} else {
+			d.AggregatedLinks += anchors[pair[0]] * anchors[pair[1]]
+		}
+	}
+	d.NodeDegree = float64(d.BorderNodes+d.FunctionNodes) / float64(d.Nodes) // eq. 4
+	if d.Links > 0 {
+		d.LinkDegree = new(float64(d.AggregatedLinks) / float64(d.Links)) // eq. 5
+	}
 }
 
 func pairs(n int) int { return n * (n - 1) / 2 }

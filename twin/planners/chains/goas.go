@@ -61,17 +61,17 @@ func (t *trial) goToNearest(leg int, hosts []topology.Node) bool {
 
 // follow holds a route, cut into a segment for each domain and each link between two.
 func (t *trial) follow(leg int, route *topology.Route) bool {
-	g, domainOf := t.state.Graph, t.aggregate.domainOf
+	g, domainOf := t.state.Graph, t.aggregate.Of
 	for rest := route.Forward(); len(rest) > 0; {
 		from, to := g.Ends(rest[0])
 		hops := 1
 		var routes []topology.Route
-		if domainOf[from] != domainOf[to] {
-			routes = t.aggregate.routes(t.state, from, to)
+		if domainOf(from) != domainOf(to) {
+			routes = t.aggregate.routes(from, to)
 		} else {
 			for ; hops < len(rest); hops++ {
 				_, next := g.Ends(rest[hops])
-				if domainOf[next] != domainOf[from] {
+				if domainOf(next) != domainOf(from) {
 					break
 				}
 				to = next

@@ -34,7 +34,7 @@ func (w *walk) steps() []wheel {
 // anchorSelection is K-OAS (Algorithm 2), which for k = 1 is OAS (Algorithm 1). It returns up to
 // k walks to the destination, the best first, or none and the leg at which the last was lost.
 func (p *planner) anchorSelection(k int) (walks []*walk, lostAt int) {
-	walks = []*walk{{at: p.aggregate.end(p.From), reach: wheel{1, 1, []way{stay}}}}
+	walks = []*walk{{at: p.aggregate.vertex(p.From), reach: wheel{1, 1, []way{stay}}}}
 	for leg := range len(p.Stages) + 1 {
 		p.lacks = lacksRoute
 		search := &legSearch{planner: p, leg: leg, targets: p.targets(leg), fromBorder: make([][]wheel, len(p.aggregate.borders))}
@@ -66,14 +66,14 @@ func (p *planner) anchorSelection(k int) (walks []*walk, lostAt int) {
 // maps only to the nodes that have the units to spare.
 func (p *planner) targets(leg int) [][]*vertex {
 	a := p.aggregate
-	targets := make([][]*vertex, len(a.domains))
+	targets := make([][]*vertex, len(a.Domains))
 	add := func(v *vertex) { targets[v.domain] = append(targets[v.domain], v) }
 	if leg == len(p.Stages) {
-		add(a.end(p.To))
+		add(a.vertex(p.To))
 		return targets
 	}
 	for _, nodes := range a.anchors(p.hosts[leg], p.Aggregation) {
-		add(&vertex{domain: a.domainOf[nodes[0]], nodes: nodes, border: notBorder})
+		add(a.vertex(nodes...))
 	}
 	return targets
 }
@@ -128,7 +128,7 @@ func (s *legSearch) nearest(start *walk) iter.Seq[*walk] {
 // domain's targets and border nodes and to other domains, except to border nodes that are visited.
 func (s *legSearch) adjacent(from *vertex, visited []bool) iter.Seq2[*vertex, wheel] {
 	return func(yield func(*vertex, wheel) bool) {
-		groups := [...][]*vertex{s.targets[from.domain], s.aggregate.domains[from.domain].borders, from.abroad}
+		groups := [...][]*vertex{s.targets[from.domain], s.aggregate.bordersOf[from.domain], from.abroad}
 		var wheels []wheel
 		if from.border != notBorder {
 			wheels = s.fromBorder[from.border]
@@ -173,7 +173,7 @@ func (s *legSearch) way(from, to topology.Node) way {
 		return stay
 	}
 	d := s.demand(s.leg, from, to)
-	at, ok := s.fit(s.state, &d, &rmsa.Wish{Routes: s.aggregate.routes(s.state, from, to)})
+	at, ok := s.fit(s.state, &d, &rmsa.Wish{Routes: s.aggregate.routes(from, to)})
 	if !ok {
 		return way{}
 	}

@@ -2,41 +2,28 @@ package chains
 
 import (
 	"slices"
-	"sync/atomic"
 
 	"flextwin/twin/state"
 	"flextwin/twin/topology"
 )
 
-// aggregate is the network as SOTA shows it (section III): border nodes, the links between domains,
-// and the routes behind the aggregated links. It holds only what no request changes, so states and
-// goroutines share it. Nodes that name no domain make up one together.
+// aggregate is the network as SOTA shows it (section III): the border nodes, the links between
+// domains, and who offers which function. It holds only what no request changes, so states and
+// goroutines share it. The routes behind its links are those that the state keeps.
 type aggregate struct {
-	graph    *topology.Graph
-	router   *topology.Router
-	domains  []domain
-	domainOf []int // by node
-	place    []int // by node: its index in its domain
-	borders  []*vertex
+	*topology.Partition
+	borders   []*vertex
+	bordersOf [][]*vertex // by domain
 	// crossings has the links between two border nodes of different domains, the shortest first.
 	crossings map[[2]topology.Node][]topology.Route
-	// known has, by node and then by place, the routes inside a domain while no link is down.
-	known []atomic.Pointer[[]atomic.Pointer[[]topology.Route]]
 	// offers has the nodes that offer each function, in order.
 	offers map[string][]topology.Node
-}
-
-type domain struct {
-	name    string
-	nodes   []topology.Node
-	links   []topology.Link
-	borders []*vertex
 }
 
 // vertex is an aggregated node: a border node, the hosts of one function in one domain, or an end
 // of a request.
 type vertex struct {
-	domain int
+	domain topology.Domain
 	nodes  []topology.Node // the paper's map(v)
 	border int             // its index in aggregate.borders
 	abroad []*vertex       // a border node's neighbours in other domains
@@ -44,71 +31,46 @@ type vertex struct {
 
 const notBorder = -1
 
-// aggregateOf returns the aggregate in which each domain tries the policy's candidate routes.
 func aggregateOf(s *state.State) *aggregate {
-	type routing struct {
-		k     int
-		order topology.Order
-	}
-	return state.Derived(s, routing{s.Policy.K, s.Policy.Order}, func() *aggregate { return newAggregate(s.Graph, s.Policy.K, s.Policy.Order) })
+	type key struct{}
+	return state.Derived(s, key{}, func() *aggregate { return newAggregate(s.Graph) })
 }
 
-func newAggregate(g *topology.Graph, k int, order topology.Order) *aggregate {
+func newAggregate(g *topology.Graph) *aggregate {
 	a := &aggregate{
-		graph: g, router: topology.NewRouter(g, k, order), crossings: map[[2]topology.Node][]topology.Route{},
-		known: make([]atomic.Pointer[[]atomic.Pointer[[]topology.Route]], len(g.Nodes)), offers: map[string][]topology.Node{},
+		Partition: &g.Partition, bordersOf: make([][]*vertex, len(g.Partition.Domains)),
+		crossings: map[[2]topology.Node][]topology.Route{}, offers: map[string][]topology.Node{},
 	}
-	numbers := map[string]int{}
-	for i, node := range g.Nodes {
-		n, seen := numbers[node.Domain]
-		if !seen {
-			n, numbers[node.Domain] = len(a.domains), len(a.domains)
-			a.domains = append(a.domains, domain{name: node.Domain})
+	vertices := make([]*vertex, len(g.Nodes))
+	for n := range topology.Node(len(g.Nodes)) {
+		for function := range g.Nodes[n].Functions {
+			a.offers[function] = append(a.offers[function], n)
 		}
-		d := &a.domains[n]
-		a.domainOf, a.place, d.nodes = append(a.domainOf, n), append(a.place, len(d.nodes)), append(d.nodes, topology.Node(i))
-		for function := range node.Functions {
-			a.offers[function] = append(a.offers[function], topology.Node(i))
+		if a.IsBorder(n) {
+			v := &vertex{domain: a.Of(n), nodes: []topology.Node{n}, border: len(a.borders)}
+			vertices[n], a.borders, a.bordersOf[v.domain] = v, append(a.borders, v), append(a.bordersOf[v.domain], v)
 		}
 	}
-	a.findBorders()
+	for l := range topology.Link(len(g.Links)) {
+		there, _ := l.Fibres()
+		x, y := g.Ends(there)
+		for _, pair := range [...][2]topology.Node{{x, y}, {y, x}} {
+			if a.Of(x) == a.Of(y) || a.crossings[pair] != nil {
+				continue
+			}
+			vertices[pair[0]].abroad = append(vertices[pair[0]].abroad, vertices[pair[1]])
+			for fibre := range slices.Chunk(g.Between(pair[0], pair[1]), 1) {
+				a.crossings[pair] = append(a.crossings[pair], *g.RouteOver(fibre))
+			}
+		}
+	}
 	return a
 }
 
-func (a *aggregate) findBorders() {
-	vertices := make([]*vertex, len(a.graph.Nodes))
-	border := func(n topology.Node) *vertex {
-		if vertices[n] == nil {
-			v := &vertex{domain: a.domainOf[n], nodes: []topology.Node{n}, border: len(a.borders)}
-			vertices[n], a.borders, a.domains[v.domain].borders = v, append(a.borders, v), append(a.domains[v.domain].borders, v)
-		}
-		return vertices[n]
-	}
-	for l := range topology.Link(len(a.graph.Links)) {
-		there, _ := l.Fibres()
-		x, y := a.graph.Ends(there)
-		if d := a.domainOf[x]; d == a.domainOf[y] {
-			a.domains[d].links = append(a.domains[d].links, l)
-			continue
-		}
-		for _, pair := range [...][2]topology.Node{{x, y}, {y, x}} {
-			if a.crossings[pair] != nil {
-				continue
-			}
-			from := border(pair[0])
-			from.abroad = append(from.abroad, border(pair[1]))
-			fibres := a.graph.Between(pair[0], pair[1])
-			for i := range fibres {
-				a.crossings[pair] = append(a.crossings[pair], *a.graph.RouteOver(fibres[i : i+1]))
-			}
-		}
-	}
-}
-
-// end returns the aggregated node for an end of a request. In the paper that is always a border
-// node; any other is linked to its domain's aggregated nodes for as long as the request is decided.
-func (a *aggregate) end(n topology.Node) *vertex {
-	return &vertex{domain: a.domainOf[n], nodes: []topology.Node{n}, border: notBorder}
+// vertex returns the aggregated node for some nodes of one domain. An end of a request gets one too:
+// in the paper it is always a border node, and here it may be any.
+func (a *aggregate) vertex(nodes ...topology.Node) *vertex {
+	return &vertex{domain: a.Of(nodes[0]), nodes: nodes, border: notBorder}
 }
 
 // anchors is node aggregation (section III-A): it returns the hosts behind each aggregated node.
@@ -116,39 +78,18 @@ func (a *aggregate) anchors(hosts []topology.Node, by state.ChainAggregation) []
 	if by == state.ByNode {
 		return slices.Collect(slices.Chunk(hosts, 1))
 	}
-	groups := make([][]topology.Node, len(a.domains))
+	groups := make([][]topology.Node, len(a.Domains))
 	for _, n := range hosts {
-		groups[a.domainOf[n]] = append(groups[a.domainOf[n]], n)
+		groups[a.Of(n)] = append(groups[a.Of(n)], n)
 	}
 	return slices.DeleteFunc(groups, func(nodes []topology.Node) bool { return nodes == nil })
 }
 
-// routes returns the candidates between two nodes of one domain, which never leave it, or else the
-// links that join two border nodes. It is never nil.
-func (a *aggregate) routes(s *state.State, from, to topology.Node) []topology.Route {
-	if a.domainOf[from] != a.domainOf[to] {
-		return a.crossings[[2]topology.Node{from, to}]
+// routes returns the links that join two border nodes of different domains. For two nodes of one
+// domain it is nil, which leaves a segment to the policy's candidates; those stay inside.
+func (a *aggregate) routes(from, to topology.Node) []topology.Route {
+	if a.Of(from) == a.Of(to) {
+		return nil
 	}
-	if a.known[from].Load() == nil {
-		a.known[from].CompareAndSwap(nil, new(make([]atomic.Pointer[[]topology.Route], len(a.domains[a.domainOf[from]].nodes))))
-	}
-	kept := &(*a.known[from].Load())[a.place[to]]
-	if kept.Load() == nil {
-		kept.Store(new(a.search(from, to, func(topology.Link) bool { return true })))
-	}
-	routes := *kept.Load()
-	for i := range routes {
-		if _, dead := s.DeadLink(&routes[i]); dead {
-			return a.search(from, to, s.IsUp)
-		}
-	}
-	return routes
-}
-
-func (a *aggregate) search(from, to topology.Node, isUp func(topology.Link) bool) []topology.Route {
-	barred := slices.Repeat([]bool{true}, len(a.graph.Links))
-	for _, l := range a.domains[a.domainOf[from]].links {
-		barred[l] = !isUp(l)
-	}
-	return append([]topology.Route{}, a.router.Avoiding(from, to, barred)...)
+	return a.crossings[[2]topology.Node{from, to}]
 }

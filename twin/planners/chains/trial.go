@@ -69,7 +69,7 @@ func (t *trial) lay(w *way) (obstacle string) {
 		for ; len(segments) > 0 && segments[0].leg == leg; segments = segments[1:] {
 			_, to := t.state.Graph.RouteEnds(segments[0].route)
 			// Its domain may take another of its candidates, now that it knows of the earlier segments.
-			if t.lacks = lacksRoute; !t.hold(leg, to, &rmsa.Wish{Routes: t.aggregate.routes(t.state, t.at(), to)}) {
+			if t.lacks = lacksRoute; !t.hold(leg, to, &rmsa.Wish{Routes: t.aggregate.routes(t.at(), to)}) {
 				return fmt.Sprintf("the way to %s lacks %s%s once the earlier segments are laid", t.goal(leg), lacks[t.lacks].what, t.where(t.at(), to))
 			}
 		}
@@ -83,10 +83,11 @@ func (t *trial) lay(w *way) (obstacle string) {
 	return ""
 }
 
-// where names the domains of two nodes, if they have any.
+// where names the domains of two nodes, if the network has several.
 func (p *planner) where(from, to topology.Node) string {
-	switch a, b := p.state.Graph.Nodes[from].Domain, p.state.Graph.Nodes[to].Domain; {
-	case a == "" || b == "":
+	in := p.aggregate.Partition
+	switch a, b := in.Domains[in.Of(from)].Name, in.Domains[in.Of(to)].Name; {
+	case !in.IsDivided():
 		return ""
 	case a != b:
 		return fmt.Sprintf(" between domains %s and %s", a, b)
