@@ -90,6 +90,9 @@ type World struct {
 	LightpathsMoved int     `json:"lightpaths_moved"`
 	// SpectrumUsed is the share of all fibres' slices that was held, averaged over time.
 	SpectrumUsed float64 `json:"spectrum_used"`
+	// KWh is what transponders and amplifiers drew, and AllOnKWh what they would have with none asleep.
+	KWh      float64 `json:"kwh"`
+	AllOnKWh float64 `json:"all_on_kwh"`
 	// The rest is as of the end.
 	Services     int    `json:"services"`
 	ServicesDown int    `json:"services_down"`

@@ -64,12 +64,12 @@ type kind struct {
 type rank int
 
 const (
-	rankVirtual rank = iota
+	rankOpaque rank = iota
+	rankVirtual
 	rankMulticast
 	rankChain
 	rankEnergyRouting
 	rankBroker
-	rankOpaque
 	rankSplit
 	rankRegenerated
 )

@@ -60,6 +60,13 @@ func eachFigure(p *sim.Point, put func(column string, value float64)) {
 		put("blocking_low", p.BlockingLow)
 		put("low_ci95", p.LowCI95)
 	}
+	if p.Power != nil {
+		put("watts", p.Watts)
+		put("watts_ci95", p.WattsCI95)
+		put("all_on_watts", p.AllOnWatts)
+		put("total_watts", p.TotalWatts)
+		put("total_watts_ci95", p.TotalCI95)
+	}
 	if o := p.Outages; o != nil {
 		put("cuts", float64(o.Cuts))
 		put("services_hit", float64(o.Hit))

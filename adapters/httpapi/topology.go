@@ -36,6 +36,8 @@ type topologyUpload struct {
 	DemandScale float64 `query:"demand_scale" exclusiveMinimum:"0"`
 	RouteFactor float64 `query:"route_factor" exclusiveMinimum:"0"`
 	DefaultKM   float64 `query:"default_km" exclusiveMinimum:"0"`
+	PerNode     int     `query:"transponders" minimum:"1" doc:"A pool of so many at every node."`
+	PerLink     int     `query:"link_transponders" minimum:"1" doc:"A pool of so many at each end of every link, which makes the network opaque."`
 	RawBody     []byte
 }
 
@@ -152,6 +154,14 @@ func (a *api) importTopology(ctx context.Context, in *topologyUpload) (twin.Edit
 	}
 	if len(file.Network.Links) == 0 {
 		return twin.EditResult{}, events.Invalidf("%s: the network has no links; %s", in.Name, strings.Join(file.Warnings, "; "))
+	}
+	switch {
+	case in.PerNode > 0 && in.PerLink > 0:
+		return twin.EditResult{}, events.Invalidf("give transponders or link_transponders, not both")
+	case in.PerNode > 0:
+		file.Network = file.Network.WithPools(&in.PerNode, nil)
+	case in.PerLink > 0:
+		file.Network = file.Network.WithPools(nil, &in.PerLink)
 	}
 	c := &events.EditTopology{Network: &file.Network}
 	grid := &c.Network.Grid

@@ -22,6 +22,7 @@ func (a *app) printSimulation(s *simulation) {
 	if len(s.Points) > 0 {
 		a.printPoints("", s.Points, mainColumns)
 		a.printPoints("Blocked, by class and reason:", s.Points, breakdownColumns(s.Points))
+		a.printPoints("Power:", s.Points, powerColumns)
 		a.printPoints("Link failures:", s.Points, outageColumns)
 		if p := s.Points[0]; p.Runs > 1 {
 			a.say("± is a 95%% interval over %d runs of %d requests.", p.Runs, p.Requests/int64(p.Runs))
@@ -122,6 +123,24 @@ func breakdownColumns(points []sim.Point) (columns []column) {
 		add("for "+string(reason), func(p *sim.Point) float64 { return p.Reasons[reason] })
 	}
 	return columns
+}
+
+var powerColumns = []column{
+	powerColumn("transponders W", func(p *sim.Power) string { return interval(p.Watts, p.WattsCI95) }),
+	powerColumn("all on W", func(p *sim.Power) string { return rounded(p.AllOnWatts, 0) }),
+	powerColumn("saved %", func(p *sim.Power) string {
+		return fmt.Sprintf("%.1f", max(0, 100*(p.AllOnWatts-p.Watts)/max(p.AllOnWatts, 1)))
+	}),
+	powerColumn("with amplifiers W", func(p *sim.Power) string { return interval(p.TotalWatts, p.TotalCI95) }),
+}
+
+func powerColumn(title string, cell func(*sim.Power) string) column {
+	return column{title, func(p *sim.Point) string {
+		if p.Power == nil {
+			return ""
+		}
+		return cell(p.Power)
+	}}
 }
 
 var outageColumns = []column{

@@ -102,6 +102,8 @@ func (a *app) topologyImport() *cobra.Command {
 	flags.Int("slices", 0, "slices on each fibre (default: the file's, or 384)")
 	flags.Float64("slice-ghz", 0, "the width of a slice (default: the file's, or 12.5)")
 	flags.Int("guard-slices", 0, "slices added to each slot (default: the file's, or 0)")
+	flags.Int("transponders", 0, "give every node a pool of this many (default: the file's, or no limit)")
+	flags.Int("link-transponders", 0, "make the network opaque, with a pool of this many at each end of every link")
 	flags.Bool("demands", false, "also ask for the file's demands")
 	flags.String("demands-file", "", "also ask for the demands or the traffic matrix in this `file`")
 	dryRunFlag(cmd)

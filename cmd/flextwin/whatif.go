@@ -78,6 +78,8 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 	row("seconds down", func(w events.World) any { return rounded(w.SecondsDown, 1) })
 	row("lightpaths moved", func(w events.World) any { return w.LightpathsMoved })
 	row("spectrum used, mean", func(w events.World) any { return fmt.Sprintf("%.2f%%", 100*w.SpectrumUsed) })
+	row("kWh", func(w events.World) any { return rounded(w.KWh, 1) })
+	row("kWh with all on", func(w events.World) any { return rounded(w.AllOnKWh, 1) })
 	row("services at the end", func(w events.World) any { return w.Services })
 	row("of those, down", func(w events.World) any { return w.ServicesDown })
 	t.Render()

@@ -47,7 +47,9 @@ func (d *dense) play(requests int64, t *tally) error {
 	onlyPlaces := twin.OnlyPlaces(d.state)
 	for n := range requests {
 		d.arrivals.next(&a)
-		d.departures.release(a.at, d.state)
+		for _, ended := range d.departures.due(a.at) {
+			d.state.Release(ended.service)
+		}
 		if n == 0 {
 			t.sample(d.state)
 		}
@@ -64,7 +66,7 @@ func (d *dense) play(requests int64, t *tally) error {
 		if reason != "" {
 			t.refuse(&a.offer, reason)
 		} else {
-			d.departures.add(a.end, d.state.Establish(&a.demand, p))
+			d.departures.add(a.end, d.state.Establish(&a.demand, p), 0)
 			t.accept(&a.offer, p.Route.Hops())
 		}
 	}
@@ -90,12 +92,15 @@ type calendar struct {
 	today   int64
 	entries []departure
 	unused  int32
+	taken   []departure
 }
 
 type departure struct {
 	at      micros
 	service *state.Service
 	next    int32
+	// regenerators counts those of its transponders, and of the hop before, that pass the signal on.
+	regenerators int32
 }
 
 func newCalendar(gap, holding float64) calendar {
@@ -107,18 +112,19 @@ func newCalendar(gap, holding float64) calendar {
 
 func (c *calendar) day(n int64) *int32 { return &c.days[n&int64(len(c.days)-1)] }
 
-func (c *calendar) add(at micros, service *state.Service) {
+func (c *calendar) add(at micros, service *state.Service, regenerators int32) {
 	i := c.unused
 	if i == 0 {
 		i, c.entries = int32(len(c.entries)), append(c.entries, departure{})
 	}
 	first := c.day(at >> (c.shift & 63))
 	c.unused = c.entries[i].next
-	c.entries[i], *first = departure{at, service, *first}, i
+	c.entries[i], *first = departure{at, service, *first, regenerators}, i
 }
 
-// release ends the services whose time is up by now.
-func (c *calendar) release(now micros, s *state.State) {
+// due takes out the departures whose time is up by now. They are valid until the next call.
+func (c *calendar) due(now micros) []departure {
+	c.taken = c.taken[:0]
 	today := now >> (c.shift & 63)
 	for day := c.today; day <= today; day++ {
 		for link := c.day(day); *link != 0; {
@@ -128,9 +134,10 @@ func (c *calendar) release(now micros, s *state.State) {
 				link = &e.next
 				continue
 			}
-			s.Release(e.service)
+			c.taken = append(c.taken, *e)
 			*link, e.next, c.unused = e.next, c.unused, i
 		}
 	}
 	c.today = today
+	return c.taken
 }

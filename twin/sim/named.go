@@ -7,6 +7,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin"
+	"flextwin/twin/energy"
 	"flextwin/twin/state"
 )
 
@@ -28,6 +29,11 @@ type named struct {
 	held  int             // services since then
 	down  map[string]bool // those of them that have no light
 
+	// meter is nil where there will be no power to report. It was last read at metered.
+	meter   *energy.Meter
+	metered time.Time
+	joules  energy.Use
+
 	makingRoom bool
 	roomMoves  int64 // for the row that is being played
 }
@@ -42,6 +48,7 @@ type source interface {
 
 func (n *named) play(requests int64, t *tally) error {
 	n.tally = t
+	defer n.readMeter()
 	for done := int64(0); done < requests; {
 		row, o := n.source.next()
 		if row == nil {
@@ -49,6 +56,9 @@ func (n *named) play(requests int64, t *tally) error {
 		}
 		if err := n.advance(row.Time); err != nil {
 			return err
+		}
+		if n.meter != nil && n.metered.IsZero() {
+			n.metered, n.joules = row.Time, n.meter.Joules(row.Time)
 		}
 		if o != nil {
 			if done++; done == 1 {
@@ -60,6 +70,16 @@ func (n *named) play(requests int64, t *tally) error {
 		}
 	}
 	return nil
+}
+
+func (n *named) readMeter() {
+	if now := n.runner.State.Time; !n.metered.IsZero() && now.After(n.metered) {
+		used, joules := &n.tally.energy, n.meter.Joules(now)
+		used.add(+1, joules)
+		used.add(-1, n.joules)
+		used.Seconds += now.Sub(n.metered).Seconds()
+		n.metered, n.joules = now, joules
+	}
 }
 
 // advance plays the cuts, repairs and departures up to a time.
@@ -120,7 +140,9 @@ func (n *named) observe(e events.Event) error {
 		n.tally.heldSeconds += seconds * float64(n.held)
 		n.tally.darkSeconds += seconds * float64(len(n.down))
 	}
-	n.last, n.held = e.Time, s.ServiceCount()
+	if n.last, n.held = e.Time, s.ServiceCount(); n.meter != nil {
+		n.meter.Add(e)
+	}
 	switch data := e.Data.(type) {
 	case *events.PlanStarted:
 		n.makingRoom = data.For != ""

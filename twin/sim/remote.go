@@ -115,7 +115,7 @@ func (w *sweep) runRemotely(ctx context.Context, remote Remote, c cell, run int)
 func (t *tally) fields() []any {
 	return []any{
 		&t.classes, &t.high, &t.offered, &t.lost, &t.reasons, &t.hops, &t.moves, &t.samples, &t.used, &t.scatter,
-		&t.cuts, &t.hit, &t.restored, &t.heldSeconds, &t.darkSeconds,
+		&t.cuts, &t.hit, &t.restored, &t.heldSeconds, &t.darkSeconds, &t.energy,
 	}
 }
 

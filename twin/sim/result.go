@@ -37,8 +37,10 @@ type Point struct {
 	// Reasons has the share of all requests that was refused for each reason.
 	Reasons map[events.Reason]float64 `json:"blocking_by_reason"`
 	Classes []ClassResult             `json:"classes"`
-	// Priorities is nil where no request had high priority.
+	// Priorities is nil where no request had high priority, and transponders are not counted.
 	*Priorities
+	// Power is nil where nothing sleeps or regenerates, and transponders are not counted.
+	*Power
 	// Utilization is the share of all slices that is held.
 	Utilization float64 `json:"utilization"`
 	// Fragmentation is the mean over fibres of the share of free slices outside the widest gap.
@@ -168,6 +170,10 @@ func (x *experiment) summarize(c cell, s sample) Point {
 	})
 
 	refused := map[events.Reason]int64{events.ReasonSpectrum: 0, events.ReasonReach: 0, events.ReasonNoRoute: 0}
+	start := x.starts[c.policy]
+	if p.Power = s.power(start); start.CountsTransponders() {
+		refused[events.ReasonTransponders] = 0
+	}
 	for _, t := range s {
 		for reason, n := range t.reasons {
 			refused[reason] += n
@@ -179,7 +185,7 @@ func (x *experiment) summarize(c cell, s sample) Point {
 	for i, name := range x.mix.classes {
 		p.Classes = append(p.Classes, ClassResult{name, s.blocked(func(t *tally) share { return t.classes[i] })})
 	}
-	if high := s.blocked(func(t *tally) share { return t.high }); high.Requests > 0 {
+	if high := s.blocked(func(t *tally) share { return t.high }); high.Requests > 0 || start.CountsTransponders() {
 		low := s.blocked((*tally).low)
 		p.Priorities = &Priorities{high.Blocking, high.CI95, low.Blocking, low.CI95}
 	}

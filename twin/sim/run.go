@@ -9,6 +9,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin"
+	"flextwin/twin/energy"
 	"flextwin/twin/state"
 )
 
@@ -42,12 +43,13 @@ func prepare(sc *Scenario) (*experiment, error) {
 			return nil, err
 		}
 	}
-	x := &experiment{Scenario: sc, runs: valueOr(sc.Runs, 1), loads: sc.Traffic.Erlangs}
+	x := &experiment{Scenario: sc.equipped(), runs: valueOr(sc.Runs, 1), loads: sc.Traffic.Erlangs}
 	for _, policy := range sc.policies() {
-		s, err := state.Restore(&state.Snapshot{Network: sc.Network, Policy: policy})
+		s, err := state.Restore(&state.Snapshot{Network: x.Network, Policy: policy})
 		if err != nil {
 			return nil, err
 		}
+		putToSleep(s)
 		x.starts = append(x.starts, s)
 	}
 	if t, g := &sc.Traffic, x.starts[0].Graph; t.isHistory() {
@@ -71,7 +73,10 @@ var errFixedRoutes = invalid("routes", "cannot be fixed in a run with failures, 
 // planner must.
 func (x *experiment) needsNames() bool {
 	return x.Failures != nil || x.Traffic.isHistory() || x.Traffic.Protected > 0 || len(x.Traffic.kinds()) > 0 ||
-		slices.ContainsFunc(x.starts, func(s *state.State) bool { return s.Policy.Compaction.IsTriggered() || !twin.AdmitsAlone(s) })
+		slices.ContainsFunc(x.starts, func(s *state.State) bool {
+			// An opaque network has one kind of request, which pooled knows.
+			return s.Policy.Compaction.IsTriggered() || s.Policy.Power.Reserve == state.AutoReserve || !twin.AdmitsAlone(s) && !s.Graph.Opaque
+		})
 }
 
 // player carries a run forward.
@@ -85,7 +90,11 @@ func (x *experiment) player(ctx context.Context, c cell, run int) player {
 	if x.needsNames() {
 		return x.named(ctx, c, run)
 	}
-	return newDense(x.starts[c.policy].Clone(), x.arrivals(c, run), x.routes)
+	d := newDense(x.starts[c.policy].Clone(), x.arrivals(c, run), x.routes)
+	if d.state.CountsTransponders() {
+		return newPooled(d)
+	}
+	return d
 }
 
 func (x *experiment) arrivals(c cell, run int) *arrivals {
@@ -104,6 +113,9 @@ func (x *experiment) named(ctx context.Context, c cell, run int) *named {
 			protected: x.Traffic.Protected, protection: rand.New(stream(valueOr(x.Seed, 1), run, protectionStream)),
 			kinds: x.Traffic.kinds(), kindRandom: rand.New(stream(valueOr(x.Seed, 1), run, kindStream)),
 		}
+	}
+	if s.CountsTransponders() || hasStandby(s) || !twin.AdmitsAlone(s) || len(x.Traffic.kinds()) > 0 || x.Traffic.isHistory() {
+		n.meter = energy.NewMeter(s, start)
 	}
 	if x.Failures != nil {
 		n.failures = newFailures(x.Failures, s.Graph, start, stream(valueOr(x.Seed, 1), run, failureStream))
@@ -176,7 +188,7 @@ func Record(ctx context.Context, sc *Scenario, branch string) (*Recording, error
 		return nil, tooLong
 	}
 	r := &Recording{Erlangs: c.erlangs, Label: x.label(0)}
-	r.History = events.ImportHistory{Into: branch, Network: &sc.Network, Policy: x.starts[0].Policy.Settings()}
+	r.History = events.ImportHistory{Into: branch, Network: &x.Network, Policy: x.starts[0].Policy.Settings()}
 	n := x.named(ctx, c, 0)
 	n.played = func(row *events.Row, outcome events.Payload) error {
 		switch outcome.(type) {

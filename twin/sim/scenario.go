@@ -19,6 +19,8 @@ type Scenario struct {
 	Network  events.Network `json:"-"`
 	Traffic  Traffic        `json:"traffic"`
 	Failures *Failures      `json:"failures,omitempty"`
+	// Transponders is nil for a network that is taken as it is.
+	Transponders *Transponders `json:"transponders,omitempty"`
 	// Policy is what all of Policies have in common, or the only policy if there are none.
 	Policy   events.Settings   `json:"policy,omitempty"`
 	Policies []events.Settings `json:"policies,omitempty"`
@@ -114,7 +116,7 @@ func valueOr[T any](p *T, otherwise T) T {
 func (sc *Scenario) policies() []events.Settings {
 	all := make([]events.Settings, max(1, len(sc.Policies)))
 	for i := range all {
-		all[i] = events.Settings{}
+		all[i] = sc.Transponders.settings()
 		maps.Copy(all[i], sc.Policy)
 		if len(sc.Policies) > 0 {
 			maps.Copy(all[i], sc.Policies[i])

@@ -15,6 +15,8 @@ import (
 // epoch is where virtual time starts, unless a history says otherwise.
 var epoch = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 
+var epochMicros = epoch.UnixMicro()
+
 func instant(t micros) time.Time { return time.UnixMicro(t).UTC() }
 
 // drawn writes arrivals as rows. Each request's duration is its departure.
@@ -35,7 +37,7 @@ func (d *drawn) next() (*events.Row, *offer) {
 	a := &d.last
 	d.arrivals.next(a)
 	d.count++
-	d.row = events.Row{Time: instant(epoch.UnixMicro() + a.at), Action: events.ActionAdd, Request: events.Request{
+	d.row = events.Row{Time: instant(epochMicros + a.at), Action: events.ActionAdd, Request: events.Request{
 		ID: "r" + strconv.FormatInt(d.count, 10), From: d.graph.Name(a.demand.From), To: d.graph.Name(a.demand.To),
 		Gbps: a.demand.Gbps, Slices: a.demand.Slices, Seed: a.seed,
 		Duration: events.Duration(time.Duration(a.end-a.at) * time.Microsecond),

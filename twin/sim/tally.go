@@ -19,6 +19,7 @@ type tally struct {
 	hit, restored int64
 	heldSeconds   float64
 	darkSeconds   float64
+	energy        energyUsed
 }
 
 // share counts requests.

@@ -52,7 +52,7 @@ func (s *search) next() float64 {
 		return 0
 	case s.above == nil:
 		return s.below.Erlangs * 2
-	case s.below == nil && s.above.Reasons[events.ReasonSpectrum] == 0:
+	case s.below == nil && s.above.Reasons[events.ReasonSpectrum]+s.above.Reasons[events.ReasonTransponders] == 0:
 		return 0 // less load would not help
 	case s.below == nil:
 		return s.above.Erlangs / 2

@@ -32,7 +32,7 @@ func (sc *Scenario) Validate() error {
 		return err
 	}
 	g, runs := topology.New(sc.Network), valueOr(sc.Runs, 1)
-	err := cmp.Or(between("runs", runs, 1, maxRuns), sc.validatePolicies(), sc.Failures.validate())
+	err := cmp.Or(between("runs", runs, 1, maxRuns), sc.Transponders.validate(), sc.validatePolicies(), sc.Failures.validate())
 	if target := sc.TargetBlocking; target != nil && !(*target > 0 && *target < 1) {
 		err = cmp.Or(err, invalid("target_blocking", "is %v; it is a share between 0 and 1, such as 0.01", *target))
 	}

@@ -99,7 +99,7 @@ func (s *State) Obstacles(d *Demand, p Placement) string {
 // Check tests the whole state against the rules. It works out the spectrum afresh from the
 // lightpaths, so it does not lean on the bookkeeping that it is there to check.
 func (s *State) Check() error {
-	fresh, counted := s.Graph.EmptySpectrum(), State{transponders: installed(s.Graph)}
+	fresh, counted := s.Graph.EmptySpectrum(), State{Graph: s.Graph, transponders: installed(s.Graph)}
 	for _, svc := range s.Services() {
 		if err := s.checkShape(svc); err != nil {
 			return err

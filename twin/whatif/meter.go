@@ -5,6 +5,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin"
+	"flextwin/twin/energy"
 	"flextwin/twin/state"
 )
 
@@ -12,6 +13,7 @@ import (
 type meter struct {
 	state *state.State
 	world events.World
+	power *energy.Meter
 
 	at       time.Time
 	capacity int
@@ -30,6 +32,7 @@ type meter struct {
 
 func newMeter(s *state.State) *meter {
 	m := &meter{state: s, at: s.Time, downSince: map[string]time.Time{}, secondsDown: map[string]float64{}, triggers: map[int64]time.Time{}}
+	m.power = energy.NewMeter(s, s.Time)
 	m.countSpectrum()
 	for svc := range s.All() {
 		m.look(svc.ID)
@@ -42,6 +45,7 @@ func (m *meter) countSpectrum() {
 }
 
 func (m *meter) add(e events.Event) {
+	m.power.Add(e)
 	if m.advance(e.Time); m.plan != 0 && e.Cause == m.plan {
 		m.due = m.planDue
 	}
@@ -133,6 +137,8 @@ func (m *meter) finish(end time.Time) events.World {
 	}
 	w := m.world
 	w.Services, w.Hash = m.state.ServiceCount(), m.state.Hash()
+	joules := m.power.Joules(end)
+	w.KWh, w.AllOnKWh = energy.KWh(joules.Actual.Total()), energy.KWh(joules.AllOn.Total())
 	if m.capacitySeconds > 0 {
 		w.SpectrumUsed = m.heldSeconds / m.capacitySeconds
 	} else if m.capacity > 0 {

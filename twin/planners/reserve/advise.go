@@ -22,6 +22,12 @@ type Advice struct {
 	AllOnWatts    float64  `json:"all_on_watts"`
 }
 
+// Report is an advice with the traffic that it is for.
+type Report struct {
+	Advice
+	Traffic Traffic `json:"traffic"`
+}
+
 // Option is what the model predicts for a reserve. Watts are those of the pools.
 type Option struct {
 	Reserve      int     `json:"idle_reserve"`

@@ -14,6 +14,10 @@ type Network struct {
 	Flows []Flow
 	// Wake is the mean wake-up, in holding times.
 	Wake float64
+	// Standing counts transponders beside those of Sizes, which are in use for good.
+	Standing int
+	// Ends is 2 where each pool stands for both ends of a link. Zero means 1.
+	Ends int
 	// Independent leaves out that a request sets neighbouring pools waking together, as the thesis does.
 	Independent bool
 }
@@ -96,8 +100,10 @@ func (n *Network) sum(pools []Steady, overlaps map[pair]float64) (o Outcome) {
 	}
 	o.BlockingHigh, o.BlockingLow = share(lost.High, offered.High), share(lost.Low, offered.Low)
 	o.Blocking = share(lost.High+lost.Low, offered.High+offered.Low)
+	ends := float64(max(n.Ends, 1))
+	o.On = ends * float64(n.Standing)
 	for _, p := range pools {
-		o.On, o.Idle, o.Waking = o.On+p.On, o.Idle+p.Idle, o.Waking+p.Waking
+		o.On, o.Idle, o.Waking = o.On+ends*p.On, o.Idle+ends*p.Idle, o.Waking+ends*p.Waking
 	}
 	return o
 }

@@ -1,0 +1,3 @@
+package access
+
+func init() { grant(readers, "power", "power.energy", "power.advise") }
