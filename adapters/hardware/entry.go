@@ -3,7 +3,6 @@ package hardware
 import (
 	"cmp"
 	"fmt"
-	"strings"
 
 	"flextwin/events"
 )
@@ -28,37 +27,45 @@ type Entry struct {
 	Mode string `json:"mode,omitempty"`
 	// OneWay is set unless light also goes from Out to In.
 	OneWay bool `json:"one_way,omitempty"`
+	// Tree is set on a light-tree's entries. Its cross-connects may share their In, and the carrier
+	// at its root sends into every one of them that starts there.
+	Tree bool `json:"tree,omitempty"`
+	// Shared is set on a carrier that is one more flow of a transponder which its service has already.
+	Shared bool `json:"shared,omitempty"`
 }
 
-// Entries returns what a lightpath needs: a cross-connect at each node, and a carrier at each end.
+// Entries returns what a lightpath needs: a cross-connect into each link, and a cross-connect and a
+// carrier at each end.
 func Entries(lp *events.Lightpath) (crossConnects, carriers []Entry) {
-	crossConnects, carriers = make([]Entry, len(lp.Route)), make([]Entry, 0, 2)
-	for i, node := range lp.Route {
+	ends, isTree := lp.Ends(), len(lp.Links) > 0
+	crossConnects, carriers = make([]Entry, 0, len(lp.LinkIDs)+len(ends)-1), make([]Entry, 0, len(ends))
+	add := func(node, out string, isEnd bool) {
 		e := Entry{
-			Kind: CrossConnect, Node: node, Lightpath: lp.ID, FirstSlice: lp.FirstSlice, Slices: lp.Slices,
-			OneWay: lp.Direction == events.OneWay,
+			Kind: CrossConnect, Node: node, Lightpath: lp.ID, Out: out, FirstSlice: lp.FirstSlice, Slices: lp.Slices,
+			OneWay: lp.Direction == events.OneWay || isTree, Tree: isTree,
 		}
-		if i > 0 {
-			e.In = lp.LinkIDs[i-1]
+		for i, link := range lp.LinkIDs {
+			if _, to := lp.Hop(i); to == node {
+				e.In = link
+			}
 		}
-		if i < len(lp.LinkIDs) {
-			e.Out = lp.LinkIDs[i]
-		}
-		if crossConnects[i] = e; e.In == "" || e.Out == "" {
-			e.Kind, e.Mode = Carrier, lp.Mode
+		if crossConnects = append(crossConnects, e); isEnd {
+			e.Kind, e.Mode, e.Shared = Carrier, lp.Mode, lp.Shared
 			carriers = append(carriers, e)
 		}
+	}
+	for i, link := range lp.LinkIDs {
+		from, _ := lp.Hop(i)
+		add(from, link, i == 0)
+	}
+	for _, node := range ends[1:] {
+		add(node, "", true)
 	}
 	return crossConnects, carriers
 }
 
-// ServiceOf returns the service of a lightpath: its id up to the last slash.
-func ServiceOf(lightpath string) string {
-	if i := strings.LastIndexByte(lightpath, '/'); i >= 0 {
-		return lightpath[:i]
-	}
-	return lightpath
-}
+// Port returns the link of a carrier.
+func (e Entry) Port() string { return cmp.Or(e.In, e.Out) }
 
 // Ports returns the way that the light takes: "A-B ↔ drop".
 func (e Entry) Ports() string {

@@ -114,12 +114,15 @@ const (
 	Missing = "missing" // the twin has an entry that the node lacks
 	Stray   = "stray"   // the node has one that the twin does not know
 	Silent  = "silent"  // the node does not answer, so there is no telling
+	Powered = "power"   // other transponders sleep than the twin says
 )
 
 // Difference is one thing in which a node differs from the twin.
 type Difference struct {
-	Kind   string `json:"kind"`
-	Node   string `json:"node"`
-	Entry  Entry  `json:"entry,omitzero"`
+	Kind  string `json:"kind"`
+	Node  string `json:"node"`
+	Entry Entry  `json:"entry,omitzero"`
+	// Pool is how the twin has it.
+	Pool   *Pool  `json:"pool,omitempty"`
 	Detail string `json:"detail"`
 }

@@ -76,7 +76,10 @@ type Command struct {
 	ID int64 `json:"id"`
 	// Service is the one whose light the result tells of.
 	Service string `json:"service,omitempty"`
-	Stages  [][]Op `json:"stages"`
+	// Needs lists the lightpaths that must all be received for the service to have light, once the
+	// command has set its carriers. If it is empty any one will do, and if it is absent that stays as it was.
+	Needs  *[]string `json:"needs,omitempty"`
+	Stages [][]Op    `json:"stages"`
 }
 
 // The operations.
@@ -88,6 +91,8 @@ const (
 	Mend  = "mend"  // splice it again
 	// Degrade makes a part of an emulated link so much worse than designed; with no part, it mends all.
 	Degrade = "degrade"
+	Power   = "power" // put a pool's transponders into so many of each power state
+	Boot    = "boot"  // wait for one of a pool's transponders, which was off, to be ready for a carrier
 )
 
 // Op is one operation on one device.
@@ -95,7 +100,31 @@ type Op struct {
 	Op    string `json:"op"`
 	Entry Entry  `json:"entry,omitzero"`
 	Link  string `json:"link,omitempty"`
+	Pool  *Pool  `json:"pool,omitempty"`
 	events.Degradation
+}
+
+// Node returns the node that carries the operation out, if it is one.
+func (o *Op) Node() string {
+	if o.Pool != nil {
+		return o.Pool.Node
+	}
+	return o.Entry.Node
+}
+
+// Pool is a node's transponders, or in an opaque network those that it has for one link.
+type Pool struct {
+	Node string `json:"node"`
+	Link string `json:"link,omitempty"`
+	events.PoolStates
+}
+
+// Name tells the pool from the node's others.
+func (p *Pool) Name() string {
+	if p.Link == "" {
+		return "pool"
+	}
+	return "pool for link " + p.Link
 }
 
 // Results answers commands, of any batches and in any order.
@@ -152,6 +181,8 @@ type NodeTable struct {
 	Entries            []Entry `json:"entries"`
 	// Receivers has one for each carrier that receives.
 	Receivers []Receiver `json:"receivers"`
+	// Pools has those in which transponders can sleep.
+	Pools []Pool `json:"pools,omitempty"`
 }
 
 // Receiver is what a transponder measures.

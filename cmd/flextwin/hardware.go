@@ -54,9 +54,10 @@ func (a *app) printNodes(nodes []hardware.NodeTable) {
 	t := a.table("node", "status", "cross-connects", "transponders in use", "failed", "dark receivers")
 	for _, n := range nodes {
 		carriers := countIf(n.Entries, func(e hardware.Entry) bool { return e.Kind == hardware.Carrier })
-		used := fmt.Sprint(carriers)
+		taken := carriers - countIf(n.Entries, func(e hardware.Entry) bool { return e.Shared })
+		used := fmt.Sprint(taken)
 		if n.Transponders != nil {
-			used = fmt.Sprintf("%d of %d", carriers, *n.Transponders)
+			used = fmt.Sprintf("%d of %d", taken, *n.Transponders)
 		}
 		dark := countIf(n.Receivers, func(r hardware.Receiver) bool { return !r.Lit })
 		t.AppendRow(table.Row{n.Name, upOrDown(!n.Silent), len(n.Entries) - carriers, used, n.FailedTransponders, dark})
@@ -91,6 +92,9 @@ func (a *app) printEntries(n *hardware.NodeTable) {
 		t.AppendRow(table.Row{e.Kind, e.Lightpath, e.Ports(), events.SlotText(e.FirstSlice, e.Slices), e.Mode, light})
 	}
 	t.Render()
+	for _, p := range n.Pools {
+		a.say("The %s has %s.", p.Name(), p.PoolStates)
+	}
 }
 
 func (a *app) faultCommand() *cobra.Command {

@@ -23,7 +23,7 @@ var deviceTimes = []struct {
 	{"switch-time", "a ROADM takes to switch", func(p *emulator.Profile) *time.Duration { return &p.Switch }},
 	{"tune-time", "a transponder takes to light a carrier", func(p *emulator.Profile) *time.Duration { return &p.Tune }},
 	{"sweep-time", "a lit carrier takes to move by one slice", func(p *emulator.Profile) *time.Duration { return &p.Sweep }},
-	{"boot-time", "a node takes to restart", func(p *emulator.Profile) *time.Duration { return &p.Boot }},
+	{"boot-time", "a node takes to restart, and a transponder to boot", func(p *emulator.Profile) *time.Duration { return &p.Boot }},
 }
 
 func (f *profileFlags) register(flags *pflag.FlagSet) {

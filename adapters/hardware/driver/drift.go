@@ -112,12 +112,12 @@ func (s *session) compare(twin *state.State, fix, record bool) (*hardware.Drift,
 			lightpaths[lp.ID] = lp
 		}
 	}
-	drift := &hardware.Drift{Seq: twin.Seq, Differences: differences(lightpaths, tables)}
+	drift := &hardware.Drift{Seq: twin.Seq, Differences: append(differences(lightpaths, tables), poolDifferences(twin, tables)...)}
 	if !fix {
 		return drift, nil
 	}
 	observed := events.Instant(time.Now())
-	mended, err := s.mendAll(drift.Differences, lightpaths)
+	mended, err := s.mendAll(drift.Differences, twin, lightpaths)
 	if drift.Mended = len(mended); err != nil || len(mended) == 0 || !record {
 		return drift, err
 	}
@@ -164,7 +164,7 @@ func differences(lightpaths map[string]events.Lightpath, tables *hardware.Tables
 
 // mendAll clears what is stray and then sets what is missing, and returns what it has put right.
 // A lightpath that cannot be made whole is released.
-func (s *session) mendAll(found []hardware.Difference, lightpaths map[string]events.Lightpath) (mended []hardware.Difference, err error) {
+func (s *session) mendAll(found []hardware.Difference, twin *state.State, lightpaths map[string]events.Lightpath) (mended []hardware.Difference, err error) {
 	for _, kind := range []string{hardware.Stray, hardware.Missing} {
 		work, done := map[string]*entries{}, map[string]*atomic.Bool{} // by lightpath
 		for _, d := range found {
@@ -178,9 +178,10 @@ func (s *session) mendAll(found []hardware.Difference, lightpaths map[string]eve
 		var all errgroup.Group
 		all.SetLimit(mostTasks)
 		for id, e := range work {
-			c := hardware.Command{Service: hardware.ServiceOf(id), Stages: e.putOut()}
+			c := hardware.Command{Service: events.ServiceOf(id), Stages: e.putOut()}
 			if kind == hardware.Missing {
-				c.Stages = e.light()
+				held := twin.Arrangement(twin.Service(c.Service))
+				c.Stages, c.Needs = e.light(), needs(held.Shape, held.Lightpaths)
 			}
 			all.Go(func() error {
 				failed, err := s.insist(&task{}, 0, c)
@@ -199,5 +200,6 @@ func (s *session) mendAll(found []hardware.Difference, lightpaths map[string]eve
 			}
 		}
 	}
-	return mended, nil
+	pools, err := s.mendPools(found)
+	return append(mended, pools...), err
 }

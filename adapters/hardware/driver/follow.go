@@ -134,6 +134,9 @@ func tasksOf(records []events.Record) ([]*task, error) {
 			if plan != nil {
 				plan.completed = true
 			}
+		case *events.TransponderSwitched:
+			noteBoot(tasks, data)
+			tasks = append(tasks, &task{first: e, steps: []events.Event{e}})
 		default:
 			if plan != nil && e.Seq == plan.last()+1 {
 				plan.steps = append(plan.steps, e)

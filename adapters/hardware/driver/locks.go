@@ -24,23 +24,32 @@ type locks struct {
 	slices   map[string][]end // by link, whichever its direction
 	fibres   map[string]end   // for cuts, repairs and degradations
 	services map[string]end
-	// counted has the nodes whose transponders can run out, with the tasks that free one there.
+	// counted has the pools, whose transponders can run out, with the tasks that free one there.
 	// A task that takes one waits for those, and for no other that takes one.
-	counted map[string][]end
+	counted map[poolKey][]end
+	powered map[poolKey]end
 	// A change of the plant waits for all that is open, and all that follows waits for it.
 	open  []end
 	plant end
 }
 
+// poolKey is a node's name or a link's id.
+type poolKey struct{ node, link string }
+
 func newLocks() *locks {
-	return &locks{slices: map[string][]end{}, fibres: map[string]end{}, services: map[string]end{}}
+	return &locks{slices: map[string][]end{}, fibres: map[string]end{}, services: map[string]end{}, powered: map[poolKey]end{}}
 }
 
 func (l *locks) learn(network *events.Network) {
-	l.counted = map[string][]end{}
+	l.counted = map[poolKey][]end{}
 	for _, n := range network.Nodes {
 		if n.Transponders != nil {
-			l.counted[n.Name] = nil
+			l.counted[poolKey{node: n.Name}] = nil
+		}
+	}
+	for _, link := range network.WithDefaults().Links {
+		if link.Transponders != nil {
+			l.counted[poolKey{link: link.ID}] = nil
 		}
 	}
 }
@@ -64,6 +73,10 @@ func (l *locks) take(t *task) (before []end) {
 		if wear := events.Quality(step.Data); wear != nil {
 			l.fibres[wear.Link] = after(l.fibres[wear.Link])
 		}
+		if switched, ok := step.Data.(*events.TransponderSwitched); ok {
+			key := poolKey{switched.Node, switched.Link}
+			l.powered[key] = after(l.powered[key])
+		}
 		if imported, ok := step.Data.(*events.TopologyImported); ok {
 			for _, earlier := range l.open {
 				after(earlier)
@@ -75,13 +88,13 @@ func (l *locks) take(t *task) (before []end) {
 		for _, lp := range slices.Concat(out, lit, swept(step.Data)) {
 			l.takeSlices(&lp, after)
 		}
-		for _, node := range l.countedEnds(lit) {
-			for _, freeing := range l.counted[node] {
+		for _, key := range l.poolsOf(lit) {
+			for _, freeing := range l.counted[key] {
 				after(freeing)
 			}
 		}
-		for _, node := range l.countedEnds(out) {
-			l.counted[node] = append(slices.DeleteFunc(l.counted[node], isOver), t.done)
+		for _, key := range l.poolsOf(out) {
+			l.counted[key] = append(slices.DeleteFunc(l.counted[key], isOver), t.done)
 		}
 	}
 	if l.open = append(l.open, t.done); len(l.open) > 2*mostTasks {
@@ -105,13 +118,14 @@ func (l *locks) takeSlices(lp *events.Lightpath, after func(end) end) {
 	}
 }
 
-func (l *locks) countedEnds(lightpaths []events.Lightpath) (nodes []string) {
-	for _, lp := range lightpaths {
-		for _, node := range [...]string{lp.Route[0], lp.Route[len(lp.Route)-1]} {
-			if _, counted := l.counted[node]; counted {
-				nodes = append(nodes, node)
-			}
+func (l *locks) poolsOf(lightpaths []events.Lightpath) (keys []poolKey) {
+	for i := 0; i < len(lightpaths) && len(l.counted) > 0; i++ {
+		for _, node := range lightpaths[i].Ends() {
+			keys = append(keys, poolKey{node: node})
+		}
+		for _, link := range lightpaths[i].LinkIDs {
+			keys = append(keys, poolKey{link: link})
 		}
 	}
-	return nodes
+	return slices.DeleteFunc(keys, func(key poolKey) bool { _, counted := l.counted[key]; return !counted })
 }

@@ -12,11 +12,13 @@ import (
 type stages = [][]hardware.Op
 
 // command returns what the devices must do for an event that lights or puts out lightpaths.
-func command(event events.Payload) hardware.Command {
+func command(event events.Payload) hardware.Command { return commandBy(methodOf(event), event) }
+
+func commandBy(method string, event events.Payload) hardware.Command {
 	out, lit := events.Relit(event)
 	old, next := entriesOf(out...), entriesOf(lit...)
-	c := hardware.Command{Service: serviceOf(event)}
-	switch methodOf(event) {
+	c := hardware.Command{Service: serviceOf(event), Needs: needsAfter(event)}
+	switch method {
 	case events.MakeBeforeBreak:
 		c.Stages = slices.Concat(next.light(), old.without(next).putOut())
 	case events.PushPull:
@@ -32,18 +34,58 @@ func command(event events.Payload) hardware.Command {
 	return c
 }
 
+// needsAfter returns what a service's light takes after an event, or nil if that does not change.
+func needsAfter(event events.Payload) *[]string {
+	switch e := event.(type) {
+	case *events.ServiceAdded:
+		return needs(e.Shape, e.Lightpaths)
+	case *events.ServiceRearranged:
+		return needs(e.To.Shape, e.To.Lightpaths)
+	case *events.ServiceRemoved:
+		return needs("", nil)
+	}
+	return nil
+}
+
+// needs returns all of a service's lightpaths, or none if any one gives it light.
+func needs(shape string, lightpaths []events.Lightpath) *[]string {
+	ids := []string{}
+	for i := 0; i < len(lightpaths) && shape != "" && shape != events.Parts; i++ {
+		ids = append(ids, lightpaths[i].ID)
+	}
+	return &ids
+}
+
 // methodOf returns how a lightpath moves. A method that the two places rule out is not tried.
 func methodOf(event events.Payload) string {
 	m, moves := event.(*events.LightpathMoved)
 	if !moves {
 		return events.BreakBeforeMake
 	}
-	overlap := m.From.FirstSlice < m.To.FirstSlice+m.To.Slices && m.To.FirstSlice < m.From.FirstSlice+m.From.Slices &&
-		slices.ContainsFunc(m.From.LinkIDs, func(id string) bool { return slices.Contains(m.To.LinkIDs, id) })
-	if m.Method == events.MakeBeforeBreak && !overlap || m.Method == events.PushPull && slices.Equal(m.From.LinkIDs, m.To.LinkIDs) {
+	if m.Method == events.MakeBeforeBreak && !overlap(m.From, m.To) || m.Method == events.PushPull && slices.Equal(m.From.LinkIDs, m.To.LinkIDs) {
 		return m.Method
 	}
 	return events.BreakBeforeMake
+}
+
+func overlap(a, b events.Lightpath) bool {
+	return a.FirstSlice < b.FirstSlice+b.Slices && b.FirstSlice < a.FirstSlice+a.Slices &&
+		slices.ContainsFunc(a.LinkIDs, func(id string) bool { return slices.Contains(b.LinkIDs, id) })
+}
+
+// bridged returns the stages by which a rearrangement lights the new before the old goes out, or nil
+// if the two are in each other's way. The event promises no method, so these are only worth a try.
+func bridged(event events.Payload) stages {
+	if _, rearranges := event.(*events.ServiceRearranged); !rearranges {
+		return nil
+	}
+	out, lit := events.Relit(event)
+	for _, old := range out {
+		if slices.ContainsFunc(lit, func(next events.Lightpath) bool { return overlap(old, next) }) {
+			return nil
+		}
+	}
+	return commandBy(events.MakeBeforeBreak, event).Stages
 }
 
 // swept returns the slot that a push-pull passes through, as a lightpath; for any other event, none.
@@ -134,7 +176,7 @@ func serviceOf(event events.Payload) string {
 	if len(lit) == 0 {
 		return ""
 	}
-	return hardware.ServiceOf(lit[0].ID)
+	return events.ServiceOf(lit[0].ID)
 }
 
 // servicesOf returns those whose light an event changes.

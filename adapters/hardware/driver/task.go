@@ -28,6 +28,8 @@ type task struct {
 	// repeated is set if an earlier session may have done some or all of it.
 	repeated bool
 	done     end
+	// boots has, by step, the transponders that must boot before it.
+	boots map[int64][]hardware.Op
 
 	// darkSince and dark are by service, on the devices' clock.
 	darkSince map[string]time.Time
@@ -94,13 +96,21 @@ func (s *session) step(t *task, e events.Event) (*hardware.Failure, error) {
 	if imported, ok := e.Data.(*events.TopologyImported); ok {
 		return nil, s.sendPlant(&imported.Network)
 	}
+	if switched, ok := e.Data.(*events.TransponderSwitched); ok {
+		return s.insist(t, e.Seq, hardware.Command{Stages: stages{poolOps(hardware.Power, switched)}})
+	}
 	change, wear := linkChange(e.Data), events.Quality(e.Data)
 	switch {
 	case wear != nil && (wear.ObservedAt.IsZero() || t.repeated && s.attached.Fresh):
 		return s.insist(t, e.Seq, hardware.Command{Stages: stages{{wearOp(wear.Link, wear.Degradation)}}})
 	case wear != nil:
 	case change == nil:
-		return s.insist(t, e.Seq, command(e.Data))
+		c, sparing := command(e.Data), stages(nil)
+		if hitless := bridged(e.Data); hitless != nil {
+			c.Stages, sparing = hitless, c.Stages
+		}
+		c.Stages = slices.Insert(c.Stages, 0, t.boots[e.Seq])
+		return s.insist(t, e.Seq, c, sparing...)
 	case change.ObservedAt.IsZero() || t.repeated && s.attached.Fresh:
 		return s.insist(t, e.Seq, hardware.Command{Stages: stages{{fibreOp(change.Link, isCut(e.Data))}}})
 	}
@@ -116,7 +126,8 @@ func (s *session) sendPlant(network *events.Network) error {
 }
 
 // insist tries a command until it works or has failed too often, and puts each failure on record.
-func (s *session) insist(t *task, cause int64, c hardware.Command) (*hardware.Failure, error) {
+// The sparing stages, if there are any, take over where a node has no transponder to spare.
+func (s *session) insist(t *task, cause int64, c hardware.Command, sparing ...[]hardware.Op) (*hardware.Failure, error) {
 	for attempt := 1; ; {
 		if c.Stages = slices.DeleteFunc(c.Stages, func(stage []hardware.Op) bool { return len(stage) == 0 }); len(c.Stages) == 0 {
 			return nil, nil
@@ -125,12 +136,15 @@ func (s *session) insist(t *task, cause int64, c hardware.Command) (*hardware.Fa
 		if err != nil {
 			return nil, err
 		}
-		failed := hardware.Failure{Node: cmp.Or(c.Stages[0][0].Entry.Node, c.Stages[0][0].Link), Detail: "no result came in time"}
+		failed := hardware.Failure{Node: cmp.Or(c.Stages[0][0].Node(), c.Stages[0][0].Link), Detail: "no result came in time"}
 		if r != nil {
 			t.noteLight(c.Service, r)
 			switch {
 			case len(r.Failures) == 0:
 				return nil, nil
+			case sparing != nil && r.Failures[0].Reason == hardware.NoTransponder:
+				c.Stages, sparing = sparing, nil
+				continue
 			case t.repeated && !s.attached.Fresh && slices.ContainsFunc(r.Failures, isTaken):
 				// The devices are past this event, and a later one has its place. If not, the
 				// comparison that ends the catching up will find it.
@@ -160,13 +174,13 @@ func isTaken(f hardware.Failure) bool {
 	return f.Reason == hardware.Collision || f.Reason == hardware.NoTransponder
 }
 
-// spareTheSilent takes out of a command what it would clear at nodes that do not answer, so that
-// services can leave them. Such a node is compared with the twin when it is back.
+// spareTheSilent takes out of a command what it would clear or power at nodes that do not answer, so
+// that services can leave them. Such a node is compared with the twin when it is back.
 func spareTheSilent(c *hardware.Command, failures []hardware.Failure) (changed bool) {
 	for i, stage := range c.Stages {
 		c.Stages[i] = slices.DeleteFunc(stage, func(op hardware.Op) bool {
-			return op.Op == hardware.Clear && slices.ContainsFunc(failures, func(f hardware.Failure) bool {
-				return f.Reason == hardware.Unreachable && f.Node == op.Entry.Node
+			return (op.Op == hardware.Clear || op.Op == hardware.Power) && slices.ContainsFunc(failures, func(f hardware.Failure) bool {
+				return f.Reason == hardware.Unreachable && f.Node == op.Node()
 			})
 		})
 		changed = changed || len(c.Stages[i]) < len(stage)

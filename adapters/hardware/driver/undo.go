@@ -75,6 +75,8 @@ func reverse(step events.Payload) events.Payload {
 		return &events.LightpathLit{Service: e.Service, Lightpath: e.Lightpath}
 	case *events.ServiceAdded:
 		return &events.ServiceRemoved{ID: e.ID, Lightpaths: e.Lightpaths}
+	case *events.ServiceRearranged:
+		return &events.ServiceRearranged{Service: e.Service, From: e.To, To: e.From, OldTerms: e.NewTerms, NewTerms: e.OldTerms}
 	}
 	return nil
 }
@@ -94,11 +96,17 @@ func wayBack(t *task, before, now *state.State) (steps []events.Step, possible b
 		case *events.LightpathLit:
 			steps = append(steps, events.Step{Op: events.OpLight, Service: e.Service, Lightpaths: []events.Lightpath{e.Lightpath}})
 		case *events.LightpathReleased:
-			// A release frees all of a service's lightpaths, and a protected one must keep its other.
-			if was := before.Service(e.Service); was == nil || was.Protected {
+			// A release frees all of a service's lightpaths, and one that has several must keep its others.
+			if was := before.Service(e.Service); was == nil || was.Protected || len(was.Lightpaths) > 1 {
 				return nil, false
 			}
 			steps = append(steps, events.Step{Op: events.OpRelease, Service: e.Service})
+		case *events.ServiceRearranged:
+			back := events.Step{Op: events.OpRearrange, Service: e.Service, Request: e.NewTerms, Lightpaths: e.To.Lightpaths, Shape: e.To.Shape, Claims: e.To.Claims}
+			if len(back.Lightpaths) == 0 {
+				back = events.Step{Op: events.OpRelease, Service: e.Service}
+			}
+			steps = append(steps, back)
 		case *events.ServiceRemoved:
 			steps = append(steps, events.Step{Op: events.OpRemove, Service: e.ID})
 		default:

@@ -1,9 +1,11 @@
 package emulator
 
 import (
+	"slices"
 	"time"
 
 	"flextwin/adapters/hardware"
+	"flextwin/events"
 )
 
 // do takes a batch. Commands that take no time are answered together, and others each when it ends.
@@ -60,7 +62,7 @@ func (e *emulator) report(driver string, results ...hardware.Result) {
 // await returns false if the command must be dropped.
 func (e *emulator) carryOut(c *hardware.Command, await func([]hardware.Op) bool) (r hardware.Result, finished bool) {
 	r.ID = c.ID
-	for _, stage := range c.Stages {
+	for nth, stage := range c.Stages {
 		if !await(stage) {
 			return r, false
 		}
@@ -69,7 +71,10 @@ func (e *emulator) carryOut(c *hardware.Command, await func([]hardware.Op) bool)
 			if f := e.operate(&stage[i]); f != nil {
 				r.Failures = append(r.Failures, *f)
 			}
-			touched[hardware.ServiceOf(stage[i].Entry.Lightpath)] = true
+			touched[events.ServiceOf(stage[i].Entry.Lightpath)] = true
+		}
+		if c.Needs != nil && (nth == len(c.Stages)-1 || slices.ContainsFunc(stage, lights)) {
+			e.circuit(c.Service).needs = *c.Needs
 		}
 		now := time.Now()
 		for service := range touched {
@@ -86,6 +91,8 @@ func (e *emulator) carryOut(c *hardware.Command, await func([]hardware.Op) bool)
 	return r, true
 }
 
+func lights(op hardware.Op) bool { return op.Op == hardware.Set && op.Entry.Kind == hardware.Carrier }
+
 func (e *emulator) operate(op *hardware.Op) *hardware.Failure {
 	if op.Op == hardware.Degrade {
 		e.degrade(op.Link, op.Degradation)
@@ -98,10 +105,10 @@ func (e *emulator) operate(op *hardware.Op) *hardware.Failure {
 		}
 		return nil
 	}
-	n := e.nodes[op.Entry.Node]
+	n := e.nodes[op.Node()]
 	switch {
 	case n == nil || n.isDown():
-		return failure(op.Entry.Node, hardware.Unreachable, "the node does not answer")
+		return failure(op.Node(), hardware.Unreachable, "the node does not answer")
 	case op.Op == hardware.Set:
 		return e.set(n, op.Entry)
 	case op.Op == hardware.Sweep:
@@ -109,6 +116,10 @@ func (e *emulator) operate(op *hardware.Op) *hardware.Failure {
 	case op.Op == hardware.Clear:
 		e.clear(n, op.Entry)
 		return nil
+	case op.Op == hardware.Power && op.Pool != nil:
+		return e.power(n, op.Pool)
+	case op.Op == hardware.Boot:
+		return nil // its time has passed
 	}
 	return failure(n.Name, hardware.Refused, "there is no operation %.80q", op.Op)
 }
@@ -116,8 +127,10 @@ func (e *emulator) operate(op *hardware.Op) *hardware.Failure {
 // duration is that of a stage's slowest operation. A laser goes out at once.
 func (e *emulator) duration(stage []hardware.Op) (longest time.Duration) {
 	for _, op := range stage {
-		switch n := e.nodes[op.Entry.Node]; {
-		case n == nil:
+		switch n := e.nodes[op.Node()]; {
+		case n == nil || op.Op == hardware.Power:
+		case op.Op == hardware.Boot:
+			longest = max(longest, e.Profile.Boot)
 		case op.Entry.Kind == hardware.CrossConnect:
 			longest = max(longest, e.Profile.Switch)
 		case op.Op == hardware.Sweep && len(n.carriers[op.Entry.Lightpath]) > 0:

@@ -89,6 +89,9 @@ func (e *emulator) onTheWall(d time.Duration) time.Duration {
 func (e *emulator) status() *hardware.Status {
 	// The longest command switches three times, and tunes or sweeps across the whole grid.
 	longest := 3*e.Profile.Switch + max(e.Profile.Tune, time.Duration(e.network.Grid.Slices)*e.Profile.Sweep)
+	if e.Profile.Boot > 0 && e.hasPools() {
+		longest += e.Profile.Boot
+	}
 	s := &hardware.Status{
 		Boot: e.boot, Fresh: e.fresh, Losses: e.losses, CommandMS: e.onTheWall(longest).Seconds() * 1000,
 		Monitors: true, Silent: []string{}, Alarms: []hardware.Alarm{},

@@ -24,7 +24,7 @@ type mishap struct {
 func (e *emulator) mishapOf(c *hardware.Command) (fault hardware.Fault, node string) {
 	for i, m := range e.mishaps {
 		for _, op := range slices.Concat(c.Stages...) {
-			if node = op.Entry.Node; node != "" && (m.Node == "" || m.Node == node) {
+			if node = op.Node(); node != "" && (m.Node == "" || m.Node == node) {
 				if m.left--; m.left == 0 {
 					e.mishaps = slices.Delete(e.mishaps, i, i+1)
 				}
@@ -141,7 +141,7 @@ func (e *emulator) failTransponder(n *node, service string) (string, error) {
 	detail := "a spare transponder at " + n.Name + " has failed"
 	if service != "" || !n.hasSpareTransponder() {
 		inUse := slices.Sorted(maps.Keys(n.carriers))
-		i := slices.IndexFunc(inUse, func(lightpath string) bool { return service == "" || hardware.ServiceOf(lightpath) == service })
+		i := slices.IndexFunc(inUse, func(lightpath string) bool { return service == "" || events.ServiceOf(lightpath) == service })
 		if i < 0 && service == "" {
 			return "", conflictf("node %s has no transponder that works", n.Name)
 		} else if i < 0 {
@@ -167,7 +167,7 @@ func (e *emulator) repairTransponder(n *node) (string, error) {
 func (e *emulator) dropEntries(n *node, service string) (string, error) {
 	dropped := 0
 	for _, entry := range e.table(n, nil).Entries {
-		if entry.Kind == hardware.CrossConnect && hardware.ServiceOf(entry.Lightpath) == service {
+		if entry.Kind == hardware.CrossConnect && events.ServiceOf(entry.Lightpath) == service {
 			e.clear(n, entry)
 			dropped++
 		}

@@ -5,31 +5,49 @@ import (
 	"time"
 
 	"flextwin/adapters/hardware"
+	"flextwin/events"
 )
 
 // circuit is the light of one service.
 type circuit struct {
 	// ends is the carriers that have been set for it; some may be gone since.
 	ends []hardware.Entry
-	lit  bool
+	// needs is the lightpaths that must all have light. If there are none, any one will do.
+	needs []string
+	lit   bool
 	// lostAt is zero unless it has had light and has none now.
 	lostAt time.Time
 }
 
-func (p *plant) enlist(carrier hardware.Entry) {
-	service := hardware.ServiceOf(carrier.Lightpath)
-	c := p.circuits[service]
-	if c == nil {
-		c = &circuit{}
-		p.circuits[service] = c
+func (p *plant) circuit(service string) *circuit {
+	if p.circuits[service] == nil {
+		p.circuits[service] = &circuit{}
 	}
-	if !slices.Contains(c.ends, carrier) {
+	return p.circuits[service]
+}
+
+func (p *plant) enlist(carrier hardware.Entry) {
+	if c := p.circuit(events.ServiceOf(carrier.Lightpath)); !slices.Contains(c.ends, carrier) {
 		c.ends = append(c.ends, carrier)
 	}
 }
 
+// shines reports whether a lightpath is received at every end that listens.
+func (p *plant) shines(c *circuit, lightpath string) (lit bool) {
+	for _, e := range c.ends {
+		if e.Lightpath != lightpath || e.In == "" {
+			continue
+		}
+		sender, found := p.source(e)
+		if !found && e.Tree {
+			return false
+		}
+		lit = lit || found && (e.OneWay || p.receives(sender))
+	}
+	return lit
+}
+
 // trace works out whether a service has light, and notes in a result when it lost or got it.
-// It has light if any of its lightpaths is received at every end that listens.
 func (p *plant) trace(service string, now time.Time, r *hardware.Result) {
 	c := p.circuits[service]
 	if c == nil {
@@ -39,13 +57,12 @@ func (p *plant) trace(service string, now time.Time, r *hardware.Result) {
 		n := p.nodes[e.Node]
 		return n == nil || !slices.Contains(n.carriers[e.Lightpath], e)
 	})
-	lit := slices.ContainsFunc(c.ends, func(e hardware.Entry) bool {
-		if e.In == "" {
-			return false
-		}
-		sender, found := p.source(e)
-		return found && (e.OneWay || p.receives(sender))
-	})
+	var lit bool
+	if len(c.needs) == 0 {
+		lit = slices.ContainsFunc(c.ends, func(e hardware.Entry) bool { return e.In != "" && p.shines(c, e.Lightpath) })
+	} else {
+		lit = !slices.ContainsFunc(c.needs, func(lightpath string) bool { return !p.shines(c, lightpath) })
+	}
 	if c.lit && !lit {
 		c.lostAt = now
 	}
@@ -55,7 +72,7 @@ func (p *plant) trace(service string, now time.Time, r *hardware.Result) {
 	if lit && !c.lit {
 		r.LitAt, c.lostAt = now, time.Time{}
 	}
-	if c.lit = lit; len(c.ends) == 0 {
+	if c.lit = lit; len(c.ends)+len(c.needs) == 0 {
 		delete(p.circuits, service)
 	}
 }
@@ -86,7 +103,7 @@ func (p *plant) source(receiver hardware.Entry) (sender hardware.Entry, found bo
 
 // upstream is source that tells of each link on the way, and of the node before it.
 func (p *plant) upstream(receiver hardware.Entry, passed func(link, from string)) (sender hardware.Entry, found bool) {
-	n, arrival := p.nodes[receiver.Node], receiver.In+receiver.Out // one of the two is empty
+	n, arrival := p.nodes[receiver.Node], receiver.Port()
 	if !slices.ContainsFunc(n.ports[arrival], func(x hardware.Entry) bool { return passes(&x, arrival, "", &receiver) }) {
 		return sender, false
 	}
@@ -135,7 +152,7 @@ func (n *node) feed(out string, signal *hardware.Entry) (in string, found bool) 
 // sender returns the carrier that sends into a port what a receiver is tuned to.
 func (n *node) sender(out string, receiver *hardware.Entry) (hardware.Entry, bool) {
 	for _, c := range n.carriers[receiver.Lightpath] {
-		sends := c.Out == out || !c.OneWay && c.In == out
+		sends := c.Out == out || c.Tree && c.In == "" || !c.OneWay && c.In == out
 		if sends && c.FirstSlice == receiver.FirstSlice && c.Slices == receiver.Slices && c.Mode == receiver.Mode {
 			return c, true
 		}

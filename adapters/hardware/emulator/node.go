@@ -16,6 +16,9 @@ type node struct {
 	ports map[string][]hardware.Entry
 	// carriers is by lightpath. Each takes a transponder, so a make-before-break move needs a spare.
 	carriers map[string][]hardware.Entry
+	// pools has the link of each pool, which is empty for the node's own; sleeping goes by it.
+	pools    []string
+	sleeping map[string]events.PoolStates
 
 	broken   bool
 	booting  int // restarts under way
@@ -27,17 +30,11 @@ func (n *node) isDown() bool { return n.broken || n.booting > 0 }
 
 func (n *node) empty() {
 	n.ports, n.carriers = map[string][]hardware.Entry{}, map[string][]hardware.Entry{}
+	n.sleeping = map[string]events.PoolStates{}
 }
 
 func (n *node) hasSpareTransponder() bool {
-	if n.Transponders == nil {
-		return true
-	}
-	spare := *n.Transponders - n.failed
-	for _, carriers := range n.carriers {
-		spare -= len(carriers)
-	}
-	return spare > 0
+	return n.Transponders == nil || n.inUse("") < *n.Transponders-n.failed
 }
 
 func failure(node, reason, format string, args ...any) *hardware.Failure {
@@ -52,7 +49,7 @@ func (p *plant) set(n *node, e hardware.Entry) *hardware.Failure {
 	if e.Kind == hardware.Carrier {
 		switch held := n.carriers[e.Lightpath]; {
 		case slices.Contains(held, e):
-		case !n.hasSpareTransponder():
+		case !p.hasTransponderFor(n, &e):
 			return failure(n.Name, hardware.NoTransponder, "no transponder is free for %s", e.Lightpath)
 		default:
 			n.carriers[e.Lightpath] = append(held, e)
@@ -95,13 +92,15 @@ func (p *plant) checkPorts(n *node, e *hardware.Entry) *hardware.Failure {
 }
 
 // collide reports whether two cross-connects at a port would put two signals into one slice of
-// a fibre. Those of one lightpath between the same ports only widen its passband.
+// a fibre. Those of one lightpath between the same ports only widen its passband, and those of a
+// light-tree may split what arrives.
 func collide(a, b *hardware.Entry, port string) bool {
 	if a.FirstSlice >= b.FirstSlice+b.Slices || b.FirstSlice >= a.FirstSlice+a.Slices {
 		return false
 	}
 	sameFibre := !a.OneWay || !b.OneWay || (a.In == port) == (b.In == port)
-	return sameFibre && (a.Lightpath != b.Lightpath || a.In != b.In || a.Out != b.Out)
+	splits := a.Tree && b.Tree && a.In == port
+	return sameFibre && (a.Lightpath != b.Lightpath || a.In != b.In || a.Out != b.Out && !splits)
 }
 
 func (p *plant) clear(n *node, e hardware.Entry) {

@@ -55,7 +55,14 @@ func (p *plant) build(network events.Network) {
 			n = &node{}
 			n.empty()
 		}
-		n.Node, nodes[named.Name] = named, n
+		if n.Node, n.pools, nodes[named.Name] = named, nil, n; named.Transponders != nil {
+			n.pools = []string{""}
+		}
+	}
+	for _, l := range network.Links {
+		if a, b := nodes[l.A], nodes[l.B]; l.Transponders != nil {
+			a.pools, b.pools = append(a.pools, l.ID), append(b.pools, l.ID)
+		}
 	}
 	p.network, p.graph, p.nodes, p.links = network, topology.New(network), nodes, links
 	p.optics = qot.New(p.graph).With(p.optics.Degraded())
@@ -110,7 +117,7 @@ func (p *plant) tables(q *hardware.TablesQuery) (*hardware.Tables, error) {
 func (p *plant) table(n *node, gsnrs map[hardware.Entry]float64) hardware.NodeTable {
 	t := hardware.NodeTable{
 		Name: n.Name, Silent: n.isDown(), Transponders: n.Transponders, FailedTransponders: n.failed,
-		Entries: []hardware.Entry{}, Receivers: []hardware.Receiver{},
+		Entries: []hardware.Entry{}, Receivers: []hardware.Receiver{}, Pools: p.pools(n),
 	}
 	for _, entries := range slices.Concat(slices.Collect(maps.Values(n.ports)), slices.Collect(maps.Values(n.carriers))) {
 		t.Entries = append(t.Entries, entries...)

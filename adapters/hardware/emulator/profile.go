@@ -14,7 +14,7 @@ type Profile struct {
 	Tune time.Duration
 	// Sweep is what a lit carrier takes to move by one slice.
 	Sweep time.Duration
-	// Boot is how long a node that restarts is away.
+	// Boot is how long a node that restarts is away, and what a transponder takes from off to on.
 	Boot time.Duration
 }
 

@@ -19,9 +19,16 @@ func (p *plant) gsnrs() map[hardware.Entry]float64 {
 	for _, n := range p.nodes {
 		for _, carriers := range n.carriers {
 			for _, e := range carriers {
-				if route := p.routeTo(e); route != nil && lit.IsFree(route.Forward(), slotOf(e)) {
-					routes[e] = route
-					lit.Take(route.Forward(), slotOf(e))
+				route := p.routeTo(e)
+				if route == nil {
+					continue
+				}
+				routes[e] = route
+				// Fibre by fibre, because a light-tree's branches share some.
+				for fibre := range slices.Chunk(route.Forward(), 1) {
+					if lit.IsFree(fibre, slotOf(e)) {
+						lit.Take(fibre, slotOf(e))
+					}
 				}
 			}
 		}
