@@ -49,20 +49,28 @@ func (a *app) listReproductions() {
 
 func (a *app) printReproduction(r *reproduce.Report) {
 	a.say("%s (%s)\n", r.Summary, r.Source)
-	t := a.table("case", "quantity", "source", "ours", "agrees")
+	t := a.table("case", "quantity", "source", "ours", "agrees", "model", "agrees with ours")
 	for _, row := range r.Rows {
-		published, agrees := "", ""
+		published, model := "", ""
 		if row.Published != nil {
 			published = interval(row.Published.Value, row.Published.Spread)
 		}
-		if row.Agrees != nil {
-			agrees = map[bool]string{true: "yes", false: "no"}[*row.Agrees]
+		if row.Model != nil {
+			model = significant(*row.Model, 3)
 		}
-		t.AppendRow(table.Row{row.Case, row.Quantity, published, interval(row.Ours.Value, row.Ours.Spread), agrees})
+		t.AppendRow(table.Row{row.Case, row.Quantity, published, interval(row.Ours.Value, row.Ours.Spread), agreement(row.Agrees), model, agreement(row.ModelAgrees)})
 	}
+	t.SuppressEmptyColumns()
 	t.Render()
 	a.say("")
 	for _, note := range r.Notes {
 		a.say("%s", note)
 	}
+}
+
+func agreement(agrees *bool) string {
+	if agrees == nil {
+		return ""
+	}
+	return map[bool]string{true: "yes", false: "no"}[*agrees]
 }

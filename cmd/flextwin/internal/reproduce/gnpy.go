@@ -80,7 +80,9 @@ var gnpy = Entry{
 			name := fmt.Sprintf("%s: %s to %s, %.0f km", p.name, p.from, p.to, ours.KM)
 			add := func(quantity string, theirs, ours float64) {
 				farthest = max(farthest, math.Abs(ours-theirs))
-				r.Rows = append(r.Rows, Row{name, quantity, &Value{theirs, toleranceDB}, Value{Value: ours}, new(math.Abs(ours-theirs) <= toleranceDB)})
+				r.Rows = append(r.Rows, Row{
+					Case: name, Quantity: quantity, Published: &Value{theirs, toleranceDB}, Ours: Value{Value: ours}, Agrees: new(math.Abs(ours-theirs) <= toleranceDB),
+				})
 			}
 			add("OSNR, dB", p.osnr, ours.OSNRDB)
 			add("GSNR, dB", p.gsnr, ours.GSNRDB)

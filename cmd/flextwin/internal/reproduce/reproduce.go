@@ -49,6 +49,9 @@ type Row struct {
 	Ours      Value  `json:"ours"`
 	// Agrees says whether the two differ by no more than the wider of their spreads.
 	Agrees *bool `json:"agrees"`
+	// Model is what an analytical model predicts for Ours, where there is one.
+	Model       *float64 `json:"model,omitempty"`
+	ModelAgrees *bool    `json:"model_agrees,omitempty"`
 }
 
 // Value is a figure and its spread: half a 95% interval for ours, and as given for a source's.
