@@ -9,7 +9,8 @@ CREATE TABLE tokens (
     created_by text        NOT NULL,
     expires_at timestamptz,
     -- A revoked token stays, so that a server which has had one never opens up again.
-    revoked_at timestamptz
+    revoked_at timestamptz,
+    domain     text        NOT NULL DEFAULT '' -- '': the whole network
 );
 
 ALTER TABLE events ADD COLUMN request_id text NOT NULL DEFAULT ''; -- '': none

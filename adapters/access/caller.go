@@ -61,7 +61,7 @@ func (c *Caller) May(action string) error {
 	case listed && allowed == nil:
 		return forbiddenf("%s is for the server's own use", action)
 	case c.Token == nil, slices.Contains(allowed, c.Token.Role):
-		return nil
+		return c.withinDomain(action)
 	case !listed:
 		return forbiddenf("no role allows %.80s", action)
 	}
@@ -81,7 +81,7 @@ func (c *Caller) Admit(m *events.Message) error {
 	if err := c.May(m.Type); err != nil || c.Token == nil {
 		return err
 	}
-	m.Actor, m.Verified = c.Token.Name, true
+	m.Actor, m.Verified, m.Domain = c.Token.Name, true, c.Token.Domain
 	if m.Type != (*events.SubmitPlan)(nil).CommandType() {
 		return nil
 	}

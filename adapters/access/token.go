@@ -30,8 +30,10 @@ type Token struct {
 	// ID tells apart the tokens of one name. It is the start of the hash.
 	ID string `json:"id"`
 	// Name is the actor of the events that its holder causes.
-	Name      string    `json:"name"`
-	Role      Role      `json:"role"`
+	Name string `json:"name"`
+	Role Role   `json:"role"`
+	// Domain, if set, is the only one whose interior its holder may see or change.
+	Domain    string    `json:"domain,omitempty"`
 	CreatedAt time.Time `json:"created_at"`
 	CreatedBy string    `json:"created_by"`
 	ExpiresAt time.Time `json:"expires_at,omitzero"`
@@ -54,8 +56,9 @@ type Store interface {
 
 // Order asks for a new token.
 type Order struct {
-	Name string `json:"name"`
-	Role Role   `json:"role"`
+	Name   string `json:"name"`
+	Role   Role   `json:"role"`
+	Domain string `json:"domain,omitempty"`
 	// ExpiresIn is zero for a token that lasts until it is revoked.
 	ExpiresIn events.Duration `json:"expires_in,omitempty"`
 }
@@ -75,7 +78,7 @@ func newSecret() string { return secretPrefix + rand.Text() + rand.Text() }
 
 func (o Order) token(secret, by string, now time.Time) Stored {
 	hash := hashOf(secret)
-	t := Token{ID: IDOf(hash), Name: o.Name, Role: o.Role, CreatedAt: events.Instant(now), CreatedBy: by}
+	t := Token{ID: IDOf(hash), Name: o.Name, Role: o.Role, Domain: o.Domain, CreatedAt: events.Instant(now), CreatedBy: by}
 	if o.ExpiresIn > 0 {
 		t.ExpiresAt = events.Instant(now.Add(time.Duration(o.ExpiresIn)))
 	}
@@ -86,10 +89,10 @@ func (o Order) validate() error {
 	if o.ExpiresIn < 0 {
 		return events.Invalidf("expires_in is %s; it must be above zero", o.ExpiresIn)
 	}
-	return Token{Name: o.Name, Role: o.Role}.Validate()
+	return Token{Name: o.Name, Role: o.Role, Domain: o.Domain}.Validate()
 }
 
-// Validate checks a token's name and role.
+// Validate checks a token's name, role and domain.
 func (t Token) Validate() error {
 	var err error
 	switch {
@@ -97,6 +100,10 @@ func (t Token) Validate() error {
 		err = events.Invalidf("role is %.80q; use viewer, planner, device, operator or admin", t.Role)
 	case slices.Contains(ownActors, t.Name), strings.ContainsAny(t.Name, ":/"), strings.Trim(t.Name, ".") == "":
 		err = events.Invalidf("%q cannot name a token: a name has no ':' or '/', and is none of %s", t.Name, strings.Join(ownActors, ", "))
+	case t.Domain != "" && t.Role == Admin:
+		err = events.Invalidf("an admin cannot be bound to a domain, since it can make any other token")
+	case t.Domain != "":
+		err = events.CheckName("domain", t.Domain)
 	}
 	return cmp.Or(events.CheckName("name", t.Name), err)
 }

@@ -64,21 +64,23 @@ func (a *api) lags(ctx context.Context, _ *struct{}) (lagList, error) {
 	return lagList{lags}, err
 }
 
-func (a *api) audit(ctx context.Context, in *auditQuery) (*projections.Audit, error) {
+// auditFilter reads a query. It calls link for the id of the one that the query names.
+func (a *api) auditFilter(ctx context.Context, in *auditQuery, link func() (string, error)) (*engine.Branch, projections.Filter, error) {
 	b, after, through, err := a.span(ctx, &in.Period)
+	f := projections.Filter{After: max(after, in.After), Through: through, Service: in.Service, Actor: in.Actor, Limit: in.Limit + 1}
+	if err == nil && in.Type != "" {
+		f.Types, err = projections.MatchTypes(in.Type)
+	}
+	if err == nil && in.Link != "" {
+		f.Link, err = link()
+	}
+	return b, f, err
+}
+
+func (a *api) audit(ctx context.Context, in *auditQuery) (*projections.Audit, error) {
+	b, f, err := a.auditFilter(ctx, in, func() (string, error) { return a.linkID(ctx, &in.Period, in.Link) })
 	if err != nil {
 		return nil, err
-	}
-	f := projections.Filter{After: max(after, in.After), Through: through, Service: in.Service, Actor: in.Actor, Limit: in.Limit + 1}
-	if in.Type != "" {
-		if f.Types, err = projections.MatchTypes(in.Type); err != nil {
-			return nil, err
-		}
-	}
-	if in.Link != "" {
-		if f.Link, err = a.linkID(ctx, &in.Period, in.Link); err != nil {
-			return nil, err
-		}
 	}
 	records, err := a.Store.Audit(ctx, b, f)
 	page := &projections.Audit{Events: []projections.Entry{}}

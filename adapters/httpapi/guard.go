@@ -42,13 +42,14 @@ func callOf(ctx context.Context) *call {
 // guard is what every request passes before any of its body is read.
 type guard struct {
 	*api
+	bound   *router
 	origins *http.CrossOriginProtection
 	// warnings keeps a flood of bad requests from filling the log.
 	warnings zerolog.Logger
 }
 
 func (a *api) guarded() http.Handler {
-	return &guard{a, http.NewCrossOriginProtection(), a.Logger.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})}
+	return &guard{a, a.boundRoutes(), http.NewCrossOriginProtection(), a.Logger.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})}
 }
 
 func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
@@ -70,7 +71,7 @@ func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
 		fallback.ServeHTTP(verdict, r)
 		writeProblem(w, newProblem(verdict.status, fmt.Sprintf("there is no route %s %.200s; see /openapi.json", r.Method, r.URL.Path)))
 	} else {
-		g.serve(w, r, c)
+		g.serve(w, r, c, g.routesFor(c, pattern))
 	}
 	if c.caller != nil {
 		logged.Str("actor", c.caller.Name())
@@ -82,7 +83,7 @@ func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
 }
 
 // serve runs a route for no longer than its caller is let in, so a stream ends with its token.
-func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call) {
+func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call, routes http.Handler) {
 	ctx, cancel := context.WithCancel(context.WithValue(r.Context(), callKey{}, c))
 	defer cancel()
 	if c.caller != nil {
@@ -91,7 +92,7 @@ func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call) {
 			r.Body = http.MaxBytesReader(w, r.Body, maxCommandBytes)
 		}
 	}
-	g.router.ServeHTTP(w, r.WithContext(ctx))
+	routes.ServeHTTP(w, r.WithContext(ctx))
 }
 
 // admit fills in the caller, or says why the request is turned away.

@@ -53,6 +53,9 @@ func (a *api) problem(ctx context.Context, operation string, err error) *problem
 	default:
 		a.Logger.Error().Err(err).Str("route", operation).Str("request_id", callOf(ctx).id).Msg("a request failed")
 	}
+	if c := callOf(ctx).caller; c != nil && c.Domain() != "" && p.Status >= http.StatusInternalServerError {
+		p.Detail = "the server cannot answer now; its log says why" // what a fault says is anyone's guess
+	}
 	return p
 }
 

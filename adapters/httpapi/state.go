@@ -5,7 +5,6 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin/engine"
-	"flextwin/twin/state"
 )
 
 // AtPoint is the input of every route that looks at one moment of a branch.
@@ -20,10 +19,8 @@ type verifyQuery struct {
 }
 
 func (a *api) stateRoutes() {
-	route(a, get("state", "/state", "The links, services and lightpaths"),
-		func(ctx context.Context, in *AtPoint) (*state.View, error) {
-			return a.Engine.View(ctx, in.Branch, events.Point(in.At))
-		})
+	route(a, get("state", "/state", "The links, services and lightpaths"), a.state)
+	route(a, get("broker", "/broker", "The network as the broker between domains knows it"), a.brokersView)
 	route(a, get("policy.show", "/policy", "Every policy key with its value"),
 		func(ctx context.Context, in *AtPoint) (events.PolicyResult, error) {
 			s, err := a.Engine.State(ctx, in.Branch, events.Point(in.At))

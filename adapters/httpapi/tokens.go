@@ -61,7 +61,7 @@ func (a *api) accessRoutes() {
 func (a *api) logToken(ctx context.Context, t access.Token, what string) {
 	c := callOf(ctx)
 	a.Logger.Info().Str("request_id", c.id).Str("actor", c.caller.Name()).
-		Str("id", t.ID).Str("name", t.Name).Str("role", string(t.Role)).Msg(what)
+		Str("id", t.ID).Str("name", t.Name).Str("role", string(t.Role)).Str("domain", t.Domain).Msg(what)
 }
 
 // info returns what a caller may know of the server.

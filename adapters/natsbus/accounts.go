@@ -42,7 +42,7 @@ func export(own *server.Account) error {
 	return errors.Join(
 		own.AddStreamExport(eventPrefix+">", nil),
 		own.AddStreamExport(ReplayPrefix+">", nil),
-		exportServices(own, verifiedPrefix+">", playPrefix+">", hardware.StatusSubject),
+		exportServices(own, verifiedPrefix+">", playPrefix+">", interiorPrefix+">", hardware.StatusSubject),
 		exportServices(own, fromDevices...),
 	)
 }
@@ -75,6 +75,10 @@ func link(theirs, own *server.Account, c *access.Caller) error {
 		// Devices ask whether others answer already. Any earlier, NATS would take this for a cycle.
 		errs = append(errs, theirs.AddServiceImport(own, probeSubject, hardware.StatusSubject))
 	}
+	if c.Domain() != "" && c.May(access.ActAsController) == nil {
+		questions, books := domainSubject(BrokerPrefix, c.Domain(), "*"), domainSubject(interiorPrefix, c.Domain(), "*")
+		errs = append(errs, exportServices(theirs, questions), own.AddServiceImport(theirs, questions, questions), theirs.AddServiceImport(own, books, books))
+	}
 	return errors.Join(errs...)
 }
 
@@ -96,7 +100,7 @@ func (b *Bus) DevicesAnswer(ctx context.Context) (bool, error) {
 // holderPermissions turns what would lead nowhere from a token's account into an error, and
 // keeps connections that share a token from deceiving one another.
 func holderPermissions(c *access.Caller) *server.Permissions {
-	publish := []string{eventPrefix + ">", verifiedPrefix + ">", "flextwin.srv.>", "flextwin.driver.>", "$JS.>", "$O.>", "$KV.>", "$SYS.>"}
+	publish := []string{eventPrefix + ">", verifiedPrefix + ">", "flextwin.srv.>", "flextwin.driver.>", BrokerPrefix + ">", "$JS.>", "$O.>", "$KV.>", "$SYS.>"}
 	subscribe := []string{commandPrefix + ">"}
 	if c.May(access.HearEvents) != nil {
 		subscribe = append(subscribe, eventPrefix+">")

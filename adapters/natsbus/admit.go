@@ -44,8 +44,7 @@ func (b *Bus) enter(d Door) nats.MsgHandler {
 	}
 	return func(msg *nats.Msg) {
 		switch {
-		case strings.HasPrefix(msg.Reply, "flextwin."), strings.HasPrefix(msg.Reply, "$"):
-			// The server would publish its reply where the client itself may not.
+		case isOwnSubject(msg.Reply):
 			d.TurnedAway(events.Invalidf("the reply subject is one of the server's own"))
 		case isParcel(msg):
 			go submit(msg)
@@ -53,6 +52,11 @@ func (b *Bus) enter(d Door) nats.MsgHandler {
 			submit(msg)
 		}
 	}
+}
+
+// isOwnSubject reports whether a reply would be published where the client itself may not.
+func isOwnSubject(reply string) bool {
+	return strings.HasPrefix(reply, "flextwin.") || strings.HasPrefix(reply, "$")
 }
 
 // admit finds out who has sent a command before it reads any of it.

@@ -14,11 +14,11 @@ import (
 func (s *Store) Tokens(ctx context.Context) ([]access.Stored, error) { return queryTokens(ctx, s.pool) }
 
 func queryTokens(ctx context.Context, q querier) ([]access.Stored, error) {
-	rows, _ := q.Query(ctx, `SELECT hash, name, role, created_at, created_by, expires_at, revoked_at FROM tokens ORDER BY created_at, hash`)
+	rows, _ := q.Query(ctx, `SELECT hash, name, role, created_at, created_by, expires_at, revoked_at, domain FROM tokens ORDER BY created_at, hash`)
 	tokens, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (t access.Stored, err error) {
 		var hash []byte
 		var expires, revoked zeronull.Timestamptz
-		err = row.Scan(&hash, &t.Name, &t.Role, &t.CreatedAt, &t.CreatedBy, &expires, &revoked)
+		err = row.Scan(&hash, &t.Name, &t.Role, &t.CreatedAt, &t.CreatedBy, &expires, &revoked, &t.Domain)
 		copy(t.Hash[:], hash)
 		t.ID, t.CreatedAt, t.ExpiresAt, t.RevokedAt = access.IDOf(t.Hash), t.CreatedAt.UTC(), time.Time(expires).UTC(), time.Time(revoked).UTC()
 		return t, err
@@ -46,8 +46,8 @@ func (s *Store) ChangeTokens(ctx context.Context, change func([]access.Stored) (
 }
 
 func (t transaction) insertToken(ctx context.Context, token *access.Stored, onConflict string) error {
-	_, err := t.Exec(ctx, `INSERT INTO tokens VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (hash) DO `+onConflict,
+	_, err := t.Exec(ctx, `INSERT INTO tokens VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT (hash) DO `+onConflict,
 		token.Hash[:], token.Name, token.Role, token.CreatedAt, token.CreatedBy,
-		zeronull.Timestamptz(token.ExpiresAt), zeronull.Timestamptz(token.RevokedAt))
+		zeronull.Timestamptz(token.ExpiresAt), zeronull.Timestamptz(token.RevokedAt), token.Domain)
 	return err
 }

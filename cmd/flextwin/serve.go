@@ -8,12 +8,14 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
 )
@@ -39,6 +41,8 @@ func (f *serveFlags) register(cmd *cobra.Command, data string, speed float64) {
 	flags.Float64Var(&f.Clock.Speed, "speed", speed, "how many times faster than the wall main's clock runs")
 	flags.StringVar(&f.start, "start", "", "main's first `time`, if the log is new (default now)")
 	flags.StringVar(&f.logLevel, "log-level", "info", "debug, info, warn or error")
+	flags.StringArrayVar(&f.Domains.Outside, "outside-domain", nil, "a `domain` whose controller is a process of its own; may be repeated")
+	flags.DurationVar(&f.Domains.Timeout, "domain-timeout", natsbus.DomainTimeout, "how long such a controller may take to answer the broker")
 	f.hardware.register(flags)
 	f.access.register(flags)
 	cmd.MarkFlagsMutuallyExclusive("nats", "nats-listen")
@@ -52,6 +56,12 @@ func (f *serveFlags) config(logTo io.Writer) (c server.Config, err error) {
 	if err = f.access.apply(&c); err != nil {
 		return c, err
 	}
+	for i, name := range c.Domains.Outside {
+		if c.Domains.Outside[i] = events.ComposeName(name); events.CheckName("--outside-domain", name) != nil {
+			return c, events.CheckName("--outside-domain", name)
+		}
+	}
+	c.Domains.Outside = slices.Compact(slices.Sorted(slices.Values(c.Domains.Outside)))
 	c.Clock.Manual = f.clock == "manual"
 	level, badLevel := zerolog.ParseLevel(f.logLevel)
 	_, _, badAddress := net.SplitHostPort(c.HTTP)
@@ -60,6 +70,8 @@ func (f *serveFlags) config(logTo io.Writer) (c server.Config, err error) {
 		return c, events.Invalidf("--clock is %q; use wall or manual", f.clock)
 	case !(c.Clock.Speed > 0 && c.Clock.Speed <= 1e6):
 		return c, events.Invalidf("--speed is %v; it must be above 0 and at most a million", c.Clock.Speed)
+	case c.Domains.Timeout <= 0:
+		return c, events.Invalidf("--domain-timeout is %s; it must be above zero", c.Domains.Timeout)
 	case badLevel != nil:
 		return c, events.Invalidf("--log-level is %q; use debug, info, warn or error", f.logLevel)
 	case badAddress != nil:

@@ -22,7 +22,7 @@ func (a *app) tokenCommand() *cobra.Command {
 }
 
 func (a *app) tokenCreate() *cobra.Command {
-	var role string
+	var role, domain string
 	var expires time.Duration
 	cmd := &cobra.Command{
 		Use:   "create NAME --role ROLE",
@@ -30,13 +30,17 @@ func (a *app) tokenCreate() *cobra.Command {
 		Long: "Make a token, and print its secret this once. The audit names its holder NAME.\n\n" +
 			"The first token must be an admin's. From then on the server lets nobody in without one.",
 		Example: `  export FLEXTWIN_TOKEN=$(flextwin token create ada --role admin)
-  flextwin token create fill-gaps --role planner --expires 720h > fill-gaps.token`,
+  flextwin token create fill-gaps --role planner --expires 720h > fill-gaps.token
+  flextwin token create south-noc --role operator --domain south > south.token`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if cmd.Flags().Changed("expires") && expires <= 0 {
 				return events.Invalidf("--expires is %s; it must be above zero", expires)
 			}
-			order, err := json.Marshal(access.Order{Name: args[0], Role: access.Role(role), ExpiresIn: events.Duration(expires)})
+			if cmd.Flags().Changed("domain") && domain == "" {
+				return events.Invalidf("--domain is empty; leave it out for a token of the whole network")
+			}
+			order, err := json.Marshal(access.Order{Name: args[0], Role: access.Role(role), Domain: domain, ExpiresIn: events.Duration(expires)})
 			if err != nil {
 				return err
 			}
@@ -51,6 +55,7 @@ func (a *app) tokenCreate() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&role, "role", "", "viewer, planner, device, operator or admin")
+	cmd.Flags().StringVar(&domain, "domain", "", "bind it to a `domain`, so that it shows no other's interior")
 	cmd.Flags().DurationVar(&expires, "expires", 0, "how long it lasts (default: until it is revoked)")
 	_ = cmd.MarkFlagRequired("role") // it is there
 	return cmd
@@ -67,13 +72,13 @@ func (a *app) tokenList() *cobra.Command {
 					a.say("There are no tokens, so anyone on the server's machine may do anything.")
 					return
 				}
-				t := a.table("id", "name", "role", "status", "created", "by", "expires")
+				t := a.table("id", "name", "role", "domain", "status", "created", "by", "expires")
 				for _, token := range list.Tokens {
 					expires := ""
 					if !token.ExpiresAt.IsZero() {
 						expires = moment(token.ExpiresAt)
 					}
-					t.AppendRow(table.Row{token.ID, token.Name, token.Role, token.Status(time.Now()), moment(token.CreatedAt), token.CreatedBy, expires})
+					t.AppendRow(table.Row{token.ID, token.Name, token.Role, token.Domain, token.Status(time.Now()), moment(token.CreatedAt), token.CreatedBy, expires})
 				}
 				t.Render()
 			})

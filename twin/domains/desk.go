@@ -36,7 +36,8 @@ type deposited struct {
 // maxDeposits bounds those of one negotiation, against a controller that has gone wild.
 const maxDeposits = 4096
 
-var errDeskClosed = errors.New("no request is being negotiated")
+// ErrDeskClosed answers a question that comes between negotiations.
+var ErrDeskClosed = errors.New("no request is being negotiated")
 
 // open lends the desk a state, or with nil takes it back once no controller is reading it.
 func (k *Desk) open(s *state.State) {
@@ -60,7 +61,7 @@ func (b deskBooks) Read(fn func(*state.State) error) error {
 	b.desk.mu.Lock()
 	defer b.desk.mu.Unlock()
 	if b.desk.state == nil {
-		return errDeskClosed
+		return ErrDeskClosed
 	}
 	return fn(b.desk.state)
 }

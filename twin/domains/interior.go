@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"strconv"
 
 	"flextwin/events"
@@ -139,7 +140,7 @@ func (r *Replica) Read(fn func(*state.State) error) error {
 		r.state, r.version = s, in.Version
 	}
 	if r.state == nil {
-		return errDeskClosed
+		return errors.New("the twin has sent no network")
 	}
 	return fn(r.state)
 }

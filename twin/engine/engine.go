@@ -17,6 +17,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin"
+	"flextwin/twin/domains"
 	"flextwin/twin/state"
 )
 
@@ -31,6 +32,8 @@ type Config struct {
 	Driven bool
 	// Peers may be nil if no other server shares the log.
 	Peers Peers
+	// Placer reaches the controllers of main's domains. Without one they run inside Decide, as on other branches.
+	Placer domains.Placer
 	// PlanLimit is how long one decision or plan may take; zero means 30 s.
 	PlanLimit time.Duration
 
@@ -58,6 +61,7 @@ type Engine struct {
 
 	asides, lookups, forwards bound
 	transactions              chan struct{}
+	docket                    docket
 	// turns lets each planner make one plan at a time beside main's writer.
 	turns     map[string]chan struct{}
 	mainClock atomic.Pointer[runningClock]
@@ -74,6 +78,7 @@ func Start(ctx context.Context, c Config) (*Engine, error) {
 	e := &Engine{
 		Config: c, writers: map[string]*writer{}, changed: make(chan struct{}), peerLeft: make(chan struct{}, 1),
 		transactions: make(chan struct{}, maxTransactions), turns: map[string]chan struct{}{},
+		docket:   docket{queue: make(chan *job, inboxSize), services: map[string]int{}},
 		asides:   bound{what: "forks, imports and what-ifs", limit: maxAside},
 		lookups:  bound{what: "removals", limit: inboxSize},
 		forwards: bound{what: "commands for other servers", limit: inboxSize},
@@ -95,6 +100,7 @@ func Start(ctx context.Context, c Config) (*Engine, error) {
 	e.tasks.Go(func() {
 		e.Lead(e.ctx, func(ctx context.Context) { e.Follow(ctx, "snapshots", snapshotPause, e.snapshotRound()) })
 	})
+	e.tasks.Go(e.runBroker)
 	if e.Peers != nil {
 		e.tasks.Go(func() { e.Follow(e.ctx, "news", tellPause, e.tellCommits) })
 	}

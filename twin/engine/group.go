@@ -9,6 +9,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin"
+	"flextwin/twin/domains"
 )
 
 // group is the commands that share one commit.
@@ -20,6 +21,8 @@ type group struct {
 	records  []events.Record
 	receipts []Receipt
 	known    map[string]Receipt
+	// passedOn has the services whose commands go to the broker.
+	passedOn map[string]bool
 }
 
 // outcome is what to do for a job once its group is committed.
@@ -65,7 +68,9 @@ func (w *writer) commitGroup(jobs []*job, fence int64) error {
 	for i, j := range jobs {
 		removal, isRemoval := j.command.(*events.RemoveService)
 		switch {
-		case isRemoval && isReason(outcomes[i].err, events.ReasonNotFound):
+		case errors.Is(outcomes[i].err, errForBroker):
+			w.passOn(j)
+		case isRemoval && j.message.Domain == "" && isReason(outcomes[i].err, events.ReasonNotFound):
 			w.retryRemoval(j, &branch, removal.ID, outcomes[i].err)
 		case outcomes[i].err != nil:
 			j.fail(outcomes[i].err)
@@ -186,6 +191,17 @@ func (g *group) decide(j *job) ([]byte, error) {
 	}
 	g.current = j.origin()
 	now := g.now(g.at.branch, s.Time)
+	if g.Placer != nil && g.name == events.Main && s.Graph.Partition.IsDivided() {
+		placer := g.placerFor(j, now)
+		if placer == nil {
+			return nil, errForBroker
+		}
+		defer domains.Lend(s, placer)()
+	}
+	sight, err := j.permit(s)
+	if err != nil {
+		return nil, err
+	}
 	var result any
 	if removal, ok := j.command.(*events.RemoveService); ok && j.awaited {
 		if s.Service(removal.ID) != nil {
@@ -201,6 +217,9 @@ func (g *group) decide(j *job) ([]byte, error) {
 			return nil, err
 		}
 		result = twin.Result(decided, s)
+	}
+	if sight != nil {
+		result = sight.Result(j.command, result)
 	}
 	reply := encode(result)
 	if j.id != "" {

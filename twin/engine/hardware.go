@@ -46,13 +46,19 @@ func (e *Engine) AwaitSettled(ctx context.Context) error {
 // View returns a branch as users see it. In the present of main, what has light by the twin's
 // account is pending until the devices have confirmed it.
 func (e *Engine) View(ctx context.Context, branch string, at events.Point) (*state.View, error) {
+	v, _, err := e.ViewWithState(ctx, branch, at)
+	return v, err
+}
+
+// ViewWithState is View and State as of the same event.
+func (e *Engine) ViewWithState(ctx context.Context, branch string, at events.Point) (*state.View, *state.State, error) {
 	l, err := e.stateAt(ctx, branch, at)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	v, devices := l.state.View(branch), l.state.Devices
 	if at != "" || !e.isDriven(l.branch) || devices.Confirmed >= devices.Work {
-		return v, nil
+		return v, l.state, nil
 	}
 	lastWork, done := map[string]int64{}, map[int64]bool{} // the former by lightpath
 	err = ScanEvents(ctx, e.Log, l.branch, devices.Confirmed, l.state.Seq, func(event events.Event) error {
@@ -78,5 +84,5 @@ func (e *Engine) View(ctx context.Context, branch string, at events.Point) (*sta
 			v.Services[i].Status = events.Pending
 		}
 	}
-	return v, err
+	return v, l.state, err
 }

@@ -6,6 +6,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin"
+	"flextwin/twin/domains"
 	"flextwin/twin/state"
 )
 
@@ -66,6 +67,9 @@ func (e *Engine) planBeside(ctx context.Context, s *state.State, trigger state.T
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	turn := e.turns[trigger.Planner]
+	if e.Placer != nil {
+		domains.Lend(s, e.Placer)
+	}
 	var plan *events.SubmitPlan
 	err := e.confine(ctx, func() int64 { return 0 }, func() (err error) {
 		select {

@@ -35,6 +35,7 @@ type waiter struct {
 
 // answer replies to a job that is committed.
 func (w *writer) answer(j *job, reply []byte) {
+	j.tell(false)
 	held := &waiter{job: j, encoded: reply, deadline: w.Wall()}
 	if report, ok := j.command.(*events.ReportHardware); ok {
 		w.noteFaults(report)
@@ -89,7 +90,7 @@ func (w *writer) releaseWaiters() {
 			if late["unsettled"] != nil && held.planned && late["service_status"] == events.Up {
 				late["service_status"] = events.Pending
 			}
-			held.reply(amend(held.encoded, late))
+			held.reply(amend(held.encoded, held.veil(late, l)))
 			return true
 		})
 	}

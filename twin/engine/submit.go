@@ -29,6 +29,11 @@ type job struct {
 	awaited bool
 	// forwarded marks one that came from another server.
 	forwarded bool
+	// verdict is made when the job goes to the broker, which it tells whether to try again. attempts counts
+	// the broker's, and deal is its latest.
+	verdict  chan bool
+	attempts int
+	deal     *deal
 }
 
 // Submit takes a message for a branch and returns without waiting for the log. It calls reply
@@ -57,7 +62,7 @@ func (e *Engine) submit(j *job) {
 		err = events.CheckBranchName(j.branch)
 	}
 	if err == nil && j.id != "" {
-		j.digest, err = digest(j.command, m.Data)
+		j.digest, err = digest(j.command, m.Data, m.Domain)
 	}
 	if err == nil {
 		err = e.renewal.Load().err
@@ -65,6 +70,8 @@ func (e *Engine) submit(j *job) {
 	switch {
 	case err != nil:
 		j.fail(err)
+	case m.Domain != "" && (isBulk(j.command) || asideWork(j.command) != nil):
+		j.fail(events.Invalidf("%s cannot be held to one domain", m.Type))
 	case asideWork(j.command) != nil:
 		e.spawn(&e.asides, j, func() { e.runAside(j) })
 	default:
@@ -73,18 +80,19 @@ func (e *Engine) submit(j *job) {
 }
 
 // digest covers the decoded command, so that a retry may lay out its JSON differently. A large
-// command is not worth encoding again for that.
-func digest(c events.Command, encoded []byte) (sum []byte, err error) {
+// command is not worth encoding again for that. With the sender's domain in it, nobody gets a reply
+// that was worded for another.
+func digest(c events.Command, encoded []byte, domain string) (sum []byte, err error) {
 	if len(encoded) < events.Large {
 		encoded, err = fastjson.Marshal(c)
 	}
 	h := sha256.New()
 	h.Write(encoded)
-	h.Write([]byte(c.CommandType()))
+	h.Write([]byte(c.CommandType() + domain))
 	return h.Sum(nil)[:16], err
 }
 
-func (j *job) fail(err error) { j.reply(encode(events.AsProblem(err))) }
+func (j *job) fail(err error) { j.reply(encode(j.problem(err))) }
 
 func (j *job) origin() events.Origin {
 	return events.Origin{CommandID: j.id, RequestID: j.message.RequestID}

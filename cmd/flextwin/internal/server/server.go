@@ -45,6 +45,7 @@ type Config struct {
 	Postgres, NATS string
 	Clock          engine.Clock
 	Hardware       Hardware
+	Domains        natsbus.Domains
 	Access         Access
 	Logger         zerolog.Logger
 }
@@ -176,9 +177,15 @@ func defaultNATSListen() string {
 
 func (s *Server) startEngine(ctx context.Context) (err error) {
 	s.peers = s.Bus.Peers(s.Store.ServerID())
+	life, end := context.WithCancel(context.Background())
+	s.onStop(end)
+	federation, err := s.Bus.Federation(life, s.config.Domains)
+	if err != nil {
+		return err
+	}
 	s.Engine, err = engine.Start(ctx, engine.Config{
-		Peers: s.peers,
-		Log:   s.metrics.Log(s.Store), Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock, Driven: s.config.Hardware.isDriven(),
+		Peers: s.peers, Placer: federation,
+		Log: s.metrics.Log(s.Store), Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock, Driven: s.config.Hardware.isDriven(),
 	})
 	if err != nil {
 		return err

@@ -25,7 +25,18 @@ func WithTokens(c *server.Config) { c.Access.AdminToken = rand.Text() + rand.Tex
 // Token makes a token, and returns its secret.
 func (s *Server) Token(t testing.TB, name string, role access.Role) string {
 	t.Helper()
-	order, err := json.Marshal(access.Order{Name: name, Role: role})
+	return s.issue(t, access.Order{Name: name, Role: role})
+}
+
+// BoundToken makes an operator's token that is bound to a domain.
+func (s *Server) BoundToken(t testing.TB, name, domain string) string {
+	t.Helper()
+	return s.issue(t, access.Order{Name: name, Role: access.Operator, Domain: domain})
+}
+
+func (s *Server) issue(t testing.TB, o access.Order) string {
+	t.Helper()
+	order, err := json.Marshal(o)
 	twintest.Must(t, err)
 	var issued access.Issued
 	twintest.Must(t, s.On(t, "").Post(t.Context(), "/v1/tokens", nil, order, &issued))

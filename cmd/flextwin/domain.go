@@ -1,0 +1,107 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"flextwin/adapters/natsbus"
+	"flextwin/events"
+	"flextwin/projections"
+)
+
+func init() { plug("operate", (*app).domainCommand) }
+
+func (a *app) domainCommand() *cobra.Command {
+	return group("domain", "Work with the operators of a network that has several", a.domainList(), a.domainServe())
+}
+
+func (a *app) domainList() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "list",
+		Short: "List the domains with their borders and capabilities",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			var v projections.DomainView
+			if err := a.client.Get(cmd.Context(), "broker", givenFlags(cmd), &v); err != nil {
+				return err
+			}
+			return a.show(map[string]any{"domains": v.Domains}, func() { a.printDomains(v.Domains) })
+		},
+	}
+	atFlag(cmd)
+	return cmd
+}
+
+func (a *app) printDomains(all []projections.DomainSummary) {
+	if len(all) == 0 {
+		a.say("The network is not divided into domains. Give each node of its file a domain.")
+		return
+	}
+	t := a.table("domain", "borders", "capabilities", "converters free")
+	for _, d := range all {
+		converters := ""
+		if d.Converters > 0 {
+			converters = fmt.Sprintf("%d of %d", d.ConvertersFree, d.Converters)
+		}
+		t.AppendRow(table.Row{d.Name, strings.Join(d.Borders, ", "), strings.Join(d.Capabilities, ", "), converters})
+	}
+	t.Render()
+}
+
+func (a *app) printAdvertised(links []projections.AbstractLink) {
+	if len(links) == 0 {
+		return
+	}
+	a.say("\n%s:", events.Count(len(links), "abstract link"))
+	t := a.table("domain", "between", "km", "slices free")
+	for _, l := range links {
+		t.AppendRow(table.Row{l.Domain, events.RouteText([]string{l.A, l.B}), fmt.Sprintf("%7.1f", l.KM), fmt.Sprintf("%4d", l.FreeSlices)})
+	}
+	t.Render()
+}
+
+func (a *app) domainServe() *cobra.Command {
+	var natsURL string
+	var credentials natsFlags
+	var noTransit bool
+	cmd := &cobra.Command{
+		Use:   "serve NAME",
+		Short: "Run a domain's controller apart from the server",
+		Long: "Run a domain's controller for a server that was started with --outside-domain NAME.\n\n" +
+			"It learns only its own domain's interior. Where there are tokens, it takes an operator's that is bound to the domain.",
+		Example: `  flextwin domain serve south
+  flextwin domain serve south --nats nats://bus:4222 --no-transit`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			name, ctx := events.ComposeName(args[0]), cmd.Context()
+			if err := events.CheckName("domain", name); err != nil {
+				return err
+			}
+			address, options, err := a.reachNATS(ctx, natsURL, credentials)
+			if err != nil {
+				return err
+			}
+			bus, err := natsbus.Join(address, "flextwin domain", zerolog.New(a.stderr).With().Timestamp().Logger(), options...)
+			if err != nil {
+				return err
+			}
+			defer bus.Close()
+			if err := bus.ServeDomain(ctx, name, noTransit); err != nil {
+				return err
+			}
+			err = a.show(map[string]events.Status{"status": events.StatusOK}, func() { a.say("The controller of %s is listening. Ctrl-C stops it.", name) })
+			if err == nil {
+				<-ctx.Done()
+			}
+			return err
+		},
+	}
+	cmd.Flags().StringVar(&natsURL, "nats", "", "the `URL` of NATS (FLEXTWIN_NATS; default: the server's embedded one)")
+	cmd.Flags().BoolVar(&noTransit, "no-transit", false, "refuse the paths that neither start nor end in the domain")
+	credentials.register(cmd.Flags())
+	return cmd
+}
