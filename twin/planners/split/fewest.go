@@ -40,13 +40,7 @@ func (p *Planner) fill(l *lane, allowed int, next func([]spectrum.Slot) int) boo
 	left := p.amount
 	for p.parts = p.parts[:0]; left > 0 && len(p.parts) < allowed && len(l.gaps) > 0; {
 		i := next(l.gaps)
-		var best Part
-		for _, mode := range l.modes {
-			part := p.carve(l, l.gaps[i], mode, left)
-			if part.Gbps > best.Gbps || part.Gbps == best.Gbps && part.Slot.Width < best.Slot.Width {
-				best = part
-			}
-		}
+		best := p.carveMost(l, l.gaps[i], left)
 		if best.Gbps == 0 {
 			l.gaps = slices.Delete(l.gaps, i, i+1)
 			continue
@@ -56,4 +50,14 @@ func (p *Planner) fill(l *lane, allowed int, next func([]spectrum.Slot) int) boo
 		l.gaps[i].Width -= best.Slot.Width
 	}
 	return left <= 0
+}
+
+// carveMost is carve in the mode that carries the most, and of those the narrowest.
+func (p *Planner) carveMost(l *lane, gap spectrum.Slot, amount float64) (best Part) {
+	for _, mode := range l.modes {
+		if part := p.carve(l, gap, mode, amount); part.Gbps > best.Gbps || part.Gbps == best.Gbps && part.Slot.Width < best.Slot.Width {
+			best = part
+		}
+	}
+	return best
 }

@@ -2,10 +2,12 @@ package split
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"flextwin/events"
 	"flextwin/twin/milp"
+	"flextwin/twin/planners/rmsa"
 	"flextwin/twin/spectrum"
 	"flextwin/twin/state"
 )
@@ -24,8 +26,8 @@ func SSRSA(ctx context.Context, solver milp.Solver, q *Problem, o milp.Options) 
 	if err != nil || len(p.lanes) == 0 || s.stopsWithout(solver) {
 		return s, err
 	}
-	for i := range p.lanes {
-		p.offerWhole(&p.lanes[i], s)
+	if whole, _ := p.Unsplit(q.State, &q.Demand, &q.Wish, q.Limits); whole != nil {
+		s.offer(slices.Clone(whole), p.costSSRSA(whole))
 	}
 	_, perRun, perHeight := p.ssrsaWeights()
 	m := &ssrsa{Planner: &p, model: model{constant: perRun * float64(p.busyRuns(nil)), scale: 1 / perHeight}}
@@ -50,19 +52,26 @@ func SSRSA(ctx context.Context, solver milp.Solver, q *Problem, o milp.Options) 
 	return s, p.solve(ctx, solver, &m.model, o, s, m.read, p.costSSRSA)
 }
 
-// offerWhole tries the demand in one piece at both ends of each gap. Anywhere else it would be
-// higher than at the bottom, and touch no more.
-func (p *Planner) offerWhole(l *lane, s *Solution) {
-	for _, gap := range l.gaps {
-		part := p.carve(l, gap, l.modes[0], p.amount)
-		if part.Gbps < p.amount {
-			continue
-		}
-		part.Gbps = p.demand.Gbps
-		for _, part.Slot.First = range [...]int{gap.First, gap.End() - part.Slot.Width} {
-			s.offer([]Part{part}, p.costSSRSA([]Part{part}))
+// Unsplit is 1-SSRSA: the place for a demand in one piece that eq. 4.11 rates best. It needs no
+// solver. Anywhere but at an end of a gap, the piece would be higher than at the bottom and touch no more.
+func (p *Planner) Unsplit(s *state.State, d *state.Demand, w *rmsa.Wish, limits Limits) ([]Part, events.Reason) {
+	reason, least := p.survey(s, d, w, limits), math.Inf(1)
+	for i := range p.lanes {
+		l := &p.lanes[i]
+		for _, gap := range l.gaps {
+			part := p.carveMost(l, gap, p.amount)
+			if part.Gbps < p.amount {
+				continue
+			}
+			for _, part.Slot.First = range [...]int{gap.First, gap.End() - part.Slot.Width} {
+				p.parts = append(p.parts[:0], part)
+				if cost := p.costSSRSA(p.parts); cost < least && p.keep() {
+					least = cost
+				}
+			}
 		}
 	}
+	return p.answer(reason)
 }
 
 // maySplitBelow reports whether two or more parts on a route could add less than so much to eq. 4.11.

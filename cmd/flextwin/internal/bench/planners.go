@@ -36,6 +36,7 @@ type trial struct {
 	trigger func(l *lattice, s *state.State) (events.Command, error)
 }
 
+// trials is added to by each subject's file, from an init function.
 var trials = []trial{
 	{"make room, reallocate", 5, events.Settings{"defrag": "reallocate"}, (*lattice).blockedRequest},
 	{"make room, shift", 5, events.Settings{"defrag": "shift"}, (*lattice).blockedRequest},
@@ -45,6 +46,9 @@ var trials = []trial{
 	{"after repair", 0, nil, (*lattice).repair},
 	{"compact", 0, nil, (*lattice).departure},
 }
+
+// plannerStages is for the planners that are timed on a network of their own. It is added to as trials is.
+var plannerStages []func(context.Context, PlannerOptions) ([]Figure, error)
 
 // Planners times each planner from its trigger to a plan that the kernel has checked, with no
 // log and no devices. A median stands beside the 95th percentile, to which the aims apply.
@@ -74,6 +78,13 @@ func Planners(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 			figures = append(figures, figure(name+", median", quantile(ms, 0.5), "ms"), tail,
 				figure(name+", found a plan", 100*float64(helped)/float64(len(ms)), "%"))
 		}
+	}
+	for _, run := range plannerStages {
+		more, err := run(ctx, o)
+		if err != nil {
+			return nil, err
+		}
+		figures = append(figures, more...)
 	}
 	o.Progress("Simulating")
 	speed, err := plainSimulation(ctx, o.Triggers)
@@ -114,7 +125,7 @@ func (l *lattice) measure(ctx context.Context, t trial, triggers int) (ms []floa
 
 func changesLight(e events.Event) bool {
 	switch e.Data.(type) {
-	case *events.ServiceAdded, *events.LightpathMoved, *events.LightpathLit:
+	case *events.ServiceAdded, *events.LightpathMoved, *events.LightpathLit, *events.ServiceRearranged:
 		return true
 	}
 	return false
