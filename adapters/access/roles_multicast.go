@@ -1,0 +1,6 @@
+package access
+
+func init() {
+	grant(readers, "multicast.compare", "split.compare")
+	grant(operators, "service.join", "service.leave")
+}

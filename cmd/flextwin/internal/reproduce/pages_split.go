@@ -1,0 +1,130 @@
+package reproduce
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"flextwin/cmd/flextwin/internal/splitstudy"
+	"flextwin/twin/sim"
+)
+
+func init() {
+	Entries = append(Entries, Entry{
+		Name: "pages-split", Source: "Pagès 2014, chapter 4", Summary: "Split spectrum on DT and EON16: Table 4.2 and the gains of 4.4",
+		run: func(ctx context.Context, options sim.Options, r *Report) error {
+			return runPagesSplit(ctx, options, r, splitLengths{heuristic: 200_000, exact: 30_000})
+		},
+	})
+}
+
+// splitLengths is how many requests a run counts, with a heuristic and with the MILP.
+type splitLengths struct{ heuristic, exact int }
+
+func runPagesSplit(ctx context.Context, options sim.Options, r *Report, lengths splitLengths) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)))
+	runs := &splitRuns{ctx: ctx, progress: options.Progress}
+	// The MILP's run is the longest, so it starts first.
+	exact := planExactSplit(runs, lengths.exact)
+	table, gains := planTable42(runs, lengths.heuristic), planSplitGains(runs, lengths.heuristic)
+	for _, run := range runs.planned {
+		group.Go(run)
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	table(r)
+	exact(r)
+	gains(r)
+	return nil
+}
+
+// splitBatches is how many parts a run is cut into for its intervals.
+const splitBatches = 20
+
+// splitRuns gathers the runs of the experiment.
+type splitRuns struct {
+	ctx     context.Context
+	planned []func() error
+
+	progress    func(done, planned int64)
+	mutex       sync.Mutex
+	done, total int64
+}
+
+// splitSample is the batches of one run.
+type splitSample []splitstudy.Tally
+
+// plan returns a sample that is filled in when the runs are made.
+func (s *splitRuns) plan(setting *splitstudy.Setting, place splitstudy.Placer, requests int) splitSample {
+	sample, batch := make(splitSample, splitBatches), requests/splitBatches
+	s.total += int64(batch * splitBatches)
+	s.planned = append(s.planned, func() error {
+		run, err := setting.Start(s.ctx, place)
+		for i := 0; err == nil && i < len(sample); i++ {
+			sample[i], err = run.Play(s.ctx, batch, place)
+			s.advance(batch)
+		}
+		return err
+	})
+	return sample
+}
+
+func (s *splitRuns) advance(requests int) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.done += int64(requests); s.progress != nil {
+		s.progress(s.done, s.total)
+	}
+}
+
+// ratio returns Σpart/Σwhole over the batches, with Student's interval.
+func (s splitSample) ratio(of func(batch int) (part, whole float64)) Value {
+	var parts, wholes, squares float64
+	for i := range s {
+		part, whole := of(i)
+		parts, wholes = parts+part, wholes+whole
+	}
+	if wholes == 0 {
+		return Value{}
+	}
+	for i := range s {
+		part, whole := of(i)
+		squares += math.Pow(part-whole*parts/wholes, 2)
+	}
+	n := float64(len(s))
+	return Value{parts / wholes, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * math.Sqrt(squares*n/(n-1)) / wholes}
+}
+
+func (s splitSample) blocked() Value {
+	return s.ratio(func(i int) (float64, float64) { return 100 * s[i].BlockedGbps, s[i].OfferedGbps })
+}
+
+// gainOver is the share of what another run blocked, on the same requests, that this one did not.
+func (s splitSample) gainOver(other splitSample) Value {
+	return s.ratio(func(i int) (float64, float64) {
+		return 100 * (other[i].BlockedGbps - s[i].BlockedGbps), other[i].BlockedGbps
+	})
+}
+
+// addSplit adds a row. The thesis gives no spread, so its figure agrees if it lies in our interval.
+func (r *Report) addSplit(name, quantity string, published *Value, ours Value) {
+	row := Row{Case: name, Quantity: quantity, Published: published, Ours: ours}
+	if published != nil {
+		row.Agrees = new(math.Abs(ours.Value-published.Value) <= max(ours.Spread, published.Spread))
+	}
+	r.Rows = append(r.Rows, row)
+}
+
+var splitNetworkNames = map[string]string{splitstudy.DT: "DT", splitstudy.EON16: "EON16"}
+
+func splitCase(network string, slices int, erlangs float64) string {
+	return fmt.Sprintf("%s/%d, %v Erlang", splitNetworkNames[network], slices, erlangs)
+}
