@@ -4,7 +4,7 @@ DEMO_NEEDS := postgres cbc
 TEST_NEEDS := postgres cbc glpsol chromium node npm python3
 LINT_NEEDS := node npm mypy flake8
 
-.PHONY: build demo test soak lint check-go
+.PHONY: build demo test soak frames screenshots lint check-go
 
 build: check-go
 	go build -o bin/flextwin ./cmd/flextwin
@@ -23,6 +23,16 @@ SEED ?= 0
 soak: check-go
 	@bash .ci/install postgres
 	go test ./cmd/flextwin/internal/faults -v -count=1 -timeout 0 -soak $(SOAK) -seed $(SEED)
+
+# The page's frame times on a large, busy network.
+frames: check-go
+	@bash .ci/install postgres chromium
+	go test ./cmd/flextwin/internal/journeys -run '^$$' -bench Frames -benchtime 1x
+
+# The pictures in docs/images, from the demo's network.
+screenshots: check-go
+	@bash .ci/install postgres chromium
+	go test ./cmd/flextwin/internal/journeys -count=1 -run TestTheDemo -screenshots $(CURDIR)/docs/images
 
 lint: check-go
 	@bash .ci/install $(LINT_NEEDS)

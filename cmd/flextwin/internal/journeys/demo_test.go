@@ -1,0 +1,67 @@
+package journeys
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"flextwin/cmd/flextwin/internal/demo"
+	"flextwin/cmd/flextwin/internal/servertest"
+	"flextwin/events"
+	"flextwin/twin/twintest"
+)
+
+var (
+	screenshots = flag.String("screenshots", "", "a `folder` for the pictures of the docs")
+	everyView   = flag.Bool("every-view", false, "with -screenshots, take every view in light and dark")
+)
+
+// photograph saves a picture of the page, if that has been asked for.
+func (p *tab) photograph(name string, forDocs bool) {
+	if *screenshots == "" || !forDocs && !*everyView {
+		return
+	}
+	// What is measured in one frame is drawn in the next.
+	p.until(`await new Promise((done) => { let n = 4; (function frame() { n-- ? requestAnimationFrame(frame) : done(true) })() })`)
+	picture, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
+	twintest.Must(p.t, err)
+	twintest.Must(p.t, os.WriteFile(filepath.Join(*screenshots, strings.ReplaceAll(strings.ToLower(name), " ", "-")+".png"), picture, 0o644))
+}
+
+func TestTheDemoFillsEveryView(t *testing.T) {
+	s := servertest.Start(t)
+	d, err := demo.Begin(t.Context(), s.Engine, s.Engine)
+	twintest.Must(t, err)
+	twintest.Must(t, d.PlayPast(t.Context()))
+	main := s.On(t, events.Main)
+	main.Fork("trial").Run(cut("Frankfurt-Munich"))
+	main.Run(cut("Vienna-Prague"))
+
+	p := visit(t, s.URL)
+	for _, theme := range []string{"light", "dark"} {
+		for _, view := range []struct{ name, selector, text string }{
+			{"Map", ".feed", "restoration"},
+			{"Spectrum", ".legend", "DP-QPSK"},
+			{"Services", "tbody", "Gb/s"},
+			{"Plans", "#view .steps", "moved to"},
+			{"What-if", `[data-key="changes"]`, "Frankfurt-Munich"},
+			{"Weak spots", ".tags", "#1"},
+			{"Audit", "tbody", "lightpath.moved"},
+			{"Charts", ".plot", "%"},
+			{"Policy", "tbody", "45m"},
+			{"API", "summary", "/events"},
+		} {
+			p.open(view.name)
+			p.sees(view.selector, view.text)
+			p.photograph(view.name+"-"+theme, view.name == "Map" && theme == "light" || view.name == "Spectrum" && theme == "dark")
+		}
+		if *screenshots == "" || theme == "dark" {
+			break
+		}
+		p.press("Dark theme")
+	}
+}

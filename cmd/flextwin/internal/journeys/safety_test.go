@@ -1,0 +1,109 @@
+package journeys
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"flextwin/adapters/access"
+	"flextwin/cmd/flextwin/internal/servertest"
+	"flextwin/events"
+	"flextwin/twin/twintest"
+)
+
+func TestALostConnectionIsShownAndCaughtUp(t *testing.T) {
+	s, main := serve(t, add("s1", "Kiel", "Ulm", 100))
+	p := visit(t, s.URL)
+	p.agrees(main)
+
+	p.tolerate("net::ERR_")
+	address := strings.TrimPrefix(s.URL, "http://")
+	s.Restart() // at another address, where the page cannot see what happens
+	p.sees(".mode", "Offline")
+	p.sees("#notice", "The connection is lost")
+	s.On(t, events.Main).Run(add("missed", "Ulm", "Jena", 100), &events.RemoveService{ID: "missed"}, cut("Ulm-Jena"))
+	s.Config.HTTP = address
+	s.Restart()
+
+	p.sees(".mode", "Live")
+	p.agrees(main)
+	p.sees(".feed", "missed (100 Gb/s) set up", "missed removed")
+	p.counts(".mark.cut", 1)
+}
+
+func TestSignInAndRoles(t *testing.T) {
+	s := servertest.Start(t, servertest.WithTokens)
+	main := s.On(t, events.Main)
+	main.Run(&events.ImportTopology{Network: square})
+	p := visit(t, s.URL, "401")
+	p.fill("token", "wrong")
+	p.press("Sign in")
+	p.sees("dialog .problem", "token")
+	p.fill("token", s.Token(t, "vera", access.Viewer))
+	p.confirm("Sign in")
+	p.agrees(main)
+	p.sees("#header button:disabled", "Add a service")
+
+	p.press("Sign out vera (viewer)")
+	p.fill("token", s.Token(t, "otto", access.Operator))
+	p.confirm("Sign in")
+	p.press("Add a service")
+	p.fill("from", "Kiel", "to", "Ulm")
+	p.confirm("Add")
+	p.sees("#panel", "otto asked for")
+
+	revoke, err := http.NewRequestWithContext(t.Context(), http.MethodDelete, s.URL+"/v1/tokens/otto", nil)
+	twintest.Must(t, err)
+	revoke.Header.Set("Authorization", "Bearer "+main.Token)
+	reply, err := http.DefaultClient.Do(revoke)
+	twintest.Must(t, err)
+	twintest.Must(t, reply.Body.Close())
+	p.sees("dialog", "no longer valid")
+}
+
+func TestNamesWithMarkupStayTextInEveryView(t *testing.T) {
+	const node, service = `<img src=x id=made>`, `<b id=made>&amp;"?#%/`
+	s := servertest.Start(t)
+	main := s.On(t, events.Main)
+	main.Run(&events.ImportTopology{Network: events.Network{Links: []events.Link{{A: node, B: "B", KM: 1}, {A: node, B: "B", KM: 2}}}},
+		add(service, node, "B", 100), advance(time.Hour))
+	main.Fork("trial").Run(cut(node + "-B"))
+	p := visit(t, s.URL+"/#/map?branch=trial")
+	p.sees(".labels", node)
+	p.search("amp")
+	p.sees("#panel .story", node)
+	p.sees("#panel h2", service)
+
+	for _, theme := range []string{"Dark theme", "Light theme"} {
+		before := eval[string](p, `getComputedStyle(document.body).backgroundColor`)
+		p.press(theme)
+		p.until(`getComputedStyle(document.body).backgroundColor !== %s`, before)
+		for _, view := range eval[[]string](p, `[...document.querySelectorAll("#menu a")].map((a) => a.title)`) {
+			p.open(view)
+			p.until(`document.querySelector("#view h1") && !document.querySelector("#view").textContent.includes("Loading…")`)
+			twintest.Same(t, "elements made from a name in "+view, eval[int](p, `document.querySelectorAll("#made").length`), 0)
+			twintest.Same(t, "whether "+view+" fits the window", eval[bool](p, `document.body.scrollWidth <= innerWidth && document.body.scrollHeight <= innerHeight`), true)
+		}
+	}
+	twintest.Same(t, "what came from other hosts",
+		eval[int](p, `performance.getEntriesByType("resource").filter((r) => !r.name.startsWith(location.origin + "/")).length`), 0)
+
+	reply, err := http.Get(s.URL)
+	twintest.Must(t, err)
+	defer reply.Body.Close()
+	policy := reply.Header.Get("Content-Security-Policy")
+	if !strings.Contains(policy, "default-src 'none'") || !strings.Contains(policy, "require-trusted-types-for") || strings.Contains(policy, "unsafe") {
+		t.Errorf("the content security policy is %q", policy)
+	}
+}
+
+func TestABadAddressSaysWhatIsWrong(t *testing.T) {
+	s, main := serve(t)
+	p := visit(t, s.URL+"/#/nowhere?branch=gone", "404", "422")
+	p.sees("#view", "gone")
+	p.press("Go to the live network")
+	p.agrees(main)
+	eval[string](p, `location.hash = "#/map?at=yesterday"`)
+	p.sees("#notice", "neither a sequence number nor an RFC 3339 time")
+}
