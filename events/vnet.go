@@ -1,6 +1,9 @@
 package events
 
-import "cmp"
+import (
+	"cmp"
+	"fmt"
+)
 
 // The kinds of virtual network.
 const (
@@ -35,4 +38,111 @@ func (v *VirtualNetwork) validate() error {
 	return each("links", v.Links, "", func(l VirtualLink) (string, error) {
 		return "", cmp.Or(checkEnds(l.From, l.To), checkSize(l.Gbps, l.Slices))
 	})
+}
+
+// TotalGbps adds up the rates of the links that were asked for in Gb/s.
+func (v *VirtualNetwork) TotalGbps() (sum float64) {
+	for _, l := range v.Links {
+		sum += l.Gbps
+	}
+	return sum
+}
+
+// VirtualRequest is the request for a virtual network as files and batches have it.
+type VirtualRequest struct {
+	ID string `json:"id,omitempty"`
+	VirtualNetwork
+	Priority string   `json:"priority,omitempty"`
+	Pinned   bool     `json:"pinned,omitempty"`
+	Duration Duration `json:"duration,omitempty"`
+}
+
+// ParseVirtualRequest reads one from JSON, as strictly as a command is read.
+func ParseVirtualRequest(raw []byte) (*VirtualRequest, error) {
+	return decodeStrictly("the body", raw, func() *VirtualRequest { return new(VirtualRequest) })
+}
+
+// Request returns it as the request for a service.
+func (v *VirtualRequest) Request() Request {
+	return Request{ID: v.ID, Virtual: new(v.VirtualNetwork), Priority: v.Priority, Pinned: v.Pinned, Duration: v.Duration}
+}
+
+// MaxBatch is the most virtual networks that are embedded together.
+const MaxBatch = 100
+
+func init() {
+	addCommands(func() Command { return new(AddVirtualBatch) })
+	addEvents(func() Payload { return new(VirtualBatchDecided) })
+}
+
+// AddVirtualBatch asks for several virtual networks at once. Each is embedded whole or refused, in
+// the order that embeds the most.
+type AddVirtualBatch struct {
+	Networks []VirtualRequest `json:"networks"`
+}
+
+func (*AddVirtualBatch) CommandType() string { return "vnet.batch" }
+
+func (c *AddVirtualBatch) Validate() error {
+	if len(c.Networks) == 0 || len(c.Networks) > MaxBatch {
+		return invalidField("networks", "a batch has from 1 to %d virtual networks, not %d", MaxBatch, len(c.Networks))
+	}
+	return each("networks", c.Networks, "id", func(v VirtualRequest) (string, error) {
+		if v.ID == "" {
+			return "", invalidField("id", "id is missing; each network of a batch needs one")
+		}
+		return v.ID, new(v.Request()).Validate()
+	})
+}
+
+// BatchError places a problem with a batch's ith network.
+func BatchError(i int, err error) error { return within(err, "networks", i) }
+
+// VirtualBatchDecided opens the events of a batch. The addition or the refusal of each network follows it.
+type VirtualBatchDecided struct {
+	// First is this event's own sequence number, for the reply.
+	First int64 `json:"-"`
+	// Networks is in the order in which they were asked for.
+	Networks []VirtualVerdict `json:"networks"`
+}
+
+// VirtualVerdict is what became of one network of a batch.
+type VirtualVerdict struct {
+	ID string `json:"id"`
+	// Status is ok or refused.
+	Status     Status      `json:"status"`
+	Reason     Reason      `json:"reason,omitempty"`
+	Detail     string      `json:"detail,omitempty"`
+	Lightpaths []Lightpath `json:"lightpaths"`
+}
+
+func (*VirtualBatchDecided) EventType() string { return "vnet.batched" }
+
+func (e *VirtualBatchDecided) tally() (t Tally) {
+	for _, v := range e.Networks {
+		if v.Status == StatusOK {
+			t.Accepted++
+		} else {
+			t.Refused++
+		}
+	}
+	return t
+}
+
+func (e *VirtualBatchDecided) summary() string {
+	return fmt.Sprintf("a batch of %s, of which %d fit", Count(len(e.Networks), "virtual network"), e.tally().Accepted)
+}
+
+// VirtualBatchResult answers AddVirtualBatch.
+type VirtualBatchResult struct {
+	Ack
+	// Plan is the batch's first event.
+	Plan int64 `json:"plan"`
+	Tally
+	Networks []VirtualVerdict `json:"networks"`
+}
+
+// Answer returns the reply to the batch.
+func (e *VirtualBatchDecided) Answer(ack Ack) any {
+	return &VirtualBatchResult{ack, e.First, e.tally(), e.Networks}
 }

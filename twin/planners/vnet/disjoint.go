@@ -34,6 +34,8 @@ type choice struct {
 	ways []*way
 }
 
+const unbounded = math.MaxInt
+
 func newPicker(g *topology.Graph) picker { return picker{small: len(g.Links) <= 64} }
 
 // pick returns the cheapest choice under a bound that it finds within its steps, or nil. The result
@@ -57,7 +59,7 @@ func (p *picker) pick(ways [][]*way, bound int) []*way {
 func (p *picker) anyOf(ways [][]*way) []*way {
 	p.any = true
 	defer func() { p.any = false }()
-	return p.pick(ways, math.MaxInt)
+	return p.pick(ways, unbounded)
 }
 
 func (p *picker) descend(open []choice, cost int) {

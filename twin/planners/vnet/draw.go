@@ -46,3 +46,14 @@ func Draw(random *rand.Rand, g *topology.Graph, nodes int, size state.Demand) (l
 	}
 	return links
 }
+
+// DrawSet returns networks as the thesis draws them: on three or four nodes, with one of some widths
+// for all the links of each.
+func DrawSet(random *rand.Rand, g *topology.Graph, count int, transparent bool, widths ...int) []Network {
+	networks := make([]Network, count)
+	for d := range networks {
+		size := state.Demand{Slices: widths[random.IntN(len(widths))]}
+		networks[d] = Network{Transparent: transparent, Links: Draw(random, g, 3+random.IntN(2), size)}
+	}
+	return networks
+}

@@ -34,7 +34,6 @@ type set struct {
 	*searcher
 	networks []Network
 	jobs     []*job
-	embed    func(*job) Embedding
 	random   *rand.Rand
 	// hopeful lists the networks that fit while no other of the set is there.
 	hopeful []int
@@ -43,7 +42,6 @@ type set struct {
 // Solve changes nothing. If ctx ends, it returns the best that it has found.
 func (g GRASP) Solve(ctx context.Context, s *state.State, networks []Network) Solution {
 	t := &set{searcher: newSearcher(s, setPatience), networks: networks, jobs: thriftyJobs(s, networks), random: rand.New(rand.NewPCG(g.Seed, 0))}
-	t.embed = t.searcher.embed
 	t.findHopeful(s) // phase 1
 	best := FirstFit(s, networks)
 	for i := 0; i < g.Iterations && !t.isComplete(best) && ctx.Err() == nil; i++ {

@@ -1,8 +1,8 @@
 package vnet
 
 import (
+	"cmp"
 	"context"
-	"math"
 	"sort"
 	"time"
 
@@ -17,6 +17,10 @@ type ILP struct {
 	Solver milp.Solver
 	// TimeLimit bounds the solver's time. Zero is none.
 	TimeLimit time.Duration
+	// MaxNonzeros bounds the model with slots, which is left out if it is larger. Zero is milp.MaxNonzeros.
+	MaxNonzeros int
+	// Progress, if set, is told how the search stands.
+	Progress func(milp.Progress)
 }
 
 // Proof is a solution, and how far from the best it can be.
@@ -26,6 +30,10 @@ type Proof struct {
 	Bound float64
 	// Optimal is set where the solution has that value.
 	Optimal bool
+	// Model is the size of the last one that was solved, if any had to be.
+	Model milp.Size
+	// TooLarge is set where the model with slots was left out.
+	TooLarge bool
 }
 
 // program is a model whose objective is the weight of the networks that are embedded.
@@ -57,42 +65,46 @@ func (o ILP) Solve(ctx context.Context, s *state.State, networks []Network, star
 			proof.Bound += j.weight()
 		}
 	}
-	isProved := func() bool { return proof.Value(networks) >= proof.Bound-1e-6 }
-	left := o.TimeLimit
-	for _, stage := range []struct {
-		build func(context.Context, *state.State, []*job) *program
-		share float64 // of the time that is left
-		final bool
-	}{{layerProgram, 1, true}, {routeProgram, 0.5, false}, {slotProgram, 1, true}} {
-		if isProved() {
-			break
-		}
-		p := stage.build(ctx, s, jobs)
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		} else if p == nil {
-			continue
-		}
+	var spent time.Duration
+	try := func(p *program, share float64) error {
 		options := milp.Options{Start: p.start(proof.Solution)}
 		if o.TimeLimit > 0 {
-			options.TimeLimit = max(time.Duration(stage.share*float64(left)), time.Millisecond)
+			options.TimeLimit = max(time.Duration(share*float64(o.TimeLimit-spent)), time.Millisecond)
+		}
+		if o.Progress != nil {
+			options.Progress = func(now milp.Progress) {
+				o.Progress(milp.Progress{Elapsed: spent + now.Elapsed, Objective: proof.Value(networks), Bound: min(proof.Bound, now.Bound)})
+			}
 		}
 		r, err := milp.Solve(ctx, o.Solver, &p.Model, options)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		if left, proof.Bound = left-r.Elapsed, math.Min(proof.Bound, r.Bound); p.read != nil && r.HasAnswer() {
+		if spent, proof.Bound, proof.Model = spent+r.Elapsed, min(proof.Bound, r.Bound), p.Size(); p.read != nil && r.HasAnswer() {
 			if sol := p.read(r.Values); sol.Value(networks) > proof.Value(networks) {
 				proof.Solution = sol
 			}
 		}
-		if stage.final {
-			break
-		}
+		proof.conclude(networks)
+		return nil
 	}
-	proof.Optimal = isProved()
+	if proof.conclude(networks); proof.Optimal {
+		return proof, nil
+	}
+	if p := layerProgram(ctx, s, jobs); p != nil && ctx.Err() == nil {
+		return proof, try(p, 1)
+	}
+	if err := cmp.Or(ctx.Err(), try(routeProgram(s, jobs), 0.5)); err != nil || proof.Optimal {
+		return proof, err
+	}
+	if p := slotProgram(s, jobs, cmp.Or(o.MaxNonzeros, milp.MaxNonzeros)); p != nil {
+		return proof, try(p, 1)
+	}
+	proof.TooLarge = true
 	return proof, nil
 }
+
+func (p *Proof) conclude(networks []Network) { p.Optimal = p.Value(networks) >= p.Bound-1e-6 }
 
 // newProgram has the objective (eqs. 3.1, 3.6, 3.10 and 3.15), and the limit of each node's transponders.
 func newProgram(s *state.State, jobs []*job) *program {

@@ -1,20 +1,15 @@
 package vnet
 
 import (
-	"context"
-
 	"flextwin/twin/milp"
 	"flextwin/twin/spectrum"
 	"flextwin/twin/state"
 	"flextwin/twin/topology"
 )
 
-// maxNonzeros bounds the model with slots. CBC takes minutes to read a larger one.
-const maxNonzeros = 3_000_000
-
 // routeProgram is a relaxation: each link of an embedded network takes a route, and no real link
 // carries more slices than it has free.
-func routeProgram(_ context.Context, s *state.State, jobs []*job) *program {
+func routeProgram(s *state.State, jobs []*job) *program {
 	p := newProgram(s, jobs)
 	load := make([]milp.Expr, len(s.Graph.Links))
 	takes := map[*way]milp.Var{}
@@ -74,15 +69,16 @@ type slotModel struct {
 	*program
 	s *state.State
 	// step divides every width and the edge of every gap, so some best solution has its slots at multiples of it.
-	step     int
-	holders  [][]milp.Expr // by real link and step
-	options  map[option]milp.Var
-	shared   []map[spectrum.Slot]milp.Var // by network: a transparent one's y
-	nonzeros int
+	step    int
+	holders [][]milp.Expr // by real link and step
+	options map[option]milp.Var
+	shared  []map[spectrum.Slot]milp.Var // by network: a transparent one's y
+	room    int                          // how many more nonzeros it may have
 }
 
-func slotProgram(_ context.Context, s *state.State, jobs []*job) *program {
-	m := &slotModel{program: newProgram(s, jobs), s: s, step: commonStep(s, jobs), options: map[option]milp.Var{}}
+// slotProgram returns nil if the model would have more nonzeros than a limit.
+func slotProgram(s *state.State, jobs []*job, limit int) *program {
+	m := &slotModel{program: newProgram(s, jobs), s: s, room: limit, step: commonStep(s, jobs), options: map[option]milp.Var{}}
 	for l := range s.Graph.Links {
 		m.holders = append(m.holders, make([]milp.Expr, s.Graph.Slices(topology.Link(l))/m.step))
 	}
@@ -92,7 +88,7 @@ func slotProgram(_ context.Context, s *state.State, jobs []*job) *program {
 		} else {
 			m.addOpaque(d, j)
 		}
-		if m.nonzeros > maxNonzeros {
+		if m.room < 0 {
 			return nil
 		}
 	}
@@ -131,7 +127,7 @@ func commonStep(s *state.State, jobs []*job) (step int) {
 
 // offer adds an option to a sum, if its slot is free.
 func (m *slotModel) offer(to *milp.Expr, o option) {
-	if o.way.width > o.slot.Width || m.nonzeros > maxNonzeros || !m.s.Spectrum.IsFree(o.way.fibres(), o.slot) {
+	if o.way.width > o.slot.Width || m.room < 0 || !m.s.Spectrum.IsFree(o.way.fibres(), o.slot) {
 		return
 	}
 	x := m.Binary()
@@ -140,13 +136,13 @@ func (m *slotModel) offer(to *milp.Expr, o option) {
 	for _, f := range o.way.route.Forward() {
 		for at := o.slot.First; at < o.slot.End(); at += m.step {
 			m.holders[topology.LinkOf(f)][at/m.step].Add(1, x)
-			m.nonzeros++
+			m.room--
 		}
 	}
 }
 
 func (m *slotModel) slots(width int) (all []spectrum.Slot) {
-	for first, top := 0, gridSlices(m.s); first+width <= top; first += m.step {
+	for first, top := 0, m.s.Graph.Grid.Slices; first+width <= top; first += m.step {
 		all = append(all, spectrum.Slot{First: first, Width: width})
 	}
 	return all

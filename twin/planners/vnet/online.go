@@ -2,11 +2,10 @@ package vnet
 
 import (
 	"fmt"
-	"math/rand/v2"
-	"slices"
 
 	"flextwin/events"
 	"flextwin/twin/planners/rmsa"
+	"flextwin/twin/spectrum"
 	"flextwin/twin/state"
 	"flextwin/twin/topology"
 )
@@ -16,51 +15,52 @@ type Online struct {
 	// Balance prefers the routes that have the most slices free from end to end, the R_p of eq. 3.22,
 	// to the first in the policy's order.
 	Balance bool
-	// Seed decides a random fit, and the search within a batch.
+	// Seed decides a random fit, and the search for an order.
 	Seed uint32
 }
 
-const (
-	onlinePatience = 2000
-	// batchExchanges is for each network of a batch that does not fit as it comes.
-	batchExchanges = 50
-)
+const onlinePatience = 2000
 
 // Embed returns a place for one network, or nil. It changes nothing.
 func (o Online) Embed(s *state.State, n *Network) Embedding {
 	x, j := o.searcher(s), newJob(s, n)
-	if e := o.embed(x, j); e != nil || !j.addDetours(s) {
+	if e := o.embed(x, j); e != nil || !j.addDetours(s, nil) {
 		return e
 	}
 	return o.embed(x, j)
 }
 
-// Batch embeds as many of some networks as it can. It takes them in order, and looks for a better
-// arrangement only if that leaves some out. So it never embeds fewer than Embed would, one by one.
-//
-// Eq. 3.22 weighs the count against the balance, but with the thesis's weights no balance makes up
-// for a network, so here the count simply comes first.
-func (o Online) Batch(s *state.State, networks []Network) Solution {
-	x := o.searcher(s)
-	set := &set{searcher: x, networks: networks, random: rand.New(rand.NewPCG(uint64(o.Seed), 0))}
-	set.embed = func(j *job) Embedding { return o.embed(x, j) }
-	sol := make(Solution, len(networks))
-	for d := range networks {
-		j := newJob(s, &networks[d])
-		if sol[d] = o.embed(x, j); sol[d] == nil && j.addDetours(s) {
-			sol[d] = o.embed(x, j)
+// Mend returns a network's embedding with new places for the links that are dark, and the others
+// where they are, or nil. A transparent network keeps its slot. s holds the old embedding.
+func (o Online) Mend(s *state.State, n *Network, held []state.Lightpath) Embedding {
+	e, dark, trial := make(Embedding, len(held)), &Network{Transparent: n.Transparent}, s.Scratch()
+	for l, lp := range held {
+		if e[l] = lp.Placement; !lp.Lit {
+			trial.Free(&n.Links[l], lp.Placement)
+			dark.Links = append(dark.Links, n.Links[l])
 		}
-		set.jobs = append(set.jobs, j)
 	}
-	if sol.Embedded() == len(sol) || len(sol) == 1 {
-		return sol
+	x, j := o.searcher(trial), newJob(s, dark)
+	if n.Transparent {
+		x.only = &held[0].Slot
+		busy := make([]bool, len(s.Graph.Links))
+		for l := range busy {
+			there, back := topology.Link(l).Fibres()
+			busy[l] = !trial.Spectrum.IsFree([]spectrum.Fibre{there, back}, *x.only)
+		}
+		j.addDetours(s, busy)
+		j.widths = []int{x.only.Width}
 	}
-	x.patience = setPatience
-	set.findHopeful(s)
-	if better := set.exchange(slices.Clone(sol), min(batchExchanges*(len(sol)-sol.Embedded()), 20*batchExchanges)); better.Value(networks) > sol.Value(networks) {
-		return better
+	found := o.embed(x, j)
+	if found == nil {
+		return nil
 	}
-	return sol
+	for l, lp := range held {
+		if !lp.Lit {
+			e[l], found = found[0], found[1:]
+		}
+	}
+	return e
 }
 
 func (o Online) searcher(s *state.State) *searcher {
@@ -85,15 +85,17 @@ func (o Online) embed(x *searcher, j *job) Embedding {
 	return x.embed(j)
 }
 
-// addDetours gives a transparent network's links routes that go round one another, and reports
-// whether any is new. The few shortest routes from a node often all leave it by the same fibre.
-func (j *job) addDetours(s *state.State) (added bool) {
+// addDetours gives a transparent network's links routes that go round one another and the links
+// marked in busy, and reports whether any is new. The few shortest routes from a node often all
+// leave it by the same fibre.
+func (j *job) addDetours(s *state.State, busy []bool) (added bool) {
 	const orders = 8
 	if !j.Transparent || !j.isRouted() {
 		return false
 	}
 	for start := range min(len(j.Links), orders) {
 		avoid := make([]bool, len(s.Graph.Links))
+		copy(avoid, busy)
 		for i := range j.Links {
 			l := (start + i) % len(j.Links)
 			routes := s.RoutesAvoiding(j.Links[l].From, j.Links[l].To, avoid)
@@ -124,25 +126,28 @@ type Obstacle struct {
 
 // Explain says why a network was refused.
 func Explain(s *state.State, n *Network) Obstacle {
+	if err := n.CheckSize(s.Graph); err != nil {
+		return Obstacle{Reason: events.ReasonSpectrum, Detail: err.Error()}
+	}
 	j := newJob(s, n)
 	if err := j.lackOfTransponders(s); err != nil {
 		return Obstacle{Reason: events.ReasonTransponders, Detail: err.Error()}
 	}
 	for l := range n.Links {
 		d, wish := &n.Links[l], &rmsa.Wish{}
-		name := fmt.Sprintf("links[%d], %s", l, events.RouteText([]string{s.Graph.Name(d.From), s.Graph.Name(d.To)}))
+		name := fmt.Sprintf("links[%d]: %s", l, events.RouteText([]string{s.Graph.Name(d.From), s.Graph.Name(d.To)}))
 		if _, reason := rmsa.Place(s, d, wish); reason != "" {
 			tried := rmsa.Explain(s, d, wish)
-			return Obstacle{reason, name + ": " + events.Obstacle(reason, tried), tried}
+			return Obstacle{reason, name + " has no place: " + events.Obstacle(reason, tried), tried}
 		}
 		if len(j.ways[l]) == 0 {
-			return Obstacle{Reason: events.ReasonReach, Detail: name + ": no mode has its margin under full load"}
+			return Obstacle{Reason: events.ReasonReach, Detail: name + " has no mode with its margin under full load"}
 		}
 	}
 	if !n.Transparent {
 		return Obstacle{Reason: events.ReasonSpectrum, Detail: "each of its links has room alone, but not all together"}
 	}
-	j.addDetours(s)
+	j.addDetours(s, nil)
 	p := newPicker(s.Graph)
 	if p.steps = onlinePatience; p.anyOf(j.ways) == nil {
 		return Obstacle{Reason: events.ReasonNoRoute, Detail: "its links all hold one slot, so their routes can share no fibre, and no such routes were found"}

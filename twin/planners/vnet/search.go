@@ -2,7 +2,6 @@ package vnet
 
 import (
 	"iter"
-	"math"
 	"slices"
 
 	"flextwin/twin/spectrum"
@@ -16,6 +15,9 @@ type searcher struct {
 	seed  uint32
 	// patience is how many candidates it tries for a network, or for each slot of a transparent one.
 	patience int
+
+	// only, if set, is the slot that a transparent network must have.
+	only *spectrum.Slot
 
 	picker picker
 	free   [][]*way // scratch, by link
@@ -62,7 +64,7 @@ func (x *searcher) holdAll(n *Network, e Embedding) bool {
 // embedTransparent takes the narrowest slot, on the cheapest routes, and of those the fit's first.
 func (x *searcher) embedTransparent(j *job) (best Embedding) {
 	for _, width := range j.widths {
-		bound, least := math.MaxInt, j.least()
+		bound, least := unbounded, j.least()
 		for slot := range x.slots(width) {
 			ways := x.routesAt(j, slot, bound)
 			if ways == nil {
@@ -95,7 +97,11 @@ func inSlot(ways []*way, slot spectrum.Slot) Embedding {
 // for several routes at once, and go as first fit does.
 func (x *searcher) slots(width int) iter.Seq[spectrum.Slot] {
 	return func(yield func(spectrum.Slot) bool) {
-		count := gridSlices(x.trial) - width + 1
+		if x.only != nil {
+			yield(*x.only)
+			return
+		}
+		count := x.trial.Graph.Grid.Slices - width + 1
 		for i := range count {
 			switch x.fit {
 			case spectrum.LastFit:
@@ -109,15 +115,6 @@ func (x *searcher) slots(width int) iter.Seq[spectrum.Slot] {
 			}
 		}
 	}
-}
-
-// gridSlices is the most that any link has.
-func gridSlices(s *state.State) int {
-	most := s.Graph.Grid.Slices
-	for i := range s.Graph.Links {
-		most = max(most, s.Graph.Links[i].Slices)
-	}
-	return most
 }
 
 // routesAt returns routes that have a slot free, share no link, and cost less than a bound.

@@ -133,9 +133,7 @@ func TestBalanceTakesTheEmptierRoute(t *testing.T) {
 func TestABatchGivesUpOneNetworkForTwo(t *testing.T) {
 	s := restore(t, mesh(1, "AB BC"), nil)
 	networks := []vnet.Network{*network(false, 1, "AC"), *network(false, 1, "AB"), *network(true, 1, "BC")}
-	sol := vnet.Online{}.Batch(s, networks)
-	check(t, s, networks, sol)
-	twintest.Same(t, "embedded", sol.Embedded(), 2)
+	twintest.Same(t, "the long one goes first", vnet.Online{}.Order(s, networks)[0] == 0, false)
 	twintest.Same(t, "by first fit", vnet.FirstFit(s, networks).Embedded(), 1)
 }
 
@@ -206,7 +204,6 @@ func TestILPAgreesWithTryingEverything(t *testing.T) {
 			t.Errorf("seed %d: the ILP has %v under a bound of %v, and the best is %v", seed, got, proof.Bound, want)
 		}
 		check(t, s, networks, vnet.GRASP{Iterations: 5, Exchanges: 50}.Solve(t.Context(), s, networks))
-		check(t, s, networks, vnet.Online{Balance: true}.Batch(s, networks))
 	}
 }
 
@@ -216,11 +213,7 @@ func TestGRASPIsNearTheOptimumOnEON16(t *testing.T) {
 	s := restore(t, file.Network, events.Settings{"k": "30", "order": "hops"})
 	var baseline, grasp, best int
 	for seed := range uint64(3) {
-		random := rand.New(rand.NewPCG(seed, 2))
-		networks := make([]vnet.Network, 20)
-		for d := range networks {
-			networks[d] = vnet.Network{Transparent: true, Links: vnet.Draw(random, s.Graph, 3+random.IntN(2), state.Demand{Slices: 1})}
-		}
+		networks := vnet.DrawSet(rand.New(rand.NewPCG(seed, 2)), s.Graph, 20, true, 1)
 		sol := vnet.DefaultGRASP.Solve(t.Context(), s, networks)
 		proof, err := vnet.ILP{Solver: cbc.Solver{}}.Solve(t.Context(), s, networks, sol)
 		twintest.Must(t, err)
