@@ -113,6 +113,7 @@ func (x *experiment) named(ctx context.Context, c cell, run int) *named {
 			protected: x.Traffic.Protected, protection: rand.New(stream(valueOr(x.Seed, 1), run, protectionStream)),
 			kinds: x.Traffic.kinds(), kindRandom: rand.New(stream(valueOr(x.Seed, 1), run, kindStream)),
 		}
+		n.source = x.Traffic.VNets.inBatches(n)
 	}
 	if s.CountsTransponders() || hasStandby(s) || !twin.AdmitsAlone(s) || len(x.Traffic.kinds()) > 0 || x.Traffic.isHistory() {
 		n.meter = energy.NewMeter(s, start)
