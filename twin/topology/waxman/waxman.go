@@ -17,6 +17,16 @@ import (
 	"flextwin/events"
 )
 
+// pitch is the side of the grid's cells, in domains' sides.
+const pitch = 1.25
+
+// These are a network's own limits, checked here so that the message names the cause.
+const (
+	maxLinks  = 100_000
+	maxSpanKM = 50_000
+	maxUnits  = 1_000_000
+)
+
 // Spec says what to draw. A field that is zero takes its default, except for the two counts that
 // come first.
 type Spec struct {
@@ -67,11 +77,10 @@ type drawing struct {
 // placeNodes gives each domain a cell of a grid that is at most half full.
 func (d *drawing) placeNodes() {
 	const (
-		pitch       = 1.25 // of the cells, in domains' sides
 		kmPerDegree = 111.195
 		maxDegrees  = 60 // beyond it a plane is no fair picture of the globe
 	)
-	side := int(math.Ceil(math.Sqrt(float64(2 * d.Domains))))
+	side := d.side()
 	onGlobe := float64(side)*pitch*d.DomainKM/2 < maxDegrees*kmPerDegree
 	offset := func(cell int) float64 { return (float64(cell) - float64(side-1)/2) * pitch * d.DomainKM }
 	degrees := func(km float64) *float64 { return new(math.Round(km/kmPerDegree*1e4) / 1e4) }
@@ -142,6 +151,9 @@ func (d *drawing) link(a, b int) {
 	d.network.Links = append(d.network.Links, events.Link{A: d.network.Nodes[a].Name, B: d.network.Nodes[b].Name, KM: km})
 }
 
+// side counts the cells along one side of the grid.
+func (s Spec) side() int { return int(math.Ceil(math.Sqrt(float64(2 * s.Domains)))) }
+
 // sizes returns how many nodes each domain has, the largest first.
 func (s Spec) sizes() []int {
 	sizes := make([]int, s.Domains)
@@ -170,12 +182,20 @@ func (s Spec) complete() (Spec, error) {
 		return s, events.Invalidf("a host cannot offer %d of %s", s.PerHost, events.Count(len(s.Functions), "function"))
 	case len(slices.Compact(slices.Sorted(slices.Values(s.Functions)))) < len(s.Functions):
 		return s, events.Invalidf("a function is listed twice")
+	case s.Units < 1 || s.Units > maxUnits:
+		return s, events.Invalidf("units is %d; it must be from 1 to %d", s.Units, maxUnits)
+	case float64(s.side())*pitch*s.DomainKM*math.Sqrt2 > maxSpanKM:
+		return s, events.Invalidf("%s of %v km would lie over %d km apart; make them fewer or smaller", events.Count(s.Domains, "domain"), s.DomainKM, maxSpanKM)
+	}
+	for i, name := range s.Functions {
+		if err := events.CheckName(fmt.Sprintf("the name of function %d", i+1), name); err != nil {
+			return s, err
+		}
 	}
 	return s.countLinks()
 }
 
 func (s Spec) countLinks() (Spec, error) {
-	const maxLinks = 100_000
 	leastInside, usualInside, mostInside := s.Nodes-s.Domains, 0, 0
 	for _, size := range s.sizes() {
 		usualInside, mostInside = usualInside+usual(size), mostInside+pairs(size)

@@ -125,6 +125,8 @@ func TestWhatCannotBeDrawnIsRefused(t *testing.T) {
 		"domains is 9":      {Domains: 9, Nodes: 8},
 		"from 7 to 28":      {Domains: 2, Nodes: 8, Links: 6},
 		"joined by 2 to 12": {Domains: 3, Nodes: 6, BorderLinks: 13},
+		"function 2":        {Domains: 1, Nodes: 5, Functions: []string{"a", ""}},
+		"fewer or smaller":  {Domains: 50, Nodes: 50, DomainKM: 5000},
 		"beta is -1":        {Domains: 1, Nodes: 5, Beta: -1},
 	} {
 		if _, err := waxman.Generate(spec); err == nil || !strings.Contains(err.Error(), want) {
