@@ -6,8 +6,12 @@ COPY . .
 RUN CGO_ENABLED=0 go build -trimpath -o /out/flextwin ./cmd/flextwin
 
 # The image has no Postgres: FLEXTWIN_POSTGRES must name one.
-FROM alpine:3.22
-RUN adduser -D -u 10001 -h /var/lib/flextwin flextwin
+FROM debian:bookworm-slim
+# CBC is for `flextwin solve` on a branch, and wget for the health check.
+RUN apt-get update \
+  && apt-get install -y --no-install-recommends ca-certificates coinor-cbc wget \
+  && rm -rf /var/lib/apt/lists/* \
+  && useradd --uid 10001 --user-group --create-home --home-dir /var/lib/flextwin flextwin
 COPY --from=build /out/flextwin /usr/local/bin/flextwin
 USER 10001:10001
 WORKDIR /var/lib/flextwin

@@ -109,7 +109,9 @@ type search struct {
 // attempt runs CBC once, for the time that is left.
 func (s search) attempt(ctx context.Context, flags ...string) (milp.Result, error) {
 	none := milp.Result{Status: milp.Unknown, Bound: math.Inf(-1)}
-	args := append([]string{modelFile}, flags...)
+	// Spectrum models have so many equal answers that CBC's usual 100 rounds of cuts hardly move the
+	// bound, and take most of the time.
+	args := append([]string{modelFile, "-passCuts", "5"}, flags...)
 	left := time.Duration(0)
 	if s.options.TimeLimit > 0 {
 		if left = s.options.TimeLimit - time.Since(s.began); left <= 0 {

@@ -44,6 +44,7 @@ func (j *job) demandOf(r *events.Request) (exact.Demand, error) {
 		}
 	}
 	if j.prices != nil {
+		d.Barred = j.foreignLinks(&d)
 		return d, j.priceOptions(&d, r)
 	}
 	routes := j.router.Avoiding(plain.From, plain.To, j.Down)
@@ -51,6 +52,22 @@ func (j *job) demandOf(r *events.Request) (exact.Demand, error) {
 		j.addRoute(&d, &plain, &routes[i])
 	}
 	return d, nil
+}
+
+// foreignLinks marks those that leave a domain in which a demand has all its ends, as the router does.
+func (j *job) foreignLinks(d *exact.Demand) []bool {
+	p := &j.Graph.Partition
+	home := p.Of(d.From)
+	if !p.IsDivided() || slices.ContainsFunc(d.To, func(to topology.Node) bool { return p.Of(to) != home }) {
+		return nil
+	}
+	foreign := make([]bool, len(j.Graph.Links))
+	for l := range foreign {
+		there, _ := topology.Link(l).Fibres()
+		a, b := j.Graph.Ends(there)
+		foreign[l] = p.Of(a) != home || p.Of(b) != home
+	}
+	return foreign
 }
 
 // addRoute makes a route a candidate, in the narrowest mode that reaches.

@@ -6,10 +6,12 @@ import (
 	"slices"
 	"sort"
 	"strconv"
+	"time"
 
 	"flextwin/events"
 	"flextwin/twin"
 	"flextwin/twin/planners/exact"
+	"flextwin/twin/spectrum"
 	"flextwin/twin/state"
 	"flextwin/twin/topology"
 )
@@ -92,7 +94,7 @@ func (j *job) checkScope(r *Request) error {
 
 // canState reports whether the program has variables for such a request.
 func (j *job) canState(r *events.Request) bool {
-	return !r.Protect && !r.IsBooking() && r.Virtual == nil && len(r.Chain) == 0 && (j.name != RMSA || len(r.Destinations) == 0)
+	return !r.Protect && r.Virtual == nil && len(r.Chain) == 0 && (j.name != RMSA || len(r.Destinations) == 0)
 }
 
 // sortDemands gives each demand an id, and returns those for the program. The others get their
@@ -133,6 +135,13 @@ func (j *job) sortDemands(demands []events.Request) (fresh []events.Request, err
 
 // takeServices makes demands of the services that may move, and leaves the others in rest.
 func (j *job) takeServices() error {
+	// A planned lightpath keeps clear of every booking, so one that ends just ahead of one stays.
+	bare := j.start.Clone()
+	for _, svc := range bare.Services() {
+		bare.Release(svc)
+	}
+	unbooked := bare.Until(time.Time{}).Spectrum
+
 	j.rest = j.start.Clone()
 	var fixed []string
 	for _, svc := range j.start.Services() {
@@ -146,45 +155,34 @@ func (j *job) takeServices() error {
 		if err != nil {
 			return err
 		}
-		if isWhole && !j.adopt(&d, svc) {
+		if isWhole && !j.adopt(&d, svc, unbooked) {
 			fixed = append(fixed, svc.ID)
 			continue
 		}
 		j.rest.Release(j.rest.Service(svc.ID))
 		j.Demands, j.requests = append(j.Demands, d), append(j.requests, r)
 	}
-	if fixed != nil {
+	if j.rest = j.rest.Until(time.Time{}); fixed != nil {
 		j.warnings = append(j.warnings, fmt.Sprintf("planned around %s that the model cannot move: %s", events.Count(len(fixed), "service"), events.Abridge(fixed, ", ")))
 	}
 	return nil
 }
 
 // adopt notes where a service that is up lies. It reports false if the program would not allow it
-// to stay there, as after a degradation or ahead of a booking.
-func (j *job) adopt(d *exact.Demand, svc *state.Service) bool {
-	if !svc.End.IsZero() && !j.holdsAlone(svc) {
-		return false
-	}
+// to stay there, as after a degradation.
+func (j *job) adopt(d *exact.Demand, svc *state.Service, unbooked *spectrum.Map) bool {
 	for i, lp := range svc.Lightpaths {
-		o := slices.IndexFunc(d.Options, func(o exact.Option) bool { return o.Mode == lp.Mode })
-		if o < 0 || lp.Mode != state.NoMode && !j.start.ModeReaches(svc.Leg(i), lp.Mode, lp.Route) {
+		switch {
+		case !slices.ContainsFunc(d.Options, func(o exact.Option) bool { return o.Mode == lp.Mode }),
+			lp.Mode != state.NoMode && !j.start.ModeReaches(svc.Leg(i), lp.Mode, lp.Route),
+			slices.ContainsFunc(lp.Route.Forward(), func(f spectrum.Fibre) bool { return !d.MayCross(f) }),
+			!unbooked.IsFree(lp.Route.Fibres(svc.OneWay), lp.Slot):
 			return false
 		}
 		l := lightOf(lp.Placement, d)
 		d.Present, d.Required = append(d.Present, l), true
 		if j.name == RMSA && !slices.ContainsFunc(d.Routes, func(c exact.Light) bool { return slices.Equal(c.Fibres, l.Fibres) }) {
 			j.addRoute(d, &svc.Demand, lp.Route)
-		}
-	}
-	return true
-}
-
-// holdsAlone reports whether a service's slots would be free for good without it.
-func (j *job) holdsAlone(svc *state.Service) bool {
-	trial := j.start.Scratch()
-	for i, lp := range svc.Lightpaths {
-		if trial.Free(svc.Leg(i), lp.Placement); !trial.Spectrum.IsFree(lp.Route.Fibres(svc.OneWay), lp.Slot) {
-			return false
 		}
 	}
 	return true
@@ -209,15 +207,15 @@ func (j *job) takeRest() error {
 			values[exact.Trees]++
 			values[exact.Slices] += float64(lp.Slot.Width * len(lp.Route.Fibres(svc.OneWay)))
 			values[exact.Highest] = max(values[exact.Highest], float64(lp.Slot.End()))
-			for _, f := range lp.Route.Forward() {
-				j.Fixed.Links[topology.LinkOf(f)] = true
-			}
 		}
 	}
 	if j.prices == nil {
 		return nil
 	}
+	empty := g.EmptySpectrum()
 	for l := range topology.Link(len(g.Links)) {
+		there, back := l.Fibres()
+		j.Fixed.Links[l] = j.Free.FreeSlices(there) < empty.FreeSlices(there) || j.Free.FreeSlices(back) < empty.FreeSlices(back) // held or booked
 		j.LinkPrices = append(j.LinkPrices, total(j.prices.linkItems(s, l)))
 	}
 	transponders, err := j.prices.transponderItems(s)

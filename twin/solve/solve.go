@@ -91,6 +91,8 @@ func (r *Request) Validate(problem string) error {
 	for i := range r.Demands {
 		if err := r.Demands[i].Validate(); err != nil {
 			return fmt.Errorf("demands[%d]: %w", i, err)
+		} else if r.Demands[i].IsBooking() {
+			return events.Invalidf("demands[%d] is a booking, and a plan is for one moment; leave out start and deadline", i)
 		}
 	}
 	var err error

@@ -204,6 +204,8 @@ func (b *builder) choosePlant() {
 			b.m.AtMost("a link needs its nodes", milp.Sum(z).Plus(-1, nodes[n]), 0)
 		}
 	}
+	// Flows alone would let a ring of half links do for a tree.
+	b.m.AtLeast("the links join the demands' ends", milp.Sum(b.built...), b.floor(Links, true))
 }
 
 // chooseHighest makes a variable for each slice, which is set up to the highest that is held.

@@ -103,7 +103,8 @@ func (n *nodeLink) arcs(d *Demand, to topology.Node, o Option) (arcs []spectrum.
 	for from, leaving := range n.leaving {
 		for _, f := range leaving {
 			_, next := n.Graph.Ends(f)
-			if topology.Node(from) != to && next != d.From && before[from] != unreached && before[from]+n.metres(f)+after[next] <= o.ReachMetres {
+			isOnward := topology.Node(from) != to && next != d.From && before[from] != unreached
+			if isOnward && d.MayCross(f) && before[from]+n.metres(f)+after[next] <= o.ReachMetres {
 				arcs = append(arcs, f)
 			}
 		}

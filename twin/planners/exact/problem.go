@@ -52,6 +52,8 @@ type Demand struct {
 	Required bool
 	// Options is the ways to send it, the most efficient first.
 	Options []Option
+	// Barred marks the links that NodeLink must keep it off. It may be nil.
+	Barred []bool
 	// Routes is the candidates of LinkPath, each with its option.
 	Routes []Light
 	// Present is where it lies now, if anywhere. It stays there unless moving gains something.
@@ -80,6 +82,11 @@ func (l *Light) Slot() spectrum.Slot { return spectrum.Slot{First: l.First, Widt
 
 // Allocation has the light of each demand, and none for one that is not served.
 type Allocation [][]Light
+
+// MayCross reports whether a fibre is not barred.
+func (d *Demand) MayCross(f spectrum.Fibre) bool {
+	return d.Barred == nil || !d.Barred[topology.LinkOf(f)]
+}
 
 // holds returns the fibres on which light over some fibres takes its slot.
 func (d *Demand) holds(forward []spectrum.Fibre) []spectrum.Fibre {

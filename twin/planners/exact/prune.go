@@ -38,8 +38,8 @@ func (n *nodeLink) guess(s *search) {
 	}
 }
 
-// prune closes each link whose demands find room on the links that are still open. Closing one
-// can put another to use, so what is offered on the way is not always better.
+// prune closes each link whose demands find room on the links that are still open. That can put
+// an idle link to use, so each step is offered, and not only the last.
 func (n *nodeLink) prune(s *search, a Allocation, order []int, links []topology.Link) {
 	s.offer(a)
 	closed := make([]bool, len(links))
@@ -86,7 +86,8 @@ func (n *nodeLink) grow(r *room, d *Demand, closed []bool) (lights []Light) {
 
 // widestTree tries the shortest ways first, and if they have no room, those that each slot leaves.
 func (n *nodeLink) widestTree(r *room, d *Demand, drops []topology.Node, closed []bool) (best Light) {
-	open := n.shortest(d.From, func(f spectrum.Fibre) bool { return !closed[topology.LinkOf(f)] })
+	isOpen := func(f spectrum.Fibre) bool { return !closed[topology.LinkOf(f)] && d.MayCross(f) }
+	open := n.shortest(d.From, isOpen)
 	options := worthwhile(d.Options)
 	for _, o := range options {
 		if l := open.tree(n.Graph, drops, o); len(l.Drops) > len(best.Drops) && r.lowest(d, &l) {
@@ -97,7 +98,7 @@ func (n *nodeLink) widestTree(r *room, d *Demand, drops []topology.Node, closed 
 		most := len(open.tree(n.Graph, drops, o).Drops)
 		for slot := (spectrum.Slot{Width: o.Width}); len(best.Drops) < most && slot.End() <= n.Graph.Grid.Slices; slot.First++ {
 			l := n.shortest(d.From, func(f spectrum.Fibre) bool {
-				return !closed[topology.LinkOf(f)] && r.free.IsFree([]spectrum.Fibre{f}, slot) && (d.OneWay || r.free.IsFree([]spectrum.Fibre{f ^ 1}, slot))
+				return isOpen(f) && r.free.IsFree([]spectrum.Fibre{f}, slot) && (d.OneWay || r.free.IsFree([]spectrum.Fibre{f ^ 1}, slot))
 			}).tree(n.Graph, drops, o)
 			if l.First = slot.First; len(l.Drops) > len(best.Drops) {
 				best = l

@@ -1,0 +1,50 @@
+package bench
+
+import (
+	"context"
+	"math/rand/v2"
+	"time"
+
+	"flextwin/adapters/cbc"
+	"flextwin/adapters/formats"
+	"flextwin/events"
+	"flextwin/twin/solve"
+	"flextwin/twin/state"
+)
+
+// ExactPlanning times the three problems of `flextwin solve` on Deutsche Telekom's network, by the
+// heuristic alone and with CBC for up to a time limit, and reports the gap that is left.
+func ExactPlanning(ctx context.Context, limit time.Duration) ([]Figure, error) {
+	var figures []Figure
+	for _, c := range []struct {
+		problem               string
+		demands, destinations int
+	}{{solve.RMSA, 60, 1}, {solve.Design, 8, 1}, {solve.Multicast, 3, 3}} {
+		file, _ := formats.Builtin("deutsche-telekom")
+		file.Network.Grid.Slices = 16
+		request := solve.Request{Network: &file.Network, TimeLimit: events.Duration(limit)}
+		random, nodes := rand.New(rand.NewPCG(1, 1)), file.Network.Nodes
+		for range c.demands {
+			ends := random.Perm(len(nodes))
+			r := events.Request{From: nodes[ends[0]].Name, Gbps: float64(100 * (1 + random.IntN(4)))}
+			for _, n := range ends[1 : 1+c.destinations] {
+				r.Destinations = append(r.Destinations, nodes[n].Name)
+			}
+			if c.destinations == 1 {
+				r.To, r.Destinations = r.Destinations[0], nil
+			}
+			request.Demands = append(request.Demands, r)
+		}
+		for _, request.Method = range []string{solve.Heuristic, solve.Exact} {
+			began := time.Now()
+			elapsed := func() time.Duration { return time.Since(began) }
+			report, err := solve.Run(ctx, c.problem, state.New(), &request, solve.Tools{Solver: cbc.Solver{}, Elapsed: elapsed})
+			if err != nil {
+				return nil, err
+			}
+			name := "solve " + c.problem + ", " + events.Count(c.demands, "demand") + ": " + request.Method
+			figures = append(figures, figure(name, 1000*elapsed().Seconds(), "ms"), figure(name+", gap", 100*report.Gap, "%"))
+		}
+	}
+	return figures, nil
+}
