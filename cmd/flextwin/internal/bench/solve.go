@@ -12,9 +12,17 @@ import (
 	"flextwin/twin/state"
 )
 
-// ExactPlanning times the three problems of `flextwin solve` on Deutsche Telekom's network, by the
-// heuristic alone and with CBC for up to a time limit, and reports the gap that is left.
-func ExactPlanning(ctx context.Context, limit time.Duration) ([]Figure, error) {
+func init() { plannerStages = append(plannerStages, exactPlanning) }
+
+// exactPlanning times the three problems of `flextwin solve` on Deutsche Telekom's network, by the
+// heuristic alone and with CBC, and reports the gap that each leaves.
+func exactPlanning(ctx context.Context, o PlannerOptions) ([]Figure, error) {
+	o.Progress("Timing exact planning")
+	methods, limit := []string{solve.Heuristic, solve.Exact}, time.Duration(o.Triggers)*time.Second/2
+	if _, err := (cbc.Solver{}).Find(); err != nil {
+		o.Progress("Timing only its heuristics, as " + cbc.ErrNotInstalled.Error())
+		methods = methods[:1]
+	}
 	var figures []Figure
 	for _, c := range []struct {
 		problem               string
@@ -35,7 +43,7 @@ func ExactPlanning(ctx context.Context, limit time.Duration) ([]Figure, error) {
 			}
 			request.Demands = append(request.Demands, r)
 		}
-		for _, request.Method = range []string{solve.Heuristic, solve.Exact} {
+		for _, request.Method = range methods {
 			began := time.Now()
 			elapsed := func() time.Duration { return time.Since(began) }
 			report, err := solve.Run(ctx, c.problem, state.New(), &request, solve.Tools{Solver: cbc.Solver{}, Elapsed: elapsed})
