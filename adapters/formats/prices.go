@@ -94,7 +94,7 @@ func readPriceTable(content string, prices *solve.Prices, warnings *text.Warning
 			return text.Faultf(rows.Line, "%.80q is no item; use %s or transponder", rows.Text(priceItem), strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
 		case !priced:
 			return text.Faultf(rows.Line, "%s has no price", item)
-		case currency != "" && prices.Currency != "" && currency != prices.Currency:
+		case currency != "" && prices.Currency != "" && !strings.EqualFold(currency, prices.Currency):
 			return text.Faultf(rows.Line, "the currency is %.80q here, and %q above; give all prices in one", currency, prices.Currency)
 		case item == "transponder":
 			prices.Transponders = append(prices.Transponders, solve.Transponder{Name: rows.Text(priceName), Gbps: significant(gbps), Mode: rows.Text(priceMode), Price: price})
