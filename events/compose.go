@@ -10,7 +10,7 @@ import (
 // theirs. Some systems type "ü" as "u" and a mark, which looks the same and would not match.
 func ComposeName(name string) string { return norm.NFC.String(name) }
 
-// ComposeNames applies ComposeName to all text in what a pointer leads to, except in maps.
+// ComposeNames applies ComposeName to all text in what a pointer leads to. Of maps, it takes the keys.
 func ComposeNames(pointer any) { compose(reflect.ValueOf(pointer)) }
 
 func compose(v reflect.Value) {
@@ -27,6 +27,13 @@ func compose(v reflect.Value) {
 		}
 		for i := range v.Len() {
 			compose(v.Index(i))
+		}
+	case reflect.Map:
+		for _, key := range v.MapKeys() {
+			if key.Kind() == reflect.String && !norm.NFC.IsNormalString(key.String()) {
+				v.SetMapIndex(reflect.ValueOf(ComposeName(key.String())).Convert(key.Type()), v.MapIndex(key))
+				v.SetMapIndex(key, reflect.Value{})
+			}
 		}
 	case reflect.Struct:
 		for i := range v.NumField() {

@@ -73,6 +73,8 @@ type ServiceRemoved struct {
 	Lightpaths []Lightpath `json:"lightpaths,omitempty"`
 	// Expired is set where the service's own duration ended it.
 	Expired bool `json:"expired,omitempty"`
+	// Late is how long after its end that was carried out, if the server was not running then.
+	Late Duration `json:"late,omitempty"`
 }
 
 // LinkChange is what a failure and a repair have in common.

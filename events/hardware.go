@@ -29,6 +29,8 @@ func Relit(event Payload) (out, lit []Lightpath) {
 		return []Lightpath{e.Lightpath}, nil
 	case *LightpathLit:
 		return nil, []Lightpath{e.Lightpath}
+	case *ServiceStarted:
+		return nil, e.Lightpaths()
 	case *ServiceRearranged:
 		return e.Relit()
 	}

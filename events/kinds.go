@@ -8,6 +8,28 @@ import (
 // IsBooking reports whether the request is for an advance reservation.
 func (r *Request) IsBooking() bool { return !r.Start.IsZero() || !r.Deadline.IsZero() }
 
+// TotalGbps is the rate that is asked for, which for a virtual network is that of all its links.
+func (r *Request) TotalGbps() float64 {
+	total := r.Gbps
+	if r.Virtual != nil {
+		for _, l := range r.Virtual.Links {
+			total += l.Gbps
+		}
+	}
+	return total
+}
+
+// When returns a booking's window in words, after a comma, and "" for any other request.
+func (r *Request) When() (text string) {
+	if !r.Start.IsZero() {
+		text = ", from " + TimeText(r.Start)
+	}
+	if !r.Deadline.IsZero() {
+		text += ", to end by " + TimeText(r.Deadline)
+	}
+	return text
+}
+
 // validateKind checks the ends and the size, and that the request asks for no two things that do
 // not go together.
 func (r *Request) validateKind() error {
@@ -52,6 +74,8 @@ func (r *Request) validateKind() error {
 // validateWindow checks a booking's times against one another.
 func (r *Request) validateWindow() error {
 	switch {
+	case r.Lead < 0 || r.Lead > Duration(24*time.Hour) || r.Lead != 0 && !r.IsBooking():
+		return invalidField("lead", "lead is %s; only a booking has one, of up to 24h", r.Lead)
 	case !r.IsBooking():
 		return nil
 	case r.Duration == 0:

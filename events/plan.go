@@ -45,6 +45,9 @@ type Step struct {
 	Lightpaths []Lightpath `json:"lightpaths,omitempty"`
 	Shape      string      `json:"shape,omitempty"`
 	Claims     []Claim     `json:"claims,omitempty"`
+	// Booking takes the place of Lightpaths where a step adds a request for later.
+	Booking *Booking      `json:"booking,omitempty"`
+	Moves   []BookingMove `json:"moves,omitempty"`
 	// Notes tells, for the record, how the place was found.
 	Notes []string `json:"notes,omitempty"`
 	// From is where the planner believes the lightpath to be. If it is not, the plan is stale.
@@ -68,7 +71,12 @@ func (s Step) String() string {
 		return fmt.Sprintf("move %s to %s", s.Service, PlacesText(s.Lightpaths))
 	case OpLight:
 		return fmt.Sprintf("light %s on %s", s.Service, PlacesText(s.Lightpaths))
+	case OpReschedule:
+		return (&BookingsMoved{s.Moves}).summary()
 	case OpAdd:
+		if s.Booking != nil {
+			return fmt.Sprintf("book %s (%s) on %s", s.Request.ID, s.Request.Size(), s.Booking)
+		}
 		return fmt.Sprintf("add %s (%s) on %s", s.Request.ID, s.Request.Size(), PlacesText(s.Lightpaths))
 	case OpRearrange:
 		return fmt.Sprintf("rearrange %s onto %s", s.Service, PlacesText(s.Lightpaths))
@@ -176,8 +184,13 @@ func (s Step) validate() error {
 		return cmp.Or(CheckName("service", s.Service), checkSize(s.Gbps, s.Slices))
 	case OpRelease, OpRemove:
 		return CheckName("service", s.Service)
+	case OpReschedule:
+		if len(s.Moves) == 0 {
+			return invalidField("moves", "a reschedule step takes the moves of some bookings")
+		}
+		return each("moves", s.Moves, "service", func(m BookingMove) (string, error) { return m.Service, CheckName("service", m.Service) })
 	case OpAdd:
-		if s.Request == nil || s.Request.ID == "" || len(s.Lightpaths) == 0 {
+		if s.Request == nil || s.Request.ID == "" || len(s.Lightpaths) == 0 && s.Booking == nil {
 			return invalidField("request", "an add step takes a request with an id, and its lightpaths")
 		}
 		return s.Request.Validate()
@@ -191,5 +204,5 @@ func (s Step) validate() error {
 	case OpPolicy:
 		return (&SetPolicy{s.Policy}).Validate()
 	}
-	return invalidField("op", "op is %.80q; use move, release, light, rearrange, add, resize, remove, topology, mapping or policy", s.Op)
+	return invalidField("op", "op is %.80q; use move, release, light, rearrange, reschedule, add, resize, remove, topology, mapping or policy", s.Op)
 }

@@ -3,6 +3,7 @@ package events
 import (
 	"cmp"
 	"fmt"
+	"time"
 )
 
 // PlanProposed is a plan that fitted the state, and waits for a person. It goes by this event's
@@ -34,6 +35,8 @@ const (
 	OnFragmentation = "fragmentation"
 	OnLoad          = "load"
 	OnSchedule      = "schedule"
+	// OnStart is a booking that has started down.
+	OnStart = "start"
 	// OnMargin is a margin that has run out, and OnReach a route that is longer than its mode reaches.
 	OnMargin = "margin"
 	OnReach  = "reach"
@@ -48,6 +51,9 @@ type PlannerTriggered struct {
 	Value float64 `json:"value,omitempty"`
 	// Services lists those that are out of reach.
 	Services []string `json:"services,omitempty"`
+	// From and Until are the time for which the load is high, where that lies ahead.
+	From  time.Time `json:"from,omitzero"`
+	Until time.Time `json:"until,omitzero"`
 }
 
 func (*PlanProposed) EventType() string     { return "plan.proposed" }

@@ -63,8 +63,11 @@ type ServiceResult struct {
 	// ServiceStatus is the service's status when the reply is written, unless it has ended.
 	ServiceStatus string      `json:"service_status,omitempty"`
 	Lightpaths    []Lightpath `json:"lightpaths"`
-	Shape         string      `json:"shape,omitempty"`
-	Claims        []Claim     `json:"claims,omitempty"`
+	// Start and End are set for a booking.
+	Start  time.Time `json:"start,omitzero"`
+	End    time.Time `json:"end,omitzero"`
+	Shape  string    `json:"shape,omitempty"`
+	Claims []Claim   `json:"claims,omitempty"`
 	// Plan is the one that made room or changed the slot, and Moved counts the other lightpaths that it moved.
 	Plan  int64 `json:"plan,omitempty"`
 	Moved int   `json:"moved,omitempty"`

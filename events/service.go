@@ -63,6 +63,9 @@ type Request struct {
 	// from Start on, or from now on if Start is zero.
 	Start    time.Time `json:"start,omitzero"`
 	Deadline time.Time `json:"deadline,omitzero"`
+	// Lead is how long before its start a booking takes its slot, for the hardware to light it. A server
+	// fills in what its devices need.
+	Lead Duration `json:"lead,omitempty"`
 	// Chain lists the functions that the traffic must pass, in order.
 	Chain   []Stage         `json:"chain,omitempty"`
 	Virtual *VirtualNetwork `json:"virtual,omitempty"`

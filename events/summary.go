@@ -22,7 +22,7 @@ func (e Event) Summary() string {
 		return fmt.Sprintf("%s (%s, %s) refused: %s", data.ID, data.Size(), strings.TrimPrefix(data.Ends(), "from "), data.Reason)
 	case *ServiceRemoved:
 		if data.Expired {
-			return data.ID + " reached the end of its duration"
+			return data.ID + " reached the end of its duration" + lateness(data.Late)
 		}
 		return data.ID + " removed"
 	case *LinkFailed:

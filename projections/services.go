@@ -31,6 +31,8 @@ const (
 	// Impaired is the loss or return of a part of its light, and Noted anything else that concerns it.
 	Impaired = "impaired"
 	Noted    = "noted"
+	// Booked is a request for later that was accepted. Its start is an Added.
+	Booked = "booked"
 	// Kept is a resize that was refused.
 	Kept = "kept"
 )
@@ -62,9 +64,23 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 	}
 	switch e := event.(type) {
 	case *events.ServiceAdded:
-		rows = append(rows, ServiceRow{Service: e.ID, Change: Added, Gbps: e.Gbps})
+		rows = append(rows, ServiceRow{Service: e.ID, Change: Added, Gbps: e.TotalGbps()})
+	case *events.ServiceBooked:
+		rows = append(rows, ServiceRow{Service: e.ID, Change: Booked, Gbps: e.Gbps})
+	case *events.ServiceStarted:
+		row := ServiceRow{Service: e.ID, Change: Added, Gbps: e.Booking.Lightpath.Gbps}
+		if e.Dark || e.Unlit != "" {
+			row.Change = WentDown
+		}
+		rows = append(rows, row)
+	case *events.BookingCancelled:
+		rows = append(rows, ServiceRow{Service: e.ID, Change: Removed})
+	case *events.ChangeRefused:
+		if e.Reason != events.ReasonNotFound {
+			rows = append(rows, ServiceRow{Service: e.ID, Change: Kept, Reason: e.Reason})
+		}
 	case *events.ServiceRefused:
-		rows = append(rows, ServiceRow{e.ID, Refused, e.Gbps, e.Reason, e.Bottleneck()})
+		rows = append(rows, ServiceRow{e.ID, Refused, e.TotalGbps(), e.Reason, e.Bottleneck()})
 	case *events.ServiceRemoved:
 		change := Removed
 		if e.Expired {

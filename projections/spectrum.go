@@ -6,7 +6,7 @@ import (
 	"flextwin/events"
 )
 
-// The values of LinkRow.Change, beside Refused, Ignored, Degraded and Mended.
+// The values of LinkRow.Change, beside Booked, Refused, Ignored, Degraded and Mended.
 const (
 	Taken    = "taken"
 	Freed    = "freed"
@@ -40,6 +40,10 @@ func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
 	switch e := event.(type) {
 	case *events.ServiceAdded:
 		slots(Taken, e.ID, e.Lightpaths...)
+	case *events.ServiceBooked:
+		slots(Booked, e.ID, e.Booking.Lightpath)
+	case *events.ServiceStarted:
+		slots(Taken, e.ID, e.Lightpaths()...)
 	case *events.ServiceRemoved:
 		slots(Freed, e.ID, e.Lightpaths...)
 	case *events.LightpathMoved:

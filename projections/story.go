@@ -76,6 +76,22 @@ func (t *teller) sentences(e events.Event) (told []string) {
 			say("%s changed it to %s %s.", e.Actor, data.NewTerms.Size(), data.NewTerms.Ends())
 		}
 		say("%s rearranged it onto %s%s.%s", t.plan(""), place(data.To.Lightpaths...), holding(data.To.Claims), t.upAgain(e))
+	case *events.ServiceBooked:
+		say("%s It was booked on %s%s.", asked(e.Actor, &data.Request), data.Booking, t.plan(", by "))
+	case *events.BookingsMoved:
+		say("%s %s", t.plan(""), t.rebooked(data.Moves))
+	case *events.BookingChanged:
+		if data.ID == t.service {
+			say("%s changed it to %s%s, and it was booked on %s.", e.Actor, data.Terms.Size(), data.Terms.When(), data.To)
+		} else {
+			say("To make room for the change of %s, re-provisioning %s", data.ID, t.rebooked(data.Moves))
+		}
+	case *events.BookingCancelled:
+		say("%s cancelled it%s.", e.Actor, t.plan(", by "))
+	case *events.ServiceStarted:
+		if say("It%s.", strings.TrimPrefix(e.Summary(), data.ID)); data.Dark || data.Unlit != "" {
+			t.downSince = e.Time
+		}
 	case *events.ServiceRefused:
 		told = append([]string{asked(e.Actor, &data.Request)}, data.Notes...)
 		say("It was refused for %s: %s.", lacking(data.Reason), cmp.Or(data.Detail, events.Obstacle(data.Reason, data.Tried)))
@@ -91,7 +107,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		say("On the devices, %s. It was dark for %.10g ms.", e.Summary(), data.DarkMS[t.service])
 	case *events.ServiceRemoved:
 		if data.Expired {
-			say("It reached the end of its duration.")
+			say("It%s.", strings.TrimPrefix(e.Summary(), data.ID))
 		} else {
 			say("%s removed it%s.", e.Actor, t.plan(", by "))
 		}
@@ -160,7 +176,17 @@ func asked(actor string, r *events.Request) string {
 	if r.Duration > 0 {
 		text += ", for " + r.Duration.String()
 	}
-	return text + "."
+	return text + r.When() + "."
+}
+
+// rebooked ends a sentence about the move of the service's booking.
+func (t *teller) rebooked(moves []events.BookingMove) string {
+	m := moves[max(0, slices.IndexFunc(moves, func(m events.BookingMove) bool { return m.Service == t.service }))]
+	text := fmt.Sprintf("moved its booking to %s. It had been on %s.", m.To, m.From)
+	if m.To.Postponed {
+		text += " That is as late as it may start, as a link of its route is down."
+	}
+	return text
 }
 
 func holding(claims []events.Claim) (text string) {
@@ -182,6 +208,10 @@ func lacking(reason events.Reason) string {
 	switch reason {
 	case events.ReasonNoRoute:
 		return "lack of a route"
+	case events.ReasonDistortion:
+		return "the aggregate's distortion"
+	case events.ReasonFunctions:
+		return "lack of a function's units"
 	case events.ReasonConflict:
 		return "a conflict"
 	}
@@ -260,6 +290,9 @@ func occasion(e events.Event) string {
 	case *events.PlannerTriggered:
 		if data.Trigger == events.OnMargin {
 			return "a margin ran out"
+		}
+		if data.Trigger == events.OnStart {
+			return "a booking started down"
 		}
 	case *events.PlanStarted:
 		return fmt.Sprintf("plan %d", e.Seq)

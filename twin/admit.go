@@ -1,6 +1,8 @@
 package twin
 
 import (
+	"time"
+
 	"flextwin/events"
 	"flextwin/twin/planners/rmsa"
 	"flextwin/twin/planners/spresso"
@@ -39,6 +41,7 @@ func OnlyPlaces(s *state.State) bool {
 
 // makeRoom takes the candidate route that needs the fewest moves, and of those the first.
 func makeRoom(s *state.State, d *state.Demand, w *rmsa.Wish) (best state.Placement, fewest []state.Move, reason events.Reason) {
+	s = s.Until(time.Time{}) // those that move may outlast the request
 	reason, allowed := events.ReasonSpectrum, s.Policy.MaxMoves
 	for p := range rmsa.Crowded(s, d, w) {
 		if allowed < 1 {

@@ -27,8 +27,12 @@ func (r *Runner) Play(row *events.Row, actor string) (events.Payload, error) {
 	if idle := r.idle(c); idle != nil {
 		return idle, r.Record(at, actor, idle)
 	}
-	if resize, ok := c.(*events.ResizeService); ok && r.State.Service(resize.ID) == nil {
+	if resize, ok := c.(*events.ResizeService); ok && !r.State.Has(resize.ID) {
 		refused := &events.ResizeRefused{ResizeService: *resize, Reason: events.ReasonNotFound, Detail: "there is no such service"}
+		return refused, r.Record(at, actor, refused)
+	}
+	if change, ok := c.(*events.ChangeBooking); ok && r.State.Booking(change.ID) == nil {
+		refused := &events.ChangeRefused{ChangeBooking: *change, Reason: events.ReasonNotFound, Detail: "there is no such booking"}
 		return refused, r.Record(at, actor, refused)
 	}
 	decided, err := r.Do(at, actor, c)
@@ -48,7 +52,7 @@ func (r *Runner) idle(command events.Command) *events.CommandIgnored {
 	}
 	switch c := command.(type) {
 	case *events.RemoveService:
-		if s.Service(c.ID) == nil {
+		if !s.Has(c.ID) {
 			return &events.CommandIgnored{Command: c.CommandType(), Service: c.ID}
 		}
 	case *events.FailLink:

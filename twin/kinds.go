@@ -15,11 +15,15 @@ type ask struct {
 	events.Request
 	demand state.Demand
 	wish   rmsa.Wish
-	at     time.Time
+	// at is now, and until the service's end, or zero if it has none.
+	at, until time.Time
 }
 
 func newAsk(s *state.State, at time.Time, r events.Request) (*ask, error) {
 	a := &ask{Request: r, at: at}
+	if r.Duration != 0 {
+		a.until = at.Add(time.Duration(r.Duration))
+	}
 	var err error
 	if a.demand, err = s.Demand(&r); err != nil {
 		return nil, err
@@ -70,6 +74,7 @@ const (
 	rankChain
 	rankEnergyRouting
 	rankBroker
+	rankDisplacing
 	rankSplit
 	rankRegenerated
 )

@@ -18,7 +18,7 @@ import (
 
 // askOf returns the request that would give a service its place.
 func askOf(s *state.State, svc *state.Service) *ask {
-	return &ask{Request: s.Request(svc), demand: svc.Demand, wish: rmsa.Wish{Seed: rmsa.Seed(svc.ID, s.Time)}, at: s.Time}
+	return &ask{Request: s.Request(svc), demand: svc.Demand, wish: rmsa.Wish{Seed: rmsa.Seed(svc.ID, s.Time)}, at: s.Time, until: svc.End}
 }
 
 func isPlain(s *state.State, svc *state.Service) bool {
@@ -31,12 +31,13 @@ func hasOwnPlanner(s *state.State, svc *state.Service) bool {
 }
 
 // planRestoration restores the plain services together, and then the others one by one, those of
-// high priority first. A plain one that is still down or is squeezed may be saved by a last resort.
+// high priority first. A plain one that is still down or is squeezed may be saved by a last resort,
+// or by slices that are booked only after its end.
 func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
 	steps, unserved := restore.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	hurt := s.ServicesWhere(func(svc *state.Service) bool {
 		if isPlain(s, svc) {
-			return hasLastResort(s) && !svc.Protected && !svc.Pinned && !svc.IsUp()
+			return !svc.IsUp() && !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s))
 		}
 		return svc.IsHurt() && !hasOwnPlanner(s, svc)
 	})

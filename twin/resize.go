@@ -16,6 +16,9 @@ const elastic = "resize"
 // decideResize follows Velasco et al. 2017, Tables III and VII, which leave as little unserved as
 // they can: a service in Gb/s that gets only part of what it asks for is squeezed.
 func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]events.Event, error) {
+	if s.Booking(c.ID) != nil {
+		return decideChange(s, at, &events.ChangeBooking{ID: c.ID, Gbps: c.Gbps, Slices: c.Slices})
+	}
 	svc, err := s.FindService(c.ID)
 	if err != nil {
 		return nil, err
@@ -26,7 +29,11 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 	if svc.Shape != "" {
 		return decideRelaid(s, at, svc, c)
 	}
-	steps, problem := resizeSteps(s.Until(svc.End).Clone(), c)
+	trial := s
+	if s.Policy.Defrag == state.NoDefrag { // else its neighbours move too, and may outlast it
+		trial = s.Until(svc.End)
+	}
+	steps, problem := resizeSteps(trial.Clone(), c)
 	switch {
 	case problem != nil:
 		return single(s, at, &events.ResizeRefused{ResizeService: *c, Reason: problem.Reason, Detail: problem.Detail}), nil

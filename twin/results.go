@@ -10,7 +10,7 @@ func Outcome(decided []events.Event) events.Event {
 	if plan, ok := decided[0].Data.(*events.PlanStarted); ok && plan.For != "" {
 		for _, e := range decided {
 			switch e.Data.(type) {
-			case *events.ServiceAdded, *events.ServiceResized, *events.ServiceRearranged:
+			case *events.ServiceAdded, *events.ServiceResized, *events.ServiceRearranged, *events.ServiceBooked, *events.ServiceRefused:
 				return e
 			}
 		}
@@ -25,15 +25,25 @@ func Result(decided []events.Event, s *state.State) any {
 		return refusal
 	}
 	ack := events.OK(decided[len(decided)-1].Seq)
-	service := func(id string, lightpaths []events.Lightpath) any {
+	service := func(id string, lightpaths []events.Lightpath) *events.ServiceResult {
 		result := &events.ServiceResult{Ack: ack, ID: id, Plan: e.Cause, Lightpaths: append([]events.Lightpath{}, lightpaths...)}
 		if svc := s.Service(id); svc != nil {
 			result.Shape, result.Claims = svc.Shape, svc.Claims
 		}
 		for _, step := range decided {
+			if moved, ok := step.Data.(*events.BookingsMoved); ok {
+				result.Moved += len(moved.Moves)
+			}
 			if moved, ok := step.Data.(*events.LightpathMoved); ok && moved.Service != id {
 				result.Moved++
 			}
+		}
+		return result
+	}
+	booking := func(id string, b *events.Booking, others int) any {
+		result := service(id, []events.Lightpath{b.Lightpath})
+		if result.Start, result.End, result.Moved = b.Start, b.End, result.Moved+others; s.Booking(id) != nil {
+			result.ServiceStatus = events.Scheduled
 		}
 		return result
 	}
@@ -49,6 +59,12 @@ func Result(decided []events.Event, s *state.State) any {
 		return service(data.ID, s.Lightpaths(s.Service(data.ID)))
 	case *events.ServiceRearranged:
 		return service(data.Service, data.To.Lightpaths)
+	case *events.ServiceBooked:
+		return booking(data.ID, &data.Booking, 0)
+	case *events.BookingChanged:
+		return booking(data.ID, &data.To, len(data.Moves))
+	case *events.BookingCancelled:
+		return booking(data.ID, &data.Booking, 0)
 	case events.Answering:
 		return data.Answer(ack)
 	case *events.LinkFailed:
@@ -93,6 +109,11 @@ func Aftermath(command events.Command, seq int64, serviceID, fault string, s *st
 	case *events.DegradeLink, *events.MendLink:
 		return map[string]any{"out_of_reach": state.IDs(s.OutOfReach())}
 	case *events.AddService:
+		if b := s.Booking(serviceID); b != nil {
+			// A planner may have moved it since.
+			named := s.DescribeBooking(b)
+			return map[string]any{"start": named.Start, "end": named.End, "lightpaths": []events.Lightpath{named.Lightpath}}
+		}
 		return serviceAftermath(s, s.Service(serviceID), fault)
 	case *events.ResizeService:
 		svc := s.Service(serviceID)

@@ -32,6 +32,10 @@ type Runner struct {
 	LeavePlans bool
 	// Scope goes into generated ids, so that those of two branches do not meet in a promotion.
 	Scope int64
+	// Lead is given to the bookings that state none.
+	Lead time.Duration
+	// Tolerance is set on a clock that runs by itself. What fires later than that is recorded as late.
+	Tolerance time.Duration
 }
 
 // Do carries out a valid command, after what falls due before it and with what it sets off.
@@ -52,9 +56,8 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 	if err := r.CatchUp(at); err != nil {
 		return nil, err
 	}
-	if add, ok := c.(*events.AddService); ok && add.ID == "" {
-		named := *add
-		named.ID, c = r.State.NewServiceID(r.Scope), &named
+	if add, ok := c.(*events.AddService); ok {
+		c = r.complete(add)
 	}
 	decided, err := r.decide(at, actor, c)
 	if err != nil {
@@ -64,7 +67,23 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 	if err != nil {
 		return nil, err
 	}
-	return append(decided, triggered...), r.react()
+	// A booking may start at once.
+	return append(decided, triggered...), r.CatchUp(r.State.Time)
+}
+
+// complete fills in what a request leaves to the branch.
+func (r *Runner) complete(add *events.AddService) *events.AddService {
+	if add.ID != "" && !add.IsBooking() {
+		return add
+	}
+	whole := *add
+	if add.ID == "" {
+		whole.ID = r.State.NewServiceID(r.Scope)
+	}
+	if add.IsBooking() && add.Lead == 0 {
+		whole.Lead = events.Duration(r.Lead)
+	}
+	return &whole
 }
 
 // watch records the triggers that an event gives rise to. Any of them may be nil.
@@ -96,6 +115,9 @@ func (r *Runner) CatchUp(to time.Time) error {
 }
 
 func (r *Runner) fire(t *timer, at, now time.Time) error {
+	if r.Tolerance == 0 || now.Sub(at) <= r.Tolerance {
+		now = at
+	}
 	var fired []events.Event
 	for _, data := range t.fire(r.State, at, now) {
 		fired = append(fired, events.Event{Seq: r.State.Seq + 1, Time: at, Actor: clockActor, Data: data})

@@ -12,18 +12,17 @@ import (
 func decideAdd(s *state.State, at time.Time, r events.Request) ([]events.Event, error) {
 	if r.ID == "" {
 		r.ID = s.NewServiceID(0)
-	} else if s.Service(r.ID) != nil {
+	} else if s.Has(r.ID) {
 		return nil, events.InUsef("the id %q is in use", r.ID)
+	}
+	if r.IsBooking() {
+		return decideBooking(s, at, r)
 	}
 	a, err := newAsk(s, at, r)
 	if err != nil {
 		return nil, err
 	}
-	var end time.Time
-	if r.Duration != 0 {
-		end = at.Add(time.Duration(r.Duration))
-	}
-	o, err := lay(s.Until(end), a)
+	o, err := lay(s.Until(a.until), a)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +104,10 @@ func wishOf(s *state.State, at time.Time, r *events.Request) (w rmsa.Wish, err e
 	return w, err
 }
 
-func decideRemove(s *state.State, id string) (*events.ServiceRemoved, error) {
+func decideRemove(s *state.State, id string) (events.Payload, error) {
+	if b := s.Booking(id); b != nil {
+		return &events.BookingCancelled{ID: id, Booking: s.DescribeBooking(b)}, nil
+	}
 	svc, err := s.FindService(id)
 	if err != nil {
 		return nil, err

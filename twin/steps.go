@@ -63,6 +63,11 @@ func (d *draft) step(step *events.Step) error {
 		return d.record(decidePolicy(s, step.Policy))
 	case events.OpAdd:
 		return d.record(d.add(step))
+	case events.OpReschedule:
+		return d.record(d.reschedule(step))
+	}
+	if step.Op == events.OpRemove && s.Booking(step.Service) != nil {
+		return d.record(decideRemove(s, step.Service))
 	}
 	svc, err := s.FindService(step.Service)
 	if err != nil {
@@ -107,6 +112,11 @@ func (d *draft) add(step *events.Step) (events.Payload, error) {
 	demand, err := d.trial.Demand(step.Request)
 	if err != nil {
 		return nil, err
+	}
+	if step.Booking != nil {
+		booked := &events.ServiceBooked{Request: *step.Request, Booking: *step.Booking}
+		booked.Booking.Lightpath, _, err = d.spellOut(state.LightpathID(booked.ID, 1), &demand, &step.Booking.Lightpath)
+		return booked, err
 	}
 	a, err := d.spellOutAll(step.Request.ID, &demand, step)
 	return &events.ServiceAdded{Request: *step.Request, Lightpaths: a.Lightpaths, Shape: a.Shape, Claims: a.Claims, Notes: step.Notes}, err

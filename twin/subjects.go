@@ -34,15 +34,15 @@ type timer struct {
 	// next returns when. It is asked before every command, so it must be cheap.
 	next func(*state.State) (at time.Time, due bool)
 	// fire returns the events, at least one, after which next says a later time or another thing.
-	// now is how far the clock has come, which after downtime is well beyond at.
+	// now is at, unless the timer is late: then it is how far the clock has come.
 	fire func(s *state.State, at, now time.Time) []events.Payload
 }
 
 // timers has first those that go first at one instant: what ends goes before all else.
 var timers = []timer{
-	{nextEnding, func(s *state.State, _, _ time.Time) []events.Payload {
+	{nextEnding, func(s *state.State, at, now time.Time) []events.Payload {
 		svc := s.NextToEnd()
-		return []events.Payload{&events.ServiceRemoved{ID: svc.ID, Lightpaths: s.Lightpaths(svc), Expired: true}}
+		return []events.Payload{&events.ServiceRemoved{ID: svc.ID, Lightpaths: s.Lightpaths(svc), Expired: true, Late: events.Duration(now.Sub(at))}}
 	}},
 	{nextScheduled, func(*state.State, time.Time, time.Time) []events.Payload {
 		return []events.Payload{&events.PlannerTriggered{Planner: compaction, Trigger: events.OnSchedule}}

@@ -49,6 +49,7 @@ const (
 	rowProtect
 	rowStart
 	rowDeadline
+	rowLead
 	rowDestinations
 	rowChain
 	rowVirtual
@@ -76,6 +77,7 @@ var historyColumns = []table.Column{
 	rowProtect:      {Name: "protect", Also: strings.Fields("protected")},
 	rowStart:        {Name: "start"},
 	rowDeadline:     {Name: "deadline"},
+	rowLead:         {Name: "lead", Units: table.Seconds},
 	rowDestinations: {Name: "destinations"},
 	rowChain:        {Name: "chain", Nested: true},
 	rowVirtual:      {Name: "virtual", Nested: true},
@@ -172,7 +174,8 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader) {
 	r.ID, r.From, r.To = cells.Text(rowID), cells.Text(rowFrom), cells.Text(rowTo)
 	r.Link, r.Actor = cells.Text(rowLink), cells.Text(rowActor)
 	r.Direction, r.Priority = keyword(cells.Text(rowDirection), directionWords), keyword(cells.Text(rowPriority), priorityWords)
-	r.Pinned, r.Route, r.Duration = cells.Flag(rowPinned), readRoute(cells), readDuration(cells)
+	r.Pinned, r.Route, r.Duration = cells.Flag(rowPinned), readRoute(cells), readDuration(cells, rowDuration)
+	r.Lead = readDuration(cells, rowLead)
 	r.Protect, r.Destinations = cells.Flag(rowProtect), cells.List(rowDestinations)
 	r.Start, r.Deadline = readInstant(cells, rowStart, times), readInstant(cells, rowDeadline, times)
 	readNested(cells, rowChain, &r.Chain)
@@ -247,15 +250,15 @@ func readRoute(cells *table.Reader) []string {
 	return route
 }
 
-func readDuration(cells *table.Reader) events.Duration {
+func readDuration(cells *table.Reader, column int) events.Duration {
 	var d events.Duration
-	if cell := cells.Text(rowDuration); cell == "" || d.UnmarshalText([]byte(cell)) == nil {
+	if cell := cells.Text(column); cell == "" || d.UnmarshalText([]byte(cell)) == nil {
 		return d
 	}
-	seconds, _ := cells.Measure(rowDuration)
+	seconds, _ := cells.Measure(column)
 	nanoseconds := math.Round(seconds * float64(time.Second))
 	if math.Abs(nanoseconds) >= math.MaxInt64 {
-		cells.Failf("duration %.80q is too long; leave it empty for a service that stays", cells.Text(rowDuration))
+		cells.Failf("%s %.80q is too long; leave it empty for a service that stays", historyColumns[column].Name, cells.Text(column))
 	}
 	return events.Duration(nanoseconds)
 }

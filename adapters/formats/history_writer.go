@@ -83,6 +83,9 @@ func historyCells(r *events.Row, seq int64) []string {
 			cells[column] = events.TimeText(t)
 		}
 	}
+	if r.Lead != 0 {
+		cells[rowLead] = r.Lead.String()
+	}
 	if r.Chain != nil {
 		cells[rowChain] = nested(r.Chain)
 	}

@@ -12,13 +12,16 @@ func (b *builder) connectivity() object {
 	services, connections := list{}, list{}
 	lightpaths := map[string][]state.LightpathView{}
 	for _, lp := range b.view.Lightpaths {
-		if len(lp.Route) > 1 && len(lp.LinkIDs) == len(lp.Route)-1 {
+		if lp.Status != events.Scheduled && len(lp.Route) > 1 && len(lp.LinkIDs) == len(lp.Route)-1 {
 			lightpaths[lp.Service] = append(lightpaths[lp.Service], lp)
 			connections = append(connections, b.connection(lp))
 		}
 	}
 	for _, svc := range b.view.Services {
-		services = append(services, b.service(svc, lightpaths[svc.ID]))
+		// A connectivity service has two end points, which a multicast and a virtual network do not.
+		if svc.To != "" {
+			services = append(services, b.service(svc, lightpaths[svc.ID]))
+		}
 	}
 	return object{"connectivity-service": services, "connection": connections}
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -112,24 +111,6 @@ func parseChain(text string) ([]events.Stage, error) {
 	return chain, err
 }
 
-// windowFlags says when a booking may lie.
-type windowFlags struct{ start, deadline string }
-
-func (w *windowFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&w.start, "start", "", "book it from this RFC 3339 `time`, or with --deadline from then at the earliest")
-	cmd.Flags().StringVar(&w.deadline, "deadline", "", "the latest end, an RFC 3339 `time`; the twin chooses the start")
-}
-
-func (w *windowFlags) parse(cmd *cobra.Command) (start, deadline time.Time, err error) {
-	if cmd.Flags().Changed("start") {
-		start, err = events.ParseTime(w.start)
-	}
-	if err == nil && cmd.Flags().Changed("deadline") {
-		deadline, err = events.ParseTime(w.deadline)
-	}
-	return start, deadline, err
-}
-
 var shapeNouns = map[string]string{events.Parts: "part", events.Segments: "segment", events.Trees: "light-tree", events.Mesh: "virtual link"}
 
 func (a *app) printService(r *events.ServiceResult) {
@@ -145,6 +126,8 @@ func (a *app) printService(r *events.ServiceResult) {
 			facts += ", " + lp.Mode
 		}
 		switch {
+		case !r.Start.IsZero():
+			a.say("%s is %s from %s to %s on %s (%s).", r.ID, cmp.Or(r.ServiceStatus, events.Up), moment(r.Start), moment(r.End), lp, facts)
 		case r.Shape == events.Parts && lp.Gbps > 0:
 			a.say("  %s (%s, %s Gb/s)", lp, facts, decimal(lp.Gbps))
 		case r.Shape != "":
@@ -160,7 +143,10 @@ func (a *app) printService(r *events.ServiceResult) {
 	for _, c := range r.Claims {
 		a.say("It holds %s.", c)
 	}
-	if r.Moved > 0 {
+	switch {
+	case r.Moved > 0 && !r.Start.IsZero():
+		a.say("%s made way for it.", events.Count(r.Moved, "other booking"))
+	case r.Moved > 0:
 		a.say("Plan %d moved %s to make room.", r.Plan, events.Count(r.Moved, "lightpath"))
 	}
 }

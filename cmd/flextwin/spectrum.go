@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"net/url"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
@@ -21,11 +22,7 @@ func (a *app) spectrumCommand() *cobra.Command {
 			if err := aboveZero(cmd, "thz"); err != nil {
 				return err
 			}
-			query := givenFlags(cmd)
-			if query.Set("link", args[0]); len(args) == 2 {
-				query.Set("link", events.JoinList(args...))
-			}
-			return ask(cmd.Context(), a, "spectrum", query, a.printSpectrum)
+			return ask(cmd.Context(), a, "spectrum", withLink(givenFlags(cmd), args), a.printSpectrum)
 		},
 	}
 	atFlag(cmd)
@@ -33,6 +30,14 @@ func (a *app) spectrumCommand() *cobra.Command {
 	cmd.Flags().Int("slice", 0, "only who holds this slice")
 	cmd.MarkFlagsMutuallyExclusive("thz", "slice")
 	return cmd
+}
+
+// withLink adds to a query the link that some arguments name, by its id or by its two ends.
+func withLink(query url.Values, args []string) url.Values {
+	if query.Set("link", args[0]); len(args) == 2 {
+		query.Set("link", events.JoinList(args...))
+	}
+	return query
 }
 
 func (a *app) printSpectrum(s *projections.LinkSpectrum) {

@@ -48,7 +48,9 @@ var onlyFibre = []Fibre{0}
 func (s Set) asMap() *Map { return &Map{words: len(s), free: s} }
 
 // Has reports whether a slice is in the set.
-func (s Set) Has(slice int) bool { return uint(slice>>6) < uint(len(s)) && s[slice>>6]>>(slice&63)&1 != 0 }
+func (s Set) Has(slice int) bool {
+	return uint(slice>>6) < uint(len(s)) && s[slice>>6]>>(slice&63)&1 != 0
+}
 
 // Count returns how many slices the set has.
 func (s Set) Count() (count int) {

@@ -23,6 +23,8 @@ func (s Slot) Overlaps(other Slot) bool { return s.First < other.End() && other.
 type Map struct {
 	words int // for one fibre
 	free  []uint64
+	// unheld and barred are nil until Bar is called. Then free is the one without the other.
+	unheld, barred []uint64
 }
 
 // New returns a map in which fibre i has its lowest usable[i] slices free.
@@ -39,7 +41,9 @@ func New(usable []int) *Map {
 }
 
 // Clone returns a copy that can be changed on its own.
-func (m *Map) Clone() *Map { return &Map{m.words, slices.Clone(m.free)} }
+func (m *Map) Clone() *Map {
+	return &Map{m.words, slices.Clone(m.free), slices.Clone(m.unheld), slices.Clone(m.barred)}
+}
 
 // Equal reports whether two maps have the same slices free.
 func (m *Map) Equal(other *Map) bool { return slices.Equal(m.free, other.free) }
@@ -52,6 +56,10 @@ func mask(s Slot, w int) uint64 {
 
 // Take marks a slot as held on every fibre.
 func (m *Map) Take(fibres []Fibre, s Slot) {
+	if m.barred != nil {
+		m.changeBarred(fibres, s, false)
+		return
+	}
 	for w := s.First >> 6; w<<6 < s.End(); w++ {
 		held := mask(s, w)
 		for _, f := range fibres {
@@ -62,6 +70,10 @@ func (m *Map) Take(fibres []Fibre, s Slot) {
 
 // Release marks a slot as free on every fibre.
 func (m *Map) Release(fibres []Fibre, s Slot) {
+	if m.barred != nil {
+		m.changeBarred(fibres, s, true)
+		return
+	}
 	for w := s.First >> 6; w<<6 < s.End(); w++ {
 		freed := mask(s, w)
 		for _, f := range fibres {

@@ -54,6 +54,9 @@ func (s *State) fold(e events.Event) error {
 		}
 		s.setPolicy(policy)
 	case *events.ServiceAdded:
+		if data.IsBooking() {
+			return fmt.Errorf("%s is asked for later, and so must be booked", data.ID)
+		}
 		var end time.Time
 		if data.Duration != 0 {
 			end = events.Instant(e.Time.Add(time.Duration(data.Duration)))
@@ -145,8 +148,11 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 	if err != nil {
 		return fmt.Errorf("lightpath %s: %w", named.ID, err)
 	}
-	if !s.Spectrum.IsFree(p.Route.Fibres(svc.OneWay), p.Slot) {
+	if !s.Spectrum.Unbarred().IsFree(p.Route.Fibres(svc.OneWay), p.Slot) {
 		return fmt.Errorf("lightpath %s: %s", named.ID, s.Obstacles(&svc.Demand, p))
+	}
+	if err := s.checkUnbooked(svc, p); err != nil {
+		return fmt.Errorf("lightpath %s: %w", named.ID, err)
 	}
 	link, dead := s.DeadLink(p.Route)
 	if dead && mustLight {

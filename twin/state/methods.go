@@ -29,7 +29,7 @@ func (s *State) checkMethod(svc *Service, lightpath int, to Placement, method st
 	case !from.Lit:
 		return errors.New("it is dark")
 	case method == events.MakeBeforeBreak:
-		if !s.Spectrum.IsFree(fibres, to.Slot) {
+		if !s.Spectrum.Unbarred().IsFree(fibres, to.Slot) {
 			return errors.New("the new place is not free while the old one is lit")
 		}
 		return s.lackOfTranspondersFor(svc.Leg(lightpath), to.Route)
@@ -41,7 +41,7 @@ func (s *State) checkMethod(svc *Service, lightpath int, to Placement, method st
 	below := spectrum.Slot{First: to.Slot.First, Width: from.Slot.First - to.Slot.First}
 	above := spectrum.Slot{First: from.Slot.End(), Width: to.Slot.End() - from.Slot.End()}
 	for _, swept := range []spectrum.Slot{below, above} {
-		if swept.Width > 0 && !s.Spectrum.IsFree(fibres, swept) {
+		if swept.Width > 0 && !s.Spectrum.Unbarred().IsFree(fibres, swept) {
 			return fmt.Errorf("it would sweep over a neighbour within %s", events.SlotText(swept.First, swept.Width))
 		}
 	}

@@ -22,7 +22,7 @@ func (s *State) NewServiceID(scope int64) string {
 		suffix = "." + strconv.FormatInt(scope, 10)
 	}
 	for n := s.Seq + 1; ; n++ {
-		if id := generatedPrefix + strconv.FormatInt(n, 10) + suffix; s.byID[id] == nil {
+		if id := generatedPrefix + strconv.FormatInt(n, 10) + suffix; !s.Has(id) {
 			return id
 		}
 	}

@@ -65,9 +65,9 @@ func (s *State) Load() float64 { return float64(s.SlicesHeld()) / float64(max(s.
 
 // SlicesHeld counts them over all fibres.
 func (s *State) SlicesHeld() int {
-	held := s.Graph.Capacity()
+	held, lit := s.Graph.Capacity(), s.Spectrum.Unbarred()
 	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
-		held -= s.Spectrum.FreeSlices(f)
+		held -= lit.FreeSlices(f)
 	}
 	return held
 }
@@ -76,7 +76,7 @@ func (s *State) SlicesHeld() int {
 func (s *State) Fragmentation() float64 {
 	sum, fibres := 0.0, spectrum.Fibre(2*len(s.Graph.Links))
 	for f := range fibres {
-		sum += s.Spectrum.Fragmentation(f)
+		sum += s.Spectrum.Unbarred().Fragmentation(f)
 	}
 	return sum / float64(max(fibres, 1))
 }

@@ -34,6 +34,7 @@ type Policy struct {
 	// OutsideMode is the mode of every planner that is not built in.
 	RestorationMode, AfterRepairMode, CompactMode, MarginMode, OutsideMode Autonomy
 
+	Bookings      BookingPolicy
 	Power         PowerPolicy
 	Broker        BrokerPolicy
 	Chains        ChainsPolicy
@@ -110,6 +111,7 @@ const (
 func DefaultPolicy() Policy {
 	return Policy{
 		K: 3, MaxMoves: 10, MarginDB: 2, Restoration: On, AfterRepair: On, Orders: 8, Compaction: Compaction{Moves: 50, Cooldown: 15 * time.Minute},
+		Bookings:      defaultBookingPolicy(),
 		Power:         defaultPowerPolicy(),
 		Broker:        defaultBrokerPolicy(),
 		Chains:        defaultChainsPolicy(),
@@ -150,7 +152,7 @@ func (p *Policy) keys() map[string]key {
 		"outside_mode":      choice(&p.OutsideMode, "auto", "propose"),
 	}
 	for _, more := range []map[string]key{
-		p.Power.keys(), p.Broker.keys(), p.Chains.keys(), p.EnergyRouting.keys(), p.Split.keys(), p.VNets.keys(), p.Packets.keys(),
+		p.Bookings.keys(), p.Power.keys(), p.Broker.keys(), p.Chains.keys(), p.EnergyRouting.keys(), p.Split.keys(), p.VNets.keys(), p.Packets.keys(),
 	} {
 		maps.Copy(keys, more)
 	}
@@ -226,6 +228,11 @@ func optional[T comparable](field *T, value, allowed string, parse func(string) 
 		}
 		return ok
 	}}
+}
+
+// required is an optional key that may not be off.
+func required(k key) key {
+	return key{k.value, strings.TrimPrefix(k.allowed, "off, or "), func(text string) bool { return text != "off" && strings.Trim(text, "0smhd") != "" && k.set(text) }}
 }
 
 func threshold(field *float64) key {

@@ -128,7 +128,7 @@ func (s *State) Check() error {
 	if !slices.Equal(counted.transponders, s.transponders) {
 		return errors.New("the transponders in use are not those of the lightpaths")
 	}
-	if !fresh.Equal(s.Spectrum) {
+	if !fresh.Equal(s.Spectrum.Unbarred()) {
 		return errors.New("the spectrum in use is not that of the lightpaths")
 	}
 	err := cmp.Or(s.checkClaims(), s.checkAllReach())

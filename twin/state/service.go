@@ -54,6 +54,8 @@ type Service struct {
 	Protected    bool
 	// End is zero for a service that stays until it is removed.
 	End time.Time
+	// Start is zero unless it was booked.
+	Start time.Time
 	// Lightpaths is in the order of their numbers.
 	Lightpaths []Lightpath
 	// Shape, Claims and Terms are empty for most services. Claims and Terms are never changed in place.
@@ -232,7 +234,7 @@ func (s *State) enrol(d *Demand) *Service {
 // setTerms gives a service its id and all else that routing does not need.
 func (s *State) setTerms(svc *Service, r *events.Request, end time.Time) {
 	svc.ID, svc.Pinned, svc.HighPriority, svc.End = r.ID, r.Pinned, r.Priority == events.High, end
-	svc.Protected, svc.Terms, s.byID[r.ID] = r.Protect, termsOf(r), svc
+	svc.Protected, svc.Terms, svc.Start, s.byID[r.ID] = r.Protect, termsOf(r), r.Start, svc
 	if !end.IsZero() {
 		heap.Push(&s.endings, svc)
 	}
@@ -244,7 +246,7 @@ func (s *State) dropTerms(svc *Service) {
 		heap.Remove(&s.endings, svc.endingIndex)
 	}
 	svc.ID, svc.Pinned, svc.HighPriority, svc.Protected, svc.End = "", false, false, false, time.Time{}
-	svc.Shape, svc.Terms, svc.Incomplete, svc.Detoured = "", nil, false, false
+	svc.Shape, svc.Terms, svc.Incomplete, svc.Detoured, svc.Start = "", nil, false, false, time.Time{}
 	s.unclaim(svc)
 }
 

@@ -54,7 +54,9 @@ func (s *State) Snapshot() *Snapshot {
 		}
 	}
 	for _, svc := range s.Services() {
-		snap.Services = append(snap.Services, Held{s.Request(svc), svc.End, s.Lightpaths(svc), svc.Shape, svc.Claims, svc.Incomplete, svc.Detoured})
+		r := s.Request(svc)
+		r.Start = svc.Start
+		snap.Services = append(snap.Services, Held{r, svc.End, s.Lightpaths(svc), svc.Shape, svc.Claims, svc.Incomplete, svc.Detoured})
 		for i, lp := range svc.Lightpaths {
 			if lp.excused {
 				snap.Excused[svc.LightpathID(i)] = true
@@ -104,7 +106,7 @@ func (s *State) WithNetwork(network events.Network) (*State, error) {
 		return nil, err
 	}
 	old, grid := s.Graph.Grid, network.Grid.WithDefaults()
-	if len(s.services) > 0 && (grid.SliceGHz != old.SliceGHz || grid.StartTHz != old.StartTHz) {
+	if (len(s.services) > 0 || s.HasBookings()) && (grid.SliceGHz != old.SliceGHz || grid.StartTHz != old.StartTHz) {
 		return nil, fmt.Errorf("slices of %v GHz from %v THz would retune every service", grid.SliceGHz, grid.StartTHz)
 	}
 	snap := s.Snapshot()

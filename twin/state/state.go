@@ -41,6 +41,8 @@ type State struct {
 	// transponders counts those that are free, by node. It is nil where no node lists any.
 	transponders []int32
 
+	// horizon is set in a state from Until.
+	horizon Micros
 	claimed map[stock]int
 	parts   []part
 

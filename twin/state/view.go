@@ -61,6 +61,10 @@ type ServiceView struct {
 	Pinned     bool      `json:"pinned,omitempty"`
 	Protect    bool      `json:"protect,omitempty"`
 	End        time.Time `json:"end,omitzero"`
+	// Start is set for a booking, and so is Deadline until a flexible one has started.
+	Start    time.Time       `json:"start,omitzero"`
+	Deadline time.Time       `json:"deadline,omitzero"`
+	Lead     events.Duration `json:"lead,omitempty"`
 	// Destinations takes the place of To in a multicast, and Virtual that of both ends in a virtual network.
 	Destinations []string               `json:"destinations,omitempty"`
 	Virtual      *events.VirtualNetwork `json:"virtual,omitempty"`
@@ -77,6 +81,9 @@ type LightpathView struct {
 	Status  string  `json:"status"`
 	// Role is working or standby, for a protected service.
 	Role string `json:"role,omitempty"`
+	// Start and End are set for a booking's, also once it is up.
+	Start time.Time `json:"start,omitzero"`
+	End   time.Time `json:"end,omitzero"`
 	Signal
 }
 
@@ -91,10 +98,15 @@ type Signal struct {
 }
 
 func (s *State) signal(d *Demand, lp *Lightpath) Signal {
-	snr := s.snr(d, lp.Placement, qot.Light{})
-	signal := Signal{GSNRDB: qot.Round(qot.InTenthNM(snr, s.Graph.Grid, lp.Slot.Width)), OutOfReach: lp.excused && !s.InReach(d, lp.Placement)}
-	if lp.Mode != NoMode {
-		signal.MarginDB = new(qot.Round(snr - s.threshold(lp.Placement)))
+	signal := s.signalOf(s.snr(d, lp.Placement, qot.Light{}), lp.Placement)
+	signal.OutOfReach = lp.excused && !s.InReach(d, lp.Placement)
+	return signal
+}
+
+func (s *State) signalOf(snr float64, p Placement) Signal {
+	signal := Signal{GSNRDB: qot.Round(qot.InTenthNM(snr, s.Graph.Grid, p.Slot.Width))}
+	if p.Mode != NoMode {
+		signal.MarginDB = new(qot.Round(snr - s.threshold(p)))
 	}
 	return signal
 }
@@ -107,24 +119,31 @@ func (s *State) View(branch string) *View {
 		Nodes: append([]events.Node{}, g.Nodes...), Links: []LinkView{}, Services: []ServiceView{}, Lightpaths: []LightpathView{},
 		Proposals: append([]Proposal{}, s.proposals...),
 	}
-	usable := g.EmptySpectrum()
+	usable, lit := g.EmptySpectrum(), s.Spectrum.Unbarred()
 	for i, link := range g.Links {
 		l := topology.Link(i)
 		there, back := l.Fibres()
-		used := usable.FreeSlices(there) - min(s.Spectrum.FreeSlices(there), s.Spectrum.FreeSlices(back))
+		used := usable.FreeSlices(there) - min(lit.FreeSlices(there), lit.FreeSlices(back))
 		v.Links = append(v.Links, LinkView{link.ID, link.A, link.B, link.KM, g.Slices(l), s.IsUp(l), used, link.RiskGroups, link.Standby, s.Optics.Degradations(l)})
 	}
 	for _, svc := range s.Services() {
 		r := s.Request(svc)
 		v.Services = append(v.Services, ServiceView{
-			ID: r.ID, From: r.From, To: r.To, Gbps: r.Gbps, ServedGbps: svc.ServedGbps(), Slices: r.Slices, Status: svc.Status(),
-			Direction: r.Direction, Priority: r.Priority, Pinned: r.Pinned, Protect: r.Protect, End: svc.End,
+			ID: r.ID, From: r.From, To: r.To, Gbps: r.TotalGbps(), ServedGbps: svc.ServedGbps(), Slices: r.Slices, Status: svc.Status(),
+			Direction: r.Direction, Priority: r.Priority, Pinned: r.Pinned, Protect: r.Protect, Start: svc.Start, End: svc.End,
 			Destinations: r.Destinations, Virtual: r.Virtual, Chain: r.Chain, Shape: svc.Shape, Claims: svc.Claims,
 		})
 		for i, named := range s.Lightpaths(svc) {
-			v.Lightpaths = append(v.Lightpaths, LightpathView{named, svc.ID, named.Gbps, statusOf(svc.Lightpaths[i].Lit), svc.role(i), s.signal(&svc.Demand, &svc.Lightpaths[i])})
+			lp := LightpathView{
+				Lightpath: named, Service: svc.ID, Gbps: named.Gbps, Status: statusOf(svc.Lightpaths[i].Lit), Role: svc.role(i), Signal: s.signal(&svc.Demand, &svc.Lightpaths[i]),
+			}
+			if !svc.Start.IsZero() {
+				lp.Start, lp.End = svc.Start, svc.End
+			}
+			v.Lightpaths = append(v.Lightpaths, lp)
 		}
 	}
+	s.viewBookings(v)
 	return v
 }
 

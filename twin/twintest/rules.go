@@ -20,7 +20,7 @@ type cell struct {
 // same along an unbroken route, it is wide enough and within reach, no dead link is lit, no
 // node has more lightpaths than transponders, and no failure cuts both lightpaths of a service.
 func CheckRules(v *state.View) error {
-	holders := map[cell]string{}
+	holders := map[cell][]*state.LightpathView{}
 	for _, lp := range v.Lightpaths {
 		if err := checkLightpath(v, &lp, holders); err != nil {
 			return fmt.Errorf("lightpath %s: %w", lp.ID, err)
@@ -36,7 +36,7 @@ func CheckRules(v *state.View) error {
 
 func endsAt(v *state.View, node string) (count int) {
 	for _, lp := range v.Lightpaths {
-		if slices.Contains(lp.Ends(), node) && !lp.Shared {
+		if slices.Contains(lp.Ends(), node) && !lp.Shared && lp.Status != events.Scheduled {
 			count++
 		}
 	}
@@ -82,6 +82,9 @@ func CheckMove(before *state.View, m *events.LightpathMoved) error {
 		return fmt.Errorf("%s cannot get there by %q", m.From.ID, m.Method)
 	}
 	for _, other := range before.Lightpaths {
+		if other.Status == events.Scheduled {
+			continue
+		}
 		if m.Method == events.PushPull && other.ID != m.From.ID && collide(swept, other.Lightpath) ||
 			m.Method == events.MakeBeforeBreak && collide(m.To, other.Lightpath) {
 			return fmt.Errorf("%s runs into %s by %s", m.From.ID, other.ID, m.Method)
@@ -105,7 +108,7 @@ func collide(a, b events.Lightpath) bool {
 	return false
 }
 
-func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell]string) error {
+func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell][]*state.LightpathView) error {
 	svc := v.Services[slices.IndexFunc(v.Services, func(s state.ServiceView) bool { return s.ID == lp.Service })]
 	if svc.Shape == "" && !slices.Equal(lp.Ends(), []string{svc.From, svc.To}) || len(lp.LinkIDs) != max(len(lp.Route)-1, len(lp.Links)) {
 		return fmt.Errorf("%q over %q does not join %q and %q", lp.Route, lp.LinkIDs, svc.From, svc.To)
@@ -128,14 +131,16 @@ func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell]str
 		for _, toward := range towards {
 			for i := range lp.Slices {
 				c := cell{id, toward, lp.FirstSlice + i}
-				if other := holders[c]; other != "" {
-					return fmt.Errorf("%s holds %+v too", other, c)
+				for _, other := range holders[c] {
+					if atOnce(v, lp, other) {
+						return fmt.Errorf("%s holds %+v too", other.ID, c)
+					}
 				}
-				holders[c] = lp.ID
+				holders[c] = append(holders[c], lp)
 			}
 		}
 	}
-	if lit != (lp.Status != events.Down) {
+	if lp.Status != events.Scheduled && lit != (lp.Status != events.Down) {
 		return fmt.Errorf("it is %s, and that all its links are up is %t", lp.Status, lit)
 	}
 	needed := svc.Slices
@@ -148,7 +153,7 @@ func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell]str
 	if lp.Mode != "" {
 		mode := v.Modes[slices.IndexFunc(v.Modes, func(m events.Mode) bool { return m.Name == lp.Mode })]
 		short := v.Reach == "km" && mode.ReachKM > 0 && km > mode.ReachKM+0.01 || v.Reach == "gsnr" && *lp.MarginDB < 0
-		if short && !lp.OutOfReach {
+		if short && !lp.OutOfReach && lp.Status != events.Scheduled {
 			return fmt.Errorf("%s does not reach %v km, with a margin of %v dB", mode.Name, km, *lp.MarginDB)
 		}
 		needed = int(math.Ceil(lp.Gbps/mode.Efficiency/v.Grid.SliceGHz-1e-9)) + v.Grid.GuardSlices
@@ -157,6 +162,15 @@ func checkLightpath(v *state.View, lp *state.LightpathView, holders map[cell]str
 		return fmt.Errorf("it has %d slices and needs %d", lp.Slices, needed)
 	}
 	return nil
+}
+
+// atOnce reports whether two lightpaths hold their slots at the same time.
+func atOnce(v *state.View, a, b *state.LightpathView) bool {
+	endsFirst := func(a, b *state.LightpathView) bool {
+		end := v.Services[slices.IndexFunc(v.Services, func(s state.ServiceView) bool { return s.ID == a.Service })].End
+		return b.Status == events.Scheduled && !end.IsZero() && !end.After(b.Start)
+	}
+	return !endsFirst(a, b) && !endsFirst(b, a)
 }
 
 // Failer is what *testing.T and *rapid.T share.

@@ -38,7 +38,7 @@ type Changed[T any] struct {
 // Diff compares two states.
 func Diff(before, after *state.State) *Difference {
 	d := &Difference{Links: []topology.Change{}, Network: []topology.Change{}, Policy: []Changed[events.Setting]{}}
-	was, is := before.Snapshot().Services, after.Snapshot().Services
+	was, is := append(before.Snapshot().Services, bookingsAsHeld(before)...), append(after.Snapshot().Services, bookingsAsHeld(after)...)
 
 	added, removed, changed := pair(was, is, func(h state.Held) string { return h.ID }, func(a, b state.Held) bool { return sameTerms(&a, &b) })
 	d.Services.Added, d.Services.Removed, d.Services.Changed = requests(added), requests(removed), []Changed[events.Request]{}
@@ -111,7 +111,7 @@ func lightpaths(services []state.Held) (all []events.Lightpath) {
 // Lines writes the difference for people: + is only in the second, - only in the first.
 func (d *Difference) Lines() (lines []string) {
 	say := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
-	terms := func(r events.Request) string { return r.Size() + " " + r.Ends() }
+	terms := func(r events.Request) string { return r.Size() + " " + r.Ends() + r.When() }
 	marks := map[string]string{topology.Added: "+", topology.Removed: "-", topology.Changed: "~"}
 	for _, c := range slices.Concat(d.Network, d.Links) {
 		say("%s %s", marks[c.Change], c)

@@ -26,8 +26,11 @@ func Merge(base, changed, into *state.State, now time.Time) ([]events.Step, erro
 			m.service(was[svc.ID], nil, present[svc.ID])
 		}
 	}
+	booked := m.bookings(base, changed, into)
 	for _, svc := range changed.Services() {
-		m.service(was[svc.ID], wanted[svc.ID], present[svc.ID])
+		if !booked[svc.ID] {
+			m.service(was[svc.ID], wanted[svc.ID], present[svc.ID])
+		}
 	}
 	m.policy(base.Policy.Settings(), changed.Policy.Settings(), into.Policy.Settings())
 	mapping := m.mapping(base, changed, into)
@@ -121,7 +124,7 @@ func (m *merge) remove(svc *state.Held) {
 
 func (m *merge) add(svc *state.Held) {
 	request := svc.Request
-	if !svc.End.IsZero() {
+	if request.Start = (time.Time{}); !svc.End.IsZero() {
 		if request.Duration = events.Duration(svc.End.Sub(m.now)); request.Duration <= 0 {
 			return // it would have ended by now
 		}

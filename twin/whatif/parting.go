@@ -55,6 +55,8 @@ func decision(event events.Payload) (service string, places []events.Lightpath, 
 	switch data := event.(type) {
 	case *events.ServiceAdded:
 		return data.ID, data.Lightpaths, true
+	case *events.ServiceBooked:
+		return data.ID + events.TimeText(data.Booking.Start), []events.Lightpath{data.Booking.Lightpath}, true
 	case *events.ServiceRefused:
 		return data.ID, nil, true
 	case *events.LightpathMoved:

@@ -5,6 +5,7 @@ package whatif
 import (
 	"maps"
 	"math"
+	"slices"
 	"time"
 
 	"flextwin/events"
@@ -114,7 +115,7 @@ func (r *Replay) play(e events.Event, row *events.Row) error {
 	switch row.Action {
 	case events.ActionAdd:
 		return r.request(e, row)
-	case events.ActionResize:
+	case events.ActionResize, events.ActionChange:
 		r.adapt(&row.Request)
 	}
 	_, err := r.runner.Play(row, "")
@@ -129,7 +130,7 @@ func (r *Replay) request(e events.Event, row *events.Row) error {
 		return err
 	}
 	s := r.runner.State
-	if s.Service(row.ID) != nil {
+	if s.Has(row.ID) {
 		// It was refused in reality and is asked for again. The new request takes its place.
 		if _, err := r.runner.Do(e.Time, e.Actor, &events.RemoveService{ID: row.ID}); err != nil {
 			return err
@@ -157,8 +158,15 @@ func (r *Replay) adapt(request *events.Request) {
 	g := r.runner.State.Graph
 	if scale := r.changes.Scale; scale > 0 {
 		const rounding = 1e-9
-		request.Gbps *= scale
-		request.Slices = min(int(math.Ceil(float64(request.Slices)*scale-rounding)), events.MaxSlices)
+		resize := func(gbps *float64, width *int) {
+			*gbps, *width = *gbps*scale, min(int(math.Ceil(float64(*width)*scale-rounding)), events.MaxSlices)
+		}
+		if resize(&request.Gbps, &request.Slices); request.Virtual != nil {
+			request.Virtual = &events.VirtualNetwork{Kind: request.Virtual.Kind, Links: slices.Clone(request.Virtual.Links)}
+			for i := range request.Virtual.Links {
+				resize(&request.Virtual.Links[i].Gbps, &request.Virtual.Links[i].Slices)
+			}
+		}
 	}
 	if request.Route != nil {
 		if _, err := g.RoutesVia(request.Route); err != nil {

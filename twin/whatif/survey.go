@@ -34,6 +34,8 @@ func (s *Survey) Add(e events.Event) {
 	case *events.ServiceAdded:
 		s.since[data.ID] = e.Time
 		delete(s.refusals, data.ID)
+	case *events.ServiceStarted:
+		s.since[data.ID] = e.Time
 	case *events.ServiceRefused:
 		if delete(s.refusals, data.ID); data.Duration == 0 {
 			s.refusals[data.ID], s.endless[e.Seq] = e.Seq, true

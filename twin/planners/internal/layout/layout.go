@@ -16,7 +16,7 @@ type Path struct {
 	spectrum.Slot
 	// ID indexes a planner's own tables. Its order must decide nothing.
 	ID int
-	// Fixed is set for one that is pinned or dark.
+	// Fixed is set for one that is pinned or dark, or on slices that are booked for later.
 	Fixed  bool
 	Fibres []spectrum.Fibre
 
@@ -61,19 +61,24 @@ func New(s *state.State) *Layout {
 	// The lightpaths that start at one slice are chained, which sorts them without comparing.
 	last, earlier := make([]int32, slices.Max(l.tops)), make([]int32, 1, s.ServiceCount()+1) // ids plus one
 	next, total := make([]int32, len(l.starts)), int32(0)
+	add := func(p Path) {
+		p.ID, p.ranks = len(l.paths), total
+		l.paths = append(l.paths, p)
+		earlier, last[p.First] = append(earlier, last[p.First]), int32(len(l.paths))
+		for _, f := range p.Fibres {
+			next[f]++
+		}
+		total += int32(len(p.Fibres))
+	}
 	for svc := range s.All() {
 		for i := range svc.Lightpaths {
 			lp := &svc.Lightpaths[i]
 			held := lp.Route.Fibres(svc.OneWay)
-			l.paths = append(l.paths, Path{
-				Slot: lp.Slot, ID: len(l.paths), Fixed: !Movable(svc, i), Fibres: held, service: svc, index: int32(i), ranks: total,
-			})
-			earlier, last[lp.Slot.First] = append(earlier, last[lp.Slot.First]), int32(len(l.paths))
-			for _, f := range held {
-				next[f]++
-			}
-			total += int32(len(held))
+			add(Path{Slot: lp.Slot, Fixed: !Movable(svc, i) || s.Spectrum.IsBarred(held, lp.Slot), Fibres: held, service: svc, index: int32(i)})
 		}
+	}
+	for _, wall := range l.walls(s) {
+		add(wall)
 	}
 
 	l.ranks, l.rows = make([]int32, total), make([]int32, int(total)+len(next)+1)
@@ -93,6 +98,34 @@ func New(s *state.State) *Layout {
 		}
 	}
 	return l
+}
+
+// walls returns a fixed path for each run of slices that no lightpath holds and that is not free all the
+// same, being off limits or booked.
+func (l *Layout) walls(s *state.State) (walls []Path) {
+	usable := make([]int, len(l.starts))
+	all := 0
+	for f := range usable {
+		usable[f] = l.tops[topology.LinkOf(spectrum.Fibre(f))]
+		all += usable[f]
+	}
+	if all == s.Graph.Capacity() && !s.HasBookings() {
+		return nil
+	}
+	rest := spectrum.New(usable)
+	for _, p := range l.paths {
+		rest.Take(p.Fibres, p.Slot)
+	}
+	for f := range spectrum.Fibre(len(usable)) {
+		fibres := []spectrum.Fibre{f}
+		for gap := range s.Spectrum.Gaps(f) {
+			rest.Take(fibres, gap)
+		}
+		for run := range rest.Gaps(f) {
+			walls = append(walls, Path{Slot: run, Fixed: true, Fibres: fibres})
+		}
+	}
+	return walls
 }
 
 // Len counts the lightpaths.

@@ -1,0 +1,200 @@
+package events
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+)
+
+// The history action that changes a booking, and the step that moves some.
+const (
+	ActionChange = "change"
+	OpReschedule = "reschedule" // Moves
+)
+
+// Booking is where and when an advance reservation lies.
+type Booking struct {
+	Lightpath Lightpath `json:"lightpath"`
+	Start     time.Time `json:"start"`
+	End       time.Time `json:"end"`
+	// Postponed is set where it starts as late as it may, because a link of its route is down.
+	Postponed bool `json:"postponed,omitempty"`
+}
+
+// String returns the place and the time in words.
+func (b Booking) String() string {
+	return fmt.Sprintf("%s, from %s to %s", b.Lightpath, TimeText(b.Start), TimeText(b.End))
+}
+
+// ServiceBooked is a request for later that was accepted.
+type ServiceBooked struct {
+	Request
+	Booking Booking `json:"booking"`
+}
+
+// ServiceStarted lights a booking, which is a service like any other from then on.
+type ServiceStarted struct {
+	ID      string  `json:"id"`
+	Booking Booking `json:"booking"`
+	// Dark is set where a link of its route is down. It holds its slot all the same.
+	Dark bool `json:"dark,omitempty"`
+	// Unlit says why it could not take its place at all, if so. It then starts with no lightpath.
+	Unlit string `json:"unlit,omitempty"`
+	// Late is how long after its time this was carried out, if the server was not running then.
+	Late Duration `json:"late,omitempty"`
+}
+
+// BookingCancelled is the removal of a service that had not started.
+type BookingCancelled struct {
+	ID      string  `json:"id"`
+	Booking Booking `json:"booking"`
+}
+
+// BookingMove gives a booking another time, slot or route.
+type BookingMove struct {
+	Service string  `json:"service"`
+	From    Booking `json:"from"`
+	To      Booking `json:"to"`
+}
+
+// BookingsMoved makes its moves all at once, so they may take one another's places.
+type BookingsMoved struct {
+	Moves []BookingMove `json:"moves"`
+}
+
+// ChangeBooking gives a service that has not started other terms. A field that is zero stays as it
+// is, except that a new Start with no Deadline makes the booking a fixed one.
+type ChangeBooking struct {
+	ID       string    `json:"id"`
+	Start    time.Time `json:"start,omitzero"`
+	Deadline time.Time `json:"deadline,omitzero"`
+	Duration Duration  `json:"duration,omitempty"`
+	Gbps     float64   `json:"gbps,omitempty"`
+	Slices   int       `json:"slices,omitempty"`
+}
+
+// BookingChanged is a change that was accepted.
+type BookingChanged struct {
+	ChangeBooking
+	// Terms is the whole request as it now stands.
+	Terms Request `json:"terms"`
+	From  Booking `json:"from"`
+	To    Booking `json:"to"`
+	// Moves has the other bookings that made way for it.
+	Moves []BookingMove `json:"moves,omitempty"`
+}
+
+// ChangeRefused is a change that found no room. The booking stays as it was.
+type ChangeRefused struct {
+	ChangeBooking
+	Reason Reason `json:"reason"`
+	Detail string `json:"detail"`
+}
+
+func init() {
+	addCommands(maker[Command, ChangeBooking])
+	addEvents(maker[Payload, ServiceBooked], maker[Payload, ServiceStarted], maker[Payload, BookingCancelled],
+		maker[Payload, BookingsMoved], maker[Payload, BookingChanged], maker[Payload, ChangeRefused])
+	actions[ActionChange] = func(r *Row) Command { return &ChangeBooking{r.ID, r.Start, r.Deadline, r.Duration, r.Gbps, r.Slices} }
+}
+
+func (*ChangeBooking) CommandType() string  { return "booking.change" }
+func (*ServiceBooked) EventType() string    { return "service.booked" }
+func (*ServiceStarted) EventType() string   { return "service.started" }
+func (*BookingCancelled) EventType() string { return "booking.cancelled" }
+func (*BookingsMoved) EventType() string    { return "booking.moved" }
+func (*BookingChanged) EventType() string   { return "booking.changed" }
+func (*ChangeRefused) EventType() string    { return "booking.unchanged" }
+
+func (c *ChangeBooking) Validate() error {
+	switch {
+	case *c == ChangeBooking{ID: c.ID}:
+		return Invalidf("name what is to change: start, deadline, duration, gbps or slices")
+	case c.Gbps != 0 || c.Slices != 0:
+		return cmp.Or(CheckName("id", c.ID), checkSize(c.Gbps, c.Slices))
+	}
+	return CheckName("id", c.ID)
+}
+
+// Apply returns a booking's request with the change made.
+func (c *ChangeBooking) Apply(r Request) Request {
+	if !c.Start.IsZero() {
+		r.Start, r.Deadline = c.Start, time.Time{}
+	}
+	if c.Gbps != 0 || c.Slices != 0 {
+		r.Gbps, r.Slices = c.Gbps, c.Slices
+	}
+	r.Deadline, r.Duration = cmp.Or(c.Deadline, r.Deadline), cmp.Or(c.Duration, r.Duration)
+	return r
+}
+
+func (e *ServiceBooked) fillRow(row *Row)    { row.Action, row.Request = ActionAdd, e.Request }
+func (e *BookingCancelled) fillRow(row *Row) { row.Action, row.ID = ActionRemove, e.ID }
+
+func (c *ChangeBooking) fillRow(row *Row) {
+	row.Action = ActionChange
+	row.Request = Request{ID: c.ID, Start: c.Start, Deadline: c.Deadline, Duration: c.Duration, Gbps: c.Gbps, Slices: c.Slices}
+}
+
+// Concerns implements Concerning.
+func (c *ChangeBooking) Concerns() []string { return []string{c.ID} }
+
+// Concerns implements Concerning.
+func (e *BookingChanged) Concerns() []string {
+	return append((&BookingsMoved{e.Moves}).Concerns(), e.ID)
+}
+
+// Concerns implements Concerning.
+func (e *BookingsMoved) Concerns() []string {
+	ids := make([]string, len(e.Moves))
+	for i, m := range e.Moves {
+		ids[i] = m.Service
+	}
+	return ids
+}
+
+// Refusal implements Refusing.
+func (e *ChangeRefused) Refusal() *Problem { return Refusedf(e.Reason, "%s", e.Detail) }
+
+// Lightpaths returns the one that it lights, if any.
+func (e *ServiceStarted) Lightpaths() []Lightpath {
+	if e.Unlit != "" {
+		return nil
+	}
+	return []Lightpath{e.Booking.Lightpath}
+}
+
+func (*ServiceStarted) isWork() {}
+
+func (e *ServiceBooked) summary() string {
+	return fmt.Sprintf("%s (%s) booked on %s", e.ID, e.Size(), e.Booking)
+}
+
+func (e *ServiceStarted) summary() string {
+	text := fmt.Sprintf("%s started on %s", e.ID, e.Booking.Lightpath)
+	switch {
+	case e.Unlit != "":
+		text = e.ID + " started with no lightpath: " + e.Unlit
+	case e.Dark:
+		text += ", across a cut"
+	}
+	return text + lateness(e.Late)
+}
+
+func lateness(late Duration) string {
+	if late == 0 {
+		return ""
+	}
+	return ", " + time.Duration(late).Round(time.Millisecond).String() + " late"
+}
+
+func (e *BookingCancelled) summary() string { return e.ID + " cancelled" }
+func (e *BookingChanged) summary() string   { return fmt.Sprintf("%s changed to %s", e.ID, e.To) }
+func (e *ChangeRefused) summary() string    { return e.ID + " not changed: " + e.Detail }
+
+func (e *BookingsMoved) summary() string {
+	if len(e.Moves) == 1 {
+		return fmt.Sprintf("%s rebooked on %s", e.Moves[0].Service, e.Moves[0].To)
+	}
+	return Abridge(e.Concerns(), ", ") + " rebooked"
+}

@@ -1,0 +1,72 @@
+package spectrum
+
+import "slices"
+
+// A slice is barred while it is promised to someone for later. It may be held meanwhile, but it does
+// not count as free.
+
+// With returns the union of a set, a slot and some other sets. It changes none of them.
+func (s Set) With(slot Slot, others ...Set) Set {
+	words := max(len(s), (slot.End()+63)>>6)
+	for _, other := range others {
+		words = max(words, len(other))
+	}
+	union := make(Set, words)
+	copy(union, s)
+	for _, other := range others {
+		for w, word := range other {
+			union[w] |= word
+		}
+	}
+	for w := slot.First >> 6; slot.Width > 0 && w<<6 < slot.End(); w++ {
+		union[w] |= mask(slot, w)
+	}
+	return union
+}
+
+// Bar replaces a fibre's barred slices.
+func (m *Map) Bar(f Fibre, barred Set) {
+	if m.unheld == nil {
+		m.unheld, m.barred = slices.Clone(m.free), make([]uint64, len(m.free))
+	}
+	for w := range m.words {
+		i := int(f)*m.words + w
+		if m.barred[i] = 0; w < len(barred) {
+			m.barred[i] = barred[w]
+		}
+		m.free[i] = m.unheld[i] &^ m.barred[i]
+	}
+}
+
+// Unbarred returns the map in which all that is not held is free. It is for reading, until m changes.
+func (m *Map) Unbarred() *Map {
+	if m.unheld == nil {
+		return m
+	}
+	return &Map{words: m.words, free: m.unheld}
+}
+
+// IsBarred reports whether any of a slot is barred on any fibre.
+func (m *Map) IsBarred(fibres []Fibre, s Slot) bool {
+	return m.barred != nil && slices.ContainsFunc(fibres, func(f Fibre) bool {
+		for w := s.First >> 6; w<<6 < s.End(); w++ {
+			if m.barred[int(f)*m.words+w]&mask(s, w) != 0 {
+				return true
+			}
+		}
+		return false
+	})
+}
+
+// changeBarred is Take or Release for a map that has bars.
+func (m *Map) changeBarred(fibres []Fibre, s Slot, release bool) {
+	for w := s.First >> 6; w<<6 < s.End(); w++ {
+		for _, f := range fibres {
+			i := int(f)*m.words + w
+			if m.unheld[i] &^= mask(s, w); release {
+				m.unheld[i] |= mask(s, w)
+			}
+			m.free[i] = m.unheld[i] &^ m.barred[i]
+		}
+	}
+}
