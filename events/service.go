@@ -184,7 +184,7 @@ type Attempt struct {
 	Widest int `json:"widest,omitempty"`
 	// Bottleneck is the id of the link with the fewest free slices.
 	Bottleneck string `json:"bottleneck,omitempty"`
-	// Noise says what was lacking, where reach goes by GSNR.
+	// Noise says what was lacking, where reach goes by GSNR or modes have one rate.
 	Noise string `json:"noise,omitempty"`
 }
 

@@ -156,7 +156,7 @@ func refuseParts(s *state.State, a *ask, limits split.Limits, reason events.Reas
 	case events.ReasonSpectrum:
 		o.detail = "no route has room for it " + within
 	case events.ReasonReach:
-		o.detail = "no mode that reaches so far carries it " + within
+		o.detail = "no mode carries it so far " + within
 	}
 	return o
 }

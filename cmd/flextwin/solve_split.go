@@ -116,7 +116,11 @@ func (r *splitRun) run(ctx context.Context) (*solve.SplitReport, error) {
 func (a *app) printSplitSolution(r *solve.SplitReport) {
 	t := a.table("service", "slot", "mode", "Gb/s", "km", "route")
 	for _, lp := range r.Lightpaths {
-		t.AppendRow(table.Row{lp.Service, events.SlotText(lp.FirstSlice, lp.Slices), lp.Mode, fmt.Sprintf("%.6g", lp.Gbps), decimal(lp.KM), solvedRoute(lp.Lightpath)})
+		gbps := ""
+		if lp.Gbps > 0 {
+			gbps = fmt.Sprintf("%.6g", lp.Gbps)
+		}
+		t.AppendRow(table.Row{lp.Service, events.SlotText(lp.FirstSlice, lp.Slices), lp.Mode, gbps, decimal(lp.KM), solvedRoute(lp.Lightpath)})
 	}
 	gaps := a.table("heuristic", "as good", "found no place", "mean gap", "greatest gap")
 	for _, h := range r.Heuristics {

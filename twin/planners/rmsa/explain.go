@@ -29,6 +29,8 @@ func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
 			a.Bottleneck = s.Graph.Links[bottleneck(s, d, p, lacks)].ID
 		} else if s.Policy.Reach == state.ByGSNR {
 			a.Noise = noise(s, d, p)
+		} else if s.Graph.FixedRates {
+			a.Noise = "no mode that reaches so far carries " + events.SizeText(d.Gbps, 0)
 		}
 		if lacks >= lacksSpectrum {
 			a.Needed, a.Widest = p.Slot.Width, s.Spectrum.Widest(route.Fibres(d.OneWay)...)
