@@ -75,7 +75,7 @@ var stepActions = map[string]string{
 	events.OpMove: "plan.submit", events.OpRelease: "plan.submit", events.OpLight: "plan.submit",
 	events.OpRearrange: "plan.submit",
 	events.OpAdd:       "service.add", events.OpResize: "service.resize", events.OpRemove: "service.remove",
-	events.OpTopology: "topology.import", events.OpPolicy: "policy.set",
+	events.OpTopology: "topology.import", events.OpPolicy: "policy.set", events.OpMapping: "mapping.set",
 }
 
 var rolesByAction = func() map[string][]Role {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"flextwin/adapters/cbc"
 	"flextwin/adapters/formats"
 	"flextwin/adapters/plot"
 	"flextwin/events"
@@ -61,6 +62,11 @@ func (a *app) simulateCommand() *cobra.Command {
 		if err := override(&file.Scenario); err != nil {
 			return err
 		}
+		unfinished, err := file.Scenario.Mapping.Solve(cmd.Context(), cbc.Solver{}, file.Scenario.Network)
+		if err != nil {
+			return err
+		}
+		file.Warnings = append(file.Warnings, unfinished...)
 		a.warn(file.Warnings)
 		var s simulation
 		// Recording comes first, so that a server's refusal does not cost a whole sweep.

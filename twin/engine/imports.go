@@ -102,8 +102,9 @@ func (e *Engine) importInto(tx Tx, j *job) (any, error) {
 		return nil, err
 	}
 	network, policy := source.Graph.Network, source.Policy.Settings()
+	mapping := &events.SetMapping{Domains: source.Mapping(), Repeated: true}
 	if c.Network != nil {
-		network = *c.Network
+		network, mapping = *c.Network, &events.SetMapping{Domains: c.Mapping}
 	} else if len(network.Links) == 0 {
 		return nil, events.Invalidf("branch %s has no network to play the history on; start with `flextwin topology import`", j.branch)
 	}
@@ -123,8 +124,12 @@ func (e *Engine) importInto(tx Tx, j *job) (any, error) {
 	}
 	var result *events.HistoryResult
 	err = e.stream(e.ctx, tx, l, j.origin(), func(r *twin.Runner) (err error) {
-		for _, setUp := range []events.Command{&events.ImportTopology{Network: network}, &events.SetPolicy{Policy: policy}} {
-			if _, err := r.Do(start, j.actor, setUp); err != nil {
+		setUp := []events.Command{&events.ImportTopology{Network: network}, &events.SetPolicy{Policy: policy}}
+		if len(mapping.Domains) > 0 {
+			setUp = append(setUp, mapping)
+		}
+		for _, command := range setUp {
+			if _, err := r.Do(start, j.actor, command); err != nil {
 				return err
 			}
 		}

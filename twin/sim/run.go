@@ -46,6 +46,9 @@ func prepare(sc *Scenario) (*experiment, error) {
 	x := &experiment{Scenario: sc.equipped(), runs: valueOr(sc.Runs, 1), loads: sc.Traffic.Erlangs}
 	for _, policy := range sc.policies() {
 		s, err := state.Restore(&state.Snapshot{Network: x.Network, Policy: policy})
+		if err == nil {
+			err = sc.Mapping.apply(s)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -189,7 +192,7 @@ func Record(ctx context.Context, sc *Scenario, branch string) (*Recording, error
 		return nil, tooLong
 	}
 	r := &Recording{Erlangs: c.erlangs, Label: x.label(0)}
-	r.History = events.ImportHistory{Into: branch, Network: &x.Network, Policy: x.starts[0].Policy.Settings()}
+	r.History = events.ImportHistory{Into: branch, Network: &x.Network, Policy: x.starts[0].Policy.Settings(), Mapping: x.starts[0].Mapping()}
 	n := x.named(ctx, c, 0)
 	n.played = func(row *events.Row, outcome events.Payload) error {
 		switch outcome.(type) {

@@ -27,6 +27,8 @@ type Scenario struct {
 	// Routes, each a list of nodes, takes the place of the policy's candidates for the pairs that
 	// it joins, in the order given. It is for reproducing a study that fixed its own.
 	Routes [][]string `json:"-"`
+	// Mapping is nil where abstract links follow the shortest routes.
+	Mapping *Mapping `json:"mapping,omitempty"`
 	// TargetBlocking asks for the load at which each policy blocks this share of requests.
 	TargetBlocking *float64 `json:"target_blocking,omitempty"`
 	// Runs and Seed are 1 if they are nil.

@@ -55,6 +55,7 @@ func Diff(before, after *state.State) *Difference {
 			d.Network = append(d.Network, c)
 		}
 	}
+	d.Network = append(d.Network, mappingChanges(before, after)...)
 	for i, link := range after.Graph.Links {
 		l, existed := before.Graph.LinkByID(link.ID)
 		if wasUp, isUp := !existed || before.IsUp(l), after.IsUp(topology.Link(i)); wasUp != isUp {

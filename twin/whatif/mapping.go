@@ -7,6 +7,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/twin/state"
+	"flextwin/twin/topology"
 )
 
 // mapping merges the routes behind abstract links, domain by domain. Its step goes last, when the
@@ -38,4 +39,20 @@ func (m *merge) mapping(base, changed, into *state.State) []events.Step {
 		return nil
 	}
 	return []events.Step{{Op: events.OpMapping, Mapping: changes}}
+}
+
+// mappingChanges lists the domains whose abstract links have other routes.
+func mappingChanges(before, after *state.State) (changes []topology.Change) {
+	added, removed, changed := pair(before.Mapping(), after.Mapping(), func(m events.DomainMapping) string { return m.Domain },
+		func(a, b events.DomainMapping) bool { return reflect.DeepEqual(a, b) })
+	for _, m := range added {
+		changes = append(changes, topology.Change{Change: topology.Changed, Kind: "domain", Name: m.Domain, Field: "mapping", New: m.Routes})
+	}
+	for _, m := range removed {
+		changes = append(changes, topology.Change{Change: topology.Changed, Kind: "domain", Name: m.Domain, Field: "mapping", Old: m.Routes})
+	}
+	for _, c := range changed {
+		changes = append(changes, topology.Change{Change: topology.Changed, Kind: "domain", Name: c.ID, Field: "mapping", Old: c.Old.Routes, New: c.New.Routes})
+	}
+	return changes
 }
