@@ -88,7 +88,7 @@ func (a *app) solveMappingOffline() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "mapping FILE [DOMAIN...]",
 		Short:   "Map the domains' abstract links to routes, trading load against power",
-		Example: `  flextwin solve mapping examples/scenarios/three-domains.yaml --alpha 1`,
+		Example: `  flextwin solve mapping examples/networks/three-domains.yaml --alpha 1`,
 		Args:    cobra.MinimumNArgs(1),
 	}
 	design := mappingFlags(cmd)
