@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin/planners/green"
 	"flextwin/twin/state"
 )
 
@@ -26,7 +25,7 @@ func decideMapping(s *state.State, c *events.SetMapping) (events.Payload, error)
 	for i, m := range c.Domains {
 		// A mapping can be cleared even if its domain is gone.
 		isMapped := slices.ContainsFunc(s.Mapping(), func(held events.DomainMapping) bool { return held.Domain == m.Domain })
-		if _, err := green.ChooseDomains(s.Graph, []string{m.Domain}); err != nil && !isMapped && !c.Repeated {
+		if _, err := s.Graph.Partition.Find(m.Domain); err != nil && !isMapped && !c.Repeated {
 			return nil, fmt.Errorf("domains[%d]: %w", i, err)
 		}
 		spelt := events.DomainMapping{Domain: m.Domain, Routes: []events.MappedRoute{}}

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"flextwin/events"
-	"flextwin/twin/spectrum"
 	"flextwin/twin/topology"
 )
 
@@ -70,7 +69,7 @@ func (s *State) IsBetweenDomains(r *events.Request) bool {
 		return false
 	}
 	d, err := s.Demand(r)
-	return err == nil && s.Graph.Nodes[d.From].Domain != s.Graph.Nodes[d.To].Domain
+	return err == nil && s.Graph.Partition.Of(d.From) != s.Graph.Partition.Of(d.To)
 }
 
 // LocateMapped looks up a route, and checks that it leads through a domain from border to border.
@@ -87,26 +86,17 @@ func (s *State) LocateMapped(domain string, named events.MappedRoute) (*topology
 		return nil, err
 	}
 	for _, name := range named.Route {
-		if n, _ := g.FindNode(name); g.Nodes[n].Domain != domain {
+		if n, _ := g.FindNode(name); g.Partition.Domains[g.Partition.Of(n)].Name != domain {
 			return nil, events.Invalidf("%q does not lie in domain %q", name, domain)
 		}
 	}
 	from, to := g.RouteEnds(route)
 	for _, end := range [...]topology.Node{from, to} {
-		if !leadsAbroad(g, end) {
+		if !g.Partition.IsBorder(end) {
 			return nil, events.Invalidf("%q is no border node: it has no link to another domain", g.Name(end))
 		}
 	}
 	return route, nil
-}
-
-func leadsAbroad(g *topology.Graph, n topology.Node) bool {
-	for f := range spectrum.Fibre(2 * len(g.Links)) {
-		if from, to := g.Ends(f); from == n && g.Nodes[to].Domain != g.Nodes[n].Domain {
-			return true
-		}
-	}
-	return false
 }
 
 func (p *energyRouting) apply(s *State, e events.Event) (own bool, err error) {

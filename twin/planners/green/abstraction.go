@@ -22,16 +22,13 @@ type Abstraction struct {
 	// Cables lays demands along the routes that the abstraction finds.
 	Cables *regen.Cables
 
-	graph   *topology.Graph
-	k       int
-	order   topology.Order
-	up      []bool            // by link
-	barred  []bool            // by link: see Cables.Barred
-	outside []bool            // by link: barred, or between domains
-	domain  []int             // by node
-	borders [][]topology.Node // by domain
-	exits   [][]arc           // by node: its links to other domains
-	mapped  map[pair][][]spectrum.Fibre
+	graph  *topology.Graph
+	k      int
+	order  topology.Order
+	up     []bool  // by link
+	barred []bool  // by link: see Cables.Barred
+	exits  [][]arc // by node: its links to other domains
+	mapped map[pair][][]spectrum.Fibre
 
 	shortest, several *topology.Router
 
@@ -75,14 +72,11 @@ func New(s *state.State, mapped []*topology.Route) *Abstraction {
 		mapped: map[pair][][]spectrum.Fibre{}, inside: map[pair][]arc{},
 		routes: map[pair][]*topology.Route{}, physical: map[pair][]*topology.Route{},
 	}
-	a.domain, a.borders = bordersOf(g)
 	a.barred = a.Cables.Barred(s)
 	for l := range topology.Link(len(g.Links)) {
 		there, back := l.Fibres()
 		from, to := g.Ends(there)
-		joins := a.domain[from] != a.domain[to]
-		a.up, a.outside = append(a.up, s.IsUp(l)), append(a.outside, joins || a.barred[l])
-		if joins && !a.barred[l] {
+		if a.up = append(a.up, s.IsUp(l)); a.domain(from) != a.domain(to) && !a.barred[l] {
 			a.exits[from] = append(a.exits[from], a.arc(entry(to), []spectrum.Fibre{there}))
 			a.exits[to] = append(a.exits[to], a.arc(entry(from), []spectrum.Fibre{back}))
 		}
@@ -93,34 +87,12 @@ func New(s *state.State, mapped []*topology.Route) *Abstraction {
 	return a
 }
 
-// bordersOf numbers the domains as their nodes come. Nodes with no domain make up one together.
-func bordersOf(g *topology.Graph) (domain []int, borders [][]topology.Node) {
-	numbers := map[string]int{}
-	for _, n := range g.Nodes {
-		if _, known := numbers[n.Domain]; !known {
-			numbers[n.Domain] = len(numbers)
-		}
-		domain = append(domain, numbers[n.Domain])
-	}
-	isBorder := make([]bool, len(g.Nodes))
-	for f := range spectrum.Fibre(2 * len(g.Links)) {
-		if from, to := g.Ends(f); domain[from] != domain[to] {
-			isBorder[from] = true
-		}
-	}
-	borders = make([][]topology.Node, len(numbers))
-	for n, is := range isBorder {
-		if is {
-			borders[domain[n]] = append(borders[domain[n]], topology.Node(n))
-		}
-	}
-	return domain, borders
-}
+func (a *Abstraction) domain(n topology.Node) topology.Domain { return a.graph.Partition.Of(n) }
 
 func (a *Abstraction) adopt(r *topology.Route) {
 	fibres := make([]spectrum.Fibre, r.Hops())
 	for i, f := range r.Forward() {
-		if fibres[i] = a.Cables.First(f); a.outside[topology.LinkOf(fibres[i])] {
+		if fibres[i] = a.Cables.First(f); a.barred[topology.LinkOf(fibres[i])] {
 			return
 		}
 	}
@@ -170,7 +142,7 @@ func (a *Abstraction) within(from, to topology.Node) []arc {
 			arcs = append(arcs, a.arc(exit(to), fibres))
 		}
 	default:
-		for _, r := range a.shortest.Avoiding(from, to, a.outside) {
+		for _, r := range a.shortest.Avoiding(from, to, a.barred) {
 			arcs = append(arcs, a.arc(exit(to), r.Forward()))
 		}
 	}
@@ -181,7 +153,7 @@ func (a *Abstraction) within(from, to topology.Node) []arc {
 // leaving returns the arcs out of a vertex, for a way that ends at a node.
 func (a *Abstraction) leaving(v vertex, end topology.Node) []arc {
 	n := v.node()
-	switch hasArrived := a.domain[n] == a.domain[end]; {
+	switch hasArrived := a.domain(n) == a.domain(end); {
 	case hasArrived && v.isExit():
 		return nil
 	case hasArrived:
@@ -190,7 +162,7 @@ func (a *Abstraction) leaving(v vertex, end topology.Node) []arc {
 		return a.exits[n]
 	}
 	if a.crossings[n] == nil {
-		for _, border := range a.borders[a.domain[n]] {
+		for _, border := range a.graph.Partition.Borders(a.domain(n)) {
 			a.crossings[n] = append(a.crossings[n], a.within(n, border)...)
 		}
 	}

@@ -78,32 +78,37 @@ type Score struct {
 	Regenerators float64 `json:"regenerators"`
 }
 
-// Map solves the model of each of some domains, or of every named one if none is given. It takes
+// Map solves the model of each of some domains, or of all if none is given. It takes
 // every link to be up, as a mapping outlasts a cut.
 func Map(ctx context.Context, solver milp.Solver, g *topology.Graph, d Design, domains ...string) ([]Solved, error) {
 	d, err := d.complete()
 	if err != nil {
 		return nil, err
 	}
-	names, err := ChooseDomains(g, domains)
-	if err != nil {
-		return nil, err
+	if !g.Partition.IsDivided() {
+		return nil, events.Invalidf("the network has no domains; give its nodes a domain each")
 	}
-	domainOf, borders := bordersOf(g)
-	cables, outside := regen.NewCables(g), make([]bool, len(g.Links))
-	for l := range topology.Link(len(outside)) {
+	names := slices.Compact(slices.Sorted(slices.Values(domains)))
+	if len(names) == 0 {
+		names = g.Partition.Names()
+	}
+	cables, standby := regen.NewCables(g), make([]bool, len(g.Links))
+	for l := range topology.Link(len(standby)) {
 		f, _ := l.Fibres()
-		from, to := g.Ends(f)
-		outside[l] = domainOf[from] != domainOf[to] || cables.First(f) != f
+		standby[l] = cables.First(f) != f
 	}
 	router, problems := topology.NewRouter(g, d.Candidates, topology.ByKM), make([]*problem, len(names))
 	for i, name := range names {
-		own := borders[domainOf[slices.IndexFunc(g.Nodes, func(n events.Node) bool { return n.Domain == name })]]
+		domain, err := g.Partition.Find(name)
+		if err != nil {
+			return nil, err
+		}
+		own := g.Partition.Borders(domain)
 		if most := len(own) * (len(own) - 1) / 2 * d.Candidates; most > maxCandidates {
 			return nil, events.Invalidf("domain %q has %d border nodes, which makes up to %d candidate routes, and the limit is %d; lower candidates",
 				name, len(own), most, maxCandidates)
 		}
-		problems[i] = newProblem(g, d, own, func(from, to topology.Node) []topology.Route { return router.Avoiding(from, to, outside) })
+		problems[i] = newProblem(g, d, own, func(from, to topology.Node) []topology.Route { return router.Avoiding(from, to, standby) })
 	}
 	all := make([]Solved, len(names))
 	for i, p := range problems {
@@ -122,24 +127,6 @@ func Command(solved []Solved) *events.SetMapping {
 		c.Domains = append(c.Domains, solved[i].DomainMapping)
 	}
 	return c
-}
-
-// ChooseDomains checks some names of domains and sorts them. For none it returns all.
-func ChooseDomains(g *topology.Graph, wanted []string) ([]string, error) {
-	var names []string
-	for _, n := range g.Nodes {
-		names = append(names, n.Domain)
-	}
-	slices.Sort(names)
-	if names = slices.DeleteFunc(slices.Compact(names), func(name string) bool { return name == "" }); len(names) == 0 {
-		return nil, events.Invalidf("the network has no domains; give its nodes a domain each")
-	}
-	for _, name := range wanted {
-		if !slices.Contains(names, name) {
-			return nil, events.Invalidf("unknown domain %.200q%s", name, events.Suggest(name, names))
-		}
-	}
-	return slices.DeleteFunc(names, func(name string) bool { return len(wanted) > 0 && !slices.Contains(wanted, name) }), nil
 }
 
 func (p *problem) solve(ctx context.Context, solver milp.Solver) (Solved, error) {

@@ -106,11 +106,11 @@ func TestMapTurnsDownBadInput(t *testing.T) {
 		design  green.Design
 		domains []string
 	}{
-		"alpha is NaN":        {g, green.Design{Alpha: new(math.NaN())}, nil},
-		"routes is 5":         {g, green.Design{Routes: 5}, nil},
-		`unknown domain "d3"`: {g, green.Design{}, []string{"d3"}},
-		"lower candidates":    {g, green.Design{}, nil},
-		"has no domains":      {plain, green.Design{}, nil},
+		"alpha is NaN":     {g, green.Design{Alpha: new(math.NaN())}, nil},
+		"routes is 5":      {g, green.Design{Routes: 5}, nil},
+		`no domain "d3"`:   {g, green.Design{}, []string{"d3"}},
+		"lower candidates": {g, green.Design{}, nil},
+		"has no domains":   {plain, green.Design{}, nil},
 	} {
 		if _, err := green.Map(t.Context(), cbc.Solver{}, c.graph, c.design, c.domains...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

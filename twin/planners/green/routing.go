@@ -1,7 +1,6 @@
 package green
 
 import (
-	"cmp"
 	"slices"
 
 	"flextwin/twin/spectrum"
@@ -59,7 +58,7 @@ func (a *Abstraction) LeastLoaded(s *state.State, from, to topology.Node) (*topo
 	return routes[0], worst
 }
 
-// Physical returns the policy's candidate routes with no regard to domains. Unlike the state's, no
+// Physical returns the policy's candidate routes link by link. Unlike the state's, no
 // two of them differ only in their fibres.
 func (a *Abstraction) Physical(from, to topology.Node) []*topology.Route {
 	a.mu.Lock()
@@ -76,11 +75,10 @@ func (a *Abstraction) Physical(from, to topology.Node) []*topology.Route {
 
 // Domains names those that a route runs through, in order.
 func Domains(g *topology.Graph, fibres []spectrum.Fibre) []string {
-	const unnamed = "the nodes of no domain"
 	var names []string
 	for _, f := range fibres {
 		from, to := g.Ends(f)
-		names = append(names, cmp.Or(g.Nodes[from].Domain, unnamed), cmp.Or(g.Nodes[to].Domain, unnamed))
+		names = append(names, g.Partition.Domains[g.Partition.Of(from)].Name, g.Partition.Domains[g.Partition.Of(to)].Name)
 	}
 	return slices.Compact(names)
 }

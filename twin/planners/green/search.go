@@ -43,7 +43,7 @@ func (q *search) leastLimit() int {
 // backwards is Dijkstra's algorithm from the far end. Every arc has a twin that leads back, so the
 // cost from a vertex to the end is that of its mirror. If early, it stops at the near end.
 func (q *search) backwards(extend func(int64, *arc) int64, early bool) []int64 {
-	costs := slices.Repeat([]int64{far}, 2*len(q.domain))
+	costs := slices.Repeat([]int64{far}, 2*len(q.graph.Nodes))
 	costs[entry(q.to)] = 0
 	for open := (queue{{item: int32(entry(q.to))}}); len(open) > 0; {
 		next := open.pop()
@@ -56,7 +56,7 @@ func (q *search) backwards(extend func(int64, *arc) int64, early bool) []int64 {
 		arcs := q.leaving(v, q.from)
 		for i := range arcs {
 			c := &arcs[i]
-			if v.isExit() && q.domain[c.to.node()] == q.domain[q.to] {
+			if v.isExit() && q.domain(c.to.node()) == q.domain(q.to) {
 				continue
 			}
 			if cost := extend(next.cost, c); cost < costs[c.to] {
@@ -95,7 +95,7 @@ func (q *search) shortest(k int) (routes []*topology.Route) {
 		arcs := q.leaving(v, q.to)
 		for i := range arcs {
 			c := &arcs[i]
-			if rest[c.to.mirror()] == far || !q.allows(c) || v.isExit() && q.hasSeen(ways, at, q.domain[c.to.node()]) {
+			if rest[c.to.mirror()] == far || !q.allows(c) || v.isExit() && q.hasSeen(ways, at, q.domain(c.to.node())) {
 				continue
 			}
 			ways = append(ways, way{c, at, ways[at].metres + c.metres})
@@ -105,9 +105,9 @@ func (q *search) shortest(k int) (routes []*topology.Route) {
 	return routes
 }
 
-func (q *search) hasSeen(ways []way, at int32, domain int) bool {
+func (q *search) hasSeen(ways []way, at int32, domain topology.Domain) bool {
 	for ; at >= 0; at = ways[at].before {
-		if q.domain[ways[at].to.node()] == domain {
+		if q.domain(ways[at].to.node()) == domain {
 			return true
 		}
 	}

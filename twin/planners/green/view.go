@@ -33,7 +33,8 @@ func Show(s *state.State) *View {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	v := &View{Seq: s.Seq, Links: []LinkView{}}
-	for _, borders := range a.borders {
+	for d, domain := range g.Partition.Domains {
+		borders := g.Partition.Borders(topology.Domain(d))
 		for i, from := range borders {
 			for _, to := range borders[i+1:] {
 				for _, c := range a.within(from, to) {
@@ -41,7 +42,7 @@ func Show(s *state.State) *View {
 					fullest := slices.MaxFunc(c.fibres, func(x, y spectrum.Fibre) int { return occupation(x) - occupation(y) })
 					route := g.RouteOver(c.fibres)
 					v.Links = append(v.Links, LinkView{
-						g.Nodes[from].Domain, g.Name(from), g.Name(to), g.NodeNames(route), route.KM(), a.mapped[pair{from, to}] != nil, occupation(fullest),
+						domain.Name, g.Name(from), g.Name(to), g.NodeNames(route), route.KM(), a.mapped[pair{from, to}] != nil, occupation(fullest),
 					})
 				}
 			}

@@ -170,7 +170,7 @@ func (l *layout) mustRegenerate(stop int) bool {
 
 func (l *layout) joinsDomains(f spectrum.Fibre) bool {
 	from, to := l.graph.Ends(f)
-	return l.graph.Nodes[from].Domain != l.graph.Nodes[to].Domain
+	return l.graph.Partition.Of(from) != l.graph.Partition.Of(to)
 }
 
 func (l *layout) mayRegenerate(stop int) bool {
