@@ -97,11 +97,14 @@ func physicalRoutes(s *state.State, a *ask) (routes []*topology.Route) {
 }
 
 // layOverAbstraction tries the one route that the policy's algorithm chooses, as the thesis does.
-// A service that is being restored may have any of the k shortest after that.
+// A service that is being restored may have any of the k shortest after that, and at last a route
+// that no abstract link stands for.
 func layOverAbstraction(s *state.State, a *ask, restoring bool) offer {
 	abstraction, d := abstractionOf(s), &a.demand
 	shortest := abstraction.Shortest(d.From, d.To)
-	if len(shortest) == 0 {
+	if len(shortest) == 0 && restoring {
+		return layAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
+	} else if len(shortest) == 0 {
 		return offer{reason: events.ReasonNoRoute, detail: "no route over links that are up joins its ends without coming back to a domain"}
 	}
 	chosen, note := shortest[0], "Shortest-path routing chose the way through %s."
@@ -115,15 +118,17 @@ func layOverAbstraction(s *state.State, a *ask, restoring bool) offer {
 		chosen, note = shortest[turn], fmt.Sprintf("Round-robin routing had come to route %d of %d, through %%s.", turn+1, len(shortest))
 	}
 	routes := []*topology.Route{chosen}
-	for _, r := range shortest {
-		if restoring && !slices.Equal(r.Forward(), chosen.Forward()) {
-			routes = append(routes, r)
+	if restoring {
+		for _, r := range slices.Concat(shortest, physicalRoutes(s, a)) {
+			if !slices.ContainsFunc(routes, func(listed *topology.Route) bool { return slices.Equal(listed.Forward(), r.Forward()) }) {
+				routes = append(routes, r)
+			}
 		}
 	}
 	o := layAlong(s, a, routes, s.Policy.EnergyRouting.Regeneration)
 	told := []string{fmt.Sprintf(note, strings.Join(green.Domains(s.Graph, chosen.Forward()), ", "))}
 	if o.reason == "" && o.tried != nil {
-		told = append(told, "That had no place for it, so it took the shortest way that had.")
+		told = append(told, "That had no place for it, so it took another.")
 	}
 	o.notes = append(told, o.notes...)
 	return o
