@@ -2,7 +2,6 @@ package httpapi
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"sync/atomic"
 	"time"
@@ -68,9 +67,6 @@ func (a *api) solveMapping(ctx context.Context, in *mappingInput) (*MappingResul
 	}
 	result := &MappingResult{Ack: events.OK(s.Seq)}
 	result.Domains, err = green.Map(ctx, cbc.Solver{}, s.Graph, in.Body.Design, in.Body.Domains...)
-	if errors.Is(err, cbc.ErrNotInstalled) {
-		return nil, events.Refusedf(events.ReasonConflict, "on the server, %v. The heuristic needs no solver", errors.Unwrap(err))
-	}
 	if err == nil && !in.Body.DryRun {
 		result.Ack, err = send[events.Ack](ctx, a, in.Branch, &in.Commanding, green.Command(result.Domains))
 	}

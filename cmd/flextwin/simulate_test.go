@@ -60,6 +60,10 @@ func TestExampleScenariosShowWhatTheyAreFor(t *testing.T) {
 			off, on := s.Points[0].Outages, s.Points[1].Outages
 			return off.Restored == 0 && on.Restored > 0 && on.Availability > off.Availability
 		},
+		"energy-routing.yaml": func(s simulation) bool {
+			shortest, leastLoaded := s.Points[0], s.Points[1]
+			return leastLoaded.Blocking < shortest.Blocking/2
+		},
 		"replay.yaml": func(s simulation) bool { return s.Points[0].Refused == 2 && s.Points[1].Refused == 0 },
 	}
 	files, _ := filepath.Glob(scenarios + "*.yaml")
