@@ -34,6 +34,7 @@ type multidomain struct {
 	alphaLoad float64
 	requests  int64
 	runs      int
+	heuristic bool // maps without the solver
 }
 
 var multidomainRoutings = []events.Setting{"shortest-path", "least-loaded", "round-robin"}
@@ -84,7 +85,7 @@ func (x multidomain) run(ctx context.Context, options sim.Options, r *Report) er
 	flows, borders := betweenBorders(network)
 	points, explanation := multidomainPoints{}, ""
 	for _, alpha := range []float64{0, 0.5, 1} {
-		solved, err := green.Map(ctx, cbc.Solver{}, topology.New(network), green.Design{Alpha: &alpha, TimeLimit: events.Duration(time.Minute)})
+		solved, err := green.Map(ctx, cbc.Solver{}, topology.New(network), green.Design{Alpha: &alpha, TimeLimit: events.Duration(time.Minute), Heuristic: x.heuristic})
 		if err != nil {
 			return err
 		}
@@ -124,7 +125,7 @@ func (x multidomain) run(ctx context.Context, options sim.Options, r *Report) er
 		}
 	}
 	r.Notes = append(r.Notes, fmt.Sprintf("The thesis's network and its curves are only figures. This network is drawn to its size, with %d border nodes for its 48, "+
-		"so its statements are tested and not its values. `reach` is its single carrier, and `borders` its several.", borders))
+		"so its statements are tested and not its values. `reach` is its single carrier, and `borders` its several. Each line below is one of them, and then what was measured.", borders))
 	r.Notes = append(append(r.Notes, x.findings(points)...), explanation)
 	return nil
 }
@@ -138,7 +139,7 @@ func (r *Report) addMapping(alpha float64, solved []green.Solved) {
 			ours[i] += value / float64(len(solved))
 		}
 		if s.Status != milp.Optimal {
-			r.Notes = append(r.Notes, fmt.Sprintf("At α %v, domain %s ran out of time at a gap of %.1f%%.", alpha, s.Domain, 100*s.Gap))
+			r.Notes = append(r.Notes, fmt.Sprintf("At α %v, the mapping of domain %s is not proven best, at a gap of %.1f%%.", alpha, s.Domain, 100*s.Gap))
 		}
 	}
 	for i, quantity := range [...]string{"most sharing, Z", "mean sharing, M", "regenerators a route, T"} {

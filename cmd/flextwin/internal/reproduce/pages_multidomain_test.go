@@ -9,14 +9,13 @@ import (
 
 func TestPagesMultidomain(t *testing.T) {
 	var r Report
-	if err := (multidomain{loads: []float64{500}, alphaLoad: 500, requests: 1500, runs: 1}).run(t.Context(), sim.Options{}, &r); err != nil {
+	if err := (multidomain{loads: []float64{700}, alphaLoad: 700, requests: 1000, runs: 1, heuristic: true}).run(t.Context(), sim.Options{}, &r); err != nil {
 		t.Fatal(err)
 	}
-	t.Log(r.Notes)
 	ours := func(name, quantity string) float64 {
 		return r.Rows[slices.IndexFunc(r.Rows, func(row Row) bool { return row.Case == name && row.Quantity == quantity })].Ours.Value
 	}
-	const at, draw = "α 0.5, 500 Erlang, ", "all but first fibres, W a connection"
+	const at, draw = "α 0.5, 700 Erlang, ", "all but first fibres, W a connection"
 	for _, c := range []struct{ lower, higher, quantity string }{
 		{"α 1, mean of the domains", "α 0, mean of the domains", "mean sharing, M"},
 		{"α 0, mean of the domains", "α 1, mean of the domains", "regenerators a route, T"},
