@@ -23,10 +23,10 @@ func (m *Model) WriteLP(to io.Writer) error {
 	for _, t := range m.cost {
 		all[t.Var] = t
 	}
-	w.WriteString("Minimize\n cost:")
+	fmt.Fprint(w, "Minimize\n cost:")
 	writeTerms(w, all)
 
-	w.WriteString("\nSubject To\n")
+	fmt.Fprint(w, "\nSubject To\n")
 	rows := m.rows
 	if len(rows) == 0 {
 		rows = []row{{relation: "="}} // GLPK wants one
@@ -37,7 +37,7 @@ func (m *Model) WriteLP(to io.Writer) error {
 		fmt.Fprintf(w, " %s %s\n", r.relation, number(r.limit))
 	}
 
-	w.WriteString("Bounds\n")
+	fmt.Fprint(w, "Bounds\n")
 	for v, c := range m.columns {
 		fmt.Fprintf(w, " %s <= x%d <= %s\n", number(c.low), v, number(c.high))
 	}
@@ -48,24 +48,24 @@ func (m *Model) WriteLP(to io.Writer) error {
 			heading = ""
 		}
 	}
-	w.WriteString("End\n")
+	fmt.Fprint(w, "End\n")
 	return w.Flush()
 }
 
 func writeTerms(w *bufio.Writer, e Expr) {
 	if len(e) == 0 {
-		w.WriteString(" 0 x0")
+		fmt.Fprint(w, " 0 x0")
 	}
 	for i, t := range e {
 		if i > 0 && i%termsPerLine == 0 {
-			w.WriteString("\n ")
+			fmt.Fprint(w, "\n ")
 		}
 		b := append(w.AvailableBuffer(), " + "...)
 		if t.Coef < 0 {
 			b[1] = '-'
 		}
 		b = strconv.AppendFloat(b, math.Abs(t.Coef), 'g', -1, 64)
-		w.Write(strconv.AppendInt(append(b, " x"...), int64(t.Var), 10))
+		_, _ = w.Write(strconv.AppendInt(append(b, " x"...), int64(t.Var), 10)) // Flush reports it
 	}
 }
 
