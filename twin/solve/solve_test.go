@@ -164,3 +164,16 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestPlansKeepClearOfBookings(t *testing.T) {
+	s := stateAfter(t, network(4, "AB", "BC", "AC"),
+		&events.AddService{Request: events.Request{ID: "later", From: "A", To: "B", Slices: 2, Start: began.Add(time.Hour), Duration: events.Duration(time.Hour)}},
+		&events.AddService{Request: events.Request{ID: "now", From: "A", To: "B", Slices: 2}},
+		&events.AddService{Request: events.Request{ID: "other", From: "A", To: "C", Slices: 1}})
+	for _, problem := range []string{solve.RMSA, solve.Design} {
+		r, err := run(t, problem, s, solve.Request{})
+		if err != nil || r.Served != 2 || carriedOut(t, s, r).Service("now").Lightpaths[0].Slot.First != 2 {
+			t.Errorf("%s: got %+v, %v", problem, r, err)
+		}
+	}
+}
