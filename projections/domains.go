@@ -113,14 +113,16 @@ func (v *DomainView) addServices(sight *domains.Sight, whole *state.View) {
 			v.Services = append(v.Services, state.ServiceView{
 				ID: svc.ID, From: sight.Node(svc.From), To: sight.Node(svc.To), Destinations: sight.Nodes(svc.Destinations),
 				Gbps: svc.Gbps, ServedGbps: svc.ServedGbps, Slices: svc.Slices, Status: svc.Status, Direction: svc.Direction, Priority: svc.Priority,
-				Pinned: svc.Pinned, Protect: svc.Protect, End: svc.End, Chain: svc.Chain, Shape: svc.Shape, Claims: sight.Claims(svc.Claims),
+				Pinned: svc.Pinned, Protect: svc.Protect, Start: svc.Start, End: svc.End, Deadline: svc.Deadline,
+				Chain: svc.Chain, Shape: svc.Shape, Claims: sight.Claims(svc.Claims),
 			})
 		}
 	}
 	for _, lp := range whole.Lightpaths {
 		if seen[lp.Service] && slices.ContainsFunc(lp.LinkIDs, sight.SeesLink) {
 			v.Lightpaths = append(v.Lightpaths, state.LightpathView{
-				Lightpath: sight.Lightpath(lp.Lightpath), Service: lp.Service, Gbps: lp.Gbps, Status: lp.Status, Role: lp.Role, Signal: lp.Signal,
+				Lightpath: sight.Lightpath(lp.Lightpath), Service: lp.Service, Gbps: lp.Gbps, Status: lp.Status, Role: lp.Role,
+				Start: lp.Start, End: lp.End, Signal: lp.Signal,
 			})
 		}
 	}
@@ -150,10 +152,10 @@ func TellSeen(sight *domains.Sight, service string, records []events.Record, loo
 	known := false
 	for _, r := range records {
 		seen, concerns := SeenRecord(sight, r, service)
-		// An id can be used again, by a service that has nothing to do with the domain.
-		if r.Type == (*events.ServiceAdded)(nil).EventType() || r.Type == (*events.ServiceRefused)(nil).EventType() {
-			known = concerns
-		} else if r.Type == (*events.ServiceRearranged)(nil).EventType() {
+		switch r.Type {
+		case (*events.ServiceAdded)(nil).EventType(), (*events.ServiceRefused)(nil).EventType(), (*events.ServiceBooked)(nil).EventType():
+			known = concerns // an id can be used again, by a service that has nothing to do with the domain
+		case (*events.ServiceRearranged)(nil).EventType(), (*events.LightpathMoved)(nil).EventType():
 			known = known || concerns
 		}
 		if known && seen.Data != nil {

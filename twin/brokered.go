@@ -27,7 +27,7 @@ func NeedsBroker(s *state.State, command events.Command) bool {
 	var a *ask
 	switch c := command.(type) {
 	case *events.AddService:
-		if s.Service(c.ID) == nil {
+		if !s.Has(c.ID) && !c.IsBooking() {
 			a, _ = newAsk(s, s.Time, c.Request) // Decide says what is wrong with it
 		}
 	case *events.ResizeService:

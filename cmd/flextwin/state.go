@@ -97,6 +97,9 @@ func (a *app) printServices(v *state.View) {
 		if svc.Status == events.Squeezed && svc.ServedGbps < svc.Gbps {
 			size = decimal(svc.ServedGbps) + " of " + size
 		}
+		if svc.Status == events.Scheduled {
+			status = fmt.Sprintf("%s\nfrom %s\nto %s", status, moment(svc.Start), moment(svc.End))
+		}
 		services.AppendRow(table.Row{
 			svc.ID, size, status, strings.Join(slots, "\n"), strings.Join(modes, "\n"),
 			cmp.Or(strings.Join(routes, "\n"), strings.TrimPrefix(r.Ends(), "from ")),

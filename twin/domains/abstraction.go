@@ -49,12 +49,14 @@ type basis struct {
 }
 
 func basisOf(s *state.State, d topology.Domain) basis {
-	b := basis{graph: s.Graph, k: s.Policy.K, order: s.Policy.Order, defrag: offersDefrag(s.Graph, d)}
+	b := basis{graph: s.Graph, k: linksPerPair(s), order: s.Policy.Order, defrag: offersDefrag(s.Graph, d)}
 	if s.Policy.Reach == state.ByGSNR {
 		b.optics = s.Optics
 	}
 	return b
 }
+
+func linksPerPair(s *state.State) int { return min(s.Policy.K, s.Policy.Broker.Links) }
 
 func offersDefrag(g *topology.Graph, d topology.Domain) bool {
 	return slices.Contains(g.Partition.Domains[d].Capabilities, "defrag")
@@ -112,7 +114,7 @@ func (a *abstraction) build(s *state.State, d topology.Domain) {
 	borders := g.Partition.Borders(d)
 	for i, from := range borders {
 		for _, to := range borders[i+1:] {
-			for n := 0; s.Route(from, to, n) != nil; n++ {
+			for n := 0; n < a.k && s.Route(from, to, n) != nil; n++ {
 				a.add(s, s.Route(from, to, n), broker.Name{Choice: n})
 			}
 		}

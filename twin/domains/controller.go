@@ -91,7 +91,7 @@ func (c *Controller) Connect(end string) (links []broker.Link, err error) {
 			return errChanged
 		}
 		for _, border := range s.Graph.Partition.Borders(d) {
-			for n := 0; border != node && s.Route(node, border, n) != nil; n++ {
+			for n := 0; border != node && n < linksPerPair(s) && s.Route(node, border, n) != nil; n++ {
 				links = append(links, abstract(s, s.Route(node, border, n), broker.Name{Choice: n}))
 			}
 		}
@@ -129,7 +129,7 @@ func routeOf(s *state.State, d topology.Domain, w broker.Way) *topology.Route {
 	}
 	a, ownA := ownNode(g, d, w.A)
 	b, ownB := ownNode(g, d, w.B)
-	if !ownA || !ownB || a == b || w.Choice < 0 || w.Choice >= s.Policy.K {
+	if !ownA || !ownB || a == b || w.Choice < 0 || w.Choice >= linksPerPair(s) {
 		return nil
 	}
 	route := s.Route(a, b, w.Choice)

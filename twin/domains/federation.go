@@ -102,7 +102,7 @@ func order(s *state.State, d *state.Demand, w *rmsa.Wish) *broker.Order {
 	}
 	o := &broker.Order{
 		From: end(d.From), To: end(d.To), OneWay: d.OneWay, Slices: g.Grid.Slices, FirstSlice: w.FirstSlice,
-		K: s.Policy.Broker.K, Fit: s.Policy.Fit, Seed: w.Seed,
+		K: s.Policy.Broker.K, Retests: s.Policy.Broker.Retests == state.On, Fit: s.Policy.Fit, Seed: w.Seed,
 	}
 	if d.Slices > 0 {
 		o.Formats = []broker.Format{{Width: d.Slices}}

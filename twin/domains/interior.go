@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"strconv"
+	"time"
 
 	"flextwin/events"
 	"flextwin/twin/spectrum"
@@ -43,7 +44,7 @@ func (k *Desk) Interior(domain, version string) (in *Interior, err error) {
 		if in = k.interiors[domain]; in != nil {
 			return nil
 		}
-		sight, err := SightOf(s, domain)
+		sight, err := SightOf(s.Until(time.Time{}), domain) // what it moves must keep off every booking
 		if err != nil {
 			return err
 		}
@@ -94,7 +95,7 @@ func (v *Sight) holds() (holds []Hold) {
 	}
 	for _, svc := range v.state.ServicesWhere(func(svc *state.Service) bool { return !svc.Pinned && !svc.IsTied() }) {
 		for i, lp := range svc.Lightpaths {
-			if lp.Lit && !lp.Route.IsTree() && isInside(g, v.own, lp.Route) {
+			if lp.Lit && !lp.Route.IsTree() && isInside(g, v.own, lp.Route) && !v.state.Spectrum.IsBarred(lp.Route.Fibres(svc.OneWay), lp.Slot) {
 				hold(svc.LightpathID(i), lp.Route, lp.Slot, svc.OneWay)
 				rest.Release(lp.Route.Fibres(svc.OneWay), lp.Slot)
 			}

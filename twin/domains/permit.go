@@ -26,6 +26,9 @@ func (v *Sight) Permit(command events.Command) error {
 	case *events.AddService:
 		return v.permitRequest(&c.Request)
 	case *events.RemoveService:
+		if b := v.state.Booking(c.ID); b != nil && (v.Owns(b.Request.From) || v.Owns(b.Request.To)) {
+			return nil
+		}
 		return v.permitChange(c.ID)
 	case *events.ResizeService:
 		return v.permitChange(c.ID)
@@ -58,8 +61,8 @@ func (v *Sight) permitRequest(r *events.Request) error {
 	switch {
 	case !v.Owns(r.From) && !v.Owns(r.To):
 		return v.forbidden("neither end of the service is in it")
-	case !v.isDomestic(r) && (r.Protect || len(r.Route) > 0):
-		return v.forbidden("may ask for protection or a route only inside it")
+	case !v.isDomestic(r) && (r.Protect || len(r.Route) > 0 || r.IsBooking()):
+		return v.forbidden("may ask for protection, a route or a booking only inside it")
 	}
 	return nil
 }
@@ -87,7 +90,10 @@ func (v *Sight) Result(command events.Command, result any) any {
 		}
 		return &events.Problem{Status: r.Status, Reason: r.Reason, Detail: detail(r.Detail, domestic), Seq: r.Seq}
 	case *events.ServiceResult:
-		seen := &events.ServiceResult{Ack: r.Ack, ID: r.ID, Lightpaths: v.Lightpaths(r.Lightpaths), Shape: r.Shape, Claims: v.Claims(r.Claims), Plan: r.Plan}
+		seen := &events.ServiceResult{
+			Ack: r.Ack, ID: r.ID, ServiceStatus: r.ServiceStatus, Lightpaths: v.Lightpaths(r.Lightpaths), Start: r.Start, End: r.End,
+			Shape: r.Shape, Claims: v.Claims(r.Claims), Plan: r.Plan,
+		}
 		if v.isDomesticNow(r.ID) {
 			seen.Moved = r.Moved
 		}
@@ -105,7 +111,7 @@ func (v *Sight) Aftermath(fields map[string]any) map[string]any {
 	seen := map[string]any{}
 	for name, value := range fields {
 		switch ids, _ := value.([]string); name {
-		case "status", "reason", "service_status", "unsettled":
+		case "status", "reason", "service_status", "unsettled", "start", "end":
 			seen[name] = value
 		case "down", "squeezed":
 			seen[name] = v.Services(ids)

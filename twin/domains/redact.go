@@ -100,6 +100,22 @@ func (v *Sight) Event(event events.Payload, about string) (seen events.Payload, 
 		return &events.LightpathReleased{Service: e.Service, Lightpath: v.Lightpath(e.Lightpath)}, v.Uses(e.Lightpath)
 	case *events.LightpathLit:
 		return &events.LightpathLit{Service: e.Service, Lightpath: v.Lightpath(e.Lightpath)}, v.Uses(e.Lightpath)
+	case *events.ServiceBooked:
+		return &events.ServiceBooked{Request: v.request(&e.Request), Booking: v.booking(e.Booking)}, v.Uses(e.Booking.Lightpath)
+	case *events.ServiceStarted:
+		started := &events.ServiceStarted{ID: e.ID, Booking: v.booking(e.Booking), Dark: e.Dark, Late: e.Late}
+		if e.Unlit != "" {
+			started.Unlit = elsewhere
+		}
+		return started, v.Uses(e.Booking.Lightpath)
+	case *events.BookingCancelled:
+		return &events.BookingCancelled{ID: e.ID, Booking: v.booking(e.Booking)}, v.Uses(e.Booking.Lightpath)
+	case *events.BookingsMoved:
+		moves := v.bookingMoves(e.Moves)
+		if moves == nil {
+			return nil, false
+		}
+		return &events.BookingsMoved{Moves: moves}, true
 	case *events.LinkFailed:
 		return &events.LinkFailed{LinkChange: v.linkChange(&e.LinkChange, about)}, v.SeesLink(e.Link)
 	case *events.LinkRepaired:
@@ -109,6 +125,19 @@ func (v *Sight) Event(event events.Payload, about string) (seen events.Payload, 
 		return started, len(started.Unserved) > 0 || started.For != ""
 	}
 	return nil, false
+}
+
+func (v *Sight) booking(b events.Booking) events.Booking {
+	return events.Booking{Lightpath: v.Lightpath(b.Lightpath), Start: b.Start, End: b.End, Postponed: b.Postponed}
+}
+
+func (v *Sight) bookingMoves(all []events.BookingMove) (seen []events.BookingMove) {
+	for _, m := range all {
+		if v.usesAny(m.From.Lightpath, m.To.Lightpath) {
+			seen = append(seen, events.BookingMove{Service: m.Service, From: v.booking(m.From), To: v.booking(m.To)})
+		}
+	}
+	return seen
 }
 
 func (v *Sight) linkChange(c *events.LinkChange, about string) events.LinkChange {

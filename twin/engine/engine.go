@@ -32,6 +32,9 @@ type Config struct {
 	Driven bool
 	// Peers may be nil if no other server shares the log.
 	Peers Peers
+	// BookingLead is how long before its start a booking that states no lead takes its slot, on a clock
+	// that runs by itself.
+	BookingLead time.Duration
 	// Placer reaches the controllers of main's domains. Without one they run inside Decide, as on other branches.
 	Placer domains.Placer
 	// PlanLimit is how long one decision or plan may take; zero means 30 s.

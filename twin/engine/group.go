@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"flextwin/events"
 	"flextwin/twin"
@@ -48,6 +49,9 @@ func (w *writer) commitGroup(jobs []*job, fence int64) error {
 		g := &group{writer: w, at: l}
 		g.runner = w.runner(l, g.seal)
 		g.runner.LeaveTriggers = l.branch.Name == events.Main
+		if !w.isManual(l.branch) {
+			g.runner.Lead, g.runner.Tolerance = w.BookingLead, time.Duration(float64(time.Second)*max(1, w.Clock.Speed))
+		}
 		if outcomes, err = g.commit(&branch, jobs); err != nil {
 			// The state may be ahead of the log, and the commit may have happened all the same.
 			w.loaded, w.doubted = nil, w.Wall()
@@ -204,7 +208,7 @@ func (g *group) decide(j *job) ([]byte, error) {
 	}
 	var result any
 	if removal, ok := j.command.(*events.RemoveService); ok && j.awaited {
-		if s.Service(removal.ID) != nil {
+		if s.Has(removal.ID) {
 			return nil, events.Refusedf(events.ReasonConflict, "%q was asked for anew while its removal was under way", removal.ID)
 		}
 		if _, err := g.runner.Play(&events.Row{Time: now, Action: events.ActionRemove, Request: events.Request{ID: removal.ID}}, j.actor); err != nil {

@@ -29,7 +29,7 @@ func importTopology(r *twin.Runner, now time.Time, actor string, c *events.Impor
 
 func count(t *events.Tally, outcome events.Payload) {
 	switch outcome.(type) {
-	case *events.ServiceAdded:
+	case *events.ServiceAdded, *events.ServiceBooked:
 		t.Accepted++
 	case *events.ServiceRefused:
 		t.Refused++

@@ -15,8 +15,8 @@ import (
 	"flextwin/twin/spectrum"
 )
 
-// maxRounds bounds the proposals for one request.
-const maxRounds = 16
+// maxTests bounds those of one request. After them only converters, and the slots that have passed, are left.
+const maxTests = 16
 
 // Broker keeps what the domains have advertised. No answer depends on what it was asked before.
 type Broker struct {
@@ -75,7 +75,8 @@ type negotiation struct {
 	barred  []string
 	changed []bool
 	// verdicts is what the tests have shown.
-	verdicts map[tested]*verdict
+	verdicts  map[tested]*verdict
+	testsLeft int
 }
 
 type tested struct {
@@ -90,9 +91,10 @@ type verdict struct{ can, cannot spectrum.Set }
 // it prepare its segment.
 func (b *Broker) Negotiate(o *Order) *Deal {
 	n := &negotiation{Broker: b, Order: o, barred: make([]string, len(b.members)), changed: make([]bool, len(b.members))}
+	n.testsLeft = maxTests
 	n.collect(b.members...)
-	capable := false
-	for range maxRounds {
+	// Each round that fails uses up a test, a domain's second chance, or a domain.
+	for capable := false; ; {
 		p, lack := n.cheapest(capable)
 		if lack == events.ReasonSpectrum && !capable {
 			n.note("found no transparent path with a slot free on %s.", events.Count(len(n.routes.found), "candidate route"))
@@ -107,8 +109,6 @@ func (b *Broker) Negotiate(o *Order) *Deal {
 			return &n.deal
 		}
 	}
-	n.deal.Reason, n.deal.Detail = events.ReasonSpectrum, fmt.Sprintf("the broker made %d proposals, and none passed its tests", maxRounds)
-	return &n.deal
 }
 
 // collect is Table I's lines 2 to 6, for which some domains' adverts are renewed.
@@ -159,13 +159,18 @@ func (n *negotiation) test(p *plan) bool {
 			continue
 		}
 		m, v, offer := step.member, n.verdict(step.link, p.Width), n.equals(p, i)
+		if n.testsLeft--; !n.Retests {
+			offer = spectrum.SetOf(spectrum.Slot{First: step.first, Width: 1})
+		}
 		first, err := m.Test(&Test{Way: step.way(), OneWay: n.OneWay, Width: p.Width, Starts: offer})
 		switch {
 		case err == nil && offer.Has(first):
 			v.can = v.can.Or(spectrum.SetOf(spectrum.Slot{First: first, Width: 1}))
 			n.note("had domain %s test that, and it can free %s.", m.name, events.SlotText(first, p.Width))
 		case err == nil || events.AsProblem(err).Reason == events.ReasonSpectrum:
-			v.cannot = v.cannot.Or(offer)
+			if v.cannot = v.cannot.Or(offer); !n.Retests {
+				n.testsLeft = 0
+			}
 			n.note("had domain %s test that on %s, and it can free none.", m.name, events.Count(offer.Count(), "slot"))
 		default:
 			n.bar(m, err)

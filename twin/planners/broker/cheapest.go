@@ -129,6 +129,9 @@ func (n *negotiation) choice(h *hop, l *Link, all spectrum.Set, width int, capab
 		if v := n.verdicts[tested{l, width}]; v != nil {
 			c.freeable, c.ok = c.freeable.Without(v.cannot), v.can
 		}
+		if n.testsLeft == 0 {
+			c.freeable = c.freeable.And(c.ok)
+		}
 	}
 	return c
 }

@@ -145,9 +145,11 @@ type Order struct {
 	// FirstSlice, if set, is the only slot that will do.
 	FirstSlice *int
 	// K is how many sequences of borders are candidates.
-	K    int
-	Fit  spectrum.Fit
-	Seed uint32
+	K int
+	// Retests is false for the paper's way: one proposal is tested, on its own slot only.
+	Retests bool
+	Fit     spectrum.Fit
+	Seed    uint32
 }
 
 // Deal is how a negotiation has ended.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"flextwin/adapters/access"
 	"flextwin/cmd/flextwin/internal/servertest"
@@ -28,6 +29,7 @@ func eventful(t *testing.T) *servertest.Server {
 		&events.AddService{Request: events.Request{ID: "routed", From: "N2", To: "S2", Slices: 1, Route: []string{"N2", "M2", "beech", "M4", "S2"}}},
 		&events.AddService{Request: events.Request{ID: "unprotected", From: "alder", To: "cedar", Slices: 7, Protect: true}},
 		&events.AddService{Request: events.Request{ID: "tree", From: "aspen", Destinations: []string{"beech", "cypress"}, Slices: 1}},
+		&events.AddService{Request: events.Request{ID: "booked", From: "aspen", To: "cypress", Slices: 1, Start: servertest.Epoch.Add(time.Hour), Duration: events.Duration(time.Hour)}},
 		cut("M2", "beech"), cut("birch", "beech"), cut("M3", "S1"),
 	} {
 		_ = main.Do(t.Context(), c, &events.Ack{}) // refusals are wanted too
@@ -65,7 +67,7 @@ func TestNoRouteShowsABoundTokenAnotherInterior(t *testing.T) {
 		token, answered := s.BoundToken(t, domain+"-noc", domain), map[string]bool{}
 		for path, item := range document.Paths {
 			for method, op := range item {
-				for _, id := range []string{"wide", "local", "refused", "routed", "tree", "unprotected", "southern"} {
+				for _, id := range []string{"wide", "local", "refused", "routed", "tree", "unprotected", "southern", "booked"} {
 					filled := strings.NewReplacer("{branch}", "main", "{id}", id).Replace(path)
 					for _, query := range queries {
 						if method == "delete" && strings.Contains(path, "services") {
@@ -134,13 +136,14 @@ func TestNoCommandOrSubjectShowsABoundTokenAnotherInterior(t *testing.T) {
 	overheard := subscribe(t, conn, ">")
 	for _, c := range []struct{ kind, data, want string }{
 		{"service.add", `{"id":"out","from":"alder","to":"cedar","slices":2}`, `"ok"`},
-		{"service.add", `{"from":"alder","to":"cedar","slices":7}`, `"ok"|"spectrum"`},
-		{"service.add", `{"from":"cedar","to":"alder","slices":8}`, `"spectrum"`},
+		{"service.add", `{"from":"cedar","to":"alder","slices":9}`, `"spectrum"`},
 		{"service.add", `{"from":"alder","to":"ceda","slices":1}`, `unknown node`},
 		{"service.add", `{"from":"M1","to":"S1","slices":1}`, `"forbidden"`},
 		{"service.add", `{"from":"alder","to":"cedar","slices":1,"protect":true}`, `"forbidden"`},
 		{"service.add", `{"from":"alder","to":"M2","slices":1,"route":["alder","N1","M1","M2"]}`, `"forbidden"`},
 		{"service.add", `{"from":"alder","destinations":["cedar"],"slices":1}`, `"forbidden"`},
+		{"service.add", `{"from":"alder","to":"cedar","slices":1,"start":"2027-01-01T00:00:00Z","duration":"1h"}`, `"forbidden"`},
+		{"service.add", `{"id":"later","from":"alder","to":"N1","slices":1,"start":"2027-01-01T00:00:00Z","duration":"1h"}`, `"scheduled"`},
 		{"service.resize", `{"id":"out","slices":1}`, `"ok"`},
 		{"service.resize", `{"id":"out","slices":9}`, `"spectrum"`},
 		{"service.remove", `{"id":"local"}`, `"not-found"`},
@@ -148,14 +151,14 @@ func TestNoCommandOrSubjectShowsABoundTokenAnotherInterior(t *testing.T) {
 		{"link.fail", `{"link":"birc"}`, `unknown link`},
 		{"link.fail", `{"a":"M3","b":"S1"}`, `"forbidden"`},
 		{"link.fail", `{"a":"N2","b":"M2"}`, `"ok"`},
+		{"service.remove", `{"id":"later"}`, `"ok"`},
 		{"service.remove", `{"id":"out"}`, `"ok"`},
 	} {
 		// A claim of another domain does not count.
 		reply, err := conn.Request("flextwin.cmd.main", fmt.Appendf(nil, `{"type":%q,"wait":true,"domain":"middle","data":%s}`, c.kind, c.data), servertest.Patience)
 		twintest.Must(t, err)
 		text := string(reply.Data)
-		if !slices.ContainsFunc(strings.Split(c.want, "|"), func(want string) bool { return strings.Contains(text, want) }) ||
-			twintest.Leak(text, "north") != "" || strings.Contains(text, `["local"`) {
+		if !strings.Contains(text, c.want) || twintest.Leak(text, "north") != "" || strings.Contains(text, `["local"`) {
 			t.Errorf("%s %s got %s, want %s and no secret", c.kind, c.data, text, c.want)
 		}
 	}

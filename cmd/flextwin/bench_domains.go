@@ -1,0 +1,32 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"flextwin/cmd/flextwin/internal/bench"
+)
+
+func init() { plug("flextwin bench", (*app).domainsBench) }
+
+func (a *app) domainsBench() *cobra.Command {
+	options := bench.DomainOptions{Progress: func(stage string) { fmt.Fprintln(a.stderr, stage+"…") }}
+	cmd := &cobra.Command{
+		Use:   "domains",
+		Short: "The broker's time for a request, on 3 domains and on 30",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := aboveZero(cmd, "requests"); err != nil {
+				return err
+			}
+			figures, err := bench.Domains(cmd.Context(), options)
+			if err != nil {
+				return err
+			}
+			return a.printFigures(figures)
+		},
+	}
+	cmd.Flags().IntVar(&options.Requests, "requests", 1000, "how many requests between domains are timed on each network")
+	return cmd
+}
