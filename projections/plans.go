@@ -80,7 +80,7 @@ type PlanChange struct {
 // Add notes an event of the plan, unless it only opens or closes it.
 func (d *PlanDetail) Add(e events.Event) {
 	switch e.Data.(type) {
-	case *events.PlanStarted, *events.PlanCompleted:
+	case *events.PlanStarted, *events.PlanCompleted, *events.TransponderSwitched:
 	default:
 		d.Changes = append(d.Changes, PlanChange{e.Data.EventType(), e.Summary(), e.Data})
 	}

@@ -106,6 +106,8 @@ func (n *named) playRow(row *events.Row, o *offer) error {
 	case *events.ServiceAdded:
 		n.tally.accept(o, hops(e))
 		n.tally.moves += n.roomMoves
+	case *events.ServiceBooked:
+		n.tally.accept(o, len(e.Booking.Lightpath.LinkIDs))
 	case *events.ServiceRefused:
 		n.tally.refuse(o, e.Reason)
 	case *events.LinkFailed:
@@ -149,6 +151,10 @@ func (n *named) observe(e events.Event) error {
 	case *events.LightpathMoved:
 		if n.makingRoom {
 			n.roomMoves++
+		}
+	case *events.ServiceStarted:
+		if !s.Service(data.ID).IsUp() {
+			n.down[data.ID] = true
 		}
 	case *events.ServiceRemoved:
 		delete(n.down, data.ID)

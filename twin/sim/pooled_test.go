@@ -121,3 +121,12 @@ func TestBadTransponders(t *testing.T) {
 		}
 	}
 }
+
+func TestBookingsCountAsAcceptedAndDrawOnceTheyStart(t *testing.T) {
+	sc := oneLink(100, 5)
+	sc.Traffic.Requests, sc.Traffic.Warmup, sc.Traffic.Bookings, sc.Runs = new(int64(2000)), new(int64(100)), &BookingTraffic{Ahead: 2 * hour}, nil
+	sc.Transponders, sc.Policy = &Transponders{PerNode: new(100)}, events.Settings{"idle_reserve": "0"}
+	p := mustRun(t, sc).Points[0]
+	near(t, "accepted", float64(p.Requests-p.Refused), 2000, 0)
+	near(t, "watts", p.Watts, 5*2*351, 2*p.WattsCI95)
+}

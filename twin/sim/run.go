@@ -106,7 +106,7 @@ func (x *experiment) arrivals(c cell, run int) *arrivals {
 
 func (x *experiment) named(ctx context.Context, c cell, run int) *named {
 	s, start := x.starts[c.policy].Clone(), epoch
-	n := &named{ctx: ctx}
+	n := &named{ctx: ctx, down: map[string]bool{}}
 	n.runner.State, n.runner.Emit = s, n.observe
 	if x.Traffic.isHistory() {
 		n.source, start = &replayed{traffic: &x.Traffic, offers: x.offers}, x.Traffic.Rows[0].Time
@@ -196,7 +196,7 @@ func Record(ctx context.Context, sc *Scenario, branch string) (*Recording, error
 	n := x.named(ctx, c, 0)
 	n.played = func(row *events.Row, outcome events.Payload) error {
 		switch outcome.(type) {
-		case *events.ServiceAdded:
+		case *events.ServiceAdded, *events.ServiceBooked:
 			r.Tally.Accepted++
 		case *events.ServiceRefused:
 			r.Tally.Refused++

@@ -44,6 +44,9 @@ func (t *Traffic) Note(s *State, e events.Event) {
 		t.Accepted++
 		t.Fresh[data.ID] = true
 		t.offer(&data.Request)
+	case *events.ServiceStarted:
+		t.Accepted++
+		t.Fresh[data.ID] = true
 	case *events.ServiceRefused:
 		t.offer(&data.Request)
 	case *events.ServiceRemoved:

@@ -59,9 +59,13 @@ func (m *meter) add(e events.Event) {
 	case *events.ServiceAdded:
 		m.world.Accepted++
 		m.change(data.ID, +1, data.Lightpaths...)
+	case *events.ServiceBooked:
+		m.world.Accepted++
+	case *events.ServiceStarted:
+		m.change(data.ID, +1, data.Lightpaths()...)
 	case *events.ServiceRefused:
 		m.world.Refused++
-		m.world.RefusedGbps += data.Gbps
+		m.world.RefusedGbps += data.TotalGbps()
 		m.world.RefusedSlices += data.Slices
 	case *events.ServiceRemoved:
 		m.change(data.ID, -1, data.Lightpaths...)

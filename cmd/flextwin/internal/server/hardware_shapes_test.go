@@ -9,6 +9,7 @@ import (
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
+	"flextwin/projections"
 	"flextwin/twin/twintest"
 )
 
@@ -34,12 +35,10 @@ func (l *lab) carriers() map[string]int {
 }
 
 func TestAServiceInSegmentsIsDarkWhileAnyOfThemIs(t *testing.T) {
-	network := twintest.Triangle()
-	network.Links = append(network.Links, events.Link{A: "C", B: "D", KM: 50}, events.Link{A: "D", B: "B", KM: 50})
-	l := newLab(t, network, slow(emulator.Profile{Switch: time.Second, Tune: 2 * time.Second}, 100))
+	l := newLab(t, twintest.Triangle(), slow(emulator.Profile{Switch: time.Second, Tune: 2 * time.Second}, 100))
 	l.run(twintest.Add("s", 2), plan(rearranged("s", events.Segments, slotOn(0, "A", "C"), slotOn(4, "C", "B"))))
 	twintest.Same(t, "the carriers", l.carriers(), map[string]int{"A": 1, "B": 1, "C": 2})
-	l.run(plan(rearranged("s", events.Segments, slotOn(0, "A", "C"), slotOn(4, "C", "D", "B"))))
+	l.run(plan(rearranged("s", events.Segments, slotOn(0, "A", "C"), slotOn(5, "C", "B")))) // into its own way
 	if dark := logged[events.PlanCompleted](l)[1].DarkMS["s"]; dark < 4000 {
 		t.Errorf("it was dark for %v ms, though its second segment took two switchings and a tuning", dark)
 	}
@@ -147,4 +146,27 @@ func TestAWakeUpOutlastsARestart(t *testing.T) {
 	}
 	twintest.Same(t, "the wake-ups", woken, []string{"A", "B"})
 	l.wantAgreement()
+}
+
+func TestABookingIsLitAndDrawsPowerFromItsStartToItsEnd(t *testing.T) {
+	l := newLab(t, twintest.Triangle().WithPools(new(2), nil))
+	hour := &events.AdvanceClock{Duration: events.Duration(time.Hour)}
+	booking := twintest.Add("later", 2)
+	booking.Start, booking.Duration = servertest.Epoch.Add(time.Hour), hour.Duration
+	l.run(&events.SetPolicy{Policy: events.Settings{"idle_reserve": "1", "watts_idle": "0", "watts_amplifier": "0"}}, booking)
+	asleep := []any{map[string]int{}, events.PoolStates{Idle: 1, Off: 1}}
+	twintest.Same(t, "the devices before its start", []any{l.carriers(), l.poolAt(0)}, asleep)
+	l.run(hour)
+	twintest.Same(t, "at its start", []any{l.carriers(), l.poolAt(0)}, []any{map[string]int{"A": 1, "B": 1}, events.PoolStates{On: 1, Idle: 1}})
+	l.wantAgreement()
+	l.run(hour, hour)
+	twintest.Same(t, "after its end", []any{l.carriers(), l.poolAt(0)}, asleep)
+	l.wantAgreement()
+
+	var used projections.Energy
+	twintest.Must(t, l.Get(t.Context(), "power/energy", nil, &used))
+	twintest.Same(t, "its bill", used.Services, []projections.ServiceEnergy{{Service: "later", KWh: 0.702}})
+	var worlds events.WhatIfResult
+	twintest.Must(t, l.Do(t.Context(), &events.ReplayWhatIf{Name: "again"}, &worlds))
+	twintest.Same(t, "the same in a what-if", []any{worlds.WhatIf.Accepted, worlds.WhatIf.SlicesHeld, worlds.WhatIf.KWh}, []any{1, 0, 0.702})
 }
