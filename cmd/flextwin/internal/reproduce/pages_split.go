@@ -19,20 +19,28 @@ func init() {
 	Entries = append(Entries, Entry{
 		Name: "pages-split", Source: "Pagès 2014, chapter 4", Summary: "Split spectrum on DT and EON16: Table 4.2 and the gains of 4.4",
 		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			return runPagesSplit(ctx, options, r, splitLengths{heuristic: 200_000, exact: 30_000})
+			return runPagesSplit(ctx, options, r, splitLengths{heuristic: 200_000, exact: []int{30_000, 15_000}})
 		},
 	})
 }
 
-// splitLengths is how many requests a run counts, with a heuristic and with the MILP.
-type splitLengths struct{ heuristic, exact int }
+// splitLengths is how many requests a run counts.
+type splitLengths struct {
+	heuristic int
+	// exact is for the MILP on DT at the highest load, with 160 slices and then with 320.
+	exact []int
+}
 
 func runPagesSplit(ctx context.Context, options sim.Options, r *Report, lengths splitLengths) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)))
 	runs := &splitRuns{ctx: ctx, progress: options.Progress}
-	// The MILP's run is the longest, so it starts first.
-	exact := planExactSplit(runs, lengths.exact)
+	// The MILP's runs are the longest, so they start first.
+	var exact []func(*Report)
+	for i, requests := range lengths.exact {
+		dt := &table42[2+i]
+		exact = append(exact, planExactSplit(runs, dt.slices, dt.rows[len(dt.rows)-1], requests))
+	}
 	table, gains := planTable42(runs, lengths.heuristic), planSplitGains(runs, lengths.heuristic)
 	for _, run := range runs.planned {
 		group.Go(run)
@@ -41,7 +49,9 @@ func runPagesSplit(ctx context.Context, options sim.Options, r *Report, lengths 
 		return err
 	}
 	table(r)
-	exact(r)
+	for _, write := range exact {
+		write(r)
+	}
 	gains(r)
 	return nil
 }

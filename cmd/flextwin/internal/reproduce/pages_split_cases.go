@@ -79,6 +79,7 @@ func planTable42(runs *splitRuns, requests int) func(*Report) {
 		r.Notes = append(r.Notes,
 			fmt.Sprintf("Table 4.2: %d requests a run. The thesis's split figures are the MILP's, and it gives no intervals; a row agrees if its figure lies within ours.", requests),
 			"Unsplit is 1-SSRSA, solved exactly. The thesis's maps are figures, so the links are those of the built-in networks, and routes of equal hops go by km.",
+			"The thesis counts about 0.06 more transponders a node than Little's law gives; ours are means over time.",
 			"Multi-flow transponders cost less only while one costs less than the break-even price, in units of an ordinary transponder.")
 	}
 }
@@ -92,12 +93,13 @@ func (r *Report) addSplitHardware(name string, row table42Row, s splitSample) {
 		s.ratio(func(i int) (float64, float64) { return s[i].PerPart, s[i].MultiFlow }))
 }
 
-func planExactSplit(runs *splitRuns, requests int) func(*Report) {
+func planExactSplit(runs *splitRuns, slices int, row table42Row, requests int) func(*Report) {
 	if _, err := (cbc.Solver{}).Find(); err != nil {
-		return func(r *Report) { r.Notes = append(r.Notes, fmt.Sprintf("The run with the MILP is left out: %v.", err)) }
+		return func(r *Report) {
+			r.Notes = append(r.Notes, fmt.Sprintf("The MILP's run on %d slices is left out: %v.", slices, err))
+		}
 	}
-	const slices = 160
-	row, solved, placed, matched := table42[2].rows[4], 0, 0, 0
+	var solved, placed, matched int
 	setting := splitstudy.RSA(splitstudy.DT, slices, row.erlangs)
 	exact := runs.plan(setting, splitstudy.Exact(runs.ctx, split.SSRSA, cbc.Solver{}, splitstudy.Limits(1), func(s *split.Solution) {
 		if solved += min(s.Size.Variables, 1); s.Parts == nil {
@@ -113,8 +115,9 @@ func planExactSplit(runs *splitRuns, requests int) func(*Report) {
 		r.addSplit(name, "blocked bandwidth unsplit, %", &Value{Value: row.unsplit}, unsplit.blocked())
 		r.addSplit(name, "blocked bandwidth by H-SSRSA, %", nil, heuristic.blocked())
 		r.addSplit(name, "blocked bandwidth by SSRSA, %", &Value{Value: row.split}, exact.blocked())
-		r.Notes = append(r.Notes, fmt.Sprintf("The short run has the same %d requests for all three. SSRSA placed each optimally: CBC solved %d, and bounds settled the rest. "+
-			"On the same spectrum, H-SSRSA's answer was as good for %.0f%% of those placed.", requests, solved, 100*float64(matched)/float64(max(placed, 1))))
+		r.addSplitHardware(name, row, exact)
+		r.Notes = append(r.Notes, fmt.Sprintf("The short run on %d slices has the same %d requests for all three. SSRSA placed each optimally: CBC solved %d, and bounds settled the rest. "+
+			"On the same spectrum, H-SSRSA's answer was as good for %.0f%% of those placed.", slices, requests, solved, 100*float64(matched)/float64(max(placed, 1))))
 	}
 }
 

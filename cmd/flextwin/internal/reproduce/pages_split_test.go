@@ -9,7 +9,7 @@ import (
 
 func TestSplittingBlocksLess(t *testing.T) {
 	r := &Report{}
-	if err := runPagesSplit(t.Context(), sim.Options{}, r, splitLengths{heuristic: 4000, exact: 400}); err != nil {
+	if err := runPagesSplit(t.Context(), sim.Options{}, r, splitLengths{heuristic: 4000, exact: []int{400}}); err != nil {
 		t.Fatal(err)
 	}
 	sums := map[string]float64{}
