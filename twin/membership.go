@@ -32,9 +32,12 @@ func decideMembership(s *state.State, at time.Time, m events.Membership, change 
 			return nil, err
 		}
 	}
-	svc, o := s.Service(m.ID), offer{reason: events.ReasonNotFound, detail: fmt.Sprintf("there is no service %q", m.ID)}
 	var a *ask
-	if svc != nil {
+	var o offer
+	svc, err := s.FindService(m.ID)
+	if err != nil {
+		o = offer{reason: events.ReasonNotFound, detail: err.Error()}
+	} else {
 		a = askOf(s, svc)
 		o = change(s.Until(svc.End), svc, a, m.Destinations)
 	}

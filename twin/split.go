@@ -29,7 +29,9 @@ func init() {
 
 func maySplit(s *state.State) bool { return s.Policy.Split.MaxParts > 1 }
 
-func splitsFirst(s *state.State) bool { return s.Policy.Split.Method != state.FewestParts || capsParts(s) }
+func splitsFirst(s *state.State) bool {
+	return s.Policy.Split.Method != state.FewestParts || capsParts(s)
+}
 
 func capsParts(s *state.State) bool { return maySplit(s) && s.Policy.Split.MaxSlices > 0 }
 
