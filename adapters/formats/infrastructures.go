@@ -23,6 +23,8 @@ type Infrastructures struct {
 	IDs []string
 	// Nodes has the names of each infrastructure's nodes.
 	Nodes [][]string
+	// Warnings says what was assumed.
+	Warnings []string
 }
 
 // Resources is an amount of each IT resource.
@@ -62,18 +64,18 @@ type writtenInfrastructure struct {
 }
 
 // ReadInfrastructures reads a file in YAML or JSON, and checks it against a network. It leaves
-// Alpha to the caller. The name is for messages.
-func ReadInfrastructures(name string, data []byte, g *topology.Graph) (*Infrastructures, error) {
+// Alpha to the caller. The name is for messages, and the encoding may be empty.
+func ReadInfrastructures(name string, data []byte, encoding string, g *topology.Graph) (*Infrastructures, error) {
 	all := &Infrastructures{}
-	if err := all.read(data, g); err != nil {
+	if err := all.read(data, encoding, g); err != nil {
 		return nil, inFile(name, err)
 	}
 	return all, nil
 }
 
-func (all *Infrastructures) read(data []byte, g *topology.Graph) error {
-	root, err := openDocument(data)
-	if err != nil {
+func (all *Infrastructures) read(data []byte, encoding string, g *topology.Graph) error {
+	root, warnings, err := openDocument(data, encoding)
+	if all.Warnings = warnings; err != nil {
 		return err
 	}
 	var file struct {

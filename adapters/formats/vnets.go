@@ -32,12 +32,18 @@ func (v *VirtualNetwork) Blame(err error) error {
 }
 
 // ReadVirtualNetworks reads and checks a file in YAML or JSON. It holds one virtual network, a
-// list of them, or such a list under the key "networks". The name is for messages.
-func ReadVirtualNetworks(name string, data []byte) ([]VirtualNetwork, error) {
-	root, err := openDocument(data)
+// list of them, or such a list under the key "networks". The name is for messages, and the encoding
+// may be empty. The warnings say what was assumed.
+func ReadVirtualNetworks(name string, data []byte, encoding string) (networks []VirtualNetwork, warnings []string, err error) {
+	root, warnings, err := openDocument(data, encoding)
 	if err != nil {
-		return nil, inFile(name, err)
+		return nil, nil, inFile(name, err)
 	}
+	networks, err = readVirtualNetworks(name, root)
+	return networks, warnings, err
+}
+
+func readVirtualNetworks(name string, root *document.Node) (_ []VirtualNetwork, err error) {
 	var file struct {
 		Networks []VirtualNetwork `json:"networks"`
 	}
@@ -70,12 +76,13 @@ func ReadVirtualNetworks(name string, data []byte) ([]VirtualNetwork, error) {
 	return file.Networks, nil
 }
 
-func openDocument(data []byte) (*document.Node, error) {
-	in, err := newInput(data, "", new(text.Warnings))
+func openDocument(data []byte, encoding string) (root *document.Node, warnings text.Warnings, err error) {
+	in, err := newInput(data, encoding, &warnings)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return in.document()
+	root, err = in.document()
+	return root, warnings, err
 }
 
 // idLines has the line of each id that a file has given so far.

@@ -17,11 +17,17 @@ func TestVirtualNetworksInEveryForm(t *testing.T) {
 		{From: "A", To: "B", Slices: 2}, {From: "B", To: "C", Gbps: 100},
 	}}}
 	for _, content := range []string{one, "\ufeff- " + one + "\r\n", "networks:\n  - " + one} {
-		networks, err := formats.ReadVirtualNetworks("v.yaml", []byte(content))
+		networks, _, err := formats.ReadVirtualNetworks("v.yaml", []byte(content), "")
 		twintest.Must(t, err)
 		twintest.Same(t, "networks", len(networks), 1)
 		twintest.Same(t, content, networks[0].VirtualRequest, want)
 	}
+}
+
+func TestVirtualNetworksInACodePage(t *testing.T) {
+	networks, _, err := formats.ReadVirtualNetworks("v.yaml", []byte("{kind: opaque, links: [{from: \xce\xec\xf1\xea, to: B, slices: 1}]}"), "cp1251")
+	twintest.Must(t, err)
+	twintest.Same(t, "from", networks[0].Links[0].From, "Омск")
 }
 
 func TestVirtualNetworkFaultsHaveTheirLine(t *testing.T) {
@@ -35,7 +41,7 @@ func TestVirtualNetworkFaultsHaveTheirLine(t *testing.T) {
 		"- {id: v, kind: opaque, links: {from: A, to: B, gbps: 1}}\n- id: v": `v.yaml:2: the id "v" is already on line 1`,
 		"networks: []": `v.yaml: the file holds no virtual network`,
 	} {
-		if _, err := formats.ReadVirtualNetworks("v.yaml", []byte(content)); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, _, err := formats.ReadVirtualNetworks("v.yaml", []byte(content), ""); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -44,7 +50,7 @@ func TestVirtualNetworkFaultsHaveTheirLine(t *testing.T) {
 func TestInfrastructures(t *testing.T) {
 	g := topology.New(twintest.Triangle())
 	const good = "data_centres: [A, C]\ninfrastructures:\n- nodes:\n  - {name: x, cpu_ghz: 1.2, cores: 2}\n  - {name: y, storage_gb: 5, memory_gb: 3}\n  links:\n  - {from: y, to: x}\n"
-	file, err := formats.ReadInfrastructures("i.yaml", []byte(good), g)
+	file, err := formats.ReadInfrastructures("i.yaml", []byte(good), "", g)
 	twintest.Must(t, err)
 	twintest.Same(t, "infrastructures", file.Infrastructures, []dovip.Infrastructure{{
 		Nodes: []dovip.IT{{1.2, 0, 0, 2}, {0, 5, 3, 0}}, Links: []dovip.Link{{From: 1, To: 0, Slices: 1}},
@@ -58,7 +64,7 @@ func TestInfrastructures(t *testing.T) {
 		{"to: x", "to: z", `i.yaml:7: the infrastructure has no node "z"`},
 		{"to: x", "to: x, slices: 9999", `i.yaml:7: slices is 9999`},
 	} {
-		if _, err := formats.ReadInfrastructures("i.yaml", []byte(strings.Replace(good, c[0], c[1], 1)), g); err == nil || !strings.HasPrefix(err.Error(), c[2]) {
+		if _, err := formats.ReadInfrastructures("i.yaml", []byte(strings.Replace(good, c[0], c[1], 1)), "", g); err == nil || !strings.HasPrefix(err.Error(), c[2]) {
 			t.Errorf("got %v, want %s", err, c[2])
 		}
 	}

@@ -66,10 +66,11 @@ func (a *app) solveInfrastructures() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		file, err := formats.ReadInfrastructures(args[1], data, s.Graph)
+		file, err := formats.ReadInfrastructures(args[1], data, substrate.options.Encoding, s.Graph)
 		if err != nil {
 			return err
 		}
+		a.warn(file.Warnings)
 		file.Alpha = *alpha
 		plan, err := dovip.Solve(cmd.Context(), s, &file.Problem)
 		if err != nil {

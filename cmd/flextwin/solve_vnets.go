@@ -43,7 +43,12 @@ func (f *vnetSubstrate) open(a *app, name string) (*state.State, error) {
 		return nil, err
 	}
 	a.warn(file.Warnings)
-	return state.Restore(&state.Snapshot{Network: file.Network, Policy: events.Settings{"k": events.Setting(strconv.Itoa(f.k)), "order": events.Setting(f.order)}})
+	policy := events.Settings{"k": events.Setting(strconv.Itoa(f.k)), "order": events.Setting(f.order)}
+	s, err := state.Restore(&state.Snapshot{Network: file.Network, Policy: policy})
+	if err != nil {
+		return nil, err
+	}
+	return s, vnet.CheckSubstrate(s.Graph)
 }
 
 // vnetSolution is what `solve vnets` prints.
@@ -95,7 +100,7 @@ func (a *app) solveVNets() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		written, err := readVNets(args[1:])
+		written, err := a.readVNets(args[1:], substrate.options.Encoding)
 		if err != nil {
 			return err
 		}

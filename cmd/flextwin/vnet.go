@@ -20,23 +20,25 @@ func init() {
 	})
 }
 
-func readVNets(files []string) (all []formats.VirtualNetwork, err error) {
+func (a *app) readVNets(files []string, encoding string) (all []formats.VirtualNetwork, err error) {
 	for _, name := range files {
 		data, err := readFile(name)
 		if err != nil {
 			return nil, err
 		}
-		networks, err := formats.ReadVirtualNetworks(name, data)
+		networks, warnings, err := formats.ReadVirtualNetworks(name, data, encoding)
 		if err != nil {
 			return nil, err
 		}
+		a.warn(warnings)
 		all = append(all, networks...)
 	}
 	return all, nil
 }
 
 func (a *app) vnetAdd() *cobra.Command {
-	return &cobra.Command{
+	var encoding string
+	cmd := &cobra.Command{
 		Use:   "add FILE...",
 		Short: "Light a virtual network, whole or not at all; several are embedded as a batch",
 		Long: "Light a virtual network, whole or not at all.\n\n" +
@@ -44,7 +46,7 @@ func (a *app) vnetAdd() *cobra.Command {
 		Example: `  flextwin vnet add v1.yaml`,
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			networks, err := readVNets(args)
+			networks, err := a.readVNets(args, encoding)
 			if err != nil {
 				return err
 			}
@@ -58,6 +60,8 @@ func (a *app) vnetAdd() *cobra.Command {
 			return err
 		},
 	}
+	cmd.Flags().StringVar(&encoding, "encoding", "", "the files' code page, where they are not Unicode")
+	return cmd
 }
 
 func (a *app) vnetBatch(ctx context.Context, networks []formats.VirtualNetwork) error {

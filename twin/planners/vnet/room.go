@@ -29,6 +29,9 @@ func wholeBlock(s *state.State, svc *state.Service) *block {
 	b := &block{Move: state.Move{Service: svc, Lightpath: Whole, To: svc.Lightpaths[0].Slot}, lightpaths: len(svc.Lightpaths)}
 	j := &job{}
 	for i, lp := range svc.Lightpaths {
+		if lp.Route.Crosses() {
+			return nil // it is no one operator's to move
+		}
 		b.fibres = append(b.fibres, lp.Route.Fibres(false)...)
 		j.count(svc.Leg(i))
 	}

@@ -65,7 +65,7 @@ func (x *searcher) holdAll(n *Network, e Embedding) bool {
 func (x *searcher) embedTransparent(j *job) (best Embedding) {
 	for _, width := range j.widths {
 		bound, least := unbounded, j.least()
-		for slot := range x.slots(width) {
+		for slot := range x.slots(j, width) {
 			ways := x.routesAt(j, slot, bound)
 			if ways == nil {
 				continue
@@ -93,15 +93,23 @@ func inSlot(ways []*way, slot spectrum.Slot) Embedding {
 	return e
 }
 
-// slots yields every slot of a width, in the order of the fit. Best and exact fit have no meaning
+// slots yields the slots of a width to try, in the order of the fit. Best and exact fit have no meaning
 // for several routes at once, and go as first fit does.
-func (x *searcher) slots(width int) iter.Seq[spectrum.Slot] {
+func (x *searcher) slots(j *job, width int) iter.Seq[spectrum.Slot] {
 	return func(yield func(spectrum.Slot) bool) {
 		if x.only != nil {
 			yield(*x.only)
 			return
 		}
 		count := x.trial.Graph.Grid.Slices - width + 1
+		if count > fewSlots && x.fit != spectrum.RandomFit && !x.trial.Policy.CountsNeighbours() {
+			for _, first := range x.gapEnds(j, width) {
+				if !yield(spectrum.Slot{First: first, Width: width}) {
+					return
+				}
+			}
+			return
+		}
 		for i := range count {
 			switch x.fit {
 			case spectrum.LastFit:
@@ -115,6 +123,33 @@ func (x *searcher) slots(width int) iter.Seq[spectrum.Slot] {
 			}
 		}
 	}
+}
+
+// fewSlots is how many it takes less to try than to choose among.
+const fewSlots = 32
+
+// gapEnds returns the first slices of the slots that lie at the fit's end of a gap on some candidate.
+// Whatever the routes, the first slot that they share is one of those.
+func (x *searcher) gapEnds(j *job, width int) (firsts []int) {
+	for _, ways := range j.ways {
+		before := len(firsts)
+		for _, w := range ways {
+			for gap := range x.trial.Spectrum.Gaps(w.fibres()...) {
+				if gap.Width >= width && x.fit == spectrum.LastFit {
+					firsts = append(firsts, gap.End()-width)
+				} else if gap.Width >= width {
+					firsts = append(firsts, gap.First)
+				}
+			}
+		}
+		if len(firsts) == before {
+			return nil
+		}
+	}
+	if slices.Sort(firsts); x.fit == spectrum.LastFit {
+		slices.Reverse(firsts)
+	}
+	return slices.Compact(firsts)
 }
 
 // routesAt returns routes that have a slot free, share no link, and cost less than a bound.

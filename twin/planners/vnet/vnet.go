@@ -25,8 +25,19 @@ type Network struct {
 	Weight float64
 }
 
+// CheckSubstrate reports a real network in which nothing can be embedded.
+func CheckSubstrate(g *topology.Graph) error {
+	if g.Opaque {
+		return events.Invalidf("the real network is opaque, so no lightpath passes a node, and it carries no virtual network")
+	}
+	return nil
+}
+
 // Resolve looks up the nodes of a virtual network that is valid.
 func Resolve(g *topology.Graph, v *events.VirtualNetwork) (*Network, error) {
+	if err := CheckSubstrate(g); err != nil {
+		return nil, err
+	}
 	n := &Network{Transparent: v.Kind == events.Transparent, Links: make([]state.Demand, len(v.Links))}
 	for i, l := range v.Links {
 		from, errFrom := g.FindNode(l.From)

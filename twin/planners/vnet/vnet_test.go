@@ -91,6 +91,16 @@ func TestOnlyATransparentNetworkNeedsOneSlot(t *testing.T) {
 	twintest.Same(t, "the reason", vnet.Explain(s, transparent).Reason, events.ReasonSpectrum)
 }
 
+func TestTheFitChoosesTheCommonSlotOnAWideGrid(t *testing.T) {
+	for fit, want := range map[events.Setting]string{"first": "AB@70+5 BC@70+5", "last": "AB@185+5 BC@185+5"} {
+		s := restore(t, mesh(200, "AB BC"), events.Settings{"fit": fit})
+		take(s, 0, 0, 60)
+		take(s, 1, 62, 8)
+		take(s, 1, 190, 7)
+		twintest.Same(t, string(fit), places(s, vnet.Online{}.Embed(s, network(true, 5, "AB BC"))), want)
+	}
+}
+
 func TestTransparentLinksGoRoundOneAnother(t *testing.T) {
 	star := network(true, 1, "AB AC")
 	s := restore(t, mesh(4, "AB BC AD DE EC"), events.Settings{"k": "1"})
