@@ -1,6 +1,8 @@
 package twin
 
 import (
+	"time"
+
 	"flextwin/events"
 	"flextwin/twin/planners/vnet"
 	"flextwin/twin/state"
@@ -42,6 +44,7 @@ func layVirtual(s *state.State, a *ask) (offer, error) {
 	if err != nil || refusal.reason != events.ReasonSpectrum || s.Policy.Defrag == state.NoDefrag {
 		return refusal, err
 	}
+	s = s.Until(time.Time{}) // those that move may outlast the request
 	if e, moves := vnet.EmbedByMoving(s, n); e != nil {
 		if o, fits := afterMoves(s, a, virtualOffer(s, a, n, e), moves); fits {
 			return o, nil
@@ -82,6 +85,7 @@ func layPastVirtual(s *state.State, a *ask, lacking events.Reason) (offer, bool)
 	if lacking != events.ReasonSpectrum {
 		return offer{}, false
 	}
+	s = s.Until(time.Time{})
 	p, moves, found := vnet.MakeRoom(s, &a.demand, &a.wish)
 	if !found {
 		return offer{}, false

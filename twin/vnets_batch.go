@@ -30,7 +30,7 @@ func OrderBatch(s *state.State, at time.Time, requests []events.Request) ([]int,
 func decideBatch(s *state.State, at time.Time, c *events.AddVirtualBatch) ([]events.Event, error) {
 	requests := make([]events.Request, len(c.Networks))
 	for i := range c.Networks {
-		if requests[i] = c.Networks[i].Request(); s.Service(requests[i].ID) != nil {
+		if requests[i] = c.Networks[i].Request(); s.Has(requests[i].ID) {
 			return nil, events.BatchError(i, events.InUsef("the id %q is in use", requests[i].ID))
 		}
 	}
@@ -67,11 +67,7 @@ func decideInBatch(s *state.State, at time.Time, r events.Request, note string) 
 	if err != nil {
 		return events.Event{}, err
 	}
-	var end time.Time
-	if r.Duration != 0 {
-		end = at.Add(time.Duration(r.Duration))
-	}
-	o, _, err := embedVirtual(s.Until(end), a)
+	o, _, err := embedVirtual(s.Until(a.until), a)
 	if err != nil {
 		return events.Event{}, err
 	}

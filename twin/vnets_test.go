@@ -221,6 +221,7 @@ func TestVirtualNetworksKeepTheirRulesWhateverHappens(t *testing.T) {
 		for i := range 120 {
 			id := fmt.Sprint("s", i)
 			v := virtual(id, of("transparent opaque"), 1+random.IntN(3), of("AB AC AE")+" "+of("BD CF CD")+" "+of("EB DF FA"))
+			v.Duration = events.Duration(time.Duration(random.IntN(2)) * time.Hour)
 			switch n := random.IntN(12); {
 			case n < 2:
 				v.Links[0].Gbps, v.Links[0].Slices = 200, 0
@@ -230,7 +231,11 @@ func TestVirtualNetworksKeepTheirRulesWhateverHappens(t *testing.T) {
 			case n < 4:
 				b.do(&events.AddVirtualBatch{Networks: []events.VirtualRequest{v, virtual(id+"b", events.Transparent, 2, "AB EF")}})
 			case n < 6:
-				b.do(&events.AddService{Request: events.Request{ID: id, From: of("A B C"), To: of("D E F"), Slices: 1 + random.IntN(5)}})
+				r := events.Request{ID: id, From: of("A B C"), To: of("D E F"), Slices: 1 + random.IntN(5)}
+				if seed%2 == 0 && random.IntN(4) == 0 {
+					r.Start, r.Duration = b.State.Time.Add(2*time.Hour), events.Duration(time.Hour)
+				}
+				b.do(&events.AddService{Request: r})
 			case n < 10 && b.State.ServiceCount() > 0:
 				b.do(&events.RemoveService{ID: b.State.Services()[random.IntN(b.State.ServiceCount())].ID})
 			case n < 11:

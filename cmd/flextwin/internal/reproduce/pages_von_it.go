@@ -61,7 +61,7 @@ func (v vonStudy) infrastructures(ctx context.Context, r *Report) error {
 	}
 	r.Notes = append(r.Notes, fmt.Sprintf("IT: %d sets a case on Deutsche Telekom with six data centres. The thesis does not give |W|; 20 is where its table stops. "+
 		"Its objective counts wavelengths and not hops, so its solver may take any route in those that are lit, and at α = 0 any wavelength. "+
-		"We break such ties by the least spectrum, and so need fewer. Its memory is twice its cores throughout, as if one draw gave both; ours are drawn apart.", v.itSets))
+		"We break such ties by the least spectrum, which is likely why we need fewer. Its memory is twice its cores throughout, as if one draw gave both; ours are drawn apart.", v.itSets))
 	return nil
 }
 
