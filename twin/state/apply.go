@@ -98,7 +98,7 @@ func (s *State) fold(e events.Event) error {
 	case *events.HardwareConfirmed:
 		s.Devices.Confirmed = max(s.Devices.Confirmed, data.Through)
 	case *events.ClockAdvanced, *events.ServiceRefused, *events.CommandIgnored, *events.PlanCompleted, *events.ResizeRefused,
-		*events.HardwareFaulted, *events.DriftMended, *events.DestinationsChanged, *events.DestinationsRefused:
+		*events.HardwareFaulted, *events.VirtualBatchDecided, *events.DriftMended, *events.DestinationsChanged, *events.DestinationsRefused:
 		// These are for the record.
 	default:
 		return errNoRule
