@@ -5,6 +5,8 @@ interface Site { name: string; lat?: number; lon?: number; domain?: string; tran
 interface Link {
   id: string; a: string; b: string; km: number; slices: number; up: boolean; used_slices: number;
   risk_groups?: string[]; degradations?: object[];
+  /** Set where it stands for a route inside this domain, which is not seen, with the runs of slices that are free. */
+  through?: string; free?: number[][];
 }
 
 /** A virtual network has no ends, and a multicast service has destinations in place of `to`. */
@@ -28,6 +30,8 @@ interface Grid { slices: number; slice_ghz: number; start_thz: number }
 interface Head {
   seq: number; time: string; grid: Grid; modes: { name: string }[]; nodes: Site[];
   proposals: { id: number; planner: string }[];
+  domains?: { name: string }[];
+  abstract_links?: { id: string; domain: string; a: string; b: string; km: number; free_slices: number; free: number[][] }[];
 }
 
 interface State extends Head { links: Link[]; services: Service[]; lightpaths: Lightpath[] }
@@ -56,6 +60,8 @@ interface View {
   panel?: boolean;
   /** Whether it has something to show on a branch with no network. */
   standalone?: boolean;
+  /** Whether it can do with what one domain, or the broker, sees. */
+  partial?: boolean;
   /** A number for its entry in the menu. */
   badge?: () => number;
   /** Builds the view once, and returns what brings it up to date. */

@@ -3,7 +3,7 @@
 import { branch, href, param } from "./core/address.js";
 import { byID, fill, h, icon } from "./core/dom.js";
 import { onRedraw, redraw } from "./core/redraw.js";
-import { era, isLoading, settle, twin } from "./core/twin.js";
+import { era, isLoading, settle, sight, twin } from "./core/twin.js";
 import { acceptDrops } from "./parts/files.js";
 import { mountHeader } from "./parts/header.js";
 import { drawPanel } from "./parts/panel.js";
@@ -21,7 +21,8 @@ views.sort((a, b) => a.order - b.order);
 const mounted = new Map();
 const main = byID("view"), empty = h("div", "view");
 
-const chosen = () => views.find((view) => view.name === param("view")) ?? views[0];
+const offered = () => views.filter((view) => view.partial || !sight());
+const chosen = () => offered().find((view) => view.name === param("view")) ?? views[0];
 
 /** @param {HTMLElement} root */
 function show(root) {
@@ -53,7 +54,7 @@ function drawFrame() {
   }
   fill(byID("menu"),
     h("div", "brand", h("img", { src: "page/icon.svg", alt: "" }), h("span", null, "flextwin")),
-    views.map((view) => h("a", { href: href({ view: view.name }), title: view.title, "aria-current": view === chosen() && "page" },
+    offered().map((view) => h("a", { href: href({ view: view.name }), title: view.title, "aria-current": view === chosen() && "page" },
       icon(view.icon), h("span", null, view.title), Boolean(view.badge?.()) && h("b", "badge", view.badge?.()))));
 }
 

@@ -21,6 +21,8 @@ export const asProblem = (error) => (error instanceof Problem ? error : new Prob
 export const session = {
   get token() { return sessionStorage.getItem("token") ?? ""; },
   set token(secret) { sessionStorage.setItem("token", secret); },
+  /** The domain that the token is bound to, if any. */
+  domain: "",
   onUnauthenticated() {},
 };
 

@@ -35,6 +35,9 @@ export class Network {
     const before = this.lightpaths;
     this.head = head;
     this.links = new Map(links.map((link) => [link.id, link]));
+    for (const { id, domain, a, b, km, free, free_slices: unused } of head.abstract_links ?? []) {
+      this.links.set(id, { id, a, b, km, free, through: domain, up: true, slices: head.grid.slices, used_slices: head.grid.slices - unused });
+    }
     this.services = new Map(services.map((service) => [service.id, service]));
     [this.lightpaths, this.#byLink, this.#byService] = [new Map(), new Map(), new Map()];
     this.#noteMoves(before, lightpaths, []);
@@ -111,7 +114,7 @@ export class Network {
   }
 
   #reshape() {
-    this.shape = JSON.stringify([this.head.nodes.map((n) => [n.name, n.lat, n.lon]), [...this.links.values()].map((l) => [l.id, l.a, l.b])]);
+    this.shape = JSON.stringify([this.head.nodes.map((n) => [n.name, n.lat, n.lon, n.domain]), [...this.links.values()].map((l) => [l.id, l.a, l.b])]);
   }
 }
 

@@ -1,7 +1,7 @@
 // Follows the branch that the address names, and holds the network as of the address's moment.
 
 import { branch, onAddress, param } from "./address.js";
-import { asProblem, get, on, pause, url } from "./api.js";
+import { asProblem, get, on, pause, session, url } from "./api.js";
 import { routine } from "./events.js";
 import { iso } from "./format.js";
 import { Network } from "./network.js";
@@ -15,6 +15,8 @@ function blank() {
   return {
     /** The branch's present. */
     live: new Network(),
+    /** The same as the chosen domain, or the broker, sees it. */
+    present: new Network(),
     /** What the views draw: the present, the past or what is booked. */
     shown: new Network(),
     /** @type {"connecting" | "open" | "lost" | "denied"} */
@@ -54,47 +56,81 @@ export const shownSeq = () => (era() === "past" ? String(twin.shown.head.seq) : 
 /** The same for a query to another branch, where only times mean the same. */
 export const shownMoment = () => (era() === "past" ? iso(shownTime()) : "");
 
-let following = "", stop = new AbortController();
-let other = new Network(), otherKey = "";
-/** @type {State | undefined} */
-let pastState;
-/** @type {Query<State>} */
-const past = new Query();
+/** Stands for the broker where a domain is named. */
+export const broker = "(broker)";
+
+/** Whose view is shown: a domain's, the broker's, or "" for the whole network. */
+export const sight = () => param("domain") || session.domain;
+
+/** A Network that follows the answers to a question for a state. */
+class Asked {
+  /** @type {Query<State>} */
+  query = new Query();
+  #network = new Network();
+  /** @type {State | undefined} */
+  #state;
+
+  /** @param {string} at @param {unknown} [version] */
+  ask(at, version) {
+    const state = this.query.ask(on(sight() === broker ? "/broker" : "/state"), { at, domain: sight() === broker ? "" : sight() }, version);
+    if (state && state !== this.#state) this.#network.replace((this.#state = state));
+    return state && this.#network;
+  }
+}
+
+let following = "", stop = new AbortController(), seen = new Asked(), past = new Asked();
+let ahead = new Network(), aheadKey = "", settledSight = "";
 
 /** Points twin.shown at the address's moment. It runs first in each redraw. */
 export function settle() {
   if (!twin.live.version) return;
-  if (era() === "now") {
-    [twin.shown, pastState, otherKey] = [twin.live, undefined, ""];
-  } else if (era() === "ahead") {
-    const key = `${param("at")} ${twin.live.version}`;
-    if (key !== otherKey) [twin.shown, pastState, otherKey] = [other.replace(twin.live.ahead(atTime())), undefined, key];
+  if (settledSight !== sight()) [settledSight, twin.shown, aheadKey] = [sight(), new Network(), ""];
+  const isPartial = sight() !== session.domain;
+  twin.present = isPartial ? (seen.ask("", twin.live.version) ?? new Network()) : twin.live;
+  if (era() === "past") {
+    twin.shown = past.ask(param("at")) ?? twin.shown;
   } else {
-    const state = past.ask(on("/state"), { at: param("at") });
-    // On the way in from the present, the answer at hand is that of an earlier visit.
-    if (state && state !== pastState && (pastState || !past.busy)) [twin.shown, pastState, otherKey] = [other.replace(state), state, ""];
+    if (past.query.data || past.query.error) past = new Asked(); // or the next visit would begin with this one's moment
+    const key = `${param("at")} ${twin.present.version}`;
+    if (era() === "ahead" && key !== aheadKey) ahead.replace(twin.present.ahead(atTime()));
+    [twin.shown, aheadKey] = era() === "ahead" && twin.present.version ? [ahead, key] : [twin.present, ""];
   }
-  if (twin.connection === "open") twin.problem = era() === "past" ? past.error : "";
+  if (twin.connection === "open") twin.problem = era() === "past" ? past.query.error : isPartial ? seen.query.error : "";
 }
 
 /** Whether the moment that the address names has yet to come from the server. */
-export const isLoading = () => !twin.live.version || (era() === "past" && past.busy);
+export const isLoading = () => !twin.shown.version || (era() === "past" && past.query.busy);
 
 /** Starts afresh on the address's branch. */
 export function connect() {
   stop.abort();
-  [following, stop, other, pastState, otherKey] = [branch(), new AbortController(), new Network(), undefined, ""];
+  [following, stop, seen, past, ahead, aheadKey] = [branch(), new AbortController(), new Asked(), new Asked(), new Network(), ""];
   Object.assign(twin, blank());
-  past.expire();
   follow(following, stop.signal);
+  redraw();
 }
 
 onAddress(() => following && following !== branch() && connect());
+
+/** Stands in for the stream, which tells of all domains and so is closed to a token that is bound to one. @param {string} name @param {AbortSignal} signal */
+async function poll(name, signal) {
+  /** @type {{branches: Branch[]}} */
+  const { branches: all } = await get("v1/branches");
+  /** @param {string} of @returns {string | undefined} */
+  const startOf = (of) => all.filter((b) => b.name === of).map((b) => (b.parent && b.fork_seq ? startOf(b.parent) : b.start))[0];
+  for (; ; await pause(1000)) {
+    const state = await get(on("/state", name));
+    signal.throwIfAborted();
+    if (state.seq !== twin.heard || twin.connection !== "open") take("state", state);
+    take("clock", { start: startOf(name), now: state.time });
+  }
+}
 
 /** Listens for as long as the branch is shown, and after a break goes on from the last event heard. @param {string} name @param {AbortSignal} signal */
 async function follow(name, signal) {
   for (let failures = 0; !signal.aborted; await pause(Math.min(250 * 2 ** failures++, 4000))) {
     try {
+      if (session.domain) await poll(name, signal);
       await listen(url(on("/events", name), { state: true, after: twin.heard < 0 ? null : twin.heard }), signal, (kind, data) => {
         if (kind === "state") loadMarks(name, signal);
         failures = 0;

@@ -30,6 +30,7 @@ import { hideTooltip, showTooltip } from "./tooltip.js";
  * @property {(link: Link) => number} [limit] where the row ends, if before the others
  * @property {number} [line] a place to mark across all rows
  * @property {number} [zoom]
+ * @property {(link: Link) => Params} [choose] where a click leads if no block says; else it selects the link
  */
 
 const axis = 26, noteWidth = 48;
@@ -67,10 +68,15 @@ export class Board {
     this.#canvas.onpointerleave = hideTooltip;
     this.#canvas.onclick = (event) => {
       const { link, block } = this.#under(event);
-      go(block?.choose ?? { link: link?.id });
+      if (link) this.#choose(link, block);
     };
     board.onkeydown = (event) => this.#key(event);
     board.onblur = () => ((this.#cursor = undefined), hideTooltip(), redraw());
+  }
+
+  /** Where the blocks begin and end, in pixels, for a picture that is to line up with them. */
+  get span() {
+    return [this.#gutter, this.#gutter + this.#width];
   }
 
   get #width() {
@@ -95,20 +101,26 @@ export class Board {
     return { link, block: blocks.filter((b) => b.describe && b.part !== other && this.#x(b.from) <= x && x < Math.max(this.#x(b.to), this.#x(b.from) + 2)).at(-1) };
   }
 
+  /** @param {Link} link @param {Block} [block] */
+  #choose(link, block) {
+    hideTooltip();
+    go(block?.choose ?? this.#scene?.choose?.(link) ?? { link: link.id });
+  }
+
   /** @param {KeyboardEvent} event */
   #key(event) {
     const move = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1], Enter: [0, 0] }[event.key], scene = this.#scene;
-    if (!move || !scene || event.altKey) return;
+    if (!move || !scene || event.altKey) return undefined;
     event.preventDefault();
     const row = this.#cursor ? clamp(this.#cursor.row + move[0], 0, scene.links.length - 1) : 0, link = scene.links[row], at = this.#cursor?.at ?? scene.from;
     const blocks = scene.blocks(link).filter((b) => b.describe).sort((a, b) => a.from - b.from), here = blocks.filter((b) => b.from <= at).length - 1;
     const block = blocks[clamp(here + (this.#cursor ? move[1] : 0), 0, blocks.length - 1)];
     this.#cursor = { row, at: block?.from ?? at };
-    if (event.key === "Enter") go(block?.choose ?? { link: link.id });
+    if (event.key === "Enter") return this.#choose(link, block);
     this.#bringIntoSight(row, this.#cursor.at);
     const { left, top } = this.element.getBoundingClientRect();
     showTooltip({ x: left + this.#x(this.#cursor.at), y: top + this.#y(row + 0.5) }, h("small", null, link.id), block?.describe?.());
-    redraw();
+    return redraw();
   }
 
   /** @param {number} row @param {number} [at] */

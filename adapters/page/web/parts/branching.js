@@ -51,7 +51,7 @@ export const tryCut = (link) => attempt("The cut was not tried", async () => {
   await create(name);
   branchList.expire();
   await cut(link, name);
-  enter(name, { view: "whatif", link: null });
+  enter(name, { view: "whatif", link: null, domain: null });
 });
 
 export const replay = () => attempt("The policy cannot be read", async () => {

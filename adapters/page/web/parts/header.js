@@ -1,15 +1,16 @@
 // The top of the page, which says what one is looking at: the live network, the past or a branch.
 
 import { branch, go, param } from "../core/address.js";
+import { session } from "../core/api.js";
 import { byID, fill, h, icon } from "../core/dom.js";
 import { duration, moment, number } from "../core/format.js";
 import { theme, toggleTheme } from "../core/theme.js";
-import { branches, era, shownTime, twin } from "../core/twin.js";
+import { branches, broker, era, shownTime, sight, twin } from "../core/twin.js";
 import { enter, fork } from "./branching.js";
 import { pickFile } from "./files.js";
 import { addService } from "./operate.js";
 import { searchBox } from "./search.js";
-import { mayOperate, signOut, visitor } from "./signin.js";
+import { mayManage, mayOperate, signOut, visitor } from "./signin.js";
 import { button, iconButton, select } from "./widgets.js";
 
 export const branchIcon = "M6 3v14M6 13c0-4 8-1 8-6M14 7a2 2 0 1 0 0-4 2 2 0 0 0 0 4z";
@@ -34,11 +35,18 @@ function notice() {
   if (twin.problem && twin.shown.links.size) return h("div", "lost", twin.problem, button("Go to the live network", () => go({ branch: null, at: null, domain: null })));
   if (!twin.live.version) return null;
   const away = duration(Math.abs(twin.now - shownTime())), back = button("Back to now", () => go({ at: null }));
-  if (era() === "past") return h("div", null, h("b", null, `The past of ${branch()},`), `${away} ago.`, mayOperate() && button("Fork here", fork), back);
+  if (era() === "past") return h("div", null, h("b", null, `The past of ${branch()},`), `${away} ago.`, mayManage() && button("Fork here", fork), back);
   if (era() === "ahead") return h("div", null, h("b", null, `${away} ahead.`), "This is what is booked, if nothing else happens.", back);
   if (branch() === "main") return null;
   return h("div", null, h("b", null, `Branch ${branch()}.`), "Nothing done here touches the live network.",
-    param("view") !== "whatif" && button("Compare", () => go({ view: "whatif" })), button("Back to live", () => enter("main")));
+    param("view") !== "whatif" && !sight() && button("Compare", () => go({ view: "whatif" })), button("Back to live", () => enter("main")));
+}
+
+function sightSwitch() {
+  const names = session.domain ? [session.domain] : [...new Set(twin.live.head.nodes.flatMap((node) => node.domain ?? []))].sort();
+  if (names.length < 2 && !sight()) return null;
+  const labels = { ...(!session.domain && { "": "Whole network" }), ...Object.fromEntries(names.map((name) => [name, `As ${name} sees it`])), [broker]: "As the broker sees it" };
+  return select(labels, sight(), (domain) => go({ domain }), "Whose view");
 }
 
 export function mountHeader() {
@@ -56,10 +64,11 @@ export function mountHeader() {
     fill(left,
       h("span", "mode", icon(icons[word]), word),
       select(Object.fromEntries([...names].map((name) => [name, name])), branch(), enter, "Branch"),
+      sightSwitch(),
       twin.shown.version > 0 && h("span", "when", h("b", null, `${moment(shownTime())} UTC`), h("small", null, `event ${number(twin.shown.head.seq)}`)));
     fill(right,
       button(era() === "ahead" ? "Book a service" : "Add a service", () => addService(), "primary", !mayOperate() || era() === "past" || !twin.live.links.size),
-      mayOperate() && iconButton("Import a network or history file", "M10 13V3M6 7l4-4 4 4M3.5 13v3.5h13V13", pickFile),
+      mayManage() && iconButton("Import a network or history file", "M10 13V3M6 7l4-4 4 4M3.5 13v3.5h13V13", pickFile),
       iconButton(theme() === "dark" ? "Light theme" : "Dark theme", "M16.5 11.5A7 7 0 0 1 8.5 3.5a6.7 6.7 0 1 0 8 8z", toggleTheme),
       visitor.token && button(["Sign out ", h("small", null, `${visitor.token.name} (${visitor.token.role})`)], signOut, "quiet"));
     fill(byID("notice"), notice());

@@ -15,7 +15,10 @@ import { facts, iconButton } from "./widgets.js";
 /** @typedef {{id: string, a: Pin, b: Pin, bow: number, middle: Point, path: SVGElement}} Line */
 
 /** @type {Painter} */
-export const byLoad = (link) => ({ look: `load-${level(load(link))}`, label: percent(load(link)) });
+export const byLoad = (link) => (link.through ? { look: "abstract", label: "" } : { look: `load-${level(load(link))}`, label: percent(load(link)) });
+
+/** The class of each domain's nodes, and its name. @param {Network} net @returns {[string, string][]} */
+export const domainsOf = (net) => [...new Set(net.head.nodes.flatMap((node) => node.domain ?? []))].sort().map((name, i) => [`site hue-${(i + 3) % 6}`, name]);
 
 /** A link has room for a label from this length on, in pixels. */
 const labelledFrom = 54, mostLabels = 150;
@@ -26,9 +29,10 @@ export class NetMap {
   #tags = svg("g", "tags");
   #dots = svg("g", "dots");
   #labels = svg("g", "labels");
-  #world = svg("g", null, this.#halo, this.#lines, this.#dots, this.#labels, this.#tags);
-  #svg = svg("svg", { tabindex: 0, role: "group", "aria-label": "Map. Arrow keys pan, plus and minus zoom, 0 shows all. Search selects." }, this.#world);
-  element = h("div", "netmap", this.#svg, h("div", "zoom",
+  /** It is moved and scaled as a whole, which takes no painting. */
+  #svg = svg("svg", null, this.#halo, this.#lines, this.#dots, this.#labels, this.#tags);
+  #sheet = h("div", { class: "sheet", tabindex: 0, role: "group", "aria-label": "Map. Arrow keys pan, plus and minus zoom, 0 shows all. Search selects." }, this.#svg);
+  element = h("div", "netmap", this.#sheet, h("div", "zoom",
     iconButton("Zoom in", "M10 5v10M5 10h10", () => this.#zoomBy(1.5)), iconButton("Zoom out", "M5 10h10", () => this.#zoomBy(1 / 1.5)),
     iconButton("Show all", "M4 8V4h4M12 4h4v4M16 12v4h-4M8 16H4v-4", () => this.#fit())));
 
@@ -44,6 +48,9 @@ export class NetMap {
   #painted = "";
   #size = { x: 0, y: 0 };
   #zoom = 1;
+  /** The zoom that the pixels were worked out for. A large map keeps it until the zooming rests. */
+  #placedZoom = 1;
+  #zooming = 0;
   /** Where the network's centre is, from the centre of the map. */
   #pan = { x: 0, y: 0 };
 
@@ -61,11 +68,11 @@ export class NetMap {
     if (net.shape !== this.#shape) this.#build(net);
     const same = net === this.#net;
     this.#net = net;
-    this.#place();
+    if (!this.#zooming || !this.#placed) this.#place();
     const selection = JSON.stringify([param("service"), param("link"), param("node")]);
     if (selection !== this.#selection) this.#reveal();
     this.#selection = selection;
-    set(this.#world, "transform", `translate(${Math.round(this.#size.x / 2 + this.#pan.x)} ${Math.round(this.#size.y / 2 + this.#pan.y)})`);
+    this.#svg.style.transform = `translate(${Math.round(this.#size.x / 2 + this.#pan.x)}px, ${Math.round(this.#size.y / 2 + this.#pan.y)}px) scale(${this.#zoom / this.#placedZoom})`;
     const painted = `${net.version} ${this.#placed} ${selection} ${version}`;
     if (painted !== this.#painted || !same) this.#paint(painter);
     this.#painted = painted;
@@ -74,7 +81,11 @@ export class NetMap {
   /** @param {Network} net */
   #build(net) {
     const links = [...net.links.values()], homes = layOut(net.head.nodes, links), parallel = new Map();
-    this.#pins = new Map(net.head.nodes.map(({ name }, i) => [name, { name, home: homes[i], x: 0, y: 0, degree: 0, dot: svg("circle"), label: svg("text", null, name) }]));
+    const domains = domainsOf(net);
+    if (homes.length !== this.#pins.size) [this.#zoom, this.#pan] = [1, { x: 0, y: 0 }];
+    this.#pins = new Map(net.head.nodes.map(({ name, domain }, i) => [name, {
+      name, home: homes[i], x: 0, y: 0, degree: 0, dot: svg("circle", domains.find(([, its]) => its === domain)?.[0]), label: svg("text", null, name),
+    }]));
     this.#drawn = new Map(links.map(({ id, ...ends }) => {
       const [a, b] = [ends.a, ends.b].sort().map((name) => /** @type {Pin} */ (this.#pins.get(name)));
       const pair = `${a.name}\n${b.name}`, earlier = parallel.get(pair) ?? 0;
@@ -85,14 +96,14 @@ export class NetMap {
     }));
     this.#lines.replaceChildren(...[...this.#drawn.values()].map((line) => line.path));
     this.#dots.replaceChildren(...[...this.#pins.values()].map((pin) => pin.dot));
-    [this.#shape, this.#placed, this.#painted, this.#zoom, this.#pan] = [net.shape, "", "", 1, { x: 0, y: 0 }];
+    [this.#shape, this.#placed, this.#painted] = [net.shape, "", ""];
   }
 
   /** Turns the layout into pixels, if the zoom or the room has changed. */
   #place() {
     const placed = `${this.#zoom} ${this.#size.x} ${this.#size.y}`;
     if (placed === this.#placed) return;
-    this.#placed = placed;
+    [this.#placed, this.#placedZoom] = [placed, this.#zoom];
     const pins = [...this.#pins.values()], box = bounds(pins.map((pin) => pin.home));
     const fits = [Math.max(this.#size.x - 140, 60) / (box.width || 1e-9), Math.max(0.94 * this.#size.y - 44, 60) / (box.height || 1e-9)];
     // A little stretching fills the room, and leaves a country its looks.
@@ -168,6 +179,8 @@ export class NetMap {
     const by = clamp(this.#zoom * factor, 0.5, 200) / this.#zoom;
     this.#zoom *= by;
     this.#pan = { x: fixed.x + (this.#pan.x - fixed.x) * by, y: fixed.y + (this.#pan.y - fixed.y) * by };
+    clearTimeout(this.#zooming);
+    this.#zooming = this.#pins.size > 100 ? window.setTimeout(() => ((this.#zooming = 0), redraw()), 200) : 0;
     redraw();
   }
 
@@ -179,13 +192,13 @@ export class NetMap {
 
   /** @param {MouseEvent} event */
   #fromCentre(event) {
-    const { left, top } = this.#svg.getBoundingClientRect();
+    const { left, top } = this.#sheet.getBoundingClientRect();
     return { x: event.clientX - left - this.#size.x / 2, y: event.clientY - top - this.#size.y / 2 };
   }
 
   /** What is under the pointer, or near it: a thin line is hard to hit. @param {MouseEvent} event @returns {{node?: string, link?: string}} */
   #find(event) {
-    const at = this.#fromCentre(event), p = { x: at.x - this.#pan.x, y: at.y - this.#pan.y };
+    const at = this.#fromCentre(event), by = this.#placedZoom / this.#zoom, p = { x: (at.x - this.#pan.x) * by, y: (at.y - this.#pan.y) * by };
     let found = {}, nearest = 10;
     for (const pin of this.#pins.values()) {
       const away = Math.hypot(pin.x - p.x, pin.y - p.y);
@@ -202,17 +215,17 @@ export class NetMap {
   /** @param {PointerEvent} event */
   #hover(event) {
     const { node, link: id = "" } = this.#find(event), link = this.#net.links.get(id), at = { x: event.clientX, y: event.clientY };
-    this.#svg.style.cursor = node || link ? "pointer" : "";
-    if (node) return showTooltip(at, h("b", null, node));
+    this.#sheet.style.cursor = node || link ? "pointer" : "";
+    if (node) return showTooltip(at, h("b", null, node), facts({ Domain: this.#net.head.nodes.find((site) => site.name === node)?.domain }));
     if (!link) return hideTooltip();
     return showTooltip(at, h("b", null, link.id), facts({
       Status: !link.up && "cut", Length: `${number(link.km)} km`, Load: `${percent(load(link))}: ${link.used_slices} of ${link.slices} slices`,
-      Carries: count(this.#net.on(id).length, "lightpath"),
+      Through: link.through, Carries: !link.through && count(this.#net.on(id).length, "lightpath"),
     }));
   }
 
   #listen() {
-    const map = this.#svg;
+    const map = this.#sheet;
     /** @type {Point | undefined} */
     let grip;
     let travelled = 0;

@@ -10,7 +10,7 @@ import { Query } from "../core/query.js";
 import { era, twin } from "../core/twin.js";
 import { tryCut } from "./branching.js";
 import { failLink, removeService, repairLink, resizeService } from "./operate.js";
-import { mayOperate } from "./signin.js";
+import { mayManage, mayOperate } from "./signin.js";
 import { button, facts, figure, iconButton, linkTo, meter, note, status, waiting } from "./widgets.js";
 
 const listed = 30, fed = 12;
@@ -52,7 +52,7 @@ function serviceList(services) {
 }
 
 function overview() {
-  const links = [...twin.shown.links.values()], cuts = links.filter((l) => !l.up), { proposals } = twin.shown.head;
+  const links = [...twin.shown.links.values()].filter((l) => !l.through), cuts = links.filter((l) => !l.up), { proposals } = twin.shown.head;
   let gbps = 0, down = 0, booked = 0, held = 0, slices = 0;
   for (const s of twin.shown.services.values()) {
     gbps += s.status === "booked" ? s.gbps : s.served_gbps;
@@ -62,8 +62,8 @@ function overview() {
   for (const l of links) [held, slices] = [held + l.used_slices, slices + l.slices];
   return [
     h("div", "figures",
-      figure(booked ? `services, ${booked} more booked` : "services", text.number(twin.shown.services.size - booked)), figure("carried", text.rate(gbps)),
-      figure("of the spectrum in use", text.percent(held / slices)),
+      figure(booked ? `services, ${booked} booked` : "services", text.number(twin.shown.services.size - booked)), figure("carried", text.rate(gbps)),
+      figure("of the spectrum in use", text.percent(held / (slices || 1))),
       figure(`down, ${text.count(cuts.length, "link")} cut`, text.number(down), down ? "bad" : "")),
     proposals.length > 0 && h("p", { class: "callout", "data-key": "proposals" }, linkTo(`${text.count(proposals.length, "plan")} to approve or reject`, { view: "plans" })),
     section(cuts.length ? "Cut and fullest links" : "Fullest links", linkList([...cuts, ...links.filter((l) => l.up).sort((a, b) => load(b) - load(a))].slice(0, 4))),
@@ -119,6 +119,10 @@ function service(id) {
 function link(id) {
   const l = twin.shown.links.get(id);
   if (!l) return note("There is no such link at this moment.");
+  if (l.through) {
+    return [note(`A route through ${l.through}, which advertises no more of it than this.`),
+      facts({ Between: `${l.a} and ${l.b}`, Length: `${text.number(l.km)} km`, Free: text.count(l.slices - l.used_slices, "slice") })];
+  }
   const owners = new Set(twin.shown.on(id).map((lp) => lp.service));
   return [
     facts({
@@ -130,7 +134,7 @@ function link(id) {
       See: [linkTo("spectrum", { view: "spectrum" }), " · ", linkTo("events", { view: "audit", on: id })],
     }),
     h("div", "tools",
-      l.up && mayOperate() && button("What if it is cut?", () => tryCut(l)),
+      l.up && mayManage() && button("What if it is cut?", () => tryCut(l)),
       isOperable() && (l.up ? button("Cut", () => failLink(l), "danger") : button("Repair", () => repairLink(l), "primary"))),
     section("Services", serviceList([...owners].flatMap((owner) => twin.shown.services.get(owner) ?? []))),
   ];

@@ -1,6 +1,6 @@
 // Moves the address through time by itself.
 
-import { go, onAddress, param, slide } from "../core/address.js";
+import { branch, go, onAddress, param, slide } from "../core/address.js";
 import { hour, iso } from "../core/format.js";
 import { moveMS } from "../core/network.js";
 import { redraw } from "../core/redraw.js";
@@ -9,12 +9,12 @@ import { era, isLoading, shownTime, twin } from "../core/twin.js";
 /** A speed is seconds of the branch in a second, or "events" for one event at a time. */
 export const player = { playing: false, speed: "600" };
 
-let timer = 0, expected = "", horizonVersion = 0, lastEnd = 0;
+let timer = 0, expected = "", horizonVersion = "", lastEnd = 0;
 
 /** The end of what lies ahead: that of the last booking, and an hour at least. */
 export function horizon() {
-  if (horizonVersion !== twin.live.version) {
-    [horizonVersion, lastEnd] = [twin.live.version, 0];
+  if (horizonVersion !== `${branch()} ${twin.live.version}`) {
+    [horizonVersion, lastEnd] = [`${branch()} ${twin.live.version}`, 0];
     for (const { end } of twin.live.services.values()) lastEnd = end ? Math.max(lastEnd, Date.parse(end)) : lastEnd;
   }
   return Math.max(lastEnd, twin.now + hour);

@@ -14,10 +14,13 @@ let asking = false;
 /** Whether the role may change the network. The server has the last word. */
 export const mayOperate = () => !visitor.token || ["operator", "admin"].includes(visitor.token.role);
 
+/** Whether it may also do what concerns all domains: fork, plan, import, move the clock. */
+export const mayManage = () => mayOperate() && !session.domain;
+
 async function enter() {
   const { token } = await get("v1/whoami");
   Object.assign(visitor, { token, clock: (await get("v1/server")).clock });
-  asking = false;
+  [asking, session.domain] = [false, token?.domain ?? ""];
   connect();
 }
 

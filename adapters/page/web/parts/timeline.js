@@ -7,7 +7,7 @@ import { redraw } from "../core/redraw.js";
 import { era, shownTime, twin } from "../core/twin.js";
 import { advanceClock } from "./operate.js";
 import { horizon, isTimeless, play, player, step, stop } from "./player.js";
-import { mayOperate, visitor } from "./signin.js";
+import { mayManage, visitor } from "./signin.js";
 import { button, iconButton, select } from "./widgets.js";
 
 /** The slider's length, and where on it the present is. */
@@ -88,7 +88,7 @@ export function mountTimeline() {
       iconButton("One event on", "M14 5v10M5 5l6 5-6 5z", () => step(1)),
       select(speeds, player.speed, (speed) => ((player.speed = speed), redraw()), "Speed"));
     fill(after,
-      isManual && mayOperate() && button("Advance…", advanceClock, "", era() === "past"),
+      isManual && mayManage() && button("Advance…", advanceClock, "", era() === "past"),
       button("Now", () => go({ at: null }), "", era() === "now"));
     if (!twin.live.version) return;
     const position = era() === "now" ? present : Math.round(place(shownTime(), twin.shown.head.seq));

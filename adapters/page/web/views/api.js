@@ -54,6 +54,7 @@ export default {
   order: 120,
   icon: "M7 6l-4 4 4 4M13 6l4 4-4 4",
   standalone: true,
+  partial: true,
   mount(root) {
     const list = h("div", "scrolls"), filter = h("input", { type: "search", placeholder: "Filter the routes", "aria-label": "Filter" });
     root.append(heading("API", ["All that this page does, it does through these routes. For tools there is ", h("a", { href: "openapi.json" }, "openapi.json"), "."]), h("div", "filters", filter), list);

@@ -32,6 +32,7 @@ export default {
   order: 80,
   icon: "M5 3h10v14H5zM8 7h4M8 10h4M8 13h2",
   standalone: true,
+  partial: true,
   mount(root) {
     const top = h("div"), rows = h("div", "scrolls");
     const inputs = Object.entries(filters).map(([name, label]) => {

@@ -1,4 +1,4 @@
-// Load, blocking, fragmentation and services over time.
+// Load, blocking, fragmentation and power over time.
 
 import { go, param } from "../core/address.js";
 import { on } from "../core/api.js";
@@ -7,9 +7,10 @@ import { day, hour, iso, number } from "../core/format.js";
 import { Query } from "../core/query.js";
 import { twin } from "../core/twin.js";
 import { Chart } from "../parts/chart.js";
+import { PowerChart } from "../parts/energy.js";
 import { heading, select, waiting } from "../parts/widgets.js";
 
-/** @typedef {{time: string, load: number, fragmentation: number, services: number, down: number, accepted: number, refused: number}} Sample */
+/** @typedef {{time: string, load: number, fragmentation: number, accepted: number, refused: number}} Sample */
 
 const periods = { "": "The whole history", hour: "The last hour", day: "The last day", week: "The last week" };
 /** @type {Record<string, number>} */
@@ -37,8 +38,8 @@ export default {
   mount(root) {
     const top = h("div");
     const load = new Chart("Load", "Slices held, over all fibres", asPercent), blocked = new Chart("Blocking", "Requests refused, over five steps", asPercent);
-    const fragmentation = new Chart("Fragmentation", "Free slices outside a fibre's widest gap", asPercent), services = new Chart("Services", "All, and those that are down", number);
-    root.append(top, h("div", "charts", load.element, blocked.element, fragmentation.element, services.element));
+    const fragmentation = new Chart("Fragmentation", "Free slices outside a fibre's widest gap", asPercent), power = new PowerChart();
+    root.append(top, h("div", "charts", load.element, blocked.element, fragmentation.element, power.element));
     return () => {
       const length = lengths[param("period")], step = length / 60;
       const since = length > 0 && twin.now - length > twin.start ? iso(Math.ceil((twin.now - length) / step) * step) : "";
@@ -48,7 +49,7 @@ export default {
       load.draw(times, [{ name: "Load", values: all.map((s) => s.load) }]);
       blocked.draw(times, [{ name: "Blocking", values: blocking(all) }]);
       fragmentation.draw(times, [{ name: "Fragmentation", values: all.map((s) => s.fragmentation) }]);
-      services.draw(times, [{ name: "All", values: all.map((s) => s.services) }, { name: "Down", values: all.map((s) => s.down) }]);
+      power.follow(since);
     };
   },
 };

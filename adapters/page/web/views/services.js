@@ -24,6 +24,7 @@ export default {
   title: "Services",
   order: 40,
   icon: "M7 5h10M7 10h10M7 15h10M3.5 5h.01M3.5 10h.01M3.5 15h.01",
+  partial: true,
   mount(root) {
     const top = h("div"), list = h("div", "scrolls"), pager = h("div", "tools");
     const filter = h("input", { type: "search", placeholder: "Filter by name or node", "aria-label": "Filter" });

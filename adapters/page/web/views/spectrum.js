@@ -10,7 +10,7 @@ import { era, shownTime, twin } from "../core/twin.js";
 import { Board } from "../parts/board.js";
 import { lightpathFacts } from "../parts/panel.js";
 import { runPlanner } from "../parts/planning.js";
-import { mayOperate } from "../parts/signin.js";
+import { mayManage } from "../parts/signin.js";
 import { button, heading, legend, select } from "../parts/widgets.js";
 
 /** @import { Block } from "../parts/board.js" */
@@ -41,6 +41,9 @@ function describe(lp) {
   return [h("b", null, lp.service), owner && h("small", null, ends(owner)), lightpathFacts(lp)];
 }
 
+/** All that is known of a route through another domain. @param {number[][]} free @param {number} slices @returns {Block[]} */
+const notFree = (free, slices) => [...free, [slices, 0]].map(([first], i) => ({ from: i && free[i - 1][0] + free[i - 1][1], to: first, tint: "neutral", alpha: 0.6 })).filter((b) => b.to > b.from);
+
 /** Returns what gives a link's blocks in this frame, and asks for another while any is on the move. */
 function blocksNow() {
   const net = twin.shown, now = performance.now(), time = shownTime(), chosen = param("service"), { tint } = colourings[colouring()];
@@ -52,11 +55,12 @@ function blocksNow() {
   /** @param {Lightpath} lp @param {Link} link @returns {Block} */
   const block = (lp, link) => ({
     from: lp.first_slice, to: lp.first_slice + lp.slices, part: fibre(lp, link), tint: lp.status === "down" ? "bad" : tint(lp),
-    look: lp.status === "down" ? "crossed" : lp.service === chosen ? "marked" : lp.status === "pending" ? "hollow" : "",
+    look: lp.status === "down" ? "crossed" : lp.service === chosen ? "marked" : ["pending", "booked"].includes(lp.status) ? "hollow" : "",
     alpha: dimmed && lp.service !== chosen ? 0.3 : 1, describe: () => describe(lp), choose: { service: lp.service },
   });
 
   return (/** @type {Link} */ link) => {
+    if (link.free) return notFree(link.free, link.slices);
     const still = [], inMotion = [];
     for (const lp of net.on(link.id)) {
       // What is booked for later shares its slices with what holds them now.
@@ -85,6 +89,7 @@ export default {
   title: "Spectrum",
   order: 20,
   icon: "M3 5h4M10 5h7M3 10h8M14 10h3M3 15h2M8 15h6",
+  partial: true,
   mount(root) {
     const top = h("div"), key = h("div", "key"), board = new Board("Spectrum");
     root.append(top, board.element, key);
@@ -102,8 +107,8 @@ export default {
         select({ mode: "By mode", service: "By service", margin: "By margin" }, colouring(), (colour) => go({ colour }), "Colour"),
         select({ "": "Slices", thz: "THz" }, param("axis"), (axis) => go({ axis }), "Axis"),
         select({ 1: "1×", 2: "2×", 4: "4×", 16: "16×" }, String(zoom), (to) => go({ zoom: to }), "Zoom"),
-        button("Defragment…", () => runPlanner("compact"), "", era() !== "now" || !mayOperate())));
-      fill(key, legend([...colourings[colouring()].key(), ["hollow", "pending"], ["crossed", "down"], ["half", "one way"]]));
+        button("Defragment…", () => runPlanner("compact"), "", era() !== "now" || !mayManage())));
+      fill(key, legend([...colourings[colouring()].key(), ["hollow", era() === "ahead" ? "booked" : "pending"], ["crossed", "down"], ["half", "one way"]]));
     };
   },
 };

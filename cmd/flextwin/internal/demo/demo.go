@@ -18,11 +18,14 @@ const (
 	network = "eon16"
 	actor   = "demo"
 	// services is how many the network carries on average, which is enough for some refusals.
-	services = 360
+	services = 330
+	// transponders is how many a node has, which is enough for all but its busiest moments.
+	transponders = 72
 	// The pace is the wall's, whatever the twin's clock does: a person is watching.
 	arrivalEvery = 250 * time.Millisecond
 	cutEvery     = 120 // arrivals
 	repairAfter  = 60  // arrivals
+	bookEvery    = 10  // arrivals
 	// firstPhase has the first cut come soon, so that nobody has to wait to see one.
 	firstPhase = cutEvery - 20
 )
@@ -32,20 +35,21 @@ const Past = 3 * time.Hour
 
 var rates = []float64{100, 100, 200, 400, 400}
 
-// policy has a defragmentation to watch now and then.
-var policy = events.Settings{"compact_every": "45m", "compact_moves": "20"}
+// policy has a defragmentation to watch now and then, and lets spare transponders sleep.
+var policy = events.Settings{"compact_every": "45m", "compact_moves": "20", "idle_reserve": "4"}
 
 // Demo is the traffic and the mishaps of a sample network on main.
 type Demo struct {
 	// BusyLink is a good one for a visitor to cut. The demo itself leaves it alone.
 	BusyLink events.LinkRef
 
-	via   engine.Sender
-	rng   *rand.Rand
-	nodes []events.Node
-	links []state.LinkView
-	live  []string
-	cuts  []events.LinkRef
+	engine *engine.Engine
+	via    engine.Sender
+	rng    *rand.Rand
+	nodes  []events.Node
+	links  []state.LinkView
+	live   []string
+	cuts   []events.LinkRef
 }
 
 // Begin gives main the sample network and its usual load, or picks up an earlier demo's.
@@ -54,11 +58,11 @@ func Begin(ctx context.Context, e *engine.Engine, via engine.Sender) (*Demo, err
 	if err != nil {
 		return nil, err
 	}
-	d := &Demo{via: via, rng: rand.New(rand.NewPCG(1, uint64(s.Seq)))}
+	d := &Demo{engine: e, via: via, rng: rand.New(rand.NewPCG(1, uint64(s.Seq)))}
 	file, _ := formats.Builtin(network)
 	file.Network.Name, d.nodes = actor, file.Network.Nodes
 	if s.Seq == 0 {
-		start := &events.ImportTopology{Network: file.Network}
+		start := &events.ImportTopology{Network: file.Network.WithPools(new(transponders), nil)}
 		for range services {
 			start.Demands = append(start.Demands, d.request())
 		}
@@ -88,7 +92,7 @@ func Begin(ctx context.Context, e *engine.Engine, via engine.Sender) (*Demo, err
 	return d, nil
 }
 
-// Live sends arrivals, departures, cuts and repairs until ctx ends.
+// Live sends arrivals, departures, bookings, cuts and repairs until ctx ends.
 func (d *Demo) Live(ctx context.Context) error {
 	ticker := time.NewTicker(arrivalEvery)
 	defer ticker.Stop()
@@ -140,6 +144,13 @@ func (d *Demo) step(ctx context.Context, phase int) error {
 		}
 		d.cuts = nil
 	}
+	if phase%bookEvery == bookEvery/2 {
+		booking, err := d.booking(ctx)
+		if err != nil {
+			return err
+		}
+		commands = append(commands, booking)
+	}
 	for _, c := range commands {
 		if err := d.send(ctx, c, &events.Ack{}); err != nil {
 			return err
@@ -156,6 +167,19 @@ func (d *Demo) step(ctx context.Context, phase int) error {
 func (d *Demo) request() events.Request {
 	pair := d.rng.Perm(len(d.nodes))
 	return events.Request{From: d.nodes[pair[0]].Name, To: d.nodes[pair[1]].Name, Gbps: rates[d.rng.IntN(len(rates))]}
+}
+
+// booking asks for a large transfer that starts within four hours, and lasts up to two.
+func (d *Demo) booking(ctx context.Context) (*events.AddService, error) {
+	const quarter = 15 * time.Minute
+	s, err := d.engine.State(ctx, events.Main, "")
+	if err != nil {
+		return nil, err
+	}
+	r := d.request()
+	r.Gbps, r.Duration = 400, events.Duration(time.Duration(2+d.rng.IntN(7))*quarter)
+	r.Start = s.Time.Truncate(quarter).Add(time.Duration(2+d.rng.IntN(15)) * quarter)
+	return &events.AddService{Request: r}, nil
 }
 
 // send passes over a command that is turned down: blocking is part of the show, and a visitor

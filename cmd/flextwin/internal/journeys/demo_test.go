@@ -46,12 +46,14 @@ func TestTheDemoFillsEveryView(t *testing.T) {
 		for _, view := range []struct{ name, selector, text string }{
 			{"Map", ".feed", "restoration"},
 			{"Spectrum", ".legend", "DP-QPSK"},
+			{"Bookings", ".heading", "booked"},
 			{"Services", "tbody", "Gb/s"},
 			{"Plans", "#view .steps", "moved to"},
 			{"What-if", `[data-key="changes"]`, "Frankfurt-Munich"},
 			{"Weak spots", ".tags", "#1"},
 			{"Audit", "tbody", "lightpath.moved"},
 			{"Charts", ".plot", "%"},
+			{"Power", "tbody", "Frankfurt"},
 			{"Policy", "tbody", "45m"},
 			{"API", "summary", "/events"},
 		} {

@@ -27,7 +27,7 @@ func TestTheMapPansZoomsAndSelects(t *testing.T) {
 	p.do(chromedp.DragAndDropXY(x, y, x+50, y+30))
 	p.until(`((box) => Math.hypot(box.x + box.width / 2 - %s, box.y + box.height / 2 - %s) < 3)(document.querySelector(%s).getBoundingClientRect())`, x+50, y+30, link)
 	length := eval[float64](p, `document.querySelector(%s).getTotalLength()`, link)
-	p.focus(".netmap > svg")
+	p.focus(".sheet")
 	p.keys("+")
 	p.until(`Math.abs(document.querySelector(%s).getTotalLength() / %s - 1.5) < 0.02`, link, length)
 	p.keys(kb.Escape)

@@ -71,7 +71,7 @@ func churn(ctx context.Context, e *engine.Engine) {
 
 // record does a gesture in every frame of a spell, and returns the milliseconds between frames.
 const record = `new Promise((done) => {
-	const gaps = [], map = document.querySelector(".netmap > svg"), board = document.querySelector(".board");
+	const gaps = [], map = document.querySelector(".sheet"), board = document.querySelector(".board");
 	let first, last;
 	requestAnimationFrame(function frame(now) {
 		if (last) gaps.push(now - last);
@@ -80,6 +80,7 @@ const record = `new Promise((done) => {
 		({
 			pan: () => map.dispatchEvent(new KeyboardEvent("keydown", {key: forth ? "ArrowLeft" : "ArrowRight"})),
 			zoom: () => map.dispatchEvent(new WheelEvent("wheel", {deltaY: forth ? -40 : 40, clientX: 600, clientY: 400})),
+			steps: () => gaps.length %% 30 || map.dispatchEvent(new KeyboardEvent("keydown", {key: gaps.length %% 60 ? "-" : "+"})),
 			scroll: () => (board.scrollTop += 40),
 		})[%s]?.();
 		now - first < %s ? requestAnimationFrame(frame) : done(gaps);
@@ -112,7 +113,8 @@ func BenchmarkFrames(b *testing.B) {
 	var load sync.WaitGroup
 	load.Go(func() { churn(ctx, s.Engine) })
 	for _, scene := range []struct{ view, gesture string }{
-		{"Map", "still"}, {"Map", "pan"}, {"Map", "zoom"}, {"Spectrum", "still"}, {"Spectrum", "scroll"}, {"Services", "still"}, {"Audit", "still"},
+		{"Map", "still"}, {"Map", "pan"}, {"Map", "zoom"}, {"Map", "steps"},
+		{"Spectrum", "still"}, {"Spectrum", "scroll"}, {"Services", "still"}, {"Audit", "still"},
 	} {
 		p.open(scene.view)
 		p.photograph(scene.view+"-large", false)

@@ -1,0 +1,112 @@
+package journeys
+
+import (
+	"encoding/json"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp/kb"
+
+	"flextwin/adapters/access"
+	"flextwin/cmd/flextwin/internal/servertest"
+	"flextwin/events"
+	"flextwin/twin/twintest"
+)
+
+func TestBookingsShowAheadOfNow(t *testing.T) {
+	s, main := serve(t, add("lasting", "Kiel", "Bonn", 400), advance(time.Hour))
+	p := visit(t, s.URL+"/#/bookings")
+	p.press("Book…")
+	p.fill("from", "Kiel", "to", "Bonn", "size", "800", "id", "night", "start", "2026-03-01T03:00", "duration", "2h")
+	p.confirm("Book")
+	p.sees("#panel", "night", "scheduled", "1 Mar 03:00:00", "1 Mar 05:00:00")
+
+	p.focus(".board")
+	p.keys(kb.ArrowRight + kb.ArrowRight)
+	p.sees("#tooltip", "Kiel-Bonn", "1 Mar 03:00:00", "12 of 16 slices")
+	p.keys(kb.Enter)
+	p.sees("#view h1", "Bookings on Kiel-Bonn")
+	p.counts(".matrix rect", 2)
+	p.sees(`.matrix [data-key^="night"]`, "night")
+
+	p.open("Map")
+	p.sees(".tags", "25%")
+	p.set(".track input", "950")
+	p.sees(".mode", "Ahead")
+	p.sees(".when", "04:00:00")
+	p.sees(".tags", "75%")
+	p.press("Back to now")
+	main.Run(advance(3 * time.Hour))
+	p.sees("#panel .status", "up")
+	p.agrees(main)
+}
+
+func TestPowerAndTransponderStates(t *testing.T) {
+	s := servertest.Start(t)
+	main := s.On(t, events.Main)
+	main.Run(&events.ImportTopology{Network: square.WithPools(new(10), nil)}, add("s1", "Kiel", "Ulm", 100), advance(time.Hour),
+		&events.SetPolicy{Policy: events.Settings{"idle_reserve": "2"}}, advance(time.Hour))
+	p := visit(t, s.URL+"/#/power")
+	const states = `[...document.querySelectorAll('tr[data-key="Kiel"] td')].slice(2, 6).map((cell) => cell.textContent).join() === %s`
+	p.until(states, "1,2,0,7")
+	p.counts(".chart .curve", 2)
+	p.set(".track input", "200")
+	p.sees(".heading", "No transponder sleeps")
+}
+
+func TestALightTreeAndAnUnknownEvent(t *testing.T) {
+	s, main := serve(t, &events.AddService{Request: events.Request{ID: "cast", From: "Bonn", Destinations: []string{"Kiel", "Ulm"}, Gbps: 100}})
+	p := visit(t, s.URL+"/#/map?service=cast")
+	p.sees("#panel", "Bonn → Kiel, Ulm")
+	p.counts(".line.route", 2)
+	p.counts(".halo circle", 3)
+	p.agrees(main)
+
+	// A later release may have written it.
+	s.SQL(t, `UPDATE events SET type = 'comet.sighted', data = '[]' WHERE type = 'service.added'`)
+	p.keys(kb.Escape)
+	p.open("Audit")
+	p.sees("tbody", "comet.sighted")
+}
+
+func TestADomainAndTheBrokerSeeTheirPart(t *testing.T) {
+	network := events.Network{Links: []events.Link{
+		{A: "Kiel", B: "Bonn", KM: 100}, {A: "Bonn", B: "Ulm", KM: 100}, {A: "Ulm", B: "Linz", KM: 100}, {A: "Linz", B: "Graz", KM: 100}, {A: "Graz", B: "Bonn", KM: 400},
+	}}
+	for name, domain := range map[string]string{"Kiel": "north", "Bonn": "north", "Ulm": "south", "Linz": "south", "Graz": "south"} {
+		network.Nodes = append(network.Nodes, events.Node{Name: name, Domain: domain})
+	}
+	s := servertest.Start(t, servertest.WithTokens)
+	main := s.On(t, events.Main)
+	main.Run(&events.ImportTopology{Network: network}, add("across", "Kiel", "Linz", 100))
+	p := visit(t, s.URL, "401")
+	p.fill("token", main.Token)
+	p.confirm("Sign in")
+	p.counts(".dots circle", 5)
+	p.set(`[aria-label="Whose view"]`, "(broker)")
+	p.counts(".dots circle", 3)
+	p.counts(".line.abstract", 1)
+	p.set(`[aria-label="Whose view"]`, "north")
+	p.counts(".dots circle", 4)
+	p.search("across")
+	p.sees("#panel", "Kiel ↔ (south)")
+	p.photograph("domain", false)
+	main.Run(cut("Graz-Bonn"))
+	p.counts(".line.cut", 1)
+
+	order, err := json.Marshal(access.Order{Name: "nora", Role: access.Operator, Domain: "north"})
+	twintest.Must(t, err)
+	var issued access.Issued
+	twintest.Must(t, main.Post(t.Context(), "/v1/tokens", nil, order, &issued))
+	bound := visit(t, s.URL, "401")
+	bound.fill("token", issued.Secret)
+	bound.confirm("Sign in")
+	bound.counts(".dots circle", 4)
+	bound.search("graz-bonn")
+	bound.press("Repair")
+	bound.counts(".line.cut", 0)
+	for _, view := range eval[[]string](bound, `[...document.querySelectorAll("#menu a")].map((a) => a.title)`) {
+		bound.open(view) // a route that is closed to the token would show on the console
+		bound.until(`!document.querySelector("#view").textContent.includes("Loading…")`)
+	}
+}
