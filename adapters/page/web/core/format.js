@@ -15,7 +15,7 @@ export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 export const percent = (share, digits = 0) => `${(100 * share).toFixed(digits)}%`;
 
 /** @param {number} gbps */
-export const rate = (gbps) => (gbps >= 1000 ? `${Number((gbps / 1000).toFixed(gbps < 10_000 ? 3 : 1))} Tb/s` : `${number(gbps)} Gb/s`);
+export const rate = (gbps) => (gbps >= 1000 ? `${gbps < 10_000 ? Number((gbps / 1000).toFixed(3)) : number(gbps / 1000)} Tb/s` : `${number(gbps)} Gb/s`);
 
 /** @param {number} w */
 export const watts = (w) => (w >= 10_000 ? `${number(w / 1000)} kW` : `${number(w)} W`);

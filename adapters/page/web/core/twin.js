@@ -112,6 +112,14 @@ export function connect() {
 
 onAddress(() => following && following !== branch() && connect());
 
+// A browser allows a server only a few connections, so a tab that nobody looks at gives its own up.
+let dozing = 0;
+document.addEventListener("visibilitychange", () => {
+  clearTimeout(dozing);
+  if (document.hidden) dozing = window.setTimeout(() => stop.abort(), 10_000);
+  else if (following && stop.signal.aborted) connect();
+});
+
 /** Stands in for the stream, which tells of all domains and so is closed to a token that is bound to one. @param {string} name @param {AbortSignal} signal */
 async function poll(name, signal) {
   /** @type {{branches: Branch[]}} */

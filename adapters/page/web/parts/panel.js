@@ -84,7 +84,7 @@ function feed() {
 /** What is known of a lightpath, for the panel and for tooltips. @param {Lightpath} lp */
 export function lightpathFacts(lp) {
   return facts({
-    Route: `${text.route(lp)} (${text.number(lp.km)} km)`,
+    Route: [`${text.route(lp)}, `, h("span", "whole", `${text.number(lp.km)} km`)],
     Slot: text.slot(lp),
     Frequency: text.frequency(twin.shown.head.grid, lp),
     Mode: lp.mode && `${lp.mode}, ${text.rate(lp.gbps)}`,

@@ -21,7 +21,7 @@ import (
 
 const (
 	columns, rows   = 30, 25
-	lightpaths      = 10_000
+	lightpaths      = 10_100 // each client has one off at times
 	eventsPerSecond = 1000
 	spell           = 8 * time.Second
 )
@@ -117,6 +117,9 @@ func BenchmarkFrames(b *testing.B) {
 		{"Spectrum", "still"}, {"Spectrum", "scroll"}, {"Services", "still"}, {"Audit", "still"},
 	} {
 		p.open(scene.view)
+		if scene.view == "Map" {
+			p.press("Show all")
+		}
 		p.photograph(scene.view+"-large", false)
 		b.Run(scene.view+"/"+scene.gesture, func(b *testing.B) {
 			const seq, updates = "(async () => " + model + ".live.head.seq)()", "(async () => " + model + ".live.version)()"
