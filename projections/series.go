@@ -49,7 +49,7 @@ func (s *Series) Add(e events.Event) error {
 		s.sample()
 	}
 	switch e.Data.(type) {
-	case *events.ServiceAdded:
+	case *events.ServiceAdded, *events.ServiceBooked:
 		s.tally.Accepted++
 	case *events.ServiceRefused:
 		s.tally.Refused++

@@ -29,9 +29,9 @@ export class NetMap {
   #tags = svg("g", "tags");
   #dots = svg("g", "dots");
   #labels = svg("g", "labels");
-  /** It is moved and scaled as a whole, which takes no painting. */
-  #svg = svg("svg", null, this.#halo, this.#lines, this.#dots, this.#labels, this.#tags);
-  #sheet = h("div", { class: "sheet", tabindex: 0, role: "group", "aria-label": "Map. Arrow keys pan, plus and minus zoom, 0 shows all. Search selects." }, this.#svg);
+  /** It is moved and scaled as a whole, which takes no layout. As a layer of its own it would be slower: Chromium then weighs each line. */
+  #world = h("div", "world", svg("svg", null, this.#halo, this.#lines, this.#dots, this.#labels, this.#tags));
+  #sheet = h("div", { class: "sheet", tabindex: 0, role: "group", "aria-label": "Map. Arrow keys pan, plus and minus zoom, 0 shows all. Search selects." }, this.#world);
   element = h("div", "netmap", this.#sheet, h("div", "zoom",
     iconButton("Zoom in", "M10 5v10M5 10h10", () => this.#zoomBy(1.5)), iconButton("Zoom out", "M5 10h10", () => this.#zoomBy(1 / 1.5)),
     iconButton("Show all", "M4 8V4h4M12 4h4v4M16 12v4h-4M8 16H4v-4", () => this.#fit())));
@@ -72,7 +72,7 @@ export class NetMap {
     const selection = JSON.stringify([param("service"), param("link"), param("node")]);
     if (selection !== this.#selection) this.#reveal();
     this.#selection = selection;
-    this.#svg.style.transform = `translate(${Math.round(this.#size.x / 2 + this.#pan.x)}px, ${Math.round(this.#size.y / 2 + this.#pan.y)}px) scale(${this.#zoom / this.#placedZoom})`;
+    this.#world.style.transform = `translate(${Math.round(this.#size.x / 2 + this.#pan.x)}px, ${Math.round(this.#size.y / 2 + this.#pan.y)}px) scale(${this.#zoom / this.#placedZoom})`;
     const painted = `${net.version} ${this.#placed} ${selection} ${version}`;
     if (painted !== this.#painted || !same) this.#paint(painter);
     this.#painted = painted;
@@ -109,7 +109,7 @@ export class NetMap {
     // A little stretching fills the room, and leaves a country its looks.
     const [kx, ky] = fits.map((fit) => this.#zoom * Math.min(fit, 1.3 * Math.min(...fits)));
     const room = this.#zoom * Math.sqrt((this.#size.x * this.#size.y) / pins.length), radius = clamp(room / 22, 2, 6);
-    this.#svg.style.setProperty("--weight", clamp(room / 110, 0.4, 1).toFixed(1));
+    this.#world.style.setProperty("--weight", clamp(room / 110, 0.4, 1).toFixed(1));
     for (const pin of pins) {
       pin.x = Math.round((pin.home.x - box.x - box.width / 2) * kx);
       pin.y = Math.round((pin.home.y - box.y - box.height / 2) * ky);
