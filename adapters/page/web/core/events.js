@@ -1,16 +1,19 @@
 import { get } from "./api.js";
 
-/** The type that makes up half of a live log, and is seldom what a reader looks for. */
-export const routine = "hardware.confirmed";
+/** The types that make up most of a live log, and are seldom what a reader looks for. */
+export const routine = ["hardware.confirmed", "transponder.switched"];
+
+/** What is no news either: a plan's single steps, and time passing. */
+export const noNews = [...routine, "lightpath.moved", "lightpath.lit", "lightpath.released", "plan.completed", "clock.advanced"];
 
 /**
  * Returns the last events up to `until` that pass the audit's filters, the newest first. The audit
  * reads forwards, so this asks for ever longer stretches going back.
- * @param {string} path @param {Params} params with until, a sequence number; limit; and skip, a type to leave out
+ * @param {string} path @param {Params} params with until, a sequence number; limit; and skip, types joined by commas to leave out
  * @returns {Promise<Entry[]>}
  */
 export async function latestEvents(path, { until, limit, skip, ...filters }) {
-  const wanted = Number(limit);
+  const wanted = Number(limit), skipped = String(skip).split(",");
   /** @type {Entry[]} */
   const found = [];
   for (let last = Number(until), width = wanted; last > 0 && found.length < wanted; last -= width, width *= 4) {
@@ -18,7 +21,7 @@ export async function latestEvents(path, { until, limit, skip, ...filters }) {
     let stretch = [];
     for (let after = Math.max(0, last - width); after !== undefined; ) {
       const page = await get(path, { ...filters, after, until: last });
-      [stretch, after] = [[...stretch, ...page.events.filter((/** @type {Entry} */ e) => e.type !== skip)].slice(-wanted), page.next];
+      [stretch, after] = [[...stretch, ...page.events.filter((/** @type {Entry} */ e) => !skipped.includes(e.type))].slice(-wanted), page.next];
     }
     found.push(...stretch.reverse());
   }

@@ -2,7 +2,7 @@
 
 import { branch, onAddress, param } from "./address.js";
 import { asProblem, get, on, pause, session, url } from "./api.js";
-import { routine } from "./events.js";
+import { noNews } from "./events.js";
 import { iso } from "./format.js";
 import { Network } from "./network.js";
 import { Query } from "./query.js";
@@ -164,7 +164,7 @@ function take(kind, data) {
   switch (kind) {
     case "event":
       twin.heard = data.seq;
-      if (data.type !== routine && twin.recent.push(data) > recentEvents) twin.recent.shift();
+      if (!noNews.includes(data.type) && twin.recent.push(data) > recentEvents) twin.recent.shift();
       if (data.mark) twin.marks.push({ seq: data.seq, time: data.time, kind: data.mark, summary: data.summary });
       if (data.type === "lightpath.moved") moved.push(data.data.to.id);
       return; // the state that follows from it comes next

@@ -6,11 +6,11 @@ import { clamp, iso, moment, ticks, timeTicks } from "../core/format.js";
 import { redraw } from "../core/redraw.js";
 import { era, shownTime } from "../core/twin.js";
 import { hideTooltip, showTooltip } from "./tooltip.js";
-import { facts, legend, note } from "./widgets.js";
+import { facts, legend, note, waiting } from "./widgets.js";
 
 /** @typedef {{name: string, values: (number | undefined)[]}} Curve the second of a chart is dashed */
 
-const margin = { left: 62, right: 14, top: 10, bottom: 22 };
+const margin = { left: 62, right: 24, top: 10, bottom: 22 };
 
 export class Chart {
   #caption = h("figcaption");
@@ -29,15 +29,15 @@ export class Chart {
     new ResizeObserver(([{ contentRect }]) => ((this.#size = { x: contentRect.width, y: contentRect.height }), redraw())).observe(this.#plot);
   }
 
-  /** @param {number[]} times @param {Curve[]} curves */
-  draw(times, curves) {
+  /** @param {number[]} times @param {Curve[]} curves @param {{data?: unknown, error: string}} source the query that they come from */
+  draw(times, curves, source) {
     const { x: width, y: height } = this.#size, write = this.#write, first = times[0], last = times[times.length - 1], foot = height - margin.bottom;
     const nearest = (/** @type {number} */ time) => times.reduce((best, t, i) => (Math.abs(t - time) < Math.abs(times[best] - time) ? i : best), 0);
     const shown = curves[0].values[nearest(shownTime())];
     fill(this.#caption, h("div", null, h("h2", null, this.#title), h("small", null, this.#about)),
       curves.length > 1 && legend(curves.map(({ name }, i) => [`curve-${i}`, name])), h("b", null, shown === undefined ? "–" : write(shown)));
     if (!width) return;
-    if (!(last > first)) return fill(this.#plot, note("No time has passed on this branch yet."));
+    if (!(last > first)) return fill(this.#plot, source.data ? note("No time has passed on this branch yet.") : waiting(source));
 
     const highest = Math.max(...curves.flatMap((curve) => curve.values.map((value) => value ?? 0))) || 1;
     const stride = ticks(0, highest, 4)[1] ?? highest, levels = Array.from({ length: Math.ceil(highest / stride) + 1 }, (_, i) => i * stride);

@@ -3,7 +3,7 @@
 import { go, param } from "../core/address.js";
 import { on } from "../core/api.js";
 import { byID, fill, h } from "../core/dom.js";
-import { latestEvents, routine, tone } from "../core/events.js";
+import { latestEvents, noNews, tone } from "../core/events.js";
 import * as text from "../core/format.js";
 import { load } from "../core/network.js";
 import { Query } from "../core/query.js";
@@ -75,7 +75,7 @@ function feed() {
   const heard = era() === "past" ? [] : [...twin.recent].reverse();
   // What came before the page was opened is asked for once.
   const until = heard.length ? heard[heard.length - 1].seq - 1 : twin.shown.head.seq;
-  const before = heard.length < fed ? (earlier.ask(on("/audit"), { until, limit: fed, skip: routine }) ?? []) : [];
+  const before = heard.length < fed ? (earlier.ask(on("/audit"), { until, limit: fed, skip: noNews.join() }) ?? []) : [];
   const events = [...heard, ...before.filter((e) => e.seq <= until)];
   return h("ol", "feed", events.slice(0, fed).map((e) => h("li", { "data-key": e.seq, class: tone(e.type) },
     linkTo(text.clock(e.time), { at: e.seq }), h("span", { title: e.summary }, e.summary))));

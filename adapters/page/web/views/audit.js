@@ -51,10 +51,10 @@ export default {
       // The list follows the present once a second, and holds still while an event is open.
       const isFollowing = era() === "now" && location.hash === drawnAt && wanted > until && list.data;
       if (!isFollowing || (performance.now() - since > 1000 && !rows.querySelector("details[open]"))) [until, since] = [wanted, performance.now()];
-      const skip = param("all") || param("type") || param("actor") ? "" : routine;
+      const skip = param("all") || param("type") || param("actor") ? "" : routine.join();
       const events = list.ask(on("/audit"), { type: param("type"), service: param("of"), link: param("on"), actor: param("actor"), until, limit: page, skip });
       fill(top, heading("Audit", "Who did what. An event's number leads to that moment.",
-        select({ "": "Without the devices' confirmations", yes: "All events" }, param("all"), (all) => go({ all }), "Events"),
+        select({ "": "Without the devices' routine", yes: "All events" }, param("all"), (all) => go({ all }), "Events"),
         button("Newest", () => go({ before: null }), "", !param("before")), button("Older", () => go({ before: events?.at(-1)?.seq }), "", !events || events.length < page)));
       if (events && events === drawn && drawnAt === location.hash) return;
       [drawn, drawnAt] = [events, location.hash];

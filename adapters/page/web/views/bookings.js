@@ -4,7 +4,7 @@ import { go, href, param } from "../core/address.js";
 import { on } from "../core/api.js";
 import { fill, h, svg } from "../core/dom.js";
 import { clamp, count, ends, hour, moment, percent, ticks, timeTicks } from "../core/format.js";
-import { fibre, level } from "../core/network.js";
+import { fibre } from "../core/network.js";
 import { Query } from "../core/query.js";
 import { redraw } from "../core/redraw.js";
 import { era, shownSeq, shownTime, sight, twin } from "../core/twin.js";
@@ -13,7 +13,7 @@ import { addService } from "../parts/operate.js";
 import { lightpathFacts } from "../parts/panel.js";
 import { mayOperate } from "../parts/signin.js";
 import { hideTooltip, showTooltip } from "../parts/tooltip.js";
-import { button, facts, heading, legend, loadSteps } from "../parts/widgets.js";
+import { button, facts, heading, legend } from "../parts/widgets.js";
 
 /** @import { Network } from "../core/network.js" */
 /** @typedef {{net: Network, from: number, to: number}} Outlook what is known at `from` of the time up to `to` */
@@ -35,8 +35,8 @@ function outlook() {
 const interval = ({ start, end }, { from, to }) => [start ? clamp(Date.parse(start), from, to) : from, end ? clamp(Date.parse(end), from, to) : to];
 
 /** The stretches of time over which a link's fuller fibre has the same load. @param {Link} link @param {Outlook} within */
-function stretches(link, within) {
-  const changes = within.net.on(link.id).flatMap((lp) => interval(lp, within).map((time, isEnd) => ({ time, side: fibre(lp, link), by: isEnd ? -lp.slices : lp.slices })));
+function stretches(link, within, lightpaths = within.net.on(link.id)) {
+  const changes = lightpaths.flatMap((lp) => interval(lp, within).map((time, isEnd) => ({ time, side: fibre(lp, link), by: isEnd ? -lp.slices : lp.slices })));
   /** @type {Record<string, number>} */
   const held = { both: 0, there: 0, back: 0 };
   const all = [];
@@ -51,6 +51,12 @@ function stretches(link, within) {
 
 /** @param {Board} board @param {Link[]} links @param {Outlook} within @param {Heavy[]} heavy */
 function drawLoads(board, links, within, heavy) {
+  /** A few slices make a thin line in a low row, so the whole row is tinted where any are booked. @param {Link} link */
+  const wash = (link) => stretches(link, within, within.net.on(link.id).filter((lp) => lp.status === "scheduled")).filter(({ slices }) => slices > 0)
+    .map(({ from, to, slices }) => ({ from, to, tint: "hue-0", height: 1, alpha: Math.min(0.55, 0.1 + (3 * slices) / link.slices) }));
+  /** What is up already covers the foot of the whole load, and leaves what is booked. @param {Link} link */
+  const lit = (link) => stretches(link, within, within.net.on(link.id).filter((lp) => lp.status !== "scheduled"))
+    .map(({ from, to, slices }) => ({ from, to, tint: "edge", height: slices / link.slices || 1e-9 }));
   /** @param {Link} link */
   const frames = (link) => heavy.filter((block) => block.link === link.id).map((block) => {
     const [from, to] = interval({ start: block.from, end: block.until }, within);
@@ -59,10 +65,10 @@ function drawLoads(board, links, within, heavy) {
   board.draw({
     links, from: within.from, to: within.to, line: shownTime(), ticks: (most) => timeTicks(within.from, within.to, most), choose: (link) => ({ on: link.id }),
     note: (link) => percent(Math.max(0, ...stretches(link, within).map((s) => s.slices)) / link.slices),
-    blocks: (link) => [...stretches(link, within).map(({ from, to, slices }) => ({
-      from, to, tint: `load-${level(slices / link.slices)}`, height: slices / link.slices || 1e-9,
+    blocks: (link) => [...wash(link), ...stretches(link, within).map(({ from, to, slices }) => ({
+      from, to, tint: "hue-0", height: slices / link.slices || 1e-9,
       describe: () => [h("b", null, link.id), facts({ From: moment(from), Until: to < within.to && moment(to), Load: `${percent(slices / link.slices)}: ${slices} of ${link.slices} slices` })],
-    })), ...frames(link)],
+    })), ...lit(link), ...frames(link)],
   });
 }
 
@@ -79,7 +85,7 @@ function matrix(link, within, [left, right], height) {
     lightpaths.map((lp) => {
       const [from, to] = interval(lp, within), owner = within.net.services.get(lp.service), part = fibre(lp, link);
       const [low, high] = [lp.first_slice + (part === "there" ? lp.slices / 2 : 0), lp.first_slice + (part === "back" ? lp.slices / 2 : lp.slices)];
-      const look = lp.status === "down" ? "down" : lp.status === "scheduled" ? "hue-3" : lp.end ? "hue-0" : "lasting";
+      const look = lp.status === "down" ? "down" : lp.status === "scheduled" ? "hue-0" : lp.end ? "hue-1" : "lasting";
       /** @param {PointerEvent} event */
       const onpointermove = (event) => showTooltip({ x: event.clientX, y: event.clientY }, h("b", null, lp.service), owner && h("small", null, ends(owner)), lightpathFacts(lp));
       return svg("a", { "data-key": lp.id, href: href({ service: lp.service }), "aria-label": lp.service, "aria-current": lp.service === param("service") && "true", onpointermove, onpointerleave: hideTooltip },
@@ -110,7 +116,7 @@ export default {
       fill(top, heading(link ? `Bookings on ${link.id}` : "Bookings",
         link ? "Who holds which slices, and when." : `${count(booked, "service")} booked. Each row is a link's load ahead, and its peak. Click one for its slices.`,
         link && button("All links", () => go({ on: null })), button("Book…", () => addService(true), "", era() === "past" || !mayOperate())));
-      fill(key, legend(link ? [["hue-3", "booked"], ["hue-0", "up, with an end"], ["lasting", "up until removed"], ["crossed", "down"]] : loadSteps),
+      fill(key, legend(link ? [["hue-0", "booked"], ["hue-1", "up, with an end"], ["lasting", "up until removed"], ["crossed", "down"]] : [["hue-0", "booked; the deeper the tint, the more"], ["lasting", "up already"]]),
         judged && legend([["hollow", `heavy: over ${percent(judged.heavy_load)}`]]));
     };
   },

@@ -8,7 +8,7 @@ import { Query } from "../core/query.js";
 import { twin } from "../core/twin.js";
 import { Chart } from "../parts/chart.js";
 import { PowerChart } from "../parts/energy.js";
-import { heading, select, waiting } from "../parts/widgets.js";
+import { heading, select } from "../parts/widgets.js";
 
 /** @typedef {{time: string, load: number, fragmentation: number, accepted: number, refused: number}} Sample */
 
@@ -44,11 +44,11 @@ export default {
       const length = lengths[param("period")], step = length / 60;
       const since = length > 0 && twin.now - length > twin.start ? iso(Math.ceil((twin.now - length) / step) * step) : "";
       const samples = series.ask(on("/series"), { since }, `${twin.live.head.seq} ${Math.floor(twin.now / 10_000)}`)?.samples;
-      fill(top, heading("Charts", "A click on a chart takes every view to that moment.", !samples && waiting(series), select(periods, param("period"), (period) => go({ period }), "Period")));
+      fill(top, heading("Charts", "A click on a chart takes every view to that moment.", select(periods, param("period"), (period) => go({ period }), "Period")));
       const all = samples ?? [], times = all.map((s) => Date.parse(s.time));
-      load.draw(times, [{ name: "Load", values: all.map((s) => s.load) }]);
-      blocked.draw(times, [{ name: "Blocking", values: blocking(all) }]);
-      fragmentation.draw(times, [{ name: "Fragmentation", values: all.map((s) => s.fragmentation) }]);
+      load.draw(times, [{ name: "Load", values: all.map((s) => s.load) }], series);
+      blocked.draw(times, [{ name: "Blocking", values: blocking(all) }], series);
+      fragmentation.draw(times, [{ name: "Fragmentation", values: all.map((s) => s.fragmentation) }], series);
       power.follow(since);
     };
   },

@@ -177,7 +177,7 @@ func (d *Demo) booking(ctx context.Context) (*events.AddService, error) {
 		return nil, err
 	}
 	r := d.request()
-	r.Gbps, r.Duration = 400, events.Duration(time.Duration(2+d.rng.IntN(7))*quarter)
+	r.Gbps, r.Duration = 800, events.Duration(time.Duration(2+d.rng.IntN(7))*quarter)
 	r.Start = s.Time.Truncate(quarter).Add(time.Duration(2+d.rng.IntN(15)) * quarter)
 	return &events.AddService{Request: r}, nil
 }

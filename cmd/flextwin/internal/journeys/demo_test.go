@@ -59,11 +59,16 @@ func TestTheDemoFillsEveryView(t *testing.T) {
 		} {
 			p.open(view.name)
 			p.sees(view.selector, view.text)
+			p.until(`!document.querySelector("#view").textContent.includes("Loading…")`)
 			p.photograph(view.name+"-"+theme, view.name == "Map" && theme == "light" || view.name == "Spectrum" && theme == "dark")
 		}
+		eval[string](p, `location.hash = "#/bookings?on=Strasbourg-Frankfurt"`)
+		p.sees(".matrix", "slice 100")
+		p.photograph("matrix-"+theme, false)
 		if *screenshots == "" || theme == "dark" {
 			break
 		}
 		p.press("Dark theme")
+		p.focus("#view")
 	}
 }

@@ -14,7 +14,7 @@ import (
 )
 
 func TestBookingsShowAheadOfNow(t *testing.T) {
-	s, main := serve(t, add("lasting", "Kiel", "Bonn", 400), advance(time.Hour))
+	s, main := serve(t, &events.SetPolicy{Policy: events.Settings{"k": "1"}}, add("lasting", "Kiel", "Bonn", 400), advance(time.Hour))
 	p := visit(t, s.URL+"/#/bookings")
 	p.press("Book…")
 	p.fill("from", "Kiel", "to", "Bonn", "size", "800", "id", "night", "start", "2026-03-01T03:00", "duration", "2h")
