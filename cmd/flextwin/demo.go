@@ -64,7 +64,8 @@ func giveDemoAPast(ctx context.Context, c server.Config) error {
 	}
 	c.Logger.Info().Msgf("playing the sample network's last %.0f hours", demo.Past.Hours())
 	if c.Clock.Start.IsZero() {
-		c.Clock.Start = time.Now().Add(-demo.Past).Truncate(time.Minute)
+		// On a quarter, the cuts fall between the scheduled defragmentations, and both get their marks.
+		c.Clock.Start = time.Now().Add(-demo.Past).Truncate(15 * time.Minute)
 	}
 	c.Clock.Manual, c.Logger = true, c.Logger.Level(zerolog.ErrorLevel)
 	c.HTTP, c.NATSListen = "127.0.0.1:0", "127.0.0.1:0" // nobody is to take this server for the one that stays
