@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/twin/planners/broker"
 )
 
 // Story is what happened to a service and why.
@@ -214,6 +215,8 @@ func lacking(reason events.Reason) string {
 		return "lack of a function's units"
 	case events.ReasonConflict:
 		return "a conflict"
+	case broker.ReasonDomain:
+		return "lack of a domain's consent"
 	}
 	return "lack of " + string(reason)
 }

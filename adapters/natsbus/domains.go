@@ -84,8 +84,8 @@ func handle[In any](answer func(*In) (any, error)) handler {
 	}
 }
 
-// answerAll answers the questions about a domain, one at a time, until ctx ends. A server keeps quiet
-// while it negotiates nothing, since the question is then for the one that does.
+// answerAll answers the questions about a domain, one at a time, until ctx ends. It keeps quiet where
+// the answer is domains.ErrDeskClosed, since the question is then for another server.
 func (b *Bus) answerAll(ctx context.Context, prefix, domain, queue string, handlers map[string]handler) error {
 	start := domainSubject(prefix, domain, "")
 	sub, err := b.conn.QueueSubscribe(start+"*", queue, func(msg *nats.Msg) {
@@ -142,16 +142,23 @@ type Domains struct {
 }
 
 // Federation returns a broker that talks to the controllers over NATS until ctx ends. It starts those
-// that run in the server as it comes to need them.
-func (b *Bus) Federation(ctx context.Context, c Domains) (*domains.Federation, error) {
+// that run in the server as it comes to need them. leads reports whether this server holds main.
+func (b *Bus) Federation(ctx context.Context, c Domains, leads func() bool) (*domains.Federation, error) {
 	desk := &domains.Desk{}
+	// A controller that wakes from a freeze works through old questions, and must not wait for each in vain.
+	late := func(answer any, err error) (any, error) {
+		if errors.Is(err, domains.ErrDeskClosed) && leads() {
+			return nil, events.Unavailablef("%v", err)
+		}
+		return answer, err
+	}
 	for _, name := range c.Outside {
 		if err := b.answerAll(ctx, interiorPrefix, name, "", map[string]handler{
 			"hello": handle(func(*struct{}) (any, error) { return struct{}{}, nil }),
-			"read":  handle(func(q *versionQuestion) (any, error) { return desk.Interior(name, q.Version) }),
+			"read":  handle(func(q *versionQuestion) (any, error) { return late(desk.Interior(name, q.Version)) }),
 			"deposit": handle(func(d *domains.Deposit) (any, error) {
 				key, err := desk.Books(name).Deposit(d)
-				return keyAnswer{key}, err
+				return late(keyAnswer{key}, err)
 			}),
 		}); err != nil {
 			return nil, err

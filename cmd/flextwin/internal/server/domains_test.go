@@ -194,6 +194,15 @@ func TestAFrozenControllerHoldsUpOneRequestAndNoOtherCommand(t *testing.T) {
 	twintest.Same(t, "the reason", events.AsProblem(<-refused).Reason, broker.ReasonDomain)
 	wantRefused(t, main, across("next", 1), broker.ReasonDomain, "middle is silent")
 	twintest.Same(t, "the next question", next(t, frozen).Subject, natsbus.BrokerPrefix+"middle.ping")
+
+	// When it wakes, it hears at once that the question is old, and is soon asked again.
+	reply, err := s.NATS.Request("flextwin.interior.middle.read", []byte("{}"), servertest.Patience)
+	if twintest.Must(t, err); !strings.Contains(string(reply.Data), "no request is being negotiated") {
+		t.Errorf("a late question got %s", reply.Data)
+	}
+	twintest.Must(t, frozen.Unsubscribe())
+	serveMiddle(t, s, "", false)
+	servertest.Eventually(t, "the middle carries a request", func() bool { return main.Do(t.Context(), across("next", 1), &events.Ack{}) == nil })
 }
 
 func TestARemovalDoesNotOvertakeItsRequestAtTheBroker(t *testing.T) {

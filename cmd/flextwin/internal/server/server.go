@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -179,7 +180,8 @@ func (s *Server) startEngine(ctx context.Context) (err error) {
 	s.peers = s.Bus.Peers(s.Store.ServerID())
 	life, end := context.WithCancel(context.Background())
 	s.onStop(end)
-	federation, err := s.Bus.Federation(life, s.config.Domains)
+	var started atomic.Bool
+	federation, err := s.Bus.Federation(life, s.config.Domains, func() bool { return started.Load() && s.Engine.Leads() })
 	if err != nil {
 		return err
 	}
@@ -190,6 +192,7 @@ func (s *Server) startEngine(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	started.Store(true)
 	leavePeers, err := s.peers.Attend(s.Engine)
 	if err != nil {
 		s.Engine.Close()
