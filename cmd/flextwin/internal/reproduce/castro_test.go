@@ -8,7 +8,7 @@ import (
 
 func TestCastroCapabilitiesLowerBlocking(t *testing.T) {
 	var r Report
-	study := castroStudy{loads: []float64{castroLoad}, runs: 1, warmup: 4000, requests: 2000, calibration: 20_000}
+	study := castroStudy{loads: []float64{castroLoad}, runs: 1, warmup: 4000, requests: 2000, calibration: 100_000}
 	if err := study.run(t.Context(), sim.Options{}, &r); err != nil {
 		t.Fatal(err)
 	}
