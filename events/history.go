@@ -25,8 +25,11 @@ type Row struct {
 	Time   time.Time `json:"time"`
 	Action string    `json:"action"`
 	Request
-	Link  string `json:"link,omitempty"`
-	Actor string `json:"actor,omitempty"`
+	// Rates is a sample of the traffic, and IP a change of the routers and virtual links.
+	Rates []Rate       `json:"rates,omitempty"`
+	IP    *ConfigureIP `json:"ip,omitempty"`
+	Link  string       `json:"link,omitempty"`
+	Actor string       `json:"actor,omitempty"`
 }
 
 // actions gives each action its command.
@@ -85,5 +88,6 @@ func (e Event) Row() (Row, bool) {
 			onLink(ActionRepair, data.LinkRef)
 		}
 	}
-	return row, row.Action != ""
+	// What the IP layer does with its carriers follows from the traffic, and is no input.
+	return row, row.Action != "" && (e.Cause == 0 || !isCarrier(row.ID))
 }

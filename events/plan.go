@@ -48,6 +48,7 @@ type Step struct {
 	// Booking takes the place of Lightpaths where a step adds a request for later.
 	Booking *Booking      `json:"booking,omitempty"`
 	Moves   []BookingMove `json:"moves,omitempty"`
+	IP      *IPChanged    `json:"ip,omitempty"`
 	// Notes tells, for the record, how the place was found.
 	Notes []string `json:"notes,omitempty"`
 	// From is where the planner believes the lightpath to be. If it is not, the plan is stale.
@@ -71,6 +72,8 @@ func (s Step) String() string {
 		return fmt.Sprintf("move %s to %s", s.Service, PlacesText(s.Lightpaths))
 	case OpLight:
 		return fmt.Sprintf("light %s on %s", s.Service, PlacesText(s.Lightpaths))
+	case OpIP:
+		return s.IP.Why
 	case OpReschedule:
 		return (&BookingsMoved{s.Moves}).summary()
 	case OpAdd:
@@ -184,6 +187,8 @@ func (s Step) validate() error {
 		return cmp.Or(CheckName("service", s.Service), checkSize(s.Gbps, s.Slices))
 	case OpRelease, OpRemove:
 		return CheckName("service", s.Service)
+	case OpIP:
+		return s.IP.validate()
 	case OpReschedule:
 		if len(s.Moves) == 0 {
 			return invalidField("moves", "a reschedule step takes the moves of some bookings")
@@ -204,5 +209,5 @@ func (s Step) validate() error {
 	case OpPolicy:
 		return (&SetPolicy{s.Policy}).Validate()
 	}
-	return invalidField("op", "op is %.80q; use move, release, light, rearrange, reschedule, add, resize, remove, topology, mapping or policy", s.Op)
+	return invalidField("op", "op is %.80q; use move, release, light, rearrange, reschedule, add, resize, remove, topology, mapping, ip or policy", s.Op)
 }

@@ -94,6 +94,16 @@ type lastResort struct {
 // gates may each turn down a request of any kind that has found its place.
 var gates []func(*state.State, *events.ServiceAdded) *events.ServiceRefused
 
+// gate turns the offer into a refusal if a gate says so.
+func (o *offer) gate(s *state.State, r events.Request) {
+	added := events.ServiceAdded{Request: r, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims}
+	for i := 0; o.reason == "" && i < len(gates); i++ {
+		if refused := gates[i](s, &added); refused != nil {
+			*o = offer{reason: refused.Reason, detail: refused.Detail, tried: refused.Tried, notes: refused.Notes}
+		}
+	}
+}
+
 func addKind(k kind) {
 	kinds = append(kinds, k)
 	slices.SortFunc(kinds, func(a, b kind) int { return int(a.rank - b.rank) })

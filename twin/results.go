@@ -7,6 +7,9 @@ import (
 
 // Outcome returns the one of a command's events that answers it.
 func Outcome(decided []events.Event) events.Event {
+	if len(decided) == 0 {
+		return events.Event{}
+	}
 	if plan, ok := decided[0].Data.(*events.PlanStarted); ok && plan.For != "" {
 		for _, e := range decided {
 			switch e.Data.(type) {
@@ -23,6 +26,9 @@ func Result(decided []events.Event, s *state.State) any {
 	e := Outcome(decided)
 	if refusal := Refusal(e); refusal != nil {
 		return refusal
+	}
+	if len(decided) == 0 {
+		return ipResult(nil, events.OK(s.Seq))
 	}
 	ack := events.OK(decided[len(decided)-1].Seq)
 	service := func(id string, lightpaths []events.Lightpath) *events.ServiceResult {
@@ -65,6 +71,8 @@ func Result(decided []events.Event, s *state.State) any {
 		return booking(data.ID, &data.To, len(data.Moves))
 	case *events.BookingCancelled:
 		return booking(data.ID, &data.Booking, 0)
+	case *events.TrafficChanged, *events.IPConfigured:
+		return ipResult(decided, ack)
 	case events.Answering:
 		return data.Answer(ack)
 	case *events.LinkFailed:

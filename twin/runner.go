@@ -39,7 +39,8 @@ type Runner struct {
 }
 
 // Do carries out a valid command, after what falls due before it and with what it sets off.
-// It returns the command's own events, and after them any trigger that it gave rise to.
+// It returns the command's own events, and after them any trigger that it gave rise to. Only a sample
+// of the traffic may have none.
 func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Event, error) {
 	if advance, ok := c.(*events.AdvanceClock); ok {
 		at = events.Instant(at.Add(time.Duration(advance.Duration)))
@@ -60,7 +61,7 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 		c = r.complete(add)
 	}
 	decided, err := r.decide(at, actor, c)
-	if err != nil {
+	if err != nil || len(decided) == 0 {
 		return nil, err
 	}
 	triggered, err := r.watch(Outcome(decided), marginTrigger(r.State, decided), triggerAfter(r.State, Outcome(decided).Data))
@@ -182,7 +183,10 @@ func (r *Runner) react() error {
 
 func (r *Runner) decide(at time.Time, actor string, c events.Command) ([]events.Event, error) {
 	decided, err := Decide(r.State, at, c)
-	if _, report := c.(*events.ReportHardware); err == nil && r.LeavePlans && !report {
+	if err != nil || len(decided) == 0 {
+		return nil, err
+	}
+	if _, report := c.(*events.ReportHardware); r.LeavePlans && !report {
 		if _, completes := decided[len(decided)-1].Data.(*events.PlanCompleted); completes {
 			decided = decided[:len(decided)-1]
 		}

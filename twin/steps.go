@@ -63,6 +63,8 @@ func (d *draft) step(step *events.Step) error {
 		return d.record(decidePolicy(s, step.Policy))
 	case events.OpAdd:
 		return d.record(d.add(step))
+	case events.OpIP:
+		return d.record(step.IP, nil)
 	case events.OpReschedule:
 		return d.record(d.reschedule(step))
 	}

@@ -53,6 +53,8 @@ const (
 	rowDestinations
 	rowChain
 	rowVirtual
+	rowRates
+	rowIP
 	rowSeq
 	rowDate
 )
@@ -81,6 +83,8 @@ var historyColumns = []table.Column{
 	rowDestinations: {Name: "destinations"},
 	rowChain:        {Name: "chain", Nested: true},
 	rowVirtual:      {Name: "virtual", Nested: true},
+	rowRates:        {Name: "rates", Nested: true},
+	rowIP:           {Name: "ip", Nested: true},
 	rowSeq:          {Name: "seq", Also: strings.Fields("sequence")},
 	rowDate:         {Name: "date", Also: strings.Fields("day")},
 }
@@ -180,6 +184,8 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader) {
 	r.Start, r.Deadline = readInstant(cells, rowStart, times), readInstant(cells, rowDeadline, times)
 	readNested(cells, rowChain, &r.Chain)
 	readNested(cells, rowVirtual, &r.Virtual)
+	readNested(cells, rowRates, &r.Rates)
+	readNested(cells, rowIP, &r.IP)
 	r.Gbps, _ = cells.Number(rowGbps)
 	width, _ := cells.Whole(rowSlices)
 	r.Slices = int(width)
@@ -213,7 +219,7 @@ func readNested(cells *table.Reader, column int, into any) {
 		decoder := json.NewDecoder(strings.NewReader(written))
 		decoder.DisallowUnknownFields()
 		if err := decoder.Decode(into); err != nil {
-			cells.Failf("%s is not JSON as a request has it: %v", historyColumns[column].Name, err)
+			cells.Failf("%s is not JSON as the API has it: %v", historyColumns[column].Name, err)
 		}
 		events.ComposeNames(into)
 	}

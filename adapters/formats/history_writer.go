@@ -89,6 +89,12 @@ func historyCells(r *events.Row, seq int64) []string {
 	if r.Chain != nil {
 		cells[rowChain] = nested(r.Chain)
 	}
+	if len(r.Rates) > 0 {
+		cells[rowRates] = nested(r.Rates)
+	}
+	if r.IP != nil {
+		cells[rowIP] = nested(r.IP)
+	}
 	if r.Virtual != nil {
 		cells[rowVirtual] = nested(r.Virtual)
 	}

@@ -33,6 +33,9 @@ func Merge(base, changed, into *state.State, now time.Time) ([]events.Step, erro
 		}
 	}
 	m.policy(base.Policy.Settings(), changed.Policy.Settings(), into.Policy.Settings())
+	if was, is := base.IP(), changed.IP(); !slices.Equal(was.Routers, is.Routers) || !reflect.DeepEqual(was.Links, is.Links) && len(was.Links)+len(is.Links) > 0 {
+		m.conflictf("the IP layer's routers or virtual links were changed, and those follow each branch's own traffic; make that change on the branch itself")
+	}
 	mapping := m.mapping(base, changed, into)
 	switch wantedNetwork := changed.Graph.Network; {
 	case reflect.DeepEqual(wantedNetwork, base.Graph.Network), reflect.DeepEqual(wantedNetwork, into.Graph.Network):
