@@ -53,7 +53,7 @@ func (p *ipPlan) decided(planner string) ([]events.Event, error) {
 	return append([]events.Event{p.cause}, d.events...), nil
 }
 
-func (p *ipPlan) load() *packet.Load { return p.trial.IP().Planned(p.trial.ServedGbps) }
+func (p *ipPlan) load() *packet.Load { return p.trial.IP().Planned(p.trial.ServedGbps, p.now) }
 
 // needsAction is a quick look at whether follow would do anything under some rates.
 func needsAction(s *state.State, at time.Time, rates []events.Rate) bool {
@@ -61,7 +61,7 @@ func needsAction(s *state.State, at time.Time, rates []events.Rate) bool {
 	if p.policy.Scheme == state.NoScheme {
 		return false
 	}
-	load := s.IP().WithRates(rates, at, 0).Planned(s.ServedGbps)
+	load := s.IP().WithRates(rates, at, 0).Planned(s.ServedGbps, at)
 	for i := range load.Flows {
 		if p.isAlarming(&load.Flows[i]) || p.hasCalmed(&load.Flows[i]) {
 			return true
@@ -138,7 +138,7 @@ func (p *ipPlan) spare(load *packet.Load, link int) (events.Carrier, float64) {
 	}
 	for _, c := range slices.Backward(l.Carriers) {
 		svc := p.trial.Service(c.Service)
-		if rest := load.Capacity[link] - max(0, svc.ServedGbps()-c.Kept); svc.Gbps > c.Kept && load.Fuller(link) <= releaseShare*p.policy.Threshold*rest {
+		if rest := load.Capacity[link] - max(0, svc.ServedGbps()-c.Kept); svc.Gbps > c.Kept && load.Needed(link) <= releaseShare*p.policy.Threshold*rest {
 			return c, svc.Gbps - c.Kept
 		}
 	}

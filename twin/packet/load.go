@@ -23,6 +23,8 @@ type Load struct {
 	Capacity, Offered []float64
 	// Routes goes by flow. That of a flow whose routers nothing joins is nil.
 	Routes [][]Hop
+
+	others []*Load
 }
 
 // Now returns the load as it is: only what is ready counts.
@@ -32,8 +34,31 @@ func (l Layer) Now(served Rates, now time.Time) *Load {
 
 // Planned returns the load once all that is being set up is ready, with each anomaly at the rate that is
 // reserved for it.
-func (l Layer) Planned(served Rates) *Load {
-	return l.load(served, time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC), (*Flow).Claim)
+func (l Layer) Planned(served Rates, now time.Time) *Load {
+	eventually := time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC)
+	planned := l.load(served, eventually, (*Flow).Claim)
+	if !slices.ContainsFunc(l.Flows, func(f Flow) bool { return f.Anomaly != nil }) {
+		return planned
+	}
+	calm := l
+	calm.Flows = slices.Clone(l.Flows)
+	for i, f := range l.Flows {
+		if f.Anomaly != nil {
+			calm.Flows[i] = Flow{Rate: events.Rate{From: f.From, To: f.To, Gbps: min(f.Gbps, f.Anomaly.Expected)}}
+		}
+	}
+	planned.others = []*Load{l.Now(served, now), calm.Now(served, eventually)}
+	return planned
+}
+
+// Needed is Fuller for a planned load, or more where a flow has yet to leave the link, or will come back
+// to it after its anomaly.
+func (l *Load) Needed(link int) float64 {
+	most := l.Fuller(link)
+	for _, other := range l.others {
+		most = max(most, other.Fuller(link))
+	}
+	return most
 }
 
 // Claim is what a flow needs of its route.
@@ -45,7 +70,7 @@ func (f *Flow) Claim() float64 {
 }
 
 func (l Layer) load(served Rates, now time.Time, rate func(*Flow) float64) *Load {
-	load := &Load{l, make([]float64, len(l.Links)), make([]float64, 2*len(l.Links)), make([][]Hop, len(l.Flows))}
+	load := &Load{l, make([]float64, len(l.Links)), make([]float64, 2*len(l.Links)), make([][]Hop, len(l.Flows)), nil}
 	leaving := make([][]arc, len(l.Routers))
 	for i := range l.Links {
 		link := &l.Links[i]

@@ -24,7 +24,7 @@ func init() {
 	Entries = append(Entries, Entry{
 		Name: "odeon", Source: "Velasco et al. 2017", Summary: "Traffic lost in a surge, with ODEON and with a threshold alone",
 		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			return runODEON(ctx, options, r, odeonTable, 6)
+			return runODEON(ctx, options, r, odeonTable, 30)
 		},
 	})
 }
@@ -98,7 +98,7 @@ func runODEON(ctx context.Context, options sim.Options, r *Report, levels []odeo
 		"From the paper: a threshold of 90%, a set-up of one minute, a surge at any hour, and a planner that is told how high the surge will go. It gives nothing else, "+
 			"so the losses in Gb cannot be expected to agree; the reductions are what to compare.",
 		"Assumed: six routers in a ring on deutsche-telekom, lightpaths of 100 Gb/s, each pair's peak drawn from half to all of the level, a daily sine with 3% noise, "+
-			"a sample every 30 s, three days to learn, and a surge that triples one pair's traffic within 3 minutes. Loss is that of all flows in the 10 minutes from its start.",
+			"a sample every 30 s, three days to learn, and a surge that triples one pair's traffic within 3 minutes, tried for each pair at each hour. Loss is that of all flows in the 10 minutes from its start.",
 		"False alarms are the anomalies that ODEON raises among 30 pairs in the fourth day when no surge comes.")
 	return nil
 }
@@ -130,7 +130,7 @@ func (run *odeonRun) play(ctx context.Context, gbps float64, surgesAnHour int) e
 	for now := from; err == nil && now.Sub(from) < 24*time.Hour; now = now.Add(odeonSampling) {
 		// Both schemes meet each surge from the same state, which the threshold alone has shaped.
 		for n := 0; err == nil && now.Equal(now.Truncate(time.Hour)) && n < surgesAnHour; n++ {
-			pair, start := random.IntN(len(traffic.peaks)), now.Add(time.Duration(random.IntN(6))*odeonTick)
+			pair, start := n%len(traffic.peaks), now.Add(time.Duration(random.IntN(6))*odeonTick)
 			run.hours = append(run.hours, now.Hour())
 			for scheme := 0; scheme < 2 && err == nil; scheme++ {
 				trial := &twin.Runner{State: s.Clone()}
