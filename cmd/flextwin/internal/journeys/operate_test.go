@@ -38,6 +38,7 @@ func TestAnEmptyServerLeadsToANetworkAndFilesCanBeDropped(t *testing.T) {
 	s := servertest.Start(t)
 	p := visit(t, s.URL, "422")
 	p.sees("#view", "Start with a network", "flextwin topology import")
+	p.photograph("welcome", false)
 	p.press("NSFNET")
 	p.sees(".labels", "Seattle")
 
