@@ -69,12 +69,12 @@ func decideSample(s *state.State, at time.Time, c *events.SampleTraffic) ([]even
 	differing, notable := []events.Rate{}, []events.Rate{}
 	for _, r := range c.Rates {
 		i, known := layer.Flow(r.From, r.To)
-		if known && layer.Flows[i].Gbps == r.Gbps {
+		// Once an hour a rate is recorded in any case, so that a steady flow has a pattern too.
+		due := !known || at.Sub(layer.Flows[i].Since) >= time.Hour
+		if !due && layer.Flows[i].Gbps == r.Gbps {
 			continue
 		}
-		// Once an hour a rate is recorded in any case, so that a slow drift reaches the pattern.
-		if differing = append(differing, r); !known || at.Sub(layer.Flows[i].Since) >= time.Hour ||
-			math.Abs(r.Gbps-layer.Flows[i].Gbps) > s.Policy.Packets.Deadband*layer.Flows[i].Gbps {
+		if differing = append(differing, r); due || math.Abs(r.Gbps-layer.Flows[i].Gbps) > s.Policy.Packets.Deadband*layer.Flows[i].Gbps {
 			notable = append(notable, r)
 		}
 	}

@@ -125,5 +125,8 @@ func (a *api) earliest(ctx context.Context, in *earliestQuery) (booking events.B
 	if err != nil {
 		return booking, err
 	}
+	if in.Branch == events.Main && !a.Engine.Clock.Manual {
+		r.Lead = events.Duration(a.Engine.BookingLead)
+	}
 	return twin.Earliest(s, now, r)
 }
