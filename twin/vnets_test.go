@@ -33,7 +33,7 @@ func newVNetBench(t *testing.T, slices int, pairs string, policy events.Settings
 	return b
 }
 
-func (b *vnetBench) do(c events.Command) *events.Problem {
+func (b *vnetBench) do(c events.Command) *vnetRefusal {
 	b.Helper()
 	twintest.Must(b, c.Validate())
 	decided, err := b.Do(b.State.Time, "test", c)
@@ -48,8 +48,11 @@ func (b *vnetBench) do(c events.Command) *events.Problem {
 			}
 		}
 	}
-	return twin.Refusal(twin.Outcome(decided))
+	return (*vnetRefusal)(twin.Refusal(twin.Outcome(decided)))
 }
+
+// vnetRefusal is a refusal that is no error, since most steps only set the scene.
+type vnetRefusal events.Problem
 
 func (b *vnetBench) places(id string) string {
 	svc := b.State.Service(id)
@@ -87,7 +90,7 @@ func virtual(id, kind string, slices int, pairs string) events.VirtualRequest {
 	return v
 }
 
-func (b *vnetBench) add(id, kind string, slices int, pairs string) *events.Problem {
+func (b *vnetBench) add(id, kind string, slices int, pairs string) *vnetRefusal {
 	b.Helper()
 	return b.do(&events.AddService{Request: new(virtual(id, kind, slices, pairs)).Request()})
 }

@@ -94,8 +94,8 @@ func (c *Caller) Admit(m *events.Message) error {
 
 func (c *Caller) admitPlan(plan *events.SubmitPlan) error {
 	for i, step := range plan.Steps {
-		action, listed := stepActions[step.Op]
-		if !listed {
+		action := stepAction(&step)
+		if action == "" {
 			action = "plan.approve" // whoever may approve any plan gains nothing by writing it
 		}
 		if err := c.May(action); err != nil {

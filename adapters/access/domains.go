@@ -5,11 +5,6 @@ import "slices"
 // ActAsController is the action of answering the broker for the domain that a token is bound to.
 const ActAsController = "nats.domain"
 
-func init() {
-	grant(readers, "broker")
-	grant([]Role{Operator}, ActAsController)
-}
-
 // boundActions is all that a token which is bound to a domain may do, if its role allows it too. An
 // action belongs here only once neither its answers nor its errors can tell of another domain's interior.
 var boundActions = []string{

@@ -48,18 +48,23 @@ var grants = []struct {
 		"audit", "audit.availability", "audit.outages", "audit.refusals",
 		"branch.list", "branch.diff", "whatif.cuts", "plan.list", "plan.show",
 		"hardware.show", "drift", "projections.status", "metrics", HearEvents,
+		"events", "marks", "series", "policy.keys", "booking.earliest", "booking.load", "booking.matrix", "power", "power.energy", "power.advise",
+		"broker", "functions", "mapping.show", "multicast.compare", "split.compare", "vnet.list", "vnet.show", "ip.show", "ip.cut",
 		"restconf", // what it changes, it changes by commands
 	}},
-	{[]Role{Planner, Operator, Admin}, []string{"plan.submit"}},
-	{[]Role{Device, Operator, Admin}, []string{"link.fail", "link.repair"}},
+	// Solving changes nothing, but takes a core for minutes, so a viewer may not.
+	{[]Role{Planner, Operator, Admin}, []string{"plan.submit", "solve", "solve.stream", "solve.split"}},
+	{[]Role{Device, Operator, Admin}, []string{"link.fail", "link.repair", "traffic.sample"}},
 	{[]Role{Operator, Admin}, []string{
 		"service.add", "service.resize", "service.remove", "policy.set", "clock.advance",
 		"topology.import", "topology.edit", "history.import", "demands.import", "inventory.import", "off-limits.import",
 		"equipment.set", "link.degrade", "link.mend",
+		"booking.change", "service.join", "service.leave", "vnet.add", "vnet.batch", "vnet.remove", "mapping.set", "mapping.solve", "ip.configure",
 		"plan.run", "plan.approve", "plan.reject", "plan.undo",
 		"branch.create", "branch.delete", "branch.promote", "whatif.replay",
 		"drift.fix", "hardware.fault", PlayEvents, SendLargeBody,
 	}},
+	{[]Role{Operator}, []string{ActAsController}},
 	{[]Role{Device, Admin}, []string{ActAsDevice}},
 	{[]Role{Admin}, []string{
 		"token.create", "token.list", "token.revoke", "backup", "restore", "projections.rebuild", "doctor",
@@ -73,8 +78,8 @@ var grants = []struct {
 // by a plan what they could not do by a command.
 var stepActions = map[string]string{
 	events.OpMove: "plan.submit", events.OpRelease: "plan.submit", events.OpLight: "plan.submit",
-	events.OpRearrange: "plan.submit",
-	events.OpAdd:       "service.add", events.OpResize: "service.resize", events.OpRemove: "service.remove",
+	events.OpRearrange: "plan.submit", events.OpReschedule: "plan.submit", events.OpIP: "ip.configure",
+	events.OpAdd: "service.add", events.OpResize: "service.resize", events.OpRemove: "service.remove",
 	events.OpTopology: "topology.import", events.OpPolicy: "policy.set", events.OpMapping: "mapping.set",
 }
 
@@ -88,15 +93,12 @@ var rolesByAction = func() map[string][]Role {
 	return byAction
 }()
 
-// grant adds to the table from a subject's init function.
-func grant(roles []Role, actions ...string) {
-	for _, action := range actions {
-		rolesByAction[action] = roles
+func stepAction(step *events.Step) string {
+	if step.Op == events.OpRearrange && step.Request != nil {
+		return "service.resize" // it changes the service's terms too
 	}
+	return stepActions[step.Op]
 }
-
-// Those who may read, and those who may change the network.
-var readers, operators = []Role{Viewer, Planner, Operator, Admin}, []Role{Operator, Admin}
 
 // IsPublic reports whether an action needs no token.
 func IsPublic(action string) bool { return slices.Contains(public, action) }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"runtime/debug"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
@@ -29,6 +30,8 @@ func (a *app) reproduceCommand() *cobra.Command {
 		if err = cmp.Or(err, study.check()); err != nil {
 			return err
 		}
+		// The runs keep little and allocate much, so at the default the collector would take a third of the time.
+		defer debug.SetGCPercent(debug.SetGCPercent(800))
 		entry.Folder = *folder
 		r, err := entry.Run(cmd.Context(), study.options())
 		if study.done(); err != nil {

@@ -1,15 +1,10 @@
 package reproduce
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
-	"sync"
-
-	"golang.org/x/sync/errgroup"
 
 	"flextwin/adapters/plot"
 	"flextwin/twin/sim"
@@ -116,23 +111,16 @@ func (s *castroStudy) simulate(ctx context.Context, options sim.Options) error {
 			cells = append(cells, castroCell{last, load, capability, false})
 		}
 	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)))
-	var mu sync.Mutex
-	done, each := int64(0), int64(s.warmup+s.requests)
+	group, ctx := workers(ctx, options)
+	progress := progressOf(options, int64((s.warmup+s.requests)*len(cells)*s.runs))
 	s.results = map[castroCell][]castroRun{}
 	for _, c := range cells {
 		s.results[c] = make([]castroRun, s.runs)
 		for i := range s.runs {
 			run := &s.results[c][i]
 			group.Go(func() error {
-				err := run.play(ctx, s, c, uint64(i+1))
-				mu.Lock()
-				defer mu.Unlock()
-				if done += each; options.Progress != nil {
-					options.Progress(done, each*int64(len(cells)*s.runs))
-				}
-				return err
+				defer progress(s.warmup + s.requests)
+				return run.play(ctx, s, c, uint64(i+1))
 			})
 		}
 	}

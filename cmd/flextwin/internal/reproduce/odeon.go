@@ -6,11 +6,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"flextwin/adapters/formats"
 	"flextwin/adapters/plot"
@@ -80,8 +77,7 @@ type odeonRun struct {
 
 func runODEON(ctx context.Context, options sim.Options, r *Report, levels []odeonLevel, surgesAnHour int) error {
 	runs := make([]odeonRun, len(levels))
-	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)))
+	group, running := workers(ctx, options)
 	for i := range runs {
 		group.Go(func() error { return runs[i].play(running, levels[i].gbps, surgesAnHour) })
 	}

@@ -1,15 +1,10 @@
 package reproduce
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 	"sync"
-
-	"golang.org/x/sync/errgroup"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"flextwin/cmd/flextwin/internal/splitstudy"
 	"flextwin/twin/sim"
@@ -32,8 +27,7 @@ type splitLengths struct {
 }
 
 func runPagesSplit(ctx context.Context, options sim.Options, r *Report, lengths splitLengths) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)))
+	group, ctx := workers(ctx, options)
 	runs := &splitRuns{ctx: ctx, progress: options.Progress}
 	// The MILP's runs are the longest, so they start first.
 	var exact []func(*Report)
@@ -95,31 +89,13 @@ func (s *splitRuns) advance(requests int) {
 	}
 }
 
-// ratio returns Σpart/Σwhole over the batches, with Student's interval.
-func (s splitSample) ratio(of func(batch int) (part, whole float64)) Value {
-	var parts, wholes, squares float64
-	for i := range s {
-		part, whole := of(i)
-		parts, wholes = parts+part, wholes+whole
-	}
-	if wholes == 0 {
-		return Value{}
-	}
-	for i := range s {
-		part, whole := of(i)
-		squares += math.Pow(part-whole*parts/wholes, 2)
-	}
-	n := float64(len(s))
-	return Value{parts / wholes, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * math.Sqrt(squares*n/(n-1)) / wholes}
-}
-
 func (s splitSample) blocked() Value {
-	return s.ratio(func(i int) (float64, float64) { return 100 * s[i].BlockedGbps, s[i].OfferedGbps })
+	return estimate(len(s), func(i int) (float64, float64) { return 100 * s[i].BlockedGbps, s[i].OfferedGbps })
 }
 
 // gainOver is the share of what another run blocked, on the same requests, that this one did not.
 func (s splitSample) gainOver(other splitSample) Value {
-	return s.ratio(func(i int) (float64, float64) {
+	return estimate(len(s), func(i int) (float64, float64) {
 		return 100 * (other[i].BlockedGbps - s[i].BlockedGbps), other[i].BlockedGbps
 	})
 }

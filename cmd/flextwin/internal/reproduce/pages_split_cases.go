@@ -86,11 +86,11 @@ func planTable42(runs *splitRuns, requests int) func(*Report) {
 
 func (r *Report) addSplitHardware(name string, row table42Row, s splitSample) {
 	r.addSplit(name, "transponders a node, one for each part", &Value{Value: row.perPart},
-		s.ratio(func(i int) (float64, float64) { return s[i].PerPart, s[i].Requests }))
+		estimate(len(s), func(i int) (float64, float64) { return s[i].PerPart, s[i].Requests }))
 	r.addSplit(name, "transponders a node, multi-flow", &Value{Value: row.multiFlow},
-		s.ratio(func(i int) (float64, float64) { return s[i].MultiFlow, s[i].Requests }))
+		estimate(len(s), func(i int) (float64, float64) { return s[i].MultiFlow, s[i].Requests }))
 	r.addSplit(name, "break-even price of multi-flow", &Value{Value: row.perPart / row.multiFlow},
-		s.ratio(func(i int) (float64, float64) { return s[i].PerPart, s[i].MultiFlow }))
+		estimate(len(s), func(i int) (float64, float64) { return s[i].PerPart, s[i].MultiFlow }))
 }
 
 func planExactSplit(runs *splitRuns, slices int, row table42Row, requests int) func(*Report) {

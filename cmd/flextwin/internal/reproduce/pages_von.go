@@ -6,13 +6,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"strconv"
 	"time"
-
-	"golang.org/x/sync/errgroup"
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"flextwin/adapters/cbc"
 	"flextwin/adapters/formats"
@@ -65,8 +60,7 @@ func vonSubstrate(name string, slices, k int) (*state.State, error) {
 // overSets measures some figures on each of so many sets, and returns their means. A set's draws
 // depend on its number and the case alone.
 func (v vonStudy) overSets(ctx context.Context, sets, seed int, measure func(context.Context, *rand.Rand) ([]float64, error)) ([]Value, error) {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(max(0, v.options.Workers), runtime.GOMAXPROCS(0)))
+	group, ctx := workers(ctx, v.options)
 	bySet := make([][]float64, sets)
 	for i := range bySet {
 		group.Go(func() (err error) {
@@ -77,13 +71,9 @@ func (v vonStudy) overSets(ctx context.Context, sets, seed int, measure func(con
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	means, column := make([]Value, len(bySet[0])), make([]float64, sets)
+	means := make([]Value, len(bySet[0]))
 	for f := range means {
-		for i := range column {
-			column[i] = bySet[i][f]
-		}
-		mean, deviation := stat.MeanStdDev(column, nil)
-		means[f] = Value{mean, distuv.StudentsT{Sigma: 1, Nu: float64(sets - 1)}.Quantile(0.975) * deviation / math.Sqrt(float64(sets))}
+		means[f] = estimate(sets, func(i int) (float64, float64) { return bySet[i][f], 1 })
 	}
 	return means, nil
 }

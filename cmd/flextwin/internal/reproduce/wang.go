@@ -1,18 +1,13 @@
 package reproduce
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"strconv"
-	"sync"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"flextwin/adapters/formats"
 	"flextwin/adapters/plot"
@@ -26,7 +21,7 @@ func init() {
 	Entries = append(Entries, Entry{
 		Name: "wang-2017", Source: "Wang et al. 2017", Summary: "Re-provisioning of advance reservations on NSFNET",
 		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			return runWang(ctx, options, r, []float64{200, 250, 300}, 50_000)
+			return runWang(ctx, options, r, []float64{120, 200, 300}, 50_000)
 		},
 	})
 }
@@ -61,17 +56,8 @@ func runWang(ctx context.Context, options sim.Options, r *Report, loads []float6
 	network := file.Network
 	network.Grid = events.Grid{Slices: 80}
 	runs := make([]wangRun, len(loads)*len(wangPolicies))
-	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)))
-	var mu sync.Mutex
-	var done int64
-	progress := func(n int) {
-		mu.Lock()
-		defer mu.Unlock()
-		if done += int64(n); options.Progress != nil {
-			options.Progress(done, int64(len(runs)*(wangWarmup+requests)))
-		}
-	}
+	group, running := workers(ctx, options)
+	progress := progressOf(options, int64(len(runs)*(wangWarmup+requests)))
 	for i := range slices.Backward(runs) { // the slowest first
 		p := wangPolicies[i%len(wangPolicies)]
 		policy := events.Settings{

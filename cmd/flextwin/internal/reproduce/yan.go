@@ -5,11 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
-	"sync"
-
-	"golang.org/x/sync/errgroup"
 
 	"flextwin/adapters/plot"
 	"flextwin/events"
@@ -120,7 +116,7 @@ func (y *yanStudy) cells() (cells []yanCell) {
 
 func (y *yanStudy) run(ctx context.Context, options sim.Options, r *Report) error {
 	var all []*yanRun
-	var done, planned int64
+	var planned int64
 	y.runs = map[yanCell][]*yanRun{}
 	for _, c := range y.cells() {
 		for i := range y.networks {
@@ -129,18 +125,12 @@ func (y *yanStudy) run(ctx context.Context, options sim.Options, r *Report) erro
 			all, y.runs[c], planned = append(all, run), append(y.runs[c], run), planned+int64(run.warmup+run.requests)
 		}
 	}
-	var mu sync.Mutex
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)))
+	progress := progressOf(options, planned)
+	group, ctx := workers(ctx, options)
 	for _, run := range all {
 		group.Go(func() error {
-			err := run.play(ctx)
-			mu.Lock()
-			defer mu.Unlock()
-			if done += int64(run.warmup + run.requests); options.Progress != nil {
-				options.Progress(done, planned)
-			}
-			return err
+			defer progress(run.warmup + run.requests)
+			return run.play(ctx)
 		})
 	}
 	if err := group.Wait(); err != nil {

@@ -1,3 +1,0 @@
-package access
-
-func init() { grant(readers, "functions") }

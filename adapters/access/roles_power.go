@@ -1,3 +1,0 @@
-package access
-
-func init() { grant(readers, "power", "power.energy", "power.advise") }
