@@ -115,11 +115,12 @@ func (p *tab) do(steps ...chromedp.Action[chromedp.Void]) {
 
 // script writes an expression whose %s are the arguments, as JSON.
 func script(format string, args ...any) string {
+	literals := make([]any, len(args))
 	for i, arg := range args {
 		encoded, _ := json.Marshal(arg) // they are text and numbers
-		args[i] = string(encoded)
+		literals[i] = string(encoded)
 	}
-	return fmt.Sprintf(format, args...)
+	return fmt.Sprintf(format, literals...)
 }
 
 func eval[T any](p *tab, format string, args ...any) T {
