@@ -8,13 +8,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/cmd/flextwin/internal/reproduce"
+	"flextwin/events"
 )
 
 func (a *app) reproduceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "reproduce [NAME]",
 		Short:   "Print a paper's figures beside ours; with no name, list them",
-		Example: `  flextwin reproduce deeprmsa --plot deeprmsa.svg`,
+		Example: `  flextwin reproduce deeprmsa --plot deeprmsa.svg
+  flextwin reproduce --all --out report`,
 		Args:    cobra.MaximumNArgs(1),
 	}
 	for _, e := range reproduce.Entries {
@@ -22,16 +24,27 @@ func (a *app) reproduceCommand() *cobra.Command {
 	}
 	study := a.studyFlags(cmd)
 	folder := cmd.Flags().String("files", "", "for gnpy: the `folder` of GNPy's example-data, to run on its own files")
+	all := cmd.Flags().Bool("all", false, "run every one, and write a report with tables and plots")
+	out := cmd.Flags().String("out", "reproductions", "with --all: the `folder` of the report")
+	cmd.MarkFlagsMutuallyExclusive("all", "plot")
+	cmd.MarkFlagsMutuallyExclusive("all", "files")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if len(args) == 0 {
+		// The runs keep little and allocate much, so at the default the collector would take a third of the time.
+		defer debug.SetGCPercent(debug.SetGCPercent(800))
+		switch err := study.check(); {
+		case err != nil:
+			return err
+		case *all && len(args) > 0 || !*all && cmd.Flags().Changed("out"):
+			return events.Invalidf("give a name, or else --all with its --out")
+		case *all:
+			return study.reproduceAll(cmd.Context(), reproduce.Entries, *out)
+		case len(args) == 0:
 			return a.show(map[string]any{"reproductions": reproduce.Entries}, a.listReproductions)
 		}
 		entry, err := reproduce.Find(args[0])
-		if err = cmp.Or(err, study.check()); err != nil {
+		if err != nil {
 			return err
 		}
-		// The runs keep little and allocate much, so at the default the collector would take a third of the time.
-		defer debug.SetGCPercent(debug.SetGCPercent(800))
 		entry.Folder = *folder
 		r, err := entry.Run(cmd.Context(), study.options())
 		if study.done(); err != nil {
@@ -52,6 +65,14 @@ func (a *app) listReproductions() {
 
 func (a *app) printReproduction(r *reproduce.Report) {
 	a.say("%s (%s)\n", r.Summary, r.Source)
+	a.reproductionTable(r).Render()
+	a.say("")
+	for _, note := range r.Notes {
+		a.say("%s", note)
+	}
+}
+
+func (a *app) reproductionTable(r *reproduce.Report) table.Writer {
 	t := a.table("case", "quantity", "source", "ours", "agrees", "model", "agrees with ours")
 	for _, row := range r.Rows {
 		published, model := "", ""
@@ -64,11 +85,7 @@ func (a *app) printReproduction(r *reproduce.Report) {
 		t.AppendRow(table.Row{row.Case, row.Quantity, published, interval(row.Ours.Value, row.Ours.Spread), agreement(row.Agrees), model, agreement(row.ModelAgrees)})
 	}
 	t.SuppressEmptyColumns()
-	t.Render()
-	a.say("")
-	for _, note := range r.Notes {
-		a.say("%s", note)
-	}
+	return t
 }
 
 func agreement(agrees *bool) string {

@@ -37,6 +37,7 @@ var errReported = errors.New("reported")
 
 func (a *app) root() *cobra.Command {
 	root := group("flextwin", "An event-sourced digital twin of elastic optical networks")
+	root.Version = thisBuild().Version
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		if err := cmp.Or(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups()); err != nil {
