@@ -40,7 +40,10 @@ type ServiceStarted struct {
 	Dark bool `json:"dark,omitempty"`
 	// Unlit says why it could not take its place at all, if so. It then starts with no lightpath.
 	Unlit string `json:"unlit,omitempty"`
-	// Late is how long after its time this was carried out, if the server was not running then.
+	// Missed is set where its end had passed too by the time that this was carried out.
+	Missed bool `json:"missed,omitempty"`
+	// Late is how long after its time this was carried out: the server was not running then, or it was
+	// booked within its lead time.
 	Late Duration `json:"late,omitempty"`
 }
 
@@ -62,8 +65,7 @@ type BookingsMoved struct {
 	Moves []BookingMove `json:"moves"`
 }
 
-// ChangeBooking gives a service that has not started other terms. A field that is zero stays as it
-// is, except that a new Start with no Deadline makes the booking a fixed one.
+// ChangeBooking gives a service that has not started other terms. A field that is zero stays as it is.
 type ChangeBooking struct {
 	ID       string    `json:"id"`
 	Start    time.Time `json:"start,omitzero"`
@@ -118,13 +120,10 @@ func (c *ChangeBooking) Validate() error {
 
 // Apply returns a booking's request with the change made.
 func (c *ChangeBooking) Apply(r Request) Request {
-	if !c.Start.IsZero() {
-		r.Start, r.Deadline = c.Start, time.Time{}
-	}
 	if c.Gbps != 0 || c.Slices != 0 {
 		r.Gbps, r.Slices = c.Gbps, c.Slices
 	}
-	r.Deadline, r.Duration = cmp.Or(c.Deadline, r.Deadline), cmp.Or(c.Duration, r.Duration)
+	r.Start, r.Deadline, r.Duration = cmp.Or(c.Start, r.Start), cmp.Or(c.Deadline, r.Deadline), cmp.Or(c.Duration, r.Duration)
 	return r
 }
 
@@ -175,6 +174,8 @@ func (e *ServiceStarted) summary() string {
 	switch {
 	case e.Unlit != "":
 		text = e.ID + " started with no lightpath: " + e.Unlit
+	case e.Missed:
+		text += " only after its end"
 	case e.Dark:
 		text += ", across a cut"
 	}

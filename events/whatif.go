@@ -93,6 +93,8 @@ type World struct {
 	// KWh is what transponders and amplifiers drew, and AllOnKWh what they would have with none asleep.
 	KWh      float64 `json:"kwh"`
 	AllOnKWh float64 `json:"all_on_kwh"`
+	// IPLostGb is the traffic that the IP layer lost, by the rates that were recorded.
+	IPLostGb float64 `json:"ip_lost_gb"`
 	// The rest is as of the end.
 	Services     int    `json:"services"`
 	ServicesDown int    `json:"services_down"`

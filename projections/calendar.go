@@ -14,7 +14,11 @@ import (
 // The state keeps bookings as intervals. The matrices of Wang et al. 2017 are cut from them here, at
 // whatever resolution is asked for.
 
-const maxCells = 2_000_000
+const (
+	maxCells = 2_000_000
+	// longestStep keeps a step within what a Duration holds.
+	longestStep = 36_500 * 24 * time.Hour
+)
 
 // Board is the time axis of a matrix: so many steps of equal length.
 type Board struct {
@@ -48,7 +52,7 @@ func (q BoardQuery) board(s *state.State, rows int) (Board, error) {
 	span, step := until.UnixMicro()-from.UnixMicro(), q.Step.Microseconds()
 	if step == 0 {
 		least, day := (span-1)/int64(q.Steps)+1, 24*time.Hour.Microseconds()
-		step = (least + day - 1) / day * day
+		step = min((least+day-1)/day*day, longestStep.Microseconds())
 		if i := slices.IndexFunc(roundSteps, func(d time.Duration) bool { return d.Microseconds() >= least }); i >= 0 {
 			step = roundSteps[i].Microseconds()
 		}

@@ -69,7 +69,7 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 		rows = append(rows, ServiceRow{Service: e.ID, Change: Booked, Gbps: e.Gbps})
 	case *events.ServiceStarted:
 		row := ServiceRow{Service: e.ID, Change: Added, Gbps: e.Booking.Lightpath.Gbps}
-		if e.Dark || e.Unlit != "" {
+		if e.Dark || e.Missed || e.Unlit != "" {
 			row.Change = WentDown
 		}
 		rows = append(rows, row)

@@ -3,6 +3,7 @@ package twin
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"flextwin/events"
@@ -10,6 +11,7 @@ import (
 	"flextwin/twin/planners/restore"
 	"flextwin/twin/planners/rmsa"
 	"flextwin/twin/planners/schedule"
+	"flextwin/twin/pool"
 	"flextwin/twin/state"
 )
 
@@ -114,6 +116,9 @@ func decideChange(s *state.State, at time.Time, c *events.ChangeBooking) ([]even
 		return nil, err
 	}
 	r := c.Apply(old.Request)
+	if !r.Pinned && (r.FirstSlice != nil && *r.FirstSlice != old.Slot.First || r.Route != nil && !slices.Equal(r.Route, s.Graph.NodeNames(old.Route))) {
+		r.Route, r.FirstSlice = nil, nil // they said where it starts out, and a planner has moved it since
+	}
 	if err := cmp.Or(r.Validate(), checkAhead(at, c.Start, r.Deadline, r.Duration)); err != nil {
 		return nil, err
 	}
@@ -131,6 +136,15 @@ func decideChange(s *state.State, at time.Time, c *events.ChangeBooking) ([]even
 	return single(s, at, &events.BookingChanged{
 		ChangeBooking: *c, Terms: terms.Request, From: s.DescribeBooking(old), To: s.DescribeBooking(found.place), Moves: rescheduling(s, found.moves).Moves,
 	}), nil
+}
+
+// LeadFor returns the lead time of a booking on devices that take so long to light one, and so long to
+// boot a transponder, which counts where they sleep.
+func LeadFor(s *state.State, light, boot time.Duration) events.Duration {
+	if s.Policy.Power.Reserve != pool.AllOn && s.CountsTransponders() {
+		light += boot
+	}
+	return events.Duration(light)
 }
 
 // Earliest returns the first place that a request with a duration could book, from its start on or else
@@ -160,9 +174,10 @@ func nextStart(s *state.State) (time.Time, bool) {
 	return time.Time{}, false
 }
 
-func startBooking(s *state.State, at, now time.Time) []events.Payload {
+func startBooking(s *state.State, _, now time.Time) []events.Payload {
 	b := s.NextToStart()
-	started := &events.ServiceStarted{ID: b.Request.ID, Booking: s.DescribeBooking(b), Late: events.Duration(now.Sub(at))}
+	started := &events.ServiceStarted{ID: b.Request.ID, Booking: s.DescribeBooking(b), Missed: now.UnixMicro() >= b.End}
+	started.Late = events.Duration(now.Sub(state.Instant(b.HeldFrom())))
 	if err := s.WhyNotStart(b); err != nil {
 		started.Unlit = err.Error()
 	} else {

@@ -32,8 +32,8 @@ type Runner struct {
 	LeavePlans bool
 	// Scope goes into generated ids, so that those of two branches do not meet in a promotion.
 	Scope int64
-	// Lead is given to the bookings that state none.
-	Lead time.Duration
+	// Lead and Boot give the bookings that state no lead time theirs; see LeadFor.
+	Lead, Boot time.Duration
 	// Tolerance is set on a clock that runs by itself. What fires later than that is recorded as late.
 	Tolerance time.Duration
 }
@@ -82,7 +82,7 @@ func (r *Runner) complete(add *events.AddService) *events.AddService {
 		whole.ID = r.State.NewServiceID(r.Scope)
 	}
 	if add.IsBooking() && add.Lead == 0 {
-		whole.Lead = events.Duration(r.Lead)
+		whole.Lead = LeadFor(r.State, r.Lead, r.Boot)
 	}
 	return &whole
 }

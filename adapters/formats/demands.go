@@ -40,6 +40,18 @@ func (f *NetworkFile) ReadDemands(name string, data []byte, o NetworkOptions) er
 	return nil
 }
 
+var errNoDemands = text.Faultf(0, "the file has no demands; give a table with the columns from, to and gbps, or a traffic matrix")
+
+// hasSizes tells a table of demands from a matrix whose nodes have names such as A and B, which are
+// also names of columns.
+func hasSizes(content string) bool {
+	return slices.ContainsFunc([]int{demandGbps, demandSlices}, func(size int) bool {
+		columns := slices.Clone(demandColumns)
+		columns[size].Required = true
+		return hasColumns(content, columns)
+	})
+}
+
 func draftDemands(data []byte, encoding string) (*draft, error) {
 	d := newDraft()
 	in, err := newInput(data, encoding, &d.warnings)
@@ -52,7 +64,7 @@ func draftDemands(data []byte, encoding string) (*draft, error) {
 		d.byPosition = format.name == "net2plan"
 	default:
 		content := in.sheetWhere(func(content string) bool { return hasColumns(content, demandColumns) || findMatrix(content) != nil }, &d.warnings)
-		if m := findMatrix(content); m != nil && !hasColumns(content, demandColumns) {
+		if m := findMatrix(content); m != nil && !hasSizes(content) {
 			err = m.read(d)
 		} else if !hasColumns(content, demandColumns) {
 			err = text.Faultf(0, "found neither a header with the columns from, to and gbps, nor a matrix whose first row and first column name the same nodes")
@@ -61,7 +73,7 @@ func draftDemands(data []byte, encoding string) (*draft, error) {
 		}
 	}
 	if err == nil && len(d.demands) == 0 {
-		err = text.Faultf(0, "the file has no demands; give a table with the columns from, to and gbps, or a traffic matrix")
+		err = errNoDemands
 	}
 	return d, err
 }

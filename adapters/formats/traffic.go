@@ -2,8 +2,8 @@ package formats
 
 import (
 	"cmp"
+	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"flextwin/adapters/formats/internal/dates"
@@ -35,10 +35,10 @@ const (
 )
 
 var sampleColumns = []table.Column{
-	sampleTime: {Name: "time", Required: true, Also: historyColumns[rowTime].Also},
+	sampleTime: {Name: "time", Required: true, Also: slices.Concat(historyColumns[rowTime].Also, []string{"date"})},
 	sampleFrom: {Name: "from", Required: true, Also: historyColumns[rowFrom].Also},
 	sampleTo:   {Name: "to", Required: true, Also: historyColumns[rowTo].Also},
-	sampleGbps: {Name: "gbps", Required: true, Units: table.Gbps, Also: append(strings.Fields("traffic"), historyColumns[rowGbps].Also...)},
+	sampleGbps: {Name: "gbps", Required: true, Units: table.Gbps, Also: demandColumns[demandGbps].Also},
 }
 
 // Read adds a table with the columns time, from, to and gbps, or one matrix in any format that
@@ -49,7 +49,8 @@ func (s *TrafficSeries) Read(name string, data []byte) error {
 	if err != nil {
 		return inFile(name, err)
 	}
-	isTable := func(content string) bool { return hasColumns(content, sampleColumns) }
+	// Any table with times is a series, whatever it lacks. As a list of demands, its rows would add up.
+	isTable := func(content string) bool { return hasColumns(content, sampleColumns[:sampleGbps]) }
 	if content := in.sheetWhere(isTable, &warnings); in.startsWith("<") || !isTable(content) {
 		return s.readMatrix(name, data, in.xmlRoot("network"))
 	} else if err := s.readTable(content, &warnings); err != nil {
@@ -102,14 +103,19 @@ func (s *TrafficSeries) readTable(content string, warnings *text.Warnings) error
 			s.rows = append(s.rows, events.Row{Line: cells.Line, Time: key.at, Rates: []events.Rate{{From: key.from, To: key.to, Gbps: significant(gbps * cmp.Or(s.Scale, 1))}}})
 		}
 	}
-	return cells.Err()
+	if err := cells.Err(); err != nil || len(lines) > 0 {
+		return err
+	}
+	return text.Faultf(0, "the table has no row with traffic between two nodes")
 }
 
 // readMatrix takes its time from SNDlib's meta section, or else puts it Every after the last.
 func (s *TrafficSeries) readMatrix(name string, data []byte, root *xmltree.Element) error {
 	file := &NetworkFile{Network: s.Network}
 	if err := file.ReadDemands(name, data, NetworkOptions{Encoding: s.Encoding, DemandScale: s.Scale}); err != nil {
-		return err
+		if _, cause := draftDemands(data, s.Encoding); !errors.Is(cause, errNoDemands) { // a quiet hour is no fault
+			return err
+		}
 	}
 	row := events.Row{Time: time.Unix(0, 0).UTC()}
 	if len(s.rows) > 0 {

@@ -95,7 +95,7 @@ func (a *api) board(ctx context.Context, in *OnBoard) (s *state.State, q project
 	var step events.Duration
 	if in.Step != "" {
 		if err = step.UnmarshalText([]byte(in.Step)); err == nil && step < events.Duration(time.Microsecond) {
-			err = events.Invalidf("the step is %s; it must be above zero", in.Step)
+			err = events.Invalidf("the step is %s; it must be a microsecond or more", in.Step)
 		}
 	}
 	if q.Step, q.Steps = time.Duration(step), in.Steps; err == nil {

@@ -14,10 +14,8 @@ import (
 func init() { plug("operate", (*app).bookingCommand) }
 
 func (a *app) bookingCommand() *cobra.Command {
-	cancel := a.serviceRemove()
-	cancel.Use, cancel.Short, cancel.Example = "cancel ID", "Cancel a booking; the same as `service remove`", "  flextwin booking cancel b1"
 	return group("booking", "See and change what `service add --start` and `--deadline` have booked",
-		a.bookingList(), a.bookingChange(), cancel, a.bookingEarliest(), a.bookingLoad(), a.bookingMatrix())
+		a.bookingList(), a.bookingChange(), a.bookingCancel(), a.bookingEarliest(), a.bookingLoad(), a.bookingMatrix())
 }
 
 // windowFlags says when a booking may lie.
@@ -79,7 +77,7 @@ func (a *app) bookingChange() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "change ID",
 		Short: "Give a booking another time or size; if that has no room, it stays as it is",
-		Long:  "What is not given stays, except that --start without --deadline makes the booking a fixed one.",
+		Long:  "What is not given stays. For a booking that has a deadline, --start is the earliest start.",
 		Example: `  flextwin booking change b1 --start 2026-03-02T01:00:00Z
   flextwin booking change b1 --duration 3h --gbps 400`,
 		Args: cobra.ExactArgs(1),
@@ -101,6 +99,26 @@ func (a *app) bookingChange() *cobra.Command {
 	cmd.Flags().Float64Var(&c.Gbps, "gbps", 0, "the new rate")
 	cmd.Flags().IntVar(&c.Slices, "slices", 0, "the new width")
 	return cmd
+}
+
+func (a *app) bookingCancel() *cobra.Command {
+	return &cobra.Command{
+		Use:     "cancel ID",
+		Short:   "Cancel a booking that has not started",
+		Example: `  flextwin booking cancel b1`,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			v, err := a.client.State(cmd.Context(), "")
+			if err != nil {
+				return err
+			}
+			id := events.ComposeName(args[0])
+			if slices.ContainsFunc(v.Services, func(svc state.ServiceView) bool { return svc.ID == id && svc.Status != events.Scheduled }) {
+				return events.Refusedf(events.ReasonConflict, "%s has started; `flextwin service remove` ends it", id)
+			}
+			return do(cmd.Context(), a, &events.RemoveService{ID: id}, func(*events.ServiceResult) { a.say("Cancelled %s.", id) })
+		},
+	}
 }
 
 func (a *app) bookingEarliest() *cobra.Command {

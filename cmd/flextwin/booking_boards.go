@@ -55,6 +55,9 @@ func (a *app) printBoard(b *projections.Board, labels, rows []string) {
 	} else if b.Until.Sub(b.From) > 24*time.Hour {
 		layout = "Jan 2 15:04"
 	}
+	if step >= 24*time.Hour {
+		layout = time.DateOnly
+	}
 	var axis strings.Builder
 	for i := 0; i < b.Steps; i += tickEvery {
 		fmt.Fprintf(&axis, "%-*s", tickEvery, b.From.Add(time.Duration(i)*step).Format(layout))

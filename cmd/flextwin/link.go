@@ -44,6 +44,9 @@ func (a *app) printCut(r *events.LinkResult) {
 	if len(r.Switched) > 0 {
 		a.say("%s switched to the other lightpath.", events.Count(len(r.Switched), "protected service"))
 	}
+	if len(r.Impaired) > 0 {
+		a.say("It also took some of the parts or destinations of %s.", events.Abridge(r.Impaired, ", "))
+	}
 	among := func(ids []string) []string {
 		return slices.DeleteFunc(slices.Clone(r.Affected), func(id string) bool { return !slices.Contains(ids, id) })
 	}

@@ -80,6 +80,9 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 	row("spectrum used, mean", func(w events.World) any { return fmt.Sprintf("%.2f%%", 100*w.SpectrumUsed) })
 	row("kWh", func(w events.World) any { return rounded(w.KWh, 1) })
 	row("kWh with all on", func(w events.World) any { return rounded(w.AllOnKWh, 1) })
+	if r.Actual.IPLostGb+r.WhatIf.IPLostGb > 0 {
+		row("Gb of IP traffic lost", func(w events.World) any { return rounded(w.IPLostGb, 1) })
+	}
 	row("services at the end", func(w events.World) any { return w.Services })
 	row("of those, down", func(w events.World) any { return w.ServicesDown })
 	t.Render()

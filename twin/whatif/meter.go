@@ -1,6 +1,7 @@
 package whatif
 
 import (
+	"math"
 	"time"
 
 	"flextwin/events"
@@ -14,6 +15,7 @@ type meter struct {
 	state *state.State
 	world events.World
 	power *energy.Meter
+	loss  lossMeter
 
 	at       time.Time
 	capacity int
@@ -33,6 +35,7 @@ type meter struct {
 func newMeter(s *state.State) *meter {
 	m := &meter{state: s, at: s.Time, downSince: map[string]time.Time{}, secondsDown: map[string]float64{}, triggers: map[int64]time.Time{}}
 	m.power = energy.NewMeter(s, s.Time)
+	m.loss.see(s)
 	m.countSpectrum()
 	for svc := range s.All() {
 		m.look(svc.ID)
@@ -46,6 +49,7 @@ func (m *meter) countSpectrum() {
 
 func (m *meter) add(e events.Event) {
 	m.power.Add(e)
+	m.loss.see(m.state)
 	if m.advance(e.Time); m.plan != 0 && e.Cause == m.plan {
 		m.due = m.planDue
 	}
@@ -139,6 +143,8 @@ func (m *meter) finish(end time.Time) events.World {
 		m.world.ServicesDown++
 		m.endOutage(svc.ID)
 	}
+	m.loss.advance(end)
+	m.world.IPLostGb = math.Round(m.loss.gb*1e6) / 1e6
 	w := m.world
 	w.Services, w.Hash = m.state.ServiceCount(), m.state.Hash()
 	joules := m.power.Joules(end)
