@@ -89,5 +89,5 @@ func (e Event) Row() (Row, bool) {
 		}
 	}
 	// What the IP layer does with its carriers follows from the traffic, and is no input.
-	return row, row.Action != "" && (e.Cause == 0 || !isCarrier(row.ID))
+	return row, row.Action != "" && (e.Cause == 0 || !IsCarrier(row.ID))
 }

@@ -20,11 +20,12 @@ const carrierPrefix = "vlink:"
 // CarrierID returns the id of such a service.
 func CarrierID(number string) string { return carrierPrefix + number }
 
-func isCarrier(id string) bool { return strings.HasPrefix(id, carrierPrefix) }
+// IsCarrier reports whether an id is that of such a service.
+func IsCarrier(id string) bool { return strings.HasPrefix(id, carrierPrefix) }
 
 // Validate also keeps a user's service from passing for the IP layer's.
 func (c *AddService) Validate() error {
-	if isCarrier(c.ID) {
+	if IsCarrier(c.ID) {
 		return invalidField("id", "ids that start with %q are the IP layer's", carrierPrefix)
 	}
 	return c.Request.Validate()

@@ -91,7 +91,7 @@ func (c *AddVirtualBatch) Validate() error {
 		if v.ID == "" {
 			return "", invalidField("id", "id is missing; each network of a batch needs one")
 		}
-		return v.ID, new(v.Request()).Validate()
+		return v.ID, (&AddService{v.Request()}).Validate()
 	})
 }
 

@@ -1,6 +1,7 @@
 package twin
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -35,17 +36,27 @@ func decideMembership(s *state.State, at time.Time, m events.Membership, change 
 	var a *ask
 	var o offer
 	svc, err := s.FindService(m.ID)
-	if err != nil {
+	switch {
+	case s.Booking(m.ID) != nil:
+		o = inConflict("%s is a booking, which has one destination; others can join once it has started", m.ID)
+	case err != nil:
 		o = offer{reason: events.ReasonNotFound, detail: err.Error()}
-	} else {
+	case events.IsCarrier(m.ID):
+		o = inConflict("%s carries a virtual link between two routers, and cannot be a multicast", m.ID)
+	default:
 		a = askOf(s, svc)
 		o = change(s.Until(svc.End), svc, a, m.Destinations)
 	}
+	refuse := func(reason events.Reason, detail string) ([]events.Event, error) {
+		return single(s, at, &events.DestinationsRefused{Membership: m, Reason: reason, Detail: detail}), nil
+	}
 	if o.reason != "" {
-		return single(s, at, &events.DestinationsRefused{Membership: m, Reason: o.reason, Detail: o.detail}), nil
+		return refuse(o.reason, o.detail)
 	}
 	d, err := tryPlan(s, at, 0, &events.PlanStarted{Planner: multicastPlanner, For: m.ID, Seen: s.Seq}, o.steps(svc, &a.Request))
-	if err == nil {
+	if noise, found := errors.AsType[*state.ReachError](err); found {
+		return refuse(events.ReasonReach, noise.Error())
+	} else if err == nil {
 		err = d.record(&events.DestinationsChanged{Membership: m}, nil)
 	}
 	if err != nil {
@@ -59,6 +70,9 @@ func inConflict(format string, args ...any) offer {
 }
 
 func join(s *state.State, svc *state.Service, a *ask, names []string) offer {
+	if s.Graph.Opaque {
+		return inConflict("an opaque network has no multicast")
+	}
 	if svc.Shape != events.Trees {
 		if svc.Shape != "" || svc.Protected || svc.Status() != events.Up {
 			return inConflict("%s is no multicast, and only a service that is up on a single lightpath can become one", svc.ID)

@@ -19,7 +19,7 @@ func init() {
 		takes:   func(*state.State, *ask) bool { return true },
 		lay: func(s *state.State, a *ask) (offer, error) {
 			if a.Virtual != nil || len(a.Destinations)+len(a.Chain) > 0 || a.Protect {
-				return offer{}, events.Invalidf("an opaque network carries services from one node to another, with no protection, multicast, function chain or virtual network")
+				return offer{}, errNotInOpaque()
 			}
 			return layOpaque(s, a, opaque.Of(a.Priority == events.High)), nil
 		},
@@ -31,6 +31,10 @@ func init() {
 			return layOpaque(without, a, opaque.Restoration)
 		},
 	})
+}
+
+func errNotInOpaque() error {
+	return events.Invalidf("an opaque network carries services from one node to another, with no protection, multicast, function chain or virtual network")
 }
 
 func layOpaque(s *state.State, a *ask, by opaque.Claimant) offer {

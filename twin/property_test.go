@@ -94,7 +94,7 @@ func (w *world) checkPlanning(e events.Event, before, after *state.View) {
 }
 
 // restored returns a state that has been through a snapshot's bytes, and so has no caches.
-func restored(t *rapid.T, s *state.State) *state.State {
+func restored(t twintest.Failer, s *state.State) *state.State {
 	data, err := json.Marshal(s.Snapshot())
 	twintest.Must(t, err)
 	var snap state.Snapshot

@@ -3,6 +3,7 @@ package twin
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"flextwin/events"
@@ -26,9 +27,32 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 	if err := svc.CheckUnit(c); err != nil {
 		return nil, err
 	}
-	if svc.Shape != "" {
+	if events.IsCarrier(c.ID) {
+		return nil, events.Invalidf("%s carries a virtual link, whose capacity follows the traffic; give the link a further lightpath instead", c.ID)
+	}
+	if svc.Shape != "" || outgrowsPart(s, svc, c) {
 		return decideRelaid(s, at, svc, c)
 	}
+	inPlace, err := decideInPlace(s, at, svc, c)
+	if err != nil || !maySplitToGrow(s, svc, c) || givesAll(inPlace, c) {
+		return inPlace, err
+	}
+	if relaid, err := decideRelaid(s, at, svc, c); err != nil || Refusal(relaid[0]) == nil {
+		return relaid, err
+	}
+	return inPlace, nil
+}
+
+// givesAll reports whether the events of a resize in place leave the service with all of its new size.
+func givesAll(decided []events.Event, c *events.ResizeService) bool {
+	return slices.ContainsFunc(decided, func(e events.Event) bool {
+		moved, ok := e.Data.(*events.LightpathMoved)
+		return ok && moved.Service == c.ID && moved.To.Gbps >= c.Gbps
+	}) || len(decided) == 1 && Refusal(decided[0]) == nil
+}
+
+// decideInPlace widens or narrows a service's slots where they lie.
+func decideInPlace(s *state.State, at time.Time, svc *state.Service, c *events.ResizeService) ([]events.Event, error) {
 	trial := s
 	if s.Policy.Defrag == state.NoDefrag { // else its neighbours move too, and may outlast it
 		trial = s.Until(svc.End)

@@ -35,6 +35,25 @@ func splitsFirst(s *state.State) bool {
 
 func capsParts(s *state.State) bool { return maySplit(s) && s.Policy.Split.MaxSlices > 0 }
 
+// maySplitToGrow reports whether a service of one lightpath that has no room to grow where it lies
+// may be laid out again, in parts if need be.
+func maySplitToGrow(s *state.State, svc *state.Service, c *events.ResizeService) bool {
+	k := kindOf(s, askOf(s, svc))
+	return maySplit(s) && (k == nil || k.rank == rankSplit) && svc.IsUp() && !svc.Pinned && !svc.Protected && (c.Gbps > svc.Gbps || c.Slices > svc.Slices)
+}
+
+// outgrowsPart reports whether its lightpath would be wider than a part may be.
+func outgrowsPart(s *state.State, svc *state.Service, c *events.ResizeService) bool {
+	if !capsParts(s) || !maySplitToGrow(s, svc, c) {
+		return false
+	}
+	width := c.Slices
+	if mode := svc.Lightpaths[0].Mode; mode != state.NoMode {
+		width = s.Graph.Grid.Width(c.Gbps, s.Graph.Modes[mode])
+	}
+	return width > s.Policy.Split.MaxSlices
+}
+
 // takesParts leaves a service that has one lightpath to the plain planners, unless they might make
 // it wider than a part may be.
 func takesParts(s *state.State, a *ask) bool {

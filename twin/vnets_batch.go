@@ -28,6 +28,9 @@ func OrderBatch(s *state.State, at time.Time, requests []events.Request) ([]int,
 
 // decideBatch makes no room by moves, since each such plan would have to be a command of its own.
 func decideBatch(s *state.State, at time.Time, c *events.AddVirtualBatch) ([]events.Event, error) {
+	if s.Graph.Opaque {
+		return nil, errNotInOpaque()
+	}
 	requests := make([]events.Request, len(c.Networks))
 	for i := range c.Networks {
 		if requests[i] = c.Networks[i].Request(); s.Has(requests[i].ID) {

@@ -39,7 +39,7 @@ const AllOn = -1
 type Pool struct {
 	On, Idle, Off int
 	// Waking has the time at which each will be idle, in the order in which they began.
-	Waking []int64
+	Waking []int64 `json:",omitempty"`
 }
 
 // Size counts the transponders.

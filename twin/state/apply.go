@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/twin/spectrum"
+	"flextwin/twin/topology"
 )
 
 // Apply folds in the next event. It refuses one that would break a rule, and the state must
@@ -126,7 +128,7 @@ func (s *State) addService(held *Held, mustLight bool) error {
 	svc := s.enrol(&d)
 	s.setTerms(svc, r, held.End)
 	svc.Shape, svc.Incomplete, svc.Detoured = held.Shape, held.Incomplete, held.Detoured
-	return s.arrange(svc, held.Lightpaths, held.Claims, mustLight)
+	return s.arrange(svc, held.Lightpaths, held.Claims, mustLight, nil)
 }
 
 // addLightpath holds a lightpath to the rules. Unless it must light, it may lie dark across a cut,
@@ -158,7 +160,7 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 	if dead && mustLight {
 		return fmt.Errorf("lightpath %s: link %s is down", named.ID, s.Graph.Links[link].ID)
 	}
-	retuned := was != nil && was.Mode == p.Mode && slices.Equal(was.Route.Forward(), p.Route.Forward())
+	retuned := was != nil && was.Mode == p.Mode && keepsTo(p.Route, was.Route)
 	if retuned {
 		err = s.checkRetune(&svc.Demand, p, !was.excused)
 	} else if mustLight {
@@ -170,6 +172,12 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 	s.light(svc, Lightpath{p, !dead, retuned && was.excused, number, s.Carried(d, p), leg})
 	slices.SortFunc(svc.Lightpaths, func(a, b Lightpath) int { return a.number - b.number })
 	return nil
+}
+
+// keepsTo reports whether a route is an old one, or a tree that has none but its fibres.
+func keepsTo(route, old *topology.Route) bool {
+	return slices.Equal(route.Forward(), old.Forward()) ||
+		route.IsTree() && !slices.ContainsFunc(route.Forward(), func(f spectrum.Fibre) bool { return !slices.Contains(old.Forward(), f) })
 }
 
 // replaceLightpath frees one lightpath and lights another; either may be nil.

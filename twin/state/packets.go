@@ -43,6 +43,10 @@ func (p *packets) apply(s *State, e events.Event) (own bool, err error) {
 	switch data := e.Data.(type) {
 	case *events.ServiceRemoved:
 		p.layer = p.layer.WithoutCarrier(data.ID, e.Time)
+	case *events.ServiceRearranged:
+		if data.NewTerms != nil && events.IsCarrier(data.Service) {
+			return false, p.check(s)
+		}
 	case *events.IPConfigured:
 		p.layer = p.layer.Configured(&data.ConfigureIP)
 		return true, p.check(s)

@@ -141,6 +141,13 @@ func (s *State) rearrange(e *events.ServiceRearranged) error {
 		return err
 	}
 	next, held := e.To.Lightpaths, s.Lightpaths(svc)
+	// A tree that only loses branches is not lit anew, so it need not have the margin of a new lightpath.
+	was := map[string]*Lightpath{}
+	for i := 0; i < len(held) && e.To.Shape == events.Trees; i++ {
+		lp := svc.Lightpaths[i]
+		lp.excused = lp.excused && !s.InReach(&svc.Demand, lp.Placement)
+		was[held[i].ID] = &lp
+	}
 	for i := range slices.Backward(held) {
 		stays := slices.IndexFunc(next, func(lp events.Lightpath) bool { return lp.ID == held[i].ID && lp.SamePlace(&held[i]) })
 		if stays < 0 {
@@ -165,7 +172,7 @@ func (s *State) rearrange(e *events.ServiceRearranged) error {
 	if svc.Shape == "" && len(e.To.Lightpaths) > svc.Wants() {
 		return fmt.Errorf("service %q has no shape, and so at most %s", svc.ID, events.Count(svc.Wants(), "lightpath"))
 	}
-	return s.arrange(svc, next, e.To.Claims, true)
+	return s.arrange(svc, next, e.To.Claims, true, was)
 }
 
 // changeTerms gives a service another size or other destinations.
@@ -184,10 +191,11 @@ func (s *State) changeTerms(svc *Service, r *events.Request) error {
 	return nil
 }
 
-// arrange gives a service some lightpaths and its claims, and holds the whole to its shape.
-func (s *State) arrange(svc *Service, lightpaths []events.Lightpath, claims []events.Claim, mustLight bool) error {
+// arrange gives a service some lightpaths and its claims, and holds the whole to its shape. was has,
+// by their ids, where some of them lay until now.
+func (s *State) arrange(svc *Service, lightpaths []events.Lightpath, claims []events.Claim, mustLight bool, was map[string]*Lightpath) error {
 	for i := range lightpaths {
-		if err := s.addLightpath(svc, &lightpaths[i], mustLight, nil); err != nil {
+		if err := s.addLightpath(svc, &lightpaths[i], mustLight, was[lightpaths[i].ID]); err != nil {
 			return err
 		}
 	}

@@ -195,7 +195,12 @@ func Same(t Failer, what string, got, want any) {
 	wantText, err := json.Marshal(want)
 	Must(t, err)
 	if string(gotText) != string(wantText) {
-		t.Fatalf("%s:\n got %.4000s\nwant %.4000s", what, gotText, wantText)
+		alike := 0
+		for alike < min(len(gotText), len(wantText)) && gotText[alike] == wantText[alike] {
+			alike++
+		}
+		from := max(0, alike-200)
+		t.Fatalf("%s, from byte %d:\n got %.4000s\nwant %.4000s", what, from, gotText[from:], wantText[from:])
 	}
 }
 

@@ -39,8 +39,15 @@ func (m *merge) bookings(base, changed, into *state.State) (done map[string]bool
 		id := b.Request.ID
 		was, wanted, present := bookedIn(base, id), bookedIn(changed, id), bookedIn(into, id)
 		done[id] = true
-		switch tookItsCourse := changed.Service(id) != nil || wanted == nil && !was.place.End.After(changed.Time); {
+		started := changed.Service(id)
+		tookItsCourse := started != nil && was.isKeptBy(started) || started == nil && wanted == nil && !was.place.End.After(changed.Time)
+		switch {
 		case tookItsCourse, reflect.DeepEqual(was, wanted), wanted != nil && reflect.DeepEqual(wanted, present):
+		case started != nil && reflect.DeepEqual(was, present):
+			m.removals = append(m.removals, events.Step{Op: events.OpRemove, Service: id})
+			done[id] = m.bookAgain(changed, started)
+		case started != nil:
+			m.conflictf("booking %q was changed on both sides, or has started since", id)
 		case wanted == nil && into.Has(id):
 			m.removals = append(m.removals, events.Step{Op: events.OpRemove, Service: id})
 		case wanted == nil:
@@ -60,15 +67,33 @@ func (m *merge) bookings(base, changed, into *state.State) (done map[string]bool
 			m.book(wanted)
 		}
 	}
-	// One that was booked and has started there, at a time that is still ahead here, is booked again.
-	for _, svc := range changed.ServicesWhere(func(svc *state.Service) bool { return svc.Start.After(m.now) && len(svc.Lightpaths) == 1 }) {
+	for _, svc := range changed.Services() {
 		if !base.Has(svc.ID) && !into.Has(svc.ID) {
-			r := changed.Request(svc)
-			r.Start, r.Duration, done[svc.ID] = svc.Start, events.Duration(svc.End.Sub(svc.Start)), true
-			m.book(&booked{r, events.Booking{Lightpath: changed.Lightpaths(svc)[0], Start: svc.Start, End: svc.End}})
+			done[svc.ID] = m.bookAgain(changed, svc)
 		}
 	}
 	return done
+}
+
+// isKeptBy reports whether the service that a booking has become still has its terms.
+func (b *booked) isKeptBy(svc *state.Service) bool {
+	return svc.Start.Equal(b.place.Start) && svc.End.Equal(b.place.End) && svc.Gbps == b.request.Gbps && svc.Slices == b.request.Slices && svc.Terms == nil
+}
+
+// bookAgain books a service that has started on its branch at a time that is still ahead here, and
+// reports whether it is such a one.
+func (m *merge) bookAgain(changed *state.State, svc *state.Service) bool {
+	switch {
+	case !svc.Start.After(m.now):
+		return false
+	case svc.Shape != "" || len(svc.Lightpaths) != 1:
+		m.conflictf("booking %q has started on the branch and is no single lightpath there, so it cannot be booked again", svc.ID)
+	default:
+		r := changed.Request(svc)
+		r.Start, r.Duration = svc.Start, events.Duration(svc.End.Sub(svc.Start))
+		m.book(&booked{r, events.Booking{Lightpath: changed.Lightpaths(svc)[0], Start: svc.Start, End: svc.End}})
+	}
+	return true
 }
 
 func (m *merge) book(b *booked) {

@@ -77,6 +77,9 @@ func sameTerms(a, b *state.Held) bool {
 func sameButForSize(a, b *state.Held) bool {
 	resized := *a
 	resized.Gbps, resized.Slices, resized.Destinations = b.Gbps, b.Slices, b.Destinations
+	if len(b.Destinations) > 0 { // others may have joined
+		resized.To = ""
+	}
 	return (a.Slices > 0) == (b.Slices > 0) && sameTerms(&resized, b)
 }
 
@@ -145,7 +148,8 @@ func (m *merge) rearrange(present, wanted *state.Held) {
 	}
 	step := events.Step{Op: events.OpRearrange, Service: wanted.ID, Lightpaths: wanted.Lightpaths, Shape: wanted.Shape, Claims: wanted.Claims}
 	if !sameTerms(present, wanted) {
-		step.Request = &wanted.Request
+		step.Request = new(wanted.Request)
+		step.Request.Start = time.Time{} // it has started, and is no booking any more
 	}
 	if len(wanted.Lightpaths) > 0 && !wanted.Incomplete {
 		m.additions = append(m.additions, step)

@@ -27,6 +27,7 @@ type Replay struct {
 	parting     parting
 	fates       fates
 	drawn       int
+	batch       *batch
 }
 
 // NewReplay begins at the runner's state, which both worlds share, and makes the changes to it.
@@ -68,13 +69,17 @@ func (r *Replay) Feed(e events.Event) error {
 	}
 	r.then.add(e)
 	r.parting.actual(e)
-	if row, ok := e.Row(); ok {
+	if row, ok := e.Row(); ok && r.batch != nil {
+		return r.gather(e, &row)
+	} else if ok {
 		return r.play(e, &row)
 	}
 	var err error
 	switch data := e.Data.(type) {
 	case *events.TopologyImported:
 		err = r.setNetwork(e.Time, e.Actor, data.Network)
+	case *events.VirtualBatchDecided:
+		r.batch = &batch{verdicts: data.Networks, actual: map[string]events.Event{}, requests: map[string]events.Request{}}
 	case *events.LinkDegraded:
 		err = r.repeat(e, &data.DegradeLink)
 	case *events.LinkMended:
@@ -125,21 +130,28 @@ func (r *Replay) play(e events.Event, row *events.Row) error {
 	return err
 }
 
-func (r *Replay) request(e events.Event, row *events.Row) error {
+// prepare readies the other world for a request, and the request for the other world.
+func (r *Replay) prepare(e events.Event, row *events.Row) error {
 	if err := r.runner.CatchUp(e.Time); err != nil {
 		return err
 	}
-	s := r.runner.State
-	if s.Has(row.ID) {
+	if r.runner.State.Has(row.ID) {
 		// It was refused in reality and is asked for again. The new request takes its place.
 		if _, err := r.runner.Do(e.Time, e.Actor, &events.RemoveService{ID: row.ID}); err != nil {
 			return err
 		}
 	}
 	r.adapt(&row.Request)
+	return nil
+}
+
+func (r *Replay) request(e events.Event, row *events.Row) error {
+	if err := r.prepare(e, row); err != nil {
+		return err
+	}
 	if r.survey.isEndless(e.Seq) {
 		// Only a request that gets in needs an end, and one that does not is recorded as it was.
-		decided, err := twin.Decide(s, e.Time, &events.AddService{Request: row.Request})
+		decided, err := twin.Decide(r.runner.State, e.Time, &events.AddService{Request: row.Request})
 		if err == nil && twin.Refusal(twin.Outcome(decided)) == nil {
 			if row.Duration = r.survey.draw(e.Seq); row.Duration > 0 {
 				r.drawn++

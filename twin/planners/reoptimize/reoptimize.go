@@ -34,7 +34,9 @@ func candidates(s *state.State) []*state.Service {
 		if svc.Pinned || svc.Shape != "" || len(svc.Lightpaths) == 0 {
 			return false
 		}
-		return len(svc.Lightpaths) < svc.Wants() || compareRoutes(s, s.ShortestEver(svc.From, svc.To), svc.Lightpaths[0].Route) < 0 ||
+		// Two nodes of a domain may be joined only through another, by a route that was asked for.
+		shortest := s.ShortestEver(svc.From, svc.To)
+		return len(svc.Lightpaths) < svc.Wants() || shortest != nil && compareRoutes(s, shortest, svc.Lightpaths[0].Route) < 0 ||
 			slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool { return s.Carried(&svc.Demand, lp.Placement) < svc.Gbps })
 	})
 }

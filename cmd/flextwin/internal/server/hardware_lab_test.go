@@ -75,7 +75,9 @@ func (l *lab) wantAgreement() {
 		}
 	}
 	for _, lp := range l.View("").Lightpaths {
-		believed[lp.ID] = lp.Status
+		if lp.Status != events.Scheduled {
+			believed[lp.ID] = lp.Status
+		}
 	}
 	twintest.Same(l, "the light", traced, believed)
 	ends, once := map[int64]int{}, map[int64]int{}
