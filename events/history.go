@@ -73,7 +73,7 @@ func (e Event) Row() (Row, bool) {
 	case *LinkRepaired:
 		onLink(ActionRepair, data.LinkRef)
 	case *ServiceRearranged:
-		if was, is := data.OldTerms, data.NewTerms; is != nil && (was.Gbps != is.Gbps || was.Slices != is.Slices) {
+		if was, is := data.OldTerms, data.NewTerms; is != nil && (was.Gbps != is.Gbps || was.Slices != is.Slices || slices.Equal(was.Destinations, is.Destinations)) {
 			row.Action, row.Request = ActionResize, Request{ID: is.ID, Gbps: is.Gbps, Slices: is.Slices}
 		}
 	case rowEvent:

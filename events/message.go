@@ -114,6 +114,9 @@ func decodeStrictly[T any](what string, raw []byte, fresh func() T) (T, error) {
 	if err == nil && !ascii {
 		ComposeNames(into)
 	}
+	if c, ok := any(into).(interface{ checkWritten(raw []byte) error }); ok && err == nil {
+		err = c.checkWritten(raw)
+	}
 	return into, err
 }
 

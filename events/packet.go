@@ -2,7 +2,9 @@ package events
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -141,6 +143,20 @@ func (c *SampleTraffic) Validate() error {
 	return each("rates", c.Rates, "pair", func(r Rate) (string, error) {
 		return r.From + " to " + r.To, cmp.Or(checkEnds(r.From, r.To), between("gbps", r.Gbps, 0, maxGbps))
 	})
+}
+
+// checkWritten tells a rate of zero from one that was left out.
+func (c *SampleTraffic) checkWritten(raw []byte) error {
+	var written struct{ Rates []struct{ Gbps *float64 } }
+	if !slices.ContainsFunc(c.Rates, func(r Rate) bool { return r.Gbps == 0 }) || json.Unmarshal(raw, &written) != nil {
+		return nil
+	}
+	for i, r := range written.Rates {
+		if r.Gbps == nil {
+			return within(invalidField("gbps", "gbps is missing; give 0 for a pair that has no traffic"), "rates", i)
+		}
+	}
+	return nil
 }
 
 func (c *ConfigureIP) Validate() error {

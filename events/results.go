@@ -83,6 +83,8 @@ type LinkResult struct {
 	Switched []string `json:"switched,omitempty"`
 	// Impaired lists the services that lost or regained only some of their parts or destinations.
 	Impaired []string `json:"impaired,omitempty"`
+	// Booked lists the bookings that lay over the link as it went down or came back.
+	Booked []string `json:"booked,omitempty"`
 	// Squeezed lists every service of the branch that is squeezed when the reply is written.
 	Squeezed []string `json:"squeezed"`
 	// Down lists every service of the branch that is down when the reply is written.

@@ -184,6 +184,8 @@ type Attempt struct {
 	Widest int `json:"widest,omitempty"`
 	// Bottleneck is the id of the link with the fewest free slices.
 	Bottleneck string `json:"bottleneck,omitempty"`
+	// Booked is set where the route has room now, but not without slices that are booked for later.
+	Booked bool `json:"booked,omitempty"`
 	// Noise says what was lacking, where reach goes by GSNR or modes have one rate.
 	Noise string `json:"noise,omitempty"`
 }
@@ -191,6 +193,9 @@ type Attempt struct {
 // String returns what the route lacked, in words.
 func (a Attempt) String() string {
 	route := RouteText(a.Route)
+	if a.Booked {
+		return fmt.Sprintf("%s has room now, but only in slices that are booked for later (link %s)", route, a.Bottleneck)
+	}
 	switch a.Reason {
 	case ReasonReach:
 		if a.Noise != "" {

@@ -83,15 +83,24 @@ func detoured(s *state.State) []*state.Service {
 }
 
 // planAfterRepair also brings home the services that were rearranged, where a shorter arrangement
-// can be lit before the old one goes dark.
+// can be lit before the old one goes dark. A plain one that is still squeezed may get all of its rate by
+// a last resort.
 func planAfterRepair(s *state.State) ([]events.Step, []events.Unserved) {
 	steps := reoptimize.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	away := detoured(s)
-	if len(away) == 0 {
+	squeezed := s.ServicesWhere(func(svc *state.Service) bool {
+		return svc.IsSqueezed() && !svc.Protected && isPlain(s, svc) && hasLastResort(s)
+	})
+	if len(away)+len(squeezed) == 0 {
 		return steps, nil
 	}
 	w := newWorkbench(s)
 	w.tryEach(steps)
+	for _, svc := range squeezed {
+		if svc = w.trial.Service(svc.ID); svc.IsSqueezed() {
+			w.mend(svc)
+		}
+	}
 	for _, svc := range away {
 		svc = w.trial.Service(svc.ID)
 		o, err := lay(w.trial.Until(svc.End), askOf(w.trial, svc))
@@ -221,7 +230,7 @@ func decideRelaid(s *state.State, at time.Time, svc *state.Service, c *events.Re
 	a.Gbps, a.Slices, a.demand.Gbps, a.demand.Slices = c.Gbps, c.Slices, c.Gbps, c.Slices
 	o := offer{reason: events.ReasonPinned, detail: svc.ID + " is pinned, and would have to be laid out again"}
 	switch {
-	case c.Gbps == svc.Gbps && c.Slices == svc.Slices:
+	case c.Gbps == svc.Gbps && c.Slices == svc.Slices && !svc.IsSqueezed():
 		return single(s, at, &events.ServiceResized{ResizeService: *c}), nil
 	case !svc.Pinned:
 		o = layAgain(s, svc, a)

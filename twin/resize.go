@@ -30,11 +30,11 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 	if events.IsCarrier(c.ID) {
 		return nil, events.Invalidf("%s carries a virtual link, whose capacity follows the traffic; give the link a further lightpath instead", c.ID)
 	}
-	if svc.Shape != "" || outgrowsPart(s, svc, c) {
+	if svc.Shape != "" || outgrowsPart(s, svc, c) || !svc.Protected && lackOfMode(s, svc, c.Gbps) != nil {
 		return decideRelaid(s, at, svc, c)
 	}
 	inPlace, err := decideInPlace(s, at, svc, c)
-	if err != nil || !maySplitToGrow(s, svc, c) || givesAll(inPlace, c) {
+	if err != nil || !maySplitToGrow(s, svc, c) || givesAll(s, inPlace, c.ID) {
 		return inPlace, err
 	}
 	if relaid, err := decideRelaid(s, at, svc, c); err != nil || Refusal(relaid[0]) == nil {
@@ -43,12 +43,24 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 	return inPlace, nil
 }
 
-// givesAll reports whether the events of a resize in place leave the service with all of its new size.
-func givesAll(decided []events.Event, c *events.ResizeService) bool {
-	return slices.ContainsFunc(decided, func(e events.Event) bool {
-		moved, ok := e.Data.(*events.LightpathMoved)
-		return ok && moved.Service == c.ID && moved.To.Gbps >= c.Gbps
-	}) || len(decided) == 1 && Refusal(decided[0]) == nil
+// givesAll reports whether the events of a resize leave a service with all of its new size.
+func givesAll(s *state.State, decided []events.Event, id string) bool {
+	after := s.Clone()
+	failed := slices.ContainsFunc(decided, func(e events.Event) bool { return Refusal(e) != nil || after.Apply(e) != nil })
+	return !failed && after.Service(id).Status() == events.Up
+}
+
+// lackOfMode reports a lightpath whose mode has one rate, which is too low however wide its slot is.
+func lackOfMode(s *state.State, svc *state.Service, gbps float64) *events.Problem {
+	for i, lp := range svc.Lightpaths {
+		if lp.Mode == state.NoMode {
+			continue
+		}
+		if mode := s.Graph.Modes[lp.Mode]; !mode.Carries(gbps) {
+			return events.Refusedf(events.ReasonReach, "lightpath %s is in mode %s, which carries at most %s", svc.LightpathID(i), mode.Name, events.SizeText(mode.Gbps, 0))
+		}
+	}
+	return nil
 }
 
 // decideInPlace widens or narrows a service's slots where they lie.
@@ -89,6 +101,9 @@ func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.St
 	}
 	if !svc.IsUp() {
 		return nil, events.Refusedf(events.ReasonConflict, "%s is down", svc.ID)
+	}
+	if problem := lackOfMode(trial, svc, c.Gbps); problem != nil {
+		return nil, problem
 	}
 	// A squeezed service may ask for less, even if that is still more than it can get.
 	asksMore := c.Gbps > svc.Gbps || c.Slices > svc.Slices

@@ -12,9 +12,13 @@ func Outcome(decided []events.Event) events.Event {
 	}
 	if plan, ok := decided[0].Data.(*events.PlanStarted); ok && plan.For != "" {
 		for _, e := range decided {
-			switch e.Data.(type) {
-			case *events.ServiceAdded, *events.ServiceResized, *events.ServiceRearranged, *events.ServiceBooked, *events.ServiceRefused:
+			switch data := e.Data.(type) {
+			case *events.ServiceAdded, *events.ServiceResized, *events.ServiceBooked, *events.ServiceRefused:
 				return e
+			case *events.ServiceRearranged:
+				if data.Service == plan.For { // else it makes room
+					return e
+				}
 			}
 		}
 	}
@@ -43,6 +47,9 @@ func Result(decided []events.Event, s *state.State) any {
 			if moved, ok := step.Data.(*events.LightpathMoved); ok && moved.Service != id {
 				result.Moved++
 			}
+			if whole, ok := step.Data.(*events.ServiceRearranged); ok && whole.Service != id {
+				result.Moved += len(whole.To.Lightpaths)
+			}
 		}
 		return result
 	}
@@ -54,7 +61,10 @@ func Result(decided []events.Event, s *state.State) any {
 		return result
 	}
 	link := func(change *events.LinkChange) any {
-		return &events.LinkResult{Ack: ack, LinkRef: change.LinkRef, Affected: change.Services, Switched: change.Switched, Impaired: change.Impaired, Down: []string{}, Squeezed: []string{}}
+		return &events.LinkResult{
+			Ack: ack, LinkRef: change.LinkRef, Affected: change.Services, Switched: change.Switched, Impaired: change.Impaired,
+			Booked: bookedOver(s, change.Link), Down: []string{}, Squeezed: []string{},
+		}
 	}
 	switch data := e.Data.(type) {
 	case *events.ServiceAdded:
@@ -96,6 +106,18 @@ func Result(decided []events.Event, s *state.State) any {
 	return &ack
 }
 
+// bookedOver returns the ids of the bookings whose routes have a link, in the order of their starts.
+func bookedOver(s *state.State, link string) (ids []string) {
+	if l, known := s.Graph.LinkByID(link); known && s.Calendar().Uses(l) {
+		for b := range s.Calendar().All() {
+			if b.Route.Uses(l) {
+				ids = append(ids, b.Request.ID)
+			}
+		}
+	}
+	return ids
+}
+
 // Aftermath returns the fields of a command's result that tell how things stand in the end.
 // They are worked out when the reply is sent, which may be well after the command was decided.
 // seq is the command's last event, and fault is what a device gave up on, if anything.
@@ -129,6 +151,10 @@ func Aftermath(command events.Command, seq int64, serviceID, fault string, s *st
 			svc = nil
 		}
 		return serviceAftermath(s, svc, fault)
+	case *events.JoinService, *events.LeaveService:
+		if fault == "" {
+			return serviceAftermath(s, s.Service(serviceID), "")
+		}
 	case *events.RemoveService:
 		return nil // it has ended, and what the devices still hold of it is drift
 	}

@@ -39,7 +39,8 @@ func capsParts(s *state.State) bool { return maySplit(s) && s.Policy.Split.MaxSl
 // may be laid out again, in parts if need be.
 func maySplitToGrow(s *state.State, svc *state.Service, c *events.ResizeService) bool {
 	k := kindOf(s, askOf(s, svc))
-	return maySplit(s) && (k == nil || k.rank == rankSplit) && svc.IsUp() && !svc.Pinned && !svc.Protected && (c.Gbps > svc.Gbps || c.Slices > svc.Slices)
+	grows := c.Gbps > svc.ServedGbps() || c.Slices > svc.Slices
+	return maySplit(s) && (k == nil || k.rank == rankSplit) && svc.IsUp() && !svc.Pinned && !svc.Protected && grows
 }
 
 // outgrowsPart reports whether its lightpath would be wider than a part may be.

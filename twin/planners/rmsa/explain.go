@@ -33,7 +33,9 @@ func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
 			a.Noise = "no mode that reaches so far carries " + events.SizeText(d.Gbps, 0)
 		}
 		if lacks >= lacksSpectrum {
-			a.Needed, a.Widest = p.Slot.Width, s.Spectrum.Widest(route.Fibres(d.OneWay)...)
+			fibres, lit := route.Fibres(d.OneWay), s.Spectrum.Unbarred()
+			a.Needed, a.Widest = p.Slot.Width, s.Spectrum.Widest(fibres...)
+			a.Booked = s.HasBookings() && (lacks == lacksSlot && lit.IsFree(fibres, p.Slot) || lacks == lacksSpectrum && lit.Widest(fibres...) >= a.Needed)
 		}
 		tried = append(tried, a)
 	}
