@@ -79,6 +79,7 @@ func readNative(in *input, d *draft) error {
 		return err
 	}
 	d.head, d.locate = events.Network{Name: f.Name, Grid: f.Grid, Modes: f.Modes, Domains: f.Domains, Opaque: f.Opaque, Equipment: f.Equipment, OffLimits: f.OffLimits}, root.Locate
+	f.warnOfIdleDomains(d)
 	grid := root.Get("grid")
 	return cmp.Or(
 		aboveZero(grid, "slices", f.Grid.Slices), aboveZero(grid, "slice_ghz", f.Grid.SliceGHz), aboveZero(grid, "start_thz", f.Grid.StartTHz),
@@ -86,6 +87,20 @@ func readNative(in *input, d *draft) error {
 		f.addLinks(d, root.Get("links").Items()),
 		f.addDemands(d, root.Get("demands").Items()),
 	)
+}
+
+func (f *nativeFile) warnOfIdleDomains(d *draft) {
+	var empty, idle []string
+	for _, domain := range f.Domains {
+		if !slices.ContainsFunc(f.Nodes, func(n nativeNode) bool { return n.Domain == domain.Name }) {
+			empty = append(empty, domain.Name)
+		}
+		if domain.Converters != nil && *domain.Converters > domain.ConverterCount() {
+			idle = append(idle, domain.Name)
+		}
+	}
+	d.warn("no node is in", "domain", empty, "kept, with no effect")
+	d.warn("converters without the capability conversion in", "domain", idle, "left unused")
 }
 
 // aboveZero refuses a zero that is written out, which the vocabulary would take for "the default".

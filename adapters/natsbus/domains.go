@@ -195,6 +195,12 @@ func (b *Bus) ServeDomain(ctx context.Context, name string, noTransit bool) erro
 	return b.conn.Flush()
 }
 
+// PingDomain returns an error unless a domain's controller answers.
+func (b *Bus) PingDomain(ctx context.Context, name string) error {
+	_, err := askOver[struct{}](&line{ctx, b, BrokerPrefix, name, DomainTimeout}, "ping", struct{}{})
+	return err
+}
+
 // line is the way to one domain's controller, or from it to the twin.
 type line struct {
 	ctx            context.Context

@@ -13,11 +13,11 @@ import (
 
 func (a *app) reproduceCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "reproduce [NAME]",
-		Short:   "Print a paper's figures beside ours; with no name, list them",
+		Use:   "reproduce [NAME]",
+		Short: "Print a paper's figures beside ours; with no name, list them",
 		Example: `  flextwin reproduce deeprmsa --plot deeprmsa.svg
   flextwin reproduce --all --out report`,
-		Args:    cobra.MaximumNArgs(1),
+		Args: cobra.MaximumNArgs(1),
 	}
 	for _, e := range reproduce.Entries {
 		cmd.ValidArgs = append(cmd.ValidArgs, cobra.CompletionWithDesc(e.Name, e.Summary))

@@ -64,6 +64,13 @@ func TestExampleScenariosShowWhatTheyAreFor(t *testing.T) {
 			shortest, leastLoaded := s.Points[0], s.Points[1]
 			return leastLoaded.Blocking < shortest.Blocking/2
 		},
+		"sleep.yaml": func(s simulation) bool {
+			allOn, one, two := s.Points[0], s.Points[1], s.Points[2]
+			return one.Watts < allOn.Watts/2 && two.BlockingHigh < one.BlockingHigh
+		},
+		"vnets.yaml": func(s simulation) bool {
+			return 0 < s.Points[0].Blocking && s.Points[0].Blocking < s.Points[len(s.Points)-1].Blocking
+		},
 		"replay.yaml": func(s simulation) bool { return s.Points[0].Refused == 2 && s.Points[1].Refused == 0 },
 	}
 	files, _ := filepath.Glob(scenarios + "*.yaml")

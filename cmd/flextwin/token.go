@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -43,6 +44,9 @@ func (a *app) tokenCreate() *cobra.Command {
 			order, err := json.Marshal(access.Order{Name: args[0], Role: access.Role(role), Domain: domain, ExpiresIn: events.Duration(expires)})
 			if err != nil {
 				return err
+			}
+			if domain != "" {
+				a.warnOfUnknownDomain(cmd.Context(), domain)
 			}
 			var issued access.Issued
 			if err := a.client.Post(cmd.Context(), tokensRoute, nil, order, &issued); err != nil {
@@ -102,5 +106,12 @@ func (a *app) tokenRevoke() *cobra.Command {
 				}
 			})
 		},
+	}
+}
+
+// warnOfUnknownDomain only warns, as the token may be for a network that is yet to come.
+func (a *app) warnOfUnknownDomain(ctx context.Context, name string) {
+	if a.client.On(events.Main).Get(ctx, "state", url.Values{"domain": {name}}, new(json.RawMessage)) != nil {
+		a.warn([]string{fmt.Sprintf("main has no domain %q; see `flextwin domain list`", name)})
 	}
 }

@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"flextwin/adapters/access"
@@ -44,6 +45,19 @@ func (s *Server) examineTokens(ctx context.Context, r *doctor.Report) {
 	}
 }
 
+func (s *Server) examineDomains(ctx context.Context, r *doctor.Report, names []string) {
+	for _, name := range s.config.Domains.Outside {
+		switch {
+		case !slices.Contains(names, name):
+			r.Warn("domains", "check --outside-domain against `flextwin domain list`", "main has no domain %q", name)
+		case s.Bus.PingDomain(ctx, name) != nil:
+			r.Warn("domains", "start it with `flextwin domain serve`, and then `flextwin plan run restoration`", "the controller of %s does not answer", name)
+		default:
+			r.Pass("domains", "the controller of %s answers", name)
+		}
+	}
+}
+
 func (s *Server) examineLog(ctx context.Context, r *doctor.Report) {
 	const seeLog = "if it does not shrink, see the server's log"
 	main, err := s.Engine.State(ctx, events.Main, "")
@@ -56,6 +70,7 @@ func (s *Server) examineLog(ctx context.Context, r *doctor.Report) {
 	default:
 		r.Pass("log", "main is at event %d", main.Seq)
 	}
+	s.examineDomains(ctx, r, main.Graph.Partition.Names())
 	if relayed, err := s.Bus.Relayed(ctx, events.Main); err == nil && main.Seq-relayed > usualLag {
 		r.Warn("relay", seeLog, "JetStream is %d events behind main, and planners wait for it", main.Seq-relayed)
 	}
