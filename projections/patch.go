@@ -45,8 +45,23 @@ func NewPatch(before, after *state.View) (*Patch, error) {
 		set,
 		deltaOf(before.Links, after.Links, func(l *state.LinkView) string { return l.ID }),
 		deltaOf(before.Services, after.Services, func(s *state.ServiceView) string { return s.ID }),
-		deltaOf(before.Lightpaths, after.Lightpaths, func(lp *state.LightpathView) string { return lp.ID }),
+		withSiblings(deltaOf(before.Lightpaths, after.Lightpaths, func(lp *state.LightpathView) string { return lp.ID }), after.Lightpaths),
 	}, nil
+}
+
+// withSiblings puts all of a service's lightpaths where any has changed, since their order has a meaning.
+func withSiblings(d Delta[state.LightpathView], all []state.LightpathView) Delta[state.LightpathView] {
+	changed := map[string]bool{}
+	for i := range d.Put {
+		changed[d.Put[i].Service] = true
+	}
+	d.Put = d.Put[:0]
+	for i := range all {
+		if changed[all[i].Service] {
+			d.Put = append(d.Put, all[i])
+		}
+	}
+	return d
 }
 
 func otherFields(v state.View) (fields map[string]json.RawMessage, err error) {

@@ -49,7 +49,7 @@ var grants = []struct {
 		"branch.list", "branch.diff", "whatif.cuts", "plan.list", "plan.show",
 		"hardware.show", "drift", "projections.status", "metrics", HearEvents,
 		"events", "marks", "series", "policy.keys", "booking.earliest", "booking.load", "booking.matrix", "power", "power.energy", "power.advise",
-		"broker", "functions", "mapping.show", "multicast.compare", "split.compare", "vnet.list", "vnet.show", "ip.show", "ip.cut",
+		"broker", "functions", "mapping.show", "multicast.compare", "split.compare", "vnet.list", "vnet.show", "vnet.read", "ip.show", "ip.cut",
 		"restconf", // what it changes, it changes by commands
 	}},
 	// Solving changes nothing, but takes a core for minutes, so a viewer may not.

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strconv"
 
+	"flextwin/adapters/formats"
 	"flextwin/adapters/page"
 	"flextwin/events"
 	"flextwin/projections"
@@ -24,6 +25,17 @@ type policyKeyList struct {
 	Keys []state.PolicyKey `json:"keys"`
 }
 
+type virtualUpload struct {
+	Name     string `query:"name" default:"upload" doc:"The file's name, for messages."`
+	Encoding string `query:"encoding" doc:"The code page of a file that is not Unicode."`
+	RawBody  []byte
+}
+
+type virtualFile struct {
+	Networks []events.VirtualRequest `json:"networks"`
+	Warnings []string                `json:"warnings,omitempty"`
+}
+
 // pageRoutes serves the page, and what it was the first to need.
 func (a *api) pageRoutes() {
 	a.router.handleAs("page", "GET /{$}", page.Handler())
@@ -31,6 +43,7 @@ func (a *api) pageRoutes() {
 	route(a, get("marks", "/marks", "The cuts, repairs and plans, thinned out for a time line"), a.marks)
 	route(a, operation("policy.keys", http.MethodGet, "/v1/policy-keys", "Every policy key with its default, and what it takes"),
 		func(context.Context, *struct{}) (policyKeyList, error) { return policyKeyList{state.PolicyKeys()}, nil })
+	route(a, operation("vnet.read", http.MethodPost, "/v1/vnets/read", "Turn a file of virtual networks into requests, and change nothing"), readVirtualFile)
 
 	// Each replays its period, so they take turns and leave cores to the writers.
 	turns := make(chan struct{}, 2)
@@ -44,6 +57,15 @@ func (a *api) pageRoutes() {
 				return nil, ctx.Err()
 			}
 		})
+}
+
+func readVirtualFile(_ context.Context, in *virtualUpload) (file virtualFile, err error) {
+	networks, warnings, err := formats.ReadVirtualNetworks(in.Name, in.RawBody, in.Encoding)
+	for _, v := range networks {
+		file.Networks = append(file.Networks, v.VirtualRequest)
+	}
+	file.Warnings = warnings
+	return file, err
 }
 
 func (a *api) marks(ctx context.Context, in *OnBranch) (*projections.Marks, error) {

@@ -1,10 +1,10 @@
 // What the page reads of the HTTP API, and what its modules hand each other.
 
-interface Site { name: string; lat?: number; lon?: number; domain?: string; transponders?: number }
+interface Site { name: string; lat?: number; lon?: number; domain?: string; transponders?: number; functions?: Record<string, number> }
 
 interface Link {
   id: string; a: string; b: string; km: number; slices: number; up: boolean; used_slices: number;
-  risk_groups?: string[]; degradations?: object[];
+  risk_groups?: string[]; degradations?: object[]; standby?: boolean;
   /** Set where it stands for a route inside this domain, which is not seen, with the runs of slices that are free. */
   through?: string; free?: number[][];
 }
@@ -13,16 +13,24 @@ interface Link {
 interface Service {
   id: string; from?: string; to?: string; destinations?: string[]; status: string;
   gbps: number; served_gbps: number; slices?: number;
-  direction?: string; priority?: string; pinned?: boolean; protect?: boolean; start?: string; end?: string;
-  shape?: string; chain?: { function: string }[];
+  direction?: string; priority?: string; pinned?: boolean; protect?: boolean; start?: string; end?: string; deadline?: string;
+  shape?: string; chain?: { function: string }[]; claims?: { kind: string; at: string; name?: string; units: number }[];
+  virtual?: { kind: string; links: { from: string; to: string; gbps?: number; slices?: number }[] };
 }
 
 /** A light-tree has `links` in place of `route`. */
 interface Lightpath {
-  id: string; service: string; route?: string[]; links?: string[][]; link_ids: string[]; km: number;
+  id: string; service: string; route?: string[]; links?: string[][]; drops?: string[]; link_ids: string[]; km: number;
   first_slice: number; slices: number; mode?: string; gbps: number; status: string; role?: string; direction?: string;
   gsnr_db?: number; margin_db?: number; start?: string; end?: string;
 }
+
+interface VirtualLink {
+  a: string; b: string; capacity_gbps: number; coming_gbps: number; a_to_b_gbps: number; b_to_a_gbps: number;
+  load: number; lost_gbps: number; temporary: boolean; services: string[] | null;
+}
+interface Flow { from: string; to: string; gbps: number; via: string[] | null; lost_gbps: number; usual_gbps?: number; anomaly?: { reserved_gbps: number } }
+interface IPLayer { routers: string[]; links: VirtualLink[]; flows: Flow[]; offered_gbps: number; lost_gbps: number }
 
 interface Grid { slices: number; slice_ghz: number; start_thz: number }
 

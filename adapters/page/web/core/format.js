@@ -29,8 +29,14 @@ export const iso = (time) => new Date(time).toISOString();
 /** @param {number | string} time */
 export const clock = (time) => iso(time).slice(11, 19);
 
+/** The present of the branch that is shown. Its year goes without saying. */
+export const calendar = { now: 0 };
+
 /** @param {number | string} time */
-export const date = (time) => `${new Date(time).getUTCDate()} ${months[new Date(time).getUTCMonth()]}`;
+const year = (time) => new Date(time).getUTCFullYear();
+
+/** @param {number | string} time @param {boolean} [withYear] */
+export const date = (time, withYear = year(time) !== year(calendar.now)) => `${new Date(time).getUTCDate()} ${months[new Date(time).getUTCMonth()]}${withYear ? ` ${year(time)}` : ""}`;
 
 /** @param {number | string} time */
 export const moment = (time) => `${date(time)} ${clock(time)}`;
@@ -45,9 +51,16 @@ export function duration(ms) {
 /** @param {Service} service */
 export function ends(service) {
   const to = service.destinations?.join(", ") || service.to;
+  if (service.virtual) return `Virtual network of ${count(new Set(service.virtual.links.flatMap((link) => [link.from, link.to])).size, "site")}`;
   if (!service.from || !to) return "Several sites";
   return `${service.from} ${service.direction === "one-way" || service.destinations ? "→" : "↔"} ${to}`;
 }
+
+/** @type {Record<string, string>} */
+const pieceNouns = { parts: "part", segments: "segment", trees: "light-tree", mesh: "link" };
+
+/** What one of a service's lightpaths is called. @param {Service} service */
+export const pieceNoun = (service) => pieceNouns[service.shape ?? ""] ?? "lightpath";
 
 /** @param {{route?: string[], links?: string[][]}} lightpath */
 export const route = (lightpath) => lightpath.links?.map((hop) => hop.join(" → ")).join(", ") ?? lightpath.route?.join(" – ") ?? "";
@@ -74,7 +87,7 @@ export function timeTicks(low, high, most) {
   const least = (high - low) / Math.max(most, 1);
   const steps = [1000, 5000, 15_000, 30_000, ...[1, 2, 5, 10, 15, 30].map((m) => m * minute), ...[1, 2, 3, 6, 12].map((n) => n * hour)];
   const step = steps.find((s) => s >= least) ?? Math.ceil(least / day) * day;
-  return multiples(low, high, step).map((at) => ({ at, label: at % day === 0 ? date(at) : clock(at).slice(0, step < minute ? 8 : 5) }));
+  return multiples(low, high, step).map((at) => ({ at, label: at % day === 0 ? date(at, year(low) !== year(high) || undefined) : clock(at).slice(0, step < minute ? 8 : 5) }));
 }
 
 /** @param {number} low @param {number} high @param {number} step */

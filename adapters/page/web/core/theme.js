@@ -4,16 +4,18 @@ import { h } from "./dom.js";
 import { redraw } from "./redraw.js";
 
 const system = matchMedia("(prefers-color-scheme: dark)");
+// Chromium drops the change event if `matches` has been read since the change, so it is read only then.
+let prefersDark = system.matches;
 /** @type {Map<string, string>} */
 const resolved = new Map();
 
 export const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
-export const theme = () => localStorage.getItem("theme") ?? (system.matches ? "dark" : "light");
+export const theme = () => localStorage.getItem("theme") ?? (prefersDark ? "dark" : "light");
 
 export function toggleTheme() {
   const next = theme() === "dark" ? "light" : "dark";
-  if ((next === "dark") === system.matches) localStorage.removeItem("theme");
+  if ((next === "dark") === prefersDark) localStorage.removeItem("theme");
   else localStorage.setItem("theme", next);
   apply();
 }
@@ -35,5 +37,5 @@ function apply() {
   redraw();
 }
 
-system.addEventListener("change", apply);
+system.addEventListener("change", ({ matches }) => ((prefersDark = matches), apply()));
 apply();

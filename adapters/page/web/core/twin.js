@@ -3,7 +3,7 @@
 import { branch, onAddress, param } from "./address.js";
 import { asProblem, get, on, pause, session, url } from "./api.js";
 import { noNews } from "./events.js";
-import { iso } from "./format.js";
+import { calendar, iso } from "./format.js";
 import { Network } from "./network.js";
 import { Query } from "./query.js";
 import { redraw } from "./redraw.js";
@@ -179,6 +179,7 @@ function take(kind, data) {
       break;
     case "clock":
       [twin.start, twin.now, twin.connection] = [Date.parse(data.start), Date.parse(data.now), "open"];
+      calendar.now = twin.now;
   }
   redraw();
 }

@@ -17,6 +17,7 @@ import { hideTooltip, showTooltip } from "./tooltip.js";
  * @property {number} [height] as a share of the row, from its foot
  * @property {number} [alpha]
  * @property {string} [look] "hollow", "crossed" or "marked"
+ * @property {number} [label] a number to write on it
  * @property {() => Child} [describe] for its tooltip
  * @property {Params} [choose] where a click leads
  *
@@ -164,12 +165,33 @@ export class Board {
     if (scene.line !== undefined && scene.line > scene.from) pen.fillRect(this.#x(scene.line) - 1, axis - 6, 2, Math.min(height, this.#y(scene.links.length)) - axis + 6);
   }
 
+  /** A label is in its block if it fits. Narrow neighbours share one, after the last of them. @param {CanvasRenderingContext2D} pen @param {Block[]} blocks @param {number} y */
+  #drawLabels(pen, blocks, y) {
+    if (!blocks.length) return;
+    [pen.font, pen.fillStyle, pen.strokeStyle, pen.lineWidth, pen.lineJoin, pen.textAlign] = [font(700), colour("ink"), colour("surface"), 3, "round", "left"];
+    let text = "";
+    blocks.sort((a, b) => a.from - b.from).forEach((block, i) => {
+      text += block.label;
+      const { width } = pen.measureText(text), from = this.#x(block.from), to = this.#x(block.to), fits = width + 6 < to - from;
+      if (!fits && blocks[i + 1] && this.#x(blocks[i + 1].from) < to + width + 8) {
+        text += ", ";
+        return;
+      }
+      const x = fits ? (from + to - width) / 2 : to + 4;
+      pen.strokeText(text, x, y);
+      pen.fillText(text, x, y);
+      text = "";
+    });
+    pen.lineJoin = "miter";
+  }
+
   /** @param {CanvasRenderingContext2D} pen @param {Scene} scene @param {Link} link @param {number} row */
   #drawRow(pen, scene, link, row) {
     const y = this.#y(row) + 1, height = this.#row - 3, right = this.#size.x - noteWidth, chosen = link.id === param("link");
     pen.fillStyle = colour(link.up ? "well" : "bad-wash");
     pen.fillRect(this.#gutter, y, this.#x(scene.limit?.(link) ?? scene.to) - this.#gutter, height);
-    for (const block of scene.blocks(link)) {
+    const blocks = scene.blocks(link);
+    for (const block of blocks) {
       const x = Math.round(this.#x(block.from)), wide = Math.round(this.#x(block.to)) - x, width = Math.max(1, wide - Number(wide > 2 && !block.height));
       if (x > right || x + width < this.#gutter) continue;
       const half = block.part === "there" || block.part === "back", tall = half ? height / 2 : height * (block.height ?? 1), top = block.part === "there" ? y : y + height - tall;
@@ -185,6 +207,7 @@ export class Board {
         pen.strokeRect(x, top, width, tall);
       }
     }
+    this.#drawLabels(pen, blocks.filter((block) => block.label), y + height / 2 + 0.5);
     pen.clearRect(0, y - 1, this.#gutter - 1, this.#row);
     pen.clearRect(right + 1, y - 1, noteWidth, this.#row);
     if (chosen) {

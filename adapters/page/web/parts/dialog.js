@@ -4,7 +4,7 @@ import { go } from "../core/address.js";
 import { asProblem, get, on } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { number, route } from "../core/format.js";
-import { button, table } from "./widgets.js";
+import { button, iconButton, table } from "./widgets.js";
 
 /**
  * @param {object} form
@@ -81,3 +81,20 @@ export const tick = (label, name, checked) => h("label", "tick", h("input", { ty
 
 /** @param {Child[]} fields */
 export const row = (...fields) => h("div", "row", fields);
+
+/**
+ * Rows of fields that can be added and removed, down to one.
+ * @param {string} noun @param {number} initial @param {(suffix: string) => Child} fields of one row, whose names are to end in the suffix
+ */
+export function repeated(noun, initial, fields) {
+  const rows = h("div", "repeated");
+  let made = 0;
+  function add() {
+    /** @type {HTMLElement} */
+    const one = h("div", null, fields(`-${++made}`), iconButton(`Remove this ${noun}`, "M5 10h10", () => (one.remove(), more.focus())));
+    return rows.appendChild(one);
+  }
+  const more = button(`Another ${noun}`, () => add().querySelector("input")?.focus(), "link");
+  while (made < initial) add();
+  return h("div", null, rows, more);
+}

@@ -1,4 +1,4 @@
-// Imports a network or a history, dropped on the page or picked.
+// Imports a network, a history or virtual networks, dropped on the page or picked.
 
 import { branch, go } from "../core/address.js";
 import { on, send } from "../core/api.js";
@@ -7,6 +7,8 @@ import { count } from "../core/format.js";
 import { twin } from "../core/twin.js";
 import { enter, freeName } from "./branching.js";
 import { ask, choice, field, tick } from "./dialog.js";
+import { done } from "./operate.js";
+import { request } from "./request.js";
 import { note, toast } from "./widgets.js";
 
 export function acceptDrops() {
@@ -32,20 +34,49 @@ export function pickFile() {
   input.click();
 }
 
-/** The first line suggests what the file is, and the user has the last word. @param {File} file */
+/** @param {string} start of a file */
+function guessKind(start) {
+  if (!twin.live.links.size) return "network";
+  if (/\baction\b/i.test(start.trim().split("\n")[0])) return "history";
+  return /\bkind\W+(transparent|opaque)\b/i.test(start) ? "vnets" : "network";
+}
+
+/** Its start suggests what the file is, and the user has the last word. @param {File} file */
 async function offer(file) {
-  const firstLine = (await file.slice(0, 2000).text()).replaceAll("\0", "").trim().split("\n")[0];
-  const isHistory = /\baction\b/i.test(firstLine) && twin.live.links.size > 0;
-  const kind = choice("The file holds", "kind", { network: "a network", history: "a history of requests, cuts and repairs" }, isHistory ? "history" : "network");
-  const forNetwork = h("div", { hidden: isHistory }, tick("Also provision its demands", "demands", true));
-  const forHistory = h("div", { hidden: !isHistory }, field(`Into a new branch; if empty, into ${branch()}`, "into", { value: freeName("history") }));
-  kind.onchange = () => ([forNetwork.hidden, forHistory.hidden] = [forHistory.hidden, forNetwork.hidden]);
+  const guess = guessKind((await file.slice(0, 64_000).text()).replaceAll("\0", ""));
+  const kind = choice("The file holds", "kind", { network: "a network", history: "a history of requests, cuts and repairs", vnets: "one virtual network or several" }, guess);
+  const extras = {
+    network: h("div", null, tick("Also provision its demands", "demands", true)),
+    history: h("div", null, field(`Into a new branch; if empty, into ${branch()}`, "into", { value: freeName("history") })),
+  };
+  /** @param {string} chosen */
+  const show = (chosen) => Object.entries(extras).forEach(([key, fields]) => (fields.hidden = key !== chosen));
+  kind.onchange = (event) => show(/** @type {HTMLSelectElement} */ (event.target).value);
+  show(guess);
+  document.querySelector(/** @type {"dialog"} */ ("dialog:not([closedby])"))?.close(); // the file takes the place of a form
   ask({
     title: `Import ${file.name}`,
     action: "Import",
-    body: [kind, forNetwork, forHistory],
-    submit: (v) => (v.kind === "history" ? importHistory(file, v.into) : importNetwork(file, { name: file.name, demands: Boolean(v.demands) })),
+    body: [kind, Object.values(extras)],
+    submit: (v) => (v.kind === "vnets" ? importVirtual(file) : v.kind === "history" ? importHistory(file, v.into) : importNetwork(file, { name: file.name, demands: Boolean(v.demands) })),
   });
+}
+
+/** Several are a batch, of which as many as fit are lit. @param {File} file */
+async function importVirtual(file) {
+  const { networks, warnings } = await send("POST", "v1/vnets/read", file, { name: file.name });
+  if (networks.length === 1) {
+    await request(networks[0], "/vnets");
+    if (warnings?.length) report(`Imported ${file.name}.`, warnings);
+    return;
+  }
+  /** @type {{accepted: number, fault?: string, networks: {id: string, status: string, reason?: string, detail?: string}[]}} */
+  const reply = await send("POST", on("/vnets/batch"), { networks });
+  const outcome = `Lit ${reply.accepted} of ${count(networks.length, "virtual network")}.`;
+  const remarks = [...reply.networks.filter((v) => v.status !== "ok").map((v) => `${v.id} is refused (${v.reason}): ${v.detail}`), ...(warnings ?? [])];
+  if (remarks.length) report(outcome, remarks);
+  else done(reply, outcome);
+  go({ view: "vnets", at: null });
 }
 
 /** Shows first what would change, if there is a network already. @param {File | undefined} file @param {Params} params */

@@ -8,7 +8,7 @@ import { theme, toggleTheme } from "../core/theme.js";
 import { branches, broker, era, shownTime, sight, twin } from "../core/twin.js";
 import { enter, fork } from "./branching.js";
 import { pickFile } from "./files.js";
-import { addService } from "./operate.js";
+import { addService } from "./request.js";
 import { searchBox } from "./search.js";
 import { mayManage, mayOperate, signOut, visitor } from "./signin.js";
 import { button, iconButton, select } from "./widgets.js";
@@ -68,7 +68,7 @@ export function mountHeader() {
       twin.shown.version > 0 && h("span", "when", h("b", null, `${moment(shownTime())} UTC`), h("small", null, `event ${number(twin.shown.head.seq)}`)));
     fill(right,
       button(era() === "ahead" ? "Book a service" : "Add a service", () => addService(), "primary", !mayOperate() || era() === "past" || !twin.live.links.size),
-      mayManage() && iconButton("Import a network or history file", "M10 13V3M6 7l4-4 4 4M3.5 13v3.5h13V13", pickFile),
+      mayManage() && iconButton("Import a network, history or virtual network", "M10 13V3M6 7l4-4 4 4M3.5 13v3.5h13V13", pickFile),
       iconButton(theme() === "dark" ? "Light theme" : "Dark theme", "M16.5 11.5A7 7 0 0 1 8.5 3.5a6.7 6.7 0 1 0 8 8z", toggleTheme),
       visitor.token && button(["Sign out ", h("small", null, `${visitor.token.name} (${visitor.token.role})`)], signOut, "quiet"));
     fill(byID("notice"), notice());

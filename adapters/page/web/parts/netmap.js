@@ -4,33 +4,43 @@ import { go, param } from "../core/address.js";
 import { fill, h, set, svg } from "../core/dom.js";
 import { clamp, count, number, percent } from "../core/format.js";
 import { bounds, layOut } from "../core/layout.js";
+import { endsOf, piecesOf, stopsOf } from "../core/makeup.js";
 import { level, load, Network } from "../core/network.js";
 import { redraw } from "../core/redraw.js";
 import { placeNames, Room } from "./labels.js";
+import { gauge, lengthOf, region, stopTags, strands, tag } from "./overlay.js";
 import { hideTooltip, showTooltip } from "./tooltip.js";
 import { facts, iconButton } from "./widgets.js";
 
 /** @typedef {(link: Link) => {look: string, label: string}} Painter a link's class, and the text on it */
-/** @typedef {Point & {name: string, home: Point, degree: number, dot: SVGElement, label: SVGElement}} Pin */
-/** @typedef {{id: string, a: Pin, b: Pin, bow: number, middle: Point, path: SVGElement}} Line */
+/** @typedef {Point & {name: string, domain?: string, home: Point, degree: number, dot: SVGElement, label: SVGElement}} Pin */
+/** @typedef {{id: string, a: Pin, b: Pin, bundle: Line[], middle: Point, labelAt: Point, path: SVGElement}} Line a bundle has all between the same two nodes */
 
 /** @type {Painter} */
-export const byLoad = (link) => (link.through ? { look: "abstract", label: "" } : { look: `load-${level(load(link))}`, label: percent(load(link)) });
+export function byLoad(link) {
+  if (link.through || (link.standby && !link.used_slices)) return { look: link.through ? "abstract" : "dark", label: "" };
+  return { look: `load-${level(load(link))}`, label: percent(load(link)) };
+}
 
-/** The class of each domain's nodes, and its name. @param {Network} net @returns {[string, string][]} */
-export const domainsOf = (net) => [...new Set(net.head.nodes.flatMap((node) => node.domain ?? []))].sort().map((name, i) => [`site hue-${(i + 3) % 6}`, name]);
+/** The class of each domain's colour, and its name. @param {Network} net @returns {[string, string][]} */
+const domainsOf = (net) => [...new Set(net.head.nodes.flatMap((node) => node.domain ?? []))].sort().map((name, i) => [`hue-${(i + 3) % 6}`, name]);
+
+/** @param {string[]} ends */
+const pairOf = (...ends) => ends.sort().join("\n");
 
 /** A link has room for a label from this length on, in pixels. */
 const labelledFrom = 54, mostLabels = 150;
 
 export class NetMap {
+  #regions = svg("g", "regions");
   #lines = svg("g");
+  #strands = svg("g", "strands");
   #halo = svg("g", "halo");
   #tags = svg("g", "tags");
   #dots = svg("g", "dots");
   #labels = svg("g", "labels");
   /** It is moved and scaled as a whole, which takes no layout. As a layer of its own it would be slower: Chromium then weighs each line. */
-  #world = h("div", "world", svg("svg", null, this.#halo, this.#lines, this.#dots, this.#labels, this.#tags));
+  #world = h("div", "world", svg("svg", null, this.#regions, this.#halo, this.#lines, this.#strands, this.#dots, this.#labels, this.#tags));
   #sheet = h("div", { class: "sheet", tabindex: 0, role: "group", "aria-label": "Map. Arrow keys pan, plus and minus zoom, 0 shows all. Search selects." }, this.#world);
   element = h("div", "netmap", this.#sheet, h("div", "zoom",
     iconButton("Zoom in", "M10 5v10M5 10h10", () => this.#zoomBy(1.5)), iconButton("Zoom out", "M5 10h10", () => this.#zoomBy(1 / 1.5)),
@@ -41,6 +51,8 @@ export class NetMap {
   #pins = new Map();
   /** @type {Map<string, Line>} */
   #drawn = new Map();
+  /** A domain's abstract links between two nodes are drawn as one. @type {Map<string, Line>} */
+  #abstract = new Map();
   #room = new Room();
   #shape = "";
   #selection = "";
@@ -54,7 +66,13 @@ export class NetMap {
   /** Where the network's centre is, from the centre of the map. */
   #pan = { x: 0, y: 0 };
 
-  constructor() {
+  #key = "link";
+  /** @type {((link: string) => Child) | undefined} */
+  #describe;
+
+  /** @param {{key?: string, describe?: (link: string) => Child}} [links] for those that are no fibres: the address's key for the chosen one, and a tooltip */
+  constructor({ key = "link", describe } = {}) {
+    [this.#key, this.#describe] = [key, describe];
     new ResizeObserver(([{ contentRect }]) => {
       if (contentRect.width) this.#size = { x: contentRect.width, y: contentRect.height };
       redraw();
@@ -62,38 +80,45 @@ export class NetMap {
     this.#listen();
   }
 
-  /** @param {Network} net @param {Painter} [painter] @param {unknown} [version] of what the painter goes by, beside the network */
-  draw(net, painter = byLoad, version = "") {
+  /**
+   * @param {Network} net @param {Painter} [painter] @param {unknown} [version] of what the painter and the gauges go by, beside the network
+   * @param {Map<string, number>} [gauges] a share to show round each of some nodes
+   */
+  draw(net, painter = byLoad, version = "", gauges = new Map()) {
     if (!this.#size.x) return;
     if (net.shape !== this.#shape) this.#build(net);
     const same = net === this.#net;
     this.#net = net;
     if (!this.#zooming || !this.#placed) this.#place();
-    const selection = JSON.stringify([param("service"), param("link"), param("node")]);
+    const selection = JSON.stringify([param("service"), param(this.#key), param("node")]);
     if (selection !== this.#selection) this.#reveal();
     this.#selection = selection;
     this.#world.style.transform = `translate(${Math.round(this.#size.x / 2 + this.#pan.x)}px, ${Math.round(this.#size.y / 2 + this.#pan.y)}px) scale(${this.#zoom / this.#placedZoom})`;
     const painted = `${net.version} ${this.#placed} ${selection} ${version}`;
-    if (painted !== this.#painted || !same) this.#paint(painter);
+    if (painted !== this.#painted || !same) this.#paint(painter, gauges);
     this.#painted = painted;
   }
 
   /** @param {Network} net */
   #build(net) {
-    const links = [...net.links.values()], homes = layOut(net.head.nodes, links), parallel = new Map();
+    const links = [...net.links.values()], homes = layOut(net.head.nodes, links), bundles = new Map();
     const domains = domainsOf(net);
     if (homes.length !== this.#pins.size) [this.#zoom, this.#pan] = [1, { x: 0, y: 0 }];
     this.#pins = new Map(net.head.nodes.map(({ name, domain }, i) => [name, {
-      name, home: homes[i], x: 0, y: 0, degree: 0, dot: svg("circle", domains.find(([, its]) => its === domain)?.[0]), label: svg("text", null, name),
+      name, domain, home: homes[i], x: 0, y: 0, degree: 0, dot: svg("circle", domains.find(([, its]) => its === domain)?.[0]), label: svg("text", null, name),
     }]));
-    this.#drawn = new Map(links.map(({ id, ...ends }) => {
-      const [a, b] = [ends.a, ends.b].sort().map((name) => /** @type {Pin} */ (this.#pins.get(name)));
-      const pair = `${a.name}\n${b.name}`, earlier = parallel.get(pair) ?? 0;
-      parallel.set(pair, earlier + 1);
+    [this.#drawn, this.#abstract] = [new Map(), new Map()];
+    for (const { id, through, ...ends } of links) {
+      const [a, b] = [ends.a, ends.b].sort().map((name) => /** @type {Pin} */ (this.#pins.get(name))), pair = pairOf(a.name, b.name);
+      if (through && this.#abstract.has(pair)) continue;
+      const bundle = bundles.get(pair) ?? [], line = { id, a, b, bundle, middle: a, labelAt: a, path: svg("path", { "data-link": id }) };
+      bundle.push(line);
+      bundles.set(pair, bundle);
+      this.#drawn.set(id, line);
+      if (through) this.#abstract.set(pair, line);
       a.degree++;
       b.degree++;
-      return [id, { id, a, b, bow: Math.ceil(earlier / 2) * (earlier % 2 ? 20 : -20), middle: a, path: svg("path", { "data-link": id }) }];
-    }));
+    }
     this.#lines.replaceChildren(...[...this.#drawn.values()].map((line) => line.path));
     this.#dots.replaceChildren(...[...this.#pins.values()].map((pin) => pin.dot));
     [this.#shape, this.#placed, this.#painted] = [net.shape, "", ""];
@@ -104,8 +129,8 @@ export class NetMap {
     const placed = `${this.#zoom} ${this.#size.x} ${this.#size.y}`;
     if (placed === this.#placed) return;
     [this.#placed, this.#placedZoom] = [placed, this.#zoom];
-    const pins = [...this.#pins.values()], box = bounds(pins.map((pin) => pin.home));
-    const fits = [Math.max(this.#size.x - 140, 60) / (box.width || 1e-9), Math.max(0.94 * this.#size.y - 44, 60) / (box.height || 1e-9)];
+    const pins = [...this.#pins.values()], domains = domainsOf(this.#net), box = bounds(pins.map((pin) => pin.home));
+    const fits = [Math.max(this.#size.x - 140, 60) / (box.width || 1e-9), Math.max(0.94 * this.#size.y - (domains.length > 1 ? 70 : 44), 60) / (box.height || 1e-9)];
     // A little stretching fills the room, and leaves a country its looks.
     const [kx, ky] = fits.map((fit) => this.#zoom * Math.min(fit, 1.3 * Math.min(...fits)));
     const room = this.#zoom * Math.sqrt((this.#size.x * this.#size.y) / pins.length), radius = clamp(room / 22, 2, 6);
@@ -117,53 +142,65 @@ export class NetMap {
       set(pin.dot, "cy", String(pin.y));
       set(pin.dot, "r", radius.toFixed(1));
     }
-    for (const line of this.#drawn.values()) {
-      const { a, b, bow } = line, bend = bow / (Math.hypot(b.x - a.x, b.y - a.y) || 1), dx = (a.y - b.y) * bend, dy = (b.x - a.x) * bend;
-      line.middle = { x: (a.x + b.x) / 2 + dx, y: (a.y + b.y) / 2 + dy };
-      set(line.path, "d", `M${a.x} ${a.y}${bow ? `Q${line.middle.x + dx} ${line.middle.y + dy} ` : "L"}${b.x} ${b.y}`);
-    }
-    const { names, room: left } = placeNames(pins, [...this.#drawn.values()], radius, room < 50);
-    this.#labels.replaceChildren(...names);
-    this.#room = left;
+    this.#drawn.forEach(bend);
+    const regions = domains.length > 1 ? domains.map(([hue, name]) => ({ text: name, ...region(pins.filter((pin) => pin.domain === name), hue, name, 8 + 2.5 * radius) })) : [];
+    this.#room = new Room();
+    for (const { at, text } of regions) this.#room.take(at, 8 * text.length + 12, 18);
+    this.#regions.replaceChildren(...regions.map((one) => one.ground));
+    this.#labels.replaceChildren(...regions.map((one) => one.name), ...placeNames(pins, [...this.#drawn.values()], radius, this.#room, room < 50));
+  }
+
+  /** A hop through a domain that is not seen lies on that domain's abstract link. @param {Lightpath} lightpath */
+  #linesOf({ link_ids: ids, route = [] }) {
+    return ids.flatMap((id, hop) => this.#drawn.get(id) ?? this.#abstract.get(pairOf(route[hop], route[hop + 1])) ?? []);
   }
 
   /** The links and nodes of the selection. */
   #selected() {
-    const lightpaths = this.#net.of(param("service")), ids = param("link") ? [param("link")] : lightpaths.flatMap((lp) => lp.link_ids);
-    const lines = [...new Set(ids)].flatMap((id) => this.#drawn.get(id) ?? []), node = this.#pins.get(param("node"));
+    const lightpaths = this.#net.of(param("service")), link = this.#net.links.get(param(this.#key)), node = this.#pins.get(param("node"));
+    const lines = link ? [this.#drawn.get(link.id) ?? this.#abstract.get(pairOf(link.a, link.b)) ?? []].flat() : [...new Set(lightpaths.flatMap((lp) => this.#linesOf(lp)))];
     return { lightpaths, lines, pins: node ? [node] : lines.flatMap((line) => [line.a, line.b]) };
   }
 
-  /** @param {Painter} painter */
-  #paint(painter) {
-    const { lightpaths, lines, pins } = this.#selected(), tags = [], sparse = this.#drawn.size <= mostLabels;
-    for (const link of this.#net.links.values()) {
-      const line = /** @type {Line} */ (this.#drawn.get(link.id)), { a, b, middle } = line, { look, label } = painter(link);
-      const onRoute = lightpaths.length > 0 && lines.includes(line), faint = lightpaths.length > 0 && !onRoute, place = `translate(${middle.x} ${middle.y})`;
-      set(line.path, "class", `line ${!link.up ? "cut" : onRoute ? "route" : faint ? `${look} faint` : look}`);
-      const fits = () => sparse && Math.hypot(a.x - b.x, a.y - b.y) >= labelledFrom && this.#room.isFree(middle, 6.5 * label.length + 4, 12);
+  /** @param {Painter} painter @param {Map<string, number>} gauges */
+  #paint(painter, gauges) {
+    const { lightpaths, lines, pins } = this.#selected(), tags = [], sparse = this.#drawn.size <= mostLabels, labelled = new Room();
+    const margin = this.#pins.size > 40 ? 18 : 0; // among many nodes, only a label that stands clear can be told to its link
+    const pieces = strands(piecesOf(this.#net, param("service")), (lp) => this.#linesOf(lp).filter((line) => this.#net.links.get(line.id)?.up));
+    for (const line of this.#drawn.values()) {
+      const link = /** @type {Link} */ (this.#net.links.get(line.id)), { labelAt } = line, { look, label } = painter(link), width = 6.5 * label.length + 4;
+      const onRoute = lightpaths.length > 0 && lines.includes(line), faint = lightpaths.length > 0 && !onRoute;
+      set(line.path, "class", `line ${!link.up ? "cut" : onRoute ? `route ${pieces.paths.length ? "stranded" : ""} ${link.through ? "through" : ""}` : faint ? `${look} faint` : look}`);
+      // A difference is the point of its map, and may come closer to the names than a load does.
+      const hasRoom = () => (/^[+−]/.test(label) ? lengthOf(line) >= labelledFrom / 2 : lengthOf(line) >= labelledFrom && this.#room.isFree(labelAt, width + margin, 14 + margin));
+      const fits = () => sparse && hasRoom() && labelled.isFree(labelAt, width, 14);
       if (!link.up) {
-        tags.push(svg("g", { class: "cut", transform: place }, svg("circle", { r: 9 }), svg("path", { d: "M-3.5 -3.5l7 7m0 -7l-7 7" })));
-      } else if (label && !faint && (label.startsWith("#") || fits())) {
-        const width = 10 + 6.5 * label.length;
-        tags.push(svg("g", { transform: place }, svg("rect", { x: -width / 2, y: -8, width, height: 16, rx: 8 }), svg("text", { y: 3.5 }, label)));
+        tags.push(svg("g", { class: "cut", transform: `translate(${labelAt.x} ${labelAt.y})` }, svg("circle", { r: 9 }), svg("path", { d: "M-3.5 -3.5l7 7m0 -7l-7 7" })));
+      } else if (label && !faint && !pieces.paths.length && (/^[#▲]/.test(label) || fits())) {
+        labelled.take(labelAt, width, 14);
+        tags.push(tag(labelAt, label));
       }
     }
-    const standby = (/** @type {Line} */ line) => lightpaths.length > 0 && lightpaths.every((lp) => lp.role === "standby" || !lp.link_ids.includes(line.id));
-    const stops = new Set(lightpaths.length ? lightpaths.flatMap((lp) => (lp.route?.length ? [lp.route[0], lp.route[lp.route.length - 1]] : treeEnds(lp))) : [param("node")]);
+    const standby = (/** @type {Line} */ line) => lightpaths.length > 0 && lightpaths.every((lp) => lp.role === "standby" || !this.#linesOf(lp).includes(line));
+    const ends = new Set(lightpaths.length ? lightpaths.flatMap(endsOf) : [param("node")]), ringed = [...new Set(pins)].filter((pin) => ends.has(pin.name));
     fill(this.#halo,
-      lines.map((line) => svg("path", { d: line.path.getAttribute("d"), class: standby(line) && "standby" })),
-      [...new Set(pins)].map((pin) => stops.has(pin.name) && svg("circle", { cx: pin.x, cy: pin.y, r: 11 })));
-    // A selected node is named even where its label has found no room.
-    fill(this.#tags, tags, [...new Set(pins)].map((pin) => stops.has(pin.name) && !pin.label.parentNode && svg("text", { class: "name", x: pin.x, y: pin.y - 19 }, pin.name)));
+      !pieces.paths.length && lines.map((line) => svg("path", { d: line.path.getAttribute("d"), class: standby(line) && "standby" })),
+      ringed.map((pin) => svg("circle", { cx: pin.x, cy: pin.y, r: 11 })));
+    // Other nodes' names give way to the marks.
+    for (const pin of this.#pins.values()) set(pin.label, "class", pieces.paths.length && margin && !pins.includes(pin) ? "aside" : "");
+    fill(this.#strands, pieces.paths, [...gauges].map(([node, share]) => gauge(/** @type {Pin} */ (this.#pins.get(node)), share)));
+    fill(this.#tags, tags, pieces.tags, stopTags(stopsOf(this.#net, param("service")), this.#pins),
+      // A selected node is named even where its label has found no room.
+      ringed.map((pin) => !pin.label.parentNode && svg("text", { class: "name", x: pin.x, y: pin.y - 16 }, pin.name)));
   }
 
-  /** Brings a new selection into sight. */
+  /** Brings a new selection into sight, and closer where a service's marks would cover each other. */
   #reveal() {
-    const { pins } = this.#selected();
-    if (pins.every((pin) => Math.abs(pin.x + this.#pan.x) < this.#size.x / 2 && Math.abs(pin.y + this.#pan.y) < this.#size.y / 2)) return;
+    const { pins, lines } = this.#selected(), shortest = Math.min(...lines.map(lengthOf));
+    const closer = piecesOf(this.#net, param("service")).length && shortest < 30 ? labelledFrom / Math.max(shortest, 9) : 1;
+    if (closer === 1 && pins.every((pin) => Math.abs(pin.x + this.#pan.x) < this.#size.x / 2 && Math.abs(pin.y + this.#pan.y) < this.#size.y / 2)) return;
     const wide = bounds(pins);
-    this.#zoom = Math.max(1, this.#zoom * Math.min(1, (0.8 * this.#size.x) / wide.width, (0.8 * this.#size.y) / wide.height));
+    this.#zoom = clamp(this.#zoom * Math.min(closer, (0.85 * this.#size.x) / wide.width, (0.8 * this.#size.y) / wide.height), 1, 200);
     this.#place();
     const box = bounds(pins);
     this.#pan = { x: -box.x - box.width / 2, y: -box.y - box.height / 2 };
@@ -218,9 +255,10 @@ export class NetMap {
     this.#sheet.style.cursor = node || link ? "pointer" : "";
     if (node) return showTooltip(at, h("b", null, node), facts({ Domain: this.#net.head.nodes.find((site) => site.name === node)?.domain }));
     if (!link) return hideTooltip();
+    if (this.#describe) return showTooltip(at, h("b", null, link.id), this.#describe(id));
     return showTooltip(at, h("b", null, link.id), facts({
       Status: !link.up && "cut", Length: `${number(link.km)} km`, Load: `${percent(load(link))}: ${link.used_slices} of ${link.slices} slices`,
-      Through: link.through, Carries: !link.through && count(this.#net.on(id).length, "lightpath"),
+      Standby: link.standby && (link.used_slices ? "in use" : "dark"), Through: link.through, Carries: !link.through && count(this.#net.on(id).length, "lightpath"),
     }));
   }
 
@@ -242,7 +280,8 @@ export class NetMap {
       return this.#panBy(x, y);
     };
     map.onpointerup = (event) => {
-      if (grip && travelled < 5) go({ service: null, ...this.#find(event) });
+      const { node, link } = this.#find(event);
+      if (grip && travelled < 5) go({ service: null, node, [this.#key]: link });
       grip = undefined;
     };
     map.onpointercancel = () => (grip = undefined);
@@ -263,10 +302,14 @@ export class NetMap {
   }
 }
 
-/** The root and the leaves of a light-tree. @param {Lightpath} tree */
-function treeEnds({ links = [] }) {
-  const nodes = links.flat();
-  return [nodes[0], ...nodes.filter((node) => nodes.indexOf(node) === nodes.lastIndexOf(node))];
+/** Bows the lines of a bundle apart, and staggers their labels. @param {Line} line */
+function bend(line) {
+  const { a, b, bundle } = line, length = lengthOf(line) || 1, rank = bundle.indexOf(line) - (bundle.length - 1) / 2;
+  const bow = (rank * clamp(length / (4 * bundle.length), 3, 14)) / length, dx = (a.y - b.y) * bow, dy = (b.x - a.x) * bow;
+  /** @param {number} t */
+  const along = (t) => ({ x: a.x + t * (b.x - a.x) + 4 * t * (1 - t) * dx, y: a.y + t * (b.y - a.y) + 4 * t * (1 - t) * dy });
+  [line.middle, line.labelAt] = [along(0.5), along(0.5 + (0.5 * rank) / bundle.length)];
+  set(line.path, "d", `M${a.x} ${a.y}${bow ? `Q${line.middle.x + dx} ${line.middle.y + dy} ` : "L"}${b.x} ${b.y}`);
 }
 
 /** From a point to a segment. @param {Point} p @param {Point} a @param {Point} b */

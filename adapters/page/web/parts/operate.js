@@ -1,49 +1,18 @@
 // The commands that change services and links. They go to the present of the branch that is shown.
 
-import { branch, go, param } from "../core/address.js";
+import { branch } from "../core/address.js";
 import { on, send } from "../core/api.js";
-import { h } from "../core/dom.js";
-import { count, ends, hour, iso, size } from "../core/format.js";
-import { era, shownTime, twin } from "../core/twin.js";
-import { ask, attempt, choice, field, row, tick } from "./dialog.js";
+import { count, ends, iso, moment, size } from "../core/format.js";
+import { twin } from "../core/twin.js";
+import { ask, attempt, field, row } from "./dialog.js";
 import { note, toast } from "./widgets.js";
 
-const where = () => (branch() === "main" ? "the live network" : `branch ${branch()}`);
+export const where = () => (branch() === "main" ? "the live network" : `branch ${branch()}`);
 
 /** A reply can say that the command is in the log and the devices are not through with it. @param {{fault?: string, unsettled?: boolean}} reply @param {string} text */
 export function done(reply, text) {
   if (reply.fault) toast(`The devices failed: ${reply.fault}`, "bad");
   else toast(reply.unsettled ? `${text} Planners or devices are still at work.` : text);
-}
-
-/** @param {boolean} [booking] */
-export function addService(booking = era() === "ahead") {
-  const names = twin.live.head.nodes.map((node) => node.name), link = twin.live.links.get(param("link"));
-  const soon = era() === "ahead" ? shownTime() : Math.ceil(twin.now / hour + 0.5) * hour;
-  /** @param {string} local */
-  const utc = (local) => (local ? iso(`${local}Z`) : undefined);
-  ask({
-    title: `${booking ? "Book" : "Add"} a service on ${where()}`,
-    action: booking ? "Book" : "Add",
-    body: [
-      row(field("From", "from", { required: true, value: link?.a ?? param("node") }, names), field("To", "to", { required: true, value: link?.b }, names)),
-      row(field("Size", "size", { type: "number", min: 0, step: "any", required: true, value: 100 }), choice("Unit", "unit", { gbps: "Gb/s", slices: "slices" })),
-      booking && row(
-        field("Start (UTC)", "start", { type: "datetime-local", required: true, value: iso(soon).slice(0, 16) }),
-        field("Or later, to end by (UTC)", "deadline", { type: "datetime-local" })),
-      row(field("Duration", "duration", booking ? { required: true, value: "2h" } : { placeholder: "until removed, or 90m, 2h" }), field("Name", "id", { placeholder: "generated" })),
-      h("div", "ticks", tick("One way", "one_way"), tick("Protected", "protect"), tick("Pinned", "pinned"), tick("High priority", "high")),
-    ],
-    async submit(v) {
-      const reply = await send("POST", on("/services"), {
-        id: v.id || undefined, from: v.from, to: v.to, [v.unit]: Number(v.size),
-        duration: v.duration || undefined, start: utc(v.start), deadline: utc(v.deadline),
-        direction: v.one_way && "one-way", priority: v.high && "high", protect: v.protect && true, pinned: v.pinned && true,
-      });
-      done(reply, `${reply.id} is ${reply.service_status ?? "accepted"}${reply.moved ? `; ${count(reply.moved, "lightpath")} moved to make room` : ""}.`);
-      go({ service: reply.id, at: null });
-    },
-  });
 }
 
 /** @param {Service} service */
@@ -60,6 +29,27 @@ export function resizeService(service) {
   });
 }
 
+/** Sends only what has been edited, so the rest stays to the second. @param {Service} booking */
+export function changeBooking({ id, start = "", end = "", deadline, ...booking }) {
+  const unit = booking.slices ? "slices" : "gbps", minutes = (Date.parse(end) - Date.parse(start)) / 60_000;
+  const was = { start: iso(start).slice(0, 16), deadline: deadline ? iso(deadline).slice(0, 16) : "", duration: minutes % 60 ? `${minutes}m` : `${minutes / 60}h`, size: String(booking[unit]) };
+  ask({
+    title: `Change booking ${id}`,
+    action: "Change",
+    body: [
+      row(field("Start (UTC)", "start", { type: "datetime-local", required: true, value: was.start }),
+        field("Or later, to end by (UTC)", "deadline", { type: "datetime-local", value: was.deadline })),
+      row(field("Duration", "duration", { required: true, value: was.duration }),
+        field(booking.slices ? "Slices" : "Gb/s", "size", { type: "number", min: 0, step: "any", required: true, value: was.size })),
+    ],
+    async submit(v) {
+      const times = (v.start !== was.start || v.deadline !== was.deadline) && { start: iso(`${v.start}Z`), deadline: v.deadline ? iso(`${v.deadline}Z`) : undefined };
+      const reply = await send("POST", on("/bookings/change"), { id, ...times, duration: v.duration === was.duration ? undefined : v.duration, [unit]: Number(v.size) });
+      done(reply, reply.start ? `${id} now runs from ${moment(reply.start)} to ${moment(reply.end)}.` : `${id} is changed.`);
+    },
+  });
+}
+
 /** @param {Service} service */
 export function removeService(service) {
   ask({
@@ -71,6 +61,28 @@ export function removeService(service) {
       // As a command, because a browser would resolve an id such as ".." in a path.
       done(await send("POST", on("/commands"), { type: "service.remove", data: { id: service.id } }), `${service.id} is removed.`);
     },
+  });
+}
+
+/** @param {Service} service */
+export function join({ id, from, to, destinations = [] }) {
+  const others = twin.live.head.nodes.map((node) => node.name).filter((name) => ![from, to, ...destinations].includes(name));
+  ask({
+    title: `Add a destination to ${id}`,
+    action: "Join",
+    body: field("Node", "node", { required: true }, others),
+    submit: async ({ node }) => done(await send("POST", on("/services/join"), { id, destinations: [node] }), `${node} has joined ${id}.`),
+  });
+}
+
+/** @param {string} id @param {string} node */
+export function leave(id, node) {
+  ask({
+    title: `Take ${node} out of ${id} on ${where()}?`,
+    action: "Leave",
+    danger: true,
+    body: note("The links that lead only to it are freed."),
+    submit: async () => done(await send("POST", on("/services/leave"), { id, destinations: [node] }), `${node} has left ${id}.`),
   });
 }
 

@@ -5,13 +5,15 @@ import { on } from "../core/api.js";
 import { byID, fill, h } from "../core/dom.js";
 import { latestEvents, noNews, tone } from "../core/events.js";
 import * as text from "../core/format.js";
+import { hostsOf } from "../core/makeup.js";
 import { load } from "../core/network.js";
 import { Query } from "../core/query.js";
-import { era, twin } from "../core/twin.js";
+import { era, sight, twin } from "../core/twin.js";
 import { tryCut } from "./branching.js";
-import { failLink, removeService, repairLink, resizeService } from "./operate.js";
+import { makeup } from "./makeup.js";
+import { changeBooking, failLink, join, removeService, repairLink, resizeService } from "./operate.js";
 import { mayManage, mayOperate } from "./signin.js";
-import { button, facts, figure, iconButton, linkTo, meter, note, status, waiting } from "./widgets.js";
+import { button, facts, figure, iconButton, linkTo, meter, note, section, status, waiting } from "./widgets.js";
 
 const listed = 30, fed = 12;
 /** @type {Query<{story: {seq: number, time: string, type: string, text: string}[]}>} */
@@ -33,9 +35,6 @@ export function drawPanel(hasNetwork, always) {
 }
 
 const isOperable = () => mayOperate() && era() !== "past";
-
-/** @param {string} title @param {Child[]} content */
-const section = (title, ...content) => h("section", { "data-key": title }, h("h3", null, title), content);
 
 /** @param {Link[]} links */
 const linkList = (links) => h("ul", "pairs", links.map((l) => h("li", null, linkTo(l.id, { link: l.id }), l.up ? meter(load(l)) : status("cut"))));
@@ -62,7 +61,7 @@ function overview() {
   for (const l of links) [held, slices] = [held + l.used_slices, slices + l.slices];
   return [
     h("div", "figures",
-      figure(booked ? `services, ${booked} booked` : "services", text.number(twin.shown.services.size - booked)), figure("carried", text.rate(gbps)),
+      figure(booked ? `services + ${booked} booked` : "services", text.number(twin.shown.services.size - booked)), figure("carried", text.rate(gbps)),
       figure("of the spectrum in use", text.percent(held / (slices || 1))),
       figure(`down, ${text.count(cuts.length, "link")} cut`, text.number(down), down ? "bad" : "")),
     proposals.length > 0 && h("p", { class: "callout", "data-key": "proposals" }, linkTo(`${text.count(proposals.length, "plan")} to approve or reject`, { view: "plans" })),
@@ -81,35 +80,27 @@ function feed() {
     linkTo(text.clock(e.time), { at: e.seq }), h("span", { title: e.summary }, e.summary))));
 }
 
-/** What is known of a lightpath, for the panel and for tooltips. @param {Lightpath} lp */
-export function lightpathFacts(lp) {
-  return facts({
-    Route: [`${text.route(lp)}, `, h("span", "whole", `${text.number(lp.km)} km`)],
-    Slot: text.slot(lp),
-    Frequency: text.frequency(twin.shown.head.grid, lp),
-    Mode: lp.mode && `${lp.mode}, ${text.rate(lp.gbps)}`,
-    Margin: lp.margin_db !== undefined && `${lp.margin_db.toFixed(1)} dB`,
-    GSNR: Boolean(lp.gsnr_db) && `${lp.gsnr_db?.toFixed(1)} dB in 0.1 nm`,
-    Role: lp.role,
-    Starts: lp.start && text.moment(lp.start),
-    Ends: lp.end && text.moment(lp.end),
-    Status: lp.status !== "up" && status(lp.status),
-  });
-}
+/** @param {Service} s */
+const isBooked = (s) => ["scheduled", "booked"].includes(s.status);
+
+/** @param {Service} s */
+const canBranch = (s) => mayManage() && (s.destinations || (!s.shape && !s.protect && !s.start));
 
 /** @param {string} id */
 function service(id) {
-  const s = twin.shown.services.get(id), lightpaths = twin.shown.of(id);
+  const s = twin.shown.services.get(id);
   // The story goes on only when the service changes.
   const told = story.ask(on(`/services/${encodeURIComponent(id)}/why`), {}, JSON.stringify([twin.live.services.get(id), twin.live.of(id)]));
-  const traits = [s?.protect && "protected", s?.pinned && "pinned", s?.priority === "high" && "high priority"].filter(Boolean).join(", ");
+  const traits = [s?.virtual?.kind, s?.protect && "protected", s?.pinned && "pinned", s?.priority === "high" && "high priority"].filter(Boolean).join(", ");
   return [
     s ? facts({
-      Status: status(s.status), Between: text.ends(s), Size: text.size(s), Served: s.status === "squeezed" && text.rate(s.served_gbps), Terms: traits,
-      Shape: s.shape, Functions: s.chain?.map((stage) => stage.function).join(" → "),
+      Status: status(s.status), [s.virtual ? "Kind" : "Between"]: text.ends(s), Size: text.size(s), Served: s.status === "squeezed" && text.rate(s.served_gbps), Terms: traits,
+      Chain: s.chain?.map((stage) => stage.function).join(" → "),
     }) : note("It is not in the network at this moment."),
-    s && isOperable() && h("div", "tools", button("Resize…", () => resizeService(s)), button("Remove…", () => removeService(s), "danger")),
-    lightpaths.map((lp) => section(lightpaths.length > 1 ? `Lightpath ${lp.id}` : "Lightpath", lightpathFacts(lp))),
+    s && isOperable() && h("div", "tools",
+      isBooked(s) && mayManage() ? button("Change…", () => changeBooking(s)) : !s.virtual && button("Resize…", () => resizeService(s)),
+      canBranch(s) && button("Join…", () => join(s)), button("Remove…", () => removeService(s), "danger")),
+    s && makeup(s, isOperable() && mayManage()),
     section("Story", told ? h("ol", "story", told.story.slice(-200).map((line) => h("li", `${tone(line.type)} ${line.seq > twin.shown.head.seq ? "later" : ""}`,
       linkTo(text.moment(line.time), { at: line.seq }), h("p", null, line.text)))) : waiting(story)),
   ];
@@ -119,9 +110,11 @@ function service(id) {
 function link(id) {
   const l = twin.shown.links.get(id);
   if (!l) return note("There is no such link at this moment.");
+  const beside = [...twin.shown.links.values()].filter((other) => other !== l && [l.a, l.b].includes(other.a) && [l.a, l.b].includes(other.b));
   if (l.through) {
     return [note(`A route through ${l.through}, which advertises no more of it than this.`),
-      facts({ Between: `${l.a} and ${l.b}`, Length: `${text.number(l.km)} km`, Free: text.count(l.slices - l.used_slices, "slice") })];
+      facts({ Between: `${l.a} and ${l.b}`, Length: `${text.number(l.km)} km`, Free: text.count(l.slices - l.used_slices, "slice") }),
+      beside.length > 0 && section("Other routes between them", linkList(beside))];
   }
   const owners = new Set(twin.shown.on(id).map((lp) => lp.service));
   return [
@@ -130,12 +123,14 @@ function link(id) {
       Between: [linkTo(l.a, { node: l.a }), " and ", linkTo(l.b, { node: l.b })],
       Length: `${text.number(l.km)} km`,
       Load: meter(load(l), `${l.used_slices} of ${l.slices} slices`),
+      Standby: l.standby && (l.used_slices ? "in use, so its amplifiers are on" : "dark, with its amplifiers off"),
       "Risk groups": l.risk_groups?.join(", "),
-      See: [linkTo("spectrum", { view: "spectrum" }), " · ", linkTo("events", { view: "audit", on: id })],
+      See: [linkTo("spectrum", { view: "spectrum" }), " · ", linkTo("events", { view: "audit", on: id }), l.up && !sight() && [" · ", linkTo("IP flows", { view: "ip", cut: id, link: null })]],
     }),
     h("div", "tools",
       l.up && mayManage() && button("What if it is cut?", () => tryCut(l)),
       isOperable() && (l.up ? button("Cut", () => failLink(l), "danger") : button("Repair", () => repairLink(l), "primary"))),
+    beside.length > 0 && section("Parallel fibres", linkList(beside)),
     section("Services", serviceList([...owners].flatMap((owner) => twin.shown.services.get(owner) ?? []))),
   ];
 }
@@ -144,9 +139,13 @@ function link(id) {
 function node(name) {
   const site = twin.shown.head.nodes.find((n) => n.name === name);
   if (!site) return note("There is no such node at this moment.");
+  const hosts = hostsOf(twin.shown).filter((host) => host.node === name);
+  /** @param {Service} s */
+  const endsHere = (s) => [s, ...(s.virtual?.links ?? [])].some(({ from, to }) => from === name || to === name) || s.destinations?.includes(name);
   return [
     facts({ Place: site.lat !== undefined && `${site.lat}°, ${site.lon}°`, Domain: site.domain, Transponders: site.transponders }),
+    hosts.length > 0 && section("Functions", h("ul", "pairs", hosts.map((host) => h("li", null, h("span", null, host.name), meter(host.used / (host.units || 1), `${host.used} of ${host.units}`))))),
     section("Links", linkList([...twin.shown.links.values()].filter((l) => l.a === name || l.b === name))),
-    section("Services that end here", serviceList([...twin.shown.services.values()].filter((s) => s.from === name || s.to === name || s.destinations?.includes(name)))),
+    section("Services that end here", serviceList([...twin.shown.services.values()].filter(endsHere))),
   ];
 }

@@ -33,15 +33,14 @@ function pointAt(position) {
 /** @param {number} position */
 const at = (position) => `left: ${((100 * position) / length).toFixed(1)}%`;
 
-/** Where marks crowd, a cut goes before a repair, and that before a plan. */
-function marks() {
+/** Where marks crowd, a cut goes before a repair. @param {Mark[]} lane @param {number} apart */
+function marks(lane, apart) {
   /** @type {(Mark & {position: number})[]} */
   const kept = [];
-  const rank = (/** @type {Mark} */ mark) => ["plan", "repair", "cut"].indexOf(mark.kind);
-  for (const mark of twin.marks) {
+  for (const mark of lane) {
     const position = place(Math.min(Date.parse(mark.time), twin.now), mark.seq), rival = kept.at(-1);
-    if (!rival || position - rival.position >= 13) kept.push({ ...mark, position });
-    else if (rank(mark) > rank(rival)) kept[kept.length - 1] = { ...mark, position };
+    if (!rival || position - rival.position >= apart) kept.push({ ...mark, position });
+    else if (mark.kind === "cut" && rival.kind !== "cut") kept[kept.length - 1] = { ...mark, position };
   }
   return kept.map((mark) => h("a", {
     "data-key": mark.seq, class: `mark ${mark.kind}`, href: href({ at: mark.seq }), tabindex: -1, title: `${moment(mark.time)}: ${mark.summary}`,
@@ -96,7 +95,8 @@ export function mountTimeline() {
     const held = dragging || (document.activeElement === slider && isTimeless() && era() === "past" && pointAt(slider.valueAsNumber) === twin.shown.head.seq);
     if (!held && slider.valueAsNumber !== position) slider.valueAsNumber = position;
     set(slider, "aria-valuetext", era() === "now" ? "now" : moment(shownTime()));
-    fill(above, marks());
+    // Plans have a lane of their own, or the cuts of a long history would crowd them out.
+    fill(above, marks(twin.marks.filter((mark) => mark.kind !== "plan"), 13), marks(twin.marks.filter((mark) => mark.kind === "plan"), 9));
     fill(below, scale());
   };
 }

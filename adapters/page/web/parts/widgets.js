@@ -41,6 +41,12 @@ export function table(titles, rows) {
     h("tbody", null, rows.map(({ key, chosen, cells }) => h("tr", { "data-key": key, class: chosen && "chosen" }, cells.map((cell, i) => h("td", align[i], cell))))));
 }
 
+/** @param {string} title @param {Child[]} content */
+export const section = (title, ...content) => h("section", { "data-key": title }, h("h3", null, title), content);
+
+/** Links to the first few of some services. @param {string[]} ids */
+export const serviceLinks = (ids) => [ids.slice(0, 3).map((id, i) => [i > 0 && ", ", linkTo(id, { service: id })]), ids.length > 3 && ` and ${ids.length - 3} more`];
+
 /** @param {Child[]} text */
 export const note = (...text) => h("p", "note", text);
 

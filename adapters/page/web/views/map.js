@@ -1,6 +1,6 @@
 import { fill, h } from "../core/dom.js";
 import { twin } from "../core/twin.js";
-import { domainsOf, NetMap } from "../parts/netmap.js";
+import { NetMap } from "../parts/netmap.js";
 import { legend, loadSteps } from "../parts/widgets.js";
 
 /** @type {View} */
@@ -14,11 +14,11 @@ export default {
     const map = new NetMap(), key = h("div", "key");
     root.append(h("h1", "unseen", "Map"), map.element, key);
     return () => {
-      const domains = domainsOf(twin.shown);
+      const links = [...twin.shown.links.values()], kinds = [
+        links.some((link) => link.through) && legend([["abstract", "through a domain"]]), links.some((link) => link.standby) && legend([["dark", "standby, dark"]]),
+      ];
       map.draw(twin.shown);
-      fill(key, h("span", null, "Spectrum in use"), legend([...loadSteps, ["cut", "cut"]]),
-        Boolean(twin.shown.head.abstract_links?.length) && legend([["abstract", "a route through a domain"]]),
-        domains.length > 1 && domains.length <= 6 ? legend(domains) : h("small", "hint", "Click a link to try a cut."));
+      fill(key, h("span", null, "Spectrum in use"), legend([...loadSteps, ["cut", "cut"]]), kinds.some(Boolean) ? kinds : h("small", "hint", "Click a link to try a cut."));
     };
   },
 };

@@ -6,6 +6,7 @@ import { fill, h } from "../core/dom.js";
 import { Query } from "../core/query.js";
 import { era, shownSeq, twin } from "../core/twin.js";
 import { ask } from "../parts/dialog.js";
+import { meanings } from "../parts/meanings.js";
 import { done } from "../parts/operate.js";
 import { policyField } from "../parts/policy.js";
 import { mayOperate } from "../parts/signin.js";
@@ -17,21 +18,6 @@ import { button, heading, note, table, waiting } from "../parts/widgets.js";
 const known = new Query();
 /** @type {Query<{policy: Record<string, string | number>}>} */
 const current = new Query();
-
-/** What the keys that are most asked about do. @type {Record<string, string>} */
-const meanings = {
-  k: "How many routes are tried",
-  order: "What makes a route shorter",
-  fit: "Which free slot is taken",
-  defrag: "How room is made for a request that would be blocked",
-  max_moves: "Lightpaths moved for one request",
-  restoration: "Whether what is cut is rerouted",
-  after_repair: "Whether detours are undone after a repair",
-  reach: "What limits a mode",
-  reprovision: "How bookings are moved to admit another",
-  max_parts: "Parts into which a service may be split",
-  idle_reserve: "Spare transponders of a pool that idle while the rest are off",
-};
 
 /** @param {PolicyKey} key @param {string | number} value */
 function change(key, value) {
@@ -46,6 +32,21 @@ function change(key, value) {
   });
 }
 
+/** @param {PolicyKey[]} keys @param {Record<string, string | number>} policy */
+function rows(keys, policy) {
+  const explained = Object.assign({}, ...Object.values(meanings));
+  const subjects = { ...meanings, Others: Object.fromEntries(keys.filter(({ key }) => !explained[key]).map(({ key }) => [key, ""])) };
+  return Object.entries(subjects).flatMap(([subject, members]) => Object.keys(members).flatMap((name) => keys.filter(({ key }) => key === name)).map((key, i) => ({
+    key: key.key,
+    cells: [
+      i === 0 && h("b", null, subject),
+      h("code", null, key.key), [h("b", null, policy[key.key]), String(policy[key.key]) !== key.default && h("small", null, ` (default ${key.default})`)],
+      era() !== "past" && mayOperate() && button(["Change", h("span", "unseen", ` ${key.key}`)], () => change(key, policy[key.key]), "link"),
+      [explained[key.key] && `${explained[key.key]}: `, h("small", null, key.allowed)],
+    ],
+  })));
+}
+
 /** @type {View} */
 export default {
   title: "Policy",
@@ -53,18 +54,10 @@ export default {
   icon: "M3 6h7M14 6h3M3 14h3M10 14h7M12 8a2 2 0 1 0 0-4 2 2 0 0 0 0 4zM8 16a2 2 0 1 0 0-4 2 2 0 0 0 0 4z",
   standalone: true,
   mount(root) {
-    const usual = Object.keys(meanings), rank = (/** @type {PolicyKey} */ { key }) => (usual.includes(key) ? usual.indexOf(key) : usual.length);
     return () => {
       const keys = known.ask("v1/policy-keys")?.keys, policy = current.ask(on("/policy"), { at: shownSeq() }, era() === "past" ? 0 : twin.live.head.seq)?.policy;
       fill(root, heading("Policy", `How ${branch()} decides. A change counts from now on.`),
-        h("div", "scrolls", !keys || !policy ? waiting(keys ? current : known) : table(["Key", "Value", "", "Meaning and values"], [...keys].sort((a, b) => rank(a) - rank(b)).map((key) => ({
-          key: key.key,
-          cells: [
-            h("code", null, key.key), [h("b", null, policy[key.key]), String(policy[key.key]) !== key.default && h("small", null, ` (default ${key.default})`)],
-            era() !== "past" && mayOperate() && button(["Change", h("span", "unseen", ` ${key.key}`)], () => change(key, policy[key.key]), "link"),
-            [meanings[key.key] && `${meanings[key.key]}: `, h("small", null, key.allowed)],
-          ],
-        })))));
+        h("div", "scrolls", !keys || !policy ? waiting(keys ? current : known) : table(["Subject", "Key", "Value", "", "Meaning and values"], rows(keys, policy))));
     };
   },
 };

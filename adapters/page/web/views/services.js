@@ -2,7 +2,7 @@
 
 import { go, param, slide } from "../core/address.js";
 import { fill, h } from "../core/dom.js";
-import { count, ends, moment, number, size, slot } from "../core/format.js";
+import { count, ends, moment, number, pieceNoun, size, slot } from "../core/format.js";
 import { twin } from "../core/twin.js";
 import { folded } from "../parts/search.js";
 import { button, heading, linkTo, note, select, status, table } from "../parts/widgets.js";
@@ -14,7 +14,7 @@ function cells(service) {
   const lightpaths = twin.shown.of(service.id), margins = lightpaths.flatMap((lp) => lp.margin_db ?? []);
   return [
     linkTo(service.id, { service: service.id }), ends(service), size(service), status(service.status),
-    lightpaths.length === 1 ? slot(lightpaths[0]) : count(lightpaths.length, "lightpath"),
+    lightpaths.length === 1 ? slot(lightpaths[0]) : count(lightpaths.length, pieceNoun(service)),
     [...new Set(lightpaths.map((lp) => lp.mode))].join(" "), margins.length > 0 && `${Math.min(...margins).toFixed(1)} dB`, service.end && moment(service.end),
   ];
 }
@@ -38,7 +38,8 @@ export default {
       const last = Math.max(0, Math.ceil(passed.length / page) - 1), at = Math.min(Math.max(Number(param("page")) || 0, 0), last);
       const rows = [...passed.filter(isTroubled), ...passed.filter((s) => !isTroubled(s))].slice(at * page, (at + 1) * page);
       const statuses = Object.fromEntries([["", "Any status"], ...["up", "down", "squeezed", "pending", "scheduled"].map((word) => [word, word])]);
-      fill(top, heading("Services", passed.length === all.length ? count(all.length, "service") : `${number(passed.length)} of ${number(all.length)}`));
+      const booked = all.filter((s) => s.status === "scheduled").length;
+      fill(top, heading("Services", passed.length === all.length ? [count(all.length - booked, "service"), booked > 0 && ` + ${number(booked)} booked`] : `${number(passed.length)} of ${number(all.length)}`));
       fill(pager, select(statuses, wanted, (to) => go({ status: to, page: null }), "Status"),
         button("Previous", () => go({ page: at - 1 || null }), "", at === 0), button("Next", () => go({ page: at + 1 }), "", at === last), note(`Page ${at + 1} of ${last + 1}`));
       fill(list,

@@ -2,13 +2,14 @@
 
 import { go, param } from "../core/address.js";
 import { fill, h } from "../core/dom.js";
-import { clamp, edgeTHz, ends, percent, ticks } from "../core/format.js";
+import { clamp, edgeTHz, ends, percent, pieceNoun, ticks } from "../core/format.js";
+import { piecesOf } from "../core/makeup.js";
 import { fibre, holds, load, moveMS } from "../core/network.js";
 import { redraw } from "../core/redraw.js";
 import { calm } from "../core/theme.js";
 import { era, shownTime, twin } from "../core/twin.js";
 import { Board } from "../parts/board.js";
-import { lightpathFacts } from "../parts/panel.js";
+import { lightpathFacts } from "../parts/makeup.js";
 import { runPlanner } from "../parts/planning.js";
 import { mayManage } from "../parts/signin.js";
 import { button, heading, legend, select } from "../parts/widgets.js";
@@ -37,8 +38,8 @@ const colouring = () => (Object.hasOwn(colourings, param("colour")) ? param("col
 
 /** @param {Lightpath} lp */
 function describe(lp) {
-  const owner = twin.shown.services.get(lp.service);
-  return [h("b", null, lp.service), owner && h("small", null, ends(owner)), lightpathFacts(lp)];
+  const owner = twin.shown.services.get(lp.service), piece = piecesOf(twin.shown, lp.service).find((one) => one.lightpath.id === lp.id);
+  return [h("b", null, lp.service, piece && `, ${piece.name}`), owner && h("small", null, ends(owner)), lightpathFacts(lp)];
 }
 
 /** All that is known of a route through another domain. @param {number[][]} free @param {number} slices @returns {Block[]} */
@@ -49,12 +50,12 @@ function blocksNow() {
   const net = twin.shown, now = performance.now(), time = shownTime(), chosen = param("service"), { tint } = colourings[colouring()];
   const moving = new Map(calm.matches ? [] : [...net.moves].filter(([, move]) => now < move.at + moveMS));
   const progress = (/** @type {{at: number}} */ move) => (1 - Math.cos(Math.PI * clamp((now - move.at) / moveMS, 0, 1))) / 2;
-  const dimmed = net.services.has(chosen);
+  const dimmed = net.services.has(chosen), pieces = new Map(piecesOf(net, chosen).map((piece) => [piece.lightpath.id, piece]));
   if (moving.size) redraw();
 
   /** @param {Lightpath} lp @param {Link} link @returns {Block} */
   const block = (lp, link) => ({
-    from: lp.first_slice, to: lp.first_slice + lp.slices, part: fibre(lp, link), tint: lp.status === "down" ? "bad" : tint(lp),
+    from: lp.first_slice, to: lp.first_slice + lp.slices, part: fibre(lp, link), tint: lp.status === "down" ? "bad" : tint(lp), label: pieces.get(lp.id)?.number,
     look: lp.status === "down" ? "crossed" : lp.service === chosen ? "marked" : ["pending", "booked"].includes(lp.status) ? "hollow" : "",
     alpha: dimmed && lp.service !== chosen ? 0.3 : 1, describe: () => describe(lp), choose: { service: lp.service },
   });
@@ -108,7 +109,8 @@ export default {
         select({ "": "Slices", thz: "THz" }, param("axis"), (axis) => go({ axis }), "Axis"),
         select({ 1: "1×", 2: "2×", 4: "4×", 16: "16×" }, String(zoom), (to) => go({ zoom: to }), "Zoom"),
         button("Defragment…", () => runPlanner("compact"), "", era() !== "now" || !mayManage())));
-      fill(key, legend([...colourings[colouring()].key(), ["hollow", era() === "ahead" ? "booked" : "pending"], ["crossed", "down"], ["half", "one way"]]));
+      const pieces = piecesOf(net, param("service"));
+      fill(key, pieces.length > 0 && h("span", null, `Numbered: the ${pieceNoun(/** @type {Service} */ (net.services.get(param("service"))))}s of ${param("service")}`), legend([...colourings[colouring()].key(), ["hollow", era() === "ahead" ? "booked" : "pending"], ["crossed", "down"], ["half", "one way"]]));
     };
   },
 };

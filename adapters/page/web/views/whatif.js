@@ -36,12 +36,16 @@ function totals(net) {
     ["squeezed", "down"].map((status) => having(status) > 0 && [", ", h("span", "bad", `${number(having(status))} ${status}`)])];
 }
 
+/** @param {number} n */
+const kWh = (n) => `${number(n)} kWh`;
+
 /** What a replay came to beside what really happened. @param {any} result */
 function outcome({ actual, whatif, parting, differing }) {
   /** @type {[string, string, (n: number) => string][]} */
   const measures = [
     ["Accepted", "accepted", number], ["Refused", "refused", number], ["Refused rate", "refused_gbps", rate], ["Time down", "seconds_down", (s) => duration(1000 * s)],
     ["Lightpaths moved", "lightpaths_moved", number], ["Mean load", "spectrum_used", (share) => percent(share, 1)],
+    ["Energy", "kwh", kWh], ["With all on", "all_on_kwh", kWh],
   ];
   return h("section", { class: "card outcome", "data-key": "outcome" }, h("h2", null, "The history, decided again"),
     table(["", ...measures.map(([label]) => `#${label}`)],
@@ -101,6 +105,7 @@ export default {
       ]));
       fill(side, tree(all, undefined));
       [pair.hidden, below.hidden, above.hidden] = [!rival, !rival, Boolean(rival) && !replays.has(branch())];
+      pair.style.order = replays.has(branch()) ? "1" : ""; // after a replay, the figures matter more than the maps
       if (!rival) {
         fill(above, h("div", "welcome", icon(branchIcon), h("h2", null, "There is only the live network so far"),
           note(`Fork it as of ${moment(shownTime())} and change what you like, or choose a link on the `, linkTo("map", { view: "map" }), " and ask what happens if it is cut.")));

@@ -4,8 +4,10 @@ package demo
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"flextwin/adapters/formats"
@@ -17,6 +19,8 @@ import (
 const (
 	network = "eon16"
 	actor   = "demo"
+	// arrivalPrefix begins the ids of the services that come and go.
+	arrivalPrefix = "d-"
 	// services is how many the network carries on average, which is enough for some refusals.
 	services = 330
 	// transponders is how many a node has, which is enough for all but its busiest moments.
@@ -26,6 +30,7 @@ const (
 	cutEvery     = 120 // arrivals
 	repairAfter  = 60  // arrivals
 	bookEvery    = 10  // arrivals
+	sampleEvery  = 40  // arrivals
 	// firstPhase has the first cut come soon, so that nobody has to wait to see one.
 	firstPhase = cutEvery - 20
 )
@@ -49,7 +54,9 @@ type Demo struct {
 	nodes  []events.Node
 	links  []state.LinkView
 	live   []string
-	cuts   []events.LinkRef
+	cuts   []string
+	// named numbers the arrivals. It starts at the log's length, so no earlier demo has used the next.
+	named int64
 }
 
 // Begin gives main the sample network and its usual load, or picks up an earlier demo's.
@@ -62,15 +69,14 @@ func Begin(ctx context.Context, e *engine.Engine, via engine.Sender) (*Demo, err
 	file, _ := formats.Builtin(network)
 	file.Network.Name, d.nodes = actor, file.Network.Nodes
 	if s.Seq == 0 {
-		start := &events.ImportTopology{Network: file.Network.WithPools(new(transponders), nil)}
+		start := &events.ImportTopology{Network: withFunctions(file.Network.WithPools(new(transponders), nil)), Demands: showpieces()}
 		for range services {
-			start.Demands = append(start.Demands, d.request())
+			start.Demands = append(start.Demands, d.arrival())
 		}
-		if err := d.send(ctx, start, &events.TopologyResult{}); err != nil {
-			return nil, err
-		}
-		if err := d.send(ctx, &events.SetPolicy{Policy: policy}, &events.Ack{}); err != nil {
-			return nil, err
+		for _, c := range []events.Command{start, &events.SetPolicy{Policy: policy}, routers()} {
+			if err := engine.Call(ctx, via, events.Main, actor, c, &events.Ack{}); err != nil {
+				return nil, err
+			}
 		}
 		if s, err = e.State(ctx, events.Main, ""); err != nil {
 			return nil, err
@@ -78,11 +84,12 @@ func Begin(ctx context.Context, e *engine.Engine, via engine.Sender) (*Demo, err
 	} else if s.Graph.Network.Name != actor {
 		return nil, events.Invalidf("this log holds a network that is not the demo's, and the demo would write into it; choose another --data")
 	}
-	d.live, d.links = state.IDs(s.Services()), s.View(events.Main).Links
+	d.live = slices.DeleteFunc(state.IDs(s.Services()), func(id string) bool { return !strings.HasPrefix(id, arrivalPrefix) })
+	d.named, d.links = s.Seq, s.View(events.Main).Links
 	slices.SortStableFunc(d.links, func(a, b state.LinkView) int { return cmp.Compare(b.UsedSlices, a.UsedSlices) })
 	for _, l := range d.links {
 		if !l.Up {
-			d.cuts = append(d.cuts, events.LinkRef{Link: l.ID})
+			d.cuts = append(d.cuts, l.ID)
 		}
 	}
 	// The visitor's own service should find room there.
@@ -102,66 +109,88 @@ func (d *Demo) Live(ctx context.Context) error {
 			return nil
 		case <-ticker.C:
 		}
-		if err := d.step(ctx, step%cutEvery); err != nil && ctx.Err() == nil {
+		if err := d.sendStep(ctx, step%cutEvery); err != nil && ctx.Err() == nil {
 			return err
 		}
 	}
 }
 
-// PlayPast sends at once what Live would at a minute a second. It needs a manual clock.
-func (d *Demo) PlayPast(ctx context.Context) error {
-	const stepsAMinute = int(time.Second / arrivalEvery)
-	for step := range int(Past.Minutes()) * stepsAMinute {
-		if step%stepsAMinute == 0 {
-			if err := d.send(ctx, &events.AdvanceClock{Duration: events.Duration(time.Minute)}, &events.Ack{}); err != nil {
-				return err
-			}
+// sendStep passes over a command that is turned down: blocking is part of the show, and a visitor
+// may have removed the service or cut the link first.
+func (d *Demo) sendStep(ctx context.Context, phase int) error {
+	s, err := d.engine.State(ctx, events.Main, "")
+	if err != nil {
+		return err
+	}
+	for _, row := range d.step(phase, s.Time) {
+		c, err := row.Command()
+		if err == nil {
+			err = engine.Call(ctx, d.via, events.Main, actor, c, &events.Ack{})
 		}
-		// It ends between a repair and the next cut, where Live goes on.
-		if err := cmp.Or(d.step(ctx, (step+firstPhase)%cutEvery), ctx.Err()); err != nil {
+		if err != nil && events.AsProblem(err).Status == events.StatusFailed {
 			return err
 		}
 	}
 	return nil
 }
 
-func (d *Demo) step(ctx context.Context, phase int) error {
-	var commands []events.Command
+// PlayPast imports what Live would send at a minute a second. As one history it takes one commit,
+// and waits for no device. It needs a manual clock.
+func (d *Demo) PlayPast(ctx context.Context) error {
+	const stepsAMinute = int(time.Second / arrivalEvery)
+	s, err := d.engine.State(ctx, events.Main, "")
+	if err != nil {
+		return err
+	}
+	past := &events.ImportHistory{}
+	for step := range int(Past.Minutes()) * stepsAMinute {
+		// It ends between a repair and the next cut, where Live goes on.
+		past.Rows = append(past.Rows, d.step((step+firstPhase)%cutEvery, s.Time.Add(time.Duration(1+step/stepsAMinute)*time.Minute))...)
+	}
+	return engine.Call(ctx, d.via, events.Main, actor, past, &events.Ack{})
+}
+
+// step returns an arrival, and what else happens before it.
+func (d *Demo) step(phase int, now time.Time) (rows []events.Row) {
+	note := func(row events.Row) {
+		row.Time = now
+		rows = append(rows, row)
+	}
 	if d.rng.IntN(2*services) < len(d.live) {
 		for range min(2, len(d.live)) {
 			i := d.rng.IntN(len(d.live))
-			commands = append(commands, &events.RemoveService{ID: d.live[i]})
+			note(events.Row{Action: events.ActionRemove, Request: events.Request{ID: d.live[i]}})
 			d.live = slices.Delete(d.live, i, i+1)
 		}
 	}
 	switch {
 	case phase == 0 && len(d.links) > 0:
-		cut := events.LinkRef{Link: d.links[d.rng.IntN(len(d.links))].ID}
-		commands, d.cuts = append(commands, &events.FailLink{LinkRef: cut}), append(d.cuts, cut)
+		cut := d.links[d.rng.IntN(len(d.links))].ID
+		d.cuts = append(d.cuts, cut)
+		note(events.Row{Action: events.ActionFail, Link: cut})
 	case phase == repairAfter:
 		for _, cut := range d.cuts {
-			commands = append(commands, &events.RepairLink{LinkRef: cut})
+			note(events.Row{Action: events.ActionRepair, Link: cut})
 		}
 		d.cuts = nil
 	}
 	if phase%bookEvery == bookEvery/2 {
-		booking, err := d.booking(ctx)
-		if err != nil {
-			return err
-		}
-		commands = append(commands, booking)
+		note(events.Row{Action: events.ActionAdd, Request: d.booking(now)})
 	}
-	for _, c := range commands {
-		if err := d.send(ctx, c, &events.Ack{}); err != nil {
-			return err
-		}
+	if phase%sampleEvery == firstPhase%sampleEvery {
+		note(events.Row{Action: events.ActionTraffic, Rates: traffic(now)})
 	}
-	var added events.ServiceResult
-	err := d.send(ctx, &events.AddService{Request: d.request()}, &added)
-	if added.ID != "" {
-		d.live = append(d.live, added.ID)
-	}
-	return err
+	note(events.Row{Action: events.ActionAdd, Request: d.arrival()})
+	return rows
+}
+
+// arrival is a request that stays until the demo removes it, also if it is refused.
+func (d *Demo) arrival() events.Request {
+	r := d.request()
+	d.named++
+	r.ID = fmt.Sprint(arrivalPrefix, d.named)
+	d.live = append(d.live, r.ID)
+	return r
 }
 
 func (d *Demo) request() events.Request {
@@ -170,24 +199,10 @@ func (d *Demo) request() events.Request {
 }
 
 // booking asks for a large transfer that starts within four hours, and lasts up to two.
-func (d *Demo) booking(ctx context.Context) (*events.AddService, error) {
+func (d *Demo) booking(now time.Time) events.Request {
 	const quarter = 15 * time.Minute
-	s, err := d.engine.State(ctx, events.Main, "")
-	if err != nil {
-		return nil, err
-	}
 	r := d.request()
 	r.Gbps, r.Duration = 800, events.Duration(time.Duration(2+d.rng.IntN(7))*quarter)
-	r.Start = s.Time.Truncate(quarter).Add(time.Duration(2+d.rng.IntN(15)) * quarter)
-	return &events.AddService{Request: r}, nil
-}
-
-// send passes over a command that is turned down: blocking is part of the show, and a visitor
-// may have removed the service or cut the link first.
-func (d *Demo) send(ctx context.Context, c events.Command, result any) error {
-	err := engine.Call(ctx, d.via, events.Main, actor, c, result)
-	if err != nil && events.AsProblem(err).Status == events.StatusFailed {
-		return err
-	}
-	return nil
+	r.Start = now.Truncate(quarter).Add(time.Duration(2+d.rng.IntN(15)) * quarter)
+	return r
 }

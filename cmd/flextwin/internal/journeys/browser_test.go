@@ -225,6 +225,7 @@ func (p *tab) drop(name, content string) {
 	p.t.Helper()
 	eval[bool](p, `{ const dataTransfer = new DataTransfer(); dataTransfer.items.add(new File([%s], %s));
 		document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true})) }`, content, name)
+	p.sees("dialog h2", name)
 }
 
 // model is an expression for what the page holds of the twin.

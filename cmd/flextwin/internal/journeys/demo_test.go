@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"flextwin/cmd/flextwin/internal/demo"
 	"flextwin/cmd/flextwin/internal/servertest"
@@ -42,12 +43,16 @@ func TestTheDemoFillsEveryView(t *testing.T) {
 	main.Run(cut("Vienna-Prague"))
 
 	p := visit(t, s.URL)
+	p.sees(".mark.plan")
 	for _, theme := range []string{"light", "dark"} {
 		for _, view := range []struct{ name, selector, text string }{
 			{"Map", ".feed", "restoration"},
 			{"Spectrum", ".legend", "DP-QPSK"},
 			{"Bookings", ".heading", "booked"},
 			{"Services", "tbody", "Gb/s"},
+			{"Virtual nets", ".vnet", "bank"},
+			{"Functions", "tbody", "guarded"},
+			{"IP layer", "tbody", "London → Berlin"},
 			{"Plans", "#view .steps", "moved to"},
 			{"What-if", `[data-key="changes"]`, "Frankfurt-Munich"},
 			{"Weak spots", ".tags", "#1"},
@@ -65,6 +70,11 @@ func TestTheDemoFillsEveryView(t *testing.T) {
 		eval[string](p, `location.hash = "#/bookings?on=Strasbourg-Frankfurt"`)
 		p.sees(".matrix", "slice 100")
 		p.photograph("matrix-"+theme, false)
+		eval[string](p, `location.hash = "#/map?service=inspected"`)
+		p.sees(".tags .stop", "dpi")
+		p.sees(".story", "asked for")
+		p.photograph("chain-"+theme, theme == "light")
+		p.keys(kb.Escape)
 		if *screenshots == "" || theme == "dark" {
 			break
 		}

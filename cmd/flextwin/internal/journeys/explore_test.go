@@ -124,8 +124,9 @@ func TestWhatIfsAreTriedComparedAndPromoted(t *testing.T) {
 	p.press("Replay under another policy…")
 	p.fill("fit", "last")
 	p.confirm("Run")
-	p.sees(`[data-key="outcome"]`, "As it was", "They part at")
+	p.sees(`[data-key="outcome"]`, "As it was", "kWh", "They part at")
 	p.sees(`[data-key="changes"] tr`, "s1", "slices 0–11", "slices 4–15")
+	p.until(`document.querySelector('[data-key="changes"] tbody tr').getBoundingClientRect().bottom < document.querySelector("#timeline").offsetTop`)
 	p.press("Back to live")
 	p.until(`document.querySelector('[aria-label="Branch"]').value === "main"`)
 

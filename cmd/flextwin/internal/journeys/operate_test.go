@@ -28,9 +28,14 @@ func cut(link string) *events.FailLink { return &events.FailLink{LinkRef: events
 // serve starts a server with the square, and runs commands on its main.
 func serve(t *testing.T, commands ...events.Command) (*servertest.Server, servertest.Branch) {
 	t.Helper()
+	return serveNetwork(t, square, commands...)
+}
+
+func serveNetwork(t *testing.T, network events.Network, commands ...events.Command) (*servertest.Server, servertest.Branch) {
+	t.Helper()
 	s := servertest.Start(t)
 	main := s.On(t, events.Main)
-	main.Run(append([]events.Command{&events.ImportTopology{Network: square}}, commands...)...)
+	main.Run(append([]events.Command{&events.ImportTopology{Network: network}}, commands...)...)
 	return s, main
 }
 
@@ -95,6 +100,7 @@ func TestServicesLinksAndPolicyAreOperated(t *testing.T) {
 	p.fill("fit", "last")
 	p.confirm("Set")
 	p.sees(`tr[data-key="fit"] b`, "last")
+	twintest.Same(t, "the keys with no meaning", eval[string](p, `[...document.querySelectorAll("tbody tr")].filter((row) => row.lastChild.childNodes.length < 2).map((row) => row.dataset.key).join()`), "")
 
 	p.open("Services")
 	p.press("s1")

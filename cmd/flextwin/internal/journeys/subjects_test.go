@@ -2,6 +2,7 @@ package journeys
 
 import (
 	"encoding/json"
+	"net/url"
 	"testing"
 	"time"
 
@@ -10,6 +11,8 @@ import (
 	"flextwin/adapters/access"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
+	"flextwin/projections"
+	"flextwin/twin/topology/waxman"
 	"flextwin/twin/twintest"
 )
 
@@ -19,6 +22,13 @@ func TestBookingsShowAheadOfNow(t *testing.T) {
 	p.press("Book…")
 	p.fill("from", "Kiel", "to", "Bonn", "size", "800", "id", "night", "start", "2026-03-01T03:00", "duration", "2h")
 	p.confirm("Book")
+	p.press("Change…")
+	p.fill("start", "2027-01-02T10:00", "duration", "90m")
+	p.confirm("Change")
+	p.sees("#panel", "2 Jan 2027 10:00:00", "2 Jan 2027 11:30:00")
+	p.press("Change…")
+	p.fill("start", "2026-03-01T03:00", "duration", "2h")
+	p.confirm("Change")
 	p.sees("#panel", "night", "scheduled", "1 Mar 03:00:00", "1 Mar 05:00:00")
 
 	p.focus(".board")
@@ -54,19 +64,37 @@ func TestPowerAndTransponderStates(t *testing.T) {
 	p.sees(".heading", "No transponder sleeps")
 }
 
-func TestALightTreeAndAnUnknownEvent(t *testing.T) {
-	s, main := serve(t, &events.AddService{Request: events.Request{ID: "cast", From: "Bonn", Destinations: []string{"Kiel", "Ulm"}, Gbps: 100}})
-	p := visit(t, s.URL+"/#/map?service=cast")
-	p.sees("#panel", "Bonn → Kiel, Ulm")
-	p.counts(".line.route", 2)
-	p.counts(".halo circle", 3)
-	p.agrees(main)
-
+func TestAnUnknownEventIsListed(t *testing.T) {
+	s, _ := serve(t, add("s1", "Kiel", "Ulm", 100))
 	// A later release may have written it.
 	s.SQL(t, `UPDATE events SET type = 'comet.sighted', data = '[]' WHERE type = 'service.added'`)
-	p.keys(kb.Escape)
-	p.open("Audit")
+	p := visit(t, s.URL+"/#/audit")
 	p.sees("tbody", "comet.sighted")
+}
+
+func TestAGeneratedNetworkIsSeenWholeAndInPart(t *testing.T) {
+	network, err := waxman.Generate(waxman.Spec{Domains: 7, Nodes: 42, Links: 70, Seed: 1})
+	twintest.Must(t, err)
+	s, main := serveNetwork(t, network)
+	p := visit(t, s.URL)
+	p.counts(".dots circle", 42)
+	p.counts(".regions path", 7)
+	for sight, route := range map[string]string{"d1": "state", "(broker)": "broker"} {
+		var seen projections.DomainView
+		query := url.Values{}
+		if route == "state" {
+			query.Set("domain", sight)
+		}
+		twintest.Must(t, main.Get(t.Context(), route, query, &seen))
+		pairs := map[[2]string]bool{}
+		for _, l := range seen.AbstractLinks {
+			pairs[[2]string{l.A, l.B}] = true
+		}
+		p.set(`[aria-label="Whose view"]`, sight)
+		p.counts(".dots circle", len(seen.Nodes))
+		p.counts(".line.abstract", len(pairs))
+		p.counts(".labels .domain", 7)
+	}
 }
 
 func TestADomainAndTheBrokerSeeTheirPart(t *testing.T) {
@@ -90,7 +118,7 @@ func TestADomainAndTheBrokerSeeTheirPart(t *testing.T) {
 	p.counts(".dots circle", 4)
 	p.search("across")
 	p.sees("#panel", "Kiel ↔ (south)")
-	p.photograph("domain", false)
+	p.counts(".line.route.through", 1)
 	main.Run(cut("Graz-Bonn"))
 	p.counts(".line.cut", 1)
 
