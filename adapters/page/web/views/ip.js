@@ -16,7 +16,7 @@ import { button, facts, figure, heading, legend, linkTo, loadSteps, meter, note,
 const listed = 100;
 /** @type {Query<IPLayer>} */
 const layer = new Query();
-/** @type {Query<{at_once: Flow[] | null, restored: Flow[] | null}>} */
+/** @type {Query<{at_once: Flow[], restored: Flow[]}>} */
 const outcome = new Query();
 
 /** @param {{a: string, b: string}} link */
@@ -92,7 +92,7 @@ function listing(ip, cut) {
   const more = (n) => n > listed && note(`And ${number(n - listed)} more.`);
   if (cut) {
     if (!outcome.data) return waiting(outcome);
-    const atOnce = outcome.data.at_once ?? [], restored = outcome.data.restored ?? [], hit = new Set([...atOnce, ...restored].map(pairOf)).size;
+    const { at_once: atOnce, restored } = outcome.data, hit = new Set([...atOnce, ...restored].map(pairOf)).size;
     return hit ? [cutTable(atOnce, restored), more(hit)] : note(`A cut of ${cut} would hit no flow.`);
   }
   if (param("list") === "links") return [linkTable(ip.links), more(ip.links.length)];

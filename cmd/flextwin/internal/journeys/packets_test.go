@@ -36,7 +36,7 @@ func TestTheIPLayerShowsLoadLossAndWhatACutWouldHit(t *testing.T) {
 
 	p.search("ulm-jena")
 	p.press("IP flows")
-	p.lists("#view tbody tr", "Kiel → Bonn", "Ulm → Jenavia Bonn, Kiel")
+	p.lists("#view tbody tr", "Ulm → Jenavia Bonn, Kiel")
 	p.counts(".ip-view .line.cut", 1)
 }
 

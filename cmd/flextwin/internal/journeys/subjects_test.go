@@ -106,7 +106,7 @@ func TestADomainAndTheBrokerSeeTheirPart(t *testing.T) {
 	}
 	s := servertest.Start(t, servertest.WithTokens)
 	main := s.On(t, events.Main)
-	main.Run(&events.ImportTopology{Network: network}, add("across", "Kiel", "Linz", 100))
+	main.Run(&events.ImportTopology{Network: network}, add("across", "Kiel", "Linz", 100), add("transit", "Kiel", "Graz", 100))
 	p := visit(t, s.URL, "401")
 	p.fill("token", main.Token)
 	p.confirm("Sign in")
@@ -118,6 +118,7 @@ func TestADomainAndTheBrokerSeeTheirPart(t *testing.T) {
 	p.counts(".dots circle", 4)
 	p.search("across")
 	p.sees("#panel", "Kiel ↔ (south)")
+	p.search("transit")
 	p.counts(".line.route.through", 1)
 	main.Run(cut("Graz-Bonn"))
 	p.counts(".line.cut", 1)
