@@ -27,6 +27,7 @@ type app struct {
 	client         client.Client
 	access         clientFlags
 	json           bool
+	config         string
 	stdout, stderr io.Writer
 	// started is set once the command line has been understood.
 	started bool
@@ -40,6 +41,10 @@ func (a *app) root() *cobra.Command {
 	root.Version = thisBuild().Version
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		if err := applySettings(cmd, a.config); err != nil {
+			a.started = true // the command line is not at fault
+			return err
+		}
 		if err := cmp.Or(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups()); err != nil {
 			return err
 		}
@@ -49,10 +54,11 @@ func (a *app) root() *cobra.Command {
 	}
 	flags := root.PersistentFlags()
 	flags.BoolVar(&a.json, "json", false, "print one JSON document")
+	flags.StringVar(&a.config, "config", "", "a YAML `file` of flags (FLEXTWIN_CONFIG; default ~/.config/flextwin/config.yaml)")
 	flags.StringVar(&a.client.Server, "server", cmp.Or(os.Getenv("FLEXTWIN_SERVER"), "http://"+defaultHTTP), "the server's `URL` (FLEXTWIN_SERVER)")
 	flags.StringVar(&a.client.Token, "token", "", "the `token` to show; FLEXTWIN_TOKEN keeps it out of the shell's history")
 	a.access.register(flags)
-	flags.StringVar(&a.client.Branch, "branch", events.Main, "the `branch` to work on")
+	flags.StringVar(&a.client.Branch, "branch", events.Main, "the `branch` to work on (FLEXTWIN_BRANCH)")
 	flags.StringVar(&a.client.Actor, "as", cmp.Or(os.Getenv("FLEXTWIN_ACTOR"), userName()), "the `actor` that the audit names, where there are no tokens (FLEXTWIN_ACTOR)")
 	flags.BoolVar(&a.client.NoWait, "no-wait", false, "return once the command is in the log, before what it sets off has settled")
 
