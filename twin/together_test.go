@@ -145,8 +145,8 @@ func (m *mixed) wander(commands int) {
 	twintest.Same(m, "the replayed state", m.replica.Snapshot(), m.State.Snapshot())
 }
 
-// decideAgain wants a what-if that changes nothing to end as the history did.
-func (m *mixed) decideAgain() {
+// decideAgain runs a what-if, and returns its result and its state.
+func (m *mixed) decideAgain(changes *events.ReplayWhatIf) (*events.WhatIfResult, *state.State) {
 	s, survey := state.New(), whatif.NewSurvey()
 	for i, e := range m.log {
 		if survey.Add(e); i < m.byHand {
@@ -155,30 +155,40 @@ func (m *mixed) decideAgain() {
 	}
 	other := &twin.Runner{State: s, Emit: func(e events.Event) error {
 		m.Logf("    what-if %d %s: %s", e.Seq, e.Data.EventType(), e.Summary())
-		return nil
+		return s.Check()
 	}}
-	replay, err := whatif.NewReplay(other, &events.ReplayWhatIf{}, survey, "test")
+	replay, err := whatif.NewReplay(other, changes, survey, "test")
 	twintest.Must(m, err)
 	for _, e := range m.log[m.byHand:] {
 		twintest.Must(m, replay.Feed(e))
 	}
 	result, err := replay.Finish()
 	twintest.Must(m, err)
-	if !result.SameState {
+	return result, s
+}
+
+// askWhatIf wants one that changes nothing to end as the history did, and any other to keep the rules.
+func (m *mixed) askWhatIf() {
+	if result, s := m.decideAgain(&events.ReplayWhatIf{}); !result.SameState {
 		m.Fatalf("a what-if with no change parts at %+v: %q", result.Parting, whatif.Diff(m.State, s).Lines())
 	}
+	m.decideAgain(&events.ReplayWhatIf{Set: m.mixer.Policy(3).Policy, Scale: 1.5})
 }
 
 const promotion = "promotion"
 
-// promote wants a fork's services to arrive where they lay, or a refusal in words. The fork's clock and
-// links stay as they are, since a promotion carries neither.
+// promote wants a fork's services to arrive where they lay, or a refusal in words. A promotion carries
+// neither time nor degradations, so only a fork that has none of those can be compared with the result.
 func (m *mixed) promote() {
 	m.Log("a fork")
 	fork := newMixed(m.T, m.mixer, m.State, m.seen)
+	alike := !m.mixer.OneIn(3)
 	for range 12 {
 		switch c := m.mixer.Command(fork.State.View("")); c.(type) {
 		case *events.AdvanceClock, *events.DegradeLink, *events.MendLink:
+			if !alike {
+				fork.send(c)
+			}
 		default:
 			fork.send(c)
 		}
@@ -190,7 +200,7 @@ func (m *mixed) promote() {
 		plan := &events.SubmitPlan{Planner: promotion, Steps: steps, Approved: true}
 		decided, err := trial.Do(m.State.Time, "test", plan)
 		twintest.Must(m, err)
-		if refusal := twin.Refusal(twin.Outcome(decided)); refusal == nil {
+		if refusal := twin.Refusal(twin.Outcome(decided)); refusal == nil && alike {
 			m.seen["promoted"]++
 			d := whatif.Diff(trial.State, fork.State)
 			// What has started within its lead time arrives as a booking, and what is added anew has no start.
@@ -251,7 +261,7 @@ func TestFeaturesTogether(t *testing.T) {
 			m.send(&events.ImportTopology{Network: m.mixer.Network()})
 			m.send(m.mixer.Policy(2))
 			m.wander(60)
-			m.decideAgain()
+			m.askWhatIf()
 			m.promote()
 			m.wander(20)
 			m.clear()
