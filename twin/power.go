@@ -49,6 +49,8 @@ func countByPool(s *state.State, byPool map[int]int, lightpaths []events.Lightpa
 type poolUser struct {
 	service string
 	byPool  map[int]int
+	// late is set for a booking that starts after its time, and so has none left for a boot.
+	late bool
 }
 
 func poolUsersIn(s *state.State, applied []events.Event) (users []poolUser) {
@@ -60,7 +62,10 @@ func poolUsersIn(s *state.State, applied []events.Event) (users []poolUser) {
 		}
 		service := events.ServiceOf(slices.Concat(out, lit)[0].ID)
 		if _, known := index[service]; !known {
-			index[service], users = len(users), append(users, poolUser{service, map[int]int{}})
+			index[service], users = len(users), append(users, poolUser{service: service, byPool: map[int]int{}})
+		}
+		if started, ok := e.Data.(*events.ServiceStarted); ok && started.Late > 0 {
+			users[index[service]].late = true
 		}
 		countByPool(s, users[index[service]].byPool, out, -1)
 		countByPool(s, users[index[service]].byPool, lit, +1)
@@ -85,18 +90,18 @@ func switchPools(s *state.State, at time.Time, applied []events.Event) (switched
 			users = poolUsersIn(s, applied)
 		}
 		p := s.Pool(i).Clone()
-		settle := func(inUse int, service string) {
-			svc := s.Service(service)
-			s.Settle(i, &p, inUse, svc != nil && svc.HighPriority, now, func(t pool.Transition, ready []int64) {
-				switched = append(switched, describeSwitch(s.PoolPlace(i), t, ready, service, &p))
+		settle := func(inUse int, u poolUser) {
+			svc := s.Service(u.service)
+			s.Settle(i, &p, inUse, u.late || svc != nil && svc.HighPriority, now, func(t pool.Transition, ready []int64) {
+				switched = append(switched, describeSwitch(s.PoolPlace(i), t, ready, u.service, &p))
 			})
 		}
 		for _, u := range users {
 			if on := min(max(p.On+u.byPool[i], min(p.On, inUse)), max(p.On, inUse)); on != p.On && s.Reserve() != pool.AllOn {
-				settle(on, u.service)
+				settle(on, u)
 			}
 		}
-		settle(inUse, "")
+		settle(inUse, poolUser{})
 	}
 	return switched
 }

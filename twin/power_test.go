@@ -110,3 +110,29 @@ func TestAForgedTransitionDoesNotApply(t *testing.T) {
 		}
 	}
 }
+
+func TestABookingThatCannotWaitForABootTakesAnIdleTransponder(t *testing.T) {
+	for what, c := range map[string]struct {
+		priority string
+		late     time.Duration
+		want     pool.State
+	}{"on time": {want: pool.Off}, "late": {late: time.Minute, want: pool.Idle}, "of high priority": {priority: events.High, want: pool.Idle}} {
+		var from []string
+		runner := twin.Runner{State: state.New(), Tolerance: time.Second, Emit: func(e events.Event) error {
+			if switched, ok := e.Data.(*events.TransponderSwitched); ok && switched.Service != "" {
+				from = append(from, switched.From)
+			}
+			return nil
+		}}
+		booking := twintest.Add("b", 1)
+		booking.Start, booking.Duration, booking.Priority = epoch.Add(time.Hour), events.Duration(time.Hour), c.priority
+		for _, c := range []events.Command{
+			&events.ImportTopology{Network: twintest.Triangle().WithPools(new(3), nil)}, &events.SetPolicy{Policy: events.Settings{"idle_reserve": "1"}}, booking,
+		} {
+			_, err := runner.Do(epoch, "test", c)
+			twintest.Must(t, err)
+		}
+		twintest.Must(t, runner.CatchUp(booking.Start.Add(c.late)))
+		twintest.Same(t, "the transponders of a booking "+what, from, []string{c.want.String(), c.want.String()})
+	}
+}

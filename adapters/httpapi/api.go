@@ -119,7 +119,11 @@ type output[T any] struct{ Body T }
 
 // route registers a handler whose result is the reply's body.
 func route[In, Out any](a *api, op huma.Operation, handle func(context.Context, *In) (Out, error)) {
+	checkNumbers := finiteQuery[In]()
 	huma.Register(a.huma, op, func(ctx context.Context, in *In) (*output[Out], error) {
+		if err := checkNumbers(in); err != nil {
+			return nil, a.problem(ctx, op.OperationID, err)
+		}
 		out, err := handle(ctx, in)
 		if err != nil {
 			return nil, a.problem(ctx, op.OperationID, err)

@@ -126,7 +126,7 @@ func (a *api) earliest(ctx context.Context, in *earliestQuery) (booking events.B
 		return booking, err
 	}
 	if in.Branch == events.Main && !a.Engine.Clock.Manual {
-		r.Lead = events.Duration(a.Engine.BookingLead)
+		r.Lead = twin.LeadFor(s, a.Engine.BookingLead, a.Engine.BookingBoot)
 	}
 	return twin.Earliest(s, now, r)
 }

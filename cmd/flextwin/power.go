@@ -162,12 +162,20 @@ func (a *app) printAdvice(r *reserve.Report) {
 	percent := func(share float64) string { return fmt.Sprintf("%.3g", 100*share) }
 	t := a.table("idle_reserve", "high blocked %", "low blocked %", "watts")
 	for _, o := range r.Options {
-		t.AppendRow(table.Row{strconv.Itoa(o.Reserve), percent(o.BlockingHigh), percent(o.BlockingLow), rounded(o.Watts, 0)})
+		high := percent(o.BlockingHigh)
+		if r.Traffic.HighPriority == 0 {
+			high = "none asked"
+		}
+		t.AppendRow(table.Row{strconv.Itoa(o.Reserve), high, percent(o.BlockingLow), rounded(o.Watts, 0)})
 	}
 	t.AppendRow(table.Row{"all-on", percent(r.AllOnBlocking), percent(r.AllOnBlocking), rounded(r.AllOnWatts, 0)})
 	if t.Render(); r.Met {
 		a.say("idle_reserve=%d is the smallest that blocks at most %s%% of high priority.", r.Reserve, percent(r.Target))
 	} else {
 		a.say("No reserve blocks as little as %s%% of high priority: the pools are too small. idle_reserve=%d refuses the fewest requests.", percent(r.Target), r.Reserve)
+	}
+	a.say("The model overstates blocking where pools share much of their traffic, as among a few nodes; `flextwin simulate` measures it.")
+	if r.Warning != "" {
+		a.warn([]string{r.Warning})
 	}
 }

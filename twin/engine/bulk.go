@@ -38,7 +38,7 @@ func (w *writer) commitBulk(j *job, fence int64) error {
 		w.replace(nil) // the log may have more than the state, so read it again
 	}
 	if err == nil {
-		w.answer(j, reply)
+		w.answer(j, reply, ownEvents{})
 	}
 	return err
 }

@@ -35,6 +35,8 @@ type Config struct {
 	// BookingLead is how long before its start a booking that states no lead takes its slot, on a clock
 	// that runs by itself.
 	BookingLead time.Duration
+	// BookingBoot is added to that where transponders sleep.
+	BookingBoot time.Duration
 	// Placer reaches the controllers of main's domains. Without one they run inside Decide, as on other branches.
 	Placer domains.Placer
 	// PlanLimit is how long one decision or plan may take; zero means 30 s.

@@ -19,6 +19,7 @@ type group struct {
 	at       *loaded
 	runner   *twin.Runner
 	current  events.Origin // of the command being decided
+	own      ownEvents     // likewise
 	records  []events.Record
 	receipts []Receipt
 	known    map[string]Receipt
@@ -30,6 +31,7 @@ type group struct {
 type outcome struct {
 	reply []byte
 	err   error
+	own   ownEvents
 }
 
 // culprit is the error of a decision that has spoilt the state, and with it the group.
@@ -50,7 +52,8 @@ func (w *writer) commitGroup(jobs []*job, fence int64) error {
 		g.runner = w.runner(l, g.seal)
 		g.runner.LeaveTriggers = l.branch.Name == events.Main
 		if !w.isManual(l.branch) {
-			g.runner.Lead, g.runner.Tolerance = w.BookingLead, time.Duration(float64(time.Second)*max(1, w.Clock.Speed))
+			g.runner.Lead, g.runner.Boot = w.BookingLead, w.BookingBoot
+			g.runner.Tolerance = time.Duration(float64(time.Second)*max(1, w.Clock.Speed))
 		}
 		if outcomes, err = g.commit(&branch, jobs); err != nil {
 			// The state may be ahead of the log, and the commit may have happened all the same.
@@ -79,7 +82,7 @@ func (w *writer) commitGroup(jobs []*job, fence int64) error {
 		case outcomes[i].err != nil:
 			j.fail(outcomes[i].err)
 		default:
-			w.answer(j, outcomes[i].reply)
+			w.answer(j, outcomes[i].reply, outcomes[i].own)
 		}
 	}
 	return nil
@@ -171,11 +174,12 @@ func (g *group) decideAll(jobs []*job) ([]outcome, error) {
 		}
 		for i := 0; i < len(jobs) && !over.Load(); i++ {
 			current.Store(int64(i))
+			g.own = ownEvents{}
 			reply, err := g.decide(jobs[i])
 			if err != nil && events.AsProblem(err).Status == events.StatusFailed {
 				return err
 			}
-			outcomes[i] = outcome{reply, err}
+			outcomes[i] = outcome{reply, err, g.own}
 		}
 		return nil
 	})
@@ -190,7 +194,8 @@ func (g *group) decide(j *job) ([]byte, error) {
 		return j.repeat(r), nil
 	}
 	s := g.at.state
-	if _, advance := j.command.(*events.AdvanceClock); advance && !g.isManual(g.at.branch) {
+	_, advance := j.command.(*events.AdvanceClock)
+	if advance && !g.isManual(g.at.branch) {
 		return nil, events.Refusedf(events.ReasonConflict, "main runs on the wall clock; advance another branch, or serve with --clock manual")
 	}
 	g.current = j.origin()
@@ -207,6 +212,7 @@ func (g *group) decide(j *job) ([]byte, error) {
 		return nil, err
 	}
 	var result any
+	first := s.Seq + 1
 	if removal, ok := j.command.(*events.RemoveService); ok && j.awaited {
 		if s.Has(removal.ID) {
 			return nil, events.Refusedf(events.ReasonConflict, "%q was asked for anew while its removal was under way", removal.ID)
@@ -220,7 +226,13 @@ func (g *group) decide(j *job) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		result = twin.Result(decided, s)
+		if result = twin.Result(decided, s); len(decided) > 0 && !advance {
+			first = decided[0].Seq // what fell due before it is not its doing
+		}
+	}
+	g.own = ownEventsFrom(first, s)
+	if !j.wait && g.isDriven(g.at.branch) && s.Devices.Work >= first {
+		markPending(result, s)
 	}
 	if sight != nil {
 		result = sight.Result(j.command, result)
@@ -234,6 +246,9 @@ func (g *group) decide(j *job) ([]byte, error) {
 }
 
 func (g *group) seal(e events.Event) error {
+	if g.isDriven(g.at.branch) {
+		g.at.backlog.note(e)
+	}
 	r, err := events.Seal(e, g.current, g.Wall(), g.at.head)
 	g.records, g.at.head = append(g.records, r), r.Hash
 	return err

@@ -35,7 +35,7 @@ func (e *Engine) AwaitSettled(ctx context.Context) error {
 	held.result.Seq = b.Seq
 	for settled := false; err == nil; err = ctx.Err() {
 		changed := e.Changed()
-		if err := e.withMain(ctx, func(l *loaded) { settled = held.isSettled(l.state, e.Driven) }); settled || err != nil {
+		if err := e.withMain(ctx, func(l *loaded) { settled = held.isSettled(l, e.Driven) }); settled || err != nil {
 			return err
 		}
 		sleep(ctx, tick, changed)

@@ -52,7 +52,7 @@ func (w *writer) copy(ctx context.Context) (c *loaded, err error) {
 	err = w.withLatest(ctx, func(l *loaded) error {
 		b := *l.branch
 		b.Seq = l.state.Seq
-		c = &loaded{&b, l.state.Clone(), l.head}
+		c = &loaded{branch: &b, state: l.state.Clone(), head: l.head}
 		return nil
 	})
 	return c, err

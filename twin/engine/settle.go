@@ -16,7 +16,7 @@ import (
 const settleLimit = 10 * time.Minute
 
 // waiter is a reply that is held back until its command has settled: first the planners must
-// have answered it, and then the devices must have caught up with them.
+// have answered it, and then the devices must have done its work and that of the answers.
 type waiter struct {
 	*job
 	encoded []byte
@@ -28,15 +28,35 @@ type waiter struct {
 	// fault is what a device has given up on of the command's own work.
 	fault    string
 	deadline time.Time
-	// planned is set once no planner owes an answer, and work is the devices' last task as of then.
+	// planned is set once no planner owes an answer, and work is the last event to wait for.
 	planned bool
 	work    int64
+	own     ownEvents
+}
+
+// ownEvents is the stretch of the log that a command has caused. If first is zero it is not known,
+// and all earlier work counts. If last is zero, it goes on until the planners have answered.
+type ownEvents struct{ first, last int64 }
+
+// ownEventsFrom returns the stretch of the command that has just been decided.
+func ownEventsFrom(first int64, s *state.State) ownEvents {
+	if pending := s.Pending(); len(pending) > 0 && pending[len(pending)-1].Seq >= first {
+		return ownEvents{first: first}
+	}
+	return ownEvents{first, s.Seq}
+}
+
+// markPending says in a service's result that the devices have yet to light it.
+func markPending(result any, s *state.State) {
+	if r, ok := result.(*events.ServiceResult); ok && s.Service(r.ID) != nil && s.Service(r.ID).IsUp() {
+		r.ServiceStatus = events.Pending
+	}
 }
 
 // answer replies to a job that is committed.
-func (w *writer) answer(j *job, reply []byte) {
+func (w *writer) answer(j *job, reply []byte, own ownEvents) {
 	j.tell(false)
-	held := &waiter{job: j, encoded: reply, deadline: w.Wall()}
+	held := &waiter{job: j, encoded: reply, deadline: w.Wall(), own: own}
 	if report, ok := j.command.(*events.ReportHardware); ok {
 		w.noteFaults(report)
 	}
@@ -78,7 +98,7 @@ func (w *writer) releaseWaiters() {
 	release := func(l *loaded) {
 		w.waiters = slices.DeleteFunc(w.waiters, func(held *waiter) bool {
 			late := map[string]any{}
-			if l == nil || !held.isSettled(l.state, w.isDriven(l.branch)) {
+			if l == nil || !held.isSettled(l, w.isDriven(l.branch)) {
 				if now.Before(held.deadline) && w.ctx.Err() == nil && (!held.planned || !w.devicesAway.Load()) {
 					return false
 				}
@@ -102,14 +122,15 @@ func (w *writer) releaseWaiters() {
 	}
 }
 
-func (held *waiter) isSettled(s *state.State, driven bool) bool {
+func (held *waiter) isSettled(l *loaded, driven bool) bool {
+	s := l.state
 	if !held.planned {
 		if pending := s.Pending(); len(pending) > 0 && pending[0].Seq <= held.result.Seq {
 			return false
 		}
-		held.planned, held.work = true, s.Devices.Work
+		held.planned, held.work = true, min(s.Devices.Work, cmp.Or(held.own.last, s.Seq))
 	}
-	return !driven || s.Devices.Confirmed >= held.work
+	return !driven || s.Devices.Confirmed >= held.work || held.work < held.own.first || l.backlog.isDone(held.own.first, held.work)
 }
 
 // amend sets fields of a reply.

@@ -61,7 +61,7 @@ func (e *Engine) latestSnapshot(ctx context.Context, b *Branch, through int64) (
 			s, err = openSnapshot(stored, r.Hash)
 		}
 		if err == nil {
-			return &loaded{b, s, r.Hash}, nil
+			return &loaded{branch: b, state: s, head: r.Hash}, nil
 		}
 		e.Logger.Warn().Err(err).Str("branch", b.Name).Int64("seq", stored.Seq).Msg("a snapshot is ignored and will be made again")
 		through = stored.Seq - 1

@@ -57,6 +57,8 @@ type loaded struct {
 	branch *Branch
 	state  *state.State
 	head   events.Hash
+	// backlog knows the events that this writer has decided in groups.
+	backlog backlog
 }
 
 func (e *Engine) writerLocked(name string) (*writer, error) {

@@ -30,6 +30,9 @@ func (s *session) drift(q *hardware.DriftQuery) (drift *hardware.Drift, err erro
 // reconcile takes the devices to main's present, lets them come to rest, and compares the two.
 // Later events wait meanwhile, so work under way never shows as a difference.
 func (s *session) reconcile(fix bool) (*hardware.Drift, error) {
+	if err := s.followThroughBoots(); err != nil {
+		return nil, err
+	}
 	for {
 		s.mu.Lock()
 		troubles := s.troubles

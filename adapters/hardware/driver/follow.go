@@ -2,6 +2,7 @@ package driver
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"flextwin/events"
@@ -25,6 +26,7 @@ type follower struct {
 	read  int64
 	head  events.Hash
 	locks *locks
+	lives map[string]*life // by service
 	// past is what the log held beyond the watermark when the session began.
 	past *past
 	// errands is work for follow's goroutine, between two reads.
@@ -106,6 +108,7 @@ func (s *session) readTo(b *engine.Branch) error {
 		return errReplaced
 	}
 	tasks, err := tasksOf(records)
+	s.noteLives(tasks)
 	for _, t := range tasks {
 		if err := s.awaitTasks(mostTasks - 1); err != nil {
 			return err
@@ -135,7 +138,7 @@ func tasksOf(records []events.Record) ([]*task, error) {
 				plan.completed = true
 			}
 		case *events.TransponderSwitched:
-			noteBoot(tasks, data)
+			noteTaken(tasks, data)
 			tasks = append(tasks, &task{first: e, steps: []events.Event{e}})
 		default:
 			if plan != nil && e.Seq == plan.last()+1 {
@@ -150,7 +153,7 @@ func tasksOf(records []events.Record) ([]*task, error) {
 
 // admit starts a task, which waits for the earlier ones that touch what it does.
 func (s *session) admit(t *task) {
-	t.done = make(chan struct{})
+	t.done, t.admittedAt = make(chan struct{}), time.Now()
 	t.repeated = t.first.Seq <= s.past.through
 	before := s.locks.take(t)
 	s.mu.Lock()
@@ -159,12 +162,8 @@ func (s *session) admit(t *task) {
 	s.notePlant(t)
 	s.mu.Unlock()
 	s.group.Go(func() error {
-		for _, earlier := range before {
-			select {
-			case <-earlier:
-			case <-s.ctx.Done():
-				return nil
-			}
+		if s.await(before) != nil {
+			return nil
 		}
 		err := s.carryOut(t)
 		if err == nil {
@@ -172,6 +171,45 @@ func (s *session) admit(t *task) {
 		}
 		return err
 	})
+}
+
+func (s *session) await(ends []end) error {
+	for _, e := range ends {
+		select {
+		case <-e:
+		case <-s.ctx.Done():
+			return s.ctx.Err()
+		}
+	}
+	return nil
+}
+
+// followThroughBoots goes on reading the log until the work that now waits for a boot is done, so
+// that a wait for the devices to rest does not hold up all else for that long.
+func (s *session) followThroughBoots() error {
+	var booting []end
+	for first := true; first || len(booting) > 0; first = false {
+		changed := s.Engine.Changed()
+		b, err := s.mainHead()
+		if err == nil {
+			err = s.readTo(&b)
+		}
+		if err != nil {
+			return err
+		}
+		if first {
+			booting = s.booting()
+		}
+		if booting = slices.DeleteFunc(booting, isOver); len(booting) > 0 {
+			select {
+			case <-booting[0]:
+			case <-changed:
+			case <-s.ctx.Done():
+				return s.ctx.Err()
+			}
+		}
+	}
+	return nil
 }
 
 // awaitTasks returns once no more than some tasks are unfinished.

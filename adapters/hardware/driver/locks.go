@@ -24,8 +24,8 @@ type locks struct {
 	slices   map[string][]end // by link, whichever its direction
 	fibres   map[string]end   // for cuts, repairs and degradations
 	services map[string]end
-	// counted has the pools, whose transponders can run out, with the tasks that free one there.
-	// A task that takes one waits for those, and for no other that takes one.
+	// counted has the pools, whose transponders can run out, with a task for each that is being freed.
+	// A task that takes one waits for those, unless the pool is known to have enough without them.
 	counted map[poolKey][]end
 	powered map[poolKey]end
 	// A change of the plant waits for all that is open, and all that follows waits for it.
@@ -89,6 +89,11 @@ func (l *locks) take(t *task) (before []end) {
 			l.takeSlices(&lp, after)
 		}
 		for _, key := range l.poolsOf(lit) {
+			l.counted[key] = slices.DeleteFunc(l.counted[key], isOver)
+			if len(l.counted[key]) <= t.spare[key] {
+				t.passed = append(t.passed, l.counted[key]...)
+				continue
+			}
 			for _, freeing := range l.counted[key] {
 				after(freeing)
 			}

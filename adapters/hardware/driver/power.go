@@ -18,23 +18,43 @@ func poolOps(op string, e *events.TransponderSwitched) (stage []hardware.Op) {
 	return stage
 }
 
-// noteBoot has the task that lights a service wait for transponders that were not ready. The log has
-// that task first, and the transition is a task of its own, so that a boot holds up no other service.
-func noteBoot(tasks []*task, e *events.TransponderSwitched) {
-	if e.Service == "" || e.To != pool.On.String() || e.From == pool.Idle.String() {
+// noteTaken tells the task that lights a service where its transponders come from: it must wait for
+// those that were not ready. The log has that task first, and the transition is a task of its own, so
+// that a boot holds up no other service.
+func noteTaken(tasks []*task, e *events.TransponderSwitched) {
+	if e.Service == "" || e.To != pool.On.String() {
 		return
 	}
 	for _, t := range slices.Backward(tasks) {
 		for _, step := range t.steps {
-			if _, lit := events.Relit(step.Data); len(lit) > 0 && serviceOf(step.Data) == e.Service {
-				if t.boots == nil {
-					t.boots = map[int64][]hardware.Op{}
-				}
-				t.boots[step.Seq] = append(t.boots[step.Seq], poolOps(hardware.Boot, e)...)
-				return
+			out, lit := events.Relit(step.Data)
+			if len(lit) == 0 || serviceOf(step.Data) != e.Service {
+				continue
 			}
+			if t.spare == nil {
+				t.spare, t.boots = map[poolKey]int{}, map[int64][]hardware.Op{}
+			}
+			if t.plan == nil && len(out) == 0 {
+				t.spare[poolKey{e.Node, e.Link}] = e.Pool.Idle + e.Pool.Waking + e.Pool.Off
+			}
+			if e.From != pool.Idle.String() {
+				t.boots[step.Seq] = append(t.boots[step.Seq], poolOps(hardware.Boot, e)...)
+			}
+			return
 		}
 	}
+}
+
+// booting returns the ends of the tasks that have a boot in them.
+func (s *session) booting() (ends []end) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, t := range s.queue {
+		if len(t.boots) > 0 {
+			ends = append(ends, t.done)
+		}
+	}
+	return ends
 }
 
 // poolDifferences finds the pools in which other transponders sleep than the twin says.

@@ -37,7 +37,6 @@ type reporter struct {
 func (s *session) finish(t *task) {
 	s.mu.Lock()
 	close(t.done)
-	t.finishedAt = time.Now()
 	s.running--
 	if t.changesPlant() {
 		s.plantTasks--
@@ -121,10 +120,13 @@ func (s *session) confirmation() *events.HardwareConfirmed {
 	if s.heldSince.IsZero() {
 		c.Through = max(c.Through, s.through)
 	}
-	// What is stuck behind a slow task is named, so that it does not show as pending.
-	for _, t := range s.queue {
-		if !t.finishedAt.IsZero() && time.Since(t.finishedAt) > pollEvery {
-			t.finishedAt = time.Time{}
+	// What is stuck behind a slow task is named, so that it is not pending and its reply goes out.
+	stuck := s.heldSince.IsZero() && len(s.queue) > 0 && time.Since(s.queue[0].admittedAt) > pollEvery
+	for i := 0; stuck && i < len(s.queue); i++ {
+		if t := s.queue[i]; isOver(t.done) && !t.named {
+			if t.named = true; t.plan != nil {
+				c.Also = append(c.Also, t.first.Seq)
+			}
 			for _, step := range t.steps {
 				c.Also = append(c.Also, step.Seq)
 			}

@@ -36,6 +36,7 @@ type session struct {
 func newSession(d *driver) *session {
 	s := &session{driver: d, id: rand.Text()}
 	s.locks, s.reversed, s.errands = newLocks(), map[int64]bool{}, make(chan func() error)
+	s.lives = map[string]*life{}
 	s.outbox, s.awaited = make(chan hardware.Command, mostTasks), map[int64]chan hardware.Result{}
 	s.news, s.progress, s.alarms = make(chan struct{}, 1), make(chan struct{}, 1), make(chan struct{}, 1)
 	s.down, s.seenDark, s.worn = map[string]bool{}, map[string]bool{}, map[string][]events.Degradation{}

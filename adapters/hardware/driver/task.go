@@ -30,12 +30,20 @@ type task struct {
 	done     end
 	// boots has, by step, the transponders that must boot before it.
 	boots map[int64][]hardware.Op
+	// lives has, by step, the life of the service that it lights.
+	lives map[int64]*life
+	// spare is how many transponders the twin has left in the pools that the task only takes from.
+	// passed has the tasks that free some there, for which it has therefore not waited.
+	spare  map[poolKey]int
+	passed []end
 
 	// darkSince and dark are by service, on the devices' clock.
 	darkSince map[string]time.Time
 	dark      map[string]time.Duration
-	// finishedAt is under the session's mu. It is zero again once the log has been told.
-	finishedAt time.Time
+
+	admittedAt time.Time
+	// named is set, under the session's mu, once the log has been told that it is done out of turn.
+	named bool
 }
 
 func (t *task) last() int64 {
@@ -105,12 +113,7 @@ func (s *session) step(t *task, e events.Event) (*hardware.Failure, error) {
 		return s.insist(t, e.Seq, hardware.Command{Stages: stages{{wearOp(wear.Link, wear.Degradation)}}})
 	case wear != nil:
 	case change == nil:
-		c, sparing := command(e.Data), stages(nil)
-		if hitless := bridged(e.Data); hitless != nil {
-			c.Stages, sparing = hitless, c.Stages
-		}
-		c.Stages = slices.Insert(c.Stages, 0, t.boots[e.Seq])
-		return s.insist(t, e.Seq, c, sparing...)
+		return s.relight(t, e)
 	case change.ObservedAt.IsZero() || t.repeated && s.attached.Fresh:
 		return s.insist(t, e.Seq, hardware.Command{Stages: stages{{fibreOp(change.Link, isCut(e.Data))}}})
 	}
@@ -142,6 +145,13 @@ func (s *session) insist(t *task, cause int64, c hardware.Command, sparing ...[]
 			switch {
 			case len(r.Failures) == 0:
 				return nil, nil
+			case t.passed != nil && r.Failures[0].Reason == hardware.NoTransponder:
+				// Some have failed, which the twin does not count.
+				if err := s.await(t.passed); err != nil {
+					return nil, err
+				}
+				t.passed = nil
+				continue
 			case sparing != nil && r.Failures[0].Reason == hardware.NoTransponder:
 				c.Stages, sparing = sparing, nil
 				continue

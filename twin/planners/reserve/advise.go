@@ -20,6 +20,8 @@ type Advice struct {
 	Options       []Option `json:"options"`
 	AllOnBlocking float64  `json:"all_on_blocking"`
 	AllOnWatts    float64  `json:"all_on_watts"`
+	// Warning says what the advice costs that its figures do not show.
+	Warning string `json:"warning,omitempty"`
 }
 
 // Report is an advice with the traffic that it is for.
@@ -48,6 +50,9 @@ func (n *Network) Advise(target float64, watts pool.Watts) Advice {
 			break
 		}
 		a.Option = a.Options[k]
+	}
+	if a.Reserve == 0 {
+		a.Warning = "idle_reserve=0 refuses every request of high priority; keep at least 1 if any may come"
 	}
 	return a
 }

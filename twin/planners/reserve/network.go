@@ -18,7 +18,7 @@ type Network struct {
 	Standing int
 	// Ends is 2 where each pool stands for both ends of a link. Zero means 1.
 	Ends int
-	// Independent leaves out that a request sets neighbouring pools waking together, as the thesis does.
+	// Independent leaves out that pools wake and fill together, as the thesis does.
 	Independent bool
 }
 
@@ -44,9 +44,11 @@ func (n *Network) Solve(reserve int) Outcome {
 		rounds    = 500
 	)
 	pools, offered := make([]Steady, len(n.Sizes)), make([]Load, len(n.Sizes))
+	leaderOf, order := n.leaders()
 	for round := range rounds {
-		change := 0.0
-		for i, thinned := range n.thin(pools) {
+		change, reaching := 0.0, n.thin(pools)
+		for _, i := range order {
+			thinned := reaching[i]
 			if o := &offered[i]; round == 0 {
 				*o = thinned
 			} else {
@@ -54,6 +56,9 @@ func (n *Network) Solve(reserve int) Outcome {
 				*o = Load{(o.High + thinned.High) / 2, (o.Low + thinned.Low) / 2}
 			}
 			next := Chain(n.Sizes[i], reserve, offered[i], n.Wake)
+			if leader := leaderOf[i]; leader != i {
+				next = next.behind(pools[leader], n.Sizes[leader] == n.Sizes[i], reserve)
+			}
 			change = max(change, math.Abs(next.BlockingHigh-pools[i].BlockingHigh), math.Abs(next.BlockingLow-pools[i].BlockingLow))
 			pools[i] = next
 		}

@@ -128,6 +128,18 @@ func TestPoolsThatWakeTogetherRefuseTogether(t *testing.T) {
 	near(t, "blocking of independent pools", n.Solve(1).BlockingHigh, 2e-4, 0.01)
 }
 
+func TestPoolsWithTheSameFlowsRunOutTogether(t *testing.T) {
+	offered := Load{0.5, 0.5}
+	for _, sizes := range [][]int{{4, 4}, {5, 4}} {
+		n := Network{Sizes: sizes, Flows: []Flow{{[]int{0, 1}, Load{0.25, 0.25}}, {[]int{1, 0}, Load{0.25, 0.25}}}}
+		near(t, "all on, by Erlang's formula", n.Solve(pool.AllOn).Blocking, 1.0/65, 1e-8)
+		got, one := n.Solve(1), Chain(4, 1, offered, 0)
+		near(t, "high", got.BlockingHigh, one.BlockingHigh, 1e-8)
+		near(t, "low", got.BlockingLow, one.BlockingLow, 1e-8)
+		near(t, "on", got.On, 2*one.On, 1e-8)
+	}
+}
+
 func TestAdvice(t *testing.T) {
 	watts := pool.Watts{On: 351, Idle: 18, Waking: 9}
 	n := Network{Sizes: []int{32}, Flows: []Flow{{[]int{0}, Load{9, 9}}}, Wake: 0.01}
@@ -142,7 +154,7 @@ func TestAdvice(t *testing.T) {
 		t.Errorf("for a pool that is too small: %+v", a)
 	}
 	n.Flows[0].High = 0
-	if a := n.Advise(1e-3, watts); !a.Met || a.Reserve != 0 {
+	if a := n.Advise(1e-3, watts); !a.Met || a.Reserve != 0 || a.Warning == "" {
 		t.Errorf("with no high priority: %+v", a)
 	}
 }
