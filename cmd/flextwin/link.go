@@ -47,6 +47,9 @@ func (a *app) printCut(r *events.LinkResult) {
 	if len(r.Impaired) > 0 {
 		a.say("It also took some of the parts or destinations of %s.", events.Abridge(r.Impaired, ", "))
 	}
+	if len(r.Booked) > 0 {
+		a.say("Bookings over it: %s. See `flextwin booking list`.", events.Abridge(r.Booked, ", "))
+	}
 	among := func(ids []string) []string {
 		return slices.DeleteFunc(slices.Clone(r.Affected), func(id string) bool { return !slices.Contains(ids, id) })
 	}
