@@ -68,12 +68,13 @@ type tab struct {
 	tolerated []string
 }
 
-// visit opens an address on a laptop's screen. Any error on the console fails the test.
+// visit opens an address on a laptop's screen, and hides the tab before. Any error on the console fails the test.
 func visit(t testing.TB, address string, tolerated ...string) *tab {
 	t.Helper()
 	shared, err := browser()
 	twintest.Must(t, err)
-	ctx, cancel := chromedp.NewContext(shared)
+	// A window of its own would cost more than most journeys do.
+	ctx, cancel := chromedp.NewContext(shared, chromedp.WithNewWindow(false))
 	p := &tab{t: t, ctx: ctx, tolerated: tolerated}
 	twintest.Must(t, chromedp.Do(ctx, chromedp.EmulateViewport(1366, 768)))
 	messages, heard := chromedp.Console(ctx), make(chan struct{})
@@ -134,7 +135,7 @@ func eval[T any](p *tab, format string, args ...any) T {
 func (p *tab) until(format string, args ...any) {
 	p.t.Helper()
 	condition := script(format, args...)
-	for deadline := time.Now().Add(servertest.Patience); ; time.Sleep(15 * time.Millisecond) {
+	for deadline := time.Now().Add(servertest.Patience); ; time.Sleep(30 * time.Millisecond) {
 		// While a page loads, there is nothing to ask.
 		holds, err := chromedp.Run(p.ctx, chromedp.Evaluate[bool]("(async () => Boolean("+condition+"))()", chromedp.EvalAwaitPromise))
 		if holds {
@@ -186,6 +187,13 @@ func (p *tab) keys(keys string) {
 func (p *tab) focus(selector string) {
 	p.t.Helper()
 	p.until(`(document.querySelector(%s).focus(), document.activeElement.matches(%[1]s))`, selector)
+}
+
+// enterBoard gives the keyboard to a board, which takes no keys until it has been drawn.
+func (p *tab) enterBoard() {
+	p.t.Helper()
+	p.until(`document.querySelector(".board canvas").style.width`)
+	p.focus(".board")
 }
 
 // set gives a control a value, as if it had been typed or chosen.

@@ -59,7 +59,7 @@ func TestTheSpectrumTellsOfItsBlocksAndShowsADefragmentation(t *testing.T) {
 	p.sees(".mode", "Past")
 	p.until(model + `.shown.moves.has("s1/1") && ` + model + `.shown !== ` + model + `.live`)
 
-	p.focus(".board")
+	p.enterBoard()
 	p.keys(kb.ArrowRight + kb.Enter)
 	p.sees("#panel h2", "s1")
 }

@@ -28,7 +28,7 @@ func TestASplitServiceShowsItsParts(t *testing.T) {
 
 	p.open("Spectrum")
 	p.sees(".key", "the parts of big")
-	p.focus(".board")
+	p.enterBoard()
 	p.keys(strings.Repeat(kb.ArrowRight, 3))
 	p.sees("#tooltip", "big, part 2", "300 Gb/s")
 }

@@ -31,7 +31,7 @@ func TestBookingsShowAheadOfNow(t *testing.T) {
 	p.confirm("Change")
 	p.sees("#panel", "night", "scheduled", "1 Mar 03:00:00", "1 Mar 05:00:00")
 
-	p.focus(".board")
+	p.enterBoard()
 	p.keys(kb.ArrowRight + kb.ArrowRight)
 	p.sees("#tooltip", "Kiel-Bonn", "1 Mar 03:00:00", "12 of 16 slices")
 	p.keys(kb.Enter)
