@@ -172,7 +172,7 @@ func (m *mixed) askWhatIf() {
 	if result, s := m.decideAgain(&events.ReplayWhatIf{}); !result.SameState {
 		m.Fatalf("a what-if with no change parts at %+v: %q", result.Parting, whatif.Diff(m.State, s).Lines())
 	}
-	m.decideAgain(&events.ReplayWhatIf{Set: m.mixer.Policy(3).Policy, Scale: 1.5})
+	m.decideAgain(&events.ReplayWhatIf{Set: m.mixer.Policy(3).Policy, Scale: 1.5, RemoveLinks: []string{m.State.Graph.Links[0].ID}})
 }
 
 const promotion = "promotion"

@@ -90,7 +90,7 @@ func (r *Replay) setNetwork(at time.Time, actor string, network events.Network) 
 			}
 		}
 	}
-	for _, id := range stranded(s, network) {
+	for _, id := range append(stranded(s, network), strandedBookings(s, network)...) {
 		r.fates.note(id, accepted, dropped)
 		if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionRemove, Request: events.Request{ID: id}}, r.actor); err != nil {
 			return err
@@ -109,7 +109,8 @@ func isLit(s *state.State, l topology.Link) bool {
 func stranded(s *state.State, network events.Network) (ids []string) {
 	trial := s.Snapshot()
 	all := trial.Services
-	trial.Network, trial.Services = network, nil
+	// The parts would object to any group that lacks a service of theirs, or to a booking.
+	trial.Network, trial.Services, trial.Parts = network, nil, nil
 	var sift func(group []state.Held)
 	sift = func(group []state.Held) {
 		kept := len(trial.Services)
@@ -125,5 +126,26 @@ func stranded(s *state.State, network events.Network) (ids []string) {
 		sift(group[len(group)/2:])
 	}
 	sift(all)
+	return ids
+}
+
+// strandedBookings returns those that could not be booked in their places on another network.
+func strandedBookings(s *state.State, network events.Network) (ids []string) {
+	if !s.HasBookings() {
+		return nil
+	}
+	if _, err := s.WithNetwork(network); err == nil {
+		return nil
+	}
+	empty, err := state.Restore(&state.Snapshot{Time: s.Time, Network: network, Policy: s.Policy.Settings()})
+	if err != nil {
+		return nil // the import says what is wrong
+	}
+	for b := range s.Calendar().All() {
+		booked := &events.ServiceBooked{Request: b.Request, Booking: s.DescribeBooking(b)}
+		if empty.Clone().Apply(events.Event{Seq: 1, Time: s.Time, Data: booked}) != nil {
+			ids = append(ids, b.Request.ID)
+		}
+	}
 	return ids
 }
