@@ -53,7 +53,7 @@ func (w *writer) commitGroup(jobs []*job, fence int64) error {
 		g.runner.LeaveTriggers = l.branch.Name == events.Main
 		if !w.isManual(l.branch) {
 			g.runner.Lead, g.runner.Boot = w.BookingLead, w.BookingBoot
-			g.runner.Tolerance = time.Duration(float64(time.Second)*max(1, w.Clock.Speed))
+			g.runner.Tolerance = time.Duration(float64(time.Second) * max(1, w.Clock.Speed))
 		}
 		if outcomes, err = g.commit(&branch, jobs); err != nil {
 			// The state may be ahead of the log, and the commit may have happened all the same.
