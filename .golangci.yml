@@ -16,42 +16,53 @@ linters:
     - unconvert
 
   settings:
-    # events < twin < projections < migrations < adapters < cmd: a layer imports
-    # only those before it. Tests may import any.
+    # words < events < twin < projections < migrations < adapters < cmd: a layer imports only those
+    # before it, in its public folder and in the one under internal/. Tests may import any.
     depguard:
       rules:
+        words:
+          files: ["${base-path}/internal/words/**", "!$test"]
+          deny:
+            - { pkg: flextwin/, desc: &later "a layer imports only those before it: events, twin, projections, migrations, adapters, cmd" }
         events:
           files: ["${base-path}/events/**", "!$test"]
           deny:
-            - { pkg: flextwin/twin, desc: &later "a layer imports only those before it: events, twin, projections, migrations, adapters, cmd" }
+            - { pkg: flextwin/twin, desc: *later }
+            - { pkg: flextwin/internal/twin, desc: *later }
             - { pkg: flextwin/projections, desc: *later }
+            - { pkg: flextwin/internal/projections, desc: *later }
             - { pkg: flextwin/migrations, desc: *later }
             - { pkg: flextwin/adapters, desc: *later }
+            - { pkg: flextwin/internal/adapters, desc: *later }
             - { pkg: flextwin/cmd, desc: *later }
         twin:
-          files: ["${base-path}/twin/**", "!$test"]
+          files: ["${base-path}/twin/**", "${base-path}/internal/twin/**", "!$test"]
           deny:
             - { pkg: flextwin/projections, desc: *later }
+            - { pkg: flextwin/internal/projections, desc: *later }
             - { pkg: flextwin/migrations, desc: *later }
             - { pkg: flextwin/adapters, desc: *later }
+            - { pkg: flextwin/internal/adapters, desc: *later }
             - { pkg: flextwin/cmd, desc: *later }
         projections:
-          files: ["${base-path}/projections/**", "!$test"]
+          files: ["${base-path}/projections/**", "${base-path}/internal/projections/**", "!$test"]
           deny:
             - { pkg: flextwin/migrations, desc: *later }
             - { pkg: flextwin/adapters, desc: *later }
+            - { pkg: flextwin/internal/adapters, desc: *later }
             - { pkg: flextwin/cmd, desc: *later }
         migrations:
           files: ["${base-path}/migrations/**", "!$test"]
           deny:
             - { pkg: flextwin/adapters, desc: *later }
+            - { pkg: flextwin/internal/adapters, desc: *later }
             - { pkg: flextwin/cmd, desc: *later }
         adapters:
-          files: ["${base-path}/adapters/**", "!$test"]
+          files: ["${base-path}/adapters/**", "${base-path}/internal/adapters/**", "!$test"]
           deny:
             - { pkg: flextwin/cmd, desc: *later }
         twin-without-io:
-          files: ["${base-path}/twin/**", "!$test"]
+          files: ["${base-path}/twin/**", "${base-path}/internal/twin/**", "!$test"]
           deny:
             - { pkg: os, desc: &io "twin does no I/O: declare an interface and implement it in adapters" }
             - { pkg: syscall, desc: *io }

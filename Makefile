@@ -4,6 +4,9 @@ DEMO_NEEDS := postgres cbc
 TEST_NEEDS := postgres cbc glpsol chromium node npm python3
 LINT_NEEDS := node npm mypy flake8
 
+# The same for every target, so that they share one build cache.
+export GOFLAGS := -trimpath $(or $(GOFLAGS),$(shell go env GOFLAGS 2>/dev/null))
+
 .PHONY: build demo test soak frames screenshots lint check-go
 
 build: check-go

@@ -5,5 +5,5 @@ export default [
   js.configs.recommended,
   { rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" } },
   { files: ["examples/**"], languageOptions: { globals: globals.node } },
-  { files: ["adapters/**"], languageOptions: { globals: globals.browser } },
+  { files: ["internal/adapters/**"], languageOptions: { globals: globals.browser } },
 ];

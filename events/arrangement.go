@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"flextwin/internal/words"
 )
 
 // The shapes of a service, which say how its lightpaths make it up. One that has none is carried
@@ -36,9 +38,9 @@ type Claim struct {
 // String returns the claim in words: "2 units of firewall at Kiel".
 func (c Claim) String() string {
 	if c.Kind == Function {
-		return fmt.Sprintf("%s of %s at %s", Count(c.Units, "unit"), c.Name, c.At)
+		return fmt.Sprintf("%s of %s at %s", words.Count(c.Units, "unit"), c.Name, c.At)
 	}
-	return Count(c.Units, c.Kind) + " of " + c.At
+	return words.Count(c.Units, c.Kind) + " of " + c.At
 }
 
 // Arrangement is all that a service holds.

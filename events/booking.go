@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"time"
+
+	"flextwin/internal/words"
 )
 
 // The history action that changes a booking, and the step that moves some.
@@ -23,7 +25,7 @@ type Booking struct {
 
 // String returns the place and the time in words.
 func (b Booking) String() string {
-	return fmt.Sprintf("%s, from %s to %s", b.Lightpath, TimeText(b.Start), TimeText(b.End))
+	return fmt.Sprintf("%s, from %s to %s", b.Lightpath, words.TimeText(b.Start), words.TimeText(b.End))
 }
 
 // ServiceBooked is a request for later that was accepted.
@@ -197,5 +199,5 @@ func (e *BookingsMoved) summary() string {
 	if len(e.Moves) == 1 {
 		return fmt.Sprintf("%s rebooked on %s", e.Moves[0].Service, e.Moves[0].To)
 	}
-	return Abridge(e.Concerns(), ", ") + " rebooked"
+	return words.Abridge(e.Concerns(), ", ") + " rebooked"
 }

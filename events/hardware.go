@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"time"
+
+	"flextwin/internal/words"
 )
 
 // IsWork reports whether an event of main asks anything of the devices.
@@ -127,7 +129,7 @@ func (e *HardwareFaulted) summary() string {
 }
 
 func (e *DriftMended) summary() string {
-	return Count(e.Count, "difference") + " between the devices and the twin mended"
+	return words.Count(e.Count, "difference") + " between the devices and the twin mended"
 }
 
 func (e *PlanCompleted) summary() string {

@@ -3,6 +3,8 @@ package events
 import (
 	"cmp"
 	"time"
+
+	"flextwin/internal/words"
 )
 
 // IsBooking reports whether the request is for an advance reservation.
@@ -22,10 +24,10 @@ func (r *Request) TotalGbps() float64 {
 // When returns a booking's window in words, after a comma, and "" for any other request.
 func (r *Request) When() (text string) {
 	if !r.Start.IsZero() {
-		text = ", from " + TimeText(r.Start)
+		text = ", from " + words.TimeText(r.Start)
 	}
 	if !r.Deadline.IsZero() {
-		text += ", to end by " + TimeText(r.Deadline)
+		text += ", to end by " + words.TimeText(r.Deadline)
 	}
 	return text
 }
@@ -87,10 +89,7 @@ func (r *Request) validateWindow() error {
 		}
 	}
 	if end := r.Start.Add(time.Duration(r.Duration)); !r.Start.IsZero() && !r.Deadline.IsZero() && r.Deadline.Before(end) {
-		return invalidField("deadline", "the deadline %s is before start plus duration, %s", TimeText(r.Deadline), TimeText(end))
+		return invalidField("deadline", "the deadline %s is before start plus duration, %s", words.TimeText(r.Deadline), words.TimeText(end))
 	}
 	return nil
 }
-
-// TimeText writes an instant for people and programs alike.
-func TimeText(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) }

@@ -1,6 +1,10 @@
 package events
 
-import "fmt"
+import (
+	"fmt"
+
+	"flextwin/internal/words"
+)
 
 func init() {
 	addCommands(maker[Command, SetMapping])
@@ -53,7 +57,7 @@ func (e *MappingSet) summary() string {
 	for i, m := range e.Domains {
 		names[i], routes = m.Domain, routes+len(m.Routes)
 	}
-	return fmt.Sprintf("abstract links of %s mapped to %s", Abridge(names, ", "), Count(routes, "route"))
+	return fmt.Sprintf("abstract links of %s mapped to %s", words.Abridge(names, ", "), words.Count(routes, "route"))
 }
 
 // Answer is the reply to the command.

@@ -13,6 +13,8 @@ import (
 	"unicode/utf8"
 
 	fastjson "github.com/goccy/go-json"
+
+	"flextwin/internal/words"
 )
 
 // Message is a command on its way to a branch's writer.
@@ -60,7 +62,7 @@ func ParseMessage(raw []byte) (Message, error) {
 // CheckType reports a message that carries no known type of command.
 func (m Message) CheckType() error {
 	if commandTypes[m.Type] == nil {
-		return invalidField("type", "unknown command type %.80q%s", m.Type, Suggest(m.Type, CommandTypes()))
+		return invalidField("type", "unknown command type %.80q%s", m.Type, words.Suggest(m.Type, CommandTypes()))
 	}
 	return nil
 }
@@ -112,7 +114,7 @@ func decodeStrictly[T any](what string, raw []byte, fresh func() T) (T, error) {
 	}
 	into, err := decode(what, raw, fresh)
 	if err == nil && !ascii {
-		ComposeNames(into)
+		words.ComposeNames(into)
 	}
 	if c, ok := any(into).(interface{ checkWritten(raw []byte) error }); ok && err == nil {
 		err = c.checkWritten(raw)

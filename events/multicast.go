@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"flextwin/internal/words"
 )
 
 // The actions of a history that change a multicast's destinations.
@@ -82,11 +84,11 @@ func (e *DestinationsChanged) summary() string {
 	if e.Action == ActionLeave {
 		verb = "left"
 	}
-	return fmt.Sprintf("%s %s %s", Abridge(e.Destinations, ", "), verb, e.ID)
+	return fmt.Sprintf("%s %s %s", words.Abridge(e.Destinations, ", "), verb, e.ID)
 }
 
 func (e *DestinationsRefused) summary() string {
-	return fmt.Sprintf("%s could not %s %s: %s", Abridge(e.Destinations, ", "), e.Action, e.ID, e.Detail)
+	return fmt.Sprintf("%s could not %s %s: %s", words.Abridge(e.Destinations, ", "), e.Action, e.ID, e.Detail)
 }
 
 func (e *DestinationsRefused) Refusal() *Problem { return Refusedf(e.Reason, "%s", e.Detail) }

@@ -1,13 +1,10 @@
 package events
 
 import (
-	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/agnivade/levenshtein"
 )
 
 // Main is the branch that mirrors the real network.
@@ -54,25 +51,4 @@ func checkID(field, id string, maxBytes int) error {
 		return invalidField(field, "%s %q cannot be part of a URL", field, id)
 	}
 	return checkName(field, id, maxBytes)
-}
-
-// Suggest returns `; did you mean "x"?` for the known name nearest to name, and "" if there
-// are no names. A name that contains what was typed is nearer than any misspelling.
-func Suggest(name string, known []string) string {
-	typed := strings.ToLower(fmt.Sprintf("%.*s", maxNameBytes, name))
-	best, least := "", 0
-	for _, candidate := range known {
-		lower := strings.ToLower(candidate)
-		distance := levenshtein.ComputeDistance(typed, lower)
-		if len(typed) < 3 || !strings.Contains(lower, typed) {
-			distance += maxNameBytes
-		}
-		if best == "" || distance < least {
-			best, least = candidate, distance
-		}
-	}
-	if best == "" {
-		return ""
-	}
-	return fmt.Sprintf("; did you mean %q?", best)
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"flextwin/internal/words"
 )
 
 // The history actions of the IP layer, and the step that changes it.
@@ -193,12 +195,12 @@ func (e *TrafficChanged) summary() string {
 	if len(e.Rates) == 1 {
 		return fmt.Sprintf("traffic from %s to %s is %.4g Gb/s", e.Rates[0].From, e.Rates[0].To, e.Rates[0].Gbps)
 	}
-	return "traffic changed for " + Count(len(e.Rates), "pair")
+	return "traffic changed for " + words.Count(len(e.Rates), "pair")
 }
 
 func (e *IPConfigured) summary() string {
 	return fmt.Sprintf("IP layer: %s and %s added, %d and %d removed",
-		Count(len(e.AddRouters), "router"), Count(len(e.AddLinks), "virtual link"), len(e.RemoveRouters), len(e.RemoveLinks))
+		words.Count(len(e.AddRouters), "router"), words.Count(len(e.AddLinks), "virtual link"), len(e.RemoveRouters), len(e.RemoveLinks))
 }
 
 func (e *IPChanged) summary() string { return e.Why }
@@ -208,5 +210,5 @@ func (e *FlowsHit) summary() string {
 	for i, f := range e.Flows {
 		lost, pairs[i] = lost+f.LostGbps, f.From+" to "+f.To
 	}
-	return fmt.Sprintf("%s hit, losing %.4g Gb/s: %s", Count(len(e.Flows), "flow"), lost, Abridge(pairs, ", "))
+	return fmt.Sprintf("%s hit, losing %.4g Gb/s: %s", words.Count(len(e.Flows), "flow"), lost, words.Abridge(pairs, ", "))
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"flextwin/internal/words"
 )
 
 // The operations of a plan's steps, with the fields that each reads.
@@ -84,7 +86,7 @@ func (s Step) String() string {
 	case OpRearrange:
 		return fmt.Sprintf("rearrange %s onto %s", s.Service, PlacesText(s.Lightpaths))
 	case OpResize:
-		return fmt.Sprintf("resize %s to %s", s.Service, SizeText(s.Gbps, s.Slices))
+		return fmt.Sprintf("resize %s to %s", s.Service, words.SizeText(s.Gbps, s.Slices))
 	case OpTopology:
 		return "change the network"
 	case OpMapping:

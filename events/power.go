@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"flextwin/internal/words"
 )
 
 func init() { addEvents(maker[Payload, TransponderSwitched], maker[Payload, ReserveAdvised]) }
@@ -106,7 +108,7 @@ func (e *TransponderSwitched) Concerns() []string {
 }
 
 func (e *TransponderSwitched) summary() string {
-	return fmt.Sprintf("%s at %s went from %s to %s", Count(e.Count, "transponder"), e.Where(), e.From, e.To)
+	return fmt.Sprintf("%s at %s went from %s to %s", words.Count(e.Count, "transponder"), e.Where(), e.From, e.To)
 }
 
 func (e *ReserveAdvised) summary() string {

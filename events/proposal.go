@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"time"
+
+	"flextwin/internal/words"
 )
 
 // PlanProposed is a plan that fitted the state, and waits for a person. It goes by this event's
@@ -76,7 +78,7 @@ func checkProposalID(plan int64) error {
 }
 
 func (e *PlanProposed) summary() string {
-	text := fmt.Sprintf("%s proposes a plan with %s", e.Planner, Count(len(e.Steps), "step"))
+	text := fmt.Sprintf("%s proposes a plan with %s", e.Planner, words.Count(len(e.Steps), "step"))
 	if e.Replaces != 0 {
 		text += fmt.Sprintf(", in place of %d", e.Replaces)
 	}
@@ -86,9 +88,9 @@ func (e *PlanProposed) summary() string {
 func (e *PlannerTriggered) summary() string {
 	switch e.Trigger {
 	case OnMargin:
-		return fmt.Sprintf("%s set off by %s with no margin left", e.Planner, Count(len(e.Services), "service"))
+		return fmt.Sprintf("%s set off by %s with no margin left", e.Planner, words.Count(len(e.Services), "service"))
 	case OnReach:
-		return fmt.Sprintf("%s set off by %s out of reach", e.Planner, Count(len(e.Services), "service"))
+		return fmt.Sprintf("%s set off by %s out of reach", e.Planner, words.Count(len(e.Services), "service"))
 	}
 	if e.Value > 0 {
 		return fmt.Sprintf("%s set off by a %s of %.1f%%", e.Planner, e.Trigger, 100*e.Value)

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 func sealed(t *testing.T) events.Record {

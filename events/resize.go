@@ -3,6 +3,8 @@ package events
 import (
 	"cmp"
 	"fmt"
+
+	"flextwin/internal/words"
 )
 
 // ResizeService asks for another size, in the unit in which the service was asked for.
@@ -30,8 +32,10 @@ func (c *ResizeService) Validate() error {
 	return cmp.Or(CheckName("id", c.ID), checkSize(c.Gbps, c.Slices))
 }
 
-func (e *ServiceResized) summary() string { return e.ID + " resized to " + SizeText(e.Gbps, e.Slices) }
+func (e *ServiceResized) summary() string {
+	return e.ID + " resized to " + words.SizeText(e.Gbps, e.Slices)
+}
 
 func (e *ResizeRefused) summary() string {
-	return fmt.Sprintf("%s not resized to %s: %s", e.ID, SizeText(e.Gbps, e.Slices), e.Detail)
+	return fmt.Sprintf("%s not resized to %s: %s", e.ID, words.SizeText(e.Gbps, e.Slices), e.Detail)
 }

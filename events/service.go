@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"flextwin/internal/words"
 )
 
 // The values of Request.Direction and Request.Priority. The first of each is the default.
@@ -117,30 +119,22 @@ func checkSize(gbps float64, slices int) error {
 // Size returns the request's width in words: "400 Gb/s" or "4 slices".
 func (r *Request) Size() string {
 	if r.Virtual != nil {
-		return Count(len(r.Virtual.Links), r.Virtual.Kind+" virtual link")
+		return words.Count(len(r.Virtual.Links), r.Virtual.Kind+" virtual link")
 	}
-	return SizeText(r.Gbps, r.Slices)
+	return words.SizeText(r.Gbps, r.Slices)
 }
 
 // Ends returns the request's ends in words: "from Kiel to Ulm".
 func (r *Request) Ends() string {
 	if r.Virtual == nil {
-		return "from " + r.From + " to " + cmp.Or(r.To, Abridge(r.Destinations, ", "))
+		return "from " + r.From + " to " + cmp.Or(r.To, words.Abridge(r.Destinations, ", "))
 	}
 	var nodes []string
 	for _, l := range r.Virtual.Links {
 		nodes = append(nodes, l.From, l.To)
 	}
 	slices.Sort(nodes)
-	return "among " + Abridge(slices.Compact(nodes), ", ")
-}
-
-// SizeText writes a size that is given either as a rate or in slices.
-func SizeText(gbps float64, slices int) string {
-	if slices > 0 {
-		return Count(slices, "slice")
-	}
-	return fmt.Sprintf("%.10g Gb/s", gbps)
+	return "among " + words.Abridge(slices.Compact(nodes), ", ")
 }
 
 // Lightpath is where a service's light lies: a route, one slot along all of it, and a mode.
@@ -169,9 +163,9 @@ type Lightpath struct {
 // String returns the place in words: "Kiel – Hamburg, slices 0–3".
 func (l Lightpath) String() string {
 	if len(l.Links) > 0 {
-		return fmt.Sprintf("a tree of %s from %s to %s, %s", Count(len(l.Links), "link"), l.Links[0][0], Abridge(l.Drops, ", "), SlotText(l.FirstSlice, l.Slices))
+		return fmt.Sprintf("a tree of %s from %s to %s, %s", words.Count(len(l.Links), "link"), l.Links[0][0], words.Abridge(l.Drops, ", "), words.SlotText(l.FirstSlice, l.Slices))
 	}
-	return RouteText(l.Route) + ", " + SlotText(l.FirstSlice, l.Slices)
+	return words.RouteText(l.Route) + ", " + words.SlotText(l.FirstSlice, l.Slices)
 }
 
 // Attempt is a route that was tried for a request, and what it lacked.
@@ -192,7 +186,7 @@ type Attempt struct {
 
 // String returns what the route lacked, in words.
 func (a Attempt) String() string {
-	route := RouteText(a.Route)
+	route := words.RouteText(a.Route)
 	if a.Booked {
 		return fmt.Sprintf("%s has room now, but only in slices that are booked for later (link %s)", route, a.Bottleneck)
 	}
@@ -208,7 +202,7 @@ func (a Attempt) String() string {
 		return fmt.Sprintf("%s does not have the slot free on link %s", route, a.Bottleneck)
 	}
 	return fmt.Sprintf("%s needs %s and its widest gap is %d (link %s is fullest)",
-		route, Count(a.Needed, "slice"), a.Widest, a.Bottleneck)
+		route, words.Count(a.Needed, "slice"), a.Widest, a.Bottleneck)
 }
 
 // Obstacle says in words why a service found no place.
@@ -228,23 +222,4 @@ func Obstacle(reason Reason, tried []Attempt) string {
 		lacks[i] = a.String()
 	}
 	return strings.Join(lacks, "; ")
-}
-
-// RouteText writes a route for people.
-func RouteText(nodes []string) string { return strings.Join(nodes, " – ") }
-
-// SlotText writes a slot for people.
-func SlotText(first, width int) string {
-	if width == 1 {
-		return fmt.Sprintf("slice %d", first)
-	}
-	return fmt.Sprintf("slices %d–%d", first, first+width-1)
-}
-
-// Count writes a number with its noun: "1 link", "2 links".
-func Count[T int | int64](n T, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

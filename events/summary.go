@@ -3,6 +3,8 @@ package events
 import (
 	"fmt"
 	"strings"
+
+	"flextwin/internal/words"
 )
 
 // Summary says in one line what an event records.
@@ -11,7 +13,7 @@ func (e Event) Summary() string {
 	case *TopologyImported:
 		n := data.Network
 		return fmt.Sprintf("network of %s and %s, with %d slices of %v GHz",
-			Count(len(n.Nodes), "node"), Count(len(n.Links), "link"), n.Grid.Slices, n.Grid.SliceGHz)
+			words.Count(len(n.Nodes), "node"), words.Count(len(n.Links), "link"), n.Grid.Slices, n.Grid.SliceGHz)
 	case *PolicySet:
 		return "policy " + data.Policy.String()
 	case *ClockAdvanced:
@@ -26,13 +28,13 @@ func (e Event) Summary() string {
 		}
 		return data.ID + " removed"
 	case *LinkFailed:
-		return fmt.Sprintf("link %s cut; %s down%s", data.Link, Count(len(data.Services), "service"), data.switches())
+		return fmt.Sprintf("link %s cut; %s down%s", data.Link, words.Count(len(data.Services), "service"), data.switches())
 	case *LinkRepaired:
-		return fmt.Sprintf("link %s repaired; %s up again%s", data.Link, Count(len(data.Services), "service"), data.switches())
+		return fmt.Sprintf("link %s repaired; %s up again%s", data.Link, words.Count(len(data.Services), "service"), data.switches())
 	case *CommandIgnored:
 		return fmt.Sprintf("%s of %s had nothing to act on", data.Command, data.Service+data.Link)
 	case *PlanStarted:
-		text := fmt.Sprintf("%s starts plan %d with %s", data.Planner, e.Seq, Count(data.Steps, "step"))
+		text := fmt.Sprintf("%s starts plan %d with %s", data.Planner, e.Seq, words.Count(data.Steps, "step"))
 		if data.For != "" {
 			text += " for " + data.For
 		}
@@ -40,7 +42,7 @@ func (e Event) Summary() string {
 			text += fmt.Sprintf(", as proposed in %d", data.Proposal)
 		}
 		if len(data.Unserved) > 0 {
-			text += ", and has no place for " + Count(len(data.Unserved), "service")
+			text += ", and has no place for " + words.Count(len(data.Unserved), "service")
 		}
 		return text
 	case *PlanCompleted:

@@ -3,6 +3,8 @@ package events
 import (
 	"cmp"
 	"fmt"
+
+	"flextwin/internal/words"
 )
 
 // The kinds of virtual network.
@@ -130,7 +132,7 @@ func (e *VirtualBatchDecided) tally() (t Tally) {
 }
 
 func (e *VirtualBatchDecided) summary() string {
-	return fmt.Sprintf("a batch of %s, of which %d fit", Count(len(e.Networks), "virtual network"), e.tally().Accepted)
+	return fmt.Sprintf("a batch of %s, of which %d fit", words.Count(len(e.Networks), "virtual network"), e.tally().Accepted)
 }
 
 // VirtualBatchResult answers AddVirtualBatch.

@@ -21,6 +21,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/words"
 )
 
 // Client is a branch of a server. Only Server is required.
@@ -51,7 +52,7 @@ func (c Client) On(branch string) Client {
 
 // Do sends a command to the branch, and reads the reply into result.
 func (c Client) Do(ctx context.Context, command events.Command, result any) error {
-	events.ComposeNames(command)
+	words.ComposeNames(command)
 	if err := command.Validate(); err != nil {
 		return err
 	}
@@ -134,7 +135,7 @@ func (c Client) address(path string, query url.Values) (string, error) {
 		return "", events.Invalidf("%q is no server URL, such as http://127.0.0.1:7420", c.Server)
 	}
 	if !strings.HasPrefix(path, "/") {
-		branch := events.ComposeName(cmp.Or(c.Branch, events.Main))
+		branch := words.ComposeName(cmp.Or(c.Branch, events.Main))
 		if err := events.CheckBranchName(branch); err != nil {
 			return "", err
 		}

@@ -8,7 +8,7 @@ import (
 
 	"flextwin/adapters/client"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 // hangUp stands for a connection that breaks before the reply.

@@ -8,25 +8,25 @@ import (
 	"strconv"
 
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/state"
+	"flextwin/projections/audit"
+	"flextwin/twin"
 )
 
 // State returns the branch's state at a point.
-func (c Client) State(ctx context.Context, at events.Point) (*state.View, error) {
-	view := new(state.View)
+func (c Client) State(ctx context.Context, at events.Point) (*twin.View, error) {
+	view := new(twin.View)
 	return view, c.Get(ctx, "state", url.Values{"at": {string(at)}}, view)
 }
 
 // Audit yields the events that pass the audit route's filters, fetching page after page.
-func (c Client) Audit(ctx context.Context, filters url.Values) iter.Seq2[projections.Entry, error] {
-	return func(yield func(projections.Entry, error) bool) {
+func (c Client) Audit(ctx context.Context, filters url.Values) iter.Seq2[audit.Entry, error] {
+	return func(yield func(audit.Entry, error) bool) {
 		query := url.Values{}
 		maps.Copy(query, filters)
 		for {
-			var page projections.Audit
+			var page audit.Trail
 			if err := c.Get(ctx, "audit", query, &page); err != nil {
-				yield(projections.Entry{}, err)
+				yield(audit.Entry{}, err)
 				return
 			}
 			for _, entry := range page.Events {

@@ -10,12 +10,12 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/pflag"
 
-	"flextwin/adapters/access"
 	"flextwin/adapters/client"
-	"flextwin/adapters/httpapi"
-	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/adapters/httpapi"
+	"flextwin/internal/adapters/natsbus"
 )
 
 // clientFlags is the global flags that say how to get into a server, beside --token.

@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/adapters/formats"
+	"flextwin/projections/audit"
 )
 
 // auditPage is how many events the command line fetches at a time.
@@ -121,7 +121,7 @@ func (a *app) newEventList(out io.Writer, csv bool) *eventList {
 	return l
 }
 
-func (l *eventList) add(e *projections.Entry) error {
+func (l *eventList) add(e *audit.Entry) error {
 	l.count++
 	cause := ""
 	if e.Cause > 0 {

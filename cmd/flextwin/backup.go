@@ -12,9 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/backup"
 	"flextwin/events"
-	"flextwin/twin/engine"
+	"flextwin/internal/adapters/backup"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/words"
 )
 
 // writeWhole writes a file under another name and then renames it, so that a failure leaves
@@ -43,7 +44,7 @@ func (a *app) save(name string, write func(io.Writer) error) error {
 }
 
 func (a *app) showTotals(verb, file string, t backup.Totals) error {
-	return a.show(t, func() { a.say("%s %s: %s on %d branches.", verb, file, events.Count(t.Events, "event"), t.Branches) })
+	return a.show(t, func() { a.say("%s %s: %s on %d branches.", verb, file, words.Count(t.Events, "event"), t.Branches) })
 }
 
 func (a *app) backupCommand() *cobra.Command {
@@ -72,7 +73,7 @@ func (a *app) backupCommand() *cobra.Command {
 			}
 			if len(chains.broken) > 0 {
 				return fmt.Errorf("%s is written, but cannot be restored: the log is damaged on %s; run `flextwin verify` there",
-					args[0], events.Abridge(chains.broken, ", "))
+					args[0], words.Abridge(chains.broken, ", "))
 			}
 			return a.showTotals("Wrote", args[0], totals)
 		},

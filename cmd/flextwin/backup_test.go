@@ -12,7 +12,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 // onServer runs a command line against a server, and returns what it printed.

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/cmd/flextwin/internal/bench"
+	"flextwin/internal/adapters/formats"
 )
 
 func (a *app) qotBench() *cobra.Command {

@@ -15,9 +15,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/cmd/flextwin/internal/bench"
 	"flextwin/events"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/words"
 	"flextwin/twin/sim"
 )
 
@@ -179,7 +180,7 @@ func (b *simBench) onAllCores(ctx context.Context) ([]bench.Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	name := "requests per second on " + events.Count(cores, "core")
+	name := "requests per second on " + words.Count(cores, "core")
 	return []bench.Figure{{Name: name, Value: float64(r.Simulated) / time.Since(start).Seconds(), Unit: "/s"}}, nil
 }
 

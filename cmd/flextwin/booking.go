@@ -8,7 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/twin/state"
+	"flextwin/internal/words"
+	"flextwin/twin"
 )
 
 func init() { plug("operate", (*app).bookingCommand) }
@@ -43,12 +44,12 @@ func (a *app) bookingList() *cobra.Command {
 		Example: `  flextwin booking list`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			var v state.View
+			var v twin.View
 			if err := a.client.Get(cmd.Context(), "state", givenFlags(cmd), &v); err != nil {
 				return err
 			}
-			booked := slices.DeleteFunc(v.Services, func(svc state.ServiceView) bool { return svc.Status != events.Scheduled })
-			places := slices.DeleteFunc(v.Lightpaths, func(lp state.LightpathView) bool { return lp.Status != events.Scheduled })
+			booked := slices.DeleteFunc(v.Services, func(svc twin.ServiceView) bool { return svc.Status != events.Scheduled })
+			places := slices.DeleteFunc(v.Lightpaths, func(lp twin.LightpathView) bool { return lp.Status != events.Scheduled })
 			return a.show(map[string]any{"services": booked, "lightpaths": places}, func() {
 				if len(booked) == 0 {
 					a.say("No bookings. Make one with: flextwin service add FROM TO --gbps N --start TIME --duration 2h")
@@ -60,7 +61,7 @@ func (a *app) bookingList() *cobra.Command {
 					if !svc.Deadline.IsZero() {
 						deadline = moment(svc.Deadline)
 					}
-					t.AppendRow(table.Row{svc.ID, events.SizeText(svc.Gbps, svc.Slices), moment(svc.Start), moment(svc.End), deadline, places[i].Lightpath})
+					t.AppendRow(table.Row{svc.ID, words.SizeText(svc.Gbps, svc.Slices), moment(svc.Start), moment(svc.End), deadline, places[i].Lightpath})
 				}
 				t.Render()
 			})
@@ -112,8 +113,8 @@ func (a *app) bookingCancel() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			id := events.ComposeName(args[0])
-			if slices.ContainsFunc(v.Services, func(svc state.ServiceView) bool { return svc.ID == id && svc.Status != events.Scheduled }) {
+			id := words.ComposeName(args[0])
+			if slices.ContainsFunc(v.Services, func(svc twin.ServiceView) bool { return svc.ID == id && svc.Status != events.Scheduled }) {
 				return events.Refusedf(events.ReasonConflict, "%s has started; `flextwin service remove` ends it", id)
 			}
 			return do(cmd.Context(), a, &events.RemoveService{ID: id}, func(*events.ServiceResult) { a.say("Cancelled %s.", id) })
@@ -135,7 +136,7 @@ func (a *app) bookingEarliest() *cobra.Command {
 			query.Set("from", args[0])
 			query.Set("to", args[1])
 			return ask(cmd.Context(), a, "bookings/earliest", query, func(b *events.Booking) {
-				a.say("It could start at %s, on %s.", events.TimeText(b.Start), b.Lightpath)
+				a.say("It could start at %s, on %s.", words.TimeText(b.Start), b.Lightpath)
 			})
 		},
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/jedib0t/go-pretty/v6/text"
 	"github.com/spf13/cobra"
 
-	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/projections"
+	"flextwin/internal/words"
 )
 
 func boardFlags(cmd *cobra.Command) *cobra.Command {
@@ -86,11 +86,11 @@ func (a *app) printLoads(b *projections.LoadBoard) {
 		labels, rows = append(labels, l.Link), append(rows, string(row))
 	}
 	a.printBoard(&b.Board, labels, rows)
-	a.say("\nA bar is the peak share of slices held; # is above %.10g%%. %s.", 100*b.HeavyLoad, events.Count(len(b.Heavy), "heavy block"))
+	a.say("\nA bar is the peak share of slices held; # is above %.10g%%. %s.", 100*b.HeavyLoad, words.Count(len(b.Heavy), "heavy block"))
 	if len(b.Heavy) > 0 {
 		t := a.table("link", "from", "until", "bookings")
 		for _, h := range b.Heavy {
-			t.AppendRow(table.Row{h.Link, moment(h.From), moment(h.Until), events.Abridge(h.Bookings, ", ")})
+			t.AppendRow(table.Row{h.Link, moment(h.From), moment(h.Until), words.Abridge(h.Bookings, ", ")})
 		}
 		t.Render()
 	}
@@ -110,7 +110,7 @@ func (a *app) printMatrix(m *projections.LinkMatrix) {
 		if markOf[h.Service] == 0 {
 			markOf[h.Service] = marks[(len(markOf)-1)%len(marks)]
 		}
-		legend.AppendRow(table.Row{string(markOf[h.Service]), h.Service, h.Status, events.SlotText(h.FirstSlice, h.Slices), orBlank(h.From), orBlank(h.Until), h.Toward})
+		legend.AppendRow(table.Row{string(markOf[h.Service]), h.Service, h.Status, words.SlotText(h.FirstSlice, h.Slices), orBlank(h.From), orBlank(h.Until), h.Toward})
 	}
 	var labels, rows []string
 	for first, end := 0, 1; first < len(m.Cells); first, end = end, end+1 {
@@ -121,7 +121,7 @@ func (a *app) printMatrix(m *projections.LinkMatrix) {
 		for i, owner := range m.Cells[first] {
 			row[i] = markOf[owner]
 		}
-		labels, rows = append(labels, events.SlotText(first, end-first)), append(rows, string(row))
+		labels, rows = append(labels, words.SlotText(first, end-first)), append(rows, string(row))
 	}
 	a.say("Link %s.", m.Link)
 	if a.printBoard(&m.Board, labels, rows); len(m.Holds) > 0 {

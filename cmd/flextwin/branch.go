@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/twin/engine"
+	"flextwin/internal/twin/engine"
 )
 
 func (a *app) branchCommand() *cobra.Command {

@@ -9,12 +9,12 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/access"
-	"flextwin/adapters/doctor"
-	"flextwin/adapters/httpapi"
-	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/adapters/doctor"
+	"flextwin/internal/adapters/httpapi"
+	"flextwin/internal/adapters/natsbus"
 )
 
 func (a *app) doctorCommand() *cobra.Command {

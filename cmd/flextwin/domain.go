@@ -8,9 +8,10 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/natsbus"
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/projections"
+	"flextwin/internal/words"
 )
 
 func init() { plug("operate", (*app).domainCommand) }
@@ -56,10 +57,10 @@ func (a *app) printAdvertised(links []projections.AbstractLink) {
 	if len(links) == 0 {
 		return
 	}
-	a.say("\n%s:", events.Count(len(links), "abstract link"))
+	a.say("\n%s:", words.Count(len(links), "abstract link"))
 	t := a.table("domain", "between", "km", "slices free")
 	for _, l := range links {
-		t.AppendRow(table.Row{l.Domain, events.RouteText([]string{l.A, l.B}), fmt.Sprintf("%7.1f", l.KM), fmt.Sprintf("%4d", l.FreeSlices)})
+		t.AppendRow(table.Row{l.Domain, words.RouteText([]string{l.A, l.B}), fmt.Sprintf("%7.1f", l.KM), fmt.Sprintf("%4d", l.FreeSlices)})
 	}
 	t.Render()
 }
@@ -77,7 +78,7 @@ func (a *app) domainServe() *cobra.Command {
   flextwin domain serve south --nats nats://bus:4222 --no-transit`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			name, ctx := events.ComposeName(args[0]), cmd.Context()
+			name, ctx := words.ComposeName(args[0]), cmd.Context()
 			if err := events.CheckName("domain", name); err != nil {
 				return err
 			}

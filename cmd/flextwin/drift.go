@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/hardware"
-	"flextwin/events"
+	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/words"
 )
 
 func (a *app) driftCommand() *cobra.Command {
@@ -36,7 +36,7 @@ func (a *app) printDrift(d *hardware.Drift, fixed bool) {
 		a.say("The devices agree with main at event %d.", d.Seq)
 		return
 	}
-	a.say("%s from main at event %d:", events.Count(len(d.Differences), "difference"), d.Seq)
+	a.say("%s from main at event %d:", words.Count(len(d.Differences), "difference"), d.Seq)
 	for _, difference := range d.Differences {
 		a.say("  %s", difference.Detail)
 	}

@@ -7,10 +7,10 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
-	"flextwin/adapters/hardware/emulator"
-	"flextwin/adapters/natsbus"
 	"flextwin/events"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/adapters/natsbus"
 )
 
 func (a *app) emulateCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 var oneLink = events.Network{Links: []events.Link{{A: "Kiel", B: "Ulm", KM: 700}}}

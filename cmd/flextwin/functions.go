@@ -6,8 +6,8 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/projections"
+	"flextwin/internal/words"
 )
 
 func init() { plug("history", (*app).functionsCommand) }
@@ -35,7 +35,7 @@ func (a *app) printFunctions(r *projections.FunctionReport) {
 	a.say("Functions at event %d:", r.Seq)
 	uses := a.table("function", "node", "domain", "units used", "services")
 	for _, f := range r.Functions {
-		uses.AppendRow(table.Row{f.Function, f.Node, f.Domain, fmt.Sprintf("%4d of %d", f.Used, f.Units), events.Abridge(f.Services, ", ")})
+		uses.AppendRow(table.Row{f.Function, f.Node, f.Domain, fmt.Sprintf("%4d of %d", f.Used, f.Units), words.Abridge(f.Services, ", ")})
 	}
 	uses.Render()
 	a.say("\nEach domain's aggregate, beside the domain:")

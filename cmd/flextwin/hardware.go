@@ -10,8 +10,9 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/hardware"
 	"flextwin/events"
+	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/words"
 )
 
 func (a *app) hardwareCommand() *cobra.Command {
@@ -89,7 +90,7 @@ func (a *app) printEntries(n *hardware.NodeTable) {
 				light += fmt.Sprintf(", GSNR %.2f dB", *dB)
 			}
 		}
-		t.AppendRow(table.Row{e.Kind, e.Lightpath, e.Ports(), events.SlotText(e.FirstSlice, e.Slices), e.Mode, light})
+		t.AppendRow(table.Row{e.Kind, e.Lightpath, e.Ports(), words.SlotText(e.FirstSlice, e.Slices), e.Mode, light})
 	}
 	t.Render()
 	for _, p := range n.Pools {

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"flextwin/adapters/hardware/emulator"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
+	"flextwin/internal/adapters/hardware/emulator"
 )
 
 // profileFlags is the flags that say how long emulated devices take.

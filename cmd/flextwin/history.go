@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
+	"flextwin/internal/words"
 )
 
 func (a *app) historyCommand() *cobra.Command {
@@ -45,9 +46,9 @@ func (a *app) historyImport() *cobra.Command {
 			}
 			a.warn(r.Warnings)
 			return a.show(r, func() {
-				a.say("Played %s on %s: %s accepted, %d refused.", events.Count(r.Rows, "row"), r.Branch, events.Count(r.Accepted, "request"), r.Refused)
+				a.say("Played %s on %s: %s accepted, %d refused.", words.Count(r.Rows, "row"), r.Branch, words.Count(r.Accepted, "request"), r.Refused)
 				if r.Ignored > 0 {
-					a.say("%s had nothing to act on, such as the removal of a refused request.", events.Count(r.Ignored, "row"))
+					a.say("%s had nothing to act on, such as the removal of a refused request.", words.Count(r.Ignored, "row"))
 				}
 			})
 		},

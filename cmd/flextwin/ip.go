@@ -10,9 +10,10 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/projections"
+	"flextwin/internal/words"
 )
 
 func init() { plug("operate", (*app).ipCommand) }
@@ -46,14 +47,14 @@ func (a *app) ipBuild() *cobra.Command {
 				return err
 			}
 			c := &events.ConfigureIP{AddRouters: args}
-			events.ComposeNames(c)
+			words.ComposeNames(c)
 			joined := map[[2]string]bool{}
 			for _, l := range network.Links {
 				if !joined[l.Ends()] && (len(args) == 0 || slices.Contains(args, l.A) && slices.Contains(args, l.B)) {
 					joined[l.Ends()], c.AddLinks = true, append(c.AddLinks, events.IPLink{A: l.A, B: l.B, Gbps: gbps})
 				}
 			}
-			return do(cmd.Context(), a, c, func(r *events.IPResult) { a.say("Lit %s.", events.Count(len(r.Actions), "virtual link")) })
+			return do(cmd.Context(), a, c, func(r *events.IPResult) { a.say("Lit %s.", words.Count(len(r.Actions), "virtual link")) })
 		},
 	}
 	cmd.Flags().Float64Var(&gbps, "gbps", 0, "the rate of each link's lightpath (default: the policy's ip_lightpath_gbps)")
@@ -154,8 +155,8 @@ func (a *app) ipImport() *cobra.Command {
 			a.warn(series.Warnings)
 			before := layer.Seq
 			return do(cmd.Context(), a, &events.ImportHistory{Rows: series.Rows(layer.Time)}, func(r *events.HistoryResult) {
-				if a.say("Played %s on %s.", events.Count(r.Rows, "sample"), r.Branch); !ownTimes {
-					a.say("They took %s.", events.Count(r.Seq-before, "event"))
+				if a.say("Played %s on %s.", words.Count(r.Rows, "sample"), r.Branch); !ownTimes {
+					a.say("They took %s.", words.Count(r.Seq-before, "event"))
 				}
 			})
 		},
@@ -189,7 +190,7 @@ func (a *app) printIP(v *projections.IPLayer) {
 		a.say("There are no routers. Start with: flextwin ip build")
 		return
 	}
-	a.say("%s and %s at %s: %.1f Gb/s offered, %.1f lost.\n", events.Count(len(v.Routers), "router"), events.Count(len(v.Flows), "flow"), moment(v.Time), v.OfferedGbps, v.LostGbps)
+	a.say("%s and %s at %s: %.1f Gb/s offered, %.1f lost.\n", words.Count(len(v.Routers), "router"), words.Count(len(v.Flows), "flow"), moment(v.Time), v.OfferedGbps, v.LostGbps)
 	t := a.table("virtual link", "Gb/s", "there", "back", "load", "lost", "carried by")
 	for _, l := range v.Links {
 		name, capacity := l.A+" – "+l.B, decimal(l.CapacityGbps)
@@ -199,7 +200,7 @@ func (a *app) printIP(v *projections.IPLayer) {
 		if l.ComingGbps > 0 {
 			capacity += " + " + decimal(l.ComingGbps) + " coming"
 		}
-		t.AppendRow(table.Row{name, capacity, tenths(l.ThereGbps), tenths(l.BackGbps), fmt.Sprintf("%.0f%%", 100*l.Load), tenths(l.LostGbps), events.Abridge(l.Services, ", ")})
+		t.AppendRow(table.Row{name, capacity, tenths(l.ThereGbps), tenths(l.BackGbps), fmt.Sprintf("%.0f%%", 100*l.Load), tenths(l.LostGbps), words.Abridge(l.Services, ", ")})
 	}
 	t.Render()
 	var notable []events.HitFlow
@@ -225,7 +226,7 @@ func (a *app) printFlows(title string, flows []events.HitFlow) {
 	for _, f := range flows {
 		via := "no route"
 		if len(f.Via) > 0 {
-			via = events.RouteText(f.Via)
+			via = words.RouteText(f.Via)
 		}
 		t.AppendRow(table.Row{f.From, f.To, tenths(f.Gbps), tenths(f.LostGbps), via})
 	}

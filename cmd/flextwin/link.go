@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
+	"flextwin/internal/words"
 )
 
 func (a *app) linkCommand() *cobra.Command {
@@ -25,7 +26,7 @@ func (a *app) linkCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return do(cmd.Context(), a, &events.RepairLink{LinkRef: linkRef(args)}, func(r *events.LinkResult) {
 				a.say("Link %s is up (event %d). %s came back with it; %d still down.",
-					r.Link, r.Seq, events.Count(len(r.Affected), "service"), len(r.Down))
+					r.Link, r.Seq, words.Count(len(r.Affected), "service"), len(r.Down))
 				a.printProposals(r)
 			})
 		},
@@ -40,15 +41,15 @@ func linkRef(args []string) events.LinkRef {
 }
 
 func (a *app) printCut(r *events.LinkResult) {
-	a.say("Link %s is down (event %d), and with it %s.", r.Link, r.Seq, events.Count(len(r.Affected), "service"))
+	a.say("Link %s is down (event %d), and with it %s.", r.Link, r.Seq, words.Count(len(r.Affected), "service"))
 	if len(r.Switched) > 0 {
-		a.say("%s switched to the other lightpath.", events.Count(len(r.Switched), "protected service"))
+		a.say("%s switched to the other lightpath.", words.Count(len(r.Switched), "protected service"))
 	}
 	if len(r.Impaired) > 0 {
-		a.say("It also took some of the parts or destinations of %s.", events.Abridge(r.Impaired, ", "))
+		a.say("It also took some of the parts or destinations of %s.", words.Abridge(r.Impaired, ", "))
 	}
 	if len(r.Booked) > 0 {
-		a.say("Bookings over it: %s. See `flextwin booking list`.", events.Abridge(r.Booked, ", "))
+		a.say("Bookings over it: %s. See `flextwin booking list`.", words.Abridge(r.Booked, ", "))
 	}
 	among := func(ids []string) []string {
 		return slices.DeleteFunc(slices.Clone(r.Affected), func(id string) bool { return !slices.Contains(ids, id) })

@@ -8,9 +8,10 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/words"
+	"flextwin/twin"
 )
 
 // partFlags adds the flags that name a part of a link, and by how much it is worse if it takes that.
@@ -88,7 +89,7 @@ func (a *app) printQuality(r *events.QualityResult) {
 	case r.Unsettled:
 		a.say("The planners and the devices are still at work.")
 	case len(r.OutOfReach) > 0:
-		a.say("Still out of reach: %s.", events.Abridge(r.OutOfReach, ", "))
+		a.say("Still out of reach: %s.", words.Abridge(r.OutOfReach, ", "))
 	case len(r.Margins) > 0 && slices.ContainsFunc(r.Margins, func(m events.MarginChange) bool { return m.AfterDB < 0 }):
 		a.say("Every lightpath is now within the policy's reach. Only `policy set reach=gsnr` has planners act on a margin below zero.")
 	case len(r.Margins) > 0:
@@ -111,7 +112,7 @@ func (a *app) equipmentCommand() *cobra.Command {
 			a.warn(warnings)
 			return do(cmd.Context(), a, &events.SetEquipment{Equipment: *equipment}, func(r *events.Ack) {
 				a.say("The network has %s and %s of its own (event %d).",
-					events.Count(len(equipment.Amplifiers), "amplifier type"), events.Count(len(equipment.Fibres), "fibre type"), r.Seq)
+					words.Count(len(equipment.Amplifiers), "amplifier type"), words.Count(len(equipment.Fibres), "fibre type"), r.Seq)
 			})
 		},
 	}
@@ -120,14 +121,14 @@ func (a *app) equipmentCommand() *cobra.Command {
 }
 
 // printSignals adds the physical layer to a state, once reach goes by it or a part has degraded.
-func (a *app) printSignals(v *state.View) {
+func (a *app) printSignals(v *twin.View) {
 	var degraded []string
 	for _, l := range v.Links {
 		for _, d := range l.Degradations {
 			degraded = append(degraded, d.Text(l.ID))
 		}
 	}
-	outOfReach := slices.ContainsFunc(v.Lightpaths, func(lp state.LightpathView) bool { return lp.OutOfReach })
+	outOfReach := slices.ContainsFunc(v.Lightpaths, func(lp twin.LightpathView) bool { return lp.OutOfReach })
 	if v.Reach == "km" && degraded == nil && !outOfReach {
 		return
 	}

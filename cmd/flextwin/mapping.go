@@ -9,12 +9,13 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/cbc"
-	"flextwin/adapters/formats"
-	"flextwin/adapters/httpapi"
 	"flextwin/events"
-	"flextwin/twin/planners/green"
-	"flextwin/twin/topology"
+	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/httpapi"
+	"flextwin/internal/twin/planners/green"
+	"flextwin/internal/twin/topology"
+	"flextwin/internal/words"
 )
 
 func init() {
@@ -49,7 +50,7 @@ func (a *app) solveMappingOnServer() *cobra.Command {
 		if request.Design, err = design(); err != nil {
 			return err
 		}
-		events.ComposeNames(request)
+		words.ComposeNames(request)
 		body, err := json.Marshal(request)
 		result := new(httpapi.MappingResult)
 		if err == nil {
@@ -78,7 +79,7 @@ func (a *app) clearMapping() *cobra.Command {
 				c.Domains = append(c.Domains, events.DomainMapping{Domain: name})
 			}
 			return do(cmd.Context(), a, c, func(*events.Ack) {
-				a.say("The abstract links of %s follow the shortest routes.", events.Abridge(args, ", "))
+				a.say("The abstract links of %s follow the shortest routes.", words.Abridge(args, ", "))
 			})
 		},
 	}
@@ -148,7 +149,7 @@ func (a *app) printMappings(solved []green.Solved, withRoutes bool) {
 	t = a.table("domain", "route")
 	for _, m := range solved {
 		for _, r := range m.Routes {
-			t.AppendRow(table.Row{m.Domain, events.RouteText(r.Route)})
+			t.AppendRow(table.Row{m.Domain, words.RouteText(r.Route)})
 		}
 	}
 	t.Render()
@@ -161,7 +162,7 @@ func (a *app) printAbstractLinks(v *green.View) {
 	}
 	t := a.table("domain", "route", "km", "chosen as", "slices in use")
 	for _, l := range v.Links {
-		t.AppendRow(table.Row{l.Domain, events.RouteText(l.Route), decimal(l.KM), map[bool]string{true: "mapped", false: "shortest"}[l.Mapped], l.Occupation})
+		t.AppendRow(table.Row{l.Domain, words.RouteText(l.Route), decimal(l.KM), map[bool]string{true: "mapped", false: "shortest"}[l.Mapped], l.Occupation})
 	}
 	t.Render()
 }

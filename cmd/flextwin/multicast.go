@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/projections"
 )
 
 func init() {

@@ -10,10 +10,11 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/words"
 )
 
 func (a *app) planCommand() *cobra.Command {
@@ -111,7 +112,7 @@ func (a *app) printEffects(unserved []events.Unserved, f *events.Fragmentation) 
 }
 
 func (a *app) printPlanResult(r *events.PlanResult) {
-	switch steps := events.Count(r.Steps, "step"); {
+	switch steps := words.Count(r.Steps, "step"); {
 	case r.Proposed:
 		a.say("Plan %d is proposed, with %s. Preview it with `flextwin plan show %[1]d`.", r.Plan, steps)
 	case r.Steps == 0:
@@ -129,10 +130,10 @@ func proposeFlag(cmd *cobra.Command) *bool {
 func (a *app) planRun() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:       "run PLANNER",
-		Short:     "Run a planner now: " + strings.Join(twin.Planners(), ", "),
+		Short:     "Run a planner now: " + strings.Join(kernel.Planners(), ", "),
 		Example:   `  flextwin plan run compact --propose`,
 		Args:      cobra.ExactArgs(1),
-		ValidArgs: twin.Planners(),
+		ValidArgs: kernel.Planners(),
 	}
 	propose := proposeFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

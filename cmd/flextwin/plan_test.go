@@ -11,7 +11,7 @@ import (
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 // TestPlanScripts is TestScripts for testdata/plan. A plan's id depends on when the devices

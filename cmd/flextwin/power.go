@@ -11,8 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/planners/reserve"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/planners/reserve"
+	"flextwin/internal/words"
 )
 
 func init() { plug("operate", (*app).powerCommand) }
@@ -114,7 +115,7 @@ func energyRows(e *projections.Energy, by string) (header []string, rows [][]str
 		return []string{by, "kwh"}, rows
 	case "time":
 		for _, step := range e.Series {
-			rows = append(rows, []string{events.TimeText(step.Time), rounded(step.Watts, 1), rounded(step.AllOnWatts, 1)})
+			rows = append(rows, []string{words.TimeText(step.Time), rounded(step.Watts, 1), rounded(step.AllOnWatts, 1)})
 		}
 		return []string{by, "watts", "all_on_watts"}, rows
 	case "node":
@@ -155,7 +156,7 @@ func (a *app) adviseCommand() *cobra.Command {
 func (a *app) printAdvice(r *reserve.Report) {
 	source := "Offered"
 	if r.Traffic.Requests > 0 {
-		source = "Measured from " + events.Count(r.Traffic.Requests, "request")
+		source = "Measured from " + words.Count(r.Traffic.Requests, "request")
 	}
 	holding := time.Duration(r.Traffic.Holding)
 	a.say("%s: %.4g Erlang, %.3g%% of high priority, held for %s.", source, r.Traffic.Erlangs, 100*r.Traffic.HighPriority, cmp.Or(holding.Round(time.Second), holding))

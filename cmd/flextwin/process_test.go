@@ -16,13 +16,13 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"flextwin/adapters/localpg/pgtest"
-	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/bench"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/state"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/localpg/pgtest"
+	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/twin/twintest"
+	"flextwin/twin"
 )
 
 // process is a server that runs as a program of its own, in a folder that is its whole world.
@@ -148,7 +148,7 @@ func TestServeKeepsWhatItAcknowledged(t *testing.T) {
 	p = serve()
 	services := p.on(events.Main).View("").Services
 	for id := range acknowledged {
-		if !slices.ContainsFunc(services, func(s state.ServiceView) bool { return s.ID == id }) {
+		if !slices.ContainsFunc(services, func(s twin.ServiceView) bool { return s.ID == id }) {
 			t.Errorf("%s was acknowledged and is lost", id)
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/projections"
+	"flextwin/internal/projections"
 )
 
 type lagList struct {

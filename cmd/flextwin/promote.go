@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/twin/whatif"
+	"flextwin/internal/twin/whatif"
 )
 
 func (a *app) branchDiff() *cobra.Command {

@@ -9,10 +9,11 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/qot"
-	"flextwin/twin/topology"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/qot"
+	"flextwin/internal/twin/topology"
+	"flextwin/internal/words"
 )
 
 const equipmentUsage = "an equipment `file`, ours or GNPy's (default: the network's own, or the built-in set)"
@@ -85,8 +86,8 @@ func (a *app) askPath(cmd *cobra.Command, from, to string, elements bool) error 
 func (a *app) showPath(r *qot.PathReport, elements bool) error {
 	a.warn(r.Warnings)
 	return a.show(r, func() {
-		a.say("%s: %s km, %s, %s.", strings.Join(r.Route, " – "), decimal(r.KM), events.Count(r.Spans, "span"), events.Count(r.Amplifiers, "amplifier"))
-		a.say("OSNR %.2f dB and GSNR %.2f dB in 0.1 nm, the means of %s; the worst has %.2f dB.", r.OSNRDB, r.GSNRDB, events.Count(r.Channels, "channel"), r.WorstGSNRDB)
+		a.say("%s: %s km, %s, %s.", strings.Join(r.Route, " – "), decimal(r.KM), words.Count(r.Spans, "span"), words.Count(r.Amplifiers, "amplifier"))
+		a.say("OSNR %.2f dB and GSNR %.2f dB in 0.1 nm, the means of %s; the worst has %.2f dB.", r.OSNRDB, r.GSNRDB, words.Count(r.Channels, "channel"), r.WorstGSNRDB)
 		t := a.table("mode", "needs SNR, dB", "margin at full load, dB")
 		for _, m := range r.Modes {
 			t.AppendRow(table.Row{m.Name, fmt.Sprintf("%.2f", m.MinSNRDB), fmt.Sprintf("%.2f", m.MarginDB)})

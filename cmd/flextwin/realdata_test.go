@@ -15,9 +15,9 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/state"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
+	"flextwin/projections/audit"
+	"flextwin/twin"
 )
 
 // sharedData returns a file of ../shared/data, which is no part of the repository.
@@ -108,7 +108,7 @@ func TestCuttingTheEuropeanNetworksBusiestLink(t *testing.T) {
 	twintest.Same(t, "the nodes, links and demands", []int{imported.Nodes, imported.Links, imported.Accepted + imported.Refused}, []int{18, 33, 306})
 	main := s.On(t, events.Main)
 	before := main.View("")
-	busiest := slices.MaxFunc(before.Links, func(a, b state.LinkView) int { return a.UsedSlices - b.UsedSlices })
+	busiest := slices.MaxFunc(before.Links, func(a, b twin.LinkView) int { return a.UsedSlices - b.UsedSlices })
 	var crossing []string
 	for _, lp := range before.Lightpaths {
 		if twintest.Same(t, "a demand's direction", lp.Direction, events.OneWay); slices.Contains(lp.LinkIDs, busiest.ID) {
@@ -140,8 +140,8 @@ func TestCuttingTheEuropeanNetworksBusiestLink(t *testing.T) {
 	t.Logf("%s: %d of %d services restored", busiest.ID, len(restored), len(crossing))
 
 	// From each restored service, the audit's causes lead back to the cut.
-	audit := func(filters ...string) []projections.Entry {
-		return printedJSON[projections.Audit](t, append([]string{"audit", "--since", fmt.Sprint(cut.Seq), "--server", s.URL}, filters...)...).Events
+	audit := func(filters ...string) []audit.Entry {
+		return printedJSON[audit.Trail](t, append([]string{"audit", "--since", fmt.Sprint(cut.Seq), "--server", s.URL}, filters...)...).Events
 	}
 	first := audit("--link=" + events.JoinList(busiest.A, busiest.B))[0]
 	twintest.Same(t, "the cut in the audit", []any{first.Seq, first.Type, first.Actor}, []any{cut.Seq, "link.failed", "digger"})

@@ -12,9 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/natsbus"
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/words"
+	"flextwin/projections/audit"
 )
 
 type replayFlags struct {
@@ -59,7 +60,7 @@ func (a *app) replayCommand() *cobra.Command {
 }
 
 // play gives each event to fn when its time has come.
-func (a *app) play(ctx context.Context, f *replayFlags, fn func(*projections.Entry) error) error {
+func (a *app) play(ctx context.Context, f *replayFlags, fn func(*audit.Entry) error) error {
 	var first, began time.Time
 	for entry, err := range a.client.Audit(ctx, url.Values{"since": {f.from}, "until": {f.to}, "limit": {strconv.Itoa(auditPage)}}) {
 		if err != nil {
@@ -97,16 +98,16 @@ func (a *app) replayToNATS(ctx context.Context, f *replayFlags) error {
 		return err
 	}
 	count := 0
-	err = a.play(ctx, f, func(e *projections.Entry) error {
+	err = a.play(ctx, f, func(e *audit.Entry) error {
 		count++
 		return player.Play(&e.Record)
 	})
 	if err := cmp.Or(err, player.Close()); err != nil {
-		return fmt.Errorf("after %s: %w", events.Count(count, "event"), err)
+		return fmt.Errorf("after %s: %w", words.Count(count, "event"), err)
 	}
 	result := struct {
 		Subject string `json:"subject"`
 		Events  int    `json:"events"`
 	}{f.subject, count}
-	return a.show(result, func() { a.say("Published %s on %s.", events.Count(count, "event"), f.subject) })
+	return a.show(result, func() { a.say("Published %s on %s.", words.Count(count, "event"), f.subject) })
 }

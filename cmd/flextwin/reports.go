@@ -9,8 +9,8 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
-	"flextwin/projections"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/projections"
 )
 
 // allRows is the largest page that the API gives.

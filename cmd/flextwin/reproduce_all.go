@@ -9,6 +9,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/reproduce"
 	"flextwin/events"
+	"flextwin/internal/words"
 )
 
 const reportName = "README.md"
@@ -42,7 +43,7 @@ func (s *study) reproduceAll(ctx context.Context, entries []reproduce.Entry, fol
 		}
 	}
 	err := s.show(map[string]any{"report": file, "reproductions": reports, "failed": failed}, func() {
-		s.say("Wrote %s to %s.", events.Count(len(reports), "reproduction"), file)
+		s.say("Wrote %s to %s.", words.Count(len(reports), "reproduction"), file)
 	})
 	if err == nil && len(failed) > 0 {
 		return errReported

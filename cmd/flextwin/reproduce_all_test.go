@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"flextwin/cmd/flextwin/internal/reproduce"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 func TestTheReportGoesOnAfterAReproductionThatFails(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 
 	"flextwin/adapters/client"
 	"flextwin/events"
+	"flextwin/internal/words"
 )
 
 // The exit codes.
@@ -49,7 +50,7 @@ func (a *app) root() *cobra.Command {
 			return err
 		}
 		a.started = true
-		a.client.Branch = events.ComposeName(a.client.Branch)
+		a.client.Branch = words.ComposeName(a.client.Branch)
 		return cmp.Or(events.CheckBranchName(a.client.Branch), a.access.apply(&a.client))
 	}
 	flags := root.PersistentFlags()
@@ -125,7 +126,7 @@ func group(use, short string, commands ...*cobra.Command) *cobra.Command {
 		for _, c := range cmd.Commands() {
 			names = append(names, c.Name())
 		}
-		return events.Invalidf("%s has no command %q%s", cmd.CommandPath(), args[0], events.Suggest(args[0], names))
+		return events.Invalidf("%s has no command %q%s", cmd.CommandPath(), args[0], words.Suggest(args[0], names))
 	}}
 	g.AddCommand(commands...)
 	return g

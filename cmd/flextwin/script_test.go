@@ -12,8 +12,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"flextwin/adapters/localpg/pgtest"
 	"flextwin/cmd/flextwin/internal/servertest"
+	"flextwin/internal/adapters/localpg/pgtest"
 )
 
 // TestMain puts the test binary on PATH as flextwin.

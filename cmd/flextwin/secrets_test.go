@@ -10,12 +10,12 @@ import (
 	"syscall"
 	"testing"
 
-	"flextwin/adapters/access"
-	"flextwin/adapters/localpg/pgtest"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/adapters/localpg/pgtest"
+	"flextwin/internal/twin/twintest"
 )
 
 func TestSecretsAreBlottedOutOfArguments(t *testing.T) {

@@ -15,9 +15,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
+	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/words"
 )
 
 const defaultHTTP = "127.0.0.1:7420"
@@ -57,7 +58,7 @@ func (f *serveFlags) config(logTo io.Writer) (c server.Config, err error) {
 		return c, err
 	}
 	for i, name := range c.Domains.Outside {
-		if c.Domains.Outside[i] = events.ComposeName(name); events.CheckName("--outside-domain", name) != nil {
+		if c.Domains.Outside[i] = words.ComposeName(name); events.CheckName("--outside-domain", name) != nil {
 			return c, events.CheckName("--outside-domain", name)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
+	"flextwin/internal/words"
 )
 
 func (a *app) serviceCommand() *cobra.Command {
@@ -118,7 +119,7 @@ func (a *app) printService(r *events.ServiceResult) {
 		a.say("%s is down, with no lightpath.", r.ID)
 	}
 	if r.Shape != "" {
-		a.say("%s is %s, on %s:", r.ID, cmp.Or(r.ServiceStatus, events.Up), events.Count(len(r.Lightpaths), shapeNouns[r.Shape]))
+		a.say("%s is %s, on %s:", r.ID, cmp.Or(r.ServiceStatus, events.Up), words.Count(len(r.Lightpaths), shapeNouns[r.Shape]))
 	}
 	for i, lp := range r.Lightpaths {
 		facts := decimal(lp.KM) + " km"
@@ -145,9 +146,9 @@ func (a *app) printService(r *events.ServiceResult) {
 	}
 	switch {
 	case r.Moved > 0 && !r.Start.IsZero():
-		a.say("%s made way for it.", events.Count(r.Moved, "other booking"))
+		a.say("%s made way for it.", words.Count(r.Moved, "other booking"))
 	case r.Moved > 0:
-		a.say("Plan %d moved %s to make room.", r.Plan, events.Count(r.Moved, "lightpath"))
+		a.say("Plan %d moved %s to make room.", r.Plan, words.Count(r.Moved, "lightpath"))
 	}
 }
 

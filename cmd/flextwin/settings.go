@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
+	"flextwin/internal/adapters/formats"
 )
 
 // A flag that all commands share, or that `serve` has, can also be given by a variable or in a file.

@@ -9,10 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/cbc"
-	"flextwin/adapters/formats"
-	"flextwin/adapters/plot"
 	"flextwin/events"
+	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/plot"
+	"flextwin/internal/words"
 	"flextwin/twin/sim"
 )
 
@@ -115,7 +116,7 @@ func (a *app) report(s *simulation, csv bool, study *study, title string) (err e
 		err = cmp.Or(err, study.draw(plot.Blocking(title, s.Points)))
 	}
 	if s.Interrupted {
-		fmt.Fprintf(a.stderr, "flextwin: interrupted, with %s finished\n", events.Count(len(s.Points), "point"))
+		fmt.Fprintf(a.stderr, "flextwin: interrupted, with %s finished\n", words.Count(len(s.Points), "point"))
 		return cmp.Or(err, errReported)
 	}
 	return err
@@ -160,7 +161,7 @@ func (a *app) record(ctx context.Context, sc *sim.Scenario, branch string) (*rec
 	if err != nil {
 		return nil, err
 	}
-	fmt.Fprintf(a.stderr, "recording %s…\n", events.Count(len(run.History.Rows), "row"))
+	fmt.Fprintf(a.stderr, "recording %s…\n", words.Count(len(run.History.Rows), "row"))
 	var r events.HistoryResult
 	if err := a.client.Do(ctx, &run.History, &r); err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 
 	"flextwin/events"
+	"flextwin/internal/words"
 	"flextwin/twin/sim"
 )
 
@@ -27,7 +28,7 @@ func (a *app) printSimulation(s *simulation) {
 		if p := s.Points[0]; p.Runs > 1 {
 			a.say("± is a 95%% interval over %d runs of %d requests.", p.Runs, p.Requests/int64(p.Runs))
 		} else {
-			a.say("± is a 95%% interval over %d batches of one run of %s.", p.Batches, events.Count(p.Requests, "request"))
+			a.say("± is a 95%% interval over %d batches of one run of %s.", p.Batches, words.Count(p.Requests, "request"))
 		}
 	}
 	for _, t := range s.Targets {
@@ -37,7 +38,7 @@ func (a *app) printSimulation(s *simulation) {
 			a.say("With %s, no load was found that blocks %.6g%%: %s.", t.Label, 100*t.Blocking, t.Detail)
 		}
 	}
-	a.say("Decided %s in %.2f s, %.0f a second.", events.Count(s.Simulated, "request"), s.Seconds, s.RequestsPerSecond)
+	a.say("Decided %s in %.2f s, %.0f a second.", words.Count(s.Simulated, "request"), s.Seconds, s.RequestsPerSecond)
 	if r := s.Recorded; r != nil {
 		a.say("Branch %s has the first run at %.6g Erlang with %s, warm-up included: %d accepted and %d refused, by the server and the simulator alike.",
 			r.Branch, r.Erlangs, r.Label, r.Accepted, r.Refused)

@@ -18,7 +18,7 @@ import (
 	"flextwin/cmd/flextwin/internal/bench"
 	"flextwin/cmd/flextwin/internal/reproduce"
 	"flextwin/cmd/flextwin/internal/server"
-	"flextwin/twin/engine"
+	"flextwin/internal/twin/engine"
 )
 
 const scenarios = "../../examples/scenarios/"

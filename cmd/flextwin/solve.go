@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/cbc"
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/milp"
+	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/milp"
 )
 
 // solveCommands is the subcommands of solve. Each adds itself from its own file.

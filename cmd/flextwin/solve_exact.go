@@ -14,13 +14,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
-	"flextwin/adapters/httpapi"
 	"flextwin/events"
-	"flextwin/twin/milp"
-	"flextwin/twin/planners/exact"
-	"flextwin/twin/solve"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/httpapi"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/planners/exact"
+	"flextwin/internal/twin/solve"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/words"
 )
 
 func init() {
@@ -103,7 +104,7 @@ func (r *exactRun) read(ctx context.Context, args []string) error {
 		return events.Invalidf("--k is %d; it must be from 1 to 100", q.K)
 	}
 	if given("into") {
-		if q.Into = events.ComposeName(q.Into); events.CheckBranchName(q.Into) != nil {
+		if q.Into = words.ComposeName(q.Into); events.CheckBranchName(q.Into) != nil {
 			return events.CheckBranchName(q.Into)
 		}
 	}

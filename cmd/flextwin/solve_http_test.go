@@ -6,7 +6,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/solve"
+	"flextwin/internal/twin/solve"
 )
 
 func TestSolveOverHTTP(t *testing.T) {

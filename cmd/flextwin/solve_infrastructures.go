@@ -6,11 +6,12 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/milp"
-	"flextwin/twin/planners/dovip"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/planners/dovip"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/words"
 )
 
 // dimensioning is what `solve infrastructures` prints.
@@ -128,5 +129,5 @@ func (a *app) printDimensioning(r *dimensioning) {
 		t.AppendRow(table.Row{c.Node, decimal(c.CPUGHz), decimal(c.StorageGB), decimal(c.MemoryGB), decimal(c.Cores)})
 	}
 	t.Render()
-	a.say("\nPlaced %d of %s at α = %s. Each link needs %s.", r.Placed, events.Count(r.Requests, "infrastructure"), decimal(r.Alpha), events.Count(r.Slices, "slice"))
+	a.say("\nPlaced %d of %s at α = %s. Each link needs %s.", r.Placed, words.Count(r.Requests, "infrastructure"), decimal(r.Alpha), words.Count(r.Slices, "slice"))
 }

@@ -10,16 +10,17 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 
 	"flextwin/events"
-	"flextwin/twin/milp"
-	"flextwin/twin/planners/exact"
-	"flextwin/twin/solve"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/planners/exact"
+	"flextwin/internal/twin/solve"
+	"flextwin/internal/words"
 )
 
 // printSolution ends with the verdict, so that a long list does not push it off the screen.
 func (a *app) printSolution(r *solve.Report) {
 	t := a.table("service", "slot", "mode", "km", "route")
 	for _, lp := range r.Lightpaths {
-		t.AppendRow(table.Row{lp.Service, events.SlotText(lp.FirstSlice, lp.Slices), lp.Mode, decimal(lp.KM), solvedRoute(lp.Lightpath)})
+		t.AppendRow(table.Row{lp.Service, words.SlotText(lp.FirstSlice, lp.Slices), lp.Mode, decimal(lp.KM), solvedRoute(lp.Lightpath)})
 	}
 	if t.Length() > 0 {
 		t.Render()
@@ -29,13 +30,13 @@ func (a *app) printSolution(r *solve.Report) {
 		a.printBill(r.Bill)
 	}
 	a.printStandings(r.Goals)
-	a.say("\n%d of %s served.", r.Served, events.Count(r.Demands, "demand"))
+	a.say("\n%d of %s served.", r.Served, words.Count(r.Demands, "demand"))
 	var unserved []string
 	for _, u := range r.Unserved {
 		unserved = append(unserved, fmt.Sprintf("%s (%s)", u.Service, u.Reason))
 	}
 	if unserved != nil {
-		a.say("Not served: %s.", events.Abridge(unserved, ", "))
+		a.say("Not served: %s.", words.Abridge(unserved, ", "))
 	}
 	if r.Status == milp.Optimal {
 		a.say("The answer is optimal, and took %.1f s.", r.Seconds)
@@ -70,7 +71,7 @@ func presentVerdict(r *solve.Report) string {
 	for _, g := range r.Goals {
 		if *g.Present != g.Value {
 			return fmt.Sprintf("In %s, the present allocation has %.10g and the answer %.10g, %.1f%% apart. It moves %s.",
-				g.Goal, *g.Present, g.Value, 100*milp.Gap(*g.Present, g.Value), events.Count(r.Moved, "service"))
+				g.Goal, *g.Present, g.Value, 100*milp.Gap(*g.Present, g.Value), words.Count(r.Moved, "service"))
 		}
 	}
 	if r.Status == milp.Optimal {
@@ -99,7 +100,7 @@ func (a *app) printBill(b *solve.Bill) {
 	for _, l := range b.Links {
 		ids = append(ids, l.ID)
 	}
-	a.say("Build %d of %s: %s.\n", len(b.Links), events.Count(b.CandidateLinks, "link"), strings.Join(ids, ", "))
+	a.say("Build %d of %s: %s.\n", len(b.Links), words.Count(b.CandidateLinks, "link"), strings.Join(ids, ", "))
 	sites := a.table("site", "ROADM degree", "needs")
 	for _, site := range b.Sites {
 		var needs []string

@@ -11,10 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/twin/milp"
-	"flextwin/twin/planners/exact"
-	"flextwin/twin/solve"
-	"flextwin/twin/state"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/planners/exact"
+	"flextwin/internal/twin/solve"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/words"
 )
 
 func init() { solveCommands = append(solveCommands, (*app).solveSplit) }
@@ -120,7 +121,7 @@ func (a *app) printSplitSolution(r *solve.SplitReport) {
 		if lp.Gbps > 0 {
 			gbps = fmt.Sprintf("%.6g", lp.Gbps)
 		}
-		t.AppendRow(table.Row{lp.Service, events.SlotText(lp.FirstSlice, lp.Slices), lp.Mode, gbps, decimal(lp.KM), solvedRoute(lp.Lightpath)})
+		t.AppendRow(table.Row{lp.Service, words.SlotText(lp.FirstSlice, lp.Slices), lp.Mode, gbps, decimal(lp.KM), solvedRoute(lp.Lightpath)})
 	}
 	gaps := a.table("heuristic", "as good", "found no place", "mean gap", "greatest gap")
 	for _, h := range r.Heuristics {
@@ -132,13 +133,13 @@ func (a *app) printSplitSolution(r *solve.SplitReport) {
 			a.say("")
 		}
 	}
-	a.say("%d of %s served, %d of them in parts.", r.Served, events.Count(r.Demands, "demand"), r.Split)
+	a.say("%d of %s served, %d of them in parts.", r.Served, words.Count(r.Demands, "demand"), r.Split)
 	var unserved []string
 	for _, u := range r.Unserved {
 		unserved = append(unserved, fmt.Sprintf("%s (%s)", u.Service, u.Reason))
 	}
 	if unserved != nil {
-		a.say("Not served: %s.", events.Abridge(unserved, ", "))
+		a.say("Not served: %s.", words.Abridge(unserved, ", "))
 	}
 	if r.Status == milp.Optimal {
 		a.say("By %s each answer is optimal, given those before it. It took %.1f s.", r.Goal, r.Seconds)

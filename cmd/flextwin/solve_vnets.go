@@ -11,11 +11,12 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/milp"
-	"flextwin/twin/planners/vnet"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/planners/vnet"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/words"
 )
 
 func init() { solveCommands = append(solveCommands, (*app).solveVNets, (*app).solveInfrastructures) }
@@ -190,7 +191,7 @@ func (a *app) printVNetSolution(r *vnetSolution) {
 			t.AppendRow(append(row, "left out"))
 		}
 		for _, lp := range v.Lightpaths {
-			t.AppendRow(append(row, events.RouteText(lp.Route), events.SlotText(lp.FirstSlice, lp.Slices)))
+			t.AppendRow(append(row, words.RouteText(lp.Route), words.SlotText(lp.FirstSlice, lp.Slices)))
 			row = table.Row{"", ""}
 		}
 	}
@@ -199,5 +200,5 @@ func (a *app) printVNetSolution(r *vnetSolution) {
 	if r.Status != milp.Optimal {
 		verdict = fmt.Sprintf("They are worth %s, and no answer is worth more than %s.", decimal(r.Objective), decimal(r.Bound))
 	}
-	a.say("\nEmbedded %d of %s, by %s in %s s. %s", r.Embedded, events.Count(r.Requests, "virtual network"), r.Method, decimal(r.Seconds), verdict)
+	a.say("\nEmbedded %d of %s, by %s in %s s. %s", r.Embedded, words.Count(r.Requests, "virtual network"), r.Method, decimal(r.Seconds), verdict)
 }

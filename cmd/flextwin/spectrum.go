@@ -8,7 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/projections"
+	"flextwin/internal/words"
 )
 
 func (a *app) spectrumCommand() *cobra.Command {
@@ -41,7 +42,7 @@ func withLink(query url.Values, args []string) url.Values {
 }
 
 func (a *app) printSpectrum(s *projections.LinkSpectrum) {
-	a.say("Link %s at event %d: %s, %d slices, %s.", s.Link, s.Seq, upOrDown(s.Up), s.Slices, events.Count(len(s.Slots), "slot"))
+	a.say("Link %s at event %d: %s, %d slices, %s.", s.Link, s.Seq, upOrDown(s.Up), s.Slices, words.Count(len(s.Slots), "slot"))
 	if len(s.Slots) == 0 {
 		return
 	}
@@ -55,7 +56,7 @@ func (a *app) printSpectrum(s *projections.LinkSpectrum) {
 			direction = "to " + slot.Toward
 		}
 		t.AppendRow(table.Row{
-			events.SlotText(slot.FirstSlice, slot.Slices), fmt.Sprintf("%.5f–%.5f", slot.LowTHz, slot.HighTHz),
+			words.SlotText(slot.FirstSlice, slot.Slices), fmt.Sprintf("%.5f–%.5f", slot.LowTHz, slot.HighTHz),
 			itu, slot.Service, direction, moment(slot.Since),
 		})
 	}

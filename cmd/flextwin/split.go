@@ -6,8 +6,8 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/projections"
+	"flextwin/internal/words"
 )
 
 func init() {
@@ -38,11 +38,11 @@ func (a *app) splitCompare() *cobra.Command {
 
 func (a *app) printSplitCosts(c *projections.SplitCosts) {
 	if c.Split == 0 {
-		a.say("No service is split, so both kinds of hardware take %s.", events.Count(c.PerPart.Transponders, "transponder"))
+		a.say("No service is split, so both kinds of hardware take %s.", words.Count(c.PerPart.Transponders, "transponder"))
 		return
 	}
 	a.say("Split: %d of %s, in up to %d parts. The further guard bands take %s over all fibres.\n",
-		c.Split, events.Count(c.Services, "service"), c.MostParts, events.Count(c.GuardSlices, "slice"))
+		c.Split, words.Count(c.Services, "service"), c.MostParts, words.Count(c.GuardSlices, "slice"))
 	t := a.table("hardware", "transponders", "price", "cost")
 	for i, h := range []projections.HardwareCost{c.PerPart, c.MultiFlow} {
 		t.AppendRow(table.Row{[]string{"one for each part", "multi-flow"}[i], h.Transponders, decimal(h.Price), float32(h.Cost)})

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"flextwin/twin/solve"
+	"flextwin/internal/twin/solve"
 )
 
 func TestSplittingAndLightTreesBlockLessInTheirExamples(t *testing.T) {

@@ -9,8 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/state"
+	"flextwin/internal/projections"
+	"flextwin/internal/words"
+	"flextwin/twin"
 )
 
 func atFlag(cmd *cobra.Command) {
@@ -62,7 +63,7 @@ func (a *app) printState(v *projections.DomainView) {
 		}
 		return
 	}
-	a.say("\n%s:", events.Count(len(v.Links), "link"))
+	a.say("\n%s:", words.Count(len(v.Links), "link"))
 	links := a.table("link", "km", "slices used", "status")
 	for _, l := range v.Links {
 		links.AppendRow(table.Row{l.ID, fmt.Sprintf("%7.1f", l.KM), fmt.Sprintf("%4d of %d", l.UsedSlices, l.Slices), upOrDown(l.Up)})
@@ -76,13 +77,13 @@ func (a *app) printState(v *projections.DomainView) {
 	a.printServices(&v.View)
 	a.printSignals(&v.View)
 	for _, p := range v.Proposals {
-		a.say("Plan %d of %s waits for approval, with %s.", p.ID, p.Planner, events.Count(len(p.Steps), "step"))
+		a.say("Plan %d of %s waits for approval, with %s.", p.ID, p.Planner, words.Count(len(p.Steps), "step"))
 	}
 }
 
-func (a *app) printServices(v *state.View) {
-	a.say("\n%s:", events.Count(len(v.Services), "service"))
-	lightpaths := map[string][]state.LightpathView{}
+func (a *app) printServices(v *twin.View) {
+	a.say("\n%s:", words.Count(len(v.Services), "service"))
+	lightpaths := map[string][]twin.LightpathView{}
 	for _, lp := range v.Lightpaths {
 		lightpaths[lp.Service] = append(lightpaths[lp.Service], lp)
 	}
@@ -90,7 +91,7 @@ func (a *app) printServices(v *state.View) {
 	for _, svc := range v.Services {
 		var slots, modes, routes []string
 		for _, lp := range lightpaths[svc.ID] {
-			slots, modes, routes = append(slots, events.SlotText(lp.FirstSlice, lp.Slices)), append(modes, lp.Mode), append(routes, stateRoute(&lp))
+			slots, modes, routes = append(slots, words.SlotText(lp.FirstSlice, lp.Slices)), append(modes, lp.Mode), append(routes, stateRoute(&lp))
 		}
 		r := events.Request{From: svc.From, To: svc.To, Destinations: svc.Destinations, Virtual: svc.Virtual, Gbps: svc.Gbps, Slices: svc.Slices}
 		size, status := r.Size(), svc.Status
@@ -108,11 +109,11 @@ func (a *app) printServices(v *state.View) {
 	services.Render()
 }
 
-func stateRoute(lp *state.LightpathView) string {
-	route := events.RouteText(lp.Route)
+func stateRoute(lp *twin.LightpathView) string {
+	route := words.RouteText(lp.Route)
 	switch {
 	case len(lp.Links) > 0:
-		route = fmt.Sprintf("a tree of %s from %s to %s", events.Count(len(lp.Links), "link"), lp.Links[0][0], events.Abridge(lp.Drops, ", "))
+		route = fmt.Sprintf("a tree of %s from %s to %s", words.Count(len(lp.Links), "link"), lp.Links[0][0], words.Abridge(lp.Drops, ", "))
 	case lp.Direction == events.OneWay:
 		route = strings.Join(lp.Route, " → ")
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/plot"
 	"flextwin/events"
+	"flextwin/internal/adapters/plot"
 	"flextwin/twin/sim"
 )
 

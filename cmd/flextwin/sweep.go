@@ -14,7 +14,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/sweep"
 	"flextwin/events"
-	"flextwin/twin/engine"
+	"flextwin/internal/twin/engine"
 )
 
 func (a *app) whatIfSweep() *cobra.Command {

@@ -11,9 +11,9 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/access"
-	"flextwin/adapters/httpapi"
 	"flextwin/events"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/adapters/httpapi"
 )
 
 const tokensRoute = "/v1/tokens"

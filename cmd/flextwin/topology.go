@@ -13,8 +13,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/words"
 )
 
 func (a *app) topologyCommand() *cobra.Command {
@@ -170,7 +171,7 @@ func (a *app) topologyInspect() *cobra.Command {
 			a.warn(r.Warnings)
 			return a.show(r, func() {
 				a.say("%s (%s): %s, %s, %s km, %s.", args[0], r.Format,
-					events.Count(r.Nodes, "node"), events.Count(r.Links, "link"), decimal(r.TotalKM), events.Count(r.Demands, "demand"))
+					words.Count(r.Nodes, "node"), words.Count(r.Links, "link"), decimal(r.TotalKM), words.Count(r.Demands, "demand"))
 			})
 		},
 	}

@@ -10,7 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/twin"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/words"
 )
 
 func dryRunFlag(cmd *cobra.Command) *cobra.Command {
@@ -20,7 +21,7 @@ func dryRunFlag(cmd *cobra.Command) *cobra.Command {
 
 // postEdit sends a body to a route that edits the network, and shows what changed.
 func (a *app) postEdit(ctx context.Context, path string, query url.Values, body []byte) error {
-	var r twin.EditResult
+	var r kernel.EditResult
 	if err := a.client.Post(ctx, path, query, body, &r); err != nil {
 		return err
 	}
@@ -29,7 +30,7 @@ func (a *app) postEdit(ctx context.Context, path string, query url.Values, body 
 		for _, change := range r.Changes {
 			a.say("  %s", change)
 		}
-		size := events.Count(r.Nodes, "node") + " and " + events.Count(r.Links, "link")
+		size := words.Count(r.Nodes, "node") + " and " + words.Count(r.Links, "link")
 		switch {
 		case path == "demands":
 		case r.DryRun:
@@ -43,7 +44,7 @@ func (a *app) postEdit(ctx context.Context, path string, query url.Values, body 
 			a.say("It does not differ from the one before.")
 		}
 		if r.Demands > 0 {
-			a.say("Of %s, %d accepted and %d refused.", events.Count(r.Demands, "demand"), r.Accepted, r.Refused)
+			a.say("Of %s, %d accepted and %d refused.", words.Count(r.Demands, "demand"), r.Accepted, r.Refused)
 		}
 		a.sayIfDry(r.DryRun)
 	})
@@ -190,7 +191,7 @@ func (a *app) offLimitsList() *cobra.Command {
 					first, end := max(first, 0), min(first+width, n.Grid.Slices)
 					slices := "none"
 					if first < end {
-						slices = events.SlotText(first, end-first)
+						slices = words.SlotText(first, end-first)
 					}
 					t.AppendRow([]any{cmp.Or(o.Link, "all"), o.Range, slices, o.Note})
 				}

@@ -10,8 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/words"
 )
 
 // uploadCommand completes a command that sends one file, with its flags as the query.
@@ -67,9 +68,9 @@ func (a *app) topologyInventory() *cobra.Command {
 		a.warn(r.Warnings)
 		return a.show(r, func() {
 			if r.DryRun {
-				a.say("Would add %s.", events.Count(r.Channels, "channel"))
+				a.say("Would add %s.", words.Count(r.Channels, "channel"))
 			} else {
-				a.say("Added %s.", events.Count(r.Channels, "channel"))
+				a.say("Added %s.", words.Count(r.Channels, "channel"))
 			}
 			a.sayIfDry(r.DryRun)
 		})
@@ -122,7 +123,7 @@ func (a *app) writeNetwork(network events.Network, format formats.ExportFormat, 
 	}
 	nodes, links := len(network.Nodes), len(network.Links)
 	return a.show(map[string]any{"file": file[0], "format": format.Name, "nodes": nodes, "links": links}, func() {
-		a.say("Wrote %s and %s to %s.", events.Count(nodes, "node"), events.Count(links, "link"), file[0])
+		a.say("Wrote %s and %s to %s.", words.Count(nodes, "node"), words.Count(links, "link"), file[0])
 	})
 }
 

@@ -6,7 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/twin/topology/waxman"
+	"flextwin/internal/twin/topology/waxman"
+	"flextwin/internal/words"
 )
 
 func init() { plug("flextwin topology", (*app).topologyGenerate) }
@@ -27,7 +28,7 @@ func (a *app) topologyGenerate() *cobra.Command {
 			}
 			flags := cmd.Flags()
 			if flags.Changed("functions") {
-				if spec.Functions, err = events.SplitList(events.ComposeName(functions)); err != nil {
+				if spec.Functions, err = events.SplitList(words.ComposeName(functions)); err != nil {
 					return err
 				}
 				if format.Name != "yaml" && format.Name != "json" {

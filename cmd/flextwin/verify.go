@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"flextwin/events"
-	"flextwin/twin/engine"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/words"
 )
 
 func (a *app) verifyCommand() *cobra.Command {
@@ -34,7 +34,7 @@ func (a *app) printVerdict(v *engine.Verdict) {
 		a.say("Branch %s is damaged at %v.", v.Branch, v.Fault)
 		return
 	}
-	a.say("Branch %s is sound: %s chained and replayed within the rules.", v.Branch, events.Count(v.Events, "event"))
+	a.say("Branch %s is sound: %s chained and replayed within the rules.", v.Branch, words.Count(v.Events, "event"))
 	a.say("head   %s\nstate  %s", v.Head, v.StateHash)
 	if v.NotedSeq > 0 {
 		a.say("The noted hash is that of event %d.", v.NotedSeq)

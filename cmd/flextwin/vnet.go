@@ -9,9 +9,10 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/projections"
+	"flextwin/internal/words"
 )
 
 func init() {
@@ -143,7 +144,7 @@ func (a *app) printVNets(all *projections.VNets) {
 			t.AppendRow(row)
 		}
 		for _, lp := range v.Lightpaths {
-			t.AppendRow(append(row, events.RouteText(lp.Route), events.SlotText(lp.FirstSlice, lp.Slices), lp.Status))
+			t.AppendRow(append(row, words.RouteText(lp.Route), words.SlotText(lp.FirstSlice, lp.Slices), lp.Status))
 			row = table.Row{"", "", ""}
 		}
 	}

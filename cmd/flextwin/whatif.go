@@ -10,7 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/twin/whatif"
+	"flextwin/internal/twin/whatif"
+	"flextwin/internal/words"
 )
 
 func (a *app) whatIfCommand() *cobra.Command {
@@ -97,12 +98,12 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 		a.say("They part at event %d, %s.\n  actual:   %s (%s)\n  what-if:  %s", p.Seq, moment(p.Time), p.Actual, cmp.Or(p.Actor, "nobody"), p.WhatIf)
 	}
 	if r.Drawn > 0 {
-		a.say("%s had no end on record and drew one of the history's holding times.", events.Count(r.Drawn, "newly accepted request"))
+		a.say("%s had no end on record and drew one of the history's holding times.", words.Count(r.Drawn, "newly accepted request"))
 	}
 	if r.Differing == 0 {
 		return
 	}
-	a.say("\n%s fared differently:", events.Count(r.Differing, "service"))
+	a.say("\n%s fared differently:", words.Count(r.Differing, "service"))
 	fate := func(outcome string, down float64) string {
 		if down > 0 {
 			return fmt.Sprintf("%s, down for %s s", outcome, rounded(down, 1))

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/projections/audit"
 )
 
 func (a *app) whyCommand() *cobra.Command {
@@ -19,7 +19,7 @@ func (a *app) whyCommand() *cobra.Command {
 			if err := events.CheckName("service", args[0]); err != nil {
 				return err
 			}
-			return ask(cmd.Context(), a, "services/"+url.PathEscape(args[0])+"/why", nil, func(story *projections.Story) {
+			return ask(cmd.Context(), a, "services/"+url.PathEscape(args[0])+"/why", nil, func(story *audit.Story) {
 				for i, line := range story.Lines {
 					if i > 0 {
 						a.say("")

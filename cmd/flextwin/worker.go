@@ -10,8 +10,8 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/sweep"
+	"flextwin/internal/adapters/natsbus"
 	"flextwin/twin/sim"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
-	"flextwin/twin/state"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
 )
 
 // Each source of chance has a stream of its own, so that turning one on leaves the others' draws

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/topology"
 )
 
 // BookingTraffic makes a share of the requests advance reservations.

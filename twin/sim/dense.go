@@ -4,10 +4,10 @@ import (
 	"math/bits"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/planners/rmsa"
-	"flextwin/twin/state"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
 )
 
 // dense is the player for runs in which nothing needs a name. It allocates nothing once the
@@ -44,7 +44,7 @@ func newDense(s *state.State, a *arrivals, routes fixedRoutes) *dense {
 func (d *dense) play(requests int64, t *tally) error {
 	var a arrival
 	var wish rmsa.Wish
-	onlyPlaces := twin.OnlyPlaces(d.state)
+	onlyPlaces := kernel.OnlyPlaces(d.state)
 	for n := range requests {
 		d.arrivals.next(&a)
 		for _, ended := range d.departures.due(a.at) {
@@ -75,7 +75,7 @@ func (d *dense) play(requests int64, t *tally) error {
 
 // admit makes the moves that a request needs.
 func (d *dense) admit(demand *state.Demand, wish *rmsa.Wish, t *tally) (state.Placement, events.Reason) {
-	p, moves, reason := twin.Admit(d.state, demand, wish)
+	p, moves, reason := kernel.Admit(d.state, demand, wish)
 	for _, m := range moves {
 		d.state.Retune(m)
 		t.moves++

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 
 	"flextwin/events"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/topology"
 )
 
 // trafficKind turns some of the drawn requests into those of another kind.

@@ -6,11 +6,11 @@ import (
 	"fmt"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/milp"
-	"flextwin/twin/planners/green"
-	"flextwin/twin/state"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/planners/green"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
 )
 
 // Mapping says which routes stand behind the domains' abstract links: those that it lists, or else
@@ -48,7 +48,7 @@ func (m *Mapping) apply(s *state.State) error {
 	c := &events.SetMapping{Domains: m.Domains}
 	err := cmp.Or(m.Validate(), c.Validate())
 	if err == nil {
-		_, err = (&twin.Runner{State: s}).Do(s.Time, actor, c)
+		_, err = (&kernel.Runner{State: s}).Do(s.Time, actor, c)
 	}
 	if err != nil {
 		return fmt.Errorf("mapping: %w", err)

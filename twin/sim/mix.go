@@ -7,7 +7,8 @@ import (
 	"slices"
 
 	"flextwin/events"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/topology"
+	"flextwin/internal/words"
 )
 
 // size is one size of request.
@@ -22,7 +23,7 @@ type size struct {
 }
 
 func inSlices(n int, g *topology.Graph) size {
-	return size{name: events.Count(n, "slice"), slices: n, bandwidth: float64(n) * g.Grid.SliceGHz * g.Modes[0].Efficiency}
+	return size{name: words.Count(n, "slice"), slices: n, bandwidth: float64(n) * g.Grid.SliceGHz * g.Modes[0].Efficiency}
 }
 
 func inGbps(gbps float64) size {

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"flextwin/events"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/topology"
 )
 
 // MulticastTraffic gives a share of the requests further destinations, each node as likely as the next.

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/energy"
-	"flextwin/twin/state"
+	"flextwin/internal/twin/energy"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 )
 
 // actor is who asks for everything in a recorded run.
@@ -18,7 +18,7 @@ const actor = "simulator"
 // does when it imports them, so the planners react.
 type named struct {
 	ctx      context.Context
-	runner   twin.Runner
+	runner   kernel.Runner
 	source   source
 	failures *failures // nil if there are none
 	// played, if set, is given each row with its own event.

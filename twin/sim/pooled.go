@@ -5,12 +5,12 @@ import (
 	"slices"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/energy"
-	"flextwin/twin/planners/opaque"
-	"flextwin/twin/planners/rmsa"
-	"flextwin/twin/state"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/energy"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/planners/opaque"
+	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
 )
 
 // pooled is dense for a network that counts its transponders. Each hop in an opaque one is a service
@@ -79,7 +79,7 @@ func (p *pooled) admit(a *arrival, wish *rmsa.Wish, t *tally) ([]state.Leg, even
 		p.now = a.at
 		return p.placer.Place(s, &a.demand, wish, opaque.Of(a.high))
 	}
-	placement, moves, reason := twin.Admit(s, &a.demand, wish)
+	placement, moves, reason := kernel.Admit(s, &a.demand, wish)
 	if reason != "" {
 		return nil, reason
 	}

@@ -6,11 +6,11 @@ import (
 	"testing"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/energy"
-	"flextwin/twin/planners/reserve"
-	"flextwin/twin/pool"
-	"flextwin/twin/state"
+	"flextwin/internal/twin/energy"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/planners/reserve"
+	"flextwin/internal/twin/pool"
+	"flextwin/internal/twin/state"
 )
 
 func TestPooledAndNamedPlayersDecideAlike(t *testing.T) {
@@ -83,7 +83,7 @@ func TestARecordingDrawsTheSameWakeUps(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	h, runner, refused := recorded.History, twin.Runner{State: state.New()}, int64(0)
+	h, runner, refused := recorded.History, kernel.Runner{State: state.New()}, int64(0)
 	_, errNetwork := runner.Do(h.Rows[0].Time, "", &events.ImportTopology{Network: *h.Network})
 	_, errPolicy := runner.Do(h.Rows[0].Time, "", &events.SetPolicy{Policy: h.Policy})
 	for i := 0; i < len(h.Rows) && err == nil; i++ {

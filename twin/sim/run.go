@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/energy"
-	"flextwin/twin/state"
+	"flextwin/internal/twin/energy"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 )
 
 // batches is how many parts a single run is cut into for its intervals.
@@ -78,7 +78,7 @@ func (x *experiment) needsNames() bool {
 	return x.Failures != nil || x.Traffic.isHistory() || x.Traffic.Protected > 0 || len(x.Traffic.kinds()) > 0 ||
 		slices.ContainsFunc(x.starts, func(s *state.State) bool {
 			// An opaque network has one kind of request, which pooled knows.
-			return s.Policy.Compaction.IsTriggered() || s.Policy.Power.Reserve == state.AutoReserve || !twin.AdmitsAlone(s) && !s.Graph.Opaque
+			return s.Policy.Compaction.IsTriggered() || s.Policy.Power.Reserve == state.AutoReserve || !kernel.AdmitsAlone(s) && !s.Graph.Opaque
 		})
 }
 
@@ -118,7 +118,7 @@ func (x *experiment) named(ctx context.Context, c cell, run int) *named {
 		}
 		n.source = x.Traffic.VNets.inBatches(n)
 	}
-	if s.CountsTransponders() || hasStandby(s) || !twin.AdmitsAlone(s) || len(x.Traffic.kinds()) > 0 || x.Traffic.isHistory() {
+	if s.CountsTransponders() || hasStandby(s) || !kernel.AdmitsAlone(s) || len(x.Traffic.kinds()) > 0 || x.Traffic.isHistory() {
 		n.meter = energy.NewMeter(s, start)
 	}
 	if x.Failures != nil {

@@ -1,8 +1,8 @@
 // Package sim runs the kernel in virtual time, and measures what it does with offered traffic.
 //
-// It holds no rule of the network. A run that needs no names calls twin.Admit, State.Establish
+// It holds no rule of the network. A run that needs no names calls kernel.Admit, State.Establish
 // and State.Release, which are the bodies of Decide and Apply (dense.go); any other plays rows
-// through a twin.Runner, as a server does (named.go). Both meet the same arrivals.
+// through a kernel.Runner, as a server does (named.go). Both meet the same arrivals.
 package sim
 
 import (

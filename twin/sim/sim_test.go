@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/state"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 )
 
 const hour = events.Duration(time.Hour)
@@ -245,7 +245,7 @@ func TestRecordingReplaysAsTheRun(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		runner, refused := twin.Runner{State: s}, 0
+		runner, refused := kernel.Runner{State: s}, 0
 		for _, row := range r.History.Rows {
 			outcome, err := runner.Play(&row, "")
 			if err != nil {

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/topology"
 )
 
 // epoch is where virtual time starts, unless a history says otherwise.

@@ -2,7 +2,7 @@ package sim
 
 import (
 	"flextwin/events"
-	"flextwin/twin/state"
+	"flextwin/internal/twin/state"
 )
 
 // tally is what was seen in one run, or in one batch of it. Its size is fixed by the scenario.

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin/energy"
-	"flextwin/twin/state"
+	"flextwin/internal/twin/energy"
+	"flextwin/internal/twin/state"
 )
 
 // Transponders gives the network its pools, in place of any that it has.

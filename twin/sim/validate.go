@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/state"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
 )
 
 const (
@@ -250,7 +250,7 @@ func (t *Traffic) validateHistory(g *topology.Graph) error {
 }
 
 func (t *Traffic) rowError(i int, err error) error {
-	return at("traffic.history", fmt.Errorf("%s: %w", t.History, twin.RowError(t.Rows, i, err)))
+	return at("traffic.history", fmt.Errorf("%s: %w", t.History, kernel.RowError(t.Rows, i, err)))
 }
 
 func validateRow(row *events.Row, g *topology.Graph) error {

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/planners/vnet"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/planners/vnet"
+	"flextwin/internal/twin/topology"
 )
 
 // maxVirtualNodes keeps the links of a full mesh within what a request may have.
@@ -111,7 +111,7 @@ func (b *batched) release() {
 	if b.player.advance(now) != nil {
 		return
 	}
-	if order, err := twin.OrderBatch(b.player.runner.State, now, requests); err == nil {
+	if order, err := kernel.OrderBatch(b.player.runner.State, now, requests); err == nil {
 		arrived := slices.Clone(b.ready)
 		for turn, i := range order {
 			b.ready[turn] = arrived[i]

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"flextwin/events"
+	"flextwin/internal/twin/twintest"
 	"flextwin/twin/sim"
-	"flextwin/twin/twintest"
 )
 
 func vnetScenario(traffic sim.VNetTraffic) *sim.Scenario {

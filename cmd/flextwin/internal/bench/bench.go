@@ -13,7 +13,7 @@ import (
 
 	"flextwin/adapters/client"
 	"flextwin/cmd/flextwin/internal/server"
-	"flextwin/twin/engine"
+	"flextwin/internal/twin/engine"
 )
 
 // Options is what every benchmark of a server takes.

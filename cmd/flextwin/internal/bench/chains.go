@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/state"
-	"flextwin/twin/topology/waxman"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology/waxman"
 )
 
 // Chains times the decision on a chain of three functions between random nodes, in generated
@@ -45,7 +45,7 @@ func Chains(ctx context.Context, requests int, sizes ...int) (figures []Figure, 
 }
 
 type chainBench struct {
-	runner twin.Runner
+	runner kernel.Runner
 	now    time.Time
 }
 
@@ -85,11 +85,11 @@ func (b *chainBench) time(ctx context.Context, requests int, on func() (*state.S
 			return nil, err
 		}
 		request, start := b.draw(random), time.Now()
-		decided, err := twin.Decide(s, b.now, request)
+		decided, err := kernel.Decide(s, b.now, request)
 		if micros[i] = time.Since(start).Seconds() * 1e6; err != nil {
 			return nil, err
 		}
-		if twin.Refusal(twin.Outcome(decided)) != nil {
+		if kernel.Refusal(kernel.Outcome(decided)) != nil {
 			refused++
 		}
 	}

@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/domains"
-	"flextwin/twin/state"
-	"flextwin/twin/topology/waxman"
+	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology/waxman"
 )
 
 // DomainOptions is what Domains takes.
@@ -77,7 +77,7 @@ func (r *domainRun) inKernel(ctx context.Context) ([]Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	erlangs, runner, now := domainErlangs*len(r.network.Domains), twin.Runner{State: s}, time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
+	erlangs, runner, now := domainErlangs*len(r.network.Domains), kernel.Runner{State: s}, time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 	draw := func(mean time.Duration) time.Duration {
 		return max(time.Microsecond, time.Duration(r.random.ExpFloat64()*float64(mean)).Truncate(time.Microsecond))
 	}
@@ -93,7 +93,7 @@ func (r *domainRun) inKernel(ctx context.Context) ([]Figure, error) {
 		if leaves && i > 4*erlangs {
 			var decided []events.Event
 			decide := func() (err error) {
-				decided, err = twin.Decide(s, now, c)
+				decided, err = kernel.Decide(s, now, c)
 				return err
 			}
 			ours, errKept := timed(decide)
@@ -103,7 +103,7 @@ func (r *domainRun) inKernel(ctx context.Context) ([]Figure, error) {
 				return nil, errors.Join(errKept, errAnew)
 			}
 			kept, anew = append(kept, 1e6*ours), append(anew, 1e6*theirs)
-			if added, ok := twin.Outcome(decided).Data.(*events.ServiceAdded); !ok {
+			if added, ok := kernel.Outcome(decided).Data.(*events.ServiceAdded); !ok {
 				refused++
 			} else if len(decided) > 1 || len(added.Claims) > 0 {
 				helped++

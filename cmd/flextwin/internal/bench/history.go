@@ -9,8 +9,8 @@ import (
 	"strconv"
 
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/engine"
+	"flextwin/internal/twin/engine"
+	"flextwin/projections/audit"
 )
 
 const (
@@ -113,13 +113,13 @@ func (r *rig) audits(ctx context.Context) ([]Figure, error) {
 	// The first rows of every history are the same arrivals.
 	service := func(turn int) string { return "s" + strconv.Itoa(turn%max(1, r.Events/10)) }
 	why, err := compare("why", tenthBranch, "on a tenth of the log", func(branch string, turn int) error {
-		return r.client.On(branch).Get(ctx, "services/"+service(turn)+"/why", nil, &projections.Story{})
+		return r.client.On(branch).Get(ctx, "services/"+service(turn)+"/why", nil, &audit.Story{})
 	})
 	if err != nil {
 		return nil, err
 	}
 	audit, err := compare("audit --service", tenthBranch, "on a tenth of the log", func(branch string, turn int) error {
-		return r.client.On(branch).Get(ctx, "audit", url.Values{"service": {service(turn)}}, &projections.Audit{})
+		return r.client.On(branch).Get(ctx, "audit", url.Values{"service": {service(turn)}}, &audit.Trail{})
 	})
 	// No slower, within what two runs of the same query differ by.
 	const noise = 1.25

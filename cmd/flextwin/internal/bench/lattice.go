@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/state"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 )
 
 // lattice is a network of the planners' benchmark: rows of nodes, each linked to the four next
@@ -54,7 +54,7 @@ func (l *lattice) request() *events.AddService {
 
 // do carries out commands, with the plans that they set off or without.
 func do(s *state.State, withPlans bool, commands ...events.Command) error {
-	r := twin.Runner{State: s, LeaveTriggers: !withPlans}
+	r := kernel.Runner{State: s, LeaveTriggers: !withPlans}
 	for _, c := range commands {
 		if _, err := r.Do(historyStart, "bench", c); err != nil {
 			return err

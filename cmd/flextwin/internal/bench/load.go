@@ -13,7 +13,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"golang.org/x/sync/errgroup"
 
-	"flextwin/adapters/access"
+	"flextwin/internal/adapters/access"
 )
 
 // loadSpells is how many parts a load has. Between them the baseline and the heap are measured.

@@ -11,7 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"flextwin/events"
-	"flextwin/twin/engine"
+	"flextwin/internal/twin/engine"
 )
 
 // Log measures the write path and replay.

@@ -6,14 +6,14 @@ import (
 	"math"
 	"slices"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/planners/reoptimize"
-	"flextwin/twin/planners/restore"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/planners/reoptimize"
+	"flextwin/internal/twin/planners/restore"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
 	"flextwin/twin/sim"
-	"flextwin/twin/state"
-	"flextwin/twin/topology"
 )
 
 // PlannerOptions is what the planners' benchmark takes.
@@ -105,7 +105,7 @@ func (l *lattice) measure(ctx context.Context, t trial, triggers int) (ms []floa
 		for n := 0; err == nil && n < 3; n++ {
 			fresh, seconds := s.Clone(), 0.0
 			seconds, err = timed(func() (err error) {
-				decided, err = twin.Decide(fresh, historyStart, command)
+				decided, err = kernel.Decide(fresh, historyStart, command)
 				return err
 			})
 			best = min(best, seconds)
@@ -135,11 +135,11 @@ func changesLight(e events.Event) bool {
 func (l *lattice) blockedRequest(s *state.State) (events.Command, error) {
 	for range 100_000 {
 		add := l.request()
-		decided, err := twin.Decide(s, historyStart, add)
+		decided, err := kernel.Decide(s, historyStart, add)
 		if err != nil {
 			return nil, err
 		}
-		if refusal := twin.Refusal(decided[0]); refusal != nil && refusal.Reason == events.ReasonSpectrum {
+		if refusal := kernel.Refusal(decided[0]); refusal != nil && refusal.Reason == events.ReasonSpectrum {
 			return add, nil
 		}
 	}

@@ -4,11 +4,11 @@ import (
 	"context"
 	"strconv"
 
-	"flextwin/adapters/cbc"
 	"flextwin/cmd/flextwin/internal/splitstudy"
 	"flextwin/events"
-	"flextwin/twin/planners/split"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/twin/planners/split"
+	"flextwin/internal/twin/state"
 )
 
 func init() {

@@ -6,11 +6,11 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"flextwin/adapters/cbc"
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/planners/vnet"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/planners/vnet"
+	"flextwin/internal/twin/state"
 )
 
 func init() { plannerStages = append(plannerStages, virtualNetworks) }

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin/qot"
-	"flextwin/twin/topology"
+	"flextwin/internal/twin/qot"
+	"flextwin/internal/twin/topology"
 )
 
 // GNPy's times for its quickest and slowest of ten paths on CORONET CONUS. They were taken once, on

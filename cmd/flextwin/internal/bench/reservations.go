@@ -8,10 +8,10 @@ import (
 	"strconv"
 	"time"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 )
 
 const year = 365 * 24 * time.Hour
@@ -51,7 +51,7 @@ func (c calendarCase) measure(ctx context.Context) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	now, random, runner, nodes := time.Unix(0, 0).UTC(), rand.New(rand.NewPCG(1, 1)), &twin.Runner{State: s}, s.Graph.Nodes
+	now, random, runner, nodes := time.Unix(0, 0).UTC(), rand.New(rand.NewPCG(1, 1)), &kernel.Runner{State: s}, s.Graph.Nodes
 	span := func(mean time.Duration) time.Duration {
 		return c.tick + time.Duration(random.ExpFloat64()*float64(mean)).Truncate(c.tick)
 	}

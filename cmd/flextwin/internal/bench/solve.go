@@ -5,11 +5,12 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"flextwin/adapters/cbc"
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/solve"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/solve"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/words"
 )
 
 func init() { plannerStages = append(plannerStages, exactPlanning) }
@@ -50,7 +51,7 @@ func exactPlanning(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 			if err != nil {
 				return nil, err
 			}
-			name := "solve " + c.problem + ", " + events.Count(c.demands, "demand") + ": " + request.Method
+			name := "solve " + c.problem + ", " + words.Count(c.demands, "demand") + ": " + request.Method
 			figures = append(figures, figure(name, 1000*elapsed().Seconds(), "ms"), figure(name+", gap", 100*report.Gap, "%"))
 		}
 	}

@@ -10,9 +10,9 @@ import (
 	"sync"
 	"time"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/projections"
 )
 
 const (

@@ -10,10 +10,11 @@ import (
 	"strings"
 	"time"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/engine"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/state"
+	"flextwin/twin"
 )
 
 const (
@@ -52,7 +53,7 @@ type Demo struct {
 	via    engine.Sender
 	rng    *rand.Rand
 	nodes  []events.Node
-	links  []state.LinkView
+	links  []twin.LinkView
 	live   []string
 	cuts   []string
 	// named numbers the arrivals. It starts at the log's length, so no earlier demo has used the next.
@@ -86,14 +87,14 @@ func Begin(ctx context.Context, e *engine.Engine, via engine.Sender) (*Demo, err
 	}
 	d.live = slices.DeleteFunc(state.IDs(s.Services()), func(id string) bool { return !strings.HasPrefix(id, arrivalPrefix) })
 	d.named, d.links = s.Seq, s.View(events.Main).Links
-	slices.SortStableFunc(d.links, func(a, b state.LinkView) int { return cmp.Compare(b.UsedSlices, a.UsedSlices) })
+	slices.SortStableFunc(d.links, func(a, b twin.LinkView) int { return cmp.Compare(b.UsedSlices, a.UsedSlices) })
 	for _, l := range d.links {
 		if !l.Up {
 			d.cuts = append(d.cuts, l.ID)
 		}
 	}
 	// The visitor's own service should find room there.
-	roomy := max(0, slices.IndexFunc(d.links, func(l state.LinkView) bool { return l.Up && l.UsedSlices < l.Slices*3/4 }))
+	roomy := max(0, slices.IndexFunc(d.links, func(l twin.LinkView) bool { return l.Up && l.UsedSlices < l.Slices*3/4 }))
 	d.BusyLink = events.LinkRef{A: d.links[roomy].A, B: d.links[roomy].B}
 	d.links = slices.Delete(d.links, roomy, roomy+1)
 	return d, nil

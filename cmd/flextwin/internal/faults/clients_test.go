@@ -17,8 +17,8 @@ import (
 	"github.com/anishathalye/porcupine"
 
 	"flextwin/events"
-	"flextwin/twin/state"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
+	"flextwin/twin"
 )
 
 // The clients compete for the slices of the link from A to B, one slice a service.
@@ -219,7 +219,7 @@ func (c *client) command(id string, command events.Command) int {
 }
 
 func (c *client) read() any {
-	var view state.View
+	var view twin.View
 	c.insist(func(ctx context.Context, server string) bool {
 		status, body := call(ctx, http.MethodGet, server+"/v1/branches/"+c.branch+"/state", nil)
 		if status != 0 && status != http.StatusOK && status != http.StatusServiceUnavailable {

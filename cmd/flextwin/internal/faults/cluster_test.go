@@ -18,9 +18,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
 
-	"flextwin/adapters/localpg"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/localpg"
+	"flextwin/internal/twin/twintest"
 )
 
 // cluster is three servers on one Postgres and three NATS nodes.

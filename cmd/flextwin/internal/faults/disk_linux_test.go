@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 // smallDisk is a folder that can be filled up without harm to the machine.

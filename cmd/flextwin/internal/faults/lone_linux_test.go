@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 // lone is a server with its private Postgres and embedded NATS.

@@ -17,7 +17,7 @@ import (
 
 	natsserver "github.com/nats-io/nats-server/v2/server"
 
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 var (

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 // proxy stands between servers and Postgres.

@@ -16,10 +16,10 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"flextwin/adapters/postgres"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/postgres"
+	"flextwin/internal/twin/twintest"
 )
 
 // site is one or more servers, as their clients and their operator see them.

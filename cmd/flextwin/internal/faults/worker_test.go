@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 // begin starts a command, and returns what waits for the JSON that it prints.

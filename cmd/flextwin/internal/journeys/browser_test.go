@@ -17,9 +17,9 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"flextwin/adapters/localpg/pgtest"
 	"flextwin/cmd/flextwin/internal/servertest"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/localpg/pgtest"
+	"flextwin/internal/twin/twintest"
 )
 
 // closeBrowser does nothing until a test has asked for the browser.

@@ -13,7 +13,7 @@ import (
 	"flextwin/cmd/flextwin/internal/demo"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 var (

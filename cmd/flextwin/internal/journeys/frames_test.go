@@ -15,8 +15,8 @@ import (
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/engine"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/twintest"
 )
 
 const (

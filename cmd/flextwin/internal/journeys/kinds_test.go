@@ -7,7 +7,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 func policy(settings events.Settings) *events.SetPolicy { return &events.SetPolicy{Policy: settings} }

@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
-	"flextwin/adapters/access"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/twin/twintest"
 )
 
 func TestALostConnectionIsShownAndCaughtUp(t *testing.T) {

@@ -13,8 +13,8 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/twintest"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/twintest"
 )
 
 // listen yields the kind and the data of each message of a branch's stream.

@@ -8,12 +8,12 @@ import (
 
 	"github.com/chromedp/chromedp/kb"
 
-	"flextwin/adapters/access"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/topology/waxman"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/topology/waxman"
+	"flextwin/internal/twin/twintest"
 )
 
 func TestBookingsShowAheadOfNow(t *testing.T) {

@@ -11,11 +11,11 @@ import (
 	natsserver "github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
-	"flextwin/adapters/access"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/twin/twintest"
 )
 
 // fillGap has the Node.js planner move a service with a planner's token, and wants the plan under the token's name.

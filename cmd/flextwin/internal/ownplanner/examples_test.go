@@ -16,10 +16,10 @@ import (
 	"sync"
 	"testing"
 
-	"flextwin/adapters/localpg/pgtest"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/localpg/pgtest"
+	"flextwin/internal/twin/twintest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }

@@ -8,7 +8,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 func TestPublishedEventsFitTheirSchema(t *testing.T) {

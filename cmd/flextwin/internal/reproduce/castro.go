@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"flextwin/adapters/plot"
+	"flextwin/internal/adapters/plot"
 	"flextwin/twin/sim"
 )
 

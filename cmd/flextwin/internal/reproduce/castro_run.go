@@ -6,10 +6,10 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/state"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 )
 
 // castroWidth is the slices of 100 Gb/s.
@@ -82,7 +82,7 @@ func (r *castroRun) play(ctx context.Context, study *castroStudy, c castroCell, 
 	for _, own := range erlangs {
 		total += own
 	}
-	runner, random, now := twin.Runner{State: s}, rand.New(rand.NewPCG(seed, 0)), time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
+	runner, random, now := kernel.Runner{State: s}, rand.New(rand.NewPCG(seed, 0)), time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 	draw := func(mean float64) time.Duration {
 		return max(time.Microsecond, time.Duration(random.ExpFloat64()*mean).Truncate(time.Microsecond))
 	}
@@ -106,7 +106,7 @@ func (r *castroRun) play(ctx context.Context, study *castroStudy, c castroCell, 
 			continue
 		}
 		count.offered++
-		if _, refused := twin.Outcome(decided).Data.(*events.ServiceRefused); refused {
+		if _, refused := kernel.Outcome(decided).Data.(*events.ServiceRefused); refused {
 			count.refused++
 		} else if count == &r.across {
 			pool, free := s.Stock(events.Converter, "TEL", "")

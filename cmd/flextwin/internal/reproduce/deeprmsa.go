@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"flextwin/adapters/plot"
 	"flextwin/events"
+	"flextwin/internal/adapters/plot"
 	"flextwin/twin/sim"
 )
 

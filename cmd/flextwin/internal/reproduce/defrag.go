@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"flextwin/adapters/plot"
 	"flextwin/events"
+	"flextwin/internal/adapters/plot"
 	"flextwin/twin/sim"
 )
 

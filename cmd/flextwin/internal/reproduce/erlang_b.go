@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"flextwin/adapters/plot"
 	"flextwin/events"
+	"flextwin/internal/adapters/plot"
 	"flextwin/twin/sim"
 )
 

@@ -8,11 +8,11 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/qot"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/qot"
+	"flextwin/internal/twin/topology"
 	"flextwin/twin/sim"
-	"flextwin/twin/topology"
 )
 
 // gnpyExample is one of GNPy's example networks: its files, and how it differs from our built-in set.

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"flextwin/adapters/formats"
-	"flextwin/twin/qot"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/qot"
+	"flextwin/internal/twin/topology"
 	"flextwin/twin/sim"
-	"flextwin/twin/topology"
 )
 
 // gnpyFiles returns the folder of GNPy's own files, which lies beside the repository and not in it.

@@ -9,12 +9,12 @@ import (
 	"slices"
 	"time"
 
-	"flextwin/adapters/formats"
-	"flextwin/adapters/plot"
 	"flextwin/events"
-	"flextwin/twin"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 	"flextwin/twin/sim"
-	"flextwin/twin/state"
 )
 
 func init() {
@@ -113,12 +113,12 @@ func (run *odeonRun) play(ctx context.Context, gbps float64, surgesAnHour int) e
 			traffic.peaks = append(traffic.peaks, events.Rate{From: from, To: to, Gbps: gbps * (0.5 + random.Float64()/2)})
 		}
 	}
-	epoch, usual := time.Unix(0, 0).UTC(), &twin.Runner{State: s}
+	epoch, usual := time.Unix(0, 0).UTC(), &kernel.Runner{State: s}
 	_, err = usual.Do(epoch, "", ring)
 	for now := epoch; err == nil && now.Sub(epoch) < odeonTraining; now = now.Add(odeonSampling) {
 		_, err = usual.Do(now, "", &events.SampleTraffic{Rates: traffic.at(now)})
 	}
-	watchful := &twin.Runner{State: s.Clone(), Emit: run.count}
+	watchful := &kernel.Runner{State: s.Clone(), Emit: run.count}
 	from, toODEON := epoch.Add(odeonTraining), &events.SetPolicy{Policy: events.Settings{"ip_scheme": "odeon"}}
 	if err == nil {
 		_, err = watchful.Do(from, "", toODEON)
@@ -129,7 +129,7 @@ func (run *odeonRun) play(ctx context.Context, gbps float64, surgesAnHour int) e
 			pair, start := n%len(traffic.peaks), now.Add(time.Duration(random.IntN(6))*odeonTick)
 			run.hours = append(run.hours, now.Hour())
 			for scheme := 0; scheme < 2 && err == nil; scheme++ {
-				trial := &twin.Runner{State: s.Clone()}
+				trial := &kernel.Runner{State: s.Clone()}
 				if scheme == 1 {
 					_, err = trial.Do(now, "", toODEON)
 				}
@@ -138,7 +138,7 @@ func (run *odeonRun) play(ctx context.Context, gbps float64, surgesAnHour int) e
 			}
 		}
 		sample := &events.SampleTraffic{Rates: traffic.at(now)}
-		for _, r := range []*twin.Runner{usual, watchful} {
+		for _, r := range []*kernel.Runner{usual, watchful} {
 			_, failure := r.Do(now, "", sample)
 			err = cmp.Or(err, failure)
 		}
@@ -160,7 +160,7 @@ func (run *odeonRun) count(e events.Event) error {
 }
 
 // surge returns the Gb that are lost by the true traffic, of which the twin sees only samples.
-func surge(r *twin.Runner, traffic *odeonTraffic, pair int, from, start time.Time) (lost float64, err error) {
+func surge(r *kernel.Runner, traffic *odeonTraffic, pair int, from, start time.Time) (lost float64, err error) {
 	for now := from; err == nil && now.Sub(start) < odeonWatched; now = now.Add(odeonTick) {
 		rates := traffic.at(now)
 		rates[pair].Gbps *= 1 + (odeonSurge-1)*min(1, max(0, float64(now.Sub(start))/float64(odeonRamp)))

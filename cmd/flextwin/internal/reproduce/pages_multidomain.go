@@ -8,14 +8,14 @@ import (
 	"slices"
 	"time"
 
-	"flextwin/adapters/cbc"
-	"flextwin/adapters/plot"
 	"flextwin/events"
-	"flextwin/twin/milp"
-	"flextwin/twin/planners/green"
+	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/planners/green"
+	"flextwin/internal/twin/topology"
+	"flextwin/internal/twin/topology/waxman"
 	"flextwin/twin/sim"
-	"flextwin/twin/topology"
-	"flextwin/twin/topology/waxman"
 )
 
 func init() {

@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/planners/green"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/planners/green"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
 	"flextwin/twin/sim"
-	"flextwin/twin/state"
-	"flextwin/twin/topology"
 )
 
 // multidomainPoints goes by α.
@@ -84,7 +84,7 @@ func (x multidomain) byLoad(values func(erlangs float64) (lower, higher Value)) 
 func explainRoundRobin(sc *sim.Scenario) (string, error) {
 	s, err := state.Restore(&state.Snapshot{Network: sc.Network})
 	if err == nil {
-		_, err = (&twin.Runner{State: s}).Do(s.Time, "", &events.SetMapping{Domains: sc.Mapping.Domains})
+		_, err = (&kernel.Runner{State: s}).Do(s.Time, "", &events.SetMapping{Domains: sc.Mapping.Domains})
 	}
 	if err != nil {
 		return "", err

@@ -10,12 +10,12 @@ import (
 	"strconv"
 	"time"
 
-	"flextwin/adapters/formats"
-	"flextwin/adapters/plot"
 	"flextwin/events"
-	"flextwin/twin/planners/reserve"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/planners/reserve"
+	"flextwin/internal/twin/state"
 	"flextwin/twin/sim"
-	"flextwin/twin/state"
 )
 
 func init() {

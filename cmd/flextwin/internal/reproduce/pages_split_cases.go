@@ -3,10 +3,10 @@ package reproduce
 import (
 	"fmt"
 
-	"flextwin/adapters/cbc"
-	"flextwin/adapters/plot"
 	"flextwin/cmd/flextwin/internal/splitstudy"
-	"flextwin/twin/planners/split"
+	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/planners/split"
 )
 
 // Each plan function queues its runs, and returns what writes their rows afterwards.

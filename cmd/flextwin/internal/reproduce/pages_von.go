@@ -9,13 +9,13 @@ import (
 	"strconv"
 	"time"
 
-	"flextwin/adapters/cbc"
-	"flextwin/adapters/formats"
-	"flextwin/adapters/plot"
 	"flextwin/events"
-	"flextwin/twin/planners/vnet"
+	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/planners/vnet"
+	"flextwin/internal/twin/state"
 	"flextwin/twin/sim"
-	"flextwin/twin/state"
 )
 
 func init() { Entries = append(Entries, pagesVON) }

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"flextwin/twin/planners/dovip"
-	"flextwin/twin/planners/vnet"
+	"flextwin/internal/twin/planners/dovip"
+	"flextwin/internal/twin/planners/vnet"
 )
 
 // dovipTable is Table 3.5 at the ends and the middle of α: wavelengths, and then dovip.IT.

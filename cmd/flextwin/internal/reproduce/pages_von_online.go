@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
+	"flextwin/internal/adapters/formats"
 	"flextwin/twin/sim"
 )
 

@@ -7,8 +7,9 @@ import (
 	"context"
 	"math"
 
-	"flextwin/adapters/plot"
 	"flextwin/events"
+	"flextwin/internal/adapters/plot"
+	"flextwin/internal/words"
 	"flextwin/twin/sim"
 )
 
@@ -69,7 +70,7 @@ func Find(name string) (Entry, error) {
 		}
 		names = append(names, e.Name)
 	}
-	return Entry{}, events.Invalidf("there is no reproduction %.80q%s", name, events.Suggest(name, names))
+	return Entry{}, events.Invalidf("there is no reproduction %.80q%s", name, words.Suggest(name, names))
 }
 
 // Run carries out the experiment.

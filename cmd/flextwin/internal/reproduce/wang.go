@@ -9,12 +9,12 @@ import (
 	"strconv"
 	"time"
 
-	"flextwin/adapters/formats"
-	"flextwin/adapters/plot"
 	"flextwin/events"
-	"flextwin/twin"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 	"flextwin/twin/sim"
-	"flextwin/twin/state"
 )
 
 func init() {
@@ -86,7 +86,7 @@ func (run *wangRun) play(ctx context.Context, network events.Network, policy eve
 		batch int
 	}
 	waiting := map[string]asked{}
-	runner := &twin.Runner{State: s, Emit: func(e events.Event) error {
+	runner := &kernel.Runner{State: s, Emit: func(e events.Event) error {
 		if started, ok := e.Data.(*events.ServiceStarted); ok {
 			if a, counted := waiting[started.ID]; counted {
 				run.started[a.batch]++
@@ -126,7 +126,7 @@ func (run *wangRun) play(ctx context.Context, network events.Network, policy eve
 		if n < 0 {
 			continue
 		}
-		refused := twin.Refusal(twin.Outcome(decided)) != nil
+		refused := kernel.Refusal(kernel.Outcome(decided)) != nil
 		if run.requests[batch]++; refused {
 			run.blocked[batch]++
 			delete(waiting, request.ID)

@@ -7,12 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"flextwin/adapters/plot"
 	"flextwin/events"
-	"flextwin/twin/planners/chains"
+	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/planners/chains"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology/waxman"
 	"flextwin/twin/sim"
-	"flextwin/twin/state"
-	"flextwin/twin/topology/waxman"
 )
 
 func init() {

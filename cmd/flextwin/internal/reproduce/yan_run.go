@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/twin"
-	"flextwin/twin/state"
-	"flextwin/twin/topology/waxman"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology/waxman"
 )
 
 // yanFibres is how many parallel links stand for one of unlimited capacity between two domains.
@@ -87,7 +87,7 @@ func (r *yanRun) play(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	runner, kinds, random := twin.Runner{State: s}, yanChains(r.seed), rand.New(rand.NewPCG(r.seed, 2))
+	runner, kinds, random := kernel.Runner{State: s}, yanChains(r.seed), rand.New(rand.NewPCG(r.seed, 2))
 	now := time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 	draw := func(mean float64) time.Duration {
 		return max(time.Microsecond, time.Duration(random.ExpFloat64()*mean).Truncate(time.Microsecond))
@@ -103,7 +103,7 @@ func (r *yanRun) play(ctx context.Context) error {
 			return err
 		}
 		if i >= r.warmup {
-			r.count(twin.Outcome(decided).Data)
+			r.count(kernel.Outcome(decided).Data)
 		}
 	}
 	return ctx.Err()

@@ -9,11 +9,11 @@ import (
 	"net/http"
 	"time"
 
-	"flextwin/adapters/access"
-	"flextwin/adapters/httpapi"
-	"flextwin/adapters/metrics"
-	"flextwin/adapters/natsbus"
 	"flextwin/events"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/adapters/httpapi"
+	"flextwin/internal/adapters/metrics"
+	"flextwin/internal/adapters/natsbus"
 )
 
 // Access says who is let in, and how. The zero value has no TLS, and the tokens of the database.

@@ -10,13 +10,13 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
-	"flextwin/adapters/access"
-	"flextwin/adapters/hardware"
-	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/twin/twintest"
 )
 
 func connectAs(t *testing.T, s *servertest.Server, token string, options ...nats.Option) *nats.Conn {

@@ -13,11 +13,11 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"flextwin/adapters/access"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/twin/twintest"
 )
 
 // guarded starts a server that has tokens, and twintest.Triangle on main.

@@ -5,12 +5,12 @@ import (
 	"testing"
 	"time"
 
-	"flextwin/adapters/hardware/emulator"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/engine"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/twintest"
 )
 
 // The server is off while a booking starts and ends. It records both once, at their own times, and as late.

@@ -12,12 +12,12 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
-	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/planners/broker"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/twin/planners/broker"
+	"flextwin/internal/twin/twintest"
 )
 
 func withOperators(t *testing.T, changes ...func(*server.Config)) (*servertest.Server, servertest.Branch) {

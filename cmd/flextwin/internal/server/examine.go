@@ -5,9 +5,10 @@ import (
 	"slices"
 	"time"
 
-	"flextwin/adapters/access"
-	"flextwin/adapters/doctor"
 	"flextwin/events"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/adapters/doctor"
+	"flextwin/internal/words"
 )
 
 // usualLag is more events than a follower is behind under full load.
@@ -81,6 +82,6 @@ func (s *Server) examineLog(ctx context.Context, r *doctor.Report) {
 		}
 	}
 	if open := len(main.Proposals()); open > 0 {
-		r.Warn("plans", "see `flextwin plan list`", "%s on main await approval", events.Count(open, "plan"))
+		r.Warn("plans", "see `flextwin plan list`", "%s on main await approval", words.Count(open, "plan"))
 	}
 }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"flextwin/adapters/hardware/driver"
-	"flextwin/adapters/hardware/emulator"
+	"flextwin/internal/adapters/hardware/driver"
+	"flextwin/internal/adapters/hardware/emulator"
 )
 
 // The values of Hardware.Devices.

@@ -5,13 +5,13 @@ import (
 	"testing"
 	"time"
 
-	"flextwin/adapters/hardware"
-	"flextwin/adapters/hardware/emulator"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/engine"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/twintest"
 )
 
 // endlessBoot outlasts any test, so whatever waits for it fails.

@@ -11,11 +11,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"flextwin/adapters/hardware"
-	"flextwin/adapters/hardware/emulator"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/twin/twintest"
 )
 
 var (

@@ -5,13 +5,13 @@ import (
 	"net/url"
 	"testing"
 
-	"flextwin/adapters/hardware"
-	"flextwin/adapters/hardware/emulator"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/engine"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/twintest"
 )
 
 // lab is main of a server with devices.

@@ -4,13 +4,13 @@ import (
 	"testing"
 	"time"
 
-	"flextwin/adapters/hardware"
-	"flextwin/adapters/hardware/emulator"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/twintest"
 )
 
 func slotOn(first int, route ...string) events.Lightpath {

@@ -8,13 +8,13 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"flextwin/adapters/hardware"
-	"flextwin/adapters/hardware/emulator"
-	"flextwin/adapters/natsbus"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/twin/twintest"
 )
 
 func TestOnlyBreakBeforeMakeAndCutsDarkenAService(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 // call makes a request, such as "GET /readyz", with headers as pairs of name and value.

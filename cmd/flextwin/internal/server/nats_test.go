@@ -15,8 +15,8 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
+	"flextwin/projections/audit"
 )
 
 // withTriangle starts a server whose main has twintest.Triangle.
@@ -39,7 +39,7 @@ func stream(t *testing.T, s *servertest.Server) jetstream.Stream {
 // events once each, in order, and nothing else. It returns them as they were published.
 func wantFeed(t *testing.T, s *servertest.Server, branch string) (feed []events.Record) {
 	t.Helper()
-	own := slices.DeleteFunc(s.On(t, branch).Events(nil), func(e projections.Entry) bool { return e.Branch != branch })
+	own := slices.DeleteFunc(s.On(t, branch).Events(nil), func(e audit.Entry) bool { return e.Branch != branch })
 	subjects, stored := "flextwin.evt."+branch+".", stream(t, s)
 	servertest.Eventually(t, "the relay has reached the head of "+branch, func() bool {
 		last, err := stored.GetLastMsgForSubject(t.Context(), subjects+">")

@@ -12,14 +12,16 @@ import (
 
 	"pgregory.net/rapid"
 
-	"flextwin/adapters/localpg/pgtest"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/projections"
+	"flextwin/internal/adapters/localpg/pgtest"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/twintest"
+	"flextwin/projections/audit"
 	"flextwin/twin"
-	"flextwin/twin/engine"
-	"flextwin/twin/state"
-	"flextwin/twin/twintest"
 )
 
 func TestMain(m *testing.M) {
@@ -46,10 +48,10 @@ func (m *modelled) step(t *rapid.T, s *servertest.Server, c events.Command) {
 	}
 	b, err := s.Store.Branch(t.Context(), m.name)
 	twintest.Must(t, err)
-	runner := twin.Runner{State: m.model, Scope: b.ID}
+	runner := kernel.Runner{State: m.model, Scope: b.ID}
 	decided, want := runner.Do(m.model.Time, "test", c)
-	if want == nil && twin.Refusal(decided[0]) != nil {
-		want = twin.Refusal(decided[0])
+	if want == nil && kernel.Refusal(decided[0]) != nil {
+		want = kernel.Refusal(decided[0])
 	}
 	if removal, ok := c.(*events.RemoveService); ok && want != nil && got == nil {
 		// Only the log remembers a request that was refused or has run out.
@@ -93,7 +95,7 @@ func (m *modelled) check(t *rapid.T, s *servertest.Server, at events.Point, then
 	all := m.Events(nil)
 	for _, svc := range live.Services {
 		history := m.Events(url.Values{"service": {svc.ID}})
-		twintest.Same(t, "the history of "+svc.ID, history, slices.DeleteFunc(slices.Clone(all), func(e projections.Entry) bool {
+		twintest.Same(t, "the history of "+svc.ID, history, slices.DeleteFunc(slices.Clone(all), func(e audit.Entry) bool {
 			return !mentions(e, svc.ID)
 		}))
 		projected = append(projected, history)
@@ -102,12 +104,12 @@ func (m *modelled) check(t *rapid.T, s *servertest.Server, at events.Point, then
 }
 
 // mentions goes by an event's text alone, and so does not lean on the projection's fold.
-func mentions(e projections.Entry, service string) bool {
+func mentions(e audit.Entry, service string) bool {
 	return bytes.Contains(e.Data, []byte(`"`+service+`"`))
 }
 
 // spectra checks each link's projected slots against the lightpaths of a state.
-func (m *modelled) spectra(t *rapid.T, at events.Point, v *state.View) (all []any) {
+func (m *modelled) spectra(t *rapid.T, at events.Point, v *twin.View) (all []any) {
 	for _, l := range v.Links {
 		var spectrum projections.LinkSpectrum
 		twintest.Must(t, m.Get(t.Context(), "spectrum", url.Values{"link": {l.ID}, "at": {string(at)}}, &spectrum))

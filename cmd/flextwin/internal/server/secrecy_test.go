@@ -11,10 +11,10 @@ import (
 	"testing"
 	"time"
 
-	"flextwin/adapters/access"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/twin/twintest"
 )
 
 // eventful returns a server whose log has most types of event, in every domain.

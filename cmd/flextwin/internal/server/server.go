@@ -17,14 +17,14 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
-	"flextwin/adapters/access"
-	"flextwin/adapters/httpapi"
-	"flextwin/adapters/localpg"
-	"flextwin/adapters/metrics"
-	"flextwin/adapters/natsbus"
-	"flextwin/adapters/postgres"
-	"flextwin/twin"
-	"flextwin/twin/engine"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/adapters/httpapi"
+	"flextwin/internal/adapters/localpg"
+	"flextwin/internal/adapters/metrics"
+	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/adapters/postgres"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/kernel"
 )
 
 // The pauses between a follower's rounds. Planners wait for the relay; nobody waits for the
@@ -234,7 +234,7 @@ func (s *Server) lead(term context.Context, listening chan<- struct{}) {
 	tasks.Go(func() { s.Engine.Follow(term, "projections", projectionPause, s.Store.Project) })
 	driving := &Server{Engine: s.Engine, Store: s.Store, Bus: s.Bus.During(term, s.Engine), config: s.config}
 	tasks.Go(func() { driving.runHardware(term) })
-	for _, planner := range twin.Planners() {
+	for _, planner := range kernel.Planners() {
 		tasks.Go(func() { s.Bus.RunPlanner(term, s.Engine, planner) })
 	}
 	tasks.Wait()

@@ -9,13 +9,14 @@ import (
 	"testing"
 	"time"
 
-	"flextwin/adapters/hardware"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/state"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/twintest"
+	"flextwin/internal/words"
+	"flextwin/twin"
 )
 
 var (
@@ -48,7 +49,7 @@ func (m *medley) play(b servertest.Branch, commands int, faults bool) {
 	}
 }
 
-func (m *medley) strike(v *state.View) {
+func (m *medley) strike(v *twin.View) {
 	f := m.mishap()
 	f.Node, f.LinkRef, f.FirstSlice, f.Delay = pick(m.storm, v.Nodes...).Name, events.LinkRef{Link: pick(m.storm, v.Links...).ID}, 0, events.Duration(time.Millisecond)
 	if len(v.Services) > 0 {
@@ -99,12 +100,12 @@ func (m *medley) read(b servertest.Branch) {
 		var spectrum projections.LinkSpectrum
 		get("spectrum", &spectrum, url.Values{"link": {l.ID}})
 		for _, slot := range spectrum.Slots {
-			projected[slot.Lightpath+" on "+l.ID] = events.SlotText(slot.FirstSlice, slot.Slices)
+			projected[slot.Lightpath+" on "+l.ID] = words.SlotText(slot.FirstSlice, slot.Slices)
 		}
 	}
 	for _, lp := range v.Lightpaths {
 		for i := 0; i < len(lp.LinkIDs) && lp.Status != events.Scheduled; i++ {
-			held[lp.ID+" on "+lp.LinkIDs[i]] = events.SlotText(lp.FirstSlice, lp.Slices)
+			held[lp.ID+" on "+lp.LinkIDs[i]] = words.SlotText(lp.FirstSlice, lp.Slices)
 		}
 	}
 	twintest.Same(m, "the projected spectrum of "+b.Branch, projected, held)

@@ -6,7 +6,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/twin/twintest"
+	"flextwin/internal/twin/twintest"
 )
 
 func TestVirtualNetworksOverHTTP(t *testing.T) {

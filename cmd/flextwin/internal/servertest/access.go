@@ -14,9 +14,9 @@ import (
 	"testing"
 	"time"
 
-	"flextwin/adapters/access"
 	"flextwin/cmd/flextwin/internal/server"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/twin/twintest"
 )
 
 // WithTokens has a server start with an admin's token, which its Branches and its NATS then use.

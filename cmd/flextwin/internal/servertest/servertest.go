@@ -15,13 +15,13 @@ import (
 	"github.com/rs/zerolog"
 
 	"flextwin/adapters/client"
-	"flextwin/adapters/localpg/pgtest"
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
-	"flextwin/projections"
-	"flextwin/twin/engine"
-	"flextwin/twin/state"
-	"flextwin/twin/twintest"
+	"flextwin/internal/adapters/localpg/pgtest"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/twintest"
+	"flextwin/projections/audit"
+	"flextwin/twin"
 )
 
 // Patience bounds every wait, so that a test fails and does not hang.
@@ -157,7 +157,7 @@ func (b Branch) Fork(name string) Branch {
 }
 
 // View returns the state at a point.
-func (b Branch) View(at events.Point) *state.View {
+func (b Branch) View(at events.Point) *twin.View {
 	b.t.Helper()
 	v, err := b.State(context.Background(), at)
 	twintest.Must(b.t, err)
@@ -165,7 +165,7 @@ func (b Branch) View(at events.Point) *state.View {
 }
 
 // Events returns the audit under some filters.
-func (b Branch) Events(filters url.Values) (entries []projections.Entry) {
+func (b Branch) Events(filters url.Values) (entries []audit.Entry) {
 	b.t.Helper()
 	for entry, err := range b.Audit(context.Background(), filters) {
 		twintest.Must(b.t, err)

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"strconv"
 
-	"flextwin/adapters/formats"
 	"flextwin/events"
-	"flextwin/twin/milp"
-	"flextwin/twin/planners/rmsa"
-	"flextwin/twin/planners/split"
-	"flextwin/twin/state"
-	"flextwin/twin/topology"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/planners/split"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
 )
 
 // The built-in networks that stand for the thesis's.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"flextwin/cmd/flextwin/internal/splitstudy"
-	"flextwin/twin/planners/split"
+	"flextwin/internal/twin/planners/split"
 	"flextwin/twin/sim"
 )
 

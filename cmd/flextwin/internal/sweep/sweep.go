@@ -12,9 +12,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"flextwin/events"
-	"flextwin/twin/engine"
-	"flextwin/twin/state"
-	"flextwin/twin/whatif"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/whatif"
 )
 
 // maxVariants bounds a sweep, each of whose variants decides the whole history again.

@@ -1,0 +1,91 @@
+package formats_test
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"math"
+	"testing"
+
+	"golang.org/x/text/unicode/norm"
+	"pgregory.net/rapid"
+
+	"flextwin/events"
+	"flextwin/internal/adapters/formats"
+)
+
+func exported(format string, n events.Network) []byte {
+	f, err := formats.FindExportFormat(format)
+	if err != nil {
+		panic(err)
+	}
+	written, err := f.Write(n)
+	if err != nil {
+		panic(err)
+	}
+	return written
+}
+
+func TestOwnFileReadsBackEqual(t *testing.T) {
+	name := rapid.OneOf(rapid.String(), rapid.SampledFrom([]string{"NO", "null", "~", "1.10", "a: b", "a #b", "*x", "a\u00a0b", "graph [", "=1+1", "<<", "😀"})).
+		Filter(func(s string) bool {
+			return events.CheckName("", s) == nil && norm.NFC.IsNormalString(s) && len(s) < 100
+		})
+	rapid.Check(t, func(t *rapid.T) {
+		names := rapid.SliceOfNDistinct(name, 2, 2, rapid.ID).Draw(t, "names")
+		ranges := []events.Range{{FromTHz: 192, ToTHz: 192.0125, Note: names[0]}}
+		want := events.Network{
+			Name: names[1], OffLimits: ranges, Domains: []events.Domain{{Name: names[0], Capabilities: []string{"defrag"}}},
+			Nodes: []events.Node{{Name: names[0], Domain: names[0], Transponders: new(0), Lat: new(rapid.Float64Range(-90, 90).Draw(t, "lat")), Lon: new(0.0)}},
+			Links: []events.Link{{A: names[0], B: names[1], KM: rapid.Float64Range(0.001, 5e4).Draw(t, "km"), Slices: 9, RiskGroups: names, OffLimits: ranges}},
+		}.WithDefaults()
+		for _, format := range []string{"yaml", "json"} {
+			file, err := formats.ReadNetwork("f", exported(format, want), formats.NetworkOptions{})
+			if err != nil {
+				t.Fatalf("%v in\n%s", err, exported(format, want))
+			}
+			wantEqual(t, file.Network, want)
+		}
+	})
+}
+
+func TestRealNetworksSurviveEveryExport(t *testing.T) {
+	rows, _ := csv.NewReader(bytes.NewReader(shared(t, "EXPECTED.csv"))).ReadAll()
+	for _, row := range rows[1:] {
+		if row[2] == "" || row[2] == "0" {
+			continue
+		}
+		t.Run(row[0], func(t *testing.T) {
+			t.Parallel()
+			file := network(t, string(shared(t, row[0])), formats.NetworkOptions{})
+			again := func(format string) *formats.NetworkFile {
+				return network(t, string(exported(format, file.Network)), formats.NetworkOptions{})
+			}
+			wantEqual(t, string(exported("json", again("yaml").Network)), string(exported("json", file.Network)))
+			wantEqual(t, links(again("graphml")), links(file))
+			table := again("csv")
+			for i, l := range file.Network.Links {
+				if km := &table.Network.Links[i].KM; math.Abs(*km-l.KM) < 1e-9 { // tables keep 14 digits
+					*km = l.KM
+				}
+			}
+			wantEqual(t, links(table), links(file))
+		})
+	}
+}
+
+func TestGeoJSONCutsLinksAtTheAntimeridian(t *testing.T) {
+	var got struct {
+		Features []struct {
+			Geometry *struct{ Type, Coordinates any }
+		}
+	}
+	file := network(t, "nodes: [{name: A, lat: 10, lon: 170}, {name: B, lat: 30, lon: -170}, C]\nlinks: [{a: A, b: B}, {a: B, b: C}]", formats.NetworkOptions{})
+	wantEqual(t, json.Unmarshal(exported("geojson", file.Network), &got), nil)
+	var all string
+	for _, f := range got.Features {
+		all += fmt.Sprint(f.Geometry, " ")
+	}
+	wantEqual(t, all, "&{Point [170 10]} &{Point [-170 30]} <nil> &{MultiLineString [[[170 10] [180 20]] [[-180 20] [-170 30]]]} <nil> ")
+}

@@ -1,0 +1,104 @@
+package formats
+
+import (
+	"html"
+	"regexp"
+	"strings"
+
+	"flextwin/internal/adapters/formats/internal/document"
+	"flextwin/internal/adapters/formats/internal/text"
+)
+
+var gmlStart = regexp.MustCompile(`(?m)(^|"\s)\s*graph\s*\[`)
+
+func isGML(in *input) bool { return !in.startsWith("<") && gmlStart.MatchString(in.top()) }
+
+// readGML reads the Graph Modelling Language (Himsolt 1997), as the Topology Zoo, NetworkX and
+// yEd write it.
+func readGML(in *input, d *draft) error {
+	p := gmlParser{rest: in.text, line: 1}
+	top, err := p.list(0)
+	if err != nil {
+		return err
+	}
+	var graph *document.Node
+	for _, entry := range top {
+		if entry.Key() == "graph" && graph != nil {
+			return text.Faultf(entry.Line(), "a second graph starts here; keep one in a file")
+		} else if entry.Key() == "graph" {
+			graph = entry
+		}
+	}
+	byKey := map[string][]*document.Node{}
+	for _, entry := range graph.Entries() {
+		byKey[entry.Key()] = append(byKey[entry.Key()], entry)
+	}
+	d.setTitle(graph.Find("network", "name", "label").Text())
+	return addGraph(d, byKey["node"], byKey["edge"], isTrue(graph.Find("directed")))
+}
+
+type gmlParser struct {
+	rest string
+	line int
+}
+
+// list reads keys with their values, up to the closing bracket or, at the top, the end.
+func (p *gmlParser) list(depth int) (entries []*document.Node, err error) {
+	const maxDepth = 100
+	opened := p.line
+	for {
+		key, line := p.token(), p.line
+		switch {
+		case key == "" && depth == 0, key == "]" && depth > 0:
+			return entries, nil
+		case key == "":
+			return nil, text.Faultf(opened, "this [ is never closed; the file may be cut short")
+		case strings.ContainsAny(key[:1], `[]"`):
+			return nil, text.Faultf(line, "%.40q stands where a key should; check the brackets and quotes here", key)
+		case depth > maxDepth:
+			return nil, text.Faultf(line, "lists are nested more than %d deep; no network needs that", maxDepth)
+		}
+		switch value := p.token(); value {
+		case "", "]":
+			return nil, text.Faultf(line, "%.40q has no value; check the brackets and quotes here", key)
+		case "[":
+			children, err := p.list(depth + 1)
+			if err != nil {
+				return nil, err
+			}
+			entries = append(entries, document.Mapping(key, line, children))
+		default:
+			entries = append(entries, document.Scalar(key, line, html.UnescapeString(strings.Trim(value, `"`))))
+		}
+	}
+}
+
+// token returns a bracket, a word, or a string with its quotes; "" at the end.
+func (p *gmlParser) token() string {
+	for p.rest != "" {
+		// upTo returns where the first of some characters stands after the first.
+		upTo := func(characters string) int {
+			if at := strings.IndexAny(p.rest[1:], characters); at >= 0 {
+				return at + 1
+			}
+			return len(p.rest)
+		}
+		end, skipped := 1, false
+		switch p.rest[0] {
+		case ' ', '\t', '\n':
+			skipped = true
+		case '#':
+			end, skipped = upTo("\n"), true
+		case '"':
+			end = min(upTo(`"`)+1, len(p.rest))
+		case '[', ']':
+		default:
+			end = upTo(" \t\n[]\"")
+		}
+		token := p.rest[:end]
+		if p.rest, p.line = p.rest[end:], p.line+strings.Count(token, "\n"); !skipped {
+			return token
+		}
+	}
+	return ""
+}

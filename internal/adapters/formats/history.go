@@ -1,0 +1,271 @@
+package formats
+
+import (
+	"encoding/json"
+	"math"
+	"strings"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/adapters/formats/internal/dates"
+	"flextwin/internal/adapters/formats/internal/table"
+	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/words"
+)
+
+// HistoryOptions settles what a history's file leaves open.
+type HistoryOptions struct {
+	// Zone is an IANA name or an offset, for times that have none.
+	Zone string
+	// DateOrder is dmy or mdy, for dates such as 03/04/2026.
+	DateOrder string
+	// Encoding is the code page of a file that has no mark and is not UTF-8.
+	Encoding string
+}
+
+// HistoryFile is a history whose rows are each valid, in the order in which they are to be decided.
+type HistoryFile struct {
+	Rows     []events.Row
+	Warnings []string
+}
+
+// The columns of a history, in the order in which they are written. A date is only read.
+const (
+	rowTime = iota
+	rowAction
+	rowID
+	rowFrom
+	rowTo
+	rowGbps
+	rowSlices
+	rowDirection
+	rowDuration
+	rowActor
+	rowPriority
+	rowPinned
+	rowRoute
+	rowFirstSlice
+	rowLink
+	rowSeed
+	rowProtect
+	rowStart
+	rowDeadline
+	rowLead
+	rowDestinations
+	rowChain
+	rowVirtual
+	rowRates
+	rowIP
+	rowSeq
+	rowDate
+)
+
+var historyColumns = []table.Column{
+	rowTime:         {Name: "time", Also: strings.Fields("timestamp datetime eventtime when ts")},
+	rowAction:       {Name: "action", Required: true, Also: strings.Fields("event operation op eventtype type")},
+	rowID:           {Name: "id", Also: strings.Fields("serviceid service requestid demandid connectionid circuitid")},
+	rowFrom:         {Name: "from", Also: strings.Fields("source src origin a nodea aend fromnode sourcenode")},
+	rowTo:           {Name: "to", Also: strings.Fields("target destination dst dest b z nodeb nodez bend zend tonode targetnode destinationnode")},
+	rowGbps:         {Name: "gbps", Units: table.Gbps, Also: strings.Fields("gbs gbits rate bitrate datarate bandwidth capacity")},
+	rowSlices:       {Name: "slices", Units: table.Slices, Also: strings.Fields("slots numslices numslots fsu")},
+	rowDirection:    {Name: "direction"},
+	rowDuration:     {Name: "duration", Units: table.Seconds, Also: strings.Fields("holding holdingtime")},
+	rowActor:        {Name: "actor", Also: strings.Fields("user by")},
+	rowPriority:     {Name: "priority"},
+	rowPinned:       {Name: "pinned"},
+	rowRoute:        {Name: "route", Also: strings.Fields("path")},
+	rowFirstSlice:   {Name: "first_slice", Also: strings.Fields("firstslot startslice startslot")},
+	rowLink:         {Name: "link", Also: strings.Fields("linkid")},
+	rowSeed:         {Name: "seed"},
+	rowProtect:      {Name: "protect", Also: strings.Fields("protected")},
+	rowStart:        {Name: "start"},
+	rowDeadline:     {Name: "deadline"},
+	rowLead:         {Name: "lead", Units: table.Seconds},
+	rowDestinations: {Name: "destinations"},
+	rowChain:        {Name: "chain", Nested: true},
+	rowVirtual:      {Name: "virtual", Nested: true},
+	rowRates:        {Name: "rates", Nested: true},
+	rowIP:           {Name: "ip", Nested: true},
+	rowSeq:          {Name: "seq", Also: strings.Fields("sequence")},
+	rowDate:         {Name: "date", Also: strings.Fields("day")},
+}
+
+// The words that cells may use, folded, for each of the vocabulary's.
+var (
+	actionWords = map[string]string{
+		"add": events.ActionAdd, "remove": events.ActionRemove, "delete": events.ActionRemove, "release": events.ActionRemove,
+		"fail": events.ActionFail, "cut": events.ActionFail, "repair": events.ActionRepair,
+		"resize": events.ActionResize, "modify": events.ActionResize,
+	}
+	directionWords = map[string]string{
+		"both": events.BothWays, "bothways": events.BothWays, "bidirectional": events.BothWays,
+		"one-way": events.OneWay, "oneway": events.OneWay, "unidirectional": events.OneWay,
+	}
+	priorityWords = map[string]string{"low": events.Low, "high": events.High}
+)
+
+// ReadHistory reads and checks a history in CSV or JSON Lines. The name is for messages.
+func ReadHistory(name string, data []byte, o HistoryOptions) (*HistoryFile, error) {
+	var warnings text.Warnings
+	rows, err := readHistory(data, o, &warnings)
+	if err != nil {
+		return nil, inFile(name, err)
+	}
+	return &HistoryFile{Rows: rows, Warnings: warnings}, nil
+}
+
+func readHistory(data []byte, o HistoryOptions, warnings *text.Warnings) ([]events.Row, error) {
+	content, err := decodeTable(data, o.Encoding, historyColumns, warnings)
+	if err != nil {
+		return nil, err
+	}
+	cells, err := table.Open(content, historyColumns, warnings)
+	if err != nil {
+		return nil, err
+	}
+	times, err := dates.NewReader(o.Zone, o.DateOrder, func(yield func(string) bool) {
+		for row := range cells.All() {
+			if !yield(timeText(row[rowDate], row[rowTime])) {
+				return
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	// The second bound keeps a file of empty lines from reserving a row for each.
+	const shortestRow = 20
+	expected := min(strings.Count(content, "\n")+1, len(content)/shortestRow)
+	rows, seqs := make([]events.Row, 0, expected), make([]int64, 0, expected)
+	for cells.Next() {
+		rows = append(rows, events.Row{})
+		readRow(&rows[len(rows)-1], cells, times)
+		seq, given := cells.Whole(rowSeq)
+		if !given {
+			seq = noSeq
+		}
+		seqs = append(seqs, seq)
+	}
+	if err := cells.Err(); err != nil {
+		return nil, err
+	}
+	if len(rows) == 0 {
+		return nil, text.Faultf(0, "the history has a header and no rows")
+	}
+	return inOrder(rows, seqs), nil
+}
+
+// timeText joins a date and a time of day that stand in columns of their own.
+func timeText(date, clock string) string {
+	switch colon := strings.IndexByte(clock, ':'); {
+	case clock == "":
+		return date
+	case date != "" && (colon == 1 || colon == 2):
+		return date + " " + clock
+	}
+	return clock
+}
+
+// readRow leaves its faults with cells.
+func readRow(r *events.Row, cells *table.Reader, times *dates.Reader) {
+	written := timeText(cells.Text(rowDate), cells.Text(rowTime))
+	at, err := times.Read(written)
+	if written == "" {
+		cells.Failf("the row has no time; give each one in a column named time")
+	} else if err != nil {
+		cells.Failf("time %.80q %v", written, err)
+	}
+	r.Line, r.Time, r.Action = cells.Line, events.Instant(at), keyword(cells.Text(rowAction), actionWords)
+	r.ID, r.From, r.To = cells.Text(rowID), cells.Text(rowFrom), cells.Text(rowTo)
+	r.Link, r.Actor = cells.Text(rowLink), cells.Text(rowActor)
+	r.Direction, r.Priority = keyword(cells.Text(rowDirection), directionWords), keyword(cells.Text(rowPriority), priorityWords)
+	r.Pinned, r.Route, r.Duration = cells.Flag(rowPinned), readRoute(cells), readDuration(cells, rowDuration)
+	r.Lead = readDuration(cells, rowLead)
+	r.Protect, r.Destinations = cells.Flag(rowProtect), cells.List(rowDestinations)
+	r.Start, r.Deadline = readInstant(cells, rowStart, times), readInstant(cells, rowDeadline, times)
+	readNested(cells, rowChain, &r.Chain)
+	readNested(cells, rowVirtual, &r.Virtual)
+	readNested(cells, rowRates, &r.Rates)
+	readNested(cells, rowIP, &r.IP)
+	r.Gbps, _ = cells.Number(rowGbps)
+	width, _ := cells.Whole(rowSlices)
+	r.Slices = int(width)
+	if first, given := cells.Whole(rowFirstSlice); given {
+		r.FirstSlice = new(int(first))
+	}
+	if seed, _ := cells.Whole(rowSeed); seed >= 0 && seed <= math.MaxUint32 {
+		r.Seed = uint32(seed)
+	} else {
+		cells.Failf("seed is %d; it must be from 0 to %d", seed, uint32(math.MaxUint32))
+	}
+	if _, err := r.Command(); err != nil {
+		cells.Failf("%v", err)
+	}
+}
+
+func readInstant(cells *table.Reader, column int, times *dates.Reader) time.Time {
+	written := cells.Text(column)
+	if written == "" {
+		return time.Time{}
+	}
+	at, err := times.Read(written)
+	if err != nil {
+		cells.Failf("%s %.80q %v", historyColumns[column].Name, written, err)
+	}
+	return events.Instant(at)
+}
+
+func readNested(cells *table.Reader, column int, into any) {
+	if written := cells.Text(column); written != "" {
+		decoder := json.NewDecoder(strings.NewReader(written))
+		decoder.DisallowUnknownFields()
+		if err := decoder.Decode(into); err != nil {
+			cells.Failf("%s is not JSON as the API has it: %v", historyColumns[column].Name, err)
+		}
+		words.ComposeNames(into)
+	}
+}
+
+// keyword returns the vocabulary's word for a cell, or the cell for validation to name.
+func keyword(cell string, words map[string]string) string {
+	if cell == "" {
+		return ""
+	}
+	if word, ok := words[cell]; ok {
+		return word
+	}
+	if word, ok := words[text.Fold(cell)]; ok {
+		return word
+	}
+	return cell
+}
+
+// readRoute also takes the other separators that people use, since no route has just one node.
+func readRoute(cells *table.Reader) []string {
+	route := cells.List(rowRoute)
+	if len(route) != 1 {
+		return route
+	}
+	for _, separator := range []string{"->", "→", ">", ";", "|", " – ", " - ", " "} {
+		if nodes := strings.Split(route[0], separator); len(nodes) > 1 {
+			for i, node := range nodes {
+				nodes[i] = strings.TrimSpace(node)
+			}
+			return nodes
+		}
+	}
+	return route
+}
+
+func readDuration(cells *table.Reader, column int) events.Duration {
+	var d events.Duration
+	if cell := cells.Text(column); cell == "" || d.UnmarshalText([]byte(cell)) == nil {
+		return d
+	}
+	seconds, _ := cells.Measure(column)
+	nanoseconds := math.Round(seconds * float64(time.Second))
+	if math.Abs(nanoseconds) >= math.MaxInt64 {
+		cells.Failf("%s %.80q is too long; leave it empty for a service that stays", historyColumns[column].Name, cells.Text(column))
+	}
+	return events.Duration(nanoseconds)
+}

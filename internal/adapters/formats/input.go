@@ -1,0 +1,77 @@
+package formats
+
+import (
+	"errors"
+	"strings"
+	"sync"
+
+	"flextwin/events"
+	"flextwin/internal/adapters/formats/internal/document"
+	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/adapters/formats/internal/workbook"
+	"flextwin/internal/adapters/formats/internal/xmltree"
+)
+
+// input is a file's text, parsed at most once in each syntax however many formats look at it.
+type input struct {
+	text string
+	// sheets is set for a workbook, whose text is its first sheet.
+	sheets   []workbook.Sheet
+	xml      func() (*xmltree.Element, error)
+	document func() (*document.Node, error)
+}
+
+func newInput(data []byte, encoding string, warnings *text.Warnings) (*input, error) {
+	var sheets []workbook.Sheet
+	var content string
+	var err error
+	if workbook.Is(data) {
+		sheets, content, err = openWorkbook(data)
+	} else {
+		content, err = text.Decode(data, encoding, warnings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &input{
+		text:     content,
+		sheets:   sheets,
+		xml:      sync.OnceValues(func() (*xmltree.Element, error) { return xmltree.Parse(content) }),
+		document: sync.OnceValues(func() (*document.Node, error) { return document.Parse(content) }),
+	}, nil
+}
+
+// top returns as much of the text as it takes to know a format.
+func (in *input) top() string { return in.text[:min(len(in.text), 1<<16)] }
+
+func (in *input) startsWith(prefix string) bool {
+	return strings.HasPrefix(strings.TrimSpace(in.text), prefix)
+}
+
+// root returns the file as YAML or JSON; nil if it is neither.
+func (in *input) root() *document.Node {
+	if in.sheets != nil || in.startsWith("<") {
+		return nil
+	}
+	root, _ := in.document() // readNative reports the error
+	return root
+}
+
+// xmlRoot returns the root element if the file is XML with a root of that name.
+func (in *input) xmlRoot(name string) *xmltree.Element {
+	if !in.startsWith("<") {
+		return nil
+	}
+	if root, err := in.xml(); err == nil && root.Name == name {
+		return root
+	}
+	return nil
+}
+
+// inFile turns a reader's error into the problem that the user sees.
+func inFile(name string, err error) error {
+	if fault, ok := errors.AsType[*text.Fault](err); ok && fault.Line > 0 {
+		return events.Invalidf("%s:%d: %v", name, fault.Line, err)
+	}
+	return events.Invalidf("%s: %v", name, err)
+}

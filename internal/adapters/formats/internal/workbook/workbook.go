@@ -1,0 +1,133 @@
+// Package workbook reads the cells of Excel's two formats as text.
+package workbook
+
+import (
+	"bytes"
+	"encoding/csv"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+
+	"flextwin/internal/adapters/formats/internal/text"
+)
+
+const (
+	zipMagic      = "PK\x03\x04"
+	compoundMagic = "\xd0\xcf\x11\xe0"
+
+	// A few bytes can name a far cell or repeat a long text, so what they expand to is bounded.
+	maxCells     = 5_000_000
+	maxTextBytes = 64 << 20
+)
+
+// Sheet is a worksheet. Row i is the one that Excel numbers i+1; it ends with its last value.
+// Numbers are written with a point and no exponent, and dates as 2026-03-01 10:00:00.
+type Sheet struct {
+	Name string
+	Rows [][]string
+}
+
+// Is reports whether a file starts as a workbook does.
+func Is(data []byte) bool {
+	return bytes.HasPrefix(data, []byte(zipMagic)) || bytes.HasPrefix(data, []byte(compoundMagic))
+}
+
+// Read returns the sheets of an .xlsx or .xls file. Formulas give the values that were saved.
+func Read(data []byte) (sheets []Sheet, err error) {
+	// The libraries that open the containers index by what the file says.
+	defer func() {
+		if cause := recover(); cause != nil {
+			sheets, err = nil, damaged(cause)
+		}
+	}()
+	if bytes.HasPrefix(data, []byte(zipMagic)) {
+		return readXLSX(data)
+	}
+	return readXLS(data)
+}
+
+func damaged(cause any) error {
+	return text.Faultf(0, "the workbook cannot be read (%.200v); save it again as .xlsx, without a password, or as CSV", cause)
+}
+
+// CSV returns the sheet with one line for each row.
+func (s Sheet) CSV() string {
+	var out strings.Builder
+	w := csv.NewWriter(&out)
+	for _, row := range s.Rows {
+		_ = w.Write(row) // a Builder does not fail
+	}
+	w.Flush()
+	return out.String()
+}
+
+// budget counts what a workbook has expanded to.
+type budget struct{ cells, bytes int }
+
+// set puts a value into a sheet, on one line.
+func (b *budget) set(s *Sheet, row, column int, value string) error {
+	b.bytes += len(value)
+	if value = strings.TrimSpace(value); value == "" {
+		return b.spend(0)
+	}
+	if err := b.spend(max(0, row+1-len(s.Rows))); err != nil {
+		return err
+	}
+	s.Rows = append(s.Rows, make([][]string, max(0, row+1-len(s.Rows)))...)
+	missing := max(0, column+1-len(s.Rows[row]))
+	if err := b.spend(missing); err != nil {
+		return err
+	}
+	s.Rows[row] = append(s.Rows[row], make([]string, missing)...)
+	s.Rows[row][column] = text.Compose(lineBreaks.Replace(value))
+	return nil
+}
+
+var lineBreaks = strings.NewReplacer("\r\n", " ", "\n", " ", "\r", " ", "\x00", "")
+
+func (b *budget) spend(cells int) error {
+	if b.cells += cells; b.cells > maxCells || b.bytes > maxTextBytes {
+		return text.Faultf(0, "the workbook expands to more than %d cells or %d MiB of text; save the sheet as CSV", maxCells, maxTextBytes>>20)
+	}
+	return nil
+}
+
+// number writes a cell's number to the 15 digits that Excel shows, or as a date.
+func number(x float64, isDate, from1904 bool) string {
+	if isDate && x >= 1 && x < 3e6 {
+		if t, err := excelize.ExcelDateToTime(x, from1904); err == nil {
+			return t.Round(time.Millisecond).Format("2006-01-02 15:04:05.999")
+		}
+	}
+	if isDate && x >= 0 && x < 1 {
+		return time.Time{}.Add(time.Duration(x * float64(24*time.Hour))).Round(time.Millisecond).Format("15:04:05.999")
+	}
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 15, 64), 64) // it reads all that it writes
+	return strconv.FormatFloat(x, 'f', -1, 64)
+}
+
+// showsDate reports whether a number format, built in (ECMA-376 part 1, 18.8.30) or with a code
+// of its own, shows a date or a time of day.
+func showsDate(id int, code string) bool {
+	if code == "" {
+		return id >= 14 && id <= 22 || id >= 27 && id <= 36 || id == 45 || id == 47 || id >= 50 && id <= 58
+	}
+	for i := 0; i < len(code); i++ {
+		switch code[i] {
+		case '\\', '_', '*':
+			i++
+		case '"':
+			i += 1 + strings.IndexByte(code[i+1:]+`"`, '"')
+		case '[':
+			if strings.HasPrefix(strings.ToLower(code[i:]), "[h") { // a duration
+				return false
+			}
+			i += strings.IndexByte(code[i:]+"]", ']')
+		case 'y', 'Y', 'd', 'D', 'h', 'H':
+			return true
+		}
+	}
+	return false
+}

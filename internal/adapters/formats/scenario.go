@@ -1,0 +1,222 @@
+package formats
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"flextwin/events"
+	"flextwin/internal/adapters/formats/internal/document"
+	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/twin/topology"
+	"flextwin/internal/words"
+	"flextwin/twin/sim"
+)
+
+// ScenarioFile is a scenario that is valid, with the files that it names read in.
+type ScenarioFile struct {
+	Scenario sim.Scenario
+	// Warnings says what was assumed in any of those files.
+	Warnings []string
+}
+
+// scenarioDocument adds to a scenario the keys that only a file has.
+type scenarioDocument struct {
+	sim.Scenario
+	Topology string        `json:"topology"`
+	Grid     events.Grid   `json:"grid"`
+	Modes    []events.Mode `json:"modes"`
+	Traffic  struct {
+		sim.Traffic
+		// MatrixFile is a network file whose demands weigh the pairs.
+		MatrixFile string `json:"matrix_file"`
+	} `json:"traffic"`
+}
+
+// LoadScenario reads a scenario in YAML or JSON. The files that it names are relative to it.
+// The options are for its history, and their Encoding is for all its files.
+func LoadScenario(path string, o HistoryOptions) (*ScenarioFile, error) {
+	data, err := readNamed(path)
+	if err != nil {
+		return nil, err
+	}
+	return ReadScenario(path, data, o)
+}
+
+// ReadScenario is LoadScenario for a file that has been read already.
+func ReadScenario(path string, data []byte, o HistoryOptions) (*ScenarioFile, error) {
+	r := scenarioReader{folder: filepath.Dir(path), options: o}
+	if err := r.read(data); err != nil {
+		return nil, inFile(path, err)
+	}
+	return &ScenarioFile{r.Scenario, r.warnings}, nil
+}
+
+func readNamed(path string) ([]byte, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, events.Invalidf("%s: cannot be read: %v", path, errors.Unwrap(err))
+	}
+	return data, nil
+}
+
+type scenarioReader struct {
+	scenarioDocument
+	root     *document.Node
+	folder   string
+	options  HistoryOptions
+	warnings text.Warnings
+}
+
+func (r *scenarioReader) read(data []byte) error {
+	in, err := newInput(data, r.options.Encoding, &r.warnings)
+	if err != nil {
+		return err
+	}
+	if r.root, err = in.document(); err != nil {
+		return err
+	}
+	if err := r.root.Decode(&r.scenarioDocument); err != nil {
+		return err
+	}
+	r.Scenario.Traffic = r.Traffic.Traffic
+	for _, step := range []func() error{r.readTopology, r.readMatrix, r.readHistory} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	if err := r.Validate(); err != nil {
+		return r.at(events.AsProblem(err).Field, err)
+	}
+	return nil
+}
+
+func (r *scenarioReader) at(key string, err error) error {
+	return text.Faultf(r.root.Locate(key), "%v", err)
+}
+
+// warn passes on a named file's warnings, once however often it is named.
+func (r *scenarioReader) warn(name string, warnings []string) {
+	for _, w := range warnings {
+		if w = name + ": " + w; !slices.Contains(r.warnings, w) {
+			r.warnings = append(r.warnings, w)
+		}
+	}
+}
+
+// beside returns the path of a file that the scenario names, also if it was written on Windows.
+func (r *scenarioReader) beside(name string) string {
+	if name = strings.ReplaceAll(name, `\`, "/"); filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(r.folder, name)
+}
+
+// network reads a file beside the scenario or else a built-in network, but never a file that
+// happens to lie in the working directory.
+func (r *scenarioReader) network(key, name string) (file *NetworkFile, err error) {
+	path := r.beside(name)
+	switch info, missing := os.Stat(path); {
+	case missing == nil && !info.IsDir():
+		file, err = LoadNetwork(path, NetworkOptions{Encoding: r.options.Encoding})
+	case slices.Contains(BuiltinNames(), strings.ToLower(name)):
+		file, err = readBuiltin(name, NetworkOptions{})
+	case filepath.Ext(name) == "":
+		err = events.Invalidf("%.200q is no file beside the scenario, and no built-in network (%s)%s",
+			name, strings.Join(BuiltinNames(), ", "), words.Suggest(name, BuiltinNames()))
+	default:
+		_, err = LoadNetwork(path, NetworkOptions{})
+	}
+	if err != nil {
+		return nil, r.at(key, err)
+	}
+	r.warn(name, file.Warnings)
+	return file, nil
+}
+
+func (r *scenarioReader) readTopology() error {
+	if r.Topology == "" {
+		return r.at("topology", errors.New("topology is missing; name a built-in network, such as nsfnet, or a file"))
+	}
+	file, err := r.network("topology", r.Topology)
+	if err != nil {
+		return err
+	}
+	n, written := file.Network, r.root.Get("grid")
+	if err := n.Validate(); err != nil {
+		return r.at("topology", err)
+	}
+	n.Name = cmp.Or(n.Name, filepath.Base(r.Topology))
+	n.Grid.Slices, n.Grid.SliceGHz = cmp.Or(r.Grid.Slices, n.Grid.Slices), cmp.Or(r.Grid.SliceGHz, n.Grid.SliceGHz)
+	n.Grid.StartTHz = cmp.Or(r.Grid.StartTHz, n.Grid.StartTHz)
+	if written.Get("guard_slices") != nil {
+		n.Grid.GuardSlices = r.Grid.GuardSlices
+	}
+	if written.Get("guard_ghz") != nil {
+		n.Grid.GuardGHz = r.Grid.GuardGHz
+	}
+	for i := range n.Links {
+		n.Links[i].Slices = min(n.Links[i].Slices, max(0, n.Grid.WithDefaults().Slices))
+	}
+	if len(r.Modes) > 0 {
+		n.Modes = r.Modes
+	}
+	r.Network = n
+	return cmp.Or(aboveZero(written, "slices", r.Grid.Slices), aboveZero(written, "slice_ghz", r.Grid.SliceGHz), aboveZero(written, "start_thz", r.Grid.StartTHz))
+}
+
+func (r *scenarioReader) readMatrix() error {
+	const key = "traffic.matrix_file"
+	t, name := &r.Scenario.Traffic, r.Traffic.MatrixFile
+	if name == "" {
+		return nil
+	}
+	if t.Matrix != nil {
+		return r.at(key, errors.New("give matrix or matrix_file, not both"))
+	}
+	file, err := r.network(key, name)
+	if err != nil {
+		return err
+	}
+	if len(file.Demands) == 0 {
+		return r.at(key, events.Invalidf("%s has no demands", name))
+	}
+	g := topology.New(r.Network)
+	for _, d := range file.Demands {
+		_, errFrom := g.FindNode(d.From)
+		_, errTo := g.FindNode(d.To)
+		if err := cmp.Or(errFrom, errTo); err != nil {
+			return r.at(key, fmt.Errorf("%s: %w", name, err))
+		}
+		if (d.Slices > 0) != (file.Demands[0].Slices > 0) {
+			return r.at(key, events.Invalidf("%s has demands both in Gb/s and in slices, which cannot be weighed against each other", name))
+		}
+		weight := d.Gbps + float64(d.Slices)
+		if t.Matrix = append(t.Matrix, sim.Flow{From: d.From, To: d.To, Weight: &weight}); d.Direction != events.OneWay {
+			t.Matrix = append(t.Matrix, sim.Flow{From: d.To, To: d.From, Weight: &weight})
+		}
+	}
+	return nil
+}
+
+func (r *scenarioReader) readHistory() error {
+	t := &r.Scenario.Traffic
+	if t.History == "" {
+		return nil
+	}
+	data, err := readNamed(r.beside(t.History))
+	if err != nil {
+		return r.at("traffic.history", err)
+	}
+	file, err := ReadHistory(t.History, data, r.options)
+	if err != nil {
+		return r.at("traffic.history", err)
+	}
+	t.Rows = file.Rows
+	r.warn(t.History, file.Warnings)
+	return nil
+}

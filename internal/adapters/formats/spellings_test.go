@@ -1,0 +1,27 @@
+package formats_test
+
+import (
+	"strings"
+	"testing"
+
+	"flextwin/internal/adapters/formats"
+)
+
+func TestARowOfDashesBelowTheHeaderIsNoLink(t *testing.T) {
+	file := network(t, "a,b,km\n-,-,-\nA,B,10\n", formats.NetworkOptions{})
+	wantEqual(t, []any{links(file), len(file.Network.Nodes)}, []any{"A B 10", 2})
+}
+
+func TestAWholeNumberMayHaveThousandsSeparators(t *testing.T) {
+	for _, slices := range []string{"1,024", "1 024", "1'024"} {
+		file := network(t, "grid:\n  slices: "+slices+"\nlinks: [{a: A, b: B, km: 10}]\n", formats.NetworkOptions{})
+		wantEqual(t, file.Network.Grid.Slices, 1024)
+	}
+}
+
+func TestGeoJSONIsNamedAsSuch(t *testing.T) {
+	_, err := formats.ReadNetwork("f", []byte(`{"type":"FeatureCollection","features":[]}`), formats.NetworkOptions{})
+	if err == nil || !strings.Contains(err.Error(), "this is GeoJSON") {
+		t.Errorf("got %v", err)
+	}
+}

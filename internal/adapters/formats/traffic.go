@@ -1,0 +1,185 @@
+package formats
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/adapters/formats/internal/dates"
+	"flextwin/internal/adapters/formats/internal/table"
+	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/adapters/formats/internal/xmltree"
+	"flextwin/internal/words"
+)
+
+// TrafficSeries gathers traffic matrices from files, as rows of a history.
+type TrafficSeries struct {
+	Network events.Network
+	HistoryOptions
+	// Every is the time from one matrix to the next, for files that state none. Scale multiplies all rates.
+	Every time.Duration
+	Scale float64
+
+	Warnings []string
+	rows     []events.Row
+	// whole marks the times whose matrix lists all traffic, so that a pair which it leaves out has none.
+	whole map[time.Time]bool
+}
+
+const (
+	sampleTime = iota
+	sampleFrom
+	sampleTo
+	sampleGbps
+)
+
+var sampleColumns = []table.Column{
+	sampleTime: {Name: "time", Required: true, Also: slices.Concat(historyColumns[rowTime].Also, []string{"date"})},
+	sampleFrom: {Name: "from", Required: true, Also: historyColumns[rowFrom].Also},
+	sampleTo:   {Name: "to", Required: true, Also: historyColumns[rowTo].Also},
+	sampleGbps: {Name: "gbps", Required: true, Units: table.Gbps, Also: demandColumns[demandGbps].Also},
+}
+
+// Read adds a table with the columns time, from, to and gbps, or one matrix in any format that
+// ReadDemands takes. The name is for messages.
+func (s *TrafficSeries) Read(name string, data []byte) error {
+	var warnings text.Warnings
+	in, err := newInput(data, s.Encoding, &warnings)
+	if err != nil {
+		return inFile(name, err)
+	}
+	// Any table with times is a series, whatever it lacks. As a list of demands, its rows would add up.
+	isTable := func(content string) bool { return hasColumns(content, sampleColumns[:sampleGbps]) }
+	if content := in.sheetWhere(isTable, &warnings); in.startsWith("<") || !isTable(content) {
+		return s.readMatrix(name, data, in.xmlRoot("network"))
+	} else if err := s.readTable(content, &warnings); err != nil {
+		return inFile(name, err)
+	}
+	for _, w := range warnings {
+		s.Warnings = append(s.Warnings, name+": "+w)
+	}
+	return nil
+}
+
+func (s *TrafficSeries) readTable(content string, warnings *text.Warnings) error {
+	cells, err := table.Open(content, sampleColumns, warnings)
+	if err != nil {
+		return err
+	}
+	times, err := dates.NewReader(s.Zone, s.DateOrder, func(yield func(string) bool) {
+		for row := range cells.All() {
+			if !yield(row[sampleTime]) {
+				return
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	type sample struct {
+		at       time.Time
+		from, to string
+	}
+	nodes, lines := newNodeFinder(s.Network, nil), map[sample]int{}
+	for cells.Next() {
+		at, err := times.Read(cells.Text(sampleTime))
+		gbps, given := cells.Number(sampleGbps)
+		from, to := cells.Text(sampleFrom), cells.Text(sampleTo)
+		key := sample{events.Instant(at), nodes.find(from), nodes.find(to)}
+		switch {
+		case err != nil:
+			cells.Failf("time %.80q %v", cells.Text(sampleTime), err)
+		case !nodes.knows(from):
+			cells.Failf("the network has no node %.80q", from)
+		case !nodes.knows(to):
+			cells.Failf("the network has no node %.80q", to)
+		case !given || gbps < 0:
+			cells.Failf("gbps is %.80q; give a rate of zero or more", cells.Text(sampleGbps))
+		case lines[key] > 0:
+			cells.Failf("line %d has the same time and pair; remove one", lines[key])
+		case key.from != key.to:
+			lines[key] = cells.Line
+			s.rows = append(s.rows, events.Row{Line: cells.Line, Time: key.at, Rates: []events.Rate{{From: key.from, To: key.to, Gbps: significant(gbps * cmp.Or(s.Scale, 1))}}})
+		}
+	}
+	if err := cells.Err(); err != nil || len(lines) > 0 {
+		return err
+	}
+	return text.Faultf(0, "the table has no row with traffic between two nodes")
+}
+
+// readMatrix takes its time from SNDlib's meta section, or else puts it Every after the last.
+func (s *TrafficSeries) readMatrix(name string, data []byte, root *xmltree.Element) error {
+	file := &NetworkFile{Network: s.Network}
+	if err := file.ReadDemands(name, data, NetworkOptions{Encoding: s.Encoding, DemandScale: s.Scale}); err != nil {
+		if _, cause := draftDemands(data, s.Encoding); !errors.Is(cause, errNoDemands) { // a quiet hour is no fault
+			return err
+		}
+	}
+	row := events.Row{Time: time.Unix(0, 0).UTC()}
+	if len(s.rows) > 0 {
+		row.Time = s.rows[len(s.rows)-1].Time.Add(s.Every)
+	}
+	if root != nil && root.Child("meta") != nil && root.Child("meta").Child("time") != nil {
+		stamp := root.Child("meta").Child("time")
+		var err error
+		if row.Time, err = time.Parse("20060102-1504", stamp.Text()); err != nil {
+			return inFile(name, text.Faultf(stamp.Line, "the time is %.40q; SNDlib writes it as 20040301-0005", stamp.Text()))
+		}
+	}
+	for _, d := range file.Demands {
+		if d.Gbps == 0 {
+			return events.Invalidf("%s: the traffic from %s to %s is in slices; give it in Gb/s", name, d.From, d.To)
+		}
+		if row.Rates = append(row.Rates, events.Rate{From: d.From, To: d.To, Gbps: d.Gbps}); d.Direction != events.OneWay {
+			row.Rates = append(row.Rates, events.Rate{From: d.To, To: d.From, Gbps: d.Gbps})
+		}
+	}
+	if s.whole == nil {
+		s.whole, s.Warnings = map[time.Time]bool{}, append(s.Warnings, file.Warnings...) // the next would say the same
+	}
+	if s.whole[row.Time] {
+		return events.Invalidf("%s: another file has the matrix of %s too", name, words.TimeText(row.Time))
+	}
+	s.rows, s.whole[row.Time] = append(s.rows, row), true
+	return nil
+}
+
+// Rows returns one row for each time, in order. The first is at start, and the others keep their distances.
+// A zero start leaves the times as they are.
+func (s *TrafficSeries) Rows(start time.Time) []events.Row {
+	sorted := slices.SortedStableFunc(slices.Values(s.rows), func(a, b events.Row) int { return a.Time.Compare(b.Time) })
+	var rows []events.Row
+	var seen []events.Rate // each pair so far, with no traffic
+	known := map[events.Rate]bool{}
+	for i := 0; i < len(sorted); {
+		row := events.Row{Line: sorted[i].Line, Time: sorted[i].Time, Action: events.ActionTraffic}
+		index := map[events.Rate]int{}
+		add := func(r events.Rate) {
+			pair := events.Rate{From: r.From, To: r.To}
+			if !known[pair] {
+				known[pair], seen = true, append(seen, pair)
+			}
+			if at, listed := index[pair]; listed {
+				row.Rates[at].Gbps += r.Gbps
+			} else {
+				index[pair], row.Rates = len(row.Rates), append(row.Rates, r)
+			}
+		}
+		for ; i < len(sorted) && sorted[i].Time.Equal(row.Time); i++ {
+			for _, r := range sorted[i].Rates {
+				add(r)
+			}
+		}
+		for n := 0; s.whole[row.Time] && n < len(seen); n++ {
+			add(seen[n])
+		}
+		if !start.IsZero() {
+			row.Time = start.Add(row.Time.Sub(sorted[0].Time))
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}

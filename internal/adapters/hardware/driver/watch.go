@@ -1,0 +1,193 @@
+package driver
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"flextwin/events"
+	"flextwin/internal/adapters/hardware"
+)
+
+// watcher is the part of a session that heeds alarms.
+type watcher struct {
+	alarms chan struct{}
+	// looking lets one look at a time compare the alarms with the twin. It guards losses, which is
+	// the devices' count of them as of the last mending.
+	looking sync.Mutex
+	losses  int
+
+	// The rest is under mu. links, down and worn are the twin's, as far as the log has been read.
+	links []events.Link
+	down  map[string]bool
+	worn  map[string][]events.Degradation
+	// seenDark has the links that the devices have shown dark since they were last up. Real fibres
+	// do not go dark when a person fails a link, and that must not pass for its repair.
+	seenDark map[string]bool
+	// plantTasks counts the unfinished tasks that change those, and plantChanges all there have been.
+	plantTasks, plantChanges int
+}
+
+func (t *task) changesPlant() bool {
+	return slices.ContainsFunc(t.steps, func(e events.Event) bool {
+		_, imports := e.Data.(*events.TopologyImported)
+		return imports || linkChange(e.Data) != nil || events.Quality(e.Data) != nil
+	})
+}
+
+func (s *session) notePlant(t *task) {
+	if !t.changesPlant() {
+		return
+	}
+	s.plantTasks++
+	s.plantChanges++
+	for _, step := range t.steps {
+		if change := linkChange(step.Data); change != nil {
+			s.down[change.Link] = isCut(step.Data)
+			s.seenDark[change.Link] = isCut(step.Data) && !change.ObservedAt.IsZero()
+		} else if wear := events.Quality(step.Data); wear != nil {
+			s.worn[wear.Link] = wear.Onto(s.worn[wear.Link])
+		} else if imported, ok := step.Data.(*events.TopologyImported); ok {
+			down, worn := map[string]bool{}, map[string][]events.Degradation{}
+			for _, l := range imported.Network.Links {
+				down[l.ID], worn[l.ID] = s.down[l.ID], s.worn[l.ID]
+			}
+			s.links, s.down, s.worn = imported.Network.Links, down, worn
+		}
+	}
+}
+
+// status asks the devices how they are. It is an error if they are no longer the same ones.
+func (s *session) status() (*hardware.Status, error) {
+	status, err := ask[hardware.Status](s, hardware.StatusSubject, struct{}{})
+	if err == nil && status.Boot != s.attached.Boot {
+		err = fmt.Errorf("%w: the devices have restarted", errStartOver)
+	}
+	return status, err
+}
+
+// watch looks at the devices whenever they raise an alarm, and regularly in case one was lost.
+func (s *session) watch() error {
+	for {
+		select {
+		case <-s.alarms:
+		case <-time.After(pollEvery):
+		case <-s.ctx.Done():
+			return nil
+		}
+		if err := s.look(); err != nil {
+			return err
+		}
+	}
+}
+
+// look has lost tables mended, and records the links that have gone dark or come back. It
+// compares conditions and does not count alarms, so a cut is recorded once however many it raises.
+func (s *session) look() error {
+	s.looking.Lock()
+	defer s.looking.Unlock()
+	s.mu.Lock()
+	changes, atRest := s.plantChanges, s.plantTasks == 0 && s.current.Load() == s
+	s.mu.Unlock()
+	status, err := s.status()
+	if err != nil || !atRest {
+		return err
+	}
+	if status.Losses != s.losses {
+		s.losses = status.Losses
+		// A transponder that works again may be what a service that is down has lacked.
+		if err := s.onErrand(func() error { s.noteTrouble(true); return s.recover() }); err != nil {
+			return err
+		}
+	}
+	var commands []events.Command
+	s.mu.Lock()
+	if changes == s.plantChanges {
+		commands = append(s.linkCommands(status), s.wearCommands(status)...)
+	}
+	s.mu.Unlock()
+	// Together, so that restoration knows of all the links of a failed node.
+	var all errgroup.Group
+	all.SetLimit(mostTasks)
+	for _, c := range commands {
+		all.Go(func() error {
+			if _, err := s.submit(c); !isRefusal(err) { // the twin knows already if it refuses
+				return err
+			}
+			return nil
+		})
+	}
+	return all.Wait()
+}
+
+// linkCommands finds the failed links: those of which an end sees no light, or neither end
+// answers. A link is repaired once both ends see light again.
+func (s *session) linkCommands(status *hardware.Status) (commands []events.Command) {
+	type port struct{ node, link string }
+	now, lost, silent := time.Now(), map[port]time.Time{}, map[string]bool{}
+	for _, a := range status.Alarms {
+		if a.Kind == hardware.LossOfLight {
+			lost[port{a.Node, a.Link}] = cmp.Or(a.Since, now)
+		}
+	}
+	for _, node := range status.Silent {
+		silent[node] = true
+	}
+	for _, l := range s.links {
+		atA, atB := lost[port{l.A, l.ID}], lost[port{l.B, l.ID}]
+		dark := !atA.IsZero() || !atB.IsZero() || silent[l.A] && silent[l.B]
+		change := events.FailLink{LinkRef: events.LinkRef{Link: l.ID}, ObservedAt: events.Instant(cmp.Or(atA, atB, now))}
+		if dark {
+			s.seenDark[l.ID] = true
+		}
+		switch {
+		case dark && !s.down[l.ID]:
+			commands = append(commands, new(change))
+		case !dark && s.down[l.ID] && !silent[l.A] && !silent[l.B] && s.seenDark[l.ID]:
+			commands = append(commands, new(events.RepairLink(change)))
+		}
+	}
+	return commands
+}
+
+func (s *session) inspect(q *hardware.TablesQuery) (*hardware.Inspection, error) {
+	q.Measure = true
+	tables, err := ask[hardware.Tables](s, hardware.TablesSubject, q)
+	if err != nil {
+		return nil, err
+	}
+	status, err := s.status()
+	if err != nil {
+		return nil, err
+	}
+	alarms := slices.DeleteFunc(status.Alarms, func(a hardware.Alarm) bool {
+		return !slices.ContainsFunc(tables.Nodes, func(n hardware.NodeTable) bool { return n.Name == a.Node })
+	})
+	return &hardware.Inspection{Tables: *tables, Alarms: append([]hardware.Alarm{}, alarms...)}, nil
+}
+
+func (s *session) inject(in *hardware.Injection) (*hardware.Injected, error) {
+	if _, err := s.status(); err != nil {
+		return nil, err
+	}
+	injected, err := ask[hardware.Injected](s, hardware.FaultSubject, in.Fault)
+	if errors.Is(err, hardware.ErrNobody) {
+		return nil, events.Refusedf(events.ReasonConflict, "these devices are not emulated, and take no faults")
+	}
+	if err != nil || !in.Wait {
+		return injected, err
+	}
+	// A look sees nothing while the twin's own changes to links are under way.
+	if err := s.Engine.AwaitSettled(s.ctx); err != nil {
+		return nil, err
+	}
+	if err := s.look(); err != nil {
+		return nil, err
+	}
+	return injected, s.Engine.AwaitSettled(s.ctx)
+}

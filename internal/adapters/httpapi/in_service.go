@@ -1,0 +1,99 @@
+package httpapi
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+
+	"flextwin/events"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/kernel"
+)
+
+type demandsUpload struct {
+	Upload
+	Trial
+	DemandScale float64 `query:"demand_scale" exclusiveMinimum:"0"`
+	RawBody     []byte
+}
+
+type inventoryUpload struct {
+	Upload
+	Trial
+	WidthGHz float64 `query:"width_ghz" exclusiveMinimum:"0" doc:"The width of a channel that states none."`
+	RawBody  []byte
+}
+
+type offLimitsUpload struct {
+	Upload
+	Trial
+	RawBody []byte
+}
+
+// inServiceRoutes takes the files that describe what a network carries.
+func (a *api) inServiceRoutes() {
+	route(a, large(operation("demands.import", http.MethodPost, branchPath+"/demands", "Ask for the demands of a table or a traffic matrix")), a.importDemands)
+	route(a, large(operation("inventory.import", http.MethodPost, branchPath+"/inventory", "Add the channels of an inventory, all or none")), a.importInventory)
+	route(a, large(operation("off-limits.import", http.MethodPost, branchPath+"/off-limits", "Put the ranges of a table off limits")), a.importOffLimits)
+}
+
+func (a *api) importDemands(ctx context.Context, in *demandsUpload) (kernel.EditResult, error) {
+	network, err := a.network(ctx, in.Branch, "")
+	if err != nil {
+		return kernel.EditResult{}, err
+	}
+	file := &formats.NetworkFile{Network: network}
+	if err := file.ReadDemands(in.Name, in.RawBody, formats.NetworkOptions{DemandScale: in.DemandScale, Encoding: in.Encoding, LeaveIDs: true}); err != nil {
+		return kernel.EditResult{}, err
+	}
+	return a.edit(ctx, in.Branch, &in.Commanding, in.Trial, &events.EditTopology{Demands: file.Demands}, file.Warnings)
+}
+
+func (a *api) importOffLimits(ctx context.Context, in *offLimitsUpload) (kernel.EditResult, error) {
+	network, err := a.network(ctx, in.Branch, "")
+	if err != nil {
+		return kernel.EditResult{}, err
+	}
+	ranges, warnings, err := formats.ReadOffLimits(in.Name, in.RawBody, network, in.Encoding)
+	if err != nil {
+		return kernel.EditResult{}, err
+	}
+	return a.edit(ctx, in.Branch, &in.Commanding, in.Trial, &events.EditTopology{AddOffLimits: ranges}, warnings)
+}
+
+func (a *api) importInventory(ctx context.Context, in *inventoryUpload) (result events.InventoryResult, err error) {
+	network, err := a.network(ctx, in.Branch, "")
+	if err != nil {
+		return result, err
+	}
+	file, err := formats.ReadInventory(in.Name, in.RawBody, network, formats.InventoryOptions{WidthGHz: in.WidthGHz, Encoding: in.Encoding})
+	if err != nil {
+		return result, err
+	}
+	c := &events.ImportInventory{Channels: file.Channels}
+	if in.DryRun {
+		var seq int64
+		result, seq, err = rehearse(ctx, a, in.Branch, c, (*kernel.Runner).ImportInventory)
+		result.Seq, result.DryRun = seq, true
+	} else {
+		result, err = send[events.InventoryResult](ctx, a, in.Branch, &in.Commanding, c)
+	}
+	if err != nil {
+		return result, fmt.Errorf("%s: %w", in.Name, err)
+	}
+	result.Warnings = append(result.Warnings, file.Warnings...)
+	return result, nil
+}
+
+// readHistory also takes an outage log, whose links it looks up in the branch's network.
+func (a *api) readHistory(ctx context.Context, in *historyUpload) (*formats.HistoryFile, error) {
+	o := formats.HistoryOptions{Zone: in.Zone, DateOrder: in.DateOrder, Encoding: in.Encoding}
+	if !formats.IsOutageLog(in.RawBody, in.Encoding) {
+		return formats.ReadHistory(in.Name, in.RawBody, o)
+	}
+	network, err := a.network(ctx, in.Branch, "")
+	if err != nil {
+		return nil, err
+	}
+	return formats.ReadOutages(in.Name, in.RawBody, network, o)
+}

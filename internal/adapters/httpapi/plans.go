@@ -1,0 +1,190 @@
+package httpapi
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/kernel"
+)
+
+type plansQuery struct {
+	Period
+	Status  string `query:"status" enum:"proposed,replaced,rejected,running,done,undone,partial"`
+	Planner string `query:"planner"`
+	Limit   int    `query:"limit" minimum:"1" maximum:"10000" default:"100" doc:"How many of the latest plans to list."`
+}
+
+type planQuery struct {
+	OnBranch
+	ID int64 `path:"id" minimum:"1" doc:"The sequence number of its plan.proposed, plan.started or plan.rejected."`
+}
+
+func (a *api) planRoutes() {
+	commandRoute[events.SubmitPlan, events.PlanResult](a, created(post("/plans", "Carry out or propose a plan, whole or not at all")))
+	commandRoute[events.RunPlanner, events.PlanResult](a, created(post("/plans/run", "Run a built-in planner")))
+	commandRoute[events.ApprovePlan, events.PlanResult](a, post("/plans/approve", "Carry out a proposal, if it still fits"))
+	commandRoute[events.RejectPlan, events.PlanResult](a, post("/plans/reject", "Turn a proposal down"))
+	route(a, get("plan.list", "/plans", "The latest plans, the oldest of them first"), a.plans)
+	route(a, get("plan.show", "/plans/{id}", "A plan's trigger, steps and outcome, or a preview of a proposal"), a.plan)
+}
+
+func (a *api) plans(ctx context.Context, in *plansQuery) (*projections.Plans, error) {
+	b, after, through, err := a.span(ctx, &in.Period)
+	if err != nil {
+		return nil, err
+	}
+	plans := projections.NewPlans()
+	// A plan that is open may yet come to pass the filter, or cease to.
+	trim := func(keepOpen bool) {
+		kept := 0
+		for i, p := range slices.Backward(plans.List) {
+			if keepOpen && p.IsOpen() {
+				continue
+			}
+			if kept == in.Limit || in.Status != "" && p.Status != in.Status || in.Planner != "" && p.Planner != in.Planner {
+				plans.List[i] = nil
+			} else {
+				kept++
+			}
+		}
+		plans.List = slices.DeleteFunc(plans.List, func(p *projections.Plan) bool { return p == nil })
+	}
+	err = a.foldPlans(ctx, b, after, through, plans, func() bool { trim(true); return true })
+	trim(false)
+	return plans, err
+}
+
+// foldPlans reads the events of plans in (after, through], page by page for as long as more says so.
+func (a *api) foldPlans(ctx context.Context, b *engine.Branch, after, through int64, into *projections.Plans, more func() bool) error {
+	f := projections.Filter{After: after, Through: through, Types: projections.PlanTypes(), Limit: 1000}
+	for {
+		records, err := a.Store.Audit(ctx, b, f)
+		if err != nil {
+			return err
+		}
+		for i := range records {
+			e, err := records[i].Event()
+			if err != nil {
+				return err
+			}
+			into.Add(e)
+			f.After = e.Seq
+		}
+		if len(records) < f.Limit || !more() {
+			return nil
+		}
+	}
+}
+
+func (a *api) plan(ctx context.Context, in *planQuery) (*projections.PlanDetail, error) {
+	b, err := a.Store.Branch(ctx, in.Branch)
+	if err != nil {
+		return nil, err
+	}
+	first, err := a.firstOfPlan(ctx, b, in.ID)
+	if err != nil {
+		return nil, err
+	}
+	plans := projections.NewPlans()
+	if err := a.foldPlans(ctx, b, first.Seq-1, b.Seq, plans, func() bool {
+		plans.List = plans.List[:1]
+		return plans.List[0].IsOpen()
+	}); err != nil {
+		return nil, err
+	}
+	detail := &projections.PlanDetail{Plan: *plans.List[0], Steps: []events.Step{}, Changes: []projections.PlanChange{}}
+	if proposed, ok := first.Data.(*events.PlanProposed); ok {
+		detail.Steps = proposed.Steps
+	}
+	if detail.Trigger != 0 {
+		trigger, err := a.eventAt(ctx, b, detail.Trigger)
+		if err != nil {
+			return nil, err
+		}
+		detail.Why = trigger.Summary()
+	}
+	switch {
+	case detail.Status == projections.Proposed:
+		err = a.previewPlan(ctx, in.Branch, detail)
+	case detail.Started != 0:
+		err = a.readSteps(ctx, b, detail)
+	}
+	return detail, err
+}
+
+func (a *api) eventAt(ctx context.Context, b *engine.Branch, seq int64) (found events.Event, err error) {
+	err = engine.ScanEvents(ctx, a.Store, b, seq-1, min(seq, b.Seq), func(e events.Event) error {
+		found = e
+		return nil
+	})
+	return found, err
+}
+
+// firstOfPlan returns the event with which a plan begins, also given the one that closed its proposal.
+func (a *api) firstOfPlan(ctx context.Context, b *engine.Branch, id int64) (events.Event, error) {
+	e, err := a.eventAt(ctx, b, id)
+	if err != nil {
+		return e, err
+	}
+	var proposal int64
+	switch data := e.Data.(type) {
+	case *events.PlanProposed:
+	case *events.PlanStarted:
+		proposal = data.Proposal
+	case *events.PlanRejected:
+		proposal = data.Proposal
+	default:
+		return e, events.NotFoundf("branch %s has no plan %d; see `flextwin plan list`", b.Name, id)
+	}
+	if proposal == 0 {
+		return e, nil
+	}
+	return a.eventAt(ctx, b, proposal)
+}
+
+// previewPlan decides the approval, and records nothing.
+func (a *api) previewPlan(ctx context.Context, branch string, detail *projections.PlanDetail) error {
+	s, err := a.Engine.State(ctx, branch, "")
+	if err != nil {
+		return err
+	}
+	decided, err := kernel.Decide(s, s.Time, &events.ApprovePlan{Plan: detail.ID})
+	if err != nil {
+		return err
+	}
+	started, fits := decided[0].Data.(*events.PlanStarted)
+	if !fits {
+		detail.Stale = kernel.Refusal(decided[0]).Detail
+		return nil
+	}
+	detail.Fragmentation = started.Fragmentation
+	for _, e := range decided {
+		detail.Add(e)
+	}
+	return nil
+}
+
+var errPastSteps = errors.New("past the plan's steps")
+
+// readSteps relies on a plan's steps following its start without a gap.
+func (a *api) readSteps(ctx context.Context, b *engine.Branch, detail *projections.PlanDetail) error {
+	err := engine.ScanEvents(ctx, a.Store, b, detail.Started, b.Seq, func(e events.Event) error {
+		switch e.Data.(type) {
+		case *events.PlanStarted, *events.PlanProposed, *events.PlanRejected, *events.PlanCompleted, *events.HardwareFaulted:
+			return errPastSteps
+		}
+		if e.Cause != detail.Started {
+			return errPastSteps
+		}
+		detail.Add(e)
+		return nil
+	})
+	if errors.Is(err, errPastSteps) {
+		return nil
+	}
+	return err
+}

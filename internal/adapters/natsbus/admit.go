@@ -1,0 +1,98 @@
+package natsbus
+
+import (
+	"context"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+
+	"flextwin/events"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/words"
+)
+
+// Door is how clients' commands get from NATS to a writer.
+type Door struct {
+	Gate *access.Gate
+	// Embedded says that this process runs the NATS server, and so can trust who it says has sent a command.
+	Embedded bool
+	// Submit takes a command that has been let in, as engine.Engine.Submit does.
+	Submit func(branch string, m events.Message, reply func([]byte))
+	// TurnedAway is told of a command that has not.
+	TurnedAway func(*events.Problem)
+}
+
+// subjects lists where commands arrive. The wildcard takes in subjects of more tokens too, so
+// that they get an error and not silence.
+func (d Door) subjects() []string {
+	if d.Embedded {
+		return []string{commandPrefix + ">", verifiedPrefix + ">"}
+	}
+	return []string{commandPrefix + ">"}
+}
+
+// enter returns the handler of a door's subjects.
+func (b *Bus) enter(d Door) nats.MsgHandler {
+	submit := func(msg *nats.Msg) {
+		branch, m, err := b.admit(d, msg)
+		if err != nil {
+			p := events.AsProblem(err)
+			d.TurnedAway(p)
+			b.respond(msg.Reply, problemReply(p))
+			return
+		}
+		d.Submit(branch, m, func(reply []byte) { b.respond(msg.Reply, reply) })
+	}
+	return func(msg *nats.Msg) {
+		switch {
+		case isOwnSubject(msg.Reply):
+			d.TurnedAway(events.Invalidf("the reply subject is one of the server's own"))
+		case isParcel(msg):
+			go submit(msg)
+		default:
+			submit(msg)
+		}
+	}
+}
+
+// isOwnSubject reports whether a reply would be published where the client itself may not.
+func isOwnSubject(reply string) bool {
+	return strings.HasPrefix(reply, "flextwin.") || strings.HasPrefix(reply, "$")
+}
+
+// admit finds out who has sent a command before it reads any of it.
+func (b *Bus) admit(d Door, msg *nats.Msg) (branch string, m events.Message, err error) {
+	var caller *access.Caller
+	if rest, verified := strings.CutPrefix(msg.Subject, verifiedPrefix); verified {
+		var id string
+		id, branch, _ = strings.Cut(rest, ".")
+		caller, err = d.Gate.Holder(id)
+	} else {
+		branch = strings.TrimPrefix(msg.Subject, commandPrefix)
+		caller, err = d.Gate.Authenticate(context.Background(), access.Bearer(header(msg, "Authorization")))
+	}
+	if err == nil {
+		err = caller.Spend()
+	}
+	var raw []byte
+	if err == nil {
+		raw, err = b.unpack(context.Background(), msg)
+	}
+	if err == nil {
+		m, err = events.ParseMessage(raw)
+	}
+	if err == nil {
+		err = caller.Admit(&m)
+	}
+	return words.ComposeName(branch), m, err
+}
+
+// header ignores the case of a name, as HTTP does and NATS does not.
+func header(msg *nats.Msg, name string) string {
+	for key, values := range msg.Header {
+		if strings.EqualFold(key, name) && len(values) > 0 {
+			return values[0]
+		}
+	}
+	return ""
+}

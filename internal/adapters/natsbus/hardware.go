@@ -1,0 +1,56 @@
+package natsbus
+
+import (
+	"context"
+	"errors"
+
+	"github.com/nats-io/nats.go"
+
+	"flextwin/internal/adapters/hardware"
+)
+
+// Ask implements hardware.Asker.
+func (b *Bus) Ask(ctx context.Context, subject string, body []byte) ([]byte, error) {
+	if err := b.Ping(); err != nil {
+		return nil, err
+	}
+	msg, err := b.pack(ctx, subject, body)
+	if err == nil {
+		msg, err = b.conn.RequestMsgWithContext(ctx, msg)
+	}
+	if errors.Is(err, nats.ErrNoResponders) {
+		return nil, hardware.ErrNobody
+	} else if err != nil {
+		return nil, err
+	}
+	return b.unpack(ctx, msg)
+}
+
+// Publish implements hardware.Bus.
+func (b *Bus) Publish(ctx context.Context, subject string, body []byte) error {
+	msg, err := b.pack(ctx, subject, body)
+	if err != nil {
+		return err
+	}
+	return b.conn.PublishMsg(msg)
+}
+
+// Listen implements hardware.Bus.
+func (b *Bus) Listen(ctx context.Context, subject string, handle func(body []byte, reply func([]byte))) error {
+	sub, err := b.conn.Subscribe(subject, func(msg *nats.Msg) {
+		if ctx.Err() != nil {
+			return
+		}
+		body, err := b.unpack(ctx, msg)
+		if err != nil {
+			b.log.Warn().Err(err).Str("subject", subject).Msg("a message was lost")
+			return
+		}
+		handle(body, func(reply []byte) { b.respond(msg.Reply, reply) })
+	})
+	if err != nil {
+		return err
+	}
+	context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() }) // it fails only on a closed connection
+	return b.conn.Flush()
+}

@@ -1,0 +1,70 @@
+package natsbus
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"flextwin/events"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/state"
+)
+
+const (
+	// plannerAckWait is how soon an event comes again after its planner has died over it.
+	plannerAckWait = 3 * time.Second
+	plannerTimeout = 3 * time.Minute // above the engine's limits on all of its attempts
+	plannerRetry   = 500 * time.Millisecond
+)
+
+// RunPlanner keeps a built-in planner subscribed to the events of main that can be triggers, as a durable
+// JetStream consumer, until ctx ends.
+func (b *Bus) RunPlanner(ctx context.Context, e *engine.Engine, planner string) {
+	for {
+		err := b.consume(ctx, e, planner)
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(plannerRetry):
+			b.log.Warn().Err(err).Str("planner", planner).Msg("subscribing again")
+		}
+	}
+}
+
+func (b *Bus) consume(ctx context.Context, e *engine.Engine, planner string) error {
+	consumer, err := b.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
+		Durable: "planner-" + planner, FilterSubjects: []string{eventPrefix + events.Main + ".link.>", eventPrefix + events.Main + ".planner.>"},
+		AckPolicy: jetstream.AckExplicitPolicy, AckWait: plannerAckWait, MaxAckPending: 1,
+	})
+	if err != nil {
+		return err
+	}
+	messages, err := consumer.Messages(jetstream.PullMaxMessages(1), jetstream.PullExpiry(2*time.Second))
+	if err != nil {
+		return err
+	}
+	defer messages.Stop()
+	for {
+		msg, err := messages.Next(jetstream.NextContext(ctx))
+		if err != nil {
+			return err
+		}
+		if err := b.react(ctx, e, planner, msg.Data()); err != nil {
+			_ = msg.NakWithDelay(plannerRetry) // otherwise it comes again after plannerAckWait
+			return err
+		}
+		if err := msg.Ack(); err != nil {
+			return err
+		}
+	}
+}
+
+func (b *Bus) react(ctx context.Context, e *engine.Engine, planner string, body []byte) error {
+	var heard struct{ Seq int64 }
+	_ = json.Unmarshal(body, &heard) // a message that is no event is nobody's trigger
+	ctx, cancel := context.WithTimeout(ctx, plannerTimeout)
+	defer cancel()
+	return e.React(ctx, state.Trigger{Seq: heard.Seq, Planner: planner}, e)
+}

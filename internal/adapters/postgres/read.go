@@ -1,0 +1,94 @@
+package postgres
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"flextwin/events"
+	"flextwin/internal/twin/engine"
+)
+
+// selectRecords takes a branch id and the bounds of a segment.
+const selectRecords = `
+	SELECT seq, time, recorded_at, cause, version, type, actor, command_id, hash, data, request_id
+	FROM events WHERE branch_id = $1 AND seq > $2 AND seq <= $3 `
+
+// Read implements engine.Log.
+func (s *Store) Read(ctx context.Context, b *engine.Branch, after, through int64) ([]events.Record, error) {
+	return read(ctx, s.pool, b, after, through)
+}
+
+func read(ctx context.Context, q querier, b *engine.Branch, after, through int64) (records []events.Record, err error) {
+	records = make([]events.Record, 0, max(0, min(through-after, 4096)))
+	for _, part := range b.Within(after, through) {
+		if records, err = queryRecords(ctx, q, records, part, `ORDER BY seq`); err != nil {
+			return nil, err
+		}
+	}
+	return records, nil
+}
+
+// queryRecords appends the records of a segment that the rest of a query picks. It reads the
+// wire format itself: Scan would take most of a replay's time.
+func queryRecords(ctx context.Context, q querier, records []events.Record, part engine.Segment, rest string, args ...any) ([]events.Record, error) {
+	args = append([]any{pgx.QueryResultFormats{pgx.BinaryFormatCode}, part.BranchID, part.After, part.Through}, args...)
+	rows, _ := q.Query(ctx, selectRecords+rest, args...)
+	defer rows.Close()
+	number := func(raw []byte) int64 { return int64(binary.BigEndian.Uint64(raw)) }
+	instant := func(raw []byte) time.Time { return time.UnixMicro(number(raw) + epochMicros).UTC() }
+	// Neighbours mostly have the same actor and command, and can share the string.
+	reuse := func(last string, raw []byte) string {
+		if last == string(raw) {
+			return last
+		}
+		return string(raw)
+	}
+	var r events.Record
+	var arena []byte
+	for rows.Next() {
+		raw := rows.RawValues()
+		if data := raw[9]; len(data) > cap(arena)-len(arena) {
+			arena = make([]byte, 0, max(len(data), min(2*cap(arena)+1024, 1<<18)))
+		}
+		start := len(arena)
+		arena = append(arena, raw[9]...)
+		r = events.Record{
+			Branch: part.BranchName, Seq: number(raw[0]), Time: instant(raw[1]), RecordedAt: instant(raw[2]),
+			Cause: number(raw[3]), Version: int(binary.BigEndian.Uint32(raw[4])),
+			Type: reuse(r.Type, raw[5]), Actor: reuse(r.Actor, raw[6]), CommandID: reuse(r.CommandID, raw[7]),
+			Data: arena[start:len(arena):len(arena)], RequestID: reuse(r.RequestID, raw[10]),
+		}
+		copy(r.Hash[:], raw[8])
+		records = append(records, r)
+	}
+	return records, classify(rows.Err())
+}
+
+// Snapshot implements engine.Log.
+func (s *Store) Snapshot(ctx context.Context, b *engine.Branch, through int64) (*engine.Snapshot, error) {
+	parts := b.Within(0, through)
+	for i := len(parts) - 1; i >= 0; i-- {
+		var snap engine.Snapshot
+		err := s.pool.QueryRow(ctx, `
+			SELECT seq, data, checksum FROM snapshots WHERE branch_id = $1 AND seq <= $2 ORDER BY seq DESC LIMIT 1`,
+			parts[i].BranchID, parts[i].Through).Scan(&snap.Seq, &snap.Data, &snap.Checksum)
+		if !errors.Is(err, pgx.ErrNoRows) {
+			return &snap, classify(err)
+		}
+	}
+	return nil, nil
+}
+
+// SaveSnapshot implements engine.Log. A snapshot belongs to the branch that wrote its event,
+// so that all which share the event share it.
+func (s *Store) SaveSnapshot(ctx context.Context, b *engine.Branch, snap *engine.Snapshot) error {
+	_, err := s.pool.Exec(ctx, `
+		INSERT INTO snapshots VALUES ($1, $2, $3, $4)
+		ON CONFLICT (branch_id, seq) DO UPDATE SET checksum = $3, data = $4`,
+		b.Within(snap.Seq-1, snap.Seq)[0].BranchID, snap.Seq, snap.Checksum, snap.Data)
+	return classify(err)
+}

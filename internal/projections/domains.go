@@ -1,0 +1,188 @@
+package projections
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+	"flextwin/projections/audit"
+	"flextwin/twin"
+)
+
+// DomainView is a state as one party sees it: everyone's operator, one domain, or the broker.
+type DomainView struct {
+	twin.View
+	// Domain is the one whose view it is, if any.
+	Domain  string          `json:"domain,omitempty"`
+	Domains []DomainSummary `json:"domains,omitzero"`
+	// AbstractLinks stand in for the interiors that are not seen.
+	AbstractLinks []AbstractLink `json:"abstract_links,omitzero"`
+}
+
+// DomainSummary is what a domain advertises beside its links.
+type DomainSummary struct {
+	Name           string   `json:"name"`
+	Capabilities   []string `json:"capabilities"`
+	Borders        []string `json:"borders"`
+	Converters     int      `json:"converters"`
+	ConvertersFree int      `json:"converters_free"`
+}
+
+// AbstractLink is a route between two borders of a domain, without its nodes.
+type AbstractLink struct {
+	ID     string  `json:"id"`
+	Domain string  `json:"domain"`
+	A      string  `json:"a"`
+	B      string  `json:"b"`
+	KM     float64 `json:"km"`
+	// FreeSlices counts those that are free in both directions, and Free lists their runs, each as its
+	// first slice and its width.
+	FreeSlices int      `json:"free_slices"`
+	Free       [][2]int `json:"free"`
+}
+
+// WholeView adds to a state's view what its domains advertise of themselves.
+func WholeView(s *state.State, whole *twin.View) *DomainView {
+	v := &DomainView{View: *whole}
+	if s.Graph.Partition.IsDivided() || len(s.Graph.Domains) > 0 {
+		v.Domains = summarize(s)
+	}
+	return v
+}
+
+func summarize(s *state.State) []DomainSummary {
+	g, all := s.Graph, []DomainSummary{}
+	for i, d := range g.Partition.Domains {
+		summary := DomainSummary{Name: d.Name, Capabilities: append([]string{}, d.Capabilities...), Borders: []string{}}
+		summary.Converters, summary.ConvertersFree = s.Stock(events.Converter, d.Name, "")
+		for _, border := range g.Partition.Borders(topology.Domain(i)) {
+			summary.Borders = append(summary.Borders, g.Name(border))
+		}
+		all = append(all, summary)
+	}
+	return all
+}
+
+// SeenView returns what a sight shows of a state's view. It has no hash, which covers the whole network.
+func SeenView(sight *domains.Sight, s *state.State, whole *twin.View) *DomainView {
+	v := &DomainView{Domain: sight.Domain(), Domains: []DomainSummary{}, AbstractLinks: []AbstractLink{}, View: twin.View{
+		Branch: whole.Branch, Seq: whole.Seq, Time: whole.Time, Grid: whole.Grid, Modes: whole.Modes, Reach: whole.Reach,
+		Nodes: append([]events.Node{}, sight.Network(s.Graph.Network).Nodes...),
+		Links: []twin.LinkView{}, Services: []twin.ServiceView{}, Lightpaths: []twin.LightpathView{}, Proposals: []twin.Proposal{},
+	}}
+	if s.Graph.Partition.IsDivided() || v.Domain != "" {
+		v.Domains = summarize(s)
+	}
+	for i, d := range v.Domains {
+		if d.Name != v.Domain {
+			v.AbstractLinks = append(v.AbstractLinks, abstractLinks(s, topology.Domain(i), d.Name)...)
+		}
+	}
+	for _, l := range whole.Links {
+		switch {
+		case sight.Owns(l.A) && sight.Owns(l.B):
+			v.Links = append(v.Links, l)
+		case sight.SeesLink(l.ID):
+			v.Links = append(v.Links, twin.LinkView{ID: l.ID, A: l.A, B: l.B, KM: l.KM, Slices: l.Slices, Up: l.Up, UsedSlices: l.UsedSlices, Standby: l.Standby})
+		}
+	}
+	v.addServices(sight, whole)
+	return v
+}
+
+func abstractLinks(s *state.State, d topology.Domain, name string) (links []AbstractLink) {
+	for _, l := range domains.Advert(s, d).Links {
+		if free := l.Free.And(l.FreeBack); l.ID == "" {
+			links = append(links, AbstractLink{fmt.Sprintf("%s~%s.%d", l.A, l.B, l.Choice+1), name, l.A, l.B, l.KM, free.Count(), free.Runs()})
+		}
+	}
+	return links
+}
+
+// addServices adds those that start or end in the domain, or hold any of its links.
+func (v *DomainView) addServices(sight *domains.Sight, whole *twin.View) {
+	seen := map[string]bool{}
+	for _, lp := range whole.Lightpaths {
+		seen[lp.Service] = seen[lp.Service] || sight.Uses(lp.Lightpath)
+	}
+	for _, svc := range whole.Services {
+		if seen[svc.ID] || sight.Owns(svc.From) || sight.Owns(svc.To) {
+			v.Services = append(v.Services, twin.ServiceView{
+				ID: svc.ID, From: sight.Node(svc.From), To: sight.Node(svc.To), Destinations: sight.Nodes(svc.Destinations),
+				Gbps: svc.Gbps, ServedGbps: svc.ServedGbps, Slices: svc.Slices, Status: svc.Status, Direction: svc.Direction, Priority: svc.Priority,
+				Pinned: svc.Pinned, Protect: svc.Protect, Start: svc.Start, End: svc.End, Deadline: svc.Deadline,
+				Chain: svc.Chain, Shape: svc.Shape, Claims: sight.Claims(svc.Claims),
+			})
+		}
+	}
+	for _, lp := range whole.Lightpaths {
+		if seen[lp.Service] && slices.ContainsFunc(lp.LinkIDs, sight.SeesLink) {
+			v.Lightpaths = append(v.Lightpaths, twin.LightpathView{
+				Lightpath: sight.Lightpath(lp.Lightpath), Service: lp.Service, Gbps: lp.Gbps, Status: lp.Status, Role: lp.Role,
+				Start: lp.Start, End: lp.End, Signal: lp.Signal,
+			})
+		}
+	}
+}
+
+// SeenRecord returns what a sight shows of a record, and whether it concerns the domain. Its Data is nil
+// if it is of a type that is not shown. about is a service that the reader may know of, or empty. The hash
+// is left out, as it covers what is hidden, and so are the ids that others have chosen.
+func SeenRecord(sight *domains.Sight, r events.Record, about string) (seen events.Record, concerns bool) {
+	seen = events.Record{
+		Branch: r.Branch, Seq: r.Seq, Type: r.Type, Version: r.Version, Time: r.Time, RecordedAt: r.RecordedAt, Actor: r.Actor, Cause: r.Cause,
+	}
+	e, err := r.Event()
+	if err != nil {
+		return seen, false
+	}
+	data, concerns := sight.Event(e.Data, about)
+	if data != nil {
+		seen.Data, err = json.Marshal(data)
+	}
+	return seen, concerns && err == nil
+}
+
+// TellSeen is Tell for a sight. It returns nil if the service has never concerned the domain.
+func TellSeen(sight *domains.Sight, service string, records []events.Record, look func(seq int64) (events.Event, error)) (*audit.Story, error) {
+	var told []events.Record
+	known := false
+	for _, r := range records {
+		seen, concerns := SeenRecord(sight, r, service)
+		switch r.Type {
+		case (*events.ServiceAdded)(nil).EventType(), (*events.ServiceRefused)(nil).EventType(), (*events.ServiceBooked)(nil).EventType():
+			known = concerns // an id can be used again, by a service that has nothing to do with the domain
+		case (*events.ServiceRearranged)(nil).EventType(), (*events.LightpathMoved)(nil).EventType():
+			known = known || concerns
+		}
+		if known && seen.Data != nil {
+			told = append(told, seen)
+		}
+	}
+	if told == nil {
+		return nil, nil
+	}
+	return Tell(service, told, func(seq int64) (events.Event, error) {
+		e, err := look(seq)
+		if e.Data, _ = sight.Event(e.Data, service); e.Data == nil {
+			e.Data = unseen{}
+		}
+		return e, err
+	})
+}
+
+// unseen stands in for a cause that is not shown.
+type unseen struct{}
+
+func (unseen) EventType() string { return "something that this domain does not see" }
+
+// Names reports whether a record's data has a service's id as one of its values.
+func Names(r events.Record, service string) bool {
+	quoted, err := json.Marshal(service)
+	return err == nil && bytes.Contains(r.Data, quoted)
+}

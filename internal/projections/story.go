@@ -1,0 +1,289 @@
+package projections
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/planners/broker"
+	"flextwin/internal/words"
+	"flextwin/projections/audit"
+)
+
+// Tell writes a service's story from the records that concern it. It fetches their causes by look.
+func Tell(service string, records []events.Record, look func(seq int64) (events.Event, error)) (*audit.Story, error) {
+	t := &teller{service: service, measured: map[int64]bool{}}
+	for i := range records {
+		if records[i].Type == (*events.PlanCompleted)(nil).EventType() {
+			t.measured[records[i].Cause] = true
+		}
+	}
+	story := &audit.Story{Service: service}
+	for i := range records {
+		e, err := records[i].Event()
+		if err != nil {
+			return nil, err
+		}
+		line := audit.StoryLine{Seq: e.Seq, Time: e.Time, Type: records[i].Type, Actor: e.Actor, Causes: []int64{}}
+		t.causes = nil
+		for link := e; link.Cause > 0 && link.Cause < link.Seq; {
+			if link, err = look(link.Cause); err != nil {
+				return nil, err
+			}
+			t.causes, line.Causes = append(t.causes, link), append(line.Causes, link.Seq)
+		}
+		line.Text = strings.Join(t.sentences(e), " ")
+		story.Lines = append(story.Lines, line)
+	}
+	return story, nil
+}
+
+type teller struct {
+	service   string
+	causes    []events.Event // of the event being told
+	downSince time.Time
+	// measured has the plans of which the devices tell how long the service was dark.
+	measured map[int64]bool
+}
+
+func (t *teller) sentences(e events.Event) (told []string) {
+	say := func(format string, args ...any) { told = append(told, fmt.Sprintf(format, args...)) }
+	switch data := e.Data.(type) {
+	case *events.ServiceAdded:
+		t.downSince = time.Time{}
+		told = append([]string{asked(e.Actor, &data.Request)}, passedOver(data.Tried)...)
+		told = append(told, data.Notes...)
+		say("It was set up on %s%s%s.", place(data.Lightpaths...), holding(data.Claims), t.plan(", by "))
+	case *events.ServiceRearranged:
+		if told = slices.Clone(data.Notes); data.NewTerms != nil {
+			say("%s changed it to %s %s.", e.Actor, data.NewTerms.Size(), data.NewTerms.Ends())
+		}
+		say("%s rearranged it onto %s%s.%s", t.plan(""), place(data.To.Lightpaths...), holding(data.To.Claims), t.upAgain(e))
+	case *events.ServiceBooked:
+		say("%s It was booked on %s%s.", asked(e.Actor, &data.Request), data.Booking, t.plan(", by "))
+	case *events.BookingsMoved:
+		say("%s %s", t.plan(""), t.rebooked(data.Moves))
+	case *events.BookingChanged:
+		if data.ID == t.service {
+			say("%s changed it to %s%s, and it was booked on %s.", e.Actor, data.Terms.Size(), data.Terms.When(), data.To)
+		} else {
+			say("To make room for the change of %s, re-provisioning %s", data.ID, t.rebooked(data.Moves))
+		}
+	case *events.BookingCancelled:
+		say("%s cancelled it%s.", e.Actor, t.plan(", by "))
+	case *events.ServiceStarted:
+		if say("It%s.", strings.TrimPrefix(e.Summary(), data.ID)); data.Dark || data.Unlit != "" {
+			t.downSince = e.Time
+		}
+	case *events.ServiceRefused:
+		told = append([]string{asked(e.Actor, &data.Request)}, data.Notes...)
+		say("It was refused for %s: %s.", lacking(data.Reason), cmp.Or(data.Detail, events.Obstacle(data.Reason, data.Tried)))
+	case *events.ServiceResized:
+		say("%s resized it to %s.", e.Actor, words.SizeText(data.Gbps, data.Slices))
+	case *events.ResizeRefused:
+		say("%s asked to resize it to %s, which was refused: %s.", e.Actor, words.SizeText(data.Gbps, data.Slices), data.Detail)
+	case *events.HardwareFaulted:
+		say("Device %s failed %d times, and was given up on: %s.", data.Device, data.Attempt, data.Detail)
+	case *events.PlanProposed:
+		say("Plan %d (%s) was proposed for it, and left for a person to approve.", e.Seq, data.Planner)
+	case *events.PlanCompleted:
+		say("On the devices, %s. It was dark for %.10g ms.", e.Summary(), data.DarkMS[t.service])
+	case *events.ServiceRemoved:
+		if data.Expired {
+			say("It%s.", strings.TrimPrefix(e.Summary(), data.ID))
+		} else {
+			say("%s removed it%s.", e.Actor, t.plan(", by "))
+		}
+	case *events.CommandIgnored:
+		say("%s asked for its removal, when it held nothing.", e.Actor)
+	case *events.LinkFailed:
+		say("Link %s was cut (reported by %s).", data.Link, e.Actor)
+		if slices.Contains(data.Services, t.service) {
+			t.downSince = e.Time
+			say("That took it down.")
+		} else if slices.Contains(data.Impaired, t.service) {
+			say("That took a part of it down.")
+		} else {
+			say("It switched to its other lightpath, and stayed up.")
+		}
+	case *events.LinkRepaired:
+		say("Link %s was repaired (reported by %s).%s", data.Link, e.Actor, t.upAgain(e))
+	case *events.LinkDegraded, *events.LinkMended:
+		change := events.Quality(data)
+		say("%s reported that %s.", e.Actor, change.Text(change.Link))
+		for _, m := range change.Margins {
+			if m.Service == t.service {
+				say("The GSNR margin of lightpath %s went from %.2f to %.2f dB.", m.Lightpath, m.BeforeDB, m.AfterDB)
+			}
+		}
+	case *events.PlannerTriggered:
+		what := map[string]string{events.OnMargin: "Its margin had run out", events.OnReach: "Its route was longer than its mode reaches"}[data.Trigger]
+		if what != "" && len(t.causes) > 0 {
+			say("%s after %s, which set off the planner %s.", what, occasion(t.causes[0]), data.Planner)
+		}
+	case *events.PlanStarted:
+		for _, u := range data.Unserved {
+			if u.Service == t.service {
+				t.causes = append([]events.Event{e}, t.causes...)
+				say("%s found no place for it: %s.", t.plan(""), cmp.Or(u.Detail, events.Obstacle(u.Reason, u.Tried)))
+			}
+		}
+	case *events.LightpathMoved:
+		say("%s moved it from %s to %s%s.%s", t.plan(""), data.From, place(data.To), method(data.Method), t.upAgain(e))
+	case *events.LightpathReleased:
+		if t.downSince.IsZero() {
+			t.downSince = e.Time
+		}
+		if t.plan(" ") == "" {
+			say("The devices could not light it on %s, so it was taken off.", data.Lightpath)
+		} else {
+			say("%s took it off %s.", t.plan(""), data.Lightpath)
+		}
+	case *events.LightpathLit:
+		say("%s lit it on %s.%s", t.plan(""), place(data.Lightpath), t.upAgain(e))
+	}
+	if told == nil {
+		say("%s: %s.", e.Actor, e.Summary())
+	}
+	return told
+}
+
+func asked(actor string, r *events.Request) string {
+	text := fmt.Sprintf("%s asked for %s %s", actor, r.Size(), r.Ends())
+	for i, stage := range r.Chain {
+		text += [...]string{", through ", " and then "}[min(i, 1)] + stage.Function
+	}
+	if r.Direction == events.OneWay {
+		text += ", one way"
+	}
+	if r.Duration > 0 {
+		text += ", for " + r.Duration.String()
+	}
+	return text + r.When() + "."
+}
+
+// rebooked ends a sentence about the move of the service's booking.
+func (t *teller) rebooked(moves []events.BookingMove) string {
+	m := moves[max(0, slices.IndexFunc(moves, func(m events.BookingMove) bool { return m.Service == t.service }))]
+	text := fmt.Sprintf("moved its booking to %s. It had been on %s.", m.To, m.From)
+	if m.To.Postponed {
+		text += " That is as late as it may start, as a link of its route is down."
+	}
+	return text
+}
+
+func holding(claims []events.Claim) (text string) {
+	for i, c := range claims {
+		text += [...]string{", with ", " and "}[min(i, 1)] + c.String()
+	}
+	return text
+}
+
+func passedOver(tried []events.Attempt) []string {
+	told := make([]string, len(tried))
+	for i, a := range tried {
+		told[i] = fmt.Sprintf("Route %d had no place for it: %s.", i+1, a)
+	}
+	return told
+}
+
+func lacking(reason events.Reason) string {
+	switch reason {
+	case events.ReasonNoRoute:
+		return "lack of a route"
+	case events.ReasonDistortion:
+		return "the aggregate's distortion"
+	case events.ReasonFunctions:
+		return "lack of a function's units"
+	case events.ReasonConflict:
+		return "a conflict"
+	case broker.ReasonDomain:
+		return "lack of a domain's consent"
+	}
+	return "lack of " + string(reason)
+}
+
+func place(lightpaths ...events.Lightpath) string {
+	texts := make([]string, len(lightpaths))
+	for i, lp := range lightpaths {
+		texts[i] = fmt.Sprintf("%s (%.10g km)", lp, lp.KM)
+		if lp.Mode != "" {
+			texts[i] = fmt.Sprintf("%s (%.10g km, %.10g Gb/s in %s)", lp, lp.KM, lp.Gbps, lp.Mode)
+		}
+	}
+	return strings.Join(texts, " and on ")
+}
+
+func method(name string) string {
+	if name == "" {
+		return ""
+	}
+	return ", " + name
+}
+
+func (t *teller) upAgain(e events.Event) string {
+	if t.downSince.IsZero() {
+		return ""
+	}
+	outage := e.Time.Sub(t.downSince).Round(time.Millisecond)
+	if t.downSince = (time.Time{}); t.measured[e.Cause] {
+		return ""
+	}
+	return fmt.Sprintf(" It was up again after %s.", outage)
+}
+
+// plan names the plan behind the event being told, who ran it, and what for. With a prefix it
+// goes inside a sentence, and is empty if there is no plan; without, it starts one.
+func (t *teller) plan(prefix string) string {
+	for i, cause := range t.causes {
+		started, ok := cause.Data.(*events.PlanStarted)
+		if !ok {
+			continue
+		}
+		about := []string{started.Planner}
+		if !strings.HasSuffix(cause.Actor, ":"+started.Planner) {
+			about = append(about, "asked for by "+cause.Actor)
+		}
+		if started.For != "" && started.For != t.service {
+			about = append(about, "to make room for "+started.For)
+		}
+		if i+1 < len(t.causes) {
+			about = append(about, "after "+occasion(t.causes[i+1]))
+		}
+		word := "Plan"
+		if prefix != "" {
+			word = prefix + "plan"
+		}
+		return fmt.Sprintf("%s %d (%s)", word, cause.Seq, strings.Join(about, ", "))
+	}
+	if prefix == "" {
+		return "A plan"
+	}
+	return ""
+}
+
+func occasion(e events.Event) string {
+	switch data := e.Data.(type) {
+	case *events.LinkFailed:
+		return "the cut of link " + data.Link
+	case *events.LinkRepaired:
+		return "the repair of link " + data.Link
+	case *events.LinkDegraded:
+		return "the degradation of link " + data.Link
+	case *events.LinkMended:
+		return "the mending of link " + data.Link
+	case *events.PlannerTriggered:
+		if data.Trigger == events.OnMargin {
+			return "a margin ran out"
+		}
+		if data.Trigger == events.OnStart {
+			return "a booking started down"
+		}
+	case *events.PlanStarted:
+		return fmt.Sprintf("plan %d", e.Seq)
+	}
+	return fmt.Sprintf("event %d: %s", e.Seq, e.Summary())
+}

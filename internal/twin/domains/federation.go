@@ -1,0 +1,123 @@
+package domains
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"flextwin/events"
+	"flextwin/internal/twin/planners/broker"
+	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+)
+
+// Placer finds a demand its place across domains. It changes nothing.
+type Placer interface {
+	Place(*state.State, *state.Demand, *rmsa.Wish) *Outcome
+}
+
+// Outcome is a demand's place, or with a Reason its refusal. Its lightpaths have no ids yet.
+type Outcome struct {
+	events.Arrangement
+	// Moves must be made first.
+	Moves  []events.Step
+	Reason events.Reason
+	Detail string
+	Notes  []string
+}
+
+// PlacerOf returns the placer that a state has been given, or else one whose controllers run in this
+// process, so that its answers are repeatable.
+func PlacerOf(s *state.State) Placer {
+	slot := s.Placer()
+	p, given := (*slot).(Placer)
+	if !given {
+		p = InProcess()
+		*slot = p
+	}
+	return p
+}
+
+// Lend has a state and its copies use a placer, until the function that it returns is called.
+func Lend(s *state.State, p Placer) (takeBack func()) {
+	slot := s.Placer()
+	before := *slot
+	*slot = p
+	return func() { *slot = before }
+}
+
+// Federation is a broker with its ways to the domains. It negotiates one request at a time, on any
+// state, and is quickest where each state is much like the one before.
+type Federation struct {
+	desk  *Desk
+	reach func(name string) broker.Domain
+
+	mu     sync.Mutex
+	graph  *topology.Graph
+	names  []string
+	broker *broker.Broker
+}
+
+// NewFederation returns one whose controllers keep their books at a desk, and are reached by a function.
+func NewFederation(desk *Desk, reach func(name string) broker.Domain) *Federation {
+	return &Federation{desk: desk, reach: reach}
+}
+
+// InProcess returns a federation whose broker calls the controllers directly.
+func InProcess() *Federation {
+	desk := &Desk{}
+	return NewFederation(desk, func(name string) broker.Domain { return NewController(name, desk.Books(name), 0) })
+}
+
+// Place implements Placer.
+func (f *Federation) Place(s *state.State, d *state.Demand, w *rmsa.Wish) *Outcome {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.graph != s.Graph {
+		if f.graph = s.Graph; !slices.Equal(f.names, s.Graph.Partition.Names()) {
+			f.names = s.Graph.Partition.Names()
+			f.broker = broker.New(f.names, f.reach)
+		}
+	}
+	o := order(s, d, w)
+	f.desk.open(s)
+	defer f.desk.open(nil)
+	deal := f.broker.Negotiate(o)
+	if deal.Reason != "" {
+		return &Outcome{Reason: deal.Reason, Detail: deal.Detail, Notes: deal.Notes}
+	}
+	outcome, culprit := f.desk.assemble(d, deal)
+	if outcome == nil {
+		return &Outcome{Reason: broker.ReasonDomain, Detail: "the broker got a key from domain " + culprit + " that is not that of its segment"}
+	}
+	return outcome
+}
+
+// order writes a demand as the broker gets it.
+func order(s *state.State, d *state.Demand, w *rmsa.Wish) *broker.Order {
+	g := s.Graph
+	end := func(n topology.Node) broker.End {
+		return broker.End{Node: g.Name(n), Domain: g.Partition.Domains[g.Partition.Of(n)].Name}
+	}
+	o := &broker.Order{
+		From: end(d.From), To: end(d.To), OneWay: d.OneWay, Slices: g.Grid.Slices, FirstSlice: w.FirstSlice,
+		K: s.Policy.Broker.K, Retests: s.Policy.Broker.Retests == state.On, Fit: s.Policy.Fit, Seed: w.Seed,
+	}
+	if d.Slices > 0 {
+		o.Formats = []broker.Format{{Width: d.Slices}}
+		return o
+	}
+	for i, mode := range g.Modes {
+		f := broker.Format{Mode: mode.Name, Width: g.Grid.Width(d.Gbps, mode), ReachKM: mode.ReachKM}
+		if s.Policy.Reach == state.ByGSNR {
+			f.ReachKM, f.MaxNoise = 0, math.Pow(10, -(s.Optics.Thresholds()[i]+s.Policy.MarginDB)/10)-s.Optics.EndNoise(d.From, d.To)
+			if f.MaxNoise <= 0 {
+				continue
+			}
+		}
+		o.Formats = append(o.Formats, f)
+	}
+	slices.SortStableFunc(o.Formats, func(a, b broker.Format) int { return a.Width - b.Width })
+	return o
+}

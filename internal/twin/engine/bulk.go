@@ -1,0 +1,86 @@
+package engine
+
+import (
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/kernel"
+)
+
+// isBulk reports whether a command is many decisions that stand or fall together.
+func isBulk(c events.Command) bool {
+	switch c.(type) {
+	case *events.ImportTopology, *events.EditTopology, *events.ImportInventory, *events.ImportHistory, *events.PromoteBranch, *events.UndoPlan:
+		return true
+	}
+	return false
+}
+
+// commitBulk works on a copy of the state, which readers go on seeing until all is committed.
+// If it returns an error, the job has not been answered.
+func (w *writer) commitBulk(j *job, fence int64) error {
+	next, err := w.copy(w.ctx)
+	if err != nil {
+		return err
+	}
+	next.branch.Fence = fence
+	now := w.now(next.branch, next.state.Time)
+	reply, fresh, err := w.once(next.branch, j, func(tx Tx) (result any, err error) {
+		err = w.stream(w.ctx, tx, next, j.origin(), func(r *kernel.Runner) (err error) {
+			result, err = w.decideBulk(r, next.branch, now, j)
+			return err
+		})
+		return result, err
+	})
+	if fresh {
+		w.replace(next)
+	} else if err == nil || events.AsProblem(err).Status == events.StatusUnavailable {
+		w.replace(nil) // the log may have more than the state, so read it again
+	}
+	if err == nil {
+		w.answer(j, reply, ownEvents{})
+	}
+	return err
+}
+
+func (e *Engine) decideBulk(r *kernel.Runner, b *Branch, now time.Time, j *job) (any, error) {
+	var m *merge
+	var err error
+	switch c := j.command.(type) {
+	case *events.ImportTopology:
+		return importTopology(r, now, j.actor, c)
+	case *events.EditTopology:
+		return r.EditTopology(now, j.actor, c)
+	case *events.ImportInventory:
+		return r.ImportInventory(now, j.actor, c)
+	case *events.ImportHistory:
+		if err := e.checkRowTimes(b, r.State.Time, now, c.Rows); err != nil {
+			return nil, err
+		}
+		return e.importHistory(r, b, j.actor, c)
+	case *events.PromoteBranch:
+		m, err = e.promotion(b, c)
+	case *events.UndoPlan:
+		m, err = e.undoing(b, c)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return m.run(r, now, j.actor)
+}
+
+// checkRowTimes keeps a history from turning time back, and from running ahead of a wall clock,
+// where one mistyped year would stop the branch's time for good.
+func (e *Engine) checkRowTimes(b *Branch, lastEvent, now time.Time, rows []events.Row) error {
+	outside := func(i int, where string, bound time.Time) error {
+		return kernel.RowError(rows, i, events.Invalidf("%s is %s, %s; use --into NEW_BRANCH to play the history in its own time",
+			rows[i].Time.Format(time.RFC3339Nano), where, bound.Format(time.RFC3339Nano)))
+	}
+	if events.Instant(rows[0].Time).Before(lastEvent) {
+		return outside(0, "before the branch's time", lastEvent)
+	}
+	if last := len(rows) - 1; !e.isManual(b) && events.Instant(rows[last].Time).After(now) {
+		return outside(last, "ahead of main's clock", now)
+	}
+	return nil
+}

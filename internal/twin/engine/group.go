@@ -1,0 +1,255 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/kernel"
+)
+
+// group is the commands that share one commit.
+type group struct {
+	*writer
+	at       *loaded
+	runner   *kernel.Runner
+	current  events.Origin // of the command being decided
+	own      ownEvents     // likewise
+	records  []events.Record
+	receipts []Receipt
+	known    map[string]Receipt
+	// passedOn has the services whose commands go to the broker.
+	passedOn map[string]bool
+}
+
+// outcome is what to do for a job once its group is committed.
+type outcome struct {
+	reply []byte
+	err   error
+	own   ownEvents
+}
+
+// culprit is the error of a decision that has spoilt the state, and with it the group.
+type culprit struct {
+	error
+	index int
+}
+
+// commitGroup answers all of the jobs, or none and returns an error. A job that breaks the
+// kernel fails alone: the others are decided again without it.
+func (w *writer) commitGroup(jobs []*job, fence int64) error {
+	var outcomes []outcome
+	var branch Branch
+	err := w.with(w.ctx, func(l *loaded) (err error) {
+		branch = *l.branch
+		branch.Fence = fence
+		g := &group{writer: w, at: l}
+		g.runner = w.runner(l, g.seal)
+		g.runner.LeaveTriggers = l.branch.Name == events.Main
+		if !w.isManual(l.branch) {
+			g.runner.Lead, g.runner.Boot = w.BookingLead, w.BookingBoot
+			g.runner.Tolerance = time.Duration(float64(time.Second) * max(1, w.Clock.Speed))
+		}
+		if outcomes, err = g.commit(&branch, jobs); err != nil {
+			// The state may be ahead of the log, and the commit may have happened all the same.
+			w.loaded, w.doubted = nil, w.Wall()
+			w.Logger.Warn().Err(err).Str("branch", w.name).Msg("a commit failed; the branch will be read again")
+		}
+		return err
+	})
+	if c, found := errors.AsType[culprit](err); found && len(jobs) > 0 {
+		jobs[c.index].fail(w.passing(c.error))
+		if others := slices.Concat(jobs[:c.index], jobs[c.index+1:]); len(others) > 0 {
+			w.carryOut(others)
+		}
+		return nil
+	}
+	if w.announce(); err != nil {
+		return err
+	}
+	for i, j := range jobs {
+		removal, isRemoval := j.command.(*events.RemoveService)
+		switch {
+		case errors.Is(outcomes[i].err, errForBroker):
+			w.passOn(j)
+		case isRemoval && j.message.Domain == "" && isReason(outcomes[i].err, events.ReasonNotFound):
+			w.retryRemoval(j, &branch, removal.ID, outcomes[i].err)
+		case outcomes[i].err != nil:
+			j.fail(outcomes[i].err)
+		default:
+			w.answer(j, outcomes[i].reply, outcomes[i].own)
+		}
+	}
+	return nil
+}
+
+// runner returns the Runner of a branch.
+func (e *Engine) runner(l *loaded, emit func(events.Event) error) *kernel.Runner {
+	r := &kernel.Runner{State: l.state, Emit: emit, LeavePlans: e.isDriven(l.branch)}
+	if l.branch.Name != events.Main {
+		r.Scope = l.branch.ID
+	}
+	return r
+}
+
+func (e *Engine) isDriven(b *Branch) bool { return e.Driven && b.Name == events.Main }
+
+// errMoved is ErrStale as a passing fault.
+var errMoved = fmt.Errorf("%w: %w", ErrStale, events.Unavailablef("try again"))
+
+// passing marks the errors after which a client should try again.
+func (e *Engine) passing(err error) error {
+	switch {
+	case e.ctx.Err() != nil:
+		return errClosed
+	case errors.Is(err, ErrStale):
+		return errMoved
+	}
+	return err
+}
+
+func (g *group) commit(b *Branch, jobs []*job) (outcomes []outcome, err error) {
+	// A busy writer saves the round trip that looks for repeats. The receipts' key then stops the
+	// commit of one, and the group is decided again with the look-up.
+	trusting := len(jobs) >= busyGroup && g.Wall().Sub(g.doubted) > doubtLasts
+	if g.known, err = g.lookUp(b, jobs, func(int) bool { return !trusting }); err != nil {
+		return nil, err
+	}
+	if outcomes, err = g.decideAll(jobs); err != nil {
+		return nil, err
+	}
+	// A repeat may also be turned down for what it did itself, and then brings no receipt.
+	repeats, err := g.lookUp(b, jobs, func(i int) bool { return trusting && outcomes[i].err != nil })
+	if err != nil {
+		return nil, err
+	}
+	for i, j := range jobs {
+		if r, done := repeats[j.id]; done && outcomes[i].err != nil {
+			outcomes[i] = outcome{reply: j.repeat(r)}
+		}
+	}
+	ctx, cancel := context.WithTimeout(g.ctx, commitLimit)
+	defer cancel()
+	if len(g.records) > 0 {
+		return outcomes, g.Log.Append(ctx, b, g.records, g.receipts)
+	}
+	// An answer that leaves no event must not rest on a stale state either.
+	head, err := g.Log.Branch(ctx, b.Name)
+	if isReason(err, events.ReasonNotFound) || err == nil && (head.ID != b.ID || head.Seq != g.at.state.Seq) {
+		err = ErrStale
+	}
+	return outcomes, err
+}
+
+// lookUp returns the receipts of those jobs that have an id and whose index is picked.
+func (g *group) lookUp(b *Branch, jobs []*job, picked func(i int) bool) (map[string]Receipt, error) {
+	var ids []string
+	for i, j := range jobs {
+		if j.id != "" && picked(i) {
+			ids = append(ids, j.id)
+		}
+	}
+	if ids == nil {
+		return map[string]Receipt{}, nil
+	}
+	ctx, cancel := context.WithTimeout(g.ctx, commitLimit)
+	defer cancel()
+	return g.Log.Receipts(ctx, b, ids)
+}
+
+// decideAll returns a culprit if a decision panics, takes too long or breaks a rule.
+func (g *group) decideAll(jobs []*job) ([]outcome, error) {
+	outcomes := make([]outcome, len(jobs))
+	var current atomic.Int64
+	var over atomic.Bool
+	defer over.Store(true)
+	err := g.confine(g.ctx, current.Load, func() error {
+		if len(jobs) == 0 {
+			return g.runner.CatchUp(g.now(g.at.branch, g.at.state.Time))
+		}
+		for i := 0; i < len(jobs) && !over.Load(); i++ {
+			current.Store(int64(i))
+			g.own = ownEvents{}
+			reply, err := g.decide(jobs[i])
+			if err != nil && events.AsProblem(err).Status == events.StatusFailed {
+				return err
+			}
+			outcomes[i] = outcome{reply, err, g.own}
+		}
+		return nil
+	})
+	if err != nil && g.ctx.Err() == nil {
+		err = culprit{err, int(current.Load())}
+	}
+	return outcomes, err
+}
+
+func (g *group) decide(j *job) ([]byte, error) {
+	if r, done := g.known[j.id]; done {
+		return j.repeat(r), nil
+	}
+	s := g.at.state
+	_, advance := j.command.(*events.AdvanceClock)
+	if advance && !g.isManual(g.at.branch) {
+		return nil, events.Refusedf(events.ReasonConflict, "main runs on the wall clock; advance another branch, or serve with --clock manual")
+	}
+	g.current = j.origin()
+	now := g.now(g.at.branch, s.Time)
+	if g.Placer != nil && g.name == events.Main && s.Graph.Partition.IsDivided() {
+		placer := g.placerFor(j, now)
+		if placer == nil {
+			return nil, errForBroker
+		}
+		defer domains.Lend(s, placer)()
+	}
+	sight, err := j.permit(s)
+	if err != nil {
+		return nil, err
+	}
+	var result any
+	first := s.Seq + 1
+	if removal, ok := j.command.(*events.RemoveService); ok && j.awaited {
+		if s.Has(removal.ID) {
+			return nil, events.Refusedf(events.ReasonConflict, "%q was asked for anew while its removal was under way", removal.ID)
+		}
+		if _, err := g.runner.Play(&events.Row{Time: now, Action: events.ActionRemove, Request: events.Request{ID: removal.ID}}, j.actor); err != nil {
+			return nil, err
+		}
+		result = events.ServiceResult{Ack: events.OK(s.Seq), ID: removal.ID, Lightpaths: []events.Lightpath{}}
+	} else {
+		decided, err := g.do(g.runner, now, j.actor, j.command)
+		if err != nil {
+			return nil, err
+		}
+		if result = kernel.Result(decided, s); len(decided) > 0 && !advance {
+			first = decided[0].Seq // what fell due before it is not its doing
+		}
+	}
+	g.own = ownEventsFrom(first, s)
+	if !j.wait && g.isDriven(g.at.branch) && s.Devices.Work >= first {
+		markPending(result, s)
+	}
+	if sight != nil {
+		result = sight.Result(j.command, result)
+	}
+	reply := encode(result)
+	if j.id != "" {
+		g.known[j.id] = j.receipt(reply)
+		g.receipts = append(g.receipts, g.known[j.id])
+	}
+	return reply, nil
+}
+
+func (g *group) seal(e events.Event) error {
+	if g.isDriven(g.at.branch) {
+		g.at.backlog.note(e)
+	}
+	r, err := events.Seal(e, g.current, g.Wall(), g.at.head)
+	g.records, g.at.head = append(g.records, r), r.Hash
+	return err
+}

@@ -1,0 +1,140 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+)
+
+func importTopology(r *kernel.Runner, now time.Time, actor string, c *events.ImportTopology) (*events.TopologyResult, error) {
+	if _, err := r.Do(now, actor, c); err != nil {
+		return nil, err
+	}
+	g := r.State.Graph
+	result := &events.TopologyResult{Nodes: len(g.Nodes), Links: len(g.Links), Demands: len(c.Demands), Warnings: []string{}}
+	for i, demand := range c.Demands {
+		decided, err := r.Do(now, actor, &events.AddService{Request: demand})
+		if err != nil {
+			return nil, fmt.Errorf("demands[%d]: %w", i, err)
+		}
+		count(&result.Tally, kernel.Outcome(decided).Data)
+	}
+	result.Ack = events.OK(r.State.Seq)
+	return result, nil
+}
+
+func count(t *events.Tally, outcome events.Payload) {
+	switch outcome.(type) {
+	case *events.ServiceAdded, *events.ServiceBooked:
+		t.Accepted++
+	case *events.ServiceRefused:
+		t.Refused++
+	}
+}
+
+// importHistory plays rows onto b. A removal must be of a service, or of a request that was
+// refused or has run out, here or earlier in b's history.
+func (e *Engine) importHistory(r *kernel.Runner, b *Branch, actor string, c *events.ImportHistory) (*events.HistoryResult, error) {
+	r.LeavePlans = false // a history's plans were carried out long ago
+	result := &events.HistoryResult{Branch: b.Name, Rows: len(c.Rows), Warnings: []string{}}
+	// awaited has every id that has been refused or has ended here: true until its removal.
+	awaited := map[string]bool{}
+	emit := r.Emit
+	r.Emit = func(event events.Event) error {
+		switch data := event.Data.(type) {
+		case *events.ServiceRefused:
+			awaited[data.ID] = true
+		case *events.ServiceRemoved:
+			awaited[data.ID] = data.Expired
+		}
+		return emit(event)
+	}
+	unknown := func(i int) error {
+		return kernel.RowError(c.Rows, i, events.Invalidf("there is no service or refused request %q to remove", c.Rows[i].ID))
+	}
+	var earlier []string
+	var earlierRows []int
+	for i := range c.Rows {
+		outcome, err := r.Play(&c.Rows[i], actor)
+		if err != nil {
+			return nil, kernel.RowError(c.Rows, i, err)
+		}
+		count(&result.Tally, outcome)
+		ignored, ok := outcome.(*events.CommandIgnored)
+		if !ok {
+			continue
+		}
+		if result.Ignored++; ignored.Service == "" {
+			continue
+		}
+		if open, seen := awaited[ignored.Service]; !seen && b.Seq > 0 {
+			earlier, earlierRows = append(earlier, ignored.Service), append(earlierRows, i)
+		} else if !open {
+			return nil, unknown(i)
+		}
+		awaited[ignored.Service] = false
+	}
+	if earlier != nil {
+		found, err := e.Log.AwaitingRemoval(e.ctx, b, earlier)
+		if err != nil {
+			return nil, err
+		}
+		slices.Sort(found)
+		for n, id := range earlier {
+			if _, ok := slices.BinarySearch(found, id); !ok {
+				return nil, unknown(earlierRows[n])
+			}
+		}
+	}
+	result.Ack = events.OK(r.State.Seq)
+	return result, nil
+}
+
+// importInto plays a history onto a new branch that has only the source's network and policy.
+func (e *Engine) importInto(tx Tx, j *job) (any, error) {
+	c, _ := j.command.(*events.ImportHistory)
+	source, err := e.State(e.ctx, j.branch, "")
+	if err != nil {
+		return nil, err
+	}
+	network, policy := source.Graph.Network, source.Policy.Settings()
+	mapping := &events.SetMapping{Domains: source.Mapping(), Repeated: true}
+	if c.Network != nil {
+		network, mapping = *c.Network, &events.SetMapping{Domains: c.Mapping}
+	} else if len(network.Links) == 0 {
+		return nil, events.Invalidf("branch %s has no network to play the history on; start with `flextwin topology import`", j.branch)
+	}
+	if len(c.Policy) > 0 {
+		policy = c.Policy
+	}
+	start := events.Instant(c.Rows[0].Time)
+	if err := events.CheckTime(start); err != nil {
+		return nil, kernel.RowError(c.Rows, 0, err)
+	}
+	if err := network.Validate(); err != nil {
+		return nil, err
+	}
+	l := &loaded{branch: &Branch{Name: c.Into, Start: start, CreatedAt: e.Wall()}, state: state.New()}
+	if err := tx.CreateBranch(e.ctx, l.branch, nil); err != nil {
+		return nil, err
+	}
+	var result *events.HistoryResult
+	err = e.stream(e.ctx, tx, l, j.origin(), func(r *kernel.Runner) (err error) {
+		setUp := []events.Command{&events.ImportTopology{Network: network}, &events.SetPolicy{Policy: policy}}
+		if len(mapping.Domains) > 0 {
+			setUp = append(setUp, mapping)
+		}
+		for _, command := range setUp {
+			if _, err := r.Do(start, j.actor, command); err != nil {
+				return err
+			}
+		}
+		result, err = e.importHistory(r, l.branch, j.actor, c)
+		return err
+	})
+	return result, err
+}

@@ -1,0 +1,59 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+)
+
+// load rebuilds a branch's state as of an event, from the latest snapshot that is sound. It
+// leaves snapshots behind wherever it had to replay far.
+func (e *Engine) load(ctx context.Context, b *Branch, through int64) (*loaded, error) {
+	l, err := e.latestSnapshot(ctx, b, through)
+	if err != nil {
+		return nil, err
+	}
+	saved := l.state.Seq
+	err = replay(ctx, e.Log, l, through, func() {
+		if isSnapshotDue(l.state, saved) {
+			saved = l.state.Seq
+			e.saveSnapshot(ctx, l)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if through >= b.ForkSeq {
+		l.state.Time = kernel.Later(l.state.Time, b.Start)
+	}
+	return l, nil
+}
+
+// Replay rebuilds a branch's state from its first event, with no snapshot.
+func Replay(ctx context.Context, log Log, b *Branch) (*state.State, error) {
+	l := &loaded{branch: b, state: state.New()}
+	return l.state, replay(ctx, log, l, b.Seq, func() {})
+}
+
+func replay(ctx context.Context, log Log, l *loaded, through int64, afterEach func()) error {
+	damaged := func(seq int64, err error) error {
+		return fmt.Errorf("branch %s does not replay at event %d: %s; run `flextwin verify`", l.branch.Name, seq, err.Error())
+	}
+	err := scanDecoded(ctx, log, l.branch, l.state.Seq, through, func(d *decoded) error {
+		if d.err == nil {
+			d.err = l.state.Apply(d.event)
+		}
+		if d.err != nil {
+			return damaged(d.record.Seq, d.err)
+		}
+		l.head = d.record.Hash
+		afterEach()
+		return nil
+	})
+	if err == nil && l.state.Seq < through {
+		return damaged(l.state.Seq+1, errMissing)
+	}
+	return err
+}

@@ -1,0 +1,97 @@
+package engine
+
+import (
+	"errors"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/whatif"
+)
+
+// merge is a change from one state to another, to be made again on a branch.
+type merge struct {
+	planner       string
+	trigger       int64
+	base, changed *state.State
+	dryRun        bool
+}
+
+// promotion is what a child of b has made of b's state at the child's base.
+func (e *Engine) promotion(b *Branch, c *events.PromoteBranch) (*merge, error) {
+	child, err := e.Log.Branch(e.ctx, c.Name)
+	switch {
+	case err != nil:
+		return nil, err
+	case child.Parent == "":
+		return nil, events.Refusedf(events.ReasonConflict, "branch %s has no parent to be promoted into", c.Name)
+	case child.Parent != b.Name:
+		return nil, events.Invalidf("branch %s is promoted into its parent %s, not into %s", c.Name, child.Parent, b.Name)
+	}
+	return e.between(b, child.BaseSeq, child, child.Seq, &merge{planner: "promote:" + c.Name, dryRun: c.DryRun})
+}
+
+var errEndOfPlan = errors.New("end of plan")
+
+// undoing is the way back from after a plan's steps to before them.
+func (e *Engine) undoing(b *Branch, c *events.UndoPlan) (*merge, error) {
+	noPlan := events.NotFoundf("event %d of branch %s starts no plan; find one with `flextwin audit --type plan.started`", c.Plan, b.Name)
+	if c.Plan > b.Seq {
+		return nil, noPlan
+	}
+	// A plan's steps follow its start without a gap.
+	last := c.Plan
+	err := ScanEvents(e.ctx, e.Log, b, c.Plan-1, b.Seq, func(event events.Event) error {
+		if _, starts := event.Data.(*events.PlanStarted); event.Seq == c.Plan && !starts {
+			return noPlan
+		} else if event.Seq > c.Plan && (starts || event.Cause != c.Plan) {
+			return errEndOfPlan
+		}
+		last = event.Seq
+		return nil
+	})
+	if err != nil && !errors.Is(err, errEndOfPlan) {
+		return nil, err
+	}
+	return e.between(b, last, b, c.Plan-1, &merge{planner: "undo", trigger: c.Plan, dryRun: c.DryRun})
+}
+
+func (e *Engine) between(b *Branch, base int64, other *Branch, changed int64, m *merge) (*merge, error) {
+	from, err := e.load(e.ctx, b, base)
+	if err != nil {
+		return nil, err
+	}
+	to, err := e.load(e.ctx, other, changed)
+	if err != nil {
+		return nil, err
+	}
+	m.base, m.changed = from.state, to.state
+	return m, nil
+}
+
+// run carries the merge out as one plan. A plan that does not fit leaves no trace.
+func (m *merge) run(r *kernel.Runner, now time.Time, actor string) (*events.MergeResult, error) {
+	if m.dryRun {
+		r = &kernel.Runner{State: r.State.Clone()}
+	}
+	result := &events.MergeResult{Ack: events.OK(r.State.Seq), DryRun: m.dryRun, Steps: []events.Step{}}
+	if err := r.CatchUp(now); err != nil {
+		return nil, err
+	}
+	steps, err := whatif.Merge(m.base, m.changed, r.State, now)
+	if err != nil || len(steps) == 0 {
+		return result, err
+	}
+	decided, err := r.Do(now, actor, &events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Seq: r.State.Seq, Steps: steps, Approved: true})
+	if err != nil {
+		return nil, err
+	}
+	if refusal := kernel.Refusal(kernel.Outcome(decided)); refusal != nil {
+		return nil, events.Refusedf(events.ReasonConflict, "%s", refusal.Detail)
+	}
+	if result.Steps = steps; !m.dryRun {
+		result.Seq, result.Plan = r.State.Seq, decided[0].Seq
+	}
+	return result, nil
+}

@@ -1,0 +1,180 @@
+package engine
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+)
+
+// On main the broker talks to controllers that may be slow or silent, so it works beside the writer, on
+// a copy of the state and one command at a time. The writer then decides the command with the broker's
+// answer, which it checks against the present state: all of a path goes into one append, or none of it.
+
+// errForBroker is the outcome of a job that the writer passes on to the broker.
+var errForBroker = events.Unavailablef("the broker has yet to answer")
+
+// docket is the commands that wait for the broker.
+type docket struct {
+	queue chan *job
+
+	mu sync.Mutex
+	// services counts the commands by the service that they name. Any other for one of those waits its
+	// turn too, so that a removal does not overtake its request.
+	services map[string]int
+}
+
+func (d *docket) count(service string, change int) int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	n := d.services[service] + change
+	if d.services[service] = n; n == 0 {
+		delete(d.services, service)
+	}
+	return n
+}
+
+func serviceOf(c events.Command) string {
+	switch c := c.(type) {
+	case *events.AddService:
+		return c.ID
+	case *events.ResizeService:
+		return c.ID
+	case *events.RemoveService:
+		return c.ID
+	}
+	return ""
+}
+
+// deal is the broker's answer to one command. As a Placer it gives that answer again.
+type deal struct {
+	graph   *topology.Graph
+	demand  state.Demand
+	outcome *domains.Outcome
+	// from is asked the first time.
+	from domains.Placer
+}
+
+func (d *deal) Place(s *state.State, demand *state.Demand, w *rmsa.Wish) *domains.Outcome {
+	if d.outcome == nil {
+		d.graph, d.demand, d.outcome = s.Graph, *demand, d.from.Place(s, demand, w)
+	}
+	if d.graph != s.Graph || d.demand != *demand {
+		return &domains.Outcome{Reason: events.ReasonConflict}
+	}
+	return d.outcome
+}
+
+// holds reports whether a deal is still good for a command.
+func (d *deal) holds(s *state.State, now time.Time, c events.Command) bool {
+	defer domains.Lend(s, d)()
+	decided, err := kernel.Decide(s, now, c)
+	if err != nil {
+		return events.AsProblem(err).Status != events.StatusFailed
+	}
+	refusal := kernel.Refusal(kernel.Outcome(decided))
+	return refusal == nil || refusal.Reason != events.ReasonConflict
+}
+
+// placerFor returns who places a job's service across domains, or nil if the job must go to the broker.
+// After planAttempts deals that came too late, the writer waits for the domains itself.
+func (g *group) placerFor(j *job, now time.Time) domains.Placer {
+	s, service := g.at.state, serviceOf(j.command)
+	switch {
+	case j.verdict == nil && service != "" && (g.passedOn[service] || g.docket.count(service, 0) > 0):
+	case j.attempts > planAttempts || !kernel.NeedsBroker(s, j.command) || !j.isPermitted(s):
+		return g.Placer
+	case j.deal != nil && j.deal.holds(s, now, j.command):
+		return j.deal
+	}
+	if g.passedOn == nil {
+		g.passedOn = map[string]bool{}
+	}
+	g.passedOn[service] = true
+	return nil
+}
+
+// passOn puts a job on the docket, or tells the broker to try again.
+func (w *writer) passOn(j *job) {
+	if j.verdict != nil {
+		j.tell(true)
+		return
+	}
+	reply := j.reply
+	j.verdict, j.reply = make(chan bool, 1), func(encoded []byte) {
+		j.tell(false)
+		reply(encoded)
+	}
+	w.docket.count(serviceOf(j.command), +1)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.closed {
+		j.fail(errClosed)
+		return
+	}
+	select {
+	case w.docket.queue <- j:
+	default:
+		w.docket.count(serviceOf(j.command), -1)
+		j.fail(events.Overloadedf("%d commands are waiting for the broker", cap(w.docket.queue)))
+	}
+}
+
+// tell lets the broker go on from a job that the writer is through with.
+func (j *job) tell(again bool) {
+	select {
+	case j.verdict <- again:
+	default:
+	}
+}
+
+// runBroker works through the docket until the engine closes.
+func (e *Engine) runBroker() {
+	for {
+		select {
+		case j := <-e.docket.queue:
+			for again := true; again; again = <-j.verdict {
+				if j.attempts, j.deal = j.attempts+1, nil; j.attempts <= planAttempts {
+					j.deal = e.negotiate(j.command)
+				}
+				e.enqueue(j)
+			}
+			e.docket.count(serviceOf(j.command), -1)
+		case <-e.ctx.Done():
+			for len(e.docket.queue) > 0 {
+				(<-e.docket.queue).fail(errClosed)
+			}
+			return
+		}
+	}
+}
+
+// negotiate returns nil if the command needs no deal, or if the writer must find out what is wrong.
+func (e *Engine) negotiate(c events.Command) *deal {
+	var s *state.State
+	var now time.Time
+	ctx, cancel := context.WithTimeout(e.ctx, commitLimit)
+	defer cancel()
+	if err := e.withMain(ctx, func(l *loaded) {
+		if kernel.NeedsBroker(l.state, c) {
+			s, now = l.state.Clone(), e.now(l.branch, l.state.Time)
+		}
+	}); err != nil || s == nil {
+		return nil
+	}
+	d := &deal{from: e.Placer}
+	domains.Lend(s, d)
+	if e.confine(e.ctx, func() int64 { return 0 }, func() error {
+		_, err := kernel.Decide(s, now, c)
+		return err
+	}) != nil {
+		return nil
+	}
+	return d
+}

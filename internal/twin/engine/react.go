@@ -1,0 +1,106 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+)
+
+// Sender takes a message to a branch's writer, and brings back the reply.
+type Sender interface {
+	Send(ctx context.Context, branch string, m events.Message) ([]byte, error)
+}
+
+// planAttempts is how often a plan is made beside the writer before the writer is asked to make
+// it. Under heavy load new services can take a plan's slots every time.
+const planAttempts = 2
+
+// React is a built-in planner's response to an event of main that it has heard of: it plans on
+// a copy of the state, and submits the plan like any other client. An event that is not waiting
+// for the planner is passed over, so hearing of one twice does no harm.
+func (e *Engine) React(ctx context.Context, trigger state.Trigger, via Sender) error {
+	w, err := e.writer(events.Main)
+	if err != nil {
+		return err
+	}
+	submit := func(c events.Command) error {
+		// It must not wait to settle: that takes the answers to later triggers, which are its own to give.
+		return call(ctx, via, events.Main, kernel.PlannerActor(trigger.Planner), c, false, &events.PlanResult{})
+	}
+	for attempt := 0; ; attempt++ {
+		var s *state.State
+		err := w.with(ctx, func(l *loaded) error {
+			if slices.Contains(l.state.Pending(), trigger) {
+				s = l.state.Clone()
+			}
+			return nil
+		})
+		if s == nil {
+			return err
+		}
+		seen := s.Seq
+		var c events.Command = &events.RunPlanner{Planner: trigger.Planner, Trigger: trigger.Seq}
+		if attempt < planAttempts {
+			c, err = e.planBeside(ctx, s, trigger)
+		}
+		if err == nil {
+			err = submit(c)
+		}
+		if err != nil && ctx.Err() == nil && events.AsProblem(err).Status == events.StatusFailed {
+			// Left open, the trigger would hold up every later one, and every reply that waits.
+			e.Logger.Error().Err(err).Str("planner", trigger.Planner).Int64("trigger", trigger.Seq).Msg("a planner has failed; its plan is empty")
+			return submit(&events.SubmitPlan{Planner: trigger.Planner, Trigger: trigger.Seq, Seq: seen})
+		}
+		if attempt == planAttempts || !isReason(err, events.ReasonConflict) {
+			return err
+		}
+	}
+}
+
+// planBeside makes a plan on a copy of the state. A planner that was given up must end before it
+// runs again, so that it takes one core at most.
+func (e *Engine) planBeside(ctx context.Context, s *state.State, trigger state.Trigger) (*events.SubmitPlan, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	turn := e.turns[trigger.Planner]
+	if e.Placer != nil {
+		domains.Lend(s, e.Placer)
+	}
+	var plan *events.SubmitPlan
+	err := e.confine(ctx, func() int64 { return 0 }, func() (err error) {
+		select {
+		case turn <- struct{}{}:
+			defer func() { <-turn }()
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		plan, err = e.plan(s, trigger.Planner, trigger.Seq)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return plan, nil
+}
+
+// Call sends a command with no id, waits for it to settle, and reads the reply into result.
+func Call(ctx context.Context, via Sender, branch, actor string, c events.Command, result any) error {
+	return call(ctx, via, branch, actor, c, true, result)
+}
+
+func call(ctx context.Context, via Sender, branch, actor string, c events.Command, wait bool, result any) error {
+	m, err := events.NewMessage("", actor, c)
+	if err != nil {
+		return err
+	}
+	m.Wait = wait
+	reply, err := via.Send(ctx, branch, m)
+	if err != nil {
+		return err
+	}
+	return events.ParseReply(reply, result)
+}

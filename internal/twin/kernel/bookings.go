@@ -1,0 +1,231 @@
+package kernel
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/planners/margin"
+	"flextwin/internal/twin/planners/restore"
+	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/planners/schedule"
+	"flextwin/internal/twin/pool"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/words"
+)
+
+func init() {
+	decides(decideChange)
+	timers = append(timers, timer{nextStart, startBooking})
+	reactions = append(reactions, afterStart)
+	gates = append(gates, keepBookedTransponders)
+}
+
+// termsOf checks a request for later against the present and the network.
+func termsOf(s *state.State, at time.Time, r events.Request) (*state.BookingTerms, *rmsa.Wish, error) {
+	for _, t := range []*time.Time{&r.Start, &r.Deadline} {
+		if !t.IsZero() {
+			*t = events.Instant(*t)
+		}
+	}
+	a, err := newAsk(s, at, r)
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case s.Graph.Opaque:
+		return nil, nil, events.Invalidf("a booking is one lightpath from end to end, which an opaque network does not have")
+	case s.Graph.Nodes[a.demand.From].Domain != s.Graph.Nodes[a.demand.To].Domain:
+		return nil, nil, events.Invalidf("a booking cannot cross from one domain to another: domains advertise only what is free now")
+	}
+	return &state.BookingTerms{Request: r, Demand: a.demand, Born: s.Seq + 1}, &a.wish, nil
+}
+
+func checkAhead(now, start, deadline time.Time, d events.Duration) error {
+	switch end := now.Add(time.Duration(d)); {
+	case !start.IsZero() && start.Before(now):
+		return events.Invalidf("the start %s is in the past; it is %s on this branch", words.TimeText(start), words.TimeText(now))
+	case !deadline.IsZero() && deadline.Before(end):
+		return events.Invalidf("the deadline %s is before now plus the duration, %s", words.TimeText(deadline), words.TimeText(end))
+	}
+	return nil
+}
+
+func decideBooking(s *state.State, at time.Time, r events.Request) ([]events.Event, error) {
+	terms, wish, err := termsOf(s, at, r)
+	if err = cmp.Or(err, checkAhead(at, r.Start, r.Deadline, r.Duration)); err != nil {
+		return nil, err
+	}
+	found := findBooking(s, schedule.New(s, at.UnixMicro()), terms, wish)
+	if found.place == nil {
+		return found.decide(s, at, r.ID, &events.ServiceRefused{Request: terms.Request, Reason: found.reason, Tried: found.tried, Detail: found.detail}), nil
+	}
+	return found.decide(s, at, r.ID, &events.ServiceBooked{Request: terms.Request, Booking: s.DescribeBooking(found.place)}), nil
+}
+
+// bookingOffer is a place for a request for later, or why there is none, and the moves that come first.
+type bookingOffer struct {
+	place  *state.Booking
+	moves  []schedule.Move
+	reason events.Reason
+	tried  []events.Attempt
+	detail string
+}
+
+func findBooking(s *state.State, p *schedule.Planner, terms *state.BookingTerms, wish *rmsa.Wish) (o bookingOffer) {
+	o.place, o.reason = p.Place(terms, wish)
+	policy := &s.Policy.Bookings
+	switch {
+	case o.reason != events.ReasonSpectrum && o.reason != events.ReasonConflict || policy.Reprovision == state.NoReprovision:
+	case policy.Form == state.SeatFirst:
+		o.place, o.moves = p.Seat(terms, wish)
+	default:
+		if o.moves = p.Relieve(p.Future()); o.moves != nil {
+			o.place, _ = p.Place(terms, wish)
+		}
+	}
+	switch {
+	case o.place != nil:
+	case o.reason == events.ReasonTransponders:
+		o.detail = "at no start in its window do both its ends have a transponder free throughout"
+	case o.reason == events.ReasonReach:
+		o.detail = "every route between its ends is beyond every mode's reach"
+	default:
+		o.tried = p.Explain(terms, wish)
+	}
+	return o
+}
+
+// decide writes the outcome, in one plan with the moves if there are any.
+func (o *bookingOffer) decide(s *state.State, at time.Time, id string, outcome events.Payload) []events.Event {
+	if len(o.moves) == 0 {
+		return single(s, at, outcome)
+	}
+	decided := single(s, at, &events.PlanStarted{Planner: state.Reprovisioner, For: id, Seen: s.Seq, Steps: 2})
+	for _, data := range []events.Payload{
+		&events.BookingsMoved{Moves: rescheduling(s, o.moves).Moves}, outcome, &events.PlanCompleted{Planner: state.Reprovisioner, Outcome: events.Done},
+	} {
+		decided = append(decided, events.Event{Seq: s.Seq + int64(len(decided)) + 1, Time: at, Cause: s.Seq + 1, Data: data})
+	}
+	return decided
+}
+
+func decideChange(s *state.State, at time.Time, c *events.ChangeBooking) ([]events.Event, error) {
+	old, err := s.FindBooking(c.ID)
+	if err != nil {
+		return nil, err
+	}
+	r := c.Apply(old.Request)
+	if !r.Pinned && (r.FirstSlice != nil && *r.FirstSlice != old.Slot.First || r.Route != nil && !slices.Equal(r.Route, s.Graph.NodeNames(old.Route))) {
+		r.Route, r.FirstSlice = nil, nil // they said where it starts out, and a planner has moved it since
+	}
+	if err := cmp.Or(r.Validate(), checkAhead(at, c.Start, r.Deadline, r.Duration)); err != nil {
+		return nil, err
+	}
+	terms, wish, err := termsOf(s, at, r)
+	if err != nil {
+		return nil, err
+	}
+	p := schedule.New(s, at.UnixMicro())
+	p.Forget(old)
+	found := findBooking(s, p, terms, wish)
+	if found.place == nil {
+		return single(s, at, &events.ChangeRefused{ChangeBooking: *c, Reason: found.reason, Detail: cmp.Or(found.detail, events.Obstacle(found.reason, found.tried))}), nil
+	}
+	// The others may move to where it lies, so all change in one event.
+	return single(s, at, &events.BookingChanged{
+		ChangeBooking: *c, Terms: terms.Request, From: s.DescribeBooking(old), To: s.DescribeBooking(found.place), Moves: rescheduling(s, found.moves).Moves,
+	}), nil
+}
+
+// LeadFor returns the lead time of a booking on devices that take so long to light one, and so long to
+// boot a transponder, which counts where they sleep.
+func LeadFor(s *state.State, light, boot time.Duration) events.Duration {
+	if s.Policy.Power.Reserve != pool.AllOn && s.CountsTransponders() {
+		light += boot
+	}
+	return events.Duration(light)
+}
+
+// Earliest returns the first place that a request with a duration could book, from its start on or else
+// from now. It counts on no re-provisioning.
+func Earliest(s *state.State, now time.Time, r events.Request) (events.Booking, error) {
+	r.Start, r.Deadline = Later(r.Start, now), time.Time{}
+	if err := r.Validate(); err != nil {
+		return events.Booking{}, err
+	}
+	terms, wish, err := termsOf(s, now, r)
+	if err != nil {
+		return events.Booking{}, err
+	}
+	b, reason := schedule.New(s, now.UnixMicro()).Earliest(terms, wish, r.Start.UnixMicro())
+	if b == nil {
+		return events.Booking{}, events.Refusedf(reason, "it could not start at any time, even after all that has an end has ended")
+	}
+	named := s.DescribeBooking(b)
+	named.Lightpath.ID = ""
+	return named, nil
+}
+
+func nextStart(s *state.State) (time.Time, bool) {
+	if b := s.NextToStart(); b != nil {
+		return state.Instant(b.HeldFrom()), true
+	}
+	return time.Time{}, false
+}
+
+func startBooking(s *state.State, _, now time.Time) []events.Payload {
+	b := s.NextToStart()
+	started := &events.ServiceStarted{ID: b.Request.ID, Booking: s.DescribeBooking(b), Missed: now.UnixMicro() >= b.End}
+	started.Late = events.Duration(now.Sub(state.Instant(b.HeldFrom())))
+	if err := s.WhyNotStart(b); err != nil {
+		started.Unlit = err.Error()
+	} else {
+		_, started.Dark = s.DeadLink(b.Route)
+	}
+	return []events.Payload{started}
+}
+
+// afterStart calls for help for a booking that has started down, or out of reach.
+func afterStart(s *state.State, applied []events.Event) []events.Payload {
+	started, ok := applied[0].Data.(*events.ServiceStarted)
+	if !ok {
+		return nil
+	}
+	switch svc := s.Service(started.ID); {
+	case !svc.IsUp() && s.Policy.Restoration == state.On:
+		return []events.Payload{&events.PlannerTriggered{Planner: restore.Name, Trigger: events.OnStart}}
+	case svc.IsUp() && !s.InReach(&svc.Demand, svc.Lightpaths[0].Placement):
+		return []events.Payload{&events.PlannerTriggered{Planner: margin.Name, Trigger: events.OnMargin, Services: []string{svc.ID}}}
+	}
+	return nil
+}
+
+// keepBookedTransponders turns down a service that would still hold a transponder when a booking needs it.
+func keepBookedTransponders(s *state.State, added *events.ServiceAdded) *events.ServiceRefused {
+	if !s.CountsTransponders() || !s.HasBookings() {
+		return nil
+	}
+	var names []string
+	needed := map[string]int{}
+	for _, lp := range added.Lightpaths {
+		for _, name := range lp.Ends() {
+			if names = append(names, name); !lp.Shared {
+				needed[name]++
+			}
+		}
+	}
+	t, now, end := s.Timeline(), s.Time.UnixMicro(), state.Forever
+	if added.Duration != 0 {
+		end = now + state.Span(added.Duration)
+	}
+	for _, name := range names {
+		node, _ := s.Graph.NodeByName(name)
+		if full := t.WithoutTransponders(node, needed[name], now, end, nil); len(full) > 0 {
+			return &events.ServiceRefused{Request: added.Request, Reason: events.ReasonTransponders,
+				Detail: fmt.Sprintf("the transponders of %s are booked from %s", name, words.TimeText(state.Instant(max(now, full[0].From))))}
+		}
+	}
+	return nil
+}

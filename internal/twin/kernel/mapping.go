@@ -1,0 +1,42 @@
+package kernel
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/state"
+)
+
+func init() {
+	decides(func(s *state.State, at time.Time, c *events.SetMapping) ([]events.Event, error) {
+		set, err := decideMapping(s, c)
+		if err != nil {
+			return nil, err
+		}
+		return single(s, at, set), nil
+	})
+}
+
+// decideMapping checks each route, and writes it with its links.
+func decideMapping(s *state.State, c *events.SetMapping) (events.Payload, error) {
+	set := &events.MappingSet{}
+	for i, m := range c.Domains {
+		// A mapping can be cleared even if its domain is gone.
+		isMapped := slices.ContainsFunc(s.Mapping(), func(held events.DomainMapping) bool { return held.Domain == m.Domain })
+		if _, err := s.Graph.Partition.Find(m.Domain); err != nil && !isMapped && !c.Repeated {
+			return nil, fmt.Errorf("domains[%d]: %w", i, err)
+		}
+		spelt := events.DomainMapping{Domain: m.Domain, Routes: []events.MappedRoute{}}
+		for j, named := range m.Routes {
+			if route, err := s.LocateMapped(m.Domain, named); err == nil {
+				spelt.Routes = append(spelt.Routes, events.MappedRoute{Route: named.Route, LinkIDs: s.Graph.LinkIDs(route)})
+			} else if !c.Repeated {
+				return nil, fmt.Errorf("domains[%d]: routes[%d]: %w", i, j, err)
+			}
+		}
+		set.Domains = append(set.Domains, spelt)
+	}
+	return set, nil
+}

@@ -1,0 +1,96 @@
+package kernel
+
+import (
+	"strings"
+
+	"flextwin/events"
+	"flextwin/internal/twin/planners/compact"
+	"flextwin/internal/twin/planners/margin"
+	"flextwin/internal/twin/planners/reoptimize"
+	"flextwin/internal/twin/planners/restore"
+	"flextwin/internal/twin/state"
+)
+
+// planner reacts to events. It is made of functions that change nothing.
+type planner struct {
+	name string
+	// wakes is asked as an event is decided, and its answer is recorded in the event. It may be nil.
+	wakes func(before *state.State, event events.Payload) bool
+	plan  func(*state.State) ([]events.Step, []events.Unserved)
+	mode  func(*state.Policy) state.Autonomy
+}
+
+const compaction = state.Compactor
+
+// planners is added to by each subject's file, from an init function.
+var planners = []planner{
+	{restore.Name, restore.Wakes, planRestoration, func(p *state.Policy) state.Autonomy { return p.RestorationMode }},
+	{reoptimize.Name, wakesAfterRepair, planAfterRepair, func(p *state.Policy) state.Autonomy { return p.AfterRepairMode }},
+	{compaction, nil, planCompaction, func(p *state.Policy) state.Autonomy { return p.CompactMode }},
+	{margin.Name, nil, margin.Plan, func(p *state.Policy) state.Autonomy { return p.MarginMode }},
+}
+
+// compactors pack what the compact planner cannot move, before it runs, in at most so many steps.
+var compactors []func(s *state.State, budget int) []events.Step
+
+func planCompaction(s *state.State) ([]events.Step, []events.Unserved) {
+	w, budget := &workbench{trial: s}, s.Policy.Compaction.Moves
+	for _, pack := range compactors {
+		if steps := pack(w.trial, budget-len(w.steps)); len(steps) > 0 {
+			w.tryEach(steps)
+		}
+	}
+	steps, dropped := withoutHarm(w.trial, w.trial.Steps(compact.Plan(w.trial, budget-len(w.steps)), ""))
+	steps = append(w.steps, steps...)
+	if len(dropped) > 0 { // what is left may no longer be worth it
+		if d, err := tryPlan(s, s.Time, 0, &events.PlanStarted{}, steps); err != nil || rounded(d.trial.Fragmentation()) >= rounded(s.Fragmentation()) {
+			return nil, nil
+		}
+	}
+	return steps, nil
+}
+
+// builtIn returns the planner that has a name, or nil.
+func builtIn(name string) *planner {
+	for i := range planners {
+		if planners[i].name == name {
+			return &planners[i]
+		}
+	}
+	return nil
+}
+
+// Planners lists the built-in planners that react to events.
+func Planners() []string {
+	names := make([]string, len(planners))
+	for i, p := range planners {
+		names[i] = p.name
+	}
+	return names
+}
+
+// Plan runs a built-in planner on a state.
+func Plan(s *state.State, name string, trigger int64) (*events.SubmitPlan, error) {
+	p := builtIn(name)
+	if p == nil {
+		return nil, events.Invalidf("unknown planner %q: those that run on their own are %s", name, strings.Join(Planners(), ", "))
+	}
+	steps, unserved := p.plan(s)
+	steps, dropped := withoutHarm(s, steps)
+	for _, id := range dropped {
+		if name == restore.Name {
+			unserved = append(unserved, events.Unserved{Service: id, Reason: events.ReasonReach})
+		}
+	}
+	return &events.SubmitPlan{Planner: name, Trigger: trigger, Seq: s.Seq, Steps: steps, Unserved: unserved}, nil
+}
+
+func woken(before *state.State, event events.Payload) []string {
+	var names []string
+	for _, p := range planners {
+		if p.wakes != nil && p.wakes(before, event) {
+			names = append(names, p.name)
+		}
+	}
+	return names
+}

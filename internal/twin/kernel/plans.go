@@ -1,0 +1,95 @@
+package kernel
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/state"
+	"flextwin/twin"
+)
+
+// maxProposals bounds the open proposals of outside planners, as every snapshot carries them.
+const maxProposals = 100
+
+// decideSubmission takes a plan from a client. Only the answer to a trigger counts as a built-in
+// planner's, so a borrowed name does not get round the mode of outside planners.
+func decideSubmission(s *state.State, at time.Time, plan *events.SubmitPlan) ([]events.Event, error) {
+	if plan.Trigger == 0 {
+		return decidePlan(s, at, plan, nil)
+	}
+	return decidePlan(s, at, plan, builtIn(plan.Planner))
+}
+
+func decideRun(s *state.State, at time.Time, c *events.RunPlanner) ([]events.Event, error) {
+	plan, err := Plan(s, c.Planner, c.Trigger)
+	if err != nil {
+		return nil, err
+	}
+	plan.Propose = c.Propose
+	return decidePlan(s, at, plan, builtIn(c.Planner))
+}
+
+// decidePlan carries a plan out, proposes it, or rejects it whole. by is nil for an outside planner.
+func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan, by *planner) ([]events.Event, error) {
+	if min(plan.Seq, plan.Trigger) < 0 || max(plan.Seq, plan.Trigger) > s.Seq {
+		return nil, events.Invalidf("the plan's seq and trigger must be from 0 to %d, the branch's last event", s.Seq)
+	}
+	if by != nil && plan.Trigger != 0 && !slices.Contains(s.Pending(), state.Trigger{Seq: plan.Trigger, Planner: by.name}) {
+		return nil, events.Refusedf(events.ReasonConflict, "event %d is not waiting for %s", plan.Trigger, plan.Planner)
+	}
+	decided := carryOut(s, at, plan, 0)
+	started, fits := decided[0].Data.(*events.PlanStarted)
+	mode := s.Policy.OutsideMode
+	if by != nil {
+		mode = by.mode(&s.Policy)
+	}
+	if !fits || len(plan.Steps) == 0 || plan.Approved || mode == state.Auto && !plan.Propose {
+		return decided, nil
+	}
+
+	proposed := &events.PlanProposed{
+		Planner: plan.Planner, Seen: plan.Seq, Steps: plan.Steps, Unserved: plan.Unserved, Fragmentation: started.Fragmentation,
+	}
+	open := s.Proposals()
+	if by == nil && len(open) >= maxProposals {
+		return nil, events.Refusedf(events.ReasonConflict, "%d proposals are open; approve or reject some first", len(open))
+	}
+	if i := slices.IndexFunc(open, func(p twin.Proposal) bool { return p.Planner == plan.Planner }); by != nil && i >= 0 {
+		proposed.Replaces = open[i].ID
+	}
+	return []events.Event{{Seq: s.Seq + 1, Time: at, Cause: plan.Trigger, Data: proposed}}, nil
+}
+
+// carryOut returns the events of all of a plan's steps, or else only its rejection.
+func carryOut(s *state.State, at time.Time, plan *events.SubmitPlan, proposal int64) []events.Event {
+	started := &events.PlanStarted{Planner: plan.Planner, Seen: plan.Seq, Unserved: plan.Unserved, Proposal: proposal}
+	d, err := tryPlan(s, at, plan.Trigger, started, plan.Steps)
+	if err != nil {
+		rejection := &events.PlanRejected{Planner: plan.Planner, Seen: plan.Seq, Detail: err.Error(), Proposal: proposal}
+		return []events.Event{{Seq: s.Seq + 1, Time: at, Cause: plan.Trigger, Data: rejection}}
+	}
+	started.Fragmentation = &events.Fragmentation{Before: rounded(s.Fragmentation()), After: rounded(d.trial.Fragmentation())}
+	return d.events
+}
+
+// rounded keeps the digits of a share that are worth a place in the log.
+func rounded(share float64) float64 { return math.Round(share*1e6) / 1e6 }
+
+func decideApproval(s *state.State, at time.Time, id int64) ([]events.Event, error) {
+	p, err := s.FindProposal(id)
+	if err != nil {
+		return nil, err
+	}
+	return carryOut(s, at, &events.SubmitPlan{Planner: p.Planner, Trigger: p.Trigger, Seq: p.Seen, Steps: p.Steps, Unserved: p.Unserved}, id), nil
+}
+
+func decideRejection(s *state.State, c *events.RejectPlan) (events.Payload, error) {
+	p, err := s.FindProposal(c.Plan)
+	if err != nil {
+		return nil, err
+	}
+	return &events.PlanRejected{Planner: p.Planner, Seen: p.Seen, Detail: cmp.Or(c.Reason, "no reason was given"), Proposal: p.ID, Declined: true}, nil
+}

@@ -1,0 +1,86 @@
+package kernel
+
+import (
+	"slices"
+
+	"flextwin/events"
+	"flextwin/internal/twin/planners/margin"
+	"flextwin/internal/twin/qot"
+	"flextwin/internal/twin/state"
+)
+
+// decideQuality takes a mending as a degradation of 0 dB.
+func decideQuality(s *state.State, c *events.DegradeLink) (events.Payload, error) {
+	l, part, err := s.Optics.FindPart(c.LinkRef, c.Degradation)
+	if err != nil {
+		return nil, err
+	}
+	change := events.QualityChange{
+		DegradeLink: events.DegradeLink{LinkRef: s.Graph.Ref(l), Degradation: part, ObservedAt: c.ObservedAt}, Margins: []events.MarginChange{},
+	}
+	after := s.Scratch()
+	after.Optics = s.Optics.After(l, part)
+	for _, svc := range s.Services() {
+		for i, lp := range svc.Lightpaths {
+			if lp.Mode != state.NoMode && lp.Route.Uses(l) {
+				change.Margins = append(change.Margins, events.MarginChange{
+					Service: svc.ID, Lightpath: svc.LightpathID(i),
+					BeforeDB: qot.Round(s.Margin(&svc.Demand, lp.Placement)), AfterDB: qot.Round(after.Margin(&svc.Demand, lp.Placement)),
+				})
+			}
+		}
+	}
+	if part.DB > 0 {
+		return &events.LinkDegraded{QualityChange: change}, nil
+	}
+	e := &events.LinkMended{QualityChange: change}
+	e.Planners = woken(s, e)
+	return e, nil
+}
+
+func decideEquipment(s *state.State, c *events.SetEquipment) (events.Payload, error) {
+	network := s.Graph.Network
+	if len(network.Links) == 0 {
+		return nil, events.Invalidf("this branch has no network to equip; start with `flextwin topology import`")
+	}
+	network.Equipment = &c.Equipment
+	return decideTopology(s, network)
+}
+
+// marginTrigger returns the trigger that a command's events give rise to, or nil. Only those count
+// that can put a lightpath out of reach or open a way for one, and the planner's own moves do neither.
+func marginTrigger(s *state.State, decided []events.Event) *events.PlannerTriggered {
+	matters := slices.ContainsFunc(decided, func(e events.Event) bool {
+		switch e.Data.(type) {
+		case *events.LinkDegraded, *events.LinkMended, *events.LinkRepaired, *events.PolicySet, *events.TopologyImported:
+			return true
+		}
+		return false
+	})
+	if !matters {
+		return nil
+	}
+	trigger := &events.PlannerTriggered{Planner: margin.Name, Trigger: events.OnMargin, Services: state.IDs(s.OutOfReach())}
+	if len(trigger.Services) == 0 {
+		return nil
+	}
+	if s.Policy.Reach == state.ByKM {
+		trigger.Trigger = events.OnReach
+	}
+	return trigger
+}
+
+// withoutHarm leaves out the steps that would push a lightpath under its threshold or break a
+// service's shape, and those that needed them. It is for planners that move lightpaths without
+// regard to either, or that order their steps only after they have found the places.
+func withoutHarm(s *state.State, steps []events.Step) (kept []events.Step, dropped []string) {
+	hasShape := func(step events.Step) bool {
+		return s.Service(step.Service) != nil && s.Service(step.Service).Shape != ""
+	}
+	if !s.Policy.CountsNeighbours() && !slices.ContainsFunc(steps, hasShape) {
+		return steps, nil
+	}
+	w := newWorkbench(s)
+	dropped = w.tryEach(steps)
+	return w.steps, dropped
+}

@@ -1,0 +1,117 @@
+package kernel
+
+import (
+	"cmp"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/internal/twin/planners/schedule"
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+)
+
+func init() {
+	planners = append(planners, planner{state.Reprovisioner, wakesReprovision, planReprovision, func(p *state.Policy) state.Autonomy { return p.Bookings.Mode }})
+	reactions = append(reactions, watchLoad)
+	addLastResort(lastResort{rank: rankDisplacing, applies: func(s *state.State) bool { return reprovisions(s) && s.HasBookings() }, lay: layDisplacing})
+}
+
+func reprovisions(s *state.State) bool { return s.Policy.Bookings.Reprovision != state.NoReprovision }
+
+// wakesReprovision reports whether a cut or a repair touches a booking.
+func wakesReprovision(before *state.State, event events.Payload) bool {
+	var link string
+	switch e := event.(type) {
+	case *events.LinkFailed:
+		link = e.Link
+	case *events.LinkRepaired:
+		link = e.Link
+	}
+	l, known := before.Graph.LinkByID(link)
+	return known && reprovisions(before) && before.Calendar().Uses(l)
+}
+
+// watchLoad calls the planner when a new booking lies in a heavy block.
+func watchLoad(s *state.State, applied []events.Event) []events.Payload {
+	booked, ok := Outcome(applied).Data.(*events.ServiceBooked)
+	if !ok || !reprovisions(s) || s.Policy.Bookings.OnLoad == state.Off {
+		return nil
+	}
+	b, p := s.Booking(booked.ID), schedule.New(s, s.Time.UnixMicro())
+	during, waiting := state.Interval{From: b.HeldFrom(), To: b.End}, s.Crowded()
+	if waiting.From <= during.From && during.To <= waiting.To ||
+		!slices.ContainsFunc(b.Route.Forward(), func(f spectrum.Fibre) bool { return p.HeavyOn(topology.LinkOf(f), during) != nil }) {
+		return nil
+	}
+	return []events.Payload{&events.PlannerTriggered{
+		Planner: state.Reprovisioner, Trigger: events.OnLoad, From: state.Instant(during.From), Until: state.Instant(during.To),
+	}}
+}
+
+// planReprovision relieves the times of which triggers have told. A cut, a repair or a person has it
+// look at all bookings.
+func planReprovision(s *state.State) (steps []events.Step, unserved []events.Unserved) {
+	p := schedule.New(s, s.Time.UnixMicro())
+	during, pending := s.Crowded(), 0
+	for _, t := range s.Pending() {
+		if t.Planner == state.Reprovisioner {
+			pending++
+		}
+	}
+	if during == (state.Interval{}) || pending > 1 {
+		var moves []schedule.Move
+		if moves, unserved = p.AvoidCuts(); moves != nil {
+			steps = append(steps, rescheduling(s, moves))
+		}
+	}
+	if moves := p.Relieve(cmp.Or(during, p.Future())); moves != nil {
+		steps = append(steps, rescheduling(s, moves))
+	}
+	return steps, unserved
+}
+
+func rescheduling(s *state.State, moves []schedule.Move) events.Step {
+	step := events.Step{Op: events.OpReschedule}
+	for _, m := range moves {
+		step.Moves = append(step.Moves, events.BookingMove{Service: m.From.Request.ID, From: s.DescribeBooking(m.From), To: s.DescribeBooking(m.To)})
+	}
+	return step
+}
+
+// layDisplacing seats a request for now on slices that are booked for later.
+func layDisplacing(s *state.State, a *ask, lacking events.Reason) (offer, bool) {
+	if lacking != events.ReasonSpectrum && lacking != events.ReasonConflict || s.Has(a.ID) {
+		return offer{}, false
+	}
+	terms := &state.BookingTerms{Request: a.Request, Demand: a.demand, Born: s.Seq + 1}
+	if terms.Request.Lead = 0; !a.until.IsZero() {
+		terms.Request.Duration = events.Duration(a.until.Sub(a.at))
+	}
+	seated, moves := schedule.New(s, a.at.UnixMicro()).Seat(terms, &a.wish)
+	if len(moves) == 0 || s.CheckLight(&a.demand, seated.Placement) != nil {
+		return offer{}, false
+	}
+	return offer{
+		Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: a.demand, Placement: seated.Placement}}),
+		moves:       []events.Step{rescheduling(s, moves)}, planner: state.Reprovisioner,
+	}, true
+}
+
+// reschedule writes a step's moves as one event.
+func (d *draft) reschedule(step *events.Step) (events.Payload, error) {
+	moved := &events.BookingsMoved{Moves: slices.Clone(step.Moves)}
+	for i := range moved.Moves {
+		m := &moved.Moves[i]
+		b, err := d.trial.FindBooking(m.Service)
+		if err != nil {
+			return nil, err
+		}
+		for _, lp := range []*events.Lightpath{&m.From.Lightpath, &m.To.Lightpath} {
+			if *lp, _, err = d.spellOut(state.LightpathID(m.Service, 1), &b.Demand, lp); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return moved, nil
+}

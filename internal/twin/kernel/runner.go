@@ -1,0 +1,215 @@
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/state"
+)
+
+// The actors of events that nobody asked for.
+const (
+	clockActor    = "clock"
+	policyActor   = "policy"
+	plannerPrefix = "planner:"
+)
+
+// PlannerActor is the actor of a built-in planner's events.
+func PlannerActor(planner string) string { return plannerPrefix + planner }
+
+// Runner drives a state through commands. An error that holds an *events.Problem concerns one
+// command, and the Runner can go on; after any other the state must be dropped.
+type Runner struct {
+	State *state.State
+	// Emit, if set, is given each event once it has been applied.
+	Emit func(events.Event) error
+	// LeaveTriggers leaves triggers pending, for planners that listen elsewhere. Otherwise the
+	// planners run here, before the next command, and the result is repeatable.
+	LeaveTriggers bool
+	// LeavePlans leaves plans open, to be completed once devices have carried them out.
+	LeavePlans bool
+	// Scope goes into generated ids, so that those of two branches do not meet in a promotion.
+	Scope int64
+	// Lead and Boot give the bookings that state no lead time theirs; see LeadFor.
+	Lead, Boot time.Duration
+	// Tolerance is set on a clock that runs by itself. What fires later than that is recorded as late.
+	Tolerance time.Duration
+}
+
+// Do carries out a valid command, after what falls due before it and with what it sets off.
+// It returns the command's own events, and after them any trigger that it gave rise to. Only a sample
+// of the traffic may have none.
+func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Event, error) {
+	if advance, ok := c.(*events.AdvanceClock); ok {
+		at = events.Instant(at.Add(time.Duration(advance.Duration)))
+		if err := events.CheckTime(at); err != nil {
+			return nil, err
+		}
+	}
+	// A fork can inherit a trigger. Bad input changes nothing, so it must not set that off.
+	if !r.LeaveTriggers && len(r.State.Pending()) > 0 {
+		if _, err := Decide(r.State, at, c); err != nil {
+			return nil, err
+		}
+	}
+	if err := r.CatchUp(at); err != nil {
+		return nil, err
+	}
+	if add, ok := c.(*events.AddService); ok {
+		c = r.complete(add)
+	}
+	decided, err := r.decide(at, actor, c)
+	if err != nil || len(decided) == 0 {
+		return nil, err
+	}
+	triggered, err := r.watch(Outcome(decided), marginTrigger(r.State, decided), triggerAfter(r.State, Outcome(decided).Data))
+	if err != nil {
+		return nil, err
+	}
+	// A booking may start at once.
+	return append(decided, triggered...), r.CatchUp(r.State.Time)
+}
+
+// complete fills in what a request leaves to the branch.
+func (r *Runner) complete(add *events.AddService) *events.AddService {
+	if add.ID != "" && !add.IsBooking() {
+		return add
+	}
+	whole := *add
+	if add.ID == "" {
+		whole.ID = r.State.NewServiceID(r.Scope)
+	}
+	if add.IsBooking() && add.Lead == 0 {
+		whole.Lead = LeadFor(r.State, r.Lead, r.Boot)
+	}
+	return &whole
+}
+
+// watch records the triggers that an event gives rise to. Any of them may be nil.
+func (r *Runner) watch(cause events.Event, triggers ...*events.PlannerTriggered) (recorded []events.Event, err error) {
+	for _, trigger := range triggers {
+		if trigger != nil && err == nil {
+			e := events.Event{Seq: r.State.Seq + 1, Time: r.State.Time, Actor: policyActor, Cause: cause.Seq, Data: trigger}
+			recorded, err = append(recorded, e), r.apply(e)
+		}
+	}
+	return recorded, err
+}
+
+// CatchUp answers the triggers that are pending, and fires the timers that are due by then, each at
+// its own time.
+func (r *Runner) CatchUp(to time.Time) error {
+	for {
+		if err := r.react(); err != nil {
+			return err
+		}
+		due, at := nextDue(r.State, to)
+		if due == nil {
+			return nil
+		}
+		if err := r.fire(due, Later(at, r.State.Time), to); err != nil {
+			return err
+		}
+	}
+}
+
+func (r *Runner) fire(t *timer, at, now time.Time) error {
+	if r.Tolerance == 0 || now.Sub(at) <= r.Tolerance {
+		now = at
+	}
+	var fired []events.Event
+	for _, data := range t.fire(r.State, at, now) {
+		fired = append(fired, events.Event{Seq: r.State.Seq + 1, Time: at, Actor: clockActor, Data: data})
+		if err := r.apply(fired[len(fired)-1]); err != nil {
+			return err
+		}
+	}
+	if _, err := r.follow(fired); err != nil {
+		return err
+	}
+	_, err := r.watch(fired[0], triggerAfter(r.State, fired[0].Data))
+	return err
+}
+
+// follow records the reactions to some events, and returns them after those.
+func (r *Runner) follow(applied []events.Event) ([]events.Event, error) {
+	all := applied
+	for _, reactTo := range reactions {
+		for _, data := range reactTo(r.State, applied) {
+			e := events.Event{Seq: r.State.Seq + 1, Time: r.State.Time, Actor: policyActor, Cause: Outcome(applied).Seq, Data: data}
+			if err := r.apply(e); err != nil {
+				return nil, err
+			}
+			all = append(all, e)
+		}
+	}
+	return all, nil
+}
+
+// IsDue reports whether CatchUp has anything to do by a time, apart from pending triggers.
+func IsDue(s *state.State, by time.Time) bool {
+	due, _ := nextDue(s, by)
+	return due != nil
+}
+
+// Record applies and emits one event that needs no decision.
+func (r *Runner) Record(at time.Time, actor string, data events.Payload) error {
+	return r.apply(events.Event{Seq: r.State.Seq + 1, Time: at, Actor: actor, Data: data})
+}
+
+// Later returns the later of two times.
+func Later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+func (r *Runner) react() error {
+	for !r.LeaveTriggers && len(r.State.Pending()) > 0 {
+		t := r.State.Pending()[0]
+		decided, err := r.decide(r.State.Time, PlannerActor(t.Planner), &events.RunPlanner{Planner: t.Planner, Trigger: t.Seq})
+		if err == nil && Refusal(decided[0]) != nil {
+			err = Refusal(decided[0])
+		}
+		if err != nil {
+			return fault(fmt.Errorf("%s could not answer event %d: %w", t.Planner, t.Seq, err))
+		}
+	}
+	return nil
+}
+
+func (r *Runner) decide(at time.Time, actor string, c events.Command) ([]events.Event, error) {
+	decided, err := Decide(r.State, at, c)
+	if err != nil || len(decided) == 0 {
+		return nil, err
+	}
+	if _, report := c.(*events.ReportHardware); r.LeavePlans && !report {
+		if _, completes := decided[len(decided)-1].Data.(*events.PlanCompleted); completes {
+			decided = decided[:len(decided)-1]
+		}
+	}
+	for i := 0; err == nil && i < len(decided); i++ {
+		decided[i].Actor = actor
+		err = r.apply(decided[i])
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r.follow(decided)
+}
+
+func (r *Runner) apply(e events.Event) error {
+	if err := r.State.Apply(e); err != nil {
+		return fault(fmt.Errorf("the decided event %d (%s) does not apply: %w", e.Seq, e.Data.EventType(), err))
+	}
+	if r.Emit == nil {
+		return nil
+	}
+	return r.Emit(e)
+}
+
+// fault hides any Problem inside err: what went wrong is the kernel's doing, not the command's.
+func fault(err error) error { return errors.New(err.Error()) }

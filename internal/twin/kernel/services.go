@@ -1,0 +1,112 @@
+package kernel
+
+import (
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/planners/protect"
+	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/words"
+)
+
+func decideAdd(s *state.State, at time.Time, r events.Request) ([]events.Event, error) {
+	if r.ID == "" {
+		r.ID = s.NewServiceID(0)
+	} else if s.Has(r.ID) {
+		return nil, events.InUsef("the id %q is in use", r.ID)
+	}
+	if r.IsBooking() {
+		return decideBooking(s, at, r)
+	}
+	a, err := newAsk(s, at, r)
+	if err != nil {
+		return nil, err
+	}
+	o, err := lay(s.Until(a.until), a)
+	if err != nil {
+		return nil, err
+	}
+	return decideOffer(s, at, r, &o)
+}
+
+// decideOffer writes the answer to a request. Where others must move first, that is one plan.
+func decideOffer(s *state.State, at time.Time, r events.Request, o *offer) ([]events.Event, error) {
+	if o.gate(s, r); o.reason != "" {
+		return single(s, at, &events.ServiceRefused{Request: r, Reason: o.reason, Tried: o.tried, Detail: o.detail, Notes: o.notes}), nil
+	}
+	added := &events.ServiceAdded{Request: r, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims, Tried: o.tried, Notes: o.notes}
+	if len(o.moves) == 0 {
+		return single(s, at, added), nil
+	}
+	steps := append(o.moves, events.Step{Op: events.OpAdd, Request: &added.Request, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims})
+	d, err := tryPlan(s, at, 0, &events.PlanStarted{Planner: o.planner, For: added.ID, Seen: s.Seq}, steps)
+	if err != nil {
+		return nil, fault(err)
+	}
+	d.events[len(d.events)-2].Data = added // it also says which routes were tried
+	return d.events, nil
+}
+
+// layPlain offers one lightpath from end to end.
+func layPlain(s *state.State, a *ask) offer {
+	p, moves, reason := Admit(s, &a.demand, &a.wish)
+	if reason == events.ReasonTransponders {
+		return offer{reason: reason, detail: s.LackOfTransponders(&a.demand, 1).Error()}
+	}
+	o := offer{reason: reason, tried: rmsa.Explain(s, &a.demand, &a.wish)}
+	if reason == "" {
+		o.Lightpaths = []events.Lightpath{s.Describe(state.LightpathID(a.ID, 1), &a.demand, p)}
+	}
+	if len(moves) > 0 {
+		maker := roomMakers[s.Policy.Defrag]
+		o.moves, o.planner = s.Steps(moves, maker.method), maker.name
+	}
+	return o
+}
+
+// lacksOfPair says why a request that fits once does not fit twice.
+var lacksOfPair = map[events.Reason]string{
+	events.ReasonNoRoute:  "no two routes between its ends are free of a shared link or risk group",
+	events.ReasonReach:    "no two routes that share no link or risk group are both within reach",
+	events.ReasonSpectrum: "no two routes that share no link or risk group both have room",
+}
+
+func layProtected(s *state.State, a *ask) offer {
+	d, w := &a.demand, &a.wish
+	if err := s.LackOfTransponders(d, 2); err != nil {
+		return offer{reason: events.ReasonTransponders, detail: err.Error()}
+	}
+	if _, reason := rmsa.Place(s, d, w); reason != "" {
+		return offer{reason: reason, tried: rmsa.Explain(s, d, w)}
+	}
+	pair, reason := protect.Place(s, d, w)
+	if reason != "" {
+		return offer{reason: reason, detail: lacksOfPair[reason]}
+	}
+	return offer{Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: *d, Placement: pair[0]}, {Demand: *d, Placement: pair[1]}})}
+}
+
+func wishOf(s *state.State, at time.Time, r *events.Request) (w rmsa.Wish, err error) {
+	if w.Seed, w.FirstSlice = r.Seed, r.FirstSlice; w.Seed == 0 {
+		w.Seed = rmsa.Seed(r.ID, at)
+	}
+	if grid := s.Graph.Grid.Slices; r.FirstSlice != nil && *r.FirstSlice+max(r.Slices, 1) > grid {
+		return w, events.Invalidf("the grid has slices 0 to %d, and no %s", grid-1, words.SlotText(*r.FirstSlice, max(r.Slices, 1)))
+	}
+	if len(r.Route) > 0 {
+		w.Routes, err = s.Graph.RoutesVia(r.Route)
+	}
+	return w, err
+}
+
+func decideRemove(s *state.State, id string) (events.Payload, error) {
+	if b := s.Booking(id); b != nil {
+		return &events.BookingCancelled{ID: id, Booking: s.DescribeBooking(b)}, nil
+	}
+	svc, err := s.FindService(id)
+	if err != nil {
+		return nil, err
+	}
+	return &events.ServiceRemoved{ID: id, Lightpaths: s.Lightpaths(svc)}, nil
+}

@@ -1,0 +1,233 @@
+package kernel
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/state"
+)
+
+// draft is a plan that is being tried on a copy of the state. It writes each step as events, and
+// Apply holds those to the rules.
+type draft struct {
+	trial  *state.State
+	at     time.Time
+	id     int64
+	events []events.Event
+	// resized has the services that the plan gives another size.
+	resized map[string]bool
+}
+
+// tryPlan returns the events of a whole plan, or says which step does not fit.
+func tryPlan(s *state.State, at time.Time, trigger int64, started *events.PlanStarted, steps []events.Step) (*draft, error) {
+	d := &draft{trial: s.Clone(), at: at, id: s.Seq + 1, resized: map[string]bool{}}
+	for _, step := range steps {
+		if step.Op == events.OpResize {
+			d.resized[step.Service] = true
+		}
+	}
+	started.Steps = len(steps)
+	d.events = []events.Event{{Seq: d.id, Time: at, Cause: trigger, Data: started}}
+	if err := d.trial.Apply(d.events[0]); err != nil {
+		return nil, err
+	}
+	for i := range steps {
+		if err := d.step(&steps[i]); err != nil {
+			return nil, fmt.Errorf("step %d (%s): %w", i+1, steps[i].Op, err)
+		}
+	}
+	return d, d.record(&events.PlanCompleted{Planner: started.Planner, Outcome: events.Done}, nil)
+}
+
+// record applies an event, unless there was an error in deciding it.
+func (d *draft) record(data events.Payload, err error) error {
+	if err != nil {
+		return err
+	}
+	e := events.Event{Seq: d.trial.Seq + 1, Time: d.at, Cause: d.id, Data: data}
+	d.events = append(d.events, e)
+	return d.trial.Apply(e)
+}
+
+func (d *draft) step(step *events.Step) error {
+	s := d.trial
+	switch step.Op {
+	case events.OpTopology:
+		return d.record(decideTopology(s, *step.Network))
+	case events.OpMapping:
+		return d.record(decideMapping(s, &events.SetMapping{Domains: step.Mapping}))
+	case events.OpPolicy:
+		return d.record(decidePolicy(s, step.Policy))
+	case events.OpAdd:
+		return d.record(d.add(step))
+	case events.OpIP:
+		return d.record(step.IP, nil)
+	case events.OpReschedule:
+		return d.record(d.reschedule(step))
+	}
+	if step.Op == events.OpRemove && s.Booking(step.Service) != nil {
+		return d.record(decideRemove(s, step.Service))
+	}
+	svc, err := s.FindService(step.Service)
+	if err != nil {
+		return err
+	}
+	if err := d.checkBelief(svc, step.From); err != nil {
+		return err
+	}
+	switch step.Op {
+	case events.OpRemove:
+		return d.record(decideRemove(s, svc.ID))
+	case events.OpRelease:
+		return d.release(svc)
+	case events.OpLight:
+		return d.light(svc, step.Lightpaths)
+	case events.OpRearrange:
+		return d.record(d.rearrangement(svc, step))
+	case events.OpResize:
+		return d.resize(svc, step)
+	}
+	return d.moveAll(svc, step)
+}
+
+// checkBelief finds out a plan that was made before a lightpath moved.
+func (d *draft) checkBelief(svc *state.Service, believed *events.Lightpath) error {
+	if believed == nil {
+		return nil
+	}
+	i, err := svc.FindLightpath(believed.ID)
+	if err != nil {
+		return err
+	}
+	held := d.trial.Lightpaths(svc)[i]
+	if held.FirstSlice != believed.FirstSlice || held.Slices != believed.Slices || !slices.Equal(held.Route, believed.Route) ||
+		believed.LinkIDs != nil && !slices.Equal(held.LinkIDs, believed.LinkIDs) {
+		return fmt.Errorf("the plan is stale: lightpath %s is on %s, not on %s", held.ID, held, believed)
+	}
+	return nil
+}
+
+func (d *draft) add(step *events.Step) (events.Payload, error) {
+	demand, err := d.trial.Demand(step.Request)
+	if err != nil {
+		return nil, err
+	}
+	if step.Booking != nil {
+		booked := &events.ServiceBooked{Request: *step.Request, Booking: *step.Booking}
+		booked.Booking.Lightpath, _, err = d.spellOut(state.LightpathID(booked.ID, 1), &demand, &step.Booking.Lightpath)
+		return booked, err
+	}
+	a, err := d.spellOutAll(step.Request.ID, &demand, step)
+	return &events.ServiceAdded{Request: *step.Request, Lightpaths: a.Lightpaths, Shape: a.Shape, Claims: a.Claims, Notes: step.Notes}, err
+}
+
+// spellOutAll is spellOut for all that a step gives a service.
+func (d *draft) spellOutAll(service string, demand *state.Demand, step *events.Step) (a events.Arrangement, err error) {
+	a = events.Arrangement{Lightpaths: make([]events.Lightpath, len(step.Lightpaths)), Shape: step.Shape, Claims: step.Claims}
+	for i := 0; err == nil && i < len(step.Lightpaths); i++ {
+		named, leg := &step.Lightpaths[i], demand
+		if step.Shape != "" {
+			if p, unknown := d.trial.Locate(named); unknown == nil {
+				leg = d.trial.LegOf(named, p.Route, demand.OneWay)
+			}
+		}
+		a.Lightpaths[i], _, err = d.spellOut(cmp.Or(named.ID, state.LightpathID(service, i+1)), leg, named)
+	}
+	return a, err
+}
+
+func (d *draft) release(svc *state.Service) error {
+	held := d.trial.Lightpaths(svc)
+	switch {
+	case len(held) == 0:
+		return fmt.Errorf("service %q has no lightpath", svc.ID)
+	case svc.Pinned:
+		return fmt.Errorf("lightpath %s is pinned", held[0].ID)
+	}
+	for _, lp := range held {
+		if err := d.record(&events.LightpathReleased{Service: svc.ID, Lightpath: lp}, nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *draft) light(svc *state.Service, lightpaths []events.Lightpath) error {
+	for i := range lightpaths {
+		unused := state.LightpathID(svc.ID, 1)
+		if _, err := svc.FindLightpath(unused); err == nil {
+			unused = state.LightpathID(svc.ID, 2)
+		}
+		lit, _, err := d.spellOut(cmp.Or(lightpaths[i].ID, unused), &svc.Demand, &lightpaths[i])
+		if err := d.record(&events.LightpathLit{Service: svc.ID, Lightpath: lit}, err); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *draft) resize(svc *state.Service, step *events.Step) error {
+	terms := &events.ServiceResized{ResizeService: events.ResizeService{ID: svc.ID, Gbps: step.Gbps, Slices: step.Slices}}
+	if step.Slices > svc.Slices {
+		// A service in slices is never squeezed, so its slot grows before its terms do.
+		return d.record(terms, d.moveAll(svc, step))
+	}
+	if err := d.record(terms, nil); err != nil {
+		return err
+	}
+	return d.moveAll(svc, step)
+}
+
+func (d *draft) moveAll(svc *state.Service, step *events.Step) error {
+	for i := range step.Lightpaths {
+		if err := d.record(d.move(svc, step, &step.Lightpaths[i])); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *draft) move(svc *state.Service, step *events.Step, named *events.Lightpath) (events.Payload, error) {
+	id := named.ID
+	if id == "" && step.From != nil {
+		id = step.From.ID
+	}
+	i, err := svc.FindLightpath(id)
+	if err != nil {
+		return nil, err
+	}
+	from := d.trial.Lightpaths(svc)[i]
+	to, p, err := d.spellOut(from.ID, svc.Leg(i), named)
+	if err != nil {
+		return nil, err
+	}
+	if svc.Pinned && (!d.resized[svc.ID] || !staysInPlace(from, to)) {
+		return nil, fmt.Errorf("lightpath %s is pinned", from.ID)
+	}
+	return &events.LightpathMoved{Service: svc.ID, From: from, To: to, Method: cmp.Or(step.Method, d.trial.Method(svc, i, p))}, nil
+}
+
+// staysInPlace reports whether one slot lies within the other, on the same route.
+func staysInPlace(a, b events.Lightpath) bool {
+	if a.Slices > b.Slices {
+		a, b = b, a
+	}
+	return slices.Equal(a.LinkIDs, b.LinkIDs) && b.FirstSlice <= a.FirstSlice && a.FirstSlice+a.Slices <= b.FirstSlice+b.Slices
+}
+
+// spellOut fills in what a planner may leave out of a lightpath, and takes no length on trust.
+func (d *draft) spellOut(id string, demand *state.Demand, named *events.Lightpath) (events.Lightpath, state.Placement, error) {
+	p, err := d.trial.Locate(named)
+	if err != nil {
+		return events.Lightpath{}, p, fmt.Errorf("lightpath %.250s: %w", id, err)
+	}
+	spelt := d.trial.Describe(id, demand, p)
+	// A service is squeezed only by a plan that says so. Apply finds out a claim that is too high.
+	if spelt.Gbps < demand.Gbps && (named.Gbps <= 0 || named.Gbps > spelt.Gbps) {
+		spelt.Gbps = cmp.Or(named.Gbps, demand.Gbps)
+	}
+	return spelt, p, nil
+}

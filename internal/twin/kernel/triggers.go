@@ -1,0 +1,57 @@
+package kernel
+
+import (
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/state"
+)
+
+// Compaction is set off by requests, removals, the policy and the clock, and the other planners
+// by cuts and repairs. No plan is a trigger, so planners cannot set one another off.
+
+// mayCompact reports whether a run is neither owed already nor pointless.
+func mayCompact(s *state.State) bool {
+	return !s.Pace.Changed.IsZero() && !slices.ContainsFunc(s.Pending(), func(t state.Trigger) bool { return t.Planner == compaction })
+}
+
+// triggerAfter returns the trigger that an event which has just been applied gives rise to, or nil.
+func triggerAfter(s *state.State, event events.Payload) *events.PlannerTriggered {
+	policy := &s.Policy.Compaction
+	if !policy.IsTriggered() || !mayCompact(s) || s.Time.Before(s.Pace.Triggered.Add(policy.Cooldown)) {
+		return nil
+	}
+	switch data := event.(type) {
+	case *events.ServiceRefused:
+		if policy.AfterRefusal == state.On && data.Reason == events.ReasonSpectrum {
+			return &events.PlannerTriggered{Planner: compaction, Trigger: events.OnRefusal}
+		}
+	case *events.ServiceAdded, *events.ServiceRemoved, *events.ServiceResized, *events.PolicySet, *events.ClockAdvanced:
+	default:
+		return nil
+	}
+	for _, gauge := range []struct {
+		name      string
+		threshold float64
+		read      func() float64
+	}{{events.OnFragmentation, policy.Fragmentation, s.Fragmentation}, {events.OnLoad, policy.Load, s.Load}} {
+		if gauge.threshold == 0 {
+			continue
+		}
+		if value := gauge.read(); value > gauge.threshold {
+			return &events.PlannerTriggered{Planner: compaction, Trigger: gauge.name, Value: rounded(value)}
+		}
+	}
+	return nil
+}
+
+// nextScheduled returns the first whole multiple of the period since the spectrum changed. The
+// times at which nothing has changed are passed over, so a quiet year costs no events.
+func nextScheduled(s *state.State) (time.Time, bool) {
+	every := s.Policy.Compaction.Every
+	if every == 0 || !mayCompact(s) {
+		return time.Time{}, false
+	}
+	return s.Pace.Changed.Truncate(every).Add(every), true
+}

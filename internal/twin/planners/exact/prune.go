@@ -1,0 +1,171 @@
+package exact
+
+import (
+	"cmp"
+	"container/heap"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/twin/topology"
+)
+
+// guess serves all demands with every link at hand, and then closes links one by one. The paper
+// has no heuristic for a design.
+func (n *nodeLink) guess(s *search) {
+	const tries = 8
+	seed, random := s.best, rand.New(rand.NewPCG(2, uint64(len(n.Demands))))
+	links := make([]topology.Link, len(n.Graph.Links))
+	for l := range links {
+		links[l] = topology.Link(l)
+	}
+	// Long links go first: they cost most, and are the easiest to go round within reach.
+	slices.SortStableFunc(links, func(a, b topology.Link) int { return cmp.Compare(n.Graph.Links[b].KM, n.Graph.Links[a].KM) })
+	size := func(i int) int {
+		d := &n.Demands[i]
+		return int(n.distances(d.From)[d.To[0]]) * d.Options[0].Width * len(d.To)
+	}
+	for order := range s.orders(tries, size) {
+		if seed == nil {
+			seed = s.fill(s.emptyRoom(), make(Allocation, len(order)), order, n.place)
+		}
+		if s.isValid(seed) {
+			n.prune(s, seed, order, links)
+		}
+		seed = nil
+		random.Shuffle(len(links), func(i, j int) { links[i], links[j] = links[j], links[i] })
+	}
+}
+
+// prune closes each link whose demands find room on the links that are still open. That can put
+// an idle link to use, so each step is offered, and not only the last.
+func (n *nodeLink) prune(s *search, a Allocation, order []int, links []topology.Link) {
+	s.offer(a)
+	closed := make([]bool, len(links))
+	for _, l := range links {
+		if s.mustStop() {
+			return
+		}
+		if closed[l] = n.Fixed.Links == nil || !n.Fixed.Links[l]; !closed[l] || !n.Built(a)[l] {
+			continue
+		}
+		trial := slices.Clone(a)
+		for i, lights := range trial {
+			if slices.ContainsFunc(lights, func(light Light) bool {
+				return slices.ContainsFunc(light.Fibres, func(f spectrum.Fibre) bool { return topology.LinkOf(f) == l })
+			}) {
+				trial[i] = nil
+			}
+		}
+		s.fill(s.roomBeside(trial), trial, order, func(r *room, d *Demand) []Light { return n.grow(r, d, closed) })
+		if closed[l] = s.isValid(trial); closed[l] {
+			a = trial
+			s.offer(a)
+		}
+	}
+}
+
+func (n *nodeLink) place(r *room, d *Demand) []Light { return n.grow(r, d, n.Down) }
+
+// grow takes trees over links that are not closed, each to as many destinations as it can, until
+// all are reached. It takes nothing if they cannot be.
+func (n *nodeLink) grow(r *room, d *Demand, closed []bool) (lights []Light) {
+	for left := slices.Clone(d.To); len(left) > 0; {
+		l := n.widestTree(r, d, left, closed)
+		if len(l.Drops) == 0 || !r.hasTransponders(d, l) {
+			r.release(d, lights)
+			return nil
+		}
+		r.take(d, l)
+		lights = append(lights, l)
+		left = slices.DeleteFunc(left, func(to topology.Node) bool { return slices.Contains(l.Drops, to) })
+	}
+	return lights
+}
+
+// widestTree tries the shortest ways first, and if they have no room, those that each slot leaves.
+func (n *nodeLink) widestTree(r *room, d *Demand, drops []topology.Node, closed []bool) (best Light) {
+	isOpen := func(f spectrum.Fibre) bool { return !closed[topology.LinkOf(f)] && d.MayCross(f) }
+	open := n.shortest(d.From, isOpen)
+	options := worthwhile(d.Options)
+	for _, o := range options {
+		if l := open.tree(n.Graph, drops, o); len(l.Drops) > len(best.Drops) && r.lowest(d, &l) {
+			best = l
+		}
+	}
+	for _, o := range options {
+		most := len(open.tree(n.Graph, drops, o).Drops)
+		for slot := (spectrum.Slot{Width: o.Width}); len(best.Drops) < most && slot.End() <= n.Graph.Grid.Slices; slot.First++ {
+			l := n.shortest(d.From, func(f spectrum.Fibre) bool {
+				return isOpen(f) && r.free.IsFree([]spectrum.Fibre{f}, slot) && (d.OneWay || r.free.IsFree([]spectrum.Fibre{f ^ 1}, slot))
+			}).tree(n.Graph, drops, o)
+			if l.First = slot.First; len(l.Drops) > len(best.Drops) {
+				best = l
+			}
+		}
+	}
+	return best
+}
+
+const unreached = math.MaxInt64
+
+// ways is the shortest ways from one node to all others.
+type ways struct {
+	metres []int64
+	last   []spectrum.Fibre // by node: the fibre that arrives there
+}
+
+// shortest is Dijkstra's search over the fibres that may be used.
+func (n *nodeLink) shortest(from topology.Node, usable func(spectrum.Fibre) bool) *ways {
+	w := &ways{slices.Repeat([]int64{unreached}, len(n.leaving)), make([]spectrum.Fibre, len(n.leaving))}
+	w.metres[from] = 0
+	for queue := (&frontier{{from, 0}}); queue.Len() > 0; {
+		at := (*queue)[0]
+		if heap.Pop(queue); at.metres > w.metres[at.node] {
+			continue
+		}
+		for _, f := range n.leaving[at.node] {
+			if _, to := n.Graph.Ends(f); at.metres+n.metres(f) < w.metres[to] && usable(f) {
+				w.metres[to], w.last[to] = at.metres+n.metres(f), f
+				*queue = append(*queue, visit{to, w.metres[to]})
+				heap.Fix(queue, queue.Len()-1)
+			}
+		}
+	}
+	return w
+}
+
+// tree joins the ways to those of some nodes that an option reaches.
+func (w *ways) tree(g *topology.Graph, drops []topology.Node, o Option) Light {
+	l := Light{Option: o}
+	for _, drop := range drops {
+		if w.metres[drop] == unreached || w.metres[drop] > o.ReachMetres {
+			continue
+		}
+		joint := len(l.Fibres)
+		for at := drop; w.metres[at] > 0 && !slices.Contains(l.Fibres, w.last[at]); at, _ = g.Ends(w.last[at]) {
+			l.Fibres = append(l.Fibres, w.last[at])
+		}
+		slices.Reverse(l.Fibres[joint:])
+		l.Drops = append(l.Drops, drop)
+	}
+	return l
+}
+
+type visit struct {
+	node   topology.Node
+	metres int64
+}
+
+// frontier is a heap whose users add and read elements themselves, so that none is boxed.
+type frontier []visit
+
+func (q frontier) Len() int           { return len(q) }
+func (q frontier) Less(i, j int) bool { return q[i].metres < q[j].metres }
+func (q frontier) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *frontier) Push(any)          {}
+func (q *frontier) Pop() any {
+	*q = (*q)[:len(*q)-1]
+	return nil
+}

@@ -1,0 +1,66 @@
+package rmsa
+
+import (
+	"hash/fnv"
+	"slices"
+	"strconv"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+	"flextwin/internal/words"
+)
+
+// Explain returns, for the record, the routes that Place passes over and what each lacks.
+func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
+	var tried []events.Attempt
+	for n := 0; ; n++ {
+		route := candidate(s, d, w, n)
+		if route == nil {
+			return tried
+		}
+		p, lacks := try(s, d, w, route)
+		if lacks == fits {
+			return tried
+		}
+		a := events.Attempt{Route: s.Graph.NodeNames(route), KM: route.KM(), Reason: reasons[lacks]}
+		if lacks != lacksReach {
+			a.Bottleneck = s.Graph.Links[bottleneck(s, d, p, lacks)].ID
+		} else if s.Policy.Reach == state.ByGSNR {
+			a.Noise = noise(s, d, p)
+		} else if s.Graph.FixedRates {
+			a.Noise = "no mode that reaches so far carries " + words.SizeText(d.Gbps, 0)
+		}
+		if lacks >= lacksSpectrum {
+			fibres, lit := route.Fibres(d.OneWay), s.Spectrum.Unbarred()
+			a.Needed, a.Widest = p.Slot.Width, s.Spectrum.Widest(fibres...)
+			a.Booked = s.HasBookings() && (lacks == lacksSlot && lit.IsFree(fibres, p.Slot) || lacks == lacksSpectrum && lit.Widest(fibres...) >= a.Needed)
+		}
+		tried = append(tried, a)
+	}
+}
+
+func bottleneck(s *state.State, d *state.Demand, p state.Placement, lacks lack) topology.Link {
+	fibres := p.Route.Fibres(d.OneWay)
+	switch lacks {
+	case lacksLink:
+		dead, _ := s.DeadLink(p.Route)
+		return dead
+	case lacksSlot:
+		held := slices.IndexFunc(fibres, func(f spectrum.Fibre) bool { return !s.Spectrum.IsFree([]spectrum.Fibre{f}, p.Slot) })
+		return topology.LinkOf(fibres[held])
+	}
+	return topology.LinkOf(slices.MinFunc(fibres, func(a, b spectrum.Fibre) int {
+		return s.Spectrum.FreeSlices(a) - s.Spectrum.FreeSlices(b)
+	}))
+}
+
+// Seed returns the seed for a service that brought none. It depends only on what the log
+// records, so a history that is decided again makes the same draws.
+func Seed(service string, at time.Time) uint32 {
+	h := fnv.New32a()
+	_, _ = h.Write(strconv.AppendInt([]byte(service), at.UnixMicro(), 10)) // never fails
+	return h.Sum32()
+}

@@ -1,0 +1,89 @@
+package rmsa
+
+import (
+	"iter"
+
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/twin/state"
+)
+
+// tryAmongLit is try where the channels that are lit decide the noise. A slot that is free may
+// then still not do, so others are tried, and after them the next mode.
+func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (state.Placement, lack) {
+	first, last := state.NoMode, state.NoMode
+	if d.Slices == 0 {
+		first, last = 0, len(s.Graph.Modes)-1
+	}
+	in := func(mode int) state.Placement {
+		q := p
+		if q.Mode = mode; mode != state.NoMode {
+			q.Slot.Width = s.Graph.Grid.Width(d.Gbps, s.Graph.Modes[mode])
+		}
+		return q
+	}
+	noisy := in(last)
+	for mode := first; mode <= last; mode++ {
+		if mode != state.NoMode && !s.Graph.Modes[mode].Carries(d.Gbps) {
+			continue
+		}
+		q, hasRoom := in(mode), false
+		if w.FirstSlice != nil {
+			q.Slot.First = *w.FirstSlice
+		}
+		for slot := range freeSlots(s, w, q.Route.Fibres(d.OneWay), q.Slot.Width) {
+			if q.Slot = slot; s.CheckLight(d, q) == nil {
+				return q, fits
+			}
+			if !hasRoom {
+				noisy, hasRoom = q, true
+			}
+		}
+		switch {
+		case hasRoom || !s.ReachesAlone(d, q):
+		case w.FirstSlice != nil:
+			return q, lacksSlot
+		case mode == state.NoMode:
+			return q, lacksSpectrum
+		default:
+			// Room that is made will be among many neighbours, so a mode that bears them all is safest.
+			return in(max(mode, s.BestModeByGSNR(d, p.Route))), lacksSpectrum
+		}
+	}
+	return noisy, lacksReach
+}
+
+// freeSlots yields the policy's choice, and then the two ends and the middle of every gap.
+func freeSlots(s *state.State, w *Wish, fibres []spectrum.Fibre, width int) iter.Seq[spectrum.Slot] {
+	return func(yield func(spectrum.Slot) bool) {
+		if w.FirstSlice != nil {
+			if slot := (spectrum.Slot{First: *w.FirstSlice, Width: width}); s.Spectrum.IsFree(fibres, slot) {
+				yield(slot)
+			}
+			return
+		}
+		chosen := s.Spectrum.Find(fibres, width, s.Policy.Fit, w.Seed)
+		if chosen == spectrum.None || !yield(spectrum.Slot{First: chosen, Width: width}) {
+			return
+		}
+		for gap := range s.Spectrum.Gaps(fibres...) {
+			previous, spare := -1, gap.Width-width
+			for _, first := range [...]int{gap.First, gap.First + spare/2, gap.First + spare} {
+				if spare >= 0 && first != chosen && first != previous && !yield(spectrum.Slot{First: first, Width: width}) {
+					return
+				}
+				previous = first
+			}
+		}
+	}
+}
+
+// noise says why the sturdiest mode may not be lit on a route that lacks reach by its GSNR.
+func noise(s *state.State, d *state.Demand, p state.Placement) string {
+	if p.Mode == state.NoMode && d.Slices == 0 {
+		p.Mode = len(s.Graph.Modes) - 1
+	}
+	if err := s.CheckLight(d, p); err != nil {
+		return err.Error()
+	}
+	return "no mode has its margin there"
+}

@@ -1,0 +1,150 @@
+// Package rmsa chooses the route, mode and slot for one demand, after Velasco et al. 2017,
+// section III-A and Table II.
+//
+// The paper lists the feasible routes and then takes the shortest. The candidates here come in
+// that order, so the first feasible one is the same route, and the rest need not be looked at.
+package rmsa
+
+import (
+	"iter"
+
+	"flextwin/events"
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+)
+
+// Wish is a request's own say in where it goes. The zero Wish leaves all to the policy.
+type Wish struct {
+	// Routes takes the place of the k shortest.
+	Routes     []topology.Route
+	FirstSlice *int
+	// Seed decides a random fit.
+	Seed uint32
+}
+
+// Place returns where a demand fits, or else the reason that came closest to fitting.
+// It changes nothing.
+func Place(s *state.State, d *state.Demand, w *Wish) (state.Placement, events.Reason) {
+	reason := events.ReasonNoRoute
+	for n := 0; ; n++ {
+		route := candidate(s, d, w, n)
+		if route == nil {
+			return state.Placement{}, reason
+		}
+		p, lacks := try(s, d, w, route)
+		if lacks == fits {
+			return p, ""
+		}
+		if reason == events.ReasonNoRoute || lacks > lacksReach {
+			reason = reasons[lacks]
+		}
+	}
+}
+
+// Widest is Place for a demand that may be squeezed. If no route has room for all of its rate,
+// it returns the gap that carries the most.
+func Widest(s *state.State, d *state.Demand, w *Wish) (best state.Placement, ok bool) {
+	if p, reason := Place(s, d, w); reason != events.ReasonSpectrum || d.Slices > 0 {
+		return p, reason == ""
+	}
+	most := 0.0
+	for p := range Crowded(s, d, w) {
+		fibres := p.Route.Fibres(d.OneWay)
+		p.Slot.Width = s.Spectrum.Widest(fibres...)
+		if gbps := s.Carried(d, p); gbps > most {
+			p.Slot.First = s.Spectrum.Find(fibres, p.Slot.Width, s.Policy.Fit, w.Seed)
+			if s.CheckLight(d, p) == nil {
+				best, most = p, gbps
+			}
+		}
+	}
+	return best, most > 0
+}
+
+// Crowded yields the candidates on which a demand lacks only spectrum, each with the mode and
+// the width that it would have there.
+func Crowded(s *state.State, d *state.Demand, w *Wish) iter.Seq[state.Placement] {
+	return func(yield func(state.Placement) bool) {
+		for n := 0; ; n++ {
+			route := candidate(s, d, w, n)
+			if route == nil {
+				return
+			}
+			if p, lacks := try(s, d, w, route); lacks == lacksSpectrum && !yield(p) {
+				return
+			}
+		}
+	}
+}
+
+// lack is what keeps a demand off a route. The later ones are closer to fitting.
+type lack uint8
+
+const (
+	fits lack = iota
+	lacksLink
+	lacksReach
+	lacksSpectrum
+	lacksSlot
+)
+
+var reasons = [...]events.Reason{
+	lacksLink: events.ReasonNoRoute, lacksReach: events.ReasonReach,
+	lacksSpectrum: events.ReasonSpectrum, lacksSlot: events.ReasonConflict,
+}
+
+func candidate(s *state.State, d *state.Demand, w *Wish, n int) *topology.Route {
+	switch {
+	case w.Routes == nil:
+		return s.Route(d.From, d.To, n)
+	case n < len(w.Routes):
+		return &w.Routes[n]
+	}
+	return nil
+}
+
+func try(s *state.State, d *state.Demand, w *Wish, route *topology.Route) (state.Placement, lack) {
+	p := state.Placement{Route: route, Slot: spectrum.Slot{Width: d.Slices}, Mode: state.NoMode}
+	if w.Routes != nil {
+		if _, dead := s.DeadLink(route); dead {
+			return p, lacksLink
+		}
+	}
+	if s.Policy.CountsNeighbours() {
+		return tryAmongLit(s, d, w, p)
+	}
+	if d.Slices == 0 {
+		// Lines 6 to 9. The most efficient mode is the narrowest, so if it does not fit none will.
+		switch {
+		case s.Graph.FixedRates:
+			p.Mode = s.NarrowestMode(d, route)
+		case s.Policy.Reach == state.ByKM:
+			p.Mode = bestModeByKM(s.Graph, route)
+		default:
+			p.Mode = s.BestModeByGSNR(d, route)
+		}
+		if p.Mode == state.NoMode {
+			return p, lacksReach
+		}
+		p.Slot.Width = s.Graph.Grid.Width(d.Gbps, s.Graph.Modes[p.Mode])
+	}
+	fibres := route.Fibres(d.OneWay)
+	if w.FirstSlice != nil {
+		if p.Slot.First = *w.FirstSlice; !s.Spectrum.IsFree(fibres, p.Slot) {
+			return p, lacksSlot
+		}
+	} else if p.Slot.First = s.Spectrum.Find(fibres, p.Slot.Width, s.Policy.Fit, w.Seed); p.Slot.First == spectrum.None {
+		return p, lacksSpectrum
+	}
+	return p, fits
+}
+
+func bestModeByKM(g *topology.Graph, route *topology.Route) int {
+	for mode := range g.Modes {
+		if g.Reaches(mode, route) {
+			return mode
+		}
+	}
+	return state.NoMode
+}

@@ -1,0 +1,145 @@
+package vnet
+
+import (
+	"cmp"
+	"context"
+	"sort"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+)
+
+// ILP embeds as many of a set as can be on the policy's candidate routes, and proves it.
+type ILP struct {
+	Solver milp.Solver
+	// TimeLimit bounds the solver's time. Zero is none.
+	TimeLimit time.Duration
+	// MaxNonzeros bounds the model with slots, which is left out if it is larger. Zero is milp.MaxNonzeros.
+	MaxNonzeros int
+	// Progress, if set, is told how the search stands.
+	Progress func(milp.Progress)
+}
+
+// Proof is a solution, and how far from the best it can be.
+type Proof struct {
+	Solution
+	// Bound is a value that no solution exceeds.
+	Bound float64
+	// Optimal is set where the solution has that value.
+	Optimal bool
+	// Model is the size of the last one that was solved, if any had to be.
+	Model milp.Size
+	// TooLarge is set where the model with slots was left out.
+	TooLarge bool
+}
+
+// program is a model whose objective is the weight of the networks that are embedded.
+type program struct {
+	milp.Model
+	jobs []*job
+	// embedded is the thesis's z_d.
+	embedded []milp.Var
+	// write sets the other variables to a solution, and reports whether they can express it.
+	write func(Solution, milp.Values) bool
+	// read is its inverse. It is nil for a relaxation, which gives only a bound.
+	read func(milp.Values) Solution
+}
+
+// Solve improves on a start, such as GRASP's, or proves that nothing does. Where time runs out or the
+// model would be too large, it returns the best that it has, with a bound.
+//
+// The thesis's models are slow to close, since any solution has many twins with the wavelengths
+// swapped. So two that have no wavelengths come first: one is exact for transparent networks of one
+// width, and the other often proves the start the best.
+func (o ILP) Solve(ctx context.Context, s *state.State, networks []Network, start Solution) (*Proof, error) {
+	if s.Policy.CountsNeighbours() {
+		return nil, events.Invalidf("the ILP knows nothing of the noise from neighbours; set gsnr_load=full")
+	}
+	jobs := thriftyJobs(s, networks)
+	proof := &Proof{Solution: start}
+	for _, j := range jobs {
+		if j.isRouted() {
+			proof.Bound += j.weight()
+		}
+	}
+	var spent time.Duration
+	try := func(p *program, share float64) error {
+		options := milp.Options{Start: p.start(proof.Solution)}
+		if o.TimeLimit > 0 {
+			options.TimeLimit = max(time.Duration(share*float64(o.TimeLimit-spent)), time.Millisecond)
+		}
+		if o.Progress != nil {
+			options.Progress = func(now milp.Progress) {
+				o.Progress(milp.Progress{Elapsed: spent + now.Elapsed, Objective: proof.Value(networks), Bound: min(proof.Bound, now.Bound)})
+			}
+		}
+		r, err := milp.Solve(ctx, o.Solver, &p.Model, options)
+		if err != nil {
+			return err
+		}
+		if spent, proof.Bound, proof.Model = spent+r.Elapsed, min(proof.Bound, r.Bound), p.Size(); p.read != nil && r.HasAnswer() {
+			if sol := p.read(r.Values); sol.Value(networks) > proof.Value(networks) {
+				proof.Solution = sol
+			}
+		}
+		proof.conclude(networks)
+		return nil
+	}
+	if proof.conclude(networks); proof.Optimal {
+		return proof, nil
+	}
+	if p := layerProgram(ctx, s, jobs); p != nil && ctx.Err() == nil {
+		return proof, try(p, 1)
+	}
+	if err := cmp.Or(ctx.Err(), try(routeProgram(s, jobs), 0.5)); err != nil || proof.Optimal {
+		return proof, err
+	}
+	if p := slotProgram(s, jobs, cmp.Or(o.MaxNonzeros, milp.MaxNonzeros)); p != nil {
+		return proof, try(p, 1)
+	}
+	proof.TooLarge = true
+	return proof, nil
+}
+
+func (p *Proof) conclude(networks []Network) { p.Optimal = p.Value(networks) >= p.Bound-1e-6 }
+
+// newProgram has the objective (eqs. 3.1, 3.6, 3.10 and 3.15), and the limit of each node's transponders.
+func newProgram(s *state.State, jobs []*job) *program {
+	p := &program{jobs: jobs}
+	var objective milp.Expr
+	ending := make([]milp.Expr, len(s.Graph.Nodes))
+	for d, j := range jobs {
+		p.embedded = append(p.embedded, p.Binary())
+		objective.Add(j.weight(), p.embedded[d])
+		for _, at := range j.degrees {
+			ending[at.node].Add(float64(at.links), p.embedded[d])
+		}
+	}
+	p.Maximize(objective)
+	for node, e := range ending {
+		wanted, ends := 0, &state.Demand{From: topology.Node(node), To: topology.Node(node)}
+		for _, term := range e {
+			wanted += int(term.Coef)
+		}
+		if free := sort.Search(wanted, func(n int) bool { return !s.HasTransponders(ends, n+1) }); free < wanted {
+			p.AtMost("a node's transponders", e, float64(free))
+		}
+	}
+	return p
+}
+
+func (p *program) start(sol Solution) milp.Values {
+	values := p.Zeros()
+	for d, e := range sol {
+		if e != nil {
+			values[p.embedded[d]] = 1
+		}
+	}
+	if !p.write(sol, values) {
+		return nil
+	}
+	return values
+}

@@ -1,0 +1,339 @@
+package state
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"flextwin/events"
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/twin/topology"
+	"flextwin/internal/words"
+	"flextwin/twin"
+)
+
+// Reprovisioner is the name of the planner that moves bookings.
+const Reprovisioner = "reprovision"
+
+// bookings is the state's part for advance reservations. It keeps every slice that is booked for any
+// time barred in the spectrum, so that planners which know nothing of time keep off them.
+type bookings struct {
+	calendar Calendar
+	// crowded covers the times of which a trigger has told, and that the planner has yet to look at.
+	crowded Interval
+}
+
+var bookingsOf = newPart("bookings", func() *bookings { return &bookings{} })
+
+// Calendar returns the bookings that have not started.
+func (s *State) Calendar() Calendar {
+	if c := bookingsOf(s).calendar; c.count > 0 {
+		return c
+	}
+	return newCalendar(s)
+}
+
+// HasBookings is a cheap Calendar().Len() > 0.
+func (s *State) HasBookings() bool { return bookingsOf(s).calendar.count > 0 }
+
+// NextToStart returns the booking that takes its slot first, or nil.
+func (s *State) NextToStart() *Booking { return bookingsOf(s).calendar.Next() }
+
+// Booking returns the booking that has an id, or nil.
+func (s *State) Booking(id string) *Booking { return bookingsOf(s).calendar.Find(id) }
+
+// Has reports whether a service or a booking has an id.
+func (s *State) Has(id string) bool { return s.byID[id] != nil || s.Booking(id) != nil }
+
+// Crowded returns the times whose high load waits for the planner, or the zero Interval.
+func (s *State) Crowded() Interval { return bookingsOf(s).crowded }
+
+// DescribeBooking names a booking's place and time.
+func (s *State) DescribeBooking(b *Booking) events.Booking {
+	return events.Booking{
+		Lightpath: s.Describe(LightpathID(b.Request.ID, 1), &b.Demand, b.Placement), Start: Instant(b.Start), End: Instant(b.End), Postponed: b.Postponed,
+	}
+}
+
+// FindBooking is Booking with an error for one that is not there.
+func (s *State) FindBooking(id string) (*Booking, error) {
+	if b := s.Booking(id); b != nil {
+		return b, nil
+	}
+	if s.byID[id] != nil {
+		return nil, events.Refusedf(events.ReasonConflict, "%s has started, so it is no booking any more", id)
+	}
+	return nil, events.NotFoundf("there is no booking %q", id)
+}
+
+func (p *bookings) clone() part { return new(*p) }
+
+func (p *bookings) apply(s *State, e events.Event) (own bool, err error) {
+	now := e.Time.UnixMicro()
+	switch data := e.Data.(type) {
+	case *events.ServiceAdded:
+		if p.calendar.Find(data.ID) != nil {
+			return false, events.InUsef("the id %q is in use", data.ID)
+		}
+	case *events.PlannerTriggered:
+		if data.Planner == Reprovisioner && !data.From.IsZero() {
+			told := Interval{data.From.UnixMicro(), data.Until.UnixMicro()}
+			was := cmp.Or(p.crowded, told)
+			p.crowded = Interval{min(was.From, told.From), max(was.To, told.To)}
+		}
+	case *events.PlanStarted, *events.PlanProposed:
+		if !slices.ContainsFunc(s.pending, func(t Trigger) bool { return t.Planner == Reprovisioner }) {
+			p.crowded = Interval{}
+		}
+	case *events.ServiceBooked:
+		return true, p.add(s, s.Timeline(), &data.Request, &data.Booking, e.Seq, now)
+	case *events.BookingCancelled:
+		_, err = p.take(s, data.ID, &data.Booking)
+		return true, err
+	case *events.BookingChanged:
+		b, err := p.take(s, data.ID, &data.From)
+		if err == nil {
+			err = p.move(s, data.Moves, now)
+		}
+		if err != nil {
+			return true, err
+		}
+		return true, p.add(s, s.Timeline(), &data.Terms, &data.To, b.Born, now)
+	case *events.BookingsMoved:
+		return true, p.move(s, data.Moves, now)
+	case *events.ServiceStarted:
+		return true, p.start(s, data)
+	case *events.ChangeRefused:
+		return true, nil
+	}
+	return false, nil
+}
+
+func (p *bookings) set(s *State, c Calendar, changed *Booking) {
+	p.calendar = c
+	for _, f := range changed.Route.Fibres(changed.Demand.OneWay) {
+		s.Spectrum.Bar(f, c.bookedBefore(f, Forever))
+	}
+	if c.count == 0 {
+		s.Spectrum = s.Spectrum.Unbarred()
+	}
+}
+
+// take removes a booking, which must lie where an event believes it to.
+func (p *bookings) take(s *State, id string, believed *events.Booking) (*Booking, error) {
+	b, err := s.FindBooking(id)
+	if err != nil {
+		return nil, err
+	}
+	if is := s.DescribeBooking(b); !is.Start.Equal(believed.Start) || !is.Lightpath.SamePlace(&believed.Lightpath) {
+		return nil, fmt.Errorf("the plan is stale: %s is booked on %s, not on %s", id, is, believed)
+	}
+	p.set(s, p.calendar.Without(b), b)
+	return b, nil
+}
+
+func (p *bookings) move(s *State, moves []events.BookingMove, now Micros) (err error) {
+	taken := make([]*Booking, len(moves))
+	for i, m := range moves {
+		if taken[i], err = p.take(s, m.Service, &m.From); err != nil {
+			return err
+		}
+		if taken[i].Request.Pinned {
+			return fmt.Errorf("booking %s is pinned", m.Service)
+		}
+	}
+	t := s.Timeline()
+	for i := 0; i < len(moves) && err == nil; i++ {
+		err = p.add(s, t, &taken[i].Request, &moves[i].To, taken[i].Born, now)
+	}
+	return err
+}
+
+// add holds a booking to the rules: it lies within its window, and nobody else has its slot or its
+// transponders then. now is Always for one that is only being read back.
+func (p *bookings) add(s *State, t *Timeline, r *events.Request, named *events.Booking, born int64, now Micros) error {
+	if r.ID == "" || s.Has(r.ID) {
+		return events.InUsef("the id %q is in use", r.ID)
+	}
+	d, errDemand := s.Demand(r)
+	at, errPlace := s.Locate(&named.Lightpath)
+	err := cmp.Or(errDemand, errPlace, r.Validate())
+	b := &Booking{&BookingTerms{*r, d, born}, at, named.Start.UnixMicro(), named.End.UnixMicro(), named.Postponed}
+	if t.Calendar = s.Calendar(); err == nil {
+		err = cmp.Or(s.checkPlacement(&d, at, d.Gbps), b.checkTerms(s, now), t.checkRoom(b, now))
+	}
+	if err != nil {
+		return fmt.Errorf("booking %s: %w", r.ID, err)
+	}
+	p.set(s, t.Calendar.With(b), b)
+	return nil
+}
+
+func (b *Booking) checkTerms(s *State, now Micros) error {
+	switch first, last := b.Window(Always); {
+	case !b.Request.IsBooking() || b.Route.IsTree() || s.Graph.Opaque:
+		return errors.New("only one lightpath from end to end can be booked, by a request with a start or a deadline")
+	case b.End-b.Start != Span(b.Request.Duration):
+		return fmt.Errorf("it does not last %s", b.Request.Duration)
+	case b.Start < max(first, now) || b.Start > last:
+		return fmt.Errorf("%s is outside its window", words.TimeText(Instant(b.Start)))
+	case now != Always && b.Mode != NoMode && s.Policy.Reach == ByKM && !s.Graph.Reaches(b.Mode, b.Route):
+		return fmt.Errorf("%s does not reach %.10g km", s.Graph.Modes[b.Mode].Name, b.Route.KM())
+	}
+	return nil
+}
+
+func (t *Timeline) checkRoom(b *Booking, now Micros) error {
+	g, from := t.state.Graph, max(b.HeldFrom(), now)
+	for _, f := range b.Route.Forward() {
+		if _, barred := g.OffLimitsAt(topology.LinkOf(f), b.Slot); barred {
+			return fmt.Errorf("its slot is off limits on link %s", g.Links[topology.LinkOf(f)].ID)
+		}
+	}
+	if now == Always {
+		from = b.Start // it may have been made within its lead time, just as another ended
+	}
+	var owners []string
+	for _, h := range t.OnRoute(nil, b.Route, b.Demand.OneWay, from, b.End) {
+		if h.Slot.Overlaps(b.Slot) {
+			owners = append(owners, h.Owner())
+		}
+	}
+	if owners != nil {
+		return fmt.Errorf("%s holds some of %s then", slices.Min(owners), words.SlotText(b.Slot.First, b.Slot.Width))
+	}
+	for _, node := range [...]topology.Node{b.Demand.From, b.Demand.To} {
+		// Restoration may take a transponder that was promised, which must not spoil a snapshot.
+		if now != Always && len(t.WithoutTransponders(node, 1, from, b.End, nil)) > 0 {
+			return fmt.Errorf("%s has no transponder free then", g.Name(node))
+		}
+	}
+	return nil
+}
+
+// checkUnbooked reports a booking that needs some of a lightpath's slot before its service ends.
+func (s *State) checkUnbooked(svc *Service, p Placement) (err error) {
+	c := bookingsOf(s).calendar
+	for _, f := range p.Route.Fibres(svc.OneWay) {
+		if c.count == 0 || s.horizon == 0 && !s.Spectrum.IsBarred([]spectrum.Fibre{f}, p.Slot) {
+			continue
+		}
+		overlapping(c.links[topology.LinkOf(f)], Always, endOf(svc.End), func(e *entry) {
+			if err == nil && e.slotOn(int(f&1)).Overlaps(p.Slot) {
+				err = fmt.Errorf("%s has booked %s on link %s from %s", e.Request.ID, words.SlotText(e.Slot.First, e.Slot.Width),
+					s.Graph.Links[topology.LinkOf(f)].ID, words.TimeText(Instant(e.from)))
+			}
+		})
+	}
+	return err
+}
+
+func (p *bookings) start(s *State, e *events.ServiceStarted) error {
+	b, err := p.take(s, e.ID, &e.Booking)
+	if err != nil {
+		return err
+	}
+	held := &Held{Request: b.Request, End: Instant(b.End), Lightpaths: e.Lightpaths()}
+	held.Start = Instant(b.Start)
+	if err := s.addService(held, false); err != nil {
+		return err
+	}
+	// Its reach was right when it was booked. The plant or the policy may have changed since.
+	for svc, i := s.byID[e.ID], 0; i < len(svc.Lightpaths); i++ {
+		svc.Lightpaths[i].excused = !s.InReach(&svc.Demand, svc.Lightpaths[i].Placement)
+	}
+	return nil
+}
+
+// WhyNotStart says what keeps a booking from taking its place now, or returns nil.
+func (s *State) WhyNotStart(b *Booking) error {
+	return cmp.Or(s.LackOfTransponders(&b.Demand, 1), s.checkNeighbours(&b.Demand, b.Placement))
+}
+
+type savedBookings struct {
+	Bookings []savedBooking `json:"bookings"`
+	Crowded  [2]time.Time   `json:"crowded,omitzero"`
+}
+
+type savedBooking struct {
+	events.ServiceBooked
+	Born int64 `json:"born"`
+}
+
+func (p *bookings) save(s *State) any {
+	var saved savedBookings
+	if p.crowded != (Interval{}) {
+		saved.Crowded = [2]time.Time{Instant(p.crowded.From), Instant(p.crowded.To)}
+	} else if p.calendar.count == 0 {
+		return nil
+	}
+	for b := range p.calendar.All() {
+		saved.Bookings = append(saved.Bookings, savedBooking{events.ServiceBooked{Request: b.Request, Booking: s.DescribeBooking(b)}, b.Born})
+	}
+	return saved
+}
+
+func (p *bookings) load(s *State, encoded json.RawMessage) error {
+	if encoded == nil {
+		return nil
+	}
+	var saved savedBookings
+	err := json.Unmarshal(encoded, &saved)
+	if !saved.Crowded[0].IsZero() {
+		p.crowded = Interval{saved.Crowded[0].UnixMicro(), saved.Crowded[1].UnixMicro()}
+	}
+	t := s.Timeline().LoadAll()
+	for i := 0; i < len(saved.Bookings) && err == nil; i++ {
+		err = p.add(s, t, &saved.Bookings[i].Request, &saved.Bookings[i].Booking, saved.Bookings[i].Born, Always)
+	}
+	return err
+}
+
+func (p *bookings) check(s *State) error {
+	t, fresh := s.Timeline().LoadAll(), s.Spectrum.Unbarred().Clone()
+	t.Calendar = newCalendar(s)
+	for b := range p.calendar.All() {
+		if err := t.checkRoom(b, Always); err != nil {
+			return fmt.Errorf("booking %s: %w", b.Request.ID, err)
+		}
+		t.Calendar = t.Calendar.With(b)
+		fresh.Take(b.Route.Fibres(b.Demand.OneWay), b.Slot)
+	}
+	if !fresh.Equal(s.Spectrum) {
+		return errors.New("the slices that are barred are not those of the bookings")
+	}
+	return nil
+}
+
+func (p *bookings) digest(s *State) (lines []string) {
+	for b := range p.calendar.All() {
+		r, lp := b.Request, s.DescribeBooking(b).Lightpath
+		if isGenerated(r.ID) {
+			r.ID = ""
+		}
+		lines = append(lines, fmt.Sprintf("booking %q %v %d %t %t %q %d %d %d %d %q", r.ID, r.Gbps, r.Slices, b.Demand.OneWay, r.Pinned,
+			lp.Route, b.Start, b.End, lp.FirstSlice, lp.Slices, lp.Mode))
+	}
+	return lines
+}
+
+// viewBookings adds the bookings to a view, in the order of their starts.
+func (s *State) viewBookings(v *twin.View) {
+	for b := range bookingsOf(s).calendar.All() {
+		r, named := &b.Request, s.DescribeBooking(b)
+		svc := twin.ServiceView{
+			ID: r.ID, From: r.From, To: r.To, Gbps: r.Gbps, Slices: r.Slices, Status: events.Scheduled, Direction: named.Lightpath.Direction,
+			Pinned: r.Pinned, Start: named.Start, End: named.End, Deadline: r.Deadline, Lead: r.Lead,
+		}
+		if r.Priority == events.High {
+			svc.Priority = events.High
+		}
+		v.Services, v.Lightpaths = append(v.Services, svc), append(v.Lightpaths, twin.LightpathView{
+			Lightpath: named.Lightpath, Service: r.ID, Gbps: r.Gbps, Status: events.Scheduled, Start: named.Start, End: named.End,
+			Signal: s.signalOf(s.Optics.FullLoadSNR(b.Route, b.Demand.OneWay), b.Placement),
+		})
+	}
+}

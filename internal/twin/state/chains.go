@@ -1,0 +1,55 @@
+package state
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"flextwin/events"
+	"flextwin/internal/words"
+)
+
+func init() { checkChain = checkFunctions }
+
+// FunctionClaim returns what a stage of a chain takes at the node that runs it.
+func FunctionClaim(stage events.Stage, node string) events.Claim {
+	return events.Claim{Kind: events.Function, At: node, Name: stage.Function, Units: cmp.Or(stage.Units, 1)}
+}
+
+// checkFunctions holds a chain to one claim for each stage, and to segments that end at those nodes
+// in order, each as wide as the next stage asks.
+func checkFunctions(s *State, svc *Service) error {
+	chain := svc.Terms.Chain
+	if len(svc.Claims) != len(chain) {
+		return fmt.Errorf("its chain has %s, and it has %s", words.Count(len(chain), "function"), words.Count(len(svc.Claims), "claim"))
+	}
+	for i, stage := range chain {
+		if want := FunctionClaim(stage, svc.Claims[i].At); svc.Claims[i] != want {
+			return fmt.Errorf("claim %d is %s, where its chain needs %s", i+1, svc.Claims[i], want)
+		}
+	}
+	// A path may pass a host before it stops there, so more than one number of stages may be done.
+	mayBeDone := make([]bool, len(chain)+1)
+	mayBeDone[0] = true
+	stopAt := func(node string) {
+		for i, c := range svc.Claims {
+			mayBeDone[i+1] = mayBeDone[i+1] || mayBeDone[i] && c.At == node
+		}
+	}
+	stopAt(s.Graph.Name(svc.From))
+	for i := range svc.Lightpaths {
+		segment := svc.Leg(i)
+		for done := range mayBeDone {
+			gbps, slices := svc.Gbps, svc.Slices
+			if done < len(chain) && chain[done].Slices > 0 {
+				gbps, slices = 0, chain[done].Slices
+			}
+			mayBeDone[done] = mayBeDone[done] && segment.Gbps == gbps && segment.Slices == slices
+		}
+		stopAt(s.Graph.Name(segment.To))
+	}
+	if !mayBeDone[len(chain)] {
+		return errors.New("they do not stop at its functions in order, with the widths that its chain asks for")
+	}
+	return nil
+}

@@ -1,0 +1,133 @@
+package state
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+
+	"flextwin/events"
+	"flextwin/internal/twin/packet"
+)
+
+// packets is the state's part for the IP layer.
+type packets struct{ layer packet.Layer }
+
+var packetsOf = newPart("ip", func() *packets { return &packets{} })
+
+// IP returns the layer of routers, virtual links and flows.
+func (s *State) IP() packet.Layer { return packetsOf(s).layer }
+
+// ServedGbps returns what the service with an id gets now, or zero if there is none.
+func (s *State) ServedGbps(id string) float64 {
+	if svc := s.byID[id]; svc != nil {
+		return svc.ServedGbps()
+	}
+	return 0
+}
+
+// CheckRates reports the first rate that is not between two routers.
+func (s *State) CheckRates(rates []events.Rate) error {
+	for i, r := range rates {
+		_, errFrom := s.IP().Router(r.From)
+		_, errTo := s.IP().Router(r.To)
+		if err := cmp.Or(errFrom, errTo); err != nil {
+			return events.Invalidf("rates[%d]: %v", i, err)
+		}
+	}
+	return nil
+}
+
+func (p *packets) clone() part { return new(*p) }
+
+func (p *packets) apply(s *State, e events.Event) (own bool, err error) {
+	switch data := e.Data.(type) {
+	case *events.ServiceRemoved:
+		p.layer = p.layer.WithoutCarrier(data.ID, e.Time)
+	case *events.ServiceRearranged:
+		if data.NewTerms != nil && events.IsCarrier(data.Service) {
+			return false, p.check(s)
+		}
+	case *events.IPConfigured:
+		p.layer = p.layer.Configured(&data.ConfigureIP)
+		return true, p.check(s)
+	case *events.TrafficChanged:
+		if err := s.CheckRates(data.Rates); err != nil {
+			return true, err
+		}
+		p.layer = p.layer.WithRates(data.Rates, e.Time, s.Policy.Packets.Sigmas)
+		return true, nil
+	case *events.IPChanged:
+		return true, p.change(s, data, e)
+	case *events.FlowsHit:
+		return true, nil
+	}
+	return false, nil
+}
+
+func (p *packets) change(s *State, c *events.IPChanged, e events.Event) error {
+	if c.Carrier != nil {
+		if at, exists := p.layer.Link(c.A, c.B); p.layer.Carried(c.Carrier.Service) >= 0 && (!exists || p.layer.Carried(c.Carrier.Service) != at) {
+			return fmt.Errorf("service %q carries another virtual link", c.Carrier.Service)
+		}
+		p.layer = p.layer.WithCarrier(c.A, c.B, *c.Carrier, e.Time)
+		return p.check(s)
+	}
+	i, known := p.layer.Flow(c.A, c.B)
+	if !known {
+		return fmt.Errorf("no traffic from %q to %q is known", c.A, c.B)
+	}
+	if a := c.Anomaly; a != nil && a.Via != nil && (len(a.Via) < 2 || a.Via[0] != c.A || a.Via[len(a.Via)-1] != c.B) {
+		return fmt.Errorf("the flow's route must lead from %q to %q", c.A, c.B)
+	}
+	p.layer = p.layer.WithAnomaly(i, c.Anomaly, e.Time)
+	return nil
+}
+
+func (p *packets) save(*State) any {
+	if len(p.layer.Routers) == 0 {
+		return nil
+	}
+	return p.layer
+}
+
+func (p *packets) load(s *State, saved json.RawMessage) error {
+	if saved == nil {
+		return nil
+	}
+	if err := json.Unmarshal(saved, &p.layer); err != nil {
+		return err
+	}
+	return p.check(s)
+}
+
+// check holds each router to a node, and each virtual link to services between its routers in both directions.
+func (p *packets) check(s *State) error {
+	for _, name := range p.layer.Routers {
+		if _, err := s.Graph.FindNode(name); err != nil {
+			return fmt.Errorf("a router needs its node: %w", err)
+		}
+	}
+	for _, link := range p.layer.Links {
+		_, errA := p.layer.Router(link.A)
+		_, errB := p.layer.Router(link.B)
+		for _, c := range link.Carriers {
+			svc := s.byID[c.Service]
+			if cmp.Or(errA, errB) != nil || svc == nil || svc.OneWay || svc.Terms != nil ||
+				(events.Link{A: s.Graph.Name(svc.From), B: s.Graph.Name(svc.To)}).Ends() != [2]string{link.A, link.B} {
+				return fmt.Errorf("no service %q joins routers %q and %q in both directions", c.Service, link.A, link.B)
+			}
+		}
+	}
+	return nil
+}
+
+// digest has the routers and the links. Traffic is a measurement, and no part of the network.
+func (p *packets) digest(*State) (lines []string) {
+	for _, name := range p.layer.Routers {
+		lines = append(lines, fmt.Sprintf("router %q", name))
+	}
+	for _, link := range p.layer.Links {
+		lines = append(lines, fmt.Sprintf("virtual link %q %q %d %t", link.A, link.B, len(link.Carriers), link.IsKept()))
+	}
+	return lines
+}

@@ -1,0 +1,234 @@
+package state
+
+import (
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/internal/twin/qot"
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/twin/topology"
+)
+
+// A lightpath that is given a route or a mode must be within reach: by its length, or by its GSNR
+// with the policy's margin to spare. From then on it only has to stay above its threshold, and no
+// other lightpath may push it under. A degradation or a change of policy can, and that excuses it.
+
+// ReachError says why a lightpath would not arrive, or would keep another from arriving.
+type ReachError struct {
+	text func() string // planners ask far more often than they explain
+}
+
+func (e *ReachError) Error() string { return e.text() }
+
+// CountsNeighbours reports whether reach depends on the slot, and on what else is lit.
+func (p *Policy) CountsNeighbours() bool { return p.Reach == ByGSNR && p.Load == LitLoad }
+
+// BestModeByGSNR returns the most efficient mode that has its margin on a route under full load,
+// or NoMode.
+func (s *State) BestModeByGSNR(d *Demand, r *topology.Route) int {
+	spare := s.Optics.FullLoadSNR(r, d.OneWay) - s.Policy.MarginDB
+	return slices.IndexFunc(s.Optics.Thresholds(), func(needed float64) bool { return spare >= needed })
+}
+
+// ReachesAlone reports whether a placement would have its margin if nothing else were lit.
+func (s *State) ReachesAlone(d *Demand, p Placement) bool {
+	return p.Mode == NoMode || s.Optics.LitSNR(p.Route, d.OneWay, p.Slot, nil, joining(d, p))-s.threshold(p) >= s.Policy.MarginDB
+}
+
+func joining(d *Demand, p Placement) qot.Light {
+	return qot.Light{Fibres: p.Route.Fibres(d.OneWay), Slot: p.Slot}
+}
+
+func (s *State) threshold(p Placement) float64 { return s.Optics.Thresholds()[p.Mode] }
+
+// snr is under the policy's load, and with some light that the spectrum does not hold yet.
+func (s *State) snr(d *Demand, p Placement, more qot.Light) float64 {
+	if s.Policy.CountsNeighbours() {
+		return s.Optics.LitSNR(p.Route, d.OneWay, p.Slot, s.Spectrum.Unbarred(), more)
+	}
+	return s.Optics.FullLoadSNR(p.Route, d.OneWay)
+}
+
+// Margin returns by how many dB a placement with a mode, which holds its slot, is above its threshold.
+func (s *State) Margin(d *Demand, p Placement) float64 {
+	return s.snr(d, p, qot.Light{}) - s.threshold(p)
+}
+
+// InReach reports whether a placement that holds its slot arrives.
+func (s *State) InReach(d *Demand, p Placement) bool {
+	return s.checkReach(d, p, qot.Light{}, 0) == nil
+}
+
+func (s *State) checkReach(d *Demand, p Placement, more qot.Light, marginDB float64) error {
+	if p.Mode == NoMode {
+		return nil
+	}
+	mode := &s.Graph.Modes[p.Mode]
+	if s.Policy.Reach == ByKM {
+		if s.Graph.Reaches(p.Mode, p.Route) {
+			return nil
+		}
+		return &ReachError{func() string {
+			return fmt.Sprintf("%s reaches %.10g km, and the route is %.10g km long", mode.Name, mode.ReachKM, p.Route.KM())
+		}}
+	}
+	// Full load is the worst case, and far cheaper to work out.
+	needed := s.threshold(p)
+	if s.Optics.FullLoadSNR(p.Route, d.OneWay)-marginDB >= needed {
+		return nil
+	}
+	snr := s.snr(d, p, more)
+	if snr-marginDB >= needed {
+		return nil
+	}
+	return &ReachError{func() string {
+		return fmt.Sprintf("%s would have a margin of %.2f dB, and needs %v dB", mode.Name, math.Floor(100*(snr-needed))/100, marginDB)
+	}}
+}
+
+// CheckLight returns a *ReachError if a new lightpath may not be lit at a placement that is free.
+func (s *State) CheckLight(d *Demand, p Placement) error {
+	if err := s.checkReach(d, p, joining(d, p), s.Policy.MarginDB); err != nil {
+		return err
+	}
+	return s.checkNeighbours(d, p)
+}
+
+// checkRetune is CheckLight for a lightpath that has just given up another slot on the same route.
+func (s *State) checkRetune(d *Demand, p Placement, wasInReach bool) error {
+	if err := s.checkReach(d, p, joining(d, p), 0); err != nil && wasInReach {
+		return err
+	}
+	return s.checkNeighbours(d, p)
+}
+
+func (s *State) checkNeighbours(d *Demand, p Placement) error {
+	if !s.Policy.CountsNeighbours() {
+		return nil
+	}
+	light := joining(d, p)
+	crossed := func(f spectrum.Fibre) bool { return slices.Contains(light.Fibres, f) }
+	isHarmed := func(d *Demand, p Placement) bool {
+		return slices.ContainsFunc(p.Route.Fibres(d.OneWay), crossed) && s.checkReach(d, p, light, 0) != nil && s.InReach(d, p)
+	}
+	for other, at := range s.holders() {
+		if !isHarmed(other, at) {
+			continue
+		}
+		return &ReachError{func() string {
+			for _, svc := range s.Services() { // the oldest, as holders come in no order
+				for i, lp := range svc.Lightpaths {
+					if !slices.Contains(s.trial.freed, lp.Placement) && isHarmed(&svc.Demand, lp.Placement) {
+						return fmt.Sprintf("its nonlinear noise would push lightpath %s under its threshold", svc.LightpathID(i))
+					}
+				}
+			}
+			return "its nonlinear noise would push another lightpath under its threshold"
+		}}
+	}
+	return nil
+}
+
+// CheckMoves is CheckLight for a placement that is free only after some moves, and for each of those.
+func (s *State) CheckMoves(moves []Move, d *Demand, p Placement) error {
+	trial, now := s.Scratch(), map[*Lightpath]spectrum.Slot{}
+	for _, m := range moves {
+		lp := &m.Service.Lightpaths[m.Lightpath]
+		mover, at := m.Service.Leg(m.Lightpath), lp.Placement
+		if slot, moved := now[lp]; moved {
+			at.Slot = slot
+		}
+		wasInReach := trial.InReach(mover, at)
+		trial.Free(mover, at)
+		at.Slot, now[lp] = m.To, m.To
+		if err := trial.checkRetune(mover, at, wasInReach); err != nil {
+			return err
+		}
+		trial.Hold(mover, at)
+	}
+	return trial.CheckLight(d, p)
+}
+
+// trial is how a Scratch differs from the services that it shares, where neighbours count.
+type trial struct {
+	active bool
+	freed  []Placement
+	held   []holder
+}
+
+type holder struct {
+	Demand
+	at Placement
+}
+
+func (t *trial) hold(d *Demand, p Placement) { t.held = append(t.held, holder{*d, p}) }
+
+func (t *trial) free(p Placement) {
+	if i := slices.IndexFunc(t.held, func(h holder) bool { return h.at == p }); i >= 0 {
+		t.held = slices.Delete(t.held, i, i+1)
+	} else {
+		t.freed = append(t.freed, p)
+	}
+}
+
+// holders yields all that holds spectrum, in no particular order.
+func (s *State) holders() iter.Seq2[*Demand, Placement] {
+	return func(yield func(*Demand, Placement) bool) {
+		for _, svc := range s.services {
+			for i := range svc.Lightpaths {
+				if p := svc.Lightpaths[i].Placement; !slices.Contains(s.trial.freed, p) && !yield(&svc.Demand, p) {
+					return
+				}
+			}
+		}
+		for i := range s.trial.held {
+			if h := &s.trial.held[i]; !yield(&h.Demand, h.at) {
+				return
+			}
+		}
+	}
+}
+
+// OutOfReach returns, oldest first, the services that have a lit lightpath which does not arrive.
+func (s *State) OutOfReach() []*Service {
+	return s.ServicesWhere(func(svc *Service) bool {
+		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.excused && lp.Lit && !s.InReach(&svc.Demand, lp.Placement) })
+	})
+}
+
+// excuse marks the lightpaths that a change of the plant or the policy has left out of reach.
+func (s *State) excuse() {
+	for _, svc := range s.services {
+		for i := range svc.Lightpaths {
+			svc.Lightpaths[i].excused = !s.InReach(&svc.Demand, svc.Lightpaths[i].Placement)
+		}
+	}
+}
+
+// checkAllReach reports the first lightpath that is out of reach and has no excuse.
+func (s *State) checkAllReach() error {
+	for _, svc := range s.Services() {
+		for i, lp := range svc.Lightpaths {
+			if err := s.checkReach(&svc.Demand, lp.Placement, qot.Light{}, 0); err != nil && !lp.excused {
+				return fmt.Errorf("service %q: lightpath %s: %w", svc.ID, svc.LightpathID(i), err)
+			}
+		}
+	}
+	return nil
+}
+
+func (s *State) changeQuality(seq int64, change *events.QualityChange) error {
+	l, err := s.Graph.FindLink(change.LinkRef)
+	if err != nil {
+		return err
+	}
+	s.Optics = s.Optics.After(l, change.Degradation)
+	s.excuse()
+	for _, planner := range change.Planners {
+		s.pending = append(s.pending, Trigger{seq, planner})
+	}
+	return nil
+}

@@ -1,0 +1,212 @@
+package state
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+	"time"
+
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/twin/topology"
+)
+
+// Until returns the state as a lightpath sees it that holds its slot from now until a time, or for
+// good if that is zero. Only the slices that are booked before then are not free. The result is for
+// reading, and valid until s changes.
+func (s *State) Until(end time.Time) *State {
+	c, horizon := s.Calendar(), endOf(end)
+	if horizon >= c.Horizon() {
+		horizon = Forever
+	}
+	if c.Len() == 0 || horizon == cmp.Or(s.horizon, Forever) {
+		return s
+	}
+	view := s.Scratch()
+	view.horizon = horizon
+	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
+		view.Spectrum.Bar(f, c.bookedBefore(f, horizon))
+	}
+	return view
+}
+
+func endOf(end time.Time) Micros {
+	if end.IsZero() {
+		return Forever
+	}
+	return end.UnixMicro()
+}
+
+// Hold is a slot of a link during [From, To). It is either a booking's or a service's.
+type Hold struct {
+	From, To Micros
+	Slot     spectrum.Slot
+	// Fibres says which of the link's two it is on, in the order of Link.Fibres.
+	Fibres  [2]bool
+	Booking *Booking
+	Service *Service
+}
+
+// Owner returns the id of the service.
+func (h *Hold) Owner() string {
+	if h.Booking != nil {
+		return h.Booking.Request.ID
+	}
+	return h.Service.ID
+}
+
+// On returns its time, and how many slices it takes of one of the link's fibres.
+func (h *Hold) On(side int) (Interval, int) {
+	if !h.Fibres[side] {
+		return Interval{}, 0
+	}
+	return Interval{h.From, h.To}, h.Slot.Width
+}
+
+// Timeline tells who holds what and when: the services that are there, and a calendar of bookings.
+// It is valid until its state changes.
+type Timeline struct {
+	// Calendar may be replaced, to try changes.
+	Calendar Calendar
+
+	state *State
+	lit   [][]Hold // by link, found when first needed
+}
+
+// Timeline returns that of the state's own calendar.
+func (s *State) Timeline() *Timeline {
+	return &Timeline{s.Calendar(), s, make([][]Hold, len(s.Graph.Links))}
+}
+
+// load finds the services on some links in one pass, which is quicker than link by link.
+func (t *Timeline) load(links []topology.Link) {
+	links = slices.DeleteFunc(links, func(l topology.Link) bool { return t.lit[l] != nil })
+	if len(links) == 0 {
+		return
+	}
+	wanted := make([]bool, len(t.lit))
+	for _, l := range links {
+		wanted[l], t.lit[l] = true, []Hold{}
+	}
+	for _, svc := range t.state.services {
+		for i := range svc.Lightpaths {
+			lp := &svc.Lightpaths[i]
+			for _, f := range lp.Route.Forward() {
+				if l := topology.LinkOf(f); wanted[l] {
+					h := Hold{From: Always, To: endOf(svc.End), Slot: lp.Slot, Service: svc}
+					h.Fibres[f&1], h.Fibres[f&1^1] = true, !svc.OneWay
+					t.lit[l] = append(t.lit[l], h)
+				}
+			}
+		}
+	}
+}
+
+// LoadAll prepares for questions about most links.
+func (t *Timeline) LoadAll() *Timeline {
+	links := make([]topology.Link, len(t.lit))
+	for l := range links {
+		links[l] = topology.Link(l)
+	}
+	t.load(links)
+	return t
+}
+
+// OnLink appends a link's holds that overlap [from, to). Their order must decide nothing.
+func (t *Timeline) OnLink(holds []Hold, l topology.Link, from, to Micros) []Hold {
+	if t.lit[l] == nil {
+		t.load([]topology.Link{l})
+	}
+	for i := range t.lit[l] {
+		if t.lit[l][i].To > from {
+			holds = append(holds, t.lit[l][i])
+		}
+	}
+	overlapping(t.Calendar.links[l], from, to, func(e *entry) {
+		holds = append(holds, Hold{From: e.from, To: e.End, Slot: e.Slot, Fibres: e.fibres, Booking: e.Booking})
+	})
+	return holds
+}
+
+// OnRoute appends the holds that a lightpath on a route would meet during [from, to), once for each link.
+func (t *Timeline) OnRoute(holds []Hold, route *topology.Route, oneWay bool, from, to Micros) []Hold {
+	var missing []topology.Link
+	for _, f := range route.Forward() {
+		if l := topology.LinkOf(f); t.lit[l] == nil {
+			missing = append(missing, l)
+		}
+	}
+	t.load(missing)
+	for _, f := range route.Forward() {
+		before := len(holds)
+		if holds = t.OnLink(holds, topology.LinkOf(f), from, to); oneWay {
+			holds = holds[:before+len(slices.DeleteFunc(holds[before:], func(h Hold) bool { return !h.Fibres[f&1] }))]
+		}
+	}
+	return holds
+}
+
+// Interval is the time [From, To).
+type Interval struct{ From, To Micros }
+
+// Levels yields, in order, the intervals in which the sum of some weights stays the same, with that sum.
+func Levels(n int, weigh func(i int) (Interval, int)) iter.Seq2[Interval, int] {
+	type change struct {
+		at Micros
+		by int
+	}
+	changes := make([]change, 0, 2*n)
+	for i := range n {
+		if during, weight := weigh(i); weight != 0 {
+			changes = append(changes, change{during.From, weight}, change{during.To, -weight})
+		}
+	}
+	slices.SortFunc(changes, func(a, b change) int { return cmp.Compare(a.at, b.at) })
+	return func(yield func(Interval, int) bool) {
+		for i, sum := 0, 0; i+1 < len(changes); i++ {
+			if sum += changes[i].by; changes[i].at < changes[i+1].at && !yield(Interval{changes[i].at, changes[i+1].at}, sum) {
+				return
+			}
+		}
+	}
+}
+
+// Exceeding returns, in order, the longest intervals in which some weights add up to more than a limit.
+func Exceeding(n int, weigh func(i int) (Interval, int), limit int) (over []Interval) {
+	for during, sum := range Levels(n, weigh) {
+		switch last := len(over) - 1; {
+		case sum <= limit:
+		case last >= 0 && over[last].To == during.From:
+			over[last].To = during.To
+		default:
+			over = append(over, during)
+		}
+	}
+	return over
+}
+
+// WithoutTransponders returns the intervals that touch [from, to) in which a node has fewer than so
+// many transponders free. It leaves out the booking except, which may be nil.
+func (t *Timeline) WithoutTransponders(node topology.Node, needed int, from, to Micros, except *Booking) []Interval {
+	total := t.state.Graph.Nodes[node].Transponders
+	switch {
+	case total == nil:
+		return nil
+	case *total < needed:
+		return []Interval{{Always, Forever}}
+	}
+	var uses []Interval
+	for _, svc := range t.state.services {
+		for i, lp := range svc.Lightpaths {
+			if leg := svc.Leg(i); !leg.Shared && (leg.From == node || leg.To == node || slices.Contains(lp.Route.Drops(), node)) {
+				uses = append(uses, Interval{Always, endOf(svc.End)})
+			}
+		}
+	}
+	overlapping(t.Calendar.nodes[node], from, to, func(e *entry) {
+		if e.Booking != except {
+			uses = append(uses, Interval{e.from, e.End})
+		}
+	})
+	return slices.DeleteFunc(Exceeding(len(uses), func(i int) (Interval, int) { return uses[i], 1 }, *total-needed),
+		func(full Interval) bool { return full.To <= from || full.From >= to })
+}

@@ -1,0 +1,130 @@
+package state
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+
+	"flextwin/events"
+	"flextwin/internal/twin/qot"
+	"flextwin/internal/twin/topology"
+	"flextwin/twin"
+)
+
+func (s *State) signal(d *Demand, lp *Lightpath) twin.Signal {
+	signal := s.signalOf(s.snr(d, lp.Placement, qot.Light{}), lp.Placement)
+	signal.OutOfReach = lp.excused && !s.InReach(d, lp.Placement)
+	return signal
+}
+
+func (s *State) signalOf(snr float64, p Placement) twin.Signal {
+	signal := twin.Signal{GSNRDB: qot.Round(qot.InTenthNM(snr, s.Graph.Grid, p.Slot.Width))}
+	if p.Mode != NoMode {
+		signal.MarginDB = new(qot.Round(snr - s.threshold(p)))
+	}
+	return signal
+}
+
+// View lists the links in the network's order, and the services from the oldest on.
+func (s *State) View(branch string) *twin.View {
+	g := s.Graph
+	v := &twin.View{
+		Branch: branch, Seq: s.Seq, Time: s.Time, Hash: s.Hash(), Grid: g.Grid, Modes: g.Modes, Domains: g.Domains, Reach: reachWords[s.Policy.Reach],
+		Nodes: append([]events.Node{}, g.Nodes...), Links: []twin.LinkView{}, Services: []twin.ServiceView{}, Lightpaths: []twin.LightpathView{},
+		Proposals: append([]twin.Proposal{}, s.proposals...),
+	}
+	usable, lit := g.EmptySpectrum(), s.Spectrum.Unbarred()
+	for i, link := range g.Links {
+		l := topology.Link(i)
+		there, back := l.Fibres()
+		used := usable.FreeSlices(there) - min(lit.FreeSlices(there), lit.FreeSlices(back))
+		v.Links = append(v.Links, twin.LinkView{
+			ID: link.ID, A: link.A, B: link.B, KM: link.KM, Slices: g.Slices(l), Up: s.IsUp(l), UsedSlices: used,
+			RiskGroups: link.RiskGroups, Standby: link.Standby, Degradations: s.Optics.Degradations(l),
+		})
+	}
+	for _, svc := range s.Services() {
+		r := s.Request(svc)
+		v.Services = append(v.Services, twin.ServiceView{
+			ID: r.ID, From: r.From, To: r.To, Gbps: r.TotalGbps(), ServedGbps: svc.ServedGbps(), Slices: r.Slices, Status: svc.Status(),
+			Direction: r.Direction, Priority: r.Priority, Pinned: r.Pinned, Protect: r.Protect, Start: svc.Start, End: svc.End,
+			Destinations: r.Destinations, Virtual: r.Virtual, Chain: r.Chain, Shape: svc.Shape, Claims: svc.Claims,
+		})
+		for i, named := range s.Lightpaths(svc) {
+			lp := twin.LightpathView{
+				Lightpath: named, Service: svc.ID, Gbps: named.Gbps, Status: statusOf(svc.Lightpaths[i].Lit), Role: svc.role(i), Signal: s.signal(&svc.Demand, &svc.Lightpaths[i]),
+			}
+			if !svc.Start.IsZero() {
+				lp.Start, lp.End = svc.Start, svc.End
+			}
+			v.Lightpaths = append(v.Lightpaths, lp)
+		}
+	}
+	s.viewBookings(v)
+	return v
+}
+
+func (svc *Service) role(lightpath int) string {
+	switch {
+	case !svc.Protected:
+		return ""
+	case lightpath == max(svc.Working(), 0):
+		return events.Working
+	}
+	return events.Standby
+}
+
+// Hash covers the links, the services and where their lightpaths lie. It leaves out the order
+// of things, the sequence number, the time, the policy, and all ids but those that users gave
+// to services, so equal networks have equal hashes.
+func (s *State) Hash() string {
+	g := s.Graph
+	lines := make([]string, 0, len(g.Links)+len(s.services))
+	usable := g.EmptySpectrum()
+	linkText, alike := make([]string, len(g.Links)), map[string]int{}
+	for i, link := range g.Links {
+		text := fmt.Sprintf("%q %v %d", link.Ends(), link.KM, g.Slices(topology.Link(i)))
+		alike[text]++
+		linkText[i] = fmt.Sprintf("%s #%d", text, alike[text])
+		lines = append(lines, fmt.Sprintf("link %s %t", linkText[i], s.down[i]))
+		there, _ := topology.Link(i).Fibres()
+		if usable.FreeSlices(there) < g.Slices(topology.Link(i)) {
+			lines = append(lines, fmt.Sprintf("usable %s %v", linkText[i], slices.Collect(usable.Gaps(there))))
+		}
+		for _, d := range s.Optics.Degradations(topology.Link(i)) {
+			lines = append(lines, fmt.Sprintf("degraded %s %v", linkText[i], d))
+		}
+	}
+	for _, svc := range s.services {
+		r := s.Request(svc)
+		if isGenerated(r.ID) {
+			r.ID = ""
+		}
+		var line strings.Builder
+		fmt.Fprintf(&line, "service %q %q %q %v %d %t %t %t", r.ID, r.From, r.To, r.Gbps, r.Slices, svc.OneWay, svc.Pinned, svc.HighPriority)
+		if svc.Protected {
+			line.WriteString(" protected")
+		}
+		if svc.Shape != "" {
+			fmt.Fprintf(&line, " %s %q %v %v %v", svc.Shape, slices.Sorted(slices.Values(r.Destinations)), r.Chain, r.Virtual, svc.Claims)
+		}
+		for _, lp := range svc.Lightpaths {
+			fmt.Fprintf(&line, " lightpath %d %d %t", lp.Slot.First, lp.Slot.Width, lp.Lit)
+			if lp.Mode != NoMode {
+				fmt.Fprintf(&line, " %q", g.Modes[lp.Mode].Name)
+			}
+			for _, f := range lp.Route.Forward() {
+				line.WriteString(linkText[topology.LinkOf(f)])
+			}
+		}
+		lines = append(lines, line.String())
+	}
+	for _, p := range s.parts {
+		lines = append(lines, p.digest(s)...)
+	}
+	slices.Sort(lines)
+	sum := sha256.Sum256([]byte(strings.Join(lines, "\n")))
+	return hex.EncodeToString(sum[:])
+}

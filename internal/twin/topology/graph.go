@@ -1,0 +1,248 @@
+// Package topology numbers a network's nodes, links and fibres, and finds routes through it.
+package topology
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+
+	"flextwin/events"
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/words"
+)
+
+// Node is an index into Graph.Nodes.
+type Node int32
+
+// Link is an index into Graph.Links. Its fibre from A to B is 2×Link, and the other the next.
+type Link int32
+
+// LinkOf returns the link that a fibre belongs to.
+func LinkOf(f spectrum.Fibre) Link { return Link(f >> 1) }
+
+// Fibres returns the link's fibre from A to B, and the one back.
+func (l Link) Fibres() (there, back spectrum.Fibre) {
+	return spectrum.Fibre(2 * l), spectrum.Fibre(2*l + 1)
+}
+
+// Graph is a network in dense integers. It never changes, so states and goroutines share it.
+type Graph struct {
+	// Network has its defaults filled in, and its modes in order of falling efficiency.
+	events.Network
+	// FixedRates is set if any mode has one rate and one width.
+	FixedRates bool
+	Partition  Partition
+
+	nodeByName map[string]Node
+	linkByID   map[string]Link
+	head       []Node             // by fibre: the node at which it arrives
+	leaving    [][]spectrum.Fibre // by node
+	// Lengths are whole metres, so that a sum does not depend on its order and ties are exact.
+	metres      []int64 // by link
+	reachMetres []int64 // by mode
+	capacity    int
+}
+
+// New numbers a network that is valid, or empty.
+func New(network events.Network) *Graph {
+	g := &Graph{Network: network.WithDefaults(), nodeByName: map[string]Node{}, linkByID: map[string]Link{}}
+	g.Modes = slices.SortedStableFunc(slices.Values(g.Modes), func(a, b events.Mode) int {
+		return cmp.Compare(b.Efficiency, a.Efficiency)
+	})
+	for _, m := range g.Modes {
+		g.reachMetres = append(g.reachMetres, cmp.Or(toMetres(m.ReachKM), math.MaxInt64))
+		g.FixedRates = g.FixedRates || m.Gbps > 0
+	}
+	for i, n := range g.Nodes {
+		g.nodeByName[n.Name] = Node(i)
+	}
+	g.leaving = make([][]spectrum.Fibre, len(g.Nodes))
+	for i, l := range g.Links {
+		a, b := g.nodeByName[l.A], g.nodeByName[l.B]
+		there, back := Link(i).Fibres()
+		g.linkByID[l.ID] = Link(i)
+		g.head = append(g.head, b, a)
+		g.leaving[a] = append(g.leaving[a], there)
+		g.leaving[b] = append(g.leaving[b], back)
+		g.metres = append(g.metres, toMetres(l.KM))
+	}
+	g.Partition = newPartition(g)
+	empty := g.EmptySpectrum()
+	for f := range spectrum.Fibre(len(g.head)) {
+		g.capacity += empty.FreeSlices(f)
+	}
+	return g
+}
+
+// Capacity counts the slices of all fibres that are not off limits.
+func (g *Graph) Capacity() int { return g.capacity }
+
+func toMetres(km float64) int64 { return int64(math.Round(km * 1000)) }
+
+// Name returns a node's name.
+func (g *Graph) Name(n Node) string { return g.Nodes[n].Name }
+
+// Slices returns how many slices each fibre of a link has.
+func (g *Graph) Slices(l Link) int { return cmp.Or(g.Links[l].Slices, g.Grid.Slices) }
+
+// EmptySpectrum returns the network's spectrum with nothing held. What is off limits is not free.
+func (g *Graph) EmptySpectrum() *spectrum.Map {
+	usable := make([]int, len(g.head))
+	for f := range usable {
+		usable[f] = g.Slices(LinkOf(spectrum.Fibre(f)))
+	}
+	m := spectrum.New(usable)
+	for i := range g.Links {
+		there, back := Link(i).Fibres()
+		for _, slot := range g.offLimits(Link(i)) {
+			m.Take([]spectrum.Fibre{there, back}, slot)
+		}
+	}
+	return m
+}
+
+// offLimits yields each range that touches a link's slices, with the slices that it touches.
+func (g *Graph) offLimits(l Link) iter.Seq2[events.Range, spectrum.Slot] {
+	return func(yield func(events.Range, spectrum.Slot) bool) {
+		for _, ranges := range [...][]events.Range{g.OffLimits, g.Links[l].OffLimits} {
+			for _, r := range ranges {
+				first, width, _ := g.Grid.Cover(r.FromTHz, r.ToTHz)
+				first, end := max(first, 0), min(first+width, g.Slices(l))
+				if first < end && !yield(r, spectrum.Slot{First: first, Width: end - first}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// OffLimitsAt returns a range that keeps a slot off a link, if there is one.
+func (g *Graph) OffLimitsAt(l Link, slot spectrum.Slot) (events.Range, bool) {
+	for r, barred := range g.offLimits(l) {
+		if barred.Overlaps(slot) {
+			return r, true
+		}
+	}
+	return events.Range{}, false
+}
+
+// Reaches reports whether a mode can carry a signal along a route.
+func (g *Graph) Reaches(mode int, r *Route) bool { return r.metres <= g.reachMetres[mode] }
+
+// Ends returns the nodes at which a fibre starts and ends.
+func (g *Graph) Ends(f spectrum.Fibre) (from, to Node) { return g.head[f^1], g.head[f] }
+
+// Between returns the fibres that lead straight from one node to another, the shortest first.
+func (g *Graph) Between(from, to Node) []spectrum.Fibre {
+	var fibres []spectrum.Fibre
+	for _, f := range g.leaving[from] {
+		if g.head[f] == to {
+			fibres = append(fibres, f)
+		}
+	}
+	slices.SortStableFunc(fibres, func(a, b spectrum.Fibre) int {
+		return cmp.Compare(g.metres[LinkOf(a)], g.metres[LinkOf(b)])
+	})
+	return fibres
+}
+
+const noNetwork = "this branch has no network yet; start with `flextwin topology import`"
+
+// FindNode returns a node by its name, or an error that offers the nearest one.
+func (g *Graph) FindNode(name string) (Node, error) {
+	if n, ok := g.nodeByName[name]; ok {
+		return n, nil
+	}
+	if len(g.Nodes) == 0 {
+		return 0, events.Invalidf(noNetwork)
+	}
+	names := make([]string, len(g.Nodes))
+	for i, n := range g.Nodes {
+		names[i] = n.Name
+	}
+	return 0, events.Invalidf("unknown node %.200q%s", name, words.Suggest(name, names))
+}
+
+// NodeByName returns the node that has a name.
+func (g *Graph) NodeByName(name string) (Node, bool) {
+	n, ok := g.nodeByName[name]
+	return n, ok
+}
+
+// LinkByID returns the link that has an id.
+func (g *Graph) LinkByID(id string) (Link, bool) {
+	l, ok := g.linkByID[id]
+	return l, ok
+}
+
+// Ref returns a link's id and ends.
+func (g *Graph) Ref(l Link) events.LinkRef {
+	return events.LinkRef{Link: g.Links[l].ID, A: g.Links[l].A, B: g.Links[l].B}
+}
+
+// FindLinks returns the link that has the reference's id, or all that join its two ends.
+func (g *Graph) FindLinks(ref events.LinkRef) ([]Link, error) {
+	if ref.Link != "" {
+		l, err := g.findByID(ref)
+		return []Link{l}, err
+	}
+	a, errA := g.FindNode(ref.A)
+	b, errB := g.FindNode(ref.B)
+	if err := cmp.Or(errA, errB); err != nil {
+		return nil, err
+	}
+	var links []Link
+	for _, f := range g.Between(a, b) {
+		links = append(links, LinkOf(f))
+	}
+	if links == nil {
+		return nil, events.Invalidf("no link joins %q and %q", ref.A, ref.B)
+	}
+	return links, nil
+}
+
+// FindLink is FindLinks where only one link will do.
+func (g *Graph) FindLink(ref events.LinkRef) (Link, error) {
+	links, err := g.FindLinks(ref)
+	if err != nil {
+		return 0, err
+	}
+	if len(links) > 1 {
+		ids := make([]string, len(links))
+		for i, l := range links {
+			ids[i] = g.Links[l].ID
+		}
+		return 0, events.Invalidf("%d links join %q and %q; name one by its id: %s", len(links), ref.A, ref.B, strings.Join(ids, ", "))
+	}
+	return links[0], nil
+}
+
+func (g *Graph) findByID(ref events.LinkRef) (Link, error) {
+	l, ok := g.linkByID[ref.Link]
+	switch {
+	case len(g.Links) == 0:
+		return 0, events.Invalidf(noNetwork)
+	case !ok:
+		ids := make([]string, len(g.Links))
+		for i, link := range g.Links {
+			ids[i] = link.ID
+		}
+		return 0, events.Invalidf("unknown link %q%s", ref.Link, words.Suggest(ref.Link, ids))
+	case (ref.A != "" || ref.B != "") && g.Links[l].Ends() != (events.Link{A: ref.A, B: ref.B}).Ends():
+		return 0, events.Invalidf("link %q joins %q and %q, not %q and %q", ref.Link, g.Links[l].A, g.Links[l].B, ref.A, ref.B)
+	}
+	return l, nil
+}
+
+// ParseLink returns the link that a text names: its id, or its two ends joined by a comma.
+func (g *Graph) ParseLink(text string) (Link, error) {
+	if l, ok := g.linkByID[text]; ok {
+		return l, nil
+	}
+	if ends, err := events.SplitList(text); err == nil && len(ends) == 2 {
+		return g.FindLink(events.LinkRef{A: ends[0], B: ends[1]})
+	}
+	return g.FindLink(events.LinkRef{Link: text})
+}

@@ -1,0 +1,116 @@
+package topology
+
+import (
+	"cmp"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/words"
+)
+
+// tree is what a light-tree has beside its fibres.
+type tree struct {
+	drops    []Node
+	branches []Route // from the root to each drop
+}
+
+// RouteOver returns the route over fibres that follow one another and pass no node twice.
+func (g *Graph) RouteOver(forward []spectrum.Fibre) *Route { return new(g.route(forward)) }
+
+// Tree returns a light-tree as a Route, whose length is that of its longest branch. The first fibre
+// leaves the root, and each other leaves a node that is reached already. drops is the nodes that
+// receive the signal: every leaf, and any on the way.
+func (g *Graph) Tree(forward []spectrum.Fibre, drops []Node) (*Route, error) {
+	if len(forward) == 0 || len(drops) == 0 {
+		return nil, events.Invalidf("a light-tree has at least one link and one drop")
+	}
+	root, _ := g.Ends(forward[0])
+	ways, leaves := map[Node][]spectrum.Fibre{root: nil}, map[Node]bool{}
+	for _, f := range forward {
+		from, to := g.Ends(f)
+		way, reached := ways[from]
+		if _, again := ways[to]; again {
+			return nil, events.Invalidf("the light-tree reaches %q twice", g.Name(to))
+		} else if !reached {
+			return nil, events.Invalidf("the light-tree leaves %q before it has reached it", g.Name(from))
+		}
+		ways[to], leaves[to], leaves[from] = append(slices.Clip(way), f), true, false
+	}
+	r := g.route(forward)
+	r.metres, r.tree = 0, &tree{drops: slices.Clone(drops)}
+	for i, drop := range drops {
+		if len(ways[drop]) == 0 || slices.Contains(drops[:i], drop) {
+			return nil, events.Invalidf("the light-tree cannot drop at %q", g.Name(drop))
+		}
+		branch := g.route(ways[drop])
+		r.metres, r.tree.branches, leaves[drop] = max(r.metres, branch.metres), append(r.tree.branches, branch), false
+	}
+	for _, f := range forward {
+		if _, to := g.Ends(f); leaves[to] {
+			return nil, events.Invalidf("the light-tree ends at %q and does not drop there", g.Name(to))
+		}
+	}
+	return &r, nil
+}
+
+// IsTree reports whether the route was made by Tree.
+func (r *Route) IsTree() bool { return r.tree != nil }
+
+// Drops returns the nodes at which a light-tree is received, and nil for any other route.
+func (r *Route) Drops() []Node {
+	if r.tree == nil {
+		return nil
+	}
+	return r.tree.drops
+}
+
+// Branches returns a light-tree's route to each of its drops, and nil for any other route.
+func (r *Route) Branches() []Route {
+	if r.tree == nil {
+		return nil
+	}
+	return r.tree.branches
+}
+
+// RouteEnds returns where a route starts and ends. A light-tree ends at its first drop.
+func (g *Graph) RouteEnds(r *Route) (from, to Node) {
+	if from, _ = g.Ends(r.fibres[0]); r.tree != nil {
+		return from, r.tree.drops[0]
+	}
+	_, to = g.Ends(r.fibres[r.Hops()-1])
+	return from, to
+}
+
+// TreeNames returns the ends of a light-tree's links, and its drops, by name.
+func (g *Graph) TreeNames(r *Route) (links [][2]string, drops []string) {
+	for _, f := range r.Forward() {
+		from, to := g.Ends(f)
+		links = append(links, [2]string{g.Name(from), g.Name(to)})
+	}
+	for _, drop := range r.Drops() {
+		drops = append(drops, g.Name(drop))
+	}
+	return links, drops
+}
+
+// FindTree is the inverse of TreeNames. It needs linkIDs only where links are parallel.
+func (g *Graph) FindTree(links [][2]string, linkIDs, drops []string) (*Route, error) {
+	if linkIDs != nil && len(linkIDs) != len(links) {
+		return nil, events.Invalidf("a light-tree of %s has %d link ids", words.Count(len(links), "link"), len(linkIDs))
+	}
+	forward, nodes := make([]spectrum.Fibre, len(links)), make([]Node, len(drops))
+	var first, err error
+	for i, ends := range links {
+		forward[i], err = g.findFibre(ends[0], ends[1], linkIDs, i)
+		first = cmp.Or(first, err)
+	}
+	for i, name := range drops {
+		nodes[i], err = g.FindNode(name)
+		first = cmp.Or(first, err)
+	}
+	if first != nil {
+		return nil, first
+	}
+	return g.Tree(forward, nodes)
+}

@@ -1,0 +1,152 @@
+package whatif
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"flextwin/events"
+	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+)
+
+// What Cuts can cut in turn.
+const (
+	EachLink      = "link"
+	EachNode      = "node"
+	EachRiskGroup = "risk-group"
+	EachPair      = "pair"
+)
+
+const maxCuts = 250_000
+
+// Cut is what one failure would cost. It has A and B if it is of a single link.
+type Cut struct {
+	A         string   `json:"a,omitempty"`
+	B         string   `json:"b,omitempty"`
+	Node      string   `json:"node,omitempty"`
+	RiskGroup string   `json:"risk_group,omitempty"`
+	Links     []string `json:"links"`
+	// What is affected has a lightpath there; what is lost has not been made good by restoration.
+	AffectedGbps     float64 `json:"affected_gbps"`
+	LostGbps         float64 `json:"lost_gbps"`
+	AffectedServices int     `json:"affected_services"`
+	LostServices     int     `json:"lost_services"`
+
+	links []topology.Link
+}
+
+// Cuts fails each link, node, risk group or pair of links on a copy of a state, lets the
+// planners react under its policy, and returns the losses, the worst first.
+func Cuts(ctx context.Context, s *state.State, each string, workers int) ([]Cut, error) {
+	cuts, err := listCuts(s, each)
+	if err != nil {
+		return nil, err
+	}
+	// What is down already has had its restoration, or gets it now and not with every cut.
+	// Nobody is there to approve a plan.
+	base := s.Clone()
+	if _, err := (&kernel.Runner{State: base}).Do(base.Time, "", &events.SetPolicy{Policy: events.Settings{"restoration_mode": "auto"}}); err != nil {
+		return nil, err
+	}
+	group, running := errgroup.WithContext(ctx)
+	group.SetLimit(workers)
+	for i := 0; i < len(cuts) && running.Err() == nil; i++ {
+		group.Go(func() error { return cuts[i].try(base) })
+	}
+	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(cuts, func(a, b Cut) int {
+		return cmp.Or(cmp.Compare(b.LostGbps, a.LostGbps), b.LostServices-a.LostServices,
+			cmp.Compare(b.AffectedGbps, a.AffectedGbps), b.AffectedServices-a.AffectedServices)
+	})
+	return cuts, nil
+}
+
+func listCuts(s *state.State, each string) ([]Cut, error) {
+	g, cuts := s.Graph, []Cut{}
+	var up []topology.Link
+	for l := range topology.Link(len(g.Links)) {
+		if s.IsUp(l) {
+			up = append(up, l)
+		}
+	}
+	grouped := func(groupsOf func(events.Link) []string, named func(string) Cut) {
+		members := map[string][]topology.Link{}
+		for _, l := range up {
+			for _, name := range slices.Compact(slices.Sorted(slices.Values(groupsOf(g.Links[l])))) {
+				members[name] = append(members[name], l)
+			}
+		}
+		for _, name := range slices.Sorted(maps.Keys(members)) {
+			cut := named(name)
+			cut.links = members[name]
+			cuts = append(cuts, cut)
+		}
+	}
+	switch each {
+	case EachLink:
+		for _, l := range up {
+			cuts = append(cuts, Cut{A: g.Links[l].A, B: g.Links[l].B, links: []topology.Link{l}})
+		}
+	case EachNode:
+		grouped(func(l events.Link) []string { return []string{l.A, l.B} }, func(name string) Cut { return Cut{Node: name} })
+	case EachRiskGroup:
+		grouped(func(l events.Link) []string { return l.RiskGroups }, func(name string) Cut { return Cut{RiskGroup: name} })
+	case EachPair:
+		if pairs := len(up) * (len(up) - 1) / 2; pairs > maxCuts {
+			return nil, events.Invalidf("%d links make %d pairs, and the limit is %d", len(up), pairs, maxCuts)
+		}
+		for i, l := range up {
+			for _, other := range up[i+1:] {
+				cuts = append(cuts, Cut{links: []topology.Link{l, other}})
+			}
+		}
+	default:
+		return nil, events.Invalidf("%.80q cannot be cut; use link, node, risk-group or pair", each)
+	}
+	return cuts, nil
+}
+
+// try only reads base, so that many can run at once.
+func (c *Cut) try(base *state.State) (err error) {
+	defer func() {
+		// This goroutine is out of the reach of whoever guards the caller's.
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("planning panicked at the cut of %v: %v", c.Links, cause)
+		}
+	}()
+	// The links fail together: no planner answers until all are down.
+	runner := kernel.Runner{State: base.Clone(), LeaveTriggers: true}
+	for _, l := range c.links {
+		c.Links = append(c.Links, base.Graph.Links[l].ID)
+		if _, err := runner.Do(base.Time, "", &events.FailLink{LinkRef: base.Graph.Ref(l)}); err != nil {
+			return err
+		}
+	}
+	runner.LeaveTriggers = false
+	if err := runner.CatchUp(base.Time); err != nil {
+		return err
+	}
+	for _, before := range base.ServicesWhere(c.touches) {
+		after := runner.State.Service(before.ID)
+		c.AffectedServices++
+		c.AffectedGbps += before.ServedGbps()
+		if c.LostGbps += max(0, before.ServedGbps()-after.ServedGbps()); !after.IsUp() {
+			c.LostServices++
+		}
+	}
+	return nil
+}
+
+func (c *Cut) touches(svc *state.Service) bool {
+	return slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool {
+		return lp.Lit && slices.ContainsFunc(c.links, lp.Route.Uses)
+	})
+}

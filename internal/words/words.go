@@ -1,0 +1,47 @@
+// Package words writes numbers, lists and places the same way in every message, and matches names.
+package words
+
+import (
+	"fmt"
+	"strings"
+	"time"
+)
+
+// Count writes a number with its noun: "1 link", "2 links".
+func Count[T int | int64](n T, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Abridge joins the first few of a list that may be long, and counts the rest.
+func Abridge(items []string, separator string) string {
+	const shown = 5
+	if len(items) > shown {
+		items = append(items[:shown:shown], fmt.Sprintf("and %d more", len(items)-shown))
+	}
+	return strings.Join(items, separator)
+}
+
+// RouteText writes a route for people.
+func RouteText(nodes []string) string { return strings.Join(nodes, " – ") }
+
+// SlotText writes a slot for people.
+func SlotText(first, width int) string {
+	if width == 1 {
+		return fmt.Sprintf("slice %d", first)
+	}
+	return fmt.Sprintf("slices %d–%d", first, first+width-1)
+}
+
+// SizeText writes a size that is given either as a rate or in slices.
+func SizeText(gbps float64, slices int) string {
+	if slices > 0 {
+		return Count(slices, "slice")
+	}
+	return fmt.Sprintf("%.10g Gb/s", gbps)
+}
+
+// TimeText writes an instant for people and programs alike.
+func TimeText(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) }

@@ -1,0 +1,2 @@
+// Package twin is a network's state as programs see it.
+package twin
