@@ -8,7 +8,6 @@ import (
 	"math"
 	"net/http"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -18,41 +17,21 @@ import (
 	"flextwin/internal/words"
 )
 
-// writeWhole writes a file under another name and then renames it, so that a failure leaves
-// neither a part of it nor a gap where an earlier one was.
-func writeWhole(name string, write func(io.Writer) error) error {
-	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
-		return events.Invalidf("%s is not a plain file", name)
-	}
-	part, err := os.CreateTemp(filepath.Dir(name), "."+filepath.Base(name)+".*")
-	if err != nil {
-		return events.Invalidf("%s cannot be written: %v", name, errors.Unwrap(err))
-	}
-	defer os.Remove(part.Name())
-	if err := errors.Join(write(part), part.Sync(), part.Close()); err != nil {
-		return err
-	}
-	return os.Rename(part.Name(), name)
-}
-
-// save is writeWhole for a command that has nothing else to show.
-func (a *app) save(name string, write func(io.Writer) error) error {
-	if err := writeWhole(name, write); err != nil {
-		return err
-	}
-	return a.show(map[string]string{"file": name}, func() { a.say("Wrote %s.", name) })
-}
-
 func (a *app) showTotals(verb, file string, t backup.Totals) error {
-	return a.show(t, func() { a.say("%s %s: %s on %d branches.", verb, file, words.Count(t.Events, "event"), t.Branches) })
+	count := fmt.Sprint(t.Branches, " branches")
+	if t.Branches == 1 {
+		count = "1 branch"
+	}
+	return a.show(t, func() { a.say("%s %s: %s on %s.", verb, file, words.Count(t.Events, "event"), count) })
 }
 
 func (a *app) backupCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:     "backup FILE",
-		Short:   "Write everything that the server keeps to a file, while it runs",
-		Example: `  flextwin backup flextwin-2026-03-31.jsonl.gz`,
-		Args:    cobra.ExactArgs(1),
+		Use:               "backup FILE",
+		Short:             "Write everything that the server keeps to a file, while it runs",
+		Example:           `  flextwin backup flextwin-2026-03-31.jsonl.gz`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var totals backup.Totals
 			var chains chainCheck
@@ -63,7 +42,13 @@ func (a *app) backupCommand() *cobra.Command {
 				}
 				defer stream.Close()
 				// It is read back on its way to the disk, so a file that is there is whole.
-				if totals, err = backup.Read(io.TeeReader(stream, file), chains.add); err != nil {
+				if totals, err = backup.Read(io.TeeReader(stream, file), func(item *backup.Item) error {
+					if item.Event != nil && item.Event.Seq%1000 == 0 && chains.branch != nil {
+						a.progress.Describe("backup of " + chains.branch.Name)
+						a.progress.Count(item.Event.Seq-chains.branch.ForkSeq, chains.branch.Seq-chains.branch.ForkSeq)
+					}
+					return chains.add(item)
+				}); err != nil {
 					return errors.New("the backup did not arrive whole: " + err.Error())
 				}
 				return nil
@@ -106,10 +91,11 @@ func (c *chainCheck) add(item *backup.Item) error {
 
 func (a *app) restoreCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:     "restore FILE",
-		Short:   "Read a backup into an empty server",
-		Example: `  flextwin restore flextwin-2026-03-31.jsonl.gz`,
-		Args:    cobra.ExactArgs(1),
+		Use:               "restore FILE",
+		Short:             "Read a backup into an empty server",
+		Example:           `  flextwin restore flextwin-2026-03-31.jsonl.gz`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			file, err := os.Open(args[0])
 			if err != nil {

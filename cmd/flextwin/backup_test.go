@@ -91,7 +91,7 @@ func TestReplayPublishesAStretchInOrder(t *testing.T) {
 	heard, err := s.NATS.SubscribeSync("lab.replay")
 	twintest.Must(t, err)
 	twintest.Must(t, s.NATS.Flush())
-	if said := onServer(t, s, 0, "replay", "--branch", "lab", "--from", "2", "--to", "3", "--subject", "lab.replay"); !strings.Contains(said, "2 events") {
+	if said := onServer(t, s, 0, "replay", "--branch", "lab", "--since", "2", "--until", "3", "--subject", "lab.replay"); !strings.Contains(said, "2 events") {
 		t.Errorf("said %q", said)
 	}
 	for seq := int64(2); seq <= 3; seq++ {

@@ -18,12 +18,11 @@ func (a *app) benchCommand() *cobra.Command {
 		a.simulateBench(),
 		a.qotBench(),
 		a.plannersBench(),
+		a.chainsBench(),
+		a.domainsBench(),
+		a.reservationsBench(),
 	)
-	unknown := cmd.RunE
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if len(args) > 0 {
-			return unknown(cmd, args)
-		}
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		names, t := []string{}, a.table("bench", "measures")
 		for _, c := range cmd.Commands() {
 			names = append(names, c.Name())
@@ -38,13 +37,11 @@ func (a *app) benchCommand() *cobra.Command {
 func (a *app) logBench(name, short string, run func(context.Context, bench.Options) ([]bench.Figure, error)) *cobra.Command {
 	options := bench.Options{Progress: func(stage string) { fmt.Fprintln(a.stderr, stage+"…") }}
 	cmd := &cobra.Command{
-		Use:   name,
-		Short: short,
-		Args:  cobra.NoArgs,
+		Use:     name,
+		Short:   short,
+		Example: "  flextwin bench " + name + " --events 100000",
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := aboveZero(cmd, "events"); err != nil {
-				return err
-			}
 			figures, err := run(cmd.Context(), options)
 			if err != nil {
 				return err
@@ -53,6 +50,7 @@ func (a *app) logBench(name, short string, run func(context.Context, bench.Optio
 		},
 	}
 	cmd.Flags().IntVar(&options.Events, "events", 1_000_000, "the length of the log")
+	aboveZero(cmd, "events")
 	return cmd
 }
 

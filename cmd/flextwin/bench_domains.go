@@ -8,18 +8,14 @@ import (
 	"flextwin/cmd/flextwin/internal/bench"
 )
 
-func init() { plug("flextwin bench", (*app).domainsBench) }
-
 func (a *app) domainsBench() *cobra.Command {
 	options := bench.DomainOptions{Progress: func(stage string) { fmt.Fprintln(a.stderr, stage+"…") }}
 	cmd := &cobra.Command{
-		Use:   "domains",
-		Short: "The broker's time for a request, on 3 domains and on 30",
-		Args:  cobra.NoArgs,
+		Use:     "domains",
+		Short:   "The broker's time for a request, on 3 domains and on 30",
+		Example: `  flextwin bench domains --requests 200`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := aboveZero(cmd, "requests"); err != nil {
-				return err
-			}
 			figures, err := bench.Domains(cmd.Context(), options)
 			if err != nil {
 				return err
@@ -28,5 +24,6 @@ func (a *app) domainsBench() *cobra.Command {
 		},
 	}
 	cmd.Flags().IntVar(&options.Requests, "requests", 1000, "how many requests between domains are timed on each network")
+	aboveZero(cmd, "requests")
 	return cmd
 }

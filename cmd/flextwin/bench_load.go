@@ -14,9 +14,10 @@ func (a *app) loadBench() *cobra.Command {
 	var clients int
 	var duration time.Duration
 	cmd := &cobra.Command{
-		Use:   "load",
-		Short: "Rate, p99 and memory under many clients, with tokens and emulated devices",
-		Args:  cobra.NoArgs,
+		Use:     "load",
+		Short:   "Rate, p99 and memory under many clients, with tokens and emulated devices",
+		Example: `  flextwin bench load --clients 64 --duration 10s`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if clients < 1 || clients > 4096 || duration <= 0 || duration > time.Hour {
 				return events.Invalidf("--clients must be from 1 to 4096, and --duration above zero and at most 1h")
@@ -30,6 +31,6 @@ func (a *app) loadBench() *cobra.Command {
 		},
 	}
 	cmd.Flags().IntVar(&clients, "clients", 256, "how many clients send at once")
-	cmd.Flags().DurationVar(&duration, "duration", 30*time.Second, "how long they send, in all")
+	durationFlag(cmd, &duration, "duration", 30*time.Second, "how long they send, in all")
 	return cmd
 }

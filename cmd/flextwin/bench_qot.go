@@ -10,9 +10,10 @@ import (
 func (a *app) qotBench() *cobra.Command {
 	var network, equipment string
 	cmd := &cobra.Command{
-		Use:   "qot",
-		Short: "Routing a path and estimating its GSNR, beside GNPy's times",
-		Args:  cobra.NoArgs,
+		Use:     "qot",
+		Short:   "Routing a path and estimating its GSNR, beside GNPy's times",
+		Example: `  flextwin bench qot --network eon16`,
+		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			file, err := formats.LoadOptical(network, equipment, formats.NetworkOptions{})
 			if err != nil {

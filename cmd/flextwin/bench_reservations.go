@@ -8,18 +8,14 @@ import (
 	"flextwin/cmd/flextwin/internal/bench"
 )
 
-func init() { plug("flextwin bench", (*app).reservationsBench) }
-
 func (a *app) reservationsBench() *cobra.Command {
 	var bookings int
 	cmd := &cobra.Command{
-		Use:   "reservations",
-		Short: "One more booking in a small and a large calendar, over a short and a long horizon",
-		Args:  cobra.NoArgs,
+		Use:     "reservations",
+		Short:   "One more booking in a small and a large calendar, over a short and a long horizon",
+		Example: `  flextwin bench reservations --bookings 10000`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := aboveZero(cmd, "bookings"); err != nil {
-				return err
-			}
 			figures, err := bench.Reservations(cmd.Context(), bookings, func(stage string) { fmt.Fprintln(a.stderr, stage+"…") })
 			if err != nil {
 				return err
@@ -28,5 +24,6 @@ func (a *app) reservationsBench() *cobra.Command {
 		},
 	}
 	cmd.Flags().IntVar(&bookings, "bookings", 100_000, "the size of the large calendar; the small one has a tenth")
+	aboveZero(cmd, "bookings")
 	return cmd
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -43,11 +42,12 @@ type simBench struct {
 func (a *app) simulateBench() *cobra.Command {
 	var b simBench
 	cmd := &cobra.Command{
-		Use:   "simulate",
-		Short: "The simulator's speed and memory, beside a bare loop if one is named",
-		Args:  cobra.NoArgs,
+		Use:     "simulate",
+		Short:   "The simulator's speed and memory, beside a bare loop if one is named",
+		Example: `  flextwin bench simulate --rounds 1`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := cmp.Or(aboveZero(cmd, "rounds", "requests"), b.load()); err != nil {
+			if err := b.load(); err != nil {
 				return err
 			}
 			var figures []bench.Figure
@@ -66,6 +66,7 @@ func (a *app) simulateBench() *cobra.Command {
 	flags.StringVar(&b.floor, "floor", "", "a `program` to run on the same file, in turn with the simulator")
 	flags.IntVar(&b.rounds, "rounds", 3, "how often to run the scenario; the median counts")
 	flags.Int64Var(&b.requests, "requests", 100_000, "the requests of the runs with failures and on 750 nodes")
+	aboveZero(cmd, "rounds", "requests")
 	return cmd
 }
 

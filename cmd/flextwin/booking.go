@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -12,29 +13,20 @@ import (
 	"flextwin/twin"
 )
 
-func init() { plug("operate", (*app).bookingCommand) }
-
 func (a *app) bookingCommand() *cobra.Command {
 	return group("booking", "See and change what `service add --start` and `--deadline` have booked",
 		a.bookingList(), a.bookingChange(), a.bookingCancel(), a.bookingEarliest(), a.bookingLoad(), a.bookingMatrix())
 }
 
-// windowFlags says when a booking may lie.
-type windowFlags struct{ start, deadline string }
-
-func (w *windowFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&w.start, "start", "", "book it from this RFC 3339 `time`, or with --deadline from then at the earliest")
-	cmd.Flags().StringVar(&w.deadline, "deadline", "", "the latest end, an RFC 3339 `time`; the twin chooses the start")
+// windowFlags say when a booking may lie.
+func windowFlags(cmd *cobra.Command, start, deadline *time.Time) {
+	timeFlag(cmd, start, "start", "book it from this RFC 3339 time, or with --deadline from then at the earliest")
+	timeFlag(cmd, deadline, "deadline", "the latest end, an RFC 3339 time; the twin chooses the start")
 }
 
-func (w *windowFlags) parse(cmd *cobra.Command) (start, deadline time.Time, err error) {
-	if cmd.Flags().Changed("start") {
-		start, err = events.ParseTime(w.start)
-	}
-	if err == nil && cmd.Flags().Changed("deadline") {
-		deadline, err = events.ParseTime(w.deadline)
-	}
-	return start, deadline, err
+func lastingFlag(cmd *cobra.Command, d *events.Duration) {
+	durationFlag(cmd, d, "duration", 0, "how long the service lasts, such as 2h")
+	aboveZero(cmd, "duration")
 }
 
 func (a *app) bookingList() *cobra.Command {
@@ -57,10 +49,7 @@ func (a *app) bookingList() *cobra.Command {
 				}
 				t := a.table("booking", "size", "start", "end", "deadline", "place")
 				for i, svc := range booked {
-					deadline := "fixed"
-					if !svc.Deadline.IsZero() {
-						deadline = moment(svc.Deadline)
-					}
+					deadline := cmp.Or(momentOrBlank(svc.Deadline), "fixed")
 					t.AppendRow(table.Row{svc.ID, words.SizeText(svc.Gbps, svc.Slices), moment(svc.Start), moment(svc.End), deadline, places[i].Lightpath})
 				}
 				t.Render()
@@ -73,41 +62,32 @@ func (a *app) bookingList() *cobra.Command {
 
 func (a *app) bookingChange() *cobra.Command {
 	var c events.ChangeBooking
-	var window windowFlags
-	var duration string
 	cmd := &cobra.Command{
 		Use:   "change ID",
 		Short: "Give a booking another time or size; if that has no room, it stays as it is",
 		Long:  "What is not given stays. For a booking that has a deadline, --start is the earliest start.",
 		Example: `  flextwin booking change b1 --start 2026-03-02T01:00:00Z
   flextwin booking change b1 --duration 3h --gbps 400`,
-		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if c.ID, err = args[0], aboveZero(cmd, "gbps", "slices"); err == nil {
-				c.Start, c.Deadline, err = window.parse(cmd)
-			}
-			if err == nil && cmd.Flags().Changed("duration") {
-				c.Duration, err = positiveDuration(duration)
-			}
-			if err != nil {
-				return err
-			}
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(bookings),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			c.ID = args[0]
 			return do(cmd.Context(), a, &c, a.printService)
 		},
 	}
-	window.register(cmd)
-	cmd.Flags().StringVar(&duration, "duration", "", "how long it lasts, such as 2h")
-	cmd.Flags().Float64Var(&c.Gbps, "gbps", 0, "the new rate")
-	cmd.Flags().IntVar(&c.Slices, "slices", 0, "the new width")
+	windowFlags(cmd, &c.Start, &c.Deadline)
+	lastingFlag(cmd, &c.Duration)
+	sizeFlags(cmd, &c.Gbps, &c.Slices)
 	return cmd
 }
 
 func (a *app) bookingCancel() *cobra.Command {
 	return &cobra.Command{
-		Use:     "cancel ID",
-		Short:   "Cancel a booking that has not started",
-		Example: `  flextwin booking cancel b1`,
-		Args:    cobra.ExactArgs(1),
+		Use:               "cancel ID",
+		Short:             "Cancel a booking that has not started",
+		Example:           `  flextwin booking cancel b1`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(bookings),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			v, err := a.client.State(cmd.Context(), "")
 			if err != nil {
@@ -124,14 +104,12 @@ func (a *app) bookingCancel() *cobra.Command {
 
 func (a *app) bookingEarliest() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "earliest FROM TO (--gbps N | --slices N) --duration D",
-		Short:   "Say when a request could start at the earliest, and book nothing",
-		Example: `  flextwin booking earliest Seattle Boulder --gbps 400 --duration 2h`,
-		Args:    cobra.ExactArgs(2),
+		Use:               "earliest FROM TO (--gbps N | --slices N) --duration D",
+		Short:             "Say when a request could start at the earliest, and book nothing",
+		Example:           `  flextwin booking earliest Seattle Boulder --gbps 400 --duration 2h`,
+		Args:              cobra.ExactArgs(2),
+		ValidArgsFunction: a.completing(nodes),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := aboveZero(cmd, "gbps", "slices"); err != nil {
-				return err
-			}
 			query := givenFlags(cmd)
 			query.Set("from", args[0])
 			query.Set("to", args[1])
@@ -141,12 +119,10 @@ func (a *app) bookingEarliest() *cobra.Command {
 		},
 	}
 	atFlag(cmd)
-	flags := cmd.Flags()
-	flags.Float64("gbps", 0, "the rate")
-	flags.Int("slices", 0, "the whole slot, guard included")
-	flags.Bool("one-way", false, "only from FROM to TO")
-	flags.String("duration", "", "how long it would last, such as 2h")
-	flags.String("start", "", "not before this RFC 3339 `time`")
+	sizeFlags(cmd, new(float64), new(int))
+	oneWayFlag(cmd)
+	lastingFlag(cmd, new(events.Duration))
+	timeFlag(cmd, new(time.Time), "start", "not before this RFC 3339 time")
 	cmd.MarkFlagsOneRequired("gbps", "slices")
 	cmd.MarkFlagsOneRequired("duration")
 	return cmd

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -16,10 +17,18 @@ import (
 
 func boardFlags(cmd *cobra.Command) *cobra.Command {
 	atFlag(cmd)
-	cmd.Flags().String("from", "", "the first `time` shown (default: now)")
-	cmd.Flags().String("until", "", "the last `time` shown (default: the end of the last booking)")
-	cmd.Flags().String("step", "", "the `duration` of a column (default: a round one, for at most 60 columns)")
+	timeFlag(cmd, new(time.Time), "since", "the first time shown (default: now)")
+	timeFlag(cmd, new(time.Time), "until", "the last time shown (default: the end of the last booking)")
+	durationFlag(cmd, new(time.Duration), "step", 0, "the length of a column (default: a round one, for at most 60 columns)")
+	aboveZero(cmd, "step")
 	return cmd
+}
+
+// boardQuery calls the first time what the API calls it.
+func boardQuery(cmd *cobra.Command) url.Values {
+	query := givenFlags(cmd)
+	query.Set("from", query.Get("since"))
+	return query
 }
 
 func (a *app) bookingLoad() *cobra.Command {
@@ -29,19 +38,20 @@ func (a *app) bookingLoad() *cobra.Command {
 		Example: `  flextwin booking load --step 1h`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return ask(cmd.Context(), a, "bookings/load", givenFlags(cmd), a.printLoads)
+			return ask(cmd.Context(), a, "bookings/load", boardQuery(cmd), a.printLoads)
 		},
 	})
 }
 
 func (a *app) bookingMatrix() *cobra.Command {
 	return boardFlags(&cobra.Command{
-		Use:     "matrix (A B | ID)",
-		Short:   "Draw who holds which slices of a link over the time ahead",
-		Example: `  flextwin booking matrix Boulder Houston --step 15m`,
-		Args:    cobra.RangeArgs(1, 2),
+		Use:               "matrix (A B | ID)",
+		Short:             "Draw who holds which slices of a link over the time ahead",
+		Example:           `  flextwin booking matrix Boulder Houston --step 15m`,
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodes, neighbours),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return ask(cmd.Context(), a, "bookings/matrix", withLink(givenFlags(cmd), args), a.printMatrix)
+			return ask(cmd.Context(), a, "bookings/matrix", withLink(boardQuery(cmd), args), a.printMatrix)
 		},
 	})
 }
@@ -100,17 +110,11 @@ func (a *app) printLoads(b *projections.LoadBoard) {
 func (a *app) printMatrix(m *projections.LinkMatrix) {
 	const marks = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789"
 	markOf, legend := map[string]byte{"": '.'}, a.table("", "service", "status", "slot", "from", "until", "toward")
-	orBlank := func(t time.Time) string {
-		if t.IsZero() {
-			return ""
-		}
-		return moment(t)
-	}
 	for _, h := range m.Holds {
 		if markOf[h.Service] == 0 {
 			markOf[h.Service] = marks[(len(markOf)-1)%len(marks)]
 		}
-		legend.AppendRow(table.Row{string(markOf[h.Service]), h.Service, h.Status, words.SlotText(h.FirstSlice, h.Slices), orBlank(h.From), orBlank(h.Until), h.Toward})
+		legend.AppendRow(table.Row{string(markOf[h.Service]), h.Service, h.Status, words.SlotText(h.FirstSlice, h.Slices), momentOrBlank(h.From), momentOrBlank(h.Until), h.Toward})
 	}
 	var labels, rows []string
 	for first, end := 0, 1; first < len(m.Cells); first, end = end, end+1 {

@@ -2,6 +2,9 @@ package main
 
 import (
 	"cmp"
+	"net/url"
+
+	"flextwin/internal/twin/whatif"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
@@ -15,7 +18,8 @@ func (a *app) branchCommand() *cobra.Command {
 }
 
 func (a *app) branchCreate() *cobra.Command {
-	var from, at string
+	var from string
+	var at *events.Point
 	cmd := &cobra.Command{
 		Use:   "create NAME",
 		Short: "Fork a branch, now or at any past point",
@@ -24,13 +28,13 @@ func (a *app) branchCreate() *cobra.Command {
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			a.client.Branch = cmp.Or(from, a.client.Branch)
-			return do(cmd.Context(), a, &events.CreateBranch{Name: args[0], At: events.Point(at)}, func(r *events.BranchResult) {
+			return do(cmd.Context(), a, &events.CreateBranch{Name: args[0], At: *at}, func(r *events.BranchResult) {
 				a.say("Created %s from %s at event %d, %s. Work on it with --branch %[1]s.", r.Name, r.Parent, r.Seq, moment(r.Time))
 			})
 		},
 	}
-	cmd.Flags().StringVar(&from, "from", "", "the parent (default: --branch)")
-	cmd.Flags().StringVar(&at, "at", "", "a past sequence number or RFC 3339 time (default: the present)")
+	cmd.Flags().StringVar(&from, "from", "", "the parent `branch` (default: --branch)")
+	at = atFlag(cmd)
 	return cmd
 }
 
@@ -40,9 +44,10 @@ type branchList struct {
 
 func (a *app) branchList() *cobra.Command {
 	return &cobra.Command{
-		Use:   "list",
-		Short: "List the branches",
-		Args:  cobra.NoArgs,
+		Use:     "list",
+		Short:   "List the branches",
+		Example: `  flextwin branch list`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return ask(cmd.Context(), a, "/v1/branches", nil, func(list *branchList) {
 				t := a.table("branch", "parent", "forked at", "last event", "clock began")
@@ -57,12 +62,75 @@ func (a *app) branchList() *cobra.Command {
 
 func (a *app) branchDelete() *cobra.Command {
 	return &cobra.Command{
-		Use:   "delete NAME",
-		Short: "Delete a branch and its own events",
-		Args:  cobra.ExactArgs(1),
+		Use:               "delete NAME",
+		Short:             "Delete a branch and its own events",
+		Example:           `  flextwin branch delete trial`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(branches),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			a.client.Branch = events.Main
 			return do(cmd.Context(), a, &events.DeleteBranch{Name: args[0]}, func(r *events.BranchResult) { a.say("Deleted %s.", r.Name) })
 		},
+	}
+}
+
+func (a *app) branchDiff() *cobra.Command {
+	var atA, atB events.Point
+	cmd := &cobra.Command{
+		Use:   "diff A B",
+		Short: "Show what differs from branch A to branch B",
+		Example: `  flextwin branch diff main trial
+  flextwin branch diff main main --a-at 2026-03-01T00:00:00Z`,
+		Args:              cobra.ExactArgs(2),
+		ValidArgsFunction: a.completing(branches),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := events.CheckBranchName(args[1]); err != nil {
+				return err
+			}
+			a.client.Branch = args[0]
+			return ask(cmd.Context(), a, "diff", url.Values{"to": {args[1]}, "at": {string(atA)}, "to_at": {string(atB)}}, func(d *whatif.Difference) {
+				lines := d.Lines()
+				if len(lines) == 0 {
+					a.say("No differences.")
+				}
+				for _, line := range lines {
+					a.say("%s", line)
+				}
+			})
+		},
+	}
+	pointFlag(cmd, &atA, "a-at", "take A at this sequence number or time")
+	pointFlag(cmd, &atB, "b-at", "take B at this sequence number or time")
+	return cmd
+}
+
+func (a *app) branchPromote() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "promote NAME",
+		Short: "Bring a branch's services, placements, network and policy into its parent, all or none",
+		Example: `  flextwin branch promote trial --dry-run
+  flextwin branch promote trial`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(branches),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			var r events.MergeResult
+			if err := a.client.On(args[0]).Post(cmd.Context(), "promote", givenFlags(cmd), nil, &r); err != nil {
+				return err
+			}
+			return a.showOutcome(r, func() { a.printPromotion(&r) })
+		},
+	}
+	dryRunFlag(cmd)
+	return cmd
+}
+
+func (a *app) printPromotion(r *events.MergeResult) {
+	switch a.printSteps(r.Steps); {
+	case len(r.Steps) == 0:
+		a.say("There is nothing to promote.")
+	case r.DryRun:
+		a.say("These steps fit the parent as it is now. Nothing was changed.")
+	default:
+		a.say("Promoted as plan %d. To take it back, run `flextwin plan undo %[1]d` on the parent.", r.Plan)
 	}
 }

@@ -23,3 +23,10 @@ func (a *app) clockCommand() *cobra.Command {
 		},
 	})
 }
+
+func positiveDuration(text string) (d events.Duration, err error) {
+	if err = d.UnmarshalText([]byte(text)); err == nil && d <= 0 {
+		err = events.Invalidf("the duration is %s; it must be above zero", text)
+	}
+	return d, err
+}

@@ -22,10 +22,12 @@ func (a *app) demoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Serve a sample network with arrivals, departures, cuts and repairs",
-		Long:  "Serve a sample network with arrivals, departures, cuts and repairs.\n\nWithout --data, its log is deleted when it stops.",
-		Args:  cobra.NoArgs,
+		Example: `  flextwin demo
+  flextwin demo --data ./demo --speed 600`,
+		Long: "Without --data, its log is deleted when it stops.",
+		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			config, err := flags.config(a.stderr)
+			config, err := flags.config(a)
 			if err != nil {
 				return err
 			}
@@ -52,7 +54,7 @@ func (a *app) demoCommand() *cobra.Command {
 			})
 		},
 	}
-	flags.register(cmd, "", demoSpeed)
+	flags.register(cmd, "a temporary one", demoSpeed)
 	return cmd
 }
 

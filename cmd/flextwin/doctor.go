@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net"
@@ -19,11 +20,12 @@ import (
 
 func (a *app) doctorCommand() *cobra.Command {
 	var c server.Config
-	var nats natsFlags
 	cmd := &cobra.Command{
 		Use:   "doctor",
 		Short: "Say what is wrong with a set-up, and what to do",
-		Long: "Say what is wrong with a set-up, and what to do. It changes nothing, and exits with 1 on a fault.\n\n" +
+		Example: `  flextwin doctor
+  flextwin doctor --postgres postgres://flextwin@db/flextwin`,
+		Long: "It changes nothing, and exits with 1 on a fault.\n\n" +
 			"A server that answers examines itself. Where none does, or with --data, --postgres or --nats,\n" +
 			"it checks what `flextwin serve` would need on this machine.",
 		Args: cobra.NoArgs,
@@ -34,7 +36,8 @@ func (a *app) doctorCommand() *cobra.Command {
 				if err := outsideURLs(&c); err != nil {
 					return err
 				}
-				examineMachine(ctx, &r, c, nats)
+				c.Data = cmp.Or(c.Data, defaultData())
+				examineMachine(ctx, &r, c)
 			}
 			if err := a.show(struct {
 				Healthy bool `json:"healthy"`
@@ -46,10 +49,11 @@ func (a *app) doctorCommand() *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&c.Data, "data", defaultData(), "the data `folder` to check")
+	flags.StringVar(&c.Data, "data", "", "the data `folder` to check (default: "+defaultDataText+")")
 	flags.StringVar(&c.Postgres, "postgres", "", "the `URL` of an outside Postgres to check (FLEXTWIN_POSTGRES)")
 	flags.StringVar(&c.NATS, "nats", "", "the `URL` of an outside NATS to check (FLEXTWIN_NATS)")
-	nats.register(flags)
+	natsCredentialFlags(flags, &c.Access.NATS)
+	takeSettings(flags, "")
 	return cmd
 }
 
@@ -97,7 +101,7 @@ func (a *app) examineServer(ctx context.Context, r *doctor.Report) bool {
 	return true
 }
 
-func examineMachine(ctx context.Context, r *doctor.Report, c server.Config, f natsFlags) {
+func examineMachine(ctx context.Context, r *doctor.Report, c server.Config) {
 	r.Solver(ctx)
 	if c.Postgres == "" {
 		r.Installation(ctx)
@@ -111,7 +115,7 @@ func examineMachine(ctx context.Context, r *doctor.Report, c server.Config, f na
 		return
 	}
 	var bus *natsbus.Bus
-	options, err := f.Options(c.NATS)
+	options, err := c.Access.NATS.Options(c.NATS)
 	if err == nil {
 		bus, err = natsbus.Join(c.NATS, "flextwin doctor", zerolog.Nop(), options...)
 	}

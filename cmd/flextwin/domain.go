@@ -5,16 +5,12 @@ import (
 	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
-	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/natsbus"
 	"flextwin/internal/projections"
 	"flextwin/internal/words"
 )
-
-func init() { plug("operate", (*app).domainCommand) }
 
 func (a *app) domainCommand() *cobra.Command {
 	return group("domain", "Work with the operators of a network that has several", a.domainList(), a.domainServe())
@@ -22,9 +18,10 @@ func (a *app) domainCommand() *cobra.Command {
 
 func (a *app) domainList() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "list",
-		Short: "List the domains with their borders and capabilities",
-		Args:  cobra.NoArgs,
+		Use:     "list",
+		Short:   "List the domains with their borders and capabilities",
+		Example: `  flextwin domain list`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			var v projections.DomainView
 			if err := a.client.Get(cmd.Context(), "broker", givenFlags(cmd), &v); err != nil {
@@ -66,27 +63,23 @@ func (a *app) printAdvertised(links []projections.AbstractLink) {
 }
 
 func (a *app) domainServe() *cobra.Command {
-	var natsURL string
-	var credentials natsFlags
+	var nats *natsClient
 	var noTransit bool
 	cmd := &cobra.Command{
 		Use:   "serve NAME",
 		Short: "Run a domain's controller apart from the server",
-		Long: "Run a domain's controller for a server that was started with --outside-domain NAME.\n\n" +
+		Long: "It is for a server that was started with --outside-domain NAME.\n" +
 			"It learns only its own domain's interior. Where there are tokens, it takes an operator's that is bound to the domain.",
 		Example: `  flextwin domain serve south
   flextwin domain serve south --nats nats://bus:4222 --no-transit`,
-		Args: cobra.ExactArgs(1),
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(domains),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			name, ctx := words.ComposeName(args[0]), cmd.Context()
 			if err := events.CheckName("domain", name); err != nil {
 				return err
 			}
-			address, options, err := a.reachNATS(ctx, natsURL, credentials)
-			if err != nil {
-				return err
-			}
-			bus, err := natsbus.Join(address, "flextwin domain", zerolog.New(a.stderr).With().Timestamp().Logger(), options...)
+			bus, err := nats.join(ctx, "flextwin domain")
 			if err != nil {
 				return err
 			}
@@ -94,15 +87,10 @@ func (a *app) domainServe() *cobra.Command {
 			if err := bus.ServeDomain(ctx, name, noTransit); err != nil {
 				return err
 			}
-			err = a.show(map[string]events.Status{"status": events.StatusOK}, func() { a.say("The controller of %s is listening. Ctrl-C stops it.", name) })
-			if err == nil {
-				<-ctx.Done()
-			}
-			return err
+			return a.stay(ctx, "The controller of %s is listening. Ctrl-C stops it.", name)
 		},
 	}
-	cmd.Flags().StringVar(&natsURL, "nats", "", "the `URL` of NATS (FLEXTWIN_NATS; default: the server's embedded one)")
 	cmd.Flags().BoolVar(&noTransit, "no-transit", false, "refuse the paths that neither start nor end in the domain")
-	credentials.register(cmd.Flags())
+	nats = a.natsFlags(cmd.Flags())
 	return cmd
 }

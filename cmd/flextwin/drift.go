@@ -20,11 +20,11 @@ func (a *app) driftCommand() *cobra.Command {
 			if !fix {
 				return ask(cmd.Context(), a, "/v1/hardware/drift", nil, func(d *hardware.Drift) { a.printDrift(d, false) })
 			}
-			var d hardware.Drift
-			if err := a.client.Post(cmd.Context(), "/v1/hardware/drift/fix", nil, nil, &d); err != nil {
+			d, err := post[hardware.Drift](cmd.Context(), a, "/v1/hardware/drift/fix", nil, nil)
+			if err != nil {
 				return err
 			}
-			return a.show(d, func() { a.printDrift(&d, true) })
+			return a.show(d, func() { a.printDrift(d, true) })
 		},
 	}
 	cmd.Flags().BoolVar(&fix, "fix", false, "bring the devices into line with the twin")

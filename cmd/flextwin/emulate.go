@@ -4,27 +4,25 @@ import (
 	"context"
 	"time"
 
-	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
 	"flextwin/internal/adapters/hardware/emulator"
-	"flextwin/internal/adapters/natsbus"
 )
 
 func (a *app) emulateCommand() *cobra.Command {
 	var flags profileFlags
-	var natsURL string
-	var credentials natsFlags
+	var nats *natsClient
 	cmd := &cobra.Command{
 		Use:   "emulate [FILE|NAME]",
 		Short: "Run emulated devices apart from the server",
-		Long: "Run emulated devices for a server that was started with --devices outside.\n\n" +
+		Long: "They are for a server that was started with --devices outside.\n" +
 			"With a network, that is their plant whatever the twin holds. Without one, they take the twin's.",
 		Example: `  flextwin emulate --profile realistic
   flextwin emulate lab.yaml --nats nats://bus:4222 --tune-time 3s`,
-		Args: cobra.MaximumNArgs(1),
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: a.completing(networks),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			var c emulator.Config
 			if c.Profile, err = flags.profile(); err != nil {
@@ -38,21 +36,16 @@ func (a *app) emulateCommand() *cobra.Command {
 				a.warn(file.Warnings)
 				c.Network = &file.Network
 			}
-			return a.emulate(cmd.Context(), natsURL, credentials, c)
+			return a.emulate(cmd.Context(), nats, c)
 		},
 	}
-	cmd.Flags().StringVar(&natsURL, "nats", "", "the `URL` of NATS (FLEXTWIN_NATS; default: the server's embedded one)")
-	credentials.register(cmd.Flags())
-	flags.register(cmd.Flags())
+	nats = a.natsFlags(cmd.Flags())
+	flags.register(cmd)
 	return cmd
 }
 
-func (a *app) emulate(ctx context.Context, natsURL string, credentials natsFlags, c emulator.Config) error {
-	natsURL, options, err := a.reachNATS(ctx, natsURL, credentials)
-	if err != nil {
-		return err
-	}
-	bus, err := natsbus.Join(natsURL, "flextwin emulate", zerolog.New(a.stderr).With().Timestamp().Logger(), options...)
+func (a *app) emulate(ctx context.Context, nats *natsClient, c emulator.Config) error {
+	bus, err := nats.join(ctx, "flextwin emulate")
 	if err != nil {
 		return err
 	}
@@ -67,9 +60,5 @@ func (a *app) emulate(ctx context.Context, natsURL string, credentials natsFlags
 	if err := emulator.Start(ctx, bus, c); err != nil {
 		return err
 	}
-	if err := a.show(map[string]events.Status{"status": events.StatusOK}, func() { a.say("The devices are listening. Ctrl-C stops them.") }); err != nil {
-		return err
-	}
-	<-ctx.Done()
-	return nil
+	return a.stay(ctx, "The devices are listening. Ctrl-C stops them.")
 }

@@ -10,8 +10,6 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() { plug("history", (*app).functionsCommand) }
-
 func (a *app) functionsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "functions",

@@ -1,9 +1,10 @@
 package main
 
 import (
+	"math"
 	"time"
 
-	"github.com/spf13/pflag"
+	"github.com/spf13/cobra"
 
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
@@ -12,9 +13,12 @@ import (
 
 // profileFlags is the flags that say how long emulated devices take.
 type profileFlags struct {
-	flags *pflag.FlagSet
-	name  string
+	name string
+	// times has the times that were given, and notGiven for the others.
+	times emulator.Profile
 }
+
+const notGiven = time.Duration(math.MinInt64)
 
 var deviceTimes = []struct {
 	flag, usage string
@@ -26,22 +30,23 @@ var deviceTimes = []struct {
 	{"boot-time", "a node takes to restart, and a transponder to boot", func(p *emulator.Profile) *time.Duration { return &p.Boot }},
 }
 
-func (f *profileFlags) register(flags *pflag.FlagSet) {
-	f.flags = flags
-	flags.StringVar(&f.name, "profile", "fast", "the emulated devices' times: fast or realistic")
+func (f *profileFlags) register(cmd *cobra.Command) {
+	f.name = "fast"
+	choiceFlag(cmd, &f.name, "profile", "the emulated devices' times", "fast", "realistic")
 	for _, t := range deviceTimes {
-		flags.Duration(t.flag, 0, "how long "+t.usage+" (default: the profile's)")
+		durationFlag(cmd, t.field(&f.times), t.flag, 0, "how long "+t.usage+" (default: the profile's)")
+		*t.field(&f.times) = notGiven
 	}
 }
 
 func (f *profileFlags) profile() (emulator.Profile, error) {
 	p, err := emulator.ProfileNamed(f.name)
 	for _, t := range deviceTimes {
-		given, _ := f.flags.GetDuration(t.flag) // registered as one
-		if given < 0 || given > time.Hour {
+		switch given := *t.field(&f.times); {
+		case given == notGiven:
+		case given < 0 || given > time.Hour:
 			return p, events.Invalidf("--%s is %s; it must be from 0s to 1h", t.flag, given)
-		}
-		if f.flags.Changed(t.flag) {
+		default:
 			*t.field(&p) = given
 		}
 	}
@@ -54,21 +59,17 @@ type hardwareFlags struct {
 	server.Hardware
 }
 
-func (f *hardwareFlags) register(flags *pflag.FlagSet) {
-	flags.StringVar(&f.Devices, "devices", server.EmbeddedDevices, "the devices that main drives: embedded, outside or none")
-	flags.DurationVar(&f.Timeout, "device-timeout", server.DeviceTimeout, "how long past its own times a device may stay silent")
-	f.profileFlags.register(flags)
+func (f *hardwareFlags) register(cmd *cobra.Command) {
+	f.Devices = server.EmbeddedDevices
+	choiceFlag(cmd, &f.Devices, "devices", "the devices that main drives", server.EmbeddedDevices, server.OutsideDevices, server.NoDevices)
+	durationFlag(cmd, &f.Timeout, "device-timeout", server.DeviceTimeout, "how long past its own times a device may stay silent")
+	aboveZero(cmd, "device-timeout")
+	f.profileFlags.register(cmd)
 }
 
 func (f *hardwareFlags) config() (h server.Hardware, err error) {
 	h = f.Hardware
-	switch h.Profile, err = f.profile(); {
-	case err != nil:
-	case h.Devices != server.EmbeddedDevices && h.Devices != server.OutsideDevices && h.Devices != server.NoDevices:
-		err = events.Invalidf("--devices is %.80q; use embedded, outside or none", h.Devices)
-	case h.Timeout <= 0:
-		err = events.Invalidf("--device-timeout is %s; it must be above zero", h.Timeout)
-	case h.Devices != server.EmbeddedDevices && h.Profile != emulator.Profile{}:
+	if h.Profile, err = f.profile(); err == nil && h.Devices != server.EmbeddedDevices && h.Profile != (emulator.Profile{}) {
 		err = events.Invalidf("a profile is for embedded devices; with --devices outside, give it to `flextwin emulate`")
 	}
 	return h, err

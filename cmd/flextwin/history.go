@@ -21,24 +21,17 @@ func (a *app) historyCommand() *cobra.Command {
 
 func (a *app) historyImport() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "import FILE",
-		Short:   "Decide a history's rows in their own times, all or none",
-		Example: `  flextwin history import march.csv --into march`,
-		Args:    cobra.ExactArgs(1),
+		Use:               "import FILE",
+		Short:             "Decide a history's rows in their own times, all or none",
+		Example:           `  flextwin history import march.csv --into march`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			query := givenFlags(cmd)
-			if query.Has("into") {
-				if err := events.CheckBranchName(query.Get("into")); err != nil {
-					return err
-				}
-			}
-			data, err := readFile(args[0])
+			data, err := readUpload(args[0])
 			if err != nil {
 				return err
 			}
-			if len(data) == 0 {
-				return events.Invalidf("%s is empty", args[0])
-			}
+			query := givenFlags(cmd)
 			query.Set("name", args[0])
 			var r events.HistoryResult
 			if err := a.client.Post(cmd.Context(), "history", query, data, &r); err != nil {
@@ -53,11 +46,9 @@ func (a *app) historyImport() *cobra.Command {
 			})
 		},
 	}
-	flags := cmd.Flags()
-	flags.String("into", "", "play it on a new `branch` that has only this one's network and policy")
-	flags.String("zone", "", "the zone of times that have none, such as Europe/Berlin or +01:00")
-	flags.String("date-order", "", "dmy or mdy, for dates such as 03/04/2026")
-	flags.String("encoding", "", "the code page of a file that is not Unicode, such as windows-1252")
+	intoFlag(cmd, new(string), "play it on a new branch that has only this one's network and policy")
+	dateFlags(cmd, new(string), new(string))
+	encodingFlag(cmd, new(string))
 	return cmd
 }
 
@@ -67,7 +58,8 @@ func (a *app) historyExport() *cobra.Command {
 		Short: "Write the branch's history as a file that import reads",
 		Example: `  flextwin history export > march.csv
   flextwin history export march.jsonl --since 2026-03-01T00:00:00Z --until 2026-04-01T00:00:00Z`,
-		Args: cobra.MaximumNArgs(1),
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			query, toFile := givenFlags(cmd), len(args) == 1
 			if !toFile && a.json || toFile && !query.Has("format") && filepath.Ext(args[0]) == ".jsonl" {
@@ -80,10 +72,14 @@ func (a *app) historyExport() *cobra.Command {
 			defer history.Close()
 			switch {
 			case toFile:
-				return a.save(args[0], func(w io.Writer) error {
+				err := writeWhole(args[0], func(w io.Writer) error {
 					_, err := io.Copy(w, history)
 					return err
 				})
+				if err != nil {
+					return err
+				}
+				return a.show(map[string]string{"file": args[0]}, func() { a.say("Wrote %s.", args[0]) })
 			case a.json:
 				return joinRows(a.stdout, history)
 			}
@@ -91,7 +87,7 @@ func (a *app) historyExport() *cobra.Command {
 			return err
 		},
 	}
-	cmd.Flags().String("format", "", "csv or jsonl (default: by the file's name, else csv)")
+	choiceFlag(cmd, new(string), "format", "what to write (default: by the file's extension, or csv)", "csv", "jsonl")
 	periodFlags(cmd)
 	return cmd
 }

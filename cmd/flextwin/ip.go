@@ -16,8 +16,6 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() { plug("operate", (*app).ipCommand) }
-
 func (a *app) ipCommand() *cobra.Command {
 	return group("ip", "Run routers and virtual links above the light, and let them follow the traffic",
 		a.ipBuild(), a.ipAdd(), a.ipRemove(), a.ipSample(), a.ipImport(), a.ipShow(), a.ipCut())
@@ -35,14 +33,12 @@ func (a *app) printIPResult(r *events.IPResult) {
 func (a *app) ipBuild() *cobra.Command {
 	var gbps float64
 	cmd := &cobra.Command{
-		Use:     "build [NODE…]",
-		Short:   "Put a router at some nodes, or at all, and a virtual link along each fibre between two",
-		Example: `  flextwin ip build --gbps 100`,
+		Use:               "build [NODE…]",
+		Short:             "Put a router at some nodes, or at all, and a virtual link along each fibre between two",
+		ValidArgsFunction: a.completing(nodes),
+		Example:           `  flextwin ip build --gbps 100`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := aboveZero(cmd, "gbps"); err != nil {
-				return err
-			}
-			network, err := a.networkToExport(cmd.Context(), "", "")
+			network, err := a.network(cmd.Context(), "")
 			if err != nil {
 				return err
 			}
@@ -58,20 +54,19 @@ func (a *app) ipBuild() *cobra.Command {
 		},
 	}
 	cmd.Flags().Float64Var(&gbps, "gbps", 0, "the rate of each link's lightpath (default: the policy's ip_lightpath_gbps)")
+	aboveZero(cmd, "gbps")
 	return cmd
 }
 
 func (a *app) ipAdd() *cobra.Command {
 	var gbps float64
 	cmd := &cobra.Command{
-		Use:     "add A [B]",
-		Short:   "Put a router at a node, or light a virtual link between two",
-		Example: `  flextwin ip add Seattle Boulder --gbps 200`,
-		Args:    cobra.RangeArgs(1, 2),
+		Use:               "add A [B]",
+		Short:             "Put a router at a node, or light a virtual link between two",
+		Example:           `  flextwin ip add Seattle Boulder --gbps 200`,
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodes),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := aboveZero(cmd, "gbps"); err != nil {
-				return err
-			}
 			c := &events.ConfigureIP{AddRouters: args}
 			if len(args) == 2 {
 				c = &events.ConfigureIP{AddLinks: []events.IPLink{{A: args[0], B: args[1], Gbps: gbps}}}
@@ -80,15 +75,17 @@ func (a *app) ipAdd() *cobra.Command {
 		},
 	}
 	cmd.Flags().Float64Var(&gbps, "gbps", 0, "the rate of the lightpath (default: the policy's ip_lightpath_gbps)")
+	aboveZero(cmd, "gbps")
 	return cmd
 }
 
 func (a *app) ipRemove() *cobra.Command {
 	return &cobra.Command{
-		Use:     "remove A [B]",
-		Short:   "Remove a router with its links and flows, or the virtual link between two",
-		Example: `  flextwin ip remove Seattle Boulder`,
-		Args:    cobra.RangeArgs(1, 2),
+		Use:               "remove A [B]",
+		Short:             "Remove a router with its links and flows, or the virtual link between two",
+		Example:           `  flextwin ip remove Seattle Boulder`,
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodes),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c := &events.ConfigureIP{RemoveRouters: args}
 			if len(args) == 2 {
@@ -101,10 +98,11 @@ func (a *app) ipRemove() *cobra.Command {
 
 func (a *app) ipSample() *cobra.Command {
 	return &cobra.Command{
-		Use:     "sample FROM TO GBPS",
-		Short:   "Give the present rate from one router to another",
-		Example: `  flextwin ip sample Seattle Boulder 95`,
-		Args:    cobra.ExactArgs(3),
+		Use:               "sample FROM TO GBPS",
+		Short:             "Give the present rate from one router to another",
+		Example:           `  flextwin ip sample Seattle Boulder 95`,
+		Args:              cobra.ExactArgs(3),
+		ValidArgsFunction: a.completing(nodes, nodes, nothing),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			gbps, err := strconv.ParseFloat(args[2], 64)
 			c := &events.SampleTraffic{Rates: []events.Rate{{From: args[0], To: args[1], Gbps: gbps}}}
@@ -121,7 +119,6 @@ func (a *app) ipSample() *cobra.Command {
 
 func (a *app) ipImport() *cobra.Command {
 	var series formats.TrafficSeries
-	var every string
 	var ownTimes bool
 	cmd := &cobra.Command{
 		Use:   "import FILE…",
@@ -130,15 +127,11 @@ func (a *app) ipImport() *cobra.Command {
 			"The series moves the clock, so play it on a branch, or on a server with a manual clock.",
 		Example: `  flextwin ip import week.csv --branch study
   flextwin ip import demandMatrix-*.xml --demand-scale 100 --branch study`,
-		Args: cobra.MinimumNArgs(1),
+		Args:              cobra.MinimumNArgs(1),
+		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			step, err := positiveDuration(every)
-			if series.Every = time.Duration(step); err == nil {
-				err = aboveZero(cmd, "demand-scale")
-			}
-			if err == nil {
-				series.Network, err = a.networkToExport(cmd.Context(), "", "")
-			}
+			var err error
+			series.Network, err = a.network(cmd.Context(), "")
 			for i := 0; err == nil && i < len(args); i++ {
 				var data []byte
 				if data, err = readFile(args[i]); err == nil {
@@ -161,13 +154,12 @@ func (a *app) ipImport() *cobra.Command {
 			})
 		},
 	}
-	flags := cmd.Flags()
-	flags.StringVar(&every, "every", "5m", "the time from one matrix to the next, where files state none")
-	flags.BoolVar(&ownTimes, "own-times", false, "keep the files' times, instead of starting at the branch's")
-	flags.Float64Var(&series.Scale, "demand-scale", 1, "multiply every rate by this")
-	flags.StringVar(&series.Zone, "zone", "", "the zone of times that have none, such as Europe/Berlin or +01:00")
-	flags.StringVar(&series.DateOrder, "date-order", "", "dmy or mdy, for dates such as 03/04/2026")
-	flags.StringVar(&series.Encoding, "encoding", "", "the code page of a file that is not Unicode, such as windows-1252")
+	durationFlag(cmd, &series.Every, "every", 5*time.Minute, "the time from one matrix to the next, where files state none")
+	aboveZero(cmd, "every")
+	cmd.Flags().BoolVar(&ownTimes, "own-times", false, "keep the files' times, instead of starting at the branch's")
+	demandScaleFlag(cmd, &series.Scale)
+	dateFlags(cmd, &series.Zone, &series.DateOrder)
+	encodingFlag(cmd, &series.Encoding)
 	return cmd
 }
 
@@ -214,8 +206,6 @@ func (a *app) printIP(v *projections.IPLayer) {
 	}
 }
 
-func tenths(x float64) string { return strconv.FormatFloat(x, 'f', 1, 64) }
-
 func (a *app) printFlows(title string, flows []events.HitFlow) {
 	if len(flows) == 0 {
 		a.say("%s none.", title)
@@ -235,10 +225,11 @@ func (a *app) printFlows(title string, flows []events.HitFlow) {
 
 func (a *app) ipCut() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "cut (A B | ID)",
-		Short:   "Show which flows the cut of a fibre would hit, and cut nothing",
-		Example: `  flextwin ip cut Boulder Houston`,
-		Args:    cobra.RangeArgs(1, 2),
+		Use:               "cut (A B | ID)",
+		Short:             "Show which flows the cut of a fibre would hit, and cut nothing",
+		Example:           `  flextwin ip cut Boulder Houston`,
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodes, neighbours),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return ask(cmd.Context(), a, "ip/cut", withLink(givenFlags(cmd), args), func(c *projections.IPCut) {
 				a.printFlows("Flows hit at once:", c.AtOnce)

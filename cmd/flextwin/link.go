@@ -1,7 +1,10 @@
 package main
 
 import (
+	"net/url"
 	"slices"
+
+	"flextwin/twin"
 
 	"github.com/spf13/cobra"
 
@@ -10,19 +13,21 @@ import (
 )
 
 func (a *app) linkCommand() *cobra.Command {
-	return group("link", "Cut, repair, degrade and mend links", a.degradeCommand(), a.mendCommand(), &cobra.Command{
-		Use:     "fail (A B | ID)",
-		Short:   "Cut a link, and wait for its services to be restored",
-		Example: `  flextwin link fail Boulder Houston --branch trial`,
-		Args:    cobra.RangeArgs(1, 2),
+	return group("link", "List, cut, repair, degrade and mend links", a.linkList(), a.degradeCommand(), a.mendCommand(), &cobra.Command{
+		Use:               "fail (A B | ID)",
+		Short:             "Cut a link, and wait for its services to be restored",
+		Example:           `  flextwin link fail Boulder Houston --branch trial`,
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodes, neighbours),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return do(cmd.Context(), a, &events.FailLink{LinkRef: linkRef(args)}, a.printCut)
 		},
 	}, &cobra.Command{
-		Use:     "repair (A B | ID)",
-		Short:   "Repair a link, and bring back what stayed down",
-		Example: `  flextwin link repair Boulder Houston`,
-		Args:    cobra.RangeArgs(1, 2),
+		Use:               "repair (A B | ID)",
+		Short:             "Repair a link, and bring back what stayed down",
+		Example:           `  flextwin link repair Boulder Houston`,
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodes, neighbours),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return do(cmd.Context(), a, &events.RepairLink{LinkRef: linkRef(args)}, func(r *events.LinkResult) {
 				a.say("Link %s is up (event %d). %s came back with it; %d still down.",
@@ -31,6 +36,10 @@ func (a *app) linkCommand() *cobra.Command {
 			})
 		},
 	})
+}
+
+func (a *app) linkList() *cobra.Command {
+	return a.stateList("link", "List the links, with the slices in use", func(v *twin.View) any { return map[string]any{"links": v.Links} }, a.printLinks)
 }
 
 func linkRef(args []string) events.LinkRef {
@@ -70,4 +79,12 @@ func (a *app) printProposals(r *events.LinkResult) {
 	for _, id := range r.Proposals {
 		a.say("Plan %d waits for approval. Preview it with `flextwin plan show %[1]d`.", id)
 	}
+}
+
+// withLink adds to a query the link that some arguments name, by its id or by its two ends.
+func withLink(query url.Values, args []string) url.Values {
+	if query.Set("link", args[0]); len(args) == 2 {
+		query.Set("link", events.JoinList(args...))
+	}
+	return query
 }

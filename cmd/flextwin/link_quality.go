@@ -9,32 +9,29 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
 	"flextwin/internal/words"
-	"flextwin/twin"
 )
 
 // partFlags adds the flags that name a part of a link, and by how much it is worse if it takes that.
 // The function that it returns reads them.
-func partFlags(cmd *cobra.Command, takesDB bool) func() (events.Degradation, error) {
+func partFlags(cmd *cobra.Command, takesDB bool) func() events.Degradation {
 	var d events.Degradation
 	span := cmd.Flags().Int("span", 0, "the span, counted from 1 at the first node named")
 	amplifier := cmd.Flags().Int("amplifier", 0, "the amplifier, counted likewise; the booster is 1")
 	cmd.MarkFlagsMutuallyExclusive("span", "amplifier")
+	aboveZero(cmd, "span", "amplifier")
 	if takesDB {
 		cmd.Flags().Float64Var(&d.DB, "db", 0, "the span's extra loss, or the rise of the amplifier's noise figure, against the design")
 		_ = cmd.MarkFlagRequired("db") // it was just defined
+		aboveZero(cmd, "db")
 	}
-	return func() (events.Degradation, error) {
+	return func() events.Degradation {
 		if *span > 0 {
 			d.Part, d.Number = events.Fibre, *span
 		} else if *amplifier > 0 {
 			d.Part, d.Number = events.Amplifier, *amplifier
 		}
-		if takesDB {
-			return d, aboveZero(cmd, "span", "amplifier", "db")
-		}
-		return d, aboveZero(cmd, "span", "amplifier")
+		return d
 	}
 }
 
@@ -44,33 +41,27 @@ func (a *app) degradeCommand() *cobra.Command {
 		Short: "Make a span (the first, unless one is named) or an amplifier worse than designed",
 		Example: `  flextwin link degrade Boulder Houston --span 3 --db 6
   flextwin link degrade Boulder Houston --amplifier 1 --db 2.5`,
-		Args: cobra.RangeArgs(1, 2),
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodes, neighbours),
 	}
 	part := partFlags(cmd, true)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		d, err := part()
-		if err != nil {
-			return err
-		}
-		return do(cmd.Context(), a, &events.DegradeLink{LinkRef: linkRef(args), Degradation: d}, a.printQuality)
+		return do(cmd.Context(), a, &events.DegradeLink{LinkRef: linkRef(args), Degradation: part()}, a.printQuality)
 	}
 	return cmd
 }
 
 func (a *app) mendCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "mend (A B | ID)",
-		Short:   "End a link's degradations, or that of one span or amplifier",
-		Example: `  flextwin link mend Boulder Houston`,
-		Args:    cobra.RangeArgs(1, 2),
+		Use:               "mend (A B | ID)",
+		Short:             "End a link's degradations, or that of one span or amplifier",
+		Example:           `  flextwin link mend Boulder Houston`,
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodes, neighbours),
 	}
 	part := partFlags(cmd, false)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		d, err := part()
-		if err != nil {
-			return err
-		}
-		return do(cmd.Context(), a, &events.MendLink{LinkRef: linkRef(args), Degradation: d}, a.printQuality)
+		return do(cmd.Context(), a, &events.MendLink{LinkRef: linkRef(args), Degradation: part()}, a.printQuality)
 	}
 	return cmd
 }
@@ -94,58 +85,5 @@ func (a *app) printQuality(r *events.QualityResult) {
 		a.say("Every lightpath is now within the policy's reach. Only `policy set reach=gsnr` has planners act on a margin below zero.")
 	case len(r.Margins) > 0:
 		a.say("Every lightpath is now within the policy's reach.")
-	}
-}
-
-func (a *app) equipmentCommand() *cobra.Command {
-	var encoding string
-	cmd := &cobra.Command{
-		Use:     "equipment FILE",
-		Short:   "Give the branch's network its amplifiers, fibres and design rules",
-		Example: `  flextwin topology equipment eqpt_config.json`,
-		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			equipment, warnings, err := formats.LoadEquipment(args[0], encoding)
-			if err != nil {
-				return err
-			}
-			a.warn(warnings)
-			return do(cmd.Context(), a, &events.SetEquipment{Equipment: *equipment}, func(r *events.Ack) {
-				a.say("The network has %s and %s of its own (event %d).",
-					words.Count(len(equipment.Amplifiers), "amplifier type"), words.Count(len(equipment.Fibres), "fibre type"), r.Seq)
-			})
-		},
-	}
-	cmd.Flags().StringVar(&encoding, "encoding", "", "the code page of a file that is not Unicode, such as windows-1252")
-	return cmd
-}
-
-// printSignals adds the physical layer to a state, once reach goes by it or a part has degraded.
-func (a *app) printSignals(v *twin.View) {
-	var degraded []string
-	for _, l := range v.Links {
-		for _, d := range l.Degradations {
-			degraded = append(degraded, d.Text(l.ID))
-		}
-	}
-	outOfReach := slices.ContainsFunc(v.Lightpaths, func(lp twin.LightpathView) bool { return lp.OutOfReach })
-	if v.Reach == "km" && degraded == nil && !outOfReach {
-		return
-	}
-	a.say("")
-	t := a.table("lightpath", "GSNR in 0.1 nm, dB", "margin, dB", "")
-	for _, lp := range v.Lightpaths {
-		row := table.Row{lp.ID, fmt.Sprintf("%.2f", lp.GSNRDB), "", ""}
-		if lp.MarginDB != nil {
-			row[2] = fmt.Sprintf("%.2f", *lp.MarginDB)
-		}
-		if lp.OutOfReach {
-			row[3] = "out of reach"
-		}
-		t.AppendRow(row)
-	}
-	t.Render()
-	for _, text := range degraded {
-		a.say("Degraded: %s.", text)
 	}
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"encoding/json"
 	"fmt"
 	"time"
 
@@ -11,23 +9,18 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/cbc"
-	"flextwin/internal/adapters/formats"
 	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/twin/planners/green"
 	"flextwin/internal/twin/topology"
 	"flextwin/internal/words"
 )
 
-func init() {
-	plug("operate", (*app).mappingCommand)
-	solveCommands = append(solveCommands, (*app).solveMappingOffline)
-}
-
 func (a *app) mappingCommand() *cobra.Command {
 	show := &cobra.Command{
-		Use:   "show",
-		Short: "List the abstract links, each with its route",
-		Args:  cobra.NoArgs,
+		Use:     "show",
+		Short:   "List the abstract links, each with its route",
+		Example: `  flextwin mapping show`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return ask(cmd.Context(), a, "mapping", givenFlags(cmd), a.printAbstractLinks)
 		},
@@ -38,12 +31,13 @@ func (a *app) mappingCommand() *cobra.Command {
 
 func (a *app) solveMappingOnServer() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "solve [DOMAIN...]",
-		Short:   "Map abstract links to routes, trading load against power",
-		Example: `  flextwin mapping solve north south --alpha 1`,
+		Use:               "solve [DOMAIN…]",
+		Short:             "Map abstract links to routes, trading load against power",
+		ValidArgsFunction: a.completing(domains),
+		Example:           `  flextwin mapping solve north south --alpha 1`,
 	}
 	design := mappingFlags(cmd)
-	dryRun := cmd.Flags().Bool("dry-run", false, "only show the mapping")
+	dryRun := dryRunFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		request := &httpapi.MappingRequest{Domains: args, DryRun: *dryRun}
 		var err error
@@ -51,11 +45,7 @@ func (a *app) solveMappingOnServer() *cobra.Command {
 			return err
 		}
 		words.ComposeNames(request)
-		body, err := json.Marshal(request)
-		result := new(httpapi.MappingResult)
-		if err == nil {
-			err = a.client.Post(cmd.Context(), "mapping/solve", nil, body, result)
-		}
+		result, err := post[httpapi.MappingResult](cmd.Context(), a, "mapping/solve", nil, request)
 		if err != nil {
 			return err
 		}
@@ -70,9 +60,11 @@ func (a *app) solveMappingOnServer() *cobra.Command {
 
 func (a *app) clearMapping() *cobra.Command {
 	return &cobra.Command{
-		Use:   "clear DOMAIN...",
-		Short: "Go back to the shortest routes",
-		Args:  cobra.MinimumNArgs(1),
+		Use:               "clear DOMAIN…",
+		Short:             "Go back to the shortest routes",
+		Example:           `  flextwin mapping clear north`,
+		Args:              cobra.MinimumNArgs(1),
+		ValidArgsFunction: a.completing(domains),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c := &events.SetMapping{}
 			for _, name := range args {
@@ -87,25 +79,22 @@ func (a *app) clearMapping() *cobra.Command {
 
 func (a *app) solveMappingOffline() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "mapping FILE [DOMAIN...]",
-		Short:   "Map the domains' abstract links to routes, trading load against power",
-		Example: `  flextwin solve mapping examples/networks/three-domains.yaml --alpha 1`,
-		Args:    cobra.MinimumNArgs(1),
+		Use:               "mapping FILE|NAME [DOMAIN…]",
+		Short:             "Map the domains' abstract links to routes, trading load against power",
+		Example:           `  flextwin solve mapping examples/networks/three-domains.yaml --alpha 1`,
+		Args:              cobra.MinimumNArgs(1),
+		ValidArgsFunction: a.completing(networks, nothing),
 	}
 	design := mappingFlags(cmd)
-	var reading formats.NetworkOptions
-	networkFlags(cmd.Flags(), &reading)
+	network := networkFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		d, err := design()
 		if err != nil {
 			return err
 		}
-		file, err := formats.LoadNetwork(args[0], reading)
+		file, err := network.load(args[0])
 		if err != nil {
 			return err
-		}
-		if err := file.Network.Validate(); err != nil {
-			return fmt.Errorf("%s: %w", args[0], err)
 		}
 		a.warn(file.Warnings)
 		solved, err := green.Map(cmd.Context(), cbc.Solver{}, topology.New(file.Network), d, args[1:]...)
@@ -124,14 +113,10 @@ func mappingFlags(cmd *cobra.Command) func() (green.Design, error) {
 	d.Beta = flags.Float64("beta", 0.5, "from 0, the mean sharing, to 1, the most sharing")
 	flags.IntVar(&d.Routes, "routes", 1, "routes for each abstract link")
 	flags.IntVar(&d.Candidates, "candidates", 4, "the shortest routes to choose them from")
-	flags.DurationVar((*time.Duration)(&d.TimeLimit), "time-limit", 10*time.Second, "for each domain: stop after this long, with the best answer so far")
-	flags.BoolVar(&d.Heuristic, "heuristic", false, "give the local search's answer, and build no model")
-	return func() (green.Design, error) {
-		if d.TimeLimit <= 0 {
-			return d, events.Invalidf("--time-limit is %s; it must be above zero", d.TimeLimit)
-		}
-		return d, cmp.Or(aboveZero(cmd, "routes", "candidates"), d.Validate())
-	}
+	durationFlag(cmd, &d.TimeLimit, "time-limit", 10*time.Second, "for each domain: stop after this long, with the best answer so far")
+	flags.BoolVar(&d.Heuristic, "heuristic", false, heuristicUsage)
+	aboveZero(cmd, "routes", "candidates", "time-limit")
+	return func() (green.Design, error) { return d, d.Validate() }
 }
 
 func (a *app) printMappings(solved []green.Solved, withRoutes bool) {

@@ -13,19 +13,19 @@ import (
 	"flextwin/internal/projections"
 )
 
-func init() {
-	plug("flextwin service", func(a *app) *cobra.Command {
-		return a.membershipCommand("join", "Add destinations to a service, without disturbing the others", func(m events.Members) events.Command {
-			return &events.JoinService{Members: m}
-		})
+func (a *app) multicastCommand() *cobra.Command {
+	return group("multicast", "Look at the services that have several destinations", a.multicastCompare())
+}
+
+func (a *app) serviceJoin() *cobra.Command {
+	return a.membershipCommand("join", "Add destinations to a service, without disturbing the others", func(m events.Members) events.Command {
+		return &events.JoinService{Members: m}
 	})
-	plug("flextwin service", func(a *app) *cobra.Command {
-		return a.membershipCommand("leave", "Take destinations out of a multicast, and free their branches", func(m events.Members) events.Command {
-			return &events.LeaveService{Members: m}
-		})
-	})
-	plug("operate", func(a *app) *cobra.Command {
-		return group("multicast", "Look at the services that have several destinations", a.multicastCompare())
+}
+
+func (a *app) serviceLeave() *cobra.Command {
+	return a.membershipCommand("leave", "Take destinations out of a multicast, and free their branches", func(m events.Members) events.Command {
+		return &events.LeaveService{Members: m}
 	})
 }
 
@@ -34,10 +34,11 @@ func (a *app) membershipCommand(verb, short string, command func(events.Members)
 		return do(ctx, a, command(events.Members{ID: id, Destinations: destinations}), a.printService)
 	}
 	return &cobra.Command{
-		Use:     verb + " ID NODE[,NODE…]",
-		Short:   short,
-		Example: "  flextwin service " + verb + " tv Ulm,Munich",
-		Args:    cobra.MinimumNArgs(2),
+		Use:               verb + " ID NODE[,NODE…]",
+		Short:             short,
+		Example:           "  flextwin service " + verb + " tv Ulm,Munich",
+		Args:              cobra.MinimumNArgs(2),
+		ValidArgsFunction: a.completing(services, listOf(nodes)),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			// As in service add, a text with a comma is a list unless it is the name of a node.
 			err := send(cmd.Context(), args[0], args[1:])
@@ -54,17 +55,17 @@ func (a *app) membershipCommand(verb, short string, command func(events.Members)
 }
 
 func (a *app) multicastCompare() *cobra.Command {
-	var at string
 	cmd := &cobra.Command{
-		Use:     "compare [ID]",
-		Short:   "Set light-trees beside a separate lightpath to each destination, in spectrum and transponders",
-		Example: `  flextwin multicast compare tv`,
-		Args:    cobra.MaximumNArgs(1),
+		Use:               "compare [ID]",
+		Short:             "Set light-trees beside a separate lightpath to each destination, in spectrum and transponders",
+		Example:           `  flextwin multicast compare tv`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: a.completing(services),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return ask(cmd.Context(), a, "multicast", url.Values{"at": {at}, "service": args}, a.printMulticast)
+			return ask(cmd.Context(), a, "multicast", url.Values{"at": givenFlags(cmd)["at"], "service": args}, a.printMulticast)
 		},
 	}
-	cmd.Flags().StringVar(&at, "at", "", "a sequence number or an RFC 3339 time (default: now)")
+	atFlag(cmd)
 	return cmd
 }
 

@@ -23,8 +23,8 @@ func (a *app) planCommand() *cobra.Command {
 }
 
 // onPlan gives a command one argument, a plan's id.
-func onPlan(cmd *cobra.Command, run func(id int64) error) *cobra.Command {
-	cmd.Args = cobra.ExactArgs(1)
+func (a *app) onPlan(cmd *cobra.Command, run func(id int64) error) *cobra.Command {
+	cmd.Args, cmd.ValidArgsFunction = cobra.ExactArgs(1), a.completing(plans)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		id, err := strconv.ParseInt(args[0], 10, 64)
 		if err != nil || id < 1 {
@@ -42,34 +42,31 @@ func (a *app) planList() *cobra.Command {
 		Example: `  flextwin plan list --status proposed`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := aboveZero(cmd, "limit"); err != nil {
-				return err
-			}
 			return ask(cmd.Context(), a, "plans", givenFlags(cmd), a.printPlans)
 		},
 	}
-	cmd.Flags().String("status", "", "only plans that are proposed, replaced, rejected, running, done, undone or partial")
-	cmd.Flags().String("planner", "", "only plans of this planner")
-	cmd.Flags().Int("limit", 100, "how many")
+	choiceFlag(cmd, new(string), "status", "only plans of this status", "proposed", "replaced", "rejected", "running", "done", "undone", "partial")
+	cmd.Flags().String("planner", "", "only plans of this `planner`")
+	limitFlag(cmd, 100, "list only this many, the latest")
 	periodFlags(cmd)
 	return cmd
 }
 
-func (a *app) printPlans(plans *projections.Plans) {
-	if len(plans.List) == 0 {
+func (a *app) printPlans(all *projections.Plans) {
+	if len(all.List) == 0 {
 		a.say("No plans.")
 		return
 	}
 	t := a.table("plan", "time", "planner", "set off by", "steps", "status")
-	for _, p := range plans.List {
+	for _, p := range all.List {
 		t.AppendRow(table.Row{p.ID, moment(p.Time), p.Planner, p.Cause(), p.StepCount, p.Status})
 	}
 	t.Render()
 }
 
 func (a *app) planShow() *cobra.Command {
-	cmd := &cobra.Command{Use: "show ID", Short: "Tell a plan's trigger, steps and outcome, or preview a proposal"}
-	return onPlan(cmd, func(id int64) error { return ask(cmd.Context(), a, fmt.Sprint("plans/", id), nil, a.printPlan) })
+	cmd := &cobra.Command{Use: "show ID", Short: "Tell a plan's trigger, steps and outcome, or preview a proposal", Example: `  flextwin plan show 812`}
+	return a.onPlan(cmd, func(id int64) error { return ask(cmd.Context(), a, fmt.Sprint("plans/", id), nil, a.printPlan) })
 }
 
 func (a *app) printPlan(p *projections.PlanDetail) {
@@ -129,11 +126,11 @@ func proposeFlag(cmd *cobra.Command) *bool {
 
 func (a *app) planRun() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:       "run PLANNER",
-		Short:     "Run a planner now: " + strings.Join(kernel.Planners(), ", "),
-		Example:   `  flextwin plan run compact --propose`,
-		Args:      cobra.ExactArgs(1),
-		ValidArgs: kernel.Planners(),
+		Use:               "run PLANNER",
+		Short:             "Run a planner now: " + strings.Join(kernel.Planners(), ", "),
+		Example:           `  flextwin plan run compact --propose`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(planners),
 	}
 	propose := proposeFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -144,10 +141,11 @@ func (a *app) planRun() *cobra.Command {
 
 func (a *app) planSubmit() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "submit FILE",
-		Short:   "Carry out a plan from a JSON or YAML file, whole or not at all",
-		Example: `  flextwin plan submit maintenance.yaml --propose`,
-		Args:    cobra.ExactArgs(1),
+		Use:               "submit FILE",
+		Short:             "Carry out a plan from a JSON or YAML file, whole or not at all",
+		Example:           `  flextwin plan submit maintenance.yaml --propose`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(files),
 	}
 	propose := proposeFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -166,22 +164,22 @@ func (a *app) planSubmit() *cobra.Command {
 }
 
 func (a *app) planApprove() *cobra.Command {
-	cmd := &cobra.Command{Use: "approve ID", Short: "Carry out a proposal, if it still fits"}
-	return onPlan(cmd, func(id int64) error { return do(cmd.Context(), a, &events.ApprovePlan{Plan: id}, a.printPlanResult) })
+	cmd := &cobra.Command{Use: "approve ID", Short: "Carry out a proposal, if it still fits", Example: `  flextwin plan approve 812`}
+	return a.onPlan(cmd, func(id int64) error { return do(cmd.Context(), a, &events.ApprovePlan{Plan: id}, a.printPlanResult) })
 }
 
 func (a *app) planReject() *cobra.Command {
-	cmd := &cobra.Command{Use: "reject ID", Short: "Turn a proposal down"}
-	reason := cmd.Flags().String("reason", "", "why, for the record")
-	return onPlan(cmd, func(id int64) error {
+	cmd := &cobra.Command{Use: "reject ID", Short: "Turn a proposal down", Example: `  flextwin plan reject 812 --reason "not in office hours"`}
+	reason := cmd.Flags().String("reason", "", "a `text` that says why, for the record")
+	return a.onPlan(cmd, func(id int64) error {
 		return do(cmd.Context(), a, &events.RejectPlan{Plan: id, Reason: *reason}, func(*events.PlanResult) { a.say("Plan %d is rejected.", id) })
 	})
 }
 
 func (a *app) planUndo() *cobra.Command {
-	cmd := &cobra.Command{Use: "undo ID", Short: "Take back what a plan did, by a new plan"}
-	dryRun := cmd.Flags().Bool("dry-run", false, "show the steps, and change nothing")
-	return onPlan(cmd, func(id int64) error {
+	cmd := &cobra.Command{Use: "undo ID", Short: "Take back what a plan did, by a new plan", Example: `  flextwin plan undo 812 --dry-run`}
+	dryRun := dryRunFlag(cmd)
+	return a.onPlan(cmd, func(id int64) error {
 		// A plan that was approved is listed under its proposal, and undone from its start. What
 		// is wrong with an id that leads to no plan is for the command to say.
 		plan := projections.PlanDetail{}

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"time"
 
@@ -16,14 +15,12 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() { plug("operate", (*app).powerCommand) }
-
 func (a *app) powerCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "power",
 		Short: "Show what the network draws, and which transponders sleep",
-		Example: `  flextwin policy set idle_reserve=2
-  flextwin power
+		Long:  "They sleep once `flextwin policy set idle_reserve=2`, say, has told them to.",
+		Example: `  flextwin power
   flextwin power energy --by node
   flextwin power advise --target 0.001`,
 		Args: cobra.NoArgs,
@@ -66,18 +63,13 @@ func (a *app) energyCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 	}
 	periodFlags(cmd)
-	by := cmd.Flags().String("by", "kind", "the table's rows: kind, node, service, or time for mean watts; --json has all")
-	cmd.Flags().Int("points", 0, "steps of time (default 100)")
-	cmd.Flags().Int("limit", 0, "list only this many services, the highest first (default: all)")
-	wantsCSV := a.csvFlag(cmd)
+	by := new("kind")
+	choiceFlag(cmd, by, "by", "what a row is for; by time it has mean watts, and --json has all", "kind", "node", "service", "time")
+	cmd.Flags().Int("points", 0, "the steps of time (default: 100)")
+	aboveZero(cmd, "points")
+	limitFlag(cmd, 0, "list only this many services, the highest first (default: all)")
+	csv := csvFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		csv, err := wantsCSV()
-		if err != nil {
-			return err
-		}
-		if !slices.Contains([]string{"kind", "node", "service", "time"}, *by) {
-			return events.Invalidf("--by is %.80q; use kind, node, service or time", *by)
-		}
 		query := givenFlags(cmd)
 		if query.Del("by"); !query.Has("limit") && (a.json || *by == "service") {
 			query.Set("limit", allRows)
@@ -89,7 +81,7 @@ func (a *app) energyCommand() *cobra.Command {
 		if a.json {
 			return a.printJSON(e)
 		}
-		if !csv {
+		if !*csv {
 			a.say("%s kWh from %s to %s, against %s kWh with all on: %.1f%% saved.",
 				rounded(e.KWh, 3), moment(e.Since), moment(e.Until), rounded(e.AllOnKWh, 3), 100*e.Saving)
 			if *by == "service" {
@@ -97,7 +89,7 @@ func (a *app) energyCommand() *cobra.Command {
 			}
 		}
 		header, rows := energyRows(&e, *by)
-		return a.printRows(header, rows, csv)
+		return a.printRows(header, rows, *csv)
 	}
 	return cmd
 }
@@ -149,7 +141,7 @@ func (a *app) adviseCommand() *cobra.Command {
 	cmd.Flags().Float64("target", 0, "the share of high-priority requests that may be refused (default: the policy's reserve_target)")
 	cmd.Flags().Float64("erlangs", 0, "a load between all pairs of nodes alike (default: the traffic in the log)")
 	cmd.Flags().Float64("high-priority", 0.5, "with --erlangs: the share of high priority")
-	cmd.Flags().String("holding", "1h", "with --erlangs: the mean holding `time`")
+	durationFlag(cmd, new(time.Duration), "holding", time.Hour, "with --erlangs: the mean holding time")
 	return cmd
 }
 

@@ -5,8 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/url"
-	"strconv"
 	"time"
+
+	"github.com/rs/zerolog"
+
+	"flextwin/internal/adapters/formats"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
@@ -58,6 +61,18 @@ func ask[Result any](ctx context.Context, a *app, path string, query url.Values,
 	return a.show(result, func() { forPeople(result) })
 }
 
+// post sends a value, if there is one, to a route that takes no command, and returns the reply.
+func post[Result any](ctx context.Context, a *app, path string, query url.Values, value any) (_ *Result, err error) {
+	var body []byte
+	if value != nil {
+		if body, err = json.Marshal(value); err != nil {
+			return nil, err
+		}
+	}
+	result := new(Result)
+	return result, a.client.Post(ctx, path, query, body, result)
+}
+
 // say prints a line for people.
 func (a *app) say(format string, args ...any) { fmt.Fprintf(a.stdout, format+"\n", args...) }
 
@@ -78,8 +93,62 @@ func (a *app) table(header ...any) table.Writer {
 	return t
 }
 
-// decimal writes a number without an exponent or needless zeros.
-func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-
 // moment writes a time to the second.
 func moment(t time.Time) string { return t.Format(time.RFC3339) }
+
+// momentOrBlank is moment for a time that may be unset.
+func momentOrBlank(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return moment(t)
+}
+
+// printRows prints CSV, or a table without the columns that are empty.
+func (a *app) printRows(header []string, rows [][]string, csv bool) error {
+	if csv {
+		w := formats.NewCSVWriter(a.stdout)
+		for _, row := range append([][]string{header}, rows...) {
+			if err := w.Write(row); err != nil {
+				return err
+			}
+		}
+		return w.Flush()
+	}
+	if len(rows) == 0 {
+		a.say("None.")
+		return nil
+	}
+	asRow := func(cells []string) table.Row {
+		row := make(table.Row, len(cells))
+		for i, cell := range cells {
+			row[i] = cell
+		}
+		return row
+	}
+	t := a.table(asRow(header)...)
+	for _, row := range rows {
+		t.AppendRow(asRow(row))
+	}
+	t.SuppressEmptyColumns()
+	t.Render()
+	return nil
+}
+
+// logger is for a command that stays until it is stopped. It writes for people on a terminal, and JSON elsewhere.
+func (a *app) logger(level zerolog.Level) zerolog.Logger {
+	w := zerolog.SyncWriter(a.stderr)
+	if a.progress.Stop(); a.progress != nil {
+		w = zerolog.ConsoleWriter{Out: w, TimeFormat: time.TimeOnly}
+	}
+	return zerolog.New(w).Level(level).With().Timestamp().Logger()
+}
+
+// stay says that a command is listening, and waits until it is stopped.
+func (a *app) stay(ctx context.Context, format string, args ...any) error {
+	err := a.show(map[string]events.Status{"status": events.StatusOK}, func() { a.say(format, args...) })
+	if err == nil {
+		<-ctx.Done()
+	}
+	return err
+}

@@ -13,22 +13,24 @@ type lagList struct {
 
 func (a *app) projectionsCommand() *cobra.Command {
 	return group("projections", "Look after the read models", &cobra.Command{
-		Use:   "status",
-		Short: "Show how far each branch's projections are behind its log",
-		Args:  cobra.NoArgs,
+		Use:     "status",
+		Short:   "Show how far each branch's projections are behind its log",
+		Example: `  flextwin projections status`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return ask(cmd.Context(), a, "/v1/projections", nil, a.printLags)
 		},
 	}, &cobra.Command{
-		Use:   "rebuild",
-		Short: "Drop every branch's projections and fold them again, while the server serves",
-		Args:  cobra.NoArgs,
+		Use:     "rebuild",
+		Short:   "Drop every branch's projections and fold them again, while the server serves",
+		Example: `  flextwin projections rebuild`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			var list lagList
-			if err := a.client.Post(cmd.Context(), "/v1/projections/rebuild", nil, nil, &list); err != nil {
+			list, err := post[lagList](cmd.Context(), a, "/v1/projections/rebuild", nil, nil)
+			if err != nil {
 				return err
 			}
-			return a.show(list, func() { a.printLags(&list) })
+			return a.show(list, func() { a.printLags(list) })
 		},
 	})
 }

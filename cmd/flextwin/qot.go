@@ -19,7 +19,7 @@ import (
 const equipmentUsage = "an equipment `file`, ours or GNPy's (default: the network's own, or the built-in set)"
 
 func (a *app) qotCommand() *cobra.Command {
-	var options formats.NetworkOptions
+	var network *networkFile
 	var equipment string
 	var passing string
 	var elements bool
@@ -28,18 +28,19 @@ func (a *app) qotCommand() *cobra.Command {
 		Short: "Estimate a path's OSNR and GSNR under full load; with no network named, on the branch",
 		Example: `  flextwin qot deutsche-telekom Hamburg Munich --elements
   flextwin qot CORONET_CONUS_Topology.json Boston Miami --equipment eqpt_config.json`,
-		Args: cobra.RangeArgs(2, 3),
+		Args:              cobra.RangeArgs(2, 3),
+		ValidArgsFunction: a.completing(nodesOrNetworks, placesOfPath),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := aboveZero(cmd, "route-factor", "default-km"); err != nil {
-				return err
-			}
 			if len(args) == 2 {
+				if err := network.onlyForFiles(); err != nil {
+					return err
+				}
 				return a.askPath(cmd, args[0], args[1], elements)
 			}
 			if cmd.Flags().Changed("at") {
 				return events.Invalidf("--at is for a branch, and %s is a file or a built-in network", args[0])
 			}
-			file, err := formats.LoadOptical(args[0], equipment, options)
+			file, err := formats.LoadOptical(args[0], equipment, network.options)
 			if err != nil {
 				return err
 			}
@@ -64,8 +65,7 @@ func (a *app) qotCommand() *cobra.Command {
 	flags.StringVar(&passing, "route", "", "the `nodes` to pass, from end to end (default: the shortest route)")
 	flags.BoolVar(&elements, "elements", false, "also list every span and amplifier")
 	atFlag(cmd)
-	networkFlags(flags, &options)
-	_ = flags.MarkHidden("demand-scale") // it was just defined
+	network = networkFlags(cmd)
 	return cmd
 }
 

@@ -19,9 +19,10 @@ import (
 )
 
 type replayFlags struct {
-	from, to, subject, nats string
-	speed                   float64
-	credentials             natsFlags
+	subject string
+	speed   float64
+	period  url.Values
+	nats    *natsClient
 }
 
 func (a *app) replayCommand() *cobra.Command {
@@ -29,17 +30,16 @@ func (a *app) replayCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "replay",
 		Short: "Play a stretch of the branch to the terminal or to a NATS subject",
-		Example: `  flextwin replay --from 2026-03-02T03:00:00Z --to 2026-03-02T04:00:00Z --speed 60
+		Example: `  flextwin replay --since 2026-03-02T03:00:00Z --until 2026-03-02T04:00:00Z --speed 60
   flextwin replay --branch march --subject flextwin.replay.march --speed 3600`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := aboveZero(cmd, "speed"); err != nil {
-				return err
-			}
+			given := givenFlags(cmd)
+			f.period = url.Values{"since": given["since"], "until": given["until"], "limit": {strconv.Itoa(auditPage)}}
 			if f.subject != "" {
 				return a.replayToNATS(cmd.Context(), &f)
 			}
-			if f.nats != "" {
+			if given.Has("nats") {
 				return events.Invalidf("--nats goes with --subject")
 			}
 			list := a.newEventList(a.stdout, false)
@@ -50,19 +50,18 @@ func (a *app) replayCommand() *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.from, "from", "", "the first sequence number or time")
-	flags.StringVar(&f.to, "to", "", "the last sequence number, or the time before which to stop")
+	periodFlags(cmd)
 	flags.Float64Var(&f.speed, "speed", 0, "how many times faster than it happened (default: without pauses)")
 	flags.StringVar(&f.subject, "subject", "", "publish each event on this NATS `subject`")
-	flags.StringVar(&f.nats, "nats", "", "the NATS `URL` to publish to (FLEXTWIN_NATS; default: the server's embedded one)")
-	f.credentials.register(flags)
+	f.nats = a.natsFlags(flags)
+	aboveZero(cmd, "speed")
 	return cmd
 }
 
 // play gives each event to fn when its time has come.
 func (a *app) play(ctx context.Context, f *replayFlags, fn func(*audit.Entry) error) error {
 	var first, began time.Time
-	for entry, err := range a.client.Audit(ctx, url.Values{"since": {f.from}, "until": {f.to}, "limit": {strconv.Itoa(auditPage)}}) {
+	for entry, err := range a.client.Audit(ctx, f.period) {
 		if err != nil {
 			return err
 		}
@@ -86,7 +85,7 @@ func (a *app) play(ctx context.Context, f *replayFlags, fn func(*audit.Entry) er
 }
 
 func (a *app) replayToNATS(ctx context.Context, f *replayFlags) error {
-	address, options, err := a.reachNATS(ctx, f.nats, f.credentials)
+	address, options, err := f.nats.reach(ctx)
 	if err != nil {
 		return err
 	}

@@ -2,14 +2,11 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"strconv"
 	"time"
 
-	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
-	"flextwin/internal/adapters/formats"
 	"flextwin/internal/projections"
 )
 
@@ -18,7 +15,7 @@ const allRows = "1000000"
 
 func (a *app) reportCommands() []*cobra.Command {
 	whose := func(cmd *cobra.Command) *cobra.Command {
-		cmd.Flags().String("by", "", "service or link (default service, unless only --link is given)")
+		choiceFlag(cmd, new(string), "by", "what a row is for (default: service, unless only --link is given)", "service", "link")
 		return cmd
 	}
 	return []*cobra.Command{
@@ -44,27 +41,17 @@ func (a *app) reportCommands() []*cobra.Command {
 	}
 }
 
-func rounded(x float64, places int) string {
-	scale := math.Pow10(places)
-	return decimal(math.Round(x*scale) / scale)
-}
-
 func reportCommand[Row any](a *app, name, short string, header []string, cells func(Row) []string) *cobra.Command {
 	cmd := &cobra.Command{
 		Use: name, Short: short, Args: cobra.NoArgs,
 		Example: "  flextwin audit " + name + " --since 2026-03-01T00:00:00Z --until 2026-04-01T00:00:00Z --csv",
 	}
-	cmd.Flags().String("service", "", "only this service")
-	cmd.Flags().String("link", "", "only this link: `A,B` or its id")
+	subjectFlags(cmd)
 	periodFlags(cmd)
 	cmd.Flags().Int("offset", 0, "pass over this many rows: the previous page's next")
-	cmd.Flags().Int("limit", 0, "print one page of this many rows (default: all)")
-	wantsCSV := a.csvFlag(cmd)
+	limitFlag(cmd, 0, "print one page of this many rows (default: all)")
+	csv := csvFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		csv, err := wantsCSV()
-		if err != nil {
-			return err
-		}
 		query := givenFlags(cmd)
 		if !query.Has("limit") {
 			query.Set("limit", allRows)
@@ -83,41 +70,10 @@ func reportCommand[Row any](a *app, name, short string, header []string, cells f
 		if page.Next > 0 {
 			defer fmt.Fprintln(a.stderr, "There are more; go on with --offset", strconv.Itoa(page.Next))
 		}
-		if !csv {
+		if !*csv {
 			a.say("From %s to %s:", moment(page.Since), moment(page.Until))
 		}
-		return a.printRows(header, rows, csv)
+		return a.printRows(header, rows, *csv)
 	}
 	return cmd
-}
-
-// printRows prints CSV, or a table without the columns that are empty.
-func (a *app) printRows(header []string, rows [][]string, csv bool) error {
-	if csv {
-		w := formats.NewCSVWriter(a.stdout)
-		for _, row := range append([][]string{header}, rows...) {
-			if err := w.Write(row); err != nil {
-				return err
-			}
-		}
-		return w.Flush()
-	}
-	if len(rows) == 0 {
-		a.say("None.")
-		return nil
-	}
-	asRow := func(cells []string) table.Row {
-		row := make(table.Row, len(cells))
-		for i, cell := range cells {
-			row[i] = cell
-		}
-		return row
-	}
-	t := a.table(asRow(header)...)
-	for _, row := range rows {
-		t.AppendRow(asRow(row))
-	}
-	t.SuppressEmptyColumns()
-	t.Render()
-	return nil
 }

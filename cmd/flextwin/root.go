@@ -2,25 +2,17 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
-	"fmt"
 	"io"
-	"os"
 	"os/user"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"flextwin/adapters/client"
+	"flextwin/cmd/flextwin/internal/progress"
 	"flextwin/events"
 	"flextwin/internal/words"
-)
-
-// The exit codes.
-const (
-	exitFailed  = 1
-	exitUsage   = 2
-	exitRefused = 3
 )
 
 // app is what every command shares: the global flags, and where to print.
@@ -30,143 +22,130 @@ type app struct {
 	json           bool
 	config         string
 	stdout, stderr io.Writer
+	// progress is nil unless stderr is a terminal.
+	progress *progress.Line
 	// started is set once the command line has been understood.
 	started bool
 }
 
-// errReported fails a command that has already said why.
-var errReported = errors.New("reported")
-
+// root returns the tree of all commands.
 func (a *app) root() *cobra.Command {
 	root := group("flextwin", "An event-sourced digital twin of elastic optical networks")
-	root.Version = thisBuild().Version
-	root.SilenceErrors, root.SilenceUsage = true, true
-	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
-		if err := applySettings(cmd, a.config); err != nil {
-			a.started = true // the command line is not at fault
-			return err
-		}
-		if err := cmp.Or(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups()); err != nil {
-			return err
-		}
-		a.started = true
-		a.client.Branch = words.ComposeName(a.client.Branch)
-		return cmp.Or(events.CheckBranchName(a.client.Branch), a.access.apply(&a.client))
-	}
-	flags := root.PersistentFlags()
-	flags.BoolVar(&a.json, "json", false, "print one JSON document")
-	flags.StringVar(&a.config, "config", "", "a YAML `file` of flags (FLEXTWIN_CONFIG; default ~/.config/flextwin/config.yaml)")
-	flags.StringVar(&a.client.Server, "server", cmp.Or(os.Getenv("FLEXTWIN_SERVER"), "http://"+defaultHTTP), "the server's `URL` (FLEXTWIN_SERVER)")
-	flags.StringVar(&a.client.Token, "token", "", "the `token` to show; FLEXTWIN_TOKEN keeps it out of the shell's history")
-	a.access.register(flags)
-	flags.StringVar(&a.client.Branch, "branch", events.Main, "the `branch` to work on (FLEXTWIN_BRANCH)")
-	flags.StringVar(&a.client.Actor, "as", cmp.Or(os.Getenv("FLEXTWIN_ACTOR"), userName()), "the `actor` that the audit names, where there are no tokens (FLEXTWIN_ACTOR)")
-	flags.BoolVar(&a.client.NoWait, "no-wait", false, "return once the command is in the log, before what it sets off has settled")
-
-	section := func(id, title string, commands ...*cobra.Command) {
-		root.AddGroup(&cobra.Group{ID: id, Title: title})
+	root.Example = `  flextwin demo
+  flextwin serve
+  flextwin topology import nsfnet
+  flextwin service add Seattle Boulder --gbps 400`
+	section := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
 		for _, c := range commands {
-			c.GroupID = id
+			c.GroupID = title
 			root.AddCommand(c)
 		}
 	}
-	section("run", "Run a server:",
-		a.serveCommand(),
-		a.demoCommand(),
-		a.doctorCommand(),
-		a.tokenCommand(),
-		a.workerCommand(),
-		a.projectionsCommand(),
-		a.backupCommand(),
-		a.restoreCommand(),
-	)
-	section("operate", "Operate the network:",
-		a.topologyCommand(),
-		a.serviceCommand(),
-		a.linkCommand(),
-		a.policyCommand(),
-		a.planCommand(),
-		a.clockCommand(),
-	)
-	section("hardware", "Work with the devices:",
-		a.hardwareCommand(),
-		a.driftCommand(),
-		a.emulateCommand(),
-	)
-	section("history", "Look back, and ask what if:",
-		a.stateCommand(),
-		a.spectrumCommand(),
-		a.auditCommand(),
-		a.whyCommand(),
-		a.verifyCommand(),
-		a.replayCommand(),
-		a.historyCommand(),
-		a.branchCommand(),
-		a.whatIfCommand(),
-	)
-	section("offline", "Without a server:",
-		a.simulateCommand(),
-		a.qotCommand(),
-		a.reproduceCommand(),
-		a.benchCommand(),
-	)
-	a.plugIn(root)
+	section("Run a server",
+		a.backupCommand(), a.demoCommand(), a.doctorCommand(), a.projectionsCommand(), a.restoreCommand(), a.serveCommand(),
+		a.tokenCommand(), a.workerCommand())
+	section("Operate the network",
+		a.bookingCommand(), a.clockCommand(), a.domainCommand(), a.ipCommand(), a.linkCommand(), a.mappingCommand(), a.multicastCommand(),
+		a.planCommand(), a.policyCommand(), a.powerCommand(), a.serviceCommand(), a.splitCommand(), a.topologyCommand(), a.vnetCommand())
+	section("Work with the devices",
+		a.driftCommand(), a.emulateCommand(), a.hardwareCommand())
+	section("Look back, and ask what if",
+		a.auditCommand(), a.branchCommand(), a.functionsCommand(), a.historyCommand(), a.replayCommand(), a.spectrumCommand(),
+		a.stateCommand(), a.verifyCommand(), a.whatIfCommand(), a.whyCommand())
+	section("Without a server",
+		a.benchCommand(), a.completionCommand(), a.qotCommand(), a.reproduceCommand(), a.simulateCommand(), a.solveCommand(), a.versionCommand())
+	root.SetHelpCommandGroupID("Without a server")
+
+	flags := root.PersistentFlags()
+	flags.BoolVar(&a.json, "json", false, "print one JSON document")
+	flags.StringVar(&a.client.Server, "server", "http://"+defaultHTTP, "the server's `URL` (FLEXTWIN_SERVER)")
+	flags.StringVar(&a.client.Token, "token", "", "the `token` to show; FLEXTWIN_TOKEN keeps it out of the shell's history")
+	a.access.register(flags)
+	flags.StringVar(&a.client.Branch, "branch", events.Main, "the `branch` to work on (FLEXTWIN_BRANCH)")
+	flags.StringVar(&a.client.Actor, "as", "", "the `actor` that the audit names, where there are no tokens (FLEXTWIN_ACTOR; default: your user name)")
+	flags.BoolVar(&a.client.NoWait, "no-wait", false, "return once the command is in the log, before what it sets off has settled")
+	takeSettings(flags, "")
+	flags.StringVar(&a.config, "config", "", "a YAML `file` of flags (FLEXTWIN_CONFIG; default: ~/.config/flextwin/config.yaml)")
+
+	root.Version = thisBuild().String()
+	root.SetVersionTemplate("{{.Version}}\n")
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetFlagErrorFunc(explainFlagError)
+	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)
+	root.PersistentPreRunE = a.begin
+	walk(root, func(cmd *cobra.Command) {
+		fillInHelp(cmd)
+		explainOperandErrors(cmd)
+		a.completeFlags(cmd)
+	})
 	return root
 }
 
 // group returns a command that only holds others. On its own, or with a word that it does not
 // know, it is wrong usage.
 func group(use, short string, commands ...*cobra.Command) *cobra.Command {
-	g := &cobra.Command{Use: use, Short: short, Args: cobra.ArbitraryArgs, RunE: func(cmd *cobra.Command, args []string) error {
-		if len(args) == 0 {
-			cmd.SetOut(cmd.ErrOrStderr())
-			return cmp.Or[error](cmd.Help(), events.Invalidf("name a command"))
-		}
-		var names []string
-		for _, c := range cmd.Commands() {
-			names = append(names, c.Name())
-		}
-		return events.Invalidf("%s has no command %q%s", cmd.CommandPath(), args[0], words.Suggest(args[0], names))
+	g := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error {
+		cmd.SetOut(cmd.ErrOrStderr())
+		return cmp.Or[error](cmd.Help(), events.Invalidf("name a command"))
 	}}
 	g.AddCommand(commands...)
 	return g
 }
 
-func userName() string {
-	if u, err := user.Current(); err == nil {
-		return u.Username
+// walk visits a command and all below it, the lowest first.
+func walk(cmd *cobra.Command, visit func(*cobra.Command)) {
+	for _, c := range cmd.Commands() {
+		walk(c, visit)
 	}
-	return ""
+	visit(cmd)
 }
 
-// run carries out a command line and returns its exit code.
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{stdout: stdout, stderr: stderr}
-	root := a.root()
-	root.SetArgs(args)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
-	cmd, err := root.ExecuteContextC(ctx)
-	switch {
-	case err == nil:
-		return 0
-	case errors.Is(err, errReported):
-		return exitFailed
-	case !a.started:
-		err = events.Invalidf("%v\nUsage: %s", err, cmd.UseLine())
+// fillInHelp starts a command's help with its summary, and gives a group the first example of each of its commands.
+func fillInHelp(cmd *cobra.Command) {
+	cmd.Long = strings.TrimSpace(cmd.Short + ".\n\n" + cmd.Long)
+	if cmd.Example == "" {
+		var examples []string
+		for _, c := range cmd.Commands() {
+			first, _, _ := strings.Cut(c.Example, "\n")
+			examples = append(examples, first)
+		}
+		cmd.Example = strings.Join(examples, "\n")
 	}
-	p := events.AsProblem(err)
-	if a.json {
-		_ = a.printJSON(p) // the exit code says it all the same
+}
+
+// begin comes between the parsing of a command line and its command.
+func (a *app) begin(cmd *cobra.Command, _ []string) error {
+	if cmd.Name() == cobra.ShellCompRequestCmd {
+		a.progress.Stop()
+		return nil
 	}
-	switch p.Status {
-	case events.StatusRefused:
-		fmt.Fprintf(stderr, "flextwin: refused (%s): %s\n", p.Reason, p.Detail)
-		return exitRefused
-	case events.StatusInvalid:
-		fmt.Fprintln(stderr, "flextwin:", p.Detail)
-		return exitUsage
+	a.progress.Describe(strings.TrimPrefix(cmd.CommandPath(), "flextwin "))
+	if err := a.configure(cmd); err != nil {
+		a.started = true // the command's own usage is not at fault
+		return err
 	}
-	fmt.Fprintln(stderr, "flextwin:", p.Detail)
-	return exitFailed
+	if csv := cmd.Flag("csv"); csv != nil && csv.Value.String() == "true" {
+		if cmd.Flags().Changed("json") && a.json {
+			return errors.New("give --csv or --json, not both")
+		}
+		a.json = false // a flag goes before a setting
+	}
+	err := checkRequiredFlags(cmd)
+	a.started = err == nil
+	return err
+}
+
+// configure completes the global flags, and the client with them.
+func (a *app) configure(cmd *cobra.Command) error {
+	if err := applySettings(cmd, a.config); err != nil {
+		return err
+	}
+	if a.client.Actor == "" {
+		if u, err := user.Current(); err == nil {
+			a.client.Actor = u.Username
+		}
+	}
+	a.client.Branch = words.ComposeName(a.client.Branch)
+	return cmp.Or(events.CheckBranchName(a.client.Branch), a.access.apply(&a.client))
 }

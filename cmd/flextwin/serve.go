@@ -4,16 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
 	"net"
-	"os"
-	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
@@ -26,30 +21,32 @@ const defaultHTTP = "127.0.0.1:7420"
 // serveFlags is the flags that serve and demo share.
 type serveFlags struct {
 	server.Config
-	clock, start, logLevel string
-	hardware               hardwareFlags
-	access                 accessFlags
+	clock, logLevel string
+	hardware        hardwareFlags
+	access          accessFlags
 }
 
-func (f *serveFlags) register(cmd *cobra.Command, data string, speed float64) {
+func (f *serveFlags) register(cmd *cobra.Command, defaultFolder string, speed float64) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.Data, "data", data, "the `folder` of the private Postgres and the embedded NATS")
+	flags.StringVar(&f.Data, "data", "", "the `folder` of the private Postgres and the embedded NATS (default: "+defaultFolder+")")
 	flags.StringVar(&f.HTTP, "http", defaultHTTP, "the `address` of the HTTP API")
-	flags.StringVar(&f.NATSListen, "nats-listen", "", "the `address` of the embedded NATS (default 127.0.0.1:4222, or a free port)")
+	flags.StringVar(&f.NATSListen, "nats-listen", "", "the `address` of the embedded NATS (default: 127.0.0.1:4222, or a free port)")
 	flags.StringVar(&f.Postgres, "postgres", "", "the `URL` of an outside Postgres (FLEXTWIN_POSTGRES)")
 	flags.StringVar(&f.NATS, "nats", "", "the `URL` of an outside NATS with JetStream (FLEXTWIN_NATS)")
-	flags.StringVar(&f.clock, "clock", "wall", "main's clock: wall or manual")
+	f.clock, f.logLevel = "wall", "info"
+	choiceFlag(cmd, &f.clock, "clock", "main's clock", "wall", "manual")
 	flags.Float64Var(&f.Clock.Speed, "speed", speed, "how many times faster than the wall main's clock runs")
-	flags.StringVar(&f.start, "start", "", "main's first `time`, if the log is new (default now)")
-	flags.StringVar(&f.logLevel, "log-level", "info", "debug, info, warn or error")
+	timeFlag(cmd, &f.Clock.Start, "start", "main's first time, if the log is new (default: now)")
+	choiceFlag(cmd, &f.logLevel, "log-level", "the least that is logged", "debug", "info", "warn", "error")
 	flags.StringArrayVar(&f.Domains.Outside, "outside-domain", nil, "a `domain` whose controller is a process of its own; may be repeated")
-	flags.DurationVar(&f.Domains.Timeout, "domain-timeout", natsbus.DomainTimeout, "how long such a controller may take to answer the broker")
-	f.hardware.register(flags)
-	f.access.register(flags)
+	durationFlag(cmd, &f.Domains.Timeout, "domain-timeout", natsbus.DomainTimeout, "how long such a controller may take to answer the broker")
+	aboveZero(cmd, "speed", "domain-timeout")
+	f.hardware.register(cmd)
+	f.access.register(cmd)
 	cmd.MarkFlagsMutuallyExclusive("nats", "nats-listen")
 }
 
-func (f *serveFlags) config(logTo io.Writer) (c server.Config, err error) {
+func (f *serveFlags) config(a *app) (c server.Config, err error) {
 	c = f.Config
 	if c.Hardware, err = f.hardware.config(); err != nil {
 		return c, err
@@ -64,39 +61,21 @@ func (f *serveFlags) config(logTo io.Writer) (c server.Config, err error) {
 	}
 	c.Domains.Outside = slices.Compact(slices.Sorted(slices.Values(c.Domains.Outside)))
 	c.Clock.Manual = f.clock == "manual"
-	level, badLevel := zerolog.ParseLevel(f.logLevel)
-	_, _, badAddress := net.SplitHostPort(c.HTTP)
-	switch {
-	case f.clock != "wall" && f.clock != "manual":
-		return c, events.Invalidf("--clock is %q; use wall or manual", f.clock)
-	case !(c.Clock.Speed > 0 && c.Clock.Speed <= 1e6):
-		return c, events.Invalidf("--speed is %v; it must be above 0 and at most a million", c.Clock.Speed)
-	case c.Domains.Timeout <= 0:
-		return c, events.Invalidf("--domain-timeout is %s; it must be above zero", c.Domains.Timeout)
-	case badLevel != nil:
-		return c, events.Invalidf("--log-level is %q; use debug, info, warn or error", f.logLevel)
-	case badAddress != nil:
+	if c.Clock.Speed > 1e6 {
+		return c, events.Invalidf("--speed is %v; it must be at most a million", c.Clock.Speed)
+	}
+	if _, _, err := net.SplitHostPort(c.HTTP); err != nil {
 		return c, events.Invalidf("--http is %q; write it as %s", c.HTTP, defaultHTTP)
-	case f.start != "":
-		c.Clock.Start, err = events.ParseTime(f.start)
 	}
-	if isTerminal(logTo) {
-		logTo = zerolog.ConsoleWriter{Out: logTo, TimeFormat: time.TimeOnly}
-	}
-	c.Logger = zerolog.New(logTo).Level(level).With().Timestamp().Logger()
+	level, err := zerolog.ParseLevel(f.logLevel)
+	c.Logger = a.logger(level)
 	return c, err
 }
 
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
-}
+// defaultDataText is defaultData for the help, which is the same for every user.
+const defaultDataText = "~/.local/share/flextwin"
 
-func defaultData() string {
-	home, _ := os.UserHomeDir() // with none, the folder is relative
-	return cmp.Or(os.Getenv("FLEXTWIN_DATA"),
-		filepath.Join(cmp.Or(os.Getenv("XDG_DATA_HOME"), filepath.Join(home, ".local", "share")), "flextwin"))
-}
+func defaultData() string { return userFolder("XDG_DATA_HOME", ".local/share") }
 
 func (a *app) serveCommand() *cobra.Command {
 	var flags serveFlags
@@ -108,17 +87,19 @@ func (a *app) serveCommand() *cobra.Command {
   flextwin serve --postgres postgres://flextwin@db/flextwin --nats nats://bus:4222`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			config, err := flags.config(a.stderr)
+			config, err := flags.config(a)
 			if err != nil {
 				return err
 			}
+			config.Data = cmp.Or(config.Data, defaultData())
 			return serve(cmd.Context(), config, func(ctx context.Context, _ *server.Server) error {
 				<-ctx.Done()
 				return nil
 			})
 		},
 	}
-	flags.register(cmd, defaultData(), 1)
+	flags.register(cmd, defaultDataText, 1)
+	takeSettings(cmd.Flags(), "")
 	return cmd
 }
 

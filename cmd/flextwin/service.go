@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"flextwin/twin"
+
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
@@ -13,15 +15,21 @@ import (
 )
 
 func (a *app) serviceCommand() *cobra.Command {
-	return group("service", "Add, resize and remove services", a.serviceAdd(), a.serviceResize(), a.serviceRemove())
+	return group("service", "Add, list, change and remove services",
+		a.serviceAdd(), a.serviceList(), a.serviceResize(), a.serviceJoin(), a.serviceLeave(), a.serviceRemove())
+}
+
+func (a *app) serviceList() *cobra.Command {
+	return a.stateList("service", "List the services, with their lightpaths", func(v *twin.View) any {
+		return map[string]any{"services": v.Services, "lightpaths": v.Lightpaths}
+	}, a.printServices)
 }
 
 func (a *app) serviceAdd() *cobra.Command {
 	var r events.Request
-	var route, duration, chain string
+	var route, chain string
 	var firstSlice int
-	var oneWay bool
-	var window windowFlags
+	var oneWay *bool
 	cmd := &cobra.Command{
 		Use:   "add FROM TO[,TO…] (--gbps N | --slices N)",
 		Short: "Ask for a service, now or for later, to one node or several",
@@ -30,12 +38,10 @@ func (a *app) serviceAdd() *cobra.Command {
   flextwin service add A C --gbps 100 --start 2026-03-01T22:00:00Z --duration 2h --deadline 2026-03-02T06:00:00Z
   flextwin service add A B,C,D --gbps 100
   flextwin service add A C --slices 2 --chain firewall:2:4,nat`,
-		Args: cobra.ExactArgs(2),
+		Args:              cobra.ExactArgs(2),
+		ValidArgsFunction: a.completing(nodes, listOf(nodes)),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if err := aboveZero(cmd, "gbps", "slices"); err != nil {
-				return err
-			}
-			if r.From, r.To = args[0], args[1]; oneWay {
+			if r.From, r.To = args[0], args[1]; *oneWay {
 				r.Direction = events.OneWay
 			}
 			if cmd.Flags().Changed("first-slice") {
@@ -46,35 +52,26 @@ func (a *app) serviceAdd() *cobra.Command {
 					return err
 				}
 			}
-			if cmd.Flags().Changed("duration") {
-				if r.Duration, err = positiveDuration(duration); err != nil {
-					return err
-				}
-			}
 			if cmd.Flags().Changed("chain") {
 				if r.Chain, err = parseChain(chain); err != nil {
 					return err
 				}
 			}
-			if r.Start, r.Deadline, err = window.parse(cmd); err != nil {
-				return err
-			}
 			return a.addService(cmd.Context(), r)
 		},
 	}
 	flags := cmd.Flags()
-	flags.Float64Var(&r.Gbps, "gbps", 0, "the rate; the slot's width follows from the mode")
-	flags.IntVar(&r.Slices, "slices", 0, "the whole slot, guard included; no reach applies")
-	flags.StringVar(&r.ID, "id", "", "the service's id (default: a generated one)")
+	sizeFlags(cmd, &r.Gbps, &r.Slices)
+	flags.StringVar(&r.ID, "id", "", "the service's `id` (default: a generated one)")
 	flags.StringVar(&route, "route", "", "the `nodes` to start out on, joined by commas")
 	flags.IntVar(&firstSlice, "first-slice", 0, "the slot's lowest slice, counted from 0")
-	flags.BoolVar(&oneWay, "one-way", false, "hold the slot only from FROM to TO")
+	oneWay = oneWayFlag(cmd)
 	flags.BoolVar(&r.Pinned, "pinned", false, "let no planner move it")
 	flags.BoolVar(&r.Protect, "protect", false, "hold a second lightpath that shares no link or risk group")
-	flags.StringVar(&r.Priority, "priority", "", "high or low (default low); high is restored first")
-	flags.StringVar(&duration, "duration", "", "end it by itself after this long, such as 2h")
+	choiceFlag(cmd, &r.Priority, "priority", "high is restored first (default: low)", "high", "low")
+	lastingFlag(cmd, &r.Duration)
 	flags.StringVar(&chain, "chain", "", "the `functions` to pass in order, each NAME[:UNITS[:SLICES]], with the width of the segment before it")
-	window.register(cmd)
+	windowFlags(cmd, &r.Start, &r.Deadline)
 	cmd.MarkFlagsOneRequired("gbps", "slices")
 	return cmd
 }
@@ -155,37 +152,29 @@ func (a *app) printService(r *events.ServiceResult) {
 func (a *app) serviceResize() *cobra.Command {
 	var c events.ResizeService
 	cmd := &cobra.Command{
-		Use:     "resize ID (--gbps N | --slices N)",
-		Short:   "Widen or narrow a service where it lies, without losing light",
-		Example: `  flextwin service resize s1 --gbps 600`,
-		Args:    cobra.ExactArgs(1),
+		Use:               "resize ID (--gbps N | --slices N)",
+		Short:             "Widen or narrow a service where it lies, without losing light",
+		Long:              "With room for only part of the new rate, the service is squeezed. --slices is for a service that was asked for in slices.",
+		Example:           `  flextwin service resize s1 --gbps 600`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(services),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := aboveZero(cmd, "gbps", "slices"); err != nil {
-				return err
-			}
 			c.ID = args[0]
 			return do(cmd.Context(), a, &c, a.printService)
 		},
 	}
-	cmd.Flags().Float64Var(&c.Gbps, "gbps", 0, "the new rate; with room for only part of it, the service is squeezed")
-	cmd.Flags().IntVar(&c.Slices, "slices", 0, "the new width, for a service that was asked for in slices")
+	sizeFlags(cmd, &c.Gbps, &c.Slices)
 	cmd.MarkFlagsOneRequired("gbps", "slices")
 	return cmd
 }
 
-func positiveDuration(text string) (d events.Duration, err error) {
-	if err = d.UnmarshalText([]byte(text)); err == nil && d <= 0 {
-		err = events.Invalidf("the duration is %s; it must be above zero", text)
-	}
-	return d, err
-}
-
 func (a *app) serviceRemove() *cobra.Command {
 	return &cobra.Command{
-		Use:     "remove ID",
-		Short:   "End a service and free its spectrum",
-		Example: `  flextwin service remove s1`,
-		Args:    cobra.ExactArgs(1),
+		Use:               "remove ID",
+		Short:             "End a service and free its spectrum",
+		Example:           `  flextwin service remove s1`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(services),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return do(cmd.Context(), a, &events.RemoveService{ID: args[0]}, func(r *events.ServiceResult) {
 				if len(r.Lightpaths) == 0 {

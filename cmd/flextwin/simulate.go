@@ -25,7 +25,7 @@ type simulation struct {
 	Recorded          *recorded `json:"recorded,omitempty"`
 }
 
-// recorded is the run that --record wrote into a branch. Its counts include the warm-up.
+// recorded is the run that --into wrote into a branch. Its counts include the warm-up.
 type recorded struct {
 	Branch  string  `json:"branch"`
 	Erlangs float64 `json:"erlangs"`
@@ -36,31 +36,31 @@ type recorded struct {
 
 func (a *app) simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "simulate SCENARIO",
+		Use:   "simulate SCENARIO [--set KEY=VALUE…]",
 		Short: "Measure blocking under offered traffic, on the server's own kernel",
 		Example: `  flextwin simulate examples/scenarios/sweep.yaml --plot sweep.svg
   flextwin simulate examples/scenarios/fits.yaml --erlangs 180,220 --set k=5 --csv
-  flextwin simulate examples/scenarios/failures.yaml --record trial
+  flextwin simulate examples/scenarios/failures.yaml --into trial
   flextwin simulate examples/scenarios/sweep.yaml --remote`,
-		Args: cobra.ExactArgs(1),
+		Args:              cobra.MinimumNArgs(1),
+		ValidArgsFunction: a.completing(files, policyPairs),
 	}
-	wantsCSV, override, study := a.csvFlag(cmd), scenarioFlags(cmd), a.studyFlags(cmd)
-	branch := cmd.Flags().String("record", "", "write the first run of the first point into a new `branch` of the server")
+	csv, override, study := csvFlag(cmd), scenarioFlags(cmd), a.studyFlags(cmd)
+	var branch string
+	intoFlag(cmd, &branch, "also record the first run of the first point in a new branch of the server")
 	where := a.remoteFlags(cmd)
 	var reading formats.HistoryOptions
-	cmd.Flags().StringVar(&reading.Encoding, "encoding", "", "the code page of files that are not Unicode, such as windows-1252")
-	cmd.Flags().StringVar(&reading.Zone, "zone", "", "the zone of a history's times that have none, such as Europe/Berlin")
-	cmd.Flags().StringVar(&reading.DateOrder, "date-order", "", "dmy or mdy, for a history's dates such as 03/04/2026")
+	encodingFlag(cmd, &reading.Encoding)
+	dateFlags(cmd, &reading.Zone, &reading.DateOrder)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		csv, err := wantsCSV()
-		if err = cmp.Or(err, study.check()); err != nil {
+		if err := study.check(); err != nil {
 			return err
 		}
 		file, err := formats.LoadScenario(args[0], reading)
 		if err != nil {
 			return err
 		}
-		if err := override(&file.Scenario); err != nil {
+		if err := override(&file.Scenario, args[1:]); err != nil {
 			return err
 		}
 		unfinished, err := file.Scenario.Mapping.Solve(cmd.Context(), cbc.Solver{}, file.Scenario.Network)
@@ -71,8 +71,8 @@ func (a *app) simulateCommand() *cobra.Command {
 		a.warn(file.Warnings)
 		var s simulation
 		// Recording comes first, so that a server's refusal does not cost a whole sweep.
-		if cmd.Flags().Changed("record") {
-			if s.Recorded, err = a.record(cmd.Context(), &file.Scenario, *branch); err != nil {
+		if branch != "" {
+			if s.Recorded, err = a.record(cmd.Context(), &file.Scenario, branch); err != nil {
 				return err
 			}
 		}
@@ -85,7 +85,7 @@ func (a *app) simulateCommand() *cobra.Command {
 		s.RequestsPerSecond = float64(s.Simulated) / s.Seconds
 		a.warn(s.Warnings)
 		s.Warnings = append(s.Warnings, file.Warnings...)
-		return a.report(&s, csv, study, file.Scenario.Network.Name)
+		return a.report(&s, *csv, study, file.Scenario.Network.Name)
 	}
 	return cmd
 }
@@ -123,15 +123,15 @@ func (a *app) report(s *simulation, csv bool, study *study, title string) (err e
 }
 
 // scenarioFlags adds the flags that override a scenario's keys, and returns what applies them.
-func scenarioFlags(cmd *cobra.Command) func(*sim.Scenario) error {
+func scenarioFlags(cmd *cobra.Command) func(sc *sim.Scenario, morePairs []string) error {
 	flags := cmd.Flags()
 	erlangs := flags.Float64Slice("erlangs", nil, "the `loads`, in place of the scenario's")
 	requests := flags.Int64("requests", 0, "the requests of a run, in place of the scenario's")
 	runs := flags.Int("runs", 0, "the runs of a point, in place of the scenario's")
 	seed := flags.Uint64("seed", 0, "the seed, in place of the scenario's")
-	set := flags.StringSlice("set", nil, "policy keys as `KEY=VALUE`, in place of those under the scenario's policy")
-	return func(sc *sim.Scenario) error {
-		changes, err := parseSettings(*set)
+	set := setFlag(cmd, "a policy `KEY=VALUE`, in place of the scenario's")
+	return func(sc *sim.Scenario, morePairs []string) error {
+		changes, err := set(morePairs)
 		if err != nil {
 			return err
 		}
@@ -161,7 +161,7 @@ func (a *app) record(ctx context.Context, sc *sim.Scenario, branch string) (*rec
 	if err != nil {
 		return nil, err
 	}
-	fmt.Fprintf(a.stderr, "recording %s…\n", words.Count(len(run.History.Rows), "row"))
+	a.progress.Describe("recording " + words.Count(len(run.History.Rows), "row"))
 	var r events.HistoryResult
 	if err := a.client.Do(ctx, &run.History, &r); err != nil {
 		return nil, err

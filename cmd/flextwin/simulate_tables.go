@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/jedib0t/go-pretty/v6/table"
@@ -159,23 +158,3 @@ func outageColumn(title string, cell func(*sim.Outages) any) column {
 		return fmt.Sprint(cell(p.Outages))
 	}}
 }
-
-// places is how many decimals show so many digits of x.
-func places(x float64, digits int) int {
-	if x == 0 {
-		return 0
-	}
-	return min(12, max(0, digits-1-int(math.Floor(math.Log10(math.Abs(x))))))
-}
-
-func significant(x float64, digits int) string { return fmt.Sprintf("%.*f", places(x, digits), x) }
-
-// interval writes a value to the two digits of its spread, and no further.
-func interval(value, spread float64) string {
-	if spread == 0 {
-		return significant(value, 4)
-	}
-	return fmt.Sprintf("%.*f ± %s", places(spread, 2), value, significant(spread, 2))
-}
-
-func percentInterval(share, spread float64) string { return interval(100*share, 100*spread) }

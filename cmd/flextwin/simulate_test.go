@@ -122,7 +122,7 @@ func TestIntervalsShowOnlyTheDigitsThatCount(t *testing.T) {
 func TestSimulateRefusesBadUsageBeforeItRuns(t *testing.T) {
 	for flag, want := range map[string]string{
 		"--erlangs=0": "traffic.erlangs[0] is 0", "--runs=0": "runs is 0", "--set=fitt=last": `did you mean "fit"`, "--workers=0": "--workers is 0",
-		"--plot=a.gif": ".svg or .png", "--plot=absent/a.svg": "no folder absent", "--record=a.b": "no branch name", "--record=": "no branch name",
+		"--plot=a.gif": ".svg or .png", "--plot=absent/a.svg": "no folder absent", "--into=a.b": "no branch name", "--into=": "no branch name",
 	} {
 		if out, errs := exits(t, exitUsage, "simulate", scenarios+"sweep.yaml", flag); out != "" || !strings.Contains(errs, want) {
 			t.Errorf("%s: got %q and %q, want %q", flag, out, errs, want)
@@ -155,7 +155,7 @@ traffic: {erlangs: 60, requests: 600, warmup: 0, gbps_range: [50, 200], high_pri
 	if err != nil {
 		t.Fatal(err)
 	}
-	args := []string{"simulate", scenario, "--record", "trial", "--server", s.URL}
+	args := []string{"simulate", scenario, "--into", "trial", "--server", s.URL}
 	result := printedJSON[simulation](t, args...)
 	p := result.Points[0]
 	if r := result.Recorded; p.Refused == 0 || p.Outages.Restored == 0 || int64(r.Refused) != p.Refused || r.Accepted+r.Refused != 600 {
@@ -178,7 +178,7 @@ func TestRecordingFailsIfTheServerDecidesOtherwise(t *testing.T) {
 		fmt.Fprint(w, `{"status":"ok","accepted":5,"refused":1}`)
 	}))
 	defer other.Close()
-	_, errs := exits(t, exitFailed, "simulate", scenarios+"replay.yaml", "--record", "trial", "--server", other.URL)
+	_, errs := exits(t, exitFailed, "simulate", scenarios+"replay.yaml", "--into", "trial", "--server", other.URL)
 	if !strings.Contains(errs, "accepted 5 requests and refused 1, and the simulator 4 and 2") {
 		t.Errorf("got %q", errs)
 	}

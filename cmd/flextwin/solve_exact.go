@@ -21,12 +21,7 @@ import (
 	"flextwin/internal/twin/planners/exact"
 	"flextwin/internal/twin/solve"
 	"flextwin/internal/twin/state"
-	"flextwin/internal/words"
 )
-
-func init() {
-	solveCommands = append(solveCommands, (*app).solveRMSA, (*app).solveDesign, (*app).solveMulticast)
-}
 
 func (a *app) solveRMSA() *cobra.Command {
 	return a.exactCommand(solve.RMSA, "Serve as many demands as can be; with no file, compare the branch's services with the best allocation",
@@ -49,6 +44,8 @@ func (a *app) solveMulticast() *cobra.Command {
 		`  flextwin solve multicast examples/solve/broadcast.yaml --into broadcast`)
 }
 
+const answerUsage = "make the answer a new branch, forked from --branch"
+
 // exactRun is one of the three problems as the command line states it.
 type exactRun struct {
 	*solving
@@ -56,6 +53,7 @@ type exactRun struct {
 	file     *networkFile
 	request  solve.Request
 	goals    []string
+	at       *events.Point
 	relax    bool
 	prices   string
 	warnings []string
@@ -63,13 +61,15 @@ type exactRun struct {
 
 func (a *app) exactCommand(problem, short, goals, example string) *cobra.Command {
 	cmd := &cobra.Command{Use: problem + " [FILE|NAME]", Short: short, Example: example, Args: cobra.MaximumNArgs(1)}
-	cmd.Long = short + ".\n\nA file needs no server, unless the answer is to go --into a branch. With no file, the server plans\nthe services of --branch, and any demands of --demands-file beside them."
-	r, flags := &exactRun{solving: a.solveFlags(cmd), problem: problem, file: networkFileFlags(cmd)}, cmd.Flags()
+	cmd.ValidArgsFunction = a.completing(networks)
+	cmd.Long = "A file needs no server, unless the answer is to go --into a branch. With no file, the server plans\nthe services of --branch, and any demands of --demands-file beside them."
+	r, flags := &exactRun{solving: a.solveFlags(cmd), problem: problem, file: networkFlags(cmd).withGrid().withDemands(), at: atFlag(cmd)}, cmd.Flags()
 	flags.StringSliceVar(&r.goals, "goals", nil, "the `goals`, the weightiest first: "+goals)
 	flags.BoolVar(&r.relax, "relax", false, "solve only the far smaller model without slot positions, for a bound and a good answer")
-	flags.StringVar(&r.request.Into, "into", "", "make the answer a new `branch`, forked from --branch")
-	if atFlag(cmd); problem == solve.RMSA {
+	intoFlag(cmd, &r.request.Into, answerUsage)
+	if problem == solve.RMSA {
 		flags.IntVar(&r.request.K, "k", 0, "candidate routes for each demand (default: the policy's, 3)")
+		aboveZero(cmd, "k")
 	} else {
 		flags.StringVar(&r.prices, "prices", "", "the price table's `file` (default: round figures, in no currency)")
 	}
@@ -83,7 +83,7 @@ func (a *app) exactCommand(problem, short, goals, example string) *cobra.Command
 			run = r.here
 		}
 		report, err := run(cmd.Context())
-		if r.done(); err != nil {
+		if err != nil {
 			a.warn(r.warnings)
 			return err
 		}
@@ -97,17 +97,6 @@ func (a *app) exactCommand(problem, short, goals, example string) *cobra.Command
 // read fills the request in from the flags and the files.
 func (r *exactRun) read(ctx context.Context, args []string) error {
 	q, given := &r.request, r.cmd.Flags().Changed
-	if err := r.check(); err != nil {
-		return err
-	}
-	if given("k") && q.K < 1 {
-		return events.Invalidf("--k is %d; it must be from 1 to 100", q.K)
-	}
-	if given("into") {
-		if q.Into = words.ComposeName(q.Into); events.CheckBranchName(q.Into) != nil {
-			return events.CheckBranchName(q.Into)
-		}
-	}
 	q.TimeLimit, q.MaxSize = events.Duration(r.timeLimit), r.maxSize
 	if r.heuristic {
 		q.Method = solve.Heuristic
@@ -144,10 +133,8 @@ func (r *exactRun) read(ctx context.Context, args []string) error {
 
 // demandsForBranch reads --demands-file, if there is one, with the names of the branch's nodes.
 func (r *exactRun) demandsForBranch(ctx context.Context) (*formats.NetworkFile, error) {
-	for _, name := range []string{"slices", "slice-ghz", "guard-slices", "route-factor", "default-km"} {
-		if r.cmd.Flags().Changed(name) {
-			return nil, events.Invalidf("--%s is for a file; a branch has its network already", name)
-		}
+	if err := r.file.onlyForFiles("slices", "slice-ghz", "guard-slices"); err != nil {
+		return nil, err
 	}
 	if r.file.demands == "" {
 		return &formats.NetworkFile{}, nil
@@ -157,7 +144,7 @@ func (r *exactRun) demandsForBranch(ctx context.Context) (*formats.NetworkFile, 
 		return nil, err
 	}
 	var exported json.RawMessage
-	if err := r.client.Get(ctx, "topology", url.Values{"format": {"json"}, "at": r.at()["at"]}, &exported); err != nil {
+	if err := r.client.Get(ctx, "topology", url.Values{"format": {"json"}, "at": {string(*r.at)}}, &exported); err != nil {
 		return nil, err
 	}
 	own, err := formats.ReadNetwork("the branch's network", exported, formats.NetworkOptions{})
@@ -169,18 +156,12 @@ func (r *exactRun) demandsForBranch(ctx context.Context) (*formats.NetworkFile, 
 	return file, file.ReadDemands(r.file.demands, data, options)
 }
 
-func (r *exactRun) at() url.Values { return url.Values{"at": {givenFlags(r.cmd).Get("at")}} }
-
 func (r *exactRun) here(ctx context.Context) (*solve.Report, error) {
-	solver, err := r.solver()
+	tools, err := r.tools()
 	if err != nil {
 		return nil, err
 	}
-	began := time.Now()
-	return solve.Run(ctx, r.problem, state.New(), &r.request, solve.Tools{
-		Solver: solver, Elapsed: func() time.Duration { return time.Since(began) },
-		Progress: func(g exact.Goal, p milp.Progress) { r.progress(string(g), p) },
-	})
+	return solve.Run(ctx, r.problem, state.New(), &r.request, tools)
 }
 
 func (r *exactRun) onServer(ctx context.Context) (*solve.Report, error) {
@@ -188,7 +169,7 @@ func (r *exactRun) onServer(ctx context.Context) (*solve.Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	reply, err := r.client.Open(ctx, http.MethodPost, "solve/"+r.problem+"/stream", r.at(), func() io.Reader { return bytes.NewReader(body) })
+	reply, err := r.client.Open(ctx, http.MethodPost, "solve/"+r.problem+"/stream", atQuery(*r.at), func() io.Reader { return bytes.NewReader(body) })
 	if err != nil {
 		return nil, err
 	}
@@ -207,7 +188,7 @@ func (r *exactRun) onServer(ctx context.Context) (*solve.Report, error) {
 			if line.Progress.Objective != nil {
 				p.Objective = *line.Progress.Objective
 			}
-			r.progress(string(line.Progress.Goal), p)
+			r.report(string(line.Progress.Goal), p)
 		}
 	}
 }

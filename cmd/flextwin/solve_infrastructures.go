@@ -47,11 +47,11 @@ type placedNode struct {
 
 func (a *app) solveInfrastructures() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "infrastructures NETWORK FILE",
-		Aliases: []string{"dovip"},
-		Short:   "Find the slices and the IT capacity to install for a set of virtual infrastructures",
-		Example: `  flextwin solve infrastructures deutsche-telekom examples/vnets/infrastructures.yaml --slices 20 --alpha 0.5`,
-		Args:    cobra.ExactArgs(2),
+		Use:               "infrastructures NETWORK FILE",
+		Short:             "Find the slices and the IT capacity to install for a set of virtual infrastructures",
+		Example:           `  flextwin solve infrastructures deutsche-telekom examples/vnets/infrastructures.yaml --slices 20 --alpha 0.5`,
+		Args:              cobra.ExactArgs(2),
+		ValidArgsFunction: a.completing(networks, files),
 	}
 	substrate := vnetSubstrateFlags(cmd)
 	alpha := cmd.Flags().Float64("alpha", 0.5, "the weight of slices against IT, from 0 (IT alone) to 1 (slices alone)")

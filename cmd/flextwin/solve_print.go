@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -31,13 +30,7 @@ func (a *app) printSolution(r *solve.Report) {
 	}
 	a.printStandings(r.Goals)
 	a.say("\n%d of %s served.", r.Served, words.Count(r.Demands, "demand"))
-	var unserved []string
-	for _, u := range r.Unserved {
-		unserved = append(unserved, fmt.Sprintf("%s (%s)", u.Service, u.Reason))
-	}
-	if unserved != nil {
-		a.say("Not served: %s.", words.Abridge(unserved, ", "))
-	}
+	a.printUnserved(r.Unserved)
 	if r.Status == milp.Optimal {
 		a.say("The answer is optimal, and took %.1f s.", r.Seconds)
 	} else {
@@ -46,8 +39,22 @@ func (a *app) printSolution(r *solve.Report) {
 	if r.Goals[0].Present != nil {
 		a.say("%s", presentVerdict(r))
 	}
-	if r.Into != "" {
-		a.say("It is on branch %s: see `flextwin branch diff %s %[1]s`, and `flextwin branch promote %[1]s`.", r.Into, a.client.Branch)
+	a.printWhereItIs(r.Into)
+}
+
+func (a *app) printUnserved(unserved []events.Unserved) {
+	var all []string
+	for _, u := range unserved {
+		all = append(all, fmt.Sprintf("%s (%s)", u.Service, u.Reason))
+	}
+	if all != nil {
+		a.say("Not served: %s.", words.Abridge(all, ", "))
+	}
+}
+
+func (a *app) printWhereItIs(branch string) {
+	if branch != "" {
+		a.say("It is on branch %s: see `flextwin branch diff %s %[1]s`, and `flextwin branch promote %[1]s`.", branch, a.client.Branch)
 	}
 }
 
@@ -85,7 +92,7 @@ func (a *app) printStandings(goals []exact.Standing) {
 		if x == nil {
 			return ""
 		}
-		return decimal(math.Round(*x*1000) / 1000)
+		return rounded(*x, 3)
 	}
 	t := a.table("goal", "present", "heuristic", "answer", "bound", "gap", "status")
 	t.SetColumnConfigs([]table.ColumnConfig{{Number: 2, Hidden: goals[0].Present == nil}})

@@ -2,23 +2,17 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
-	"net/url"
-	"time"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
 	"flextwin/internal/twin/milp"
-	"flextwin/internal/twin/planners/exact"
 	"flextwin/internal/twin/solve"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/words"
 )
-
-func init() { solveCommands = append(solveCommands, (*app).solveSplit) }
 
 // splitRun is solve split as the command line states it.
 type splitRun struct {
@@ -26,33 +20,34 @@ type splitRun struct {
 	file    *networkFile
 	request solve.SplitRequest
 	demand  events.Request
-	set     []string
-	oneWay  bool
+	set     func([]string) (events.Settings, error)
+	oneWay  *bool
+	at      *events.Point
 }
 
 func (a *app) solveSplit() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "split (FILE | FROM TO (--gbps N | --slices N))",
+		Use:   "split (FILE|NAME | FROM TO (--gbps N | --slices N))",
 		Short: "Find the best parts for a file's demands in turn, or for one request on the branch, with the heuristics' gap",
 		Example: `  flextwin solve split examples/solve/fragmented.yaml
   flextwin solve split Kiel Ulm --gbps 400 --set split_routes=2 --into trial`,
-		Args: cobra.RangeArgs(1, 2),
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodesOrNetworks, nodes),
 	}
-	r, flags := &splitRun{solving: a.solveFlags(cmd), file: networkFileFlags(cmd)}, cmd.Flags()
+	r, flags := &splitRun{solving: a.solveFlags(cmd), file: networkFlags(cmd).withGrid().withDemands(), oneWay: oneWayFlag(cmd), at: atFlag(cmd)}, cmd.Flags()
 	flags.Lookup("slices").Usage = "with FILE, the slices on each fibre; with FROM TO, the request's whole slot"
 	flags.Float64Var(&r.demand.Gbps, "gbps", 0, "with FROM TO: the request's rate")
-	flags.StringVar(&r.demand.ID, "id", "", "with FROM TO: the service's id")
-	flags.BoolVar(&r.oneWay, "one-way", false, "with FROM TO: hold the slots only from FROM to TO")
-	flags.StringVar(&r.request.Model, "model", "", "ssrsa, or ssrsmla (the default where modes have one rate or split_routes is above 1)")
-	flags.StringArrayVar(&r.set, "set", nil, "a policy `KEY=VALUE` for this run, such as max_parts=3 (which is 4 where the policy says 1)")
-	flags.StringVar(&r.request.Into, "into", "", "make the answer a new `branch`, forked from --branch")
-	atFlag(cmd)
+	flags.StringVar(&r.demand.ID, "id", "", "with FROM TO: the service's `id`")
+	aboveZero(cmd, "gbps")
+	choiceFlag(cmd, &r.request.Model, "model", "the program (default: ssrsmla where modes have one rate or split_routes is above 1)", solve.SSRSA, solve.SSRSMLA)
+	r.set = setFlag(cmd, "a policy `KEY=VALUE` for this run, such as max_parts=3 (which is 4 where the policy says 1)")
+	intoFlag(cmd, &r.request.Into, answerUsage)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := r.read(args); err != nil {
 			return err
 		}
 		report, err := r.run(cmd.Context())
-		if r.done(); err != nil {
+		if err != nil {
 			return err
 		}
 		a.warn(report.Warnings)
@@ -64,7 +59,7 @@ func (a *app) solveSplit() *cobra.Command {
 func (r *splitRun) read(args []string) (err error) {
 	q := &r.request
 	q.Heuristic, q.TimeLimit, q.MaxSize = r.heuristic, events.Duration(r.timeLimit), r.maxSize
-	if q.Policy, err = parseSettings(r.set); err != nil {
+	if q.Policy, err = r.set(nil); err != nil {
 		return err
 	}
 	misplaced, form := []string{"gbps", "id", "one-way"}, "FROM TO"
@@ -83,35 +78,24 @@ func (r *splitRun) read(args []string) (err error) {
 		}
 		r.warn(file.Warnings)
 		q.Network, q.Demands = &file.Network, file.Demands
-		return r.check()
+		return nil
 	}
-	if r.demand.From, r.demand.To, r.demand.Slices = args[0], args[1], r.file.grid.Slices; r.oneWay {
+	if r.demand.From, r.demand.To, r.demand.Slices = args[0], args[1], r.file.grid.Slices; *r.oneWay {
 		r.demand.Direction = events.OneWay
 	}
-	if q.Demands = []events.Request{r.demand}; r.demand.Validate() != nil {
-		return r.demand.Validate()
-	}
-	return r.check()
+	q.Demands = []events.Request{r.demand}
+	return r.demand.Validate()
 }
 
 func (r *splitRun) run(ctx context.Context) (*solve.SplitReport, error) {
 	if q := &r.request; q.Network == nil || q.Into != "" {
-		body, err := json.Marshal(q)
-		if err != nil {
-			return nil, err
-		}
-		report := &solve.SplitReport{}
-		return report, r.client.Post(ctx, "solve/split", url.Values{"at": {givenFlags(r.cmd).Get("at")}}, body, report)
+		return post[solve.SplitReport](ctx, r.app, "solve/split", atQuery(*r.at), q)
 	}
-	solver, err := r.solver()
+	tools, err := r.tools()
 	if err != nil {
 		return nil, err
 	}
-	began := time.Now()
-	return solve.Split(ctx, state.New(), &r.request, solve.Tools{
-		Solver: solver, Elapsed: func() time.Duration { return time.Since(began) },
-		Progress: func(g exact.Goal, p milp.Progress) { r.progress(string(g), p) },
-	})
+	return solve.Split(ctx, state.New(), &r.request, tools)
 }
 
 func (a *app) printSplitSolution(r *solve.SplitReport) {
@@ -134,19 +118,11 @@ func (a *app) printSplitSolution(r *solve.SplitReport) {
 		}
 	}
 	a.say("%d of %s served, %d of them in parts.", r.Served, words.Count(r.Demands, "demand"), r.Split)
-	var unserved []string
-	for _, u := range r.Unserved {
-		unserved = append(unserved, fmt.Sprintf("%s (%s)", u.Service, u.Reason))
-	}
-	if unserved != nil {
-		a.say("Not served: %s.", words.Abridge(unserved, ", "))
-	}
+	a.printUnserved(r.Unserved)
 	if r.Status == milp.Optimal {
 		a.say("By %s each answer is optimal, given those before it. It took %.1f s.", r.Goal, r.Seconds)
 	} else {
 		a.say("The answer is feasible, after %.1f s: the objective of %s is %.6g and its bound %.6g, a gap of %.1f%%.", r.Seconds, r.Goal, r.Objective, r.Bound, 100*r.Gap)
 	}
-	if r.Into != "" {
-		a.say("It is on branch %s: see `flextwin branch diff %s %[1]s`, and `flextwin branch promote %[1]s`.", r.Into, a.client.Branch)
-	}
+	a.printWhereItIs(r.Into)
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strconv"
 	"time"
 
@@ -19,8 +18,6 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() { solveCommands = append(solveCommands, (*app).solveVNets, (*app).solveInfrastructures) }
-
 // vnetSubstrate is the network that something is embedded in, as flags amend it.
 type vnetSubstrate struct {
 	*networkFile
@@ -29,12 +26,10 @@ type vnetSubstrate struct {
 }
 
 func vnetSubstrateFlags(cmd *cobra.Command) *vnetSubstrate {
-	f := &vnetSubstrate{networkFile: networkFileFlags(cmd)}
+	f := &vnetSubstrate{networkFile: networkFlags(cmd).withGrid(), order: "hops"}
 	cmd.Flags().IntVar(&f.k, "k", 10, "candidate routes for each virtual link")
-	cmd.Flags().StringVar(&f.order, "order", "hops", "what makes a route shorter: hops or km")
-	for _, unused := range []string{"demands-file", "demand-scale"} {
-		_ = cmd.Flags().MarkHidden(unused) // it is there
-	}
+	aboveZero(cmd, "k")
+	choiceFlag(cmd, &f.order, "order", "what makes a route shorter", "hops", "km")
 	return f
 }
 
@@ -76,19 +71,18 @@ type solvedVNet struct {
 
 func (a *app) solveVNets() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "vnets NETWORK FILE...",
+		Use:   "vnets NETWORK FILE…",
 		Short: "Embed as many of a set of virtual networks as can be",
 		Example: `  flextwin solve vnets eon16 examples/vnets/set.yaml --slices 2
   flextwin solve vnets eon16 examples/vnets/set.yaml --slices 2 --method first-fit`,
-		Args: cobra.MinimumNArgs(2),
+		Args:              cobra.MinimumNArgs(2),
+		ValidArgsFunction: a.completing(networks, files),
 	}
 	s, substrate, grasp := a.solveFlags(cmd), vnetSubstrateFlags(cmd), vnet.DefaultGRASP
-	method := cmd.Flags().String("method", "ilp", "ilp, grasp (as --heuristic), or first-fit on shortest routes")
-	cmd.Flags().Uint64Var(&grasp.Seed, "seed", grasp.Seed, "of GRASP's draws")
+	method := new("ilp")
+	choiceFlag(cmd, method, "method", "grasp is as --heuristic, and first-fit takes shortest routes", "ilp", "grasp", "first-fit")
+	cmd.Flags().Uint64Var(&grasp.Seed, "seed", grasp.Seed, "the seed of GRASP's draws")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if !slices.Contains([]string{"ilp", "grasp", "first-fit"}, *method) {
-			return events.Invalidf("--method is %.80q; use ilp, grasp or first-fit", *method)
-		}
 		if s.heuristic && *method == "ilp" {
 			*method = "grasp"
 		}
@@ -111,7 +105,7 @@ func (a *app) solveVNets() *cobra.Command {
 		}
 		started := time.Now()
 		proof, err := s.embedSet(cmd.Context(), solver, empty, networks, *method, grasp)
-		if s.done(); err != nil {
+		if err != nil {
 			return err
 		}
 		r := describeVNets(empty, written, networks, proof)
@@ -161,7 +155,7 @@ func (s *solving) embedSet(ctx context.Context, solver milp.Solver, empty *state
 		proof.Optimal = proof.Embedded() == len(networks)
 		return proof, ctx.Err()
 	}
-	ilp := vnet.ILP{Solver: solver, TimeLimit: max(limit, s.timeLimit-time.Since(started)), MaxNonzeros: s.maxSize, Progress: s.options("embedded").Progress}
+	ilp := vnet.ILP{Solver: solver, TimeLimit: max(limit, s.timeLimit-time.Since(started)), MaxNonzeros: s.maxSize, Progress: func(p milp.Progress) { s.report("embedded", p) }}
 	proof, err := ilp.Solve(ctx, empty, networks, proof.Solution)
 	if err == nil && proof.TooLarge {
 		s.warn([]string{"the full model is larger than --max-size, so this is GRASP's answer with the bound of a smaller one"})

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"net/url"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
@@ -18,11 +17,9 @@ func (a *app) spectrumCommand() *cobra.Command {
 		Short: "Show who holds which slices of a link, now or at any past point",
 		Example: `  flextwin spectrum Boulder Houston
   flextwin spectrum Boulder Houston --thz 193.1 --at 2026-03-02T03:12:00Z`,
-		Args: cobra.RangeArgs(1, 2),
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: a.completing(nodes, neighbours),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := aboveZero(cmd, "thz"); err != nil {
-				return err
-			}
 			return ask(cmd.Context(), a, "spectrum", withLink(givenFlags(cmd), args), a.printSpectrum)
 		},
 	}
@@ -30,15 +27,8 @@ func (a *app) spectrumCommand() *cobra.Command {
 	cmd.Flags().Float64("thz", 0, "only who holds this frequency")
 	cmd.Flags().Int("slice", 0, "only who holds this slice")
 	cmd.MarkFlagsMutuallyExclusive("thz", "slice")
+	aboveZero(cmd, "thz")
 	return cmd
-}
-
-// withLink adds to a query the link that some arguments name, by its id or by its two ends.
-func withLink(query url.Values, args []string) url.Values {
-	if query.Set("link", args[0]); len(args) == 2 {
-		query.Set("link", events.JoinList(args...))
-	}
-	return query
 }
 
 func (a *app) printSpectrum(s *projections.LinkSpectrum) {

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"net/url"
-
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
@@ -10,29 +8,23 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() {
-	plug("operate", func(a *app) *cobra.Command {
-		return group("split", "Look at the services that are served in parts", a.splitCompare())
-	})
+func (a *app) splitCommand() *cobra.Command {
+	return group("split", "Look at the services that are served in parts", a.splitCompare())
 }
 
 func (a *app) splitCompare() *cobra.Command {
-	var at string
-	var price float64
 	cmd := &cobra.Command{
 		Use:     "compare",
 		Short:   "Set a transponder for each part beside multi-flow transponders, in number and cost",
 		Example: `  flextwin split compare --multi-flow-price 1.3`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := aboveZero(cmd, "multi-flow-price"); err != nil {
-				return err
-			}
-			return ask(cmd.Context(), a, "split", url.Values{"at": {at}, "multi_flow_price": {decimal(price)}}, a.printSplitCosts)
+			return ask(cmd.Context(), a, "split", givenFlags(cmd), a.printSplitCosts)
 		},
 	}
-	cmd.Flags().Float64Var(&price, "multi-flow-price", 1, "of a multi-flow transponder, where an ordinary one costs 1")
-	cmd.Flags().StringVar(&at, "at", "", "a sequence number or an RFC 3339 time (default: now)")
+	cmd.Flags().Float64("multi-flow-price", 1, "the price of a multi-flow transponder, where an ordinary one costs 1")
+	atFlag(cmd)
+	aboveZero(cmd, "multi-flow-price")
 	return cmd
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
@@ -13,10 +14,6 @@ import (
 	"flextwin/internal/words"
 	"flextwin/twin"
 )
-
-func atFlag(cmd *cobra.Command) {
-	cmd.Flags().String("at", "", "a past sequence number or RFC 3339 time (default: the present)")
-}
 
 func (a *app) stateCommand() *cobra.Command {
 	var broker bool
@@ -39,7 +36,7 @@ func (a *app) stateCommand() *cobra.Command {
 		},
 	}
 	atFlag(cmd)
-	cmd.Flags().String("domain", "", "show only this domain's interior, and of the others what they advertise")
+	cmd.Flags().String("domain", "", "show only the interior of this `domain`, and of the others what they advertise")
 	cmd.Flags().BoolVar(&broker, "broker", false, "show only what the broker between domains knows")
 	cmd.MarkFlagsMutuallyExclusive("domain", "broker")
 	return cmd
@@ -63,31 +60,57 @@ func (a *app) printState(v *projections.DomainView) {
 		}
 		return
 	}
-	a.say("\n%s:", words.Count(len(v.Links), "link"))
-	links := a.table("link", "km", "slices used", "status")
-	for _, l := range v.Links {
-		links.AppendRow(table.Row{l.ID, fmt.Sprintf("%7.1f", l.KM), fmt.Sprintf("%4d of %d", l.UsedSlices, l.Slices), upOrDown(l.Up)})
-	}
-	links.Render()
+	a.say("")
+	a.printLinks(&v.View)
 	a.printAdvertised(v.AbstractLinks)
-	if len(v.Services) == 0 {
-		a.say("\nNo services.")
+	a.say("")
+	if a.printServices(&v.View); len(v.Services) == 0 {
 		return
 	}
-	a.printServices(&v.View)
 	a.printSignals(&v.View)
 	for _, p := range v.Proposals {
 		a.say("Plan %d of %s waits for approval, with %s.", p.ID, p.Planner, words.Count(len(p.Steps), "step"))
 	}
 }
 
+// stateList returns the `list` of a group, which shows its part of the state.
+func (a *app) stateList(of, short string, part func(*twin.View) any, forPeople func(*twin.View)) *cobra.Command {
+	cmd := &cobra.Command{Use: "list", Short: short, Example: "  flextwin " + of + " list", Args: cobra.NoArgs}
+	at := atFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		v, err := a.client.State(cmd.Context(), *at)
+		if err != nil {
+			return err
+		}
+		return a.show(part(v), func() { forPeople(v) })
+	}
+	return cmd
+}
+
+func (a *app) printLinks(v *twin.View) {
+	if len(v.Links) == 0 {
+		a.say("No links. Start with: flextwin topology import nsfnet")
+		return
+	}
+	a.say("%s:", words.Count(len(v.Links), "link"))
+	t := a.table("link", "km", "slices used", "status")
+	for _, l := range v.Links {
+		t.AppendRow(table.Row{l.ID, fmt.Sprintf("%7.1f", l.KM), fmt.Sprintf("%4d of %d", l.UsedSlices, l.Slices), upOrDown(l.Up)})
+	}
+	t.Render()
+}
+
 func (a *app) printServices(v *twin.View) {
-	a.say("\n%s:", words.Count(len(v.Services), "service"))
+	if len(v.Services) == 0 {
+		a.say("No services.")
+		return
+	}
+	a.say("%s:", words.Count(len(v.Services), "service"))
 	lightpaths := map[string][]twin.LightpathView{}
 	for _, lp := range v.Lightpaths {
 		lightpaths[lp.Service] = append(lightpaths[lp.Service], lp)
 	}
-	services := a.table("service", "size", "status", "slot", "mode", "route")
+	t := a.table("service", "size", "status", "slot", "mode", "route")
 	for _, svc := range v.Services {
 		var slots, modes, routes []string
 		for _, lp := range lightpaths[svc.ID] {
@@ -101,12 +124,12 @@ func (a *app) printServices(v *twin.View) {
 		if svc.Status == events.Scheduled {
 			status = fmt.Sprintf("%s\nfrom %s\nto %s", status, moment(svc.Start), moment(svc.End))
 		}
-		services.AppendRow(table.Row{
+		t.AppendRow(table.Row{
 			svc.ID, size, status, strings.Join(slots, "\n"), strings.Join(modes, "\n"),
 			cmp.Or(strings.Join(routes, "\n"), strings.TrimPrefix(r.Ends(), "from ")),
 		})
 	}
-	services.Render()
+	t.Render()
 }
 
 func stateRoute(lp *twin.LightpathView) string {
@@ -128,4 +151,34 @@ func upOrDown(up bool) string {
 		return events.Up
 	}
 	return events.Down
+}
+
+// printSignals adds the physical layer to a state, once reach goes by it or a part has degraded.
+func (a *app) printSignals(v *twin.View) {
+	var degraded []string
+	for _, l := range v.Links {
+		for _, d := range l.Degradations {
+			degraded = append(degraded, d.Text(l.ID))
+		}
+	}
+	outOfReach := slices.ContainsFunc(v.Lightpaths, func(lp twin.LightpathView) bool { return lp.OutOfReach })
+	if v.Reach == "km" && degraded == nil && !outOfReach {
+		return
+	}
+	a.say("")
+	t := a.table("lightpath", "GSNR in 0.1 nm, dB", "margin, dB", "")
+	for _, lp := range v.Lightpaths {
+		row := table.Row{lp.ID, fmt.Sprintf("%.2f", lp.GSNRDB), "", ""}
+		if lp.MarginDB != nil {
+			row[2] = fmt.Sprintf("%.2f", *lp.MarginDB)
+		}
+		if lp.OutOfReach {
+			row[3] = "out of reach"
+		}
+		t.AppendRow(row)
+	}
+	t.Render()
+	for _, text := range degraded {
+		a.say("Degraded: %s.", text)
+	}
 }

@@ -24,32 +24,26 @@ func (a *app) tokenCommand() *cobra.Command {
 
 func (a *app) tokenCreate() *cobra.Command {
 	var role, domain string
-	var expires time.Duration
+	var expires events.Duration
 	cmd := &cobra.Command{
 		Use:   "create NAME --role ROLE",
 		Short: "Make a token, and print its secret this once",
-		Long: "Make a token, and print its secret this once. The audit names its holder NAME.\n\n" +
+		Long: "The audit names its holder NAME.\n" +
 			"The first token must be an admin's. From then on the server lets nobody in without one.",
 		Example: `  export FLEXTWIN_TOKEN=$(flextwin token create ada --role admin)
-  flextwin token create fill-gaps --role planner --expires 720h > fill-gaps.token
+  flextwin token create fill-gaps --role planner --expires 30d > fill-gaps.token
   flextwin token create south-noc --role operator --domain south > south.token`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if cmd.Flags().Changed("expires") && expires <= 0 {
-				return events.Invalidf("--expires is %s; it must be above zero", expires)
-			}
 			if cmd.Flags().Changed("domain") && domain == "" {
 				return events.Invalidf("--domain is empty; leave it out for a token of the whole network")
-			}
-			order, err := json.Marshal(access.Order{Name: args[0], Role: access.Role(role), Domain: domain, ExpiresIn: events.Duration(expires)})
-			if err != nil {
-				return err
 			}
 			if domain != "" {
 				a.warnOfUnknownDomain(cmd.Context(), domain)
 			}
-			var issued access.Issued
-			if err := a.client.Post(cmd.Context(), tokensRoute, nil, order, &issued); err != nil {
+			order := access.Order{Name: args[0], Role: access.Role(role), Domain: domain, ExpiresIn: expires}
+			issued, err := post[access.Issued](cmd.Context(), a, tokensRoute, nil, order)
+			if err != nil {
 				return err
 			}
 			return a.show(issued, func() {
@@ -58,18 +52,20 @@ func (a *app) tokenCreate() *cobra.Command {
 			})
 		},
 	}
-	cmd.Flags().StringVar(&role, "role", "", "viewer, planner, device, operator or admin")
+	choiceFlag(cmd, &role, "role", "what its holder may do", "viewer", "planner", "device", "operator", "admin")
 	cmd.Flags().StringVar(&domain, "domain", "", "bind it to a `domain`, so that it shows no other's interior")
-	cmd.Flags().DurationVar(&expires, "expires", 0, "how long it lasts (default: until it is revoked)")
+	durationFlag(cmd, &expires, "expires", 0, "how long it lasts (default: until it is revoked)")
+	aboveZero(cmd, "expires")
 	_ = cmd.MarkFlagRequired("role") // it is there
 	return cmd
 }
 
 func (a *app) tokenList() *cobra.Command {
 	return &cobra.Command{
-		Use:   "list",
-		Short: "List the tokens, without their secrets",
-		Args:  cobra.NoArgs,
+		Use:     "list",
+		Short:   "List the tokens, without their secrets",
+		Example: `  flextwin token list`,
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return ask(cmd.Context(), a, tokensRoute, nil, func(list *httpapi.TokenList) {
 				if len(list.Tokens) == 0 {
@@ -78,11 +74,7 @@ func (a *app) tokenList() *cobra.Command {
 				}
 				t := a.table("id", "name", "role", "domain", "status", "created", "by", "expires")
 				for _, token := range list.Tokens {
-					expires := ""
-					if !token.ExpiresAt.IsZero() {
-						expires = moment(token.ExpiresAt)
-					}
-					t.AppendRow(table.Row{token.ID, token.Name, token.Role, token.Domain, token.Status(time.Now()), moment(token.CreatedAt), token.CreatedBy, expires})
+					t.AppendRow(table.Row{token.ID, token.Name, token.Role, token.Domain, token.Status(time.Now()), moment(token.CreatedAt), token.CreatedBy, momentOrBlank(token.ExpiresAt)})
 				}
 				t.Render()
 			})
@@ -92,9 +84,11 @@ func (a *app) tokenList() *cobra.Command {
 
 func (a *app) tokenRevoke() *cobra.Command {
 	return &cobra.Command{
-		Use:   "revoke ID|NAME",
-		Short: "End a token, or all of one name, also on open connections",
-		Args:  cobra.ExactArgs(1),
+		Use:               "revoke ID|NAME",
+		Short:             "End a token, or all of one name, also on open connections",
+		Example:           `  flextwin token revoke fill-gaps`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(tokens),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var list httpapi.TokenList
 			if err := a.client.Call(cmd.Context(), http.MethodDelete, tokensRoute+"/"+url.PathEscape(args[0]), &list); err != nil {

@@ -2,16 +2,12 @@ package main
 
 import (
 	"bytes"
-	"errors"
-	"io/fs"
+	"context"
 	"math"
 	"mime/multipart"
-	"net/url"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
@@ -20,48 +16,16 @@ import (
 
 func (a *app) topologyCommand() *cobra.Command {
 	cmd := group("topology", "Import, change and export the network and what it carries",
-		a.topologyImport(), a.topologyInspect(), a.equipmentCommand(), a.topologyExport(), a.topologyDemands(), a.topologyInventory(), a.offLimitsCommand(),
+		a.topologyImport(), a.topologyInspect(), a.topologyEquipment(), a.topologyExport(), a.topologyGenerate(), a.topologyDemands(), a.topologyInventory(), a.offLimitsCommand(),
 		a.addLink(), a.removeLink(), a.addNode(), a.removeNode())
-	cmd.Long = cmd.Short + ".\n\nThe built-in networks are " + strings.Join(formats.BuiltinNames(), ", ") + "."
+	cmd.Long = "The built-in networks are " + strings.Join(formats.BuiltinNames(), ", ") + "."
 	return cmd
 }
 
-func networkFlags(flags *pflag.FlagSet, o *formats.NetworkOptions) {
-	flags.Float64Var(&o.DemandScale, "demand-scale", 1, "multiply the file's demands by this, to get Gb/s")
-	flags.Float64Var(&o.RouteFactor, "route-factor", 0, "fibre km for each great-circle km, where a link has no length")
-	flags.Float64Var(&o.DefaultKM, "default-km", 0, "the length of a link that has neither length nor coordinates")
-	flags.StringVar(&o.Encoding, "encoding", "", "the code page of a file that is not Unicode, such as windows-1252")
-}
-
-// givenFlags returns a command's own flags that were set, as the query that the API takes.
-func givenFlags(cmd *cobra.Command) url.Values {
-	query := url.Values{}
-	cmd.LocalFlags().VisitAll(func(f *pflag.Flag) {
-		if f.Changed {
-			query.Set(strings.ReplaceAll(f.Name, "-", "_"), f.Value.String())
-		}
-	})
-	return query
-}
-
-// aboveZero checks the numeric flags that were set. To the API, zero means that one was not.
-func aboveZero(cmd *cobra.Command, names ...string) error {
-	for _, name := range names {
-		f := cmd.Flags().Lookup(name)
-		if value := f.Value.String(); f.Changed && (value == "0" || value == "NaN" || strings.ContainsAny(value[:1], "+-")) {
-			return events.Invalidf("--%s is %s; it must be a number above zero", name, value)
-		}
-	}
-	return nil
-}
-
-// readFile reads a file that the user named; one that cannot be read is bad input.
-func readFile(name string) ([]byte, error) {
-	data, err := os.ReadFile(name)
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, events.Invalidf("%s: %v", name, cause.Err)
-	}
-	return data, err
+// network returns the branch's network at a point.
+func (a *app) network(ctx context.Context, at events.Point) (n events.Network, err error) {
+	err = a.client.Get(ctx, "topology", atQuery(at), &n)
+	return n, err
 }
 
 func (a *app) topologyImport() *cobra.Command {
@@ -72,11 +36,9 @@ func (a *app) topologyImport() *cobra.Command {
   flextwin topology import europe.n2p --demands --demand-scale 10
   flextwin topology import links.xlsx --demands-file matrix.csv
   flextwin topology import next-year.yaml --dry-run`,
-		Args: cobra.ExactArgs(1),
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(networks),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := aboveZero(cmd, "slices", "slice-ghz", "demand-scale", "route-factor", "default-km"); err != nil {
-				return err
-			}
 			query := givenFlags(cmd)
 			if strings.HasPrefix(query.Get("guard_slices"), "-") {
 				return events.Invalidf("--guard-slices is %s; it cannot be negative", query.Get("guard_slices"))
@@ -100,15 +62,11 @@ func (a *app) topologyImport() *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.Int("slices", 0, "slices on each fibre (default: the file's, or 384)")
-	flags.Float64("slice-ghz", 0, "the width of a slice (default: the file's, or 12.5)")
-	flags.Int("guard-slices", 0, "slices added to each slot (default: the file's, or 0)")
+	networkFlags(cmd).withGrid().withDemands()
 	flags.Int("transponders", 0, "give every node a pool of this many (default: the file's, or no limit)")
 	flags.Int("link-transponders", 0, "make the network opaque, with a pool of this many at each end of every link")
-	flags.Bool("demands", false, "also ask for the file's demands")
-	flags.String("demands-file", "", "also ask for the demands or the traffic matrix in this `file`")
+	flags.Bool("demands", false, "also ask for the file's demands; --demands-file implies it")
 	dryRunFlag(cmd)
-	networkFlags(flags, new(formats.NetworkOptions))
 	return cmd
 }
 
@@ -139,29 +97,17 @@ type inspection struct {
 }
 
 func (a *app) topologyInspect() *cobra.Command {
-	var options formats.NetworkOptions
-	var demands string
+	var network *networkFile
 	cmd := &cobra.Command{
-		Use:     "inspect FILE|NAME",
-		Short:   "Count what a network file holds; needs no server",
-		Example: `  flextwin topology inspect Geant2012.graphml`,
-		Args:    cobra.ExactArgs(1),
+		Use:               "inspect FILE|NAME",
+		Short:             "Count what a network file holds; needs no server",
+		Example:           `  flextwin topology inspect Geant2012.graphml`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(networks),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := aboveZero(cmd, "demand-scale", "route-factor", "default-km"); err != nil {
-				return err
-			}
-			file, err := formats.LoadNetwork(args[0], options)
+			file, err := network.read(args[0])
 			if err != nil {
 				return err
-			}
-			if demands != "" {
-				data, err := readFile(demands)
-				if err != nil {
-					return err
-				}
-				if err := file.ReadDemands(demands, data, options); err != nil {
-					return err
-				}
 			}
 			r := inspection{file.Format, len(file.Network.Nodes), len(file.Network.Links), len(file.Demands), 0, append([]string{}, file.Warnings...)}
 			for _, l := range file.Network.Links {
@@ -175,7 +121,6 @@ func (a *app) topologyInspect() *cobra.Command {
 			})
 		},
 	}
-	cmd.Flags().StringVar(&demands, "demands-file", "", "count the demands or the traffic matrix in this `file`")
-	networkFlags(cmd.Flags(), &options)
+	network = networkFlags(cmd).withDemands()
 	return cmd
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"net/url"
@@ -13,11 +12,6 @@ import (
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/words"
 )
-
-func dryRunFlag(cmd *cobra.Command) *cobra.Command {
-	cmd.Flags().Bool("dry-run", false, "say what would happen, and change nothing")
-	return cmd
-}
 
 // postEdit sends a body to a route that edits the network, and shows what changed.
 func (a *app) postEdit(ctx context.Context, path string, query url.Values, body []byte) error {
@@ -58,6 +52,7 @@ func (a *app) sayIfDry(dry bool) {
 
 // editCommand completes a command that sends one edit.
 func (a *app) editCommand(cmd *cobra.Command, edit func(args []string) (events.EditTopology, error)) *cobra.Command {
+	dryRun := dryRunFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		c, err := edit(args)
 		if err == nil {
@@ -70,33 +65,36 @@ func (a *app) editCommand(cmd *cobra.Command, edit func(args []string) (events.E
 		if err != nil {
 			return err
 		}
-		return a.postEdit(cmd.Context(), "topology/edits", url.Values{"dry_run": {cmd.Flag("dry-run").Value.String()}}, body)
+		return a.postEdit(cmd.Context(), "topology/edits", url.Values{"dry_run": {strconv.FormatBool(*dryRun)}}, body)
 	}
-	return dryRunFlag(cmd)
+	return cmd
 }
 
 func (a *app) addLink() *cobra.Command {
 	var l events.Link
 	cmd := &cobra.Command{
 		Use: "add-link A B --km KM", Short: "Add a link between two nodes", Args: cobra.ExactArgs(2),
-		Example: `  flextwin topology add-link Seattle Boulder --km 1900 --risk-group rockies`,
+		ValidArgsFunction: a.completing(nodes),
+		Example:           `  flextwin topology add-link Seattle Boulder --km 1900 --risk-group rockies`,
 	}
 	flags := cmd.Flags()
 	flags.Float64Var(&l.KM, "km", 0, "its length")
-	flags.StringVar(&l.ID, "id", "", "its id (default A-B)")
+	flags.StringVar(&l.ID, "id", "", "its `id` (default: A-B)")
 	flags.IntVar(&l.Slices, "slices", 0, "limit it to the lowest so many slices")
-	flags.StringArrayVar(&l.RiskGroups, "risk-group", nil, "a duct or the like that it shares; may be repeated")
+	flags.StringArrayVar(&l.RiskGroups, "risk-group", nil, "the `name` of a duct or the like that it shares; may be repeated")
 	_ = cmd.MarkFlagRequired("km") // the flag exists
+	aboveZero(cmd, "km", "slices")
 	return a.editCommand(cmd, func(args []string) (events.EditTopology, error) {
 		l.A, l.B = args[0], args[1]
-		return events.EditTopology{AddLinks: []events.Link{l}}, aboveZero(cmd, "slices")
+		return events.EditTopology{AddLinks: []events.Link{l}}, nil
 	})
 }
 
 func (a *app) removeLink() *cobra.Command {
 	return a.editCommand(&cobra.Command{
 		Use: "remove-link (A B | ID)", Short: "Remove a link that no service crosses", Args: cobra.RangeArgs(1, 2),
-		Example: `  flextwin topology remove-link Seattle Boulder`,
+		ValidArgsFunction: a.completing(nodes, neighbours),
+		Example:           `  flextwin topology remove-link Seattle Boulder`,
 	}, func(args []string) (events.EditTopology, error) {
 		return events.EditTopology{RemoveLinks: []events.LinkRef{linkRef(args)}}, nil
 	})
@@ -109,7 +107,7 @@ func (a *app) addNode() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	lat, lon := flags.Float64("lat", 0, "its latitude"), flags.Float64("lon", 0, "its longitude")
-	domain, transponders := flags.String("domain", "", "its domain"), flags.Int("transponders", 0, "how many it has (default: no limit)")
+	domain, transponders := flags.String("domain", "", "its `domain`"), flags.Int("transponders", 0, "how many it has (default: no limit)")
 	cmd.MarkFlagsRequiredTogether("lat", "lon")
 	return a.editCommand(cmd, func(args []string) (events.EditTopology, error) {
 		n := events.Node{Name: args[0], Domain: *domain}
@@ -126,77 +124,9 @@ func (a *app) addNode() *cobra.Command {
 func (a *app) removeNode() *cobra.Command {
 	return a.editCommand(&cobra.Command{
 		Use: "remove-node NAME", Short: "Remove a node and its links, if no service uses them", Args: cobra.ExactArgs(1),
-		Example: `  flextwin topology remove-node Boise`,
+		ValidArgsFunction: a.completing(nodes),
+		Example:           `  flextwin topology remove-node Boise`,
 	}, func(args []string) (events.EditTopology, error) {
 		return events.EditTopology{RemoveNodes: args}, nil
 	})
-}
-
-func (a *app) offLimitsCommand() *cobra.Command {
-	add := a.rangeCommand("add", "Keep services out of a range", func(o []events.OffLimits) events.EditTopology {
-		return events.EditTopology{AddOffLimits: o}
-	})
-	add.Flags().String("note", "", "why")
-	remove := a.rangeCommand("remove", "Open a range again, or part of one", func(o []events.OffLimits) events.EditTopology {
-		return events.EditTopology{RemoveOffLimits: o}
-	})
-	return group("off-limits", "Keep services out of ranges of spectrum", add, remove, a.offLimitsImport(), a.offLimitsList())
-}
-
-func (a *app) rangeCommand(verb, short string, edit func([]events.OffLimits) events.EditTopology) *cobra.Command {
-	cmd := &cobra.Command{
-		Use: verb + " FROM_THZ TO_THZ [A B | ID]", Short: short + ", on one link or on all", Args: cobra.RangeArgs(2, 4),
-		Example: "  flextwin topology off-limits " + verb + " 191.3 191.5\n  flextwin topology off-limits " + verb + " 195.9 196.1 Boulder Houston",
-	}
-	return a.editCommand(cmd, func(args []string) (c events.EditTopology, err error) {
-		var o events.OffLimits
-		for i, edge := range []*float64{&o.FromTHz, &o.ToTHz} {
-			if *edge, err = strconv.ParseFloat(args[i], 64); err != nil {
-				return c, events.Invalidf("%.80q is no frequency; write it in THz, such as 191.35", args[i])
-			}
-		}
-		if len(args) > 2 {
-			o.LinkRef = linkRef(args[2:])
-		}
-		if note := cmd.Flag("note"); note != nil {
-			o.Note = note.Value.String()
-		}
-		return edit([]events.OffLimits{o}), nil
-	})
-}
-
-func (a *app) offLimitsList() *cobra.Command {
-	return &cobra.Command{
-		Use: "list", Short: "List the ranges that are off limits", Args: cobra.NoArgs,
-		Example: `  flextwin topology off-limits list`,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			var n events.Network
-			if err := a.client.Get(cmd.Context(), "topology", nil, &n); err != nil {
-				return err
-			}
-			all := []events.OffLimits{}
-			for _, l := range append([]events.Link{{OffLimits: n.OffLimits}}, n.Links...) {
-				for _, r := range l.OffLimits {
-					all = append(all, events.OffLimits{LinkRef: events.LinkRef{Link: l.ID, A: l.A, B: l.B}, Range: r})
-				}
-			}
-			return a.show(map[string]any{"off_limits": all}, func() {
-				if len(all) == 0 {
-					a.say("No spectrum is off limits.")
-					return
-				}
-				t := a.table("link", "range", "slices", "note")
-				for _, o := range all {
-					first, width, _ := n.Grid.Cover(o.FromTHz, o.ToTHz)
-					first, end := max(first, 0), min(first+width, n.Grid.Slices)
-					slices := "none"
-					if first < end {
-						slices = words.SlotText(first, end-first)
-					}
-					t.AppendRow([]any{cmp.Or(o.Link, "all"), o.Range, slices, o.Note})
-				}
-				t.Render()
-			})
-		},
-	}
 }

@@ -10,8 +10,6 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() { plug("flextwin topology", (*app).topologyGenerate) }
-
 func (a *app) topologyGenerate() *cobra.Command {
 	var spec waxman.Spec
 	var formatName, functions string
@@ -20,10 +18,11 @@ func (a *app) topologyGenerate() *cobra.Command {
 		Short: "Draw a two-level Waxman network from a seed; needs no server",
 		Example: `  flextwin topology generate net.yaml --domains 9 --nodes 75 --links 146 --seed 7
   flextwin topology generate --domains 12 --functions firewall,nat,dpi --units 100`,
-		Args: cobra.MaximumNArgs(1),
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			format, err := a.exportFormat(formatName, args)
-			if err := cmp.Or(err, aboveZero(cmd, "domains", "nodes", "links", "border-links", "beta", "domain-km", "hosts", "per-host", "units")); err != nil {
+			if err != nil {
 				return err
 			}
 			flags := cmd.Flags()
@@ -57,6 +56,7 @@ func (a *app) topologyGenerate() *cobra.Command {
 	flags.IntVar(&spec.PerHost, "per-host", 1, "how many of the functions such a node offers")
 	flags.IntVar(&spec.Units, "units", 100, "the units that it has of each")
 	flags.Uint64Var(&spec.Seed, "seed", 1, "equal seeds give equal networks")
-	flags.StringVar(&formatName, "format", "", "yaml, json, graphml, geojson or csv (default: the file's extension, or yaml)")
+	networkFormatFlag(cmd, &formatName)
+	aboveZero(cmd, "domains", "nodes", "links", "border-links", "beta", "domain-km", "hosts", "per-host", "units")
 	return cmd
 }

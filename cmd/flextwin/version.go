@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"runtime"
 	"runtime/debug"
 
@@ -31,7 +32,9 @@ func thisBuild() build {
 	return b
 }
 
-func init() { plug("offline", (*app).versionCommand) }
+func (b build) String() string {
+	return fmt.Sprintf("flextwin %s, %s on %s", b.Version, b.Go, b.Platform)
+}
 
 func (a *app) versionCommand() *cobra.Command {
 	return &cobra.Command{
@@ -41,7 +44,7 @@ func (a *app) versionCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			b := thisBuild()
-			return a.show(b, func() { a.say("flextwin %s, %s on %s", b.Version, b.Go, b.Platform) })
+			return a.show(b, func() { a.say("%s", b) })
 		},
 	}
 }

@@ -15,10 +15,8 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() {
-	plug("operate", func(a *app) *cobra.Command {
-		return group("vnet", "Add, remove and list virtual networks", a.vnetAdd(), a.vnetRemove(), a.vnetList())
-	})
+func (a *app) vnetCommand() *cobra.Command {
+	return group("vnet", "Add, remove and list virtual networks", a.vnetAdd(), a.vnetRemove(), a.vnetList())
 }
 
 func (a *app) readVNets(files []string, encoding string) (all []formats.VirtualNetwork, err error) {
@@ -40,12 +38,12 @@ func (a *app) readVNets(files []string, encoding string) (all []formats.VirtualN
 func (a *app) vnetAdd() *cobra.Command {
 	var encoding string
 	cmd := &cobra.Command{
-		Use:   "add FILE...",
-		Short: "Light a virtual network, whole or not at all; several are embedded as a batch",
-		Long: "Light a virtual network, whole or not at all.\n\n" +
-			"Several, in one file or in many, are a batch, of which as many as fit are lit. It exits with 3 if any is refused.",
-		Example: `  flextwin vnet add v1.yaml`,
-		Args:    cobra.MinimumNArgs(1),
+		Use:               "add FILE…",
+		Short:             "Light a virtual network, whole or not at all; several are embedded as a batch",
+		Long:              "Several, in one file or in many, are a batch, of which as many as fit are lit. It exits with 3 if any is refused.",
+		Example:           `  flextwin vnet add v1.yaml`,
+		Args:              cobra.MinimumNArgs(1),
+		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			networks, err := a.readVNets(args, encoding)
 			if err != nil {
@@ -61,7 +59,7 @@ func (a *app) vnetAdd() *cobra.Command {
 			return err
 		},
 	}
-	cmd.Flags().StringVar(&encoding, "encoding", "", "the files' code page, where they are not Unicode")
+	encodingFlag(cmd, &encoding)
 	return cmd
 }
 
@@ -113,6 +111,7 @@ func (a *app) printBatch(r *events.VirtualBatchResult) {
 func (a *app) vnetRemove() *cobra.Command {
 	cmd := a.serviceRemove()
 	cmd.Short, cmd.Example = "End a virtual network and free all its lightpaths", `  flextwin vnet remove v1`
+	cmd.ValidArgsFunction = a.completing(virtualNetworks)
 	cmd.PreRunE = func(cmd *cobra.Command, args []string) error {
 		err := a.client.Get(cmd.Context(), "vnets/"+url.PathEscape(args[0]), nil, new(projections.VNet))
 		if err != nil && events.AsProblem(err).Reason == events.ReasonNotFound {
@@ -124,10 +123,10 @@ func (a *app) vnetRemove() *cobra.Command {
 }
 
 func (a *app) vnetList() *cobra.Command {
-	cmd := &cobra.Command{Use: "list", Short: "List the virtual networks, link by link", Args: cobra.NoArgs}
-	at := cmd.Flags().String("at", "", "as they were at this sequence number or RFC 3339 `time`")
+	cmd := &cobra.Command{Use: "list", Short: "List the virtual networks, link by link", Example: `  flextwin vnet list`, Args: cobra.NoArgs}
+	at := atFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return ask(cmd.Context(), a, "vnets", url.Values{"at": {*at}}, a.printVNets)
+		return ask(cmd.Context(), a, "vnets", atQuery(*at), a.printVNets)
 	}
 	return cmd
 }

@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/twin/whatif"
 	"flextwin/internal/words"
 )
 
@@ -20,20 +18,18 @@ func (a *app) whatIfCommand() *cobra.Command {
 
 func (a *app) whatIfReplay() *cobra.Command {
 	var c events.ReplayWhatIf
-	var set, added []string
+	var set func([]string) (events.Settings, error)
+	var added []string
 	cmd := &cobra.Command{
-		Use:   "replay NEW_BRANCH [--set KEY=VALUE...]",
+		Use:   "replay NEW_BRANCH [--set KEY=VALUE…]",
 		Short: "Decide the branch's history again on a new branch, and compare the two",
 		Example: `  flextwin whatif replay wider --branch march --set k=5 fit=best
   flextwin whatif replay shortcut --add-link Seattle,Boulder,1700 --since 2026-03-15T00:00:00Z
   flextwin whatif replay growth --scale 1.4 --slices 768`,
-		Args: cobra.MinimumNArgs(1),
+		Args:              cobra.MinimumNArgs(1),
+		ValidArgsFunction: a.completing(nothing, policyPairs),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if err := aboveZero(cmd, "slices", "scale"); err != nil {
-				return err
-			}
-			// One --set may be followed by several pairs, as `policy set` is.
-			if c.Set, err = parseSettings(append(set, args[1:]...)); err != nil {
+			if c.Set, err = set(args[1:]); err != nil {
 				return err
 			}
 			for _, text := range added {
@@ -48,12 +44,13 @@ func (a *app) whatIfReplay() *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringArrayVar(&set, "set", nil, "a policy `KEY=VALUE`, which wins over recorded changes")
-	flags.StringVar((*string)(&c.Since), "since", "", "the first sequence number or time to decide again (default: all)")
+	set = setFlag(cmd, "a policy `KEY=VALUE`, which wins over recorded changes")
+	redecideFlag(cmd, &c.Since)
 	flags.StringArrayVar(&added, "add-link", nil, "add a link: `A,B,KM`")
 	flags.StringArrayVar(&c.RemoveLinks, "remove-link", nil, "take a link away: `A,B` or its id")
 	flags.IntVar(&c.Slices, "slices", 0, "give every fibre this many slices")
 	flags.Float64Var(&c.Scale, "scale", 0, "multiply every request's rate or width by this")
+	aboveZero(cmd, "slices", "scale")
 	return cmd
 }
 
@@ -118,47 +115,4 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 	if r.Differing > shownFates {
 		a.say("…and %d more, which --json lists.", r.Differing-shownFates)
 	}
-}
-
-func (a *app) whatIfCuts() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "cuts",
-		Short: "Cut every link in turn, restore, and rank the losses; the log is not touched",
-		Example: `  flextwin whatif cuts
-  flextwin whatif cuts --each pair --top 20`,
-		Args: cobra.NoArgs,
-	}
-	cmd.Flags().String("each", "", "what to cut: link, node, risk-group or pair (default link)")
-	top := cmd.Flags().Int("top", 0, "show only the worst so many")
-	atFlag(cmd)
-	wantsCSV := a.csvFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		csv, err := wantsCSV()
-		if err := cmp.Or(err, aboveZero(cmd, "top")); err != nil {
-			return err
-		}
-		var r struct {
-			Seq  int64        `json:"seq"`
-			Cuts []whatif.Cut `json:"cuts"`
-		}
-		if err := a.client.Get(cmd.Context(), "whatif/cuts", givenFlags(cmd), &r); err != nil {
-			return err
-		}
-		if r.Cuts = r.Cuts[:min(len(r.Cuts), cmp.Or(*top, len(r.Cuts)))]; a.json {
-			return a.printJSON(r)
-		}
-		if len(r.Cuts) == 0 && !csv {
-			a.say("The network has nothing of that kind to cut.")
-			return nil
-		}
-		rows := make([][]string, len(r.Cuts))
-		for i, c := range r.Cuts {
-			rows[i] = []string{
-				cmp.Or(c.Node, c.RiskGroup, strings.Join(c.Links, " + ")),
-				rounded(c.LostGbps, 1), strconv.Itoa(c.LostServices), rounded(c.AffectedGbps, 1), strconv.Itoa(c.AffectedServices),
-			}
-		}
-		return a.printRows([]string{"cut", "lost_gbps", "lost_services", "affected_gbps", "affected_services"}, rows, csv)
-	}
-	return cmd
 }

@@ -11,10 +11,11 @@ import (
 
 func (a *app) whyCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:     "why SERVICE",
-		Short:   "Tell a service's story: who asked, what was tried, what moved it and why",
-		Example: `  flextwin why s1`,
-		Args:    cobra.ExactArgs(1),
+		Use:               "why SERVICE",
+		Short:             "Tell a service's story: who asked, what was tried, what moved it and why",
+		Example:           `  flextwin why s1`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completing(services),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := events.CheckName("service", args[0]); err != nil {
 				return err

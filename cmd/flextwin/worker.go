@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"runtime"
 
+	"github.com/spf13/pflag"
+
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
@@ -21,45 +23,24 @@ const (
 	sweepJob      = "whatif-sweep"
 )
 
-// queueFlags says where the work queue is.
-type queueFlags struct {
-	*app
-	url         string
-	credentials natsFlags
-}
-
-func (a *app) queueFlags(cmd *cobra.Command) *queueFlags {
-	q := &queueFlags{app: a}
-	cmd.Flags().StringVar(&q.url, "nats", "", "the `URL` of the NATS that has the work queue (FLEXTWIN_NATS; default: the server's own)")
-	q.credentials.register(cmd.Flags())
-	return q
-}
-
-func (q *queueFlags) open(ctx context.Context, log zerolog.Logger) (*natsbus.Queue, error) {
-	url, options, err := q.reachNATS(ctx, q.url, q.credentials)
-	if err != nil {
-		return nil, err
-	}
-	return natsbus.OpenQueue(ctx, url, log, options...)
-}
-
-// remoteFlags is queueFlags for a command that works by itself unless it is told otherwise.
+// remoteFlags is for a command that works by itself unless it is told to use the work queue.
 type remoteFlags struct {
-	*queueFlags
+	*natsClient
+	flags  *pflag.FlagSet
 	remote bool
 }
 
 func (a *app) remoteFlags(cmd *cobra.Command) *remoteFlags {
-	r := &remoteFlags{queueFlags: a.queueFlags(cmd)}
+	r := &remoteFlags{natsClient: a.natsFlags(cmd.Flags()), flags: cmd.Flags()}
 	cmd.Flags().BoolVar(&r.remote, "remote", false, "leave the work to flextwin worker processes; --nats implies it")
 	return r
 }
 
-func (r *remoteFlags) wanted() bool { return r.remote || r.url != "" }
+func (r *remoteFlags) wanted() bool { return r.remote || r.flags.Changed("nats") && r.url != "" }
 
 // post puts a job into the queue, where it stays until withdraw is called.
 func (r *remoteFlags) post(ctx context.Context, kind string, input []byte) (job *natsbus.Job, withdraw func(), err error) {
-	queue, err := r.open(ctx, zerolog.Nop())
+	queue, err := r.openQueue(ctx, zerolog.Nop())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -82,23 +63,18 @@ func (a *app) workerCommand() *cobra.Command {
   flextwin simulate examples/scenarios/sweep.yaml --nats nats://bus:4222`,
 		Args: cobra.NoArgs,
 	}
-	flags := a.queueFlags(cmd)
-	slots := cmd.Flags().Int("workers", 0, "how many tasks go at once (default: one for each core)")
+	nats := a.natsFlags(cmd.Flags())
+	var workers int
+	workersFlag(cmd, &workers)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if err := aboveZero(cmd, "workers"); err != nil {
-			return err
-		}
-		log := zerolog.New(zerolog.SyncWriter(a.stderr)).Level(zerolog.InfoLevel).With().Timestamp().Logger()
-		if isTerminal(a.stderr) {
-			log = log.Output(zerolog.ConsoleWriter{Out: a.stderr})
-		}
-		queue, err := flags.open(cmd.Context(), log)
+		log := a.logger(zerolog.InfoLevel)
+		queue, err := nats.openQueue(cmd.Context(), log)
 		if err != nil {
 			return err
 		}
 		defer queue.Close()
 		log.Info().Msg("ready")
-		queue.Work(cmd.Context(), cmp.Or(*slots, runtime.GOMAXPROCS(0)), prepareJob)
+		queue.Work(cmd.Context(), cmp.Or(workers, runtime.GOMAXPROCS(0)), prepareJob)
 		log.Info().Msg("stopped")
 		return nil
 	}

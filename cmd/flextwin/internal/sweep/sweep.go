@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -124,8 +125,11 @@ func (in *Input) Try(ctx context.Context, variant []byte) ([]byte, error) {
 }
 
 // Run tries the variants, so many at once, and returns their outcomes in their own order.
-func Run(ctx context.Context, variants []Variant, atOnce int, try Task) ([]Outcome, error) {
+// It tells progress, from one goroutine at a time, how many are done.
+func Run(ctx context.Context, variants []Variant, atOnce int, try Task, progress func(done int)) ([]Outcome, error) {
 	outcomes := make([]Outcome, len(variants))
+	var counting sync.Mutex
+	done := 0
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(atOnce)
 	for i, v := range variants {
@@ -137,6 +141,10 @@ func Run(ctx context.Context, variants []Variant, atOnce int, try Task) ([]Outco
 			if err != nil {
 				return fmt.Errorf("%s: %w", v, err)
 			}
+			counting.Lock()
+			defer counting.Unlock()
+			done++
+			progress(done)
 			return json.Unmarshal(encoded, &outcomes[i])
 		})
 	}

@@ -19,23 +19,26 @@ import (
 
 func (a *app) whatIfSweep() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "sweep [--set KEY=VALUE,VALUE...]",
-		Short: "Decide the history again under every combination of some settings; the log is not touched",
+		Use:               "sweep [--set KEY=VALUE,VALUE…]",
+		Short:             "Decide the history again under every combination of some settings; the log is not touched",
+		ValidArgsFunction: a.completing(policyPairs),
 		Example: `  flextwin whatif sweep --set k=1,3,5 fit=first,best
   flextwin whatif sweep --scale 1,1.5,2 --slices 384,768 --cuts link --remote`,
 	}
 	var in sweep.Input
-	flags, wantsCSV, where := cmd.Flags(), a.csvFlag(cmd), a.remoteFlags(cmd)
+	var workers int
+	workersFlag(cmd, &workers)
+	flags, csv, where := cmd.Flags(), csvFlag(cmd), a.remoteFlags(cmd)
 	set := flags.StringArray("set", nil, "a policy key with the values to try: `KEY=VALUE,VALUE`")
 	sliceCounts := flags.IntSlice("slices", nil, "the `numbers` of slices to give every fibre")
 	scales := flags.Float64Slice("scale", nil, "the `factors` to multiply every request by")
-	flags.StringVar((*string)(&in.Since), "since", "", "the first sequence number or time to decide again (default: all)")
-	flags.StringVar(&in.Cuts, "cuts", "", "at each what-if's end, also cut every `link`, node, risk-group or pair")
-	flags.IntVar(&in.Top, "top", 10, "how many of the worst cuts to keep")
+	redecideFlag(cmd, &in.Since)
+	choiceFlag(cmd, &in.Cuts, "cuts", "at each what-if's end, also cut each of these in turn", cutKinds...)
+	flags.IntVar(&in.Top, "cuts-limit", 10, "keep only this many of its cuts, the worst")
+	aboveZero(cmd, "cuts-limit")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		csv, err := wantsCSV()
-		lists, badSet := parseLists(append(*set, args...))
-		if err = cmp.Or(err, badSet, aboveZero(cmd, "top")); err != nil {
+		lists, err := parseLists(append(*set, args...))
+		if err != nil {
 			return err
 		}
 		if slices.Contains(*sliceCounts, 0) || slices.Contains(*scales, 0) {
@@ -48,14 +51,14 @@ func (a *app) whatIfSweep() *cobra.Command {
 		if in.Transcript, err = a.transcript(cmd.Context()); err != nil {
 			return err
 		}
-		outcomes, err := runSweep(cmd.Context(), &in, variants, where)
+		outcomes, err := a.runSweep(cmd.Context(), &in, variants, cmp.Or(workers, runtime.GOMAXPROCS(0)), where)
 		if err != nil {
 			return err
 		}
 		if a.json {
 			return a.printJSON(map[string]any{"seq": len(in.Records), "whatifs": outcomes})
 		}
-		return a.printSweep(outcomes, in.Cuts != "", csv)
+		return a.printSweep(outcomes, in.Cuts != "", *csv)
 	}
 	return cmd
 }
@@ -76,7 +79,7 @@ func parseLists(pairs []string) (map[string][]events.Setting, error) {
 
 // transcript fetches the branch's history.
 func (a *app) transcript(ctx context.Context) (t engine.Transcript, err error) {
-	var list struct{ Branches []engine.Branch }
+	var list branchList
 	if err := a.client.Get(ctx, "/v1/branches", nil, &list); err != nil {
 		return t, err
 	}
@@ -85,6 +88,7 @@ func (a *app) transcript(ctx context.Context) (t engine.Transcript, err error) {
 			t.Branch = b
 		}
 	}
+	a.progress.Describe("fetching the history")
 	for entry, err := range a.client.Audit(ctx, url.Values{"limit": {"10000"}}) {
 		if err != nil {
 			return t, err
@@ -93,13 +97,17 @@ func (a *app) transcript(ctx context.Context) (t engine.Transcript, err error) {
 			break // the branch goes on meanwhile
 		}
 		t.Records = append(t.Records, entry.Record)
+		a.progress.Count(entry.Seq, t.Branch.Seq)
 	}
 	return t, nil
 }
 
-func runSweep(ctx context.Context, in *sweep.Input, variants []sweep.Variant, where *remoteFlags) ([]sweep.Outcome, error) {
+func (a *app) runSweep(ctx context.Context, in *sweep.Input, variants []sweep.Variant, workers int, where *remoteFlags) ([]sweep.Outcome, error) {
+	count := func(done int) { a.progress.Count(int64(done), int64(len(variants))) }
+	a.progress.Describe("deciding again")
+	count(0)
 	if !where.wanted() {
-		return sweep.Run(ctx, variants, runtime.GOMAXPROCS(0), in.Try)
+		return sweep.Run(ctx, variants, workers, in.Try, count)
 	}
 	input, err := json.Marshal(in)
 	if err != nil {
@@ -110,7 +118,7 @@ func runSweep(ctx context.Context, in *sweep.Input, variants []sweep.Variant, wh
 		return nil, err
 	}
 	defer withdraw()
-	return sweep.Run(ctx, variants, len(variants), job.Do)
+	return sweep.Run(ctx, variants, len(variants), job.Do, count)
 }
 
 func (a *app) printSweep(outcomes []sweep.Outcome, cuts, csv bool) error {
@@ -129,7 +137,7 @@ func (a *app) printSweep(outcomes []sweep.Outcome, cuts, csv bool) error {
 		cells := row(o.String(), o.WhatIf)
 		if len(o.Cuts) > 0 {
 			worst := o.Cuts[0]
-			cells = append(cells, cmp.Or(worst.Node, worst.RiskGroup, strings.Join(worst.Links, " + ")), rounded(worst.LostGbps, 1))
+			cells = append(cells, cutName(worst), rounded(worst.LostGbps, 1))
 		} else if cuts {
 			cells = append(cells, "", "")
 		}
