@@ -76,18 +76,21 @@ type Calendar struct {
 
 type named struct {
 	*Booking
+	id   string
 	hash uint64
 }
 
-func (n named) Compare(other named) int   { return strings.Compare(n.Request.ID, other.Request.ID) }
+func (n named) Compare(other named) int   { return strings.Compare(n.id, other.id) }
 func (n named) Priority() uint64          { return n.hash }
 func (named) Sum(_, _ *struct{}) struct{} { return struct{}{} }
 
-// entry is a booking in a tree that is sorted by time.
+// entry is a booking in a tree that is sorted by time. It repeats what a walk through the tree reads,
+// since in a large calendar the booking itself is a cache miss away.
 type entry struct {
 	*Booking
-	from Micros
-	hash uint64
+	from, to Micros
+	slot     spectrum.Slot
+	hash     uint64
 	// fibres says which of a link's two it holds. It is zero in other trees.
 	fibres [2]bool
 }
@@ -101,10 +104,10 @@ type extent struct {
 type timeTree = treap.Node[entry, extent]
 
 func (e entry) Compare(other entry) int {
-	if order := cmp.Or(cmp.Compare(e.from, other.from), cmp.Compare(e.Born, other.Born)); order != 0 {
-		return order
+	if e.from != other.from {
+		return cmp.Compare(e.from, other.from)
 	}
-	return strings.Compare(e.Request.ID, other.Request.ID)
+	return cmp.Or(cmp.Compare(e.Born, other.Born), strings.Compare(e.Request.ID, other.Request.ID))
 }
 
 func (e entry) Priority() uint64 { return e.hash }
@@ -112,7 +115,7 @@ func (e entry) Priority() uint64 { return e.hash }
 func (e entry) Sum(left, right *extent) extent {
 	none := extent{end: Always}
 	left, right = cmp.Or(left, &none), cmp.Or(right, &none)
-	sum := extent{end: max(e.End, left.end, right.end)}
+	sum := extent{end: max(e.to, left.end, right.end)}
 	if e.fibres != [2]bool{} {
 		for side := range sum.held {
 			sum.held[side] = left.held[side].With(e.slotOn(side), right.held[side])
@@ -123,7 +126,7 @@ func (e entry) Sum(left, right *extent) extent {
 
 func (e entry) slotOn(side int) spectrum.Slot {
 	if e.fibres[side] {
-		return e.Slot
+		return e.slot
 	}
 	return spectrum.Slot{}
 }
@@ -148,11 +151,11 @@ func (c Calendar) change(b *Booking, count int, edit func(*timeTree, entry) *tim
 	// FNV alone leaves ids that differ in their last digit close together.
 	hash := (h.Sum64() ^ h.Sum64()>>29) * 0x9e3779b97f4a7c15
 	if c.count += count; count > 0 {
-		c.byID = c.byID.With(named{b, hash})
+		c.byID = c.byID.With(named{b, b.Request.ID, hash})
 	} else {
-		c.byID = c.byID.Without(named{b, hash})
+		c.byID = c.byID.Without(named{b, b.Request.ID, hash})
 	}
-	e := entry{Booking: b, from: b.HeldFrom(), hash: hash}
+	e := entry{Booking: b, from: b.HeldFrom(), to: b.End, slot: b.Slot, hash: hash}
 	c.byTime, c.links, c.nodes = edit(c.byTime, e), slices.Clone(c.links), slices.Clone(c.nodes)
 	if c.nodes != nil {
 		c.nodes[b.Demand.From], c.nodes[b.Demand.To] = edit(c.nodes[b.Demand.From], e), edit(c.nodes[b.Demand.To], e)
@@ -170,7 +173,7 @@ func (c Calendar) Len() int { return c.count }
 // Find returns the booking that has an id, or nil.
 func (c Calendar) Find(id string) *Booking {
 	for n := c.byID; n != nil; {
-		switch order := strings.Compare(id, n.Item.Request.ID); {
+		switch order := strings.Compare(id, n.Item.id); {
 		case order == 0:
 			return n.Item.Booking
 		case order < 0:
@@ -216,7 +219,7 @@ func overlapping(n *timeTree, from, to Micros, visit func(*entry)) {
 		if overlapping(n.Left, from, to, visit); n.Item.from >= to {
 			return
 		}
-		if n.Item.End > from {
+		if n.Item.to > from {
 			visit(&n.Item)
 		}
 	}
@@ -233,7 +236,7 @@ func (c Calendar) bookedBefore(f spectrum.Fibre, t Micros) (booked spectrum.Set)
 			n = n.Left
 			continue
 		}
-		if booked = booked.With(n.Item.slotOn(side)); n.Left != nil {
+		if booked = booked.With(n.Item.slotOn(side), nil); n.Left != nil {
 			booked = booked.With(spectrum.Slot{}, n.Left.Sum.held[side])
 		}
 		n = n.Right

@@ -122,7 +122,7 @@ func (t *Timeline) OnLink(holds []Hold, l topology.Link, from, to Micros) []Hold
 		}
 	}
 	overlapping(t.Calendar.links[l], from, to, func(e *entry) {
-		holds = append(holds, Hold{From: e.from, To: e.End, Slot: e.Slot, Fibres: e.fibres, Booking: e.Booking})
+		holds = append(holds, Hold{From: e.from, To: e.to, Slot: e.slot, Fibres: e.fibres, Booking: e.Booking})
 	})
 	return holds
 }
@@ -204,7 +204,7 @@ func (t *Timeline) WithoutTransponders(node topology.Node, needed int, from, to 
 	}
 	overlapping(t.Calendar.nodes[node], from, to, func(e *entry) {
 		if e.Booking != except {
-			uses = append(uses, Interval{e.from, e.End})
+			uses = append(uses, Interval{e.from, e.to})
 		}
 	})
 	return slices.DeleteFunc(Exceeding(len(uses), func(i int) (Interval, int) { return uses[i], 1 }, *total-needed),
