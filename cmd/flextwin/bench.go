@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 
 	"github.com/jedib0t/go-pretty/v6/table"
@@ -18,6 +17,9 @@ func (a *app) benchCommand() *cobra.Command {
 		a.simulateBench(),
 		a.qotBench(),
 		a.plannersBench(),
+		a.reservationsBench(),
+		a.domainsBench(),
+		a.chainsBench(),
 		a.chainsBench(),
 		a.domainsBench(),
 		a.reservationsBench(),
@@ -30,27 +32,6 @@ func (a *app) benchCommand() *cobra.Command {
 		}
 		return a.show(map[string][]string{"benchmarks": names}, func() { t.Render() })
 	}
-	return cmd
-}
-
-// logBench returns a benchmark that runs on a private server in a temporary folder.
-func (a *app) logBench(name, short string, run func(context.Context, bench.Options) ([]bench.Figure, error)) *cobra.Command {
-	options := bench.Options{Progress: func(stage string) { fmt.Fprintln(a.stderr, stage+"…") }}
-	cmd := &cobra.Command{
-		Use:     name,
-		Short:   short,
-		Example: "  flextwin bench " + name + " --events 100000",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			figures, err := run(cmd.Context(), options)
-			if err != nil {
-				return err
-			}
-			return a.printFigures(figures)
-		},
-	}
-	cmd.Flags().IntVar(&options.Events, "events", 1_000_000, "the length of the log")
-	aboveZero(cmd, "events")
 	return cmd
 }
 

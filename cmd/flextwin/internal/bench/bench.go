@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"time"
 
@@ -44,7 +45,9 @@ func figure(name string, value float64, unit string) Figure {
 }
 
 func (f Figure) beside(name string, baseline float64) Figure {
-	f.BaselineName, f.Baseline, f.Ratio = name, baseline, f.Value/baseline
+	if f.BaselineName, f.Baseline = name, baseline; baseline > 0 {
+		f.Ratio = f.Value / baseline
+	}
 	return f
 }
 
@@ -117,4 +120,14 @@ func timed(fn func() error) (float64, error) {
 func quantile(samples []float64, q float64) float64 {
 	sorted := slices.Sorted(slices.Values(samples))
 	return sorted[min(len(sorted)-1, int(q*float64(len(sorted))))]
+}
+
+// liveHeapMB covers the whole process, so also a server, its NATS and its clients.
+func liveHeapMB() float64 {
+	// Twice, because pools give up their contents only at the second collection.
+	runtime.GC()
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc) / 1e6
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -112,16 +111,6 @@ func (l *load) press(ctx context.Context, r *rig, spell int) error {
 		})
 	}
 	return all.Wait()
-}
-
-// liveHeapMB covers the server, its NATS and the clients, which share this process.
-func liveHeapMB() float64 {
-	// Twice, because pools give up their contents only at the second collection.
-	runtime.GC()
-	runtime.GC()
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return float64(stats.HeapAlloc) / 1e6
 }
 
 // histogram counts seconds in buckets 1% wide from a microsecond up. A list of samples would be

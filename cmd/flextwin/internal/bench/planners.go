@@ -36,7 +36,6 @@ type trial struct {
 	trigger func(l *lattice, s *state.State) (events.Command, error)
 }
 
-// trials is added to by each subject's file, from an init function.
 var trials = []trial{
 	{"make room, reallocate", 5, events.Settings{"defrag": "reallocate"}, (*lattice).blockedRequest},
 	{"make room, shift", 5, events.Settings{"defrag": "shift"}, (*lattice).blockedRequest},
@@ -45,10 +44,12 @@ var trials = []trial{
 	{"restoration", 50, nil, (*lattice).cut},
 	{"after repair", 0, nil, (*lattice).repair},
 	{"compact", 0, nil, (*lattice).departure},
+	{"split", 0, events.Settings{"max_parts": "4"}, (*lattice).blockedRequest},
+	{"multicast to 4", 0, nil, (*lattice).multicastRequest},
 }
 
-// plannerStages is for the planners that are timed on a network of their own. It is added to as trials is.
-var plannerStages []func(context.Context, PlannerOptions) ([]Figure, error)
+// plannerStages is for the planners that are timed on a network of their own.
+var plannerStages = []func(context.Context, PlannerOptions) ([]Figure, error){splitHeuristics, splitModels, virtualNetworks, exactPlanning}
 
 // Planners times each planner from its trigger to a plan that the kernel has checked, with no
 // log and no devices. A median stands beside the 95th percentile, to which the aims apply.
@@ -61,9 +62,11 @@ func Planners(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 	for i, l := range lattices {
 		size := fmt.Sprintf("%d nodes", l.columns*l.rows)
 		o.Progress(fmt.Sprintf("Loading %s with %d lightpaths", size, l.lightpaths))
+		before := liveHeapMB()
 		if err := l.load(ctx); err != nil {
 			return nil, err
 		}
+		figures = append(figures, figure(size+": the state and its routes", liveHeapMB()-before, "MB"))
 		for _, t := range trials {
 			o.Progress("Timing " + t.name)
 			ms, helped, err := l.measure(ctx, t, o.Triggers)

@@ -11,14 +11,6 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func init() {
-	trials = append(trials,
-		trial{"split", 0, events.Settings{"max_parts": "4"}, (*lattice).blockedRequest},
-		trial{"multicast to 4", 0, nil, (*lattice).multicastRequest},
-	)
-	plannerStages = append(plannerStages, splitHeuristics, splitModels)
-}
-
 // multicastRequest has its destinations within two links of the source each way, since a tree
 // across the loaded lattice would hardly ever fit.
 func (l *lattice) multicastRequest(*state.State) (events.Command, error) {

@@ -13,8 +13,6 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func init() { plannerStages = append(plannerStages, virtualNetworks) }
-
 // virtualNetworks times the embedding of transparent networks on EON16 with 8 wavelengths, the
 // setting in which the GRASP of Pagès 2014 took 366 to 612 s. Without CBC it leaves out the optimum.
 func virtualNetworks(ctx context.Context, o PlannerOptions) ([]Figure, error) {

@@ -13,8 +13,6 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() { plannerStages = append(plannerStages, exactPlanning) }
-
 // exactPlanning times the three problems of `flextwin solve` on Deutsche Telekom's network, by the
 // heuristic alone and with CBC, and reports the gap that each leaves.
 func exactPlanning(ctx context.Context, o PlannerOptions) ([]Figure, error) {

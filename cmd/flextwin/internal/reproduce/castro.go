@@ -10,14 +10,12 @@ import (
 	"flextwin/twin/sim"
 )
 
-func init() {
-	Entries = append(Entries, Entry{
-		Name: "castro-2016", Source: "Castro et al. 2016", Summary: "A broker over three domains, with defragmentation or conversion in the middle one",
-		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			study := castroStudy{loads: []float64{0.25, 0.4, castroLoad, 0.7, 0.85}, runs: 5, warmup: 9000, requests: 30_000, calibration: 300_000}
-			return study.run(ctx, options, r)
-		},
-	})
+var castro2016 = Entry{
+	Name: "castro-2016", Source: "Castro et al. 2016", Summary: "A broker over three domains, with defragmentation or conversion in the middle one",
+	run: func(ctx context.Context, options sim.Options, r *Report) error {
+		study := castroStudy{loads: []float64{0.25, 0.4, castroLoad, 0.7, 0.85}, runs: 5, warmup: 9000, requests: 30_000, calibration: 300_000}
+		return study.run(ctx, options, r)
+	},
 }
 
 const (

@@ -17,13 +17,11 @@ import (
 	"flextwin/twin/sim"
 )
 
-func init() {
-	Entries = append(Entries, Entry{
-		Name: "odeon", Source: "Velasco et al. 2017", Summary: "Traffic lost in a surge, with ODEON and with a threshold alone",
-		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			return runODEON(ctx, options, r, odeonTable, 30)
-		},
-	})
+var odeon = Entry{
+	Name: "odeon", Source: "Velasco et al. 2017", Summary: "Traffic lost in a surge, with ODEON and with a threshold alone",
+	run: func(ctx context.Context, options sim.Options, r *Report) error {
+		return runODEON(ctx, options, r, odeonTable, 30)
+	},
 }
 
 // odeonLevel is a row of Table XII.

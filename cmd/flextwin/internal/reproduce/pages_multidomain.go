@@ -18,13 +18,11 @@ import (
 	"flextwin/twin/sim"
 )
 
-func init() {
-	Entries = append(Entries, Entry{
-		Name: "pages-multidomain", Source: "Pagès 2014, section 5.1", Summary: "Blocking and power of three routings over nine domains",
-		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			return multidomain{loads: []float64{200, 300, 400, 500}, alphaLoad: 400, requests: 8000, runs: 4}.run(ctx, options, r)
-		},
-	})
+var pagesMultidomain = Entry{
+	Name: "pages-multidomain", Source: "Pagès 2014, section 5.1", Summary: "Blocking and power of three routings over nine domains",
+	run: func(ctx context.Context, options sim.Options, r *Report) error {
+		return multidomain{loads: []float64{200, 300, 400, 500}, alphaLoad: 400, requests: 8000, runs: 4}.run(ctx, options, r)
+	},
 }
 
 // multidomain is the experiment's size.

@@ -18,13 +18,11 @@ import (
 	"flextwin/twin/sim"
 )
 
-func init() {
-	Entries = append(Entries, Entry{
-		Name: "pages-sleep", Source: "Pagès 2014, 5.2.2", Summary: "Sleeping transponders on an opaque COST239: blocking by priority, and savings",
-		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			return (&sleepStudy{options: options, report: r, requests: 800_000}).run(ctx)
-		},
-	})
+var pagesSleep = Entry{
+	Name: "pages-sleep", Source: "Pagès 2014, 5.2.2", Summary: "Sleeping transponders on an opaque COST239: blocking by priority, and savings",
+	run: func(ctx context.Context, options sim.Options, r *Report) error {
+		return (&sleepStudy{options: options, report: r, requests: 800_000}).run(ctx)
+	},
 }
 
 // sleepThesis has the blocking in per cent that the thesis gives at 300 Erlang.

@@ -10,13 +10,11 @@ import (
 	"flextwin/twin/sim"
 )
 
-func init() {
-	Entries = append(Entries, Entry{
-		Name: "pages-split", Source: "Pagès 2014, chapter 4", Summary: "Split spectrum on DT and EON16: Table 4.2 and the gains of 4.4",
-		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			return runPagesSplit(ctx, options, r, splitLengths{heuristic: 200_000, exact: []int{30_000, 15_000}})
-		},
-	})
+var pagesSplit = Entry{
+	Name: "pages-split", Source: "Pagès 2014, chapter 4", Summary: "Split spectrum on DT and EON16: Table 4.2 and the gains of 4.4",
+	run: func(ctx context.Context, options sim.Options, r *Report) error {
+		return runPagesSplit(ctx, options, r, splitLengths{heuristic: 200_000, exact: []int{30_000, 15_000}})
+	},
 }
 
 // splitLengths is how many requests a run counts.

@@ -18,8 +18,6 @@ import (
 	"flextwin/twin/sim"
 )
 
-func init() { Entries = append(Entries, pagesVON) }
-
 var pagesVON = Entry{
 	Name: "pages-von", Source: "Pagès 2014, chapter 3", Summary: "Virtual optical networks: exact and heuristic, fixed and flexible, online, and with IT",
 	run: func(ctx context.Context, options sim.Options, r *Report) error {

@@ -1,5 +1,5 @@
 // Package reproduce runs the experiments of papers again, and sets our figures beside theirs.
-// An entry is one file, which adds itself to Entries. None reads anything outside the binary,
+// No entry reads anything outside the binary,
 // but for a peer's files in a folder that the user names.
 package reproduce
 
@@ -15,10 +15,7 @@ import (
 
 // Entries lists what can be reproduced.
 var Entries = []Entry{
-	erlangB,
-	deepRMSA,
-	defrag,
-	gnpy,
+	erlangB, deepRMSA, defrag, gnpy, odeon, wang2017, castro2016, yan2020, pagesVON, pagesSplit, pagesMultidomain, pagesSleep,
 }
 
 // Entry is one experiment.

@@ -17,13 +17,11 @@ import (
 	"flextwin/twin/sim"
 )
 
-func init() {
-	Entries = append(Entries, Entry{
-		Name: "wang-2017", Source: "Wang et al. 2017", Summary: "Re-provisioning of advance reservations on NSFNET",
-		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			return runWang(ctx, options, r, []float64{120, 200, 300}, 50_000)
-		},
-	})
+var wang2017 = Entry{
+	Name: "wang-2017", Source: "Wang et al. 2017", Summary: "Re-provisioning of advance reservations on NSFNET",
+	run: func(ctx context.Context, options sim.Options, r *Report) error {
+		return runWang(ctx, options, r, []float64{120, 200, 300}, 50_000)
+	},
 }
 
 // The paper's setting, in time slots. A slot's length changes nothing.

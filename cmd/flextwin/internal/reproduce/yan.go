@@ -15,14 +15,12 @@ import (
 	"flextwin/twin/sim"
 )
 
-func init() {
-	Entries = append(Entries, Entry{
-		Name: "yan-2020", Source: "Yan et al. 2020", Summary: "Service function paths on an aggregated topology",
-		run: func(ctx context.Context, options sim.Options, r *Report) error {
-			study := yanStudy{loads: []float64{600, 900, 1200}, domains: []int{3, 6, 9}, networks: 8, requests: 2000}
-			return cmp.Or(yanDegrees(r, 100), study.run(ctx, options, r))
-		},
-	})
+var yan2020 = Entry{
+	Name: "yan-2020", Source: "Yan et al. 2020", Summary: "Service function paths on an aggregated topology",
+	run: func(ctx context.Context, options sim.Options, r *Report) error {
+		study := yanStudy{loads: []float64{600, 900, 1200}, domains: []int{3, 6, 9}, networks: 8, requests: 2000}
+		return cmp.Or(yanDegrees(r, 100), study.run(ctx, options, r))
+	},
 }
 
 const (

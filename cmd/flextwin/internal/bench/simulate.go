@@ -1,4 +1,4 @@
-package main
+package bench
 
 import (
 	"context"
@@ -7,14 +7,10 @@ import (
 	"fmt"
 	"os/exec"
 	"runtime"
-	"slices"
 	"strconv"
 	"syscall"
 	"time"
 
-	"github.com/spf13/cobra"
-
-	"flextwin/cmd/flextwin/internal/bench"
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
 	"flextwin/internal/words"
@@ -31,49 +27,46 @@ traffic: {erlangs: [500, 600, 800], requests: 2000000, warmup: 10000, slices: [1
 // leastOfFloor is the share of the floor's speed that the simulator must reach.
 const leastOfFloor = 0.25
 
-// simBench measures the simulator on one scenario.
-type simBench struct {
-	scenario    sim.Scenario
-	path, floor string
-	rounds      int
-	requests    int64
+// SimulatorOptions is what Simulator takes.
+type SimulatorOptions struct {
+	// Scenario is a file, and Floor a program that is run on it in turn with the simulator. Both may be empty.
+	Scenario, Floor string
+	Rounds          int
+	// Requests is the size of the runs with failures and on 750 nodes.
+	Requests int64
+	// Progress is told of each stage as it begins.
+	Progress func(stage string)
 }
 
-func (a *app) simulateBench() *cobra.Command {
-	var b simBench
-	cmd := &cobra.Command{
-		Use:     "simulate",
-		Short:   "The simulator's speed and memory, beside a bare loop if one is named",
-		Example: `  flextwin bench simulate --rounds 1`,
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := b.load(); err != nil {
-				return err
-			}
-			var figures []bench.Figure
-			for _, stage := range []func(context.Context) ([]bench.Figure, error){b.perCPUSecond, b.onAllCores, b.withFailures, b.memory, b.largeNetwork} {
-				more, err := stage(cmd.Context())
-				if err != nil {
-					return err
-				}
-				figures = append(figures, more...)
-			}
-			return a.printFigures(figures)
-		},
+type simBench struct {
+	SimulatorOptions
+	scenario sim.Scenario
+}
+
+// Simulator measures the simulator's speed and memory.
+func Simulator(ctx context.Context, o SimulatorOptions) (figures []Figure, err error) {
+	b := &simBench{SimulatorOptions: o}
+	if err := b.load(); err != nil {
+		return nil, err
 	}
-	flags := cmd.Flags()
-	flags.StringVar(&b.path, "scenario", "", "the scenario `file` (default: NSFNET at 500, 600 and 800 Erlang)")
-	flags.StringVar(&b.floor, "floor", "", "a `program` to run on the same file, in turn with the simulator")
-	flags.IntVar(&b.rounds, "rounds", 3, "how often to run the scenario; the median counts")
-	flags.Int64Var(&b.requests, "requests", 100_000, "the requests of the runs with failures and on 750 nodes")
-	aboveZero(cmd, "rounds", "requests")
-	return cmd
+	for _, stage := range []struct {
+		name string
+		run  func(context.Context) ([]Figure, error)
+	}{{"one core", b.perCPUSecond}, {"all cores", b.onAllCores}, {"failures", b.withFailures}, {"memory", b.memory}, {"750 nodes", b.largeNetwork}} {
+		o.Progress(stage.name)
+		more, err := stage.run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		figures = append(figures, more...)
+	}
+	return figures, nil
 }
 
 func (b *simBench) load() error {
 	file, err := formats.ReadScenario("the built-in scenario", []byte(benchScenario), formats.HistoryOptions{})
-	if b.path != "" {
-		file, err = formats.LoadScenario(b.path, formats.HistoryOptions{})
+	if b.Scenario != "" {
+		file, err = formats.LoadScenario(b.Scenario, formats.HistoryOptions{})
 	}
 	if err != nil {
 		return err
@@ -83,13 +76,13 @@ func (b *simBench) load() error {
 	b.scenario.Runs, b.scenario.TargetBlocking = nil, nil
 	switch {
 	case len(b.scenario.Policies) > 0 || b.scenario.Failures != nil || b.scenario.Traffic.History != "":
-		return events.Invalidf("%s: the benchmark takes a scenario with one policy, and no failures or history", b.path)
-	case b.floor == "":
+		return events.Invalidf("%s: the benchmark takes a scenario with one policy, and no failures or history", b.Scenario)
+	case b.Floor == "":
 		return nil
-	case b.path == "":
+	case b.Scenario == "":
 		return events.Invalidf("--floor needs --scenario, a file that both programs read")
 	}
-	if _, err := exec.LookPath(b.floor); err != nil {
+	if _, err := exec.LookPath(b.Floor); err != nil {
 		return events.Invalidf("--floor: %v", err)
 	}
 	return nil
@@ -115,7 +108,7 @@ func cpuRate(ctx context.Context, sc sim.Scenario) (*sim.Result, float64, error)
 
 // runFloor returns the floor's blocking at each load, and the CPU seconds that it took.
 func (b *simBench) runFloor(ctx context.Context) (points []sim.Point, seconds float64, err error) {
-	cmd := exec.CommandContext(ctx, b.floor, b.path)
+	cmd := exec.CommandContext(ctx, b.Floor, b.Scenario)
 	out, err := cmd.Output()
 	if failed, ok := errors.AsType[*exec.ExitError](err); ok {
 		err = fmt.Errorf("%w: %.500s", err, failed.Stderr)
@@ -125,20 +118,20 @@ func (b *simBench) runFloor(ctx context.Context) (points []sim.Point, seconds fl
 		err = errors.New(`it did not print {"points":[{"blocking":…},…]} with a point for each load`)
 	}
 	if err != nil {
-		return nil, 0, fmt.Errorf("the floor %s: %w", b.floor, err)
+		return nil, 0, fmt.Errorf("the floor %s: %w", b.Floor, err)
 	}
 	return r.Points, max((cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), 1e-6), nil
 }
 
-func (b *simBench) perCPUSecond(ctx context.Context) ([]bench.Figure, error) {
+func (b *simBench) perCPUSecond(ctx context.Context) ([]Figure, error) {
 	var points, floorPoints []sim.Point
 	var rates, floorRates []float64
-	for range b.rounds {
+	for range b.Rounds {
 		r, rate, err := cpuRate(ctx, b.scenario)
 		if err != nil {
 			return nil, err
 		}
-		if points, rates = r.Points, append(rates, rate); b.floor != "" {
+		if points, rates = r.Points, append(rates, rate); b.Floor != "" {
 			var seconds float64
 			if floorPoints, seconds, err = b.runFloor(ctx); err != nil {
 				return nil, err
@@ -146,23 +139,16 @@ func (b *simBench) perCPUSecond(ctx context.Context) ([]bench.Figure, error) {
 			floorRates = append(floorRates, float64(r.Simulated)/seconds)
 		}
 	}
-	median := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
-	figures := []bench.Figure{{Name: "requests per CPU second", Value: median(rates), Unit: "/s"}}
-	for _, p := range points {
-		figures = append(figures, bench.Figure{Name: fmt.Sprintf("blocking at %v Erlang", p.Erlangs), Value: 100 * p.Blocking, Unit: "%"})
+	figures := []Figure{figure("requests per CPU second", quantile(rates, 0.5), "/s")}
+	if b.Floor != "" {
+		figures[0] = figures[0].beside("floor", quantile(floorRates, 0.5)).atLeast(leastOfFloor)
 	}
-	if b.floor == "" {
-		return figures, nil
-	}
-	beside := func(f *bench.Figure, floor float64) {
-		if f.BaselineName, f.Baseline = "floor", floor; floor > 0 {
-			f.Ratio = f.Value / floor
+	for i, p := range points {
+		blocking := figure(fmt.Sprintf("blocking at %v Erlang", p.Erlangs), 100*p.Blocking, "%")
+		if b.Floor != "" {
+			blocking = blocking.beside("floor", 100*floorPoints[i].Blocking)
 		}
-	}
-	beside(&figures[0], median(floorRates))
-	figures[0].Target, figures[0].Met = fmt.Sprintf("≥ %g", leastOfFloor), new(figures[0].Ratio >= leastOfFloor)
-	for i, p := range floorPoints {
-		beside(&figures[1+i], 100*p.Blocking)
+		figures = append(figures, blocking)
 	}
 	return figures, nil
 }
@@ -174,53 +160,46 @@ func (b *simBench) oneLoad(requests int64) sim.Scenario {
 	return sc
 }
 
-func (b *simBench) onAllCores(ctx context.Context) ([]bench.Figure, error) {
-	sc, start, cores := b.oneLoad(10*b.requests), time.Now(), runtime.GOMAXPROCS(0)
+func (b *simBench) onAllCores(ctx context.Context) ([]Figure, error) {
+	sc, start, cores := b.oneLoad(10*b.Requests), time.Now(), runtime.GOMAXPROCS(0)
 	sc.Runs = new(2 * cores)
 	r, err := sim.Run(ctx, &sc, sim.Options{})
 	if err != nil {
 		return nil, err
 	}
 	name := "requests per second on " + words.Count(cores, "core")
-	return []bench.Figure{{Name: name, Value: float64(r.Simulated) / time.Since(start).Seconds(), Unit: "/s"}}, nil
+	return []Figure{figure(name, float64(r.Simulated)/time.Since(start).Seconds(), "/s")}, nil
 }
 
-func (b *simBench) withFailures(ctx context.Context) ([]bench.Figure, error) {
-	sc := b.oneLoad(b.requests)
+func (b *simBench) withFailures(ctx context.Context) ([]Figure, error) {
+	sc := b.oneLoad(b.Requests)
 	sc.Traffic.Holding, sc.Traffic.HoldingCutoff = new(events.Duration(time.Hour)), nil
 	sc.Failures = &sim.Failures{MTBF: events.Duration(200 * time.Hour), Repair: events.Duration(2 * time.Hour)}
 	_, rate, err := cpuRate(ctx, sc)
-	return []bench.Figure{{Name: "requests per CPU second, with failures", Value: rate, Unit: "/s"}}, err
+	return []Figure{figure("requests per CPU second, with failures", rate, "/s")}, err
 }
 
 // memory weighs the live heap as a short run ends, and as a long one does.
-func (b *simBench) memory(ctx context.Context) ([]bench.Figure, error) {
+func (b *simBench) memory(ctx context.Context) ([]Figure, error) {
 	var kB []float64
-	for _, requests := range []int64{b.requests, 50 * b.requests} {
+	for _, requests := range []int64{b.Requests, 50 * b.Requests} {
 		if _, err := sim.Run(ctx, new(b.oneLoad(requests)), sim.Options{Progress: func(done, planned int64) {
 			if done == planned {
-				var stats runtime.MemStats
-				runtime.GC()
-				runtime.GC() // the second empties sync.Pools
-				runtime.ReadMemStats(&stats)
-				kB = append(kB, float64(stats.HeapAlloc)/1000)
+				kB = append(kB, 1000*liveHeapMB())
 			}
 		}}); err != nil {
 			return nil, err
 		}
 	}
-	return []bench.Figure{{
-		Name: fmt.Sprintf("live heap after %d requests", 50*b.requests), Value: kB[1], Unit: "kB",
-		BaselineName: fmt.Sprintf("after %d", b.requests), Baseline: kB[0], Ratio: kB[1] / kB[0],
-	}}, nil
+	return []Figure{figure(fmt.Sprintf("live heap after %d requests", 50*b.Requests), kB[1], "kB").beside(fmt.Sprintf("after %d", b.Requests), kB[0])}, nil
 }
 
 // largeNetwork times a first result on a lattice of 30 by 25 nodes, whose routes are long and
 // have many near rivals. The load blocks enough that second and third routes are needed.
-func (b *simBench) largeNetwork(ctx context.Context) ([]bench.Figure, error) {
+func (b *simBench) largeNetwork(ctx context.Context) ([]Figure, error) {
 	const columns, nodes = 30, 750
 	sc := sim.Scenario{Traffic: sim.Traffic{
-		Erlangs: []float64{1000}, Requests: &b.requests, Size: sim.Size{Slices: []int{1, 2, 3, 4, 5, 6, 7, 8}}, Direction: events.OneWay,
+		Erlangs: []float64{1000}, Requests: &b.Requests, Size: sim.Size{Slices: []int{1, 2, 3, 4, 5, 6, 7, 8}}, Direction: events.OneWay,
 	}}
 	link := func(from, to int) {
 		km := float64(50 + len(sc.Network.Links)*37%100)
@@ -240,8 +219,8 @@ func (b *simBench) largeNetwork(ctx context.Context) ([]bench.Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []bench.Figure{
-		{Name: fmt.Sprintf("first result on %d nodes, %d requests", nodes, b.requests), Value: time.Since(start).Seconds(), Unit: "s"},
-		{Name: "blocking there", Value: 100 * r.Points[0].Blocking, Unit: "%"},
+	return []Figure{
+		figure(fmt.Sprintf("first result on %d nodes, %d requests", nodes, b.Requests), time.Since(start).Seconds(), "s"),
+		figure("blocking there", 100*r.Points[0].Blocking, "%"),
 	}, nil
 }
