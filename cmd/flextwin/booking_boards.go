@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -24,13 +23,6 @@ func boardFlags(cmd *cobra.Command) *cobra.Command {
 	return cmd
 }
 
-// boardQuery calls the first time what the API calls it.
-func boardQuery(cmd *cobra.Command) url.Values {
-	query := givenFlags(cmd)
-	query.Set("from", query.Get("since"))
-	return query
-}
-
 func (a *app) bookingLoad() *cobra.Command {
 	return boardFlags(&cobra.Command{
 		Use:     "load",
@@ -38,7 +30,7 @@ func (a *app) bookingLoad() *cobra.Command {
 		Example: `  flextwin booking load --step 1h`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return ask(cmd.Context(), a, "bookings/load", boardQuery(cmd), a.printLoads)
+			return ask(cmd.Context(), a, "bookings/load", givenFlags(cmd), a.printLoads)
 		},
 	})
 }
@@ -51,7 +43,7 @@ func (a *app) bookingMatrix() *cobra.Command {
 		Args:              cobra.RangeArgs(1, 2),
 		ValidArgsFunction: a.completing(nodes, neighbours),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return ask(cmd.Context(), a, "bookings/matrix", withLink(boardQuery(cmd), args), a.printMatrix)
+			return ask(cmd.Context(), a, "bookings/matrix", withLink(givenFlags(cmd), args), a.printMatrix)
 		},
 	})
 }
@@ -62,7 +54,7 @@ func (a *app) printBoard(b *projections.Board, labels, rows []string) {
 	layout, step := "15:04", time.Duration(b.Step)
 	if step < time.Minute {
 		layout = "15:04:05"
-	} else if b.Until.Sub(b.From) > 24*time.Hour {
+	} else if b.Until.Sub(b.Since) > 24*time.Hour {
 		layout = "Jan 2 15:04"
 	}
 	if step >= 24*time.Hour {
@@ -70,13 +62,13 @@ func (a *app) printBoard(b *projections.Board, labels, rows []string) {
 	}
 	var axis strings.Builder
 	for i := 0; i < b.Steps; i += tickEvery {
-		fmt.Fprintf(&axis, "%-*s", tickEvery, b.From.Add(time.Duration(i)*step).Format(layout))
+		fmt.Fprintf(&axis, "%-*s", tickEvery, b.Since.Add(time.Duration(i)*step).Format(layout))
 	}
 	width := 0
 	for _, label := range labels {
 		width = max(width, text.StringWidth(label))
 	}
-	a.say("From %s to %s, %s a column.\n", moment(b.From), moment(b.Until), b.Step)
+	a.say("From %s to %s, %s a column.\n", moment(b.Since), moment(b.Until), b.Step)
 	a.say("%*s  %s", width, "", strings.TrimSpace(axis.String()))
 	for i, row := range rows {
 		a.say("%s │%s│", text.Pad(labels[i], width, ' '), row)
@@ -100,7 +92,7 @@ func (a *app) printLoads(b *projections.LoadBoard) {
 	if len(b.Heavy) > 0 {
 		t := a.table("link", "from", "until", "bookings")
 		for _, h := range b.Heavy {
-			t.AppendRow(table.Row{h.Link, moment(h.From), moment(h.Until), words.Abridge(h.Bookings, ", ")})
+			t.AppendRow(table.Row{h.Link, moment(h.Since), moment(h.Until), words.Abridge(h.Bookings, ", ")})
 		}
 		t.Render()
 	}
@@ -114,7 +106,7 @@ func (a *app) printMatrix(m *projections.LinkMatrix) {
 		if markOf[h.Service] == 0 {
 			markOf[h.Service] = marks[(len(markOf)-1)%len(marks)]
 		}
-		legend.AppendRow(table.Row{string(markOf[h.Service]), h.Service, h.Status, words.SlotText(h.FirstSlice, h.Slices), momentOrBlank(h.From), momentOrBlank(h.Until), h.Toward})
+		legend.AppendRow(table.Row{string(markOf[h.Service]), h.Service, h.Status, words.SlotText(h.FirstSlice, h.Slices), momentOrBlank(h.Since), momentOrBlank(h.Until), h.Toward})
 	}
 	var labels, rows []string
 	for first, end := 0, 1; first < len(m.Cells); first, end = end, end+1 {

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
+	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/projections"
 	"flextwin/internal/words"
 )
@@ -23,11 +24,18 @@ func (a *app) domainList() *cobra.Command {
 		Example: `  flextwin domain list`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			var v projections.DomainView
-			if err := a.client.Get(cmd.Context(), "broker", givenFlags(cmd), &v); err != nil {
-				return err
-			}
-			return a.show(map[string]any{"domains": v.Domains}, func() { a.printDomains(v.Domains) })
+			return ask(cmd.Context(), a, "domains", givenFlags(cmd), func(list *httpapi.DomainList) {
+				var all []projections.DomainSummary
+				for _, d := range list.Domains {
+					all = append(all, d.DomainSummary)
+				}
+				a.printDomains(all)
+				for _, d := range list.Domains {
+					if d.Silent {
+						a.say("The controller of %s does not answer; start it with `flextwin domain serve`.", d.Name)
+					}
+				}
+			})
 		},
 	}
 	atFlag(cmd)

@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"net/url"
+	"strconv"
 	"time"
 
 	"github.com/jedib0t/go-pretty/v6/table"
@@ -39,13 +41,13 @@ func (a *app) solveMappingOnServer() *cobra.Command {
 	design := mappingFlags(cmd)
 	dryRun := dryRunFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		request := &httpapi.MappingRequest{Domains: args, DryRun: *dryRun}
+		request := &httpapi.MappingRequest{Domains: args}
 		var err error
 		if request.Design, err = design(); err != nil {
 			return err
 		}
 		words.ComposeNames(request)
-		result, err := post[httpapi.MappingResult](cmd.Context(), a, "mapping/solve", nil, request)
+		result, err := post[httpapi.MappingResult](cmd.Context(), a, "mapping/solve", url.Values{"dry_run": {strconv.FormatBool(*dryRun)}}, request)
 		if err != nil {
 			return err
 		}

@@ -65,8 +65,8 @@ func (a *app) energyCommand() *cobra.Command {
 	periodFlags(cmd)
 	by := new("kind")
 	choiceFlag(cmd, by, "by", "what a row is for; by time it has mean watts, and --json has all", "kind", "node", "service", "time")
-	cmd.Flags().Int("points", 0, "the steps of time (default: 100)")
-	aboveZero(cmd, "points")
+	cmd.Flags().Int("steps", 0, "the steps of time (default: 100)")
+	aboveZero(cmd, "steps")
 	limitFlag(cmd, 0, "list only this many services, the highest first (default: all)")
 	csv := csvFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {

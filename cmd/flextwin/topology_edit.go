@@ -65,7 +65,7 @@ func (a *app) editCommand(cmd *cobra.Command, edit func(args []string) (events.E
 		if err != nil {
 			return err
 		}
-		return a.postEdit(cmd.Context(), "topology/edits", url.Values{"dry_run": {strconv.FormatBool(*dryRun)}}, body)
+		return a.postEdit(cmd.Context(), "topology/edit", url.Values{"dry_run": {strconv.FormatBool(*dryRun)}}, body)
 	}
 	return cmd
 }

@@ -24,18 +24,18 @@ const (
 // Board is the time axis of a matrix: so many steps of equal length.
 type Board struct {
 	Seq   int64           `json:"seq"`
-	From  time.Time       `json:"from"`
+	Since time.Time       `json:"since"`
 	Until time.Time       `json:"until"`
 	Step  events.Duration `json:"step"`
 	Steps int             `json:"steps"`
 }
 
-// BoardQuery chooses a Board. Without From it starts now, and without Until it ends with the last
+// BoardQuery chooses a Board. Without Since it starts now, and without Until it ends with the last
 // booking. Without Step it has at most Steps round ones.
 type BoardQuery struct {
-	Now, From, Until time.Time
-	Step             time.Duration
-	Steps            int
+	Now, Since, Until time.Time
+	Step              time.Duration
+	Steps             int
 }
 
 var roundSteps = []time.Duration{
@@ -44,7 +44,7 @@ var roundSteps = []time.Duration{
 }
 
 func (q BoardQuery) board(s *state.State, rows int) (Board, error) {
-	from, until := cmp.Or(q.From, q.Now), q.Until
+	from, until := cmp.Or(q.Since, q.Now), q.Until
 	if until.IsZero() {
 		if until = from.Add(24 * time.Hour); s.Calendar().Horizon() > from.UnixMicro() {
 			until = state.Instant(s.Calendar().Horizon())
@@ -61,7 +61,7 @@ func (q BoardQuery) board(s *state.State, rows int) (Board, error) {
 	switch {
 	case span <= 0:
 		return Board{}, events.Invalidf("until, %s, is not after from, %s", words.TimeText(until), words.TimeText(from))
-	case from.Before(s.Time) && !q.From.IsZero():
+	case from.Before(s.Time) && !q.Since.IsZero():
 		return Board{}, events.Invalidf("from is before %s, the last event; to look back, also give that time as at", words.TimeText(s.Time))
 	case step <= 0 || (span-1)/step >= maxCells/int64(max(rows, 1)):
 		return Board{}, events.Invalidf("a step of %s does not give from 1 to %d cells; take a longer step, or a shorter period", q.Step, maxCells)
@@ -71,7 +71,7 @@ func (q BoardQuery) board(s *state.State, rows int) (Board, error) {
 }
 
 func (b *Board) period() state.Interval {
-	return state.Interval{From: b.From.UnixMicro(), To: b.Until.UnixMicro()}
+	return state.Interval{From: b.Since.UnixMicro(), To: b.Until.UnixMicro()}
 }
 
 // touched returns the range of steps that [from, to) reaches into.
@@ -93,13 +93,13 @@ type LinkMatrix struct {
 }
 
 // TimedSlot is a slot that is held for an interval, lead time included. One that is held already has no
-// From, and one that is held for good has no Until.
+// Since, and one that is held for good has no Until.
 type TimedSlot struct {
 	Service    string    `json:"service"`
 	Status     string    `json:"status"`
 	FirstSlice int       `json:"first_slice"`
 	Slices     int       `json:"slices"`
-	From       time.Time `json:"from,omitzero"`
+	Since      time.Time `json:"since,omitzero"`
 	Until      time.Time `json:"until,omitzero"`
 	// Toward is the node that a one-way slot leads to.
 	Toward string `json:"toward,omitempty"`
@@ -124,7 +124,7 @@ func Matrix(s *state.State, l topology.Link, q BoardQuery) (*LinkMatrix, error) 
 		if h.Service != nil {
 			slot.Status, slot.Until = h.Service.Status(), h.Service.End
 		} else {
-			slot.From, slot.Until = state.Instant(h.From), state.Instant(h.To)
+			slot.Since, slot.Until = state.Instant(h.From), state.Instant(h.To)
 		}
 		slot.Toward = map[[2]bool]string{{true, false}: m.B, {false, true}: m.A}[h.Fibres]
 		m.Holds = append(m.Holds, slot)
@@ -156,7 +156,7 @@ type LinkLoad struct {
 // HeavyBlock is a time in which a link's load is above HeavyLoad, with the bookings that lie in it.
 type HeavyBlock struct {
 	Link     string    `json:"link"`
-	From     time.Time `json:"from"`
+	Since    time.Time `json:"since"`
 	Until    time.Time `json:"until"`
 	Bookings []string  `json:"bookings"`
 }

@@ -11,12 +11,12 @@ import (
 type Sample struct {
 	Time time.Time `json:"time"`
 	Seq  int64     `json:"seq"`
-	// Load is the share of all fibres' slices that is held, and Fragmentation the mean share of a
+	// SpectrumUsed is the share of all fibres' slices that is held, and Fragmentation the mean share of a
 	// fibre's free slices that lie outside its widest gap.
-	Load          float64 `json:"load"`
+	SpectrumUsed  float64 `json:"spectrum_used"`
 	Fragmentation float64 `json:"fragmentation"`
 	Services      int     `json:"services"`
-	Down          int     `json:"down"`
+	ServicesDown  int     `json:"services_down"`
 	events.Tally
 }
 
@@ -66,11 +66,11 @@ func (s *Series) Finish() {
 
 func (s *Series) sample() {
 	sample := Sample{
-		Time: s.due[0], Seq: s.state.Seq, Load: s.state.Load(), Fragmentation: s.state.Fragmentation(), Services: s.state.ServiceCount(), Tally: s.tally,
+		Time: s.due[0], Seq: s.state.Seq, SpectrumUsed: s.state.Load(), Fragmentation: s.state.Fragmentation(), Services: s.state.ServiceCount(), Tally: s.tally,
 	}
 	for svc := range s.state.All() {
 		if svc.Status() == events.Down {
-			sample.Down++
+			sample.ServicesDown++
 		}
 	}
 	s.Samples, s.due, s.tally = append(s.Samples, sample), s.due[1:], events.Tally{}

@@ -9,9 +9,9 @@ const ActAsController = "nats.domain"
 // action belongs here only once neither its answers nor its errors can tell of another domain's interior.
 var boundActions = []string{
 	// These tell nothing of the network.
-	"server", "whoami", "command", "branch.list", "policy.show",
-	// These have routes of their own for such tokens.
-	"state", "broker", "spectrum", "audit", "why",
+	"server.show", "token.whoami", "command.send", "branch.list", "policy.show",
+	// These answer such tokens with the domain's sight.
+	"state.show", "domain.list", "domain.broker", "spectrum.show", "audit.list", "service.why",
 	// The writer holds these to the domain's sight.
 	"service.add", "service.resize", "service.remove", "link.fail", "link.repair",
 	ActAsController,

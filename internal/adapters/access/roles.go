@@ -31,7 +31,7 @@ const (
 )
 
 // public is the actions that need no token. They tell nothing of the network.
-var public = []string{"healthz", "readyz", "openapi", "restconf.root", "page"}
+var public = []string{"server.alive", "server.ready", "server.openapi", "restconf.root", "server.page"}
 
 // grants says who may do what. An action is a route's operation id or a command's type, and one
 // that is not listed is denied to every token. docs/access.md says the same for people.
@@ -40,24 +40,26 @@ var grants = []struct {
 	actions []string
 }{
 	{roles, []string{
-		"server", "whoami",
-		"command", // only the envelope: what it carries is judged by its own type
+		"server.show", "token.whoami",
+		"command.send", // only the envelope: what it carries is judged by its own type
 	}},
 	{[]Role{Viewer, Planner, Operator, Admin}, []string{
-		"state", "spectrum", "qot", "policy.show", "verify", "why", "history.export", "topology.export",
-		"audit", "audit.availability", "audit.outages", "audit.refusals",
+		"state.show", "spectrum.show", "qot.estimate", "policy.show", "history.verify", "service.why", "history.export", "topology.export",
+		"audit.list", "audit.availability", "audit.outages", "audit.refusals",
 		"branch.list", "branch.diff", "whatif.cuts", "plan.list", "plan.show",
-		"hardware.show", "drift", "projections.status", "metrics", HearEvents,
-		"events", "marks", "series", "policy.keys", "booking.earliest", "booking.load", "booking.matrix", "power", "power.energy", "power.advise",
-		"broker", "functions", "mapping.show", "multicast.compare", "split.compare", "vnet.list", "vnet.show", "vnet.read", "ip.show", "ip.cut",
-		"restconf", // what it changes, it changes by commands
+		"hardware.show", "drift.show", "projection.list", "server.metrics", HearEvents,
+		"event.stream", "history.marks", "history.series", "policy.keys",
+		"booking.earliest", "booking.load", "booking.matrix", "power.show", "power.energy", "power.advise",
+		"domain.list", "domain.broker", "function.list", "mapping.show", "multicast.compare", "split.compare",
+		"vnet.list", "vnet.show", "vnet.read", "ip.show", "ip.cut",
+		"restconf.serve", // what it changes, it changes by commands
 	}},
 	// Solving changes nothing, but takes a core for minutes, so a viewer may not.
-	{[]Role{Planner, Operator, Admin}, []string{"plan.submit", "solve", "solve.stream", "solve.split"}},
+	{[]Role{Planner, Operator, Admin}, []string{"plan.submit", "solve.run", "solve.stream", "solve.split"}},
 	{[]Role{Device, Operator, Admin}, []string{"link.fail", "link.repair", "traffic.sample"}},
 	{[]Role{Operator, Admin}, []string{
 		"service.add", "service.resize", "service.remove", "policy.set", "clock.advance",
-		"topology.import", "topology.edit", "history.import", "demands.import", "inventory.import", "off-limits.import",
+		"topology.import", "topology.edit", "history.import", "demand.import", "inventory.import", "off-limits.import",
 		"equipment.set", "link.degrade", "link.mend",
 		"booking.change", "service.join", "service.leave", "vnet.add", "vnet.batch", "vnet.remove", "mapping.set", "mapping.solve", "ip.configure",
 		"plan.run", "plan.approve", "plan.reject", "plan.undo",
@@ -67,7 +69,7 @@ var grants = []struct {
 	{[]Role{Operator}, []string{ActAsController}},
 	{[]Role{Device, Admin}, []string{ActAsDevice}},
 	{[]Role{Admin}, []string{
-		"token.create", "token.list", "token.revoke", "backup", "restore", "projections.rebuild", "doctor",
+		"token.create", "token.list", "token.revoke", "backup.create", "backup.restore", "projection.rebuild", "server.doctor",
 		SeeDatabase, ActAsWorker,
 	}},
 	// The server's own driver sends it, and no client may, even where there are no tokens.

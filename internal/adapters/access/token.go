@@ -66,7 +66,7 @@ type Order struct {
 // Issued is a new token. Its secret is shown this once.
 type Issued struct {
 	Token
-	Secret string `json:"token"`
+	Secret string `json:"secret"`
 }
 
 // IDOf returns the id of the token that has a hash.

@@ -84,11 +84,11 @@ type Command struct {
 
 // The operations.
 const (
-	Set   = "set"   // put an entry into its node's table, unless it is there
-	Clear = "clear" // take it out, if it is there
-	Sweep = "sweep" // move a lightpath's carrier to the entry's slot without putting it out
-	Cut   = "cut"   // cut an emulated link; real devices do nothing
-	Mend  = "mend"  // splice it again
+	Set    = "set"    // put an entry into its node's table, unless it is there
+	Clear  = "clear"  // take it out, if it is there
+	Sweep  = "sweep"  // move a lightpath's carrier to the entry's slot without putting it out
+	Cut    = "cut"    // cut an emulated link; real devices do nothing
+	Splice = "splice" // make it whole again
 	// Degrade makes a part of an emulated link so much worse than designed; with no part, it mends all.
 	Degrade = "degrade"
 	Power   = "power" // put a pool's transponders into so many of each power state

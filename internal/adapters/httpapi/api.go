@@ -5,14 +5,11 @@ package httpapi
 import (
 	"context"
 	"net/http"
-	"reflect"
-	"sync/atomic"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 	"github.com/rs/zerolog"
 
-	"flextwin/events"
 	"flextwin/internal/adapters/access"
 	"flextwin/internal/adapters/doctor"
 	"flextwin/internal/adapters/hardware"
@@ -30,6 +27,8 @@ type Config struct {
 	Info   Info
 	// Driver reaches the driver of main's devices.
 	Driver hardware.Asker
+	// Controllers returns main's domains whose controllers are processes of their own, and whether each answers.
+	Controllers func(context.Context) map[string]bool
 	// Ready returns an error while commands cannot be committed.
 	Ready func(context.Context) error
 
@@ -41,122 +40,36 @@ type Config struct {
 	AnyHost bool
 }
 
-// Info describes a server.
-type Info struct {
-	// NATS is where clients reach an embedded NATS server.
-	NATS  string  `json:"nats,omitempty"`
-	Clock string  `json:"clock"`
-	Speed float64 `json:"speed"`
-	// Postgres is the URL of a private database, for psql on the server's machine. Only admins see it.
-	Postgres string `json:"postgres,omitempty"`
-}
-
 type api struct {
 	Config
-	// cutting counts the rankings of cuts that are under way.
-	cutting atomic.Int32
-	huma    huma.API
-	router  *router
+	huma   huma.API
+	router *router
+	// A search takes a core and much memory, a ranking of cuts all cores, and a replay of a period one.
+	searches, rankings, replays turns
 }
 
 // New returns the API's handler.
-func New(c Config) http.Handler { return newAPI(c).guarded() }
+func New(c Config) http.Handler { return newGuard(newAPI(c)) }
 
-// subjectRoutes is added to by each subject's file, from an init function.
-var subjectRoutes []func(*api)
-
-// newAPI registers the routes. Each needs its operation id in the table in adapters/access/roles.go.
+// newAPI registers the routes. Each needs its operation id in the table of package access.
 func newAPI(c Config) *api {
 	config := huma.DefaultConfig("flextwin", "1")
 	config.Info.Description = "An event-sourced digital twin of elastic optical networks."
 	// huma's docs page loads from another host, and its hook would add "$schema" to every reply.
 	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil
-	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaNamer())
-	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[events.Setting](), reflect.TypeFor[textOrNumber]())
-	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[events.Point](), reflect.TypeFor[textOrNumber]())
+	config.Components.Schemas = newSchemas()
 
 	mux := newRouter()
-	a := &api{Config: c, huma: humago.New(mux, config), router: mux}
-	a.healthRoutes()
-	a.accessRoutes()
-	a.commandRoutes()
-	a.planRoutes()
-	a.opticsRoutes()
-	a.fileRoutes()
-	a.restconfRoutes()
-	a.branchRoutes()
-	a.stateRoutes()
-	a.auditRoutes()
-	a.reportRoutes()
-	a.whatIfRoutes()
-	a.streamRoutes()
-	a.eventSchemas()
-	a.hardwareRoutes()
-	for _, register := range subjectRoutes {
-		register(a)
-	}
-	if _, served := mux.routes["GET /{$}"]; !served {
-		mux.handleAs("page", "GET /{$}", http.RedirectHandler("/openapi.json", http.StatusFound))
+	a := &api{Config: c, huma: humago.New(mux, config), router: mux, searches: make(turns, 2), rankings: make(turns, 8), replays: make(turns, 2)}
+	for _, register := range []func(){
+		a.serverRoutes, a.tokenRoutes, a.backupRoutes, a.branchRoutes, a.commandRoutes,
+		a.topologyRoutes, a.inServiceRoutes, a.linkRoutes, a.opticsRoutes, a.serviceRoutes, a.policyRoutes, a.planRoutes,
+		a.stateRoutes, a.historyRoutes, a.auditRoutes, a.reportRoutes, a.timelineRoutes, a.liveRoutes, a.whatIfRoutes,
+		a.bookingRoutes, a.multicastRoutes, a.vnetRoutes, a.ipRoutes, a.powerRoutes, a.domainRoutes, a.mappingRoutes,
+		a.solveRoutes, a.hardwareRoutes, a.restconfRoutes, a.describeEvents,
+	} {
+		register()
 	}
 	mux.name(a.huma.OpenAPI())
 	return a
-}
-
-type textOrNumber struct{}
-
-func (textOrNumber) Schema(huma.Registry) *huma.Schema {
-	return &huma.Schema{OneOf: []*huma.Schema{{Type: huma.TypeString}, {Type: huma.TypeInteger}}}
-}
-
-const branchPath = "/v1/branches/{branch}"
-
-// OnBranch is the input of every route under branchPath. huma reads only exported embedded types.
-type OnBranch struct {
-	Branch string `path:"branch" example:"main"`
-}
-
-type output[T any] struct{ Body T }
-
-// route registers a handler whose result is the reply's body.
-func route[In, Out any](a *api, op huma.Operation, handle func(context.Context, *In) (Out, error)) {
-	checkNumbers := finiteQuery[In]()
-	huma.Register(a.huma, op, func(ctx context.Context, in *In) (*output[Out], error) {
-		if err := checkNumbers(in); err != nil {
-			return nil, a.problem(ctx, op.OperationID, err)
-		}
-		out, err := handle(ctx, in)
-		if err != nil {
-			return nil, a.problem(ctx, op.OperationID, err)
-		}
-		return &output[Out]{out}, nil
-	})
-}
-
-func operation(id, method, path, summary string) huma.Operation {
-	return huma.Operation{OperationID: id, Method: method, Path: path, Summary: summary}
-}
-
-func get(id, path, summary string) huma.Operation {
-	return operation(id, http.MethodGet, branchPath+path, summary)
-}
-
-func created(op huma.Operation) huma.Operation {
-	op.DefaultStatus = http.StatusCreated
-	return op
-}
-
-func (a *api) healthRoutes() {
-	type health struct {
-		Status events.Status `json:"status"`
-	}
-	route(a, operation("healthz", http.MethodGet, "/healthz", "Whether the server is alive"),
-		func(context.Context, *struct{}) (health, error) { return health{events.StatusOK}, nil })
-	route(a, operation("readyz", http.MethodGet, "/readyz", "Whether the server can commit commands"),
-		func(ctx context.Context, _ *struct{}) (health, error) {
-			if err := a.Ready(ctx); err != nil {
-				return health{}, events.Unavailablef("%v", err)
-			}
-			return health{events.StatusOK}, nil
-		})
-	route(a, operation("server", http.MethodGet, "/v1/server", "The server's clock, and where its NATS and Postgres are"), a.info)
 }

@@ -2,7 +2,7 @@ package httpapi
 
 import (
 	"context"
-	"net/http"
+	"iter"
 
 	"flextwin/events"
 	"flextwin/internal/projections"
@@ -10,33 +10,13 @@ import (
 	"flextwin/projections/audit"
 )
 
-// Period is the input of every route that looks at a stretch of a branch.
-type Period struct {
-	OnBranch
-	Since string `query:"since" doc:"The first sequence number or time."`
-	Until string `query:"until" doc:"The last sequence number, or the time before which to stop."`
-}
-
-// span returns the branch, and the period's events as (after, through].
-func (a *api) span(ctx context.Context, in *Period) (b *engine.Branch, after, through int64, err error) {
-	if b, err = a.Store.Branch(ctx, in.Branch); err == nil {
-		after, through, err = a.Engine.Span(ctx, b, events.Point(in.Since), events.Point(in.Until))
-	}
-	return b, after, through, err
-}
-
-// Page is the input of every route that lists events.
-type Page struct {
-	After int64 `query:"after" minimum:"0" doc:"Start after this event: the previous page's next."`
-	Limit int   `query:"limit" minimum:"1" maximum:"10000" default:"1000"`
-}
-
 type auditQuery struct {
 	Period
-	Page
-	Service string `query:"service"`
+	After   int64  `query:"after" minimum:"0" doc:"Start after this event: the previous page's next."`
+	Limit   int    `query:"limit" minimum:"1" maximum:"10000" default:"1000" doc:"The most events."`
+	Service string `query:"service" doc:"Only this service's."`
 	Link    string `query:"link" doc:"A link's id, or its two ends joined by a comma."`
-	Actor   string `query:"actor"`
+	Actor   string `query:"actor" doc:"Only those that this actor has caused."`
 	Type    string `query:"type" doc:"Event types joined by commas; 'link' stands for link.failed and link.repaired."`
 }
 
@@ -45,9 +25,9 @@ type lagList struct {
 }
 
 func (a *api) auditRoutes() {
-	route(a, get("audit", "/audit", "The events that pass the filters, the oldest first"), a.audit)
-	route(a, operation("projections.status", http.MethodGet, "/v1/projections", "How far the projections are behind the log"), a.lags)
-	route(a, operation("projections.rebuild", http.MethodPost, "/v1/projections/rebuild", "Drop the projections and fold them again"),
+	route(a, get("audit.list", "audit", "The events that pass the filters, the oldest first"), orBound(a.audit, a.boundAudit))
+	route(a, get("projection.list", "/v1/projections", "How far the projections are behind the log"), a.lags)
+	route(a, post("projection.rebuild", "/v1/projections/rebuild", "Make the projections anew from the log"),
 		func(ctx context.Context, _ *struct{}) (lagList, error) {
 			branches, err := a.Store.Branches(ctx)
 			for i := 0; err == nil && i < len(branches); i++ {
@@ -92,6 +72,39 @@ func (a *api) audit(ctx context.Context, in *auditQuery) (*audit.Trail, error) {
 		page.Events = append(page.Events, projections.NewEntry(r))
 	}
 	return page, err
+}
+
+// auditPages yields all records that pass a filter, whatever its limit.
+func (a *api) auditPages(ctx context.Context, b *engine.Branch, f projections.Filter) iter.Seq2[[]events.Record, error] {
+	return func(yield func([]events.Record, error) bool) {
+		for f.Limit = 1000; ; {
+			records, err := a.Store.Audit(ctx, b, f)
+			if !yield(records, err) || err != nil || len(records) < f.Limit {
+				return
+			}
+			f.After = records[len(records)-1].Seq
+		}
+	}
+}
+
+// foldAudit hands on the events that pass a filter, and asks after each page whether to go on.
+func (a *api) foldAudit(ctx context.Context, b *engine.Branch, f projections.Filter, add func(events.Event), more func() bool) error {
+	for records, err := range a.auditPages(ctx, b, f) {
+		if err != nil {
+			return err
+		}
+		for i := range records {
+			e, err := records[i].Event()
+			if err != nil {
+				return err
+			}
+			add(e)
+		}
+		if !more() {
+			break
+		}
+	}
+	return nil
 }
 
 // linkID finds a link in the present network or, failing that, in the one at the period's end.

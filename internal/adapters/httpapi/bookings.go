@@ -10,12 +10,10 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func init() { subjectRoutes = append(subjectRoutes, (*api).bookingRoutes) }
-
 // OnBoard is the input of the routes that look ahead in steps.
 type OnBoard struct {
 	AtPoint
-	From  string `query:"from" doc:"An RFC 3339 time; the moment that is looked at if absent."`
+	Since string `query:"since" doc:"An RFC 3339 time; the moment that is looked at if absent."`
 	Until string `query:"until" doc:"An RFC 3339 time; the end of the last booking if absent."`
 	Step  string `query:"step" doc:"A duration, such as 15m; a round one if absent."`
 	Steps int    `query:"steps" default:"60" minimum:"1" maximum:"2000" doc:"The most steps, where step is absent."`
@@ -23,24 +21,24 @@ type OnBoard struct {
 
 type matrixQuery struct {
 	OnBoard
-	Link string `query:"link" required:"true" doc:"A link's id, or its two ends joined by a comma."`
+	OnLink
 }
 
 type earliestQuery struct {
 	AtPoint
-	From     string  `query:"from" required:"true"`
-	To       string  `query:"to" required:"true"`
-	Gbps     float64 `query:"gbps"`
-	Slices   int     `query:"slices"`
-	OneWay   bool    `query:"one_way"`
-	Duration string  `query:"duration" required:"true" example:"2h"`
+	From     string  `query:"from" required:"true" doc:"The node where it starts."`
+	To       string  `query:"to" required:"true" doc:"The node where it ends."`
+	Gbps     float64 `query:"gbps" doc:"Its rate; or give slices."`
+	Slices   int     `query:"slices" doc:"Its whole slot, guard included."`
+	OneWay   bool    `query:"one_way" doc:"It holds the slot in its own direction only."`
+	Duration string  `query:"duration" required:"true" example:"2h" doc:"How long it lasts."`
 	Start    string  `query:"start" doc:"Not before this RFC 3339 time."`
 }
 
 func (a *api) bookingRoutes() {
-	commandRoute[events.ChangeBooking, events.ServiceResult](a, post("/bookings/change", "Give a booking another time or size"))
-	route(a, get("booking.earliest", "/bookings/earliest", "When a request could start at the earliest"), a.earliest)
-	route(a, get("booking.load", "/bookings/load", "The link × time load, and the heavy blocks"),
+	commandRoute[events.ChangeBooking, events.ServiceResult](a, post("booking.change", "bookings/change", "Give a booking another time or size"))
+	route(a, get("booking.earliest", "bookings/earliest", "When a request could start at the earliest"), a.earliest)
+	route(a, get("booking.load", "bookings/load", "The load of every link over the time ahead, and where it is heavy"),
 		func(ctx context.Context, in *OnBoard) (*projections.LoadBoard, error) {
 			s, q, err := a.board(ctx, in)
 			if err != nil {
@@ -48,7 +46,7 @@ func (a *api) bookingRoutes() {
 			}
 			return projections.Loads(s, q)
 		})
-	route(a, get("booking.matrix", "/bookings/matrix", "A link's slice × time matrix, with each cell's owner"),
+	route(a, get("booking.matrix", "bookings/matrix", "Who holds which slices of a link over the time ahead"),
 		func(ctx context.Context, in *matrixQuery) (*projections.LinkMatrix, error) {
 			s, q, err := a.board(ctx, &in.OnBoard)
 			if err != nil {
@@ -60,24 +58,6 @@ func (a *api) bookingRoutes() {
 			}
 			return projections.Matrix(s, l, q)
 		})
-}
-
-// moment returns a state with its time, which on a running clock is later than its last event.
-func (a *api) moment(ctx context.Context, in *AtPoint) (*state.State, time.Time, error) {
-	s, err := a.Engine.State(ctx, in.Branch, events.Point(in.At))
-	if err != nil {
-		return nil, time.Time{}, err
-	}
-	if in.At != "" {
-		_, at, _ := events.Point(in.At).Parse() // the engine has read it
-		return s, kernel.Later(at, s.Time), nil
-	}
-	b, err := a.Store.Branch(ctx, in.Branch)
-	if err != nil {
-		return nil, time.Time{}, err
-	}
-	_, _, now, err := a.Engine.Period(ctx, b, "", "")
-	return s, kernel.Later(now, s.Time), err
 }
 
 func optionalTime(text string) (time.Time, error) {
@@ -99,7 +79,7 @@ func (a *api) board(ctx context.Context, in *OnBoard) (s *state.State, q project
 		}
 	}
 	if q.Step, q.Steps = time.Duration(step), in.Steps; err == nil {
-		q.From, err = optionalTime(in.From)
+		q.Since, err = optionalTime(in.Since)
 	}
 	if err == nil {
 		q.Until, err = optionalTime(in.Until)

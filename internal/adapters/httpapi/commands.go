@@ -4,18 +4,13 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"net/http"
 	"net/url"
-	"reflect"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"flextwin/events"
-)
-
-const (
-	maxCommandBytes = 16 << 20
-	maxFileBytes    = 512 << 20
+	"flextwin/internal/twin/kernel"
 )
 
 // Commanding is the input of every route that sends a command.
@@ -59,58 +54,22 @@ type rawCommand struct {
 	RawBody []byte `contentType:"application/json"`
 }
 
-// rawRoute registers a route whose JSON body is documented as a Body and handed over unread.
-// The writer checks it, so HTTP and NATS accept the same input and give the same errors.
-func rawRoute[Body, In, Out any](a *api, op huma.Operation, handle func(context.Context, *In) (Out, error)) {
-	op.MaxBodyBytes, op.SkipValidateBody = cmp.Or(op.MaxBodyBytes, maxCommandBytes), true
-	route(a, op, handle)
-	registered := a.huma.OpenAPI().Paths[op.Path]
-	cmp.Or(registered.Post, registered.Patch).RequestBody.Content["application/json"].Schema =
-		a.huma.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[Body](), true, "")
-}
-
 // commandRoute registers a route whose body is the data of one type of command.
 func commandRoute[C, Result any, P interface {
 	*C
 	events.Command
 }](a *api, op huma.Operation) {
-	op.OperationID = P(new(C)).CommandType()
+	commandType := P(new(C)).CommandType()
 	rawRoute[C](a, op, func(ctx context.Context, in *rawCommand) (result Result, err error) {
 		if err := json.Unmarshal(in.RawBody, new(json.RawMessage)); err != nil {
 			return result, events.Invalidf("the body is not JSON: %v", err)
 		}
-		return sendMessage[Result](ctx, a, in.Branch, &in.Commanding, events.Message{Type: op.OperationID, Data: in.RawBody})
+		return sendMessage[Result](ctx, a, in.Branch, &in.Commanding, events.Message{Type: commandType, Data: in.RawBody})
 	})
 }
 
-func post(path, summary string) huma.Operation {
-	return operation("", http.MethodPost, branchPath+path, summary)
-}
-
-// large lifts huma's limits, which are made for small bodies.
-func large(op huma.Operation) huma.Operation {
-	op.MaxBodyBytes, op.BodyReadTimeout = maxFileBytes, -1
-	return op
-}
-
 func (a *api) commandRoutes() {
-	commandRoute[events.AddService, events.ServiceResult](a, created(post("/services", "Ask for a service")))
-	commandRoute[events.ResizeService, events.ServiceResult](a, post("/services/resize", "Give a service another rate or width"))
-	commandRoute[events.FailLink, events.LinkResult](a, post("/links/fail", "Cut a link"))
-	commandRoute[events.RepairLink, events.LinkResult](a, post("/links/repair", "Repair a link"))
-	commandRoute[events.AdvanceClock, events.ClockResult](a, post("/clock/advance", "Move a manual clock forward"))
-	commandRoute[events.SetPolicy, events.PolicyResult](a, operation("", http.MethodPatch, branchPath+"/policy", "Change policy keys"))
-
-	route(a, operation("service.remove", http.MethodDelete, branchPath+"/services/{id}", "Remove a service"),
-		func(ctx context.Context, in *struct {
-			OnBranch
-			Commanding
-			ID string `path:"id"`
-		}) (events.ServiceResult, error) {
-			return send[events.ServiceResult](ctx, a, in.Branch, &in.Commanding, &events.RemoveService{ID: in.ID})
-		})
-
-	rawRoute[events.Message](a, large(operation("command", http.MethodPost, branchPath+"/commands", "Send any command, written as for NATS")),
+	rawRoute[events.Message](a, large(post("command.send", "commands", "Send any command, written as for NATS")),
 		func(ctx context.Context, in *rawCommand) (json.RawMessage, error) {
 			m, err := events.ParseMessage(in.RawBody)
 			if err != nil {
@@ -118,4 +77,28 @@ func (a *api) commandRoutes() {
 			}
 			return sendMessage[json.RawMessage](ctx, a, in.Branch, &in.Commanding, m)
 		})
+}
+
+// Trial is the input of every route that can say what it would do.
+type Trial struct {
+	DryRun bool `query:"dry_run" doc:"Say what would happen, and change nothing."`
+}
+
+// rehearse decides a command as the writer would, on a copy of the branch's present state.
+func rehearse[C events.Command, Result any](ctx context.Context, a *api, branch string, c C,
+	decide func(*kernel.Runner, time.Time, string, C) (*Result, error),
+) (result Result, seq int64, err error) {
+	if err := c.Validate(); err != nil {
+		return result, 0, err
+	}
+	s, now, err := a.moment(ctx, present(branch))
+	if err != nil {
+		return result, 0, err
+	}
+	seq = s.Seq
+	decided, err := decide(&kernel.Runner{State: s}, now, "", c)
+	if err != nil {
+		return result, 0, err
+	}
+	return *decided, seq, nil
 }

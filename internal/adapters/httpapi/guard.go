@@ -17,6 +17,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/access"
+	"flextwin/internal/adapters/tapi"
 	"flextwin/internal/words"
 )
 
@@ -43,14 +44,13 @@ func callOf(ctx context.Context) *call {
 // guard is what every request passes before any of its body is read.
 type guard struct {
 	*api
-	bound   *router
 	origins *http.CrossOriginProtection
 	// warnings keeps a flood of bad requests from filling the log.
 	warnings zerolog.Logger
 }
 
-func (a *api) guarded() http.Handler {
-	return &guard{a, a.boundRoutes(), http.NewCrossOriginProtection(), a.Logger.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})}
+func newGuard(a *api) *guard {
+	return &guard{a, http.NewCrossOriginProtection(), a.Logger.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})}
 }
 
 func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
@@ -63,16 +63,21 @@ func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
 	route := g.router.routes[pattern]
 
 	logged := g.Logger.Debug()
-	if p := g.admit(r, c, pattern, route); p != nil {
+	if err := g.admit(r, c, pattern, route); err != nil {
+		p := asProblem(err)
 		g.Metrics.TurnedAway(&events.Problem{Status: events.StatusInvalid, Reason: p.Reason})
 		logged = g.warnings.Warn().Str("detail", p.Detail)
-		writeProblem(w, p)
+		if route.name == restconfAction {
+			tapi.WriteError(w, err)
+		} else {
+			writeProblem(w, p)
+		}
 	} else if pattern == "" {
 		verdict := &statusOnly{ResponseWriter: w}
 		fallback.ServeHTTP(verdict, r)
 		writeProblem(w, newProblem(verdict.status, fmt.Sprintf("there is no route %s %.200s; see /openapi.json", r.Method, r.URL.Path)))
 	} else {
-		g.serve(w, r, c, g.routesFor(c, pattern))
+		g.serve(w, r, c)
 	}
 	if c.caller != nil {
 		logged.Str("actor", c.caller.Name())
@@ -84,7 +89,7 @@ func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
 }
 
 // serve runs a route for no longer than its caller is let in, so a stream ends with its token.
-func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call, routes http.Handler) {
+func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call) {
 	ctx, cancel := context.WithCancel(context.WithValue(r.Context(), callKey{}, c))
 	defer cancel()
 	if c.caller != nil {
@@ -93,23 +98,20 @@ func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call, routes ht
 			r.Body = http.MaxBytesReader(w, r.Body, maxCommandBytes)
 		}
 	}
-	routes.ServeHTTP(w, r.WithContext(ctx))
+	g.router.ServeHTTP(w, r.WithContext(ctx))
 }
 
 // admit fills in the caller, or says why the request is turned away.
-func (g *guard) admit(r *http.Request, c *call, pattern string, route action) *problem {
-	forbid := func(format string, args ...any) *problem {
-		return asProblem(events.Refusedf(access.ReasonForbidden, format, args...))
-	}
+func (g *guard) admit(r *http.Request, c *call, pattern string, route action) error {
 	if !g.isOwnHost(c.host) {
-		return forbid("this server does not go by the name %.200q; if it should, serve with --allow-host", c.host)
+		return events.Refusedf(access.ReasonForbidden, "this server does not go by the name %.200q; if it should, serve with --allow-host", c.host)
 	}
 	if access.IsPublic(route.name) {
 		return nil
 	}
 	// Another site's page cannot read a reply, but it must not set off work by a GET either.
 	if err := g.origins.Check(&http.Request{Method: http.MethodPost, Header: r.Header, Host: r.Host, URL: r.URL}); err != nil {
-		return forbid("%v", err)
+		return events.Refusedf(access.ReasonForbidden, "%v", err)
 	}
 	var err error
 	if c.caller, err = g.Gate.Authenticate(r.Context(), access.Bearer(r.Header.Get("Authorization"))); err == nil {
@@ -118,8 +120,11 @@ func (g *guard) admit(r *http.Request, c *call, pattern string, route action) *p
 	if err == nil && pattern != "" {
 		err = c.caller.May(route.name)
 	}
+	if err == nil && route.changes {
+		err = checkQuery(r.URL.Query(), route.query)
+	}
 	if err != nil {
-		return asProblem(err)
+		return err
 	}
 	limit := route.maxBodyBytes
 	if c.caller.May(access.SendLargeBody) != nil {

@@ -3,20 +3,19 @@ package httpapi
 import (
 	"context"
 	"errors"
-	"net/http"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
 )
 
 func (a *api) hardwareRoutes() {
-	route(a, operation("hardware.show", http.MethodGet, "/v1/hardware", "The devices' own tables, receivers and alarms"),
+	route(a, get("hardware.show", "/v1/hardware", "The devices' own tables, receivers and alarms"),
 		func(ctx context.Context, in *struct {
 			Node string `query:"node" doc:"Only this node."`
 		}) (*hardware.Inspection, error) {
 			return askDriver[hardware.Inspection](ctx, a, hardware.InspectSubject, hardware.TablesQuery{Node: in.Node})
 		})
-	route(a, operation("hardware.fault", http.MethodPost, "/v1/hardware/faults", "Give emulated devices a fault, or end one"),
+	route(a, post("hardware.fault", "/v1/hardware/faults", "Give emulated devices a fault, or end one"),
 		func(ctx context.Context, in *struct {
 			Wait bool `query:"wait" default:"true" doc:"Reply once the twin has dealt with the alarms."`
 			Body hardware.Fault
@@ -31,8 +30,8 @@ func (a *api) hardwareRoutes() {
 			return askDriver[hardware.Drift](ctx, a, hardware.DriftSubject, hardware.DriftQuery{Fix: fix})
 		}
 	}
-	route(a, operation("drift", http.MethodGet, "/v1/hardware/drift", "Where the devices differ from main"), drift(false))
-	route(a, operation("drift.fix", http.MethodPost, "/v1/hardware/drift/fix", "Bring the devices into line with main"), drift(true))
+	route(a, get("drift.show", "/v1/hardware/drift", "Where the devices differ from main"), drift(false))
+	route(a, post("drift.fix", "/v1/hardware/drift/fix", "Bring the devices into line with main"), drift(true))
 }
 
 // askDriver goes over NATS, because the driver runs in whichever server writes main.

@@ -3,7 +3,6 @@ package httpapi
 import (
 	"context"
 	"fmt"
-	"net/http"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
@@ -13,7 +12,7 @@ import (
 type demandsUpload struct {
 	Upload
 	Trial
-	DemandScale float64 `query:"demand_scale" exclusiveMinimum:"0"`
+	DemandScale float64 `query:"demand_scale" exclusiveMinimum:"0" doc:"What the file's demands are multiplied by, to get Gb/s."`
 	RawBody     []byte
 }
 
@@ -32,9 +31,9 @@ type offLimitsUpload struct {
 
 // inServiceRoutes takes the files that describe what a network carries.
 func (a *api) inServiceRoutes() {
-	route(a, large(operation("demands.import", http.MethodPost, branchPath+"/demands", "Ask for the demands of a table or a traffic matrix")), a.importDemands)
-	route(a, large(operation("inventory.import", http.MethodPost, branchPath+"/inventory", "Add the channels of an inventory, all or none")), a.importInventory)
-	route(a, large(operation("off-limits.import", http.MethodPost, branchPath+"/off-limits", "Put the ranges of a table off limits")), a.importOffLimits)
+	route(a, large(post("demand.import", "demands", "Ask for the demands of a table or a traffic matrix")), a.importDemands)
+	route(a, large(post("inventory.import", "inventory", "Add the channels of an inventory, all or none")), a.importInventory)
+	route(a, large(post("off-limits.import", "off-limits", "Put the ranges of a table off limits")), a.importOffLimits)
 }
 
 func (a *api) importDemands(ctx context.Context, in *demandsUpload) (kernel.EditResult, error) {
@@ -83,17 +82,4 @@ func (a *api) importInventory(ctx context.Context, in *inventoryUpload) (result 
 	}
 	result.Warnings = append(result.Warnings, file.Warnings...)
 	return result, nil
-}
-
-// readHistory also takes an outage log, whose links it looks up in the branch's network.
-func (a *api) readHistory(ctx context.Context, in *historyUpload) (*formats.HistoryFile, error) {
-	o := formats.HistoryOptions{Zone: in.Zone, DateOrder: in.DateOrder, Encoding: in.Encoding}
-	if !formats.IsOutageLog(in.RawBody, in.Encoding) {
-		return formats.ReadHistory(in.Name, in.RawBody, o)
-	}
-	network, err := a.network(ctx, in.Branch, "")
-	if err != nil {
-		return nil, err
-	}
-	return formats.ReadOutages(in.Name, in.RawBody, network, o)
 }

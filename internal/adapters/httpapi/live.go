@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -9,13 +10,12 @@ import (
 	"sync"
 	"time"
 
-	"github.com/danielgtaylor/huma/v2"
-	"github.com/danielgtaylor/huma/v2/adapters/humago"
 	fastjson "github.com/goccy/go-json"
 
 	"flextwin/events"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/wait"
 	"flextwin/projections/audit"
 	"flextwin/twin"
 )
@@ -28,11 +28,13 @@ const (
 	liveWriteLimit = 30 * time.Second
 )
 
+const eventStreamType = "text/event-stream"
+
 type liveQuery struct {
 	OnBranch
-	After  int64 `query:"after" minimum:"-1" default:"-1" doc:"Start after this event; -1 starts at the present."`
-	LastID int64 `header:"Last-Event-ID" minimum:"-1" default:"-1" doc:"The same, as a browser's EventSource sends it. It wins over after."`
-	State  bool  `query:"state" doc:"Also send the state, and then what changes in it."`
+	After  optional `query:"after" minimum:"0" doc:"Start after this event; at the present if absent."`
+	LastID optional `header:"Last-Event-ID" minimum:"0" doc:"The same, as a browser's EventSource sends it. It wins over after."`
+	State  bool     `query:"state" doc:"Also send the state, and then what changes in it."`
 }
 
 // liveEntry is an event in a stream.
@@ -60,20 +62,13 @@ type liveStreams struct {
 func (a *api) liveRoutes() {
 	all := &liveStreams{api: a}
 	all.stopping, all.stop = context.WithCancel(context.Background())
-	op := get("events", "/events", "The events as they happen, from any point on and with no gap")
+	op := get("event.stream", "events", "The events as they happen, from any point on and with no gap")
 	op.Description = "Server-sent events. Each `event` is an entry of the audit, with its seq as the id. With state=true, a `state` " +
 		"follows the events so far, and a `patch` each later batch. A `clock` ends each batch, and comes every second."
-	op.Responses = map[string]*huma.Response{"200": {Description: "OK", Content: map[string]*huma.MediaType{"text/event-stream": {}}}}
-	huma.Register(a.huma, op, func(ctx context.Context, in *liveQuery) (*huma.StreamResponse, error) {
+	streamRoute(a, op, func(ctx context.Context, in *liveQuery) (*stream, error) {
 		s, err := all.open(ctx, in)
-		if err != nil {
-			return nil, a.problem(ctx, op.OperationID, err)
-		}
-		return &huma.StreamResponse{Body: func(reply huma.Context) {
-			_, w := humago.Unwrap(reply)
-			s.serve(ctx, w)
-		}}, nil
-	})
+		return &stream{eventStreamType, func(w http.ResponseWriter) error { s.serve(ctx, w); return nil }}, err
+	}, eventStreamType)
 }
 
 // liveStream follows the log itself, so it cannot lose an event however slow its client is.
@@ -95,15 +90,12 @@ func (all *liveStreams) open(ctx context.Context, in *liveQuery) (*liveStream, e
 	if err != nil {
 		return nil, err
 	}
-	s := &liveStream{liveStreams: all, branch: b, withState: in.State, sent: in.After}
-	if in.LastID >= 0 {
-		s.sent = in.LastID
+	s := &liveStream{liveStreams: all, branch: b, withState: in.State, sent: b.Seq}
+	if after := cmp.Or(in.LastID, in.After); after.Given {
+		s.sent = after.Value
 	}
 	if s.sent > b.Seq {
 		return nil, events.Invalidf("branch %s ends at event %d, before %d", b.Name, b.Seq, s.sent)
-	}
-	if s.sent < 0 {
-		s.sent = b.Seq
 	}
 	_, s.start, err = all.Engine.Resolve(ctx, b, "0")
 	return s, err
@@ -118,7 +110,6 @@ func (s *liveStream) serve(ctx context.Context, w http.ResponseWriter) {
 	defer cancel()
 	defer context.AfterFunc(s.stopping, cancel)()
 
-	w.Header().Set("Content-Type", "text/event-stream")
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Accel-Buffering", "no") // or nginx would hold events back
 	s.out, s.control = bufio.NewWriterSize(w, 64<<10), http.NewResponseController(w)
@@ -129,16 +120,12 @@ func (s *liveStream) serve(ctx context.Context, w http.ResponseWriter) {
 			return // the client comes back, and is told then if anything is wrong
 		}
 		// A large network is sent less often, so that a stream takes a third of a core at most.
-		liveWait(ctx, min(max(livePause, 2*time.Since(began)), 5*liveBeat), nil)
-		liveWait(ctx, liveBeat, changed)
-	}
-}
-
-func liveWait(ctx context.Context, d time.Duration, wake <-chan struct{}) {
-	select {
-	case <-ctx.Done():
-	case <-wake:
-	case <-time.After(d):
+		wait.Pause(ctx, min(max(livePause, 2*time.Since(began)), 5*liveBeat))
+		select {
+		case <-ctx.Done():
+		case <-changed:
+		case <-time.After(liveBeat):
+		}
 	}
 }
 

@@ -1,34 +1,31 @@
 package httpapi
 
 import (
-	"context"
-
 	"flextwin/events"
 	"flextwin/internal/twin/qot"
+	"flextwin/internal/twin/state"
 )
 
 type pathQuery struct {
 	AtPoint
-	From  string `query:"from" required:"true"`
-	To    string `query:"to" required:"true"`
+	From  string `query:"from" required:"true" doc:"The node where it starts."`
+	To    string `query:"to" required:"true" doc:"The node where it ends."`
 	Route string `query:"route" doc:"The nodes to pass, from end to end, joined by commas; the shortest route if absent."`
 }
 
 func (a *api) opticsRoutes() {
-	commandRoute[events.DegradeLink, events.QualityResult](a, post("/links/degrade", "Make a span or an amplifier worse than designed"))
-	commandRoute[events.MendLink, events.QualityResult](a, post("/links/mend", "Make it as good as designed again"))
-	commandRoute[events.SetEquipment, events.Ack](a, post("/equipment", "Replace the network's equipment"))
-	route(a, get("qot", "/qot", "A path's OSNR and GSNR under the design load, with its degradations"), a.estimatePath)
+	commandRoute[events.DegradeLink, events.QualityResult](a, post("link.degrade", "links/degrade", "Make a span or an amplifier worse than designed"))
+	commandRoute[events.MendLink, events.QualityResult](a, post("link.mend", "links/mend", "Make a degraded span or amplifier as good as designed"))
+	commandRoute[events.SetEquipment, events.Ack](a, post("equipment.set", "equipment", "Replace the network's types of amplifier, fibre and ROADM"))
+	stateRoute(a, get("qot.estimate", "qot", "A path's OSNR and GSNR under the design load, with its degradations"), estimatePath)
 }
 
-func (a *api) estimatePath(ctx context.Context, in *pathQuery) (*qot.PathReport, error) {
-	s, err := a.Engine.State(ctx, in.Branch, events.Point(in.At))
+func estimatePath(s *state.State, in *pathQuery) (_ *qot.PathReport, err error) {
 	var via []string
-	if err == nil && in.Route != "" {
-		via, err = events.SplitList(in.Route)
-	}
-	if err != nil {
-		return nil, err
+	if in.Route != "" {
+		if via, err = events.SplitList(in.Route); err != nil {
+			return nil, err
+		}
 	}
 	path, err := qot.FindPath(s.Graph, in.From, in.To, via)
 	if err != nil {

@@ -13,8 +13,8 @@ import (
 
 type plansQuery struct {
 	Period
-	Status  string `query:"status" enum:"proposed,replaced,rejected,running,done,undone,partial"`
-	Planner string `query:"planner"`
+	Status  string `query:"status" enum:"proposed,replaced,rejected,running,done,undone,partial" doc:"Only the plans that have this status."`
+	Planner string `query:"planner" doc:"Only this planner's."`
 	Limit   int    `query:"limit" minimum:"1" maximum:"10000" default:"100" doc:"How many of the latest plans to list."`
 }
 
@@ -24,12 +24,13 @@ type planQuery struct {
 }
 
 func (a *api) planRoutes() {
-	commandRoute[events.SubmitPlan, events.PlanResult](a, created(post("/plans", "Carry out or propose a plan, whole or not at all")))
-	commandRoute[events.RunPlanner, events.PlanResult](a, created(post("/plans/run", "Run a built-in planner")))
-	commandRoute[events.ApprovePlan, events.PlanResult](a, post("/plans/approve", "Carry out a proposal, if it still fits"))
-	commandRoute[events.RejectPlan, events.PlanResult](a, post("/plans/reject", "Turn a proposal down"))
-	route(a, get("plan.list", "/plans", "The latest plans, the oldest of them first"), a.plans)
-	route(a, get("plan.show", "/plans/{id}", "A plan's trigger, steps and outcome, or a preview of a proposal"), a.plan)
+	commandRoute[events.SubmitPlan, events.PlanResult](a, created(post("plan.submit", "plans", "Carry out or propose a plan, whole or not at all")))
+	commandRoute[events.RunPlanner, events.PlanResult](a, created(post("plan.run", "plans/run", "Run a built-in planner")))
+	commandRoute[events.ApprovePlan, events.PlanResult](a, post("plan.approve", "plans/approve", "Carry out a proposal, if it still fits"))
+	commandRoute[events.RejectPlan, events.PlanResult](a, post("plan.reject", "plans/reject", "Turn a proposal down"))
+	commandRoute[events.UndoPlan, events.MergeResult](a, post("plan.undo", "plans/undo", "Take back what a plan did"))
+	route(a, get("plan.list", "plans", "The latest plans, the oldest of them first"), a.plans)
+	route(a, get("plan.show", "plans/{id}", "A plan's trigger, steps and outcome, or a preview of a proposal"), a.plan)
 }
 
 func (a *api) plans(ctx context.Context, in *plansQuery) (*projections.Plans, error) {
@@ -53,31 +54,9 @@ func (a *api) plans(ctx context.Context, in *plansQuery) (*projections.Plans, er
 		}
 		plans.List = slices.DeleteFunc(plans.List, func(p *projections.Plan) bool { return p == nil })
 	}
-	err = a.foldPlans(ctx, b, after, through, plans, func() bool { trim(true); return true })
+	err = a.foldAudit(ctx, b, projections.Filter{After: after, Through: through, Types: projections.PlanTypes()}, plans.Add, func() bool { trim(true); return true })
 	trim(false)
 	return plans, err
-}
-
-// foldPlans reads the events of plans in (after, through], page by page for as long as more says so.
-func (a *api) foldPlans(ctx context.Context, b *engine.Branch, after, through int64, into *projections.Plans, more func() bool) error {
-	f := projections.Filter{After: after, Through: through, Types: projections.PlanTypes(), Limit: 1000}
-	for {
-		records, err := a.Store.Audit(ctx, b, f)
-		if err != nil {
-			return err
-		}
-		for i := range records {
-			e, err := records[i].Event()
-			if err != nil {
-				return err
-			}
-			into.Add(e)
-			f.After = e.Seq
-		}
-		if len(records) < f.Limit || !more() {
-			return nil
-		}
-	}
 }
 
 func (a *api) plan(ctx context.Context, in *planQuery) (*projections.PlanDetail, error) {
@@ -90,7 +69,7 @@ func (a *api) plan(ctx context.Context, in *planQuery) (*projections.PlanDetail,
 		return nil, err
 	}
 	plans := projections.NewPlans()
-	if err := a.foldPlans(ctx, b, first.Seq-1, b.Seq, plans, func() bool {
+	if err := a.foldAudit(ctx, b, projections.Filter{After: first.Seq - 1, Through: b.Seq, Types: projections.PlanTypes()}, plans.Add, func() bool {
 		plans.List = plans.List[:1]
 		return plans.List[0].IsOpen()
 	}); err != nil {
@@ -101,7 +80,7 @@ func (a *api) plan(ctx context.Context, in *planQuery) (*projections.PlanDetail,
 		detail.Steps = proposed.Steps
 	}
 	if detail.Trigger != 0 {
-		trigger, err := a.eventAt(ctx, b, detail.Trigger)
+		trigger, err := a.Engine.Event(ctx, b, detail.Trigger)
 		if err != nil {
 			return nil, err
 		}
@@ -116,19 +95,12 @@ func (a *api) plan(ctx context.Context, in *planQuery) (*projections.PlanDetail,
 	return detail, err
 }
 
-func (a *api) eventAt(ctx context.Context, b *engine.Branch, seq int64) (found events.Event, err error) {
-	err = engine.ScanEvents(ctx, a.Store, b, seq-1, min(seq, b.Seq), func(e events.Event) error {
-		found = e
-		return nil
-	})
-	return found, err
-}
-
 // firstOfPlan returns the event with which a plan begins, also given the one that closed its proposal.
-func (a *api) firstOfPlan(ctx context.Context, b *engine.Branch, id int64) (events.Event, error) {
-	e, err := a.eventAt(ctx, b, id)
-	if err != nil {
-		return e, err
+func (a *api) firstOfPlan(ctx context.Context, b *engine.Branch, id int64) (e events.Event, err error) {
+	if id <= b.Seq {
+		if e, err = a.Engine.Event(ctx, b, id); err != nil {
+			return e, err
+		}
 	}
 	var proposal int64
 	switch data := e.Data.(type) {
@@ -143,7 +115,7 @@ func (a *api) firstOfPlan(ctx context.Context, b *engine.Branch, id int64) (even
 	if proposal == 0 {
 		return e, nil
 	}
-	return a.eventAt(ctx, b, proposal)
+	return a.Engine.Event(ctx, b, proposal)
 }
 
 // previewPlan decides the approval, and records nothing.

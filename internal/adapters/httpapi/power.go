@@ -3,74 +3,34 @@ package httpapi
 import (
 	"cmp"
 	"context"
-	"strconv"
 	"time"
 
 	"flextwin/events"
 	"flextwin/internal/projections"
-	"flextwin/internal/twin/engine"
-	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/planners/reserve"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/words"
 )
 
-func init() {
-	subjectRoutes = append(subjectRoutes, func(a *api) {
-		route(a, get("power", "/power", "Watts, and the transponders' power states"), a.power)
-		route(a, get("power.energy", "/power/energy", "A period's kWh by kind, node and service, beside all-on"), a.energy)
-		route(a, get("power.advise", "/power/advice", "The smallest idle reserve for a blocking target"), a.adviseReserve)
-	})
+func (a *api) powerRoutes() {
+	stateRoute(a, get("power.show", "power", "What the network draws, and which transponders sleep"),
+		func(s *state.State, _ *AtPoint) (*projections.Power, error) { return projections.PowerOf(s), nil })
+	route(a, get("power.energy", "power/energy", "A period's kWh by kind of equipment, node and service, beside those with all on"), a.energy)
+	route(a, get("power.advise", "power/advice", "The fewest idle transponders that meet a blocking target"), a.adviseReserve)
 }
 
-func (a *api) power(ctx context.Context, in *AtPoint) (*projections.Power, error) {
-	s, err := a.Engine.State(ctx, in.Branch, events.Point(in.At))
-	if err != nil {
-		return nil, err
-	}
-	return projections.PowerOf(s), nil
-}
-
-// stretch is a period of a branch's past, with the state before it.
-type stretch struct {
-	state        *state.State
-	since, until time.Time
-	// scan goes through its events.
-	scan func(func(events.Event) error) error
-}
-
-func (a *api) stretch(ctx context.Context, in *Period) (*stretch, error) {
-	b, after, through, err := a.span(ctx, in)
-	if err != nil {
-		return nil, err
-	}
-	since, until, now, err := a.Engine.Period(ctx, b, events.Point(in.Since), events.Point(in.Until))
-	if err != nil {
-		return nil, err
-	}
-	if seq, _, _ := events.Point(in.Until).Parse(); seq > 0 {
-		until = until.Add(-time.Microsecond) // which Period adds, to take that event in
-	}
-	if now.Before(until) {
-		until = now
-	}
-	s, err := a.Engine.State(ctx, in.Branch, events.Point(strconv.FormatInt(after, 10)))
-	return &stretch{s, since, kernel.Later(since, until), func(visit func(events.Event) error) error {
-		return engine.ScanEvents(ctx, a.Engine.Log, b, after, through, visit)
-	}}, err
-}
-
-func (a *api) energy(ctx context.Context, in *struct {
+type energyQuery struct {
 	Period
-	Points int `query:"points" minimum:"0" maximum:"10000" default:"100" doc:"Steps of the series."`
-	Limit  int `query:"limit" minimum:"0" maximum:"1000000" default:"100" doc:"Services to list, the highest first."`
-},
-) (*projections.Energy, error) {
+	Steps int `query:"steps" minimum:"0" maximum:"10000" default:"100" doc:"Into how many equal steps the series divides the period."`
+	Limit int `query:"limit" minimum:"0" maximum:"1000000" default:"100" doc:"Services to list, the highest first."`
+}
+
+func (a *api) energy(ctx context.Context, in *energyQuery) (*projections.Energy, error) {
 	past, err := a.stretch(ctx, &in.Period)
 	if err != nil {
 		return nil, err
 	}
-	fold := projections.NewEnergyFold(past.state, past.since, past.until, in.Points)
+	fold := projections.NewEnergyFold(past.state, past.since, past.until, in.Steps)
 	if err := past.scan(fold.Add); err != nil {
 		return nil, err
 	}

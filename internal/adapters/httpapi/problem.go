@@ -3,6 +3,7 @@ package httpapi
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -60,6 +61,9 @@ func (a *api) problem(ctx context.Context, operation string, err error) *problem
 }
 
 func asProblem(err error) *problem {
+	if p, ok := errors.AsType[*problem](err); ok {
+		return p
+	}
 	p := events.AsProblem(err)
 	status := http.StatusInternalServerError
 	switch {

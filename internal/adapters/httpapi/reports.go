@@ -7,16 +7,15 @@ import (
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/kernel"
-	"flextwin/projections/audit"
 )
 
 type reportQuery struct {
 	Period
 	By      string `query:"by" enum:"service,link" doc:"Whose availability or outages; services' unless only a link is named."`
-	Service string `query:"service"`
+	Service string `query:"service" doc:"Only this service."`
 	Link    string `query:"link" doc:"A link's id, or its two ends joined by a comma."`
 	Offset  int    `query:"offset" minimum:"0" doc:"Rows to pass over: the previous page's next."`
-	Limit   int    `query:"limit" minimum:"1" maximum:"1000000" default:"1000"`
+	Limit   int    `query:"limit" minimum:"1" maximum:"1000000" default:"1000" doc:"The most rows."`
 }
 
 func (in *reportQuery) byLink() bool {
@@ -36,11 +35,10 @@ func (a *api) reportRoutes() {
 		func(ctx context.Context, _ *reportQuery, b *engine.Branch, q projections.Question) ([]projections.Refusals, error) {
 			return a.Store.Refusals(ctx, b, q)
 		})
-	route(a, get("why", "/services/{id}/why", "A service's story, following causes"), a.why)
 }
 
 func reportRoute[Row any](a *api, name, summary string, answer func(context.Context, *reportQuery, *engine.Branch, projections.Question) ([]Row, error)) {
-	route(a, get("audit."+name, "/audit/"+name, summary), func(ctx context.Context, in *reportQuery) (*projections.Report[Row], error) {
+	route(a, get("audit."+name, "audit/"+name, summary), func(ctx context.Context, in *reportQuery) (*projections.Report[Row], error) {
 		b, q, err := a.question(ctx, in)
 		if err != nil {
 			return nil, err
@@ -86,26 +84,4 @@ func (a *api) availability(ctx context.Context, in *reportQuery, b *engine.Branc
 		links[i] = l.ID
 	}
 	return a.Store.LinkAvailability(ctx, b, q, links)
-}
-
-// maxStory bounds a story's events. A longer one is read page by page from the audit.
-const maxStory = 10_000
-
-func (a *api) why(ctx context.Context, in *struct {
-	OnBranch
-	ID string `path:"id"`
-},
-) (*audit.Story, error) {
-	b, err := a.Store.Branch(ctx, in.Branch)
-	if err != nil {
-		return nil, err
-	}
-	records, err := a.Store.Audit(ctx, b, projections.Filter{Through: b.Seq, Service: in.ID, Limit: maxStory})
-	if err != nil {
-		return nil, err
-	}
-	if len(records) == 0 {
-		return nil, events.NotFoundf("no service %q was ever asked for on branch %s", in.ID, b.Name)
-	}
-	return projections.Tell(in.ID, records, func(seq int64) (events.Event, error) { return a.Engine.Event(ctx, b, seq) })
 }

@@ -13,7 +13,10 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-const restconfRoot = "/restconf"
+const (
+	restconfRoot   = "/restconf"
+	restconfAction = "restconf.serve"
+)
 
 // restconfRoutes serves T-API: main's at RESTCONF's usual root, and any branch's below its own path.
 func (a *api) restconfRoutes() {
@@ -26,12 +29,12 @@ func (a *api) restconfRoutes() {
 		branch := tapiBranch{a, cmp.Or(r.PathValue("branch"), events.Main),
 			Commanding{Key: r.Header.Get("Idempotency-Key"), Actor: cmp.Or(r.Header.Get("Flextwin-Actor"), "tapi"), Wait: true}}
 		if err := tapi.Serve(w, r, root, branch); err != nil && r.Context().Err() == nil {
-			a.Logger.Error().Err(err).Str("route", "restconf").Str("request_id", callOf(r.Context()).id).Msg("a request failed")
+			a.Logger.Error().Err(err).Str("route", restconfAction).Str("request_id", callOf(r.Context()).id).Msg("a request failed")
 		}
 	}
 	for _, root := range []string{restconfRoot, branchPath + restconfRoot} {
-		a.router.handleAs("restconf", root, http.HandlerFunc(serve))
-		a.router.handleAs("restconf", root+"/", http.HandlerFunc(serve))
+		a.router.handleAs(restconfAction, root, http.HandlerFunc(serve))
+		a.router.handleAs(restconfAction, root+"/", http.HandlerFunc(serve))
 	}
 	a.router.handleAs("restconf.root", "GET /.well-known/host-meta", http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { // RFC 8040, 3.1
 		w.Header().Set("Content-Type", "application/xrd+xml")

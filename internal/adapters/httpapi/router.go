@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -21,6 +22,9 @@ type action struct {
 	name string
 	// maxBodyBytes is zero where the handler reads the body as it comes, or not at all.
 	maxBodyBytes int64
+	// changes is set on a documented route that is no GET, and query has the parameters that it takes.
+	changes bool
+	query   []string
 }
 
 func newRouter() *router { return &router{http.NewServeMux(), map[string]action{}} }
@@ -41,18 +45,25 @@ func (r *router) handleAs(name, pattern string, h http.Handler) {
 // name gives each documented route its operation id as its action.
 func (r *router) name(document *huma.OpenAPI) {
 	for _, file := range []string{".json", ".yaml", "-3.0.json", "-3.0.yaml"} {
-		r.routes["GET /openapi"+file] = action{name: "openapi"}
+		r.routes["GET /openapi"+file] = action{name: "server.openapi"}
 	}
 	for _, item := range document.Paths {
-		for _, op := range []*huma.Operation{item.Get, item.Put, item.Post, item.Patch, item.Delete} {
-			if op == nil {
-				continue
+		for _, op := range operationsOf(item) {
+			route := action{name: op.OperationID, maxBodyBytes: max(0, op.MaxBodyBytes), changes: op.Method != http.MethodGet}
+			for _, p := range op.Parameters {
+				if p.In == "query" {
+					route.query = append(route.query, p.Name)
+				}
 			}
-			r.routes[op.Method+" "+op.Path] = action{op.OperationID, max(0, op.MaxBodyBytes)}
+			r.routes[op.Method+" "+op.Path] = route
 			if !access.IsPublic(op.OperationID) {
 				op.Security = []map[string][]string{{"token": {}}}
 			}
 		}
 	}
 	document.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
+}
+
+func operationsOf(item *huma.PathItem) []*huma.Operation {
+	return slices.DeleteFunc([]*huma.Operation{item.Get, item.Put, item.Post, item.Patch, item.Delete}, func(op *huma.Operation) bool { return op == nil })
 }

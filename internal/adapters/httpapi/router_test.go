@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"net/http"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -12,7 +13,7 @@ import (
 func TestEveryRouteHasItsRoles(t *testing.T) {
 	r := newAPI(Config{Metrics: metrics.New()}).router
 	for _, route := range r.unlisted() {
-		t.Errorf("no token may use %s: add its action to the table in adapters/access/roles.go", route)
+		t.Errorf("no token may use %s: add its action to the table in internal/adapters/access/roles.go", route)
 	}
 	before := len(r.unlisted())
 	r.Handle("GET /forgotten", http.NotFoundHandler())
@@ -30,4 +31,20 @@ func (r *router) unlisted() (patterns []string) {
 	}
 	slices.Sort(patterns)
 	return patterns
+}
+
+func TestEveryOperationIsNamedAndExplained(t *testing.T) {
+	subjectAndVerb := regexp.MustCompile(`^[a-z-]+\.[a-z]+$`)
+	for path, item := range newAPI(Config{Metrics: metrics.New()}).huma.OpenAPI().Paths {
+		for _, op := range operationsOf(item) {
+			if !subjectAndVerb.MatchString(op.OperationID) || op.Summary == "" {
+				t.Errorf("%s %s has the id %q and the summary %q", op.Method, path, op.OperationID, op.Summary)
+			}
+			for _, p := range op.Parameters {
+				if p.In != "path" && p.Description == "" {
+					t.Errorf("%s does not say what %s is", op.OperationID, p.Name)
+				}
+			}
+		}
+	}
 }

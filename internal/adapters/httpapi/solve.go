@@ -6,15 +6,10 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"math"
 	"net/http"
-	"strconv"
 	"strings"
-	"sync/atomic"
 	"time"
-
-	"github.com/danielgtaylor/huma/v2"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/cbc"
@@ -27,18 +22,20 @@ import (
 
 // A search takes a core and much memory from the server's own work.
 const (
-	maxSolves    = 2
 	maxSolveTime = time.Hour
 	maxSolveSize = 4 * milp.MaxNonzeros
 )
 
-func init() { subjectRoutes = append(subjectRoutes, (*api).solveRoutes) }
-
-type solveInput struct {
+// Search is the input of every route that plans exactly.
+type Search struct {
 	AtPoint
-	Problem string `path:"problem" enum:"rmsa,design,multicast"`
 	Actor   string `header:"Flextwin-Actor" doc:"Who is asking, for the audit of a new branch; percent-encoded."`
 	RawBody []byte `contentType:"application/json"`
+}
+
+type solveInput struct {
+	Search
+	Problem string `path:"problem" enum:"rmsa,design,multicast"`
 }
 
 // SolveLine is one line of a search's stream. The last has a result or a problem.
@@ -56,38 +53,28 @@ type SolveProgress struct {
 	Bound     float64    `json:"bound"`
 }
 
-type solveAPI struct {
-	*api
-	running atomic.Int32
-}
-
 func (a *api) solveRoutes() {
-	const path = branchPath + "/solve/{problem}"
-	s := &solveAPI{api: a}
-	rawRoute[solve.Request](a, operation("solve", http.MethodPost, path, "Plan the branch's services, or a network's demands, exactly"),
+	rawRoute[solve.Request](a, post("solve.run", "solve/{problem}", "Plan the branch's services, or a network's demands, exactly"),
 		func(ctx context.Context, in *solveInput) (*solve.Report, error) {
-			run, err := s.prepare(ctx, in)
+			run, err := a.prepareSolve(ctx, in)
 			if err != nil {
 				return nil, err
 			}
 			return run(nil)
 		})
-	stream := operation("solve.stream", http.MethodPost, path+"/stream", "The same, as JSON Lines: progress, and then the result or the problem")
-	stream.MaxBodyBytes, stream.SkipValidateBody = maxCommandBytes, true
-	downloadRoute(a, stream, s.stream)
-	paths := a.huma.OpenAPI().Paths
-	paths[stream.Path].Post.RequestBody = paths[path].Post.RequestBody
-	paths[stream.Path].Post.Responses["200"].Content = map[string]*huma.MediaType{"application/jsonl": {}}
+	op := post("solve.stream", "solve/{problem}/stream", "Plan exactly, with a line of progress each second and then the result or the problem")
+	op.SkipValidateBody = true
+	streamed := streamRoute(a, op, a.streamSolve, jsonLinesType)
+	streamed.RequestBody.Content[jsonType].Schema = schemaOf[solve.Request](a)
+	streamed.Responses["200"].Content[jsonLinesType].Schema = schemaOf[SolveLine](a)
+	rawRoute[solve.SplitRequest](a, post("solve.split", "solve/split", "Find the best parts for some demands, with the heuristics' gap"), a.solveSplit)
 }
 
-func (s *solveAPI) stream(ctx context.Context, in *solveInput) (*download, error) {
-	run, err := s.prepare(ctx, in)
-	return &download{"application/jsonl", func(w io.Writer) error {
+func (a *api) streamSolve(ctx context.Context, in *solveInput) (*stream, error) {
+	run, err := a.prepareSolve(ctx, in)
+	return &stream{jsonLinesType, func(w http.ResponseWriter) error {
 		write := func(line SolveLine) error {
-			if flusher, ok := w.(http.ResponseWriter); ok {
-				defer http.NewResponseController(flusher).Flush()
-			}
-			return json.NewEncoder(w).Encode(line)
+			return cmp.Or(json.NewEncoder(w).Encode(line), http.NewResponseController(w).Flush())
 		}
 		report, err := run(func(g exact.Goal, p milp.Progress) {
 			progress := &SolveProgress{Seconds: p.Elapsed.Round(time.Millisecond).Seconds(), Goal: g, Bound: p.Bound}
@@ -103,81 +90,121 @@ func (s *solveAPI) stream(ctx context.Context, in *solveInput) (*download, error
 	}}, err
 }
 
-// prepare finds what is wrong with a call before the search, and returns the search.
-func (s *solveAPI) prepare(ctx context.Context, in *solveInput) (func(func(exact.Goal, milp.Progress)) (*solve.Report, error), error) {
-	r, err := readSolveRequest(in)
-	if err != nil {
+// prepareSolve finds what is wrong with a call before the search, and returns the search.
+func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(func(exact.Goal, milp.Progress)) (*solve.Report, error), error) {
+	r := &solve.Request{}
+	if err := in.read(r); err != nil {
 		return nil, err
 	}
-	if r.Into != "" {
-		if err := callOf(ctx).caller.May("branch.create"); err != nil {
-			return nil, err
-		}
-		if _, err := s.Store.Branch(ctx, r.Into); err == nil {
-			return nil, events.InUsef("there is a branch %s already", r.Into)
-		}
+	if err := cmp.Or(checkSearch(r.TimeLimit, r.MaxSize), r.Validate(in.Problem)); err != nil {
+		return nil, err
 	}
-	if _, err := (cbc.Solver{}).Find(); err != nil && r.Method != solve.Heuristic {
-		return nil, fmt.Errorf("on the server, %w", err)
-	}
-	given, err := s.Engine.State(ctx, in.Branch, events.Point(in.At))
+	given, err := a.beginSearch(ctx, &in.Search, r.Into, r.Method != solve.Heuristic)
 	if err != nil {
 		return nil, err
 	}
 	return func(progress func(exact.Goal, milp.Progress)) (*solve.Report, error) {
-		defer s.running.Add(-1)
-		if s.running.Add(1) > maxSolves {
-			return nil, events.Overloadedf("%d searches are under way already", maxSolves)
+		if err := a.searches.take("searches"); err != nil {
+			return nil, err
 		}
-		began := time.Now()
-		report, err := solve.Run(ctx, in.Problem, given, r, solve.Tools{Solver: cbc.Solver{}, Elapsed: func() time.Duration { return time.Since(began) }, Progress: progress})
+		defer a.searches.release()
+		report, err := solve.Run(ctx, in.Problem, given, r, tools(progress))
 		if err != nil || r.Into == "" {
 			return report, err
 		}
-		return report, s.fork(ctx, in, given, r.Into, report)
+		return report, a.fork(ctx, &in.Search, in.Problem, given, r.Into, report)
 	}, nil
 }
 
-func readSolveRequest(in *solveInput) (*solve.Request, error) {
-	r, decoder := &solve.Request{}, json.NewDecoder(bytes.NewReader(in.RawBody))
+func (a *api) solveSplit(ctx context.Context, in *Search) (*solve.SplitReport, error) {
+	r := &solve.SplitRequest{}
+	if err := in.read(r); err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(checkSearch(r.TimeLimit, r.MaxSize), r.Validate()); err != nil {
+		return nil, err
+	}
+	given, err := a.beginSearch(ctx, in, r.Into, !r.Heuristic)
+	if err != nil {
+		return nil, err
+	}
+	if err := a.searches.take("searches"); err != nil {
+		return nil, err
+	}
+	defer a.searches.release()
+	report, err := solve.Split(ctx, given, r, tools(nil))
+	if err != nil || r.Into == "" {
+		return report, err
+	}
+	return report, a.fork(ctx, in, "split", given, r.Into, &report.Report)
+}
+
+func (in *Search) read(request any) error {
+	decoder := json.NewDecoder(bytes.NewReader(in.RawBody))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(r); err != nil {
-		return nil, events.Invalidf("the body: %.300s", strings.TrimPrefix(err.Error(), "json: "))
+	if err := decoder.Decode(request); err != nil {
+		return events.Invalidf("the body: %.300s", strings.TrimPrefix(err.Error(), "json: "))
 	}
-	words.ComposeNames(r)
+	if decoder.More() {
+		return events.Invalidf("the body holds more than one JSON value")
+	}
+	words.ComposeNames(request)
+	return nil
+}
+
+func checkSearch(timeLimit events.Duration, maxSize int) error {
 	switch {
-	case decoder.More():
-		return nil, events.Invalidf("the body holds more than one JSON value")
-	case time.Duration(r.TimeLimit) > maxSolveTime:
-		return nil, events.Invalidf("time_limit is %s, and a server allows %s; for more, export the branch and solve the file", r.TimeLimit, maxSolveTime)
-	case r.MaxSize > maxSolveSize:
-		return nil, events.Invalidf("max_size is %d, and a server allows %d; for more, export the branch and solve the file", r.MaxSize, maxSolveSize)
+	case time.Duration(timeLimit) > maxSolveTime:
+		return events.Invalidf("time_limit is %s, and a server allows %s; for more, export the branch and solve the file", timeLimit, maxSolveTime)
+	case maxSize > maxSolveSize:
+		return events.Invalidf("max_size is %d, and a server allows %d; for more, export the branch and solve the file", maxSize, maxSolveSize)
 	}
-	return r, r.Validate(in.Problem)
+	return nil
+}
+
+// beginSearch returns the state to plan on, unless the search would be in vain.
+func (a *api) beginSearch(ctx context.Context, in *Search, into string, needsSolver bool) (*state.State, error) {
+	if into != "" {
+		if err := callOf(ctx).caller.May("branch.create"); err != nil {
+			return nil, err
+		}
+		if _, err := a.Store.Branch(ctx, into); err == nil {
+			return nil, events.InUsef("there is a branch %s already", into)
+		}
+	}
+	if _, err := (cbc.Solver{}).Find(); err != nil && needsSolver {
+		return nil, fmt.Errorf("on the server, %w", err)
+	}
+	return a.stateAt(ctx, &in.AtPoint)
+}
+
+func tools(progress func(exact.Goal, milp.Progress)) solve.Tools {
+	began := time.Now()
+	return solve.Tools{Solver: cbc.Solver{}, Elapsed: func() time.Duration { return time.Since(began) }, Progress: progress}
 }
 
 // fork makes a branch at the event that was planned on, and carries the answer out there. If that
 // fails, no branch is left.
-func (s *solveAPI) fork(ctx context.Context, in *solveInput, given *state.State, name string, report *solve.Report) error {
+func (a *api) fork(ctx context.Context, in *Search, problem string, given *state.State, name string, report *solve.Report) error {
 	steps, err := report.Steps()
 	if err != nil {
 		return err
 	}
 	ctx, by := context.WithoutCancel(ctx), &Commanding{Actor: in.Actor, Wait: true}
-	fork := &events.CreateBranch{Name: name, At: events.Point(strconv.FormatInt(given.Seq, 10))}
-	if _, err := send[events.BranchResult](ctx, s.api, in.Branch, by, fork); err != nil {
+	fork := &events.CreateBranch{Name: name, At: pointOf(given.Seq)}
+	if _, err := send[events.BranchResult](ctx, a, in.Branch, by, fork); err != nil {
 		return err
 	}
 	var plan events.PlanResult
 	if len(steps) > 0 {
-		plan, err = send[events.PlanResult](ctx, s.api, name, by, &events.SubmitPlan{Planner: "solve:" + in.Problem, Seq: given.Seq, Steps: steps})
+		plan, err = send[events.PlanResult](ctx, a, name, by, &events.SubmitPlan{Planner: "solve:" + problem, Seq: given.Seq, Steps: steps})
 	}
 	if err == nil && plan.Proposed {
 		// What the policy has a person approve is a change to the network, and that is the promotion.
-		_, err = send[events.PlanResult](ctx, s.api, name, by, &events.ApprovePlan{Plan: plan.Plan})
+		_, err = send[events.PlanResult](ctx, a, name, by, &events.ApprovePlan{Plan: plan.Plan})
 	}
 	if err != nil {
-		_, left := send[events.BranchResult](ctx, s.api, events.Main, by, &events.DeleteBranch{Name: name})
+		_, left := send[events.BranchResult](ctx, a, events.Main, by, &events.DeleteBranch{Name: name})
 		return fmt.Errorf("making branch %s: %w", name, cmp.Or(left, err))
 	}
 	removed := 0

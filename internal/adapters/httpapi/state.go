@@ -4,42 +4,50 @@ import (
 	"context"
 
 	"flextwin/events"
-	"flextwin/internal/twin/engine"
+	"flextwin/internal/adapters/access"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/state"
 )
 
-// AtPoint is the input of every route that looks at one moment of a branch.
-type AtPoint struct {
-	OnBranch
-	At string `query:"at" doc:"A sequence number or an RFC 3339 time; the present if absent."`
+type stateQuery struct {
+	AtPoint
+	Domain string `query:"domain" doc:"Show only this domain's interior, and of the others what they advertise."`
 }
 
-type verifyQuery struct {
-	OnBranch
-	Head string `query:"head" doc:"A head hash that was noted earlier, and must be in the chain."`
+type splitQuery struct {
+	AtPoint
+	Price float64 `query:"multi_flow_price" exclusiveMinimum:"0" maximum:"1000" default:"1" doc:"In units of an ordinary transponder."`
 }
 
 func (a *api) stateRoutes() {
-	route(a, get("state", "/state", "The links, services and lightpaths"), a.state)
-	route(a, get("broker", "/broker", "The network as the broker between domains knows it"), a.brokersView)
-	route(a, get("policy.show", "/policy", "Every policy key with its value"),
-		func(ctx context.Context, in *AtPoint) (events.PolicyResult, error) {
-			s, err := a.Engine.State(ctx, in.Branch, events.Point(in.At))
-			if err != nil {
-				return events.PolicyResult{}, err
-			}
-			return events.PolicyResult{Ack: events.OK(s.Seq), Policy: s.Policy.Settings()}, nil
+	route(a, get("state.show", "state", "The links, services and lightpaths"), a.state)
+	stateRoute(a, get("function.list", "functions", "The nodes' functions with who uses them, and how far each domain is aggregated"),
+		func(s *state.State, _ *AtPoint) (*projections.FunctionReport, error) {
+			return projections.Functions(s), nil
 		})
-	route(a, get("spectrum", "/spectrum", "Who holds which slices of a link"), a.spectrum)
-	route(a, get("verify", "/verify", "Check the hash chain, replay it, and check the rules"), a.verify)
+	stateRoute(a, get("split.compare", "split", "What split services cost with a transponder for each part, and with multi-flow transponders"),
+		func(s *state.State, in *splitQuery) (*projections.SplitCosts, error) {
+			return projections.CompareSplitHardware(s, in.Price), nil
+		})
 }
 
-func (a *api) verify(ctx context.Context, in *verifyQuery) (*engine.Verdict, error) {
-	var noted *events.Hash
-	if in.Head != "" {
-		noted = new(events.Hash)
-		if err := noted.UnmarshalText([]byte(in.Head)); err != nil {
-			return nil, err
-		}
+func (a *api) state(ctx context.Context, in *stateQuery) (*projections.DomainView, error) {
+	if bound := callOf(ctx).caller.Domain(); bound != "" && in.Domain == "" {
+		in.Domain = bound
+	} else if bound != "" && in.Domain != bound {
+		return nil, events.Refusedf(access.ReasonForbidden, "this token is bound to domain %s, and cannot have another's view", bound)
 	}
-	return a.Engine.Verify(ctx, in.Branch, noted)
+	whole, s, err := a.Engine.ViewWithState(ctx, in.Branch, events.Point(in.At))
+	if err != nil {
+		return nil, err
+	}
+	if in.Domain == "" {
+		return projections.WholeView(s, whole), nil
+	}
+	sight, err := domains.SightOf(s, in.Domain)
+	if err != nil {
+		return nil, err
+	}
+	return projections.SeenView(sight, s, whole), nil
 }

@@ -5,14 +5,27 @@ import (
 	"net/http"
 
 	"flextwin/events"
+	"flextwin/internal/adapters/formats"
 	"flextwin/internal/projections"
-	"flextwin/internal/words"
 )
 
-func init() { subjectRoutes = append(subjectRoutes, (*api).vnetRoutes) }
+type virtualUpload struct {
+	File
+	RawBody []byte
+}
+
+type virtualFile struct {
+	Networks []events.VirtualRequest `json:"networks"`
+	Warnings []string                `json:"warnings,omitempty"`
+}
+
+type vnetQuery struct {
+	AtPoint
+	ID string `path:"id"`
+}
 
 func (a *api) vnetRoutes() {
-	rawRoute[events.VirtualRequest](a, created(operation("vnet.add", http.MethodPost, branchPath+"/vnets", "Ask for a virtual network")),
+	rawRoute[events.VirtualRequest](a, created(post("vnet.add", "vnets", "Ask for a virtual network")),
 		func(ctx context.Context, in *rawCommand) (events.ServiceResult, error) {
 			v, err := events.ParseVirtualRequest(in.RawBody)
 			if err != nil {
@@ -20,9 +33,9 @@ func (a *api) vnetRoutes() {
 			}
 			return send[events.ServiceResult](ctx, a, in.Branch, &in.Commanding, &events.AddService{Request: v.Request()})
 		})
-	commandRoute[events.AddVirtualBatch, events.VirtualBatchResult](a, post("/vnets/batch", "Embed as many of some virtual networks as fit"))
+	commandRoute[events.AddVirtualBatch, events.VirtualBatchResult](a, post("vnet.batch", "vnets/batch", "Embed as many of some virtual networks as fit"))
 
-	route(a, get("vnet.list", "/vnets", "The virtual networks, with their lightpaths"),
+	route(a, get("vnet.list", "vnets", "The virtual networks, with their lightpaths"),
 		func(ctx context.Context, in *AtPoint) (*projections.VNets, error) {
 			view, err := a.Engine.View(ctx, in.Branch, events.Point(in.At))
 			if err != nil {
@@ -30,31 +43,31 @@ func (a *api) vnetRoutes() {
 			}
 			return projections.VNetsOf(view), nil
 		})
-	route(a, get("vnet.show", "/vnets/{id}", "One virtual network"),
-		func(ctx context.Context, in *struct {
-			AtPoint
-			ID string `path:"id"`
-		}) (*projections.VNet, error) {
-			return a.findVNet(ctx, in.Branch, events.Point(in.At), in.ID)
-		})
-	route(a, operation("vnet.remove", http.MethodDelete, branchPath+"/vnets/{id}", "Remove a virtual network"),
-		func(ctx context.Context, in *struct {
-			OnBranch
-			Commanding
-			ID string `path:"id"`
-		}) (events.ServiceResult, error) {
+	route(a, get("vnet.show", "vnets/{id}", "One virtual network, with its lightpaths"), a.findVNet)
+	route(a, operation(http.MethodDelete, "vnet.remove", "vnets/{id}", "Remove a virtual network"),
+		func(ctx context.Context, in *removal) (events.ServiceResult, error) {
 			// One that is not there is for the writer to answer: it may have been refused, or this may be a repeat.
-			if _, err := a.findVNet(ctx, in.Branch, "", in.ID); err != nil && events.AsProblem(err).Reason != events.ReasonNotFound {
+			if _, err := a.findVNet(ctx, &vnetQuery{*present(in.Branch), in.ID}); err != nil && events.AsProblem(err).Reason != events.ReasonNotFound {
 				return events.ServiceResult{}, err
 			}
-			return send[events.ServiceResult](ctx, a, in.Branch, &in.Commanding, &events.RemoveService{ID: in.ID})
+			return a.removeService(ctx, in)
 		})
+	route(a, post("vnet.read", "/v1/vnets/read", "Turn a file of virtual networks into requests, and change nothing"), readVirtualFile)
 }
 
-func (a *api) findVNet(ctx context.Context, branch string, at events.Point, id string) (*projections.VNet, error) {
-	view, err := a.Engine.View(ctx, branch, at)
+func (a *api) findVNet(ctx context.Context, in *vnetQuery) (*projections.VNet, error) {
+	view, err := a.Engine.View(ctx, in.Branch, events.Point(in.At))
 	if err != nil {
 		return nil, err
 	}
-	return projections.FindVNet(view, words.ComposeName(id))
+	return projections.FindVNet(view, in.ID)
+}
+
+func readVirtualFile(_ context.Context, in *virtualUpload) (file virtualFile, err error) {
+	networks, warnings, err := formats.ReadVirtualNetworks(in.Name, in.RawBody, in.Encoding)
+	for _, v := range networks {
+		file.Networks = append(file.Networks, v.VirtualRequest)
+	}
+	file.Warnings = warnings
+	return file, err
 }

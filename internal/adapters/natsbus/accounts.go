@@ -126,7 +126,7 @@ var anyonePermissions = &server.Permissions{Publish: &server.SubjectPermission{D
 // account, so they are let in there, and to nothing but the work queue.
 var workerPermissions = &server.Permissions{
 	Publish: &server.SubjectPermission{Allow: []string{
-		"flextwin.work.>", resultPrefix + ">", "$JS.ACK." + workStream + ".>", "$JS.ACK.*.*." + workStream + ".>",
+		workPrefix + ">", "$JS.ACK." + workStream + ".>", "$JS.ACK.*.*." + workStream + ".>",
 		"$JS.API.STREAM.INFO." + workStream, "$JS.API.STREAM.CREATE." + workStream, "$JS.API.STREAM.PURGE." + workStream,
 		"$JS.API.STREAM.MSG.GET." + workStream, "$JS.API.CONSUMER.*." + workStream + ".>", "$JS.API.CONSUMER.MSG.NEXT." + workStream + ".*",
 	}},

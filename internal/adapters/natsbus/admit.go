@@ -55,9 +55,9 @@ func (b *Bus) enter(d Door) nats.MsgHandler {
 	}
 }
 
-// isOwnSubject reports whether a reply would be published where the client itself may not.
-func isOwnSubject(reply string) bool {
-	return strings.HasPrefix(reply, "flextwin.") || strings.HasPrefix(reply, "$")
+// isOwnSubject reports whether a subject is the server's or NATS's, where no client may have anything published.
+func isOwnSubject(subject string) bool {
+	return strings.HasPrefix(subject, "flextwin.") || strings.HasPrefix(subject, "$")
 }
 
 // admit finds out who has sent a command before it reads any of it.

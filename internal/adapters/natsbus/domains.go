@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -195,10 +196,22 @@ func (b *Bus) ServeDomain(ctx context.Context, name string, noTransit bool) erro
 	return b.conn.Flush()
 }
 
-// PingDomain returns an error unless a domain's controller answers.
-func (b *Bus) PingDomain(ctx context.Context, name string) error {
-	_, err := askOver[struct{}](&line{ctx, b, BrokerPrefix, name, DomainTimeout}, "ping", struct{}{})
-	return err
+// Controllers says of each outside controller whether it answers.
+func (b *Bus) Controllers(ctx context.Context, c Domains) map[string]bool {
+	answers := make([]bool, len(c.Outside))
+	var asking sync.WaitGroup
+	for i, name := range c.Outside {
+		asking.Go(func() {
+			_, err := askOver[struct{}](&line{ctx, b, BrokerPrefix, name, cmp.Or(c.Timeout, DomainTimeout)}, "ping", struct{}{})
+			answers[i] = err == nil
+		})
+	}
+	asking.Wait()
+	byName := map[string]bool{}
+	for i, name := range c.Outside {
+		byName[name] = answers[i]
+	}
+	return byName
 }
 
 // line is the way to one domain's controller, or from it to the twin.

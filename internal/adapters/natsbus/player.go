@@ -2,6 +2,7 @@ package natsbus
 
 import (
 	"regexp"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 
@@ -9,8 +10,6 @@ import (
 )
 
 var plainSubject = regexp.MustCompile(`^[^\s\pC.*>$][^\s\pC.*>]*(\.[^\s\pC.*>]+)*$`)
-
-var ownSubject = regexp.MustCompile(`^flextwin\.(cmd|evt|dev|driver|srv|from|work|done)\.`)
 
 // Player publishes past events on a subject of the user's choice.
 type Player struct {
@@ -23,8 +22,8 @@ func NewPlayer(url, subject string, options ...nats.Option) (*Player, error) {
 	switch {
 	case len(subject) > 255 || !plainSubject.MatchString(subject):
 		return nil, events.Invalidf("%.80q is no subject to publish on: use words joined by dots, with no space or wildcard", subject)
-	case ownSubject.MatchString(subject):
-		return nil, events.Invalidf("%q is one of the server's own subjects, where the past would pass for the present; choose another", subject)
+	case isOwnSubject(subject) && !strings.HasPrefix(subject, ReplayPrefix):
+		return nil, events.Invalidf("%q is one of the server's own subjects, where the past would pass for the present; choose one under %s, or outside flextwin.", subject, ReplayPrefix)
 	}
 	conn, err := connect(url, append(options, nats.Name("flextwin replay"), nats.NoReconnect(),
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))) // Close returns the error

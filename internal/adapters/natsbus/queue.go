@@ -24,9 +24,10 @@ import (
 // A job is one input and any number of tasks on it. All of it lies in one work-queue stream.
 const (
 	workStream   = "FLEXTWIN_WORK"
-	inputPrefix  = "flextwin.work.input." // + job.piece
-	taskPrefix   = "flextwin.work.task."  // + job.task
-	resultPrefix = "flextwin.done."       // + job.task
+	workPrefix   = "flextwin.work."
+	inputPrefix  = workPrefix + "input."  // + job.piece
+	taskPrefix   = workPrefix + "task."   // + job.task
+	resultPrefix = workPrefix + "result." // + job.task
 	kindHeader   = "Flextwin-Kind"
 	piecesHeader = "Flextwin-Pieces"
 	faultHeader  = "Flextwin-Fault"
@@ -62,7 +63,7 @@ func (q *Queue) open(ctx context.Context) (jetstream.Stream, error) {
 	stream, err := q.bus.js.Stream(ctx, workStream)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return q.bus.js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: workStream, Subjects: []string{"flextwin.work.>", resultPrefix + ">"}, Description: "flextwin's runs and what-ifs",
+			Name: workStream, Subjects: []string{workPrefix + ">"}, Description: "flextwin's runs and what-ifs",
 			Retention: jetstream.WorkQueuePolicy, MaxAge: jobLife, Replicas: q.bus.replicas(),
 		})
 	}

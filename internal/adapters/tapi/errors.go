@@ -40,6 +40,8 @@ func asFault(err error) *fault {
 	p := events.AsProblem(err)
 	f := &fault{http.StatusInternalServerError, "operation-failed", "application", p.Reason, p.Detail}
 	switch {
+	case p.Reason == access.ReasonUnauthenticated:
+		f.status, f.tag, f.layer = http.StatusUnauthorized, "access-denied", "protocol"
 	case p.Reason == access.ReasonForbidden:
 		f.status, f.tag = http.StatusForbidden, "access-denied"
 	case p.Reason == events.ReasonOverloaded:
@@ -56,6 +58,12 @@ func asFault(err error) *fault {
 		f.status = http.StatusServiceUnavailable
 	}
 	return f
+}
+
+// WriteError answers a request that has been turned away before Serve.
+func WriteError(w http.ResponseWriter, err error) {
+	f := asFault(err)
+	(&exchange{ResponseWriter: w}).reply(f.status, f.document())
 }
 
 func (f *fault) document() object {

@@ -92,7 +92,7 @@ func TestSeriesAndMarks(t *testing.T) {
 		twintest.Must(t, main.Get(t.Context(), "series", values, &series))
 		got := ""
 		for _, s := range series.Samples {
-			got += fmt.Sprintf("%s %v %d %d %v; ", s.Time.Format("15:04"), s.Load, s.Services, s.Down, s.Tally)
+			got += fmt.Sprintf("%s %v %d %d %v; ", s.Time.Format("15:04"), s.SpectrumUsed, s.Services, s.ServicesDown, s.Tally)
 		}
 		twintest.Same(t, query, got, want)
 	}

@@ -15,6 +15,7 @@ import (
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
+	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/adapters/natsbus"
 	"flextwin/internal/twin/planners/broker"
 	"flextwin/internal/twin/twintest"
@@ -101,8 +102,20 @@ func TestAControllerOfItsOwnProcessDecidesForItsDomain(t *testing.T) {
 	token := s.BoundToken(t, "middle-noc", "middle")
 	main.Run(crowd()...)
 	wantRefused(t, main, across("wide", 2), broker.ReasonDomain, "domain middle is silent")
+	wantControllers := func(want map[string][2]bool) {
+		t.Helper()
+		var list httpapi.DomainList
+		twintest.Must(t, main.Get(t.Context(), "domains", nil, &list))
+		got := map[string][2]bool{}
+		for _, d := range list.Domains {
+			got[d.Name] = [2]bool{d.Outside, d.Silent}
+		}
+		twintest.Same(t, "which are outside, and silent", got, want)
+	}
+	wantControllers(map[string][2]bool{"north": {}, "middle": {true, true}, "south": {}})
 
 	stop := serveMiddle(t, s, token, true)
+	wantControllers(map[string][2]bool{"north": {}, "middle": {true, false}, "south": {}})
 	wantRefused(t, main, across("wide", 2), broker.ReasonDomain, "domain middle refuses")
 	stop()
 

@@ -46,12 +46,17 @@ func (s *Server) examineTokens(ctx context.Context, r *doctor.Report) {
 	}
 }
 
+func (s *Server) controllers(ctx context.Context) map[string]bool {
+	return s.Bus.Controllers(ctx, s.config.Domains)
+}
+
 func (s *Server) examineDomains(ctx context.Context, r *doctor.Report, names []string) {
+	answers := s.controllers(ctx)
 	for _, name := range s.config.Domains.Outside {
 		switch {
 		case !slices.Contains(names, name):
 			r.Warn("domains", "check --outside-domain against `flextwin domain list`", "main has no domain %q", name)
-		case s.Bus.PingDomain(ctx, name) != nil:
+		case !answers[name]:
 			r.Warn("domains", "start it with `flextwin domain serve`, and then `flextwin plan run restoration`", "the controller of %s does not answer", name)
 		default:
 			r.Pass("domains", "the controller of %s answers", name)

@@ -28,7 +28,11 @@ func call(t *testing.T, s *servertest.Server, line, body string, headers ...stri
 	defer response.Body.Close()
 	raw, err := io.ReadAll(response.Body)
 	twintest.Must(t, err)
-	if response.StatusCode >= http.StatusBadRequest {
+	if response.StatusCode >= http.StatusBadRequest && strings.HasPrefix(path, "/restconf") {
+		if !strings.HasPrefix(string(raw), `{"ietf-restconf:errors"`) || response.Header.Get("Content-Type") != "application/yang-data+json" {
+			t.Errorf("%s: no RESTCONF error: %s", line, raw)
+		}
+	} else if response.StatusCode >= http.StatusBadRequest {
 		var problem struct {
 			Title, Detail string
 			Status        int
@@ -66,6 +70,8 @@ func TestHTTP(t *testing.T) {
 		{services, `{"id":"a/b c?%","from":"A","to":"B","slices":1}`, 201, `"first_slice":1`},
 		{services, `{"from":"A","to":"B","slices":9}`, 409, `"reason":"spectrum"`},
 		{"DELETE /v1/branches/b/services/" + url.PathEscape("a/b c?%"), "", 200, `"id":"a/b c?%"`},
+		{"GET /v1/branches/b/spectrum?link=A,B&slice=0", "", 200, `"service":"s1"`},
+		{"GET /v1/branches/b/spectrum?link=A,B&slice=1", "", 200, `"slots":[]`},
 		{"GET /v1/branches/b/state?at=1", "", 200, `"services":[]`},
 		{"GET /v1/branches/b/state?at=2026-03-01T01:00:00+01:00", "", 200, `"id":"s1"`},
 	} {
@@ -83,6 +89,10 @@ func TestHTTP(t *testing.T) {
 			{services, `{"from":"A","to":"B","slices":1,"colour":"red"}`, 422, "colour"},
 			{services, `{"from":`, 422, "not JSON"},
 			{services, ``, 400, ""},
+			{services + "?dry_run=true", `{"from":"A","to":"B","slices":1}`, 422, `no query parameter \"dry_run\"`},
+			{"POST /v1/branches/b/topology?dryrun=true", "a,b,km\nA,B,1\n", 422, `did you mean \"dry_run\"`},
+			{"GET /v1/branches/b/spectrum?link=A,B&slice=-1", "", 422, "slice"},
+			{"GET /v1/branches/b/plans/999", "", 404, "no plan 999"},
 			{"POST /v1/branches/b/topology?name=net.csv", "a,b,km\nA,B,1\nB,C,far\n", 422, "net.csv:3"},
 			{"POST /v1/branches/a.b/services", `{"from":"A","to":"B","slices":1}`, 422, "no branch name"},
 			{"POST /v1/branches", `{"name":"a b"}`, 422, "no branch name"},

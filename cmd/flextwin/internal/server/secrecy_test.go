@@ -62,7 +62,10 @@ func TestNoRouteShowsABoundTokenAnotherInterior(t *testing.T) {
 	twintest.Must(t, json.Unmarshal([]byte(text), &document))
 	// The near misses would draw a hidden name as a suggestion.
 	queries := []string{"", "?at=8", "?link=N1-M1", "?link=M4-S2", "?link=birc", "?link=M1,M2", "?link=ceda,S1", "?link=alde", "?domain=south", "?service=wide&limit=2"}
-	open := []string{"audit", "branch.list", "broker", "healthz", "policy.show", "readyz", "server", "spectrum", "state", "whoami", "why"}
+	open := []string{
+		"audit.list", "branch.list", "domain.broker", "domain.list", "policy.show",
+		"server.alive", "server.ready", "server.show", "service.why", "spectrum.show", "state.show", "token.whoami",
+	}
 	for _, domain := range []string{"north", "middle"} {
 		token, answered := s.BoundToken(t, domain+"-noc", domain), map[string]bool{}
 		for path, item := range document.Paths {

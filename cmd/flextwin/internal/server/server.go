@@ -253,7 +253,7 @@ func (s *Server) serveHTTP(listener net.Listener) {
 		info.Postgres = s.PostgresURL
 	}
 	web, listener := s.webServer(httpapi.Config{
-		Engine: s.Engine, Store: s.Store, Sender: s.peers, Logger: s.config.Logger, Info: info, Driver: s.Bus,
+		Engine: s.Engine, Store: s.Store, Sender: s.peers, Logger: s.config.Logger, Info: info, Driver: s.Bus, Controllers: s.controllers,
 		Ready: func(ctx context.Context) error { return errors.Join(s.Engine.Ready(ctx), s.Bus.Ping()) },
 	}, listener)
 	go func() { s.failed <- web.Serve(listener) }()

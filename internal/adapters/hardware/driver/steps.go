@@ -144,12 +144,12 @@ func ops(op string, entries []hardware.Entry) []hardware.Op {
 	return stage
 }
 
-// fibreOp cuts or mends an emulated link.
+// fibreOp cuts or splices an emulated link.
 func fibreOp(link string, down bool) hardware.Op {
 	if down {
 		return hardware.Op{Op: hardware.Cut, Link: link}
 	}
-	return hardware.Op{Op: hardware.Mend, Link: link}
+	return hardware.Op{Op: hardware.Splice, Link: link}
 }
 
 func linkChange(event events.Payload) *events.LinkChange {

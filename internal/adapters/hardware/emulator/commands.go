@@ -98,7 +98,7 @@ func (e *emulator) operate(op *hardware.Op) *hardware.Failure {
 		e.degrade(op.Link, op.Degradation)
 		return nil
 	}
-	if op.Op == hardware.Cut || op.Op == hardware.Mend {
+	if op.Op == hardware.Cut || op.Op == hardware.Splice {
 		if l := e.links[op.Link]; l != nil {
 			l.cut = op.Op == hardware.Cut
 			e.alarm()

@@ -15,7 +15,7 @@ export class PowerChart extends Chart {
 
   /** Draws the period up to now, and returns its totals. @param {string} since */
   follow(since) {
-    const energy = this.#energy.ask(on("/power/energy"), { since, points: 120, limit: 1 }, `${twin.live.head.seq} ${Math.floor(twin.now / 10_000)}`);
+    const energy = this.#energy.ask(on("/power/energy"), { since, steps: 120, limit: 1 }, `${twin.live.head.seq} ${Math.floor(twin.now / 10_000)}`);
     const series = energy?.series ?? [];
     this.draw(series.map((s) => Date.parse(s.time)), [{ name: "Drawn", values: series.map((s) => s.watts) }, { name: "All on", values: series.map((s) => s.all_on_watts) }], this.#energy);
     return energy;

@@ -18,7 +18,7 @@ import { button, facts, heading, legend } from "../parts/widgets.js";
 /** @import { Network } from "../core/network.js" */
 /** @typedef {{net: Network, from: number, to: number}} Outlook what is known at `from` of the time up to `to` */
 
-/** @typedef {{link: string, from: string, until: string}} Heavy a time in which a link's load is above the policy's threshold */
+/** @typedef {{link: string, since: string, until: string}} Heavy a time in which a link's load is above the policy's threshold */
 
 /** @type {Query<{heavy_load: number, heavy: Heavy[]}>} */
 const loads = new Query();
@@ -59,7 +59,7 @@ function drawLoads(board, links, within, heavy) {
     .map(({ from, to, slices }) => ({ from, to, tint: "edge", height: slices / link.slices || 1e-9 }));
   /** @param {Link} link */
   const frames = (link) => heavy.filter((block) => block.link === link.id).map((block) => {
-    const [from, to] = interval({ start: block.from, end: block.until }, within);
+    const [from, to] = interval({ start: block.since, end: block.until }, within);
     return { from, to, tint: "ink", look: "hollow" };
   });
   board.draw({

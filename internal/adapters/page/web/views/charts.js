@@ -10,7 +10,7 @@ import { Chart } from "../parts/chart.js";
 import { PowerChart } from "../parts/energy.js";
 import { heading, select } from "../parts/widgets.js";
 
-/** @typedef {{time: string, load: number, fragmentation: number, accepted: number, refused: number}} Sample */
+/** @typedef {{time: string, spectrum_used: number, fragmentation: number, accepted: number, refused: number}} Sample */
 
 const periods = { "": "The whole history", hour: "The last hour", day: "The last day", week: "The last week" };
 /** @type {Record<string, number>} */
@@ -46,7 +46,7 @@ export default {
       const samples = series.ask(on("/series"), { since }, `${twin.live.head.seq} ${Math.floor(twin.now / 10_000)}`)?.samples;
       fill(top, heading("Charts", "A click on a chart takes every view to that moment.", select(periods, param("period"), (period) => go({ period }), "Period")));
       const all = samples ?? [], times = all.map((s) => Date.parse(s.time));
-      load.draw(times, [{ name: "Load", values: all.map((s) => s.load) }], series);
+      load.draw(times, [{ name: "Load", values: all.map((s) => s.spectrum_used) }], series);
       blocked.draw(times, [{ name: "Blocking", values: blocking(all) }], series);
       fragmentation.draw(times, [{ name: "Fragmentation", values: all.map((s) => s.fragmentation) }], series);
       power.follow(since);

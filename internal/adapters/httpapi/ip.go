@@ -7,17 +7,15 @@ import (
 	"flextwin/internal/projections"
 )
 
-func init() { subjectRoutes = append(subjectRoutes, (*api).ipRoutes) }
-
 type ipCutQuery struct {
 	AtPoint
-	Link string `query:"link" required:"true" doc:"A link's id, or its two ends joined by a comma."`
+	OnLink
 }
 
 func (a *api) ipRoutes() {
-	commandRoute[events.ConfigureIP, events.IPResult](a, post("/ip", "Add and remove routers and virtual links"))
-	commandRoute[events.SampleTraffic, events.IPResult](a, post("/ip/traffic", "Give the present rates of some pairs of routers"))
-	route(a, get("ip.show", "/ip", "The routers, the virtual links with their load and loss, and the flows"),
+	commandRoute[events.ConfigureIP, events.IPResult](a, post("ip.configure", "ip", "Add and remove routers and virtual links"))
+	commandRoute[events.SampleTraffic, events.IPResult](a, post("traffic.sample", "ip/traffic", "Give the present rates of some pairs of routers"))
+	route(a, get("ip.show", "ip", "The routers, the virtual links with their load and loss, and the flows"),
 		func(ctx context.Context, in *AtPoint) (*projections.IPLayer, error) {
 			s, now, err := a.moment(ctx, in)
 			if err != nil {
@@ -25,7 +23,7 @@ func (a *api) ipRoutes() {
 			}
 			return projections.IP(s, now), nil
 		})
-	route(a, get("ip.cut", "/ip/cut", "Which flows the cut of a fibre would hit"),
+	route(a, get("ip.cut", "ip/cut", "Which flows the cut of a fibre would hit"),
 		func(ctx context.Context, in *ipCutQuery) (*projections.IPCut, error) {
 			s, now, err := a.moment(ctx, &in.AtPoint)
 			if err != nil {

@@ -1,0 +1,99 @@
+package httpapi
+
+import (
+	"context"
+
+	"flextwin/events"
+	"flextwin/internal/projections"
+	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+	"flextwin/projections/audit"
+)
+
+// orBound returns a handler that leaves the tokens which are bound to a domain to another.
+func orBound[In, Out any](whole, bound func(context.Context, *In) (Out, error)) func(context.Context, *In) (Out, error) {
+	return func(ctx context.Context, in *In) (Out, error) {
+		if callOf(ctx).caller.Domain() != "" {
+			return bound(ctx, in)
+		}
+		return whole(ctx, in)
+	}
+}
+
+// sight returns what the caller's domain sees of a branch.
+func (a *api) sight(ctx context.Context, branch, at string) (*domains.Sight, *state.State, error) {
+	s, err := a.Engine.State(ctx, branch, events.Point(at))
+	if err != nil {
+		return nil, nil, err
+	}
+	sight, err := domains.SightOf(s, callOf(ctx).caller.Domain())
+	return sight, s, err
+}
+
+// ownLink returns the id of a link that has an end in the sight's domain.
+func ownLink(sight *domains.Sight, s *state.State, text string) (string, error) {
+	l, err := sight.FindLink(func(g *topology.Graph) (topology.Link, error) { return g.ParseLink(text) })
+	if err != nil {
+		return "", err
+	}
+	return s.Graph.Links[l].ID, nil
+}
+
+func (a *api) boundSpectrum(ctx context.Context, in *spectrumQuery) (*projections.LinkSpectrum, error) {
+	sight, s, err := a.sight(ctx, in.Branch, in.At)
+	if err != nil {
+		return nil, err
+	}
+	if in.Link, err = ownLink(sight, s, in.Link); err != nil {
+		return nil, err
+	}
+	in.At = string(pointOf(s.Seq)) // the state in which the link is its own
+	return a.spectrum(ctx, in)
+}
+
+func (a *api) boundAudit(ctx context.Context, in *auditQuery) (*audit.Trail, error) {
+	sight, s, err := a.sight(ctx, in.Branch, "")
+	if err != nil {
+		return nil, err
+	}
+	b, f, err := a.auditFilter(ctx, in, func() (string, error) { return ownLink(sight, s, in.Link) })
+	if err != nil {
+		return nil, err
+	}
+	page := &audit.Trail{Events: []audit.Entry{}}
+	for records, err := range a.auditPages(ctx, b, f) {
+		if err != nil {
+			return nil, err
+		}
+		for _, r := range records {
+			seen, concerns := projections.SeenRecord(sight, r, "")
+			// Which services a hidden list has must not show in whether a filter lets the event pass.
+			if !concerns || f.Service != "" && !projections.Names(seen, f.Service) {
+				continue
+			}
+			if len(page.Events) == in.Limit {
+				page.Next = page.Events[in.Limit-1].Seq
+				return page, nil
+			}
+			page.Events = append(page.Events, projections.NewEntry(seen))
+		}
+	}
+	return page, nil
+}
+
+func (a *api) boundWhy(ctx context.Context, in *OnID) (*audit.Story, error) {
+	sight, _, err := a.sight(ctx, in.Branch, "")
+	if err != nil {
+		return nil, err
+	}
+	records, look, err := a.storyOf(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	story, err := projections.TellSeen(sight, in.ID, records, look)
+	if story == nil && err == nil {
+		return nil, events.NotFoundf("no service %q has concerned domain %s on branch %s", in.ID, sight.Domain(), in.Branch)
+	}
+	return story, err
+}

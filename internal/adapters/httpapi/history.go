@@ -1,0 +1,91 @@
+package httpapi
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+
+	"flextwin/events"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/engine"
+)
+
+type historyUpload struct {
+	Upload
+	Into      string `query:"into" doc:"A new branch with no parent, to play the history on."`
+	Zone      string `query:"zone" doc:"The zone of times that have none."`
+	DateOrder string `query:"date_order" doc:"dmy or mdy, for dates such as 03/04/2026."`
+	RawBody   []byte
+}
+
+type exportQuery struct {
+	Period
+	Format string `query:"format" enum:"csv,jsonl" default:"csv" doc:"The file's format."`
+}
+
+type verifyQuery struct {
+	OnBranch
+	Head string `query:"head" doc:"A head hash that was noted earlier, and must be in the chain."`
+}
+
+func (a *api) historyRoutes() {
+	route(a, large(post("history.import", "history", "Play a history or an outage log, all of it or none")), a.importHistory)
+	streamRoute(a, get("history.export", "history", "The requests, removals, cuts and repairs, as a history file"), a.exportHistory, "text/csv", jsonLinesType)
+	route(a, get("history.verify", "verify", "Check the log's hash chain, replay it, and check the rules"), a.verify)
+	commandRoute[events.AdvanceClock, events.ClockResult](a, post("clock.advance", "clock/advance", "Move a manual clock forward"))
+}
+
+func (a *api) importHistory(ctx context.Context, in *historyUpload) (events.HistoryResult, error) {
+	file, err := a.readHistory(ctx, in)
+	if err != nil {
+		return events.HistoryResult{}, err
+	}
+	result, err := send[events.HistoryResult](ctx, a, in.Branch, &in.Commanding, &events.ImportHistory{Into: in.Into, Rows: file.Rows})
+	if err != nil {
+		return result, fmt.Errorf("%s: %w", in.Name, err)
+	}
+	result.Warnings = append(result.Warnings, file.Warnings...)
+	return result, nil
+}
+
+// readHistory also takes an outage log, whose links it looks up in the branch's network.
+func (a *api) readHistory(ctx context.Context, in *historyUpload) (*formats.HistoryFile, error) {
+	o := formats.HistoryOptions{Zone: in.Zone, DateOrder: in.DateOrder, Encoding: in.Encoding}
+	if !formats.IsOutageLog(in.RawBody, in.Encoding) {
+		return formats.ReadHistory(in.Name, in.RawBody, o)
+	}
+	network, err := a.network(ctx, in.Branch, "")
+	if err != nil {
+		return nil, err
+	}
+	return formats.ReadOutages(in.Name, in.RawBody, network, o)
+}
+
+func (a *api) exportHistory(ctx context.Context, in *exportQuery) (*stream, error) {
+	b, after, through, err := a.span(ctx, &in.Period)
+	if err != nil {
+		return nil, err
+	}
+	mediaType := map[string]string{"csv": "text/csv; charset=utf-8", "jsonl": jsonLinesType}[in.Format]
+	return &stream{mediaType, func(w http.ResponseWriter) error {
+		file, err := formats.NewHistoryWriter(w, in.Format)
+		if err != nil {
+			return err
+		}
+		if err := a.Engine.History(ctx, b, after, through, file.Write); err != nil {
+			return err
+		}
+		return file.Close()
+	}}, nil
+}
+
+func (a *api) verify(ctx context.Context, in *verifyQuery) (*engine.Verdict, error) {
+	var noted *events.Hash
+	if in.Head != "" {
+		noted = new(events.Hash)
+		if err := noted.UnmarshalText([]byte(in.Head)); err != nil {
+			return nil, err
+		}
+	}
+	return a.Engine.Verify(ctx, in.Branch, noted)
+}

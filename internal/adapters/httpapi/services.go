@@ -1,0 +1,50 @@
+package httpapi
+
+import (
+	"context"
+	"net/http"
+
+	"flextwin/events"
+	"flextwin/internal/projections"
+	"flextwin/projections/audit"
+)
+
+type removal struct {
+	OnID
+	Commanding
+}
+
+func (a *api) serviceRoutes() {
+	commandRoute[events.AddService, events.ServiceResult](a, created(post("service.add", "services", "Ask for a service")))
+	commandRoute[events.ResizeService, events.ServiceResult](a, post("service.resize", "services/resize", "Give a service another rate or width"))
+	route(a, operation(http.MethodDelete, "service.remove", "services/{id}", "Remove a service"), a.removeService)
+	route(a, get("service.why", "services/{id}/why", "What has happened to a service, and why"), orBound(a.why, a.boundWhy))
+}
+
+func (a *api) removeService(ctx context.Context, in *removal) (events.ServiceResult, error) {
+	return send[events.ServiceResult](ctx, a, in.Branch, &in.Commanding, &events.RemoveService{ID: in.ID})
+}
+
+// maxStory bounds a story's events. A longer one is read page by page from the audit.
+const maxStory = 10_000
+
+// storyOf returns a service's events, and a way to look up their causes.
+func (a *api) storyOf(ctx context.Context, in *OnID) ([]events.Record, func(seq int64) (events.Event, error), error) {
+	b, err := a.Store.Branch(ctx, in.Branch)
+	if err != nil {
+		return nil, nil, err
+	}
+	records, err := a.Store.Audit(ctx, b, projections.Filter{Through: b.Seq, Service: in.ID, Limit: maxStory})
+	return records, func(seq int64) (events.Event, error) { return a.Engine.Event(ctx, b, seq) }, err
+}
+
+func (a *api) why(ctx context.Context, in *OnID) (*audit.Story, error) {
+	records, look, err := a.storyOf(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	if len(records) == 0 {
+		return nil, events.NotFoundf("no service %q was ever asked for on branch %s", in.ID, in.Branch)
+	}
+	return projections.Tell(in.ID, records, look)
+}
