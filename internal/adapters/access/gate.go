@@ -10,6 +10,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"flextwin/events"
+	"flextwin/internal/wait"
 )
 
 const (
@@ -52,13 +53,8 @@ func NewGate(ctx context.Context, store Store, perSecond int) (*Gate, error) {
 // Run keeps up with the other servers until ctx ends. While the store cannot be read, the last
 // list stands: nobody can revoke a token then, and metrics are needed most.
 func (g *Gate) Run(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(refreshPause):
-			_ = g.Refresh(ctx) // readiness tells of a database that is away
-		}
+	for wait.Pause(ctx, refreshPause) {
+		_ = g.Refresh(ctx) // readiness tells of a database that is away
 	}
 }
 

@@ -33,10 +33,7 @@ func (f *NetworkFile) ReadDemands(name string, data []byte, o NetworkOptions) er
 	if len(f.Demands) > 0 {
 		d.warnings.Addf("these demands take the place of the %d in the network's own file", len(f.Demands))
 	}
-	f.Demands = demands
-	for _, w := range d.warnings {
-		f.Warnings = append(f.Warnings, name+": "+w)
-	}
+	f.Demands, f.Warnings = demands, append(f.Warnings, d.warnings.In(name)...)
 	return nil
 }
 

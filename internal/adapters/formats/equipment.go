@@ -72,9 +72,7 @@ func loadDocument(name, encoding string, warnings *text.Warnings) (*document.Nod
 	if err != nil {
 		return nil, errors.Unwrap(err)
 	}
-	content, err := text.Decode(data, encoding, warnings)
-	if err != nil {
-		return nil, err
-	}
-	return document.Parse(content)
+	root, more, err := openDocument(data, encoding)
+	*warnings = append(*warnings, more...)
+	return root, err
 }

@@ -9,8 +9,8 @@ import (
 	"flextwin/internal/adapters/formats/internal/xmltree"
 )
 
-// graphmlLengths are the folded names of the attributes that hold km, the likeliest first.
-var graphmlLengths = strings.Fields("km lengthkm lengthinkm distancekm length distance dist weight")
+// lengthAttributes are the folded names of the attributes that hold km, the likeliest first.
+var lengthAttributes = strings.Fields("km lengthkm lengthinkm distancekm length distance dist weight")
 
 func isGraphML(in *input) bool { return in.xmlRoot("graphml") != nil }
 
@@ -98,7 +98,7 @@ func (k graphmlKeys) addEdges(d *draft, graph *xmltree.Element) error {
 	var weighted []string
 	for _, e := range graph.Find("edge") {
 		a, b, unknown := d.ends(e.Attribute("source"), e.Attribute("target"), e.Line)
-		name, length := k.value(e, graphmlLengths...)
+		name, length := k.value(e, lengthAttributes...)
 		km, bad := e.Number(name, length)
 		if err := cmp.Or(unknown, bad); err != nil {
 			return err

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"errors"
+	"os"
 	"strings"
 	"sync"
 
@@ -74,4 +75,22 @@ func inFile(name string, err error) error {
 		return events.Invalidf("%s:%d: %v", name, fault.Line, err)
 	}
 	return events.Invalidf("%s: %v", name, err)
+}
+
+// openDocument reads a file that can only be YAML or JSON.
+func openDocument(data []byte, encoding string) (root *document.Node, warnings text.Warnings, err error) {
+	in, err := newInput(data, encoding, &warnings)
+	if err != nil {
+		return nil, nil, err
+	}
+	root, err = in.document()
+	return root, warnings, err
+}
+
+func readNamed(path string) ([]byte, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, events.Invalidf("%s: cannot be read: %v", path, errors.Unwrap(err))
+	}
+	return data, nil
 }

@@ -86,7 +86,7 @@ func addGraph(d *draft, nodes, edges []*document.Node, directed bool) error {
 	var weighted []string
 	for i, e := range edges {
 		a, b, unknown := d.ends(ends[2*i], ends[2*i+1], e.Line())
-		length := e.Find(graphmlLengths...)
+		length := e.Find(lengthAttributes...)
 		km, bad := length.Number()
 		if err := cmp.Or(unknown, bad); err != nil {
 			return err

@@ -16,11 +16,7 @@ func ReadPlan(name string, data []byte, planner string) (*events.SubmitPlan, err
 }
 
 func readPlan(data []byte, plan *events.SubmitPlan) error {
-	in, err := newInput(data, "", new(text.Warnings))
-	if err != nil {
-		return err
-	}
-	root, err := in.document()
+	root, _, err := openDocument(data, "")
 	if err != nil {
 		return err
 	}

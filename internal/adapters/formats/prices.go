@@ -28,10 +28,7 @@ func ReadPrices(name string, data []byte, encoding string) (*solve.Prices, []str
 	if err != nil {
 		return nil, nil, inFile(name, err)
 	}
-	for i := range warnings {
-		warnings[i] = name + ": " + warnings[i]
-	}
-	return prices, warnings, nil
+	return prices, warnings.In(name), nil
 }
 
 func readPriceDocument(in *input, prices *solve.Prices) error {

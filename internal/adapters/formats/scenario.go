@@ -56,14 +56,6 @@ func ReadScenario(path string, data []byte, o HistoryOptions) (*ScenarioFile, er
 	return &ScenarioFile{r.Scenario, r.warnings}, nil
 }
 
-func readNamed(path string) ([]byte, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, events.Invalidf("%s: cannot be read: %v", path, errors.Unwrap(err))
-	}
-	return data, nil
-}
-
 type scenarioReader struct {
 	scenarioDocument
 	root     *document.Node
@@ -72,12 +64,8 @@ type scenarioReader struct {
 	warnings text.Warnings
 }
 
-func (r *scenarioReader) read(data []byte) error {
-	in, err := newInput(data, r.options.Encoding, &r.warnings)
-	if err != nil {
-		return err
-	}
-	if r.root, err = in.document(); err != nil {
+func (r *scenarioReader) read(data []byte) (err error) {
+	if r.root, r.warnings, err = openDocument(data, r.options.Encoding); err != nil {
 		return err
 	}
 	if err := r.root.Decode(&r.scenarioDocument); err != nil {
@@ -100,9 +88,9 @@ func (r *scenarioReader) at(key string, err error) error {
 }
 
 // warn passes on a named file's warnings, once however often it is named.
-func (r *scenarioReader) warn(name string, warnings []string) {
-	for _, w := range warnings {
-		if w = name + ": " + w; !slices.Contains(r.warnings, w) {
+func (r *scenarioReader) warn(name string, warnings text.Warnings) {
+	for _, w := range warnings.In(name) {
+		if !slices.Contains(r.warnings, w) {
 			r.warnings = append(r.warnings, w)
 		}
 	}

@@ -118,7 +118,7 @@ func tapiReference(reference *document.Node, kind string) string {
 // tapiKM looks among a link's costs, since T-API has no field for a length.
 func tapiKM(link *document.Node) (*float64, error) {
 	for _, cost := range link.Find("costcharacteristic").Items() {
-		if name := text.Fold(cost.Find("costname").Text()); name != "weight" && slices.Contains(graphmlLengths, name) {
+		if name := text.Fold(cost.Find("costname").Text()); name != "weight" && slices.Contains(lengthAttributes, name) {
 			return cost.Find("costvalue").Number()
 		}
 	}

@@ -57,9 +57,7 @@ func (s *TrafficSeries) Read(name string, data []byte) error {
 	} else if err := s.readTable(content, &warnings); err != nil {
 		return inFile(name, err)
 	}
-	for _, w := range warnings {
-		s.Warnings = append(s.Warnings, name+": "+w)
-	}
+	s.Warnings = append(s.Warnings, warnings.In(name)...)
 	return nil
 }
 

@@ -76,15 +76,6 @@ func readVirtualNetworks(name string, root *document.Node) (_ []VirtualNetwork, 
 	return file.Networks, nil
 }
 
-func openDocument(data []byte, encoding string) (root *document.Node, warnings text.Warnings, err error) {
-	in, err := newInput(data, encoding, &warnings)
-	if err != nil {
-		return nil, nil, err
-	}
-	root, err = in.document()
-	return root, warnings, err
-}
-
 // idLines has the line of each id that a file has given so far.
 type idLines map[string]int
 

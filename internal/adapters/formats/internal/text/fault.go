@@ -66,3 +66,11 @@ func (w *Warnings) Warn(what, noun string, cases []string, assumed string) {
 		w.Addf("%s %s (%s); %s", what, words.Count(len(cases), noun), Some(cases), assumed)
 	}
 }
+
+// In returns the warnings, each after the name of its file.
+func (w Warnings) In(name string) (named []string) {
+	for _, warning := range w {
+		named = append(named, name+": "+warning)
+	}
+	return named
+}

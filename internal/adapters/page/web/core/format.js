@@ -3,7 +3,8 @@
 const plain = new Intl.NumberFormat("en", { maximumFractionDigits: 1 });
 const months = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
-export const minute = 60_000, hour = 60 * minute, day = 24 * hour;
+const minute = 60_000;
+export const hour = 60 * minute, day = 24 * hour;
 
 /** @param {number} n */
 export const number = (n) => plain.format(n);
@@ -36,7 +37,7 @@ export const calendar = { now: 0 };
 const year = (time) => new Date(time).getUTCFullYear();
 
 /** @param {number | string} time @param {boolean} [withYear] */
-export const date = (time, withYear = year(time) !== year(calendar.now)) => `${new Date(time).getUTCDate()} ${months[new Date(time).getUTCMonth()]}${withYear ? ` ${year(time)}` : ""}`;
+const date = (time, withYear = year(time) !== year(calendar.now)) => `${new Date(time).getUTCDate()} ${months[new Date(time).getUTCMonth()]}${withYear ? ` ${year(time)}` : ""}`;
 
 /** @param {number | string} time */
 export const moment = (time) => `${date(time)} ${clock(time)}`;

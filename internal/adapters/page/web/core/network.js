@@ -129,7 +129,7 @@ export function fibre(lightpath, link) {
 }
 
 /** The slices that lightpaths hold on the fuller fibre of a link. @param {Link} link @param {Lightpath[]} lightpaths */
-export function used(link, lightpaths) {
+function used(link, lightpaths) {
   const held = { both: 0, there: 0, back: 0 };
   for (const lightpath of lightpaths) held[fibre(lightpath, link)] += lightpath.slices;
   return held.both + Math.max(held.there, held.back);

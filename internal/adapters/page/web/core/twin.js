@@ -53,7 +53,10 @@ export const shownTime = () => (era() === "now" ? twin.now : atTime() || Math.ma
 /** The `at` or `until` for a query that follows the slider: the event that is shown, or "" for the present. */
 export const shownSeq = () => (era() === "past" ? String(twin.shown.head.seq) : "");
 
-/** The same for a query to another branch, where only times mean the same. */
+/** The version of an answer about the moment that is shown: the past does not go stale. */
+export const shownVersion = () => (era() === "past" ? 0 : twin.live.head.seq);
+
+/** The `at` for a query to another branch, where only times mean the same. */
 export const shownMoment = () => (era() === "past" ? iso(shownTime()) : "");
 
 /** Stands for the broker where a domain is named. */

@@ -5,7 +5,7 @@ import { on } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { moment } from "../core/format.js";
 import { Query } from "../core/query.js";
-import { era, shownSeq, twin } from "../core/twin.js";
+import { era, shownSeq, shownVersion, twin } from "../core/twin.js";
 import { approve, fragmentationText, reject, runPlanner } from "../parts/planning.js";
 import { play } from "../parts/player.js";
 import { mayOperate } from "../parts/signin.js";
@@ -66,7 +66,7 @@ export default {
   badge: () => twin.live.head.proposals.length,
   mount(root) {
     return () => {
-      const version = era() === "past" ? 0 : twin.live.head.seq, plans = list.ask(on("/plans"), { until: shownSeq() }, version)?.plans;
+      const version = shownVersion(), plans = list.ask(on("/plans"), { until: shownSeq() }, version)?.plans;
       // An open proposal may be older than the latest plans that are listed.
       const open = twin.shown.head.proposals, newestFirst = [...(plans ?? [])].reverse();
       const id = Number(param("plan")) || open[0]?.id || newestFirst[0]?.id, plan = id ? one.ask(on(`/plans/${id}`), {}, version) : undefined;

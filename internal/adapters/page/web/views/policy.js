@@ -4,7 +4,7 @@ import { branch } from "../core/address.js";
 import { on, send } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { Query } from "../core/query.js";
-import { era, shownSeq, twin } from "../core/twin.js";
+import { era, shownSeq, shownVersion } from "../core/twin.js";
 import { ask } from "../parts/dialog.js";
 import { meanings } from "../parts/meanings.js";
 import { done } from "../parts/operate.js";
@@ -55,7 +55,7 @@ export default {
   standalone: true,
   mount(root) {
     return () => {
-      const keys = known.ask("v1/policy-keys")?.keys, policy = current.ask(on("/policy"), { at: shownSeq() }, era() === "past" ? 0 : twin.live.head.seq)?.policy;
+      const keys = known.ask("v1/policy-keys")?.keys, policy = current.ask(on("/policy"), { at: shownSeq() }, shownVersion())?.policy;
       fill(root, heading("Policy", `How ${branch()} decides. A change counts from now on.`),
         h("div", "scrolls", !keys || !policy ? waiting(keys ? current : known) : table(["Subject", "Key", "Value", "", "Meaning and values"], rows(keys, policy))));
     };

@@ -5,7 +5,7 @@ import { on } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { number, percent, watts } from "../core/format.js";
 import { Query } from "../core/query.js";
-import { era, shownSeq, twin } from "../core/twin.js";
+import { era, shownSeq, shownVersion } from "../core/twin.js";
 import { PowerChart } from "../parts/energy.js";
 import { figure, heading, legend, linkTo, note, table, waiting } from "../parts/widgets.js";
 
@@ -50,7 +50,7 @@ export default {
     const top = h("div"), totals = h("div", "card figures"), nodes = h("div", "scrolls"), chart = new PowerChart();
     root.append(top, h("div", "halves", h("div", "stack", totals, chart.element), nodes));
     return () => {
-      const now = power.ask(on("/power"), { at: shownSeq() }, era() === "past" ? 0 : twin.live.head.seq), energy = chart.follow("");
+      const now = power.ask(on("/power"), { at: shownSeq() }, shownVersion()), energy = chart.follow("");
       fill(top, heading("Power", now && [lead(now.idle_reserve, now.pools.length > 0), era() === "ahead" && " This is the present."], legend(states.map((state) => [state, state]))));
       fill(totals, now && [
         figure("drawn", watts(now.watts)), figure("less than with all on", percent(now.saving, 1)), figure("over the whole history", energy ? `${number(energy.kwh)} kWh` : "–"),

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+
+	"flextwin/internal/wait"
 )
 
 // revivePause is the time between two tries to start a Postgres that has ended.
@@ -30,10 +32,8 @@ func (s *Server) KeepAlive(ctx context.Context, log zerolog.Logger) {
 			if !told && ctx.Err() == nil {
 				log.Error().Err(err).Msg("Postgres does not start; trying on")
 			}
-			select {
-			case <-ctx.Done():
+			if !wait.Pause(ctx, revivePause) {
 				return
-			case <-time.After(revivePause):
 			}
 		}
 	}
