@@ -55,6 +55,8 @@ func (g Guard) Embed(dir, addr string, log zerolog.Logger) (*Embedded, error) {
 	options := &server.Options{
 		ServerName: "flextwin", Host: host, Port: port, NoSigs: true,
 		JetStream: true, StoreDir: dir, DisableJetStreamBanner: true,
+		// Most subjects here are replies, each used once, and every token's account would cache its own.
+		NoSublistCache: true,
 	}
 	door := &doorman{gate: g.Gate, log: log, pass: rand.Text(), watched: map[*access.Caller]bool{}}
 	if g.Gate != nil {
