@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"runtime/debug"
+	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
@@ -69,6 +70,9 @@ func (a *app) printReproduction(r *reproduce.Report) {
 	a.say("")
 	for _, note := range r.Notes {
 		a.say("%s", note)
+	}
+	if len(r.Differences) > 0 {
+		a.say("\nDifferences from the source:\n- %s", strings.Join(r.Differences, "\n- "))
 	}
 }
 

@@ -22,10 +22,14 @@ func (s *study) reproduceAll(ctx context.Context, entries []reproduce.Entry, fol
 	}
 	var text strings.Builder
 	fmt.Fprintf(&text, "# Published figures, and flextwin's\n\nWritten by `flextwin reproduce --all`, version %s. Our ± is half a 95%% interval.\n", thisBuild().Version)
+	text.WriteString("Where a row says whether it agrees, the two differ by no more than the wider of their spreads.\n\n")
+	for _, e := range entries {
+		fmt.Fprintf(&text, "- [`%s`](#%[1]s): %s (%s)\n", e.Name, e.Summary, e.Source)
+	}
 	reports, failed, file := []*reproduce.Report{}, map[string]string{}, filepath.Join(folder, reportName)
 	for i, e := range entries {
 		fmt.Fprintf(s.stderr, "%s (%d of %d)…\n", e.Name, i+1, len(entries))
-		fmt.Fprintf(&text, "\n## %s\n\n%s; `flextwin reproduce %s`.\n\n", e.Summary, e.Source, e.Name)
+		fmt.Fprintf(&text, "\n## %s\n\n%s (%s).\n\n", e.Name, e.Summary, e.Source)
 		r, err := e.Run(ctx, s.options())
 		if s.done(); ctx.Err() != nil {
 			return ctx.Err()
@@ -55,15 +59,17 @@ func (s *study) describe(text *strings.Builder, r *reproduce.Report, folder stri
 	t := s.reproductionTable(r)
 	t.SetOutputMirror(text)
 	t.RenderMarkdown()
-	text.WriteString("\n")
-	for _, note := range r.Notes {
-		fmt.Fprintf(text, "- %s\n", note)
+	name := r.Name + ".svg"
+	if r.Figure != nil {
+		fmt.Fprintf(text, "\n![%s](%s)\n", r.Summary, name)
+	}
+	fmt.Fprintf(text, "\n### Setting and assumptions\n\n- %s\n", strings.Join(r.Notes, "\n- "))
+	if len(r.Differences) > 0 {
+		fmt.Fprintf(text, "\n### Differences from the source\n\n- %s\n", strings.Join(r.Differences, "\n- "))
 	}
 	if r.Figure == nil {
 		return nil
 	}
-	name := r.Name + ".svg"
-	fmt.Fprintf(text, "\n![%s](%s)\n", r.Summary, name)
 	picture, err := r.Figure.Render(name)
 	if err != nil {
 		return err

@@ -25,7 +25,7 @@ func TestTheReportGoesOnAfterAReproductionThatFails(t *testing.T) {
 	}
 	report, err := os.ReadFile(filepath.Join(folder, reportName))
 	twintest.Must(t, err)
-	for _, want := range []string{"It failed: ", "| blocking, % |", "](erlang-b.svg)"} {
+	for _, want := range []string{"It failed: ", "| blocking, % |", "](erlang-b.svg)", "](#erlang-b)", "\n## erlang-b\n", "The formula is exact"} {
 		if !strings.Contains(string(report), want) {
 			t.Errorf("the report lacks %q:\n%s", want, report)
 		}

@@ -12,6 +12,13 @@ import (
 
 var castro2016 = Entry{
 	Name: "castro-2016", Source: "Castro et al. 2016", Summary: "A broker over three domains, with defragmentation or conversion in the middle one",
+	Differences: []string{
+		"Defragmentation removes far more of the blocking here. Conversion in the same domain removes about as much, so nearly all of ours arises in the middle" +
+			" domain. In the paper neither removes most of it, which suggests that there it arises in the outer two. Its networks are drawings, and we could not " +
+			"check that our borders are the same nodes.",
+		"Transparent blocking is near the paper's only with one abstract link between two nodes. That setting was added after our default of three had blocked " +
+			"far less.",
+	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		study := castroStudy{loads: []float64{0.25, 0.4, castroLoad, 0.7, 0.85}, runs: 5, warmup: 9000, requests: 30_000, calibration: 300_000}
 		return study.run(ctx, options, r)

@@ -77,6 +77,10 @@ func (c *deepRMSACase) publishedRoutes() (routes [][]string) {
 
 var deepRMSA = Entry{
 	Name: "deeprmsa", Source: "Doherty et al. 2025", Summary: "First fit on five routes in the DeepRMSA benchmark",
+	Differences: []string{
+		"The published routes by hops break ties in a way of their own, and our order=hops breaks them by km, which blocks less on COST239. The rows that are " +
+			"compared use an order inferred from XLRON's source, as the one of four that agrees, so they are no independent check.",
+	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		r.Figure = plot.Blocking(r.Summary, nil)
 		for _, c := range deepRMSACases {
@@ -86,7 +90,6 @@ var deepRMSA = Entry{
 			r.Notes = append(r.Notes, fmt.Sprintf("On %s the DeepRMSA agent, which is not run here, blocks %.2f%%.", c.name, c.agent))
 		}
 		r.Notes = append(r.Notes,
-			"The published routes by hops break ties in a way of their own. Ours are inferred from XLRON's source, as the one of four orderings that agrees, so those rows are no independent check. Our order=hops breaks ties by km.",
 			"A holding time of twice the mean or more is drawn again, so the true load is 0.687 of the nominal one.")
 		return nil
 	},

@@ -10,6 +10,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/plot"
 	"flextwin/internal/twin/qot"
 	"flextwin/internal/twin/topology"
 	"flextwin/twin/sim"
@@ -71,7 +72,7 @@ var gnpy = Entry{
 	Name: "gnpy", Source: "Ferrari et al. 2020", Summary: "OSNR and GSNR of twelve paths against GNPy",
 	run: func(_ context.Context, _ sim.Options, r *Report) error {
 		const toleranceDB = 0.3
-		farthest := 0.0
+		farthest, curves := 0.0, []plot.Curve{{Name: "flextwin"}, {Name: "GNPy", Reference: true}}
 		for _, p := range gnpyPaths {
 			ours, err := p.estimate(r.Folder)
 			if err != nil {
@@ -80,13 +81,17 @@ var gnpy = Entry{
 			name := fmt.Sprintf("%s: %s to %s, %.0f km", p.name, p.from, p.to, ours.KM)
 			add := func(quantity string, theirs, ours float64) {
 				farthest = max(farthest, math.Abs(ours-theirs))
-				r.Rows = append(r.Rows, Row{
-					Case: name, Quantity: quantity, Published: &Value{theirs, toleranceDB}, Ours: Value{Value: ours}, Agrees: new(math.Abs(ours-theirs) <= toleranceDB),
-				})
+				r.addJudged(name, quantity, &Value{theirs, toleranceDB}, Value{Value: ours})
 			}
 			add("OSNR, dB", p.osnr, ours.OSNRDB)
 			add("GSNR, dB", p.gsnr, ours.GSNRDB)
+			if p.gnpyExample == conus {
+				for i, dB := range []float64{ours.GSNRDB, p.gsnr} {
+					curves[i].Points = append(curves[i].Points, plot.Point{X: ours.KM, Y: dB})
+				}
+			}
 		}
+		r.Figure = &plot.Figure{Title: "GSNR of ten paths through CONUS", XLabel: "length, km", YLabel: "GSNR in 0.1 nm, dB", Curves: curves}
 		r.Notes = append(r.Notes,
 			fmt.Sprintf("Both are in 0.1 nm, the mean over the channels. The ± is our tolerance, not GNPy's; the largest difference is %.2f dB.", farthest),
 			"The Swedish figures are those in GNPy's own tests. Those for CONUS come from a run of its commit d65865b8.")

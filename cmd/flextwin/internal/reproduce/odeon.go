@@ -19,6 +19,10 @@ import (
 
 var odeon = Entry{
 	Name: "odeon", Source: "Velasco et al. 2017", Summary: "Traffic lost in a surge, with ODEON and with a threshold alone",
+	Differences: []string{
+		"ODEON saves a larger share of the loss here. The share depends on how early the pattern notices a surge, and so on the noise, the sampling and the " +
+			"surge's steepness, none of which the paper gives. We have not varied them.",
+	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		return runODEON(ctx, options, r, odeonTable, 30)
 	},

@@ -20,6 +20,11 @@ import (
 
 var pagesMultidomain = Entry{
 	Name: "pages-multidomain", Source: "Pagès 2014, section 5.1", Summary: "Blocking and power of three routings over nine domains",
+	Differences: []string{
+		"The mapping's figures are lower here: these domains have fewer abstract links, and their lengths are assumed.",
+		"Round-robin blocks most here, and not least. This network's shortest routes are well spread already, so longer ones in turn only add load; the last " +
+			"note has the figures.",
+	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		return multidomain{loads: []float64{200, 300, 400, 500}, alphaLoad: 400, requests: 8000, runs: 4}.run(ctx, options, r)
 	},

@@ -20,6 +20,11 @@ import (
 
 var pagesSleep = Entry{
 	Name: "pages-sleep", Source: "Pagès 2014, 5.2.2", Summary: "Sleeping transponders on an opaque COST239: blocking by priority, and savings",
+	Differences: []string{
+		"At 300 Erlang, with a wavelength held in both directions, the busiest link is offered 33 Erlang, which 32 wavelengths cannot carry at the thesis's " +
+			"blocking. It may count each direction on its own, as our rows at 150 Erlang do.",
+		"The rest may be the choice among equally short routes, which it does not give. Over random choices, only the range at 150 Erlang holds its figures.",
+	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		return (&sleepStudy{options: options, report: r, requests: 800_000}).run(ctx)
 	},

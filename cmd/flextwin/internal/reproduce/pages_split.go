@@ -3,7 +3,6 @@ package reproduce
 import (
 	"context"
 	"fmt"
-	"math"
 	"sync"
 
 	"flextwin/cmd/flextwin/internal/splitstudy"
@@ -12,6 +11,11 @@ import (
 
 var pagesSplit = Entry{
 	Name: "pages-split", Source: "Pagès 2014, chapter 4", Summary: "Split spectrum on DT and EON16: Table 4.2 and the gains of 4.4",
+	Differences: []string{
+		"H-SSRSA blocks more than the thesis's MILP, most at 320 slices, where it makes more parts. Our MILP agrees on DT.",
+		"Unsplit blocking depends on how routes of equal hops are ordered, which the thesis does not say. Random orders cover its figure on DT. On EON16 they " +
+			"do not, and that difference is not explained; the two maps may differ.",
+	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		return runPagesSplit(ctx, options, r, splitLengths{heuristic: 200_000, exact: []int{30_000, 15_000}})
 	},
@@ -96,15 +100,6 @@ func (s splitSample) gainOver(other splitSample) Value {
 	return estimate(len(s), func(i int) (float64, float64) {
 		return 100 * (other[i].BlockedGbps - s[i].BlockedGbps), other[i].BlockedGbps
 	})
-}
-
-// addSplit adds a row. The thesis gives no spread, so its figure agrees if it lies in our interval.
-func (r *Report) addSplit(name, quantity string, published *Value, ours Value) {
-	row := Row{Case: name, Quantity: quantity, Published: published, Ours: ours}
-	if published != nil {
-		row.Agrees = new(math.Abs(ours.Value-published.Value) <= max(ours.Spread, published.Spread))
-	}
-	r.Rows = append(r.Rows, row)
 }
 
 var splitNetworkNames = map[string]string{splitstudy.DT: "DT", splitstudy.EON16: "EON16"}

@@ -62,8 +62,8 @@ func planTable42(runs *splitRuns, requests int) func(*Report) {
 			}
 			for i, row := range block.rows {
 				name, whole, parts := splitCase(block.network, block.slices, row.erlangs), samples[0][0].blocked(), samples[0][1].blocked()
-				r.addSplit(name, "blocked bandwidth unsplit, %", &Value{Value: row.unsplit}, whole)
-				r.addSplit(name, "blocked bandwidth by H-SSRSA, %", &Value{Value: row.split}, parts)
+				r.addJudged(name, "blocked bandwidth unsplit, %", &Value{Value: row.unsplit}, whole)
+				r.addJudged(name, "blocked bandwidth by H-SSRSA, %", &Value{Value: row.split}, parts)
 				if i >= 3 { // below these loads the two kinds of hardware hardly differ
 					r.addSplitHardware(name, row, samples[0][1])
 				}
@@ -85,11 +85,11 @@ func planTable42(runs *splitRuns, requests int) func(*Report) {
 }
 
 func (r *Report) addSplitHardware(name string, row table42Row, s splitSample) {
-	r.addSplit(name, "transponders a node, one for each part", &Value{Value: row.perPart},
+	r.addJudged(name, "transponders a node, one for each part", &Value{Value: row.perPart},
 		estimate(len(s), func(i int) (float64, float64) { return s[i].PerPart, s[i].Requests }))
-	r.addSplit(name, "transponders a node, multi-flow", &Value{Value: row.multiFlow},
+	r.addJudged(name, "transponders a node, multi-flow", &Value{Value: row.multiFlow},
 		estimate(len(s), func(i int) (float64, float64) { return s[i].MultiFlow, s[i].Requests }))
-	r.addSplit(name, "break-even price of multi-flow", &Value{Value: row.perPart / row.multiFlow},
+	r.addJudged(name, "break-even price of multi-flow", &Value{Value: row.perPart / row.multiFlow},
 		estimate(len(s), func(i int) (float64, float64) { return s[i].PerPart, s[i].MultiFlow }))
 }
 
@@ -112,9 +112,9 @@ func planExactSplit(runs *splitRuns, slices int, row table42Row, requests int) f
 	heuristic, unsplit := runs.plan(setting, hssrsaPlacer(), requests), runs.plan(setting, unsplitPlacer(), requests)
 	return func(r *Report) {
 		name := splitCase(splitstudy.DT, slices, row.erlangs) + ", short run"
-		r.addSplit(name, "blocked bandwidth unsplit, %", &Value{Value: row.unsplit}, unsplit.blocked())
-		r.addSplit(name, "blocked bandwidth by H-SSRSA, %", nil, heuristic.blocked())
-		r.addSplit(name, "blocked bandwidth by SSRSA, %", &Value{Value: row.split}, exact.blocked())
+		r.addJudged(name, "blocked bandwidth unsplit, %", &Value{Value: row.unsplit}, unsplit.blocked())
+		r.addJudged(name, "blocked bandwidth by H-SSRSA, %", nil, heuristic.blocked())
+		r.addJudged(name, "blocked bandwidth by SSRSA, %", &Value{Value: row.split}, exact.blocked())
 		r.addSplitHardware(name, row, exact)
 		r.Notes = append(r.Notes, fmt.Sprintf("The short run on %d slices has the same %d requests for all three. SSRSA placed each optimally: CBC solved %d, and bounds settled the rest. "+
 			"On the same spectrum, H-SSRSA's answer was as good for %.0f%% of those placed.", slices, requests, solved, 100*float64(matched)/float64(max(placed, 1))))
@@ -139,9 +139,9 @@ func planSplitGains(runs *splitRuns, requests int) func(*Report) {
 			whole, single, multi := plan(split.Limits{Parts: 1, Routes: 1}), plan(splitstudy.Limits(1)), plan(splitstudy.Limits(3))
 			writers = append(writers, func(r *Report) {
 				name := splitCase(c.network, 320, erlangs) + ", Table 4.5's modes"
-				r.addSplit(name, "blocked bit rate unsplit, %", nil, whole.blocked())
-				r.addSplit(name, "gain of H-SSRSMLA on one route, %", c.single, single.gainOver(whole))
-				r.addSplit(name, "gain of H-SSRSMLA on three, %", c.multi, multi.gainOver(whole))
+				r.addJudged(name, "blocked bit rate unsplit, %", nil, whole.blocked())
+				r.addJudged(name, "gain of H-SSRSMLA on one route, %", c.single, single.gainOver(whole))
+				r.addJudged(name, "gain of H-SSRSMLA on three, %", c.multi, multi.gainOver(whole))
 			})
 		}
 	}

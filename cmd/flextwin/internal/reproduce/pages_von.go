@@ -20,6 +20,13 @@ import (
 
 var pagesVON = Entry{
 	Name: "pages-von", Source: "Pagès 2014, chapter 3", Summary: "Virtual optical networks: exact and heuristic, fixed and flexible, online, and with IT",
+	Differences: []string{
+		"With IT we need fewer wavelengths. The likely cause is ties: the thesis's objective counts wavelengths and not hops, and at α = 0 not even those, " +
+			"while we take the least spectrum among equals.",
+		"We need a little more memory and cores. Its memory is twice its cores throughout, as if one draw gave both; ours are drawn apart.",
+		"It does not say what its baseline does where a network's shortest routes share a fibre. To refuse those would embed far fewer than it reports, so ours" +
+			" takes the next route.",
+	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		return vonStudy{options: options, sets: 25, gridSets: 20, itSets: 20, requests: 5000, limit: time.Second}.run(ctx, r)
 	},

@@ -59,9 +59,7 @@ func (v vonStudy) infrastructures(ctx context.Context, r *Report) error {
 			r.addBeside(fmt.Sprintf("IT, %d offered, α = %v", c.offered, c.alpha), quantity, c.published[i], means[i])
 		}
 	}
-	r.Notes = append(r.Notes, fmt.Sprintf("IT: %d sets a case on Deutsche Telekom with six data centres. The thesis does not give |W|; 20 is where its table stops. "+
-		"Its objective counts wavelengths and not hops, so its solver may take any route in those that are lit, and at α = 0 any wavelength. "+
-		"We break such ties by the least spectrum, which is likely why we need fewer. Its memory is twice its cores throughout, as if one draw gave both; ours are drawn apart.", v.itSets))
+	r.Notes = append(r.Notes, fmt.Sprintf("IT: %d sets a case on Deutsche Telekom with six data centres. The thesis does not give |W|; 20 is where its table stops.", v.itSets))
 	return nil
 }
 

@@ -23,6 +23,8 @@ type Entry struct {
 	Name    string `json:"name"`
 	Source  string `json:"source"`
 	Summary string `json:"summary"`
+	// Differences says where our figures depart from the source's, and why as far as that is known.
+	Differences []string `json:"differences,omitempty"`
 	// Folder is where the user has a peer's own files, for an entry that can read them.
 	Folder string `json:"-"`
 
@@ -32,7 +34,8 @@ type Entry struct {
 // Report is what an experiment gave.
 type Report struct {
 	Entry
-	Rows  []Row    `json:"rows"`
+	Rows []Row `json:"rows"`
+	// Notes has the setting, the assumptions, and what else was measured.
 	Notes []string `json:"notes"`
 	// Figure is nil for an experiment that has no curve.
 	Figure *plot.Figure `json:"-"`
@@ -79,11 +82,16 @@ func (e Entry) Run(ctx context.Context, options sim.Options) (*Report, error) {
 	return r, nil
 }
 
-// addBlocking adds a point's blocking, in per cent.
-func (r *Report) addBlocking(name string, published *Value, p sim.Point) {
-	row := Row{Case: name, Quantity: "blocking, %", Published: published, Ours: Value{100 * p.Blocking, 100 * p.CI95}}
+// addJudged adds a row that says whether we agree with the source, if that has a figure.
+func (r *Report) addJudged(name, quantity string, published *Value, ours Value) {
+	row := Row{Case: name, Quantity: quantity, Published: published, Ours: ours}
 	if published != nil {
-		row.Agrees = new(math.Abs(row.Ours.Value-published.Value) <= max(row.Ours.Spread, published.Spread))
+		row.Agrees = new(math.Abs(ours.Value-published.Value) <= max(ours.Spread, published.Spread))
 	}
 	r.Rows = append(r.Rows, row)
+}
+
+// addBlocking adds a point's blocking, in per cent.
+func (r *Report) addBlocking(name string, published *Value, p sim.Point) {
+	r.addJudged(name, "blocking, %", published, Value{100 * p.Blocking, 100 * p.CI95})
 }

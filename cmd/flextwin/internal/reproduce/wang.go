@@ -19,6 +19,10 @@ import (
 
 var wang2017 = Entry{
 	Name: "wang-2017", Source: "Wang et al. 2017", Summary: "Re-provisioning of advance reservations on NSFNET",
+	Differences: []string{
+		"The paper's policies gain less here than it reports. The cause is not known. It gives no loads, and the gain in delay reaches its 5% only at our " +
+			"highest.",
+	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		return runWang(ctx, options, r, []float64{120, 200, 300}, 50_000)
 	},

@@ -17,6 +17,12 @@ import (
 
 var yan2020 = Entry{
 	Name: "yan-2020", Source: "Yan et al. 2020", Summary: "Service function paths on an aggregated topology",
+	Differences: []string{
+		"The aggregation degrees are a little lower here. The number of border nodes, which the paper does not give, may explain it. One function at a host was" +
+			" assumed partly because it fits these figures.",
+		"K-OAS removes more of GOAS's blocking here. Refusals for functions fall on every algorithm alike, and where we have them, at 6 domains, the gap is " +
+			"near the paper's. It counts such refusals and gives no share, so they may be the cause.",
+	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		study := yanStudy{loads: []float64{600, 900, 1200}, domains: []int{3, 6, 9}, networks: 8, requests: 2000}
 		return cmp.Or(yanDegrees(r, 100), study.run(ctx, options, r))
