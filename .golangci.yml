@@ -25,7 +25,7 @@ linters:
           deny:
             - { pkg: flextwin/, desc: &later "a layer imports only those before it: events, twin, projections, migrations, adapters, cmd" }
         events:
-          files: ["${base-path}/events/**", "!$test"]
+          files: ["${base-path}/events/**", "${base-path}/internal/events/**", "!$test"]
           deny:
             - { pkg: flextwin/twin, desc: *later }
             - { pkg: flextwin/internal/twin, desc: *later }

@@ -65,18 +65,8 @@ type ServiceRearranged struct {
 
 func (*ServiceRearranged) EventType() string { return "service.rearranged" }
 
-// Relit returns the lightpaths that go out, and those that are lit.
-func (e *ServiceRearranged) Relit() (out, lit []Lightpath) {
-	without := func(all, others []Lightpath) []Lightpath {
-		return slices.DeleteFunc(slices.Clone(all), func(lp Lightpath) bool {
-			return slices.ContainsFunc(others, func(other Lightpath) bool { return lp.ID == other.ID && lp.SamePlace(&other) })
-		})
-	}
-	return without(e.From.Lightpaths, e.To.Lightpaths), without(e.To.Lightpaths, e.From.Lightpaths)
-}
-
 func (e *ServiceRearranged) summary() string {
-	return e.Service + " rearranged onto " + PlacesText(e.To.Lightpaths)
+	return e.Service + " rearranged onto " + words.PlacesText(e.To.Lightpaths)
 }
 
 // SamePlace reports whether two lightpaths have the same route, slot, mode and rate.

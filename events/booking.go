@@ -8,12 +8,6 @@ import (
 	"flextwin/internal/words"
 )
 
-// The history action that changes a booking, and the step that moves some.
-const (
-	ActionChange = "change"
-	OpReschedule = "reschedule" // Moves
-)
-
 // Booking is where and when an advance reservation lies.
 type Booking struct {
 	Lightpath Lightpath `json:"lightpath"`
@@ -95,13 +89,6 @@ type ChangeRefused struct {
 	Detail string `json:"detail"`
 }
 
-func init() {
-	addCommands(maker[Command, ChangeBooking])
-	addEvents(maker[Payload, ServiceBooked], maker[Payload, ServiceStarted], maker[Payload, BookingCancelled],
-		maker[Payload, BookingsMoved], maker[Payload, BookingChanged], maker[Payload, ChangeRefused])
-	actions[ActionChange] = func(r *Row) Command { return &ChangeBooking{r.ID, r.Start, r.Deadline, r.Duration, r.Gbps, r.Slices} }
-}
-
 func (*ChangeBooking) CommandType() string  { return "booking.change" }
 func (*ServiceBooked) EventType() string    { return "service.booked" }
 func (*ServiceStarted) EventType() string   { return "service.started" }
@@ -119,53 +106,6 @@ func (c *ChangeBooking) Validate() error {
 	}
 	return CheckName("id", c.ID)
 }
-
-// Apply returns a booking's request with the change made.
-func (c *ChangeBooking) Apply(r Request) Request {
-	if c.Gbps != 0 || c.Slices != 0 {
-		r.Gbps, r.Slices = c.Gbps, c.Slices
-	}
-	r.Start, r.Deadline, r.Duration = cmp.Or(c.Start, r.Start), cmp.Or(c.Deadline, r.Deadline), cmp.Or(c.Duration, r.Duration)
-	return r
-}
-
-func (e *ServiceBooked) fillRow(row *Row)    { row.Action, row.Request = ActionAdd, e.Request }
-func (e *BookingCancelled) fillRow(row *Row) { row.Action, row.ID = ActionRemove, e.ID }
-
-func (c *ChangeBooking) fillRow(row *Row) {
-	row.Action = ActionChange
-	row.Request = Request{ID: c.ID, Start: c.Start, Deadline: c.Deadline, Duration: c.Duration, Gbps: c.Gbps, Slices: c.Slices}
-}
-
-// Concerns implements Concerning.
-func (c *ChangeBooking) Concerns() []string { return []string{c.ID} }
-
-// Concerns implements Concerning.
-func (e *BookingChanged) Concerns() []string {
-	return append((&BookingsMoved{e.Moves}).Concerns(), e.ID)
-}
-
-// Concerns implements Concerning.
-func (e *BookingsMoved) Concerns() []string {
-	ids := make([]string, len(e.Moves))
-	for i, m := range e.Moves {
-		ids[i] = m.Service
-	}
-	return ids
-}
-
-// Refusal implements Refusing.
-func (e *ChangeRefused) Refusal() *Problem { return Refusedf(e.Reason, "%s", e.Detail) }
-
-// Lightpaths returns the one that it lights, if any.
-func (e *ServiceStarted) Lightpaths() []Lightpath {
-	if e.Unlit != "" {
-		return nil
-	}
-	return []Lightpath{e.Booking.Lightpath}
-}
-
-func (*ServiceStarted) isWork() {}
 
 func (e *ServiceBooked) summary() string {
 	return fmt.Sprintf("%s (%s) booked on %s", e.ID, e.Size(), e.Booking)
@@ -199,5 +139,9 @@ func (e *BookingsMoved) summary() string {
 	if len(e.Moves) == 1 {
 		return fmt.Sprintf("%s rebooked on %s", e.Moves[0].Service, e.Moves[0].To)
 	}
-	return words.Abridge(e.Concerns(), ", ") + " rebooked"
+	ids := make([]string, len(e.Moves))
+	for i, m := range e.Moves {
+		ids[i] = m.Service
+	}
+	return words.Abridge(ids, ", ") + " rebooked"
 }

@@ -3,6 +3,8 @@ package events
 import (
 	"cmp"
 	"time"
+
+	"flextwin/internal/events/naming"
 )
 
 // Command is something that a client asks of a branch.
@@ -12,17 +14,6 @@ type Command interface {
 	// Validate reports what is wrong with it whatever the state.
 	Validate() error
 }
-
-var commandTypes = registry(Command.CommandType,
-	maker[Command, ImportTopology], maker[Command, SetPolicy], maker[Command, AdvanceClock],
-	maker[Command, AddService], maker[Command, RemoveService], maker[Command, ResizeService],
-	maker[Command, FailLink], maker[Command, RepairLink], maker[Command, DegradeLink], maker[Command, MendLink], maker[Command, SetEquipment],
-	maker[Command, SubmitPlan], maker[Command, RunPlanner], maker[Command, ApprovePlan], maker[Command, RejectPlan],
-	maker[Command, ImportHistory], maker[Command, CreateBranch], maker[Command, DeleteBranch],
-	maker[Command, ReplayWhatIf], maker[Command, PromoteBranch], maker[Command, UndoPlan],
-	maker[Command, EditTopology], maker[Command, ImportInventory],
-	maker[Command, ReportHardware],
-)
 
 // ImportTopology gives a branch its network, or replaces it, and then asks for the demands.
 type ImportTopology struct {
@@ -159,3 +150,11 @@ func (c *ImportHistory) Validate() error {
 
 func (c *CreateBranch) Validate() error { return CheckBranchName(c.Name) }
 func (c *DeleteBranch) Validate() error { return CheckBranchName(c.Name) }
+
+// Validate also keeps a user's service from passing for the IP layer's.
+func (c *AddService) Validate() error {
+	if naming.IsCarrier(c.ID) {
+		return invalidField("id", "ids that start with %q are the IP layer's", naming.CarrierPrefix)
+	}
+	return c.Request.Validate()
+}

@@ -97,29 +97,6 @@ func (d Degradation) validatePart() error {
 	return nil
 }
 
-// Quality returns what an event says of a link's parts, or nil if it is of another type.
-func Quality(event Payload) *QualityChange {
-	switch e := event.(type) {
-	case *LinkDegraded:
-		return &e.QualityChange
-	case *LinkMended:
-		return &e.QualityChange
-	}
-	return nil
-}
-
-// Onto returns a link's degradations after this one, in a fixed order. One of 0 dB mends its part,
-// and the zero Degradation mends all.
-func (d Degradation) Onto(before []Degradation) []Degradation {
-	after := slices.DeleteFunc(slices.Clone(before), func(old Degradation) bool {
-		return d.Part == "" || old.Part == d.Part && old.Number == d.Number
-	})
-	if d.DB > 0 {
-		after = append(after, d)
-	}
-	return slices.SortedFunc(slices.Values(after), func(a, b Degradation) int { return cmp.Or(cmp.Compare(a.Part, b.Part), a.Number-b.Number) })
-}
-
 // Text says what has become of the part on a link: "span 2 of link A-B loses 3 dB more than designed".
 func (d Degradation) Text(link string) string {
 	part := fmt.Sprintf("span %d of link %s", d.Number, link)

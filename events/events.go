@@ -19,17 +19,6 @@ type Payload interface {
 	EventType() string
 }
 
-var eventTypes = registry(Payload.EventType,
-	maker[Payload, TopologyImported], maker[Payload, PolicySet], maker[Payload, ClockAdvanced],
-	maker[Payload, ServiceAdded], maker[Payload, ServiceRefused], maker[Payload, ServiceRemoved],
-	maker[Payload, LinkFailed], maker[Payload, LinkRepaired], maker[Payload, CommandIgnored],
-	maker[Payload, LinkDegraded], maker[Payload, LinkMended],
-	maker[Payload, PlanStarted], maker[Payload, PlanCompleted], maker[Payload, PlanRejected],
-	maker[Payload, PlanProposed], maker[Payload, PlannerTriggered], maker[Payload, ServiceResized], maker[Payload, ResizeRefused],
-	maker[Payload, HardwareConfirmed], maker[Payload, HardwareFaulted], maker[Payload, DriftMended],
-	maker[Payload, LightpathMoved], maker[Payload, LightpathReleased], maker[Payload, LightpathLit], maker[Payload, ServiceRearranged],
-)
-
 // TopologyImported sets the network. Services, and the links that are down, stay as they are.
 type TopologyImported struct {
 	Network Network `json:"network"`
@@ -178,13 +167,3 @@ func (*PlanRejected) EventType() string      { return "plan.rejected" }
 func (*LightpathMoved) EventType() string    { return "lightpath.moved" }
 func (*LightpathReleased) EventType() string { return "lightpath.released" }
 func (*LightpathLit) EventType() string      { return "lightpath.lit" }
-
-// Bottleneck returns the id of the link that stood most in the way of the best route in reach.
-func (e *ServiceRefused) Bottleneck() string {
-	for _, a := range e.Tried {
-		if a.Bottleneck != "" {
-			return a.Bottleneck
-		}
-	}
-	return ""
-}

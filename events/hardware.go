@@ -8,37 +8,6 @@ import (
 	"flextwin/internal/words"
 )
 
-// IsWork reports whether an event of main asks anything of the devices.
-func IsWork(event Payload) bool {
-	switch event.(type) {
-	case *ServiceAdded, *ServiceRemoved, *LightpathMoved, *LightpathReleased, *LightpathLit, *ServiceRearranged, workEvent,
-		*LinkFailed, *LinkRepaired, *LinkDegraded, *LinkMended, *TopologyImported, *PlanStarted:
-		return true
-	}
-	return false
-}
-
-// Relit returns the lightpaths that an event puts out, and those that it lights.
-func Relit(event Payload) (out, lit []Lightpath) {
-	switch e := event.(type) {
-	case *ServiceAdded:
-		return nil, e.Lightpaths
-	case *ServiceRemoved:
-		return e.Lightpaths, nil
-	case *LightpathMoved:
-		return []Lightpath{e.From}, []Lightpath{e.To}
-	case *LightpathReleased:
-		return []Lightpath{e.Lightpath}, nil
-	case *LightpathLit:
-		return nil, []Lightpath{e.Lightpath}
-	case *ServiceStarted:
-		return nil, e.Lightpaths()
-	case *ServiceRearranged:
-		return e.Relit()
-	}
-	return nil, nil
-}
-
 // HardwareConfirmed records that the devices have carried out events.
 type HardwareConfirmed struct {
 	// Through is the event up to which all is done, and Also lists later ones that are.

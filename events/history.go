@@ -10,11 +10,16 @@ import (
 
 // The actions of a history's rows.
 const (
-	ActionAdd    = "add"
-	ActionRemove = "remove"
-	ActionResize = "resize"
-	ActionFail   = "fail"
-	ActionRepair = "repair"
+	ActionAdd     = "add"
+	ActionRemove  = "remove"
+	ActionResize  = "resize"
+	ActionFail    = "fail"
+	ActionRepair  = "repair"
+	ActionChange  = "change" // a booking's terms
+	ActionJoin    = "join"   // a multicast's destinations
+	ActionLeave   = "leave"
+	ActionTraffic = "traffic" // a sample of the IP layer's rates
+	ActionIP      = "ip"      // its routers and virtual links
 )
 
 // Row is one line of a history. A removal uses only the request's ID, and a resize also its size.
@@ -39,6 +44,23 @@ var actions = map[string]func(*Row) Command{
 	ActionResize: func(r *Row) Command { return &ResizeService{r.ID, r.Gbps, r.Slices} },
 	ActionFail:   func(r *Row) Command { return &FailLink{LinkRef: LinkRef{r.Link, r.From, r.To}} },
 	ActionRepair: func(r *Row) Command { return &RepairLink{LinkRef: LinkRef{r.Link, r.From, r.To}} },
+	ActionChange: func(r *Row) Command { return &ChangeBooking{r.ID, r.Start, r.Deadline, r.Duration, r.Gbps, r.Slices} },
+	ActionJoin:   func(r *Row) Command { return &JoinService{membersOf(r)} },
+	ActionLeave:  func(r *Row) Command { return &LeaveService{membersOf(r)} },
+	ActionIP:     func(r *Row) Command { return cmp.Or(r.IP, &ConfigureIP{}) },
+	ActionTraffic: func(r *Row) Command {
+		if r.From != "" || r.To != "" {
+			return &SampleTraffic{[]Rate{{r.From, r.To, r.Gbps}}}
+		}
+		return &SampleTraffic{r.Rates}
+	},
+}
+
+func membersOf(r *Row) Members {
+	if r.To != "" {
+		return Members{r.ID, append(slices.Clip(r.Destinations), r.To)}
+	}
+	return Members{r.ID, r.Destinations}
 }
 
 // Command returns what the row asks for, or what is wrong with it on any network.
@@ -49,45 +71,4 @@ func (r *Row) Command() (Command, error) {
 	}
 	c := command(r)
 	return c, cmp.Or(CheckTime(r.Time), checkID("actor", r.Actor, maxNameBytes), c.Validate())
-}
-
-// Row returns the row of a history that an event answers, if it answers one.
-func (e Event) Row() (Row, bool) {
-	row := Row{Time: e.Time, Actor: e.Actor}
-	onLink := func(action string, l LinkRef) { row.Action, row.Link, row.From, row.To = action, l.Link, l.A, l.B }
-	switch data := e.Data.(type) {
-	case *ServiceAdded:
-		row.Action, row.Request = ActionAdd, data.Request
-	case *ServiceRefused:
-		row.Action, row.Request = ActionAdd, data.Request
-	case *ServiceRemoved:
-		if !data.Expired {
-			row.Action, row.ID = ActionRemove, data.ID
-		}
-	case *ServiceResized:
-		row.Action, row.Request = ActionResize, Request{ID: data.ID, Gbps: data.Gbps, Slices: data.Slices}
-	case *ResizeRefused:
-		row.Action, row.Request = ActionResize, Request{ID: data.ID, Gbps: data.Gbps, Slices: data.Slices}
-	case *LinkFailed:
-		onLink(ActionFail, data.LinkRef)
-	case *LinkRepaired:
-		onLink(ActionRepair, data.LinkRef)
-	case *ServiceRearranged:
-		if was, is := data.OldTerms, data.NewTerms; is != nil && (was.Gbps != is.Gbps || was.Slices != is.Slices || slices.Equal(was.Destinations, is.Destinations)) {
-			row.Action, row.Request = ActionResize, Request{ID: is.ID, Gbps: is.Gbps, Slices: is.Slices}
-		}
-	case rowEvent:
-		data.fillRow(&row)
-	case *CommandIgnored:
-		switch data.Command {
-		case (*RemoveService)(nil).CommandType():
-			row.Action, row.ID = ActionRemove, data.Service
-		case (*FailLink)(nil).CommandType():
-			onLink(ActionFail, data.LinkRef)
-		case (*RepairLink)(nil).CommandType():
-			onLink(ActionRepair, data.LinkRef)
-		}
-	}
-	// What the IP layer does with its carriers follows from the traffic, and is no input.
-	return row, row.Action != "" && (e.Cause == 0 || !IsCarrier(row.ID))
 }

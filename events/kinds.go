@@ -12,24 +12,10 @@ func (r *Request) IsBooking() bool { return !r.Start.IsZero() || !r.Deadline.IsZ
 
 // TotalGbps is the rate that is asked for, which for a virtual network is that of all its links.
 func (r *Request) TotalGbps() float64 {
-	total := r.Gbps
 	if r.Virtual != nil {
-		for _, l := range r.Virtual.Links {
-			total += l.Gbps
-		}
+		return r.Virtual.TotalGbps()
 	}
-	return total
-}
-
-// When returns a booking's window in words, after a comma, and "" for any other request.
-func (r *Request) When() (text string) {
-	if !r.Start.IsZero() {
-		text = ", from " + words.TimeText(r.Start)
-	}
-	if !r.Deadline.IsZero() {
-		text += ", to end by " + words.TimeText(r.Deadline)
-	}
-	return text
+	return r.Gbps
 }
 
 // validateKind checks the ends and the size, and that the request asks for no two things that do

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 
+	"flextwin/internal/events/strict"
+
 	fastjson "github.com/goccy/go-json"
 )
 
@@ -39,7 +41,7 @@ func encodeCommand(c Command) ([]byte, error) {
 
 // withRoom prepares an empty command for being decoded from data.
 func withRoom(c Command, data []byte) Command {
-	if history, ok := c.(*ImportHistory); ok && len(data) >= Large {
+	if history, ok := c.(*ImportHistory); ok && len(data) >= strict.Large {
 		const shortestRow = len(`{"time":"2026-03-01T10:00:00Z","action":"remove","id":"s"}`)
 		history.Rows = make([]Row, 0, min(bytes.Count(data, []byte(`"action"`)), len(data)/shortestRow))
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/strict"
 )
 
 func TestALargeHistoryIsReadAsStrictlyAsASmallOne(t *testing.T) {
@@ -18,7 +19,7 @@ func TestALargeHistoryIsReadAsStrictlyAsASmallOne(t *testing.T) {
 		})
 	}
 	m, err := events.NewMessage(`c,"data":`, "ana", sent)
-	if err != nil || len(m.Data) < events.Large {
+	if err != nil || len(m.Data) < strict.Large {
 		t.Fatalf("%d bytes, %v", len(m.Data), err)
 	}
 	m.Wait = true

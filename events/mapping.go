@@ -6,11 +6,6 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() {
-	addCommands(maker[Command, SetMapping])
-	addEvents(maker[Payload, MappingSet])
-}
-
 // DomainMapping has the routes that stand behind one domain's abstract links. An abstract link
 // joins two border nodes, in both directions, and has those of the routes that run between them.
 type DomainMapping struct {
@@ -29,9 +24,6 @@ type MappedRoute struct {
 // to the shortest ones.
 type SetMapping struct {
 	Domains []DomainMapping `json:"domains"`
-	// Repeated marks a mapping that was made for another network, as in a what-if. What does not fit
-	// is then left out. No message can set it.
-	Repeated bool `json:"-"`
 }
 
 // MappingSet records a mapping. Services stay where they are.
@@ -49,9 +41,6 @@ func (c *SetMapping) Validate() error {
 	return each("domains", c.Domains, "domain", func(m DomainMapping) (string, error) { return m.Domain, CheckName("domain", m.Domain) })
 }
 
-// Command returns what asks for the same mapping.
-func (e *MappingSet) Command() Command { return &SetMapping{e.Domains, true} }
-
 func (e *MappingSet) summary() string {
 	names, routes := make([]string, len(e.Domains)), 0
 	for i, m := range e.Domains {
@@ -59,6 +48,3 @@ func (e *MappingSet) summary() string {
 	}
 	return fmt.Sprintf("abstract links of %s mapped to %s", words.Abridge(names, ", "), words.Count(routes, "route"))
 }
-
-// Answer is the reply to the command.
-func (*MappingSet) Answer(ack Ack) any { return &ack }

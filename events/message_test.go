@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"flextwin/events"
+	"flextwin/internal/events/strict"
 )
 
 func decode(raw string) (events.Message, events.Command, error) {
@@ -46,7 +47,7 @@ func FuzzCommand(f *testing.F) {
 		f.Add(seed, false)
 		f.Add(seed, true)
 	}
-	padding := strings.Repeat(" ", events.Large)
+	padding := strings.Repeat(" ", strict.Large)
 	f.Fuzz(func(t *testing.T, raw string, large bool) {
 		m, c, err := decode(raw)
 		if err != nil {

@@ -3,35 +3,14 @@ package events
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"flextwin/internal/words"
 )
-
-// The actions of a history that change a multicast's destinations.
-const (
-	ActionJoin  = "join"
-	ActionLeave = "leave"
-)
-
-func init() {
-	addCommands(func() Command { return new(JoinService) }, func() Command { return new(LeaveService) })
-	addEvents(func() Payload { return new(DestinationsChanged) }, func() Payload { return new(DestinationsRefused) })
-	actions[ActionJoin] = func(r *Row) Command { return &JoinService{membersOf(r)} }
-	actions[ActionLeave] = func(r *Row) Command { return &LeaveService{membersOf(r)} }
-}
 
 // Members is some destinations of a service.
 type Members struct {
 	ID           string   `json:"id"`
 	Destinations []string `json:"destinations"`
-}
-
-func membersOf(r *Row) Members {
-	if r.To != "" {
-		return Members{r.ID, append(slices.Clip(r.Destinations), r.To)}
-	}
-	return Members{r.ID, r.Destinations}
 }
 
 // Validate reports what is wrong with them on any network.
@@ -60,12 +39,6 @@ type Membership struct {
 	Members
 }
 
-func (m *Membership) Concerns() []string { return []string{m.ID} }
-
-func (m *Membership) fillRow(r *Row) {
-	r.Action, r.Request = m.Action, Request{ID: m.ID, Destinations: m.Destinations}
-}
-
 // DestinationsChanged is for the record: it follows the plan that carried out a join or a leave.
 type DestinationsChanged struct{ Membership }
 
@@ -90,5 +63,3 @@ func (e *DestinationsChanged) summary() string {
 func (e *DestinationsRefused) summary() string {
 	return fmt.Sprintf("%s could not %s %s: %s", words.Abridge(e.Destinations, ", "), e.Action, e.ID, e.Detail)
 }
-
-func (e *DestinationsRefused) Refusal() *Problem { return Refusedf(e.Reason, "%s", e.Detail) }

@@ -5,35 +5,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"flextwin/internal/words"
 )
-
-// The history actions of the IP layer, and the step that changes it.
-const (
-	ActionTraffic = "traffic"
-	ActionIP      = "ip"
-	OpIP          = "ip" // IP
-)
-
-// carrierPrefix starts the id of each service that carries a virtual link of the IP layer.
-const carrierPrefix = "vlink:"
-
-// CarrierID returns the id of such a service.
-func CarrierID(number string) string { return carrierPrefix + number }
-
-// IsCarrier reports whether an id is that of such a service.
-func IsCarrier(id string) bool { return strings.HasPrefix(id, carrierPrefix) }
-
-// Validate also keeps a user's service from passing for the IP layer's.
-func (c *AddService) Validate() error {
-	if IsCarrier(c.ID) {
-		return invalidField("id", "ids that start with %q are the IP layer's", carrierPrefix)
-	}
-	return c.Request.Validate()
-}
 
 // Rate is the traffic from one router to another.
 type Rate struct {
@@ -121,18 +96,6 @@ type IPResult struct {
 	Actions  []string `json:"actions"`
 }
 
-func init() {
-	addCommands(maker[Command, SampleTraffic], maker[Command, ConfigureIP])
-	addEvents(maker[Payload, TrafficChanged], maker[Payload, IPConfigured], maker[Payload, IPChanged], maker[Payload, FlowsHit])
-	actions[ActionIP] = func(r *Row) Command { return cmp.Or(r.IP, &ConfigureIP{}) }
-	actions[ActionTraffic] = func(r *Row) Command {
-		if r.From != "" || r.To != "" {
-			return &SampleTraffic{[]Rate{{r.From, r.To, r.Gbps}}}
-		}
-		return &SampleTraffic{r.Rates}
-	}
-}
-
 func (*SampleTraffic) CommandType() string { return "traffic.sample" }
 func (*ConfigureIP) CommandType() string   { return "ip.configure" }
 func (*TrafficChanged) EventType() string  { return "traffic.changed" }
@@ -178,17 +141,6 @@ func (e *IPChanged) validate() error {
 		return invalidField("ip", "an ip step takes a change")
 	}
 	return cmp.Or(checkEnds(e.A, e.B), checkText("why", e.Why))
-}
-
-func (e *TrafficChanged) fillRow(row *Row) { row.Action, row.Rates = ActionTraffic, e.Rates }
-func (e *IPConfigured) fillRow(row *Row)   { row.Action, row.IP = ActionIP, &e.ConfigureIP }
-
-// Concerns implements Concerning.
-func (e *IPChanged) Concerns() []string {
-	if e.Carrier == nil {
-		return nil
-	}
-	return []string{e.Carrier.Service}
 }
 
 func (e *TrafficChanged) summary() string {

@@ -18,11 +18,13 @@ const (
 	OpResize  = "resize"  // Service, Gbps or Slices, and Lightpaths: the new places of any that change
 	// OpRearrange reads Service; Lightpaths, Shape and Claims, which are all that it holds afterwards;
 	// and Request, if its size or destinations change.
-	OpRearrange = "rearrange"
-	OpRemove    = "remove"   // Service
-	OpTopology  = "topology" // Network
-	OpPolicy    = "policy"   // Policy
-	OpMapping   = "mapping"  // Mapping
+	OpRearrange  = "rearrange"
+	OpRemove     = "remove"     // Service
+	OpTopology   = "topology"   // Network
+	OpPolicy     = "policy"     // Policy
+	OpMapping    = "mapping"    // Mapping
+	OpReschedule = "reschedule" // Moves
+	OpIP         = "ip"         // IP
 )
 
 // How a lightpath moves. The first two are hitless.
@@ -69,11 +71,11 @@ func (s Step) String() string {
 	switch s.Op {
 	case OpMove:
 		if s.From != nil {
-			return fmt.Sprintf("move %s from %s to %s", s.Service, s.From, PlacesText(s.Lightpaths))
+			return fmt.Sprintf("move %s from %s to %s", s.Service, s.From, words.PlacesText(s.Lightpaths))
 		}
-		return fmt.Sprintf("move %s to %s", s.Service, PlacesText(s.Lightpaths))
+		return fmt.Sprintf("move %s to %s", s.Service, words.PlacesText(s.Lightpaths))
 	case OpLight:
-		return fmt.Sprintf("light %s on %s", s.Service, PlacesText(s.Lightpaths))
+		return fmt.Sprintf("light %s on %s", s.Service, words.PlacesText(s.Lightpaths))
 	case OpIP:
 		return s.IP.Why
 	case OpReschedule:
@@ -82,9 +84,9 @@ func (s Step) String() string {
 		if s.Booking != nil {
 			return fmt.Sprintf("book %s (%s) on %s", s.Request.ID, s.Request.Size(), s.Booking)
 		}
-		return fmt.Sprintf("add %s (%s) on %s", s.Request.ID, s.Request.Size(), PlacesText(s.Lightpaths))
+		return fmt.Sprintf("add %s (%s) on %s", s.Request.ID, s.Request.Size(), words.PlacesText(s.Lightpaths))
 	case OpRearrange:
-		return fmt.Sprintf("rearrange %s onto %s", s.Service, PlacesText(s.Lightpaths))
+		return fmt.Sprintf("rearrange %s onto %s", s.Service, words.PlacesText(s.Lightpaths))
 	case OpResize:
 		return fmt.Sprintf("resize %s to %s", s.Service, words.SizeText(s.Gbps, s.Slices))
 	case OpTopology:
@@ -125,9 +127,6 @@ type SubmitPlan struct {
 	Unserved []Unserved `json:"unserved,omitempty"`
 	// Propose leaves the plan for a person to approve, whatever the planner's mode.
 	Propose bool `json:"propose,omitempty"`
-	// Approved marks a plan that is a person's own act, such as a promotion, to which no mode
-	// applies. No message can set it.
-	Approved bool `json:"-"`
 }
 
 func (*SubmitPlan) CommandType() string { return "plan.submit" }

@@ -2,13 +2,10 @@ package events
 
 import (
 	"fmt"
-	"strings"
 	"time"
 
 	"flextwin/internal/words"
 )
-
-func init() { addEvents(maker[Payload, TransponderSwitched], maker[Payload, ReserveAdvised]) }
 
 // PoolPlace is where a pool of transponders is: at a node, or in an opaque network at a link. A link
 // has one at each end, and the two sleep and wake together; its numbers are those of each.
@@ -45,14 +42,6 @@ func (n Network) WithPools(perNode, perLink *int) Network {
 		n.Links[i].Transponders = perLink
 	}
 	return n
-}
-
-// ServiceOf returns the service of a lightpath: its id up to the last slash.
-func ServiceOf(lightpath string) string {
-	if i := strings.LastIndexByte(lightpath, '/'); i >= 0 {
-		return lightpath[:i]
-	}
-	return lightpath
 }
 
 // PoolStates counts a pool's transponders by their power state.
@@ -97,15 +86,6 @@ type ReserveAdvised struct {
 
 func (*TransponderSwitched) EventType() string { return "transponder.switched" }
 func (*ReserveAdvised) EventType() string      { return "reserve.advised" }
-
-func (*TransponderSwitched) isWork() {}
-
-func (e *TransponderSwitched) Concerns() []string {
-	if e.Service == "" {
-		return nil
-	}
-	return []string{e.Service}
-}
 
 func (e *TransponderSwitched) summary() string {
 	return fmt.Sprintf("%s at %s went from %s to %s", words.Count(e.Count, "transponder"), e.Where(), e.From, e.To)

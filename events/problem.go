@@ -20,7 +20,7 @@ const (
 // Reason is the cause of a Problem, for programs to act on.
 type Reason string
 
-// The reasons for a refusal, then those for bad input.
+// The reasons for a refusal, then those for bad input, then that for a passing fault.
 const (
 	ReasonSpectrum     Reason = "spectrum"
 	ReasonReach        Reason = "reach"
@@ -29,9 +29,13 @@ const (
 	ReasonTransponders Reason = "transponders"
 	ReasonHardware     Reason = "hardware"
 	ReasonPinned       Reason = "pinned"
+	ReasonFunctions    Reason = "functions"  // no node has enough units of a chain's function free
+	ReasonDistortion   Reason = "distortion" // a chain's paths on the aggregated topology failed on the real one
 
 	ReasonNotFound Reason = "not-found"
 	ReasonInUse    Reason = "in-use"
+
+	ReasonOverloaded Reason = "overloaded" // cured by asking less often
 )
 
 // Problem is the error that a client sees, and the reply to a command that was not carried out.
@@ -70,6 +74,13 @@ func Refusedf(reason Reason, format string, args ...any) *Problem {
 // Unavailablef reports a passing fault.
 func Unavailablef(format string, args ...any) *Problem {
 	return &Problem{Status: StatusUnavailable, Detail: fmt.Sprintf(format, args...)}
+}
+
+// Overloadedf reports that work was turned away, because too much is waiting already.
+func Overloadedf(format string, args ...any) *Problem {
+	p := Unavailablef(format, args...)
+	p.Reason = ReasonOverloaded
+	return p
 }
 
 // AsProblem returns err as a client should see it, with whatever context was wrapped around it.

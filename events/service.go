@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"flextwin/internal/words"
@@ -203,23 +202,4 @@ func (a Attempt) String() string {
 	}
 	return fmt.Sprintf("%s needs %s and its widest gap is %d (link %s is fullest)",
 		route, words.Count(a.Needed, "slice"), a.Widest, a.Bottleneck)
-}
-
-// Obstacle says in words why a service found no place.
-func Obstacle(reason Reason, tried []Attempt) string {
-	switch {
-	case reason == ReasonPinned:
-		return "it is pinned"
-	case reason == ReasonTransponders:
-		return "one of its ends has too few transponders free"
-	case reason == ReasonReach && len(tried) == 0:
-		return "the place that it had room in has too much noise, for it or for a neighbour"
-	case len(tried) == 0:
-		return "no route over links that are up joins its ends"
-	}
-	lacks := make([]string, len(tried))
-	for i, a := range tried {
-		lacks[i] = a.String()
-	}
-	return strings.Join(lacks, "; ")
 }

@@ -59,11 +59,6 @@ type VirtualRequest struct {
 	Duration Duration `json:"duration,omitempty"`
 }
 
-// ParseVirtualRequest reads one from JSON, as strictly as a command is read.
-func ParseVirtualRequest(raw []byte) (*VirtualRequest, error) {
-	return decodeStrictly("the body", raw, func() *VirtualRequest { return new(VirtualRequest) })
-}
-
 // Request returns it as the request for a service.
 func (v *VirtualRequest) Request() Request {
 	return Request{ID: v.ID, Virtual: new(v.VirtualNetwork), Priority: v.Priority, Pinned: v.Pinned, Duration: v.Duration}
@@ -71,11 +66,6 @@ func (v *VirtualRequest) Request() Request {
 
 // MaxBatch is the most virtual networks that are embedded together.
 const MaxBatch = 100
-
-func init() {
-	addCommands(func() Command { return new(AddVirtualBatch) })
-	addEvents(func() Payload { return new(VirtualBatchDecided) })
-}
 
 // AddVirtualBatch asks for several virtual networks at once. Each is embedded whole or refused, in
 // the order that embeds the most.
@@ -97,13 +87,8 @@ func (c *AddVirtualBatch) Validate() error {
 	})
 }
 
-// BatchError places a problem with a batch's ith network.
-func BatchError(i int, err error) error { return within(err, "networks", i) }
-
 // VirtualBatchDecided opens the events of a batch. The addition or the refusal of each network follows it.
 type VirtualBatchDecided struct {
-	// First is this event's own sequence number, for the reply.
-	First int64 `json:"-"`
 	// Networks is in the order in which they were asked for.
 	Networks []VirtualVerdict `json:"networks"`
 }
@@ -120,19 +105,14 @@ type VirtualVerdict struct {
 
 func (*VirtualBatchDecided) EventType() string { return "vnet.batched" }
 
-func (e *VirtualBatchDecided) tally() (t Tally) {
+func (e *VirtualBatchDecided) summary() string {
+	fit := 0
 	for _, v := range e.Networks {
 		if v.Status == StatusOK {
-			t.Accepted++
-		} else {
-			t.Refused++
+			fit++
 		}
 	}
-	return t
-}
-
-func (e *VirtualBatchDecided) summary() string {
-	return fmt.Sprintf("a batch of %s, of which %d fit", words.Count(len(e.Networks), "virtual network"), e.tally().Accepted)
+	return fmt.Sprintf("a batch of %s, of which %d fit", words.Count(len(e.Networks), "virtual network"), fit)
 }
 
 // VirtualBatchResult answers AddVirtualBatch.
@@ -142,9 +122,4 @@ type VirtualBatchResult struct {
 	Plan int64 `json:"plan"`
 	Tally
 	Networks []VirtualVerdict `json:"networks"`
-}
-
-// Answer returns the reply to the batch.
-func (e *VirtualBatchDecided) Answer(ack Ack) any {
-	return &VirtualBatchResult{ack, e.First, e.tally(), e.Networks}
 }

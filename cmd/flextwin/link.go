@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"slices"
 
+	"flextwin/internal/events/commalist"
 	"flextwin/twin"
 
 	"github.com/spf13/cobra"
@@ -84,7 +85,7 @@ func (a *app) printProposals(r *events.LinkResult) {
 // withLink adds to a query the link that some arguments name, by its id or by its two ends.
 func withLink(query url.Values, args []string) url.Values {
 	if query.Set("link", args[0]); len(args) == 2 {
-		query.Set("link", events.JoinList(args...))
+		query.Set("link", commalist.Join(args...))
 	}
 	return query
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
+	"flextwin/internal/events/commalist"
 	"flextwin/internal/projections"
 )
 
@@ -45,7 +46,7 @@ func (a *app) membershipCommand(verb, short string, command func(events.Members)
 			if list := strings.Join(args[1:], ""); err == nil || events.AsProblem(err).Status != events.StatusInvalid || !strings.ContainsAny(list, `,"`) {
 				return err
 			}
-			destinations, err := events.SplitList(strings.Join(args[1:], ","))
+			destinations, err := commalist.Split(strings.Join(args[1:], ","))
 			if err != nil {
 				return err
 			}

@@ -12,6 +12,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/words"
@@ -101,7 +102,7 @@ func (a *app) printSteps(steps []events.Step) {
 
 func (a *app) printEffects(unserved []events.Unserved, f *events.Fragmentation) {
 	for _, u := range unserved {
-		a.say("No place for %s: %s", u.Service, events.Obstacle(u.Reason, u.Tried))
+		a.say("No place for %s: %s", u.Service, phrase.Obstacle(u.Reason, u.Tried))
 	}
 	if f != nil {
 		a.say("Fragmentation: %.1f%% before, %.1f%% after.", 100*f.Before, 100*f.After)

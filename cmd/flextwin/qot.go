@@ -11,6 +11,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
+	"flextwin/internal/events/commalist"
 	"flextwin/internal/twin/qot"
 	"flextwin/internal/twin/topology"
 	"flextwin/internal/words"
@@ -46,7 +47,7 @@ func (a *app) qotCommand() *cobra.Command {
 			}
 			var via []string
 			if passing != "" {
-				if via, err = events.SplitList(passing); err != nil {
+				if via, err = commalist.Split(passing); err != nil {
 					return err
 				}
 			}

@@ -15,6 +15,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
+	"flextwin/internal/events/commalist"
 	"flextwin/internal/twin/twintest"
 	"flextwin/projections/audit"
 	"flextwin/twin"
@@ -143,7 +144,7 @@ func TestCuttingTheEuropeanNetworksBusiestLink(t *testing.T) {
 	audit := func(filters ...string) []audit.Entry {
 		return printedJSON[audit.Trail](t, append([]string{"audit", "--since", fmt.Sprint(cut.Seq), "--server", s.URL}, filters...)...).Events
 	}
-	first := audit("--link=" + events.JoinList(busiest.A, busiest.B))[0]
+	first := audit("--link=" + commalist.Join(busiest.A, busiest.B))[0]
 	twintest.Same(t, "the cut in the audit", []any{first.Seq, first.Type, first.Actor}, []any{cut.Seq, "link.failed", "digger"})
 	causes := map[int64]int64{}
 	for _, e := range audit() {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
+	"flextwin/internal/events/commalist"
 	"flextwin/internal/words"
 )
 
@@ -48,7 +49,7 @@ func (a *app) serviceAdd() *cobra.Command {
 				r.FirstSlice = &firstSlice
 			}
 			if cmd.Flags().Changed("route") {
-				if r.Route, err = events.SplitList(route); err != nil {
+				if r.Route, err = commalist.Split(route); err != nil {
 					return err
 				}
 			}
@@ -82,7 +83,7 @@ func (a *app) addService(ctx context.Context, r events.Request) error {
 	if err == nil || events.AsProblem(err).Status != events.StatusInvalid || !strings.ContainsAny(r.To, `,"`) {
 		return err
 	}
-	list, err := events.SplitList(r.To)
+	list, err := commalist.Split(r.To)
 	if err != nil {
 		return err
 	}
@@ -93,7 +94,7 @@ func (a *app) addService(ctx context.Context, r events.Request) error {
 }
 
 func parseChain(text string) ([]events.Stage, error) {
-	entries, err := events.SplitList(text)
+	entries, err := commalist.Split(text)
 	chain := make([]events.Stage, len(entries))
 	for i, entry := range entries {
 		fields := strings.Split(entry, ":")

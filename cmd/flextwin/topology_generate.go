@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
+	"flextwin/internal/events/commalist"
 	"flextwin/internal/twin/topology/waxman"
 	"flextwin/internal/words"
 )
@@ -27,7 +28,7 @@ func (a *app) topologyGenerate() *cobra.Command {
 			}
 			flags := cmd.Flags()
 			if flags.Changed("functions") {
-				if spec.Functions, err = events.SplitList(words.ComposeName(functions)); err != nil {
+				if spec.Functions, err = commalist.Split(words.ComposeName(functions)); err != nil {
 					return err
 				}
 				if format.Name != "yaml" && format.Name != "json" {

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
+	"flextwin/internal/events/commalist"
 	"flextwin/internal/words"
 )
 
@@ -55,7 +56,7 @@ func (a *app) whatIfReplay() *cobra.Command {
 }
 
 func parseNewLink(text string) (events.Link, error) {
-	if parts, err := events.SplitList(text); err == nil && len(parts) == 3 {
+	if parts, err := commalist.Split(text); err == nil && len(parts) == 3 {
 		if km, err := strconv.ParseFloat(parts[2], 64); err == nil {
 			return events.Link{A: parts[0], B: parts[1], KM: km}, nil
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 )
 
 // The values of ServiceRow.Change.
@@ -51,6 +52,12 @@ type ServiceRow struct {
 
 // ServiceRows appends a row for each service that an event concerns.
 func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
+	note := func(id string) { rows = append(rows, ServiceRow{Service: id, Change: Noted}) }
+	noteMoves := func(moves []events.BookingMove) {
+		for _, m := range moves {
+			note(m.Service)
+		}
+	}
 	switched := func(change string, c *events.LinkChange) {
 		for _, id := range c.Services {
 			rows = append(rows, ServiceRow{Service: id, Change: change, Link: c.Link})
@@ -80,7 +87,7 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 			rows = append(rows, ServiceRow{Service: e.ID, Change: Kept, Reason: e.Reason})
 		}
 	case *events.ServiceRefused:
-		rows = append(rows, ServiceRow{e.ID, Refused, e.TotalGbps(), e.Reason, e.Bottleneck()})
+		rows = append(rows, ServiceRow{e.ID, Refused, e.TotalGbps(), e.Reason, bottleneck(e)})
 	case *events.ServiceRemoved:
 		change := Removed
 		if e.Expired {
@@ -103,8 +110,8 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 	case *events.LinkRepaired:
 		switched(CameUp, &e.LinkChange)
 	case *events.LinkDegraded, *events.LinkMended:
-		for _, m := range events.Quality(e).Margins {
-			rows = append(rows, ServiceRow{Service: m.Service, Change: qualityChange(e), Link: events.Quality(e).Link})
+		for _, m := range effects.Quality(e).Margins {
+			rows = append(rows, ServiceRow{Service: m.Service, Change: qualityChange(e), Link: effects.Quality(e).Link})
 		}
 	case *events.PlannerTriggered:
 		for _, id := range e.Services {
@@ -136,16 +143,29 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 		rows = append(rows, ServiceRow{Service: e.Service, Change: Moved})
 	case *events.ServiceRearranged:
 		rows = append(rows, ServiceRow{Service: e.Service, Change: Moved})
-	case events.Concerning:
-		for _, id := range e.Concerns() {
-			rows = append(rows, ServiceRow{Service: id, Change: Noted})
+	case *events.BookingsMoved:
+		noteMoves(e.Moves)
+	case *events.BookingChanged:
+		noteMoves(e.Moves)
+		note(e.ID)
+	case *events.DestinationsChanged:
+		note(e.ID)
+	case *events.DestinationsRefused:
+		note(e.ID)
+	case *events.IPChanged:
+		if e.Carrier != nil {
+			note(e.Carrier.Service)
+		}
+	case *events.TransponderSwitched:
+		if e.Service != "" {
+			note(e.Service)
 		}
 	}
 	return rows
 }
 
 func qualityChange(e events.Payload) string {
-	if events.Quality(e).DB > 0 {
+	if effects.Quality(e).DB > 0 {
 		return Degraded
 	}
 	return Mended
@@ -159,4 +179,14 @@ func servicesOf(steps []events.Step) iter.Seq[string] {
 			}
 		}
 	}
+}
+
+// bottleneck returns the id of the link that stood most in the way of the best route in reach.
+func bottleneck(e *events.ServiceRefused) string {
+	for _, a := range e.Tried {
+		if a.Bottleneck != "" {
+			return a.Bottleneck
+		}
+	}
+	return ""
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 )
 
 // The values of LinkRow.Change, beside Booked, Refused, Ignored, Degraded and Mended.
@@ -43,7 +44,7 @@ func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
 	case *events.ServiceBooked:
 		slots(Booked, e.ID, e.Booking.Lightpath)
 	case *events.ServiceStarted:
-		slots(Taken, e.ID, e.Lightpaths()...)
+		slots(Taken, e.ID, effects.Lit(e)...)
 	case *events.ServiceRemoved:
 		slots(Freed, e.ID, e.Lightpaths...)
 	case *events.LightpathMoved:
@@ -54,7 +55,7 @@ func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
 	case *events.LightpathLit:
 		slots(Taken, e.Service, e.Lightpath)
 	case *events.ServiceRearranged:
-		out, lit := e.Relit()
+		out, lit := effects.Relit(e)
 		slots(Freed, e.Service, out...)
 		slots(Taken, e.Service, lit...)
 	case *events.LinkFailed:
@@ -62,9 +63,9 @@ func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
 	case *events.LinkRepaired:
 		rows = append(rows, LinkRow{Link: e.Link, Change: Repaired})
 	case *events.LinkDegraded, *events.LinkMended:
-		rows = append(rows, LinkRow{Link: events.Quality(e).Link, Change: qualityChange(e)})
+		rows = append(rows, LinkRow{Link: effects.Quality(e).Link, Change: qualityChange(e)})
 	case *events.ServiceRefused:
-		if link := e.Bottleneck(); link != "" {
+		if link := bottleneck(e); link != "" {
 			rows = append(rows, LinkRow{Link: link, Change: Refused, Service: e.ID})
 		}
 	case *events.CommandIgnored:

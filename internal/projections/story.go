@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/planners/broker"
 	"flextwin/internal/words"
 	"flextwin/projections/audit"
@@ -68,7 +70,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		say("%s %s", t.plan(""), t.rebooked(data.Moves))
 	case *events.BookingChanged:
 		if data.ID == t.service {
-			say("%s changed it to %s%s, and it was booked on %s.", e.Actor, data.Terms.Size(), data.Terms.When(), data.To)
+			say("%s changed it to %s%s, and it was booked on %s.", e.Actor, data.Terms.Size(), phrase.When(&data.Terms), data.To)
 		} else {
 			say("To make room for the change of %s, re-provisioning %s", data.ID, t.rebooked(data.Moves))
 		}
@@ -80,7 +82,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		}
 	case *events.ServiceRefused:
 		told = append([]string{asked(e.Actor, &data.Request)}, data.Notes...)
-		say("It was refused for %s: %s.", lacking(data.Reason), cmp.Or(data.Detail, events.Obstacle(data.Reason, data.Tried)))
+		say("It was refused for %s: %s.", lacking(data.Reason), cmp.Or(data.Detail, phrase.Obstacle(data.Reason, data.Tried)))
 	case *events.ServiceResized:
 		say("%s resized it to %s.", e.Actor, words.SizeText(data.Gbps, data.Slices))
 	case *events.ResizeRefused:
@@ -112,7 +114,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.LinkRepaired:
 		say("Link %s was repaired (reported by %s).%s", data.Link, e.Actor, t.upAgain(e))
 	case *events.LinkDegraded, *events.LinkMended:
-		change := events.Quality(data)
+		change := effects.Quality(data)
 		say("%s reported that %s.", e.Actor, change.Text(change.Link))
 		for _, m := range change.Margins {
 			if m.Service == t.service {
@@ -128,7 +130,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		for _, u := range data.Unserved {
 			if u.Service == t.service {
 				t.causes = append([]events.Event{e}, t.causes...)
-				say("%s found no place for it: %s.", t.plan(""), cmp.Or(u.Detail, events.Obstacle(u.Reason, u.Tried)))
+				say("%s found no place for it: %s.", t.plan(""), cmp.Or(u.Detail, phrase.Obstacle(u.Reason, u.Tried)))
 			}
 		}
 	case *events.LightpathMoved:
@@ -162,7 +164,7 @@ func asked(actor string, r *events.Request) string {
 	if r.Duration > 0 {
 		text += ", for " + r.Duration.String()
 	}
-	return text + r.When() + "."
+	return text + phrase.When(r) + "."
 }
 
 // rebooked ends a sentence about the move of the service's booking.

@@ -27,6 +27,18 @@ func Abridge(items []string, separator string) string {
 // RouteText writes a route for people.
 func RouteText(nodes []string) string { return strings.Join(nodes, " – ") }
 
+// PlacesText writes where a service's lightpaths lie.
+func PlacesText[Lightpath fmt.Stringer](lightpaths []Lightpath) string {
+	if len(lightpaths) == 0 {
+		return "no lightpath"
+	}
+	texts := make([]string, len(lightpaths))
+	for i, lp := range lightpaths {
+		texts[i] = lp.String()
+	}
+	return strings.Join(texts, " and ")
+}
+
 // SlotText writes a slot for people.
 func SlotText(first, width int) string {
 	if width == 1 {

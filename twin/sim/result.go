@@ -1,12 +1,10 @@
 package sim
 
 import (
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"flextwin/events"
+	"flextwin/internal/twin/stats"
 )
 
 // Result is what a scenario gave.
@@ -98,34 +96,8 @@ type Difference struct {
 // sample is independent observations of one point: its runs, or the batches of its only run.
 type sample []*tally
 
-func ratio(part, whole float64) float64 {
-	if whole == 0 {
-		return 0
-	}
-	return part / whole
-}
-
-// estimate returns Σpart/Σwhole over n observations, with Student's interval for a ratio
-// of sums. Where the wholes are equal, that is the usual one for a mean.
-func estimate(n int, observe func(i int) (part, whole float64)) (value, ci95 float64) {
-	var parts, wholes, squares float64
-	for i := range n {
-		part, whole := observe(i)
-		parts, wholes = parts+part, wholes+whole
-	}
-	if value = ratio(parts, wholes); n < 2 {
-		return value, 0
-	}
-	for i := range n {
-		part, whole := observe(i)
-		squares += (part - value*whole) * (part - value*whole)
-	}
-	t := distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile(0.975)
-	return value, t * ratio(math.Sqrt(squares*float64(n)/float64(n-1)), wholes)
-}
-
 func (s sample) estimate(observe func(*tally) (part, whole float64)) (value, ci95 float64) {
-	return estimate(len(s), func(i int) (float64, float64) { return observe(s[i]) })
+	return stats.Estimate(len(s), func(i int) (float64, float64) { return observe(s[i]) })
 }
 
 func (s sample) blocked(of func(*tally) share) (b Blocked) {
@@ -137,7 +109,7 @@ func (s sample) blocked(of func(*tally) share) (b Blocked) {
 }
 
 func (s sample) minus(first sample) *Difference {
-	blocking, ci95 := estimate(len(s), func(i int) (float64, float64) {
+	blocking, ci95 := stats.Estimate(len(s), func(i int) (float64, float64) {
 		return float64(s[i].all().refused - first[i].all().refused), float64(s[i].all().requests)
 	})
 	return &Difference{blocking, ci95}

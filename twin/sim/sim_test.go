@@ -13,6 +13,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/stats"
 )
 
 const hour = events.Duration(time.Hour)
@@ -72,9 +73,9 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 func TestOneLinkBlocksAsErlangB(t *testing.T) {
-	near(t, "B(10, 5), as tabled", ErlangB(10, 5), 0.018385, 1e-6)
+	near(t, "B(10, 5), as tabled", stats.ErlangB(10, 5), 0.018385, 1e-6)
 	for _, p := range mustRun(t, oneLink(10, 5, 8, 15)).Points {
-		want := ErlangB(10, p.Erlangs)
+		want := stats.ErlangB(10, p.Erlangs)
 		near(t, "blocking", p.Blocking, want, min(2*p.CI95, want/20))
 		near(t, "utilization", p.Utilization, p.Erlangs*(1-want)/10, 0.015)
 		near(t, "hops", p.Hops, 1, 0)
@@ -84,21 +85,21 @@ func TestOneLinkBlocksAsErlangB(t *testing.T) {
 func TestOneWayRequestsHaveAFibreEachWay(t *testing.T) {
 	sc := oneLink(10, 16)
 	sc.Traffic.Direction = events.OneWay
-	near(t, "blocking", mustRun(t, sc).Points[0].Blocking, ErlangB(10, 8), 0.003)
+	near(t, "blocking", mustRun(t, sc).Points[0].Blocking, stats.ErlangB(10, 8), 0.003)
 }
 
 func TestCutoffLowersTheTrueLoad(t *testing.T) {
 	sc := oneLink(10, 12)
 	sc.Traffic.HoldingCutoff = new(2 * hour)
 	mean := (1 - 3*math.Exp(-2)) / (1 - math.Exp(-2))
-	near(t, "blocking", mustRun(t, sc).Points[0].Blocking, ErlangB(10, 12*mean), 0.003)
+	near(t, "blocking", mustRun(t, sc).Points[0].Blocking, stats.ErlangB(10, 12*mean), 0.003)
 }
 
 func TestMatrixSplitsTheLoad(t *testing.T) {
 	sc := oneLink(10, 12)
 	sc.Network.Links = append(sc.Network.Links, events.Link{A: "B", B: "C", KM: 1})
 	sc.Traffic.Matrix = []Flow{{From: "A", To: "B", Weight: new(3.0)}, {From: "C", To: "B"}, {From: "A", To: "C", Weight: new(0.0)}}
-	near(t, "blocking", mustRun(t, sc).Points[0].Blocking, 0.75*ErlangB(10, 9)+0.25*ErlangB(10, 3), 0.003)
+	near(t, "blocking", mustRun(t, sc).Points[0].Blocking, 0.75*stats.ErlangB(10, 9)+0.25*stats.ErlangB(10, 3), 0.003)
 }
 
 // Three slices, requests for one and for all: the product form has just five states.
@@ -125,7 +126,7 @@ func TestIntervalsCoverTheTruthNineteenTimesInTwenty(t *testing.T) {
 		for seed := range uint64(300) {
 			sc := oneLink(4, 3)
 			sc.Runs, sc.Seed, sc.Traffic.Requests, sc.Traffic.Warmup = &runs, &seed, new(int64(5000/runs)), new(int64(50))
-			if p := mustRun(t, sc).Points[0]; math.Abs(p.Blocking-ErlangB(4, 3)) <= p.CI95 {
+			if p := mustRun(t, sc).Points[0]; math.Abs(p.Blocking-stats.ErlangB(4, 3)) <= p.CI95 {
 				covered++
 			}
 		}
@@ -136,7 +137,7 @@ func TestIntervalsCoverTheTruthNineteenTimesInTwenty(t *testing.T) {
 func TestTargetIsWhereErlangBPutsIt(t *testing.T) {
 	for _, start := range []float64{1, 100} {
 		sc := oneLink(10, start)
-		sc.TargetBlocking, sc.Traffic.Requests = new(ErlangB(10, 6)), new(int64(30_000))
+		sc.TargetBlocking, sc.Traffic.Requests = new(stats.ErlangB(10, 6)), new(int64(30_000))
 		target := mustRun(t, sc).Targets[0]
 		near(t, "the load", target.Erlangs, 6, min(2*target.CI95, 0.1))
 	}

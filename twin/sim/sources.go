@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/stats"
 	"flextwin/internal/twin/topology"
 )
 
@@ -132,7 +133,7 @@ func offeredLoad(rows []events.Row) float64 {
 		}
 	}
 	span := rows[len(rows)-1].Time.Sub(rows[0].Time).Seconds()
-	return cmp.Or(ratio(requests, span)*ratio(seconds, ended), requests)
+	return cmp.Or(stats.Ratio(requests, span)*stats.Ratio(seconds, ended), requests)
 }
 
 // failures cuts and repairs links. All are up at the start.

@@ -9,6 +9,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/twin/energy"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/stats"
 )
 
 // Transponders gives the network its pools, in place of any that it has.
@@ -105,7 +106,7 @@ func (s sample) power(start *state.State) *Power {
 		return nil
 	}
 	ofTransponders := func(p energy.Parts) float64 { return p.Transponders + p.Regenerators }
-	p := &Power{AllOnWatts: ratio(ofTransponders(sum.Joules.AllOn), sum.Seconds), Parts: energy.Parts{}.Plus(ratio(1, sum.Seconds), sum.Joules.Actual)}
+	p := &Power{AllOnWatts: stats.Ratio(ofTransponders(sum.Joules.AllOn), sum.Seconds), Parts: energy.Parts{}.Plus(stats.Ratio(1, sum.Seconds), sum.Joules.Actual)}
 	p.Watts, p.WattsCI95 = s.estimate(func(t *tally) (float64, float64) { return ofTransponders(t.energy.Joules.Actual), t.energy.Seconds })
 	p.TotalWatts, p.TotalCI95 = s.estimate(func(t *tally) (float64, float64) { return t.energy.Joules.Actual.Total(), t.energy.Seconds })
 	_, p.StandbyCI95 = s.estimate(func(t *tally) (float64, float64) { return t.energy.Joules.Actual.StandbyAmplifiers, t.energy.Seconds })

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"flextwin/events"
+	"flextwin/internal/twin/stats"
 	"flextwin/internal/twin/twintest"
 	"flextwin/twin/sim"
 )
@@ -23,7 +24,7 @@ func TestVirtualNetworksOnOneLinkAreBlockedAsErlangSays(t *testing.T) {
 	sc.Network = events.Network{Grid: sc.Network.Grid, Links: []events.Link{{A: "A", B: "B", KM: 1}}}.WithDefaults()
 	result, err := sim.Run(t.Context(), sc, sim.Options{})
 	twintest.Must(t, err)
-	if p, want := result.Points[0], sim.ErlangB(6, 6); math.Abs(p.Blocking-want) > 2*p.CI95 {
+	if p, want := result.Points[0], stats.ErlangB(6, 6); math.Abs(p.Blocking-want) > 2*p.CI95 {
 		t.Errorf("blocking is %v ± %v, not %v", p.Blocking, p.CI95, want)
 	}
 }

@@ -72,10 +72,13 @@ func (c *Caller) May(action string) error {
 	return forbiddenf("%s has the role %s, and %s needs %s", c.Token.Name, c.Token.Role, action, strings.Join(names, " or "))
 }
 
+var commandTypes = events.CommandTypes()
+
 // Admit checks that the caller may send a message, and puts the caller's name on it in place of
 // whatever it claims. Without tokens there is no telling, and the claim stands.
 func (c *Caller) Admit(m *events.Message) error {
-	if err := m.CheckType(); err != nil {
+	if !slices.Contains(commandTypes, m.Type) {
+		_, err := m.Command() // says which type may be meant
 		return err
 	}
 	if err := c.May(m.Type); err != nil || c.Token == nil {

@@ -7,6 +7,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/formats/internal/text"
 	"flextwin/internal/adapters/formats/internal/xmltree"
+	"flextwin/internal/events/commalist"
 )
 
 // lengthAttributes are the folded names of the attributes that hold km, the likeliest first.
@@ -106,7 +107,7 @@ func (k graphmlKeys) addEdges(d *draft, graph *xmltree.Element) error {
 		own := e.Attribute("directed")
 		l := draftLink{Link: events.Link{A: a, B: b}, line: e.Line, oneWay: own == "true" || own == "" && directed}
 		if _, groups := k.value(e, "riskgroups"); groups != "" {
-			if l.RiskGroups, bad = events.SplitList(groups); bad != nil {
+			if l.RiskGroups, bad = commalist.Split(groups); bad != nil {
 				return text.Faultf(e.Line, "risk_groups: %v", bad)
 			}
 		}

@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"flextwin/events"
+	"flextwin/internal/events/commalist"
 	"flextwin/internal/twin/qot"
 	"flextwin/internal/twin/state"
 )
@@ -23,7 +24,7 @@ func (a *api) opticsRoutes() {
 func estimatePath(s *state.State, in *pathQuery) (_ *qot.PathReport, err error) {
 	var via []string
 	if in.Route != "" {
-		if via, err = events.SplitList(in.Route); err != nil {
+		if via, err = commalist.Split(in.Route); err != nil {
 			return nil, err
 		}
 	}

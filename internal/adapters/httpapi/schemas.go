@@ -137,10 +137,10 @@ func (a *api) describeEvents() {
 	registry := a.huma.OpenAPI().Components.Schemas
 	event := huma.SchemaFromType(registry, reflect.TypeFor[events.Record]())
 	event.Description = "A message on the NATS subject flextwin.evt.<branch>.<type>."
-	for _, payload := range events.Payloads() {
-		event.OneOf = append(event.OneOf, &huma.Schema{Title: payload.EventType(), Type: huma.TypeObject, Properties: map[string]*huma.Schema{
-			"type": {Type: huma.TypeString, Enum: []any{payload.EventType()}},
-			"data": registry.Schema(reflect.TypeOf(payload), true, ""),
+	for _, eventType := range events.EventTypes() {
+		event.OneOf = append(event.OneOf, &huma.Schema{Title: eventType, Type: huma.TypeObject, Properties: map[string]*huma.Schema{
+			"type": {Type: huma.TypeString, Enum: []any{eventType}},
+			"data": registry.Schema(reflect.TypeOf(events.NewPayload(eventType)), true, ""),
 		}})
 	}
 	registry.Map()["Event"] = event

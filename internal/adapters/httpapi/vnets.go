@@ -6,6 +6,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
+	"flextwin/internal/events/strict"
 	"flextwin/internal/projections"
 )
 
@@ -27,9 +28,9 @@ type vnetQuery struct {
 func (a *api) vnetRoutes() {
 	rawRoute[events.VirtualRequest](a, created(post("vnet.add", "vnets", "Ask for a virtual network")),
 		func(ctx context.Context, in *rawCommand) (events.ServiceResult, error) {
-			v, err := events.ParseVirtualRequest(in.RawBody)
-			if err != nil {
-				return events.ServiceResult{}, err
+			v, fault := strict.Decode("the body", in.RawBody, func() *events.VirtualRequest { return new(events.VirtualRequest) })
+			if fault != nil {
+				return events.ServiceResult{}, &events.Problem{Status: events.StatusInvalid, Field: fault.Field, Detail: fault.Detail}
 			}
 			return send[events.ServiceResult](ctx, a, in.Branch, &in.Commanding, &events.AddService{Request: v.Request()})
 		})

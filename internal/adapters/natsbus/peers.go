@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"flextwin/events"
+	"flextwin/internal/events/strict"
 	"flextwin/internal/twin/engine"
 )
 
@@ -155,7 +156,7 @@ func (p *Peers) accept(msg *nats.Msg, take func(branch string, m events.Message,
 		}
 		take(msg.Subject[strings.LastIndex(msg.Subject, ".")+1:], m, reply)
 	}
-	if isParcel(msg) || len(msg.Data) >= events.Large {
+	if isParcel(msg) || len(msg.Data) >= strict.Large {
 		go submit()
 	} else {
 		submit()

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
+	"flextwin/internal/events/naming"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
@@ -64,14 +66,14 @@ func (m *Meter) Add(e events.Event) {
 		i, _ := m.state.FindPool(cmp.Or(data.Link, data.Node))
 		m.countPool(i)
 	default:
-		out, lit := events.Relit(data)
+		out, lit := effects.Relit(data)
 		if len(lit) == 0 {
 			lit = out
 		}
 		if len(lit) == 0 {
 			return
 		}
-		m.countService(events.ServiceOf(lit[0].ID))
+		m.countService(naming.ServiceOf(lit[0].ID))
 	}
 	m.total.set(m.now, m.all.draws(&m.state.Policy.Power))
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 )
 
 // mostOpen bounds a backlog, which grows for as long as the devices are away.
@@ -20,7 +21,7 @@ func (b *backlog) note(e events.Event) {
 	if b.first == 0 || e.Seq != b.last+1 || len(b.open) == mostOpen {
 		*b = backlog{first: e.Seq}
 	}
-	if b.last = e.Seq; events.IsWork(e.Data) {
+	if b.last = e.Seq; effects.IsWork(e.Data) {
 		b.open = append(b.open, e.Seq)
 	}
 	if confirmed, ok := e.Data.(*events.HardwareConfirmed); ok {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/state"
 	"flextwin/twin"
 )
@@ -68,7 +69,7 @@ func (e *Engine) ViewWithState(ctx context.Context, branch string, at events.Poi
 				done[seq] = true
 			}
 		}
-		_, lit := events.Relit(event.Data)
+		_, lit := effects.Relit(event.Data)
 		for _, lp := range lit {
 			lastWork[lp.ID] = event.Seq
 		}

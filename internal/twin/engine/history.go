@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/topology"
 )
@@ -20,7 +21,7 @@ func (e *Engine) History(ctx context.Context, b *Branch, after, through int64, f
 		if imported, ok := event.Data.(*events.TopologyImported); ok {
 			g = topology.New(imported.Network)
 		}
-		row, ok := event.Row()
+		row, ok := effects.Row(event)
 		if !ok {
 			return nil
 		}

@@ -102,9 +102,10 @@ func (e *Engine) importInto(tx Tx, j *job) (any, error) {
 		return nil, err
 	}
 	network, policy := source.Graph.Network, source.Policy.Settings()
-	mapping := &events.SetMapping{Domains: source.Mapping(), Repeated: true}
+	mapping := &events.SetMapping{Domains: source.Mapping()}
+	var setMapping events.Command = kernel.RepeatMapping{SetMapping: mapping}
 	if c.Network != nil {
-		network, mapping = *c.Network, &events.SetMapping{Domains: c.Mapping}
+		network, mapping.Domains, setMapping = *c.Network, c.Mapping, mapping
 	} else if len(network.Links) == 0 {
 		return nil, events.Invalidf("branch %s has no network to play the history on; start with `flextwin topology import`", j.branch)
 	}
@@ -126,7 +127,7 @@ func (e *Engine) importInto(tx Tx, j *job) (any, error) {
 	err = e.stream(e.ctx, tx, l, j.origin(), func(r *kernel.Runner) (err error) {
 		setUp := []events.Command{&events.ImportTopology{Network: network}, &events.SetPolicy{Policy: policy}}
 		if len(mapping.Domains) > 0 {
-			setUp = append(setUp, mapping)
+			setUp = append(setUp, setMapping)
 		}
 		for _, command := range setUp {
 			if _, err := r.Do(start, j.actor, command); err != nil {

@@ -83,7 +83,7 @@ func (m *merge) run(r *kernel.Runner, now time.Time, actor string) (*events.Merg
 	if err != nil || len(steps) == 0 {
 		return result, err
 	}
-	decided, err := r.Do(now, actor, &events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Seq: r.State.Seq, Steps: steps, Approved: true})
+	decided, err := r.Do(now, actor, kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Seq: r.State.Seq, Steps: steps}})
 	if err != nil {
 		return nil, err
 	}

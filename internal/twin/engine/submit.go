@@ -10,6 +10,7 @@ import (
 	fastjson "github.com/goccy/go-json"
 
 	"flextwin/events"
+	"flextwin/internal/events/strict"
 )
 
 // anonymous is the actor of a command that names none.
@@ -83,7 +84,7 @@ func (e *Engine) submit(j *job) {
 // command is not worth encoding again for that. With the sender's domain in it, nobody gets a reply
 // that was worded for another.
 func digest(c events.Command, encoded []byte, domain string) (sum []byte, err error) {
-	if len(encoded) < events.Large {
+	if len(encoded) < strict.Large {
 		encoded, err = fastjson.Marshal(c)
 	}
 	h := sha256.New()

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/planners/margin"
 	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/twin/planners/rmsa"
@@ -116,7 +117,7 @@ func decideChange(s *state.State, at time.Time, c *events.ChangeBooking) ([]even
 	if err != nil {
 		return nil, err
 	}
-	r := c.Apply(old.Request)
+	r := changed(old.Request, c)
 	if !r.Pinned && (r.FirstSlice != nil && *r.FirstSlice != old.Slot.First || r.Route != nil && !slices.Equal(r.Route, s.Graph.NodeNames(old.Route))) {
 		r.Route, r.FirstSlice = nil, nil // they said where it starts out, and a planner has moved it since
 	}
@@ -131,7 +132,7 @@ func decideChange(s *state.State, at time.Time, c *events.ChangeBooking) ([]even
 	p.Forget(old)
 	found := findBooking(s, p, terms, wish)
 	if found.place == nil {
-		return single(s, at, &events.ChangeRefused{ChangeBooking: *c, Reason: found.reason, Detail: cmp.Or(found.detail, events.Obstacle(found.reason, found.tried))}), nil
+		return single(s, at, &events.ChangeRefused{ChangeBooking: *c, Reason: found.reason, Detail: cmp.Or(found.detail, phrase.Obstacle(found.reason, found.tried))}), nil
 	}
 	// The others may move to where it lies, so all change in one event.
 	return single(s, at, &events.BookingChanged{
@@ -228,4 +229,13 @@ func keepBookedTransponders(s *state.State, added *events.ServiceAdded) *events.
 		}
 	}
 	return nil
+}
+
+// changed returns a booking's request with the change made.
+func changed(r events.Request, c *events.ChangeBooking) events.Request {
+	if c.Gbps != 0 || c.Slices != 0 {
+		r.Gbps, r.Slices = c.Gbps, c.Slices
+	}
+	r.Start, r.Deadline, r.Duration = cmp.Or(c.Start, r.Start), cmp.Or(c.Deadline, r.Deadline), cmp.Or(c.Duration, r.Duration)
+	return r
 }

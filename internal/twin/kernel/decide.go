@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/state"
 )
 
@@ -44,6 +45,10 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 		return decideResize(s, at, c)
 	case *events.SubmitPlan:
 		return decideSubmission(s, at, c)
+	case ApprovedPlan:
+		return decideApproved(s, at, c.SubmitPlan)
+	case RepeatMapping:
+		outcome, err = decideMapping(s, c.SetMapping, true)
 	case *events.RunPlanner:
 		return decideRun(s, at, c)
 	case *events.ApprovePlan:
@@ -71,7 +76,7 @@ func Refusal(e events.Event) *events.Problem {
 	var p *events.Problem
 	switch data := e.Data.(type) {
 	case *events.ServiceRefused:
-		p = events.Refusedf(data.Reason, "%s", cmp.Or(data.Detail, events.Obstacle(data.Reason, data.Tried)))
+		p = events.Refusedf(data.Reason, "%s", cmp.Or(data.Detail, phrase.Obstacle(data.Reason, data.Tried)))
 	case *events.ResizeRefused:
 		p = events.Refusedf(data.Reason, "%s", data.Detail)
 	case *events.PlanRejected:
@@ -79,8 +84,10 @@ func Refusal(e events.Event) *events.Problem {
 			return nil
 		}
 		p = events.Refusedf(events.ReasonConflict, "%s", data.Detail)
-	case events.Refusing:
-		p = data.Refusal()
+	case *events.ChangeRefused:
+		p = events.Refusedf(data.Reason, "%s", data.Detail)
+	case *events.DestinationsRefused:
+		p = events.Refusedf(data.Reason, "%s", data.Detail)
 	}
 	if p != nil {
 		p.Seq = e.Seq

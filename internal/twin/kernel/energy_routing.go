@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"flextwin/events"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/planners/green"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
@@ -163,7 +164,7 @@ func layAlong(s *state.State, a *ask, routes []*topology.Route, rule state.Regen
 	if o.detail = strings.Join(lacks, "; "); o.reason == events.ReasonSpectrum && s.HasStandby() {
 		o.detail += "; no choice of standby fibres has room either"
 	}
-	o.detail = cmp.Or(o.detail, events.Obstacle(o.reason, nil))
+	o.detail = cmp.Or(o.detail, phrase.Obstacle(o.reason, nil))
 	return o
 }
 

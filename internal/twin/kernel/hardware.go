@@ -51,8 +51,7 @@ func decideReport(s *state.State, at time.Time, report *events.ReportHardware) (
 
 // decideRollback leaves no trace of a way back that does not fit: the failed plan's end tells of it.
 func decideRollback(s *state.State, at time.Time, plan events.SubmitPlan) ([]events.Event, error) {
-	plan.Approved = true
-	decided, err := decidePlan(s, at, &plan, nil)
+	decided, err := decideApproved(s, at, &plan)
 	if err == nil && Refusal(decided[0]) != nil {
 		return nil, events.Refusedf(events.ReasonConflict, "%s", Refusal(decided[0]).Detail)
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/state"
 )
@@ -160,7 +161,7 @@ func layPlainOrResort(s *state.State, a *ask) offer {
 			}
 			return better
 		} else if better.reason != "" && better.detail != "" {
-			o.reason, o.detail = better.reason, cmp.Or(o.detail, events.Obstacle(o.reason, o.tried))+"; "+better.detail
+			o.reason, o.detail = better.reason, cmp.Or(o.detail, phrase.Obstacle(o.reason, o.tried))+"; "+better.detail
 		}
 	}
 	return o

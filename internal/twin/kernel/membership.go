@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/naming"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
 )
@@ -41,7 +42,7 @@ func decideMembership(s *state.State, at time.Time, m events.Membership, change 
 		o = inConflict("%s is a booking, which has one destination; others can join once it has started", m.ID)
 	case err != nil:
 		o = offer{reason: events.ReasonNotFound, detail: err.Error()}
-	case events.IsCarrier(m.ID):
+	case naming.IsCarrier(m.ID):
 		o = inConflict("%s carries a virtual link between two routers, and cannot be a multicast", m.ID)
 	default:
 		a = askOf(s, svc)

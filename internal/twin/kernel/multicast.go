@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"flextwin/events"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/planners/lighttree"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/state"
@@ -112,7 +113,7 @@ func (g *grove) refuse(r *lighttree.Refusal, lackAtSource error) offer {
 			break
 		}
 		o.tried = rmsa.Explain(s, &d, &g.ask.wish)
-		o.detail = fmt.Sprintf("%s cannot be reached: %s", name, events.Obstacle(r.Reason, o.tried))
+		o.detail = fmt.Sprintf("%s cannot be reached: %s", name, phrase.Obstacle(r.Reason, o.tried))
 	case lackAtSource != nil:
 		o.detail = fmt.Sprintf("%s needs a further light-tree, but %v", name, lackAtSource)
 	default:

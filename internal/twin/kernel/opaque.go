@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"flextwin/events"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/planners/opaque"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/state"
@@ -41,7 +42,7 @@ func errNotInOpaque() error {
 func layOpaque(s *state.State, a *ask, by opaque.Claimant) offer {
 	var lacks []string
 	placer := opaque.Placer{Passed: func(route *topology.Route, hop *state.Demand, w *rmsa.Wish, reason events.Reason) {
-		lack := events.Obstacle(reason, rmsa.Explain(s, hop, w))
+		lack := phrase.Obstacle(reason, rmsa.Explain(s, hop, w))
 		if reason == events.ReasonTransponders {
 			lack = s.LackOfAvailable(int(topology.LinkOf(w.Routes[0].Forward()[0])), by == opaque.HighPriority, 1).Error()
 		}

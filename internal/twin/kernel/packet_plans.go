@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/naming"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/packet"
 	"flextwin/internal/twin/planners/odeon"
 	"flextwin/internal/twin/state"
@@ -225,7 +227,7 @@ func (p *ipPlan) change(c *events.IPChanged, before ...events.Step) error {
 // light gives the link between two routers one more carrier, or returns a refusal.
 func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) error {
 	for n := 1; c.Service == "" || p.trial.Has(c.Service); n++ {
-		c.Service = events.CarrierID(strconv.Itoa(n))
+		c.Service = naming.CarrierID(strconv.Itoa(n))
 	}
 	request, err := newAsk(p.trial, p.now, events.Request{ID: c.Service, From: a, To: b, Gbps: gbps})
 	if err != nil {
@@ -236,7 +238,7 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 		return err
 	}
 	if o.gate(p.trial, request.Request); o.reason != "" {
-		return events.Refusedf(o.reason, "no lightpath of %v Gb/s from %s to %s: %s", gbps, a, b, cmp.Or(o.detail, events.Obstacle(o.reason, o.tried)))
+		return events.Refusedf(o.reason, "no lightpath of %v Gb/s from %s to %s: %s", gbps, a, b, cmp.Or(o.detail, phrase.Obstacle(o.reason, o.tried)))
 	}
 	return p.change(&events.IPChanged{A: a, B: b, Carrier: &c, Why: fmt.Sprintf("virtual link %s – %s gains a lightpath of %v Gb/s: %s", a, b, gbps, why)},
 		append(o.moves, events.Step{Op: events.OpAdd, Request: &request.Request, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims, Notes: o.notes})...)

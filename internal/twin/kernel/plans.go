@@ -32,10 +32,28 @@ func decideRun(s *state.State, at time.Time, c *events.RunPlanner) ([]events.Eve
 	return decidePlan(s, at, plan, builtIn(c.Planner))
 }
 
+// ApprovedPlan is a plan that is a person's own act, such as a promotion, to which no mode applies.
+// No message can carry it.
+type ApprovedPlan struct{ *events.SubmitPlan }
+
+func decideApproved(s *state.State, at time.Time, plan *events.SubmitPlan) ([]events.Event, error) {
+	if err := checkSeen(s, plan); err != nil {
+		return nil, err
+	}
+	return carryOut(s, at, plan, 0), nil
+}
+
+func checkSeen(s *state.State, plan *events.SubmitPlan) error {
+	if min(plan.Seq, plan.Trigger) < 0 || max(plan.Seq, plan.Trigger) > s.Seq {
+		return events.Invalidf("the plan's seq and trigger must be from 0 to %d, the branch's last event", s.Seq)
+	}
+	return nil
+}
+
 // decidePlan carries a plan out, proposes it, or rejects it whole. by is nil for an outside planner.
 func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan, by *planner) ([]events.Event, error) {
-	if min(plan.Seq, plan.Trigger) < 0 || max(plan.Seq, plan.Trigger) > s.Seq {
-		return nil, events.Invalidf("the plan's seq and trigger must be from 0 to %d, the branch's last event", s.Seq)
+	if err := checkSeen(s, plan); err != nil {
+		return nil, err
 	}
 	if by != nil && plan.Trigger != 0 && !slices.Contains(s.Pending(), state.Trigger{Seq: plan.Trigger, Planner: by.name}) {
 		return nil, events.Refusedf(events.ReasonConflict, "event %d is not waiting for %s", plan.Trigger, plan.Planner)
@@ -46,7 +64,7 @@ func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan, by *plann
 	if by != nil {
 		mode = by.mode(&s.Policy)
 	}
-	if !fits || len(plan.Steps) == 0 || plan.Approved || mode == state.Auto && !plan.Propose {
+	if !fits || len(plan.Steps) == 0 || mode == state.Auto && !plan.Propose {
 		return decided, nil
 	}
 

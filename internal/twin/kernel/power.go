@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
+	"flextwin/internal/events/naming"
 	"flextwin/internal/twin/planners/reserve"
 	"flextwin/internal/twin/pool"
 	"flextwin/internal/twin/state"
@@ -56,11 +58,11 @@ type poolUser struct {
 func poolUsersIn(s *state.State, applied []events.Event) (users []poolUser) {
 	index := map[string]int{}
 	for _, e := range applied {
-		out, lit := events.Relit(e.Data)
+		out, lit := effects.Relit(e.Data)
 		if len(out)+len(lit) == 0 {
 			continue
 		}
-		service := events.ServiceOf(slices.Concat(out, lit)[0].ID)
+		service := naming.ServiceOf(slices.Concat(out, lit)[0].ID)
 		if _, known := index[service]; !known {
 			index[service], users = len(users), append(users, poolUser{service: service, byPool: map[int]int{}})
 		}

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/planners/reoptimize"
 	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/twin/planners/rmsa"
@@ -236,7 +238,7 @@ func decideRelaid(s *state.State, at time.Time, svc *state.Service, c *events.Re
 		o = layAgain(s, svc, a)
 	}
 	if o.reason != "" {
-		return single(s, at, &events.ResizeRefused{ResizeService: *c, Reason: o.reason, Detail: cmp.Or(o.detail, events.Obstacle(o.reason, o.tried))}), nil
+		return single(s, at, &events.ResizeRefused{ResizeService: *c, Reason: o.reason, Detail: cmp.Or(o.detail, phrase.Obstacle(o.reason, o.tried))}), nil
 	}
 	d, err := tryPlan(s, at, 0, &events.PlanStarted{Planner: elastic, For: c.ID, Seen: s.Seq}, o.steps(svc, &a.Request))
 	if err != nil {
@@ -258,7 +260,7 @@ func (d *draft) rearrangement(svc *state.Service, step *events.Step) (events.Pay
 	if e.To, err = d.spellOutAll(svc.ID, &demand, step); err != nil {
 		return nil, err
 	}
-	if out, _ := e.Relit(); svc.Pinned && len(out) > 0 && step.Request == nil {
+	if out, _ := effects.Relit(e); svc.Pinned && len(out) > 0 && step.Request == nil {
 		return nil, fmt.Errorf("lightpath %s is pinned", out[0].ID)
 	}
 	return e, nil

@@ -6,9 +6,11 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest"
+	"flextwin/internal/words"
 )
 
 // segmented returns a square with a diagonal, and a service from A to C that is regenerated at B.
@@ -42,7 +44,7 @@ func TestACutSegmentIsReroutedAndTheOtherStays(t *testing.T) {
 	r, do := segmented(t)
 	do(&events.FailLink{LinkRef: events.LinkRef{A: "A", B: "B"}})
 	svc := r.State.Service("s")
-	twintest.Same(t, "its places", events.PlacesText(r.State.Lightpaths(svc)), "A – D – B, slices 0–1 and B – C, slices 4–5")
+	twintest.Same(t, "its places", words.PlacesText(r.State.Lightpaths(svc)), "A – D – B, slices 0–1 and B – C, slices 4–5")
 	twintest.Same(t, "its status", svc.Status(), events.Up)
 
 	do(&events.RepairLink{LinkRef: events.LinkRef{A: "A", B: "B"}})
@@ -71,6 +73,6 @@ func TestAServiceWithAShapeIsResizedWholeOrNotAtAll(t *testing.T) {
 	if refusal := kernel.Refusal(kernel.Outcome(do(&events.ResizeService{ID: "s", Slices: 9}))); refusal == nil || r.State.Hash() != before {
 		t.Fatalf("a resize beyond the grid gave %v", refusal)
 	}
-	row, _ := kernel.Outcome(do(&events.ResizeService{ID: "s", Slices: 6})).Row()
+	row, _ := effects.Row(kernel.Outcome(do(&events.ResizeService{ID: "s", Slices: 6})))
 	twintest.Same(t, "its row and width", []any{row.Action, row.Slices, r.State.Service("s").Lightpaths[0].Slot.Width}, []any{"resize", 6, 6})
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/naming"
 	"flextwin/internal/twin/planners/spring"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/words"
@@ -28,7 +29,7 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 	if err := svc.CheckUnit(c); err != nil {
 		return nil, err
 	}
-	if events.IsCarrier(c.ID) {
+	if naming.IsCarrier(c.ID) {
 		return nil, events.Invalidf("%s carries a virtual link, whose capacity follows the traffic; give the link a further lightpath instead", c.ID)
 	}
 	if svc.Shape != "" || outgrowsPart(s, svc, c) || !svc.Protected && lackOfMode(s, svc, c.Gbps) != nil {

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/state"
 )
 
@@ -83,14 +84,16 @@ func Result(decided []events.Event, s *state.State) any {
 		return booking(data.ID, &data.Booking, 0)
 	case *events.TrafficChanged, *events.IPConfigured:
 		return ipResult(decided, ack)
-	case events.Answering:
-		return data.Answer(ack)
+	case *events.MappingSet:
+		return &ack
+	case *events.VirtualBatchDecided:
+		return batchResult(ack, e.Seq, data.Networks)
 	case *events.LinkFailed:
 		return link(&data.LinkChange)
 	case *events.LinkRepaired:
 		return link(&data.LinkChange)
 	case *events.LinkDegraded, *events.LinkMended:
-		change := events.Quality(data)
+		change := effects.Quality(data)
 		return &events.QualityResult{Ack: ack, LinkRef: change.LinkRef, Degradation: change.Degradation, Margins: change.Margins, OutOfReach: []string{}}
 	case *events.PolicySet:
 		return &events.PolicyResult{Ack: ack, Policy: s.Policy.Settings()}

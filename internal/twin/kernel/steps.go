@@ -58,7 +58,7 @@ func (d *draft) step(step *events.Step) error {
 	case events.OpTopology:
 		return d.record(decideTopology(s, *step.Network))
 	case events.OpMapping:
-		return d.record(decideMapping(s, &events.SetMapping{Domains: step.Mapping}))
+		return d.record(decideMapping(s, &events.SetMapping{Domains: step.Mapping}, false))
 	case events.OpPolicy:
 		return d.record(decidePolicy(s, step.Policy))
 	case events.OpAdd:

@@ -197,7 +197,7 @@ func (m *mixed) promote() {
 	if err == nil {
 		// Planners wait, so that they do not move what has just arrived.
 		trial := kernel.Runner{State: m.State.Clone(), LeaveTriggers: true}
-		plan := &events.SubmitPlan{Planner: promotion, Steps: steps, Approved: true}
+		plan := kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: promotion, Steps: steps}}
 		decided, err := trial.Do(m.State.Time, "test", plan)
 		twintest.Must(m, err)
 		if refusal := kernel.Refusal(kernel.Outcome(decided)); refusal == nil && alike {

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"flextwin/events"
@@ -17,7 +18,7 @@ func OrderBatch(s *state.State, at time.Time, requests []events.Request) ([]int,
 	for i, r := range requests {
 		n, err := vnet.Resolve(s.Graph, r.Virtual)
 		if err != nil {
-			return nil, events.BatchError(i, err)
+			return nil, batchError(i, err)
 		}
 		if networks[i] = *n; r.Priority == events.High {
 			networks[i].Weight = float64(len(requests))
@@ -34,22 +35,22 @@ func decideBatch(s *state.State, at time.Time, c *events.AddVirtualBatch) ([]eve
 	requests := make([]events.Request, len(c.Networks))
 	for i := range c.Networks {
 		if requests[i] = c.Networks[i].Request(); s.Has(requests[i].ID) {
-			return nil, events.BatchError(i, events.InUsef("the id %q is in use", requests[i].ID))
+			return nil, batchError(i, events.InUsef("the id %q is in use", requests[i].ID))
 		}
 	}
 	order, err := OrderBatch(s, at, requests)
 	if err != nil {
 		return nil, err
 	}
-	batch := &events.VirtualBatchDecided{First: s.Seq + 1, Networks: make([]events.VirtualVerdict, len(requests))}
+	batch := &events.VirtualBatchDecided{Networks: make([]events.VirtualVerdict, len(requests))}
 	decided, trial := single(s, at, batch), s.Clone()
 	if err := trial.Apply(decided[0]); err != nil {
 		return nil, fault(err)
 	}
 	for turn, i := range order {
-		e, err := decideInBatch(trial, at, requests[i], fmt.Sprintf("It was number %d of the %d in the batch of event %d.", turn+1, len(order), batch.First))
+		e, err := decideInBatch(trial, at, requests[i], fmt.Sprintf("It was number %d of the %d in the batch of event %d.", turn+1, len(order), decided[0].Seq))
 		if err != nil {
-			return nil, events.BatchError(i, err)
+			return nil, batchError(i, err)
 		}
 		if err := trial.Apply(e); err != nil {
 			return nil, fault(err)
@@ -80,4 +81,24 @@ func decideInBatch(s *state.State, at time.Time, r events.Request, note string) 
 		return events.Event{}, err
 	}
 	return decided[0], nil
+}
+
+// batchError places a problem with a batch's ith network.
+func batchError(i int, err error) error {
+	place := fmt.Sprintf("networks[%d]", i)
+	p := events.AsProblem(fmt.Errorf("%s: %w", place, err))
+	p.Field = strings.TrimSuffix(place+"."+p.Field, ".")
+	return p
+}
+
+func batchResult(ack events.Ack, first int64, verdicts []events.VirtualVerdict) *events.VirtualBatchResult {
+	result := &events.VirtualBatchResult{Ack: ack, Plan: first, Networks: verdicts}
+	for _, v := range verdicts {
+		if v.Status == events.StatusOK {
+			result.Accepted++
+		} else {
+			result.Refused++
+		}
+	}
+	return result
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest"
@@ -196,7 +197,7 @@ func TestABatchComesOutTheSameOneByOne(t *testing.T) {
 	b.want("long", "nowhere")
 	twintest.Same(t, "services", b.State.ServiceCount(), 2)
 	for _, e := range b.log {
-		if row, ok := e.Row(); ok {
+		if row, ok := effects.Row(e); ok {
 			_, err := again.Play(&row, "")
 			twintest.Must(t, err)
 		}

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
 	"flextwin/internal/words"
@@ -32,7 +33,7 @@ func (m *Model) FindPart(ref events.LinkRef, d events.Degradation) (topology.Lin
 			d.Number = count + 1 - d.Number
 		}
 	}
-	switch unchanged := slices.Equal(d.Onto(m.degraded[l]), m.degraded[l]); {
+	switch unchanged := slices.Equal(effects.Degrade(m.degraded[l], d), m.degraded[l]); {
 	case unchanged && d.DB > 0:
 		return 0, d, events.Refusedf(events.ReasonConflict, "%s already", d.Text(link.ID))
 	case unchanged:
@@ -45,7 +46,7 @@ func (m *Model) FindPart(ref events.LinkRef, d events.Degradation) (topology.Lin
 func (m *Model) After(l topology.Link, d events.Degradation) *Model {
 	next := &Model{m.plant, map[topology.Link][]events.Degradation{}, make([]atomic.Pointer[line], len(m.lines))}
 	maps.Copy(next.degraded, m.degraded)
-	next.degraded[l] = d.Onto(m.degraded[l])
+	next.degraded[l] = effects.Degrade(m.degraded[l], d)
 	for f := range m.lines {
 		if topology.LinkOf(spectrum.Fibre(f)) != l {
 			next.lines[f].Store(m.lines[f].Load())

@@ -62,7 +62,7 @@ func (r *Report) Steps() ([]events.Step, error) {
 // after has the kernel carry some steps out on a copy of a state.
 func after(s *state.State, steps []events.Step) (*state.State, error) {
 	runner := kernel.Runner{State: s.Clone(), LeaveTriggers: true}
-	decided, err := runner.Do(s.Time, "", &events.SubmitPlan{Planner: "solve", Steps: steps, Approved: true})
+	decided, err := runner.Do(s.Time, "", kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: "solve", Steps: steps}})
 	if err != nil {
 		return nil, err
 	}

@@ -156,7 +156,7 @@ func (run *splitting) place(ctx context.Context, r events.Request) error {
 			report.Unserved = append(report.Unserved, events.Unserved{Service: r.ID, Reason: reason})
 			return err
 		}
-		command = &events.SubmitPlan{Planner: "solve", Steps: []events.Step{*step}, Approved: true}
+		command = kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: "solve", Steps: []events.Step{*step}}}
 	}
 	outcome, err := run.do(command)
 	if err != nil {

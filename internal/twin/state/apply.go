@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
 	"flextwin/internal/words"
@@ -31,7 +32,7 @@ func (s *State) Apply(e events.Event) error {
 		return err
 	}
 	s.Pace.note(e)
-	if s.Seq, s.Time = e.Seq, e.Time; events.IsWork(e.Data) {
+	if s.Seq, s.Time = e.Seq, e.Time; effects.IsWork(e.Data) {
 		s.Devices.Work = e.Seq
 	}
 	return nil
@@ -77,7 +78,7 @@ func (s *State) fold(e events.Event) error {
 	case *events.LinkRepaired:
 		return s.changeLink(e.Seq, &data.LinkChange, true)
 	case *events.LinkDegraded, *events.LinkMended:
-		return s.changeQuality(e.Seq, events.Quality(data))
+		return s.changeQuality(e.Seq, effects.Quality(data))
 	case *events.PlanStarted:
 		s.answer(Trigger{e.Cause, data.Planner})
 		return s.closeProposal(data.Proposal)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
 	"flextwin/internal/words"
@@ -236,7 +237,7 @@ func (p *bookings) start(s *State, e *events.ServiceStarted) error {
 	if err != nil {
 		return err
 	}
-	held := &Held{Request: b.Request, End: Instant(b.End), Lightpaths: e.Lightpaths()}
+	held := &Held{Request: b.Request, End: Instant(b.End), Lightpaths: effects.Lit(e)}
 	held.Start = Instant(b.Start)
 	if err := s.addService(held, false); err != nil {
 		return err

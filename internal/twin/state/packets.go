@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"flextwin/events"
+	"flextwin/internal/events/naming"
 	"flextwin/internal/twin/packet"
 )
 
@@ -44,7 +45,7 @@ func (p *packets) apply(s *State, e events.Event) (own bool, err error) {
 	case *events.ServiceRemoved:
 		p.layer = p.layer.WithoutCarrier(data.ID, e.Time)
 	case *events.ServiceRearranged:
-		if data.NewTerms != nil && events.IsCarrier(data.Service) {
+		if data.NewTerms != nil && naming.IsCarrier(data.Service) {
 			return false, p.check(s)
 		}
 	case *events.IPConfigured:

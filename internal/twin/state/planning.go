@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/twin"
 )
@@ -48,7 +49,7 @@ type Pace struct {
 func (p *Pace) note(e events.Event) {
 	if t, triggered := e.Data.(*events.PlannerTriggered); triggered && t.Planner == Compactor {
 		*p = Pace{Triggered: e.Time}
-	} else if _, opens := e.Data.(*events.PlanStarted); p.Changed.IsZero() && !opens && events.IsWork(e.Data) {
+	} else if _, opens := e.Data.(*events.PlanStarted); p.Changed.IsZero() && !opens && effects.IsWork(e.Data) {
 		p.Changed = e.Time
 	}
 }

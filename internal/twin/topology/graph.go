@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"flextwin/events"
+	"flextwin/internal/events/commalist"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/words"
 )
@@ -241,7 +242,7 @@ func (g *Graph) ParseLink(text string) (Link, error) {
 	if l, ok := g.linkByID[text]; ok {
 		return l, nil
 	}
-	if ends, err := events.SplitList(text); err == nil && len(ends) == 2 {
+	if ends, err := commalist.Split(text); err == nil && len(ends) == 2 {
 		return g.FindLink(events.LinkRef{A: ends[0], B: ends[1]})
 	}
 	return g.FindLink(events.LinkRef{Link: text})

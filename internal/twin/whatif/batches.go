@@ -2,6 +2,7 @@ package whatif
 
 import (
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/kernel"
 )
 
@@ -35,7 +36,7 @@ func (r *Replay) gather(e events.Event, row *events.Row) error {
 	}
 	decided, err := r.runner.Do(e.Time, e.Actor, c)
 	for _, outcome := range decided {
-		if answered, ok := outcome.Row(); ok {
+		if answered, ok := effects.Row(outcome); ok {
 			r.fates.note(answered.ID, fateOf(b.actual[answered.ID].Data), fateOf(outcome.Data))
 		}
 	}

@@ -114,7 +114,7 @@ func (m *merge) service(was, wanted, present *state.Held) {
 		m.conflictf("service %q was changed on both sides", cmp.Or(present, wanted).ID)
 	case was != nil && !same(was, present):
 		m.conflictf("service %q was changed on both sides: it lies on %s, and would go to %s",
-			present.ID, events.PlacesText(present.Lightpaths), events.PlacesText(wanted.Lightpaths))
+			present.ID, words.PlacesText(present.Lightpaths), words.PlacesText(wanted.Lightpaths))
 	case sameButForSize(present, wanted) && !present.Pinned && present.Shape+wanted.Shape != "":
 		m.rearrange(present, wanted)
 	case sameButForSize(present, wanted) && !present.Pinned:
@@ -175,7 +175,7 @@ func (m *merge) policy(was, wanted, present events.Settings) {
 func (m *merge) order(into *state.State) ([]events.Step, error) {
 	trial := &kernel.Runner{State: into.Clone(), LeaveTriggers: true}
 	try := func(steps ...events.Step) error {
-		decided, err := trial.Do(kernel.Later(m.now, trial.State.Time), "", &events.SubmitPlan{Planner: "merge", Steps: steps, Approved: true})
+		decided, err := trial.Do(kernel.Later(m.now, trial.State.Time), "", kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: "merge", Steps: steps}})
 		if err == nil && kernel.Refusal(kernel.Outcome(decided)) != nil {
 			return events.Refusedf(events.ReasonConflict, "%s", kernel.Refusal(kernel.Outcome(decided)).Detail)
 		}

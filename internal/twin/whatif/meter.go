@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/energy"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
@@ -66,7 +67,7 @@ func (m *meter) add(e events.Event) {
 	case *events.ServiceBooked:
 		m.world.Accepted++
 	case *events.ServiceStarted:
-		m.change(data.ID, +1, data.Lightpaths()...)
+		m.change(data.ID, +1, effects.Lit(data)...)
 	case *events.ServiceRefused:
 		m.world.Refused++
 		m.world.RefusedGbps += data.TotalGbps()
@@ -84,7 +85,7 @@ func (m *meter) add(e events.Event) {
 		m.change(data.Service, -1, data.From)
 		m.change(data.Service, +1, data.To)
 	case *events.ServiceRearranged:
-		out, lit := data.Relit()
+		out, lit := effects.Relit(data)
 		m.world.LightpathsMoved += len(lit)
 		m.change(data.Service, -1, out...)
 		m.change(data.Service, +1, lit...)

@@ -140,7 +140,7 @@ func merge(t twintest.Failer, base, changed *state.State, into *branch) error {
 	if err != nil {
 		return err
 	}
-	decided, err := into.Do(into.State.Time, "test", &events.SubmitPlan{Planner: "test", Steps: steps, Approved: true})
+	decided, err := into.Do(into.State.Time, "test", kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: "test", Steps: steps}})
 	twintest.Must(t, err)
 	if refusal := kernel.Refusal(kernel.Outcome(decided)); refusal != nil {
 		return refusal

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 )
@@ -69,7 +70,7 @@ func (r *Replay) Feed(e events.Event) error {
 	}
 	r.then.add(e)
 	r.parting.actual(e)
-	if row, ok := e.Row(); ok && r.batch != nil {
+	if row, ok := effects.Row(e); ok && r.batch != nil {
 		return r.gather(e, &row)
 	} else if ok {
 		return r.play(e, &row)
@@ -84,10 +85,8 @@ func (r *Replay) Feed(e events.Event) error {
 		err = r.repeat(e, &data.DegradeLink)
 	case *events.LinkMended:
 		err = r.repeat(e, (*events.MendLink)(&data.DegradeLink))
-	case events.Asked:
-		if c := data.Command(); c != nil {
-			err = r.repeat(e, c)
-		}
+	case *events.MappingSet:
+		err = r.repeat(e, kernel.RepeatMapping{SetMapping: &events.SetMapping{Domains: data.Domains}})
 	case *events.PolicySet:
 		kept := maps.Clone(data.Policy)
 		maps.DeleteFunc(kept, func(key string, _ events.Setting) bool { return r.changes.Set[key] != "" })

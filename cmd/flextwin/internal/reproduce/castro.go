@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/stats"
 	"flextwin/twin/sim"
 )
 
@@ -134,7 +135,7 @@ func (s *castroStudy) simulate(ctx context.Context, options sim.Options) error {
 
 // estimate is a ratio over a cell's runs, times a scale.
 func (s *castroStudy) estimate(c castroCell, scale float64, observe func(run *castroRun, i int) (part, whole float64)) Value {
-	value, ci95 := sim.Estimate(s.runs, func(i int) (float64, float64) { return observe(&s.results[c][i], i) })
+	value, ci95 := stats.Estimate(s.runs, func(i int) (float64, float64) { return observe(&s.results[c][i], i) })
 	return Value{scale * value, scale * ci95}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/stats"
 	"flextwin/twin/sim"
 )
 
@@ -23,7 +24,7 @@ var erlangB = Entry{
 		}
 		formula := plot.Curve{Name: "Erlang B", Reference: true}
 		for _, p := range result.Points {
-			exact := 100 * sim.ErlangB(circuits, p.Erlangs)
+			exact := 100 * stats.ErlangB(circuits, p.Erlangs)
 			r.addBlocking(fmt.Sprintf("%v Erlang", p.Erlangs), &Value{Value: exact}, p)
 			formula.Points = append(formula.Points, plot.Point{X: p.Erlangs, Y: exact})
 		}

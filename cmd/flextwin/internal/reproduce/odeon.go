@@ -14,6 +14,7 @@ import (
 	"flextwin/internal/adapters/plot"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/stats"
 	"flextwin/twin/sim"
 )
 
@@ -177,7 +178,7 @@ func surge(r *kernel.Runner, traffic *odeonTraffic, pair int, from, start time.T
 func (run *odeonRun) report(r *Report, level odeonLevel) {
 	name := fmt.Sprintf("%v Gb/s", level.gbps)
 	add := func(quantity string, paper, scale float64, surges []int, observe func(surge int) (part, whole float64)) Value {
-		value, spread := sim.Estimate(len(surges), func(i int) (float64, float64) { return observe(surges[i]) })
+		value, spread := stats.Estimate(len(surges), func(i int) (float64, float64) { return observe(surges[i]) })
 		r.Rows = append(r.Rows, Row{Case: name, Quantity: quantity, Published: &Value{Value: paper}, Ours: Value{scale * value, scale * spread}})
 		return r.Rows[len(r.Rows)-1].Ours
 	}

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"flextwin/internal/twin/stats"
 	"flextwin/twin/sim"
 )
 
@@ -31,8 +32,8 @@ func progressOf(options sim.Options, planned int64) func(more int) {
 	}
 }
 
-// estimate is sim.Estimate as a Value.
+// estimate is stats.Estimate as a Value.
 func estimate(n int, observe func(i int) (part, whole float64)) Value {
-	value, spread := sim.Estimate(n, observe)
+	value, spread := stats.Estimate(n, observe)
 	return Value{value, spread}
 }

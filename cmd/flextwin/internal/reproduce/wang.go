@@ -14,6 +14,7 @@ import (
 	"flextwin/internal/adapters/plot"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/stats"
 	"flextwin/twin/sim"
 )
 
@@ -151,7 +152,7 @@ func reportWang(r *Report, loads []float64, runs []wangRun) {
 		n, erlangs := i%len(wangPolicies), loads[i/len(wangPolicies)]
 		run, none, p := &runs[i], &runs[i-n], wangPolicies[n]
 		add := func(quantity string, paper, scale float64, observe func(batch int) (part, whole float64)) Value {
-			value, spread := sim.Estimate(wangBatches, observe)
+			value, spread := stats.Estimate(wangBatches, observe)
 			row := Row{Case: fmt.Sprintf("%v Erlang, %s", erlangs, p.name), Quantity: quantity, Ours: Value{scale * value, scale * spread}}
 			if paper != 0 && p.form == "plain" {
 				row.Published = &Value{Value: paper}

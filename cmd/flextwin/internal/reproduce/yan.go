@@ -11,6 +11,7 @@ import (
 	"flextwin/internal/adapters/plot"
 	"flextwin/internal/twin/planners/chains"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/stats"
 	"flextwin/internal/twin/topology/waxman"
 	"flextwin/twin/sim"
 )
@@ -79,7 +80,7 @@ func yanDegrees(r *Report, networks int) error {
 		}
 		for q, quantity := range []string{"node degree, %", "link degree, %"} {
 			row := Row{Case: fmt.Sprintf("%d nodes a domain, load ratio %v", corner.nodes, corner.hosts), Quantity: quantity, Published: corner.published[q]}
-			row.Ours.Value, row.Ours.Spread = sim.Estimate(networks, func(i int) (float64, float64) { return 100 * sums[i][q], domains })
+			row.Ours.Value, row.Ours.Spread = stats.Estimate(networks, func(i int) (float64, float64) { return 100 * sums[i][q], domains })
 			if row.Published != nil {
 				row.Agrees = new(math.Abs(row.Ours.Value-row.Published.Value) <= row.Ours.Spread)
 			}
@@ -149,7 +150,7 @@ func (y *yanStudy) run(ctx context.Context, options sim.Options, r *Report) erro
 }
 
 func (y *yanStudy) estimate(c yanCell, of func(*yanRun) (part, whole float64)) (v Value) {
-	v.Value, v.Spread = sim.Estimate(y.networks, func(i int) (float64, float64) { return of(y.runs[c][i]) })
+	v.Value, v.Spread = stats.Estimate(y.networks, func(i int) (float64, float64) { return of(y.runs[c][i]) })
 	return v
 }
 

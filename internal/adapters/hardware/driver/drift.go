@@ -11,6 +11,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/naming"
 	"flextwin/internal/twin/planners/reoptimize"
 	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/twin/state"
@@ -181,7 +182,7 @@ func (s *session) mendAll(found []hardware.Difference, twin *state.State, lightp
 		var all errgroup.Group
 		all.SetLimit(mostTasks)
 		for id, e := range work {
-			c := hardware.Command{Service: events.ServiceOf(id), Stages: e.putOut()}
+			c := hardware.Command{Service: naming.ServiceOf(id), Stages: e.putOut()}
 			if kind == hardware.Missing {
 				held := twin.Arrangement(twin.Service(c.Service))
 				c.Stages, c.Needs = e.light(), needs(held.Shape, held.Lightpaths)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/engine"
 )
 
@@ -143,7 +144,7 @@ func tasksOf(records []events.Record) ([]*task, error) {
 		default:
 			if plan != nil && e.Seq == plan.last()+1 {
 				plan.steps = append(plan.steps, e)
-			} else if events.IsWork(data) {
+			} else if effects.IsWork(data) {
 				tasks = append(tasks, &task{first: e, steps: []events.Event{e}})
 			}
 		}

@@ -5,6 +5,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/effects"
 )
 
 // life lets the work for a service know that the log has the service's end already.
@@ -24,7 +25,7 @@ func (s *session) noteLives(tasks []*task) {
 				close(s.lives[removed.ID].ended)
 				delete(s.lives, removed.ID)
 			}
-			if _, lit := events.Relit(step.Data); !slow || len(lit) == 0 {
+			if _, lit := effects.Relit(step.Data); !slow || len(lit) == 0 {
 				continue
 			}
 			service := serviceOf(step.Data)
@@ -54,7 +55,7 @@ func (s *session) relight(t *task, e events.Event) (*hardware.Failure, error) {
 		}
 	}
 	if l.givenUp.Load() {
-		out, _ := events.Relit(e.Data)
+		out, _ := effects.Relit(e.Data)
 		return s.insist(t, e.Seq, hardware.Command{Stages: entriesOf(out...).putOut()})
 	}
 	c, sparing := command(e.Data), stages(nil)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 )
 
 // end is closed when a task has finished.
@@ -70,7 +71,7 @@ func (l *locks) take(t *task) (before []end) {
 		if change := linkChange(step.Data); change != nil {
 			l.fibres[change.Link] = after(l.fibres[change.Link])
 		}
-		if wear := events.Quality(step.Data); wear != nil {
+		if wear := effects.Quality(step.Data); wear != nil {
 			l.fibres[wear.Link] = after(l.fibres[wear.Link])
 		}
 		if switched, ok := step.Data.(*events.TransponderSwitched); ok {
@@ -84,7 +85,7 @@ func (l *locks) take(t *task) (before []end) {
 			l.open, l.plant = nil, t.done
 			l.learn(&imported.Network)
 		}
-		out, lit := events.Relit(step.Data)
+		out, lit := effects.Relit(step.Data)
 		for _, lp := range slices.Concat(out, lit, swept(step.Data)) {
 			l.takeSlices(&lp, after)
 		}

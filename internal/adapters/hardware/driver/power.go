@@ -6,6 +6,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/pool"
 	"flextwin/internal/twin/state"
 )
@@ -27,7 +28,7 @@ func noteTaken(tasks []*task, e *events.TransponderSwitched) {
 	}
 	for _, t := range slices.Backward(tasks) {
 		for _, step := range t.steps {
-			out, lit := events.Relit(step.Data)
+			out, lit := effects.Relit(step.Data)
 			if len(lit) == 0 || serviceOf(step.Data) != e.Service {
 				continue
 			}

@@ -8,6 +8,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/state"
 )
@@ -81,7 +82,7 @@ func (s *session) readPast(devices state.Devices) (*past, error) {
 		case *events.PlanCompleted:
 			delete(p.open, e.Cause)
 		}
-		if wear := events.Quality(e.Data); wear != nil && wear.ObservedAt.IsZero() {
+		if wear := effects.Quality(e.Data); wear != nil && wear.ObservedAt.IsZero() {
 			p.wear = append(p.wear, wearOp(wear.Link, wear.Degradation))
 		}
 		if change := linkChange(e.Data); change != nil && change.ObservedAt.IsZero() {

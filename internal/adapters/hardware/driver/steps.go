@@ -5,6 +5,8 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/effects"
+	"flextwin/internal/events/naming"
 )
 
 // This file turns events into commands.
@@ -15,7 +17,7 @@ type stages = [][]hardware.Op
 func command(event events.Payload) hardware.Command { return commandBy(methodOf(event), event) }
 
 func commandBy(method string, event events.Payload) hardware.Command {
-	out, lit := events.Relit(event)
+	out, lit := effects.Relit(event)
 	old, next := entriesOf(out...), entriesOf(lit...)
 	c := hardware.Command{Service: serviceOf(event), Needs: needsAfter(event)}
 	switch method {
@@ -79,7 +81,7 @@ func bridged(event events.Payload) stages {
 	if _, rearranges := event.(*events.ServiceRearranged); !rearranges {
 		return nil
 	}
-	out, lit := events.Relit(event)
+	out, lit := effects.Relit(event)
 	for _, old := range out {
 		if slices.ContainsFunc(lit, func(next events.Lightpath) bool { return overlap(old, next) }) {
 			return nil
@@ -169,14 +171,14 @@ func isCut(event events.Payload) bool {
 
 // serviceOf returns the service whose lightpaths an event changes, or "".
 func serviceOf(event events.Payload) string {
-	out, lit := events.Relit(event)
+	out, lit := effects.Relit(event)
 	if len(lit) == 0 {
 		lit = out
 	}
 	if len(lit) == 0 {
 		return ""
 	}
-	return events.ServiceOf(lit[0].ID)
+	return naming.ServiceOf(lit[0].ID)
 }
 
 // servicesOf returns those whose light an event changes.

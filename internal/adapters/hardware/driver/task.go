@@ -9,6 +9,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/effects"
 )
 
 const (
@@ -74,7 +75,7 @@ func (s *session) carryOut(t *task) error {
 		// comparison goes by a state from in between.
 		s.noteTrouble(false)
 		defer s.noteTrouble(false)
-		if _, lit := events.Relit(step.Data); len(lit) == 0 {
+		if _, lit := effects.Relit(step.Data); len(lit) == 0 {
 			continue // what would not be cleared is drift, and is mended as such
 		}
 		if ending.Outcome == events.Done {
@@ -107,7 +108,7 @@ func (s *session) step(t *task, e events.Event) (*hardware.Failure, error) {
 	if switched, ok := e.Data.(*events.TransponderSwitched); ok {
 		return s.insist(t, e.Seq, hardware.Command{Stages: stages{poolOps(hardware.Power, switched)}})
 	}
-	change, wear := linkChange(e.Data), events.Quality(e.Data)
+	change, wear := linkChange(e.Data), effects.Quality(e.Data)
 	switch {
 	case wear != nil && (wear.ObservedAt.IsZero() || t.repeated && s.attached.Fresh):
 		return s.insist(t, e.Seq, hardware.Command{Stages: stages{{wearOp(wear.Link, wear.Degradation)}}})

@@ -5,6 +5,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/twin/state"
 )
@@ -112,7 +113,7 @@ func wayBack(t *task, before, now *state.State) (steps []events.Step, possible b
 		default:
 			return nil, false
 		}
-		out, lit := events.Relit(step.Data)
+		out, lit := effects.Relit(step.Data)
 		for _, lp := range lit {
 			if !checked[lp.ID] && !now.Holds(serviceOf(step.Data), &lp) {
 				return nil, false
@@ -128,7 +129,7 @@ func wayBack(t *task, before, now *state.State) (steps []events.Step, possible b
 // abandon clears all that a failed step may have left on the devices, and has the twin release
 // the lightpaths that it was to light.
 func (s *session) abandon(t *task, step events.Event) error {
-	out, lit := events.Relit(step.Data)
+	out, lit := effects.Relit(step.Data)
 	c := hardware.Command{Service: serviceOf(step.Data), Stages: entriesOf(slices.Concat(out, lit, swept(step.Data))...).putOut()}
 	if _, err := s.insist(t, step.Seq, c); err != nil {
 		return err

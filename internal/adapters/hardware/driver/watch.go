@@ -12,6 +12,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/effects"
 )
 
 // watcher is the part of a session that heeds alarms.
@@ -36,7 +37,7 @@ type watcher struct {
 func (t *task) changesPlant() bool {
 	return slices.ContainsFunc(t.steps, func(e events.Event) bool {
 		_, imports := e.Data.(*events.TopologyImported)
-		return imports || linkChange(e.Data) != nil || events.Quality(e.Data) != nil
+		return imports || linkChange(e.Data) != nil || effects.Quality(e.Data) != nil
 	})
 }
 
@@ -50,8 +51,8 @@ func (s *session) notePlant(t *task) {
 		if change := linkChange(step.Data); change != nil {
 			s.down[change.Link] = isCut(step.Data)
 			s.seenDark[change.Link] = isCut(step.Data) && !change.ObservedAt.IsZero()
-		} else if wear := events.Quality(step.Data); wear != nil {
-			s.worn[wear.Link] = wear.Onto(s.worn[wear.Link])
+		} else if wear := effects.Quality(step.Data); wear != nil {
+			s.worn[wear.Link] = effects.Degrade(s.worn[wear.Link], wear.Degradation)
 		} else if imported, ok := step.Data.(*events.TopologyImported); ok {
 			down, worn := map[string]bool{}, map[string][]events.Degradation{}
 			for _, l := range imported.Network.Links {

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/naming"
 )
 
 // do takes a batch. Commands that take no time are answered together, and others each when it ends.
@@ -71,7 +71,7 @@ func (e *emulator) carryOut(c *hardware.Command, await func([]hardware.Op) bool)
 			if f := e.operate(&stage[i]); f != nil {
 				r.Failures = append(r.Failures, *f)
 			}
-			touched[events.ServiceOf(stage[i].Entry.Lightpath)] = true
+			touched[naming.ServiceOf(stage[i].Entry.Lightpath)] = true
 		}
 		if c.Needs != nil && (nth == len(c.Stages)-1 || slices.ContainsFunc(stage, lights)) {
 			e.circuit(c.Service).needs = *c.Needs

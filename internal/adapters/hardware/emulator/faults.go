@@ -9,6 +9,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/naming"
 	"flextwin/internal/words"
 )
 
@@ -142,7 +143,7 @@ func (e *emulator) failTransponder(n *node, service string) (string, error) {
 	detail := "a spare transponder at " + n.Name + " has failed"
 	if service != "" || !n.hasSpareTransponder() {
 		inUse := slices.Sorted(maps.Keys(n.carriers))
-		i := slices.IndexFunc(inUse, func(lightpath string) bool { return service == "" || events.ServiceOf(lightpath) == service })
+		i := slices.IndexFunc(inUse, func(lightpath string) bool { return service == "" || naming.ServiceOf(lightpath) == service })
 		if i < 0 && service == "" {
 			return "", conflictf("node %s has no transponder that works", n.Name)
 		} else if i < 0 {
@@ -168,7 +169,7 @@ func (e *emulator) repairTransponder(n *node) (string, error) {
 func (e *emulator) dropEntries(n *node, service string) (string, error) {
 	dropped := 0
 	for _, entry := range e.table(n, nil).Entries {
-		if entry.Kind == hardware.CrossConnect && events.ServiceOf(entry.Lightpath) == service {
+		if entry.Kind == hardware.CrossConnect && naming.ServiceOf(entry.Lightpath) == service {
 			e.clear(n, entry)
 			dropped++
 		}

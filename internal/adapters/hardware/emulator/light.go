@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/naming"
 )
 
 // circuit is the light of one service.
@@ -27,7 +27,7 @@ func (p *plant) circuit(service string) *circuit {
 }
 
 func (p *plant) enlist(carrier hardware.Entry) {
-	if c := p.circuit(events.ServiceOf(carrier.Lightpath)); !slices.Contains(c.ends, carrier) {
+	if c := p.circuit(naming.ServiceOf(carrier.Lightpath)); !slices.Contains(c.ends, carrier) {
 		c.ends = append(c.ends, carrier)
 	}
 }

@@ -1,6 +1,7 @@
 package rmsa_test
 
 import (
+	"cmp"
 	"flag"
 	"math"
 	"os"
@@ -139,9 +140,12 @@ func TestWishesAreKeptOrRefused(t *testing.T) {
 		}
 		d, wish := &state.Demand{From: 0, To: 2, Slices: c.slices}, &rmsa.Wish{Routes: routes, FirstSlice: c.first}
 		p, reason := rmsa.Place(s, d, wish)
-		refusal := events.ServiceRefused{Tried: rmsa.Explain(s, d, wish)}
-		if reason != c.reason || p.Slot.First != c.at || refusal.Bottleneck() != c.obstructedBy {
-			t.Errorf("%+v: got slice %d, %q, %v", c, p.Slot.First, reason, refusal.Tried)
+		tried, bottleneck := rmsa.Explain(s, d, wish), ""
+		for _, a := range tried {
+			bottleneck = cmp.Or(bottleneck, a.Bottleneck)
+		}
+		if reason != c.reason || p.Slot.First != c.at || bottleneck != c.obstructedBy {
+			t.Errorf("%+v: got slice %d, %q, %v", c, p.Slot.First, reason, tried)
 		}
 	}
 }

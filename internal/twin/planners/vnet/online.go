@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"flextwin/events"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
@@ -139,7 +140,7 @@ func Explain(s *state.State, n *Network) Obstacle {
 		name := fmt.Sprintf("links[%d]: %s", l, words.RouteText([]string{s.Graph.Name(d.From), s.Graph.Name(d.To)}))
 		if _, reason := rmsa.Place(s, d, wish); reason != "" {
 			tried := rmsa.Explain(s, d, wish)
-			return Obstacle{reason, name + " has no place: " + events.Obstacle(reason, tried), tried}
+			return Obstacle{reason, name + " has no place: " + phrase.Obstacle(reason, tried), tried}
 		}
 		if len(j.ways[l]) == 0 {
 			return Obstacle{Reason: events.ReasonReach, Detail: name + " has no mode with its margin under full load"}

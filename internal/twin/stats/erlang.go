@@ -1,4 +1,4 @@
-package sim
+package stats
 
 // ErlangB is the blocking of so many circuits under Poisson traffic (Erlang 1917), by the
 // recurrence that does not overflow.
