@@ -59,7 +59,7 @@ type AmplifierType struct {
 type FibreType struct {
 	Name string `json:"name"`
 	// Dispersion is in ps/nm/km.
-	Dispersion float64 `json:"dispersion"`
+	Dispersion float64 `json:"dispersion_ps_nm_km"`
 	AreaUM2    float64 `json:"area_um2"`
 }
 
@@ -111,7 +111,7 @@ func (e *Equipment) Validate() error {
 		between("the number of types", len(e.Amplifiers)+len(e.Fibres)+len(e.Roadms), 0, mostTypes),
 		each("equipment.amplifiers", e.Amplifiers, "name", func(a AmplifierType) (string, error) { return a.Name, a.validate(e.Amplifiers) }),
 		each("equipment.fibres", e.Fibres, "name", func(f FibreType) (string, error) {
-			return f.Name, cmp.Or(CheckName("name", f.Name), between("dispersion", max(f.Dispersion, -f.Dispersion), 0.5, 300), between("area_um2", f.AreaUM2, 10, 500))
+			return f.Name, cmp.Or(CheckName("name", f.Name), between("dispersion_ps_nm_km", max(f.Dispersion, -f.Dispersion), 0.5, 300), between("area_um2", f.AreaUM2, 10, 500))
 		}),
 		each("equipment.roadms", e.Roadms, "type", func(r Roadm) (string, error) { return r.Type, r.validate() }),
 		e.Design.validate(), e.Load.validate(),

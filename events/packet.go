@@ -51,9 +51,9 @@ type Carrier struct {
 	Service string `json:"service"`
 	// Kept is the rate that an operator gave it, below which no planner takes it.
 	Kept float64 `json:"kept_gbps,omitempty"`
-	// Until Ready, while it is being set up or widened, the link can count on only Before of it.
-	Ready  time.Time `json:"ready,omitzero"`
-	Before float64   `json:"before_gbps,omitempty"`
+	// Until ReadyAt, while it is being set up or widened, the link can count on only Before of it.
+	ReadyAt time.Time `json:"ready_at,omitzero"`
+	Before  float64   `json:"before_gbps,omitempty"`
 }
 
 // Anomaly is a pair's traffic that has left its daily pattern, and what is done for it.
@@ -61,9 +61,9 @@ type Anomaly struct {
 	// Expected is what the pattern says, and Reserved the rate that is planned for.
 	Expected float64 `json:"expected_gbps"`
 	Reserved float64 `json:"reserved_gbps"`
-	// Via is the routers that the flow passes from Ready on. Without any, no way with room was found.
-	Via   []string  `json:"via,omitempty"`
-	Ready time.Time `json:"ready,omitzero"`
+	// Via is the routers that the flow passes from ReadyAt on. Without any, no way with room was found.
+	Via     []string  `json:"via,omitempty"`
+	ReadyAt time.Time `json:"ready_at,omitzero"`
 }
 
 // IPChanged gives a virtual link a carrier or changes one, or else starts or ends a flow's anomaly.
@@ -73,7 +73,8 @@ type IPChanged struct {
 	B       string   `json:"b"`
 	Carrier *Carrier `json:"carrier,omitempty"`
 	Anomaly *Anomaly `json:"anomaly,omitempty"`
-	Why     string   `json:"why"`
+	// Detail says in words what is done, and why.
+	Detail string `json:"detail"`
 }
 
 // FlowsHit lists the flows that ran over a virtual link from which a cut took capacity.
@@ -140,7 +141,7 @@ func (e *IPChanged) validate() error {
 	if e == nil {
 		return invalidField("ip", "an ip step takes a change")
 	}
-	return cmp.Or(checkEnds(e.A, e.B), checkText("why", e.Why))
+	return cmp.Or(checkEnds(e.A, e.B), checkText("detail", e.Detail))
 }
 
 func (e *TrafficChanged) summary() string {
@@ -155,7 +156,7 @@ func (e *IPConfigured) summary() string {
 		words.Count(len(e.AddRouters), "router"), words.Count(len(e.AddLinks), "virtual link"), len(e.RemoveRouters), len(e.RemoveLinks))
 }
 
-func (e *IPChanged) summary() string { return e.Why }
+func (e *IPChanged) summary() string { return e.Detail }
 
 func (e *FlowsHit) summary() string {
 	lost, pairs := 0.0, make([]string, len(e.Flows))

@@ -77,7 +77,7 @@ func (s Step) String() string {
 	case OpLight:
 		return fmt.Sprintf("light %s on %s", s.Service, words.PlacesText(s.Lightpaths))
 	case OpIP:
-		return s.IP.Why
+		return s.IP.Detail
 	case OpReschedule:
 		return (&BookingsMoved{s.Moves}).summary()
 	case OpAdd:

@@ -27,11 +27,12 @@ type ApprovePlan struct {
 
 // RejectPlan turns a proposal down.
 type RejectPlan struct {
-	Plan   int64  `json:"plan"`
-	Reason string `json:"reason,omitempty"`
+	Plan int64 `json:"plan"`
+	// Detail says why, for the record.
+	Detail string `json:"detail,omitempty"`
 }
 
-// The values of PlannerTriggered.Trigger.
+// The values of PlannerTriggered.On.
 const (
 	OnRefusal       = "refusal"
 	OnFragmentation = "fragmentation"
@@ -48,14 +49,15 @@ const (
 // they name their planners themselves.
 type PlannerTriggered struct {
 	Planner string `json:"planner"`
-	Trigger string `json:"trigger"`
+	// On is what set it off: OnRefusal, OnLoad and so on.
+	On string `json:"on"`
 	// Value is the fragmentation or the load that was over its threshold.
 	Value float64 `json:"value,omitempty"`
 	// Services lists those that are out of reach.
 	Services []string `json:"services,omitempty"`
-	// From and Until are the time for which the load is high, where that lies ahead.
-	From  time.Time `json:"from,omitzero"`
-	Until time.Time `json:"until,omitzero"`
+	// Start and End are the time for which the load is high, where that lies ahead.
+	Start time.Time `json:"start,omitzero"`
+	End   time.Time `json:"end,omitzero"`
 }
 
 func (*PlanProposed) EventType() string     { return "plan.proposed" }
@@ -66,8 +68,8 @@ func (*RejectPlan) CommandType() string     { return "plan.reject" }
 func (c *ApprovePlan) Validate() error { return checkProposalID(c.Plan) }
 
 func (c *RejectPlan) Validate() error {
-	const maxReasonBytes = 2000
-	return cmp.Or(checkProposalID(c.Plan), checkName("reason", cmp.Or(c.Reason, "none"), maxReasonBytes))
+	const maxDetailBytes = 2000
+	return cmp.Or(checkProposalID(c.Plan), checkName("detail", cmp.Or(c.Detail, "none"), maxDetailBytes))
 }
 
 func checkProposalID(plan int64) error {
@@ -86,14 +88,14 @@ func (e *PlanProposed) summary() string {
 }
 
 func (e *PlannerTriggered) summary() string {
-	switch e.Trigger {
+	switch e.On {
 	case OnMargin:
 		return fmt.Sprintf("%s set off by %s with no margin left", e.Planner, words.Count(len(e.Services), "service"))
 	case OnReach:
 		return fmt.Sprintf("%s set off by %s out of reach", e.Planner, words.Count(len(e.Services), "service"))
 	}
 	if e.Value > 0 {
-		return fmt.Sprintf("%s set off by a %s of %.1f%%", e.Planner, e.Trigger, 100*e.Value)
+		return fmt.Sprintf("%s set off by a %s of %.1f%%", e.Planner, e.On, 100*e.Value)
 	}
-	return fmt.Sprintf("%s set off by a %s", e.Planner, e.Trigger)
+	return fmt.Sprintf("%s set off by a %s", e.Planner, e.On)
 }

@@ -173,8 +173,8 @@ type Attempt struct {
 	KM     float64  `json:"km"`
 	Reason Reason   `json:"reason"`
 	// Needed and Widest are in slices: the slot, and the widest gap that is free end to end.
-	Needed int `json:"needed,omitempty"`
-	Widest int `json:"widest,omitempty"`
+	Needed int `json:"needed_slices,omitempty"`
+	Widest int `json:"widest_slices,omitempty"`
 	// Bottleneck is the id of the link with the fewest free slices.
 	Bottleneck string `json:"bottleneck,omitempty"`
 	// Booked is set where the route has room now, but not without slices that are booked for later.

@@ -173,7 +173,7 @@ func (a *app) planReject() *cobra.Command {
 	cmd := &cobra.Command{Use: "reject ID", Short: "Turn a proposal down", Example: `  flextwin plan reject 812 --reason "not in office hours"`}
 	reason := cmd.Flags().String("reason", "", "a `text` that says why, for the record")
 	return a.onPlan(cmd, func(id int64) error {
-		return do(cmd.Context(), a, &events.RejectPlan{Plan: id, Reason: *reason}, func(*events.PlanResult) { a.say("Plan %d is rejected.", id) })
+		return do(cmd.Context(), a, &events.RejectPlan{Plan: id, Detail: *reason}, func(*events.PlanResult) { a.say("Plan %d is rejected.", id) })
 	})
 }
 

@@ -122,7 +122,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 			}
 		}
 	case *events.PlannerTriggered:
-		what := map[string]string{events.OnMargin: "Its margin had run out", events.OnReach: "Its route was longer than its mode reaches"}[data.Trigger]
+		what := map[string]string{events.OnMargin: "Its margin had run out", events.OnReach: "Its route was longer than its mode reaches"}[data.On]
 		if what != "" && len(t.causes) > 0 {
 			say("%s after %s, which set off the planner %s.", what, occasion(t.causes[0]), data.Planner)
 		}
@@ -278,10 +278,10 @@ func occasion(e events.Event) string {
 	case *events.LinkMended:
 		return "the mending of link " + data.Link
 	case *events.PlannerTriggered:
-		if data.Trigger == events.OnMargin {
+		if data.On == events.OnMargin {
 			return "a margin ran out"
 		}
-		if data.Trigger == events.OnStart {
+		if data.On == events.OnStart {
 			return "a booking started down"
 		}
 	case *events.PlanStarted:

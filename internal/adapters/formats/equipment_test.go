@@ -40,7 +40,7 @@ func TestEquipmentFaultsAndGapsAreNamed(t *testing.T) {
 		`{"SI": [{"baud_rate": "fast"}]}`:                                                                   "a plain number",
 		"load: {spacing_ghz: 50, gbaud: 64}":                                                                "gbaud is 64",
 		"design: {max_span: 100}":                                                                           "max_span_km",
-		"fibres: [{name: DSF, dispersion: 0, area_um2: 50}]":                                                "dispersion is 0",
+		"fibres: [{name: DSF, dispersion_ps_nm_km: 0, area_um2: 50}]":                                       "dispersion_ps_nm_km is 0",
 		"links: []": "no equipment file",
 	} {
 		name := filepath.Join(t.TempDir(), "e")

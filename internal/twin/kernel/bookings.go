@@ -196,9 +196,9 @@ func afterStart(s *state.State, applied []events.Event) []events.Payload {
 	}
 	switch svc := s.Service(started.ID); {
 	case !svc.IsUp() && s.Policy.Restoration == state.On:
-		return []events.Payload{&events.PlannerTriggered{Planner: restore.Name, Trigger: events.OnStart}}
+		return []events.Payload{&events.PlannerTriggered{Planner: restore.Name, On: events.OnStart}}
 	case svc.IsUp() && !s.InReach(&svc.Demand, svc.Lightpaths[0].Placement):
-		return []events.Payload{&events.PlannerTriggered{Planner: margin.Name, Trigger: events.OnMargin, Services: []string{svc.ID}}}
+		return []events.Payload{&events.PlannerTriggered{Planner: margin.Name, On: events.OnMargin, Services: []string{svc.ID}}}
 	}
 	return nil
 }

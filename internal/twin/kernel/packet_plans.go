@@ -87,7 +87,7 @@ func (p *ipPlan) follow() (planner string) {
 			p.reroute(i)
 			planner = "odeon"
 		case p.hasCalmed(&f):
-			_ = p.change(&events.IPChanged{A: f.From, B: f.To, Why: fmt.Sprintf("traffic from %s to %s is back to its pattern", f.From, f.To)}) // the flow is there
+			_ = p.change(&events.IPChanged{A: f.From, B: f.To, Detail: fmt.Sprintf("traffic from %s to %s is back to its pattern", f.From, f.To)}) // the flow is there
 			planner = "odeon"
 		}
 	}
@@ -109,7 +109,7 @@ func (p *ipPlan) fit(a, b string) {
 		var err error
 		switch c, spare := p.spare(load, i); {
 		case p.isFull(load, i):
-			err = p.light(a, b, float64(p.policy.LightpathGbps), events.Carrier{Ready: p.now.Add(p.policy.SetUp)}, why)
+			err = p.light(a, b, float64(p.policy.LightpathGbps), events.Carrier{ReadyAt: p.now.Add(p.policy.SetUp)}, why)
 		case spare == 0:
 			return
 		case c.Kept == 0:
@@ -149,7 +149,7 @@ func (p *ipPlan) spare(load *packet.Load, link int) (events.Carrier, float64) {
 }
 
 func (p *ipPlan) gained(l *packet.Link) bool {
-	return slices.ContainsFunc(l.Carriers, func(c events.Carrier) bool { return !c.Ready.Before(p.now) })
+	return slices.ContainsFunc(l.Carriers, func(c events.Carrier) bool { return !c.ReadyAt.Before(p.now) })
 }
 
 func (p *ipPlan) isAlarming(f *packet.Flow) bool {
@@ -180,18 +180,18 @@ func (p *ipPlan) reroute(flow int) {
 			*p.workbench, failed[events.Link{A: route[stuck].From, B: route[stuck].To}.Ends()] = before, route[stuck].Way+1
 			continue
 		}
-		anomaly.Via, anomaly.Ready = []string{f.From}, p.now
+		anomaly.Via, anomaly.ReadyAt = []string{f.From}, p.now
 		for _, h := range route {
 			i, _ := p.trial.IP().Link(h.From, h.To)
 			for _, c := range p.trial.IP().Links[i].Carriers {
-				anomaly.Ready = Later(anomaly.Ready, c.Ready)
+				anomaly.ReadyAt = Later(anomaly.ReadyAt, c.ReadyAt)
 			}
 			anomaly.Via = append(anomaly.Via, h.To)
 		}
 		outcome = fmt.Sprintf("; %.4g Gb/s is planned for, by %s", anomaly.Reserved, words.RouteText(anomaly.Via))
 		break
 	}
-	_ = p.change(&events.IPChanged{A: f.From, B: f.To, Anomaly: anomaly, Why: why + outcome}) // the flow is there, and the route is its own
+	_ = p.change(&events.IPChanged{A: f.From, B: f.To, Anomaly: anomaly, Detail: why + outcome}) // the flow is there, and the route is its own
 }
 
 // makeWay is lines 8 to 11 for one hop.
@@ -204,16 +204,16 @@ func (p *ipPlan) makeWay(h odeon.Hop, why string) (err error) {
 		i, _ := p.trial.IP().Link(h.From, h.To)
 		for _, c := range p.trial.IP().Links[i].Carriers {
 			if svc := p.trial.Service(c.Service); err != nil && svc.Status() == events.Up && svc.Gbps+lacking <= most {
-				if !p.now.Before(c.Ready) {
+				if !p.now.Before(c.ReadyAt) {
 					c.Before = svc.Gbps
 				}
-				c.Ready = p.now.Add(p.policy.SetUp)
+				c.ReadyAt = p.now.Add(p.policy.SetUp)
 				err = p.resize(h.From, h.To, c, svc.Gbps+lacking, why)
 			}
 		}
 	case odeon.Light:
 		for n := 0; lacking > 0 && err == nil && n < maxParallel; n, lacking = n+1, lacking-most {
-			err = p.light(h.From, h.To, min(lacking, most), events.Carrier{Ready: p.now.Add(p.policy.SetUp)}, why)
+			err = p.light(h.From, h.To, min(lacking, most), events.Carrier{ReadyAt: p.now.Add(p.policy.SetUp)}, why)
 		}
 	default:
 	}
@@ -240,7 +240,7 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 	if o.gate(p.trial, request.Request); o.reason != "" {
 		return events.Refusedf(o.reason, "no lightpath of %v Gb/s from %s to %s: %s", gbps, a, b, cmp.Or(o.detail, phrase.Obstacle(o.reason, o.tried)))
 	}
-	return p.change(&events.IPChanged{A: a, B: b, Carrier: &c, Why: fmt.Sprintf("virtual link %s – %s gains a lightpath of %v Gb/s: %s", a, b, gbps, why)},
+	return p.change(&events.IPChanged{A: a, B: b, Carrier: &c, Detail: fmt.Sprintf("virtual link %s – %s gains a lightpath of %v Gb/s: %s", a, b, gbps, why)},
 		append(o.moves, events.Step{Op: events.OpAdd, Request: &request.Request, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims, Notes: o.notes})...)
 }
 
@@ -254,7 +254,7 @@ func (p *ipPlan) resize(a, b string, c events.Carrier, gbps float64, why string)
 		return problem
 	}
 	before := *p.workbench
-	err := p.change(&events.IPChanged{A: a, B: b, Carrier: &c, Why: fmt.Sprintf("virtual link %s – %s has %s resized to %v Gb/s: %s", a, b, c.Service, gbps, why)},
+	err := p.change(&events.IPChanged{A: a, B: b, Carrier: &c, Detail: fmt.Sprintf("virtual link %s – %s has %s resized to %v Gb/s: %s", a, b, c.Service, gbps, why)},
 		append([]events.Step{{Op: events.OpResize, Service: c.Service, Gbps: gbps}}, moves...)...)
 	if err == nil && p.trial.ServedGbps(c.Service) < gbps {
 		*p.workbench, err = before, fmt.Errorf("%s has no room for %v Gb/s", c.Service, gbps)

@@ -109,5 +109,5 @@ func decideRejection(s *state.State, c *events.RejectPlan) (events.Payload, erro
 	if err != nil {
 		return nil, err
 	}
-	return &events.PlanRejected{Planner: p.Planner, Seen: p.Seen, Detail: cmp.Or(c.Reason, "no reason was given"), Proposal: p.ID, Declined: true}, nil
+	return &events.PlanRejected{Planner: p.Planner, Seen: p.Seen, Detail: cmp.Or(c.Detail, "no reason was given"), Proposal: p.ID, Declined: true}, nil
 }

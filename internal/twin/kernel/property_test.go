@@ -73,7 +73,7 @@ func (w *world) checkPlanning(e events.Event, before, after *twin.View) {
 			w.t.Fatalf("a built-in planner's fresh plan does not fit: %s", data.Detail)
 		}
 	case *events.PlannerTriggered:
-		w.seen["trigger "+data.Trigger]++
+		w.seen["trigger "+data.On]++
 	case *events.LinkFailed:
 		w.seen["switched"] += len(data.Switched)
 	case *events.LightpathMoved:

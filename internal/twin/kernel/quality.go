@@ -60,12 +60,12 @@ func marginTrigger(s *state.State, decided []events.Event) *events.PlannerTrigge
 	if !matters {
 		return nil
 	}
-	trigger := &events.PlannerTriggered{Planner: margin.Name, Trigger: events.OnMargin, Services: state.IDs(s.OutOfReach())}
+	trigger := &events.PlannerTriggered{Planner: margin.Name, On: events.OnMargin, Services: state.IDs(s.OutOfReach())}
 	if len(trigger.Services) == 0 {
 		return nil
 	}
 	if s.Policy.Reach == state.ByKM {
-		trigger.Trigger = events.OnReach
+		trigger.On = events.OnReach
 	}
 	return trigger
 }

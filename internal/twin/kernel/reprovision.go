@@ -45,7 +45,7 @@ func watchLoad(s *state.State, applied []events.Event) []events.Payload {
 		return nil
 	}
 	return []events.Payload{&events.PlannerTriggered{
-		Planner: state.Reprovisioner, Trigger: events.OnLoad, From: state.Instant(during.From), Until: state.Instant(during.To),
+		Planner: state.Reprovisioner, On: events.OnLoad, Start: state.Instant(during.From), End: state.Instant(during.To),
 	}}
 }
 

@@ -45,7 +45,7 @@ var timers = []timer{
 		return []events.Payload{&events.ServiceRemoved{ID: svc.ID, Lightpaths: s.Lightpaths(svc), Expired: true, Late: events.Duration(now.Sub(at))}}
 	}},
 	{nextScheduled, func(*state.State, time.Time, time.Time) []events.Payload {
-		return []events.Payload{&events.PlannerTriggered{Planner: compaction, Trigger: events.OnSchedule}}
+		return []events.Payload{&events.PlannerTriggered{Planner: compaction, On: events.OnSchedule}}
 	}},
 }
 

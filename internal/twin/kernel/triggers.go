@@ -25,7 +25,7 @@ func triggerAfter(s *state.State, event events.Payload) *events.PlannerTriggered
 	switch data := event.(type) {
 	case *events.ServiceRefused:
 		if policy.AfterRefusal == state.On && data.Reason == events.ReasonSpectrum {
-			return &events.PlannerTriggered{Planner: compaction, Trigger: events.OnRefusal}
+			return &events.PlannerTriggered{Planner: compaction, On: events.OnRefusal}
 		}
 	case *events.ServiceAdded, *events.ServiceRemoved, *events.ServiceResized, *events.PolicySet, *events.ClockAdvanced:
 	default:
@@ -40,7 +40,7 @@ func triggerAfter(s *state.State, event events.Payload) *events.PlannerTriggered
 			continue
 		}
 		if value := gauge.read(); value > gauge.threshold {
-			return &events.PlannerTriggered{Planner: compaction, Trigger: gauge.name, Value: rounded(value)}
+			return &events.PlannerTriggered{Planner: compaction, On: gauge.name, Value: rounded(value)}
 		}
 	}
 	return nil

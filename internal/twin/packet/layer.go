@@ -149,7 +149,7 @@ func (l Layer) WithAnomaly(i int, a *events.Anomaly, now time.Time) Layer {
 
 // via returns the routers that a flow has been sent over, or nil if it takes the shortest way.
 func (f *Flow) via(now time.Time) []string {
-	if f.Anomaly != nil && f.Anomaly.Via != nil && !now.Before(f.Anomaly.Ready) {
+	if f.Anomaly != nil && f.Anomaly.Via != nil && !now.Before(f.Anomaly.ReadyAt) {
 		return f.Anomaly.Via
 	}
 	return f.Via

@@ -75,7 +75,7 @@ func (l Layer) load(served Rates, now time.Time, rate func(*Flow) float64) *Load
 	for i := range l.Links {
 		link := &l.Links[i]
 		for _, c := range link.Carriers {
-			if gbps := served(c.Service); now.Before(c.Ready) {
+			if gbps := served(c.Service); now.Before(c.ReadyAt) {
 				load.Capacity[i] += min(gbps, c.Before)
 			} else {
 				load.Capacity[i] += gbps

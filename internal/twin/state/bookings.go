@@ -80,8 +80,8 @@ func (p *bookings) apply(s *State, e events.Event) (own bool, err error) {
 			return false, events.InUsef("the id %q is in use", data.ID)
 		}
 	case *events.PlannerTriggered:
-		if data.Planner == Reprovisioner && !data.From.IsZero() {
-			told := Interval{data.From.UnixMicro(), data.Until.UnixMicro()}
+		if data.Planner == Reprovisioner && !data.Start.IsZero() {
+			told := Interval{data.Start.UnixMicro(), data.End.UnixMicro()}
 			was := cmp.Or(p.crowded, told)
 			p.crowded = Interval{min(was.From, told.From), max(was.To, told.To)}
 		}

@@ -34,8 +34,8 @@ func (m *lossMeter) advance(to time.Time) {
 		next := to
 		for _, link := range m.layer.Links {
 			for _, c := range link.Carriers {
-				if c.Ready.After(m.since) && c.Ready.Before(next) {
-					next = c.Ready
+				if c.ReadyAt.After(m.since) && c.ReadyAt.Before(next) {
+					next = c.ReadyAt
 				}
 			}
 		}

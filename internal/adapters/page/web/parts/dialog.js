@@ -52,7 +52,7 @@ export async function attempt(title, work) {
 async function explain(error, leave) {
   const { status, reason, message, seq } = asProblem(error);
   const recorded = seq && (await get(on("/audit"), { since: seq, until: seq }).catch(() => undefined));
-  /** @type {{route: string[], km: number, reason: string, needed?: number, widest?: number, bottleneck?: string}[]} */
+  /** @type {{route: string[], km: number, reason: string, needed_slices?: number, widest_slices?: number, bottleneck?: string}[]} */
   const tried = recorded?.events?.[0]?.data?.tried ?? [];
   /** @param {string} link */
   const show = (link) => button(link, () => (leave(), go({ view: "spectrum", link })), "link");
@@ -61,7 +61,7 @@ async function explain(error, leave) {
     status === 409 && h("b", null, `Refused: ${reason}`),
     bottleneck ? h("p", null, "The bottleneck is link ", show(bottleneck), ".") : h("p", null, message),
     bottleneck && table(["Route tried", "#km", "Lacks", "Bottleneck"], tried.map((one) => ({
-      cells: [route(one), number(one.km), one.reason === "spectrum" ? `${one.needed} slices; widest gap ${one.widest ?? 0}` : one.reason, one.bottleneck && show(one.bottleneck)],
+      cells: [route(one), number(one.km), one.reason === "spectrum" ? `${one.needed_slices} slices; widest gap ${one.widest_slices ?? 0}` : one.reason, one.bottleneck && show(one.bottleneck)],
     }))));
 }
 

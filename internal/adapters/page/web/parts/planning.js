@@ -38,6 +38,6 @@ export function reject(plan) {
     action: "Reject",
     danger: true,
     body: field("Reason, for the audit", "reason", { placeholder: "optional" }),
-    submit: async ({ reason }) => done(await send("POST", on("/plans/reject"), { plan, reason }), `Plan ${plan} is rejected.`),
+    submit: async ({ reason }) => done(await send("POST", on("/plans/reject"), { plan, detail: reason }), `Plan ${plan} is rejected.`),
   });
 }
