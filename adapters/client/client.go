@@ -1,30 +1,28 @@
 // Package client talks to a flextwin server over HTTP.
 //
+// [Client.Do] sends a command. [Client.State], [Client.Audit] and [Client.Why] ask what is and what
+// was, [Client.Follow] what comes, and [Client.RunPlanner] has a planner of one's own answer that.
+// [Client.Call] reaches every other route of the server's /openapi.json.
+//
 // A refusal or bad input comes back as an *events.Problem. While the server is overloaded or
 // cannot commit, a call is tried again under the same command id, so it takes effect once.
 package client
 
 import (
-	"bytes"
-	"cmp"
 	"context"
-	"crypto/rand"
-	"crypto/tls"
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
-	"net"
+	"iter"
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
-	"time"
 
 	"flextwin/events"
 	"flextwin/internal/words"
+	"flextwin/projections/audit"
+	"flextwin/twin"
 )
 
-// Client is a branch of a server. Only Server is required.
+// Client is a branch of a server. Only Server is required. Any number of goroutines may share one.
 type Client struct {
 	// Server is a URL, such as http://127.0.0.1:7420.
 	Server string
@@ -37,12 +35,12 @@ type Client struct {
 	NoWait bool
 	// NoRetry has a call fail at the first passing fault.
 	NoRetry bool
-	// HTTP is http.DefaultClient if it is nil.
+	// HTTP is http.DefaultClient if it is nil. Give one's own to trust a private authority.
 	HTTP *http.Client
-}
 
-// patience is how long a call is tried again.
-const patience = 30 * time.Second
+	// met is set once the server is known to exist, so that its absence is worth a wait.
+	met bool
+}
 
 // On returns the same client for another branch.
 func (c Client) On(branch string) Client {
@@ -50,7 +48,8 @@ func (c Client) On(branch string) Client {
 	return c
 }
 
-// Do sends a command to the branch, and reads the reply into result.
+// Do sends a command to the branch, and reads the reply into result, which may be nil. Each
+// command's reply has a type in package events, such as [events.ServiceResult].
 func (c Client) Do(ctx context.Context, command events.Command, result any) error {
 	words.ComposeNames(command)
 	if err := command.Validate(); err != nil {
@@ -60,155 +59,52 @@ func (c Client) Do(ctx context.Context, command events.Command, result any) erro
 	if err != nil {
 		return err
 	}
-	return c.Post(ctx, "commands", nil, m.Encode(), result)
+	return c.Call(ctx, http.MethodPost, "commands", nil, m.Encode(), result)
 }
 
-// Get reads a route's reply into result. A path that does not start with a slash lies under the branch.
-func (c Client) Get(ctx context.Context, path string, query url.Values, result any) error {
-	return c.call(ctx, http.MethodGet, path, query, nil, result)
+// State returns the branch's state at a point; "" is the present.
+func (c Client) State(ctx context.Context, at events.Point) (*twin.View, error) {
+	return get[twin.View](ctx, c, "state", url.Values{"at": {string(at)}})
 }
 
-// Post is Get for a route that takes a body, such as a file.
-func (c Client) Post(ctx context.Context, path string, query url.Values, body []byte, result any) error {
-	return c.call(ctx, http.MethodPost, path, query, body, result)
-}
-
-func (c Client) call(ctx context.Context, method, path string, query url.Values, body []byte, result any) error {
-	reply, err := c.Open(ctx, method, path, query, func() io.Reader { return bytes.NewReader(body) })
-	if err != nil {
-		return err
-	}
-	defer reply.Close()
-	if err := json.NewDecoder(reply).Decode(result); err != nil {
-		return fmt.Errorf("read the reply of %s: %w", c.Server, err)
-	}
-	return nil
-}
-
-// Open returns a route's reply as a stream. If body is not nil, it is called for each try.
-func (c Client) Open(ctx context.Context, method, path string, query url.Values, body func() io.Reader) (io.ReadCloser, error) {
-	address, err := c.address(path, query)
-	if err != nil {
+// Why returns the story of a service, also of one that was refused or has ended.
+func (c Client) Why(ctx context.Context, service string) (*audit.Story, error) {
+	if err := events.CheckName("service", service); err != nil {
 		return nil, err
 	}
-	id := rand.Text()
-	var deadline time.Time
-	for pause := 50 * time.Millisecond; ; pause = min(2*pause, time.Second) {
-		reply, err := c.try(ctx, method, address, id, body)
-		if err == nil || ctx.Err() != nil {
-			return reply, err
-		}
-		if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
-			return nil, fmt.Errorf("%w; name the certificate's authority with --ca, and the server by a name that it holds", err)
-		}
-		if deadline.IsZero() {
-			// A server that is not there at all is worth no wait; one that goes away mid-call is.
-			if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" {
-				return nil, fmt.Errorf("no server answers at %s (%w); start one with `flextwin serve`, or name another with --server", c.Server, dial.Err)
+	return get[audit.Story](ctx, c, "services/"+url.PathEscape(service)+"/why", nil)
+}
+
+// Audit yields the events that pass a filter, the oldest first. An error is the last that it yields.
+func (c Client) Audit(ctx context.Context, f audit.Filter) iter.Seq2[audit.Entry, error] {
+	// Pages grow, so that the first entries come at once and a long log takes few calls.
+	const firstPage, largestPage = 100, 10_000
+	return func(yield func(audit.Entry, error) bool) {
+		for after, size := f.After, firstPage; ; size = min(10*size, largestPage) {
+			page, err := get[audit.Trail](ctx, c, "audit", url.Values{
+				"service": {f.Service}, "link": {f.Link}, "actor": {f.Actor}, "type": {strings.Join(f.Types, ",")},
+				"since": {string(f.Since)}, "until": {string(f.Until)}, "after": {strconv.FormatInt(after, 10)}, "limit": {strconv.Itoa(size)},
+			})
+			if err != nil {
+				yield(audit.Entry{}, err)
+				return
 			}
-			deadline = time.Now().Add(patience)
-		}
-		if c.NoRetry || !isPassing(err) || time.Now().After(deadline) {
-			return nil, err
-		}
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
+			for _, entry := range page.Events {
+				if !yield(entry, nil) {
+					return
+				}
+			}
+			if after = page.Next; after == 0 {
+				return
+			}
 		}
 	}
 }
 
-func isPassing(err error) bool {
-	_, broken := errors.AsType[*net.OpError](err)
-	return broken || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || events.AsProblem(err).Status == events.StatusUnavailable
-}
-
-func (c Client) address(path string, query url.Values) (string, error) {
-	server := c.Server
-	if !strings.Contains(server, "://") {
-		server = "http://" + server
-	}
-	if strings.Contains(server, "@") {
-		return "", events.Invalidf("a server URL holds no user or password; give a token with FLEXTWIN_TOKEN")
-	}
-	if u, err := url.Parse(server); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
-		return "", events.Invalidf("%q is no server URL, such as http://127.0.0.1:7420", c.Server)
-	}
-	if !strings.HasPrefix(path, "/") {
-		branch := words.ComposeName(cmp.Or(c.Branch, events.Main))
-		if err := events.CheckBranchName(branch); err != nil {
-			return "", err
-		}
-		path = "/v1/branches/" + url.PathEscape(branch) + "/" + path
-	}
-	given := url.Values{}
-	for key := range query {
-		if query.Get(key) != "" {
-			given[key] = query[key]
-		}
-	}
-	if c.NoWait {
-		given.Set("wait", "false")
-	}
-	return strings.TrimSuffix(server, "/") + path + "?" + given.Encode(), nil
-}
-
-func (c Client) try(ctx context.Context, method, address, id string, body func() io.Reader) (io.ReadCloser, error) {
-	var content io.Reader
-	if body != nil {
-		content = body()
-	}
-	request, err := http.NewRequestWithContext(ctx, method, address, content)
-	if err != nil {
+func get[Result any](ctx context.Context, c Client, path string, query url.Values) (*Result, error) {
+	result := new(Result)
+	if err := c.Call(ctx, http.MethodGet, path, query, nil, result); err != nil {
 		return nil, err
 	}
-	request.Header.Set("Idempotency-Key", id)
-	request.Header.Set("Flextwin-Actor", url.PathEscape(c.Actor))
-	if c.Token != "" {
-		request.Header.Set("Authorization", "Bearer "+c.Token)
-	}
-	response, err := cmp.Or(c.HTTP, http.DefaultClient).Do(request)
-	if err != nil {
-		return nil, err
-	}
-	if response.StatusCode < http.StatusMultipleChoices {
-		return response.Body, nil
-	}
-	defer response.Body.Close()
-	return nil, readProblem(response)
-}
-
-// Call is Get for any method.
-func (c Client) Call(ctx context.Context, method, path string, result any) error {
-	return c.call(ctx, method, path, nil, nil, result)
-}
-
-func readProblem(response *http.Response) error {
-	var document struct {
-		events.Problem
-		Status int `json:"status"`
-	}
-	if json.NewDecoder(response.Body).Decode(&document) != nil || document.Detail == "" {
-		document.Detail = "the server answered " + response.Status
-		if response.StatusCode == http.StatusBadRequest && response.TLS == nil {
-			document.Detail += "; if it has TLS, its URL starts with https://"
-		}
-	}
-	p := &document.Problem
-	switch response.StatusCode {
-	case http.StatusConflict:
-		p.Status = events.StatusRefused
-	case http.StatusBadRequest, http.StatusNotFound, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity:
-		p.Status = events.StatusInvalid
-	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
-		p.Status = events.StatusUnavailable
-	case http.StatusUnauthorized, http.StatusForbidden: // not a refusal, which scripts take for the network's answer
-		p.Status = events.StatusFailed
-	default:
-		p.Status = events.StatusFailed
-		if id := response.Header.Get("X-Request-Id"); id != "" {
-			p.Detail += " (request " + id + ")"
-		}
-	}
-	return p
+	return result, nil
 }

@@ -28,7 +28,7 @@ func (f *clientFlags) apply(c *client.Client) (err error) {
 		c.Token, err = readSecret(f.tokenFile, "FLEXTWIN_TOKEN")
 	}
 	if f.ca != "" && err == nil {
-		c.HTTP, err = client.Trusting(f.ca)
+		c.HTTP, err = trusting(f.ca)
 	}
 	return err
 }

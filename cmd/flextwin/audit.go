@@ -4,14 +4,12 @@ import (
 	"bufio"
 	"context"
 	"fmt"
-	"net/url"
-	"strconv"
+
+	"flextwin/events"
+	"flextwin/projections/audit"
 
 	"github.com/spf13/cobra"
 )
-
-// auditPage is how many events the command line fetches at a time.
-const auditPage = 5000
 
 func (a *app) auditCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -28,11 +26,15 @@ func (a *app) auditCommand() *cobra.Command {
 	flags.String("actor", "", "only the events of this `actor`")
 	flags.String("type", "", "only these `types`, joined by commas; link stands for link.failed and link.repaired")
 	periodFlags(cmd)
-	flags.Int64("after", 0, "start after this `event`: the previous page's next")
+	after := flags.Int64("after", 0, "start after this `event`: the previous page's next")
 	limit := limitFlag(cmd, 0, "print one page of this many events (default: all)")
 	csv := csvFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return a.listEvents(cmd.Context(), givenFlags(cmd), *limit, *csv)
+		given := givenFlags(cmd)
+		return a.listEvents(cmd.Context(), audit.Filter{
+			Service: given.Get("service"), Link: given.Get("link"), Actor: given.Get("actor"), Types: given["type"],
+			Since: events.Point(given.Get("since")), Until: events.Point(given.Get("until")), After: *after,
+		}, *limit, *csv)
 	}
 	return cmd
 }
@@ -44,14 +46,11 @@ func subjectFlags(cmd *cobra.Command) {
 }
 
 // listEvents prints as it fetches, so its memory does not grow with the log.
-func (a *app) listEvents(ctx context.Context, query url.Values, limit int, csv bool) error {
+func (a *app) listEvents(ctx context.Context, filter audit.Filter, limit int, csv bool) error {
 	out := bufio.NewWriter(a.stdout)
 	list := a.newEventList(out, csv)
-	if query.Set("limit", strconv.Itoa(auditPage)); limit > 0 && limit < auditPage {
-		query.Set("limit", strconv.Itoa(limit+1))
-	}
 	var last, next int64
-	for entry, err := range a.client.Audit(ctx, query) {
+	for entry, err := range a.client.Audit(ctx, filter) {
 		if err != nil {
 			return err
 		}

@@ -1,11 +1,9 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"net/http"
 	"os"
 
@@ -36,22 +34,19 @@ func (a *app) backupCommand() *cobra.Command {
 			var totals backup.Totals
 			var chains chainCheck
 			err := writeWhole(args[0], func(file io.Writer) error {
-				stream, err := a.client.Open(cmd.Context(), http.MethodGet, "/v1/backup", nil, nil)
-				if err != nil {
-					return err
-				}
-				defer stream.Close()
-				// It is read back on its way to the disk, so a file that is there is whole.
-				if totals, err = backup.Read(io.TeeReader(stream, file), func(item *backup.Item) error {
-					if item.Event != nil && item.Event.Seq%1000 == 0 && chains.branch != nil {
-						a.progress.Describe("backup of " + chains.branch.Name)
-						a.progress.Count(item.Event.Seq-chains.branch.ForkSeq, chains.branch.Seq-chains.branch.ForkSeq)
+				return a.client.Call(cmd.Context(), http.MethodGet, "/v1/backup", nil, nil, func(stream io.Reader) (err error) {
+					// It is read back on its way to the disk, so a file that is there is whole.
+					if totals, err = backup.Read(io.TeeReader(stream, file), func(item *backup.Item) error {
+						if item.Event != nil && item.Event.Seq%1000 == 0 && chains.branch != nil {
+							a.progress.Describe("backup of " + chains.branch.Name)
+							a.progress.Count(item.Event.Seq-chains.branch.ForkSeq, chains.branch.Seq-chains.branch.ForkSeq)
+						}
+						return chains.add(item)
+					}); err != nil {
+						return errors.New("the backup did not arrive whole: " + err.Error())
 					}
-					return chains.add(item)
-				}); err != nil {
-					return errors.New("the backup did not arrive whole: " + err.Error())
-				}
-				return nil
+					return nil
+				})
 			})
 			if err != nil {
 				return err
@@ -102,15 +97,8 @@ func (a *app) restoreCommand() *cobra.Command {
 				return events.Invalidf("%s: %v", args[0], errors.Unwrap(err))
 			}
 			defer file.Close()
-			reply, err := a.client.Open(cmd.Context(), http.MethodPost, "/v1/restore", nil, func() io.Reader {
-				return io.NewSectionReader(file, 0, math.MaxInt64)
-			})
-			if err != nil {
-				return err
-			}
-			defer reply.Close()
 			var totals backup.Totals
-			if err := json.NewDecoder(reply).Decode(&totals); err != nil {
+			if err := a.client.Call(cmd.Context(), http.MethodPost, "/v1/restore", nil, file, &totals); err != nil {
 				return err
 			}
 			return a.showTotals("Restored", args[0], totals)

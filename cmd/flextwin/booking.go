@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"net/http"
 	"slices"
 	"time"
 
@@ -37,7 +38,7 @@ func (a *app) bookingList() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			var v twin.View
-			if err := a.client.Get(cmd.Context(), "state", givenFlags(cmd), &v); err != nil {
+			if err := a.client.Call(cmd.Context(), http.MethodGet, "state", givenFlags(cmd), nil, &v); err != nil {
 				return err
 			}
 			booked := slices.DeleteFunc(v.Services, func(svc twin.ServiceView) bool { return svc.Status != events.Scheduled })

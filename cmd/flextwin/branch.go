@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"net/http"
 	"net/url"
 
 	"flextwin/internal/twin/whatif"
@@ -114,7 +115,7 @@ func (a *app) branchPromote() *cobra.Command {
 		ValidArgsFunction: a.completing(branches),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var r events.MergeResult
-			if err := a.client.On(args[0]).Post(cmd.Context(), "promote", givenFlags(cmd), nil, &r); err != nil {
+			if err := a.client.On(args[0]).Call(cmd.Context(), http.MethodPost, "promote", givenFlags(cmd), nil, &r); err != nil {
 				return err
 			}
 			return a.showOutcome(r, func() { a.printPromotion(&r) })

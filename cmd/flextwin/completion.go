@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -63,7 +64,7 @@ type offer func(*tab) []string
 
 // fetch returns a route's reply, or nothing at all if there is none: a completion has nowhere to complain.
 func fetch[Reply any](t *tab, path string) (reply Reply) {
-	_ = t.client.Get(t.ctx, path, nil, &reply)
+	_ = t.client.Call(t.ctx, http.MethodGet, path, nil, nil, &reply)
 	return reply
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"net/http"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -64,7 +65,7 @@ func (a *app) examineServer(ctx context.Context, r *doctor.Report) bool {
 	get := func(path string, patience time.Duration, result any) error {
 		ctx, cancel := context.WithTimeout(ctx, patience)
 		defer cancel()
-		return once.Get(ctx, path, nil, result)
+		return once.Call(ctx, http.MethodGet, path, nil, nil, result)
 	}
 	if err := get("/healthz", 5*time.Second, &struct{}{}); err != nil {
 		if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" {

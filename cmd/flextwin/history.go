@@ -34,7 +34,7 @@ func (a *app) historyImport() *cobra.Command {
 			query := givenFlags(cmd)
 			query.Set("name", args[0])
 			var r events.HistoryResult
-			if err := a.client.Post(cmd.Context(), "history", query, data, &r); err != nil {
+			if err := a.client.Call(cmd.Context(), http.MethodPost, "history", query, data, &r); err != nil {
 				return err
 			}
 			a.warn(r.Warnings)
@@ -65,26 +65,23 @@ func (a *app) historyExport() *cobra.Command {
 			if !toFile && a.json || toFile && !query.Has("format") && filepath.Ext(args[0]) == ".jsonl" {
 				query.Set("format", "jsonl")
 			}
-			history, err := a.client.Open(cmd.Context(), http.MethodGet, "history", query, nil)
-			if err != nil {
-				return err
-			}
-			defer history.Close()
-			switch {
-			case toFile:
-				err := writeWhole(args[0], func(w io.Writer) error {
-					_, err := io.Copy(w, history)
-					return err
-				})
-				if err != nil {
-					return err
+			return a.client.Call(cmd.Context(), http.MethodGet, "history", query, nil, func(history io.Reader) error {
+				switch {
+				case toFile:
+					err := writeWhole(args[0], func(w io.Writer) error {
+						_, err := io.Copy(w, history)
+						return err
+					})
+					if err != nil {
+						return err
+					}
+					return a.show(map[string]string{"file": args[0]}, func() { a.say("Wrote %s.", args[0]) })
+				case a.json:
+					return joinRows(a.stdout, history)
 				}
-				return a.show(map[string]string{"file": args[0]}, func() { a.say("Wrote %s.", args[0]) })
-			case a.json:
-				return joinRows(a.stdout, history)
-			}
-			_, err = io.Copy(a.stdout, history)
-			return err
+				_, err := io.Copy(a.stdout, history)
+				return err
+			})
 		},
 	}
 	choiceFlag(cmd, new(string), "format", "what to write (default: by the file's extension, or csv)", "csv", "jsonl")

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
@@ -140,7 +141,7 @@ func (a *app) ipImport() *cobra.Command {
 			}
 			var layer projections.IPLayer
 			if err == nil && !ownTimes {
-				err = a.client.Get(cmd.Context(), "ip", url.Values{}, &layer)
+				err = a.client.Call(cmd.Context(), http.MethodGet, "ip", url.Values{}, nil, &layer)
 			}
 			if err != nil {
 				return err

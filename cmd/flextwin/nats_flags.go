@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"net/http"
 	"strings"
 
 	"github.com/nats-io/nats.go"
@@ -46,7 +47,7 @@ func (n *natsClient) reach(ctx context.Context) (address string, options []nats.
 	}
 	if address == "" && err == nil {
 		var info httpapi.Info
-		if err = n.client.Get(ctx, "/v1/server", nil, &info); err == nil && info.NATS == "" {
+		if err = n.client.Call(ctx, http.MethodGet, "/v1/server", nil, nil, &info); err == nil && info.NATS == "" {
 			err = events.Invalidf("the server has no embedded NATS; name the outside one with --nats")
 		}
 		address = info.NATS

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"maps"
+	"net/http"
 	"slices"
 	"strconv"
 	"strings"
@@ -184,7 +185,7 @@ func (a *app) planUndo() *cobra.Command {
 		// A plan that was approved is listed under its proposal, and undone from its start. What
 		// is wrong with an id that leads to no plan is for the command to say.
 		plan := projections.PlanDetail{}
-		if err := a.client.Get(cmd.Context(), fmt.Sprint("plans/", id), nil, &plan); err != nil {
+		if err := a.client.Call(cmd.Context(), http.MethodGet, fmt.Sprint("plans/", id), nil, nil, &plan); err != nil {
 			plan.Started = id
 		} else if plan.Started == 0 {
 			return events.Refusedf(events.ReasonConflict, "plan %d is %s, and has changed nothing", id, plan.Status)

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"net/http"
 	"strconv"
 	"time"
 
@@ -75,7 +76,7 @@ func (a *app) energyCommand() *cobra.Command {
 			query.Set("limit", allRows)
 		}
 		var e projections.Energy
-		if err := a.client.Get(cmd.Context(), "power/energy", query, &e); err != nil {
+		if err := a.client.Call(cmd.Context(), http.MethodGet, "power/energy", query, nil, &e); err != nil {
 			return err
 		}
 		if a.json {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"net/url"
 	"time"
 
@@ -55,7 +56,7 @@ func (a *app) showOutcome(result any, forPeople func()) error {
 // ask sends a query to the server and shows its result.
 func ask[Result any](ctx context.Context, a *app, path string, query url.Values, forPeople func(*Result)) error {
 	result := new(Result)
-	if err := a.client.Get(ctx, path, query, result); err != nil {
+	if err := a.client.Call(ctx, http.MethodGet, path, query, nil, result); err != nil {
 		return err
 	}
 	return a.show(result, func() { forPeople(result) })
@@ -70,7 +71,7 @@ func post[Result any](ctx context.Context, a *app, path string, query url.Values
 		}
 	}
 	result := new(Result)
-	return result, a.client.Post(ctx, path, query, body, result)
+	return result, a.client.Call(ctx, http.MethodPost, path, query, body, result)
 }
 
 // say prints a line for people.

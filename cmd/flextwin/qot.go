@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"net/http"
 	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
@@ -78,7 +79,7 @@ func (a *app) askPath(cmd *cobra.Command, from, to string, elements bool) error 
 	query.Set("from", from)
 	query.Set("to", to)
 	var r qot.PathReport
-	if err := a.client.Get(cmd.Context(), "qot", query, &r); err != nil {
+	if err := a.client.Call(cmd.Context(), http.MethodGet, "qot", query, nil, &r); err != nil {
 		return err
 	}
 	return a.showPath(&r, elements)

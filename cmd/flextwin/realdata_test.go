@@ -56,7 +56,7 @@ func TestEveryDecisionEqualsFlexNetSims(t *testing.T) {
 	twintest.Same(t, "the peer's decisions", len(peer), 20_001)
 
 	check := func(b servertest.Branch) {
-		decisions := b.Events(url.Values{"type": {"service.added,service.refused"}, "limit": {"10000"}})
+		decisions := b.Events(url.Values{"type": {"service.added,service.refused"}})
 		twintest.Same(t, "our decisions", len(decisions), len(peer))
 		for _, e := range decisions {
 			var decision events.ServiceAdded

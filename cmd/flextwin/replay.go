@@ -5,8 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
@@ -21,7 +19,7 @@ import (
 type replayFlags struct {
 	subject string
 	speed   float64
-	period  url.Values
+	period  audit.Filter
 	nats    *natsClient
 }
 
@@ -35,7 +33,7 @@ func (a *app) replayCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			given := givenFlags(cmd)
-			f.period = url.Values{"since": given["since"], "until": given["until"], "limit": {strconv.Itoa(auditPage)}}
+			f.period = audit.Filter{Since: events.Point(given.Get("since")), Until: events.Point(given.Get("until"))}
 			if f.subject != "" {
 				return a.replayToNATS(cmd.Context(), &f)
 			}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"net/http"
 	"strconv"
 	"time"
 
@@ -57,7 +58,7 @@ func reportCommand[Row any](a *app, name, short string, header []string, cells f
 			query.Set("limit", allRows)
 		}
 		var page projections.Report[Row]
-		if err := a.client.Get(cmd.Context(), "audit/"+name, query, &page); err != nil {
+		if err := a.client.Call(cmd.Context(), http.MethodGet, "audit/"+name, query, nil, &page); err != nil {
 			return err
 		}
 		if a.json {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"net/http"
 	"os/exec"
 	"regexp"
 	"strconv"
@@ -73,7 +74,7 @@ func scriptExits(ts *testscript.TestScript, _ bool, args []string) {
 func scriptRejects(ts *testscript.TestScript, _ bool, args []string) {
 	heads := func() string {
 		var list json.RawMessage
-		ts.Check(scriptServer(ts).On(scriptFailer{ts}, "").Get(context.Background(), "/v1/branches", nil, &list))
+		ts.Check(scriptServer(ts).On(scriptFailer{ts}, "").Call(context.Background(), http.MethodGet, "/v1/branches", nil, nil, &list))
 		return string(list)
 	}
 	before := heads()

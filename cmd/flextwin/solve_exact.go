@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -144,7 +143,7 @@ func (r *exactRun) demandsForBranch(ctx context.Context) (*formats.NetworkFile, 
 		return nil, err
 	}
 	var exported json.RawMessage
-	if err := r.client.Get(ctx, "topology", url.Values{"format": {"json"}, "at": {string(*r.at)}}, &exported); err != nil {
+	if err := r.client.Call(ctx, http.MethodGet, "topology", url.Values{"format": {"json"}, "at": {string(*r.at)}}, nil, &exported); err != nil {
 		return nil, err
 	}
 	own, err := formats.ReadNetwork("the branch's network", exported, formats.NetworkOptions{})
@@ -164,16 +163,15 @@ func (r *exactRun) here(ctx context.Context) (*solve.Report, error) {
 	return solve.Run(ctx, r.problem, state.New(), &r.request, tools)
 }
 
-func (r *exactRun) onServer(ctx context.Context) (*solve.Report, error) {
-	body, err := json.Marshal(r.request)
-	if err != nil {
-		return nil, err
-	}
-	reply, err := r.client.Open(ctx, http.MethodPost, "solve/"+r.problem+"/stream", atQuery(*r.at), func() io.Reader { return bytes.NewReader(body) })
-	if err != nil {
-		return nil, err
-	}
-	defer reply.Close()
+func (r *exactRun) onServer(ctx context.Context) (report *solve.Report, err error) {
+	err = r.client.Call(ctx, http.MethodPost, "solve/"+r.problem+"/stream", atQuery(*r.at), r.request, func(reply io.Reader) (err error) {
+		report, err = r.readSearch(reply)
+		return err
+	})
+	return report, err
+}
+
+func (r *exactRun) readSearch(reply io.Reader) (*solve.Report, error) {
 	for lines := json.NewDecoder(reply); ; {
 		var line httpapi.SolveLine
 		switch err := lines.Decode(&line); {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"net/http"
 	"strings"
 	"testing"
 
@@ -15,7 +16,7 @@ func TestSolveOverHTTP(t *testing.T) {
 	const line = `"network":{"grid":{"slices":2},"links":[{"a":"A","b":"B","km":1},{"a":"B","b":"C","km":1}]},
 		"demands":[{"from":"A","to":"C","slices":2},{"from":"A","to":"B","slices":2},{"from":"B","to":"C","slices":2}]`
 	var r solve.Report
-	if err := c.Post(t.Context(), "solve/rmsa", nil, []byte(`{`+line+`,"time_limit":"5m","into":"best"}`), &r); err != nil || r.Status != "optimal" || r.Served != 2 || r.Into != "best" {
+	if err := c.Call(t.Context(), http.MethodPost, "solve/rmsa", nil, []byte(`{`+line+`,"time_limit":"5m","into":"best"}`), &r); err != nil || r.Status != "optimal" || r.Served != 2 || r.Into != "best" {
 		t.Fatalf("got %+v, %v", r, err)
 	}
 	for want, call := range map[string][2]string{
@@ -26,7 +27,7 @@ func TestSolveOverHTTP(t *testing.T) {
 		"invalid: there is no network":         {"rmsa", `{}`},
 		"invalid: validation failed":           {"other", `{}`},
 	} {
-		err := c.Post(t.Context(), "solve/"+call[0], nil, []byte(call[1]), &r)
+		err := c.Call(t.Context(), http.MethodPost, "solve/"+call[0], nil, []byte(call[1]), &r)
 		if err == nil || !strings.HasPrefix(string(events.AsProblem(err).Status)+": "+err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

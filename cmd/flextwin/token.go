@@ -91,7 +91,7 @@ func (a *app) tokenRevoke() *cobra.Command {
 		ValidArgsFunction: a.completing(tokens),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var list httpapi.TokenList
-			if err := a.client.Call(cmd.Context(), http.MethodDelete, tokensRoute+"/"+url.PathEscape(args[0]), &list); err != nil {
+			if err := a.client.Call(cmd.Context(), http.MethodDelete, tokensRoute+"/"+url.PathEscape(args[0]), nil, nil, &list); err != nil {
 				return err
 			}
 			return a.show(list, func() {
@@ -105,7 +105,7 @@ func (a *app) tokenRevoke() *cobra.Command {
 
 // warnOfUnknownDomain only warns, as the token may be for a network that is yet to come.
 func (a *app) warnOfUnknownDomain(ctx context.Context, name string) {
-	if a.client.On(events.Main).Get(ctx, "state", url.Values{"domain": {name}}, new(json.RawMessage)) != nil {
+	if a.client.On(events.Main).Call(ctx, http.MethodGet, "state", url.Values{"domain": {name}}, nil, new(json.RawMessage)) != nil {
 		a.warn([]string{fmt.Sprintf("main has no domain %q; see `flextwin domain list`", name)})
 	}
 }

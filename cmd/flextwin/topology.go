@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"mime/multipart"
+	"net/http"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -24,7 +25,7 @@ func (a *app) topologyCommand() *cobra.Command {
 
 // network returns the branch's network at a point.
 func (a *app) network(ctx context.Context, at events.Point) (n events.Network, err error) {
-	err = a.client.Get(ctx, "topology", atQuery(at), &n)
+	err = a.client.Call(ctx, http.MethodGet, "topology", atQuery(at), nil, &n)
 	return n, err
 }
 

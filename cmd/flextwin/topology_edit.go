@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"net/http"
 	"net/url"
 	"strconv"
 
@@ -16,7 +17,7 @@ import (
 // postEdit sends a body to a route that edits the network, and shows what changed.
 func (a *app) postEdit(ctx context.Context, path string, query url.Values, body []byte) error {
 	var r kernel.EditResult
-	if err := a.client.Post(ctx, path, query, body, &r); err != nil {
+	if err := a.client.Call(ctx, http.MethodPost, path, query, body, &r); err != nil {
 		return err
 	}
 	a.warn(r.Warnings)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"net/http"
 	"net/url"
 
 	"github.com/spf13/cobra"
@@ -48,7 +49,7 @@ func (a *app) topologyInventory() *cobra.Command {
 	aboveZero(cmd, "width-ghz")
 	return a.uploadCommand(cmd, func(ctx context.Context, query url.Values, data []byte) error {
 		var r events.InventoryResult
-		if err := a.client.Post(ctx, "inventory", query, data, &r); err != nil {
+		if err := a.client.Call(ctx, http.MethodPost, "inventory", query, data, &r); err != nil {
 			return err
 		}
 		a.warn(r.Warnings)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"net/http"
+
 	"github.com/spf13/cobra"
 
 	"flextwin/internal/twin/engine"
@@ -16,7 +18,7 @@ func (a *app) verifyCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			var v engine.Verdict
-			if err := a.client.Get(cmd.Context(), "verify", givenFlags(cmd), &v); err != nil {
+			if err := a.client.Call(cmd.Context(), http.MethodGet, "verify", givenFlags(cmd), nil, &v); err != nil {
 				return err
 			}
 			if err := a.show(v, func() { a.printVerdict(&v) }); err != nil || v.OK {

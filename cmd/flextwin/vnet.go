@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"net/url"
 	"strings"
 
@@ -113,7 +114,7 @@ func (a *app) vnetRemove() *cobra.Command {
 	cmd.Short, cmd.Example = "End a virtual network and free all its lightpaths", `  flextwin vnet remove v1`
 	cmd.ValidArgsFunction = a.completing(virtualNetworks)
 	cmd.PreRunE = func(cmd *cobra.Command, args []string) error {
-		err := a.client.Get(cmd.Context(), "vnets/"+url.PathEscape(args[0]), nil, new(projections.VNet))
+		err := a.client.Call(cmd.Context(), http.MethodGet, "vnets/"+url.PathEscape(args[0]), nil, nil, new(projections.VNet))
 		if err != nil && events.AsProblem(err).Reason == events.ReasonNotFound {
 			return nil // it may have been refused, and then its removal is recorded
 		}

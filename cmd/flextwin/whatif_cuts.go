@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"net/http"
 	"strconv"
 	"strings"
 
@@ -31,7 +32,7 @@ func (a *app) whatIfCuts() *cobra.Command {
 			Seq  int64        `json:"seq"`
 			Cuts []whatif.Cut `json:"cuts"`
 		}
-		if err := a.client.Get(cmd.Context(), "whatif/cuts", givenFlags(cmd), &r); err != nil {
+		if err := a.client.Call(cmd.Context(), http.MethodGet, "whatif/cuts", givenFlags(cmd), nil, &r); err != nil {
 			return err
 		}
 		if r.Cuts = r.Cuts[:min(len(r.Cuts), cmp.Or(*limit, len(r.Cuts)))]; a.json {

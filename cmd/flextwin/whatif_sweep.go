@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"net/url"
+	"net/http"
 	"runtime"
 	"slices"
 	"strconv"
@@ -15,6 +15,7 @@ import (
 	"flextwin/cmd/flextwin/internal/sweep"
 	"flextwin/events"
 	"flextwin/internal/twin/engine"
+	"flextwin/projections/audit"
 )
 
 func (a *app) whatIfSweep() *cobra.Command {
@@ -80,7 +81,7 @@ func parseLists(pairs []string) (map[string][]events.Setting, error) {
 // transcript fetches the branch's history.
 func (a *app) transcript(ctx context.Context) (t engine.Transcript, err error) {
 	var list branchList
-	if err := a.client.Get(ctx, "/v1/branches", nil, &list); err != nil {
+	if err := a.client.Call(ctx, http.MethodGet, "/v1/branches", nil, nil, &list); err != nil {
 		return t, err
 	}
 	for _, b := range list.Branches {
@@ -89,7 +90,7 @@ func (a *app) transcript(ctx context.Context) (t engine.Transcript, err error) {
 		}
 	}
 	a.progress.Describe("fetching the history")
-	for entry, err := range a.client.Audit(ctx, url.Values{"limit": {"10000"}}) {
+	for entry, err := range a.client.Audit(ctx, audit.Filter{}) {
 		if err != nil {
 			return t, err
 		}

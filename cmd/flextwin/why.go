@@ -1,12 +1,7 @@
 package main
 
 import (
-	"net/url"
-
 	"github.com/spf13/cobra"
-
-	"flextwin/events"
-	"flextwin/projections/audit"
 )
 
 func (a *app) whyCommand() *cobra.Command {
@@ -17,10 +12,11 @@ func (a *app) whyCommand() *cobra.Command {
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completing(services),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := events.CheckName("service", args[0]); err != nil {
+			story, err := a.client.Why(cmd.Context(), args[0])
+			if err != nil {
 				return err
 			}
-			return ask(cmd.Context(), a, "services/"+url.PathEscape(args[0])+"/why", nil, func(story *audit.Story) {
+			return a.show(story, func() {
 				for i, line := range story.Lines {
 					if i > 0 {
 						a.say("")

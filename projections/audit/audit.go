@@ -7,6 +7,19 @@ import (
 	"flextwin/events"
 )
 
+// Filter chooses events. A field that is zero lets all pass.
+type Filter struct {
+	// Service is an id, and Link an id or two ends joined by a comma.
+	Service, Link string
+	Actor         string
+	// Types lists types of event, or their first words: "link" stands for all that start with "link.".
+	Types []string
+	// Since is the first event or time. Until is the last event, or the time before which to stop.
+	Since, Until events.Point
+	// After is the event after which to start.
+	After int64
+}
+
 // Entry is an event in an audit.
 type Entry struct {
 	events.Record

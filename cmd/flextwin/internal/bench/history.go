@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
@@ -113,13 +114,13 @@ func (r *rig) audits(ctx context.Context) ([]Figure, error) {
 	// The first rows of every history are the same arrivals.
 	service := func(turn int) string { return "s" + strconv.Itoa(turn%max(1, r.Events/10)) }
 	why, err := compare("why", tenthBranch, "on a tenth of the log", func(branch string, turn int) error {
-		return r.client.On(branch).Get(ctx, "services/"+service(turn)+"/why", nil, &audit.Story{})
+		return r.client.On(branch).Call(ctx, http.MethodGet, "services/"+service(turn)+"/why", nil, nil, &audit.Story{})
 	})
 	if err != nil {
 		return nil, err
 	}
 	audit, err := compare("audit --service", tenthBranch, "on a tenth of the log", func(branch string, turn int) error {
-		return r.client.On(branch).Get(ctx, "audit", url.Values{"service": {service(turn)}}, &audit.Trail{})
+		return r.client.On(branch).Call(ctx, http.MethodGet, "audit", url.Values{"service": {service(turn)}}, nil, &audit.Trail{})
 	})
 	// No slower, within what two runs of the same query differ by.
 	const noise = 1.25
@@ -150,6 +151,6 @@ func (r *rig) cuts(ctx context.Context) ([]Figure, error) {
 	if err := mesh.Do(ctx, c, &imported); err != nil {
 		return nil, err
 	}
-	seconds, err := timed(func() error { return mesh.Get(ctx, "whatif/cuts", nil, &struct{}{}) })
+	seconds, err := timed(func() error { return mesh.Call(ctx, http.MethodGet, "whatif/cuts", nil, nil, &struct{}{}) })
 	return []Figure{figure(fmt.Sprintf("whatif cuts, %d links and %d services", imported.Links, imported.Accepted), 1000*seconds, "ms")}, err
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"net/http"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -39,7 +40,7 @@ func (r *rig) connectClients(ctx context.Context) ([]Figure, error) {
 	create := func(name string, role access.Role) (string, error) {
 		order, _ := json.Marshal(access.Order{Name: name, Role: role}) // it is only text
 		var issued access.Issued
-		err := r.client.Post(ctx, "/v1/tokens", nil, order, &issued)
+		err := r.client.Call(ctx, http.MethodPost, "/v1/tokens", nil, order, &issued)
 		return issued.Secret, err
 	}
 	var err error

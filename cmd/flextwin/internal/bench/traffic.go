@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"math/rand/v2"
+	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
@@ -69,7 +70,7 @@ func history(rows int) ([]byte, error) {
 }
 
 func (r *rig) importNetwork(ctx context.Context) ([]Figure, error) {
-	return nil, r.client.Post(ctx, "topology", url.Values{"builtin": {network}, "slices": {"320"}}, nil, &events.TopologyResult{})
+	return nil, r.client.Call(ctx, http.MethodPost, "topology", url.Values{"builtin": {network}, "slices": {"320"}}, nil, &events.TopologyResult{})
 }
 
 // importHistory plays a history into a new branch, from the file to the commit, and returns
@@ -80,7 +81,7 @@ func (r *rig) importHistory(ctx context.Context, branch string, rows int) (float
 		return 0, err
 	}
 	seconds, err := timed(func() error {
-		return r.client.Post(ctx, "history", url.Values{"into": {branch}}, file, &events.HistoryResult{})
+		return r.client.Call(ctx, http.MethodPost, "history", url.Values{"into": {branch}}, file, &events.HistoryResult{})
 	})
 	if err != nil {
 		return 0, err

@@ -71,7 +71,7 @@ func TestTheStreamResumesWithNoGapWhileEventsCome(t *testing.T) {
 	}
 	<-written
 
-	err := trial.Get(t.Context(), "events", url.Values{"after": {"999"}}, nil)
+	err := trial.Call(t.Context(), http.MethodGet, "events", url.Values{"after": {"999"}}, nil, nil)
 	twintest.Same(t, "a start beyond the end", events.AsProblem(err).Status, events.StatusInvalid)
 	for range listen(t, s, "trial/events", http.Header{}) { // ends with its branch, or listen fails
 		_ = main.Do(t.Context(), &events.DeleteBranch{Name: "trial"}, &events.Ack{}) // all but the first are turned down
@@ -89,7 +89,7 @@ func TestSeriesAndMarks(t *testing.T) {
 	} {
 		var series projections.Series
 		values, _ := url.ParseQuery(query)
-		twintest.Must(t, main.Get(t.Context(), "series", values, &series))
+		twintest.Must(t, main.Call(t.Context(), http.MethodGet, "series", values, nil, &series))
 		got := ""
 		for _, s := range series.Samples {
 			got += fmt.Sprintf("%s %v %d %d %v; ", s.Time.Format("15:04"), s.SpectrumUsed, s.Services, s.ServicesDown, s.Tally)
@@ -98,7 +98,7 @@ func TestSeriesAndMarks(t *testing.T) {
 	}
 
 	var marks projections.Marks
-	twintest.Must(t, main.Get(t.Context(), "marks", nil, &marks))
+	twintest.Must(t, main.Call(t.Context(), http.MethodGet, "marks", nil, nil, &marks))
 	if len(marks.List) != 1 || marks.List[0].Kind != "cut" || !marks.List[0].Time.Equal(servertest.Epoch.Add(150*time.Minute)) {
 		t.Errorf("the marks are %+v", marks.List)
 	}

@@ -2,6 +2,7 @@ package journeys
 
 import (
 	"encoding/json"
+	"net/http"
 	"net/url"
 	"testing"
 	"time"
@@ -85,7 +86,7 @@ func TestAGeneratedNetworkIsSeenWholeAndInPart(t *testing.T) {
 		if route == "state" {
 			query.Set("domain", sight)
 		}
-		twintest.Must(t, main.Get(t.Context(), route, query, &seen))
+		twintest.Must(t, main.Call(t.Context(), http.MethodGet, route, query, nil, &seen))
 		pairs := map[[2]string]bool{}
 		for _, l := range seen.AbstractLinks {
 			pairs[[2]string{l.A, l.B}] = true
@@ -126,7 +127,7 @@ func TestADomainAndTheBrokerSeeTheirPart(t *testing.T) {
 	order, err := json.Marshal(access.Order{Name: "nora", Role: access.Operator, Domain: "north"})
 	twintest.Must(t, err)
 	var issued access.Issued
-	twintest.Must(t, main.Post(t.Context(), "/v1/tokens", nil, order, &issued))
+	twintest.Must(t, main.Call(t.Context(), http.MethodPost, "/v1/tokens", nil, order, &issued))
 	bound := visit(t, s.URL, "401")
 	bound.fill("token", issued.Secret)
 	bound.confirm("Sign in")

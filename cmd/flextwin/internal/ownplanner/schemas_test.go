@@ -2,6 +2,7 @@ package ownplanner_test
 
 import (
 	"encoding/json"
+	"net/http"
 	"testing"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -17,7 +18,7 @@ func TestPublishedEventsFitTheirSchema(t *testing.T) {
 	var document struct {
 		Components struct{ Schemas map[string]*schema }
 	}
-	twintest.Must(t, b.Get(t.Context(), "/openapi.json", nil, &document))
+	twintest.Must(t, b.Call(t.Context(), http.MethodGet, "/openapi.json", nil, nil, &document))
 	registry := huma.NewMapRegistry("#/components/schemas/", huma.DefaultSchemaNamer)
 	for name, read := range document.Components.Schemas {
 		registry.Map()[name] = read.forHuma()

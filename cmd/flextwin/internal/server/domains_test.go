@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"net/http"
 	"strings"
 	"sync"
 	"testing"
@@ -105,7 +106,7 @@ func TestAControllerOfItsOwnProcessDecidesForItsDomain(t *testing.T) {
 	wantControllers := func(want map[string][2]bool) {
 		t.Helper()
 		var list httpapi.DomainList
-		twintest.Must(t, main.Get(t.Context(), "domains", nil, &list))
+		twintest.Must(t, main.Call(t.Context(), http.MethodGet, "domains", nil, nil, &list))
 		got := map[string][2]bool{}
 		for _, d := range list.Domains {
 			got[d.Name] = [2]bool{d.Outside, d.Silent}

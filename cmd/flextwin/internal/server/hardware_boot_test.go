@@ -1,6 +1,7 @@
 package server_test
 
 import (
+	"net/http"
 	"net/url"
 	"testing"
 	"time"
@@ -114,7 +115,7 @@ func TestABookingsLeadCoversTheBootWherePoolsSleep(t *testing.T) {
 	booking.Start, booking.Duration = now.Add(24*time.Hour), events.Duration(time.Hour)
 	l.run(oneIdle, booking)
 	var earliest events.Booking
-	twintest.Must(t, l.Get(t.Context(), "bookings/earliest", url.Values{"from": {"A"}, "to": {"B"}, "slices": {"1"}, "duration": {"1h"}}, &earliest))
+	twintest.Must(t, l.Call(t.Context(), http.MethodGet, "bookings/earliest", url.Values{"from": {"A"}, "to": {"B"}, "slices": {"1"}, "duration": {"1h"}}, nil, &earliest))
 	twintest.Same(t, "its lead", logged[events.ServiceBooked](l)[0].Lead, events.Duration(endlessBoot.Boot))
 	if earliest.Start.Before(now.Add(endlessBoot.Boot)) {
 		t.Errorf("at %s, another could start at %s, before a boot is over", now, earliest.Start)

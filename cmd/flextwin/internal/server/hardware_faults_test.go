@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"slices"
 	"testing"
 	"time"
@@ -186,7 +187,7 @@ func TestASeededFaultRunEndsInAgreement(t *testing.T) {
 		for _, node := range stormNodes {
 			s.allow(s.inject(hardware.Fault{Kind: hardware.RepairNode, Node: node}))
 		}
-		twintest.Must(s, s.Post(s.Context(), "/v1/hardware/drift/fix", nil, nil, &hardware.Drift{}))
+		twintest.Must(s, s.Call(s.Context(), http.MethodPost, "/v1/hardware/drift/fix", nil, nil, &hardware.Drift{}))
 		s.fault(hardware.RefuseCommands, "", 0) // returns once all has settled
 		s.wantAgreement()
 		v := s.View("")

@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"encoding/json"
+	"net/http"
 	"net/url"
 	"testing"
 
@@ -44,7 +45,7 @@ func (l *lab) restart() {
 
 func (l *lab) inject(f hardware.Fault) error {
 	body, _ := json.Marshal(f)
-	return l.Post(l.Context(), "/v1/hardware/faults", nil, body, &hardware.Injected{})
+	return l.Call(l.Context(), http.MethodPost, "/v1/hardware/faults", nil, body, &hardware.Injected{})
 }
 
 func (l *lab) fault(kind, node string, count int) {
@@ -54,7 +55,7 @@ func (l *lab) fault(kind, node string, count int) {
 
 func (l *lab) devices() (in hardware.Inspection) {
 	l.Helper()
-	twintest.Must(l, l.Get(l.Context(), "/v1/hardware", nil, &in))
+	twintest.Must(l, l.Call(l.Context(), http.MethodGet, "/v1/hardware", nil, nil, &in))
 	return in
 }
 
@@ -63,7 +64,7 @@ func (l *lab) devices() (in hardware.Inspection) {
 func (l *lab) wantAgreement() {
 	l.Helper()
 	var drift hardware.Drift
-	twintest.Must(l, l.Get(l.Context(), "/v1/hardware/drift", nil, &drift))
+	twintest.Must(l, l.Call(l.Context(), http.MethodGet, "/v1/hardware/drift", nil, nil, &drift))
 	twintest.Same(l, "the drift", drift.Differences, []hardware.Difference{})
 	twintest.Must(l, l.server.Engine.AwaitSettled(l.Context()))
 	traced, believed := map[string]string{}, map[string]string{}

@@ -1,6 +1,7 @@
 package server_test
 
 import (
+	"net/http"
 	"testing"
 	"time"
 
@@ -164,7 +165,7 @@ func TestABookingIsLitAndDrawsPowerFromItsStartToItsEnd(t *testing.T) {
 	l.wantAgreement()
 
 	var used projections.Energy
-	twintest.Must(t, l.Get(t.Context(), "power/energy", nil, &used))
+	twintest.Must(t, l.Call(t.Context(), http.MethodGet, "power/energy", nil, nil, &used))
 	twintest.Same(t, "its bill", used.Services, []projections.ServiceEnergy{{Service: "later", KWh: 0.702}})
 	var worlds events.WhatIfResult
 	twintest.Must(t, l.Do(t.Context(), &events.ReplayWhatIf{Name: "again"}, &worlds))

@@ -3,6 +3,7 @@ package server_test
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"testing"
 	"time"
 
@@ -191,7 +192,7 @@ func TestAPlanSurvivesARestartHalfWay(t *testing.T) {
 				changes = append(changes, outside, onIt)
 			}
 			l := newLab(t, twintest.Triangle(), changes...)
-			servertest.Eventually(t, "the devices are driven", func() bool { return l.Get(t.Context(), "/v1/hardware", nil, &struct{}{}) == nil })
+			servertest.Eventually(t, "the devices are driven", func() bool { return l.Call(t.Context(), http.MethodGet, "/v1/hardware", nil, nil, &struct{}{}) == nil })
 			l.run(twintest.Add("s1", 2), twintest.Add("s2", 2))
 			l.fault(hardware.LoseCommands, "C", 1)
 			l.NoWait = true
@@ -212,7 +213,7 @@ func TestWorkWaitsInTheLogWhileNoDevicesListen(t *testing.T) {
 	var added events.ServiceResult
 	twintest.Must(t, l.Do(t.Context(), twintest.Add("s", 2), &added))
 	twintest.Same(t, "the reply", []any{added.Unsettled, added.ServiceStatus}, []any{true, events.Pending})
-	twintest.Same(t, "drift", events.AsProblem(l.Get(t.Context(), "/v1/hardware/drift", nil, &struct{}{})).Status, events.StatusRefused)
+	twintest.Same(t, "drift", events.AsProblem(l.Call(t.Context(), http.MethodGet, "/v1/hardware/drift", nil, nil, &struct{}{})).Status, events.StatusRefused)
 
 	first, stop := context.WithCancel(t.Context())
 	twintest.Must(t, emulator.Start(first, l.server.Bus, emulator.Config{}))

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"maps"
+	"net/http"
 	"net/url"
 	"os"
 	"slices"
@@ -112,7 +113,7 @@ func mentions(e audit.Entry, service string) bool {
 func (m *modelled) spectra(t *rapid.T, at events.Point, v *twin.View) (all []any) {
 	for _, l := range v.Links {
 		var spectrum projections.LinkSpectrum
-		twintest.Must(t, m.Get(t.Context(), "spectrum", url.Values{"link": {l.ID}, "at": {string(at)}}, &spectrum))
+		twintest.Must(t, m.Call(t.Context(), http.MethodGet, "spectrum", url.Values{"link": {l.ID}, "at": {string(at)}}, nil, &spectrum))
 		got, want := map[string][]any{}, map[string][]any{}
 		for _, slot := range spectrum.Slots {
 			got[slot.Lightpath] = []any{slot.Service, slot.FirstSlice, slot.Slices, slot.Toward}
@@ -159,7 +160,7 @@ func TestRandomCommandsOnRandomBranches(t *testing.T) {
 			at, then := b.drawPast(t)
 			projected := b.check(t, s, at, then)
 			s.SQL(t, `DELETE FROM link_rows; DELETE FROM service_rows`)
-			twintest.Must(t, b.Post(t.Context(), "/v1/projections/rebuild", nil, nil, &struct{}{}))
+			twintest.Must(t, b.Call(t.Context(), http.MethodPost, "/v1/projections/rebuild", nil, nil, &struct{}{}))
 			twintest.Same(t, "the rebuilt projections", b.check(t, s, at, then), projected)
 		}
 		twintest.Same(t, "main", main.View(""), untouched)

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"net/url"
 	"testing"
 	"time"
@@ -70,7 +71,7 @@ func (m *medley) calm() {
 	for _, n := range m.View("").Nodes {
 		m.allow(m.inject(hardware.Fault{Kind: hardware.RepairNode, Node: n.Name}))
 	}
-	twintest.Must(m, m.Post(m.Context(), "/v1/hardware/drift/fix", nil, nil, &hardware.Drift{}))
+	twintest.Must(m, m.Call(m.Context(), http.MethodPost, "/v1/hardware/drift/fix", nil, nil, &hardware.Drift{}))
 	m.fault(hardware.RefuseCommands, "", 0) // returns once all has settled
 }
 
@@ -78,7 +79,7 @@ func (m *medley) calm() {
 func (m *medley) read(b servertest.Branch) {
 	b.Verify()
 	get := func(path string, into any, query url.Values) {
-		if err := b.Get(m.Context(), path, query, into); err != nil {
+		if err := b.Call(m.Context(), http.MethodGet, path, query, nil, into); err != nil {
 			m.Fatalf("%s of %s: %v", path, b.Branch, err)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"encoding/json"
 	"encoding/pem"
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"testing"
@@ -39,7 +40,7 @@ func (s *Server) issue(t testing.TB, o access.Order) string {
 	order, err := json.Marshal(o)
 	twintest.Must(t, err)
 	var issued access.Issued
-	twintest.Must(t, s.On(t, "").Post(t.Context(), "/v1/tokens", nil, order, &issued))
+	twintest.Must(t, s.On(t, "").Call(t.Context(), http.MethodPost, "/v1/tokens", nil, order, &issued))
 	return issued.Secret
 }
 

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/url"
+	"strconv"
 	"testing"
 	"time"
 
@@ -167,7 +168,16 @@ func (b Branch) View(at events.Point) *twin.View {
 // Events returns the audit under some filters.
 func (b Branch) Events(filters url.Values) (entries []audit.Entry) {
 	b.t.Helper()
-	for entry, err := range b.Audit(context.Background(), filters) {
+	f := audit.Filter{
+		Service: filters.Get("service"), Link: filters.Get("link"), Actor: filters.Get("actor"), Types: filters["type"],
+		Since: events.Point(filters.Get("since")), Until: events.Point(filters.Get("until")),
+	}
+	if filters.Has("after") {
+		var err error
+		f.After, err = strconv.ParseInt(filters.Get("after"), 10, 64)
+		twintest.Must(b.t, err)
+	}
+	for entry, err := range b.Audit(context.Background(), f) {
 		twintest.Must(b.t, err)
 		entries = append(entries, entry)
 	}
@@ -178,7 +188,7 @@ func (b Branch) Events(filters url.Values) (entries []audit.Entry) {
 func (b Branch) Verify() {
 	b.t.Helper()
 	var v engine.Verdict
-	twintest.Must(b.t, b.Get(context.Background(), "verify", nil, &v))
+	twintest.Must(b.t, b.Call(context.Background(), http.MethodGet, "verify", nil, nil, &v))
 	if !v.OK {
 		b.t.Fatalf("branch %s is damaged at %v", b.Branch, v.Fault)
 	}

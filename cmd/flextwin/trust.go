@@ -1,4 +1,4 @@
-package client
+package main
 
 import (
 	"crypto/tls"
@@ -9,8 +9,8 @@ import (
 	"flextwin/events"
 )
 
-// Trusting returns an HTTP client that trusts the authorities in a PEM file, and no others.
-func Trusting(file string) (*http.Client, error) {
+// trusting returns an HTTP client that trusts the authorities in a PEM file, and no others.
+func trusting(file string) (*http.Client, error) {
 	pem, err := os.ReadFile(file)
 	if err != nil {
 		return nil, events.Invalidf("the authorities to trust: %v", err)
