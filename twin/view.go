@@ -6,7 +6,8 @@ import (
 	"flextwin/events"
 )
 
-// View is a state as users see it.
+// View is a branch's state after the event Seq. Links are in the network's order, and services from
+// the oldest on. Equal networks have equal hashes, whatever their history.
 type View struct {
 	Branch string        `json:"branch"`
 	Seq    int64         `json:"seq"`
@@ -38,9 +39,12 @@ type LinkView struct {
 	RiskGroups   []string             `json:"risk_groups,omitempty"`
 	Standby      bool                 `json:"standby,omitempty"`
 	Degradations []events.Degradation `json:"degradations,omitempty"`
+	// OffLimits lists the slots that no service may use.
+	OffLimits []Slot `json:"off_limits,omitempty"`
 }
 
-// ServiceView is a service in a View.
+// ServiceView is a service in a View: what was asked for, and how it stands. Its Status is
+// events.Up, Down, Squeezed, Pending or Scheduled.
 type ServiceView struct {
 	ID         string    `json:"id"`
 	From       string    `json:"from"`
@@ -66,7 +70,7 @@ type ServiceView struct {
 	Claims       []events.Claim         `json:"claims,omitempty"`
 }
 
-// LightpathView is a lightpath in a View.
+// LightpathView is a lightpath in a View. It holds or has reserved its slot, whatever its Status.
 type LightpathView struct {
 	events.Lightpath
 	Service string  `json:"service"`

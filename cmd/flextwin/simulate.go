@@ -13,6 +13,7 @@ import (
 	"flextwin/internal/adapters/cbc"
 	"flextwin/internal/adapters/formats"
 	"flextwin/internal/adapters/plot"
+	"flextwin/internal/twin/simjob"
 	"flextwin/internal/words"
 	"flextwin/twin/sim"
 )
@@ -63,11 +64,9 @@ func (a *app) simulateCommand() *cobra.Command {
 		if err := override(&file.Scenario, args[1:]); err != nil {
 			return err
 		}
-		unfinished, err := file.Scenario.Mapping.Solve(cmd.Context(), cbc.Solver{}, file.Scenario.Network)
-		if err != nil {
+		if err := file.SolveMapping(cmd.Context(), cbc.Solver{}); err != nil {
 			return err
 		}
-		file.Warnings = append(file.Warnings, unfinished...)
 		a.warn(file.Warnings)
 		var s simulation
 		// Recording comes first, so that a server's refusal does not cost a whole sweep.
@@ -94,16 +93,16 @@ func simulate(ctx context.Context, sc *sim.Scenario, options sim.Options, where 
 	if !where.wanted() {
 		return sim.Run(ctx, sc, options)
 	}
-	input, err := sim.Pack(sc)
-	if err != nil {
-		return nil, err
-	}
-	job, withdraw, err := where.post(ctx, simulationJob, input)
-	if err != nil {
-		return nil, err
-	}
-	defer withdraw()
-	return sim.Spread(ctx, sc, options, job.Do)
+	withdraw := func() {}
+	defer func() { withdraw() }()
+	return sim.Run(simjob.WithWorkers(ctx, func(input []byte) (simjob.Task, error) {
+		job, done, err := where.post(ctx, simulationJob, input)
+		if err != nil {
+			return nil, err
+		}
+		withdraw = done
+		return job.Do, nil
+	}), sc, options)
 }
 
 func (a *app) report(s *simulation, csv bool, study *study, title string) (err error) {

@@ -14,7 +14,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/sweep"
 	"flextwin/internal/adapters/natsbus"
-	"flextwin/twin/sim"
+	"flextwin/internal/twin/simjob"
 )
 
 // The kinds of job.
@@ -84,8 +84,7 @@ func (a *app) workerCommand() *cobra.Command {
 func prepareJob(kind string, input []byte) (natsbus.Task, error) {
 	switch kind {
 	case simulationJob:
-		run, err := sim.Unpack(input)
-		return natsbus.Task(run), err
+		return simjob.Prepare(input)
 	case sweepJob:
 		in := new(sweep.Input)
 		return in.Try, json.Unmarshal(input, in)

@@ -8,6 +8,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/twin/energy"
 	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/outside"
 	"flextwin/internal/twin/state"
 )
 
@@ -21,8 +22,13 @@ type named struct {
 	runner   kernel.Runner
 	source   source
 	failures *failures // nil if there are none
+	// failed is the error of a source that has advanced the player itself.
+	failed error
 	// played, if set, is given each row with its own event.
 	played func(*events.Row, events.Payload) error
+	// own is the user's planner, or nil, and triggers has the events that it has yet to answer.
+	own      *outside.Listener
+	triggers []events.Event
 
 	tally *tally
 	last  time.Time       // of the last event
@@ -51,8 +57,8 @@ func (n *named) play(requests int64, t *tally) error {
 	defer n.readMeter()
 	for done := int64(0); done < requests; {
 		row, o := n.source.next()
-		if row == nil {
-			return nil
+		if row == nil || n.failed != nil {
+			return n.failed
 		}
 		if err := n.advance(row.Time); err != nil {
 			return err
@@ -89,16 +95,27 @@ func (n *named) advance(to time.Time) error {
 		if row == nil {
 			break
 		}
-		if err := cmp.Or(n.ctx.Err(), n.playRow(row, nil)); err != nil {
+		if err := cmp.Or(n.ctx.Err(), n.catchUp(row.Time), n.playRow(row, nil)); err != nil {
 			return err
 		}
 	}
-	return n.runner.CatchUp(to)
+	return n.catchUp(to)
+}
+
+func (n *named) catchUp(to time.Time) error {
+	err := n.runner.CatchUp(to)
+	if err == nil {
+		_, err = n.answer(nil)
+	}
+	return err
 }
 
 func (n *named) playRow(row *events.Row, o *offer) error {
 	n.roomMoves = 0
 	outcome, err := n.runner.Play(row, actor)
+	if err == nil {
+		outcome, err = n.answer(outcome)
+	}
 	if err != nil {
 		return err
 	}
@@ -144,6 +161,9 @@ func (n *named) observe(e events.Event) error {
 	}
 	if n.last, n.held = e.Time, s.ServiceCount(); n.meter != nil {
 		n.meter.Add(e)
+	}
+	if n.own != nil && n.own.Wakes(e) {
+		n.triggers = append(n.triggers, e)
 	}
 	switch data := e.Data.(type) {
 	case *events.PlanStarted:

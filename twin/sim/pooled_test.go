@@ -31,7 +31,7 @@ func TestPooledAndNamedPlayersDecideAlike(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		fast, slow := x.player(t.Context(), cell{0, 130}, 0).(*pooled), x.named(t.Context(), cell{0, 130}, 0)
+		fast, slow := x.player(t.Context(), cell{0, 130}, 0, nil).(*pooled), x.named(t.Context(), cell{0, 130}, 0)
 		a, b := newTally(2), newTally(2)
 		for n := range 2000 {
 			if err := errors.Join(fast.play(1, a), slow.play(1, b)); err != nil {

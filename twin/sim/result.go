@@ -49,6 +49,8 @@ type Point struct {
 	MovesPerAdmitted float64 `json:"moves_per_admitted"`
 	// Outages is nil where no link could fail.
 	Outages *Outages `json:"failures,omitempty"`
+	// Plans is nil without Options.NewPlanner.
+	Plans *Plans `json:"plans,omitempty"`
 	// VersusFirst is nil for the first policy.
 	VersusFirst *Difference `json:"versus_first,omitempty"`
 }

@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -10,6 +9,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/twin/energy"
 	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/outside"
 	"flextwin/internal/twin/state"
 )
 
@@ -47,7 +47,7 @@ func prepare(sc *Scenario) (*experiment, error) {
 	for _, policy := range sc.policies() {
 		s, err := state.Restore(&state.Snapshot{Network: x.Network, Policy: policy})
 		if err == nil {
-			err = sc.Mapping.apply(s)
+			err = applyMapping(s, sc.Mapping)
 		}
 		if err != nil {
 			return nil, err
@@ -69,8 +69,21 @@ func prepare(sc *Scenario) (*experiment, error) {
 	return x, err
 }
 
+// applyMapping gives the routes behind abstract links to a state that a run starts from.
+func applyMapping(s *state.State, mapping []events.DomainMapping) error {
+	if len(mapping) == 0 {
+		return nil
+	}
+	c := &events.SetMapping{Domains: mapping}
+	err := c.Validate()
+	if err == nil {
+		_, err = (&kernel.Runner{State: s}).Do(s.Time, actor, c)
+	}
+	return at("mapping", err)
+}
+
 // A request in a log can name one route, but no list of them.
-var errFixedRoutes = invalid("routes", "cannot be fixed in a run with failures, protection, triggers, a history or a recording")
+var errFixedRoutes = invalid("routes", "cannot be fixed in a run with failures, protection, triggers, a planner of one's own, a history or a recording")
 
 // needsNames reports whether a run must go through Decide and Apply, as whatever sets off a
 // planner must.
@@ -82,16 +95,21 @@ func (x *experiment) needsNames() bool {
 		})
 }
 
-// player carries a run forward.
+// player carries a run forward. One that needs no names calls kernel.Admit, State.Establish and
+// State.Release, which are the bodies of Decide and Apply (dense.go); any other plays rows through a
+// kernel.Runner, as a server does (named.go). Both meet the same arrivals.
 type player interface {
 	// play decides the next requests and all that comes before them, and samples the spectrum as
 	// the first of them finds it. It stops early at the end of a history.
 	play(requests int64, t *tally) error
 }
 
-func (x *experiment) player(ctx context.Context, c cell, run int) player {
-	if x.needsNames() {
-		return x.named(ctx, c, run)
+// player returns the fastest that can play a run. own is nil where the user has no planner.
+func (x *experiment) player(ctx context.Context, c cell, run int, own *outside.Listener) player {
+	if own != nil || x.needsNames() {
+		n := x.named(ctx, c, run)
+		n.own = own
+		return n
 	}
 	d := newDense(x.starts[c.policy].Clone(), x.arrivals(c, run), x.routes)
 	if d.state.CountsTransponders() {
@@ -163,54 +181,4 @@ func (x *experiment) measure(ctx context.Context, p player, erlangs float64, dec
 		return s, p.play(math.MaxInt64, s[parts-1])
 	}
 	return s, nil
-}
-
-// maxRecorded bounds a recording, which is held in memory and imported as one command.
-const maxRecorded = 500_000
-
-// Recording is one run as a history, with what the simulator made of it.
-type Recording struct {
-	History events.ImportHistory
-	Erlangs float64
-	Label   string
-	// Tally counts the warm-up too, as a server that imports History will.
-	Tally events.Tally
-}
-
-// Record returns the first run of a scenario's first point, as a history for a new branch.
-func Record(ctx context.Context, sc *Scenario, branch string) (*Recording, error) {
-	x, err := prepare(sc)
-	if err = cmp.Or(err, events.CheckBranchName(branch)); err != nil {
-		return nil, err
-	}
-	if len(sc.Routes) > 0 {
-		return nil, errFixedRoutes
-	}
-	tooLong := events.Invalidf("a recording holds at most %d rows; lower traffic.requests", maxRecorded)
-	c := cell{0, x.loads[0]}
-	if warmup, requests := sc.Traffic.span(c.erlangs); warmup+requests > maxRecorded {
-		return nil, tooLong
-	}
-	r := &Recording{Erlangs: c.erlangs, Label: x.label(0)}
-	r.History = events.ImportHistory{Into: branch, Network: &x.Network, Policy: x.starts[0].Policy.Settings(), Mapping: x.starts[0].Mapping()}
-	n := x.named(ctx, c, 0)
-	n.played = func(row *events.Row, outcome events.Payload) error {
-		switch outcome.(type) {
-		case *events.ServiceAdded, *events.ServiceBooked:
-			r.Tally.Accepted++
-		case *events.ServiceRefused:
-			r.Tally.Refused++
-		}
-		if len(r.History.Rows) == maxRecorded {
-			return tooLong
-		}
-		kept := *row
-		kept.Actor = cmp.Or(row.Actor, actor)
-		r.History.Rows = append(r.History.Rows, kept)
-		return nil
-	}
-	if _, err := x.measure(ctx, n, c.erlangs, func(int64) {}); err != nil {
-		return nil, err
-	}
-	return r, nil
 }

@@ -1,8 +1,3 @@
-// Package sim runs the kernel in virtual time, and measures what it does with offered traffic.
-//
-// It holds no rule of the network. A run that needs no names calls kernel.Admit, State.Establish
-// and State.Release, which are the bodies of Decide and Apply (dense.go); any other plays rows
-// through a kernel.Runner, as a server does (named.go). Both meet the same arrivals.
 package sim
 
 import (
@@ -14,7 +9,8 @@ import (
 	"flextwin/events"
 )
 
-// Scenario is an experiment: every policy is tried at every load, Runs times.
+// Scenario is an experiment: every policy is tried at every load, Runs times. The JSON names
+// are the keys of a scenario file, and a field that is nil takes that key's default.
 type Scenario struct {
 	Network  events.Network `json:"-"`
 	Traffic  Traffic        `json:"traffic"`
@@ -27,8 +23,8 @@ type Scenario struct {
 	// Routes, each a list of nodes, takes the place of the policy's candidates for the pairs that
 	// it joins, in the order given. It is for reproducing a study that fixed its own.
 	Routes [][]string `json:"-"`
-	// Mapping is nil where abstract links follow the shortest routes.
-	Mapping *Mapping `json:"mapping,omitempty"`
+	// Mapping has the routes behind the domains' abstract links. Without it they are the shortest.
+	Mapping []events.DomainMapping `json:"-"`
 	// TargetBlocking asks for the load at which each policy blocks this share of requests.
 	TargetBlocking *float64 `json:"target_blocking,omitempty"`
 	// Runs and Seed are 1 if they are nil.

@@ -160,7 +160,7 @@ func TestDenseAndNamedPlayersDecideAlike(t *testing.T) {
 			t.Fatal(err)
 		}
 		c := cell{0, 130}
-		fast, slow := x.player(t.Context(), c, 0).(*dense), x.named(t.Context(), c, 0)
+		fast, slow := x.player(t.Context(), c, 0, nil).(*dense), x.named(t.Context(), c, 0)
 		a, b := newTally(2), newTally(2)
 		for n := range 3000 {
 			if err := errors.Join(fast.play(1, a), slow.play(1, b)); err != nil {

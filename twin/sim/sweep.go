@@ -8,16 +8,26 @@ import (
 	"slices"
 	"sync"
 
+	"flextwin/internal/twin/outside"
+	"flextwin/internal/twin/simjob"
+	"flextwin/twin"
+
 	"golang.org/x/sync/errgroup"
 )
 
-// Options says how to run a scenario. None of it changes the result.
+// Options says how to run a scenario. Of all that, only NewPlanner changes the result.
 type Options struct {
 	// Workers is how many runs go at once; zero means one for each core.
 	Workers int
 	// Progress, if set, is told often, by one goroutine at a time, how many requests have been
 	// decided and how many are planned. A search for a target plans more as it goes.
 	Progress func(done, planned int64)
+	// NewPlanner, if set, gives each run a planner of one's own, beside those of the policy. Runs call
+	// it from their own goroutines.
+	//
+	// The planner answers what has woken it before the next request, cut or repair, and takes no
+	// virtual time. A request that it admits in answer to its refusal counts as accepted.
+	NewPlanner func() twin.Planner
 }
 
 // Run carries out a scenario. If ctx ends first, it returns what was finished and ctx's error.
@@ -26,7 +36,16 @@ func Run(ctx context.Context, sc *Scenario, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &sweep{experiment: x, Options: options}
+	if options.NewPlanner != nil && len(sc.Routes) > 0 {
+		return nil, errFixedRoutes
+	}
+	w := &sweep{experiment: x, Options: options, atOnce: runtime.GOMAXPROCS(0)}
+	w.runOne = w.runHere
+	if post := simjob.Workers(ctx); post != nil {
+		if err := w.useWorkers(sc, post); err != nil {
+			return nil, err
+		}
+	}
 	samples, err := w.run(ctx, x.cells())
 	return w.conclude(ctx, samples, err)
 }
@@ -53,6 +72,9 @@ func (w *sweep) conclude(ctx context.Context, samples []sample, err error) (*Res
 		if first := samples[i-c.policy]; c.policy > 0 && first != nil {
 			p.VersusFirst = samples[i].minus(first)
 		}
+		if w.NewPlanner != nil {
+			p.Plans = samples[i].plans()
+		}
 		r.Points = append(r.Points, p)
 	}
 	if err == nil && w.TargetBlocking != nil {
@@ -68,10 +90,13 @@ func (w *sweep) conclude(ctx context.Context, samples []sample, err error) (*Res
 	return r, nil
 }
 
-// sweep spreads runs over the cores.
+// sweep spreads runs over the cores, or over other processes.
 type sweep struct {
 	*experiment
 	Options
+	runOne func(ctx context.Context, c cell, run int) (sample, error)
+	// atOnce is how many runs go at once, unless Workers says.
+	atOnce int
 
 	mu            sync.Mutex
 	done, planned int64
@@ -85,6 +110,16 @@ func (w *sweep) decided(requests int64) {
 	}
 }
 
+func (w *sweep) runHere(ctx context.Context, c cell, run int) (_ sample, err error) {
+	var own *outside.Listener
+	if w.NewPlanner != nil {
+		if own, err = outside.Listen(w.NewPlanner()); err != nil {
+			return nil, err
+		}
+	}
+	return w.measure(ctx, w.player(ctx, c, run, own), c.erlangs, w.decided)
+}
+
 // run returns a sample for each cell, or nil for one that was not finished. Runs start cell by
 // cell, so that an interruption spoils few, and are summed in their own order, not as they end.
 func (w *sweep) run(ctx context.Context, cells []cell) ([]sample, error) {
@@ -93,15 +128,14 @@ func (w *sweep) run(ctx context.Context, cells []cell) ([]sample, error) {
 		w.planned += int64(w.runs) * (warmup + requests)
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(max(0, w.Workers), runtime.GOMAXPROCS(0)))
+	group.SetLimit(cmp.Or(max(0, w.Workers), w.atOnce))
 	byRun := make([]sample, len(cells)*w.runs)
 	for i := range byRun {
 		group.Go(func() error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			c := cells[i/w.runs]
-			s, err := w.measure(ctx, w.player(ctx, c, i%w.runs), c.erlangs, w.decided)
+			s, err := w.runOne(ctx, cells[i/w.runs], i%w.runs)
 			if err == nil {
 				byRun[i] = s
 			}

@@ -20,6 +20,7 @@ type tally struct {
 	heldSeconds   float64
 	darkSeconds   float64
 	energy        energyUsed
+	plans         Plans
 }
 
 // share counts requests.

@@ -74,11 +74,21 @@ type Power struct {
 	WattsCI95  float64 `json:"watts_ci95"`
 	AllOnWatts float64 `json:"all_on_watts"`
 	// TotalWatts has the amplifiers too.
-	TotalWatts float64      `json:"total_watts"`
-	TotalCI95  float64      `json:"total_watts_ci95"`
-	Parts      energy.Parts `json:"watts_by_kind"`
+	TotalWatts float64    `json:"total_watts"`
+	TotalCI95  float64    `json:"total_watts_ci95"`
+	Parts      PowerParts `json:"watts_by_kind"`
 	// StandbyCI95 is the interval of Parts.StandbyAmplifiers.
 	StandbyCI95 float64 `json:"standby_amplifiers_ci95"`
+}
+
+// PowerParts is the mean draw of each kind of equipment, in watts.
+type PowerParts struct {
+	// Transponders has all but the Regenerators, which are those between two segments of a service.
+	Transponders float64 `json:"transponders"`
+	Regenerators float64 `json:"regenerators"`
+	// Amplifiers has all but those of standby links.
+	Amplifiers        float64 `json:"amplifiers"`
+	StandbyAmplifiers float64 `json:"standby_amplifiers"`
 }
 
 // energyUsed is the energy of some seconds.
@@ -106,7 +116,7 @@ func (s sample) power(start *state.State) *Power {
 		return nil
 	}
 	ofTransponders := func(p energy.Parts) float64 { return p.Transponders + p.Regenerators }
-	p := &Power{AllOnWatts: stats.Ratio(ofTransponders(sum.Joules.AllOn), sum.Seconds), Parts: energy.Parts{}.Plus(stats.Ratio(1, sum.Seconds), sum.Joules.Actual)}
+	p := &Power{AllOnWatts: stats.Ratio(ofTransponders(sum.Joules.AllOn), sum.Seconds), Parts: PowerParts(energy.Parts{}.Plus(stats.Ratio(1, sum.Seconds), sum.Joules.Actual))}
 	p.Watts, p.WattsCI95 = s.estimate(func(t *tally) (float64, float64) { return ofTransponders(t.energy.Joules.Actual), t.energy.Seconds })
 	p.TotalWatts, p.TotalCI95 = s.estimate(func(t *tally) (float64, float64) { return t.energy.Joules.Actual.Total(), t.energy.Seconds })
 	_, p.StandbyCI95 = s.estimate(func(t *tally) (float64, float64) { return t.energy.Joules.Actual.StandbyAmplifiers, t.energy.Seconds })

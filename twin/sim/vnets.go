@@ -107,10 +107,10 @@ func (b *batched) release() {
 		b.waiting[i].Time, requests[i] = now, b.waiting[i].Request
 	}
 	b.ready, b.waiting = b.waiting, nil
-	// An error in either comes again when the player advances or plays the rows, and ends the run there.
-	if b.player.advance(now) != nil {
+	if b.player.failed = b.player.advance(now); b.player.failed != nil {
 		return
 	}
+	// An error comes again when the player plays the rows, and ends the run there.
 	if order, err := kernel.OrderBatch(b.player.runner.State, now, requests); err == nil {
 		arrived := slices.Clone(b.ready)
 		for turn, i := range order {

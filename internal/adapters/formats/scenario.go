@@ -2,6 +2,7 @@ package formats
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -12,6 +13,8 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/formats/internal/document"
 	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/twin/milp"
+	"flextwin/internal/twin/planners/green"
 	"flextwin/internal/twin/topology"
 	"flextwin/internal/words"
 	"flextwin/twin/sim"
@@ -20,6 +23,8 @@ import (
 // ScenarioFile is a scenario that is valid, with the files that it names read in.
 type ScenarioFile struct {
 	Scenario sim.Scenario
+	// Design, if set, says how to choose the routes of a mapping that lists none. SolveMapping does so.
+	Design *green.Design
 	// Warnings says what was assumed in any of those files.
 	Warnings []string
 }
@@ -30,7 +35,11 @@ type scenarioDocument struct {
 	Topology string        `json:"topology"`
 	Grid     events.Grid   `json:"grid"`
 	Modes    []events.Mode `json:"modes"`
-	Traffic  struct {
+	Mapping  *struct {
+		green.Design
+		Domains []events.DomainMapping `json:"domains"`
+	} `json:"mapping"`
+	Traffic struct {
 		sim.Traffic
 		// MatrixFile is a network file whose demands weigh the pairs.
 		MatrixFile string `json:"matrix_file"`
@@ -53,7 +62,35 @@ func ReadScenario(path string, data []byte, o HistoryOptions) (*ScenarioFile, er
 	if err := r.read(data); err != nil {
 		return nil, inFile(path, err)
 	}
-	return &ScenarioFile{r.Scenario, r.warnings}, nil
+	file := &ScenarioFile{Scenario: r.Scenario, Warnings: r.warnings}
+	if m := r.Mapping; m != nil {
+		if err := m.Validate(); err != nil {
+			return nil, inFile(path, r.at("mapping", fmt.Errorf("mapping: %w", err)))
+		}
+		if file.Scenario.Mapping = m.Domains; len(m.Domains) == 0 {
+			file.Design = &m.Design
+		}
+	}
+	return file, nil
+}
+
+// SolveMapping chooses the routes that the file leaves open. It comes before the runs, so that all of
+// them have the same routes, wherever they are carried out. It warns of each domain that ran out of time.
+func (f *ScenarioFile) SolveMapping(ctx context.Context, solver milp.Solver) error {
+	if f.Design == nil {
+		return nil
+	}
+	solved, err := green.Map(ctx, solver, topology.New(f.Scenario.Network), *f.Design)
+	if err != nil {
+		return fmt.Errorf("mapping: %w", err)
+	}
+	for _, s := range solved {
+		if s.Status != milp.Optimal && !f.Design.Heuristic {
+			f.Warnings = append(f.Warnings, fmt.Sprintf("the mapping of domain %s ran out of time at a gap of %.1f%%, so another run may choose other routes", s.Domain, 100*s.Gap))
+		}
+	}
+	f.Scenario.Mapping = green.Command(solved).Domains
+	return nil
 }
 
 type scenarioReader struct {

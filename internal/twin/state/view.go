@@ -9,6 +9,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/twin/qot"
+	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
 	"flextwin/twin"
 )
@@ -42,7 +43,7 @@ func (s *State) View(branch string) *twin.View {
 		used := usable.FreeSlices(there) - min(lit.FreeSlices(there), lit.FreeSlices(back))
 		v.Links = append(v.Links, twin.LinkView{
 			ID: link.ID, A: link.A, B: link.B, KM: link.KM, Slices: g.Slices(l), Up: s.IsUp(l), UsedSlices: used,
-			RiskGroups: link.RiskGroups, Standby: link.Standby, Degradations: s.Optics.Degradations(l),
+			RiskGroups: link.RiskGroups, Standby: link.Standby, Degradations: s.Optics.Degradations(l), OffLimits: offLimits(usable, there, g.Slices(l)),
 		})
 	}
 	for _, svc := range s.Services() {
@@ -64,6 +65,18 @@ func (s *State) View(branch string) *twin.View {
 	}
 	s.viewBookings(v)
 	return v
+}
+
+// offLimits returns what lies between the gaps of an empty fibre.
+func offLimits(empty *spectrum.Map, f spectrum.Fibre, top int) (barred []twin.Slot) {
+	first := 0
+	for _, gap := range append(slices.Collect(empty.Gaps(f)), spectrum.Slot{First: top}) {
+		if gap.First > first {
+			barred = append(barred, twin.Slot{FirstSlice: first, Slices: gap.First - first})
+		}
+		first = gap.End()
+	}
+	return barred
 }
 
 func (svc *Service) role(lightpath int) string {

@@ -94,7 +94,7 @@ func (x multidomain) run(ctx context.Context, options sim.Options, r *Report) er
 		}
 		r.addMapping(alpha, solved)
 		sc := &sim.Scenario{
-			Network: network, Mapping: &sim.Mapping{Domains: green.Command(solved).Domains}, Runs: &x.runs,
+			Network: network, Mapping: green.Command(solved).Domains, Runs: &x.runs,
 			Traffic: sim.Traffic{Erlangs: []float64{x.alphaLoad}, Requests: &x.requests, Warmup: new(int64(5 * slices.Max(x.loads))), Matrix: flows},
 		}
 		sc.Traffic.Gbps = []float64{100}

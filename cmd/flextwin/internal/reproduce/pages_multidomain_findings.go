@@ -84,7 +84,7 @@ func (x multidomain) byLoad(values func(erlangs float64) (lower, higher Value)) 
 func explainRoundRobin(sc *sim.Scenario) (string, error) {
 	s, err := state.Restore(&state.Snapshot{Network: sc.Network})
 	if err == nil {
-		_, err = (&kernel.Runner{State: s}).Do(s.Time, "", &events.SetMapping{Domains: sc.Mapping.Domains})
+		_, err = (&kernel.Runner{State: s}).Do(s.Time, "", &events.SetMapping{Domains: sc.Mapping})
 	}
 	if err != nil {
 		return "", err
