@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
 
 	"flextwin/internal/events/strict"
 	"flextwin/internal/words"
@@ -58,7 +57,7 @@ func ParseMessage(raw []byte) (Message, error) {
 func (m Message) Command() (Command, error) {
 	fresh := commandTypes[m.Type]
 	if fresh == nil {
-		return nil, invalidField("type", "unknown command type %.80q%s", m.Type, cmp.Or(words.Suggest(m.Type, CommandTypes()), "; the types are "+strings.Join(CommandTypes(), ", ")))
+		return nil, invalidField("type", "unknown command type %.80q%s", m.Type, words.Hint(m.Type, CommandTypes()))
 	}
 	if err := cmp.Or(checkID("command id", m.ID, maxNameBytes), checkID("actor", m.Actor, maxNameBytes),
 		checkID("request_id", m.RequestID, maxNameBytes)); err != nil {

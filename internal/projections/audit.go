@@ -40,7 +40,7 @@ func MatchTypes(list string) ([]string, error) {
 			return t != name && !strings.HasPrefix(t, name+".")
 		})
 		if len(matched) == 0 {
-			return nil, events.Invalidf("unknown event type %.80q%s", name, words.Suggest(name, events.EventTypes()))
+			return nil, events.Invalidf("unknown event type %.80q%s", name, words.Hint(name, events.EventTypes()))
 		}
 		types = append(types, matched...)
 	}

@@ -15,11 +15,13 @@ func Count[T int | int64](n T, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
+// Shown is how many items Abridge writes out.
+const Shown = 5
+
 // Abridge joins the first few of a list that may be long, and counts the rest.
 func Abridge(items []string, separator string) string {
-	const shown = 5
-	if len(items) > shown {
-		items = append(items[:shown:shown], fmt.Sprintf("and %d more", len(items)-shown))
+	if len(items) > Shown {
+		items = append(items[:Shown:Shown], fmt.Sprintf("and %d more", len(items)-Shown))
 	}
 	return strings.Join(items, separator)
 }

@@ -37,7 +37,7 @@ func (c *ChainTraffic) validate(sc *Scenario) error {
 		for j, stage := range chain {
 			if _, known := offered[stage.Function]; !known {
 				err = cmp.Or(err, invalid(element(field, j)+".function", "is %.80q, which no node offers%s",
-					stage.Function, words.Suggest(stage.Function, slices.Sorted(maps.Keys(offered)))))
+					stage.Function, words.Hint(stage.Function, slices.Sorted(maps.Keys(offered)))))
 			}
 			err = cmp.Or(err, between(element(field, j)+".slices", stage.Slices, 0, grid.Slices))
 		}

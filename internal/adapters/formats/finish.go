@@ -193,7 +193,7 @@ func (d *draft) finishDemands(o NetworkOptions) ([]events.Request, error) {
 		}
 		for _, name := range slices.Concat([]string{r.From, r.To}, r.Destinations, r.Route) {
 			if name != "" && d.uses[name] == 0 {
-				return nil, text.Faultf(demand.line, "the demand names the unknown node %.80q%s", name, words.Suggest(name, d.nodeNames()))
+				return nil, text.Faultf(demand.line, "the demand names the unknown node %.80q%s", name, words.Hint(name, d.nodeNames()))
 			}
 		}
 		requests = append(requests, r)

@@ -143,7 +143,7 @@ func (all *Infrastructures) add(w *writtenInfrastructure, written *document.Node
 		link := dovip.Link{From: slices.Index(names, l.From), To: slices.Index(names, l.To), Slices: *cmp.Or(l.Slices, new(1))}
 		for _, end := range [...]string{l.From, l.To} {
 			if !slices.Contains(names, end) {
-				return text.Faultf(at.Line(), "the infrastructure has no node %.200q%s", end, words.Suggest(end, names))
+				return text.Faultf(at.Line(), "the infrastructure has no node %.200q%s", end, words.Hint(end, names))
 			}
 		}
 		switch {

@@ -131,8 +131,6 @@ func (f *nativeFile) addNodes(d *draft, written []*document.Node) error {
 }
 
 func (f *nativeFile) addLinks(d *draft, written []*document.Node) error {
-	// Looking for the nearest name costs a pass over all nodes, and a warning shows only a few.
-	const suggestions = 3
 	listed := slices.Clip(d.nodeNames())
 	var unlisted []string
 	for i, l := range f.Links {
@@ -146,7 +144,7 @@ func (f *nativeFile) addLinks(d *draft, written []*document.Node) error {
 		for _, name := range []string{l.A, l.B} {
 			if d.mention(name, line) && len(listed) > 0 {
 				example := fmt.Sprintf("%q on line %d", name, line)
-				if len(unlisted) < suggestions {
+				if len(unlisted) < words.Shown {
 					example += words.Suggest(name, listed)
 				}
 				unlisted = append(unlisted, example)

@@ -67,7 +67,7 @@ func findBranch(ctx context.Context, q querier, name string) (*engine.Branch, er
 	if err != nil {
 		return nil, err
 	}
-	return nil, events.NotFoundf("there is no branch %q%s", name, words.Suggest(name, names))
+	return nil, events.NotFoundf("there is no branch %q%s", name, words.Hint(name, names))
 }
 
 func queryStrings(ctx context.Context, q querier, sql string, args ...any) ([]string, error) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"flextwin/events"
@@ -184,7 +183,6 @@ func without(ranges []events.Range, cut events.Range) (left []events.Range) {
 // refuseStranding names the services whose links would go or whose slots would be off limits.
 // The kernel refuses those too, and all else that would strand one, but names only the first.
 func refuseStranding(s *state.State, next *topology.Graph) error {
-	const mostNamed = 20
 	var stranded []string
 	for _, svc := range s.Services() {
 		var why string
@@ -201,12 +199,8 @@ func refuseStranding(s *state.State, next *topology.Graph) error {
 			stranded = append(stranded, fmt.Sprintf("%q %s", svc.ID, why))
 		}
 	}
-	count := len(stranded)
-	if count == 0 {
+	if len(stranded) == 0 {
 		return nil
 	}
-	if count > mostNamed {
-		stranded = append(stranded[:mostNamed], fmt.Sprintf("and %d more", count-mostNamed))
-	}
-	return events.Refusedf(events.ReasonConflict, "the change would strand %s: %s", words.Count(count, "service"), strings.Join(stranded, "; "))
+	return events.Refusedf(events.ReasonConflict, "the change would strand %s: %s", words.Count(len(stranded), "service"), words.Abridge(stranded, "; "))
 }

@@ -49,7 +49,7 @@ type Flow struct {
 func (l Layer) Router(name string) (int, error) {
 	i, found := slices.BinarySearch(l.Routers, name)
 	if !found {
-		return 0, events.Invalidf("%.200q is no router%s; see `flextwin ip add`", name, words.Suggest(name, l.Routers))
+		return 0, events.Invalidf("%.200q is no router%s; see `flextwin ip add`", name, words.Hint(name, l.Routers))
 	}
 	return i, nil
 }

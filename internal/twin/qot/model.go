@@ -10,13 +10,13 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
 	"flextwin/events"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
+	"flextwin/internal/words"
 )
 
 // Model is a network's physical layer. It never changes, so states and goroutines share it.
@@ -148,10 +148,5 @@ func (m *Model) Warnings() []string {
 	if len(unknown) == 0 {
 		return nil
 	}
-	const mostNamed = 5
-	names := slices.Sorted(maps.Keys(unknown))
-	if len(names) > mostNamed {
-		names = append(names[:mostNamed], fmt.Sprintf("%d more", len(names)-mostNamed))
-	}
-	return []string{"the equipment has no " + strings.Join(names, ", ") + "; took the default types, and auto-design's amplifiers; give the equipment file that has them"}
+	return []string{"the equipment has no " + words.Abridge(slices.Sorted(maps.Keys(unknown)), ", ") + "; took the default types, and auto-design's amplifiers; give the equipment file that has them"}
 }

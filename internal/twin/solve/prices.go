@@ -72,7 +72,7 @@ func (p *Prices) checkModes(modes []events.Mode) error {
 	}
 	for _, t := range p.Transponders {
 		if t.Mode != "" && !slices.Contains(names, t.Mode) {
-			return events.Invalidf("the price table names the mode %q, which the network does not have%s", t.Mode, words.Suggest(t.Mode, names))
+			return events.Invalidf("the price table names the mode %q, which the network does not have%s", t.Mode, words.Hint(t.Mode, names))
 		}
 	}
 	return nil

@@ -163,7 +163,7 @@ func (g *Graph) FindNode(name string) (Node, error) {
 	for i, n := range g.Nodes {
 		names[i] = n.Name
 	}
-	return 0, events.Invalidf("unknown node %.200q%s", name, words.Suggest(name, names))
+	return 0, events.Invalidf("unknown node %.200q%s", name, words.Hint(name, names))
 }
 
 // NodeByName returns the node that has a name.
@@ -230,7 +230,7 @@ func (g *Graph) findByID(ref events.LinkRef) (Link, error) {
 		for i, link := range g.Links {
 			ids[i] = link.ID
 		}
-		return 0, events.Invalidf("unknown link %q%s", ref.Link, words.Suggest(ref.Link, ids))
+		return 0, events.Invalidf("unknown link %q%s", ref.Link, words.Hint(ref.Link, ids))
 	case (ref.A != "" || ref.B != "") && g.Links[l].Ends() != (events.Link{A: ref.A, B: ref.B}).Ends():
 		return 0, events.Invalidf("link %q joins %q and %q, not %q and %q", ref.Link, g.Links[l].A, g.Links[l].B, ref.A, ref.B)
 	}

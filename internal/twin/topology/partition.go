@@ -88,7 +88,7 @@ func (p *Partition) Find(name string) (Domain, error) {
 	if !p.IsDivided() {
 		return 0, events.Invalidf("there is no domain %.200q; give each node of the network file its domain", name)
 	}
-	return 0, events.Invalidf("there is no domain %.200q%s", name, words.Suggest(name, p.Names()))
+	return 0, events.Invalidf("there is no domain %.200q%s", name, words.Hint(name, p.Names()))
 }
 
 // Crosses reports whether the route runs over a link between two domains.

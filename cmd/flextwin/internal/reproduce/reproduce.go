@@ -70,7 +70,7 @@ func Find(name string) (Entry, error) {
 		}
 		names = append(names, e.Name)
 	}
-	return Entry{}, events.Invalidf("there is no reproduction %.80q%s", name, words.Suggest(name, names))
+	return Entry{}, events.Invalidf("there is no reproduction %.80q%s", name, words.Hint(name, names))
 }
 
 // Run carries out the experiment.

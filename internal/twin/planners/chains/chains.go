@@ -111,7 +111,7 @@ func (p *planner) findHosts() *events.Problem {
 		offers, most := p.aggregate.offers[stage.Function], 0
 		if offers == nil {
 			return events.Refusedf(events.ReasonFunctions, "no node offers %q%s", stage.Function,
-				words.Suggest(stage.Function, slices.Sorted(maps.Keys(p.aggregate.offers))))
+				words.Hint(stage.Function, slices.Sorted(maps.Keys(p.aggregate.offers))))
 		}
 		if p.Hosts != nil {
 			offers = p.Hosts[i : i+1]

@@ -69,7 +69,7 @@ func (c *csvRows) start() error {
 }
 
 func warnUnused(warnings *text.Warnings, unused []string, columns []Column) {
-	warnings.Addf("ignored %s: %s; those that are read are %s", words.Count(len(unused), "column"), text.Some(unused), names(columns))
+	warnings.Addf("ignored %s: %s; those that are read are %s", words.Count(len(unused), "column"), words.Abridge(unused, ", "), names(columns))
 }
 
 func newCSVReader(content string, separator rune) *csv.Reader {

@@ -47,15 +47,6 @@ func Fold(word string) string {
 	}, norm.NFKC.String(word))
 }
 
-// Some lists the first few examples, and says how many more there are.
-func Some(examples []string) string {
-	const shown = 3
-	if len(examples) <= shown {
-		return strings.Join(examples, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(examples[:shown], ", "), len(examples)-shown)
-}
-
 // LocalName returns a YANG name without its module.
 func LocalName(name string) string { return name[strings.LastIndexByte(name, ':')+1:] }
 
@@ -63,7 +54,7 @@ func LocalName(name string) string { return name[strings.LastIndexByte(name, ':'
 // (A – B, B – C); took 100 km".
 func (w *Warnings) Warn(what, noun string, cases []string, assumed string) {
 	if len(cases) > 0 {
-		w.Addf("%s %s (%s); %s", what, words.Count(len(cases), noun), Some(cases), assumed)
+		w.Addf("%s %s (%s); %s", what, words.Count(len(cases), noun), words.Abridge(cases, ", "), assumed)
 	}
 }
 
