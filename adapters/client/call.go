@@ -179,7 +179,7 @@ func readProblem(response *http.Response) error {
 		p.Status = events.StatusRefused
 	case http.StatusBadRequest, http.StatusNotFound, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity:
 		p.Status = events.StatusInvalid
-	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
+	case http.StatusTooManyRequests, http.StatusServiceUnavailable, http.StatusBadGateway: // the last from a proxy whose server is away
 		p.Status = events.StatusUnavailable
 	case http.StatusUnauthorized, http.StatusForbidden: // not a refusal, which scripts take for the network's answer
 		p.Status = events.StatusFailed

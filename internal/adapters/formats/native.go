@@ -144,7 +144,7 @@ func (f *nativeFile) addLinks(d *draft, written []*document.Node) error {
 		for _, name := range []string{l.A, l.B} {
 			if d.mention(name, line) && len(listed) > 0 {
 				example := fmt.Sprintf("%q on line %d", name, line)
-				if len(unlisted) < words.Shown {
+				if len(unlisted) < words.Shown { // each suggestion costs a pass over all nodes
 					example += words.Suggest(name, listed)
 				}
 				unlisted = append(unlisted, example)

@@ -13,7 +13,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"sync"
+	"sync/atomic"
 	"testing"
 
 	"flextwin/cmd/flextwin/internal/servertest"
@@ -26,16 +26,16 @@ func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 const root = "../../../.."
 
-// overtaken returns the URL of a proxy for the server. It holds back the first state that it is
+// overtaken returns the URL of a proxy for the server. It holds back the nth state that it is
 // asked for until a command has been carried out, so a plan made from that state is stale.
-func overtaken(t *testing.T, s *servertest.Server, c events.Command) string {
+func overtaken(t *testing.T, s *servertest.Server, nth int64, c events.Command) string {
 	target, err := url.Parse(s.URL)
 	twintest.Must(t, err)
-	var once sync.Once
+	var asked atomic.Int64
 	proxy := httputil.NewSingleHostReverseProxy(target)
 	proxy.ModifyResponse = func(r *http.Response) (err error) {
-		if strings.HasSuffix(r.Request.URL.Path, "/state") {
-			once.Do(func() { err = s.On(t, events.Main).Do(t.Context(), c, &events.Ack{}) })
+		if strings.HasSuffix(r.Request.URL.Path, "/state") && asked.Add(1) == nth {
+			err = s.On(t, events.Main).Do(t.Context(), c, nil)
 		}
 		return err
 	}
@@ -115,7 +115,7 @@ func TestNodePlannerFillsAGap(t *testing.T) {
 	pinned.Pinned = true
 	b.Run(&events.ImportTopology{Network: twintest.Triangle()}, twintest.Add("gone", 3), twintest.Add("low", 1), twintest.Add("high", 2), pinned)
 
-	expect := start(t, overtaken(t, s, twintest.Add("rival", 1)), "node", script)
+	expect := start(t, overtaken(t, s, 1, twintest.Add("rival", 1)), "node", script)
 	expect("listening on main")
 	b.Run(&events.RemoveService{ID: "gone"})
 	expect("refused", "step 1", "rival/1")
@@ -132,7 +132,7 @@ func TestPythonPlannerDrainsALink(t *testing.T) {
 
 	// Only the second step is stale, and the first must not be carried out either.
 	rival := &events.AddService{Request: events.Request{ID: "rival", From: "A", To: "C", Slices: 1, FirstSlice: new(2)}}
-	expect := start(t, overtaken(t, s, rival), "python3", script, link)
+	expect := start(t, overtaken(t, s, 1, rival), "python3", script, link)
 	expect("refused", "step 2", "rival/1")
 	expect("moved off", ": 2")
 	check(t, b, []string{"first ACB 0", "second ACB 3", "rival AC 2"}, "plan.rejected", "lightpath.moved", "lightpath.moved", "plan.completed")
