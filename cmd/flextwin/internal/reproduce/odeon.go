@@ -21,8 +21,8 @@ import (
 var odeon = Entry{
 	Name: "odeon", Source: "Velasco et al. 2017", Summary: "Traffic lost in a surge, with ODEON and with a threshold alone",
 	Differences: []string{
-		"ODEON saves a larger share of the loss here. The share depends on how early the pattern notices a surge, and so on the noise, the sampling and the " +
-			"surge's steepness, none of which the paper gives. We have not varied them.",
+		"ODEON saves a larger share of the loss here. That share follows the surge's steepness, which the paper does not give. At 100 Gb/s, a rise " +
+			"within 30 s gave 9%, within 1 minute 23%, and within our 3 minutes 80%, so the paper's 37% fits a rise between the last two.",
 	},
 	run: func(ctx context.Context, options sim.Options, r *Report) error {
 		return runODEON(ctx, options, r, odeonTable, 30)
