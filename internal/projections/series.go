@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 )
 
@@ -48,12 +49,7 @@ func (s *Series) Add(e events.Event) error {
 	for len(s.due) > 0 && s.due[0].Before(e.Time) {
 		s.sample()
 	}
-	switch e.Data.(type) {
-	case *events.ServiceAdded, *events.ServiceBooked:
-		s.tally.Accepted++
-	case *events.ServiceRefused:
-		s.tally.Refused++
-	}
+	kernel.Count(&s.tally, e.Data)
 	return s.state.Apply(e)
 }
 

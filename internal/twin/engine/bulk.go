@@ -48,7 +48,7 @@ func (e *Engine) decideBulk(r *kernel.Runner, b *Branch, now time.Time, j *job) 
 	var err error
 	switch c := j.command.(type) {
 	case *events.ImportTopology:
-		return importTopology(r, now, j.actor, c)
+		return r.ImportTopology(now, j.actor, c)
 	case *events.EditTopology:
 		return r.EditTopology(now, j.actor, c)
 	case *events.ImportInventory:

@@ -1,40 +1,12 @@
 package engine
 
 import (
-	"fmt"
 	"slices"
-	"time"
 
 	"flextwin/events"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 )
-
-func importTopology(r *kernel.Runner, now time.Time, actor string, c *events.ImportTopology) (*events.TopologyResult, error) {
-	if _, err := r.Do(now, actor, c); err != nil {
-		return nil, err
-	}
-	g := r.State.Graph
-	result := &events.TopologyResult{Nodes: len(g.Nodes), Links: len(g.Links), Demands: len(c.Demands), Warnings: []string{}}
-	for i, demand := range c.Demands {
-		decided, err := r.Do(now, actor, &events.AddService{Request: demand})
-		if err != nil {
-			return nil, fmt.Errorf("demands[%d]: %w", i, err)
-		}
-		count(&result.Tally, kernel.Outcome(decided).Data)
-	}
-	result.Ack = events.OK(r.State.Seq)
-	return result, nil
-}
-
-func count(t *events.Tally, outcome events.Payload) {
-	switch outcome.(type) {
-	case *events.ServiceAdded, *events.ServiceBooked:
-		t.Accepted++
-	case *events.ServiceRefused:
-		t.Refused++
-	}
-}
 
 // importHistory plays rows onto b. A removal must be of a service, or of a request that was
 // refused or has run out, here or earlier in b's history.
@@ -63,7 +35,7 @@ func (e *Engine) importHistory(r *kernel.Runner, b *Branch, actor string, c *eve
 		if err != nil {
 			return nil, kernel.RowError(c.Rows, i, err)
 		}
-		count(&result.Tally, outcome)
+		kernel.Count(&result.Tally, outcome)
 		ignored, ok := outcome.(*events.CommandIgnored)
 		if !ok {
 			continue

@@ -83,15 +83,12 @@ func (m *merge) run(r *kernel.Runner, now time.Time, actor string) (*events.Merg
 	if err != nil || len(steps) == 0 {
 		return result, err
 	}
-	decided, err := r.Do(now, actor, kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Seq: r.State.Seq, Steps: steps}})
+	plan, err := r.Enact(now, actor, events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Steps: steps})
 	if err != nil {
 		return nil, err
 	}
-	if refusal := kernel.Refusal(kernel.Outcome(decided)); refusal != nil {
-		return nil, events.Refusedf(events.ReasonConflict, "%s", refusal.Detail)
-	}
 	if result.Steps = steps; !m.dryRun {
-		result.Seq, result.Plan = r.State.Seq, decided[0].Seq
+		result.Seq, result.Plan = r.State.Seq, plan
 	}
 	return result, nil
 }

@@ -8,21 +8,11 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/events/phrase"
-	"flextwin/internal/twin/planners/margin"
-	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/planners/schedule"
-	"flextwin/internal/twin/pool"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/words"
 )
-
-func init() {
-	decides(decideChange)
-	timers = append(timers, timer{nextStart, startBooking})
-	reactions = append(reactions, afterStart)
-	gates = append(gates, keepBookedTransponders)
-}
 
 // termsOf checks a request for later against the present and the network.
 func termsOf(s *state.State, at time.Time, r events.Request) (*state.BookingTerms, *rmsa.Wish, error) {
@@ -140,15 +130,6 @@ func decideChange(s *state.State, at time.Time, c *events.ChangeBooking) ([]even
 	}), nil
 }
 
-// LeadFor returns the lead time of a booking on devices that take so long to light one, and so long to
-// boot a transponder, which counts where they sleep.
-func LeadFor(s *state.State, light, boot time.Duration) events.Duration {
-	if s.Policy.Power.Reserve != pool.AllOn && s.CountsTransponders() {
-		light += boot
-	}
-	return events.Duration(light)
-}
-
 // Earliest returns the first place that a request with a duration could book, from its start on or else
 // from now. It counts on no re-provisioning.
 func Earliest(s *state.State, now time.Time, r events.Request) (events.Booking, error) {
@@ -169,48 +150,14 @@ func Earliest(s *state.State, now time.Time, r events.Request) (events.Booking, 
 	return named, nil
 }
 
-func nextStart(s *state.State) (time.Time, bool) {
-	if b := s.NextToStart(); b != nil {
-		return state.Instant(b.HeldFrom()), true
-	}
-	return time.Time{}, false
-}
-
-func startBooking(s *state.State, _, now time.Time) []events.Payload {
-	b := s.NextToStart()
-	started := &events.ServiceStarted{ID: b.Request.ID, Booking: s.DescribeBooking(b), Missed: now.UnixMicro() >= b.End}
-	started.Late = events.Duration(now.Sub(state.Instant(b.HeldFrom())))
-	if err := s.WhyNotStart(b); err != nil {
-		started.Unlit = err.Error()
-	} else {
-		_, started.Dark = s.DeadLink(b.Route)
-	}
-	return []events.Payload{started}
-}
-
-// afterStart calls for help for a booking that has started down, or out of reach.
-func afterStart(s *state.State, applied []events.Event) []events.Payload {
-	started, ok := applied[0].Data.(*events.ServiceStarted)
-	if !ok {
-		return nil
-	}
-	switch svc := s.Service(started.ID); {
-	case !svc.IsUp() && s.Policy.Restoration == state.On:
-		return []events.Payload{&events.PlannerTriggered{Planner: restore.Name, On: events.OnStart}}
-	case svc.IsUp() && !s.InReach(&svc.Demand, svc.Lightpaths[0].Placement):
-		return []events.Payload{&events.PlannerTriggered{Planner: margin.Name, On: events.OnMargin, Services: []string{svc.ID}}}
-	}
-	return nil
-}
-
-// keepBookedTransponders turns down a service that would still hold a transponder when a booking needs it.
-func keepBookedTransponders(s *state.State, added *events.ServiceAdded) *events.ServiceRefused {
+// checkUnbookedTransponders reports a service that would still hold a transponder when a booking needs it.
+func checkUnbookedTransponders(s *state.State, r *events.Request, lightpaths []events.Lightpath) error {
 	if !s.CountsTransponders() || !s.HasBookings() {
 		return nil
 	}
 	var names []string
 	needed := map[string]int{}
-	for _, lp := range added.Lightpaths {
+	for _, lp := range lightpaths {
 		for _, name := range lp.Ends() {
 			if names = append(names, name); !lp.Shared {
 				needed[name]++
@@ -218,14 +165,13 @@ func keepBookedTransponders(s *state.State, added *events.ServiceAdded) *events.
 		}
 	}
 	t, now, end := s.Timeline(), s.Time.UnixMicro(), state.Forever
-	if added.Duration != 0 {
-		end = now + state.Span(added.Duration)
+	if r.Duration != 0 {
+		end = now + state.Span(r.Duration)
 	}
 	for _, name := range names {
 		node, _ := s.Graph.NodeByName(name)
 		if full := t.WithoutTransponders(node, needed[name], now, end, nil); len(full) > 0 {
-			return &events.ServiceRefused{Request: added.Request, Reason: events.ReasonTransponders,
-				Detail: fmt.Sprintf("the transponders of %s are booked from %s", name, words.TimeText(state.Instant(max(now, full[0].From))))}
+			return fmt.Errorf("the transponders of %s are booked from %s", name, words.TimeText(state.Instant(max(now, full[0].From))))
 		}
 	}
 	return nil

@@ -8,17 +8,6 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func init() {
-	addKind(kind{
-		rank:    rankBroker,
-		applies: func(s *state.State) bool { return s.Graph.Partition.IsDivided() && !s.Graph.Opaque },
-		takes: func(s *state.State, a *ask) bool {
-			return a.To != "" && !a.Protect && len(a.Route)+len(a.Chain) == 0 && s.Graph.Partition.Of(a.demand.From) != s.Graph.Partition.Of(a.demand.To)
-		},
-		lay: layBrokered,
-	})
-}
-
 // NeedsBroker reports whether deciding a command takes a negotiation between domains.
 func NeedsBroker(s *state.State, command events.Command) bool {
 	if !s.Graph.Partition.IsDivided() {
@@ -35,21 +24,17 @@ func NeedsBroker(s *state.State, command events.Command) bool {
 			a = askOf(s, svc)
 		}
 	}
-	if a == nil {
-		return false
-	}
-	k := kindOf(s, a)
-	return k != nil && k.rank == rankBroker
+	return a != nil && kindOf(s, a) == brokered
 }
 
-func layBrokered(s *state.State, a *ask) (offer, error) {
-	if !s.HasTransponders(&a.demand, 1) {
-		return offer{reason: events.ReasonTransponders, detail: s.LackOfTransponders(&a.demand, 1).Error()}, nil
+func layBrokered(s *state.State, a *ask) offer {
+	if err := s.LackOfTransponders(&a.demand, 1); err != nil {
+		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}
 	found := domains.PlacerOf(s).Place(s, &a.demand, &a.wish)
 	o := offer{reason: found.Reason, detail: found.Detail, notes: found.Notes}
 	if o.reason != "" {
-		return o, nil
+		return o
 	}
 	o.Arrangement, o.moves, o.planner = found.Arrangement, slices.Clip(found.Moves), domains.Planner
 	o.Lightpaths = slices.Clone(o.Lightpaths)
@@ -57,9 +42,9 @@ func layBrokered(s *state.State, a *ask) (offer, error) {
 		o.Lightpaths[i].ID = state.LightpathID(a.ID, i+1)
 	}
 	if reason := brokeredMisfit(s, a, &o); reason != "" {
-		return offer{reason: reason, detail: brokeredMisfits[reason], notes: o.notes[:max(0, len(o.notes)-1)]}, nil
+		return offer{reason: reason, detail: brokeredMisfits[reason], notes: o.notes[:max(0, len(o.notes)-1)]}
 	}
-	return o, nil
+	return o
 }
 
 // brokeredMisfits names nothing, as the one who has asked may be bound to a domain.

@@ -9,15 +9,6 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-func init() {
-	addKind(kind{
-		rank:  rankChain,
-		takes: func(_ *state.State, a *ask) bool { return len(a.Chain) > 0 },
-		lay:   func(s *state.State, a *ask) (offer, error) { return layChain(s, a, nil), nil },
-		mend:  mendChain,
-	})
-}
-
 // layChain finds a service function path, through the given hosts if there are any.
 func layChain(s *state.State, a *ask, hosts []topology.Node) offer {
 	path, refusal := chains.Place(s, chains.Request{Demand: a.demand, Stages: a.Chain, Hosts: hosts, Seed: a.wish.Seed})

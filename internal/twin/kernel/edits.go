@@ -45,19 +45,33 @@ func (r *Runner) EditTopology(at time.Time, actor string, c *events.EditTopology
 			return nil, err
 		}
 	}
-	for i, demand := range c.Demands {
+	provided, err := r.provide(at, actor, c.Demands)
+	if err != nil {
+		return nil, err
+	}
+	result.TopologyResult = *provided
+	return result, nil
+}
+
+// ImportTopology records a network as it is given, and then decides its demands, as EditTopology does.
+func (r *Runner) ImportTopology(at time.Time, actor string, c *events.ImportTopology) (*events.TopologyResult, error) {
+	if _, err := r.Do(at, actor, c); err != nil {
+		return nil, err
+	}
+	return r.provide(at, actor, c.Demands)
+}
+
+func (r *Runner) provide(at time.Time, actor string, demands []events.Request) (*events.TopologyResult, error) {
+	g := r.State.Graph
+	result := &events.TopologyResult{Nodes: len(g.Nodes), Links: len(g.Links), Demands: len(demands), Warnings: []string{}}
+	for i, demand := range demands {
 		decided, err := r.Do(at, actor, &events.AddService{Request: demand})
 		if err != nil {
 			return nil, fmt.Errorf("demands[%d]: %w", i, err)
 		}
-		if Refusal(Outcome(decided)) != nil {
-			result.Refused++
-		} else {
-			result.Accepted++
-		}
+		Count(&result.Tally, Outcome(decided).Data)
 	}
-	g := r.State.Graph
-	result.Ack, result.Nodes, result.Links, result.Demands, result.Warnings = events.OK(r.State.Seq), len(g.Nodes), len(g.Links), len(c.Demands), []string{}
+	result.Ack = events.OK(r.State.Seq)
 	return result, nil
 }
 

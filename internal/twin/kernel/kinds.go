@@ -1,151 +1,129 @@
 package kernel
 
 import (
-	"cmp"
 	"slices"
-	"time"
 
 	"flextwin/events"
-	"flextwin/internal/events/phrase"
-	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/planners/opaque"
 	"flextwin/internal/twin/state"
 )
 
-// ask is a request as those who place it see it.
-type ask struct {
-	events.Request
-	demand state.Demand
-	wish   rmsa.Wish
-	// at is now, and until the service's end, or zero if it has none.
-	at, until time.Time
-}
-
-func newAsk(s *state.State, at time.Time, r events.Request) (*ask, error) {
-	a := &ask{Request: r, at: at}
-	if r.Duration != 0 {
-		a.until = at.Add(time.Duration(r.Duration))
-	}
-	var err error
-	if a.demand, err = s.Demand(&r); err != nil {
-		return nil, err
-	}
-	a.wish, err = wishOf(s, at, &r)
-	return a, err
-}
-
-// offer is a place for a request, or the reason why there is none.
-type offer struct {
-	events.Arrangement
-	// moves must be made first, in a plan that goes by the name of planner.
-	moves   []events.Step
-	planner string
-
-	reason events.Reason
-	detail string
-	tried  []events.Attempt
-	notes  []string
-}
-
-// kind places the requests that one lightpath from end to end does not serve, or that someone
-// other than the plain planners must place. Its functions change nothing.
-type kind struct {
-	rank rank
-	// applies reports whether the network and the policy let the kind take a request for a plain
-	// demand. It is nil for a kind that requests must ask for.
-	applies func(*state.State) bool
-	// takes reports whether a request is of the kind. It is also asked of services that are there,
-	// to find who restores them.
-	takes func(*state.State, *ask) bool
-	// lay returns an error only for bad input.
-	lay func(*state.State, *ask) (offer, error)
-	// mend finds a new arrangement for a service that a cut has hurt, and that still holds its old
-	// one. Without it, the service is laid anew as if it held nothing.
-	mend func(*state.State, *state.Service, *ask) offer
-	// ownPlanner is set where a planner of the kind's own answers cuts and repairs.
-	ownPlanner bool
-}
-
-// rank orders the kinds: the first that takes a request has it.
-type rank int
+// kind says who places a request.
+type kind uint8
 
 const (
-	rankOpaque rank = iota
-	rankVirtual
-	rankMulticast
-	rankChain
-	rankEnergyRouting
-	rankBroker
-	rankDisplacing
-	rankSplit
-	rankRegenerated
+	plain kind = iota // one lightpath from end to end, or two if it is protected
+	inOpaque
+	virtual
+	multicast
+	chained
+	energyRouted
+	brokered
+	inParts
+	alongCables
 )
 
-var kinds []kind
-
-// lastResorts are tried in turn for a request of no kind that has been refused, until one helps.
-var lastResorts []lastResort
-
-type lastResort struct {
-	rank rank
-	// applies reports whether the policy allows it.
-	applies func(*state.State) bool
-	lay     func(s *state.State, a *ask, lacking events.Reason) (offer, bool)
-}
-
-// gates may each turn down a request of any kind that has found its place.
-var gates []func(*state.State, *events.ServiceAdded) *events.ServiceRefused
-
-// gate turns the offer into a refusal if a gate says so.
-func (o *offer) gate(s *state.State, r events.Request) {
-	added := events.ServiceAdded{Request: r, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims}
-	for i := 0; o.reason == "" && i < len(gates); i++ {
-		if refused := gates[i](s, &added); refused != nil {
-			*o = offer{reason: refused.Reason, detail: refused.Detail, tried: refused.Tried, notes: refused.Notes}
-		}
+// kindOf is also asked of services that are there, to find who restores them.
+func kindOf(s *state.State, a *ask) kind {
+	switch {
+	case s.Graph.Opaque: // the lightpaths of any other kind pass nodes
+		return inOpaque
+	case a.Virtual != nil:
+		return virtual
+	case len(a.Destinations) > 0:
+		return multicast
+	case len(a.Chain) > 0:
+		return chained
+	case a.Protect:
+		return plain
+	case routesByEnergy(s) && isBetweenDomains(s, a):
+		return energyRouted
+	case len(a.Route) == 0 && isBetweenDomains(s, a):
+		return brokered
+	case splits(s) && takesParts(s, a):
+		return inParts
+	case picksCables(s) && takesAlongCables(s, a):
+		return alongCables
 	}
+	return plain
 }
 
-func addKind(k kind) {
-	kinds = append(kinds, k)
-	slices.SortFunc(kinds, func(a, b kind) int { return int(a.rank - b.rank) })
-}
-
-func addLastResort(r lastResort) {
-	lastResorts = append(lastResorts, r)
-	slices.SortFunc(lastResorts, func(a, b lastResort) int { return int(a.rank - b.rank) })
-}
-
-func kindOf(s *state.State, a *ask) *kind {
-	for i := range kinds {
-		if k := &kinds[i]; (k.applies == nil || k.applies(s)) && k.takes(s, a) {
-			return &kinds[i]
-		}
-	}
-	return nil
+func isBetweenDomains(s *state.State, a *ask) bool {
+	p := s.Graph.Partition
+	return p.IsDivided() && p.Of(a.demand.From) != p.Of(a.demand.To)
 }
 
 // AdmitsAlone reports whether Admit is the whole decision on a plain demand, for as long as the
 // network and the policy stay.
 func AdmitsAlone(s *state.State) bool {
-	return !slices.ContainsFunc(kinds, func(k kind) bool { return k.applies != nil && k.applies(s) }) && !hasLastResort(s)
+	return !s.Graph.Opaque && !s.Graph.Partition.IsDivided() && !routesByEnergy(s) && !splits(s) && !picksCables(s) && !hasLastResort(s)
+}
+
+// lay finds a request its place. It returns an error only for bad input.
+func lay(s *state.State, a *ask) (offer, error) {
+	switch kindOf(s, a) {
+	case inOpaque:
+		if a.Virtual != nil || len(a.Destinations)+len(a.Chain) > 0 || a.Protect {
+			return offer{}, errNotInOpaque()
+		}
+		return layOpaque(s, a, opaque.Of(a.Priority == events.High)), nil
+	case virtual:
+		return layVirtual(s, a)
+	case multicast:
+		return layTrees(s, a), nil
+	case chained:
+		return layChain(s, a, nil), nil
+	case energyRouted:
+		return layEnergyRouted(s, a), nil
+	case brokered:
+		return layBrokered(s, a), nil
+	case inParts:
+		return laySplit(s, a), nil
+	case alongCables:
+		return layAlongCables(s, a), nil
+	}
+	if a.Protect {
+		return layProtected(s, a), nil
+	}
+	return layPlainOrResort(s, a), nil
+}
+
+// mend finds a new arrangement for a service that a cut has hurt, and that still holds its old one.
+func mend(s *state.State, svc *state.Service, a *ask) offer {
+	switch kindOf(s, a) {
+	case inOpaque:
+		return layOpaque(s.Vacated(svc), a, opaque.Restoration)
+	case virtual:
+		return mendVirtual(s, svc, a)
+	case multicast:
+		return mendTrees(s, svc, a)
+	case chained:
+		return mendChain(s, svc, a)
+	case energyRouted:
+		return layOverAbstraction(s.Vacated(svc), a, true)
+	case inParts:
+		return mendParts(s, svc, a)
+	}
+	return layAgain(s, svc, a)
+}
+
+// lastResort may help a plain request that has been refused.
+type lastResort struct {
+	// applies reports whether the network and the policy allow it.
+	applies func(*state.State) bool
+	lay     func(s *state.State, a *ask, lacking events.Reason) (o offer, helps bool)
+}
+
+// lastResorts are tried in turn, until one helps.
+var lastResorts = []lastResort{
+	{mayMoveWhole, layPastVirtual},
+	{mayDisplace, layDisplacing},
+	{maySplit, layPartsAtLast},
+	{mayRegenerate, layRegenerated},
 }
 
 func hasLastResort(s *state.State) bool {
 	return slices.ContainsFunc(lastResorts, func(r lastResort) bool { return r.applies(s) })
-}
-
-// lay finds a request its place.
-func lay(s *state.State, a *ask) (offer, error) {
-	if k := kindOf(s, a); k != nil {
-		return k.lay(s, a)
-	}
-	switch {
-	case a.Virtual != nil || len(a.Destinations)+len(a.Chain) > 0:
-		return offer{}, events.Invalidf("nothing here can place such a request")
-	case a.Protect:
-		return layProtected(s, a), nil
-	}
-	return layPlainOrResort(s, a), nil
 }
 
 // layPlainOrResort adds to a refusal what the last resorts say of theirs.
@@ -161,7 +139,7 @@ func layPlainOrResort(s *state.State, a *ask) offer {
 			}
 			return better
 		} else if better.reason != "" && better.detail != "" {
-			o.reason, o.detail = better.reason, cmp.Or(o.detail, phrase.Obstacle(o.reason, o.tried))+"; "+better.detail
+			o.reason, o.detail = better.reason, o.why()+"; "+better.detail
 		}
 	}
 	return o

@@ -3,21 +3,10 @@ package kernel
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"flextwin/events"
 	"flextwin/internal/twin/state"
 )
-
-func init() {
-	decides(func(s *state.State, at time.Time, c *events.SetMapping) ([]events.Event, error) {
-		set, err := decideMapping(s, c, false)
-		if err != nil {
-			return nil, err
-		}
-		return single(s, at, set), nil
-	})
-}
 
 // RepeatMapping sets a mapping that was made for another network, as in a what-if. What does not
 // fit is left out. No message can carry it.

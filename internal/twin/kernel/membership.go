@@ -17,15 +17,6 @@ import (
 
 const multicastPlanner = "multicast"
 
-func init() {
-	decides(func(s *state.State, at time.Time, c *events.JoinService) ([]events.Event, error) {
-		return decideMembership(s, at, events.Membership{Action: events.ActionJoin, Members: c.Members}, join)
-	})
-	decides(func(s *state.State, at time.Time, c *events.LeaveService) ([]events.Event, error) {
-		return decideMembership(s, at, events.Membership{Action: events.ActionLeave, Members: c.Members}, leave)
-	})
-}
-
 // decideMembership records a refusal for all that depends on the services, a missing one too, so
 // that a history can be played where its service was refused. change sets the ask's new terms.
 func decideMembership(s *state.State, at time.Time, m events.Membership, change func(*state.State, *state.Service, *ask, []string) offer) ([]events.Event, error) {

@@ -13,16 +13,9 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-func init() {
-	addKind(kind{
-		rank:  rankMulticast,
-		takes: func(_ *state.State, a *ask) bool { return len(a.Destinations) > 0 },
-		lay: func(s *state.State, a *ask) (offer, error) {
-			o, _ := newGrove(s, a).reach(s.Destinations(a.Destinations))
-			return o, nil
-		},
-		mend: mendTrees,
-	})
+func layTrees(s *state.State, a *ask) offer {
+	o, _ := (&grove{trial: s, ask: a}).reach(s.Destinations(a.Destinations))
+	return o
 }
 
 // grove is the light-trees that a service keeps while it gains or loses destinations.
@@ -36,11 +29,9 @@ type grove struct {
 	dark   []events.Lightpath
 }
 
-func newGrove(s *state.State, a *ask) *grove { return &grove{trial: s, ask: a} }
-
 // groveOf returns a service's trees without some of their drops.
 func groveOf(s *state.State, svc *state.Service, a *ask, leaves func(drop topology.Node, branch *topology.Route) bool) *grove {
-	g := newGrove(s.Scratch(), a)
+	g := &grove{trial: s.Scratch(), ask: a}
 	for i, lp := range svc.Lightpaths {
 		p := lp.Placement
 		if !p.Route.IsTree() { // a service to one node, which another joins

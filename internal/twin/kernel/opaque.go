@@ -13,28 +13,6 @@ import (
 	"flextwin/internal/words"
 )
 
-// No other kind can place a request in an opaque network, since their lightpaths pass nodes.
-func init() {
-	addKind(kind{
-		rank:    rankOpaque,
-		applies: func(s *state.State) bool { return s.Graph.Opaque },
-		takes:   func(*state.State, *ask) bool { return true },
-		lay: func(s *state.State, a *ask) (offer, error) {
-			if a.Virtual != nil || len(a.Destinations)+len(a.Chain) > 0 || a.Protect {
-				return offer{}, errNotInOpaque()
-			}
-			return layOpaque(s, a, opaque.Of(a.Priority == events.High)), nil
-		},
-		mend: func(s *state.State, svc *state.Service, a *ask) offer {
-			without := s.Scratch()
-			for i, lp := range svc.Lightpaths {
-				without.Free(svc.Leg(i), lp.Placement)
-			}
-			return layOpaque(without, a, opaque.Restoration)
-		},
-	})
-}
-
 func errNotInOpaque() error {
 	return events.Invalidf("an opaque network carries services from one node to another, with no protection, multicast, function chain or virtual network")
 }

@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -10,7 +9,6 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/events/naming"
-	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/packet"
 	"flextwin/internal/twin/planners/odeon"
 	"flextwin/internal/twin/state"
@@ -237,8 +235,8 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 	if err != nil {
 		return err
 	}
-	if o.gate(p.trial, request.Request); o.reason != "" {
-		return events.Refusedf(o.reason, "no lightpath of %v Gb/s from %s to %s: %s", gbps, a, b, cmp.Or(o.detail, phrase.Obstacle(o.reason, o.tried)))
+	if o.gate(p.trial, &request.Request); o.reason != "" {
+		return events.Refusedf(o.reason, "no lightpath of %v Gb/s from %s to %s: %s", gbps, a, b, o.why())
 	}
 	return p.change(&events.IPChanged{A: a, B: b, Carrier: &c, Detail: fmt.Sprintf("virtual link %s – %s gains a lightpath of %v Gb/s: %s", a, b, gbps, why)},
 		append(o.moves, events.Step{Op: events.OpAdd, Request: &request.Request, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims, Notes: o.notes})...)

@@ -10,12 +10,6 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func init() {
-	decides(decideIP)
-	decides(decideSample)
-	reactions = append(reactions, tellOfHitFlows)
-}
-
 func decideIP(s *state.State, at time.Time, c *events.ConfigureIP) ([]events.Event, error) {
 	layer := s.IP()
 	names := slices.Clone(c.AddRouters)
@@ -41,6 +35,9 @@ func decideIP(s *state.State, at time.Time, c *events.ConfigureIP) ([]events.Eve
 		}
 	}
 	p, err := newIPPlan(s, at, &events.IPConfigured{ConfigureIP: *c})
+	if err != nil {
+		return nil, err
+	}
 	for i, link := range layer.Links {
 		if gone[i] || slices.Contains(c.RemoveRouters, link.A) || slices.Contains(c.RemoveRouters, link.B) {
 			for _, carrier := range link.Carriers {

@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"flextwin/events"
-	"flextwin/internal/twin/planners/compact"
 	"flextwin/internal/twin/planners/margin"
 	"flextwin/internal/twin/planners/reoptimize"
 	"flextwin/internal/twin/planners/restore"
@@ -20,34 +19,12 @@ type planner struct {
 	mode  func(*state.Policy) state.Autonomy
 }
 
-const compaction = state.Compactor
-
-// planners is added to by each subject's file, from an init function.
 var planners = []planner{
 	{restore.Name, restore.Wakes, planRestoration, func(p *state.Policy) state.Autonomy { return p.RestorationMode }},
 	{reoptimize.Name, wakesAfterRepair, planAfterRepair, func(p *state.Policy) state.Autonomy { return p.AfterRepairMode }},
 	{compaction, nil, planCompaction, func(p *state.Policy) state.Autonomy { return p.CompactMode }},
 	{margin.Name, nil, margin.Plan, func(p *state.Policy) state.Autonomy { return p.MarginMode }},
-}
-
-// compactors pack what the compact planner cannot move, before it runs, in at most so many steps.
-var compactors []func(s *state.State, budget int) []events.Step
-
-func planCompaction(s *state.State) ([]events.Step, []events.Unserved) {
-	w, budget := &workbench{trial: s}, s.Policy.Compaction.Moves
-	for _, pack := range compactors {
-		if steps := pack(w.trial, budget-len(w.steps)); len(steps) > 0 {
-			w.tryEach(steps)
-		}
-	}
-	steps, dropped := withoutHarm(w.trial, w.trial.Steps(compact.Plan(w.trial, budget-len(w.steps)), ""))
-	steps = append(w.steps, steps...)
-	if len(dropped) > 0 { // what is left may no longer be worth it
-		if d, err := tryPlan(s, s.Time, 0, &events.PlanStarted{}, steps); err != nil || rounded(d.trial.Fragmentation()) >= rounded(s.Fragmentation()) {
-			return nil, nil
-		}
-	}
-	return steps, nil
+	{state.Reprovisioner, wakesReprovision, planReprovision, func(p *state.Policy) state.Autonomy { return p.Bookings.Mode }},
 }
 
 // builtIn returns the planner that has a name, or nil.

@@ -50,6 +50,20 @@ func checkSeen(s *state.State, plan *events.SubmitPlan) error {
 	return nil
 }
 
+// Enact carries out a plan that needs no approval, and returns its id. One that does not fit is on
+// record as rejected, and is an error.
+func (r *Runner) Enact(at time.Time, actor string, plan events.SubmitPlan) (int64, error) {
+	plan.Seq = r.State.Seq
+	decided, err := r.Do(at, actor, ApprovedPlan{&plan})
+	if err != nil {
+		return 0, err
+	}
+	if refusal := Refusal(decided[0]); refusal != nil {
+		return 0, events.Refusedf(events.ReasonConflict, "%s", refusal.Detail)
+	}
+	return decided[0].Seq, nil
+}
+
 // decidePlan carries a plan out, proposes it, or rejects it whole. by is nil for an outside planner.
 func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan, by *planner) ([]events.Event, error) {
 	if err := checkSeen(s, plan); err != nil {

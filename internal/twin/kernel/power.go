@@ -15,25 +15,26 @@ import (
 
 // Transponders sleep and wake in answer to whatever else happens, so no kind of service and no
 // planner has to know of it. Only admission asks what state they are in.
-func init() {
-	reactions = append(reactions, func(s *state.State, applied []events.Event) []events.Payload { return switchPools(s, s.Time, applied) })
-	gates = append(gates, admitByPriority)
-	timers = append(timers,
-		timer{(*state.State).NextWake, func(s *state.State, at, _ time.Time) []events.Payload { return switchPools(s, at, nil) }},
-		timer{nextAdvice, adviseReserve})
+
+func followWithPools(s *state.State, applied []events.Event) []events.Payload {
+	return switchPools(s, s.Time, applied)
 }
 
-// admitByPriority refuses a request if a pool has too few transponders in the state that its
+func wakeTransponders(s *state.State, at, _ time.Time) []events.Payload {
+	return switchPools(s, at, nil)
+}
+
+// checkAvailable reports a pool that has too few transponders in the state that a request's
 // priority takes them from.
-func admitByPriority(s *state.State, e *events.ServiceAdded) *events.ServiceRefused {
+func checkAvailable(s *state.State, r *events.Request, lightpaths []events.Lightpath) error {
 	if s.Reserve() == pool.AllOn {
 		return nil
 	}
 	wanted := map[int]int{}
-	countByPool(s, wanted, e.Lightpaths, +1)
+	countByPool(s, wanted, lightpaths, +1)
 	for _, i := range slices.Sorted(maps.Keys(wanted)) {
-		if high := e.Priority == events.High; s.Available(i, high) < wanted[i] {
-			return &events.ServiceRefused{Request: e.Request, Reason: events.ReasonTransponders, Detail: s.LackOfAvailable(i, high, wanted[i]).Error()}
+		if high := r.Priority == events.High; s.Available(i, high) < wanted[i] {
+			return s.LackOfAvailable(i, high, wanted[i])
 		}
 	}
 	return nil

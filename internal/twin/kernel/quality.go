@@ -38,15 +38,6 @@ func decideQuality(s *state.State, c *events.DegradeLink) (events.Payload, error
 	return e, nil
 }
 
-func decideEquipment(s *state.State, c *events.SetEquipment) (events.Payload, error) {
-	network := s.Graph.Network
-	if len(network.Links) == 0 {
-		return nil, events.Invalidf("this branch has no network to equip; start with `flextwin topology import`")
-	}
-	network.Equipment = &c.Equipment
-	return decideTopology(s, network)
-}
-
 // marginTrigger returns the trigger that a command's events give rise to, or nil. Only those count
 // that can put a lightpath out of reach or open a way for one, and the planner's own moves do neither.
 func marginTrigger(s *state.State, decided []events.Event) *events.PlannerTriggered {
@@ -68,19 +59,4 @@ func marginTrigger(s *state.State, decided []events.Event) *events.PlannerTrigge
 		trigger.On = events.OnReach
 	}
 	return trigger
-}
-
-// withoutHarm leaves out the steps that would push a lightpath under its threshold or break a
-// service's shape, and those that needed them. It is for planners that move lightpaths without
-// regard to either, or that order their steps only after they have found the places.
-func withoutHarm(s *state.State, steps []events.Step) (kept []events.Step, dropped []string) {
-	hasShape := func(step events.Step) bool {
-		return s.Service(step.Service) != nil && s.Service(step.Service).Shape != ""
-	}
-	if !s.Policy.CountsNeighbours() && !slices.ContainsFunc(steps, hasShape) {
-		return steps, nil
-	}
-	w := newWorkbench(s)
-	dropped = w.tryEach(steps)
-	return w.steps, dropped
 }

@@ -11,12 +11,6 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-func init() {
-	planners = append(planners, planner{state.Reprovisioner, wakesReprovision, planReprovision, func(p *state.Policy) state.Autonomy { return p.Bookings.Mode }})
-	reactions = append(reactions, watchLoad)
-	addLastResort(lastResort{rank: rankDisplacing, applies: func(s *state.State) bool { return reprovisions(s) && s.HasBookings() }, lay: layDisplacing})
-}
-
 func reprovisions(s *state.State) bool { return s.Policy.Bookings.Reprovision != state.NoReprovision }
 
 // wakesReprovision reports whether a cut or a repair touches a booking.
@@ -79,6 +73,8 @@ func rescheduling(s *state.State, moves []schedule.Move) events.Step {
 	return step
 }
 
+func mayDisplace(s *state.State) bool { return reprovisions(s) && s.HasBookings() }
+
 // layDisplacing seats a request for now on slices that are booked for later.
 func layDisplacing(s *state.State, a *ask, lacking events.Reason) (offer, bool) {
 	if lacking != events.ReasonSpectrum && lacking != events.ReasonConflict || s.Has(a.ID) {
@@ -96,22 +92,4 @@ func layDisplacing(s *state.State, a *ask, lacking events.Reason) (offer, bool) 
 		Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: a.demand, Placement: seated.Placement}}),
 		moves:       []events.Step{rescheduling(s, moves)}, planner: state.Reprovisioner,
 	}, true
-}
-
-// reschedule writes a step's moves as one event.
-func (d *draft) reschedule(step *events.Step) (events.Payload, error) {
-	moved := &events.BookingsMoved{Moves: slices.Clone(step.Moves)}
-	for i := range moved.Moves {
-		m := &moved.Moves[i]
-		b, err := d.trial.FindBooking(m.Service)
-		if err != nil {
-			return nil, err
-		}
-		for _, lp := range []*events.Lightpath{&m.From.Lightpath, &m.To.Lightpath} {
-			if *lp, _, err = d.spellOut(state.LightpathID(m.Service, 1), &b.Demand, lp); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return moved, nil
 }

@@ -141,3 +141,24 @@ func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.St
 	}
 	return steps, nil
 }
+
+// decideRelaid resizes a service that is not plain. It gets all of the new size, or stays as it is.
+func decideRelaid(s *state.State, at time.Time, svc *state.Service, c *events.ResizeService) ([]events.Event, error) {
+	a := askOf(s, svc)
+	a.Gbps, a.Slices, a.demand.Gbps, a.demand.Slices = c.Gbps, c.Slices, c.Gbps, c.Slices
+	o := offer{reason: events.ReasonPinned, detail: svc.ID + " is pinned, and would have to be laid out again"}
+	switch {
+	case c.Gbps == svc.Gbps && c.Slices == svc.Slices && !svc.IsSqueezed():
+		return single(s, at, &events.ServiceResized{ResizeService: *c}), nil
+	case !svc.Pinned:
+		o = layAgain(s, svc, a)
+	}
+	if o.reason != "" {
+		return single(s, at, &events.ResizeRefused{ResizeService: *c, Reason: o.reason, Detail: o.why()}), nil
+	}
+	d, err := tryPlan(s, at, 0, &events.PlanStarted{Planner: elastic, For: c.ID, Seen: s.Seq}, o.steps(svc, &a.Request))
+	if err != nil {
+		return nil, fault(err)
+	}
+	return d.events, nil
+}

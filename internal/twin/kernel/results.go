@@ -1,8 +1,11 @@
 package kernel
 
 import (
+	"cmp"
+
 	"flextwin/events"
 	"flextwin/internal/events/effects"
+	"flextwin/internal/events/phrase"
 	"flextwin/internal/twin/state"
 )
 
@@ -121,68 +124,36 @@ func bookedOver(s *state.State, link string) (ids []string) {
 	return ids
 }
 
-// Aftermath returns the fields of a command's result that tell how things stand in the end.
-// They are worked out when the reply is sent, which may be well after the command was decided.
-// seq is the command's last event, and fault is what a device gave up on, if anything.
-func Aftermath(command events.Command, seq int64, serviceID, fault string, s *state.State) map[string]any {
-	switch c := command.(type) {
-	case *events.FailLink, *events.RepairLink:
-		late := map[string]any{
-			"down":     state.IDs(s.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() })),
-			"squeezed": state.IDs(s.ServicesWhere((*state.Service).IsSqueezed)),
+// Refusal returns the problem that an event records, or nil if it records none.
+func Refusal(e events.Event) *events.Problem {
+	var p *events.Problem
+	switch data := e.Data.(type) {
+	case *events.ServiceRefused:
+		p = events.Refusedf(data.Reason, "%s", cmp.Or(data.Detail, phrase.Obstacle(data.Reason, data.Tried)))
+	case *events.ResizeRefused:
+		p = events.Refusedf(data.Reason, "%s", data.Detail)
+	case *events.PlanRejected:
+		if data.Declined {
+			return nil
 		}
-		var proposals []int64
-		for _, p := range s.Proposals() {
-			if p.Trigger == seq {
-				proposals = append(proposals, p.ID)
-				late["proposals"] = proposals
-			}
-		}
-		return late
-	case *events.DegradeLink, *events.MendLink:
-		return map[string]any{"out_of_reach": state.IDs(s.OutOfReach())}
-	case *events.AddService:
-		if b := s.Booking(serviceID); b != nil {
-			// A planner may have moved it since.
-			named := s.DescribeBooking(b)
-			return map[string]any{"start": named.Start, "end": named.End, "lightpaths": []events.Lightpath{named.Lightpath}}
-		}
-		return serviceAftermath(s, s.Service(serviceID), fault)
-	case *events.ResizeService:
-		svc := s.Service(serviceID)
-		if svc != nil && fault != "" && (svc.Gbps != c.Gbps || svc.Slices != c.Slices) {
-			svc = nil
-		}
-		return serviceAftermath(s, svc, fault)
-	case *events.JoinService, *events.LeaveService:
-		if fault == "" {
-			return serviceAftermath(s, s.Service(serviceID), "")
-		}
-	case *events.RemoveService:
-		return nil // it has ended, and what the devices still hold of it is drift
+		p = events.Refusedf(events.ReasonConflict, "%s", data.Detail)
+	case *events.ChangeRefused:
+		p = events.Refusedf(data.Reason, "%s", data.Detail)
+	case *events.DestinationsRefused:
+		p = events.Refusedf(data.Reason, "%s", data.Detail)
 	}
-	if fault == "" {
-		return nil
+	if p != nil {
+		p.Seq = e.Seq
 	}
-	return map[string]any{"fault": fault}
+	return p
 }
 
-// serviceAftermath is given no service where the request has not stood.
-func serviceAftermath(s *state.State, svc *state.Service, fault string) map[string]any {
-	switch {
-	case svc == nil && fault != "":
-		return map[string]any{
-			"status": events.StatusRefused, "reason": events.ReasonHardware, "detail": fault + "; all is as it was before", "lightpaths": nil,
-		}
-	case svc == nil:
-		return nil
+// Count adds an event to a tally, if it answers a request.
+func Count(t *events.Tally, outcome events.Payload) {
+	switch outcome.(type) {
+	case *events.ServiceAdded, *events.ServiceBooked:
+		t.Accepted++
+	case *events.ServiceRefused:
+		t.Refused++
 	}
-	late := map[string]any{"service_status": svc.Status()}
-	if fault != "" {
-		// Restoration has had its chance since.
-		if late["lightpaths"] = s.Lightpaths(svc); !svc.IsUp() {
-			late["fault"] = fault
-		}
-	}
-	return late
 }

@@ -11,13 +11,12 @@ import (
 
 // The actors of events that nobody asked for.
 const (
-	clockActor    = "clock"
-	policyActor   = "policy"
-	plannerPrefix = "planner:"
+	clockActor  = "clock"
+	policyActor = "policy"
 )
 
 // PlannerActor is the actor of a built-in planner's events.
-func PlannerActor(planner string) string { return plannerPrefix + planner }
+func PlannerActor(planner string) string { return "planner:" + planner }
 
 // Runner drives a state through commands. An error that holds an *events.Problem concerns one
 // command, and the Runner can go on; after any other the state must be dropped.
@@ -64,7 +63,7 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 	if err != nil || len(decided) == 0 {
 		return nil, err
 	}
-	triggered, err := r.watch(Outcome(decided), marginTrigger(r.State, decided), triggerAfter(r.State, Outcome(decided).Data))
+	triggered, err := r.watch(Outcome(decided), marginTrigger(r.State, decided), compactionTrigger(r.State, Outcome(decided).Data))
 	if err != nil {
 		return nil, err
 	}
@@ -129,9 +128,13 @@ func (r *Runner) fire(t *timer, at, now time.Time) error {
 	if _, err := r.follow(fired); err != nil {
 		return err
 	}
-	_, err := r.watch(fired[0], triggerAfter(r.State, fired[0].Data))
+	_, err := r.watch(fired[0], compactionTrigger(r.State, fired[0].Data))
 	return err
 }
+
+// reactions each return what follows at once from the events of a command, a plan or a timer, which have
+// been applied. What they return is recorded, and sets off no further reaction.
+var reactions = []func(s *state.State, applied []events.Event) []events.Payload{afterStart, tellOfHitFlows, followWithPools, watchLoad}
 
 // follow records the reactions to some events, and returns them after those.
 func (r *Runner) follow(applied []events.Event) ([]events.Event, error) {
@@ -146,12 +149,6 @@ func (r *Runner) follow(applied []events.Event) ([]events.Event, error) {
 		}
 	}
 	return all, nil
-}
-
-// IsDue reports whether CatchUp has anything to do by a time, apart from pending triggers.
-func IsDue(s *state.State, by time.Time) bool {
-	due, _ := nextDue(s, by)
-	return due != nil
 }
 
 // Record applies and emits one event that needs no decision.

@@ -7,7 +7,6 @@ import (
 	"flextwin/internal/twin/planners/protect"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/state"
-	"flextwin/internal/words"
 )
 
 func decideAdd(s *state.State, at time.Time, r events.Request) ([]events.Event, error) {
@@ -32,7 +31,7 @@ func decideAdd(s *state.State, at time.Time, r events.Request) ([]events.Event, 
 
 // decideOffer writes the answer to a request. Where others must move first, that is one plan.
 func decideOffer(s *state.State, at time.Time, r events.Request, o *offer) ([]events.Event, error) {
-	if o.gate(s, r); o.reason != "" {
+	if o.gate(s, &r); o.reason != "" {
 		return single(s, at, &events.ServiceRefused{Request: r, Reason: o.reason, Tried: o.tried, Detail: o.detail, Notes: o.notes}), nil
 	}
 	added := &events.ServiceAdded{Request: r, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims, Tried: o.tried, Notes: o.notes}
@@ -87,19 +86,6 @@ func layProtected(s *state.State, a *ask) offer {
 	return offer{Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: *d, Placement: pair[0]}, {Demand: *d, Placement: pair[1]}})}
 }
 
-func wishOf(s *state.State, at time.Time, r *events.Request) (w rmsa.Wish, err error) {
-	if w.Seed, w.FirstSlice = r.Seed, r.FirstSlice; w.Seed == 0 {
-		w.Seed = rmsa.Seed(r.ID, at)
-	}
-	if grid := s.Graph.Grid.Slices; r.FirstSlice != nil && *r.FirstSlice+max(r.Slices, 1) > grid {
-		return w, events.Invalidf("the grid has slices 0 to %d, and no %s", grid-1, words.SlotText(*r.FirstSlice, max(r.Slices, 1)))
-	}
-	if len(r.Route) > 0 {
-		w.Routes, err = s.Graph.RoutesVia(r.Route)
-	}
-	return w, err
-}
-
 func decideRemove(s *state.State, id string) (events.Payload, error) {
 	if b := s.Booking(id); b != nil {
 		return &events.BookingCancelled{ID: id, Booking: s.DescribeBooking(b)}, nil
@@ -109,4 +95,16 @@ func decideRemove(s *state.State, id string) (events.Payload, error) {
 		return nil, err
 	}
 	return &events.ServiceRemoved{ID: id, Lightpaths: s.Lightpaths(svc)}, nil
+}
+
+func nextEnding(s *state.State) (time.Time, bool) {
+	if svc := s.NextToEnd(); svc != nil {
+		return svc.End, true
+	}
+	return time.Time{}, false
+}
+
+func endService(s *state.State, at, now time.Time) []events.Payload {
+	svc := s.NextToEnd()
+	return []events.Payload{&events.ServiceRemoved{ID: svc.ID, Lightpaths: s.Lightpaths(svc), Expired: true, Late: events.Duration(now.Sub(at))}}
 }

@@ -17,16 +17,7 @@ import (
 // route, which is the plain placement, so it is a last resort. The other two weigh a split against
 // a single lightpath, and so they decide from the start.
 
-func init() {
-	addLastResort(lastResort{rank: rankSplit, applies: maySplit, lay: func(s *state.State, a *ask, lacking events.Reason) (offer, bool) {
-		if a.FirstSlice != nil || lacking != events.ReasonSpectrum && lacking != events.ReasonReach {
-			return offer{}, false
-		}
-		o := layParts(s, a)
-		return o, o.reason == ""
-	}})
-	addKind(kind{rank: rankSplit, applies: func(s *state.State) bool { return maySplit(s) || splitsFirst(s) }, takes: takesParts, lay: laySplit, mend: mendParts})
-}
+func splits(s *state.State) bool { return maySplit(s) || splitsFirst(s) }
 
 func maySplit(s *state.State) bool { return s.Policy.Split.MaxParts > 1 }
 
@@ -41,7 +32,7 @@ func capsParts(s *state.State) bool { return maySplit(s) && s.Policy.Split.MaxSl
 func maySplitToGrow(s *state.State, svc *state.Service, c *events.ResizeService) bool {
 	k := kindOf(s, askOf(s, svc))
 	grows := c.Gbps > svc.ServedGbps() || c.Slices > svc.Slices
-	return maySplit(s) && (k == nil || k.rank == rankSplit) && svc.IsUp() && !svc.Pinned && !svc.Protected && grows
+	return maySplit(s) && (k == plain || k == inParts) && svc.IsUp() && !svc.Pinned && !svc.Protected && grows
 }
 
 // outgrowsPart reports whether its lightpath would be wider than a part may be.
@@ -59,7 +50,7 @@ func outgrowsPart(s *state.State, svc *state.Service, c *events.ResizeService) b
 // takesParts leaves a service that has one lightpath to the plain planners, unless they might make
 // it wider than a part may be.
 func takesParts(s *state.State, a *ask) bool {
-	if a.Protect || a.FirstSlice != nil || a.Virtual != nil || len(a.Destinations)+len(a.Chain) > 0 {
+	if a.FirstSlice != nil {
 		return false
 	}
 	if svc := s.Service(a.ID); svc != nil {
@@ -68,17 +59,25 @@ func takesParts(s *state.State, a *ask) bool {
 	return splitsFirst(s)
 }
 
-func laySplit(s *state.State, a *ask) (offer, error) {
+func laySplit(s *state.State, a *ask) offer {
 	if s.Policy.Split.Method != state.FewestParts {
 		if o := layParts(s, a); o.reason == "" {
-			return o, nil
+			return o
 		}
 	}
 	o := layPlainOrResort(s, a)
 	if o.reason == "" && o.Shape == "" && capsParts(s) && o.Lightpaths[0].Slices > s.Policy.Split.MaxSlices {
-		return layParts(s, a), nil
+		return layParts(s, a)
 	}
-	return o, nil
+	return o
+}
+
+func layPartsAtLast(s *state.State, a *ask, lacking events.Reason) (offer, bool) {
+	if a.FirstSlice != nil || lacking != events.ReasonSpectrum && lacking != events.ReasonReach {
+		return offer{}, false
+	}
+	o := layParts(s, a)
+	return o, o.reason == ""
 }
 
 // SplitLimits returns how the policy and the transponders that are free let a demand be split.
@@ -194,11 +193,7 @@ func mendParts(s *state.State, svc *state.Service, a *ask) offer {
 	if o.reason != events.ReasonSpectrum || capsParts(s) {
 		return o
 	}
-	trial := s.Scratch()
-	for i, lp := range svc.Lightpaths {
-		trial.Free(svc.Leg(i), lp.Placement)
-	}
-	if p, ok := rmsa.Widest(trial, &a.demand, &a.wish); ok && s.Carried(&a.demand, p) > svc.ServedGbps() {
+	if p, ok := rmsa.Widest(s.Vacated(svc), &a.demand, &a.wish); ok && s.Carried(&a.demand, p) > svc.ServedGbps() {
 		return offer{Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: a.demand, Placement: p}})}
 	}
 	return o
@@ -241,13 +236,4 @@ func replaceDarkParts(s *state.State, svc *state.Service, a *ask) (offer, bool) 
 		o.Lightpaths = append(o.Lightpaths, s.Describe(unusedLightpathID(a.ID, o.Lightpaths), &legs[i].Demand, legs[i].Placement))
 	}
 	return o, reason == ""
-}
-
-// unusedLightpathID returns the id with the lowest number that none of some lightpaths has.
-func unusedLightpathID(service string, lightpaths []events.Lightpath) string {
-	for n := 1; ; n++ {
-		if id := state.LightpathID(service, n); !slices.ContainsFunc(lightpaths, func(lp events.Lightpath) bool { return lp.ID == id }) {
-			return id
-		}
-	}
 }

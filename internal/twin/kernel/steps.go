@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/state"
 )
 
@@ -157,10 +158,7 @@ func (d *draft) release(svc *state.Service) error {
 
 func (d *draft) light(svc *state.Service, lightpaths []events.Lightpath) error {
 	for i := range lightpaths {
-		unused := state.LightpathID(svc.ID, 1)
-		if _, err := svc.FindLightpath(unused); err == nil {
-			unused = state.LightpathID(svc.ID, 2)
-		}
+		unused := unusedLightpathID(svc.ID, d.trial.Lightpaths(svc))
 		lit, _, err := d.spellOut(cmp.Or(lightpaths[i].ID, unused), &svc.Demand, &lightpaths[i])
 		if err := d.record(&events.LightpathLit{Service: svc.ID, Lightpath: lit}, err); err != nil {
 			return err
@@ -230,4 +228,41 @@ func (d *draft) spellOut(id string, demand *state.Demand, named *events.Lightpat
 		spelt.Gbps = cmp.Or(named.Gbps, demand.Gbps)
 	}
 	return spelt, p, nil
+}
+
+// reschedule writes a step's moves as one event.
+func (d *draft) reschedule(step *events.Step) (events.Payload, error) {
+	moved := &events.BookingsMoved{Moves: slices.Clone(step.Moves)}
+	for i := range moved.Moves {
+		m := &moved.Moves[i]
+		b, err := d.trial.FindBooking(m.Service)
+		if err != nil {
+			return nil, err
+		}
+		for _, lp := range []*events.Lightpath{&m.From.Lightpath, &m.To.Lightpath} {
+			if *lp, _, err = d.spellOut(state.LightpathID(m.Service, 1), &b.Demand, lp); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return moved, nil
+}
+
+// rearrangement writes a step as its event.
+func (d *draft) rearrangement(svc *state.Service, step *events.Step) (events.Payload, error) {
+	e := &events.ServiceRearranged{Service: svc.ID, From: d.trial.Arrangement(svc), Notes: step.Notes}
+	demand, err := svc.Demand, error(nil)
+	if step.Request != nil {
+		e.OldTerms, e.NewTerms = new(d.trial.Request(svc)), step.Request
+		if demand, err = d.trial.Demand(step.Request); err != nil {
+			return nil, err
+		}
+	}
+	if e.To, err = d.spellOutAll(svc.ID, &demand, step); err != nil {
+		return nil, err
+	}
+	if out, _ := effects.Relit(e); svc.Pinned && len(out) > 0 && step.Request == nil {
+		return nil, fmt.Errorf("lightpath %s is pinned", out[0].ID)
+	}
+	return e, nil
 }

@@ -8,13 +8,6 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func init() {
-	addKind(kind{rank: rankVirtual, takes: func(_ *state.State, a *ask) bool { return a.Virtual != nil }, lay: layVirtual, mend: mendVirtual})
-	addLastResort(lastResort{rank: rankVirtual, applies: mayMoveWhole, lay: layPastVirtual})
-	compactors = append(compactors, func(s *state.State, budget int) []events.Step { return wholeSteps(s, vnet.Pack(s, budget), "") })
-	decides(decideBatch)
-}
-
 func embedder(s *state.State, seed uint32) vnet.Online {
 	return vnet.Online{Balance: s.Policy.VNets.Balance == state.On, Seed: seed}
 }

@@ -110,6 +110,15 @@ func (s *State) Scratch() *State {
 	return &c
 }
 
+// Vacated returns a Scratch in which a service's slots and transponders are free.
+func (s *State) Vacated(svc *Service) *State {
+	c := s.Scratch()
+	for i, lp := range svc.Lightpaths {
+		c.Free(svc.Leg(i), lp.Placement)
+	}
+	return c
+}
+
 // Route returns the nth candidate route over the links that are up, or nil after the last.
 func (s *State) Route(from, to topology.Node, n int) *topology.Route {
 	if s.cuts == 0 {

@@ -175,10 +175,7 @@ func (m *merge) policy(was, wanted, present events.Settings) {
 func (m *merge) order(into *state.State) ([]events.Step, error) {
 	trial := &kernel.Runner{State: into.Clone(), LeaveTriggers: true}
 	try := func(steps ...events.Step) error {
-		decided, err := trial.Do(kernel.Later(m.now, trial.State.Time), "", kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: "merge", Steps: steps}})
-		if err == nil && kernel.Refusal(kernel.Outcome(decided)) != nil {
-			return events.Refusedf(events.ReasonConflict, "%s", kernel.Refusal(kernel.Outcome(decided)).Detail)
-		}
+		_, err := trial.Enact(kernel.Later(m.now, trial.State.Time), "", events.SubmitPlan{Planner: "merge", Steps: steps})
 		return err
 	}
 	var steps []events.Step

@@ -5,19 +5,23 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/planners/compact"
+	"flextwin/internal/twin/planners/vnet"
 	"flextwin/internal/twin/state"
 )
 
 // Compaction is set off by requests, removals, the policy and the clock, and the other planners
 // by cuts and repairs. No plan is a trigger, so planners cannot set one another off.
 
+const compaction = state.Compactor
+
 // mayCompact reports whether a run is neither owed already nor pointless.
 func mayCompact(s *state.State) bool {
 	return !s.Pace.Changed.IsZero() && !slices.ContainsFunc(s.Pending(), func(t state.Trigger) bool { return t.Planner == compaction })
 }
 
-// triggerAfter returns the trigger that an event which has just been applied gives rise to, or nil.
-func triggerAfter(s *state.State, event events.Payload) *events.PlannerTriggered {
+// compactionTrigger returns the trigger that an event which has just been applied gives rise to, or nil.
+func compactionTrigger(s *state.State, event events.Payload) *events.PlannerTriggered {
 	policy := &s.Policy.Compaction
 	if !policy.IsTriggered() || !mayCompact(s) || s.Time.Before(s.Pace.Triggered.Add(policy.Cooldown)) {
 		return nil
@@ -54,4 +58,24 @@ func nextScheduled(s *state.State) (time.Time, bool) {
 		return time.Time{}, false
 	}
 	return s.Pace.Changed.Truncate(every).Add(every), true
+}
+
+func compactOnSchedule(*state.State, time.Time, time.Time) []events.Payload {
+	return []events.Payload{&events.PlannerTriggered{Planner: compaction, On: events.OnSchedule}}
+}
+
+// planCompaction first packs the transparent virtual networks, which package compact cannot move.
+func planCompaction(s *state.State) ([]events.Step, []events.Unserved) {
+	w, budget := &workbench{trial: s}, s.Policy.Compaction.Moves
+	if steps := wholeSteps(s, vnet.Pack(s, budget), ""); len(steps) > 0 {
+		w.tryEach(steps)
+	}
+	steps, dropped := withoutHarm(w.trial, w.trial.Steps(compact.Plan(w.trial, budget-len(w.steps)), ""))
+	steps = append(w.steps, steps...)
+	if len(dropped) > 0 { // what is left may no longer be worth it
+		if d, err := tryPlan(s, s.Time, 0, &events.PlanStarted{}, steps); err != nil || rounded(d.trial.Fragmentation()) >= rounded(s.Fragmentation()) {
+			return nil, nil
+		}
+	}
+	return steps, nil
 }

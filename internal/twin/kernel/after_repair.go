@@ -1,0 +1,55 @@
+package kernel
+
+import (
+	"flextwin/events"
+	"flextwin/internal/twin/planners/reoptimize"
+	"flextwin/internal/twin/state"
+)
+
+// wakesAfterRepair reports whether a repair may leave work for planAfterRepair.
+func wakesAfterRepair(before *state.State, event events.Payload) bool {
+	_, repaired := event.(*events.LinkRepaired)
+	return reoptimize.Wakes(before, event) || repaired && before.Policy.AfterRepair == state.On && len(detoured(before)) > 0
+}
+
+func detoured(s *state.State) []*state.Service {
+	return s.ServicesWhere(func(svc *state.Service) bool {
+		return svc.Detoured && !svc.Pinned && !isPlain(s, svc)
+	})
+}
+
+// planAfterRepair also brings home the services that were rearranged, where a shorter arrangement
+// can be lit before the old one goes dark. A plain one that is still squeezed may get all of its rate by
+// a last resort.
+func planAfterRepair(s *state.State) ([]events.Step, []events.Unserved) {
+	steps := reoptimize.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
+	away := detoured(s)
+	squeezed := s.ServicesWhere(func(svc *state.Service) bool {
+		return svc.IsSqueezed() && !svc.Protected && isPlain(s, svc) && hasLastResort(s)
+	})
+	if len(away)+len(squeezed) == 0 {
+		return steps, nil
+	}
+	w := &workbench{trial: s}
+	w.tryEach(steps)
+	for _, svc := range squeezed {
+		if svc = w.trial.Service(svc.ID); svc.IsSqueezed() {
+			w.mend(svc)
+		}
+	}
+	for _, svc := range away {
+		svc = w.trial.Service(svc.ID)
+		o, err := lay(w.trial.Until(svc.End), askOf(w.trial, svc))
+		if err == nil && o.reason == "" && o.moves == nil && svc.IsUp() && totalKM(o.Lightpaths) < totalKM(w.trial.Lightpaths(svc))-0.001 {
+			_ = w.try(o.steps(svc, nil)...) // it stays where it is
+		}
+	}
+	return w.steps, nil
+}
+
+func totalKM(lightpaths []events.Lightpath) (km float64) {
+	for _, lp := range lightpaths {
+		km += lp.KM
+	}
+	return km
+}

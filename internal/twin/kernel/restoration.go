@@ -1,0 +1,118 @@
+package kernel
+
+import (
+	"cmp"
+	"slices"
+
+	"flextwin/events"
+	"flextwin/internal/twin/planners/restore"
+	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/state"
+)
+
+// The planners of Velasco et al. 2017 move single lightpaths. A service that has a shape or a kind
+// is restored after them, by laying it out again.
+
+func isPlain(s *state.State, svc *state.Service) bool {
+	return svc.Shape == "" && (svc.Protected || kindOf(s, askOf(s, svc)) == plain)
+}
+
+// planRestoration restores the plain services together, and then the others one by one, those of
+// high priority first. A plain one that is still down or is squeezed may be saved by a last resort,
+// or by slices that are booked only after its end.
+func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
+	steps, unserved := restore.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
+	hurt := s.ServicesWhere(func(svc *state.Service) bool {
+		if isPlain(s, svc) {
+			return !svc.IsUp() && !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s))
+		}
+		return svc.IsHurt()
+	})
+	if len(hurt) == 0 {
+		return steps, unserved
+	}
+	slices.SortStableFunc(hurt, func(a, b *state.Service) int { return cmp.Compare(priorityOrder(a), priorityOrder(b)) })
+	w := &workbench{trial: s}
+	w.tryEach(steps)
+	for _, svc := range hurt {
+		wasPlain := isPlain(s, svc)
+		if svc = w.trial.Service(svc.ID); wasPlain && svc.Status() == events.Up {
+			continue
+		}
+		o := w.mend(svc)
+		switch {
+		case o.reason == "":
+			unserved = slices.DeleteFunc(unserved, func(u events.Unserved) bool { return u.Service == svc.ID })
+		case !wasPlain:
+			unserved = append(unserved, events.Unserved{Service: svc.ID, Reason: o.reason, Tried: o.tried, Detail: o.detail})
+		}
+	}
+	return w.steps, unserved
+}
+
+func priorityOrder(svc *state.Service) int {
+	if svc.HighPriority {
+		return 0
+	}
+	return 1
+}
+
+// mend adds the steps that give a hurt service its light again, or returns an offer with a reason.
+func (w *workbench) mend(svc *state.Service) offer {
+	if svc.Pinned {
+		return offer{reason: events.ReasonPinned}
+	}
+	s, a := w.trial.Until(svc.End), askOf(w.trial, svc)
+	if svc.Shape != "" && kindOf(s, a) == plain {
+		if o := rerouteDark(s, svc, a); o.reason == "" && w.try(o.steps(svc, nil)...) == nil {
+			return o
+		}
+	}
+	o := mend(s, svc, a)
+	if o.reason == "" {
+		if err := w.try(o.steps(svc, nil)...); err != nil {
+			return offer{reason: events.ReasonConflict, detail: err.Error()}
+		}
+	}
+	return o
+}
+
+// layAgain lays a service out as if it held nothing.
+func layAgain(s *state.State, svc *state.Service, a *ask) offer {
+	without := s.Clone()
+	without.Release(without.Service(svc.ID))
+	o, err := lay(without.Until(svc.End), a)
+	if err != nil {
+		return offer{reason: events.ReasonConflict, detail: err.Error()}
+	}
+	if o.reason == "" && o.moves != nil && len(svc.Lightpaths) > 0 {
+		// The others may move to where it lies.
+		o.moves = slices.Insert(o.moves, 0, events.Step{Op: events.OpRelease, Service: svc.ID})
+	}
+	return o
+}
+
+// rerouteDark keeps the lightpaths that are lit, and finds each of the others another route.
+func rerouteDark(s *state.State, svc *state.Service, a *ask) offer {
+	if svc.Incomplete {
+		return offer{reason: events.ReasonConflict}
+	}
+	trial, o := s.Scratch(), offer{Arrangement: s.Arrangement(svc)}
+	for i, lp := range svc.Lightpaths {
+		if !lp.Lit {
+			trial.Free(svc.Leg(i), lp.Placement)
+		}
+	}
+	for i, lp := range svc.Lightpaths {
+		if lp.Lit {
+			continue
+		}
+		p, reason := rmsa.Place(trial, svc.Leg(i), &a.wish)
+		if reason != "" {
+			return offer{reason: reason, tried: rmsa.Explain(trial, svc.Leg(i), &a.wish)}
+		}
+		trial.Hold(svc.Leg(i), p)
+		o.Lightpaths[i] = s.Describe(svc.LightpathID(i), svc.Leg(i), p)
+	}
+	return o
+}

@@ -1,0 +1,54 @@
+package kernel
+
+import (
+	"slices"
+
+	"flextwin/events"
+	"flextwin/internal/twin/state"
+)
+
+// workbench gathers the steps of a plan, with the state after them. It never changes the one that it begins with.
+type workbench struct {
+	trial *state.State
+	steps []events.Step
+}
+
+// try adds some steps, or none if one of them does not fit.
+func (w *workbench) try(steps ...events.Step) error {
+	d := &draft{trial: w.trial.Clone(), at: w.trial.Time}
+	for i := range steps {
+		if err := d.step(&steps[i]); err != nil {
+			return err
+		}
+	}
+	w.trial, w.steps = d.trial, append(w.steps, steps...)
+	return nil
+}
+
+// tryEach adds those of some steps that fit, and returns the services of the others.
+func (w *workbench) tryEach(steps []events.Step) (dropped []string) {
+	if w.try(steps...) == nil {
+		return nil
+	}
+	for _, step := range steps {
+		if w.try(step) != nil {
+			dropped = append(dropped, step.Service)
+		}
+	}
+	return dropped
+}
+
+// withoutHarm leaves out the steps that would push a lightpath under its threshold or break a
+// service's shape, and those that needed them. It is for planners that move lightpaths without
+// regard to either, or that order their steps only after they have found the places.
+func withoutHarm(s *state.State, steps []events.Step) (kept []events.Step, dropped []string) {
+	hasShape := func(step events.Step) bool {
+		return s.Service(step.Service) != nil && s.Service(step.Service).Shape != ""
+	}
+	if !s.Policy.CountsNeighbours() && !slices.ContainsFunc(steps, hasShape) {
+		return steps, nil
+	}
+	w := &workbench{trial: s}
+	dropped = w.tryEach(steps)
+	return w.steps, dropped
+}
