@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"slices"
 	"time"
 
 	"flextwin/events"
@@ -17,7 +16,7 @@ const compaction = state.Compactor
 
 // mayCompact reports whether a run is neither owed already nor pointless.
 func mayCompact(s *state.State) bool {
-	return !s.Pace.Changed.IsZero() && !slices.ContainsFunc(s.Pending(), func(t state.Trigger) bool { return t.Planner == compaction })
+	return !s.Pace.Changed.IsZero() && !s.Owes(compaction)
 }
 
 // compactionTrigger returns the trigger that an event which has just been applied gives rise to, or nil.

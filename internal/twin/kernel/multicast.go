@@ -142,7 +142,7 @@ func mendTrees(s *state.State, svc *state.Service, a *ask) offer {
 		notes = append(notes, cmp.Or(o.detail, string(o.reason))+".")
 		lost = slices.DeleteFunc(lost, func(n topology.Node) bool { return n == fault })
 	}
-	if len(o.Lightpaths) == 0 || len(lost) == 0 && !slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool { return !lp.Lit }) && !svc.Incomplete {
+	if len(o.Lightpaths) == 0 || len(lost) == 0 && !svc.HasDark() && !svc.Incomplete {
 		return refusal
 	}
 	o.notes = append(notes, o.notes...)

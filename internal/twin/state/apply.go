@@ -2,7 +2,6 @@ package state
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -24,12 +23,11 @@ func (s *State) Apply(e events.Event) error {
 	if e.Time.Before(s.Time) {
 		return fmt.Errorf("its time %s is before %s", e.Time.Format(time.RFC3339Nano), s.Time.Format(time.RFC3339Nano))
 	}
-	err := s.fold(e)
-	if known := !errors.Is(err, errNoRule); err == nil || !known {
-		err = s.applyToParts(e, known)
-	}
-	if err != nil {
+	if err := s.fold(e); err != nil {
 		return err
+	}
+	if t := s.sleep.traffic; t != nil {
+		t.Note(s, e)
 	}
 	s.Pace.note(e)
 	if s.Seq, s.Time = e.Seq, e.Time; effects.IsWork(e.Data) {
@@ -38,10 +36,8 @@ func (s *State) Apply(e events.Event) error {
 	return nil
 }
 
-// errNoRule is for an event that only a part can know.
-var errNoRule = errors.New("no rule")
-
 func (s *State) fold(e events.Event) error {
+	now := e.Time.UnixMicro()
 	switch data := e.Data.(type) {
 	case *events.TopologyImported:
 		moved, err := s.WithNetwork(data.Network)
@@ -50,35 +46,49 @@ func (s *State) fold(e events.Event) error {
 		}
 		*s = *moved
 	case *events.PolicySet:
-		policy, err := s.Policy.With(data.Policy)
-		if err != nil {
-			return err
-		}
-		if policy.Compaction != s.Policy.Compaction {
-			s.Pace.Changed = e.Time
-		}
-		s.setPolicy(policy)
+		return s.changePolicy(data.Policy, e.Time)
+	case *events.MappingSet:
+		return s.energyRouting.setMapping(s, data.Domains)
+
 	case *events.ServiceAdded:
-		if data.IsBooking() {
-			return fmt.Errorf("%s is asked for later, and so must be booked", data.ID)
-		}
-		var end time.Time
-		if data.Duration != 0 {
-			end = events.Instant(e.Time.Add(time.Duration(data.Duration)))
-		}
-		return s.addService(&Held{Request: data.Request, End: end, Lightpaths: data.Lightpaths, Shape: data.Shape, Claims: data.Claims}, true)
+		return s.admit(data, e.Time)
+	case *events.ServiceRefused:
+		s.energyRouting.takeTurn(s, &data.Request)
 	case *events.ServiceRemoved:
-		svc, err := s.FindService(data.ID)
-		if err != nil {
-			return err
-		}
-		s.Release(svc)
+		return s.remove(data, e.Time)
+	case *events.ServiceResized:
+		return s.resize(&data.ResizeService)
+	case *events.ServiceRearranged:
+		return s.rearrange(data)
+	case *events.LightpathMoved:
+		return s.move(data)
+	case *events.LightpathReleased:
+		return s.replaceLightpath(data.Service, &data.Lightpath, nil)
+	case *events.LightpathLit:
+		return s.replaceLightpath(data.Service, nil, &data.Lightpath)
+
+	case *events.ServiceBooked:
+		return s.bookings.add(s, s.Timeline(), &data.Request, &data.Booking, e.Seq, now)
+	case *events.BookingChanged:
+		return s.bookings.change(s, data, now)
+	case *events.BookingsMoved:
+		return s.bookings.move(s, data.Moves, now)
+	case *events.BookingCancelled:
+		_, err := s.bookings.take(s, data.ID, &data.Booking)
+		return err
+	case *events.ServiceStarted:
+		return s.bookings.start(s, data)
+
 	case *events.LinkFailed:
 		return s.changeLink(e.Seq, &data.LinkChange, false)
 	case *events.LinkRepaired:
 		return s.changeLink(e.Seq, &data.LinkChange, true)
 	case *events.LinkDegraded, *events.LinkMended:
 		return s.changeQuality(e.Seq, effects.Quality(data))
+
+	case *events.PlannerTriggered:
+		s.owe(e.Seq, data.Planner)
+		s.bookings.noteCrowd(data)
 	case *events.PlanStarted:
 		s.answer(Trigger{e.Cause, data.Planner})
 		return s.closeProposal(data.Proposal)
@@ -88,40 +98,58 @@ func (s *State) fold(e events.Event) error {
 		return s.closeProposal(data.Replaces)
 	case *events.PlanRejected:
 		return s.closeProposal(data.Proposal)
-	case *events.PlannerTriggered:
-		s.pending = append(s.pending, Trigger{e.Seq, data.Planner})
-	case *events.ServiceResized:
-		return s.resize(&data.ResizeService)
-	case *events.LightpathMoved:
-		return s.move(data)
-	case *events.LightpathReleased:
-		return s.replaceLightpath(data.Service, &data.Lightpath, nil)
-	case *events.LightpathLit:
-		return s.replaceLightpath(data.Service, nil, &data.Lightpath)
-	case *events.ServiceRearranged:
-		return s.rearrange(data)
+
+	case *events.TransponderSwitched:
+		return s.sleep.applySwitch(s, data, now)
+	case *events.ReserveAdvised:
+		return s.sleep.takeAdvice(s, data.Reserve, e.Time)
+
+	case *events.IPConfigured:
+		s.packets.layer = s.packets.layer.Configured(&data.ConfigureIP)
+		return s.packets.check(s)
+	case *events.TrafficChanged:
+		return s.packets.setRates(s, data.Rates, e.Time)
+	case *events.IPChanged:
+		return s.packets.change(s, data, e.Time)
+
 	case *events.HardwareConfirmed:
 		s.Devices.Confirmed = max(s.Devices.Confirmed, data.Through)
-	case *events.ClockAdvanced, *events.ServiceRefused, *events.CommandIgnored, *events.PlanCompleted, *events.ResizeRefused,
-		*events.HardwareFaulted, *events.VirtualBatchDecided, *events.DriftMended, *events.DestinationsChanged, *events.DestinationsRefused:
+	case *events.ClockAdvanced, *events.CommandIgnored, *events.PlanCompleted, *events.ResizeRefused, *events.ChangeRefused, *events.HardwareFaulted,
+		*events.DriftMended, *events.VirtualBatchDecided, *events.DestinationsChanged, *events.DestinationsRefused, *events.FlowsHit:
 		// These are for the record.
 	default:
-		return errNoRule
+		return fmt.Errorf("the state has no rule for %s", e.Data.EventType())
 	}
 	return nil
 }
 
-// FindService is Service with an error for one that is not there.
-func (s *State) FindService(id string) (*Service, error) {
-	if svc := s.byID[id]; svc != nil {
-		return svc, nil
+func (s *State) admit(e *events.ServiceAdded, at time.Time) error {
+	if e.IsBooking() {
+		return fmt.Errorf("%s is asked for later, and so must be booked", e.ID)
 	}
-	return nil, events.NotFoundf("there is no service %q", id)
+	var end time.Time
+	if e.Duration != 0 {
+		end = events.Instant(at.Add(time.Duration(e.Duration)))
+	}
+	s.energyRouting.takeTurn(s, &e.Request)
+	return s.addService(&Held{Request: e.Request, End: end, Lightpaths: e.Lightpaths, Shape: e.Shape, Claims: e.Claims}, true)
+}
+
+func (s *State) remove(e *events.ServiceRemoved, at time.Time) error {
+	svc, err := s.FindService(e.ID)
+	if err != nil {
+		return err
+	}
+	s.Release(svc)
+	if len(s.packets.layer.Links) > 0 {
+		s.packets.layer = s.packets.layer.WithoutCarrier(e.ID, at)
+	}
+	return nil
 }
 
 func (s *State) addService(held *Held, mustLight bool) error {
 	r := &held.Request
-	if r.ID == "" || s.byID[r.ID] != nil {
+	if r.ID == "" || s.Has(r.ID) {
 		return events.InUsef("the id %q is in use", r.ID)
 	}
 	d, err := s.Demand(r)
@@ -242,21 +270,6 @@ func (svc *Service) CheckUnit(to *events.ResizeService) error {
 		return events.Invalidf("%s was asked for in slices and has no mode; give its new size in slices", svc.ID)
 	case svc.Slices == 0 && to.Slices > 0:
 		return events.Invalidf("%s was asked for in Gb/s; give its new size in gbps", svc.ID)
-	}
-	return nil
-}
-
-func (s *State) changeLink(seq int64, change *events.LinkChange, up bool) error {
-	l, err := s.Graph.FindLink(change.LinkRef)
-	if err != nil {
-		return err
-	}
-	if s.IsUp(l) == up {
-		return fmt.Errorf("link %s is already %s", change.Link, statusOf(up))
-	}
-	s.setLink(l, up)
-	for _, planner := range change.Planners {
-		s.pending = append(s.pending, Trigger{seq, planner})
 	}
 	return nil
 }

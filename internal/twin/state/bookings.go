@@ -13,7 +13,6 @@ import (
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
 	"flextwin/internal/words"
-	"flextwin/twin"
 )
 
 // Reprovisioner is the name of the planner that moves bookings.
@@ -27,30 +26,28 @@ type bookings struct {
 	crowded Interval
 }
 
-var bookingsOf = newPart("bookings", func() *bookings { return &bookings{} })
-
 // Calendar returns the bookings that have not started.
 func (s *State) Calendar() Calendar {
-	if c := bookingsOf(s).calendar; c.count > 0 {
+	if c := s.bookings.calendar; c.count > 0 {
 		return c
 	}
 	return newCalendar(s)
 }
 
 // HasBookings is a cheap Calendar().Len() > 0.
-func (s *State) HasBookings() bool { return bookingsOf(s).calendar.count > 0 }
+func (s *State) HasBookings() bool { return s.bookings.calendar.count > 0 }
 
 // NextToStart returns the booking that takes its slot first, or nil.
-func (s *State) NextToStart() *Booking { return bookingsOf(s).calendar.Next() }
+func (s *State) NextToStart() *Booking { return s.bookings.calendar.Next() }
 
 // Booking returns the booking that has an id, or nil.
-func (s *State) Booking(id string) *Booking { return bookingsOf(s).calendar.Find(id) }
+func (s *State) Booking(id string) *Booking { return s.bookings.calendar.Find(id) }
 
 // Has reports whether a service or a booking has an id.
 func (s *State) Has(id string) bool { return s.byID[id] != nil || s.Booking(id) != nil }
 
 // Crowded returns the times whose high load waits for the planner, or the zero Interval.
-func (s *State) Crowded() Interval { return bookingsOf(s).crowded }
+func (s *State) Crowded() Interval { return s.bookings.crowded }
 
 // DescribeBooking names a booking's place and time.
 func (s *State) DescribeBooking(b *Booking) events.Booking {
@@ -70,47 +67,23 @@ func (s *State) FindBooking(id string) (*Booking, error) {
 	return nil, events.NotFoundf("there is no booking %q", id)
 }
 
-func (p *bookings) clone() part { return new(*p) }
-
-func (p *bookings) apply(s *State, e events.Event) (own bool, err error) {
-	now := e.Time.UnixMicro()
-	switch data := e.Data.(type) {
-	case *events.ServiceAdded:
-		if p.calendar.Find(data.ID) != nil {
-			return false, events.InUsef("the id %q is in use", data.ID)
-		}
-	case *events.PlannerTriggered:
-		if data.Planner == Reprovisioner && !data.Start.IsZero() {
-			told := Interval{data.Start.UnixMicro(), data.End.UnixMicro()}
-			was := cmp.Or(p.crowded, told)
-			p.crowded = Interval{min(was.From, told.From), max(was.To, told.To)}
-		}
-	case *events.PlanStarted, *events.PlanProposed:
-		if !slices.ContainsFunc(s.pending, func(t Trigger) bool { return t.Planner == Reprovisioner }) {
-			p.crowded = Interval{}
-		}
-	case *events.ServiceBooked:
-		return true, p.add(s, s.Timeline(), &data.Request, &data.Booking, e.Seq, now)
-	case *events.BookingCancelled:
-		_, err = p.take(s, data.ID, &data.Booking)
-		return true, err
-	case *events.BookingChanged:
-		b, err := p.take(s, data.ID, &data.From)
-		if err == nil {
-			err = p.move(s, data.Moves, now)
-		}
-		if err != nil {
-			return true, err
-		}
-		return true, p.add(s, s.Timeline(), &data.Terms, &data.To, b.Born, now)
-	case *events.BookingsMoved:
-		return true, p.move(s, data.Moves, now)
-	case *events.ServiceStarted:
-		return true, p.start(s, data)
-	case *events.ChangeRefused:
-		return true, nil
+func (p *bookings) noteCrowd(t *events.PlannerTriggered) {
+	if t.Planner == Reprovisioner && !t.Start.IsZero() {
+		told := Interval{t.Start.UnixMicro(), t.End.UnixMicro()}
+		was := cmp.Or(p.crowded, told)
+		p.crowded = Interval{min(was.From, told.From), max(was.To, told.To)}
 	}
-	return false, nil
+}
+
+func (p *bookings) change(s *State, e *events.BookingChanged, now Micros) error {
+	b, err := p.take(s, e.ID, &e.From)
+	if err == nil {
+		err = p.move(s, e.Moves, now)
+	}
+	if err != nil {
+		return err
+	}
+	return p.add(s, s.Timeline(), &e.Terms, &e.To, b.Born, now)
 }
 
 func (p *bookings) set(s *State, c Calendar, changed *Booking) {
@@ -217,7 +190,7 @@ func (t *Timeline) checkRoom(b *Booking, now Micros) error {
 
 // checkUnbooked reports a booking that needs some of a lightpath's slot before its service ends.
 func (s *State) checkUnbooked(svc *Service, p Placement) (err error) {
-	c := bookingsOf(s).calendar
+	c := s.bookings.calendar
 	for _, f := range p.Route.Fibres(svc.OneWay) {
 		if c.count == 0 || s.horizon == 0 && !s.Spectrum.IsBarred([]spectrum.Fibre{f}, p.Slot) {
 			continue
@@ -319,22 +292,4 @@ func (p *bookings) digest(s *State) (lines []string) {
 			lp.Route, b.Start, b.End, lp.FirstSlice, lp.Slices, lp.Mode))
 	}
 	return lines
-}
-
-// viewBookings adds the bookings to a view, in the order of their starts.
-func (s *State) viewBookings(v *twin.View) {
-	for b := range bookingsOf(s).calendar.All() {
-		r, named := &b.Request, s.DescribeBooking(b)
-		svc := twin.ServiceView{
-			ID: r.ID, From: r.From, To: r.To, Gbps: r.Gbps, Slices: r.Slices, Status: events.Scheduled, Direction: named.Lightpath.Direction,
-			Pinned: r.Pinned, Start: named.Start, End: named.End, Deadline: r.Deadline, Lead: r.Lead,
-		}
-		if r.Priority == events.High {
-			svc.Priority = events.High
-		}
-		v.Services, v.Lightpaths = append(v.Services, svc), append(v.Lightpaths, twin.LightpathView{
-			Lightpath: named.Lightpath, Service: r.ID, Gbps: r.Gbps, Status: events.Scheduled, Start: named.Start, End: named.End,
-			Signal: s.signalOf(s.Optics.FullLoadSNR(b.Route, b.Demand.OneWay), b.Placement),
-		})
-	}
 }

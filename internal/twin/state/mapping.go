@@ -10,8 +10,6 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-var energyRoutingOf = newPart("energy_routing", func() *energyRouting { return &energyRouting{} })
-
 // energyRouting is what routing between domains keeps (Pagès 2014, section 5.1).
 type energyRouting struct {
 	// mapping is in order of domain, and is replaced, never changed. It stays as it is when the
@@ -30,41 +28,21 @@ type savedEnergyRouting struct {
 }
 
 // Mapping returns the routes that have been set for abstract links, in order of domain.
-func (s *State) Mapping() []events.DomainMapping { return energyRoutingOf(s).mapping }
+func (s *State) Mapping() []events.DomainMapping { return s.energyRouting.mapping }
 
 // Turn counts the requests from a node that round-robin routing has had, refused ones too.
 func (s *State) Turn(from topology.Node) int {
-	if turns := energyRoutingOf(s).turns; turns != nil {
+	if turns := s.energyRouting.turns; turns != nil {
 		return turns[from]
 	}
 	return 0
 }
 
 // HasStandby reports whether any link is on only while it is in use.
-func (s *State) HasStandby() bool { return energyRoutingOf(s).hasStandby }
+func (s *State) HasStandby() bool { return s.energyRouting.hasStandby }
 
-// Abstracted returns what build makes of a state and its mapped routes. The state and its copies
-// keep that for as long as it fits them and the mapping stays.
-func Abstracted[T interface{ Fits(*State) bool }](s *State, build func(*State, []*topology.Route) T) T {
-	p := energyRoutingOf(s)
-	if kept, ok := p.abstracted.(T); ok && kept.Fits(s) {
-		return kept
-	}
-	var routes []*topology.Route
-	for _, m := range p.mapping {
-		for _, named := range m.Routes {
-			if r, err := s.LocateMapped(m.Domain, named); err == nil {
-				routes = append(routes, r)
-			}
-		}
-	}
-	built := build(s, routes)
-	p.abstracted = built
-	return built
-}
-
-// IsBetweenDomains reports whether a request is for one plain service whose ends lie in two domains.
-func (s *State) IsBetweenDomains(r *events.Request) bool {
+// isBetweenDomains reports whether a request is for one plain service whose ends lie in two domains.
+func (s *State) isBetweenDomains(r *events.Request) bool {
 	if r.Protect || r.Virtual != nil || len(r.Destinations)+len(r.Chain) > 0 {
 		return false
 	}
@@ -99,18 +77,6 @@ func (s *State) LocateMapped(domain string, named events.MappedRoute) (*topology
 	return route, nil
 }
 
-func (p *energyRouting) apply(s *State, e events.Event) (own bool, err error) {
-	switch data := e.Data.(type) {
-	case *events.MappingSet:
-		return true, p.setMapping(s, data.Domains)
-	case *events.ServiceAdded:
-		p.takeTurn(s, &data.Request)
-	case *events.ServiceRefused:
-		p.takeTurn(s, &data.Request)
-	}
-	return false, nil
-}
-
 func (p *energyRouting) setMapping(s *State, changes []events.DomainMapping) error {
 	mapping := slices.Clone(p.mapping)
 	for _, m := range changes {
@@ -130,7 +96,7 @@ func (p *energyRouting) setMapping(s *State, changes []events.DomainMapping) err
 }
 
 func (p *energyRouting) takeTurn(s *State, r *events.Request) {
-	if s.Policy.EnergyRouting.Routing != RoundRobin || len(r.Route) > 0 || !s.IsBetweenDomains(r) {
+	if s.Policy.EnergyRouting.Routing != RoundRobin || len(r.Route) > 0 || !s.isBetweenDomains(r) {
 		return
 	}
 	if p.turns == nil {
@@ -140,7 +106,7 @@ func (p *energyRouting) takeTurn(s *State, r *events.Request) {
 	p.turns[from]++
 }
 
-func (p *energyRouting) clone() part {
+func (p *energyRouting) clone() *energyRouting {
 	c := *p
 	c.turns = slices.Clone(p.turns)
 	return &c

@@ -4,19 +4,17 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"time"
 
 	"flextwin/events"
-	"flextwin/internal/events/naming"
 	"flextwin/internal/twin/packet"
 )
 
 // packets is the state's part for the IP layer.
 type packets struct{ layer packet.Layer }
 
-var packetsOf = newPart("ip", func() *packets { return &packets{} })
-
 // IP returns the layer of routers, virtual links and flows.
-func (s *State) IP() packet.Layer { return packetsOf(s).layer }
+func (s *State) IP() packet.Layer { return s.packets.layer }
 
 // ServedGbps returns what the service with an id gets now, or zero if there is none.
 func (s *State) ServedGbps(id string) float64 {
@@ -38,39 +36,20 @@ func (s *State) CheckRates(rates []events.Rate) error {
 	return nil
 }
 
-func (p *packets) clone() part { return new(*p) }
-
-func (p *packets) apply(s *State, e events.Event) (own bool, err error) {
-	switch data := e.Data.(type) {
-	case *events.ServiceRemoved:
-		p.layer = p.layer.WithoutCarrier(data.ID, e.Time)
-	case *events.ServiceRearranged:
-		if data.NewTerms != nil && naming.IsCarrier(data.Service) {
-			return false, p.check(s)
-		}
-	case *events.IPConfigured:
-		p.layer = p.layer.Configured(&data.ConfigureIP)
-		return true, p.check(s)
-	case *events.TrafficChanged:
-		if err := s.CheckRates(data.Rates); err != nil {
-			return true, err
-		}
-		p.layer = p.layer.WithRates(data.Rates, e.Time, s.Policy.Packets.Sigmas)
-		return true, nil
-	case *events.IPChanged:
-		return true, p.change(s, data, e)
-	case *events.FlowsHit:
-		return true, nil
+func (p *packets) setRates(s *State, rates []events.Rate, at time.Time) error {
+	if err := s.CheckRates(rates); err != nil {
+		return err
 	}
-	return false, nil
+	p.layer = p.layer.WithRates(rates, at, s.Policy.Packets.Sigmas)
+	return nil
 }
 
-func (p *packets) change(s *State, c *events.IPChanged, e events.Event) error {
+func (p *packets) change(s *State, c *events.IPChanged, at time.Time) error {
 	if c.Carrier != nil {
-		if at, exists := p.layer.Link(c.A, c.B); p.layer.Carried(c.Carrier.Service) >= 0 && (!exists || p.layer.Carried(c.Carrier.Service) != at) {
+		if i, exists := p.layer.Link(c.A, c.B); p.layer.Carried(c.Carrier.Service) >= 0 && (!exists || p.layer.Carried(c.Carrier.Service) != i) {
 			return fmt.Errorf("service %q carries another virtual link", c.Carrier.Service)
 		}
-		p.layer = p.layer.WithCarrier(c.A, c.B, *c.Carrier, e.Time)
+		p.layer = p.layer.WithCarrier(c.A, c.B, *c.Carrier, at)
 		return p.check(s)
 	}
 	i, known := p.layer.Flow(c.A, c.B)
@@ -80,7 +59,7 @@ func (p *packets) change(s *State, c *events.IPChanged, e events.Event) error {
 	if a := c.Anomaly; a != nil && a.Via != nil && (len(a.Via) < 2 || a.Via[0] != c.A || a.Via[len(a.Via)-1] != c.B) {
 		return fmt.Errorf("the flow's route must lead from %q to %q", c.A, c.B)
 	}
-	p.layer = p.layer.WithAnomaly(i, c.Anomaly, e.Time)
+	p.layer = p.layer.WithAnomaly(i, c.Anomaly, at)
 	return nil
 }
 

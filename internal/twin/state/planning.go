@@ -6,7 +6,6 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/events/effects"
-	"flextwin/internal/twin/spectrum"
 	"flextwin/twin"
 )
 
@@ -30,8 +29,30 @@ func (s *State) closeProposal(id int64) error {
 	return err
 }
 
+// Trigger is an event that a planner has yet to answer.
+type Trigger struct {
+	Seq     int64  `json:"seq"`
+	Planner string `json:"planner"`
+}
+
+// Pending returns the triggers that have no plan yet, the oldest first.
+func (s *State) Pending() []Trigger { return s.pending }
+
+// Owes reports whether a planner has any trigger to answer.
+func (s *State) Owes(planner string) bool {
+	return slices.ContainsFunc(s.pending, func(t Trigger) bool { return t.Planner == planner })
+}
+
+func (s *State) owe(seq int64, planners ...string) {
+	for _, planner := range planners {
+		s.pending = append(s.pending, Trigger{seq, planner})
+	}
+}
+
 func (s *State) answer(trigger Trigger) {
-	s.pending = slices.DeleteFunc(s.pending, func(t Trigger) bool { return t == trigger })
+	if s.pending = slices.DeleteFunc(s.pending, func(t Trigger) bool { return t == trigger }); !s.Owes(Reprovisioner) {
+		s.bookings.crowded = Interval{}
+	}
 }
 
 // Compactor is the name of the planner that defragments the whole network.
@@ -52,25 +73,4 @@ func (p *Pace) note(e events.Event) {
 	} else if _, opens := e.Data.(*events.PlanStarted); p.Changed.IsZero() && !opens && effects.IsWork(e.Data) {
 		p.Changed = e.Time
 	}
-}
-
-// Load is the share of all fibres' slices that is held.
-func (s *State) Load() float64 { return float64(s.SlicesHeld()) / float64(max(s.Graph.Capacity(), 1)) }
-
-// SlicesHeld counts them over all fibres.
-func (s *State) SlicesHeld() int {
-	held, lit := s.Graph.Capacity(), s.Spectrum.Unbarred()
-	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
-		held -= lit.FreeSlices(f)
-	}
-	return held
-}
-
-// Fragmentation is the mean over fibres of the share of free slices outside the widest gap.
-func (s *State) Fragmentation() float64 {
-	sum, fibres := 0.0, spectrum.Fibre(2*len(s.Graph.Links))
-	for f := range fibres {
-		sum += s.Spectrum.Unbarred().Fragmentation(f)
-	}
-	return sum / float64(max(fibres, 1))
 }

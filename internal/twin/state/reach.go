@@ -227,8 +227,6 @@ func (s *State) changeQuality(seq int64, change *events.QualityChange) error {
 	}
 	s.Optics = s.Optics.After(l, change.Degradation)
 	s.excuse()
-	for _, planner := range change.Planners {
-		s.pending = append(s.pending, Trigger{seq, planner})
-	}
+	s.owe(seq, change.Planners...)
 	return nil
 }

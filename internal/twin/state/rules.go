@@ -132,7 +132,7 @@ func (s *State) Check() error {
 		return errors.New("the spectrum in use is not that of the lightpaths")
 	}
 	err := cmp.Or(s.checkClaims(), s.checkAllReach())
-	for _, p := range s.parts {
+	for _, p := range s.parts() {
 		err = cmp.Or(err, p.check(s))
 	}
 	return err

@@ -92,6 +92,11 @@ func (svc *Service) IsUp() bool { return svc.Status() != events.Down }
 // IsHurt reports whether the service is down, or has a shape and lacks any of its light.
 func (svc *Service) IsHurt() bool { return !svc.IsUp() || svc.Shape != "" && svc.IsSqueezed() }
 
+// HasDark reports whether any of the service's lightpaths lies across a cut.
+func (svc *Service) HasDark() bool {
+	return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return !lp.Lit })
+}
+
 // Working returns the index of the lightpath that carries the traffic, or -1. It is the first that
 // is lit, so a protected service goes back to its first lightpath with the repair.
 func (svc *Service) Working() int {
@@ -107,8 +112,11 @@ func (svc *Service) Wants() int {
 }
 
 func (svc *Service) served() (gbps float64, status string) {
+	if svc.Incomplete {
+		return 0, events.Down
+	}
 	if svc.Shape != "" {
-		return svc.servedByShape()
+		return shapes[svc.Shape].served(svc)
 	}
 	switch i := svc.Working(); {
 	case i < 0:
@@ -143,6 +151,14 @@ func statusOf(lit bool) string {
 
 // Service returns the service that has an id, or nil.
 func (s *State) Service(id string) *Service { return s.byID[id] }
+
+// FindService is Service with an error for one that is not there.
+func (s *State) FindService(id string) (*Service, error) {
+	if svc := s.byID[id]; svc != nil {
+		return svc, nil
+	}
+	return nil, events.NotFoundf("there is no service %q", id)
+}
 
 // ServiceCount counts the services.
 func (s *State) ServiceCount() int { return len(s.services) }

@@ -9,8 +9,6 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() { shapes[events.Parts] = shape{check: checkParts, served: servedByParts} }
-
 // rateRounding is the share of a rate by which its parts may fail to add up.
 const rateRounding = 1e-9
 

@@ -8,8 +8,6 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() { shapes[events.Trees] = shape{check: checkTrees, served: servedByTrees} }
-
 // Destinations returns the nodes that a multicast request names, which the network must have.
 func (s *State) Destinations(names []string) []topology.Node {
 	nodes := make([]topology.Node, len(names))

@@ -25,15 +25,13 @@ type sleep struct {
 	advised int
 }
 
-var sleepOf = newPart("power", func() *sleep { return &sleep{advised: pool.AllOn} })
-
 // Pool returns a pool by its number, or nil if its transponders are not counted. Only a simulation
 // that has no events may change it.
 func (s *State) Pool(i int) *pool.Pool {
 	if poolSize(s.Graph, i) == unlimited {
 		return nil
 	}
-	return &sleepOf(s).pools[i]
+	return &s.sleep.pools[i]
 }
 
 // StatesOf counts a pool's transponders.
@@ -62,7 +60,7 @@ func (s *State) PoolEnds() int {
 // Reserve returns the reserve that is in force, or pool.AllOn.
 func (s *State) Reserve() int {
 	if s.Policy.Power.Reserve == AutoReserve {
-		return sleepOf(s).advised
+		return s.sleep.advised
 	}
 	return s.Policy.Power.Reserve
 }
@@ -108,7 +106,7 @@ func (s *State) Settle(i int, p *pool.Pool, inUse int, high bool, now int64, mad
 
 // NextWake returns when the next transponder will have woken.
 func (s *State) NextWake() (at time.Time, waking bool) {
-	z := sleepOf(s)
+	z := s.sleep
 	if len(z.waking) == 0 {
 		return at, false
 	}
@@ -120,30 +118,23 @@ func (s *State) NextWake() (at time.Time, waking bool) {
 }
 
 // TrafficSinceAdvice returns nil unless the reserve follows the load.
-func (s *State) TrafficSinceAdvice() *Traffic { return sleepOf(s).traffic }
+func (s *State) TrafficSinceAdvice() *Traffic { return s.sleep.traffic }
 
-func (z *sleep) apply(s *State, e events.Event) (own bool, err error) {
-	if z.traffic != nil {
-		z.traffic.Note(s, e)
+func (z *sleep) takeAdvice(s *State, reserve int, at time.Time) error {
+	if z.traffic == nil || reserve < 0 {
+		return fmt.Errorf("a reserve of %d is advised, and idle_reserve is %s", reserve, ReserveText(s.Policy.Power.Reserve))
 	}
-	switch data := e.Data.(type) {
-	case *events.TransponderSwitched:
-		return true, z.applySwitch(s, data, e.Time.UnixMicro())
-	case *events.ReserveAdvised:
-		if z.traffic == nil || data.Reserve < 0 {
-			return true, fmt.Errorf("a reserve of %d is advised, and idle_reserve is %s", data.Reserve, ReserveText(s.Policy.Power.Reserve))
-		}
-		z.traffic, z.advised = NewTraffic(s, e.Time), data.Reserve
-		return true, nil
-	case *events.PolicySet:
-		// The reserve stays as it was set until there is an advice.
-		if reserve := s.Policy.Power.Reserve; reserve != AutoReserve {
-			z.traffic, z.advised = nil, reserve
-		} else if z.traffic == nil {
-			z.traffic = NewTraffic(s, e.Time)
-		}
+	z.traffic, z.advised = NewTraffic(s, at), reserve
+	return nil
+}
+
+// followPolicy leaves the reserve as it was set until there is an advice.
+func (z *sleep) followPolicy(s *State, at time.Time) {
+	if reserve := s.Policy.Power.Reserve; reserve != AutoReserve {
+		z.traffic, z.advised = nil, reserve
+	} else if z.traffic == nil {
+		z.traffic = NewTraffic(s, at)
 	}
-	return false, nil
 }
 
 func (z *sleep) applySwitch(s *State, e *events.TransponderSwitched, now int64) error {
@@ -183,7 +174,7 @@ func (z *sleep) noteWaking(i int) {
 	}
 }
 
-func (z *sleep) clone() part {
+func (z *sleep) clone() *sleep {
 	c := &sleep{slices.Clone(z.pools), slices.Clone(z.waking), z.traffic.clone(), z.advised}
 	for i := range c.pools {
 		c.pools[i] = c.pools[i].Clone()

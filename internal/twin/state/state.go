@@ -8,9 +8,11 @@ package state
 import (
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/pool"
 	"flextwin/internal/twin/qot"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
@@ -45,7 +47,14 @@ type State struct {
 	// horizon is set in a state from Until.
 	horizon Micros
 	claimed map[stock]int
-	parts   []part
+
+	// A Scratch shares these with its state.
+	bookings      *bookings
+	energyRouting *energyRouting
+	packets       *packets
+	sleep         *sleep
+	placer        *any      // see Placer
+	derived       *sync.Map // see Derived
 
 	pending   []Trigger
 	proposals []twin.Proposal
@@ -61,19 +70,14 @@ type Devices struct {
 	Confirmed int64 `json:"confirmed"`
 }
 
-// Trigger is an event that a planner has yet to answer.
-type Trigger struct {
-	Seq     int64  `json:"seq"`
-	Planner string `json:"planner"`
-}
-
 // New returns the state before the first event.
 func New() *State { return empty(topology.New(events.Network{}), DefaultPolicy()) }
 
 func empty(g *topology.Graph, p Policy) *State {
 	return &State{
 		Graph: g, Optics: qot.New(g), Policy: p, Spectrum: g.EmptySpectrum(), router: topology.NewRouter(g, p.K, p.Order),
-		down: make([]bool, len(g.Links)), byID: map[string]*Service{}, transponders: installed(g), parts: emptyParts(),
+		down: make([]bool, len(g.Links)), byID: map[string]*Service{}, transponders: installed(g),
+		bookings: &bookings{}, energyRouting: &energyRouting{}, packets: &packets{}, sleep: &sleep{advised: pool.AllOn}, placer: new(any), derived: &sync.Map{},
 	}
 }
 
@@ -81,7 +85,8 @@ func empty(g *topology.Graph, p Policy) *State {
 func (s *State) Clone() *State {
 	c := s.Scratch()
 	c.down, c.pending, c.spare, c.detours = slices.Clone(s.down), slices.Clone(s.pending), nil, nil
-	c.proposals, c.trial, c.claimed, c.parts = slices.Clone(s.proposals), trial{}, maps.Clone(s.claimed), s.cloneParts()
+	c.proposals, c.trial, c.claimed, c.placer = slices.Clone(s.proposals), trial{}, maps.Clone(s.claimed), new(*s.placer)
+	c.bookings, c.energyRouting, c.packets, c.sleep = new(*s.bookings), s.energyRouting.clone(), new(*s.packets), s.sleep.clone()
 	c.services = make([]*Service, len(s.services))
 	c.byID = make(map[string]*Service, len(s.services))
 	c.endings = make(endings, len(s.endings))
@@ -119,93 +124,14 @@ func (s *State) Vacated(svc *Service) *State {
 	return c
 }
 
-// Route returns the nth candidate route over the links that are up, or nil after the last.
-func (s *State) Route(from, to topology.Node, n int) *topology.Route {
-	if s.cuts == 0 {
-		return s.router.Route(from, to, n)
+func (s *State) changePolicy(changes events.Settings, at time.Time) error {
+	p, err := s.Policy.With(changes)
+	if err != nil {
+		return err
 	}
-	pair := [2]topology.Node{from, to}
-	routes, known := s.detours[pair]
-	if !known {
-		if s.detours == nil {
-			s.detours = map[[2]topology.Node][]topology.Route{}
-		}
-		routes = s.router.Avoiding(from, to, s.down)
-		s.detours[pair] = routes
+	if p.Compaction != s.Policy.Compaction {
+		s.Pace.Changed = at
 	}
-	if n < len(routes) {
-		return &routes[n]
-	}
-	return nil
-}
-
-// ShortestEver returns the first candidate route as it is while no link is down, or nil.
-func (s *State) ShortestEver(from, to topology.Node) *topology.Route {
-	return s.router.Route(from, to, 0)
-}
-
-// RoutesAvoiding returns the candidate routes over the links that are up and not marked in avoid.
-// It is never nil.
-func (s *State) RoutesAvoiding(from, to topology.Node, avoid []bool) []topology.Route {
-	barred := slices.Clone(avoid)
-	for l, down := range s.down {
-		barred[l] = barred[l] || down
-	}
-	return append([]topology.Route{}, s.router.Avoiding(from, to, barred)...)
-}
-
-// IsUp reports whether a link carries light.
-func (s *State) IsUp(l topology.Link) bool { return !s.down[l] }
-
-// DeadLink returns the first link of a route that is down.
-func (s *State) DeadLink(r *topology.Route) (topology.Link, bool) { return r.Blocked(s.down) }
-
-// Pending returns the triggers that have no plan yet, the oldest first.
-func (s *State) Pending() []Trigger { return s.pending }
-
-// Affected returns, oldest first, the services that would go down or come up with a link, those that
-// would stay up on their other lightpath, and those that would lose or regain only a part.
-func (s *State) Affected(l topology.Link, up bool) (changed, switched, impaired []*Service) {
-	down := slices.Clone(s.down)
-	down[l] = !up
-	for _, svc := range s.ServicesWhere(func(svc *Service) bool {
-		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Route.Uses(l) })
-	}) {
-		after := *svc
-		after.Lightpaths = slices.Clone(svc.Lightpaths)
-		for i, lp := range svc.Lightpaths {
-			_, dead := lp.Route.Blocked(down)
-			after.Lightpaths[i].Lit = !dead
-		}
-		switch {
-		case svc.IsUp() != after.IsUp():
-			changed = append(changed, svc)
-		case svc.Shape == "" && svc.Working() != after.Working():
-			switched = append(switched, svc)
-		case svc.Shape != "" && svc.IsUp():
-			impaired = append(impaired, svc)
-		}
-	}
-	return changed, switched, impaired
-}
-
-func (s *State) setLink(l topology.Link, up bool) {
-	if s.down[l], s.detours = !up, nil; up {
-		s.cuts--
-	} else {
-		s.cuts++
-	}
-	for _, svc := range s.services {
-		for i := range svc.Lightpaths {
-			if lp := &svc.Lightpaths[i]; lp.Route.Uses(l) {
-				_, dead := s.DeadLink(lp.Route)
-				lp.Lit = !dead
-			}
-		}
-	}
-}
-
-func (s *State) setPolicy(p Policy) {
 	if p.K != s.Policy.K || p.Order != s.Policy.Order {
 		s.router, s.detours = topology.NewRouter(s.Graph, p.K, p.Order), nil
 	}
@@ -213,4 +139,6 @@ func (s *State) setPolicy(p Policy) {
 	if s.Policy = p; rejudged {
 		s.excuse()
 	}
+	s.sleep.followPolicy(s, at)
+	return nil
 }

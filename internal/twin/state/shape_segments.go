@@ -9,7 +9,35 @@ import (
 	"flextwin/internal/words"
 )
 
-func init() { checkChain = checkFunctions }
+func checkSegments(s *State, svc *Service) error {
+	at, chained := svc.From, svc.Terms != nil && len(svc.Terms.Chain) > 0
+	for i, lp := range svc.Lightpaths {
+		leg := svc.Leg(i)
+		switch {
+		case lp.Route.IsTree() || leg.Shared:
+			return fmt.Errorf("lightpath %s is no segment with transponders of its own", svc.LightpathID(i))
+		case leg.From != at:
+			return fmt.Errorf("lightpath %s does not go on from %q", svc.LightpathID(i), s.Graph.Name(at))
+		case !chained && (leg.Gbps != svc.Gbps || leg.Slices != svc.Slices):
+			return fmt.Errorf("lightpath %s does not carry %s", svc.LightpathID(i), words.SizeText(svc.Gbps, svc.Slices))
+		}
+		at = leg.To
+	}
+	if at != svc.To {
+		return fmt.Errorf("they end at %q, not at %q", s.Graph.Name(at), s.Graph.Name(svc.To))
+	}
+	if chained {
+		return checkFunctions(s, svc)
+	}
+	return nil
+}
+
+func servedBySegments(svc *Service) (gbps float64, status string) {
+	if svc.HasDark() {
+		return 0, events.Down
+	}
+	return svc.Gbps, events.Up
+}
 
 // FunctionClaim returns what a stage of a chain takes at the node that runs it.
 func FunctionClaim(stage events.Stage, node string) events.Claim {

@@ -3,19 +3,19 @@ package state
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"flextwin/events"
 	"flextwin/internal/words"
 )
 
-func init() { shapes[events.Mesh] = shape{check: checkMesh, served: servedByMesh, tied: isTransparent} }
-
-func isTransparent(svc *Service) bool { return svc.Terms.Virtual.Kind == events.Transparent }
+// IsTied reports whether the service's lightpaths can only be moved together, as a transparent network's.
+func (svc *Service) IsTied() bool {
+	return svc.Shape == events.Mesh && svc.Terms.Virtual.Kind == events.Transparent
+}
 
 // servedByMesh takes a virtual network for down as soon as any of its links is.
 func servedByMesh(svc *Service) (gbps float64, status string) {
-	if slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return !lp.Lit }) {
+	if svc.HasDark() {
 		return 0, events.Down
 	}
 	return svc.Terms.Virtual.TotalGbps(), events.Up
@@ -37,7 +37,7 @@ func checkMesh(s *State, svc *Service) error {
 			return fmt.Errorf("lightpath %s does not lead from %q to %q with transponders of its own", svc.LightpathID(i), l.From, l.To)
 		case leg.Gbps != l.Gbps || leg.Slices < l.Slices:
 			return fmt.Errorf("lightpath %s does not carry %s", svc.LightpathID(i), words.SizeText(l.Gbps, l.Slices))
-		case isTransparent(svc) && lp.Slot != svc.Lightpaths[0].Slot:
+		case svc.IsTied() && lp.Slot != svc.Lightpaths[0].Slot:
 			return fmt.Errorf("it is transparent, and lightpaths %s and %s have different slots", svc.LightpathID(0), svc.LightpathID(i))
 		}
 	}
