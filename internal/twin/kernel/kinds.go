@@ -49,7 +49,7 @@ func kindOf(s *state.State, a *ask) kind {
 }
 
 func isBetweenDomains(s *state.State, a *ask) bool {
-	p := s.Graph.Partition
+	p := &s.Graph.Partition
 	return p.IsDivided() && p.Of(a.demand.From) != p.Of(a.demand.To)
 }
 

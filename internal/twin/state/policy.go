@@ -1,10 +1,8 @@
 package state
 
 import (
-	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -112,18 +110,16 @@ const (
 func DefaultPolicy() Policy {
 	return Policy{
 		K: 3, MaxMoves: 10, MarginDB: 2, Restoration: On, AfterRepair: On, Orders: 8, Compaction: Compaction{Moves: 50, Cooldown: 15 * time.Minute},
-		Bookings:      defaultBookingPolicy(),
-		Power:         defaultPowerPolicy(),
-		Broker:        defaultBrokerPolicy(),
-		Chains:        defaultChainsPolicy(),
-		EnergyRouting: defaultEnergyRoutingPolicy(),
-		Split:         defaultSplitPolicy(),
-		VNets:         defaultVNetsPolicy(),
-		Packets:       defaultPacketsPolicy(),
+		Bookings: defaultBookingPolicy(),
+		Power:    defaultPowerPolicy(),
+		Broker:   defaultBrokerPolicy(),
+		Chains:   defaultChainsPolicy(),
+		Split:    defaultSplitPolicy(),
+		Packets:  defaultPacketsPolicy(),
 	}
 }
 
-// keys ties each policy key to its field. A choice lists its words in the order of their constants.
+// keys ties each policy key to its field.
 func (p *Policy) keys() map[string]key {
 	keys := map[string]key{
 		"k":            number(&p.K, 1, 100),
@@ -137,7 +133,7 @@ func (p *Policy) keys() map[string]key {
 
 		"reach":       choice(&p.Reach, reachWords...),
 		"gsnr_load":   choice(&p.Load, "full", "lit"),
-		"gsnr_margin": decibels(&p.MarginDB),
+		"gsnr_margin": measure(&p.MarginDB, "dB", "a number of dB from 0 to 20", within(0, 20)),
 
 		"compact_moves":         number(&p.Compaction.Moves, 1, 100_000),
 		"compact_after_refusal": choice(&p.Compaction.AfterRefusal, "off", "on"),
@@ -186,67 +182,4 @@ func (p Policy) Settings() events.Settings {
 		all[name] = events.Setting(k.value)
 	}
 	return all
-}
-
-type key struct {
-	value, allowed string
-	set            func(text string) (ok bool)
-}
-
-func number(field *int, low, high int) key {
-	return key{strconv.Itoa(*field), fmt.Sprintf("a whole number from %d to %d", low, high), func(text string) bool {
-		n, err := strconv.Atoi(text)
-		*field = n
-		return err == nil && n >= low && n <= high
-	}}
-}
-
-func decibels(field *float64) key {
-	return key{strconv.FormatFloat(*field, 'f', -1, 64), "a number of dB from 0 to 20", func(text string) bool {
-		dB, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(text, "dB")), 64)
-		*field = dB
-		return err == nil && dB >= 0 && dB <= 20
-	}}
-}
-
-func choice[T ~uint8](field *T, words ...string) key {
-	return key{words[*field], "one of " + strings.Join(words, ", "), func(text string) bool {
-		i := slices.Index(words, text)
-		*field = T(i)
-		return i >= 0
-	}}
-}
-
-// optional makes "off" the word for a key's zero.
-func optional[T comparable](field *T, value, allowed string, parse func(string) (T, bool)) key {
-	var zero T
-	if *field == zero {
-		value = "off"
-	}
-	return key{value, "off, or " + allowed, func(text string) (ok bool) {
-		if *field, ok = zero, true; text != "off" {
-			*field, ok = parse(text)
-		}
-		return ok
-	}}
-}
-
-// required is an optional key that may not be off.
-func required(k key) key {
-	return key{k.value, strings.TrimPrefix(k.allowed, "off, or "), func(text string) bool { return text != "off" && strings.Trim(text, "0smhd") != "" && k.set(text) }}
-}
-
-func threshold(field *float64) key {
-	return optional(field, strconv.FormatFloat(*field, 'f', -1, 64), "a share between 0 and 1, such as 0.4", func(text string) (float64, bool) {
-		share, err := strconv.ParseFloat(text, 64)
-		return share, err == nil && share > 0 && share < 1
-	})
-}
-
-func period(field *time.Duration) key {
-	return optional(field, field.String(), "a duration of a second or more, such as 15m", func(text string) (time.Duration, bool) {
-		var d events.Duration
-		err := d.UnmarshalText([]byte(text))
-		return time.Duration(d).Truncate(time.Microsecond), err == nil && (d == 0 || time.Duration(d) >= time.Second)
-	})
 }

@@ -46,7 +46,7 @@ func (p *BookingPolicy) keys() map[string]key {
 		"reprovision_form":    choice(&p.Form, "seat-first", "plain"),
 		"reprovision_on_load": choice(&p.OnLoad, "off", "on"),
 		"reprovision_mode":    choice(&p.Mode, "auto", "propose"),
-		"heavy_load":          required(threshold(&p.HeavyLoad)),
-		"booking_patience":    required(period(&p.Patience)),
+		"heavy_load":          share(&p.HeavyLoad),
+		"booking_patience":    lapse(&p.Patience, time.Second),
 	}
 }

@@ -30,8 +30,6 @@ const (
 	AtBorders
 )
 
-func defaultEnergyRoutingPolicy() EnergyRoutingPolicy { return EnergyRoutingPolicy{} }
-
 func (p *EnergyRoutingPolicy) keys() map[string]key {
 	return map[string]key{
 		"domain_routing": choice(&p.Routing, "broker", "shortest-path", "least-loaded", "round-robin"),

@@ -1,9 +1,14 @@
 package state
 
 import (
+	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
+
+	"flextwin/events"
 )
 
 // PolicyKey describes a key of the policy, for a form.
@@ -21,11 +26,88 @@ func PolicyKeys() []PolicyKey {
 	keys := defaults.keys()
 	var all []PolicyKey
 	for _, name := range slices.Sorted(maps.Keys(keys)) {
-		described := PolicyKey{Key: name, Default: keys[name].value, Allowed: keys[name].allowed}
-		if words, isChoice := strings.CutPrefix(described.Allowed, "one of "); isChoice {
-			described.Choices = strings.Split(words, ", ")
-		}
-		all = append(all, described)
+		k := keys[name]
+		all = append(all, PolicyKey{name, k.value, k.allowed, k.choices})
 	}
 	return all
+}
+
+// key ties a field of the policy to its text.
+type key struct {
+	value, allowed string
+	// set may leave anything in the field if the text is not allowed.
+	set     func(text string) (ok bool)
+	choices []string
+}
+
+// choice lists its words in the order of their constants.
+func choice[T ~uint8](field *T, choices ...string) key {
+	return key{choices[*field], "one of " + strings.Join(choices, ", "), func(text string) bool {
+		i := slices.Index(choices, text)
+		*field = T(i)
+		return i >= 0
+	}, choices}
+}
+
+func number(field *int, low, high int) key {
+	return key{value: strconv.Itoa(*field), allowed: fmt.Sprintf("a whole number from %d to %d", low, high), set: func(text string) bool {
+		n, err := strconv.Atoi(text)
+		*field = n
+		return err == nil && n >= low && n <= high
+	}}
+}
+
+// measure is a number that may be written with the symbol of its unit.
+func measure(field *float64, symbol, allowed string, allows func(float64) bool) key {
+	return key{value: strconv.FormatFloat(*field, 'f', -1, 64), allowed: allowed, set: func(text string) bool {
+		x, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(text, symbol)), 64)
+		*field = x
+		return err == nil && allows(x)
+	}}
+}
+
+func within(low, high float64) func(float64) bool {
+	return func(x float64) bool { return x >= low && x <= high }
+}
+
+func factor(field *float64, low, high float64) key {
+	return measure(field, "", fmt.Sprint("a number from ", low, " to ", high), within(low, high))
+}
+
+func share(field *float64) key {
+	return measure(field, "", "a share between 0 and 1, such as 0.4", func(x float64) bool { return x > 0 && x < 1 })
+}
+
+// MaxLapse bounds the policy's durations.
+const MaxLapse = 1000 * 24 * time.Hour
+
+func lapse(field *time.Duration, least time.Duration) key {
+	return key{value: field.String(), allowed: "a duration from " + least.String() + " to 1000d, such as 15m", set: func(text string) bool {
+		var d events.Duration
+		err := d.UnmarshalText([]byte(text))
+		*field = time.Duration(d).Truncate(time.Microsecond)
+		return err == nil && time.Duration(d) >= least && *field <= MaxLapse
+	}}
+}
+
+// optional lets a key of a field be "off", which is the field's zero.
+func optional[T comparable](field *T, k key) key {
+	var zero T
+	if *field == zero {
+		k.value = "off"
+	}
+	return key{value: k.value, allowed: "off, or " + k.allowed, set: func(text string) bool {
+		*field = zero
+		return text == "off" || k.set(text)
+	}}
+}
+
+func threshold(field *float64) key { return optional(field, share(field)) }
+
+// period takes a duration of zero for off too.
+func period(field *time.Duration) key {
+	k := lapse(field, time.Second)
+	return optional(field, key{value: k.value, allowed: k.allowed, set: func(text string) bool {
+		return k.set(text) || lapse(field, 0).set(text) && *field == 0
+	}})
 }

@@ -1,8 +1,6 @@
 package state
 
 import (
-	"fmt"
-	"strconv"
 	"time"
 )
 
@@ -39,22 +37,15 @@ func defaultPacketsPolicy() PacketsPolicy {
 }
 
 func (p *PacketsPolicy) keys() map[string]key {
-	multiple := func(field *float64, high float64) key {
-		return key{strconv.FormatFloat(*field, 'f', -1, 64), fmt.Sprint("a number from 1 to ", high), func(text string) bool {
-			x, err := strconv.ParseFloat(text, 64)
-			*field = x
-			return err == nil && x >= 1 && x <= high
-		}}
-	}
 	return map[string]key{
 		"ip_scheme":         choice(&p.Scheme, "off", "threshold", "odeon"),
-		"ip_threshold":      required(threshold(&p.Threshold)),
+		"ip_threshold":      share(&p.Threshold),
 		"ip_lightpath_gbps": number(&p.LightpathGbps, 1, 100_000),
 		"ip_max_gbps":       number(&p.MaxGbps, 1, 100_000),
 		"ip_setup":          period(&p.SetUp),
 		"ip_hold":           period(&p.Hold),
 		"ip_deadband":       threshold(&p.Deadband),
-		"anomaly_sigmas":    multiple(&p.Sigmas, 100),
-		"anomaly_factor":    multiple(&p.Factor, 100),
+		"anomaly_sigmas":    factor(&p.Sigmas, 1, 100),
+		"anomaly_factor":    factor(&p.Factor, 1, 100),
 	}
 }

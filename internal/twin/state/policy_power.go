@@ -2,10 +2,8 @@ package state
 
 import (
 	"strconv"
-	"strings"
 	"time"
 
-	"flextwin/events"
 	"flextwin/internal/twin/pool"
 )
 
@@ -38,16 +36,15 @@ func defaultPowerPolicy() PowerPolicy {
 }
 
 func (p *PowerPolicy) keys() map[string]key {
+	watts := func(field *float64) key {
+		return measure(field, "W", "a number of watts from 0 to 100000", within(0, 100_000))
+	}
 	return map[string]key{
-		"idle_reserve": {ReserveText(p.Reserve), "all-on, auto, or a whole number from 0 to 1000", p.setReserve},
-		"reserve_target": {strconv.FormatFloat(p.Target, 'f', -1, 64), "a share between 0 and 1, such as 0.001", func(text string) bool {
-			var err error
-			p.Target, err = strconv.ParseFloat(text, 64)
-			return err == nil && p.Target > 0 && p.Target < 1
-		}},
-		"reserve_every": lapse(&p.Every, time.Second),
-		"wake_time":     lapse(&p.WakeTime, 0),
-		"wake_spread":   choice(&p.ExponentialWake, "fixed", "exponential"),
+		"idle_reserve":   {value: ReserveText(p.Reserve), allowed: "all-on, auto, or a whole number from 0 to 1000", set: p.setReserve},
+		"reserve_target": share(&p.Target),
+		"reserve_every":  lapse(&p.Every, time.Second),
+		"wake_time":      lapse(&p.WakeTime, 0),
+		"wake_spread":    choice(&p.ExponentialWake, "fixed", "exponential"),
 
 		"watts_on":        watts(&p.Watts.On),
 		"watts_idle":      watts(&p.Watts.Idle),
@@ -74,24 +71,4 @@ func (p *PowerPolicy) setReserve(text string) bool {
 		}
 	}
 	return number(&p.Reserve, 0, 1000).set(text)
-}
-
-// MaxLapse bounds a wake-up, and the time from one advice to the next.
-const MaxLapse = 1000 * 24 * time.Hour
-
-func lapse(field *time.Duration, least time.Duration) key {
-	return key{field.String(), "a duration from " + least.String() + " to 1000d, such as 90s", func(text string) bool {
-		var d events.Duration
-		err := d.UnmarshalText([]byte(text))
-		*field = time.Duration(d).Truncate(time.Microsecond)
-		return err == nil && time.Duration(d) >= least && *field <= MaxLapse
-	}}
-}
-
-func watts(field *float64) key {
-	return key{strconv.FormatFloat(*field, 'f', -1, 64), "a number of watts from 0 to 100000", func(text string) bool {
-		w, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(text, "W")), 64)
-		*field = w
-		return err == nil && w >= 0 && w <= 100_000
-	}}
 }

@@ -1,9 +1,6 @@
 package state
 
 import (
-	"fmt"
-	"strconv"
-
 	"flextwin/events"
 )
 
@@ -65,12 +62,7 @@ func defaultSplitPolicy() SplitPolicy {
 }
 
 func (p *SplitPolicy) keys() map[string]key {
-	limit := func(field *int, most int) key {
-		return optional(field, strconv.Itoa(*field), fmt.Sprintf("a whole number from 1 to %d", most), func(text string) (int, bool) {
-			n, err := strconv.Atoi(text)
-			return n, err == nil && n >= 1 && n <= most
-		})
-	}
+	limit := func(field *int, most int) key { return optional(field, number(field, 1, most)) }
 	return map[string]key{
 		"max_parts":       number(&p.MaxParts, 1, maxParts),
 		"split":           choice(&p.Method, splitWords...),
@@ -79,11 +71,7 @@ func (p *SplitPolicy) keys() map[string]key {
 		"max_part_slices": limit(&p.MaxSlices, events.MaxSlices),
 		"split_hardware":  choice(&p.Hardware, "per-part", "multi-flow"),
 		"max_flows":       number(&p.MaxFlows, 1, maxParts),
-		"split_alpha": {strconv.FormatFloat(p.Alpha, 'f', -1, 64), "a number from 0 to 1", func(text string) bool {
-			var err error
-			p.Alpha, err = strconv.ParseFloat(text, 64)
-			return err == nil && p.Alpha >= 0 && p.Alpha <= 1
-		}},
+		"split_alpha":     factor(&p.Alpha, 0, 1),
 
 		"multicast": choice(&p.Multicast, "trees", "separate"),
 		"max_trees": limit(&p.MaxTrees, events.MaxNodes),

@@ -6,8 +6,6 @@ type VNetsPolicy struct {
 	Balance Switch
 }
 
-func defaultVNetsPolicy() VNetsPolicy { return VNetsPolicy{} }
-
 func (p *VNetsPolicy) keys() map[string]key {
 	return map[string]key{"vnet_balance": choice(&p.Balance, "off", "on")}
 }

@@ -112,15 +112,11 @@ func (svc *Service) Wants() int {
 }
 
 func (svc *Service) served() (gbps float64, status string) {
-	if svc.Incomplete {
-		return 0, events.Down
-	}
-	if svc.Shape != "" {
-		return shapes[svc.Shape].served(svc)
-	}
 	switch i := svc.Working(); {
-	case i < 0:
+	case i < 0 || svc.Incomplete:
 		return 0, events.Down
+	case svc.Shape != "":
+		return shapes[svc.Shape].served(svc)
 	case svc.Lightpaths[i].gbps < svc.Gbps:
 		return svc.Lightpaths[i].gbps, events.Squeezed
 	}
