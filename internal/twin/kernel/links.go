@@ -10,11 +10,8 @@ func decideLink(s *state.State, c *events.FailLink, up bool) (events.Payload, er
 	if err != nil {
 		return nil, err
 	}
-	changed, switched, impaired := s.Affected(l, up)
-	change := events.LinkChange{
-		LinkRef: s.Graph.Ref(l), Services: state.IDs(changed), Switched: state.IDs(switched), Impaired: state.IDs(impaired),
-		ObservedAt: c.ObservedAt,
-	}
+	change := s.LinkChange(l, up)
+	change.ObservedAt = c.ObservedAt
 	switch {
 	case up && s.IsUp(l):
 		return nil, events.Refusedf(events.ReasonConflict, "link %s is not down", change.Link)

@@ -137,6 +137,9 @@ func (s *State) admit(e *events.ServiceAdded, at time.Time) error {
 
 func (s *State) remove(e *events.ServiceRemoved, at time.Time) error {
 	svc, err := s.FindService(e.ID)
+	if err == nil {
+		err = s.checkAllHeld(svc, e.Lightpaths)
+	}
 	if err != nil {
 		return err
 	}
@@ -220,6 +223,9 @@ func (s *State) replaceLightpath(service string, old, next *events.Lightpath) er
 	var was *Lightpath
 	if old != nil {
 		i, err := svc.FindLightpath(old.ID)
+		if err == nil {
+			err = s.checkHeld(svc, i, old)
+		}
 		if err != nil {
 			return err
 		}

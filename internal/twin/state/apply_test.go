@@ -18,6 +18,17 @@ func place(id, route string, first, width int, mode string) events.Lightpath {
 	return events.Lightpath{ID: id + "/1", Route: strings.Split(route, ""), FirstSlice: first, Slices: width, Mode: mode}
 }
 
+// held returns the lightpath of a service on A-B, as an event that frees it names it.
+func held(id string, first int) events.Lightpath {
+	lp := place(id, "AB", first, 2, "")
+	lp.LinkIDs = []string{"A-B"}
+	return lp
+}
+
+func removed(id string, lightpaths ...events.Lightpath) events.Payload {
+	return &events.ServiceRemoved{ID: id, Lightpaths: lightpaths}
+}
+
 func added(id, to string, gbps float64, lp events.Lightpath) *events.ServiceAdded {
 	r := events.Request{ID: id, From: "A", To: to, Gbps: gbps}
 	if gbps == 0 {
@@ -26,7 +37,9 @@ func added(id, to string, gbps float64, lp events.Lightpath) *events.ServiceAdde
 	return &events.ServiceAdded{Request: r, Lightpaths: []events.Lightpath{lp}}
 }
 
-func link(id string) events.LinkChange { return events.LinkChange{LinkRef: events.LinkRef{Link: id}} }
+func link(id string, services ...string) events.LinkChange {
+	return events.LinkChange{LinkRef: events.LinkRef{Link: id}, Services: services}
+}
 
 func apply(s *state.State, data events.Payload) error {
 	return s.Apply(events.Event{Seq: s.Seq + 1, Time: epoch, Data: data})
@@ -58,7 +71,7 @@ func wantError(t *testing.T, err error, text string) {
 
 func TestApplyRefusesForgedEvents(t *testing.T) {
 	moved := func(to events.Lightpath) events.Payload {
-		return &events.LightpathMoved{Service: "x", From: place("x", "AB", 0, 2, ""), To: to}
+		return &events.LightpathMoved{Service: "x", From: held("x", 0), To: to}
 	}
 	backwards := added("z", "A", 0, place("z", "BA", 1, 2, ""))
 	backwards.From, backwards.Direction = "B", events.OneWay
@@ -66,29 +79,38 @@ func TestApplyRefusesForgedEvents(t *testing.T) {
 		forged events.Payload
 		want   string
 	}{
-		"a slice held twice":          {added("z", "B", 0, place("z", "AB", 3, 2, "")), "y/1 holds slices 2–3 on link A-B"},
-		"the opposite fibre":          {backwards, "x/1 holds"},
-		"a move onto another":         {moved(place("x", "AB", 1, 2, "")), "y/1 holds"},
-		"a slot below the grid":       {added("z", "B", 0, place("z", "AB", -1, 2, "")), "has 8 slices"},
-		"a slot above the grid":       {added("z", "B", 0, place("z", "AB", 7, 2, "")), "has 8 slices"},
-		"a slot that one link lacks":  {added("z", "D", 0, place("z", "ABD", 5, 2, "")), "B-D has 6 slices"},
-		"a slot that is too narrow":   {added("z", "B", 400, place("z", "AB", 4, 3, "DP-16QAM")), "needs 4 slices"},
-		"a route with a gap":          {added("z", "D", 0, place("z", "AD", 4, 2, "")), "no link joins"},
-		"a route that stops short":    {added("z", "D", 0, place("z", "AB", 4, 2, "")), "ends at"},
-		"a route from elsewhere":      {added("z", "B", 0, place("z", "CB", 4, 2, "")), "does not go on from"},
-		"a route with a loop":         {added("z", "B", 0, place("z", "ABCB", 4, 2, "")), "twice"},
-		"beyond reach":                {added("z", "D", 100, place("z", "ABD", 4, 1, "DP-16QAM")), "reaches 900 km"},
-		"a rate with no mode":         {added("z", "D", 100, place("z", "ABD", 4, 1, "")), "needs a mode"},
-		"an unknown mode":             {added("z", "B", 100, place("z", "AB", 4, 1, "magic")), "no mode"},
-		"light on a dead link":        {added("z", "C", 0, place("z", "AC", 0, 2, "")), "A-C is down"},
-		"a move onto a dead link":     {moved(place("x", "ACB", 0, 2, "")), "A-C is down"},
-		"an id in use":                {added("x", "B", 0, place("x", "AB", 4, 2, "")), "in use"},
-		"another service's lightpath": {added("z", "B", 0, place("x", "AB", 4, 2, "")), "no lightpath of"},
-		"a removal of nothing":        {&events.ServiceRemoved{ID: "z"}, "no service"},
-		"a second cut":                {&events.LinkFailed{LinkChange: link("A-C")}, "already down"},
-		"a needless repair":           {&events.LinkRepaired{LinkChange: link("A-B")}, "already up"},
-		"a policy out of range":       {&events.PolicySet{Policy: events.Settings{"k": "0"}}, "policy k"},
-		"a network that strands":      {&events.TopologyImported{Network: events.Network{Links: twintest.Triangle().Links[1:]}}, `service "x"`},
+		"a slice held twice":           {added("z", "B", 0, place("z", "AB", 3, 2, "")), "y/1 holds slices 2–3 on link A-B"},
+		"the opposite fibre":           {backwards, "x/1 holds"},
+		"a move onto another":          {moved(place("x", "AB", 1, 2, "")), "y/1 holds"},
+		"a slot below the grid":        {added("z", "B", 0, place("z", "AB", -1, 2, "")), "has 8 slices"},
+		"a slot above the grid":        {added("z", "B", 0, place("z", "AB", 7, 2, "")), "has 8 slices"},
+		"a slot that one link lacks":   {added("z", "D", 0, place("z", "ABD", 5, 2, "")), "B-D has 6 slices"},
+		"a slot that is too narrow":    {added("z", "B", 400, place("z", "AB", 4, 3, "DP-16QAM")), "needs 4 slices"},
+		"a route with a gap":           {added("z", "D", 0, place("z", "AD", 4, 2, "")), "no link joins"},
+		"a route that stops short":     {added("z", "D", 0, place("z", "AB", 4, 2, "")), "ends at"},
+		"a route from elsewhere":       {added("z", "B", 0, place("z", "CB", 4, 2, "")), "does not go on from"},
+		"a route with a loop":          {added("z", "B", 0, place("z", "ABCB", 4, 2, "")), "twice"},
+		"beyond reach":                 {added("z", "D", 100, place("z", "ABD", 4, 1, "DP-16QAM")), "reaches 900 km"},
+		"a rate with no mode":          {added("z", "D", 100, place("z", "ABD", 4, 1, "")), "needs a mode"},
+		"an unknown mode":              {added("z", "B", 100, place("z", "AB", 4, 1, "magic")), "no mode"},
+		"light on a dead link":         {added("z", "C", 0, place("z", "AC", 0, 2, "")), "A-C is down"},
+		"a move onto a dead link":      {moved(place("x", "ACB", 0, 2, "")), "A-C is down"},
+		"an id in use":                 {added("x", "B", 0, place("x", "AB", 4, 2, "")), "in use"},
+		"another service's lightpath":  {added("z", "B", 0, place("x", "AB", 4, 2, "")), "no lightpath of"},
+		"a removal of nothing":         {&events.ServiceRemoved{ID: "z"}, "no service"},
+		"a removal that frees nothing": {removed("x"), "the event frees 0"},
+		"a removal of another's slot":  {removed("x", held("x", 2)), "x/1 holds slices 0–1"},
+		"a removal by another's id":    {removed("x", held("y", 0)), "x/1 holds"},
+		"a removal with no links":      {removed("x", place("x", "AB", 0, 2, "")), "of [A-B]"},
+		"a move from elsewhere":        {&events.LightpathMoved{Service: "x", From: held("x", 6), To: held("x", 4)}, "x/1 holds slices 0–1"},
+		"a release from elsewhere":     {&events.LightpathReleased{Service: "x", Lightpath: held("x", 6)}, "x/1 holds slices 0–1"},
+		"a rearrangement of nothing":   {&events.ServiceRearranged{Service: "x"}, "the event frees 0"},
+		"a cut that hides a service":   {&events.LinkFailed{LinkChange: link("A-B", "x")}, "affects: x, y"},
+		"a cut that invents one":       {&events.LinkFailed{LinkChange: link("B-C", "x")}, "affects: none"},
+		"a second cut":                 {&events.LinkFailed{LinkChange: link("A-C")}, "already down"},
+		"a needless repair":            {&events.LinkRepaired{LinkChange: link("A-B")}, "already up"},
+		"a policy out of range":        {&events.PolicySet{Policy: events.Settings{"k": "0"}}, "policy k"},
+		"a network that strands":       {&events.TopologyImported{Network: events.Network{Links: twintest.Triangle().Links[1:]}}, `service "x"`},
 	} {
 		t.Run(name, func(t *testing.T) { wantError(t, apply(sample(t), c.forged), c.want) })
 	}
@@ -129,7 +151,7 @@ func TestHashCoversTheNetworkAndNothingElse(t *testing.T) {
 	}
 	at := func(id string, first int) events.Payload { return added(id, "B", 0, place(id, "AB", first, 2, "")) }
 	twintest.Same(t, "after a new policy", hash(&events.PolicySet{Policy: events.Settings{"k": "9"}}), hash())
-	twintest.Same(t, "after coming and going", hash(at("z", 4), &events.ServiceRemoved{ID: "z"}), hash())
+	twintest.Same(t, "after coming and going", hash(at("z", 4), removed("z", held("z", 4))), hash())
 	twintest.Same(t, "in another order", hash(at("v", 4), at("w", 6)), hash(at("w", 6), at("v", 4)))
 	twintest.Same(t, "with another generated id", hash(at("svc-7", 4)), hash(at("svc-9", 4)))
 

@@ -1,11 +1,13 @@
 package state
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"flextwin/events"
 	"flextwin/internal/twin/topology"
+	"flextwin/internal/words"
 )
 
 // IsUp reports whether a link carries light.
@@ -14,42 +16,61 @@ func (s *State) IsUp(l topology.Link) bool { return !s.down[l] }
 // DeadLink returns the first link of a route that is down.
 func (s *State) DeadLink(r *topology.Route) (topology.Link, bool) { return r.Blocked(s.down) }
 
-// Affected returns, oldest first, the services that would go down or come up with a link, those that
-// would stay up on their other lightpath, and those that would lose or regain only a part.
-func (s *State) Affected(l topology.Link, up bool) (changed, switched, impaired []*Service) {
-	down := slices.Clone(s.down)
-	down[l] = !up
-	for _, svc := range s.ServicesWhere(func(svc *Service) bool {
-		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Route.Uses(l) })
-	}) {
-		after := *svc
-		after.Lightpaths = slices.Clone(svc.Lightpaths)
-		for i, lp := range svc.Lightpaths {
-			_, dead := lp.Route.Blocked(down)
-			after.Lightpaths[i].Lit = !dead
-		}
-		switch {
-		case svc.IsUp() != after.IsUp():
-			changed = append(changed, svc)
-		case svc.Shape == "" && svc.Working() != after.Working():
-			switched = append(switched, svc)
-		case svc.Shape != "" && svc.IsUp():
-			impaired = append(impaired, svc)
-		}
-	}
-	return changed, switched, impaired
+// LinkChange returns what the cut of a link would do, or with up its repair. Each list has the oldest first.
+func (s *State) LinkChange(l topology.Link, up bool) events.LinkChange {
+	return s.changeAmong(s.servicesOver(l), l, up)
 }
 
-func (s *State) changeLink(seq int64, change *events.LinkChange, up bool) error {
-	l, err := s.Graph.FindLink(change.LinkRef)
+func (s *State) servicesOver(l topology.Link) []*Service {
+	return s.ServicesWhere(func(svc *Service) bool {
+		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Route.Uses(l) })
+	})
+}
+
+func (s *State) changeAmong(services []*Service, l topology.Link, up bool) events.LinkChange {
+	change, down := events.LinkChange{LinkRef: s.Graph.Ref(l), Services: []string{}}, slices.Clone(s.down)
+	down[l] = !up
+	var after Service
+	for _, svc := range services {
+		lightpaths := append(after.Lightpaths[:0], svc.Lightpaths...)
+		after = *svc
+		after.Lightpaths = lightpaths
+		switch after.relight(down); {
+		case svc.IsUp() != after.IsUp():
+			change.Services = append(change.Services, svc.ID)
+		case svc.Shape == "" && svc.Working() != after.Working():
+			change.Switched = append(change.Switched, svc.ID)
+		case svc.Shape != "" && svc.IsUp():
+			change.Impaired = append(change.Impaired, svc.ID)
+		}
+	}
+	return change
+}
+
+func (svc *Service) relight(down []bool) {
+	for i := range svc.Lightpaths {
+		_, dead := svc.Lightpaths[i].Route.Blocked(down)
+		svc.Lightpaths[i].Lit = !dead
+	}
+}
+
+func (s *State) changeLink(seq int64, e *events.LinkChange, up bool) error {
+	l, err := s.Graph.FindLink(e.LinkRef)
 	if err != nil {
 		return err
 	}
 	if s.IsUp(l) == up {
-		return fmt.Errorf("link %s is already %s", change.Link, statusOf(up))
+		return fmt.Errorf("link %s is already %s", e.Link, statusOf(up))
+	}
+	over := s.servicesOver(l)
+	if is := s.changeAmong(over, l, up); !slices.Equal(e.Services, is.Services) || !slices.Equal(e.Switched, is.Switched) || !slices.Equal(e.Impaired, is.Impaired) {
+		return fmt.Errorf("the event does not list the services that link %s affects: %s", is.Link, cmp.Or(words.Abridge(slices.Concat(is.Services, is.Switched, is.Impaired), ", "), "none"))
 	}
 	s.setLink(l, up)
-	s.owe(seq, change.Planners...)
+	for _, svc := range over {
+		svc.relight(s.down)
+	}
+	s.owe(seq, e.Planners...)
 	return nil
 }
 
@@ -58,13 +79,5 @@ func (s *State) setLink(l topology.Link, up bool) {
 		s.cuts--
 	} else {
 		s.cuts++
-	}
-	for _, svc := range s.services {
-		for i := range svc.Lightpaths {
-			if lp := &svc.Lightpaths[i]; lp.Route.Uses(l) {
-				_, dead := s.DeadLink(lp.Route)
-				lp.Lit = !dead
-			}
-		}
 	}
 }

@@ -179,9 +179,10 @@ func (s *State) Locate(named *events.Lightpath) (Placement, error) {
 }
 
 func lightpathNumber(service, id string) (int, error) {
-	digits, ok := strings.CutPrefix(id, service)
-	n, err := strconv.Atoi(strings.TrimPrefix(digits, "/"))
-	if !ok || err != nil || n < 1 || LightpathID(service, n) != id {
+	rest, own := strings.CutPrefix(id, service)
+	digits, parted := strings.CutPrefix(rest, "/")
+	n, err := strconv.Atoi(digits)
+	if !own || !parted || err != nil || digits[0] < '1' { // a sign or a leading zero would give it a second id
 		return 0, fmt.Errorf("%.250q is no lightpath of service %q", id, service)
 	}
 	return n, nil

@@ -12,6 +12,9 @@ import (
 // rearrange replaces what a service holds. The lightpaths that stay keep their light, or their darkness.
 func (s *State) rearrange(e *events.ServiceRearranged) error {
 	svc, err := s.FindService(e.Service)
+	if err == nil {
+		err = s.checkAllHeld(svc, e.From.Lightpaths)
+	}
 	if err != nil {
 		return err
 	}

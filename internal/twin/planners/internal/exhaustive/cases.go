@@ -106,7 +106,7 @@ func reordered(t testing.TB, s *state.State) *state.State {
 	}
 	for l := range topology.Link(len(s.Graph.Links)) {
 		if !s.IsUp(l) {
-			apply(t, c, &events.LinkFailed{LinkChange: events.LinkChange{LinkRef: s.Graph.Ref(l)}})
+			apply(t, c, &events.LinkFailed{LinkChange: c.LinkChange(l, false)})
 		}
 	}
 	return c
