@@ -39,7 +39,8 @@ func planAfterRepair(s *state.State) ([]events.Step, []events.Unserved) {
 	}
 	for _, svc := range away {
 		svc = w.trial.Service(svc.ID)
-		o, err := lay(w.trial.Until(svc.End), askOf(w.trial, svc))
+		// New light needs room beside the old, but a function that stays where it is does not.
+		o, err := lay(w.trial.WithoutFunctionsOf(svc).Until(svc.End), askOf(w.trial, svc))
 		if err == nil && o.reason == "" && o.moves == nil && svc.IsUp() && totalKM(o.Lightpaths) < totalKM(w.trial.Lightpaths(svc))-0.001 {
 			_ = w.try(o.steps(svc, nil)...) // it stays where it is
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 
 	"flextwin/events"
 )
@@ -26,6 +27,14 @@ func (s *State) Stock(kind, at, name string) (total, free int) {
 		}
 	}
 	return total, total - s.claimed[stock{kind, at, name}]
+}
+
+// WithoutFunctionsOf returns a Scratch in which the functions that a service has claimed are free.
+func (s *State) WithoutFunctionsOf(svc *Service) *State {
+	c := s.Scratch()
+	c.claimed = maps.Clone(s.claimed)
+	c.unclaim(&Service{Claims: slices.DeleteFunc(slices.Clone(svc.Claims), func(c events.Claim) bool { return c.Kind != events.Function })})
+	return c
 }
 
 func (s *State) claim(svc *Service, claims []events.Claim) error {
