@@ -43,13 +43,17 @@ func newIPPlan(s *state.State, at time.Time, cause events.Payload) (*ipPlan, err
 	return p, nil
 }
 
-func (p *ipPlan) decided(planner string) ([]events.Event, error) {
+// decided returns the cause and the plan. Without an actor, the plan is that of whoever gave the command.
+func (p *ipPlan) decided(planner, actor string) ([]events.Event, error) {
 	if len(p.steps) == 0 {
 		return []events.Event{p.cause}, nil
 	}
 	d, err := tryPlan(p.start, p.now, p.cause.Seq, &events.PlanStarted{Planner: planner, Seen: p.cause.Seq}, p.steps)
 	if err != nil {
 		return nil, fault(err)
+	}
+	for i := range d.events {
+		d.events[i].Actor = actor
 	}
 	return append([]events.Event{p.cause}, d.events...), nil
 }

@@ -53,7 +53,7 @@ func decideIP(s *state.State, at time.Time, c *events.ConfigureIP) ([]events.Eve
 	if err != nil {
 		return nil, err
 	}
-	return p.decided("ip")
+	return p.decided("ip", "")
 }
 
 // decideSample records the rates that have left the deadband. If anything is to be done, by those or by
@@ -82,7 +82,7 @@ func decideSample(s *state.State, at time.Time, c *events.SampleTraffic) ([]even
 		}
 		// A link that is full and can get no more is no reason to record every sample.
 		if planner := p.follow(); len(p.steps) > 0 {
-			return p.decided(planner)
+			return p.decided(planner, PlannerActor(planner))
 		}
 	}
 	if len(notable) == 0 {

@@ -1,6 +1,7 @@
 package kernel_test
 
 import (
+	"slices"
 	"testing"
 
 	"flextwin/events"
@@ -43,4 +44,20 @@ func TestARouteKeepsItsCapacityWhileItsFlowIsAway(t *testing.T) {
 	restored, err := state.Restore(r.State.Snapshot())
 	twintest.Must(t, err)
 	twintest.Same(t, "the layer after a snapshot", restored.IP(), r.State.IP())
+}
+
+func TestThePlanThatASampleSetsOffIsThePlanners(t *testing.T) {
+	r := &kernel.Runner{State: state.New()}
+	actors := func(c events.Command) (all []string) {
+		decided, err := r.Do(epoch, "ada", c)
+		twintest.Must(t, err)
+		for _, e := range decided {
+			all = append(all, e.Actor)
+		}
+		return slices.Compact(all)
+	}
+	actors(&events.ImportTopology{Network: twintest.Triangle()})
+	twintest.Same(t, "the actors of a new link", actors(&events.ConfigureIP{AddLinks: []events.IPLink{{A: "A", B: "B"}}}), []string{"ada"})
+	twintest.Same(t, "the actors of a surge", actors(&events.SampleTraffic{Rates: []events.Rate{{From: "A", To: "B", Gbps: 150}}}),
+		[]string{"ada", "planner:ip_threshold"})
 }

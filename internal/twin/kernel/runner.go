@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -189,7 +190,7 @@ func (r *Runner) decide(at time.Time, actor string, c events.Command) ([]events.
 		}
 	}
 	for i := 0; err == nil && i < len(decided); i++ {
-		decided[i].Actor = actor
+		decided[i].Actor = cmp.Or(decided[i].Actor, actor)
 		err = r.apply(decided[i])
 	}
 	if err != nil {
