@@ -36,25 +36,32 @@ var errEndOfPlan = errors.New("end of plan")
 
 // undoing is the way back from after a plan's steps to before them.
 func (e *Engine) undoing(b *Branch, c *events.UndoPlan) (*merge, error) {
-	noPlan := events.NotFoundf("event %d of branch %s starts no plan; find one with `flextwin audit --type plan.started`", c.Plan, b.Name)
+	noPlan := events.NotFoundf("event %d of branch %s starts no plan; find one with `flextwin plan list`", c.Plan, b.Name)
 	if c.Plan > b.Seq {
 		return nil, noPlan
 	}
-	// A plan's steps follow its start without a gap.
-	last := c.Plan
+	var first, last int64
 	err := ScanEvents(e.ctx, e.Log, b, c.Plan-1, b.Seq, func(event events.Event) error {
-		if _, starts := event.Data.(*events.PlanStarted); event.Seq == c.Plan && !starts {
-			return noPlan
-		} else if event.Seq > c.Plan && (starts || event.Cause != c.Plan) {
+		started, starts := event.Data.(*events.PlanStarted)
+		_, proposes := event.Data.(*events.PlanProposed)
+		switch {
+		case first != 0 && (starts || event.Cause != first): // a plan's steps follow its start without a gap
 			return errEndOfPlan
+		case starts && (event.Seq == c.Plan || started.Proposal == c.Plan):
+			first = event.Seq
+		case event.Seq == c.Plan && !proposes:
+			return noPlan
 		}
 		last = event.Seq
 		return nil
 	})
-	if err != nil && !errors.Is(err, errEndOfPlan) {
+	switch {
+	case err != nil && !errors.Is(err, errEndOfPlan):
 		return nil, err
+	case first == 0:
+		return nil, events.Refusedf(events.ReasonConflict, "plan %d was only proposed, and has changed nothing", c.Plan)
 	}
-	return e.between(b, last, b, c.Plan-1, &merge{planner: "undo", trigger: c.Plan, dryRun: c.DryRun})
+	return e.between(b, last, b, first-1, &merge{planner: "undo", trigger: first, dryRun: c.DryRun})
 }
 
 func (e *Engine) between(b *Branch, base int64, other *Branch, changed int64, m *merge) (*merge, error) {

@@ -83,7 +83,9 @@ func (w *writer) answer(j *job, reply []byte, own ownEvents) {
 func (w *writer) noteFaults(report *events.ReportHardware) {
 	for _, f := range report.Faults {
 		for _, held := range w.waiters {
-			if r := &held.result; f.Data.GaveUp && held.fault == "" && f.Cause >= cmp.Or(r.Plan, r.Seq) && f.Cause <= r.Seq {
+			// An approved plan goes by its proposal, since which others have been at work.
+			first := max(cmp.Or(held.result.Plan, held.result.Seq), held.own.first)
+			if f.Data.GaveUp && held.fault == "" && f.Cause >= first && f.Cause <= held.result.Seq {
 				held.fault = "device " + f.Data.Device + " failed: " + f.Data.Detail
 			}
 		}

@@ -103,7 +103,7 @@ func Result(decided []events.Event, s *state.State) any {
 	case *events.ClockAdvanced:
 		return &events.ClockResult{Ack: ack, Time: s.Time}
 	case *events.PlanStarted:
-		return &events.PlanResult{Ack: ack, Plan: e.Seq, Steps: data.Steps, Unserved: data.Unserved, Fragmentation: data.Fragmentation}
+		return &events.PlanResult{Ack: ack, Plan: cmp.Or(data.Proposal, e.Seq), Steps: data.Steps, Unserved: data.Unserved, Fragmentation: data.Fragmentation}
 	case *events.PlanProposed:
 		return &events.PlanResult{Ack: ack, Plan: e.Seq, Steps: len(data.Steps), Proposed: true, Unserved: data.Unserved, Fragmentation: data.Fragmentation}
 	case *events.PlanRejected:
