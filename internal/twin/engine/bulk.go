@@ -66,6 +66,9 @@ func (e *Engine) decideBulk(r *kernel.Runner, b *Branch, now time.Time, j *job) 
 	if err != nil {
 		return nil, err
 	}
+	if !e.isManual(b) {
+		r.Lead, r.Boot = e.BookingLead, e.BookingBoot
+	}
 	return m.run(r, now, j.actor)
 }
 

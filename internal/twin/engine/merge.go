@@ -80,7 +80,7 @@ func (e *Engine) between(b *Branch, base int64, other *Branch, changed int64, m 
 // run carries the merge out as one plan. A plan that does not fit leaves no trace.
 func (m *merge) run(r *kernel.Runner, now time.Time, actor string) (*events.MergeResult, error) {
 	if m.dryRun {
-		r = &kernel.Runner{State: r.State.Clone()}
+		r = &kernel.Runner{State: r.State.Clone(), Lead: r.Lead, Boot: r.Boot}
 	}
 	result := &events.MergeResult{Ack: events.OK(r.State.Seq), DryRun: m.dryRun, Steps: []events.Step{}}
 	if err := r.CatchUp(now); err != nil {
@@ -90,6 +90,7 @@ func (m *merge) run(r *kernel.Runner, now time.Time, actor string) (*events.Merg
 	if err != nil || len(steps) == 0 {
 		return result, err
 	}
+	r.GiveLeads(now, steps)
 	plan, err := r.Enact(now, actor, events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Steps: steps})
 	if err != nil {
 		return nil, err

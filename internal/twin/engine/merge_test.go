@@ -2,8 +2,10 @@ package engine_test
 
 import (
 	"testing"
+	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/twintest"
 )
 
@@ -23,4 +25,22 @@ func TestAnApprovedPlanKeepsTheIDOfItsProposal(t *testing.T) {
 	r.wantServices(events.Main, "", "y")
 	r.do(events.Main, &events.UndoPlan{Plan: id})
 	r.wantServices(events.Main, "", "y x")
+}
+
+func TestAPromotedBookingGetsTheLeadThatThereIsRoomFor(t *testing.T) {
+	r := newRig(t, engine.Clock{Speed: 1})
+	r.config.BookingLead = 5 * time.Second
+	r.restart()
+	r.do(events.Main, &events.CreateBranch{Name: "trial"})
+	for i, id := range []string{"first", "next"} { // back to back
+		c := twintest.Add(id, 8)
+		c.Start, c.Duration = epoch.Add(time.Duration(i+1)*time.Hour), events.Duration(time.Hour)
+		r.do("trial", c)
+	}
+	r.do(events.Main, &events.PromoteBranch{Name: "trial"})
+	s := r.state(events.Main, "")
+	twintest.Same(t, "the leads", []events.Duration{s.Booking("first").Request.Lead, s.Booking("next").Request.Lead}, []events.Duration{events.Duration(5 * time.Second), 0})
+
+	r.do(events.Main, &events.PromoteBranch{Name: "trial"})
+	twintest.Same(t, "the last event after a second promotion", r.state(events.Main, "").Seq, s.Seq)
 }

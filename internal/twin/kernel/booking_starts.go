@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"slices"
 	"time"
 
 	"flextwin/events"
@@ -17,6 +18,25 @@ func LeadFor(s *state.State, light, boot time.Duration) events.Duration {
 		light += boot
 	}
 	return events.Duration(light)
+}
+
+// GiveLeads gives the bookings among some steps that state no lead time the runner's. They were placed
+// where devices take no time, so one that follows another too closely stays without.
+func (r *Runner) GiveLeads(at time.Time, steps []events.Step) {
+	lacks := func(step events.Step) bool { return step.Booking != nil && step.Request.Lead == 0 }
+	if r.Lead+r.Boot == 0 || !slices.ContainsFunc(steps, lacks) {
+		return
+	}
+	d, err := tryPlan(r.State, at, 0, &events.PlanStarted{}, steps)
+	if err != nil {
+		return // whoever carries them out is told why
+	}
+	t, lead := d.trial.Timeline().LoadAll(), LeadFor(d.trial, r.Lead, r.Boot)
+	for _, step := range steps {
+		if lacks(step) && t.Lengthen(step.Request.ID, lead, at.UnixMicro()) {
+			step.Request.Lead = lead
+		}
+	}
 }
 
 func nextStart(s *state.State) (time.Time, bool) {

@@ -188,6 +188,19 @@ func (t *Timeline) checkRoom(b *Booking, now Micros) error {
 	return nil
 }
 
+// Lengthen gives a booking of the timeline a longer lead time if its slot and its transponders are free
+// for so long, and reports whether they are.
+func (t *Timeline) Lengthen(id string, lead events.Duration, now Micros) bool {
+	b := t.Calendar.Find(id)
+	early, terms := *b, *b.BookingTerms
+	early.BookingTerms, terms.Request.Lead = &terms, lead
+	if t.Calendar = t.Calendar.Without(b); t.checkRoom(&early, now) == nil {
+		b = &early
+	}
+	t.Calendar = t.Calendar.With(b)
+	return b == &early
+}
+
 // checkUnbooked reports a booking that needs some of a lightpath's slot before its service ends.
 func (s *State) checkUnbooked(svc *Service, p Placement) (err error) {
 	c := s.bookings.calendar

@@ -1,6 +1,7 @@
 package whatif
 
 import (
+	"cmp"
 	"reflect"
 
 	"flextwin/events"
@@ -43,7 +44,7 @@ func (m *merge) bookings(base, changed, into *state.State) (done map[string]bool
 		started := changed.Service(id)
 		tookItsCourse := started != nil && was.isKeptBy(started) || started == nil && wanted == nil && !was.place.End.After(changed.Time)
 		switch {
-		case tookItsCourse, reflect.DeepEqual(was, wanted), wanted != nil && reflect.DeepEqual(wanted, present):
+		case tookItsCourse, reflect.DeepEqual(was, wanted), wanted.hasArrivedAs(present):
 		case started != nil && reflect.DeepEqual(was, present):
 			m.removals = append(m.removals, events.Step{Op: events.OpRemove, Service: id})
 			done[id] = m.bookAgain(changed, started)
@@ -61,7 +62,7 @@ func (m *merge) bookings(base, changed, into *state.State) (done map[string]bool
 	}
 	for b := range changed.Calendar().All() {
 		switch wanted := bookedIn(changed, b.Request.ID); {
-		case done[b.Request.ID] || reflect.DeepEqual(wanted, bookedIn(into, b.Request.ID)):
+		case done[b.Request.ID] || wanted.hasArrivedAs(bookedIn(into, b.Request.ID)):
 		case into.Has(b.Request.ID) && !base.Has(b.Request.ID):
 			m.conflictf("booking %q was changed on both sides", b.Request.ID)
 		default:
@@ -74,6 +75,16 @@ func (m *merge) bookings(base, changed, into *state.State) (done map[string]bool
 		}
 	}
 	return done
+}
+
+// hasArrivedAs reports whether two bookings are the same, but for a lead time that the second was given.
+func (b *booked) hasArrivedAs(other *booked) bool {
+	if b == nil || other == nil {
+		return false
+	}
+	led := *b
+	led.request.Lead = cmp.Or(b.request.Lead, other.request.Lead)
+	return reflect.DeepEqual(&led, other)
 }
 
 // isKeptBy reports whether the service that a booking has become still has its terms.
