@@ -121,11 +121,8 @@ func (e *Engine) claimAll(standing *Standing) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	claim := func(name string, anyway bool) {
-		w := e.writers[name]
-		if w == nil {
-			w, _ = e.writerLocked(name) // nil once the engine is closed
-		}
-		if w != nil && (anyway || w.fence.Load() == 0) {
+		// This is no use of the branch: the answer may be older than its retirement.
+		if w, err := e.wakeLocked(name); err == nil && (anyway || w.fence.Load() == 0) {
 			signal(w.claim)
 		}
 	}

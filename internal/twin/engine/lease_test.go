@@ -208,3 +208,41 @@ func TestBranchesThatNobodyUsesAreUnloadedAndFreed(t *testing.T) {
 	r.do("b0", twintest.Add("t", 1))
 	r.wantServices("b0", "", "s t")
 }
+
+// slowLog holds each release back until a renewal has found the branch held, and has been acted on.
+type slowLog struct {
+	engine.Log
+	renewing chan struct{}
+}
+
+func (l slowLog) Renew(ctx context.Context, reachable bool) (*engine.Standing, error) {
+	select {
+	case l.renewing <- struct{}{}:
+	default:
+	}
+	return l.Log.Renew(ctx, reachable)
+}
+
+func (l slowLog) Release(ctx context.Context, branch string, fence int64) error {
+	for range 2 {
+		select {
+		case <-l.renewing:
+		case <-ctx.Done():
+		}
+	}
+	return l.Log.Release(ctx, branch, fence)
+}
+
+func TestARenewalDoesNotKeepABranchThatIsBeingFreed(t *testing.T) {
+	r := newRig(t, manual)
+	r.config.Log = slowLog{r.store, make(chan struct{})}
+	r.restart()
+	r.do(events.Main, &events.CreateBranch{Name: "idle"})
+	r.do("idle", twintest.Add("s", 1))
+	r.pass(engine.IdleLimit)
+	eventually(t, "the branch is unloaded and free", func() bool {
+		standing, err := r.store.Renew(t.Context(), true)
+		twintest.Must(t, err)
+		return len(standing.Held) == 1 && slices.Equal(r.Open(), []string{"main"})
+	})
+}

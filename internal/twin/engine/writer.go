@@ -61,7 +61,16 @@ type loaded struct {
 	backlog backlog
 }
 
+// writerLocked returns a branch's writer to one who uses it.
 func (e *Engine) writerLocked(name string) (*writer, error) {
+	w, err := e.wakeLocked(name)
+	if err == nil {
+		w.used = e.Wall()
+	}
+	return w, err
+}
+
+func (e *Engine) wakeLocked(name string) (*writer, error) {
 	if e.closed {
 		return nil, errClosed
 	}
@@ -71,7 +80,6 @@ func (e *Engine) writerLocked(name string) (*writer, error) {
 		e.writers[name] = w
 		e.tasks.Go(w.run)
 	}
-	w.used = e.Wall()
 	return w, nil
 }
 
