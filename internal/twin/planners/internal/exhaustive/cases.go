@@ -92,7 +92,8 @@ func Draw(t testing.TB, r *rand.Rand) *state.State {
 		}
 	}
 	if r.IntN(5) == 0 {
-		apply(t, s, &events.LinkFailed{LinkChange: events.LinkChange{LinkRef: events.LinkRef{A: "D", B: "E"}}})
+		l, _ := s.Graph.LinkByID("D-E")
+		apply(t, s, &events.LinkFailed{LinkChange: s.LinkChange(l, false)})
 	}
 	return s
 }
