@@ -14,6 +14,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
 	"flextwin/internal/projections"
+	"flextwin/internal/twin/whatif"
 	"flextwin/internal/words"
 )
 
@@ -232,7 +233,7 @@ func (a *app) ipCut() *cobra.Command {
 		Args:              cobra.RangeArgs(1, 2),
 		ValidArgsFunction: a.completing(nodes, neighbours),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return ask(cmd.Context(), a, "ip/cut", withLink(givenFlags(cmd), args), func(c *projections.IPCut) {
+			return ask(cmd.Context(), a, "ip/cut", withLink(givenFlags(cmd), args), func(c *whatif.IPCut) {
 				a.printFlows("Flows hit at once:", c.AtOnce)
 				a.printFlows("\nFlows still hit after restoration:", c.Restored)
 			})

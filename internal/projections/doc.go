@@ -1,4 +1,5 @@
-// Package projections folds events into read models. A fold reads one event and nothing else,
-// and its rows are only ever added. So a projection can be dropped and rebuilt at any time, it
-// answers for any past moment, and a branch shares its ancestors' rows as it does their events.
+// Package projections makes read models, of two kinds. Rows, plans, marks and stories are folded from
+// events and nothing else. Rows are only ever added, so they can be dropped and rebuilt at any time,
+// answer for any past moment, and are shared by a branch with its ancestors as their events are. The
+// views and reports are worked out from a state. Nothing here decides anything.
 package projections

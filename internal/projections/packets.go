@@ -5,9 +5,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
-	"flextwin/internal/twin/topology"
 )
 
 // IPLayer is the routers, the virtual links and the flows at one moment.
@@ -70,30 +68,4 @@ func IP(s *state.State, now time.Time) *IPLayer {
 		v.Flows, v.OfferedGbps = append(v.Flows, flow), v.OfferedGbps+f.Gbps
 	}
 	return v
-}
-
-// IPCut is what the cut of a fibre would do to the flows: at once, and once its lightpaths are restored.
-type IPCut struct {
-	events.LinkRef
-	AtOnce   []events.HitFlow `json:"at_once"`
-	Restored []events.HitFlow `json:"restored"`
-}
-
-// CutIP cuts a link on a copy of a state.
-func CutIP(s *state.State, l topology.Link, now time.Time) (*IPCut, error) {
-	runner := &kernel.Runner{State: s.Clone()}
-	if _, err := runner.Do(now, "", &events.SetPolicy{Policy: events.Settings{"restoration_mode": "auto"}}); err != nil {
-		return nil, err
-	}
-	before := runner.State.IP().Now(runner.State.ServedGbps, now)
-	hit := func() []events.HitFlow { return runner.State.IP().Now(runner.State.ServedGbps, now).Hit(before) }
-	runner.LeaveTriggers = true
-	if _, err := runner.Do(now, "", &events.FailLink{LinkRef: s.Graph.Ref(l)}); err != nil {
-		return nil, err
-	}
-	cut := &IPCut{LinkRef: s.Graph.Ref(l), AtOnce: hit()}
-	runner.LeaveTriggers = false
-	err := runner.CatchUp(now)
-	cut.Restored = hit()
-	return cut, err
 }

@@ -5,6 +5,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/events/effects"
+	"flextwin/internal/events/naming"
 )
 
 // The values of LinkRow.Change, beside Booked, Refused, Ignored, Degraded and Mended.
@@ -27,10 +28,10 @@ type LinkRow struct {
 
 // LinkRows appends a row for each link that an event concerns.
 func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
-	slots := func(change, service string, lightpaths ...events.Lightpath) {
+	slots := func(change string, lightpaths ...events.Lightpath) {
 		for _, lp := range lightpaths {
 			for hop, link := range lp.LinkIDs {
-				row := LinkRow{link, change, "", lp.FirstSlice, lp.Slices, service, lp.ID}
+				row := LinkRow{link, change, "", lp.FirstSlice, lp.Slices, naming.ServiceOf(lp.ID), lp.ID}
 				if lp.Direction == events.OneWay && hop < max(len(lp.Route)-1, len(lp.Links)) {
 					_, row.Toward = lp.Hop(hop)
 				}
@@ -38,26 +39,12 @@ func LinkRows(rows []LinkRow, event events.Payload) []LinkRow {
 			}
 		}
 	}
+	out, lit := effects.Relit(event)
+	slots(Freed, out...)
+	slots(Taken, lit...)
 	switch e := event.(type) {
-	case *events.ServiceAdded:
-		slots(Taken, e.ID, e.Lightpaths...)
 	case *events.ServiceBooked:
-		slots(Booked, e.ID, e.Booking.Lightpath)
-	case *events.ServiceStarted:
-		slots(Taken, e.ID, effects.Lit(e)...)
-	case *events.ServiceRemoved:
-		slots(Freed, e.ID, e.Lightpaths...)
-	case *events.LightpathMoved:
-		slots(Freed, e.Service, e.From)
-		slots(Taken, e.Service, e.To)
-	case *events.LightpathReleased:
-		slots(Freed, e.Service, e.Lightpath)
-	case *events.LightpathLit:
-		slots(Taken, e.Service, e.Lightpath)
-	case *events.ServiceRearranged:
-		out, lit := effects.Relit(e)
-		slots(Freed, e.Service, out...)
-		slots(Taken, e.Service, lit...)
+		slots(Booked, e.Booking.Lightpath)
 	case *events.LinkFailed:
 		rows = append(rows, LinkRow{Link: e.Link, Change: Failed})
 	case *events.LinkRepaired:

@@ -5,6 +5,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/projections"
+	"flextwin/internal/twin/whatif"
 )
 
 type ipCutQuery struct {
@@ -24,7 +25,7 @@ func (a *api) ipRoutes() {
 			return projections.IP(s, now), nil
 		})
 	route(a, get("ip.cut", "ip/cut", "Which flows the cut of a fibre would hit"),
-		func(ctx context.Context, in *ipCutQuery) (*projections.IPCut, error) {
+		func(ctx context.Context, in *ipCutQuery) (*whatif.IPCut, error) {
 			s, now, err := a.moment(ctx, &in.AtPoint)
 			if err != nil {
 				return nil, err
@@ -33,6 +34,6 @@ func (a *api) ipRoutes() {
 			if err != nil {
 				return nil, err
 			}
-			return projections.CutIP(s, l, now)
+			return whatif.CutIP(s, l, now)
 		})
 }

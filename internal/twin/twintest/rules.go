@@ -1,7 +1,6 @@
 package twintest
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -172,50 +171,3 @@ func atOnce(v *twin.View, a, b *twin.LightpathView) bool {
 	}
 	return !endsFirst(a, b) && !endsFirst(b, a)
 }
-
-// Failer is what *testing.T and *rapid.T share.
-type Failer interface {
-	Helper()
-	Fatalf(format string, args ...any)
-}
-
-// Must ends the test on an error.
-func Must(t Failer, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatalf("%v", err)
-	}
-}
-
-// Same ends the test unless two values are written alike in JSON.
-func Same(t Failer, what string, got, want any) {
-	t.Helper()
-	gotText, err := json.Marshal(got)
-	Must(t, err)
-	wantText, err := json.Marshal(want)
-	Must(t, err)
-	if string(gotText) != string(wantText) {
-		alike := 0
-		for alike < min(len(gotText), len(wantText)) && gotText[alike] == wantText[alike] {
-			alike++
-		}
-		from := max(0, alike-200)
-		t.Fatalf("%s, from byte %d:\n got %.4000s\nwant %.4000s", what, from, gotText[from:], wantText[from:])
-	}
-}
-
-// Triangle returns three nodes with 8 slices. From A to B the direct link is the shortest way,
-// and the way over C is the other.
-func Triangle() events.Network {
-	return events.Network{Grid: events.Grid{Slices: 8}, Links: []events.Link{
-		{A: "A", B: "B", KM: 100}, {A: "B", B: "C", KM: 100}, {A: "A", B: "C", KM: 150},
-	}}
-}
-
-// Add returns a request for some slices from A to B.
-func Add(id string, slices int) *events.AddService {
-	return &events.AddService{Request: events.Request{ID: id, From: "A", To: "B", Slices: slices}}
-}
-
-// Cut returns the failure of the link between A and B.
-func Cut() *events.FailLink { return &events.FailLink{LinkRef: events.LinkRef{A: "A", B: "B"}} }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -48,10 +49,8 @@ func Cuts(ctx context.Context, s *state.State, each string, workers int) ([]Cut,
 	if err != nil {
 		return nil, err
 	}
-	// What is down already has had its restoration, or gets it now and not with every cut.
-	// Nobody is there to approve a plan.
-	base := s.Clone()
-	if _, err := (&kernel.Runner{State: base}).Do(base.Time, "", &events.SetPolicy{Policy: events.Settings{"restoration_mode": "auto"}}); err != nil {
+	base, err := unattended(s, s.Time)
+	if err != nil {
 		return nil, err
 	}
 	group, running := errgroup.WithContext(ctx)
@@ -67,6 +66,25 @@ func Cuts(ctx context.Context, s *state.State, each string, workers int) ([]Cut,
 			cmp.Compare(b.AffectedGbps, a.AffectedGbps), b.AffectedServices-a.AffectedServices)
 	})
 	return cuts, nil
+}
+
+// unattended returns a copy of a state on which restoration waits for nobody's approval. What is down
+// already has had its restoration, or gets it now and not with a later cut.
+func unattended(s *state.State, now time.Time) (*state.State, error) {
+	r := kernel.Runner{State: s.Clone()}
+	_, err := r.Do(now, "", &events.SetPolicy{Policy: events.Settings{"restoration_mode": "auto"}})
+	return r.State, err
+}
+
+// cutTogether fails some links, and leaves it to the caller to have the planners answer.
+func cutTogether(s *state.State, now time.Time, links ...topology.Link) error {
+	r := kernel.Runner{State: s, LeaveTriggers: true}
+	for _, l := range links {
+		if _, err := r.Do(now, "", &events.FailLink{LinkRef: s.Graph.Ref(l)}); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func listCuts(s *state.State, each string) ([]Cut, error) {
@@ -122,15 +140,13 @@ func (c *Cut) try(base *state.State) (err error) {
 			err = fmt.Errorf("planning panicked at the cut of %v: %v", c.Links, cause)
 		}
 	}()
-	// The links fail together: no planner answers until all are down.
-	runner := kernel.Runner{State: base.Clone(), LeaveTriggers: true}
 	for _, l := range c.links {
 		c.Links = append(c.Links, base.Graph.Links[l].ID)
-		if _, err := runner.Do(base.Time, "", &events.FailLink{LinkRef: base.Graph.Ref(l)}); err != nil {
-			return err
-		}
 	}
-	runner.LeaveTriggers = false
+	runner := kernel.Runner{State: base.Clone()}
+	if err := cutTogether(runner.State, base.Time, c.links...); err != nil {
+		return err
+	}
 	if err := runner.CatchUp(base.Time); err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/events/effects"
+	"flextwin/internal/events/naming"
 	"flextwin/internal/twin/energy"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
@@ -54,6 +55,7 @@ func (m *meter) add(e events.Event) {
 	if m.advance(e.Time); m.plan != 0 && e.Cause == m.plan {
 		m.due = m.planDue
 	}
+	out, lit := effects.Relit(e.Data)
 	switch data := e.Data.(type) {
 	case *events.PlanStarted:
 		if at, triggered := m.triggers[e.Cause]; triggered && e.Actor == kernel.PlannerActor(data.Planner) {
@@ -61,40 +63,30 @@ func (m *meter) add(e events.Event) {
 		}
 	case *events.TopologyImported:
 		m.countSpectrum()
-	case *events.ServiceAdded:
-		m.world.Accepted++
-		m.change(data.ID, +1, data.Lightpaths...)
-	case *events.ServiceBooked:
+	case *events.ServiceAdded, *events.ServiceBooked:
 		m.world.Accepted++
 	case *events.ServiceStarted:
-		m.change(data.ID, +1, effects.Lit(data)...)
+		m.look(data.ID) // it may have no lightpath
+	case *events.ServiceRemoved:
+		m.look(data.ID)
 	case *events.ServiceRefused:
 		m.world.Refused++
 		m.world.RefusedGbps += data.TotalGbps()
 		m.world.RefusedSlices += data.Slices
-	case *events.ServiceRemoved:
-		m.change(data.ID, -1, data.Lightpaths...)
 	case *events.LinkFailed:
 		m.triggers[e.Seq] = e.Time
 		m.look(data.Services...)
 	case *events.LinkRepaired:
 		m.triggers[e.Seq] = e.Time
 		m.look(data.Services...)
-	case *events.LightpathMoved:
-		m.world.LightpathsMoved++
-		m.change(data.Service, -1, data.From)
-		m.change(data.Service, +1, data.To)
 	case *events.ServiceRearranged:
-		out, lit := effects.Relit(data)
 		m.world.LightpathsMoved += len(lit)
-		m.change(data.Service, -1, out...)
-		m.change(data.Service, +1, lit...)
-	case *events.LightpathReleased:
-		m.change(data.Service, -1, data.Lightpath)
-	case *events.LightpathLit:
+		m.look(data.Service)
+	case *events.LightpathMoved, *events.LightpathLit:
 		m.world.LightpathsMoved++
-		m.change(data.Service, +1, data.Lightpath)
 	}
+	m.change(-1, out)
+	m.change(+1, lit)
 }
 
 func (m *meter) advance(to time.Time) {
@@ -106,15 +98,15 @@ func (m *meter) advance(to time.Time) {
 	m.at, m.due = to, to
 }
 
-func (m *meter) change(service string, sign int, lightpaths ...events.Lightpath) {
+func (m *meter) change(sign int, lightpaths []events.Lightpath) {
 	for _, lp := range lightpaths {
 		fibres := 2 * len(lp.LinkIDs)
 		if lp.Direction == events.OneWay {
 			fibres /= 2
 		}
 		m.world.SlicesHeld += sign * fibres * lp.Slices
+		m.look(naming.ServiceOf(lp.ID))
 	}
-	m.look(service)
 }
 
 // look starts or ends the outages of services, by how they stand now.
