@@ -60,7 +60,7 @@ type ClockResult struct {
 type ServiceResult struct {
 	Ack
 	ID string `json:"id"`
-	// ServiceStatus is the service's status when the reply is written, unless it has ended.
+	// ServiceStatus is the service's status when the reply is written.
 	ServiceStatus string      `json:"service_status,omitempty"`
 	Lightpaths    []Lightpath `json:"lightpaths"`
 	// Start and End are set for a booking.

@@ -28,6 +28,8 @@ const (
 	Pending = "pending"
 	// Scheduled is the status of a booking that has not started.
 	Scheduled = "scheduled"
+	// Ended is only in a reply that has waited: the service was removed, or ran out, meanwhile.
+	Ended = "ended"
 )
 
 // The roles of a protected service's lightpaths.

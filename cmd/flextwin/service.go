@@ -113,6 +113,10 @@ func parseChain(text string) ([]events.Stage, error) {
 var shapeNouns = map[string]string{events.Parts: "part", events.Segments: "segment", events.Trees: "light-tree", events.Mesh: "virtual link"}
 
 func (a *app) printService(r *events.ServiceResult) {
+	if r.ServiceStatus == events.Ended {
+		a.say("%s was accepted, but has ended since. `flextwin why %[1]s` tells how.", r.ID)
+		return
+	}
 	if len(r.Lightpaths) == 0 {
 		a.say("%s is down, with no lightpath.", r.ID)
 	}

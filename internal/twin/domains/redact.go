@@ -146,7 +146,7 @@ func (v *Sight) linkChange(c *events.LinkChange, about string) events.LinkChange
 		seen.LinkRef = events.LinkRef{Link: c.Link, A: v.Node(c.A), B: v.Node(c.B)}
 	}
 	known := func(ids []string) []string {
-		return slices.DeleteFunc(append([]string{}, ids...), func(id string) bool { return !v.Touches(c.Link) && id != about })
+		return slices.DeleteFunc(append([]string{}, ids...), func(id string) bool { return !v.touchesID(c.Link) && id != about })
 	}
 	seen.Services, seen.Switched, seen.Impaired = known(c.Services), known(c.Switched), known(c.Impaired)
 	return seen

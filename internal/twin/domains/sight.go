@@ -101,8 +101,8 @@ func (v *Sight) SeesLink(id string) bool {
 	return known && (v.touches(l) || v.crosses(l))
 }
 
-// Touches reports whether a link, by its id, has an end in the own domain.
-func (v *Sight) Touches(id string) bool {
+// touchesID reports whether a link, by its id, has an end in the own domain.
+func (v *Sight) touchesID(id string) bool {
 	l, known := v.state.Graph.LinkByID(id)
 	return known && v.touches(l)
 }
@@ -190,7 +190,7 @@ func (v *Sight) Lightpath(lp events.Lightpath) events.Lightpath {
 }
 
 // Uses reports whether a lightpath holds a link that has an end in the own domain.
-func (v *Sight) Uses(lp events.Lightpath) bool { return slices.ContainsFunc(lp.LinkIDs, v.Touches) }
+func (v *Sight) Uses(lp events.Lightpath) bool { return slices.ContainsFunc(lp.LinkIDs, v.touchesID) }
 
 // Lightpaths returns what is seen of those that hold a link that is seen. It is never nil.
 func (v *Sight) Lightpaths(all []events.Lightpath) []events.Lightpath {

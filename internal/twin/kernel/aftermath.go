@@ -9,6 +9,14 @@ import (
 // They are worked out when the reply is sent, which may be well after the command was decided.
 // seq is the command's last event, and fault is what a device gave up on, if anything.
 func Aftermath(command events.Command, seq int64, serviceID, fault string, s *state.State) map[string]any {
+	if _, removal := command.(*events.RemoveService); removal {
+		return nil // it has ended, and what the devices still hold of it is drift
+	}
+	if b := s.Booking(serviceID); b != nil {
+		// A planner may have moved it since.
+		named := s.DescribeBooking(b)
+		return map[string]any{"start": named.Start, "end": named.End, "lightpaths": []events.Lightpath{named.Lightpath}}
+	}
 	switch c := command.(type) {
 	case *events.FailLink, *events.RepairLink:
 		late := map[string]any{
@@ -26,11 +34,6 @@ func Aftermath(command events.Command, seq int64, serviceID, fault string, s *st
 	case *events.DegradeLink, *events.MendLink:
 		return map[string]any{"out_of_reach": state.IDs(s.OutOfReach())}
 	case *events.AddService:
-		if b := s.Booking(serviceID); b != nil {
-			// A planner may have moved it since.
-			named := s.DescribeBooking(b)
-			return map[string]any{"start": named.Start, "end": named.End, "lightpaths": []events.Lightpath{named.Lightpath}}
-		}
 		return serviceAftermath(s, s.Service(serviceID), fault)
 	case *events.ResizeService:
 		svc := s.Service(serviceID)
@@ -42,8 +45,6 @@ func Aftermath(command events.Command, seq int64, serviceID, fault string, s *st
 		if fault == "" {
 			return serviceAftermath(s, s.Service(serviceID), "")
 		}
-	case *events.RemoveService:
-		return nil // it has ended, and what the devices still hold of it is drift
 	}
 	if fault == "" {
 		return nil
@@ -59,7 +60,7 @@ func serviceAftermath(s *state.State, svc *state.Service, fault string) map[stri
 			"status": events.StatusRefused, "reason": events.ReasonHardware, "detail": fault + "; all is as it was before", "lightpaths": nil,
 		}
 	case svc == nil:
-		return nil
+		return map[string]any{"service_status": events.Ended}
 	}
 	late := map[string]any{"service_status": svc.Status()}
 	if fault != "" {

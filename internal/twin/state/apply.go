@@ -185,7 +185,7 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 		return fmt.Errorf("lightpath %s: %w", named.ID, err)
 	}
 	if !s.Spectrum.Unbarred().IsFree(p.Route.Fibres(svc.OneWay), p.Slot) {
-		return fmt.Errorf("lightpath %s: %s", named.ID, s.Obstacles(&svc.Demand, p))
+		return fmt.Errorf("lightpath %s: %s", named.ID, s.obstacles(&svc.Demand, p))
 	}
 	if err := s.checkUnbooked(svc, p); err != nil {
 		return fmt.Errorf("lightpath %s: %w", named.ID, err)

@@ -38,7 +38,7 @@ func (s *State) changeAmong(services []*Service, l topology.Link, up bool) event
 		switch after.relight(down); {
 		case svc.IsUp() != after.IsUp():
 			change.Services = append(change.Services, svc.ID)
-		case svc.Shape == "" && svc.Working() != after.Working():
+		case svc.Shape == "" && svc.working() != after.working():
 			change.Switched = append(change.Switched, svc.ID)
 		case svc.Shape != "" && svc.IsUp():
 			change.Impaired = append(change.Impaired, svc.ID)

@@ -79,8 +79,8 @@ func (s *State) checkCompany(svc *Service, number int, route *topology.Route) er
 	return nil
 }
 
-// Obstacles says which lightpaths hold part of a placement, and where.
-func (s *State) Obstacles(d *Demand, p Placement) string {
+// obstacles says which lightpaths hold part of a placement, and where.
+func (s *State) obstacles(d *Demand, p Placement) string {
 	wanted := p.Route.Fibres(d.OneWay)
 	var found []string
 	for _, svc := range s.Services() {
@@ -110,7 +110,7 @@ func (s *State) Check() error {
 			switch link, dead := s.DeadLink(lp.Route); {
 			case err != nil:
 			case !fresh.IsFree(fibres, lp.Slot):
-				err = fmt.Errorf("a slice is held twice: %s", s.Obstacles(&svc.Demand, lp.Placement))
+				err = fmt.Errorf("a slice is held twice: %s", s.obstacles(&svc.Demand, lp.Placement))
 			case lp.gbps != s.Carried(svc.Leg(i), lp.Placement):
 				err = fmt.Errorf("it is booked at %v Gb/s, which is not what it carries", lp.gbps)
 			case lp.Lit && dead:

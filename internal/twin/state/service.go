@@ -97,9 +97,9 @@ func (svc *Service) HasDark() bool {
 	return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return !lp.Lit })
 }
 
-// Working returns the index of the lightpath that carries the traffic, or -1. It is the first that
+// working returns the index of the lightpath that carries the traffic, or -1. It is the first that
 // is lit, so a protected service goes back to its first lightpath with the repair.
-func (svc *Service) Working() int {
+func (svc *Service) working() int {
 	return slices.IndexFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Lit })
 }
 
@@ -112,7 +112,7 @@ func (svc *Service) Wants() int {
 }
 
 func (svc *Service) served() (gbps float64, status string) {
-	switch i := svc.Working(); {
+	switch i := svc.working(); {
 	case i < 0 || svc.Incomplete:
 		return 0, events.Down
 	case svc.Shape != "":
@@ -170,15 +170,15 @@ func (s *State) ServicesWhere(keep func(*Service) bool) []*Service {
 			kept = append(kept, svc)
 		}
 	}
-	slices.SortFunc(kept, Older)
+	slices.SortFunc(kept, older)
 	return kept
 }
 
-// All yields the services in no particular order, which must not decide anything: see Older.
+// All yields the services in no particular order, which must not decide anything.
 func (s *State) All() iter.Seq[*Service] { return slices.Values(s.services) }
 
-// Older orders services from the oldest on, the same way after any replay or snapshot.
-func Older(a, b *Service) int { return cmp.Compare(a.born, b.born) }
+// older orders services from the oldest on, the same way after any replay or snapshot.
+func older(a, b *Service) int { return cmp.Compare(a.born, b.born) }
 
 // Move gives a service's lightpath, by its index, another slot on the same route.
 type Move struct {

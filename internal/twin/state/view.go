@@ -79,7 +79,7 @@ func (svc *Service) role(lightpath int) string {
 	switch {
 	case !svc.Protected:
 		return ""
-	case lightpath == max(svc.Working(), 0):
+	case lightpath == max(svc.working(), 0):
 		return events.Working
 	}
 	return events.Standby
