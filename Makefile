@@ -1,13 +1,14 @@
-# What `make demo`, `make test` and `make lint` install if it is missing. Each
-# name has an entry in .ci/install.
+# What `make demo`, `make test`, `make lint` and `make dist` install if it is missing.
+# Each name has an entry in .ci/install.
 DEMO_NEEDS := postgres cbc
-TEST_NEEDS := postgres cbc glpsol chromium node npm python3
+TEST_NEEDS := postgres cbc glpsol chromium node npm python3 dpkg-deb
 LINT_NEEDS := node npm mypy flake8
+DIST_NEEDS := dpkg-deb
 
 # The same for every target, so that they share one build cache.
 export GOFLAGS := -trimpath $(or $(GOFLAGS),$(shell go env GOFLAGS 2>/dev/null))
 
-.PHONY: build demo test soak frames screenshots lint check-go
+.PHONY: build demo test dist soak frames screenshots lint check-go
 
 build: check-go
 	go build -o bin/flextwin ./cmd/flextwin
@@ -19,6 +20,12 @@ demo: build
 test: check-go
 	@bash .ci/install $(TEST_NEEDS)
 	go test ./...
+
+# Archives, Debian packages and their checksums, in dist/. VERSION and MAINTAINER may be given too.
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+dist: check-go
+	@bash .ci/install $(DIST_NEEDS)
+	@bash packaging/dist dist $(PLATFORMS)
 
 # Faults in random order, for SOAK, on one server and on three. SEED=0 draws a seed.
 SOAK ?= 10m

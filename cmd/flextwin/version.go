@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -9,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// version is set by `make dist`. Any other build goes by what the Go toolchain has noted.
-var version string
+// version is the number of the release. `make dist` reads it from this line, and adds the commit.
+var version = "0.1.0"
 
 type build struct {
 	Version  string `json:"version"`
@@ -22,7 +21,6 @@ type build struct {
 func thisBuild() build {
 	b := build{Version: version, Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH}
 	if info, known := debug.ReadBuildInfo(); known {
-		b.Version = cmp.Or(version, info.Main.Version)
 		for _, s := range info.Settings {
 			if s.Key == "vcs.revision" {
 				b.Commit = s.Value
