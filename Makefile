@@ -8,7 +8,7 @@ DIST_NEEDS := dpkg-deb
 # The same for every target, so that they share one build cache.
 export GOFLAGS := -trimpath $(or $(GOFLAGS),$(shell go env GOFLAGS 2>/dev/null))
 
-.PHONY: build demo test dist soak frames screenshots lint check-go
+.PHONY: build demo test dist contract soak frames screenshots lint check-go
 
 build: check-go
 	go build -o bin/flextwin ./cmd/flextwin
@@ -26,6 +26,11 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 dist: check-go
 	@bash .ci/install $(DIST_NEEDS)
 	@bash packaging/dist dist $(PLATFORMS)
+
+# Writes the recorded copies of what is promised anew; see docs/compatibility.md.
+contract: check-go
+	@bash .ci/install postgres
+	go test ./cmd/flextwin ./cmd/flextwin/internal/contract -run TestContract -rewrite
 
 # Faults in random order, for SOAK, on one server and on three. SEED=0 draws a seed.
 SOAK ?= 10m
