@@ -121,7 +121,6 @@ func (a *app) ipSample() *cobra.Command {
 
 func (a *app) ipImport() *cobra.Command {
 	var series formats.TrafficSeries
-	var ownTimes bool
 	cmd := &cobra.Command{
 		Use:   "import FILE…",
 		Short: "Play a series of traffic matrices from the branch's time on, all or none",
@@ -141,7 +140,7 @@ func (a *app) ipImport() *cobra.Command {
 				}
 			}
 			var layer projections.IPLayer
-			if err == nil && !ownTimes {
+			if err == nil && !series.OwnTimes {
 				err = a.client.Call(cmd.Context(), http.MethodGet, "ip", url.Values{}, nil, &layer)
 			}
 			if err != nil {
@@ -150,7 +149,7 @@ func (a *app) ipImport() *cobra.Command {
 			a.warn(series.Warnings)
 			before := layer.Seq
 			return do(cmd.Context(), a, &events.ImportHistory{Rows: series.Rows(layer.Time)}, func(r *events.HistoryResult) {
-				if a.say("Played %s on %s.", words.Count(r.Rows, "sample"), r.Branch); !ownTimes {
+				if a.say("Played %s on %s.", words.Count(r.Rows, "sample"), r.Branch); !series.OwnTimes {
 					a.say("They took %s.", words.Count(r.Seq-before, "event"))
 				}
 			})
@@ -158,7 +157,7 @@ func (a *app) ipImport() *cobra.Command {
 	}
 	durationFlag(cmd, &series.Every, "every", 5*time.Minute, "the time from one matrix to the next, where files state none")
 	aboveZero(cmd, "every")
-	cmd.Flags().BoolVar(&ownTimes, "own-times", false, "keep the files' times, instead of starting at the branch's")
+	cmd.Flags().BoolVar(&series.OwnTimes, "own-times", false, "keep the files' times, instead of starting at the branch's")
 	demandScaleFlag(cmd, &series.Scale)
 	dateFlags(cmd, &series.Zone, &series.DateOrder)
 	encodingFlag(cmd, &series.Encoding)

@@ -115,7 +115,7 @@ func (m *matrix) read(d *draft) error {
 	var cells []table.Cell
 	var pairs [][2]string
 	for i, row := range m.rows {
-		from, values := row.fields[0], row.fields[1:]
+		from, values := m.columnLike(row.fields[0]), row.fields[1:]
 		if !labelled {
 			from, values = m.columns[i], row.fields
 		}
@@ -123,7 +123,7 @@ func (m *matrix) read(d *draft) error {
 			return text.Faultf(row.number, "the row has %d values, and the matrix %d columns; check its separators", len(values), len(m.columns))
 		}
 		for j, value := range values {
-			if value != "" && value != "0" && !isTotal(from) && !isTotal(m.columns[j]) && (foldName(from) != foldName(m.columns[j]) || text.Fold(value) != "x") {
+			if value != "" && value != "0" && !isTotal(from) && !isTotal(m.columns[j]) && (from != m.columns[j] || text.Fold(value) != "x") {
 				cells, pairs = append(cells, table.Cell{Line: row.number, Text: value}), append(pairs, [2]string{from, m.columns[j]})
 			}
 		}
@@ -136,6 +136,17 @@ func (m *matrix) read(d *draft) error {
 	}
 	d.settleDirections()
 	return numbers.Err()
+}
+
+// columnLike spells a row's label as its column has it, so that the two count as one node.
+func (m *matrix) columnLike(label string) string {
+	if slices.Contains(m.columns, label) {
+		return label
+	}
+	if i := slices.IndexFunc(m.columns, func(column string) bool { return foldName(column) == foldName(label) }); i >= 0 && foldName(label) != "" {
+		return m.columns[i]
+	}
+	return label
 }
 
 func isTotal(label string) bool {

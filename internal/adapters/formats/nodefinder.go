@@ -2,11 +2,14 @@ package formats
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/words"
 )
 
 // nodeFinder knows a network's nodes by the names that another file gives them.
@@ -41,6 +44,11 @@ func foldName(name string) string {
 
 func (f nodeFinder) knows(name string) bool {
 	return f.exact[name] != "" || f.folded[foldName(name)] != ""
+}
+
+// unknown says that there is no such node, and offers the nearest.
+func (f nodeFinder) unknown(name string) string {
+	return fmt.Sprintf("the network has no node %.80q%s", name, words.Suggest(name, slices.Sorted(maps.Keys(f.exact))))
 }
 
 // find returns a node's own name, whatever the case and punctuation; an unknown one stays as it is.

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -64,7 +65,7 @@ const (
 
 var priceColumns = []table.Column{
 	priceItem:     {Name: "item", Required: true, Also: []string{"equipment", "component"}},
-	pricePrice:    {Name: "price", Required: true, Also: []string{"cost", "unitprice", "unitcost"}},
+	pricePrice:    {Name: "price", Required: true, Units: table.Money, Also: []string{"cost", "unitprice", "unitcost"}},
 	priceName:     {Name: "name", Also: []string{"model"}},
 	priceGbps:     {Name: "gbps", Units: table.Gbps, Also: []string{"rate", "bitrate", "capacity"}},
 	priceMode:     {Name: "mode", Also: []string{"modulation"}},
@@ -81,8 +82,13 @@ func readPriceTable(content string, prices *solve.Prices, warnings *text.Warning
 	}
 	spelling, lines := strings.NewReplacer(" ", "_", "-", "_", "fiber", "fibre"), map[string]int{}
 	for rows.Next() {
-		item, currency := spelling.Replace(strings.ToLower(rows.Text(priceItem))), rows.Text(priceCurrency)
-		price, priced := rows.Number(pricePrice)
+		item := spelling.Replace(strings.ToLower(rows.Text(priceItem)))
+		if isTotal(item) {
+			warnings.Addf("skipped line %d, a row of totals", rows.Line)
+			continue
+		}
+		price, beside, priced := rows.Amount(pricePrice)
+		currency := cmp.Or(rows.Text(priceCurrency), beside)
 		gbps, _ := rows.Number(priceGbps)
 		switch {
 		case rows.Err() != nil:
@@ -91,7 +97,9 @@ func readPriceTable(content string, prices *solve.Prices, warnings *text.Warning
 			return text.Faultf(rows.Line, "%.80q is no item; use %s or transponder", rows.Text(priceItem), strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
 		case !priced:
 			return text.Faultf(rows.Line, "%s has no price", item)
-		case currency != "" && prices.Currency != "" && !strings.EqualFold(currency, prices.Currency):
+		case !table.SameCurrency(beside, currency):
+			return text.Faultf(rows.Line, "the price is in %s, and the currency is %.80q; correct one", beside, currency)
+		case !table.SameCurrency(currency, prices.Currency):
 			return text.Faultf(rows.Line, "the currency is %.80q here, and %q above; give all prices in one", currency, prices.Currency)
 		case item == "transponder":
 			prices.Transponders = append(prices.Transponders, solve.Transponder{Name: rows.Text(priceName), Gbps: significant(gbps), Mode: rows.Text(priceMode), Price: price})
@@ -100,9 +108,7 @@ func readPriceTable(content string, prices *solve.Prices, warnings *text.Warning
 		default:
 			*fields[item] = price
 		}
-		if lines[item] = rows.Line; currency != "" {
-			prices.Currency = currency
-		}
+		lines[item], prices.Currency = rows.Line, cmp.Or(prices.Currency, currency)
 		if err := prices.Validate(); err != nil {
 			return text.Faultf(rows.Line, "%v", err)
 		}

@@ -15,10 +15,18 @@ func TestPricesReadTheSameInEveryForm(t *testing.T) {
 		"currency: EUR\nfibre_km: 1.5\nroadm_degree: 40\ntransponders:\n  - {name: metro, gbps: 400, price: 16}\n",
 		"item,name,gbps,price,currency\nfibre_km,,,1.5,EUR\nroadm_degree,,,40,\ntransponder,metro,400,16,EUR\n",
 		"\ufeffEquipment;Unit price;Currency;Name;Gbps\r\nFiber km;1,5;EUR;;\r\nROADM degree;40;EUR;;\r\nTransponder;16;EUR;metro;400\r\n",
+		"item;name;gbps;Price (EUR)\nfibre_km;;;1,5 EUR\nroadm_degree;;;€40\ntransponder;metro;400;EUR 16\nTotal;;;57,5\n",
 	} {
 		if got, _, err := formats.ReadPrices("p", []byte(file), ""); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%q gives %+v, %v", file, got, err)
 		}
+	}
+}
+
+func TestOnePriceSettlesAnothersThousands(t *testing.T) {
+	got, _, err := formats.ReadPrices("p", []byte("item;price\nlink;20.000 €\nfibre_km;150,5 €\n"), "")
+	if want := (&solve.Prices{Currency: "€", Link: 20000, FibreKM: 150.5}); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
@@ -30,6 +38,8 @@ func TestPricesWithAFaultNameItsLine(t *testing.T) {
 		"item,price,currency\nlink,1,EUR\nroadm,1,USD\n": "p:3: the currency",
 		"link: 1\ntransponders:\n  - {name: metro}\n":    "p:3: the transponder metro has no price",
 		"link: 1\ntransponders:\n  - {price: -2}\n":      "p:3: transponders[0].price is -2",
+		"item,price\nlink,€1\nroadm,$1\n":                "p:3: the currency",
+		"item,price,currency\nlink,$1,EUR\n":             "p:2: the price is in $",
 		"link: 1\namplifer: 2\n":                         `"amplifier"`,
 	} {
 		if _, _, err := formats.ReadPrices("p", []byte(file), ""); err == nil || !strings.Contains(err.Error(), want) {

@@ -21,6 +21,8 @@ type TrafficSeries struct {
 	// Every is the time from one matrix to the next, for files that state none. Scale multiplies all rates.
 	Every time.Duration
 	Scale float64
+	// OwnTimes says that the files' times count as they are, so each must state one.
+	OwnTimes bool
 
 	Warnings []string
 	rows     []events.Row
@@ -33,13 +35,15 @@ const (
 	sampleFrom
 	sampleTo
 	sampleGbps
+	sampleDate
 )
 
 var sampleColumns = []table.Column{
-	sampleTime: {Name: "time", Required: true, Also: slices.Concat(historyColumns[rowTime].Also, []string{"date"})},
+	sampleTime: historyColumns[rowTime],
 	sampleFrom: {Name: "from", Required: true, Also: historyColumns[rowFrom].Also},
 	sampleTo:   {Name: "to", Required: true, Also: historyColumns[rowTo].Also},
 	sampleGbps: {Name: "gbps", Required: true, Units: table.Gbps, Also: demandColumns[demandGbps].Also},
+	sampleDate: historyColumns[rowDate],
 }
 
 // Read adds a table with the columns time, from, to and gbps, or one matrix in any format that
@@ -51,7 +55,13 @@ func (s *TrafficSeries) Read(name string, data []byte) error {
 		return inFile(name, err)
 	}
 	// Any table with times is a series, whatever it lacks. As a list of demands, its rows would add up.
-	isTable := func(content string) bool { return hasColumns(content, sampleColumns[:sampleGbps]) }
+	isTable := func(content string) bool {
+		return slices.ContainsFunc([]int{sampleTime, sampleDate}, func(when int) bool {
+			columns := slices.Clone(sampleColumns)
+			columns[when].Required, columns[sampleGbps].Required = true, false
+			return hasColumns(content, columns)
+		})
+	}
 	if content := in.sheetWhere(isTable, &warnings); in.startsWith("<") || !isTable(content) {
 		return s.readMatrix(name, data, in.xmlRoot("network"))
 	} else if err := s.readTable(content, &warnings); err != nil {
@@ -68,7 +78,7 @@ func (s *TrafficSeries) readTable(content string, warnings *text.Warnings) error
 	}
 	times, err := dates.NewReader(s.Zone, s.DateOrder, func(yield func(string) bool) {
 		for row := range cells.All() {
-			if !yield(row[sampleTime]) {
+			if !yield(timeText(row[sampleDate], row[sampleTime])) {
 				return
 			}
 		}
@@ -82,17 +92,18 @@ func (s *TrafficSeries) readTable(content string, warnings *text.Warnings) error
 	}
 	nodes, lines := newNodeFinder(s.Network, nil), map[sample]int{}
 	for cells.Next() {
-		at, err := times.Read(cells.Text(sampleTime))
+		written := timeText(cells.Text(sampleDate), cells.Text(sampleTime))
+		at, err := times.Read(written)
 		gbps, given := cells.Number(sampleGbps)
 		from, to := cells.Text(sampleFrom), cells.Text(sampleTo)
 		key := sample{events.Instant(at), nodes.find(from), nodes.find(to)}
 		switch {
 		case err != nil:
-			cells.Failf("time %.80q %v", cells.Text(sampleTime), err)
+			cells.Failf("time %.80q %v", written, err)
 		case !nodes.knows(from):
-			cells.Failf("the network has no node %.80q", from)
+			cells.Failf("%s", nodes.unknown(from))
 		case !nodes.knows(to):
-			cells.Failf("the network has no node %.80q", to)
+			cells.Failf("%s", nodes.unknown(to))
 		case !given || gbps < 0:
 			cells.Failf("gbps is %.80q; give a rate of zero or more", cells.Text(sampleGbps))
 		case lines[key] > 0:
@@ -126,6 +137,8 @@ func (s *TrafficSeries) readMatrix(name string, data []byte, root *xmltree.Eleme
 		if row.Time, err = time.Parse("20060102-1504", stamp.Text()); err != nil {
 			return inFile(name, text.Faultf(stamp.Line, "the time is %.40q; SNDlib writes it as 20040301-0005", stamp.Text()))
 		}
+	} else if s.OwnTimes {
+		return events.Invalidf("%s: the matrix states no time; leave out --own-times, and it starts at the branch's", name)
 	}
 	for _, d := range file.Demands {
 		if d.Gbps == 0 {

@@ -15,10 +15,12 @@ func TestSeriesOfTraffic(t *testing.T) {
 		files []string
 		want  string
 	}{
-		"a unit as the header": {[]string{"time,from,to,mbps" + rows}, "01:00 [{A B 5}] 02:00 [{A B 7}] "},
-		"other headers":        {[]string{"date,src,dst,gbps" + rows}, "01:00 [{A B 5000}] 02:00 [{A B 7000}] "},
-		"no column of rates":   {[]string{"time,from,to,colour" + rows}, "gbps"},
-		"only a header":        {[]string{"time,from,to,gbps\n"}, "f0: the table has no row"},
+		"a unit as the header":           {[]string{"time,from,to,mbps" + rows}, "01:00 [{A B 5}] 02:00 [{A B 7}] "},
+		"other headers":                  {[]string{"date,src,dst,gbps" + rows}, "01:00 [{A B 5000}] 02:00 [{A B 7000}] "},
+		"the day in a column of its own": {[]string{"date,time,from,to,gbps\n2026-03-01,01:00Z,A,B,5\n"}, "01:00 [{A B 5}] "},
+		"labels in two cases":            {[]string{",A,B,C\na,0,11,0\nb,4,0,0\nc,0,0,0\n"}, "00:00 [{A B 11} {B A 4}] "},
+		"no column of rates":             {[]string{"time,from,to,colour" + rows}, "gbps"},
+		"only a header":                  {[]string{"time,from,to,gbps\n"}, "f0: the table has no row"},
 		"nodes named as columns, and then no traffic": {
 			[]string{",A,B,C\nA,0,11,0\nB,4,0,0\nC,0,0,0\n", ",A,B,C\nA,0,0,0\nB,0,0,0\nC,0,0,0\n"}, "00:00 [{A B 11} {B A 4}] 00:05 [{A B 0} {B A 0}] ",
 		},
@@ -35,5 +37,12 @@ func TestSeriesOfTraffic(t *testing.T) {
 		if !strings.Contains(got, c.want) {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
+	}
+}
+
+func TestAMatrixWithNoTimeHasNoneToKeep(t *testing.T) {
+	series := &TrafficSeries{Network: twintest.Triangle().WithDefaults(), OwnTimes: true}
+	if err := series.Read("f", []byte(",A,B\nA,0,1\nB,2,0\n")); err == nil || !strings.Contains(err.Error(), "states no time") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -153,6 +153,7 @@ func (r *Reader) markElsewhere() byte {
 			if r.columns[i].Units == nil || !strings.ContainsAny(cell, ".,") {
 				continue
 			}
+			cell, _ = cutCurrency(cell)
 			if digits, _, _, ok := splitNumber(cell); ok && markOf(digits) != 0 {
 				return markOf(digits)
 			}
