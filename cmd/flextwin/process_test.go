@@ -170,7 +170,7 @@ func TestServeListensOnLoopbackByDefault(t *testing.T) {
 
 func TestServeOnOutsidePostgresAndNATS(t *testing.T) {
 	t.Parallel()
-	bus, err := natsbus.Embed(t.TempDir(), "127.0.0.1:0", zerolog.Nop())
+	bus, err := natsbus.Guard{}.Embed(t.TempDir(), "127.0.0.1:0", zerolog.Nop())
 	twintest.Must(t, err)
 	t.Cleanup(bus.Stop)
 	home := t.TempDir()

@@ -1,7 +1,6 @@
 package natsbus
 
 import (
-	"context"
 	"errors"
 	"strings"
 	"time"
@@ -87,20 +86,10 @@ func (b *Bus) passOnReplays(msg *nats.Msg) {
 	_ = b.conn.Publish(ReplayPrefix+strings.TrimPrefix(msg.Subject, playPrefix), msg.Data) // the server is stopping
 }
 
-// DevicesAnswer reports whether any devices listen, in this account or another.
-func (b *Bus) DevicesAnswer(ctx context.Context) (bool, error) {
-	for _, subject := range []string{hardware.StatusSubject, probeSubject} {
-		if _, err := b.Ask(ctx, subject, nil); !errors.Is(err, hardware.ErrNobody) {
-			return err == nil, err
-		}
-	}
-	return false, nil
-}
-
 // holderPermissions turns what would lead nowhere from a token's account into an error, and
 // keeps connections that share a token from deceiving one another.
 func holderPermissions(c *access.Caller) *server.Permissions {
-	publish := []string{eventPrefix + ">", verifiedPrefix + ">", "flextwin.srv.>", "flextwin.driver.>", BrokerPrefix + ">", "$JS.>", "$O.>", "$KV.>", "$SYS.>"}
+	publish := []string{eventPrefix + ">", verifiedPrefix + ">", serverPrefix + ">", "flextwin.driver.>", BrokerPrefix + ">", "$JS.>", "$O.>", "$KV.>", "$SYS.>"}
 	subscribe := []string{commandPrefix + ">"}
 	if c.May(access.HearEvents) != nil {
 		subscribe = append(subscribe, eventPrefix+">")
@@ -117,7 +106,7 @@ func holderPermissions(c *access.Caller) *server.Permissions {
 // anyonePermissions holds while there are no tokens. It guards against accidents: a client may
 // read the stream through consumers of its own, but not write to it or change it.
 var anyonePermissions = &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{
-	eventPrefix + ">", verifiedPrefix + ">", "flextwin.srv.>",
+	eventPrefix + ">", verifiedPrefix + ">", serverPrefix + ">",
 	"$JS.API.STREAM.CREATE." + streamName, "$JS.API.STREAM.UPDATE." + streamName, "$JS.API.STREAM.DELETE." + streamName,
 	"$JS.API.STREAM.PURGE." + streamName, "$JS.API.STREAM.RESTORE." + streamName, "$JS.API.STREAM.MSG.DELETE." + streamName,
 }}}

@@ -13,6 +13,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"flextwin/events"
+	"flextwin/internal/wait"
 )
 
 const (
@@ -88,7 +89,7 @@ func (b *Bus) prepare(ctx context.Context) error {
 		} else if time.Now().After(deadline) {
 			return fmt.Errorf("%w; a cluster needs three nodes with JetStream", err)
 		}
-		if !pause(ctx) {
+		if !wait.Pause(ctx, retryPause) {
 			return ctx.Err()
 		}
 	}
@@ -136,3 +137,8 @@ func (b *Bus) stream(ctx context.Context) (jetstream.Stream, error) {
 	}
 	return stream, err
 }
+
+var errNoConnection = events.Unavailablef("the connection to NATS is down")
+
+// retryPause is the time before another try of what JetStream has refused.
+const retryPause = 250 * time.Millisecond

@@ -89,7 +89,7 @@ func handle[In any](answer func(*In) (any, error)) handler {
 // the answer is domains.ErrDeskClosed, since the question is then for another server.
 func (b *Bus) answerAll(ctx context.Context, prefix, domain, queue string, handlers map[string]handler) error {
 	start := domainSubject(prefix, domain, "")
-	sub, err := b.conn.QueueSubscribe(start+"*", queue, func(msg *nats.Msg) {
+	return b.subscribe(ctx, start+"*", queue, func(msg *nats.Msg) {
 		answer := handlers[strings.TrimPrefix(msg.Subject, start)]
 		body, err := b.unpack(ctx, msg)
 		if answer == nil || err != nil || isOwnSubject(msg.Reply) {
@@ -105,10 +105,6 @@ func (b *Bus) answerAll(ctx context.Context, prefix, domain, queue string, handl
 		encoded, _ := json.Marshal(reply) // it has only text and finite numbers
 		b.respond(msg.Reply, encoded)
 	})
-	if err == nil {
-		context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() }) // it fails only on a closed connection
-	}
-	return err
 }
 
 // answerBroker puts a controller on NATS. Those that share a queue take turns.

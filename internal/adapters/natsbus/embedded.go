@@ -36,13 +36,8 @@ type Guard struct {
 // and so cannot send or fetch parcels.
 const maxMessageBytes = 32 << 20
 
-// Embed starts a server that stores under dir and listens on addr. Port 0 is any free one.
-// It lets anyone in, as a NATS server does out of the box.
-func Embed(dir, addr string, log zerolog.Logger) (*Embedded, error) {
-	return Guard{}.Embed(dir, addr, log)
-}
-
-// Embed starts a server that lets in whom the gate does.
+// Embed starts a server that stores under dir and listens on addr, where port 0 is any free one. It
+// lets in whom the gate does, and without a gate anyone, as a NATS server does out of the box.
 func (g Guard) Embed(dir, addr string, log zerolog.Logger) (*Embedded, error) {
 	host, portText, err := net.SplitHostPort(addr)
 	port, badPort := strconv.Atoi(portText)

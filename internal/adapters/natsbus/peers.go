@@ -2,7 +2,6 @@ package natsbus
 
 import (
 	"context"
-	"encoding/json"
 	"strconv"
 	"strings"
 	"sync"
@@ -17,11 +16,12 @@ import (
 
 // The subjects between servers. No client may use them: what is forwarded has been authorized.
 const (
-	takePrefix    = "flextwin.srv.take."  // + server.branch: a command that may have to go on
-	forwardPrefix = "flextwin.srv.cmd."   // + server.branch: one for the branch's holder
-	answerPrefix  = "flextwin.srv.reply." // + server.number
-	newsPrefix    = "flextwin.srv.news."  // + server
-	statusHeader  = "Status"              // NATS sets it where nobody listens
+	serverPrefix  = "flextwin.srv."
+	takePrefix    = serverPrefix + "take."  // + server.branch: a command that may have to go on
+	forwardPrefix = serverPrefix + "cmd."   // + server.branch: one for the branch's holder
+	answerPrefix  = serverPrefix + "reply." // + server.number
+	newsPrefix    = serverPrefix + "news."  // + server
+	statusHeader  = "Status"                // NATS sets it where nobody listens
 )
 
 // A command may rightly take minutes, so no time-out would suit. The server that works on one
@@ -74,12 +74,10 @@ func (p *Peers) Attend(e *engine.Engine) (stop func(), err error) {
 			}
 		},
 	} {
-		sub, err := p.conn.Subscribe(subject, handle)
-		if err != nil {
+		if err := p.subscribe(ctx, subject, "", handle); err != nil {
 			stop()
 			return nil, err
 		}
-		context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() }) // it fails only on a closed connection
 	}
 	return stop, p.conn.Flush()
 }
@@ -127,11 +125,6 @@ func (p *Peers) request(prefix, server, branch string, m events.Message, reply f
 	if stopped || p.conn.PublishMsg(msg) != nil {
 		p.giveUp(msg.Reply, "cannot be reached")
 	}
-}
-
-func problemReply(err error) []byte {
-	reply, _ := json.Marshal(events.AsProblem(err)) // a Problem is only text and numbers
-	return reply
 }
 
 func (p *Peers) accept(msg *nats.Msg, take func(branch string, m events.Message, reply func([]byte))) {

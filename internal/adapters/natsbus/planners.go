@@ -10,6 +10,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/wait"
 )
 
 const (
@@ -24,12 +25,10 @@ const (
 func (b *Bus) RunPlanner(ctx context.Context, e *engine.Engine, planner string) {
 	for {
 		err := b.consume(ctx, e, planner)
-		select {
-		case <-ctx.Done():
+		if !wait.Pause(ctx, plannerRetry) {
 			return
-		case <-time.After(plannerRetry):
-			b.log.Warn().Err(err).Str("planner", planner).Msg("subscribing again")
 		}
+		b.log.Warn().Err(err).Str("planner", planner).Msg("subscribing again")
 	}
 }
 

@@ -19,6 +19,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"flextwin/events"
+	"flextwin/internal/wait"
 )
 
 // A job is one input and any number of tasks on it. All of it lies in one work-queue stream.
@@ -121,19 +122,9 @@ func (j *Job) post(ctx context.Context, input []byte) error {
 func (q *Queue) put(ctx context.Context, msg *nats.Msg) error {
 	for deadline := time.Now().Add(queuePatience); ; {
 		_, err := q.bus.js.PublishMsg(ctx, msg, jetstream.WithMsgID(msg.Subject))
-		if err == nil || errors.Is(err, nats.ErrMaxPayload) || time.Now().After(deadline) || !pause(ctx) {
+		if err == nil || errors.Is(err, nats.ErrMaxPayload) || time.Now().After(deadline) || !wait.Pause(ctx, retryPause) {
 			return err
 		}
-	}
-}
-
-// pause waits before another try, and reports whether one is still wanted.
-func pause(ctx context.Context) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(250 * time.Millisecond):
-		return true
 	}
 }
 

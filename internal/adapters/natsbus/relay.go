@@ -106,17 +106,24 @@ func (r *relay) findPlace(ctx context.Context) (err error) {
 		if _, found := r.feeds[branch]; found {
 			continue
 		}
-		msg, err := r.stream.GetLastMsgForSubject(ctx, branchSubjects(branch))
-		if errors.Is(err, jetstream.ErrMsgNotFound) {
-			continue
-		} else if err != nil {
+		if r.feeds[branch], err = feedOf(ctx, r.stream, branch); err != nil {
 			return err
 		}
-		uid, seqText, _ := strings.Cut(msg.Header.Get(jetstream.MsgIDHeader), ":")
-		seq, _ := strconv.ParseInt(seqText, 10, 64) // a message that is not ours has no branch's uid
-		r.feeds[branch] = feed{uid, seq}
 	}
 	return nil
+}
+
+// feedOf reads the id of a branch's last message. The feed is zero if there is none.
+func feedOf(ctx context.Context, stream jetstream.Stream, branch string) (feed, error) {
+	msg, err := stream.GetLastMsgForSubject(ctx, branchSubjects(branch))
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return feed{}, nil
+	} else if err != nil {
+		return feed{}, err
+	}
+	uid, seqText, _ := strings.Cut(msg.Header.Get(jetstream.MsgIDHeader), ":")
+	seq, _ := strconv.ParseInt(seqText, 10, 64) // a message that is not ours has no branch's uid
+	return feed{uid, seq}, nil
 }
 
 // purgeStrays removes what the log does not have: the events of a branch that was deleted, or

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"time"
 
+	"flextwin/internal/wait"
+
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
@@ -46,7 +48,7 @@ func (q *Queue) Work(ctx context.Context, slots int, prepare Prepare) {
 				if err := w.takeTasks(ctx); !told && ctx.Err() == nil {
 					q.bus.log.Warn().Err(err).Msg("cannot take tasks; trying again")
 				}
-				if !pause(ctx) {
+				if !wait.Pause(ctx, retryPause) {
 					return
 				}
 			}

@@ -1,17 +1,12 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
-	"log"
 	"net"
-	"net/http"
-	"time"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/access"
-	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/adapters/metrics"
 	"flextwin/internal/adapters/natsbus"
 )
@@ -90,22 +85,4 @@ func (s *Server) natsGuard() natsbus.Guard {
 
 func (s *Server) natsDoor() natsbus.Door {
 	return natsbus.Door{Gate: s.Gate, Embedded: s.config.NATS == "", Submit: s.metrics.Submitter(s.Engine.Submit), TurnedAway: s.metrics.TurnedAway}
-}
-
-// webServer returns the API behind its guard, and the listener to serve it on.
-func (s *Server) webServer(c httpapi.Config, listener net.Listener) (*http.Server, net.Listener) {
-	a := s.config.Access
-	s.metrics.Watch(metrics.Sources{Ready: c.Ready, Lags: s.Store.Lags, Relayed: s.Bus.Relayed, State: s.Engine.State})
-	c.Gate, c.Metrics, c.Examine, c.Sender = s.Gate, s.metrics, s.examine, s.metrics.Sender(c.Sender)
-	// Beyond loopback there are tokens, which a page on a rebound name does not have.
-	ownName, _, _ := net.SplitHostPort(s.config.HTTP)
-	c.Hosts, c.AnyHost = append([]string{cmp.Or(ownName, "localhost")}, a.Hosts...), len(a.Hosts) == 0 && !isLoopback(s.config.HTTP)
-	if config := a.tlsConfig(); config != nil {
-		config.NextProtos = []string{"h2", "http/1.1"}
-		listener = tls.NewListener(listener, config)
-	}
-	return &http.Server{
-		Handler: httpapi.New(c), ErrorLog: log.New(s.config.Logger.With().Str("level", "warn").Str("part", "http").Logger(), "", 0),
-		ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
-	}, listener
 }

@@ -184,7 +184,7 @@ func TestTheFirstTokenAndARevocationEndOpenConnections(t *testing.T) {
 }
 
 func TestOnAnOutsideNATSAHeaderCarriesTheToken(t *testing.T) {
-	outside, err := natsbus.Embed(t.TempDir(), "127.0.0.1:0", zerolog.Nop())
+	outside, err := natsbus.Guard{}.Embed(t.TempDir(), "127.0.0.1:0", zerolog.Nop())
 	twintest.Must(t, err)
 	t.Cleanup(outside.Stop)
 	s := guarded(t, func(c *server.Config) { c.NATS = outside.URL() })

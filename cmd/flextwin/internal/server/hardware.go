@@ -9,6 +9,8 @@ import (
 
 	"flextwin/internal/adapters/hardware/driver"
 	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/wait"
 )
 
 // The values of Hardware.Devices.
@@ -31,32 +33,30 @@ type Hardware struct {
 
 func (h Hardware) isDriven() bool { return h.Devices != NoDevices }
 
-// runHardware runs the driver, and the devices if they are embedded, until ctx ends. It belongs
-// in the server that writes main, and can be called again: embedded devices then start empty.
+// runHardware runs the driver, and the devices if they are embedded, for a term of Engine.Lead.
+// Embedded devices start each one empty.
 func (s *Server) runHardware(ctx context.Context) {
-	h, log := s.config.Hardware, s.config.Logger.With().Str("part", "driver").Logger()
-	for h.isDriven() && ctx.Err() == nil {
-		if err := s.drive(ctx, h, log); err != nil {
+	log := s.config.Logger.With().Str("part", "driver").Logger()
+	for s.config.Hardware.isDriven() && ctx.Err() == nil {
+		if err := s.drive(ctx, s.Bus.During(ctx, s.Engine), log); err != nil {
 			s.Engine.SetDevicesAway(true)
 			log.Warn().Err(err).Msg("the driver cannot listen on NATS; trying again")
-			select {
-			case <-ctx.Done():
-			case <-time.After(time.Second):
-			}
+			wait.Pause(ctx, time.Second)
 		}
 	}
 }
 
-func (s *Server) drive(ctx context.Context, h Hardware, log zerolog.Logger) error {
+func (s *Server) drive(ctx context.Context, bus *natsbus.Bus, log zerolog.Logger) error {
+	h := s.config.Hardware
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	embedded := h.Devices != OutsideDevices
 	if embedded {
-		if err := emulator.Start(ctx, s.Bus, emulator.Config{Profile: h.Profile}); err != nil {
+		if err := emulator.Start(ctx, bus, emulator.Config{Profile: h.Profile}); err != nil {
 			return err
 		}
 	}
 	return driver.Run(ctx, driver.Config{
-		Engine: s.Engine, Bus: s.Bus, Logger: log, Timeout: cmp.Or(h.Timeout, DeviceTimeout), Embedded: embedded,
+		Engine: s.Engine, Bus: bus, Logger: log, Timeout: cmp.Or(h.Timeout, DeviceTimeout), Embedded: embedded,
 	})
 }

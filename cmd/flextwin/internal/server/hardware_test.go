@@ -173,7 +173,7 @@ func TestARestartWithEmbeddedDevicesLeavesNoEvent(t *testing.T) {
 
 // ownNATS starts a NATS that outlives the server's restarts.
 func ownNATS(t *testing.T) (*natsbus.Bus, func(*server.Config)) {
-	embedded, err := natsbus.Embed(t.TempDir(), "127.0.0.1:0", zerolog.Nop())
+	embedded, err := natsbus.Guard{}.Embed(t.TempDir(), "127.0.0.1:0", zerolog.Nop())
 	twintest.Must(t, err)
 	t.Cleanup(embedded.Stop)
 	bus, err := natsbus.Connect(t.Context(), embedded.URL(), zerolog.Nop())

@@ -4,7 +4,6 @@ package server
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -18,13 +17,13 @@ import (
 	"github.com/rs/zerolog"
 
 	"flextwin/internal/adapters/access"
-	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/adapters/localpg"
 	"flextwin/internal/adapters/metrics"
 	"flextwin/internal/adapters/natsbus"
 	"flextwin/internal/adapters/postgres"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/kernel"
+	"flextwin/internal/wait"
 )
 
 // The pauses between a follower's rounds. Planners wait for the relay; nobody waits for the
@@ -32,7 +31,6 @@ import (
 const (
 	relayPause      = 25 * time.Millisecond
 	projectionPause = 250 * time.Millisecond
-	drainLimit      = 5 * time.Second
 )
 
 // Config says where a server keeps its data and listens.
@@ -225,43 +223,13 @@ func (s *Server) lead(term context.Context, listening chan<- struct{}) {
 		s.config.Logger.Error().Err(err).Msg("cannot listen for commands on NATS")
 		return
 	}
-	select {
-	case listening <- struct{}{}:
-	default:
-	}
+	wait.Wake(listening)
 	var tasks sync.WaitGroup
 	tasks.Go(func() { s.Engine.Follow(term, "relay", relayPause, s.Bus.Relay(s.Store)) })
 	tasks.Go(func() { s.Engine.Follow(term, "projections", projectionPause, s.Store.Project) })
-	driving := &Server{Engine: s.Engine, Store: s.Store, Bus: s.Bus.During(term, s.Engine), config: s.config}
-	tasks.Go(func() { driving.runHardware(term) })
+	tasks.Go(func() { s.runHardware(term) })
 	for _, planner := range kernel.Planners() {
 		tasks.Go(func() { s.Bus.RunPlanner(term, s.Engine, planner) })
 	}
 	tasks.Wait()
-}
-
-func (s *Server) serveHTTP(listener net.Listener) {
-	info := httpapi.Info{Clock: "wall", Speed: s.config.Clock.Speed}
-	if s.config.Clock.Manual {
-		info = httpapi.Info{Clock: "manual"}
-	}
-	// Outside servers' URLs may hold passwords.
-	if s.config.NATS == "" {
-		info.NATS = s.NATSURL
-	}
-	if s.config.Postgres == "" {
-		info.Postgres = s.PostgresURL
-	}
-	web, listener := s.webServer(httpapi.Config{
-		Engine: s.Engine, Store: s.Store, Sender: s.peers, Logger: s.config.Logger, Info: info, Driver: s.Bus, Controllers: s.controllers,
-		Ready: func(ctx context.Context) error { return errors.Join(s.Engine.Ready(ctx), s.Bus.Ping()) },
-	}, listener)
-	go func() { s.failed <- web.Serve(listener) }()
-	s.onStop(func() {
-		ctx, cancel := context.WithTimeout(context.Background(), drainLimit)
-		defer cancel()
-		if web.Shutdown(ctx) != nil {
-			_ = web.Close() // its listener is closed already
-		}
-	})
 }

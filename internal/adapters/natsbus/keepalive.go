@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"flextwin/internal/wait"
+
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/rs/zerolog"
 )
@@ -18,14 +20,7 @@ const mendEvery = time.Second
 // Connections, and so commands, go on meanwhile.
 func (e *Embedded) KeepAlive(ctx context.Context, log zerolog.Logger) {
 	config := e.server.JetStreamConfig()
-	ticker := time.NewTicker(mendEvery)
-	defer ticker.Stop()
-	for failures := 0; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
+	for failures := 0; wait.Pause(ctx, mendEvery); {
 		cause := e.ailment(config.StoreDir)
 		// A stream that is just being made or deleted looks ill too, but not twice in a row.
 		if failures++; cause == "" {

@@ -2,10 +2,12 @@ package natsbus
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 
 	"github.com/nats-io/nats.go"
 
+	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
 )
 
@@ -37,7 +39,7 @@ func (b *Bus) Publish(ctx context.Context, subject string, body []byte) error {
 
 // Listen implements hardware.Bus.
 func (b *Bus) Listen(ctx context.Context, subject string, handle func(body []byte, reply func([]byte))) error {
-	sub, err := b.conn.Subscribe(subject, func(msg *nats.Msg) {
+	err := b.subscribe(ctx, subject, "", func(msg *nats.Msg) {
 		if ctx.Err() != nil {
 			return
 		}
@@ -51,6 +53,38 @@ func (b *Bus) Listen(ctx context.Context, subject string, handle func(body []byt
 	if err != nil {
 		return err
 	}
-	context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() }) // it fails only on a closed connection
 	return b.conn.Flush()
+}
+
+func (b *Bus) respond(subject string, reply []byte) {
+	send := func() {
+		msg, err := b.pack(context.Background(), subject, reply)
+		if err == nil {
+			err = b.conn.PublishMsg(msg)
+		}
+		if err != nil {
+			b.log.Warn().Err(err).Msg("a reply was not sent")
+		}
+	}
+	switch {
+	case subject == "":
+	case b.fits(reply):
+		send()
+	default:
+		go send()
+	}
+}
+
+func problemReply(err error) []byte {
+	reply, _ := json.Marshal(events.AsProblem(err)) // a Problem is only text and numbers
+	return reply
+}
+
+// subscribe hands on a subject's messages until ctx ends. Those that share a queue take turns.
+func (b *Bus) subscribe(ctx context.Context, subject, queue string, handle nats.MsgHandler) error {
+	sub, err := b.conn.QueueSubscribe(subject, queue, handle)
+	if err == nil {
+		context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() }) // it fails only on a closed connection
+	}
+	return err
 }

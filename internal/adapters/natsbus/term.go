@@ -9,12 +9,12 @@ import (
 	"flextwin/internal/twin/engine"
 )
 
-// door hands on a subject's requests for as long as a term of Engine.Lead lasts.
+// listenDuring hands on a subject's requests for as long as a term of Engine.Lead lasts.
 //
 // Only main's holder listens, and in no queue group: NATS would go on giving a frozen member its
 // share for minutes. A frozen holder gets copies of what its successor carries out, and must not
 // carry them out again when it wakes, so each request waits until the term is confirmed.
-func (b *Bus) door(term context.Context, e *engine.Engine, subject string, handle nats.MsgHandler) error {
+func (b *Bus) listenDuring(term context.Context, e *engine.Engine, subject string, handle nats.MsgHandler) error {
 	sub, err := b.conn.Subscribe(subject, func(msg *nats.Msg) {
 		switch err := e.Confirm(term); {
 		case term.Err() != nil:

@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	"net/netip"
-	"strconv"
-	"strings"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"flextwin/internal/adapters/hardware"
 )
 
 // Relayed returns the last event of a branch that JetStream has, or zero.
@@ -16,14 +16,8 @@ func (b *Bus) Relayed(ctx context.Context, branch string) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	msg, err := stream.GetLastMsgForSubject(ctx, branchSubjects(branch))
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return 0, nil
-	} else if err != nil {
-		return 0, err
-	}
-	_, seq, _ := strings.Cut(msg.Header.Get(jetstream.MsgIDHeader), ":")
-	return strconv.ParseInt(seq, 10, 64)
+	last, err := feedOf(ctx, stream, branch)
+	return last.seq, err
 }
 
 // Condition is what a doctor wants to know of NATS.
@@ -53,4 +47,14 @@ func (b *Bus) Examine(ctx context.Context) (Condition, error) {
 		err = nil
 	}
 	return c, err
+}
+
+// DevicesAnswer reports whether any devices listen, in this account or another.
+func (b *Bus) DevicesAnswer(ctx context.Context) (bool, error) {
+	for _, subject := range []string{hardware.StatusSubject, probeSubject} {
+		if _, err := b.Ask(ctx, subject, nil); !errors.Is(err, hardware.ErrNobody) {
+			return err == nil, err
+		}
+	}
+	return false, nil
 }
