@@ -25,7 +25,7 @@ func TestSolveOverHTTP(t *testing.T) {
 		`invalid: the body: unknown field "x"`: {"rmsa", `{"x":1}`},
 		"invalid: time_limit is":               {"rmsa", `{"time_limit":"2h"}`},
 		"invalid: there is no network":         {"rmsa", `{}`},
-		"invalid: validation failed":           {"other", `{}`},
+		`invalid: problem is "other"`:          {"other", `{}`},
 	} {
 		err := c.Call(t.Context(), http.MethodPost, "solve/"+call[0], nil, []byte(call[1]), &r)
 		if err == nil || !strings.HasPrefix(string(events.AsProblem(err).Status)+": "+err.Error(), want) {

@@ -12,9 +12,9 @@ import (
 
 	"flextwin/internal/adapters/access"
 	"flextwin/internal/adapters/doctor"
-	"flextwin/internal/adapters/hardware"
 	"flextwin/internal/adapters/metrics"
 	"flextwin/internal/adapters/postgres"
+	"flextwin/internal/adapters/wire"
 	"flextwin/internal/twin/engine"
 )
 
@@ -26,7 +26,7 @@ type Config struct {
 	Logger zerolog.Logger
 	Info   Info
 	// Driver reaches the driver of main's devices.
-	Driver hardware.Asker
+	Driver wire.Asker
 	// Controllers returns main's domains whose controllers are processes of their own, and whether each answers.
 	Controllers func(context.Context) map[string]bool
 	// Ready returns an error while commands cannot be committed.

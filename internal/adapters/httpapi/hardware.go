@@ -6,6 +6,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/wire"
 )
 
 func (a *api) hardwareRoutes() {
@@ -39,8 +40,8 @@ func askDriver[Out any](ctx context.Context, a *api, subject string, in any) (*O
 	if !a.Engine.Driven {
 		return nil, events.Refusedf(events.ReasonConflict, "the server drives no devices: it was started with --devices none")
 	}
-	out, err := hardware.Ask[Out](ctx, a.Driver, subject, in)
-	if errors.Is(err, hardware.ErrNobody) {
+	out, err := wire.Ask[Out](ctx, a.Driver, subject, in)
+	if errors.Is(err, wire.ErrNobody) {
 		return nil, events.Unavailablef("the driver is not running yet")
 	}
 	return out, err

@@ -4,7 +4,9 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -35,12 +37,27 @@ func newProblem(status int, detail string) *problem {
 // huma takes the form of its own errors from a package variable.
 func init() {
 	huma.NewError = func(status int, message string, causes ...error) huma.StatusError {
+		p := newProblem(status, message)
 		for _, cause := range causes {
 			if cause != nil {
-				message += ": " + cause.Error()
+				p.Detail += ": " + cause.Error()
 			}
 		}
-		return newProblem(status, message)
+		if detail, ok := errors.AsType[*huma.ErrorDetail](errors.Join(causes...)); ok {
+			explainParameter(p, detail)
+		}
+		return p
+	}
+}
+
+// explainParameter words a fault in a query, a path or a header as those in commands are.
+func explainParameter(p *problem, detail *huma.ErrorDetail) {
+	switch place, name, _ := strings.Cut(detail.Location, "."); {
+	case place == "body" || name == "":
+	case detail.Value == "":
+		p.Field, p.Detail = name, name+" is missing"
+	default:
+		p.Field, p.Detail = name, fmt.Sprintf("%s is %.80q; %s", name, fmt.Sprint(detail.Value), detail.Message)
 	}
 }
 

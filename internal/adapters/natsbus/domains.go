@@ -3,20 +3,18 @@ package natsbus
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/wire"
 	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/planners/broker"
 )
@@ -72,22 +70,11 @@ type (
 	}
 )
 
-// handler answers one question.
-type handler func(body []byte) (any, error)
-
-func handle[In any](answer func(*In) (any, error)) handler {
-	return func(body []byte) (any, error) {
-		in := new(In)
-		if err := json.Unmarshal(body, in); err != nil {
-			return nil, events.Invalidf("the question cannot be read: %v", err)
-		}
-		return answer(in)
-	}
-}
+var echo = wire.Handle(func(nothing *struct{}) (*struct{}, error) { return nothing, nil })
 
 // answerAll answers the questions about a domain, one at a time, until ctx ends. It keeps quiet where
 // the answer is domains.ErrDeskClosed, since the question is then for another server.
-func (b *Bus) answerAll(ctx context.Context, prefix, domain, queue string, handlers map[string]handler) error {
+func (b *Bus) answerAll(ctx context.Context, prefix, domain, queue string, handlers map[string]wire.Handler) error {
 	start := domainSubject(prefix, domain, "")
 	return b.subscribe(ctx, start+"*", queue, func(msg *nats.Msg) {
 		answer := handlers[strings.TrimPrefix(msg.Subject, start)]
@@ -95,34 +82,28 @@ func (b *Bus) answerAll(ctx context.Context, prefix, domain, queue string, handl
 		if answer == nil || err != nil || isOwnSubject(msg.Reply) {
 			return
 		}
-		result, err := answer(body)
-		reply := map[string]any{"result": result}
-		if errors.Is(err, domains.ErrDeskClosed) {
-			return
-		} else if err != nil {
-			reply = map[string]any{"error": events.AsProblem(err)}
+		if reply, err := answer(body); !errors.Is(err, domains.ErrDeskClosed) {
+			b.respond(msg.Reply, reply)
 		}
-		encoded, _ := json.Marshal(reply) // it has only text and finite numbers
-		b.respond(msg.Reply, encoded)
 	})
 }
 
 // answerBroker puts a controller on NATS. Those that share a queue take turns.
 func (b *Bus) answerBroker(ctx context.Context, domain, queue string, d broker.Domain) error {
-	return b.answerAll(ctx, BrokerPrefix, domain, queue, map[string]handler{
-		"ping":      handle(func(*struct{}) (any, error) { return struct{}{}, nil }),
-		"advertise": handle(func(q *sinceQuestion) (any, error) { return d.Advertise(q.Since) }),
-		"connect": handle(func(q *endQuestion) (any, error) {
+	return b.answerAll(ctx, BrokerPrefix, domain, queue, map[string]wire.Handler{
+		"ping":      echo,
+		"advertise": wire.Handle(func(q *sinceQuestion) (*broker.Advert, error) { return d.Advertise(q.Since) }),
+		"connect": wire.Handle(func(q *endQuestion) (*linksAnswer, error) {
 			links, err := d.Connect(q.End)
-			return linksAnswer{links}, err
+			return &linksAnswer{links}, err
 		}),
-		"test": handle(func(t *broker.Test) (any, error) {
+		"test": wire.Handle(func(t *broker.Test) (*slotAnswer, error) {
 			first, err := d.Test(t)
-			return slotAnswer{first}, err
+			return &slotAnswer{first}, err
 		}),
-		"prepare": handle(func(s *broker.Segment) (any, error) {
+		"prepare": wire.Handle(func(s *broker.Segment) (*keyAnswer, error) {
 			key, err := d.Prepare(s)
-			return keyAnswer{key}, err
+			return &keyAnswer{key}, err
 		}),
 	})
 }
@@ -143,19 +124,22 @@ type Domains struct {
 func (b *Bus) Federation(ctx context.Context, c Domains, leads func() bool) (*domains.Federation, error) {
 	desk := &domains.Desk{}
 	// A controller that wakes from a freeze works through old questions, and must not wait for each in vain.
-	late := func(answer any, err error) (any, error) {
+	late := func(err error) error {
 		if errors.Is(err, domains.ErrDeskClosed) && leads() {
-			return nil, events.Unavailablef("%v", err)
+			return events.Unavailablef("%v", err)
 		}
-		return answer, err
+		return err
 	}
 	for _, name := range c.Outside {
-		if err := b.answerAll(ctx, interiorPrefix, name, "", map[string]handler{
-			"hello": handle(func(*struct{}) (any, error) { return struct{}{}, nil }),
-			"read":  handle(func(q *versionQuestion) (any, error) { return late(desk.Interior(name, q.Version)) }),
-			"deposit": handle(func(d *domains.Deposit) (any, error) {
+		if err := b.answerAll(ctx, interiorPrefix, name, "", map[string]wire.Handler{
+			"hello": echo,
+			"read": wire.Handle(func(q *versionQuestion) (*domains.Interior, error) {
+				interior, err := desk.Interior(name, q.Version)
+				return interior, late(err)
+			}),
+			"deposit": wire.Handle(func(d *domains.Deposit) (*keyAnswer, error) {
 				key, err := desk.Books(name).Deposit(d)
-				return late(keyAnswer{key}, err)
+				return &keyAnswer{key}, late(err)
 			}),
 		}); err != nil {
 			return nil, err
@@ -208,87 +192,4 @@ func (b *Bus) Controllers(ctx context.Context, c Domains) map[string]bool {
 		byName[name] = answers[i]
 	}
 	return byName
-}
-
-// line is the way to one domain's controller, or from it to the twin.
-type line struct {
-	ctx            context.Context
-	bus            *Bus
-	prefix, domain string
-	timeout        time.Duration
-}
-
-func askOver[Out any](l *line, question string, in any) (Out, error) {
-	ctx, cancel := context.WithTimeout(l.ctx, l.timeout)
-	defer cancel()
-	out, err := hardware.Ask[Out](ctx, l.bus, domainSubject(l.prefix, l.domain, question), in)
-	if err != nil {
-		return *new(Out), err
-	}
-	return *out, nil
-}
-
-// twinLine implements domains.Twin.
-type twinLine struct{ *line }
-
-func (l twinLine) Interior(version string) (*domains.Interior, error) {
-	in, err := askOver[domains.Interior](l.line, "read", versionQuestion{version})
-	return &in, err
-}
-
-func (l twinLine) Deposit(d *domains.Deposit) (string, error) {
-	answer, err := askOver[keyAnswer](l.line, "deposit", d)
-	return answer.Key, err
-}
-
-// controllerLine implements broker.Domain.
-type controllerLine struct {
-	line
-	// frozen is set from a question that has timed out until the controller answers a ping, so that
-	// only the first request waits for it.
-	frozen atomic.Bool
-}
-
-var errFrozen = errors.New("the controller has not answered since it timed out")
-
-func askController[Out any](l *controllerLine, question string, in any) (Out, error) {
-	if l.frozen.Load() {
-		return *new(Out), errFrozen
-	}
-	out, err := askOver[Out](&l.line, question, in)
-	if errors.Is(err, context.DeadlineExceeded) {
-		l.bus.log.Warn().Str("domain", l.domain).Msg("a controller is silent")
-		l.frozen.Store(true)
-		go l.awaitThaw()
-	}
-	return out, err
-}
-
-func (l *controllerLine) awaitThaw() {
-	defer l.frozen.Store(false)
-	for {
-		if _, err := askOver[struct{}](&l.line, "ping", struct{}{}); !errors.Is(err, context.DeadlineExceeded) {
-			return
-		}
-	}
-}
-
-func (l *controllerLine) Advertise(since uint64) (*broker.Advert, error) {
-	advert, err := askController[broker.Advert](l, "advertise", sinceQuestion{since})
-	return &advert, err
-}
-
-func (l *controllerLine) Connect(end string) ([]broker.Link, error) {
-	answer, err := askController[linksAnswer](l, "connect", endQuestion{end})
-	return answer.Links, err
-}
-
-func (l *controllerLine) Test(t *broker.Test) (int, error) {
-	answer, err := askController[slotAnswer](l, "test", t)
-	return answer.First, err
-}
-
-func (l *controllerLine) Prepare(s *broker.Segment) (string, error) {
-	answer, err := askController[keyAnswer](l, "prepare", s)
-	return answer.Key, err
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/wire"
 )
 
 // Relayed returns the last event of a branch that JetStream has, or zero.
@@ -52,7 +53,7 @@ func (b *Bus) Examine(ctx context.Context) (Condition, error) {
 // DevicesAnswer reports whether any devices listen, in this account or another.
 func (b *Bus) DevicesAnswer(ctx context.Context) (bool, error) {
 	for _, subject := range []string{hardware.StatusSubject, probeSubject} {
-		if _, err := b.Ask(ctx, subject, nil); !errors.Is(err, hardware.ErrNobody) {
+		if _, err := b.Ask(ctx, subject, nil); !errors.Is(err, wire.ErrNobody) {
 			return err == nil, err
 		}
 	}

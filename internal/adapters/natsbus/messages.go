@@ -8,10 +8,10 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/wire"
 )
 
-// Ask implements hardware.Asker.
+// Ask implements wire.Asker.
 func (b *Bus) Ask(ctx context.Context, subject string, body []byte) ([]byte, error) {
 	if err := b.Ping(); err != nil {
 		return nil, err
@@ -21,14 +21,14 @@ func (b *Bus) Ask(ctx context.Context, subject string, body []byte) ([]byte, err
 		msg, err = b.conn.RequestMsgWithContext(ctx, msg)
 	}
 	if errors.Is(err, nats.ErrNoResponders) {
-		return nil, hardware.ErrNobody
+		return nil, wire.ErrNobody
 	} else if err != nil {
 		return nil, err
 	}
 	return b.unpack(ctx, msg)
 }
 
-// Publish implements hardware.Bus.
+// Publish implements wire.Bus.
 func (b *Bus) Publish(ctx context.Context, subject string, body []byte) error {
 	msg, err := b.pack(ctx, subject, body)
 	if err != nil {
@@ -37,7 +37,7 @@ func (b *Bus) Publish(ctx context.Context, subject string, body []byte) error {
 	return b.conn.PublishMsg(msg)
 }
 
-// Listen implements hardware.Bus.
+// Listen implements wire.Bus.
 func (b *Bus) Listen(ctx context.Context, subject string, handle func(body []byte, reply func([]byte))) error {
 	err := b.subscribe(ctx, subject, "", func(msg *nats.Msg) {
 		if ctx.Err() != nil {

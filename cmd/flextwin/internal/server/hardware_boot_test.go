@@ -11,6 +11,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
 	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/adapters/wire"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/twintest"
 )
@@ -101,7 +102,7 @@ func TestABootThatIsTakenUpAfterARestartHoldsUpNoOther(t *testing.T) {
 	l := newBootingLab(t)
 	l.restart()
 	servertest.Eventually(t, "the driver is back", func() bool {
-		tables, err := hardware.Ask[hardware.Tables](t.Context(), l.server.Bus, hardware.TablesSubject, hardware.TablesQuery{})
+		tables, err := wire.Ask[hardware.Tables](t.Context(), l.server.Bus, hardware.TablesSubject, hardware.TablesQuery{})
 		return err == nil && len(tables.Nodes) > 0
 	})
 	l.run(&events.RemoveService{ID: "lo"})

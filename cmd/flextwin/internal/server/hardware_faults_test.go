@@ -16,6 +16,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
 	"flextwin/internal/adapters/hardware/emulator"
+	"flextwin/internal/adapters/wire"
 	"flextwin/internal/twin/twintest"
 )
 
@@ -98,7 +99,7 @@ func (s *storm) blow(commands int, faults bool) {
 	s.devices() // they are listening once this returns
 	watching.Go(func() error {
 		for {
-			tables, err := hardware.Ask[hardware.Tables](s.Context(), s.server.Bus, hardware.TablesSubject, hardware.TablesQuery{})
+			tables, err := wire.Ask[hardware.Tables](s.Context(), s.server.Bus, hardware.TablesSubject, hardware.TablesQuery{})
 			if err == nil {
 				err = litTwice(tables)
 			}

@@ -15,18 +15,11 @@ import (
 	"flextwin/internal/twin/planners/reoptimize"
 	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/wait"
 )
 
 // mostTold is how many differences a drift.mended event spells out.
 const mostTold = 20
-
-func (s *session) drift(q *hardware.DriftQuery) (drift *hardware.Drift, err error) {
-	err = s.onErrand(func() (err error) {
-		drift, err = s.reconcile(q.Fix)
-		return err
-	})
-	return drift, err
-}
 
 // reconcile takes the devices to main's present, lets them come to rest, and compares the two.
 // Later events wait meanwhile, so work under way never shows as a difference.
@@ -62,8 +55,8 @@ func (s *session) reconcile(fix bool) (*hardware.Drift, error) {
 	}
 }
 
-// recover deals with the aftermath of commands that were given up, and of lost tables.
-func (s *session) recover() error {
+// mendAftermath deals with the aftermath of commands that were given up, and of lost tables.
+func (s *session) mendAftermath() error {
 	s.mu.Lock()
 	needed := s.mend
 	s.mu.Unlock()
@@ -96,7 +89,7 @@ func (s *session) recover() error {
 	s.mu.Lock()
 	s.mend, s.restore, s.holdFor = false, false, last
 	s.mu.Unlock()
-	signal(s.news)
+	wait.Wake(s.news)
 	return nil
 }
 

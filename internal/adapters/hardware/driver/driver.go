@@ -15,13 +15,14 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/wire"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/wait"
 )
 
-// Actor is the actor of the driver's events.
-const Actor = "driver"
+// actor is the actor of the driver's events.
+const actor = "driver"
 
 // pollEvery is how often devices are asked how they are, or looked for.
 const pollEvery = 250 * time.Millisecond
@@ -29,7 +30,7 @@ const pollEvery = 250 * time.Millisecond
 // Config is what a driver works with.
 type Config struct {
 	Engine *engine.Engine
-	Bus    hardware.Bus
+	Bus    wire.Bus
 	Logger zerolog.Logger
 	// Timeout is how long past its own times a device may stay silent.
 	Timeout time.Duration
@@ -66,7 +67,7 @@ func Run(ctx context.Context, c Config) error {
 			continue
 		}
 		d.setAway(err)
-		_ = pause(ctx, pollEvery) // the next session ends at once if ctx has
+		wait.Pause(ctx, pollEvery) // the next session ends at once if ctx has
 	}
 }
 
@@ -81,42 +82,5 @@ func (d *driver) setAway(cause error) {
 		d.Logger.Warn().Err(cause).Msg("the devices cannot be driven; their work waits in the log")
 	case cause == nil && was:
 		d.Logger.Info().Msg("the devices answer")
-	}
-}
-
-// serve answers an operator's requests from the current session, and gives one time to begin.
-func serve[In, Out any](ctx context.Context, d *driver, subject string, handle func(*session, *In) (*Out, error)) error {
-	return hardware.Answer(ctx, d.Bus, subject, func(in *In) (*Out, error) {
-		for patience := time.Now().Add(2 * pollEvery); ; {
-			if s := d.current.Load(); s != nil {
-				out, err := handle(s, in)
-				if err != nil && (s.ctx.Err() != nil || errors.Is(err, errStartOver) || errors.Is(err, hardware.ErrNobody)) {
-					err = events.Unavailablef("the driver lost the devices meanwhile")
-				}
-				return out, err
-			}
-			if d.away.Load() && time.Now().After(patience) {
-				return nil, events.Refusedf(events.ReasonConflict, "no devices answer; start some with `flextwin emulate`, or see the server's log")
-			}
-			if pause(ctx, pollEvery/10) != nil {
-				return nil, events.Unavailablef("the driver is stopping")
-			}
-		}
-	})
-}
-
-func pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
-	}
-	return ctx.Err()
-}
-
-// signal wakes whoever waits on a channel with room for one.
-func signal(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
 	}
 }

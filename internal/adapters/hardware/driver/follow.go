@@ -8,6 +8,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/wait"
 )
 
 const (
@@ -39,7 +40,7 @@ func (s *session) follow() error {
 		return err
 	}
 	s.current.Store(s)
-	signal(s.alarms)
+	wait.Wake(s.alarms)
 	for {
 		changed, before := s.Engine.Changed(), s.read
 		b, err := s.mainHead()
@@ -47,13 +48,13 @@ func (s *session) follow() error {
 			err = s.readTo(&b)
 		}
 		if err == nil {
-			err = s.recover()
-		}
-		if err == nil && s.read-before > busyEvents {
-			err = pause(s.ctx, busyPause)
+			err = s.mendAftermath()
 		}
 		if err != nil {
 			return err
+		}
+		if s.read-before > busyEvents && !wait.Pause(s.ctx, busyPause) {
+			return s.ctx.Err()
 		}
 		select {
 		case errand := <-s.errands:

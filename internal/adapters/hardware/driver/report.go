@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/wait"
 )
 
 // holdLimit bounds how long the watermark waits for the aftermath of failures.
@@ -40,14 +41,14 @@ func (s *session) finish(t *task) {
 	s.running--
 	if t.changesPlant() {
 		s.plantTasks--
-		signal(s.alarms)
+		wait.Wake(s.alarms)
 	}
 	for len(s.queue) > 0 && isOver(s.queue[0].done) {
 		s.through, s.queue[0], s.queue = s.queue[0].last(), nil, s.queue[1:]
 	}
 	s.mu.Unlock()
-	signal(s.news)
-	signal(s.progress)
+	wait.Wake(s.news)
+	wait.Wake(s.progress)
 }
 
 // note adds to the next report.
@@ -56,7 +57,7 @@ func (s *session) note(add func(*events.ReportHardware)) {
 	defer s.mu.Unlock()
 	add(&s.unsent)
 	if len(s.unsent.Faults) > 0 {
-		signal(s.news)
+		wait.Wake(s.news)
 	}
 }
 
@@ -87,7 +88,7 @@ func (s *session) report() error {
 			return err
 		}
 		if through-before > busyEvents {
-			_ = pause(s.ctx, busyPause) // the select above sees the end of the session
+			wait.Pause(s.ctx, busyPause) // the select above sees the end of the session
 		}
 		before = through
 	}

@@ -11,6 +11,7 @@ import (
 	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/wait"
 )
 
 // past is what lies beyond the watermark when a session begins. It does not change afterwards.
@@ -198,5 +199,5 @@ func (s *session) skipPast(through int64) {
 			r.Plans = append(r.Plans, events.Caused[events.PlanCompleted]{Cause: plan, Data: ending})
 		}
 	})
-	signal(s.news)
+	wait.Wake(s.news)
 }

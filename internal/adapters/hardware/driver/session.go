@@ -5,13 +5,14 @@ import (
 	"context"
 	"crypto/rand"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/wire"
+	"flextwin/internal/wait"
 )
 
 // session is the driver's work with one life of the devices and one log. Any trouble with either
@@ -52,8 +53,8 @@ func (s *session) run(ctx context.Context) error {
 		s.heed(s.attached)
 		s.losses = s.attached.Losses
 		if err := cmp.Or(
-			hardware.Hear(s.ctx, s.Bus, hardware.DoneSubject, s.deliver),
-			hardware.Hear(s.ctx, s.Bus, hardware.AlarmSubject, func(*struct{}) { signal(s.alarms) }),
+			wire.Hear(s.ctx, s.Bus, hardware.DoneSubject, s.deliver),
+			wire.Hear(s.ctx, s.Bus, hardware.AlarmSubject, func(*struct{}) { wait.Wake(s.alarms) }),
 		); err != nil {
 			return err
 		}
@@ -81,12 +82,12 @@ func ask[Out any](s *session, subject string, in any) (*Out, error) {
 	}
 	ctx, cancel := context.WithTimeout(s.ctx, limit)
 	defer cancel()
-	return hardware.Ask[Out](ctx, s.Bus, subject, in)
+	return wire.Ask[Out](ctx, s.Bus, subject, in)
 }
 
 // submit gives a command to main's writer, and returns once it is in the log.
 func (s *session) submit(c events.Command) (seq int64, err error) {
-	m, err := events.NewMessage("", Actor, c)
+	m, err := events.NewMessage("", actor, c)
 	if err != nil {
 		return 0, err
 	}
@@ -104,65 +105,4 @@ func isRefusal(err error) bool {
 	}
 	status := events.AsProblem(err).Status
 	return status == events.StatusRefused || status == events.StatusInvalid
-}
-
-// line is the way to the devices and back.
-type line struct {
-	outbox chan hardware.Command
-	lastID atomic.Int64
-	// patience is how long a result is waited for, in nanoseconds.
-	patience atomic.Int64
-	awaited  map[int64]chan hardware.Result // under mu
-}
-
-// heed takes note of how long the devices say that they need.
-func (s *session) heed(status *hardware.Status) {
-	s.patience.Store(int64(s.Timeout) + int64(status.CommandMS*float64(time.Millisecond)))
-}
-
-func (s *session) sendBatches() error {
-	hardware.Gather(s.ctx, s.outbox, func(commands []hardware.Command) {
-		batch := hardware.Batch{Driver: s.id, WithinMS: time.Duration(s.patience.Load()).Seconds() * 1000, Commands: commands}
-		_ = hardware.Publish(s.ctx, s.Bus, hardware.DoSubject, batch) // its commands time out, and are sent again
-	})
-	return nil
-}
-
-func (s *session) deliver(r *hardware.Results) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, result := range r.Results {
-		if waiting := s.awaited[result.ID]; waiting != nil && r.Driver == s.id {
-			delete(s.awaited, result.ID)
-			waiting <- result
-		}
-	}
-}
-
-// send tries a command once. It returns nil if no result came.
-func (s *session) send(c hardware.Command) (*hardware.Result, error) {
-	c.ID = s.lastID.Add(1)
-	result := make(chan hardware.Result, 1)
-	s.mu.Lock()
-	s.awaited[c.ID] = result
-	s.mu.Unlock()
-	select {
-	case s.outbox <- c:
-	case <-s.ctx.Done():
-	}
-	// The devices count from when they get it, so they must have given up before it is repeated.
-	timeout := time.NewTimer(time.Duration(s.patience.Load()) + s.Timeout/4)
-	defer timeout.Stop()
-	select {
-	case r := <-result:
-		return &r, nil
-	case <-timeout.C:
-	case <-s.ctx.Done():
-	}
-	s.mu.Lock()
-	delete(s.awaited, c.ID)
-	s.mu.Unlock()
-	// If all devices have gone, that is not this command's failure.
-	_, err := s.status()
-	return nil, err
 }

@@ -10,6 +10,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
 	"flextwin/internal/events/effects"
+	"flextwin/internal/wait"
 )
 
 const (
@@ -174,8 +175,8 @@ func (s *session) insist(t *task, cause int64, c hardware.Command, sparing ...[]
 		if attempt == attempts {
 			return &failed, nil
 		}
-		if err := pause(s.ctx, time.Duration(attempt)*retryPause); err != nil {
-			return nil, err
+		if !wait.Pause(s.ctx, time.Duration(attempt)*retryPause) {
+			return nil, s.ctx.Err()
 		}
 		attempt++
 	}

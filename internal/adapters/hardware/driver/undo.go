@@ -135,7 +135,7 @@ func (s *session) abandon(t *task, step events.Event) error {
 		return err
 	}
 	// Restoration gets one chance: not another when the plan that fails is that chance.
-	s.noteTrouble(t.first.Actor != Actor)
+	s.noteTrouble(t.first.Actor != actor)
 	return s.flush(func(r *events.ReportHardware) {
 		for _, lp := range lit {
 			r.Unlit = append(r.Unlit, events.Caused[events.LightpathReleased]{

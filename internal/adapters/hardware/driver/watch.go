@@ -2,7 +2,6 @@ package driver
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -102,7 +101,7 @@ func (s *session) look() error {
 	if status.Losses != s.losses {
 		s.losses = status.Losses
 		// A transponder that works again may be what a service that is down has lacked.
-		if err := s.onErrand(func() error { s.noteTrouble(true); return s.recover() }); err != nil {
+		if err := s.onErrand(func() error { s.noteTrouble(true); return s.mendAftermath() }); err != nil {
 			return err
 		}
 	}
@@ -154,41 +153,4 @@ func (s *session) linkCommands(status *hardware.Status) (commands []events.Comma
 		}
 	}
 	return commands
-}
-
-func (s *session) inspect(q *hardware.TablesQuery) (*hardware.Inspection, error) {
-	q.Measure = true
-	tables, err := ask[hardware.Tables](s, hardware.TablesSubject, q)
-	if err != nil {
-		return nil, err
-	}
-	status, err := s.status()
-	if err != nil {
-		return nil, err
-	}
-	alarms := slices.DeleteFunc(status.Alarms, func(a hardware.Alarm) bool {
-		return !slices.ContainsFunc(tables.Nodes, func(n hardware.NodeTable) bool { return n.Name == a.Node })
-	})
-	return &hardware.Inspection{Tables: *tables, Alarms: append([]hardware.Alarm{}, alarms...)}, nil
-}
-
-func (s *session) inject(in *hardware.Injection) (*hardware.Injected, error) {
-	if _, err := s.status(); err != nil {
-		return nil, err
-	}
-	injected, err := ask[hardware.Injected](s, hardware.FaultSubject, in.Fault)
-	if errors.Is(err, hardware.ErrNobody) {
-		return nil, events.Refusedf(events.ReasonConflict, "these devices are not emulated, and take no faults")
-	}
-	if err != nil || !in.Wait {
-		return injected, err
-	}
-	// A look sees nothing while the twin's own changes to links are under way.
-	if err := s.Engine.AwaitSettled(s.ctx); err != nil {
-		return nil, err
-	}
-	if err := s.look(); err != nil {
-		return nil, err
-	}
-	return injected, s.Engine.AwaitSettled(s.ctx)
 }

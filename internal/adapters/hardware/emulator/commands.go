@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/wire"
 	"flextwin/internal/events/naming"
 )
 
@@ -54,7 +55,7 @@ func (e *emulator) doSlowly(driver string, c *hardware.Command, delay time.Durat
 func (e *emulator) report(driver string, results ...hardware.Result) {
 	if len(results) > 0 {
 		// The driver repeats a command whose result is lost.
-		_ = hardware.Publish(e.ctx, e.bus, hardware.DoneSubject, hardware.Results{Driver: driver, Results: results})
+		_ = wire.Publish(e.ctx, e.bus, hardware.DoneSubject, hardware.Results{Driver: driver, Results: results})
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/adapters/wire"
 	"flextwin/internal/twin/topology"
 )
 
@@ -25,7 +26,7 @@ type Config struct {
 type emulator struct {
 	Config
 	ctx  context.Context
-	bus  hardware.Bus
+	bus  wire.Bus
 	boot string
 
 	mu sync.Mutex
@@ -37,13 +38,13 @@ type emulator struct {
 }
 
 // Start returns once devices with empty tables are listening. They stop when ctx ends.
-func Start(ctx context.Context, bus hardware.Bus, c Config) error {
+func Start(ctx context.Context, bus wire.Bus, c Config) error {
 	e := &emulator{Config: c, ctx: ctx, bus: bus, boot: rand.Text(), fresh: true, plant: newPlant()}
 	if c.Network != nil {
 		e.build(*c.Network)
 	}
 	return cmp.Or(
-		hardware.Hear(ctx, bus, hardware.DoSubject, e.do),
+		wire.Hear(ctx, bus, hardware.DoSubject, e.do),
 		answer(e, hardware.PlantSubject, e.learn),
 		answer(e, hardware.TablesSubject, e.tables),
 		answer(e, hardware.FaultSubject, e.inject),
@@ -53,7 +54,7 @@ func Start(ctx context.Context, bus hardware.Bus, c Config) error {
 }
 
 func answer[In, Out any](e *emulator, subject string, handle func(*In) (*Out, error)) error {
-	return hardware.Answer(e.ctx, e.bus, subject, func(in *In) (*Out, error) {
+	return wire.Answer(e.ctx, e.bus, subject, func(in *In) (*Out, error) {
 		e.mu.Lock()
 		defer e.mu.Unlock()
 		return handle(in)
@@ -119,5 +120,5 @@ func (e *emulator) status() *hardware.Status {
 func (e *emulator) alarm() {
 	e.traceAll(time.Now())
 	status := e.status()
-	go func() { _ = hardware.Publish(e.ctx, e.bus, hardware.AlarmSubject, status) }() // it also polls
+	go func() { _ = wire.Publish(e.ctx, e.bus, hardware.AlarmSubject, status) }() // it also polls
 }

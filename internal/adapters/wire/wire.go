@@ -1,4 +1,6 @@
-package hardware
+// Package wire is requests, replies and notices in JSON, as devices and domains' controllers
+// exchange them with the server.
+package wire
 
 import (
 	"context"
@@ -19,7 +21,7 @@ type Asker interface {
 	Ask(ctx context.Context, subject string, body []byte) ([]byte, error)
 }
 
-// Bus carries the protocol's messages, of any size.
+// Bus carries messages of any size.
 type Bus interface {
 	Asker
 	Publish(ctx context.Context, subject string, body []byte) error
@@ -58,21 +60,32 @@ func Ask[Out any](ctx context.Context, bus Asker, subject string, in any) (*Out,
 func Answer[In, Out any](ctx context.Context, bus Bus, subject string, handle func(*In) (*Out, error)) error {
 	return bus.Listen(ctx, subject, func(body []byte, reply func([]byte)) {
 		go func() {
-			var a answer[Out]
-			in := new(In)
-			err := json.Unmarshal(body, in)
-			if err != nil && len(body) > 0 {
-				err = events.Invalidf("the request cannot be read: %v", err)
-			} else {
-				a.Result, err = handle(in)
-			}
-			if err != nil {
-				a = answer[Out]{Error: events.AsProblem(err)}
-			}
-			encoded, _ := fastjson.Marshal(a) // the protocol has only text, finite numbers and times
+			encoded, _ := Handle(handle)(body)
 			reply(encoded)
 		}()
 	})
+}
+
+// Handler turns a request into its reply. The error is the one that the reply tells of.
+type Handler func(body []byte) (reply []byte, err error)
+
+// Handle returns the Handler that reads a request for handle. An empty body is a zero In.
+func Handle[In, Out any](handle func(*In) (*Out, error)) Handler {
+	return func(body []byte) ([]byte, error) {
+		var a answer[Out]
+		in := new(In)
+		err := json.Unmarshal(body, in)
+		if err != nil && len(body) > 0 {
+			err = events.Invalidf("the request cannot be read: %v", err)
+		} else {
+			a.Result, err = handle(in)
+		}
+		if err != nil {
+			a = answer[Out]{Error: events.AsProblem(err)}
+		}
+		encoded, _ := fastjson.Marshal(a) // replies have only text, finite numbers and times
+		return encoded, err
+	}
 }
 
 // Publish sends a message that has no reply.
@@ -91,22 +104,4 @@ func Hear[T any](ctx context.Context, bus Bus, subject string, handle func(*T)) 
 			handle(message)
 		}
 	})
-}
-
-// Gather passes on what arrives on a channel until ctx ends. What arrives while one batch is
-// being sent makes up the next, so batches grow with the load and a lone item waits for nothing.
-func Gather[T any](ctx context.Context, items <-chan T, send func([]T)) {
-	const most = 256
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case first := <-items:
-			batch := []T{first}
-			for len(items) > 0 && len(batch) < most {
-				batch = append(batch, <-items)
-			}
-			send(batch)
-		}
-	}
 }

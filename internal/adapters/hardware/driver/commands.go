@@ -9,8 +9,6 @@ import (
 	"flextwin/internal/events/naming"
 )
 
-// This file turns events into commands.
-
 type stages = [][]hardware.Op
 
 // command returns what the devices must do for an event that lights or puts out lightpaths.
