@@ -35,6 +35,8 @@ func (b *backlog) note(e events.Event) {
 	}
 }
 
+func (b *backlog) clone() backlog { return backlog{b.first, b.last, slices.Clone(b.open)} }
+
 // isDone reports whether all work from one event through another is known to be confirmed.
 func (b *backlog) isDone(from, through int64) bool {
 	if b.first == 0 || from < b.first || through > b.last {

@@ -23,7 +23,11 @@ func (w *writer) commitBulk(j *job, fence int64) error {
 	if err != nil {
 		return err
 	}
+	if err := w.with(w.ctx, func(l *loaded) error { next.backlog = l.backlog.clone(); return nil }); err != nil {
+		return err
+	}
 	next.branch.Fence = fence
+	first, own := next.state.Seq+1, ownEvents{}
 	now := w.now(next.branch, next.state.Time)
 	reply, fresh, err := w.once(next.branch, j, func(tx Tx) (result any, err error) {
 		err = w.stream(w.ctx, tx, next, j.origin(), func(r *kernel.Runner) (err error) {
@@ -33,12 +37,13 @@ func (w *writer) commitBulk(j *job, fence int64) error {
 		return result, err
 	})
 	if fresh {
+		own = ownEventsFrom(first, next.state)
 		w.replace(next)
 	} else if err == nil || events.AsProblem(err).Status == events.StatusUnavailable {
 		w.replace(nil) // the log may have more than the state, so read it again
 	}
 	if err == nil {
-		w.answer(j, reply, ownEvents{})
+		w.answer(j, reply, own)
 	}
 	return err
 }

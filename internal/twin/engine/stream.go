@@ -37,6 +37,9 @@ func (e *Engine) stream(ctx context.Context, tx Tx, l *loaded, from events.Origi
 		}
 	}
 	runner := e.runner(l, func(event events.Event) error {
+		if e.isDriven(l.branch) {
+			l.backlog.note(event)
+		}
 		r, err := events.Seal(event, from, e.Wall(), l.head)
 		if batch, l.head = append(batch, r), r.Hash; err != nil || len(batch) < streamBatch {
 			return err

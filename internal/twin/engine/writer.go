@@ -57,7 +57,7 @@ type loaded struct {
 	branch *Branch
 	state  *state.State
 	head   events.Hash
-	// backlog knows the events that this writer has decided in groups.
+	// backlog knows the events that this writer has decided.
 	backlog backlog
 }
 

@@ -53,6 +53,20 @@ func TestAReplyWaitsForNoBootButItsOwn(t *testing.T) {
 		[]any{events.Pending, events.Up, []string{"mine done", "restoration done"}})
 }
 
+func TestAPromotionAndAnImportWaitForNoBootButTheirOwn(t *testing.T) {
+	l := newBootingLab(t)
+	urgent := twintest.Add("urgent", 1)
+	urgent.Priority, l.NoWait = events.High, false
+	l.Fork("trial").Run(urgent)
+	var reply events.Ack
+	twintest.Must(t, l.Do(t.Context(), &events.PromoteBranch{Name: "trial"}, &reply))
+	twintest.Same(t, "the promotion", []any{reply.Unsettled, l.carriers()}, []any{false, map[string]int{"A": 1, "B": 1}})
+	removal := events.Row{Time: l.View("").Time, Action: events.ActionRemove}
+	removal.ID = "urgent"
+	twintest.Must(t, l.Do(t.Context(), &events.ImportHistory{Rows: []events.Row{removal}}, &reply))
+	twintest.Same(t, "the import", []any{reply.Unsettled, len(l.carriers())}, []any{false, 0})
+}
+
 func TestARemovalCutsABootShort(t *testing.T) {
 	l := newBootingLab(t)
 	l.run(&events.ResizeService{ID: "lo", Slices: 2}, &events.RemoveService{ID: "lo"})
