@@ -1,9 +1,7 @@
 package events
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 
 	"flextwin/internal/words"
 )
@@ -63,48 +61,9 @@ type ServiceRearranged struct {
 	Notes []string `json:"notes,omitempty"`
 }
 
+// EventType returns "service.rearranged".
 func (*ServiceRearranged) EventType() string { return "service.rearranged" }
 
 func (e *ServiceRearranged) summary() string {
 	return e.Service + " rearranged onto " + words.PlacesText(e.To.Lightpaths)
-}
-
-// SamePlace reports whether two lightpaths have the same route, slot, mode and rate.
-func (l *Lightpath) SamePlace(other *Lightpath) bool {
-	return l.FirstSlice == other.FirstSlice && l.Slices == other.Slices && l.Mode == other.Mode && l.Gbps == other.Gbps && l.Shared == other.Shared &&
-		slices.Equal(l.Route, other.Route) && slices.Equal(l.LinkIDs, other.LinkIDs) && slices.Equal(l.Links, other.Links) && slices.Equal(l.Drops, other.Drops)
-}
-
-// Hop returns the nodes at the start and the end of the lightpath's ith link.
-func (l *Lightpath) Hop(i int) (from, to string) {
-	if l.Links != nil {
-		return l.Links[i][0], l.Links[i][1]
-	}
-	return l.Route[i], l.Route[i+1]
-}
-
-// Ends returns the node that sends, and then those that receive.
-func (l *Lightpath) Ends() []string {
-	if l.Links != nil {
-		return append([]string{l.Links[0][0]}, l.Drops...)
-	}
-	return []string{l.Route[0], l.Route[len(l.Route)-1]}
-}
-
-// Stage is one function of a chain.
-type Stage struct {
-	Function string `json:"function"`
-	// Units is how much of the function the service takes; zero means 1.
-	Units int `json:"units,omitempty"`
-	// Slices is the width of the segment that leads to the function; zero means the request's own size.
-	Slices int `json:"slices,omitempty"`
-}
-
-const (
-	maxStages = 32
-	maxUnits  = 1_000_000
-)
-
-func (s Stage) validate() error {
-	return cmp.Or(CheckName("function", s.Function), between("units", s.Units, 0, maxUnits), between("slices", s.Slices, 0, MaxSlices))
 }

@@ -89,14 +89,28 @@ type ChangeRefused struct {
 	Detail string `json:"detail"`
 }
 
-func (*ChangeBooking) CommandType() string  { return "booking.change" }
-func (*ServiceBooked) EventType() string    { return "service.booked" }
-func (*ServiceStarted) EventType() string   { return "service.started" }
-func (*BookingCancelled) EventType() string { return "booking.cancelled" }
-func (*BookingsMoved) EventType() string    { return "booking.moved" }
-func (*BookingChanged) EventType() string   { return "booking.changed" }
-func (*ChangeRefused) EventType() string    { return "booking.unchanged" }
+// CommandType returns "booking.change".
+func (*ChangeBooking) CommandType() string { return "booking.change" }
 
+// EventType returns "service.booked".
+func (*ServiceBooked) EventType() string { return "service.booked" }
+
+// EventType returns "service.started".
+func (*ServiceStarted) EventType() string { return "service.started" }
+
+// EventType returns "booking.cancelled".
+func (*BookingCancelled) EventType() string { return "booking.cancelled" }
+
+// EventType returns "booking.moved".
+func (*BookingsMoved) EventType() string { return "booking.moved" }
+
+// EventType returns "booking.changed".
+func (*BookingChanged) EventType() string { return "booking.changed" }
+
+// EventType returns "booking.unchanged".
+func (*ChangeRefused) EventType() string { return "booking.unchanged" }
+
+// Validate implements [Command].
 func (c *ChangeBooking) Validate() error {
 	switch {
 	case *c == ChangeBooking{ID: c.ID}:

@@ -7,7 +7,7 @@ import (
 	"flextwin/internal/events/naming"
 )
 
-// Command is something that a client asks of a branch.
+// Command is something that a client asks of a branch. A server knows only this package's.
 type Command interface {
 	// CommandType is the name by which it is sent.
 	CommandType() string
@@ -88,23 +88,46 @@ type DeleteBranch struct {
 	Name string `json:"name"`
 }
 
+// CommandType returns "topology.import".
 func (*ImportTopology) CommandType() string { return "topology.import" }
-func (*SetPolicy) CommandType() string      { return "policy.set" }
-func (*AdvanceClock) CommandType() string   { return "clock.advance" }
-func (*AddService) CommandType() string     { return "service.add" }
-func (*RemoveService) CommandType() string  { return "service.remove" }
-func (*FailLink) CommandType() string       { return "link.fail" }
-func (*RepairLink) CommandType() string     { return "link.repair" }
-func (*RunPlanner) CommandType() string     { return "plan.run" }
-func (*ImportHistory) CommandType() string  { return "history.import" }
-func (*CreateBranch) CommandType() string   { return "branch.create" }
-func (*DeleteBranch) CommandType() string   { return "branch.delete" }
 
+// CommandType returns "policy.set".
+func (*SetPolicy) CommandType() string { return "policy.set" }
+
+// CommandType returns "clock.advance".
+func (*AdvanceClock) CommandType() string { return "clock.advance" }
+
+// CommandType returns "service.add".
+func (*AddService) CommandType() string { return "service.add" }
+
+// CommandType returns "service.remove".
+func (*RemoveService) CommandType() string { return "service.remove" }
+
+// CommandType returns "link.fail".
+func (*FailLink) CommandType() string { return "link.fail" }
+
+// CommandType returns "link.repair".
+func (*RepairLink) CommandType() string { return "link.repair" }
+
+// CommandType returns "plan.run".
+func (*RunPlanner) CommandType() string { return "plan.run" }
+
+// CommandType returns "history.import".
+func (*ImportHistory) CommandType() string { return "history.import" }
+
+// CommandType returns "branch.create".
+func (*CreateBranch) CommandType() string { return "branch.create" }
+
+// CommandType returns "branch.delete".
+func (*DeleteBranch) CommandType() string { return "branch.delete" }
+
+// Validate implements [Command].
 func (c *ImportTopology) Validate() error {
 	return cmp.Or(c.Network.Validate(),
 		each("demands", c.Demands, "id", func(r Request) (string, error) { return r.ID, r.Validate() }))
 }
 
+// Validate implements [Command].
 func (c *SetPolicy) Validate() error {
 	if len(c.Policy) == 0 {
 		return invalidField("policy", "name at least one policy key")
@@ -112,6 +135,7 @@ func (c *SetPolicy) Validate() error {
 	return nil
 }
 
+// Validate implements [Command].
 func (c *AdvanceClock) Validate() error {
 	if c.Duration < Duration(time.Microsecond) {
 		return invalidField("duration", "duration is %s; a clock only moves forward, by a microsecond or more", c.Duration)
@@ -119,6 +143,7 @@ func (c *AdvanceClock) Validate() error {
 	return nil
 }
 
+// Validate implements [Command].
 func (c *RemoveService) Validate() error { return CheckName("id", c.ID) }
 
 // Validate checks that the reference names something.
@@ -129,6 +154,7 @@ func (r *LinkRef) Validate() error {
 	return checkID("link", r.Link, maxLinkIDBytes)
 }
 
+// Validate implements [Command].
 func (c *RunPlanner) Validate() error { return CheckName("planner", c.Planner) }
 
 // Validate leaves the rows to Row.Command, which is called as each is decided.
@@ -148,7 +174,10 @@ func (c *ImportHistory) Validate() error {
 	return nil
 }
 
+// Validate implements [Command].
 func (c *CreateBranch) Validate() error { return CheckBranchName(c.Name) }
+
+// Validate implements [Command].
 func (c *DeleteBranch) Validate() error { return CheckBranchName(c.Name) }
 
 // Validate also keeps a user's service from passing for the IP layer's.

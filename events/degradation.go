@@ -68,18 +68,30 @@ type QualityResult struct {
 	OutOfReach []string `json:"out_of_reach"`
 }
 
-func (*DegradeLink) CommandType() string  { return "link.degrade" }
-func (*MendLink) CommandType() string     { return "link.mend" }
-func (*SetEquipment) CommandType() string { return "equipment.set" }
-func (*LinkDegraded) EventType() string   { return "link.degraded" }
-func (*LinkMended) EventType() string     { return "link.mended" }
+// CommandType returns "link.degrade".
+func (*DegradeLink) CommandType() string { return "link.degrade" }
 
+// CommandType returns "link.mend".
+func (*MendLink) CommandType() string { return "link.mend" }
+
+// CommandType returns "equipment.set".
+func (*SetEquipment) CommandType() string { return "equipment.set" }
+
+// EventType returns "link.degraded".
+func (*LinkDegraded) EventType() string { return "link.degraded" }
+
+// EventType returns "link.mended".
+func (*LinkMended) EventType() string { return "link.mended" }
+
+// Validate implements [Command].
 func (c *SetEquipment) Validate() error { return c.Equipment.Validate() }
 
+// Validate implements [Command].
 func (c *DegradeLink) Validate() error {
 	return cmp.Or(c.LinkRef.Validate(), c.validatePart(), between("db", c.DB, 0.01, 60))
 }
 
+// Validate implements [Command].
 func (c *MendLink) Validate() error {
 	if c.DB != 0 {
 		return invalidField("db", "a mended part is as good as designed; to make it less bad, degrade it by less")

@@ -182,14 +182,3 @@ func (l Load) validate() error {
 	}
 	return err
 }
-
-func unlessZero(field string, value, low, high float64) error {
-	return between(field, cmp.Or(value, low), low, high)
-}
-
-func ifGiven(field string, value *float64, low, high float64) error {
-	if value == nil {
-		return nil
-	}
-	return between(field, *value, low, high)
-}

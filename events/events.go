@@ -95,8 +95,8 @@ type CommandIgnored struct {
 	LinkRef
 }
 
-// PlanStarted opens a plan, which goes by this event's sequence number. Its cause is the
-// trigger, and it is the cause of its steps' events and of PlanCompleted.
+// PlanStarted opens a plan, which goes by its Proposal or else by this event's sequence number. Its
+// cause is the trigger, and it is the cause of its steps' events and of PlanCompleted.
 type PlanStarted struct {
 	Planner string `json:"planner"`
 	// For is the service that the plan makes room for, if any.
@@ -152,18 +152,47 @@ type LightpathLit struct {
 	Lightpath Lightpath `json:"lightpath"`
 }
 
-func (*TopologyImported) EventType() string  { return "topology.imported" }
-func (*PolicySet) EventType() string         { return "policy.set" }
-func (*ClockAdvanced) EventType() string     { return "clock.advanced" }
-func (*ServiceAdded) EventType() string      { return "service.added" }
-func (*ServiceRefused) EventType() string    { return "service.refused" }
-func (*ServiceRemoved) EventType() string    { return "service.removed" }
-func (*LinkFailed) EventType() string        { return "link.failed" }
-func (*LinkRepaired) EventType() string      { return "link.repaired" }
-func (*CommandIgnored) EventType() string    { return "command.ignored" }
-func (*PlanStarted) EventType() string       { return "plan.started" }
-func (*PlanCompleted) EventType() string     { return "plan.completed" }
-func (*PlanRejected) EventType() string      { return "plan.rejected" }
-func (*LightpathMoved) EventType() string    { return "lightpath.moved" }
+// EventType returns "topology.imported".
+func (*TopologyImported) EventType() string { return "topology.imported" }
+
+// EventType returns "policy.set".
+func (*PolicySet) EventType() string { return "policy.set" }
+
+// EventType returns "clock.advanced".
+func (*ClockAdvanced) EventType() string { return "clock.advanced" }
+
+// EventType returns "service.added".
+func (*ServiceAdded) EventType() string { return "service.added" }
+
+// EventType returns "service.refused".
+func (*ServiceRefused) EventType() string { return "service.refused" }
+
+// EventType returns "service.removed".
+func (*ServiceRemoved) EventType() string { return "service.removed" }
+
+// EventType returns "link.failed".
+func (*LinkFailed) EventType() string { return "link.failed" }
+
+// EventType returns "link.repaired".
+func (*LinkRepaired) EventType() string { return "link.repaired" }
+
+// EventType returns "command.ignored".
+func (*CommandIgnored) EventType() string { return "command.ignored" }
+
+// EventType returns "plan.started".
+func (*PlanStarted) EventType() string { return "plan.started" }
+
+// EventType returns "plan.completed".
+func (*PlanCompleted) EventType() string { return "plan.completed" }
+
+// EventType returns "plan.rejected".
+func (*PlanRejected) EventType() string { return "plan.rejected" }
+
+// EventType returns "lightpath.moved".
+func (*LightpathMoved) EventType() string { return "lightpath.moved" }
+
+// EventType returns "lightpath.released".
 func (*LightpathReleased) EventType() string { return "lightpath.released" }
-func (*LightpathLit) EventType() string      { return "lightpath.lit" }
+
+// EventType returns "lightpath.lit".
+func (*LightpathLit) EventType() string { return "lightpath.lit" }

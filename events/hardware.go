@@ -54,16 +54,24 @@ type Caused[T any] struct {
 	Data  T     `json:"data"`
 }
 
+// EventType returns "hardware.confirmed".
 func (*HardwareConfirmed) EventType() string { return "hardware.confirmed" }
-func (*HardwareFaulted) EventType() string   { return "hardware.faulted" }
-func (*DriftMended) EventType() string       { return "drift.mended" }
-func (*ReportHardware) CommandType() string  { return "hardware.report" }
+
+// EventType returns "hardware.faulted".
+func (*HardwareFaulted) EventType() string { return "hardware.faulted" }
+
+// EventType returns "drift.mended".
+func (*DriftMended) EventType() string { return "drift.mended" }
+
+// CommandType returns "hardware.report".
+func (*ReportHardware) CommandType() string { return "hardware.report" }
 
 // IsEmpty reports whether there is nothing to tell.
 func (c *ReportHardware) IsEmpty() bool {
 	return len(c.Faults)+len(c.Unlit)+len(c.Plans) == 0 && c.Rollback == nil && c.Drift == nil && c.Confirmed == nil
 }
 
+// Validate implements [Command].
 func (c *ReportHardware) Validate() (err error) {
 	if c.IsEmpty() {
 		return Invalidf("the report is empty")

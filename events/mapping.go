@@ -31,9 +31,13 @@ type MappingSet struct {
 	Domains []DomainMapping `json:"domains"`
 }
 
+// CommandType returns "mapping.set".
 func (*SetMapping) CommandType() string { return "mapping.set" }
-func (*MappingSet) EventType() string   { return "mapping.set" }
 
+// EventType returns "mapping.set".
+func (*MappingSet) EventType() string { return "mapping.set" }
+
+// Validate implements [Command].
 func (c *SetMapping) Validate() error {
 	if len(c.Domains) == 0 {
 		return invalidField("domains", "name at least one domain")

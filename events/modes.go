@@ -6,31 +6,25 @@ import (
 	"slices"
 )
 
+// Mode is a modulation format.
+type Mode struct {
+	Name string `json:"name"`
+	// Efficiency is in b/s/Hz.
+	Efficiency float64 `json:"efficiency,omitempty"`
+	// Gbps and GHz take its place in a mode of one rate and one width, such as 400 Gb/s in 75 GHz.
+	Gbps float64 `json:"gbps,omitempty"`
+	GHz  float64 `json:"ghz,omitempty"`
+	// ReachKM is zero for a mode that reaches any distance.
+	ReachKM float64 `json:"reach_km,omitempty"`
+	// MinSNRDB is the GSNR that it needs in its own bandwidth; nil means that of QAM at its efficiency.
+	MinSNRDB *float64 `json:"min_snr_db,omitempty"`
+}
+
 // rounding keeps a rate that fills its slices exactly from getting an extra one.
 const rounding = 1e-9
 
 // Carries reports whether one lightpath in the mode can carry a rate.
 func (m Mode) Carries(gbps float64) bool { return m.Gbps == 0 || gbps <= m.Gbps+rounding }
-
-// Width returns how many slices a rate needs in a mode, guard included. It is more than any grid
-// has if the mode cannot carry the rate.
-func (g Grid) Width(gbps float64, m Mode) int {
-	if !m.Carries(gbps) {
-		return MaxSlices + 1
-	}
-	return max(1, int(math.Ceil((max(gbps, m.Gbps)/m.Efficiency+g.GuardGHz)/g.SliceGHz-rounding))) + g.GuardSlices
-}
-
-// Holds returns the greatest rate that fits so many slices in a mode.
-func (g Grid) Holds(width int, m Mode) float64 {
-	if m.Gbps == 0 {
-		return max(0, (float64(width-g.GuardSlices)*g.SliceGHz-g.GuardGHz)*m.Efficiency)
-	}
-	if width < g.Width(m.Gbps, m) {
-		return 0
-	}
-	return m.Gbps
-}
 
 func withEfficiencies(modes []Mode) []Mode {
 	modes = slices.Clone(modes)
@@ -52,4 +46,13 @@ func (m Mode) validateRate() error {
 		return invalidField("efficiency", "efficiency is %v, but %v Gb/s in %v GHz is %.4g; leave it out", m.Efficiency, m.Gbps, m.GHz, m.Gbps/m.GHz)
 	}
 	return cmp.Or(between("gbps", m.Gbps, 0.001, maxGbps), between("ghz", m.GHz, m.Gbps/100, m.Gbps/0.01))
+}
+
+func (m Mode) validate() error {
+	return cmp.Or(
+		CheckName("name", m.Name),
+		m.validateRate(),
+		between("reach_km", m.ReachKM, 0, 1e9),
+		ifGiven("min_snr_db", m.MinSNRDB, -30, 60),
+	)
 }

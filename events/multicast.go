@@ -29,7 +29,10 @@ type JoinService struct{ Members }
 // LeaveService takes destinations out of a multicast.
 type LeaveService struct{ Members }
 
-func (*JoinService) CommandType() string  { return "service.join" }
+// CommandType returns "service.join".
+func (*JoinService) CommandType() string { return "service.join" }
+
+// CommandType returns "service.leave".
 func (*LeaveService) CommandType() string { return "service.leave" }
 
 // Membership is a join or a leave as it was asked for.
@@ -49,7 +52,10 @@ type DestinationsRefused struct {
 	Detail string `json:"detail"`
 }
 
+// EventType returns "destinations.changed".
 func (*DestinationsChanged) EventType() string { return "destinations.changed" }
+
+// EventType returns "destinations.refused".
 func (*DestinationsRefused) EventType() string { return "destinations.refused" }
 
 func (e *DestinationsChanged) summary() string {

@@ -12,11 +12,11 @@ const Main = "main"
 
 const maxNameBytes = 200
 
-var branchName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,63}$`)
+var branchName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]*$`)
 
 // CheckBranchName accepts the names that are safe as one token of a NATS subject.
 func CheckBranchName(name string) error {
-	if !branchName.MatchString(name) {
+	if utf8.RuneCountInString(name) > 64 || !branchName.MatchString(name) {
 		return Invalidf("%.80q is no branch name: use up to 64 letters, digits, '_' and '-', and do not start with '-'", name)
 	}
 	return nil

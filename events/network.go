@@ -34,31 +34,6 @@ type Network struct {
 	OffLimits []Range `json:"off_limits,omitempty"`
 }
 
-// Grid is the flexible grid that all fibres share. A field that is zero takes its default.
-type Grid struct {
-	Slices      int     `json:"slices,omitempty"`
-	SliceGHz    float64 `json:"slice_ghz,omitempty"`
-	GuardSlices int     `json:"guard_slices,omitempty"`
-	// StartTHz is the lower edge of slice 0.
-	StartTHz float64 `json:"start_thz,omitempty"`
-	// GuardGHz is a guard band that is added to a signal before it is rounded up to whole slices.
-	GuardGHz float64 `json:"guard_ghz,omitempty"`
-}
-
-// Mode is a modulation format.
-type Mode struct {
-	Name string `json:"name"`
-	// Efficiency is in b/s/Hz.
-	Efficiency float64 `json:"efficiency,omitempty"`
-	// Gbps and GHz take its place in a mode of one rate and one width, such as 400 Gb/s in 75 GHz.
-	Gbps float64 `json:"gbps,omitempty"`
-	GHz  float64 `json:"ghz,omitempty"`
-	// ReachKM is zero for a mode that reaches any distance.
-	ReachKM float64 `json:"reach_km,omitempty"`
-	// MinSNRDB is the GSNR that it needs in its own bandwidth; nil means that of QAM at its efficiency.
-	MinSNRDB *float64 `json:"min_snr_db,omitempty"`
-}
-
 // Domain is one operator's part of a network.
 type Domain struct {
 	Name         string   `json:"name"`
@@ -115,11 +90,6 @@ type Link struct {
 // Ends returns the link's two nodes in an order that does not depend on how it was written.
 func (l Link) Ends() [2]string { return [2]string{min(l.A, l.B), max(l.A, l.B)} }
 
-// WithDefaults fills in 384 slices of 12.5 GHz from 191.3 THz.
-func (g Grid) WithDefaults() Grid {
-	return Grid{cmp.Or(g.Slices, 384), cmp.Or(g.SliceGHz, 12.5), g.GuardSlices, cmp.Or(g.StartTHz, 191.3), g.GuardGHz}
-}
-
 // WithDefaults returns a copy that has a grid, modes, every node that a link names, and an id
 // for every link: "A-B", then "A-B.2" for one parallel to it.
 func (n Network) WithDefaults() Network {
@@ -158,6 +128,20 @@ func (n Network) WithDefaults() Network {
 				n.Links[i].ID, taken[id] = id, true
 			}
 		}
+	}
+	return n
+}
+
+// WithPools returns the network with so many transponders at every node, or else at each end of
+// every link, which makes it opaque.
+func (n Network) WithPools(perNode, perLink *int) Network {
+	n = n.WithDefaults()
+	n.Opaque = perLink != nil
+	for i := range n.Nodes {
+		n.Nodes[i].Transponders = perNode
+	}
+	for i := range n.Links {
+		n.Links[i].Transponders = perLink
 	}
 	return n
 }
@@ -201,49 +185,6 @@ func (n Network) checkPool(count *int, onLink bool) error {
 		return invalidField("transponders", "an opaque network has its transponders on its links, not on its nodes")
 	}
 	return between("transponders", *count, 0, maxTransponders)
-}
-
-// each validates the elements of a list, and that no two have the same key.
-func each[T any](list string, elements []T, keyField string, validate func(T) (key string, err error)) error {
-	seen := make(map[string]bool, len(elements))
-	for i, element := range elements {
-		key, err := validate(element)
-		if err == nil && key != "" && seen[key] {
-			err = invalidField(keyField, "the %s %q is used twice", keyField, key)
-		}
-		if err != nil {
-			return within(err, list, i)
-		}
-		seen[key] = true
-	}
-	return nil
-}
-
-// between checks a number's range; NaN is in none.
-func between[T int | float64](field string, value, low, high T) error {
-	if value >= low && value <= high {
-		return nil
-	}
-	return invalidField(field, "%s is %v; it must be from %v to %v", field, value, low, high)
-}
-
-func (g Grid) validate() error {
-	return cmp.Or(
-		between("grid.slices", g.Slices, 1, MaxSlices),
-		between("grid.slice_ghz", g.SliceGHz, 0.1, 1000),
-		between("grid.guard_slices", g.GuardSlices, 0, g.Slices-1),
-		between("grid.guard_ghz", g.GuardGHz, 0, 1000),
-		between("grid.start_thz", g.StartTHz, 100, 400),
-	)
-}
-
-func (m Mode) validate() error {
-	return cmp.Or(
-		CheckName("name", m.Name),
-		m.validateRate(),
-		between("reach_km", m.ReachKM, 0, 1e9),
-		ifGiven("min_snr_db", m.MinSNRDB, -30, 60),
-	)
 }
 
 func (d Domain) validate() error {

@@ -3,7 +3,6 @@ package events
 import (
 	"cmp"
 	"fmt"
-	"math"
 )
 
 // Range is a stretch of spectrum that no service may use.
@@ -12,6 +11,12 @@ type Range struct {
 	ToTHz   float64 `json:"to_thz"`
 	// Note says why.
 	Note string `json:"note,omitempty"`
+}
+
+// OffLimits is a range on one link or, if it names none, on all.
+type OffLimits struct {
+	LinkRef
+	Range
 }
 
 // String returns the range in words: "191.3–191.5 THz".
@@ -33,17 +38,10 @@ func validateRanges(ranges []Range) error {
 	return each("off_limits", ranges, "", func(r Range) (string, error) { return "", r.Validate() })
 }
 
-// Cover returns the slices that a stretch of spectrum touches, which may lie outside the grid,
-// and whether it fills them exactly.
-func (g Grid) Cover(fromTHz, toTHz float64) (first, width int, exact bool) {
-	// An edge within a megahertz of a slice's is that slice's, as EdgeTHz rounds so.
-	place := func(thz float64) float64 {
-		at := (thz - g.StartTHz) * 1e3 / g.SliceGHz
-		if math.Abs(at-math.Round(at))*g.SliceGHz < 1e-3 {
-			return math.Round(at)
-		}
-		return at
+// Validate reports what is wrong with it on any network.
+func (o OffLimits) Validate() error {
+	if o.LinkRef == (LinkRef{}) {
+		return o.Range.Validate()
 	}
-	low, high := place(fromTHz), place(toTHz)
-	return int(math.Floor(low)), int(math.Ceil(high) - math.Floor(low)), low == math.Floor(low) && high == math.Ceil(high)
+	return cmp.Or(o.LinkRef.Validate(), o.Range.Validate())
 }

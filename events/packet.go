@@ -97,12 +97,23 @@ type IPResult struct {
 	Actions  []string `json:"actions"`
 }
 
+// CommandType returns "traffic.sample".
 func (*SampleTraffic) CommandType() string { return "traffic.sample" }
-func (*ConfigureIP) CommandType() string   { return "ip.configure" }
-func (*TrafficChanged) EventType() string  { return "traffic.changed" }
-func (*IPConfigured) EventType() string    { return "ip.configured" }
-func (*IPChanged) EventType() string       { return "ip.changed" }
-func (*FlowsHit) EventType() string        { return "traffic.hit" }
+
+// CommandType returns "ip.configure".
+func (*ConfigureIP) CommandType() string { return "ip.configure" }
+
+// EventType returns "traffic.changed".
+func (*TrafficChanged) EventType() string { return "traffic.changed" }
+
+// EventType returns "ip.configured".
+func (*IPConfigured) EventType() string { return "ip.configured" }
+
+// EventType returns "ip.changed".
+func (*IPChanged) EventType() string { return "ip.changed" }
+
+// EventType returns "traffic.hit".
+func (*FlowsHit) EventType() string { return "traffic.hit" }
 
 // Validate takes a sample with no rates, which only has the planners look at the time.
 func (c *SampleTraffic) Validate() error {
@@ -125,6 +136,7 @@ func (c *SampleTraffic) checkWritten(raw []byte) error {
 	return nil
 }
 
+// Validate implements [Command].
 func (c *ConfigureIP) Validate() error {
 	if len(c.AddRouters)+len(c.AddLinks)+len(c.RemoveRouters)+len(c.RemoveLinks) == 0 {
 		return Invalidf("name a router or a virtual link to add or to remove")

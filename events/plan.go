@@ -3,8 +3,6 @@ package events
 import (
 	"cmp"
 	"fmt"
-	"strings"
-	"unicode/utf8"
 
 	"flextwin/internal/words"
 )
@@ -129,8 +127,10 @@ type SubmitPlan struct {
 	Propose bool `json:"propose,omitempty"`
 }
 
+// CommandType returns "plan.submit".
 func (*SubmitPlan) CommandType() string { return "plan.submit" }
 
+// Validate implements [Command].
 func (c *SubmitPlan) Validate() error {
 	return cmp.Or(CheckName("planner", c.Planner),
 		each("steps", c.Steps, "", func(s Step) (string, error) { return "", s.validate() }),
@@ -146,16 +146,6 @@ func (u Unserved) validate() error {
 		}
 	}
 	return err
-}
-
-// checkText turns away what the log cannot store.
-func checkText(field string, texts ...string) error {
-	for _, text := range texts {
-		if !utf8.ValidString(text) || strings.ContainsRune(text, 0) {
-			return invalidField(field, "%s must be UTF-8 text with no NUL", field)
-		}
-	}
-	return nil
 }
 
 func (s Step) validate() error {

@@ -30,20 +30,6 @@ func (p PoolPlace) Where() string {
 	return p.Node
 }
 
-// WithPools returns the network with so many transponders at every node, or else at each end of
-// every link, which makes it opaque.
-func (n Network) WithPools(perNode, perLink *int) Network {
-	n = n.WithDefaults()
-	n.Opaque = perLink != nil
-	for i := range n.Nodes {
-		n.Nodes[i].Transponders = perNode
-	}
-	for i := range n.Links {
-		n.Links[i].Transponders = perLink
-	}
-	return n
-}
-
 // PoolStates counts a pool's transponders by their power state.
 type PoolStates struct {
 	On     int `json:"on"`
@@ -84,8 +70,11 @@ type ReserveAdvised struct {
 	Met          bool    `json:"met"`
 }
 
+// EventType returns "transponder.switched".
 func (*TransponderSwitched) EventType() string { return "transponder.switched" }
-func (*ReserveAdvised) EventType() string      { return "reserve.advised" }
+
+// EventType returns "reserve.advised".
+func (*ReserveAdvised) EventType() string { return "reserve.advised" }
 
 func (e *TransponderSwitched) summary() string {
 	return fmt.Sprintf("%s at %s went from %s to %s", words.Count(e.Count, "transponder"), e.Where(), e.From, e.To)

@@ -49,6 +49,7 @@ type Problem struct {
 	Seq int64 `json:"seq,omitempty"`
 }
 
+// Error returns the Detail.
 func (p *Problem) Error() string { return p.Detail }
 
 // Invalidf reports bad input.
@@ -92,22 +93,4 @@ func AsProblem(err error) *Problem {
 	}
 	p.Detail = err.Error()
 	return &p
-}
-
-func invalidField(field, format string, args ...any) *Problem {
-	p := Invalidf(format, args...)
-	p.Field = field
-	return p
-}
-
-// within places a problem inside an element of a list.
-func within(err error, list string, index int) error {
-	p := AsProblem(err)
-	place := fmt.Sprintf("%s[%d]", list, index)
-	p.Detail = place + ": " + p.Detail
-	if p.Field != "" {
-		place += "." + p.Field
-	}
-	p.Field = place
-	return p
 }

@@ -60,13 +60,22 @@ type PlannerTriggered struct {
 	End   time.Time `json:"end,omitzero"`
 }
 
-func (*PlanProposed) EventType() string     { return "plan.proposed" }
-func (*PlannerTriggered) EventType() string { return "planner.triggered" }
-func (*ApprovePlan) CommandType() string    { return "plan.approve" }
-func (*RejectPlan) CommandType() string     { return "plan.reject" }
+// EventType returns "plan.proposed".
+func (*PlanProposed) EventType() string { return "plan.proposed" }
 
+// EventType returns "planner.triggered".
+func (*PlannerTriggered) EventType() string { return "planner.triggered" }
+
+// CommandType returns "plan.approve".
+func (*ApprovePlan) CommandType() string { return "plan.approve" }
+
+// CommandType returns "plan.reject".
+func (*RejectPlan) CommandType() string { return "plan.reject" }
+
+// Validate implements [Command].
 func (c *ApprovePlan) Validate() error { return checkProposalID(c.Plan) }
 
+// Validate implements [Command].
 func (c *RejectPlan) Validate() error {
 	const maxDetailBytes = 2000
 	return cmp.Or(checkProposalID(c.Plan), checkName("detail", cmp.Or(c.Detail, "none"), maxDetailBytes))

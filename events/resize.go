@@ -24,10 +24,16 @@ type ResizeRefused struct {
 	Detail string `json:"detail"`
 }
 
+// CommandType returns "service.resize".
 func (*ResizeService) CommandType() string { return "service.resize" }
-func (*ServiceResized) EventType() string  { return "service.resized" }
-func (*ResizeRefused) EventType() string   { return "resize.refused" }
 
+// EventType returns "service.resized".
+func (*ServiceResized) EventType() string { return "service.resized" }
+
+// EventType returns "resize.refused".
+func (*ResizeRefused) EventType() string { return "resize.refused" }
+
+// Validate implements [Command].
 func (c *ResizeService) Validate() error {
 	return cmp.Or(CheckName("id", c.ID), checkSize(c.Gbps, c.Slices))
 }

@@ -96,7 +96,7 @@ type LinkResult struct {
 // PlanResult answers a command that carried out, proposed or declined a plan.
 type PlanResult struct {
 	Ack
-	// Plan is the sequence number of its plan.started, or of its plan.proposed.
+	// Plan is its id: the sequence number of its plan.proposed if it had one, else of its plan.started.
 	Plan  int64 `json:"plan"`
 	Steps int   `json:"steps"`
 	// Proposed is set where the plan waits for a person.

@@ -30,6 +30,7 @@ func ParseTime(text string) (time.Time, error) {
 // Duration is a length of time, written as "90s", "15m", "2h" or "7d".
 type Duration time.Duration
 
+// String writes the duration as package time does.
 func (d Duration) String() string { return time.Duration(d).String() }
 
 // MarshalText implements encoding.TextMarshaler.

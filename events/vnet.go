@@ -73,8 +73,10 @@ type AddVirtualBatch struct {
 	Networks []VirtualRequest `json:"networks"`
 }
 
+// CommandType returns "vnet.batch".
 func (*AddVirtualBatch) CommandType() string { return "vnet.batch" }
 
+// Validate implements [Command].
 func (c *AddVirtualBatch) Validate() error {
 	if len(c.Networks) == 0 || len(c.Networks) > MaxBatch {
 		return invalidField("networks", "a batch has from 1 to %d virtual networks, not %d", MaxBatch, len(c.Networks))
@@ -103,6 +105,7 @@ type VirtualVerdict struct {
 	Lightpaths []Lightpath `json:"lightpaths"`
 }
 
+// EventType returns "vnet.batched".
 func (*VirtualBatchDecided) EventType() string { return "vnet.batched" }
 
 func (e *VirtualBatchDecided) summary() string {

@@ -30,25 +30,33 @@ type PromoteBranch struct {
 
 // UndoPlan takes back what a plan did, by a new plan.
 type UndoPlan struct {
-	// Plan is the sequence number of its plan.started.
+	// Plan is its id, as in PlanResult.
 	Plan   int64 `json:"plan"`
 	DryRun bool  `json:"dry_run,omitempty"`
 }
 
-func (*ReplayWhatIf) CommandType() string  { return "whatif.replay" }
-func (*PromoteBranch) CommandType() string { return "branch.promote" }
-func (*UndoPlan) CommandType() string      { return "plan.undo" }
+// CommandType returns "whatif.replay".
+func (*ReplayWhatIf) CommandType() string { return "whatif.replay" }
 
+// CommandType returns "branch.promote".
+func (*PromoteBranch) CommandType() string { return "branch.promote" }
+
+// CommandType returns "plan.undo".
+func (*UndoPlan) CommandType() string { return "plan.undo" }
+
+// Validate implements [Command].
 func (c *ReplayWhatIf) Validate() error {
 	return cmp.Or(CheckBranchName(c.Name), between("slices", c.Slices, 0, MaxSlices), between("scale", c.Scale, 0, 1000),
 		each("add_links", c.AddLinks, "id", func(l Link) (string, error) { return l.ID, l.validate(Grid{Slices: MaxSlices}) }))
 }
 
+// Validate implements [Command].
 func (c *PromoteBranch) Validate() error { return CheckBranchName(c.Name) }
 
+// Validate implements [Command].
 func (c *UndoPlan) Validate() error {
 	if c.Plan < 1 {
-		return invalidField("plan", "name the plan by the sequence number of its plan.started")
+		return invalidField("plan", "name the plan by its id, the sequence number of its plan.proposed or plan.started")
 	}
 	return nil
 }

@@ -26,9 +26,11 @@ func ExampleRun() {
 		log.Fatal(err)
 	}
 	for _, p := range result.Points {
-		fmt.Printf("%s blocks %.1f%% ± %.1f\n", p.Label, 100*p.Blocking, 100*p.CI95)
+		fmt.Printf("%s blocks %.0f%%\n", p.Label, 100*p.Blocking)
 	}
 	// Output:
+	// fit=first blocks 3%
+	// fit=random blocks 6%
 }
 
 // viaBonn admits over Bonn what the policy has refused.
@@ -75,4 +77,6 @@ func ExampleRun_planner() {
 		fmt.Printf("%.0f%%\n", 100*result.Points[0].Blocking)
 	}
 	// Output:
+	// 38%
+	// 6%
 }

@@ -38,11 +38,6 @@ func prepare(sc *Scenario) (*experiment, error) {
 	if err := sc.Validate(); err != nil {
 		return nil, err
 	}
-	for _, k := range sc.Traffic.kinds() {
-		if err := k.validate(sc); err != nil {
-			return nil, err
-		}
-	}
 	x := &experiment{Scenario: sc.equipped(), runs: valueOr(sc.Runs, 1), loads: sc.Traffic.Erlangs}
 	for _, policy := range sc.policies() {
 		s, err := state.Restore(&state.Snapshot{Network: x.Network, Policy: policy})

@@ -94,15 +94,6 @@ type Flow struct {
 	Weight *float64 `json:"weight,omitempty"`
 }
 
-// Failures cuts and repairs each link on its own, after exponential times.
-type Failures struct {
-	// MTBF is the mean time for which a link stays up.
-	MTBF events.Duration `json:"mtbf"`
-	// PerKM makes MTBF that of so many km of a link, so that long links fail more often.
-	PerKM  float64         `json:"per_km,omitempty"`
-	Repair events.Duration `json:"repair"`
-}
-
 func valueOr[T any](p *T, otherwise T) T {
 	if p == nil {
 		return otherwise

@@ -40,7 +40,11 @@ func (sc *Scenario) Validate() error {
 	case err != nil:
 		return err
 	case !sc.Traffic.isHistory():
-		return sc.Traffic.validate(g)
+		err = sc.Traffic.validate(g)
+		for _, k := range sc.Traffic.kinds() {
+			err = cmp.Or(err, k.validate(sc))
+		}
+		return err
 	case sc.TargetBlocking != nil:
 		return invalid("target_blocking", "needs a load that can be changed, and a history has none")
 	case runs > 1 && sc.Failures == nil:
@@ -101,18 +105,6 @@ func (sc *Scenario) validatePolicies() error {
 		err = cmp.Or(err, check(element("policies", i), settings))
 	}
 	return err
-}
-
-func (f *Failures) validate() error {
-	switch {
-	case f == nil:
-		return nil
-	case f.MTBF < minMean:
-		return invalid("failures.mtbf", "is %v; give a link's mean time between failures, such as 90d", f.MTBF)
-	case f.Repair < minMean:
-		return invalid("failures.repair", "is %v; give the mean time to repair a link, such as 12h", f.Repair)
-	}
-	return between("failures.per_km", f.PerKM, 0, 1e5)
 }
 
 func (t *Traffic) validate(g *topology.Graph) error {

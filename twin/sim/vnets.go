@@ -37,8 +37,6 @@ func (t *VNetTraffic) nodes() []int {
 func (t *VNetTraffic) validate(sc *Scenario) error {
 	share, batch, most := valueOr(t.Share, 1), valueOr(t.Batch, 1), min(len(sc.Network.WithDefaults().Nodes), maxVirtualNodes)
 	switch {
-	case sc.Traffic.isHistory():
-		return invalid("traffic.vnets", "cannot be combined with a history, which has its own requests")
 	case !(share >= 0 && share <= 1):
 		return invalid("traffic.vnets.share", "is %v; it must be from 0 to 1", share)
 	case t.Kind != "" && t.Kind != events.Opaque && t.Kind != events.Transparent:
