@@ -142,7 +142,7 @@ func TestExitWithoutAnAnswerIsAnError(t *testing.T) {
 func TestProgramThatOverrunsIsEndedAndTheStartStands(t *testing.T) {
 	m, _ := knapsack(1, 3, 1)
 	stuck := standIn(t, "echo 'Continuous objective value is -12.5 - 0.00 seconds'; exec sleep 600")
-	r, err := milp.Solve(t.Context(), stuck, m, milp.Options{Start: m.Zeros(), TimeLimit: 200 * time.Millisecond})
+	r, err := milp.Solve(t.Context(), stuck, m, milp.Options{Start: m.Zeros(), TimeLimit: 2 * time.Second})
 	if err != nil || r.Status != milp.Feasible || r.Objective != 0 || r.Bound != 12 {
 		t.Fatalf("got %+v, %v", r, err)
 	}

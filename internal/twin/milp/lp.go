@@ -64,7 +64,11 @@ func writeTerms(w *bufio.Writer, e Expr) {
 		if t.Coef < 0 {
 			b[1] = '-'
 		}
-		b = strconv.AppendFloat(b, math.Abs(t.Coef), 'g', -1, 64)
+		if size := math.Abs(t.Coef); size == 1 { // as nearly all are
+			b = append(b, '1')
+		} else {
+			b = strconv.AppendFloat(b, size, 'g', -1, 64)
+		}
 		_, _ = w.Write(strconv.AppendInt(append(b, " x"...), int64(t.Var), 10)) // Flush reports it
 	}
 }

@@ -2,9 +2,11 @@ package milp_test
 
 import (
 	"context"
+	"errors"
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"flextwin/internal/twin/milp"
 )
@@ -92,5 +94,28 @@ End
 `
 	if text.String() != want {
 		t.Errorf("got\n%s", &text)
+	}
+}
+
+// deaf is a solver that finds a bound, and then heeds only its context.
+type deaf struct{ told *time.Duration }
+
+func (s deaf) Search(ctx context.Context, _ *milp.Model, o milp.Options) (milp.Result, error) {
+	*s.told = o.TimeLimit
+	o.Progress(milp.Progress{Objective: math.Inf(1), Bound: -5.7})
+	<-ctx.Done()
+	return milp.Result{}, ctx.Err()
+}
+
+func TestASolverThatOverrunsIsEndedAndItsBoundKept(t *testing.T) {
+	s, o := deaf{new(time.Duration)}, milp.Options{Start: milp.Values{1, 0, 1}, TimeLimit: time.Millisecond}
+	r, err := milp.Solve(t.Context(), s, pickTwo(), o)
+	if err != nil || r.Status != milp.Feasible || r.Objective != 4 || r.Bound != 5 || *s.told <= 0 || *s.told >= o.TimeLimit {
+		t.Errorf("told %s, it gave %+v, %v", *s.told, r, err)
+	}
+	ended, cancel := context.WithTimeout(t.Context(), 0)
+	defer cancel()
+	if _, err := milp.Solve(ended, s, pickTwo(), o); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("the caller's own deadline gave %v", err)
 	}
 }

@@ -31,7 +31,7 @@ type Solver interface {
 type Options struct {
 	// Start is an answer to begin from, such as a heuristic's. The result is never worse.
 	Start Values
-	// TimeLimit is wall time; 0 sets none.
+	// TimeLimit is wall time; 0 sets none. Solve ends a solver that overruns it.
 	TimeLimit time.Duration
 	// Progress is called on Solve's goroutine at each advance, and about once a second.
 	Progress func(Progress)
@@ -98,7 +98,7 @@ func Solve(ctx context.Context, s Solver, m *Model, o Options) (Result, error) {
 		}
 		o.Progress(Progress{Objective: startCost, Bound: math.Inf(-1)})
 	}
-	r, err := s.Search(ctx, m, o)
+	r, err := searchInTime(ctx, s, m, o)
 	if err != nil {
 		return Result{}, err
 	}
@@ -114,6 +114,30 @@ func Solve(ctx context.Context, s Solver, m *Model, o Options) (Result, error) {
 		r.Gap = Gap(r.Objective, r.Bound)
 	}
 	return r, nil
+}
+
+// searchInTime holds a solver to the time limit. CBC looks at the clock only between steps, and the
+// first relaxation of a large model is one step. So it is told to stop early, and ended at the limit,
+// which loses its answer but not its bound.
+func searchInTime(ctx context.Context, s Solver, m *Model, o Options) (Result, error) {
+	limit := o.TimeLimit
+	if limit == 0 {
+		return s.Search(ctx, m, o)
+	}
+	limited, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	o.TimeLimit -= max(limit/10, min(limit/4, time.Second))
+	bound, report := math.Inf(-1), o.Progress
+	o.Progress = func(p Progress) {
+		if bound = max(bound, p.Bound); report != nil {
+			report(p)
+		}
+	}
+	r, err := s.Search(limited, m, o)
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		return Result{Status: Unknown, Bound: bound, Elapsed: limit}, nil
+	}
+	return r, err
 }
 
 // Vet holds a Solver's own result to the model and to the start, which may be nil. It returns the

@@ -25,6 +25,9 @@ func lightOf(p state.Placement, d *exact.Demand) exact.Light {
 }
 
 func (j *job) demandOf(r *events.Request) (exact.Demand, error) {
+	if err := j.interrupted(); err != nil {
+		return exact.Demand{}, err
+	}
 	g := j.Graph
 	plain, err := j.start.Demand(r)
 	if err != nil {
@@ -109,7 +112,7 @@ func (j *job) growTrees() {
 		return
 	}
 	trial, start := j.rest.Scratch(), make(exact.Allocation, len(j.Demands))
-	for i := range j.Demands {
+	for i := 0; i < len(j.Demands) && j.interrupted() == nil; i++ {
 		d := &j.Demands[i]
 		plain := state.Demand{From: d.From, To: d.To[0], Gbps: d.Gbps, Slices: j.requests[i].Slices, OneWay: d.OneWay}
 		trees, _ := lighttree.Place(trial, &lighttree.Request{Demand: plain, Destinations: d.To, NewTrees: len(d.To)}) // the search tries again

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"sort"
 	"strconv"
 	"time"
 
@@ -30,10 +29,12 @@ type job struct {
 	requests []events.Request
 	refused  []events.Unserved
 	warnings []string
+	// interrupted returns an error once the run is cancelled or out of time.
+	interrupted func() error
 }
 
-func newJob(name string, given *state.State, r *Request) (j *job, err error) {
-	j = &job{name: name, given: given, start: given.Clone(), warnings: []string{}}
+func newJob(name string, given *state.State, r *Request, interrupted func() error) (j *job, err error) {
+	j = &job{name: name, given: given, start: given.Clone(), warnings: []string{}, interrupted: interrupted}
 	if r.Network != nil {
 		if j.start, err = state.Restore(&state.Snapshot{Time: given.Time, Network: *r.Network, Policy: given.Policy.Settings()}); err != nil {
 			return nil, err
@@ -121,6 +122,9 @@ func (j *job) sortDemands(demands []events.Request) (fresh []events.Request, err
 			fresh = append(fresh, r)
 			continue
 		}
+		if err := j.interrupted(); err != nil {
+			return nil, err
+		}
 		decided, err := runner.Do(j.start.Time, "", &events.AddService{Request: r})
 		if err != nil {
 			return nil, fmt.Errorf("demand %s: %w", r.ID, err)
@@ -195,7 +199,7 @@ func (j *job) takeRest() error {
 	j.Free, j.Fixed = s.Spectrum, exact.Fixed{Links: make([]bool, len(g.Links)), Values: map[exact.Goal]float64{}}
 	for n := range topology.Node(len(g.Nodes)) {
 		if s.CountsTransponders() {
-			j.Transponders = append(j.Transponders, sort.Search(1<<30, func(count int) bool { return !s.HasTransponders(&state.Demand{From: n, To: n}, count+1) }))
+			j.Transponders = append(j.Transponders, s.Spare(int(n)))
 		}
 	}
 	values := j.Fixed.Values

@@ -1,5 +1,5 @@
 // Package solve runs exact planning on a state: it turns services and demands into a problem for
-// twin/planners/exact, has the kernel check the answer, and reports it.
+// package exact, has the kernel check the answer, and reports it.
 package solve
 
 import (
@@ -59,8 +59,15 @@ type Tools struct {
 	Progress func(exact.Goal, milp.Progress)
 }
 
+func (t Tools) timer(limit events.Duration) milp.Timer {
+	return milp.Timer{Limit: cmp.Or(time.Duration(limit), time.Minute), Elapsed: t.Elapsed}
+}
+
 // Validate reports what is wrong with a request on any state.
 func (r *Request) Validate(problem string) error {
+	if problem != RMSA && problem != Design && problem != Multicast {
+		return events.Invalidf("there is no problem %.80q; use rmsa, design or multicast", problem)
+	}
 	allowed := []exact.Goal{exact.Links, exact.Cost, exact.Trees, exact.Slices}
 	if problem == RMSA {
 		allowed = []exact.Goal{exact.Served, exact.Gbps, exact.Slices, exact.Highest}
@@ -73,8 +80,6 @@ func (r *Request) Validate(problem string) error {
 		}
 	}
 	switch {
-	case problem != RMSA && problem != Design && problem != Multicast:
-		return events.Invalidf("there is no problem %.80q; use rmsa, design or multicast", problem)
 	case problem == RMSA && len(r.Goals) > 0 && !slices.Contains(allowed[:2], r.Goals[0]):
 		return events.Invalidf("the first goal must be served or gbps, since to serve nothing is best for %s", r.Goals[0])
 	case problem == RMSA && r.Prices != nil:
@@ -128,13 +133,15 @@ func Run(ctx context.Context, problem string, s *state.State, r *Request, tools 
 	if err := r.Validate(problem); err != nil {
 		return nil, err
 	}
-	j, err := newJob(problem, s, r)
+	o := exact.Options{Solver: tools.Solver, Relax: r.Method == Relaxed, MaxSize: r.MaxSize, Timer: tools.timer(r.TimeLimit), Progress: tools.Progress}
+	j, err := newJob(problem, s, r, func() error {
+		if o.Timer.IsUp() {
+			return exact.OutOfTime(o.Timer)
+		}
+		return ctx.Err()
+	})
 	if err != nil {
 		return nil, err
-	}
-	o := exact.Options{
-		Solver: tools.Solver, Relax: r.Method == Relaxed, MaxSize: r.MaxSize,
-		TimeLimit: cmp.Or(time.Duration(r.TimeLimit), time.Minute), Elapsed: tools.Elapsed, Progress: tools.Progress,
 	}
 	if r.Method == Heuristic {
 		o.Solver = nil

@@ -101,6 +101,9 @@ func Split(ctx context.Context, s *state.State, r *SplitRequest, tools Tools) (*
 		return nil, err
 	}
 	for i, demand := range r.Demands {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if err := run.place(ctx, demand); err != nil {
 			return nil, fmt.Errorf("demand %s: %w", cmp.Or(demand.ID, fmt.Sprint(i+1)), err)
 		}
@@ -190,8 +193,9 @@ func (run *splitting) solve(ctx context.Context, r *events.Request) (*events.Ste
 	if report.Goal == SSRSMLA {
 		model = split.SSRSMLA
 	}
-	o := milp.Options{TimeLimit: cmp.Or(time.Duration(run.TimeLimit), time.Minute) - run.Elapsed()}
-	if run.Heuristic || o.TimeLimit <= 0 {
+	timer := run.timer(run.TimeLimit)
+	o := milp.Options{TimeLimit: timer.Left()}
+	if run.Heuristic || timer.IsUp() {
 		solver = nil
 	}
 	if run.Progress != nil {

@@ -28,6 +28,8 @@ type builder struct {
 	horizon int
 	// isPaired is set if all demands hold both fibres of a link, so that one row does for both.
 	isPaired bool
+	// building is the time that there is for it.
+	building milp.Timer
 
 	m     milp.Model
 	start milp.Values
@@ -41,7 +43,7 @@ type builder struct {
 }
 
 func (s *search) newBuilder(goal int, isPooled bool) *builder {
-	b := &builder{search: s, goals: s.Goals[:goal+1], isPooled: isPooled, isPaired: true}
+	b := &builder{search: s, goals: s.Goals[:goal+1], isPooled: isPooled, isPaired: true, building: s.Timer.Half()}
 	// Any allocation can sink until it lies below all widths stacked on the highest obstacle.
 	for f := range b.fibres() {
 		last := spectrum.Slot{}
@@ -59,6 +61,9 @@ func (s *search) newBuilder(goal int, isPooled bool) *builder {
 	}
 	return b
 }
+
+// isLate reports whether the program is to be given up. Once it is, it stays so.
+func (b *builder) isLate() bool { return b.isPast(b.building) }
 
 func (b *builder) has(g Goal) bool { return slices.Contains(b.goals, g) }
 
@@ -148,7 +153,8 @@ func (b *builder) occupy(v milp.Var, d *Demand, slot spectrum.Slot, forward ...s
 	}
 }
 
-// build states the program, whose cost is known to be no less than a bound.
+// build states the program, whose cost is known to be no less than a bound. It is unfinished if the
+// builder is late.
 func (b *builder) build(bound float64) func(milp.Values) Allocation {
 	b.use, b.ends, b.costs = make([][]milp.Expr, b.fibres()), make([]milp.Expr, len(b.Graph.Nodes)), map[Goal]*milp.Expr{}
 	b.one, b.start = b.m.Integer(1, 1), milp.Values{1}
@@ -163,7 +169,9 @@ func (b *builder) build(bound float64) func(milp.Values) Allocation {
 		b.chooseHighest()
 	}
 	read := b.form.state(b)
-	b.limitSpectrum()
+	if b.limitSpectrum(); b.isLate() {
+		return nil
+	}
 	for n, spare := range b.Transponders {
 		if spare < len(b.ends[n]) {
 			b.m.AtMost("a node's transponders", b.ends[n], float64(spare))
@@ -225,7 +233,7 @@ func (b *builder) chooseHighest() {
 // limitSpectrum is eqs. 4, 10 and 18: a slice is held once, and only on a link that is built.
 func (b *builder) limitSpectrum() {
 	for f, use := range b.use {
-		if use == nil {
+		if use == nil || b.isLate() {
 			continue
 		}
 		for s := range b.horizon {

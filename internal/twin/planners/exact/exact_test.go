@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-	"time"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/cbc/cbctest"
@@ -196,7 +195,7 @@ func costsOf(p *exact.Problem, a exact.Allocation) (costs []float64) {
 }
 
 func options(solver milp.Solver) exact.Options {
-	return exact.Options{Solver: solver, TimeLimit: time.Hour, Elapsed: func() time.Duration { return 0 }}
+	return exact.Options{Solver: solver}
 }
 
 const seeds = uint64(6)

@@ -43,6 +43,9 @@ func (n *nodeLink) stateDemand(b *builder, d *Demand, start []Light) (trees []*t
 			arcs[j] = n.arcs(d, to, o)
 		}
 		for first := range b.slots(o.Width) {
+			if b.isLate() {
+				return nil
+			}
 			t := &treeVars{option: o, first: first, drops: map[topology.Node]milp.Var{}, holds: map[spectrum.Fibre]milp.Var{}}
 			for _, l := range start {
 				if (b.isPooled || l.First == first) && i == slices.IndexFunc(options, func(o Option) bool { return o.covers(l.Option) }) {

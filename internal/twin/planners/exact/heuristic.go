@@ -35,14 +35,21 @@ func (s *search) orders(count int, size func(demand int) int) iter.Seq[[]int] {
 	}
 }
 
-// fill places the demands that an allocation lacks, the required ones first.
+// fill places the demands that an allocation lacks, the required ones first. It returns nil if one of
+// those has no place, or time runs out. Only first fit for the rest goes on until there is an answer:
+// that is quicker than reporting it.
 func (s *search) fill(r *room, a Allocation, order []int, place func(*room, *Demand) []Light) Allocation {
 	for _, required := range []bool{true, false} {
 		for _, i := range order {
-			if d := &s.Demands[i]; len(a[i]) == 0 && d.Required == required && s.ctx.Err() == nil {
-				if a[i] = place(r, d); required && a[i] == nil {
-					return a
-				}
+			d := &s.Demands[i]
+			if len(a[i]) > 0 || d.Required != required {
+				continue
+			}
+			if (required || s.best != nil) && s.mustStop() {
+				return nil
+			}
+			if a[i] = place(r, d); required && a[i] == nil {
+				return nil
 			}
 		}
 	}

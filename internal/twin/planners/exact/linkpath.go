@@ -59,7 +59,7 @@ func (linkPath) trim(d *Demand, l Light) Light {
 
 func (linkPath) size(b *builder) milp.Size {
 	size := milp.Size{Variables: len(b.Demands), Constraints: len(b.Demands), Nonzeros: 5 * len(b.Demands)}
-	for i := range b.Demands {
+	for i := 0; i < len(b.Demands) && !b.isLate(); i++ {
 		d := &b.Demands[i]
 		for _, route := range d.Routes {
 			each := 1 + len(b.rows(d, route.Fibres...))*b.span(route.Width)
@@ -83,7 +83,7 @@ func (linkPath) state(b *builder) func(milp.Values) Allocation {
 		demand, route, first int
 	}
 	var choices []choice
-	for i := range b.Demands {
+	for i := 0; i < len(b.Demands) && !b.isLate(); i++ {
 		d, start := &b.Demands[i], b.atStart(i)
 		served := b.one // 1 − w_d
 		if !d.Required {

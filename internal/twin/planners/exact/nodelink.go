@@ -16,6 +16,9 @@ import (
 func NodeLink(ctx context.Context, p *Problem, o Options) (*Result, error) {
 	form := newNodeLink(p)
 	for i := range p.Demands {
+		if o.Timer.IsUp() {
+			return nil, OutOfTime(o.Timer)
+		}
 		if err := form.checkAlone(&p.Demands[i]); err != nil {
 			return nil, err
 		}
@@ -121,7 +124,7 @@ func (b *builder) slots(width int) int {
 }
 
 func (n *nodeLink) size(b *builder) (size milp.Size) {
-	for i := range n.Demands {
+	for i := 0; i < len(n.Demands) && !b.isLate(); i++ {
 		d := &n.Demands[i]
 		for _, o := range worthwhile(d.Options) {
 			slots, flows, all := b.slots(o.Width), 0, map[spectrum.Fibre]bool{}
@@ -147,7 +150,7 @@ func (n *nodeLink) size(b *builder) (size milp.Size) {
 
 func (n *nodeLink) state(b *builder) func(milp.Values) Allocation {
 	trees := make([][]*treeVars, len(n.Demands))
-	for i := range n.Demands {
+	for i := 0; i < len(n.Demands) && !b.isLate(); i++ {
 		trees[i] = n.stateDemand(b, &n.Demands[i], b.atStart(i))
 	}
 	return func(values milp.Values) Allocation {

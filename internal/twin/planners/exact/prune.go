@@ -58,7 +58,7 @@ func (n *nodeLink) prune(s *search, a Allocation, order []int, links []topology.
 				trial[i] = nil
 			}
 		}
-		s.fill(s.roomBeside(trial), trial, order, func(r *room, d *Demand) []Light { return n.grow(r, d, closed) })
+		trial = s.fill(s.roomBeside(trial), trial, order, func(r *room, d *Demand) []Light { return n.grow(r, d, closed) })
 		if closed[l] = s.isValid(trial); closed[l] {
 			a = trial
 			s.offer(a)

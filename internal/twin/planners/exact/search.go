@@ -6,14 +6,15 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"flextwin/events"
 	"flextwin/internal/twin/milp"
 )
 
-// ReasonTimeLimit is that of a refusal where time ran out before any answer was found.
-const ReasonTimeLimit events.Reason = "time-limit"
+// OutOfTime is the refusal where a timer has run out before any answer was found.
+func OutOfTime(t milp.Timer) error {
+	return events.Refusedf("time-limit", "no answer was found within %s; allow more with --time-limit", t.Limit)
+}
 
 // Options steer a search.
 type Options struct {
@@ -23,9 +24,8 @@ type Options struct {
 	Relax bool
 	// MaxSize is in nonzeros; 0 means milp.MaxNonzeros.
 	MaxSize int
-	// TimeLimit is for all goals together, as Elapsed counts it. Both are needed.
-	TimeLimit time.Duration
-	Elapsed   func() time.Duration
+	// Timer is for all goals together: heuristics, building and solving.
+	Timer milp.Timer
 	// Progress may be nil.
 	Progress func(Goal, milp.Progress)
 }
@@ -63,7 +63,8 @@ type formulation interface {
 	trim(d *Demand, l Light) Light
 	// size counts the variables and nonzeros that state would add, or somewhat more.
 	size(b *builder) milp.Size
-	// state adds the demands to a program, and returns what reads an answer.
+	// state adds the demands to a program, and returns what reads an answer. Like size, it may stop
+	// once the builder is late.
 	state(b *builder) func(milp.Values) Allocation
 }
 
@@ -74,6 +75,8 @@ type search struct {
 	form formulation
 	best Allocation // nil until one serves all that is required
 	size milp.Size
+	// wasCut is set once a heuristic or a model has been given up for lack of time.
+	wasCut bool
 }
 
 func (s *search) run() (*Result, error) {
@@ -98,10 +101,10 @@ func (s *search) run() (*Result, error) {
 	switch {
 	case s.ctx.Err() != nil:
 		return nil, s.ctx.Err()
-	case s.best == nil && (s.Solver == nil || s.Relax):
+	case s.best == nil && !s.wasCut && (s.Solver == nil || s.Relax):
 		return nil, events.Refusedf(events.ReasonSpectrum, "the heuristic found no room for all the demands; the exact search may")
 	case s.best == nil:
-		return nil, events.Refusedf(ReasonTimeLimit, "no answer that serves all the demands was found within %s; allow more with --time-limit", s.TimeLimit)
+		return nil, OutOfTime(s.Timer)
 	}
 	return s.result(present, first, bounds), nil
 }
@@ -131,11 +134,21 @@ func (s *search) result(present, first Allocation, bounds []float64) *Result {
 
 func (s *search) meets(g Goal, bound float64) bool { return s.cost(g, s.best) <= bound+slack }
 
-func (s *search) left() time.Duration { return s.TimeLimit - s.Elapsed() }
+// isPast reports whether some work must be given up, since its time is over or the search is cancelled.
+func (s *search) isPast(t milp.Timer) bool {
+	past := s.ctx.Err() != nil || t.IsUp()
+	s.wasCut = s.wasCut || past
+	return past
+}
 
-// mustStop tells a heuristic to make do with what it has. It leaves most of the time to the solver.
+// mustStop tells a heuristic to make do with what it has. Once there is an answer, it leaves three
+// quarters of the time to the solver.
 func (s *search) mustStop() bool {
-	return s.ctx.Err() != nil || s.left() <= 0 || s.Solver != nil && s.best != nil && s.size.Variables == 0 && s.Elapsed() > s.TimeLimit/4
+	t := s.Timer
+	if s.Solver != nil && s.best != nil && s.size.Variables == 0 {
+		t.Limit /= 4
+	}
+	return s.isPast(t)
 }
 
 // improve works on one goal, and raises its bound.
@@ -145,32 +158,43 @@ func (s *search) improve(goal int, bound *float64) error {
 		programs = programs[:1]
 	}
 	if s.size.Variables == 0 {
-		if err := s.newBuilder(goal, programs[len(programs)-1]).estimate().Within(s.MaxSize); err != nil {
+		largest := s.newBuilder(goal, programs[len(programs)-1])
+		size := largest.estimate()
+		if largest.isLate() {
+			return nil // the count is unfinished, and building takes far longer
+		}
+		if err := size.Within(s.MaxSize); err != nil {
 			if !s.Relax && s.newBuilder(goal, pooled).estimate().Within(s.MaxSize) == nil {
 				err = fmt.Errorf("%w, and --relax a better one with a bound", err)
 			}
 			return err
 		}
 	}
-	for i, kind := range programs {
-		if s.meets(s.Goals[goal], *bound) || s.left() <= 0 {
+	for _, kind := range programs {
+		if s.meets(s.Goals[goal], *bound) || s.isPast(s.Timer) {
 			break
 		}
-		if err := s.solve(goal, kind, bound, len(programs)-i); err != nil {
+		if err := s.solve(goal, kind, bound); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// solve builds one program, and gives it one of so many shares of the time that is left.
-func (s *search) solve(goal int, isPooled bool, bound *float64, shares int) error {
+// solve builds one program and has it solved. One that another may follow gets half of the time that is left.
+func (s *search) solve(goal int, isPooled bool, bound *float64) error {
 	g, b := s.Goals[goal], s.newBuilder(goal, isPooled)
 	read := b.build(*bound)
+	if b.isLate() {
+		return nil
+	}
 	if size := b.m.Size(); size.Nonzeros >= s.size.Nonzeros {
 		s.size = size
 	}
-	o := milp.Options{TimeLimit: max(s.left()/time.Duration(shares), time.Millisecond)}
+	o := milp.Options{TimeLimit: s.Timer.Left()}
+	if isPooled && !s.Relax {
+		o.TimeLimit = s.Timer.Half().Left()
+	}
 	if s.best != nil {
 		o.Start = b.start
 	}
@@ -179,7 +203,7 @@ func (s *search) solve(goal int, isPooled bool, bound *float64, shares int) erro
 			if isPooled {
 				p.Objective = s.cost(g, s.best) // its answers have no slots yet
 			}
-			s.Progress(g, milp.Progress{Elapsed: s.Elapsed(), Objective: g.sign(p.Objective), Bound: g.sign(max(p.Bound, *bound))})
+			s.Progress(g, milp.Progress{Elapsed: s.Timer.Elapsed(), Objective: g.sign(p.Objective), Bound: g.sign(max(p.Bound, *bound))})
 		}
 	}
 	r, err := milp.Solve(s.ctx, s.Solver, &b.m, o)
@@ -211,6 +235,9 @@ func (s *search) solve(goal int, isPooled bool, bound *float64, shares int) erro
 
 // isValid reports whether an allocation fits, and serves all that is required.
 func (s *search) isValid(a Allocation) bool {
+	if a == nil {
+		return false
+	}
 	r := s.emptyRoom()
 	for i, lights := range a {
 		if d := &s.Demands[i]; (d.Required || len(lights) > 0) && len(r.admit(d, lights, (*room).asItIs)) == 0 {

@@ -135,21 +135,22 @@ func (p *problem) solve(ctx context.Context, solver milp.Solver) (Solved, error)
 		return solved, nil
 	}
 	best := p.choose(func(c int) bool { return c-p.links[p.candidates[c].link][0] < p.Routes })
-	if err := best.descend(ctx); err != nil {
+	timer := milp.StartTimer(time.Duration(p.TimeLimit))
+	if err := best.descend(ctx, timer); err != nil {
 		return solved, err
 	}
 	r := milp.Result{Status: milp.Feasible}
-	if !p.Heuristic {
+	if !p.Heuristic && !timer.IsUp() {
 		model, x, start := p.model(best)
 		var err error
-		if r, err = milp.Solve(ctx, solver, model, milp.Options{Start: start, TimeLimit: time.Duration(p.TimeLimit)}); err != nil {
+		if r, err = milp.Solve(ctx, solver, model, milp.Options{Start: start, TimeLimit: timer.Left()}); err != nil {
 			return solved, err
 		}
 		// Many mappings tie. Ours stands unless it is beaten, so that no solver's whim decides.
 		if found := p.choose(func(c int) bool { return r.Values.IsSet(x[c]) }); found.objective() < best.objective()-tie {
 			best = found
 		}
-		if err := best.descend(ctx); err != nil {
+		if err := best.descend(ctx, timer); err != nil {
 			return solved, err
 		}
 	}

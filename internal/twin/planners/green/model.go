@@ -161,8 +161,8 @@ func (ch *choice) objective() float64 {
 
 // descend swaps one route at a time for as long as that lowers the objective, or keeps it and
 // shortens the route.
-func (ch *choice) descend(ctx context.Context) error {
-	for best, gained := ch.objective(), true; gained && ctx.Err() == nil; {
+func (ch *choice) descend(ctx context.Context, timer milp.Timer) error {
+	for best, gained := ch.objective(), true; gained && ctx.Err() == nil && !timer.IsUp(); {
 		gained = false
 		for out := range ch.chosen {
 			for _, in := range ch.links[ch.candidates[out].link] {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"flextwin/events"
 	"flextwin/internal/twin/milp"
@@ -90,16 +91,28 @@ type model struct {
 	milp.Model
 	objective       milp.Expr
 	constant, scale float64
+	// timer is for building and solving, and building for the first alone.
+	timer, building milp.Timer
+}
+
+func newModel(limit time.Duration) model {
+	timer := milp.StartTimer(limit)
+	return model{timer: timer, building: timer.Half()}
 }
 
 func (m *model) charge(cost float64, v milp.Var) { m.objective.Add(cost*m.scale, v) }
 
 func (m *model) unscaled(objective float64) float64 { return m.constant + objective/m.scale }
 
-// solve betters a solution if the model can. read turns the solver's values into parts.
+// solve betters a solution if the model can, and was built in time. read turns the solver's values into parts.
 func (p *Planner) solve(ctx context.Context, solver milp.Solver, m *model, o milp.Options, s *Solution, read func(milp.Values) []Part, cost func([]Part) float64) error {
+	if m.building.IsUp() {
+		s.Size = milp.Size{}
+		s.leaveOpen(0)
+		return nil
+	}
 	m.Minimize(m.objective)
-	s.Size = m.Size()
+	s.Size, o.TimeLimit = m.Size(), m.timer.Left()
 	if report := o.Progress; report != nil {
 		o.Progress = func(at milp.Progress) {
 			best := min(s.Objective, m.unscaled(at.Objective))

@@ -134,3 +134,11 @@ func TestALargeModelIsRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestWithNoTimeToBuildAModelTheHeuristicAnswers(t *testing.T) {
+	// The solver would fail if it were asked.
+	s, err := SSRSMLA(t.Context(), cbc.Solver{Program: "absent"}, randomProblem(t, 1, 160, false), milp.Options{TimeLimit: 1})
+	if err != nil || s.Status != milp.Feasible || s.Parts == nil || s.Size != (milp.Size{}) {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}

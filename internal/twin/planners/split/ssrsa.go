@@ -22,6 +22,7 @@ func SSRSA(ctx context.Context, solver milp.Solver, q *Problem, o milp.Options) 
 		return nil, events.Invalidf("SSRSA divides a rate freely, and this network has modes of one rate; use SSRSMLA")
 	}
 	var p Planner
+	m := &ssrsa{Planner: &p, model: newModel(o.TimeLimit)}
 	s, err := p.begin(q, "ssrsa", p.costSSRSA, state.FewestParts, state.HSSRSA)
 	if err != nil || len(p.lanes) == 0 || s.stopsWithout(solver) {
 		return s, err
@@ -30,7 +31,7 @@ func SSRSA(ctx context.Context, solver milp.Solver, q *Problem, o milp.Options) 
 		s.offer(slices.Clone(whole), p.costSSRSA(whole))
 	}
 	_, perRun, perHeight := p.ssrsaWeights()
-	m := &ssrsa{Planner: &p, model: model{constant: perRun * float64(p.busyRuns(nil)), scale: 1 / perHeight}}
+	m.constant, m.scale = perRun*float64(p.busyRuns(nil)), 1/perHeight
 	var open []*lane
 	for i := range p.lanes {
 		if l := &p.lanes[i]; p.maySplitBelow(l, s.Objective-m.constant) {
@@ -137,7 +138,7 @@ func (m *ssrsa) addGap(l *lane, gap spectrum.Slot) {
 	hops, first := float64(l.route.Hops()), len(m.cells)
 	// Eq. 4.17 keeps parts apart. Where their size is capped, two side by side make sense.
 	mayTouch := m.limits.MaxSlices > 0
-	for i := range gap.Width {
+	for i := 0; i < gap.Width && !m.building.IsUp(); i++ {
 		c := cell{lane: l, slice: gap.First + i, taken: m.Binary()}
 		c.starts = m.Integer(0, float64(min(1, (gap.Width-i)/l.least)))
 		if c.opens = c.starts; mayTouch {

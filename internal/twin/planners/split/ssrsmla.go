@@ -14,6 +14,7 @@ import (
 // chooses a route, a mode and a slot for each part.
 func SSRSMLA(ctx context.Context, solver milp.Solver, q *Problem, o milp.Options) (*Solution, error) {
 	m := newSSRSMLA(q)
+	m.model = newModel(o.TimeLimit)
 	s, err := m.begin(q, "ssrsmla", m.cost, state.FewestParts, state.HSSRSA, state.HSSRSMLA)
 	if err != nil || m.estimate.Variables == 0 || s.stopsWithout(solver) {
 		return s, err
@@ -108,6 +109,9 @@ func (m *ssrsmla) build() {
 		here, rises := milp.Expr{}.Plus(-float64(m.limits.Parts), used), make([]milp.Expr, m.state.Graph.Grid.Slices+1)
 		var channels []channel
 		for part := range m.channelsOf(l) {
+			if m.building.IsUp() {
+				return
+			}
 			x := m.Binary()
 			channels = append(channels, channel{part, x})
 			m.charge(m.price(part)-perRun*float64(m.heldBeside(l.fibres, part.Slot)), x)
@@ -136,13 +140,16 @@ func (m *ssrsmla) build() {
 		bySlice := make([]milp.Expr, m.state.Graph.Grid.Slices)
 		for _, lane := range sharing {
 			for _, c := range m.channels[lane] {
+				if m.building.IsUp() {
+					return
+				}
 				for slice := c.Slot.First; slice < c.Slot.End(); slice++ {
 					bySlice[slice].Add(1, c.chosen)
 				}
 			}
 		}
 		for _, users := range bySlice {
-			if len(users) > 1 {
+			if len(users) > 1 && !m.building.IsUp() {
 				m.AtMost("a slice is used once (4.35)", users, 1)
 			}
 		}

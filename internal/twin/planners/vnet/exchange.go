@@ -2,6 +2,7 @@ package vnet
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"flextwin/internal/twin/spectrum"
@@ -11,7 +12,7 @@ import (
 // exchange is a local search by ruin and repair. A step takes a few networks out, and embeds them
 // and the refused ones again in a drawn order. It stands unless it loses a network or takes much
 // more spectrum. The searcher holds sol at the start, and nothing at the end.
-func (t *set) exchange(sol Solution, steps int) Solution {
+func (t *set) exchange(ctx context.Context, sol Solution, steps int) Solution {
 	best, next := slices.Clone(sol), make(Solution, len(sol))
 	// size is the least spectrum that a network takes, for its weight.
 	size, keys := make([]float64, len(sol)), make([]float64, len(sol))
@@ -22,7 +23,7 @@ func (t *set) exchange(sol Solution, steps int) Solution {
 		size[d] /= t.networks[d].weight()
 	}
 	var waiting []int
-	for ; steps > 0 && !t.isComplete(best); steps-- {
+	for ; steps > 0 && !t.isComplete(best) && ctx.Err() == nil; steps-- {
 		copy(next, sol)
 		out := t.ruin(next)
 		waiting = waiting[:0]
@@ -33,7 +34,9 @@ func (t *set) exchange(sol Solution, steps int) Solution {
 		}
 		slices.SortFunc(waiting, func(a, b int) int { return cmp.Or(cmp.Compare(keys[a], keys[b]), a-b) })
 		for _, d := range waiting {
-			next[d] = t.embed(t.jobs[d])
+			if ctx.Err() == nil {
+				next[d] = t.embed(t.jobs[d])
+			}
 		}
 		if t.accepts(next, sol) {
 			if sol, next = next, sol; t.isBetter(sol, best) {

@@ -42,10 +42,10 @@ type set struct {
 // Solve changes nothing. If ctx ends, it returns the best that it has found.
 func (g GRASP) Solve(ctx context.Context, s *state.State, networks []Network) Solution {
 	t := &set{searcher: newSearcher(s, setPatience), networks: networks, jobs: thriftyJobs(s, networks), random: rand.New(rand.NewPCG(g.Seed, 0))}
-	t.findHopeful(s) // phase 1
 	best := FirstFit(s, networks)
+	t.findHopeful(ctx, s) // phase 1
 	for i := 0; i < g.Iterations && !t.isComplete(best) && ctx.Err() == nil; i++ {
-		sol := t.complete(t.construct())
+		sol := t.complete(ctx, t.construct(ctx))
 		if t.release(sol); t.isBetter(sol, best) {
 			best = sol
 		}
@@ -55,7 +55,7 @@ func (g GRASP) Solve(ctx context.Context, s *state.State, networks []Network) So
 		for d, e := range best {
 			networks[d].Hold(t.trial, e)
 		}
-		best = t.exchange(best, min(left, round))
+		best = t.exchange(ctx, best, min(left, round))
 	}
 	return best
 }
@@ -71,9 +71,12 @@ func thriftyJobs(s *state.State, networks []Network) []*job {
 	return jobs
 }
 
-func (t *set) findHopeful(s *state.State) {
+func (t *set) findHopeful(ctx context.Context, s *state.State) {
 	alone := newSearcher(s, onlinePatience)
 	for d, j := range t.jobs {
+		if ctx.Err() != nil {
+			return
+		}
 		if e := alone.embed(j); e != nil {
 			j.Free(alone.trial, e)
 			t.hopeful = append(t.hopeful, d)
@@ -113,7 +116,7 @@ type entry struct {
 }
 
 // construct is phase 2: it lights one of the cheapest candidates of any link, until none is left.
-func (t *set) construct() []site {
+func (t *set) construct(ctx context.Context) []site {
 	sites := make([]site, len(t.jobs))
 	var list, cheapest []*entry
 	for _, d := range t.hopeful {
@@ -143,7 +146,7 @@ func (t *set) construct() []site {
 			}
 			return false
 		})
-		if len(list) == 0 {
+		if len(list) == 0 || ctx.Err() != nil {
 			return sites
 		}
 		t.light(cheapest[t.random.IntN(len(cheapest))])
@@ -197,7 +200,7 @@ func (t *set) light(e *entry) {
 
 // complete is phase 3: it takes out what is half built, and tries each such network again as a
 // whole, the least built first.
-func (t *set) complete(sites []site) Solution {
+func (t *set) complete(ctx context.Context, sites []site) Solution {
 	sol := make(Solution, len(sites))
 	var unfinished []int
 	for _, d := range t.hopeful {
@@ -215,7 +218,9 @@ func (t *set) complete(sites []site) Solution {
 	}
 	slices.SortStableFunc(unfinished, func(a, b int) int { return sites[a].lit*len(sites[b].places) - sites[b].lit*len(sites[a].places) })
 	for _, d := range unfinished {
-		sol[d] = t.embed(t.jobs[d])
+		if ctx.Err() == nil {
+			sol[d] = t.embed(t.jobs[d])
+		}
 	}
 	return sol
 }

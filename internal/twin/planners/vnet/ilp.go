@@ -3,19 +3,17 @@ package vnet
 import (
 	"cmp"
 	"context"
-	"sort"
 	"time"
 
 	"flextwin/events"
 	"flextwin/internal/twin/milp"
 	"flextwin/internal/twin/state"
-	"flextwin/internal/twin/topology"
 )
 
 // ILP embeds as many of a set as can be on the policy's candidate routes, and proves it.
 type ILP struct {
 	Solver milp.Solver
-	// TimeLimit bounds the solver's time. Zero is none.
+	// TimeLimit is for building the models and solving them. Zero is none.
 	TimeLimit time.Duration
 	// MaxNonzeros bounds the model with slots, which is left out if it is larger. Zero is milp.MaxNonzeros.
 	MaxNonzeros int
@@ -58,29 +56,25 @@ func (o ILP) Solve(ctx context.Context, s *state.State, networks []Network, star
 	if s.Policy.CountsNeighbours() {
 		return nil, events.Invalidf("the ILP knows nothing of the noise from neighbours; set gsnr_load=full")
 	}
-	jobs := thriftyJobs(s, networks)
+	timer, jobs := milp.StartTimer(o.TimeLimit), thriftyJobs(s, networks)
 	proof := &Proof{Solution: start}
 	for _, j := range jobs {
 		if j.isRouted() {
 			proof.Bound += j.weight()
 		}
 	}
-	var spent time.Duration
-	try := func(p *program, share float64) error {
-		options := milp.Options{Start: p.start(proof.Solution)}
-		if o.TimeLimit > 0 {
-			options.TimeLimit = max(time.Duration(share*float64(o.TimeLimit-spent)), time.Millisecond)
-		}
+	try := func(p *program, within milp.Timer) error {
+		options := milp.Options{Start: p.start(proof.Solution), TimeLimit: within.Left()}
 		if o.Progress != nil {
 			options.Progress = func(now milp.Progress) {
-				o.Progress(milp.Progress{Elapsed: spent + now.Elapsed, Objective: proof.Value(networks), Bound: min(proof.Bound, now.Bound)})
+				o.Progress(milp.Progress{Elapsed: timer.Elapsed(), Objective: proof.Value(networks), Bound: min(proof.Bound, now.Bound)})
 			}
 		}
 		r, err := milp.Solve(ctx, o.Solver, &p.Model, options)
 		if err != nil {
 			return err
 		}
-		if spent, proof.Bound, proof.Model = spent+r.Elapsed, min(proof.Bound, r.Bound), p.Size(); p.read != nil && r.HasAnswer() {
+		if proof.Bound, proof.Model = min(proof.Bound, r.Bound), p.Size(); p.read != nil && r.HasAnswer() {
 			if sol := p.read(r.Values); sol.Value(networks) > proof.Value(networks) {
 				proof.Solution = sol
 			}
@@ -91,17 +85,23 @@ func (o ILP) Solve(ctx context.Context, s *state.State, networks []Network, star
 	if proof.conclude(networks); proof.Optimal {
 		return proof, nil
 	}
-	if p := layerProgram(ctx, s, jobs); p != nil && ctx.Err() == nil {
-		return proof, try(p, 1)
+	building := timer.Half()
+	isLate := func() bool { return ctx.Err() != nil || building.IsUp() }
+	if p := layerProgram(s, jobs, isLate); p != nil {
+		return proof, try(p, timer)
 	}
-	if err := cmp.Or(ctx.Err(), try(routeProgram(s, jobs), 0.5)); err != nil || proof.Optimal {
+	if ctx.Err() != nil || timer.IsUp() {
+		return proof, ctx.Err()
+	}
+	if err := try(routeProgram(s, jobs), timer.Half()); err != nil || proof.Optimal {
 		return proof, err
 	}
-	if p := slotProgram(s, jobs, cmp.Or(o.MaxNonzeros, milp.MaxNonzeros)); p != nil {
-		return proof, try(p, 1)
+	building = timer.Half()
+	if p := slotProgram(s, jobs, cmp.Or(o.MaxNonzeros, milp.MaxNonzeros), isLate); p != nil {
+		return proof, try(p, timer)
 	}
-	proof.TooLarge = true
-	return proof, nil
+	proof.TooLarge = !isLate()
+	return proof, ctx.Err()
 }
 
 func (p *Proof) conclude(networks []Network) { p.Optimal = p.Value(networks) >= p.Bound-1e-6 }
@@ -120,12 +120,12 @@ func newProgram(s *state.State, jobs []*job) *program {
 	}
 	p.Maximize(objective)
 	for node, e := range ending {
-		wanted, ends := 0, &state.Demand{From: topology.Node(node), To: topology.Node(node)}
+		wanted := 0
 		for _, term := range e {
 			wanted += int(term.Coef)
 		}
-		if free := sort.Search(wanted, func(n int) bool { return !s.HasTransponders(ends, n+1) }); free < wanted {
-			p.AtMost("a node's transponders", e, float64(free))
+		if s.CountsTransponders() && s.Spare(node) < wanted {
+			p.AtMost("a node's transponders", e, float64(s.Spare(node)))
 		}
 	}
 	return p

@@ -1,7 +1,6 @@
 package vnet
 
 import (
-	"context"
 	"iter"
 	"math/bits"
 	"slices"
@@ -28,9 +27,9 @@ func (g group) members() iter.Seq[int] {
 }
 
 // layerProgram is exact for transparent networks of one width on fibres that are all alike, and
-// nil otherwise. The spectrum then falls into layers of that width, each a copy of the real network.
+// nil otherwise, or once it is late. The spectrum then falls into layers of that width, each a copy of the real network.
 // It lists the groups of networks that can share a layer, and chooses one group for each.
-func layerProgram(ctx context.Context, s *state.State, jobs []*job) *program {
+func layerProgram(s *state.State, jobs []*job, isLate func() bool) *program {
 	layers := layersOf(s, jobs)
 	if layers == nil {
 		return nil
@@ -44,8 +43,8 @@ func layerProgram(ctx context.Context, s *state.State, jobs []*job) *program {
 		return picker.anyOf(ways)
 	}
 	picker.steps = maxGroupSteps
-	groups := largestGroups(len(jobs), func(g group) bool { return ctx.Err() == nil && route(g) != nil })
-	if groups == nil || picker.steps <= 0 {
+	groups := largestGroups(len(jobs), func(g group) bool { return !isLate() && route(g) != nil })
+	if groups == nil || picker.steps <= 0 || isLate() {
 		return nil
 	}
 

@@ -76,8 +76,8 @@ type slotModel struct {
 	room    int                          // how many more nonzeros it may have
 }
 
-// slotProgram returns nil if the model would have more nonzeros than a limit.
-func slotProgram(s *state.State, jobs []*job, limit int) *program {
+// slotProgram returns nil if the model would have more nonzeros than a limit, or once it is late.
+func slotProgram(s *state.State, jobs []*job, limit int, isLate func() bool) *program {
 	m := &slotModel{program: newProgram(s, jobs), s: s, room: limit, step: commonStep(s, jobs), options: map[option]milp.Var{}}
 	for l := range s.Graph.Links {
 		m.holders = append(m.holders, make([]milp.Expr, s.Graph.Slices(topology.Link(l))/m.step))
@@ -88,11 +88,14 @@ func slotProgram(s *state.State, jobs []*job, limit int) *program {
 		} else {
 			m.addOpaque(d, j)
 		}
-		if m.room < 0 {
+		if m.room < 0 || isLate() {
 			return nil
 		}
 	}
 	for _, link := range m.holders {
+		if isLate() {
+			return nil
+		}
 		for _, e := range link {
 			if len(e) > 1 {
 				m.AtMost("a slice has one holder", e, 1)
