@@ -98,7 +98,8 @@ func (s *search) explore(from, to Node, distance []int64, down []bool, taken []s
 	return false
 }
 
-// push and pop keep a binary heap; container/heap would allocate for every entry.
+// push and pop keep a binary heap. This is the inner loop of all routing, so it compares in line,
+// which a generic queue cannot.
 func (s *search) push(q queued) {
 	s.queue = append(s.queue, q)
 	i := len(s.queue) - 1

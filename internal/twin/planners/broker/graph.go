@@ -2,9 +2,10 @@ package broker
 
 import (
 	"cmp"
-	"container/heap"
 	"math"
 	"slices"
+
+	"flextwin/internal/twin/planners/internal/queue"
 )
 
 // infinite is the cost of what cannot be done. A sum of a path's worth of them does not overflow.
@@ -79,15 +80,16 @@ func (g *graph) distancesFrom(border int) []int64 {
 	}
 	distance := slices.Repeat([]int64{infinite}, len(g.members))
 	distance[border] = 0
-	for open := (queue{{at: border}}); len(open) > 0; {
-		next := open.pop()
+	open := queue.New((*trail).isAhead)
+	for open.Push(&trail{at: border}); open.Len() > 0; {
+		next := open.Pop()
 		if next.estimate > distance[next.at] {
 			continue
 		}
 		for _, h := range slices.Concat(g.inside[next.at], g.across[next.at]) {
 			if cost := next.estimate + h.cost(); cost < distance[h.to] {
 				distance[h.to] = cost
-				heap.Push(&open, &trail{at: h.to, estimate: cost})
+				open.Push(&trail{at: h.to, estimate: cost})
 			}
 		}
 	}
@@ -105,27 +107,7 @@ type trail struct {
 	born           int
 }
 
-// queue has the most promising trail first, and of two equals the later, which has come further.
-type queue []*trail
-
-func (q queue) Len() int      { return len(q) }
-func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q queue) Less(i, j int) bool {
-	return cmp.Or(cmp.Compare(q[i].estimate, q[j].estimate), q[j].born-q[i].born) < 0
-}
-
-func (q *queue) Push(x any) {
-	t, _ := x.(*trail)
-	*q = append(*q, t)
-}
-
-func (q *queue) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
-}
-
-func (q *queue) pop() *trail {
-	t, _ := heap.Pop(q).(*trail)
-	return t
+// isAhead puts the most promising trail first, and of two equals the later, which has come further.
+func (t *trail) isAhead(other *trail) bool {
+	return t.estimate < other.estimate || t.estimate == other.estimate && t.born > other.born
 }

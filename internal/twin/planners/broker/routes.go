@@ -1,8 +1,9 @@
 package broker
 
 import (
-	"container/heap"
 	"slices"
+
+	"flextwin/internal/twin/planners/internal/queue"
 )
 
 // searchBudget bounds the trails of one search, which could otherwise try every order of the domains
@@ -34,7 +35,7 @@ type routes struct {
 	// goal is the destination's number if it is a border, and otherwise arrived.
 	goal   int
 	remain []int64 // by border: the least cost to the destination
-	open   queue
+	open   queue.Queue[*trail]
 	born   int
 	found  []route
 }
@@ -43,7 +44,7 @@ type routes struct {
 const arrived = -1
 
 func newRoutes(g *graph, from, to access, barred []string) *routes {
-	r := &routes{graph: g, from: from, to: to, barred: barred, last: map[int]*hop{}, goal: arrived}
+	r := &routes{graph: g, from: from, to: to, barred: barred, last: map[int]*hop{}, goal: arrived, open: queue.New((*trail).isAhead)}
 	if barred[from.member.index] != "" || barred[to.member.index] != "" {
 		return r
 	}
@@ -87,7 +88,7 @@ func (r *routes) push(t *trail) {
 	if t.estimate < infinite {
 		r.born++
 		t.born = r.born
-		heap.Push(&r.open, t)
+		r.open.Push(t)
 	}
 }
 
@@ -97,8 +98,8 @@ func (r *routes) extend(t *trail, h *hop) {
 
 // nth returns a route by its rank from 0, or nil if there are no more.
 func (r *routes) nth(n int) *route {
-	for len(r.found) <= n && len(r.open) > 0 && r.born < searchBudget {
-		t := r.open.pop()
+	for len(r.found) <= n && r.open.Len() > 0 && r.born < searchBudget {
+		t := r.open.Pop()
 		switch {
 		case t.at == r.goal:
 			r.found = append(r.found, t.route())

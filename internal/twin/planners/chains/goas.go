@@ -3,6 +3,8 @@ package chains
 import (
 	"slices"
 
+	"flextwin/internal/twin/planners/internal/queue"
+
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/topology"
 )
@@ -39,17 +41,17 @@ func (t *trial) goToNearest(leg int, hosts []topology.Node) bool {
 		nth  int
 	}
 	from := t.at()
-	open := queue[*candidate]{compare: func(a, b *candidate) int { return t.metric.compare(&a.way, &b.way) }}
+	open := queue.New(func(a, b *candidate) bool { return t.metric.compare(&a.way, &b.way) < 0 })
 	offer := func(host topology.Node, nth int) {
 		if route := t.state.Route(from, host, nth); route != nil {
-			open.add(&candidate{length(route), host, nth})
+			open.Push(&candidate{length(route), host, nth})
 		}
 	}
 	for _, host := range hosts {
 		offer(host, 0)
 	}
 	for before := len(t.path.Segments); open.Len() > 0; {
-		c := open.take()
+		c := open.Pop()
 		if t.follow(leg, c.route) {
 			return true
 		}

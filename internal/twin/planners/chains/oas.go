@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"flextwin/internal/twin/planners/internal/queue"
+
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/topology"
 )
@@ -94,7 +96,7 @@ type legSearch struct {
 // by way of a host that the walk cannot reach.
 func (s *legSearch) nearest(start *walk) iter.Seq[*walk] {
 	return func(yield func(*walk) bool) {
-		open := queue[*walk]{compare: func(a, b *walk) int { return s.metric.compare(&a.best, &b.best) }}
+		open := queue.New(func(a, b *walk) bool { return s.metric.compare(&a.best, &b.best) < 0 })
 		toBorder, visitedTargets := make([]*walk, len(s.aggregate.borders)), []*vertex(nil)
 		visitedBorders := make([]bool, len(s.aggregate.borders))
 		expand := func(x *walk) {
@@ -104,13 +106,13 @@ func (s *legSearch) nearest(start *walk) iter.Seq[*walk] {
 					continue
 				}
 				next := &walk{at: v, best: best, step: step, before: x}
-				if open.add(next); v.border != notBorder {
+				if open.Push(next); v.border != notBorder {
 					toBorder[v.border] = next
 				}
 			}
 		}
 		for expand(start); open.Len() > 0; {
-			x := open.take()
+			x := open.Pop()
 			if x.at.border != notBorder && toBorder[x.at.border] != x || slices.Contains(visitedTargets, x.at) {
 				continue
 			}

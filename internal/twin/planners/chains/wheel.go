@@ -2,10 +2,11 @@ package chains
 
 import (
 	"cmp"
-	"container/heap"
 	"iter"
 	"math"
 	"slices"
+
+	"flextwin/internal/twin/planners/internal/queue"
 
 	"flextwin/internal/twin/topology"
 )
@@ -131,9 +132,9 @@ func (m metric) continuousRoll(wheels []wheel, x, y int) iter.Seq[*way] {
 			depth, node   int
 		}
 		// Of equals the one that has come further goes first, or many ties would all be begun.
-		open := queue[*begun]{compare: func(a, b *begun) int { return cmp.Or(m.compare(&a.atBest, &b.atBest), b.depth-a.depth) }}
-		for open.add(&begun{sofar: stay, node: x}); open.Len() > 0; {
-			b := open.take()
+		open := queue.New(func(a, b *begun) bool { return cmp.Or(m.compare(&a.atBest, &b.atBest), b.depth-a.depth) < 0 })
+		for open.Push(&begun{sofar: stay, node: x}); open.Len() > 0; {
+			b := open.Pop()
 			if b.depth == len(wheels) {
 				if !yield(&b.sofar) {
 					return
@@ -143,37 +144,9 @@ func (m metric) continuousRoll(wheels []wheel, x, y int) iter.Seq[*way] {
 			for next := range wheels[b.depth].columns {
 				longer := &begun{sofar: b.sofar.then(wheels[b.depth].at(b.node, next)), depth: b.depth + 1, node: next}
 				if longer.atBest = longer.sofar.then(rest[longer.depth].at(next, 0)); longer.atBest.arrives {
-					open.add(longer)
+					open.Push(longer)
 				}
 			}
 		}
 	}
-}
-
-// queue hands out the least of its items.
-type queue[T any] struct {
-	items   []T
-	compare func(a, b T) int
-}
-
-func (q *queue[T]) add(item T) { heap.Push(q, item) }
-
-func (q *queue[T]) take() T {
-	least := q.items[0]
-	heap.Pop(q)
-	return least
-}
-
-func (q *queue[T]) Len() int           { return len(q.items) }
-func (q *queue[T]) Less(i, j int) bool { return q.compare(q.items[i], q.items[j]) < 0 }
-func (q *queue[T]) Swap(i, j int)      { q.items[i], q.items[j] = q.items[j], q.items[i] }
-
-func (q *queue[T]) Push(item any) {
-	typed, _ := item.(T)
-	q.items = append(q.items, typed)
-}
-
-func (q *queue[T]) Pop() any {
-	q.items = q.items[:len(q.items)-1]
-	return nil
 }

@@ -2,10 +2,11 @@ package exact
 
 import (
 	"cmp"
-	"container/heap"
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"flextwin/internal/twin/planners/internal/queue"
 
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
@@ -120,16 +121,16 @@ type ways struct {
 func (n *nodeLink) shortest(from topology.Node, usable func(spectrum.Fibre) bool) *ways {
 	w := &ways{slices.Repeat([]int64{unreached}, len(n.leaving)), make([]spectrum.Fibre, len(n.leaving))}
 	w.metres[from] = 0
-	for queue := (&frontier{{from, 0}}); queue.Len() > 0; {
-		at := (*queue)[0]
-		if heap.Pop(queue); at.metres > w.metres[at.node] {
+	open := queue.New(func(a, b visit) bool { return a.metres < b.metres })
+	for open.Push(visit{from, 0}); open.Len() > 0; {
+		at := open.Pop()
+		if at.metres > w.metres[at.node] {
 			continue
 		}
 		for _, f := range n.leaving[at.node] {
 			if _, to := n.Graph.Ends(f); at.metres+n.metres(f) < w.metres[to] && usable(f) {
 				w.metres[to], w.last[to] = at.metres+n.metres(f), f
-				*queue = append(*queue, visit{to, w.metres[to]})
-				heap.Fix(queue, queue.Len()-1)
+				open.Push(visit{to, w.metres[to]})
 			}
 		}
 	}
@@ -156,16 +157,4 @@ func (w *ways) tree(g *topology.Graph, drops []topology.Node, o Option) Light {
 type visit struct {
 	node   topology.Node
 	metres int64
-}
-
-// frontier is a heap whose users add and read elements themselves, so that none is boxed.
-type frontier []visit
-
-func (q frontier) Len() int           { return len(q) }
-func (q frontier) Less(i, j int) bool { return q[i].metres < q[j].metres }
-func (q frontier) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
-func (q *frontier) Push(any)          {}
-func (q *frontier) Pop() any {
-	*q = (*q)[:len(*q)-1]
-	return nil
 }

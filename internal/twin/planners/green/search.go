@@ -1,9 +1,10 @@
 package green
 
 import (
-	"container/heap"
 	"math"
 	"slices"
+
+	"flextwin/internal/twin/planners/internal/queue"
 
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
@@ -45,8 +46,9 @@ func (q *search) leastLimit() int {
 func (q *search) backwards(extend func(int64, *arc) int64, early bool) []int64 {
 	costs := slices.Repeat([]int64{far}, 2*len(q.graph.Nodes))
 	costs[entry(q.to)] = 0
-	for open := (queue{{item: int32(entry(q.to))}}); len(open) > 0; {
-		next := open.pop()
+	open := queue.New(queued.isAhead)
+	for open.Push(queued{item: int32(entry(q.to))}); open.Len() > 0; {
+		next := open.Pop()
 		v := vertex(next.item)
 		if early && v == exit(q.from) {
 			break
@@ -61,7 +63,7 @@ func (q *search) backwards(extend func(int64, *arc) int64, early bool) []int64 {
 			}
 			if cost := extend(next.cost, c); cost < costs[c.to] {
 				costs[c.to] = cost
-				open.push(queued{cost, int32(c.to)})
+				open.Push(queued{cost, int32(c.to)})
 			}
 		}
 	}
@@ -85,8 +87,9 @@ func (q *search) shortest(k int) (routes []*topology.Route) {
 		return cost + c.metres
 	}, false)
 	ways := append(make([]way, 0, 64), way{&arc{to: entry(q.from)}, -1, 0})
-	for open := (queue{{}}); len(open) > 0 && len(routes) < k && len(ways) < maxWays; {
-		at := open.pop().item
+	open := queue.New(queued.isAhead)
+	for open.Push(queued{}); open.Len() > 0 && len(routes) < k && len(ways) < maxWays; {
+		at := open.Pop().item
 		v := ways[at].to
 		if v == exit(q.to) {
 			routes = append(routes, q.routeOf(ways, at))
@@ -99,7 +102,7 @@ func (q *search) shortest(k int) (routes []*topology.Route) {
 				continue
 			}
 			ways = append(ways, way{c, at, ways[at].metres + c.metres})
-			open.push(queued{ways[at].metres + c.metres + rest[c.to.mirror()], int32(len(ways) - 1)})
+			open.Push(queued{ways[at].metres + c.metres + rest[c.to.mirror()], int32(len(ways) - 1)})
 		}
 	}
 	return routes
@@ -122,34 +125,12 @@ func (q *search) routeOf(ways []way, at int32) *topology.Route {
 	return q.graph.RouteOver(fibres)
 }
 
-// queue yields the least cost first. Of equals it yields the highest item, which among ways is the
-// newest: a mesh of equal links is then searched in depth, not in breadth.
-type queue []queued
-
+// queued is a vertex or a way, by its number.
 type queued struct {
 	cost int64
 	item int32
 }
 
-func (q *queue) Len() int      { return len(*q) }
-func (q *queue) Swap(i, j int) { (*q)[i], (*q)[j] = (*q)[j], (*q)[i] }
-
-func (q *queue) Less(i, j int) bool {
-	a, b := (*q)[i], (*q)[j]
-	return a.cost < b.cost || a.cost == b.cost && a.item > b.item
-}
-
-// Push and Pop carry nothing, as an entry in an interface would be allocated.
-func (q *queue) Push(any) {}
-func (q *queue) Pop() any { *q = (*q)[:len(*q)-1]; return nil }
-
-func (q *queue) push(entry queued) {
-	*q = append(*q, entry)
-	heap.Push(q, nil)
-}
-
-func (q *queue) pop() queued {
-	least := (*q)[0]
-	heap.Pop(q)
-	return least
-}
+// isAhead puts the least cost first. Of equals it takes the highest item, which among ways is the
+// newest: a mesh of equal links is then searched in depth, not in breadth.
+func (a queued) isAhead(b queued) bool { return a.cost < b.cost || a.cost == b.cost && a.item > b.item }
