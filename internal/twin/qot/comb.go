@@ -99,7 +99,7 @@ func (m *Model) Estimate(r *topology.Route) Estimate {
 		}
 	}
 	e := Estimate{WorstGSNRDB: math.Inf(1), Channels: len(noise)}
-	ends, scale := m.endNoise(r), noiseHz/(m.load.GBaud*1e9)
+	ends, scale := m.endNoise(m.graph.RouteEnds(r)), noiseHz/(m.load.GBaud*1e9)
 	for _, n := range noise {
 		gsnr := -decibels(n.total*scale + ends)
 		e.OSNRDB -= decibels(n.ase*scale+ends) / float64(len(noise))
@@ -110,9 +110,6 @@ func (m *Model) Estimate(r *topology.Route) Estimate {
 }
 
 // endNoise is that of the transmitter, of adding and of dropping, over a channel, in 0.1 nm.
-func (p *plant) endNoise(r *topology.Route) float64 {
-	forward := r.Forward()
-	from, _ := p.graph.Ends(forward[0])
-	_, to := p.graph.Ends(forward[len(forward)-1])
+func (p *plant) endNoise(from, to topology.Node) float64 {
 	return p.transmitterNoise + p.terminalNoise[from] + p.terminalNoise[to]
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"sync/atomic"
 
 	"flextwin/events"
 	"flextwin/internal/events/effects"
@@ -44,7 +43,7 @@ func (m *Model) FindPart(ref events.LinkRef, d events.Degradation) (topology.Lin
 
 // After returns the model in which a part of a link has degraded or been mended.
 func (m *Model) After(l topology.Link, d events.Degradation) *Model {
-	next := &Model{m.plant, map[topology.Link][]events.Degradation{}, make([]atomic.Pointer[line], len(m.lines))}
+	next := m.asDesigned()
 	maps.Copy(next.degraded, m.degraded)
 	next.degraded[l] = effects.Degrade(m.degraded[l], d)
 	for f := range m.lines {
@@ -68,7 +67,7 @@ func (m *Model) Degraded() map[string][]events.Degradation {
 
 // With returns the model that has just these degradations, of the links that it knows.
 func (m *Model) With(byID map[string][]events.Degradation) *Model {
-	next := &Model{m.plant, map[topology.Link][]events.Degradation{}, make([]atomic.Pointer[line], len(m.lines))}
+	next := m.asDesigned()
 	for id, all := range byID {
 		if l, known := m.graph.LinkByID(id); known {
 			next.degraded[l] = all

@@ -60,7 +60,11 @@ func New(g *topology.Graph) *Model {
 			p.terminalNoise[i] = linear(-r.AddDropOSNRDB) / 2
 		}
 	}
-	return &Model{plant: p, lines: make([]atomic.Pointer[line], 2*len(g.Links))}
+	return p.asDesigned()
+}
+
+func (p *plant) asDesigned() *Model {
+	return &Model{p, map[topology.Link][]events.Degradation{}, make([]atomic.Pointer[line], p.graph.FibreCount())}
 }
 
 func (m *Model) line(f spectrum.Fibre) *line {

@@ -1,7 +1,6 @@
 package solve
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/twin/planners/exact"
 	"flextwin/internal/twin/planners/lighttree"
+	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
 )
@@ -43,7 +43,7 @@ func (j *job) demandOf(r *events.Request) (exact.Demand, error) {
 	}
 	for i, m := range g.Modes {
 		if r.Slices == 0 && m.Carries(r.Gbps) {
-			d.Options = append(d.Options, exact.Option{Mode: i, Width: g.Grid.Width(r.Gbps, m), ReachMetres: cmp.Or(int64(math.Round(1000*m.ReachKM)), math.MaxInt64)})
+			d.Options = append(d.Options, exact.Option{Mode: i, Width: g.Grid.Width(r.Gbps, m), ReachMetres: g.ReachMetres(i)})
 		}
 	}
 	if j.prices != nil {
@@ -66,8 +66,7 @@ func (j *job) foreignLinks(d *exact.Demand) []bool {
 	}
 	foreign := make([]bool, len(j.Graph.Links))
 	for l := range foreign {
-		there, _ := topology.Link(l).Fibres()
-		a, b := j.Graph.Ends(there)
+		a, b := j.Graph.LinkEnds(topology.Link(l))
 		foreign[l] = p.Of(a) != home || p.Of(b) != home
 	}
 	return foreign
@@ -75,12 +74,9 @@ func (j *job) foreignLinks(d *exact.Demand) []bool {
 
 // addRoute makes a route a candidate, in the narrowest mode that reaches.
 func (j *job) addRoute(d *exact.Demand, plain *state.Demand, route *topology.Route) {
-	mode := state.NoMode
-	if plain.Slices == 0 {
-		mode = j.start.NarrowestMode(plain, route)
-	}
+	p, reaches := rmsa.Narrowest(j.start, plain, route)
 	for _, o := range d.Options {
-		if o.Mode == mode && o.Width <= j.Graph.Grid.Slices {
+		if reaches && o.Mode == p.Mode && o.Width <= j.Graph.Grid.Slices {
 			d.Routes = append(d.Routes, exact.Light{Fibres: route.Forward(), Drops: d.To, Option: o})
 		}
 	}

@@ -36,12 +36,12 @@ type job struct {
 func newJob(name string, given *state.State, r *Request, interrupted func() error) (j *job, err error) {
 	j = &job{name: name, given: given, start: given.Clone(), warnings: []string{}, interrupted: interrupted}
 	if r.Network != nil {
-		if j.start, err = state.Restore(&state.Snapshot{Time: given.Time, Network: *r.Network, Policy: given.Policy.Settings()}); err != nil {
+		if j.start, err = emptyOn(r.Network, given); err != nil {
 			return nil, err
 		}
 	}
 	if name != RMSA {
-		j.prices = cmp.Or(r.Prices, DefaultPrices())
+		j.prices = cmp.Or(r.Prices, defaultPrices())
 	}
 	s := j.start
 	j.Graph, j.Goals = s.Graph, r.goals(name, s.ServiceCount() > 0)
@@ -73,6 +73,11 @@ func newJob(name string, given *state.State, r *Request, interrupted func() erro
 	}
 	j.growTrees()
 	return j, j.takeRest()
+}
+
+// emptyOn returns a network with no services, at a state's time and under its policy.
+func emptyOn(network *events.Network, like *state.State) (*state.State, error) {
+	return state.Restore(&state.Snapshot{Time: like.Time, Network: *network, Policy: like.Policy.Settings()})
 }
 
 // checkScope turns down what the programs cannot state.

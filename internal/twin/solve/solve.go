@@ -44,7 +44,7 @@ type Request struct {
 	// TimeLimit defaults to a minute, and MaxSize to milp.MaxNonzeros.
 	TimeLimit events.Duration `json:"time_limit,omitempty"`
 	MaxSize   int             `json:"max_size,omitempty"`
-	// Prices is for a design; the default is DefaultPrices.
+	// Prices is for a design; without it, round figures are taken.
 	Prices *Prices `json:"prices,omitempty"`
 	// Into names a new branch for the result. Run leaves that to its caller.
 	Into string `json:"into,omitempty"`

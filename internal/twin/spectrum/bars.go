@@ -5,43 +5,6 @@ import "slices"
 // A slice is barred while it is promised to someone for later. It may be held meanwhile, but it does
 // not count as free.
 
-// With returns the union of a set, a slot and another set. It changes neither set, and returns one of
-// them if that is the union already.
-func (s Set) With(slot Slot, other Set) Set {
-	switch {
-	case s.covers(slot, other):
-		return s
-	case other.covers(slot, s):
-		return other
-	}
-	union := make(Set, max(len(s), len(other), (slot.End()+63)>>6))
-	copy(union, s)
-	for w, word := range other {
-		union[w] |= word
-	}
-	for w := slot.First >> 6; slot.Width > 0 && w<<6 < slot.End(); w++ {
-		union[w] |= mask(slot, w)
-	}
-	return union
-}
-
-func (s Set) covers(slot Slot, other Set) bool {
-	if len(s) < len(other) || len(s)<<6 < slot.End() {
-		return false
-	}
-	for w, word := range other {
-		if word&^s[w] != 0 {
-			return false
-		}
-	}
-	for w := slot.First >> 6; slot.Width > 0 && w<<6 < slot.End(); w++ {
-		if mask(slot, w)&^s[w] != 0 {
-			return false
-		}
-	}
-	return true
-}
-
 // Bar replaces a fibre's barred slices.
 func (m *Map) Bar(f Fibre, barred Set) {
 	if m.unheld == nil {

@@ -20,16 +20,6 @@ func (m *Map) Free(fibres ...Fibre) Set {
 	return s
 }
 
-// Follow makes a fibre what it is in another map of the same network, and reports whether that changed it.
-func (m *Map) Follow(other *Map, f Fibre) bool {
-	own, theirs := m.free[int(f)*m.words:][:m.words], other.free[int(f)*m.words:][:m.words]
-	if slices.Equal(own, theirs) {
-		return false
-	}
-	copy(own, theirs)
-	return true
-}
-
 // SetOf returns the slices of some slots, none of which starts below zero.
 func SetOf(slots ...Slot) Set {
 	end := 0
@@ -77,6 +67,43 @@ func (s Set) Or(other Set) Set {
 		either[w] |= word
 	}
 	return either
+}
+
+// With returns the union of a set, a slot and another set. It changes neither set, and returns one of
+// them if that is the union already.
+func (s Set) With(slot Slot, other Set) Set {
+	switch {
+	case s.covers(slot, other):
+		return s
+	case other.covers(slot, s):
+		return other
+	}
+	union := make(Set, max(len(s), len(other), (slot.End()+63)>>6))
+	copy(union, s)
+	for w, word := range other {
+		union[w] |= word
+	}
+	for w := slot.First >> 6; slot.Width > 0 && w<<6 < slot.End(); w++ {
+		union[w] |= mask(slot, w)
+	}
+	return union
+}
+
+func (s Set) covers(slot Slot, other Set) bool {
+	if len(s) < len(other) || len(s)<<6 < slot.End() {
+		return false
+	}
+	for w, word := range other {
+		if word&^s[w] != 0 {
+			return false
+		}
+	}
+	for w := slot.First >> 6; slot.Width > 0 && w<<6 < slot.End(); w++ {
+		if mask(slot, w)&^s[w] != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // Without returns the slices that are not in the other set.

@@ -113,6 +113,16 @@ func (m *Map) FreeSlices(f Fibre) int {
 	return count
 }
 
+// Follow makes a fibre what it is in another map of the same network, and reports whether that changed it.
+func (m *Map) Follow(other *Map, f Fibre) bool {
+	own, theirs := m.free[int(f)*m.words:][:m.words], other.free[int(f)*m.words:][:m.words]
+	if slices.Equal(own, theirs) {
+		return false
+	}
+	copy(own, theirs)
+	return true
+}
+
 // Gaps yields, from the lowest up, each longest run of slices that is free on every fibre.
 func (m *Map) Gaps(fibres ...Fibre) iter.Seq[Slot] {
 	return func(yield func(Slot) bool) {

@@ -6,12 +6,9 @@ import (
 	"iter"
 	"math"
 	"slices"
-	"strings"
 
 	"flextwin/events"
-	"flextwin/internal/events/commalist"
 	"flextwin/internal/twin/spectrum"
-	"flextwin/internal/words"
 )
 
 // Node is an index into Graph.Nodes.
@@ -71,7 +68,7 @@ func New(network events.Network) *Graph {
 	}
 	g.Partition = newPartition(g)
 	empty := g.EmptySpectrum()
-	for f := range spectrum.Fibre(len(g.head)) {
+	for f := range g.FibreCount() {
 		g.capacity += empty.FreeSlices(f)
 	}
 	return g
@@ -129,11 +126,23 @@ func (g *Graph) OffLimitsAt(l Link, slot spectrum.Slot) (events.Range, bool) {
 	return events.Range{}, false
 }
 
+// ReachMetres returns how far a mode carries a signal, which is math.MaxInt64 if there is no limit.
+func (g *Graph) ReachMetres(mode int) int64 { return g.reachMetres[mode] }
+
 // Reaches reports whether a mode can carry a signal along a route.
 func (g *Graph) Reaches(mode int, r *Route) bool { return r.metres <= g.reachMetres[mode] }
 
 // Ends returns the nodes at which a fibre starts and ends.
 func (g *Graph) Ends(f spectrum.Fibre) (from, to Node) { return g.head[f^1], g.head[f] }
+
+// LinkEnds returns a link's nodes A and B.
+func (g *Graph) LinkEnds(l Link) (a, b Node) { return g.head[2*l+1], g.head[2*l] }
+
+// FibreCount is one more than the highest fibre's number.
+func (g *Graph) FibreCount() spectrum.Fibre { return spectrum.Fibre(len(g.head)) }
+
+// Metres returns the length of a fibre's link.
+func (g *Graph) Metres(f spectrum.Fibre) int64 { return g.metres[LinkOf(f)] }
 
 // Between returns the fibres that lead straight from one node to another, the shortest first.
 func (g *Graph) Between(from, to Node) []spectrum.Fibre {
@@ -147,103 +156,4 @@ func (g *Graph) Between(from, to Node) []spectrum.Fibre {
 		return cmp.Compare(g.metres[LinkOf(a)], g.metres[LinkOf(b)])
 	})
 	return fibres
-}
-
-const noNetwork = "this branch has no network yet; start with `flextwin topology import`"
-
-// FindNode returns a node by its name, or an error that offers the nearest one.
-func (g *Graph) FindNode(name string) (Node, error) {
-	if n, ok := g.nodeByName[name]; ok {
-		return n, nil
-	}
-	if len(g.Nodes) == 0 {
-		return 0, events.Invalidf(noNetwork)
-	}
-	names := make([]string, len(g.Nodes))
-	for i, n := range g.Nodes {
-		names[i] = n.Name
-	}
-	return 0, events.Invalidf("unknown node %.200q%s", name, words.Hint(name, names))
-}
-
-// NodeByName returns the node that has a name.
-func (g *Graph) NodeByName(name string) (Node, bool) {
-	n, ok := g.nodeByName[name]
-	return n, ok
-}
-
-// LinkByID returns the link that has an id.
-func (g *Graph) LinkByID(id string) (Link, bool) {
-	l, ok := g.linkByID[id]
-	return l, ok
-}
-
-// Ref returns a link's id and ends.
-func (g *Graph) Ref(l Link) events.LinkRef {
-	return events.LinkRef{Link: g.Links[l].ID, A: g.Links[l].A, B: g.Links[l].B}
-}
-
-// FindLinks returns the link that has the reference's id, or all that join its two ends.
-func (g *Graph) FindLinks(ref events.LinkRef) ([]Link, error) {
-	if ref.Link != "" {
-		l, err := g.findByID(ref)
-		return []Link{l}, err
-	}
-	a, errA := g.FindNode(ref.A)
-	b, errB := g.FindNode(ref.B)
-	if err := cmp.Or(errA, errB); err != nil {
-		return nil, err
-	}
-	var links []Link
-	for _, f := range g.Between(a, b) {
-		links = append(links, LinkOf(f))
-	}
-	if links == nil {
-		return nil, events.Invalidf("no link joins %q and %q", ref.A, ref.B)
-	}
-	return links, nil
-}
-
-// FindLink is FindLinks where only one link will do.
-func (g *Graph) FindLink(ref events.LinkRef) (Link, error) {
-	links, err := g.FindLinks(ref)
-	if err != nil {
-		return 0, err
-	}
-	if len(links) > 1 {
-		ids := make([]string, len(links))
-		for i, l := range links {
-			ids[i] = g.Links[l].ID
-		}
-		return 0, events.Invalidf("%d links join %q and %q; name one by its id: %s", len(links), ref.A, ref.B, strings.Join(ids, ", "))
-	}
-	return links[0], nil
-}
-
-func (g *Graph) findByID(ref events.LinkRef) (Link, error) {
-	l, ok := g.linkByID[ref.Link]
-	switch {
-	case len(g.Links) == 0:
-		return 0, events.Invalidf(noNetwork)
-	case !ok:
-		ids := make([]string, len(g.Links))
-		for i, link := range g.Links {
-			ids[i] = link.ID
-		}
-		return 0, events.Invalidf("unknown link %q%s", ref.Link, words.Hint(ref.Link, ids))
-	case (ref.A != "" || ref.B != "") && g.Links[l].Ends() != (events.Link{A: ref.A, B: ref.B}).Ends():
-		return 0, events.Invalidf("link %q joins %q and %q, not %q and %q", ref.Link, g.Links[l].A, g.Links[l].B, ref.A, ref.B)
-	}
-	return l, nil
-}
-
-// ParseLink returns the link that a text names: its id, or its two ends joined by a comma.
-func (g *Graph) ParseLink(text string) (Link, error) {
-	if l, ok := g.linkByID[text]; ok {
-		return l, nil
-	}
-	if ends, err := commalist.Split(text); err == nil && len(ends) == 2 {
-		return g.FindLink(events.LinkRef{A: ends[0], B: ends[1]})
-	}
-	return g.FindLink(events.LinkRef{Link: text})
 }

@@ -11,8 +11,8 @@ import (
 // Domain is an index into Partition.Domains.
 type Domain int32
 
-// DefaultDomain is the name of the domain of the nodes that name none.
-const DefaultDomain = "default"
+// defaultDomain is the name of the domain of the nodes that name none.
+const defaultDomain = "default"
 
 // Partition is a network's nodes and links by operator. A network without domains is a single one.
 type Partition struct {
@@ -29,7 +29,7 @@ func newPartition(g *Graph) Partition {
 	p := Partition{of: make([]Domain, len(g.Nodes)), border: make([]bool, len(g.Nodes))}
 	numbers := map[string]Domain{}
 	for i, n := range g.Nodes {
-		name := cmp.Or(n.Domain, DefaultDomain)
+		name := cmp.Or(n.Domain, defaultDomain)
 		if _, known := numbers[name]; !known {
 			numbers[name], p.Domains = Domain(len(p.Domains)), append(p.Domains, events.Domain{Name: name})
 		}
@@ -42,8 +42,7 @@ func newPartition(g *Graph) Partition {
 	}
 	p.borders, p.links = make([][]Node, len(p.Domains)), make([][]Link, len(p.Domains))
 	for l := range Link(len(g.Links)) {
-		there, _ := l.Fibres()
-		a, b := g.Ends(there)
+		a, b := g.LinkEnds(l)
 		if p.links[p.of[a]] = append(p.links[p.of[a]], l); p.of[a] != p.of[b] {
 			p.links[p.of[b]], p.border[a], p.border[b] = append(p.links[p.of[b]], l), true, true
 		}
@@ -90,6 +89,3 @@ func (p *Partition) Find(name string) (Domain, error) {
 	}
 	return 0, events.Invalidf("there is no domain %.200q%s", name, words.Hint(name, p.Names()))
 }
-
-// Crosses reports whether the route runs over a link between two domains.
-func (r *Route) Crosses() bool { return r.crosses }

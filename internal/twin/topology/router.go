@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"cmp"
 	"sync"
 	"sync/atomic"
 
@@ -15,6 +16,15 @@ const (
 	ByKM Order = iota
 	ByHops
 )
+
+// Compare orders two routes, the shorter first.
+func (o Order) Compare(a, b *Route) int {
+	km, hops := cmp.Compare(a.metres, b.metres), a.Hops()-b.Hops()
+	if o == ByHops {
+		return cmp.Or(hops, km)
+	}
+	return cmp.Or(km, hops)
+}
 
 // Router finds the k shortest routes between two nodes when they are first needed, and keeps
 // them. It is safe for concurrent use, and no answer depends on what was asked before. A route

@@ -1,12 +1,10 @@
 package topology
 
 import (
-	"cmp"
 	"slices"
 
 	"flextwin/events"
 	"flextwin/internal/twin/spectrum"
-	"flextwin/internal/words"
 )
 
 // tree is what a light-tree has beside its fibres.
@@ -14,9 +12,6 @@ type tree struct {
 	drops    []Node
 	branches []Route // from the root to each drop
 }
-
-// RouteOver returns the route over fibres that follow one another and pass no node twice.
-func (g *Graph) RouteOver(forward []spectrum.Fibre) *Route { return new(g.route(forward)) }
 
 // Tree returns a light-tree as a Route, whose length is that of its longest branch. The first fibre
 // leaves the root, and each other leaves a node that is reached already. drops is the nodes that
@@ -71,46 +66,4 @@ func (r *Route) Branches() []Route {
 		return nil
 	}
 	return r.tree.branches
-}
-
-// RouteEnds returns where a route starts and ends. A light-tree ends at its first drop.
-func (g *Graph) RouteEnds(r *Route) (from, to Node) {
-	if from, _ = g.Ends(r.fibres[0]); r.tree != nil {
-		return from, r.tree.drops[0]
-	}
-	_, to = g.Ends(r.fibres[r.Hops()-1])
-	return from, to
-}
-
-// TreeNames returns the ends of a light-tree's links, and its drops, by name.
-func (g *Graph) TreeNames(r *Route) (links [][2]string, drops []string) {
-	for _, f := range r.Forward() {
-		from, to := g.Ends(f)
-		links = append(links, [2]string{g.Name(from), g.Name(to)})
-	}
-	for _, drop := range r.Drops() {
-		drops = append(drops, g.Name(drop))
-	}
-	return links, drops
-}
-
-// FindTree is the inverse of TreeNames. It needs linkIDs only where links are parallel.
-func (g *Graph) FindTree(links [][2]string, linkIDs, drops []string) (*Route, error) {
-	if linkIDs != nil && len(linkIDs) != len(links) {
-		return nil, events.Invalidf("a light-tree of %s has %d link ids", words.Count(len(links), "link"), len(linkIDs))
-	}
-	forward, nodes := make([]spectrum.Fibre, len(links)), make([]Node, len(drops))
-	var first, err error
-	for i, ends := range links {
-		forward[i], err = g.findFibre(ends[0], ends[1], linkIDs, i)
-		first = cmp.Or(first, err)
-	}
-	for i, name := range drops {
-		nodes[i], err = g.FindNode(name)
-		first = cmp.Or(first, err)
-	}
-	if first != nil {
-		return nil, first
-	}
-	return g.Tree(forward, nodes)
 }

@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"slices"
 
 	"flextwin/events"
@@ -68,7 +69,7 @@ func (n *negotiation) cheapest(capable bool) (best *plan, lack events.Reason) {
 		}
 		shortest := make([]step, len(r.hops))
 		for i, h := range r.hops {
-			shortest[i].link = slices.MinFunc(h.links, func(a, b *Link) int { return int(1000 * (a.KM - b.KM)) })
+			shortest[i].link = slices.MinFunc(h.links, func(a, b *Link) int { return cmp.Compare(a.KM, b.KM) })
 		}
 		for _, f := range n.Formats {
 			if !f.reaches(shortest) {

@@ -39,8 +39,7 @@ func Degrees(s *state.State, chains [][]events.Stage) []Aggregation {
 		all[a.Of(n)].Nodes++
 	}
 	for l := range topology.Link(len(s.Graph.Links)) {
-		there, _ := l.Fibres()
-		if x, y := s.Graph.Ends(there); a.Of(x) == a.Of(y) {
+		if x, y := s.Graph.LinkEnds(l); a.Of(x) == a.Of(y) {
 			all[a.Of(x)].Links++
 		}
 	}

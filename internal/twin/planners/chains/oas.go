@@ -2,7 +2,6 @@ package chains
 
 import (
 	"iter"
-	"math"
 	"slices"
 
 	"flextwin/internal/twin/planners/internal/queue"
@@ -190,6 +189,6 @@ func (s *legSearch) way(from, to topology.Node) way {
 // length returns a route as a way, with its additive attributes only.
 func length(r *topology.Route) way {
 	w := stay
-	w.route, w.metres, w.hops, w.segments = r, int64(math.Round(r.KM()*1000)), int64(r.Hops()), 1
+	w.route, w.metres, w.hops, w.segments = r, r.Metres(), int64(r.Hops()), 1
 	return w
 }

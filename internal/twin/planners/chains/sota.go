@@ -52,8 +52,7 @@ func newAggregate(g *topology.Graph) *aggregate {
 		}
 	}
 	for l := range topology.Link(len(g.Links)) {
-		there, _ := l.Fibres()
-		x, y := g.Ends(there)
+		x, y := g.LinkEnds(l)
 		for _, pair := range [...][2]topology.Node{{x, y}, {y, x}} {
 			if a.Of(x) == a.Of(y) || a.crossings[pair] != nil {
 				continue

@@ -35,7 +35,7 @@ type path struct {
 
 func newPacker(s *state.State, budget int) *packer {
 	p := &packer{free: s.Spectrum.Clone(), upward: s.Policy.Fit == spectrum.LastFit, budget: budget}
-	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
+	for f := range s.Graph.FibreCount() {
 		p.fragmentation = append(p.fragmentation, p.free.Fragmentation(f))
 	}
 	for _, svc := range s.Services() {

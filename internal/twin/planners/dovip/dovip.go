@@ -14,7 +14,6 @@ import (
 	"slices"
 
 	"flextwin/internal/twin/planners/vnet"
-	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
 )
@@ -95,7 +94,7 @@ func needs(centres []IT) IT {
 func Solve(ctx context.Context, s *state.State, p *Problem) (*Plan, error) {
 	n := len(p.Infrastructures)
 	pl := &planner{Problem: p, trial: s.Scratch(), plan: &Plan{Centres: make([]IT, len(p.Centres)), Hosts: make([][]int, n), Embeddings: make(vnet.Solution, n)}}
-	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
+	for f := range s.Graph.FibreCount() {
 		pl.fibres = append(pl.fibres, f)
 		pl.grid = max(pl.grid, s.Graph.Slices(topology.LinkOf(f)))
 	}

@@ -45,7 +45,7 @@ type builder struct {
 func (s *search) newBuilder(goal int, isPooled bool) *builder {
 	b := &builder{search: s, goals: s.Goals[:goal+1], isPooled: isPooled, isPaired: true, building: s.Timer.Half()}
 	// Any allocation can sink until it lies below all widths stacked on the highest obstacle.
-	for f := range b.fibres() {
+	for f := range b.Graph.FibreCount() {
 		last := spectrum.Slot{}
 		for last = range s.Free.Gaps(f) {
 		}
@@ -66,8 +66,6 @@ func (s *search) newBuilder(goal int, isPooled bool) *builder {
 func (b *builder) isLate() bool { return b.isPast(b.building) }
 
 func (b *builder) has(g Goal) bool { return slices.Contains(b.goals, g) }
-
-func (b *builder) fibres() spectrum.Fibre { return spectrum.Fibre(2 * len(b.Graph.Links)) }
 
 // rows returns the fibres whose rows light over some fibres goes into.
 func (b *builder) rows(d *Demand, forward ...spectrum.Fibre) []spectrum.Fibre {
@@ -104,7 +102,7 @@ func (b *builder) span(width int) int {
 }
 
 func (b *builder) estimate() milp.Size {
-	size, rows := b.form.size(b), int(b.fibres())
+	size, rows := b.form.size(b), int(b.Graph.FibreCount())
 	if b.isPaired {
 		rows /= 2
 	}
@@ -156,7 +154,7 @@ func (b *builder) occupy(v milp.Var, d *Demand, slot spectrum.Slot, forward ...s
 // build states the program, whose cost is known to be no less than a bound. It is unfinished if the
 // builder is late.
 func (b *builder) build(bound float64) func(milp.Values) Allocation {
-	b.use, b.ends, b.costs = make([][]milp.Expr, b.fibres()), make([]milp.Expr, len(b.Graph.Nodes)), map[Goal]*milp.Expr{}
+	b.use, b.ends, b.costs = make([][]milp.Expr, b.Graph.FibreCount()), make([]milp.Expr, len(b.Graph.Nodes)), map[Goal]*milp.Expr{}
 	b.one, b.start = b.m.Integer(1, 1), milp.Values{1}
 	for _, g := range b.goals {
 		b.costs[g] = new(milp.Expr)
@@ -201,8 +199,7 @@ func (b *builder) choosePlant() {
 			continue
 		}
 		b.charge(Cost, b.LinkPrices[l], z)
-		there, _ := topology.Link(l).Fibres()
-		from, to := b.Graph.Ends(there)
+		from, to := b.Graph.LinkEnds(topology.Link(l))
 		for _, n := range []topology.Node{from, to} {
 			if _, made := nodes[n]; !made {
 				nodes[n] = b.binary(false)

@@ -104,8 +104,8 @@ func (n *nodeLink) stateBranch(b *builder, d *Demand, t *treeVars, branch *branc
 		from, to := n.Graph.Ends(f)
 		balance[from].Add(1, x)
 		balance[to].Add(-1, x)
-		km.Add(float64(n.metres(f))/1000, x)
-		total += n.metres(f)
+		km.Add(float64(n.Graph.Metres(f))/1000, x)
+		total += n.Graph.Metres(f)
 		branch.crosses[topology.LinkOf(f)].Add(1, x)
 
 		held, made := t.holds[f]

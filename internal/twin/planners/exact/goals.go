@@ -164,8 +164,8 @@ func (p *Problem) missingLinks() (count int) {
 		return a != b
 	}
 	for l, kept := range p.Fixed.Links {
-		if there, _ := topology.Link(l).Fibres(); kept {
-			join(p.Graph.Ends(there))
+		if kept {
+			join(p.Graph.LinkEnds(topology.Link(l)))
 		}
 	}
 	for _, d := range p.Demands {

@@ -35,7 +35,7 @@ type nodeLink struct {
 
 func newNodeLink(p *Problem) *nodeLink {
 	n := &nodeLink{p, make([][]spectrum.Fibre, len(p.Graph.Nodes)), map[topology.Node]*ways{}}
-	for f := range spectrum.Fibre(2 * len(p.Graph.Links)) {
+	for f := range p.Graph.FibreCount() {
 		if from, _ := p.Graph.Ends(f); !p.Down[topology.LinkOf(f)] {
 			n.leaving[from] = append(n.leaving[from], f)
 		}
@@ -88,7 +88,7 @@ func (n *nodeLink) trim(d *Demand, l Light) Light {
 	needed := Option{Width: l.Width, Price: l.Price}
 	for _, f := range l.Fibres {
 		from, to := n.Graph.Ends(f)
-		metres[to] = metres[from] + n.metres(f)
+		metres[to] = metres[from] + n.Graph.Metres(f)
 		needed.ReachMetres = max(needed.ReachMetres, metres[to])
 	}
 	for _, o := range d.Options {
@@ -107,7 +107,7 @@ func (n *nodeLink) arcs(d *Demand, to topology.Node, o Option) (arcs []spectrum.
 		for _, f := range leaving {
 			_, next := n.Graph.Ends(f)
 			isOnward := topology.Node(from) != to && next != d.From && before[from] != unreached
-			if isOnward && d.MayCross(f) && before[from]+n.metres(f)+after[next] <= o.ReachMetres {
+			if isOnward && d.MayCross(f) && before[from]+n.Graph.Metres(f)+after[next] <= o.ReachMetres {
 				arcs = append(arcs, f)
 			}
 		}

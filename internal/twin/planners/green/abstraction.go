@@ -6,7 +6,6 @@
 package green
 
 import (
-	"math"
 	"slices"
 	"sync"
 
@@ -96,8 +95,7 @@ func (a *Abstraction) adopt(r *topology.Route) {
 			return
 		}
 	}
-	from, _ := a.graph.Ends(fibres[0])
-	_, to := a.graph.Ends(fibres[len(fibres)-1])
+	from, to := a.graph.RouteEnds(r)
 	if from > to {
 		from, to, fibres = to, from, reversed(fibres)
 	}
@@ -120,7 +118,7 @@ func (a *Abstraction) Fits(s *state.State) bool {
 func (a *Abstraction) arc(to vertex, fibres []spectrum.Fibre) arc {
 	c := arc{to: to, fibres: fibres}
 	for _, f := range fibres {
-		c.metres += int64(math.Round(1000 * a.graph.Links[topology.LinkOf(f)].KM))
+		c.metres += a.graph.Metres(f)
 	}
 	return c
 }

@@ -9,8 +9,8 @@ import (
 )
 
 // Shortest returns the policy's k shortest routes over the abstraction between nodes of two
-// domains. The first is that of shortest-path routing (5.1.2.1), and round-robin routing takes them
-// in turn (5.1.2.3). No route comes back to a domain that it has left.
+// domains. The first is that of shortest-path routing (SP, 5.1.2.1), and round-robin routing takes them
+// in turn (RR, 5.1.2.3). No route comes back to a domain that it has left.
 func (a *Abstraction) Shortest(from, to topology.Node) []*topology.Route {
 	a.mu.Lock()
 	defer a.mu.Unlock()
@@ -23,7 +23,7 @@ func (a *Abstraction) Shortest(from, to topology.Node) []*topology.Route {
 }
 
 // LeastLoaded returns the route whose fullest link is the least full, and of those the shortest
-// (5.1.2.2), with the slices in use on that link. The route is nil if there is none.
+// (LL, 5.1.2.2), with the slices in use on that link. The route is nil if there is none.
 //
 // The thesis carries both costs through one run of Dijkstra's algorithm, which can miss the
 // shortest: of two ways to a node, the fuller and shorter one wins once both have crossed a link

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
@@ -54,13 +55,7 @@ func (f *forest) cheapest(to topology.Node) (best *graft) {
 
 // paths is kSP(G, o, t).
 func (f *forest) paths(to topology.Node) iter.Seq[*topology.Route] {
-	return func(yield func(*topology.Route) bool) {
-		for n := 0; ; n++ {
-			if path := f.state.Route(f.request.From, to, n); path == nil || !yield(path) {
-				return
-			}
-		}
-	}
+	return new(rmsa.Wish).Candidates(f.state, &state.Demand{From: f.request.From, To: to})
 }
 
 // graft is lines 5 to 12: it merges a path into a tree, or if that is nil makes it one. It returns

@@ -52,22 +52,14 @@ func (p *Placer) Place(s *state.State, d *state.Demand, w *rmsa.Wish, by Claiman
 		p.hops = make([][]topology.Route, 2*len(s.Graph.Links))
 	}
 	closest := 0
-	for n := 0; ; n++ {
-		var route *topology.Route
-		if w.Routes == nil {
-			route = s.Route(d.From, d.To, n)
-		} else if n < len(w.Routes) {
-			route = &w.Routes[n]
-		}
-		if route == nil {
-			return nil, closeness[closest]
-		}
+	for route := range w.Candidates(s, d) {
 		reason := p.try(s, d, *w, by, route)
 		if reason == "" {
 			return p.legs, ""
 		}
 		closest = max(closest, slices.Index(closeness, reason))
 	}
+	return nil, closeness[closest]
 }
 
 func (p *Placer) try(s *state.State, d *state.Demand, w rmsa.Wish, by Claimant, route *topology.Route) (reason events.Reason) {

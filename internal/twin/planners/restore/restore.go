@@ -1,5 +1,5 @@
 // Package restore finds new routes for all the services that are down, together, after Velasco
-// et al. 2017, section V and Table IX.
+// et al. 2017, section V and Table IX (MF_RESTORATION).
 //
 // It adds three things to the paper. High priority goes first. Each order is also tried with
 // everyone at full width, because slots of least width can leave gaps that waste room which would
@@ -27,20 +27,18 @@ func Wakes(before *state.State, event events.Payload) bool {
 	case *events.LinkFailed:
 		return len(e.Services)+len(e.Impaired) > 0
 	case *events.LinkMended:
-		return before.Policy.Reach == state.ByGSNR && len(before.ServicesWhere(isDown)) > 0
+		return before.Policy.Reach == state.ByGSNR && len(before.ServicesWhere((*state.Service).IsHurt)) > 0
 	case *events.LinkRepaired:
 		// The link may open a way for services that it does not bring back by itself.
-		return len(before.ServicesWhere(isDown)) > len(e.Services)
+		return len(before.ServicesWhere((*state.Service).IsHurt)) > len(e.Services)
 	}
 	return false
 }
 
-func isDown(svc *state.Service) bool { return svc.IsHurt() }
-
 // Plan returns the steps of the best solution for the services that are its own, and those that stay down.
 func Plan(s *state.State, own func(*state.Service) bool) (steps []events.Step, unserved []events.Unserved) {
 	var waiting, pinned []*state.Service
-	for _, svc := range s.ServicesWhere(func(svc *state.Service) bool { return isDown(svc) && own(svc) }) {
+	for _, svc := range s.ServicesWhere(func(svc *state.Service) bool { return svc.IsHurt() && own(svc) }) {
 		if svc.Pinned {
 			pinned = append(pinned, svc)
 		} else {

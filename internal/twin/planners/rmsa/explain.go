@@ -1,10 +1,7 @@
 package rmsa
 
 import (
-	"hash/fnv"
 	"slices"
-	"strconv"
-	"time"
 
 	"flextwin/events"
 	"flextwin/internal/twin/spectrum"
@@ -16,14 +13,10 @@ import (
 // Explain returns, for the record, the routes that Place passes over and what each lacks.
 func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
 	var tried []events.Attempt
-	for n := 0; ; n++ {
-		route := candidate(s, d, w, n)
-		if route == nil {
-			return tried
-		}
+	for route := range w.Candidates(s, d) {
 		p, lacks := try(s, d, w, route)
 		if lacks == fits {
-			return tried
+			break
 		}
 		a := events.Attempt{Route: s.Graph.NodeNames(route), KM: route.KM(), Reason: reasons[lacks]}
 		if lacks != lacksReach {
@@ -40,6 +33,7 @@ func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
 		}
 		tried = append(tried, a)
 	}
+	return tried
 }
 
 func bottleneck(s *state.State, d *state.Demand, p state.Placement, lacks lack) topology.Link {
@@ -55,12 +49,4 @@ func bottleneck(s *state.State, d *state.Demand, p state.Placement, lacks lack) 
 	return topology.LinkOf(slices.MinFunc(fibres, func(a, b spectrum.Fibre) int {
 		return s.Spectrum.FreeSlices(a) - s.Spectrum.FreeSlices(b)
 	}))
-}
-
-// Seed returns the seed for a service that brought none. It depends only on what the log
-// records, so a history that is decided again makes the same draws.
-func Seed(service string, at time.Time) uint32 {
-	h := fnv.New32a()
-	_, _ = h.Write(strconv.AppendInt([]byte(service), at.UnixMicro(), 10)) // never fails
-	return h.Sum32()
 }

@@ -14,24 +14,11 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// Wish is a request's own say in where it goes. The zero Wish leaves all to the policy.
-type Wish struct {
-	// Routes takes the place of the k shortest.
-	Routes     []topology.Route
-	FirstSlice *int
-	// Seed decides a random fit.
-	Seed uint32
-}
-
 // Place returns where a demand fits, or else the reason that came closest to fitting.
 // It changes nothing.
 func Place(s *state.State, d *state.Demand, w *Wish) (state.Placement, events.Reason) {
 	reason := events.ReasonNoRoute
-	for n := 0; ; n++ {
-		route := candidate(s, d, w, n)
-		if route == nil {
-			return state.Placement{}, reason
-		}
+	for route := range w.Candidates(s, d) {
 		p, lacks := try(s, d, w, route)
 		if lacks == fits {
 			return p, ""
@@ -40,6 +27,7 @@ func Place(s *state.State, d *state.Demand, w *Wish) (state.Placement, events.Re
 			reason = reasons[lacks]
 		}
 	}
+	return state.Placement{}, reason
 }
 
 // Widest is Place for a demand that may be squeezed. If no route has room for all of its rate,
@@ -66,16 +54,25 @@ func Widest(s *state.State, d *state.Demand, w *Wish) (best state.Placement, ok 
 // the width that it would have there.
 func Crowded(s *state.State, d *state.Demand, w *Wish) iter.Seq[state.Placement] {
 	return func(yield func(state.Placement) bool) {
-		for n := 0; ; n++ {
-			route := candidate(s, d, w, n)
-			if route == nil {
-				return
-			}
+		for route := range w.Candidates(s, d) {
 			if p, lacks := try(s, d, w, route); lacks == lacksSpectrum && !yield(p) {
 				return
 			}
 		}
 	}
+}
+
+// Narrowest returns the mode and the width that a demand has on a route under full load, with the slot's
+// place still open. It reports false if no mode reaches.
+func Narrowest(s *state.State, d *state.Demand, route *topology.Route) (p state.Placement, reaches bool) {
+	p = state.Placement{Route: route, Slot: spectrum.Slot{Width: d.Slices}, Mode: state.NoMode}
+	if d.Slices == 0 {
+		if p.Mode = s.NarrowestMode(d, route); p.Mode == state.NoMode {
+			return p, false
+		}
+		p.Slot.Width = s.Graph.Grid.Width(d.Gbps, s.Graph.Modes[p.Mode])
+	}
+	return p, true
 }
 
 // lack is what keeps a demand off a route. The later ones are closer to fitting.
@@ -92,16 +89,6 @@ const (
 var reasons = [...]events.Reason{
 	lacksLink: events.ReasonNoRoute, lacksReach: events.ReasonReach,
 	lacksSpectrum: events.ReasonSpectrum, lacksSlot: events.ReasonConflict,
-}
-
-func candidate(s *state.State, d *state.Demand, w *Wish, n int) *topology.Route {
-	switch {
-	case w.Routes == nil:
-		return s.Route(d.From, d.To, n)
-	case n < len(w.Routes):
-		return &w.Routes[n]
-	}
-	return nil
 }
 
 func try(s *state.State, d *state.Demand, w *Wish, route *topology.Route) (state.Placement, lack) {

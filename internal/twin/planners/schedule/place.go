@@ -101,6 +101,3 @@ func (p *Planner) Explain(terms *state.BookingTerms, w *rmsa.Wish) (tried []even
 	}
 	return tried
 }
-
-// Forget takes a booking off the planner's calendar, so that it can be placed under other terms.
-func (p *Planner) Forget(b *state.Booking) { p.timeline.Calendar = p.timeline.Calendar.Without(b) }

@@ -1,9 +1,3 @@
-// Package schedule routes and schedules advance reservations, and provisions them again, after
-// Wang et al. 2017.
-//
-// The paper scans a matrix of slices and time slots. Here time is continuous: what is free for a
-// start changes only where some hold stops being in the way, and the priority falls with the start,
-// so only those instants need a look.
 package schedule
 
 import (
@@ -16,27 +10,6 @@ import (
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
 )
-
-// Planner works on a calendar of its own, and changes nothing in its state.
-type Planner struct {
-	s        *state.State
-	timeline *state.Timeline
-	now      state.Micros
-	usable   *spectrum.Map
-
-	// Scratch space.
-	holds        []state.Hold
-	blocks       []block
-	busy, chosen []state.Micros
-}
-
-// New returns a planner that is valid until its state changes.
-func New(s *state.State, now state.Micros) *Planner {
-	return &Planner{s: s, timeline: s.Timeline(), now: now}
-}
-
-// Future is all time from now on.
-func (p *Planner) Future() state.Interval { return state.Interval{From: p.now, To: state.Forever} }
 
 // quest is what one search is for.
 type quest struct {
@@ -77,27 +50,14 @@ func (p *Planner) questFor(terms *state.BookingTerms, w *rmsa.Wish) (quest, even
 		q.slice = *w.FirstSlice
 	}
 	reason := events.ReasonNoRoute
-	for n := 0; ; n++ {
-		var route *topology.Route
-		if w.Routes == nil {
-			route = p.s.Route(terms.Demand.From, terms.Demand.To, n)
-		} else if n < len(w.Routes) {
-			route = &w.Routes[n]
-		}
-		if route == nil {
-			break
-		}
+	for route := range w.Candidates(p.s, &terms.Demand) {
 		if _, dead := p.s.DeadLink(route); dead {
 			continue
 		}
-		at := state.Placement{Route: route, Slot: spectrum.Slot{Width: terms.Demand.Slices}, Mode: state.NoMode}
-		if reason = events.ReasonReach; terms.Demand.Slices == 0 {
-			if at.Mode = p.s.NarrowestMode(&terms.Demand, route); at.Mode == state.NoMode {
-				continue
-			}
-			at.Slot.Width = p.s.Graph.Grid.Width(terms.Demand.Gbps, p.s.Graph.Modes[at.Mode])
+		reason = events.ReasonReach
+		if at, reaches := rmsa.Narrowest(p.s, &terms.Demand, route); reaches {
+			q.routes = append(q.routes, at)
 		}
-		q.routes = append(q.routes, at)
 	}
 	if len(q.routes) > 0 {
 		reason = ""

@@ -86,15 +86,9 @@ func (p *Planner) survey(s *state.State, d *state.Demand, w *rmsa.Wish, limits L
 		p.amount = float64(d.Slices - p.guard)
 	}
 	reason := events.ReasonNoRoute
-	for n := 0; w.Routes == nil || n < len(w.Routes); n++ {
-		var route *topology.Route
-		if w.Routes != nil {
-			route = &w.Routes[n]
-			if _, dead := s.DeadLink(route); dead {
-				continue
-			}
-		} else if route = s.Route(d.From, d.To, n); route == nil {
-			break
+	for route := range w.Candidates(s, d) {
+		if _, dead := s.DeadLink(route); dead {
+			continue
 		}
 		if p.addLane(route) {
 			reason = events.ReasonSpectrum

@@ -5,7 +5,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
 )
 
@@ -113,11 +112,7 @@ func (p *picker) narrow(open []choice, taken int, w *way) bool {
 }
 
 func (p *picker) clash(a, b *way) bool {
-	return a.links&b.links != 0 && (p.small || sharesLink(a.route, b.route))
-}
-
-func sharesLink(a, b *topology.Route) bool {
-	return slices.ContainsFunc(a.Forward(), func(f spectrum.Fibre) bool { return b.Uses(topology.LinkOf(f)) })
+	return a.links&b.links != 0 && (p.small || a.route.SharesLink(b.route))
 }
 
 // outnumbered reports whether the links need more real links than their candidates have between them.

@@ -10,7 +10,8 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-// GRASP embeds as many of a set as it can, after Table 3.1, for networks of either kind.
+// GRASP embeds as many of a set as it can, after Table 3.1. The thesis has it for TVONA, and
+// here it takes networks of either kind.
 type GRASP struct {
 	// Iterations is how many solutions are built and completed: phases 2 and 3.
 	Iterations int

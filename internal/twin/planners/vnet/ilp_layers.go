@@ -102,7 +102,7 @@ func layersOf(s *state.State, jobs []*job) (layers []spectrum.Slot) {
 		return nil
 	}
 	gaps, width := slices.Collect(s.Spectrum.Gaps(0)), jobs[0].widths[0]
-	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
+	for f := range s.Graph.FibreCount() {
 		if !slices.Equal(gaps, slices.Collect(s.Spectrum.Gaps(f))) {
 			return nil
 		}

@@ -7,62 +7,14 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// routeProgram is a relaxation: each link of an embedded network takes a route, and no real link
-// carries more slices than it has free.
-func routeProgram(s *state.State, jobs []*job) *program {
-	p := newProgram(s, jobs)
-	load := make([]milp.Expr, len(s.Graph.Links))
-	takes := map[*way]milp.Var{}
-	for d, j := range jobs {
-		crossing, width := make([]milp.Expr, len(load)), 0
-		if len(j.widths) > 0 {
-			width = j.widths[0]
-		}
-		for _, ways := range j.ways {
-			var routes milp.Expr
-			for _, w := range ways {
-				takes[w] = p.Binary()
-				routes.Add(1, takes[w])
-				for _, f := range w.route.Forward() {
-					load[topology.LinkOf(f)].Add(float64(max(w.width, width)), takes[w])
-					crossing[topology.LinkOf(f)].Add(1, takes[w])
-				}
-			}
-			p.Equal("a link has a route", routes.Plus(-1, p.embedded[d]), 0)
-		}
-		for _, e := range crossing {
-			if j.Transparent && len(e) > 1 {
-				p.AtMost("a transparent network's links are apart", e.Plus(-1, p.embedded[d]), 0)
-			}
-		}
-	}
-	for l, e := range load {
-		there, back := topology.Link(l).Fibres()
-		p.AtMost("a link's free slices", e, float64(min(s.Spectrum.FreeSlices(there), s.Spectrum.FreeSlices(back))))
-	}
-	p.write = func(sol Solution, values milp.Values) bool {
-		for d, e := range sol {
-			for l, place := range e {
-				i := jobs[d].wayOf(l, place.Route)
-				if i < 0 {
-					return false
-				}
-				values[takes[jobs[d].ways[l][i]]] = 1
-			}
-		}
-		return true
-	}
-	return p
-}
-
 // option is the thesis's x: a link of a network on a route, in a slot.
 type option struct {
 	way  *way
 	slot spectrum.Slot
 }
 
-// slotModel is the thesis's four models in one: transparent (eqs. 3.2 to 3.5), opaque (3.7 to 3.9),
-// fixed grid (3.11 to 3.14) and flexible grid (3.16 to 3.21). A variable stands for a whole slot,
+// slotModel is the thesis's four models in one: TVONA (eqs. 3.2 to 3.5), OVONA (3.7 to 3.9),
+// Fixed-VONA (3.11 to 3.14) and Flex-VONA (3.16 to 3.21). A variable stands for a whole slot,
 // which keeps its slices together with no constraint. Equalities with z_d take the place of the
 // thesis's fractions: they are tighter, and give nothing to a network that is refused.
 type slotModel struct {
@@ -112,7 +64,7 @@ func commonStep(s *state.State, jobs []*job) (step int) {
 			step, n = n, step%n
 		}
 	}
-	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
+	for f := range s.Graph.FibreCount() {
 		for gap := range s.Spectrum.Gaps(f) {
 			divide(gap.First)
 			divide(gap.Width)

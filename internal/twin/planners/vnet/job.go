@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
@@ -44,11 +45,7 @@ type degree struct {
 func newJob(s *state.State, n *Network) *job {
 	j := &job{Network: n, ways: make([][]*way, len(n.Links))}
 	for l, d := range n.Links {
-		for rank := 0; ; rank++ {
-			route := s.Route(d.From, d.To, rank)
-			if route == nil {
-				break
-			}
+		for route := range new(rmsa.Wish).Candidates(s, &d) {
 			j.offer(s, l, route)
 		}
 		j.count(&d)
@@ -69,15 +66,12 @@ func (j *job) count(d *state.Demand) {
 
 // offer makes a route a candidate of a link, if some mode reaches its end.
 func (j *job) offer(s *state.State, l int, route *topology.Route) {
-	d := &j.Links[l]
-	w := &way{route: route, mode: state.NoMode, width: d.Slices, rank: len(j.ways[l])}
-	if d.Slices == 0 {
-		// Under full load, where reach goes by GSNR: so the order in which the links are lit cannot matter to them.
-		if w.mode = s.NarrowestMode(d, route); w.mode == state.NoMode {
-			return
-		}
-		w.width = s.Graph.Grid.Width(d.Gbps, s.Graph.Modes[w.mode])
+	// Under full load, where reach goes by GSNR: so the order in which the links are lit cannot matter to them.
+	p, reaches := rmsa.Narrowest(s, &j.Links[l], route)
+	if !reaches {
+		return
 	}
+	w := &way{route: route, mode: p.Mode, width: p.Slot.Width, rank: len(j.ways[l])}
 	for _, f := range route.Forward() {
 		w.links |= 1 << (topology.LinkOf(f) % 64)
 	}
@@ -150,4 +144,35 @@ func (j *job) hasTransponders(s *state.State) bool {
 // wayOf returns the index of a route among a link's candidates, or -1.
 func (j *job) wayOf(l int, route *topology.Route) int {
 	return slices.IndexFunc(j.ways[l], func(w *way) bool { return slices.Equal(w.route.Forward(), route.Forward()) })
+}
+
+// addDetours gives a transparent network's links routes that go round one another and the links
+// marked in busy, and reports whether any is new. The few shortest routes from a node often all
+// leave it by the same fibre.
+func (j *job) addDetours(s *state.State, busy []bool) (added bool) {
+	const orders = 8
+	if !j.Transparent || !j.isRouted() {
+		return false
+	}
+	for start := range min(len(j.Links), orders) {
+		avoid := make([]bool, len(s.Graph.Links))
+		copy(avoid, busy)
+		for i := range j.Links {
+			l := (start + i) % len(j.Links)
+			routes := s.RoutesAvoiding(j.Links[l].From, j.Links[l].To, avoid)
+			if len(routes) == 0 {
+				break
+			}
+			route := &routes[0]
+			if j.wayOf(l, route) < 0 {
+				j.offer(s, l, route)
+				added = true
+			}
+			for _, f := range route.Forward() {
+				avoid[topology.LinkOf(f)] = true
+			}
+		}
+	}
+	j.findWidths()
+	return added
 }

@@ -86,8 +86,8 @@ func (p *Planner) mayMove(b *state.Booking) bool {
 	return policy != state.NoReprovision && !b.Request.Pinned && b.HeldFrom() > p.now && (first < last || policy != state.TimeOnly)
 }
 
-// again returns the search of Algorithms 2 to 4, by the policy. Its standard is the old start; where
-// that would divide by zero, it is that of a new request.
+// again returns the search of RS-AF-EP, RS-RF-EP or RS-RF-RR (Algorithms 2 to 4), by the policy. Its
+// standard is the old start; where that would divide by zero, it is that of a new request.
 func (p *Planner) again(b *state.Booking) quest {
 	q := p.quest(b.BookingTerms)
 	switch p.s.Policy.Bookings.Reprovision {
