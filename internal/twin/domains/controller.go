@@ -157,9 +157,9 @@ func defragment(s *state.State, d topology.Domain, t *broker.Test) (int, []state
 	if route == nil || route.Crosses() || !offersDefrag(s.Graph, d) {
 		return 0, nil, errChanged
 	}
-	makeRoom := spresso.MakeRoomAmong
+	makeRoom := spresso.MakeRoom
 	if s.Policy.Defrag == state.Shift {
-		makeRoom = spring.MakeRoomAmong
+		makeRoom = spring.MakeRoom
 	}
 	from, to := s.Graph.RouteEnds(route)
 	demand := &state.Demand{From: from, To: to, Slices: t.Width, OneWay: t.OneWay}

@@ -7,6 +7,7 @@ import (
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/planners/spresso"
 	"flextwin/internal/twin/planners/spring"
+	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
 )
@@ -14,7 +15,7 @@ import (
 // roomMakers has the planner for each value of the policy's defrag.
 var roomMakers = [...]struct {
 	name, method string
-	makeRoom     func(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int) (int, []state.Move, bool)
+	makeRoom     func(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
 }{
 	state.Reallocate: {"reallocate", "", spresso.MakeRoom},
 	state.Shift:      {"shift", events.PushPull, spring.MakeRoom},
@@ -47,7 +48,7 @@ func makeRoom(s *state.State, d *state.Demand, w *rmsa.Wish) (best state.Placeme
 		if allowed < 1 {
 			break
 		}
-		if first, moves, ok := roomMakers[s.Policy.Defrag].makeRoom(s, d, p.Route, p.Slot.Width, allowed); ok {
+		if first, moves, ok := roomMakers[s.Policy.Defrag].makeRoom(s, d, p.Route, p.Slot.Width, allowed, nil); ok {
 			if p.Slot.First = first; s.Policy.CountsNeighbours() && s.CheckMoves(moves, d, p) != nil {
 				continue
 			}

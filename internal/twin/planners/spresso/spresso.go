@@ -22,28 +22,20 @@ const budget = 250_000
 const gapTestWork = 30
 
 // MakeRoom finds the fewest moves, at most maxMoves, that free a slot of some width on a route,
-// and returns the slot's first slice. Among equally few it takes those of which the most are
-// make-before-break. The moves are to be made in order. It changes nothing.
+// and returns the slot's first slice, which is in starts unless that is nil. Among equally few it takes
+// those of which the most are make-before-break. The moves are to be made in order. It changes nothing.
 //
 // The answer is exact unless the search uses up its budget; then it is the best found so far.
 // Plans without a chain are tried first, and then ever longer chains.
-func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int) (first int, moves []state.Move, ok bool) {
-	return MakeRoomAmong(s, d, route, width, maxMoves, nil)
-}
-
-// MakeRoomAmong is MakeRoom for a slot whose first slice is in a set. A nil set allows any.
-func MakeRoomAmong(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
+func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
 	fibres := route.Fibres(d.OneWay)
-	if width < 1 || layout.Spare(s, fibres) < width {
-		return 0, nil, false
-	}
-	if first = layout.FirstFree(s, fibres, width, starts); first != spectrum.None {
-		return first, nil, true
+	if first, settled := layout.Outright(s, fibres, width, starts); settled {
+		return first, nil, first != spectrum.None
 	}
 	l := layout.New(s)
 	maxMoves = min(maxMoves, l.Len())
 	x := newSearch(s, l, fibres, maxMoves)
-	windows := layout.Among(l.Windows(fibres, width, maxMoves), starts)
+	windows := l.Windows(fibres, width, maxMoves, starts)
 	for chained := range maxMoves {
 		for _, w := range windows {
 			x.window, x.limit = w.Slot, len(w.InTheWay)+chained

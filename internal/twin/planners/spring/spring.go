@@ -18,25 +18,18 @@ import (
 const budget = 20_000
 
 // MakeRoom finds the fewest shifts, at most maxMoves, that free a slot of some width on a route,
-// and returns the slot's first slice. The moves are to be made in order. It changes nothing.
+// and returns the slot's first slice, which is in starts unless that is nil. The moves are to be made
+// in order. It changes nothing.
 //
 // The answer is exact unless the search uses up its budget; then it is the best found so far.
-func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int) (first int, moves []state.Move, ok bool) {
-	return MakeRoomAmong(s, d, route, width, maxMoves, nil)
-}
-
-// MakeRoomAmong is MakeRoom for a slot whose first slice is in a set. A nil set allows any.
-func MakeRoomAmong(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
+func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
 	fibres := route.Fibres(d.OneWay)
-	if width < 1 || layout.Spare(s, fibres) < width {
-		return 0, nil, false
-	}
-	if first = layout.FirstFree(s, fibres, width, starts); first != spectrum.None {
-		return first, nil, true
+	if first, settled := layout.Outright(s, fibres, width, starts); settled {
+		return first, nil, first != spectrum.None
 	}
 	l := layout.New(s)
 	x := search{shifter: newShifter(l, maxMoves)}
-	for _, w := range layout.Among(l.Windows(fibres, width, maxMoves), starts) { // line 3
+	for _, w := range l.Windows(fibres, width, maxMoves, starts) { // line 3
 		if len(w.InTheWay) > x.limit {
 			break
 		}

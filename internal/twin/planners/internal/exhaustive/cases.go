@@ -114,7 +114,7 @@ func reordered(t testing.TB, s *state.State) *state.State {
 }
 
 // MakeRoom is a planner under test.
-type MakeRoom func(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int) (int, []state.Move, bool)
+type MakeRoom func(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
 
 // Compare holds a planner to the search here on seeded cases: whether room can be made, the
 // number of moves and, for jumps, how many are make-before-break.
@@ -130,11 +130,11 @@ func Compare(t *testing.T, rule Rule, makeRoom MakeRoom) {
 		}
 		request.Width += r.IntN(2)
 
-		first, moves, ok := makeRoom(s, d, route, request.Width, most)
+		first, moves, ok := makeRoom(s, d, route, request.Width, most, nil)
 		want, possible := before.Least(rule, most, request)
 		after, got, err := Play(s, rule, moves)
 		request.First = first
-		_, again, _ := makeRoom(reordered(t, s), d, route, request.Width, most)
+		_, again, _ := makeRoom(reordered(t, s), d, route, request.Width, most, nil)
 		switch {
 		case err != nil:
 			t.Fatalf("seed %d: %v", seed, err)
