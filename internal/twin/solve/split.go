@@ -17,8 +17,8 @@ import (
 
 // The models of Pagès 2014, sections 4.3.2 and 4.4.
 const (
-	ssrsa   = "ssrsa"
-	ssrsmla = "ssrsmla"
+	SSRSA   = "ssrsa"
+	SSRSMLA = "ssrsmla"
 )
 
 // SplitRequest asks for the best parts for each of some demands in turn, given where those before it lie.
@@ -27,7 +27,7 @@ type SplitRequest struct {
 	Network *events.Network `json:"network,omitempty"`
 	// Demands that name their first slice, or are protected or of another kind, are placed as a server would.
 	Demands []events.Request `json:"demands"`
-	// Model defaults to ssrsmla where modes have one rate or parts may take several routes, else to ssrsa.
+	// Model defaults to SSRSMLA where modes have one rate or parts may take several routes, else to SSRSA.
 	Model string `json:"model,omitempty" enum:"ssrsa,ssrsmla"`
 	// Policy holds for this run only. max_parts is 4 unless it or the state's policy says more than 1.
 	Policy    events.Settings `json:"policy,omitempty"`
@@ -72,7 +72,7 @@ type SplitGap struct {
 // Validate reports what is wrong with a request on any state.
 func (r *SplitRequest) Validate() error {
 	switch {
-	case r.Model != "" && r.Model != ssrsa && r.Model != ssrsmla:
+	case r.Model != "" && r.Model != SSRSA && r.Model != SSRSMLA:
 		return events.Invalidf("the model is %.80q; use ssrsa or ssrsmla", r.Model)
 	case len(r.Demands) == 0:
 		return events.Invalidf("there are no demands to place")
@@ -139,8 +139,8 @@ func (run *splitting) begin() (err error) {
 		_, err = run.do(&events.SetPolicy{Policy: run.Policy})
 	}
 	s := run.runner.State
-	if run.report.Goal = exact.Goal(cmp.Or(run.Model, ssrsa)); run.Model == "" && (s.Graph.FixedRates || s.Policy.Split.MaxRoutes > 1) {
-		run.report.Goal = ssrsmla
+	if run.report.Goal = exact.Goal(cmp.Or(run.Model, SSRSA)); run.Model == "" && (s.Graph.FixedRates || s.Policy.Split.MaxRoutes > 1) {
+		run.report.Goal = SSRSMLA
 	}
 	return err
 }
@@ -190,7 +190,7 @@ func (run *splitting) solve(ctx context.Context, r *events.Request) (*events.Ste
 		return nil, events.ReasonTransponders, err
 	}
 	model, solver, report := split.SSRSA, run.Solver, run.report
-	if report.Goal == ssrsmla {
+	if report.Goal == SSRSMLA {
 		model = split.SSRSMLA
 	}
 	timer := run.timer(run.TimeLimit)
