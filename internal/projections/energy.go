@@ -163,7 +163,7 @@ func NewEnergyFold(s *state.State, since, until time.Time, steps int) *EnergyFol
 // Add takes the next event.
 func (f *EnergyFold) Add(e events.Event) error {
 	f.endSteps(e.Time)
-	if err := f.state.Apply(e); err != nil {
+	if err := f.state.Replay(e); err != nil {
 		return err
 	}
 	f.meter.Add(e)

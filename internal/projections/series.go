@@ -50,7 +50,7 @@ func (s *Series) Add(e events.Event) error {
 		s.sample()
 	}
 	kernel.Count(&s.tally, e.Data)
-	return s.state.Apply(e)
+	return s.state.Replay(e)
 }
 
 // Finish takes the samples that follow the last event.

@@ -81,7 +81,7 @@ func (a *api) measure(ctx context.Context, in *Period) (network *reserve.Network
 	}
 	seen := state.NewTraffic(past.state, past.since)
 	err = past.scan(func(e events.Event) error {
-		err := past.state.Apply(e)
+		err := past.state.Replay(e)
 		seen.Note(past.state, e)
 		return err
 	})

@@ -43,7 +43,7 @@ func replay(ctx context.Context, log Log, l *loaded, through int64, afterEach fu
 	}
 	err := scanDecoded(ctx, log, l.branch, l.state.Seq, through, func(d *decoded) error {
 		if d.err == nil {
-			d.err = l.state.Apply(d.event)
+			d.err = l.state.Replay(d.event)
 		}
 		if d.err != nil {
 			return damaged(d.record.Seq, d.err)

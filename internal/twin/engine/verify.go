@@ -33,7 +33,7 @@ func (f *Fault) Error() string { return fmt.Sprintf("event %d: %s", f.Seq, f.Det
 
 var errMissing = errors.New("it is missing from the log")
 
-// checkEvery is how many events lie between two checks of the whole state. Apply holds every
+// checkEvery is how many events lie between two checks of the whole state. Replay holds every
 // single event to the rules as well.
 const checkEvery = 100_000
 
@@ -92,7 +92,7 @@ func verifyEvent(s *state.State, previous events.Hash, d *decoded) error {
 	case d.err != nil:
 		return d.err
 	}
-	if err := s.Apply(d.event); err != nil {
+	if err := s.Replay(d.event); err != nil {
 		return fmt.Errorf("this %s breaks a rule: %w", d.record.Type, err)
 	}
 	if s.Seq%checkEvery == 0 {

@@ -36,6 +36,18 @@ func (s *State) Apply(e events.Event) error {
 	return nil
 }
 
+// Replay is Apply for an event from the log. What was lit then stays lit, whatever the physical
+// model says today: a lightpath that now lacks its GSNR is excused, as after a degradation.
+func (s *State) Replay(e events.Event) error {
+	s.replay.active = true
+	err := s.Apply(e)
+	if s.replay.overreached && err == nil {
+		s.excuse()
+	}
+	s.replay.active, s.replay.overreached = false, false
+	return err
+}
+
 func (s *State) fold(e events.Event) error {
 	now := e.Time.UnixMicro()
 	switch data := e.Data.(type) {
@@ -200,7 +212,7 @@ func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bo
 	} else if mustLight {
 		err = s.CheckLight(&svc.Demand, p)
 	}
-	if err != nil {
+	if err := s.unlessReplayed(err); err != nil {
 		return fmt.Errorf("lightpath %s: %w", named.ID, err)
 	}
 	s.light(svc, Lightpath{p, !dead, retuned && was.excused, number, s.Carried(d, p), leg})

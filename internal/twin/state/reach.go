@@ -208,6 +208,15 @@ func (s *State) excuse() {
 	}
 }
 
+// unlessReplayed drops a lack of GSNR that Replay has met. Reach in km is the log's own, and holds.
+func (s *State) unlessReplayed(outOfReach error) error {
+	if outOfReach == nil || !s.replay.active || s.Policy.Reach == ByKM {
+		return outOfReach
+	}
+	s.replay.overreached = true
+	return nil
+}
+
 // checkAllReach reports the first lightpath that is out of reach and has no excuse.
 func (s *State) checkAllReach() error {
 	for _, svc := range s.Services() {

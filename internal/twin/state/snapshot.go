@@ -69,6 +69,18 @@ func (s *State) Snapshot() *Snapshot {
 
 // Restore builds the state that a snapshot describes, and holds it to the rules.
 func Restore(snap *Snapshot) (*State, error) {
+	s, err := build(snap)
+	if err == nil {
+		err = s.checkAllReach()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// build is Restore without the rule of reach.
+func build(snap *Snapshot) (*State, error) {
 	policy, err := DefaultPolicy().With(snap.Policy)
 	if err != nil {
 		return nil, err
@@ -92,9 +104,6 @@ func Restore(snap *Snapshot) (*State, error) {
 			svc.Lightpaths[lp].excused = snap.Excused[svc.LightpathID(lp)]
 		}
 	}
-	if err := s.checkAllReach(); err != nil {
-		return nil, err
-	}
 	if err := s.loadParts(snap.Parts); err != nil {
 		return nil, err
 	}
@@ -112,14 +121,18 @@ func (s *State) WithNetwork(network events.Network) (*State, error) {
 	}
 	snap := s.Snapshot()
 	snap.Network = network
-	next, err := Restore(snap)
+	next, err := build(snap)
 	if err != nil {
+		return nil, err
+	}
+	next.replay = s.replay
+	if err := next.unlessReplayed(next.checkAllReach()); err != nil {
 		return nil, err
 	}
 	for l := range topology.Link(len(next.Graph.Links)) {
 		there, _ := l.Fibres()
 		for _, d := range next.Optics.Degradations(l) {
-			if d.Number > next.Optics.Count(there, d.Part) {
+			if !s.replay.active && d.Number > next.Optics.Count(there, d.Part) { // the model cuts links into spans
 				return nil, fmt.Errorf("%s, and the link would no longer have that part; mend it first", d.Text(next.Graph.Links[l].ID))
 			}
 		}

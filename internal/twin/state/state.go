@@ -60,6 +60,8 @@ type State struct {
 	proposals []twin.Proposal
 
 	trial trial
+	// replay is active while Replay runs, and overreached once that has met a lack of GSNR.
+	replay struct{ active, overreached bool }
 }
 
 // Devices says how far the hardware has followed the events. It means something only on main.

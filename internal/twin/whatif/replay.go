@@ -65,7 +65,7 @@ func NewReplay(runner *kernel.Runner, changes *events.ReplayWhatIf, survey *Surv
 
 // Feed takes the next event of the actual history.
 func (r *Replay) Feed(e events.Event) error {
-	if err := r.actual.Apply(e); err != nil {
+	if err := r.actual.Replay(e); err != nil {
 		return err
 	}
 	r.then.add(e)
