@@ -21,7 +21,7 @@ linters:
     depguard:
       rules:
         words:
-          files: ["${base-path}/internal/words/**", "!$test"]
+          files: ["${base-path}/internal/words/**", "${base-path}/internal/versions/**", "!$test"]
           deny:
             - { pkg: flextwin/, desc: &later "a layer imports only those before it: events, twin, projections, migrations, adapters, cmd" }
         events:

@@ -8,11 +8,10 @@ import (
 	"fmt"
 	"time"
 
+	"flextwin/internal/versions"
+
 	fastjson "github.com/goccy/go-json"
 )
-
-// version is the format of every payload that this release writes.
-const version = 1
 
 // Record is an event as it is stored and published.
 type Record struct {
@@ -42,21 +41,31 @@ func Seal(e Event, from Origin, recordedAt time.Time, previous Hash) (Record, er
 		return Record{}, fmt.Errorf("encode %s: %w", e.Data.EventType(), err)
 	}
 	r := Record{
-		Seq: e.Seq, Type: e.Data.EventType(), Version: version, Time: e.Time, RecordedAt: Instant(recordedAt),
+		Seq: e.Seq, Type: e.Data.EventType(), Version: versions.Event, Time: e.Time, RecordedAt: Instant(recordedAt),
 		Actor: e.Actor, CommandID: from.CommandID, RequestID: from.RequestID, Cause: e.Cause, Data: data,
 	}
 	r.Hash = r.Chain(previous)
 	return r, nil
 }
 
+// Readable returns an error for a record whose type or version this release does not know.
+func (r *Record) Readable() error {
+	switch {
+	case eventTypes[r.Type] == nil:
+		return fmt.Errorf("event %d has the type %.80q, which this release does not know: %w", r.Seq, r.Type, versions.ErrNewer)
+	case r.Version != versions.Event:
+		return versions.Check(fmt.Sprintf("event %d (%s)", r.Seq, r.Type), r.Version, versions.Event)
+	}
+	return nil
+}
+
 // Event decodes the record. This is the place where an older version's payload is upgraded:
 // the stored bytes never change, because the hash covers them.
 func (r *Record) Event() (Event, error) {
-	newPayload, known := eventTypes[r.Type]
-	if !known || r.Version != version {
-		return Event{}, fmt.Errorf("event %d is %s version %d, which this release cannot read", r.Seq, r.Type, r.Version)
+	if err := r.Readable(); err != nil {
+		return Event{}, err
 	}
-	data := newPayload()
+	data := eventTypes[r.Type]()
 	if err := fastjson.Unmarshal(r.Data, data); err != nil {
 		return Event{}, fmt.Errorf("event %d (%s) cannot be decoded: %w", r.Seq, r.Type, err)
 	}

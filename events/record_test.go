@@ -51,7 +51,7 @@ func TestAnEventOfALaterReleaseIsNotGuessedAt(t *testing.T) {
 	newer, unknown := sealed(t), sealed(t)
 	newer.Version, unknown.Type = 1000, "service.teleported"
 	for _, r := range []events.Record{newer, unknown} {
-		if _, err := r.Event(); err == nil || !strings.Contains(err.Error(), "cannot read") {
+		if _, err := r.Event(); err == nil || !strings.Contains(err.Error(), "use a newer flextwin") {
 			t.Errorf("%s version %d: %v", r.Type, r.Version, err)
 		}
 	}

@@ -1,4 +1,4 @@
--- The log: the only truth. Everything in later migrations can be rebuilt from these tables.
+-- The log: the only truth about the networks. Projections and snapshots are rebuilt from it.
 
 CREATE TABLE branches (
     id         bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
@@ -52,9 +52,24 @@ CREATE TABLE events (
     command_id  text        NOT NULL, -- '': none
     hash        bytea       NOT NULL,
     data        json        NOT NULL, -- not jsonb, which rewrites the bytes that the hash covers
+    request_id  text        NOT NULL DEFAULT '', -- '': none
     PRIMARY KEY (branch_id, seq)
 );
 
+-- The events that the first release did not write. A server looks here when it starts, so that it
+-- need not read the whole log to know that it can.
+CREATE INDEX later_events ON events (type, version) WHERE version <> 1 OR type NOT IN (
+    'service.added', 'service.removed', 'service.refused', 'command.ignored', 'hardware.confirmed',
+    'booking.cancelled', 'booking.changed', 'booking.moved', 'booking.unchanged', 'clock.advanced',
+    'destinations.changed', 'destinations.refused', 'drift.mended', 'hardware.faulted', 'ip.changed',
+    'ip.configured', 'lightpath.lit', 'lightpath.moved', 'lightpath.released', 'link.degraded',
+    'link.failed', 'link.mended', 'link.repaired', 'mapping.set', 'plan.completed', 'plan.proposed',
+    'plan.rejected', 'plan.started', 'planner.triggered', 'policy.set', 'reserve.advised',
+    'resize.refused', 'service.booked', 'service.rearranged', 'service.resized', 'service.started',
+    'topology.imported', 'traffic.changed', 'traffic.hit', 'transponder.switched', 'vnet.batched'
+);
+
+-- The reply that each command id got, and a digest of its command.
 CREATE TABLE receipts (
     branch_id  bigint           NOT NULL,
     command_id text COLLATE "C" NOT NULL,

@@ -2,10 +2,11 @@
 -- through the segments table, as it does their events.
 
 CREATE TABLE snapshots (
-    branch_id bigint NOT NULL REFERENCES branches ON DELETE CASCADE,
-    seq       bigint NOT NULL,
-    checksum  bytea  NOT NULL,
-    data      bytea  NOT NULL,
+    branch_id bigint  NOT NULL REFERENCES branches ON DELETE CASCADE,
+    seq       bigint  NOT NULL,
+    version   integer NOT NULL,
+    checksum  bytea   NOT NULL,
+    data      bytea   NOT NULL,
     PRIMARY KEY (branch_id, seq)
 );
 

@@ -9,7 +9,7 @@ FROM branches b JOIN segments s ON s.branch_id = b.id;
 
 CREATE VIEW branch_events AS
 SELECT l.branch, e.seq, e.time, e.recorded_at, e.type, e.actor, nullif(e.cause, 0) AS cause,
-       nullif(e.command_id, '') AS command_id, e.data, encode(e.hash, 'hex') AS hash
+       nullif(e.command_id, '') AS command_id, e.data, encode(e.hash, 'hex') AS hash, nullif(e.request_id, '') AS request_id, e.version
 FROM lineage l JOIN events e ON e.branch_id = l.source_id AND e.seq <= l.through_seq;
 
 CREATE VIEW service_history AS

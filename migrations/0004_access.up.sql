@@ -1,4 +1,4 @@
--- Who may do what, and which call an event came from.
+-- Who may do what.
 
 CREATE TABLE tokens (
     -- The SHA-256 of the secret, which is random and so needs no salt or slow hash.
@@ -12,12 +12,5 @@ CREATE TABLE tokens (
     revoked_at timestamptz,
     domain     text        NOT NULL DEFAULT '' -- '': the whole network
 );
-
-ALTER TABLE events ADD COLUMN request_id text NOT NULL DEFAULT ''; -- '': none
-
-CREATE OR REPLACE VIEW branch_events AS
-SELECT l.branch, e.seq, e.time, e.recorded_at, e.type, e.actor, nullif(e.cause, 0) AS cause,
-       nullif(e.command_id, '') AS command_id, e.data, encode(e.hash, 'hex') AS hash, nullif(e.request_id, '') AS request_id
-FROM lineage l JOIN events e ON e.branch_id = l.source_id AND e.seq <= l.through_seq;
 
 UPDATE schema_migrations SET dirty = false;

@@ -14,12 +14,10 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/access"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/versions"
 )
 
-const (
-	format  = "flextwin backup"
-	version = 1
-)
+const format = "flextwin backup"
 
 // Item is one line. Exactly one of its fields is set.
 type Item struct {
@@ -69,7 +67,7 @@ func Write(w io.Writer, produce func(emit func(*Item) error) error) error {
 		totals.count(item)
 		return encoder.Encode(item)
 	}
-	err := emit(&Item{Header: &Header{format, version}})
+	err := emit(&Item{Header: &Header{format, versions.Backup}})
 	if err == nil {
 		err = produce(emit)
 	}
@@ -92,8 +90,8 @@ func Read(r io.Reader, consume func(*Item) error) (Totals, error) {
 	if decoder.Decode(&first) != nil || first.Header == nil || first.Header.Format != format {
 		return totals, events.Invalidf("this is no flextwin backup")
 	}
-	if first.Header.Version > version {
-		return totals, events.Invalidf("the backup has version %d, and this release reads up to %d: use a newer flextwin", first.Header.Version, version)
+	if err := versions.Check("the backup", first.Header.Version, versions.Backup); err != nil {
+		return totals, events.Invalidf("%v", err)
 	}
 	decoder.DisallowUnknownFields()
 	for line := 2; ; line++ {

@@ -29,7 +29,9 @@ func LoadEquipment(name, encoding string) (*events.Equipment, []string, error) {
 		})
 		warnings = append(warnings, more...)
 	case own != nil:
-		err = own.Decode(equipment)
+		if _, err = root.WithoutVersion(); err == nil {
+			err = own.Decode(equipment)
+		}
 	case root.Find("amplifiers", "fibres", "roadms", "design", "load") != nil:
 		err = root.Decode(equipment)
 	default:

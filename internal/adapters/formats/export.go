@@ -13,6 +13,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/formats/internal/document"
 	"flextwin/internal/adapters/formats/internal/table"
+	"flextwin/internal/versions"
 )
 
 // ExportFormat is a format in which a network can be written.
@@ -28,7 +29,7 @@ func FindExportFormat(name string) (ExportFormat, error) {
 	var names []string
 	for _, f := range []ExportFormat{
 		{"yaml", "application/yaml", writeYAML},
-		{"json", "application/json", func(n events.Network) ([]byte, error) { return indented(n) }},
+		{"json", "application/json", func(n events.Network) ([]byte, error) { return indented(versioned(n)) }},
 		{"graphml", "application/graphml+xml", writeGraphML},
 		{"geojson", "application/geo+json", writeGeoJSON},
 		{"csv", "text/csv; charset=utf-8", writeLinkTable},
@@ -38,6 +39,14 @@ func FindExportFormat(name string) (ExportFormat, error) {
 		}
 	}
 	return ExportFormat{}, events.Invalidf("%.80q is no format to export to; use one of %s", name, strings.Join(names, ", "))
+}
+
+// versioned is a network as its own file has it.
+func versioned(n events.Network) any {
+	return struct {
+		Version int `json:"version"`
+		events.Network
+	}{versions.File, n}
 }
 
 func indented(value any) ([]byte, error) {
@@ -50,7 +59,7 @@ func indented(value any) ([]byte, error) {
 }
 
 func writeYAML(n events.Network) ([]byte, error) {
-	written, err := json.Marshal(n)
+	written, err := json.Marshal(versioned(n))
 	if err != nil {
 		return nil, err
 	}
@@ -62,13 +71,13 @@ func plain(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 func writeLinkTable(n events.Network) ([]byte, error) {
 	var out bytes.Buffer
 	w := NewCSVWriter(&out)
-	_ = w.Write([]string{"a", "b", "km", "id", "slices", "risk_groups"}) // Flush returns any error
+	_ = w.Write([]string{"a", "b", "km", "id", "slices", "risk_groups", table.VersionColumn}) // Flush returns any error
 	for _, l := range n.WithDefaults().Links {
 		slices := ""
 		if l.Slices > 0 {
 			slices = strconv.Itoa(l.Slices)
 		}
-		_ = w.Write([]string{l.A, l.B, plain(l.KM), l.ID, slices, table.JoinList(l.RiskGroups)})
+		_ = w.Write([]string{l.A, l.B, plain(l.KM), l.ID, slices, table.JoinList(l.RiskGroups), strconv.Itoa(versions.File)})
 	}
 	err := w.Flush()
 	return out.Bytes(), err

@@ -9,11 +9,13 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats/internal/table"
+	"flextwin/internal/versions"
 	"flextwin/internal/words"
 )
 
 // HistoryWriter writes a history that ReadHistory reads back equal. It numbers the rows in a seq
-// column, so that those of one instant keep their order.
+// column, so that those of one instant keep their order. Each row has the format's version, which leaves
+// the file an ordinary table that can be sorted, cut and joined.
 type HistoryWriter struct {
 	write func(r events.Row, seq int64) error
 	flush func() error
@@ -29,14 +31,16 @@ func NewHistoryWriter(w io.Writer, format string) (*HistoryWriter, error) {
 		for i := range header {
 			header[i] = historyColumns[i].Name
 		}
-		write := func(r events.Row, seq int64) error { return out.Write(historyCells(&r, seq)) }
-		return &HistoryWriter{write: write, flush: out.Flush}, out.Write(header)
+		write := func(r events.Row, seq int64) error {
+			return out.Write(append(historyCells(&r, seq), strconv.Itoa(versions.File)))
+		}
+		return &HistoryWriter{write: write, flush: out.Flush}, out.Write(append(header, table.VersionColumn))
 	case "jsonl":
 		out := bufio.NewWriter(w)
 		encoder := json.NewEncoder(out)
 		encoder.SetEscapeHTML(false)
 		write := func(r events.Row, seq int64) error {
-			return encoder.Encode(historyObject{r, seq})
+			return encoder.Encode(historyObject{r, seq, versions.File})
 		}
 		return &HistoryWriter{write: write, flush: out.Flush}, nil
 	}
@@ -56,7 +60,8 @@ func (w *HistoryWriter) Close() error { return w.flush() }
 // historyObject is a line of JSON Lines.
 type historyObject struct {
 	events.Row
-	Seq int64 `json:"seq"`
+	Seq     int64 `json:"seq"`
+	Version int   `json:"format_version"`
 }
 
 func nested(value any) string {

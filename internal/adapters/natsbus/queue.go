@@ -19,19 +19,21 @@ import (
 	"github.com/rs/zerolog"
 
 	"flextwin/events"
+	"flextwin/internal/versions"
 	"flextwin/internal/wait"
 )
 
 // A job is one input and any number of tasks on it. All of it lies in one work-queue stream.
 const (
-	workStream   = "FLEXTWIN_WORK"
-	workPrefix   = "flextwin.work."
-	inputPrefix  = workPrefix + "input."  // + job.piece
-	taskPrefix   = workPrefix + "task."   // + job.task
-	resultPrefix = workPrefix + "result." // + job.task
-	kindHeader   = "Flextwin-Kind"
-	piecesHeader = "Flextwin-Pieces"
-	faultHeader  = "Flextwin-Fault"
+	workStream    = "FLEXTWIN_WORK"
+	workPrefix    = "flextwin.work."
+	inputPrefix   = workPrefix + "input."  // + job.piece
+	taskPrefix    = workPrefix + "task."   // + job.task
+	resultPrefix  = workPrefix + "result." // + job.task
+	kindHeader    = "Flextwin-Kind"
+	piecesHeader  = "Flextwin-Pieces"
+	versionHeader = "Flextwin-Version"
+	faultHeader   = "Flextwin-Fault"
 	// pieceBytes fits into a message of NATS's default size.
 	pieceBytes = 512 << 10
 	// jobLife is how long the job of a client that was killed stays in the queue.
@@ -160,7 +162,7 @@ func (j *Job) Do(ctx context.Context, task []byte) ([]byte, error) {
 	j.mu.Unlock()
 	if err := j.put(ctx, &nats.Msg{
 		Subject: taskPrefix + j.id + "." + number, Data: task,
-		Header: nats.Header{kindHeader: {j.kind}, piecesHeader: {strconv.Itoa(j.pieces)}},
+		Header: nats.Header{kindHeader: {j.kind}, piecesHeader: {strconv.Itoa(j.pieces)}, versionHeader: {strconv.Itoa(versions.Task)}},
 	}); err != nil {
 		return nil, fmt.Errorf("queue a task: %w", err)
 	}

@@ -1,6 +1,7 @@
 package natsbus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"flextwin/internal/versions"
 	"flextwin/internal/wait"
 
 	"github.com/nats-io/nats.go"
@@ -141,6 +143,9 @@ func (w *worker) run(ctx context.Context, msg jetstream.Msg, job string) (result
 	}()
 	if meta, err := msg.Metadata(); err == nil && meta.NumDelivered > maxDeliveries {
 		return nil, fmt.Errorf("%d workers have ended over one task; see their logs and their memory", maxDeliveries)
+	}
+	if err := versions.CheckText("the task", cmp.Or(msg.Headers().Get(versionHeader), "1"), versions.Task); err != nil {
+		return nil, fmt.Errorf("at a worker, %w", err)
 	}
 	task, err := w.prepared(ctx, job, msg.Headers())
 	if err != nil {

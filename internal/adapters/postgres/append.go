@@ -21,9 +21,9 @@ func (s *Store) Append(ctx context.Context, b *engine.Branch, records []events.R
 		), appended AS (
 			INSERT INTO events SELECT head.id, e.* FROM head, unnest(
 				$4::bigint[], $5::timestamptz[], $6::timestamptz[], $7::bigint[], $8::integer[],
-				$9::text[], $10::text[], $11::text[], $12::bytea[], $13::json[], $17::text[]) e
+				$9::text[], $10::text[], $11::text[], $12::bytea[], $13::json[], $14::text[]) e
 		), receipted AS (
-			INSERT INTO receipts SELECT head.id, r.* FROM head, unnest($14::text[], $15::bytea[], $16::bytea[]) r
+			INSERT INTO receipts SELECT head.id, r.* FROM head, unnest($15::text[], $16::bytea[], $17::bytea[]) r
 		)
 		SELECT count(*) FROM head`,
 		b.ID, records[0].Seq-1, records[len(records)-1].Seq,
@@ -37,10 +37,10 @@ func (s *Store) Append(ctx context.Context, b *engine.Branch, records []events.R
 		column(records, func(r *events.Record) string { return r.CommandID }),
 		column(records, func(r *events.Record) []byte { return r.Hash[:] }),
 		column(records, func(r *events.Record) []byte { return r.Data }),
+		column(records, func(r *events.Record) string { return r.RequestID }),
 		column(receipts, func(r *engine.Receipt) string { return r.CommandID }),
 		column(receipts, func(r *engine.Receipt) []byte { return r.Digest }),
 		column(receipts, func(r *engine.Receipt) []byte { return r.Reply }),
-		column(records, func(r *events.Record) string { return r.RequestID }),
 		b.Fence,
 	).Scan(&moved)
 	if err == nil && moved == 0 || hasCode(err, uniqueViolation) {
@@ -70,37 +70,4 @@ func (s *Store) Receipts(ctx context.Context, b *engine.Branch, commandIDs []str
 		byID[r.CommandID] = r
 	}
 	return byID, classify(err)
-}
-
-// transaction implements engine.Tx.
-type transaction struct{ pgx.Tx }
-
-// Transact implements engine.Log.
-func (s *Store) Transact(ctx context.Context, fn func(engine.Tx) error) error {
-	err := s.transact(ctx, func(t transaction) error { return fn(t) })
-	if err != nil && events.AsProblem(err).Status == events.StatusUnavailable {
-		s.commitFailed.Store(true)
-	}
-	return err
-}
-
-func (s *Store) transact(ctx context.Context, fn func(transaction) error) error {
-	return classify(pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error { return fn(transaction{tx}) }))
-}
-
-func (t transaction) Append(ctx context.Context, b *engine.Branch, records []events.Record) error {
-	moved, err := t.Exec(ctx, `UPDATE branches SET head_seq = $3 WHERE id = $1 AND head_seq = $2 AND $4::bigint IN (0, fence)`,
-		b.ID, records[0].Seq-1, records[len(records)-1].Seq, b.Fence)
-	if err != nil {
-		return err
-	}
-	if moved.RowsAffected() == 0 {
-		return engine.ErrStale
-	}
-	return copyRecords(ctx, t, "events", b.ID, records)
-}
-
-func (t transaction) AddReceipt(ctx context.Context, b *engine.Branch, r engine.Receipt) error {
-	_, err := t.Exec(ctx, `INSERT INTO receipts VALUES ($1, $2, $3, $4)`, b.ID, r.CommandID, r.Digest, r.Reply)
-	return err
 }

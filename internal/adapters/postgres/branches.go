@@ -70,12 +70,6 @@ func findBranch(ctx context.Context, q querier, name string) (*engine.Branch, er
 	return nil, events.NotFoundf("there is no branch %q%s", name, words.Hint(name, names))
 }
 
-func queryStrings(ctx context.Context, q querier, sql string, args ...any) ([]string, error) {
-	rows, _ := q.Query(ctx, sql, args...)
-	texts, err := pgx.CollectRows(rows, pgx.RowTo[string])
-	return texts, classify(err)
-}
-
 func (t transaction) CreateBranch(ctx context.Context, b, parent *engine.Branch) error {
 	if err := t.checkRoomForBranch(ctx); err != nil {
 		return err
@@ -102,6 +96,18 @@ func (t transaction) CreateBranch(ctx context.Context, b, parent *engine.Branch)
 		batch.Queue(`INSERT INTO segments VALUES ($1, $2, $3, $4)`, b.ID, s.BranchID, s.After, s.Through)
 	}
 	return t.SendBatch(ctx, &batch).Close()
+}
+
+// maxBranches bounds the list that the relay and the projections go through after every commit.
+const maxBranches = 10_000
+
+// checkRoomForBranch takes no lock, so the few creations that run at once can pass the limit together.
+func (t transaction) checkRoomForBranch(ctx context.Context) error {
+	var count int
+	if err := t.QueryRow(ctx, `SELECT count(*) FROM branches`).Scan(&count); err != nil || count < maxBranches {
+		return err
+	}
+	return events.Refusedf(events.ReasonConflict, "there are %d branches, which is the limit; delete some with `flextwin branch delete`", count)
 }
 
 func (t transaction) DeleteBranch(ctx context.Context, name string) error {

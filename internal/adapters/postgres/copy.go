@@ -6,8 +6,6 @@ import (
 	"encoding/binary"
 	"math"
 	"time"
-
-	"flextwin/events"
 )
 
 // epochMicros is the start of the year 2000, from which Postgres counts time.
@@ -61,22 +59,4 @@ func (c *copyBuffer) copyTo(ctx context.Context, t transaction, table string) er
 	}
 	_, err := t.Conn().PgConn().CopyFrom(ctx, bytes.NewReader(append(c.b, 0xff, 0xff)), `COPY `+table+` FROM STDIN BINARY`)
 	return err
-}
-
-func copyRecords(ctx context.Context, t transaction, table string, branchID int64, records []events.Record) error {
-	c := copyBuffer{room: copySize(records)}
-	for i := range records {
-		r := &records[i]
-		c.row(12).int64(branchID).int64(r.Seq).time(r.Time).time(r.RecordedAt).int64(r.Cause).int32(r.Version).
-			text(r.Type).text(r.Actor).text(r.CommandID).bytes(r.Hash[:]).bytes(r.Data).text(r.RequestID)
-	}
-	return c.copyTo(ctx, t, table)
-}
-
-func copySize(records []events.Record) (size int) {
-	const otherColumns = 256
-	for i := range records {
-		size += len(records[i].Data) + otherColumns
-	}
-	return size
 }

@@ -2,7 +2,6 @@ package postgres
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 
 	"github.com/golang-migrate/migrate/v4"
@@ -12,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
 
+	"flextwin/internal/versions"
 	"flextwin/migrations"
 )
 
@@ -56,7 +56,7 @@ func recoverVersion(driver database.Driver, latest int) (err error) {
 	case err != nil:
 		return err
 	case version > latest:
-		return fmt.Errorf("the database has schema version %d, and this release knows only up to %d: use a newer flextwin", version, latest)
+		return versions.Check("the database's schema", version, latest)
 	case dirty && version == 1:
 		return driver.SetVersion(database.NilVersion, false)
 	case dirty:

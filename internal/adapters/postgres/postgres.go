@@ -5,15 +5,11 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
-	"io"
-	"net"
 	"strings"
 	"sync/atomic"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"flextwin/events"
@@ -36,12 +32,17 @@ var _ engine.Log = (*Store)(nil)
 
 // querier is a pool or a transaction.
 type querier interface {
-	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
 	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
-	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
 }
 
-// Open connects to a database, and brings its schema up to date.
+func queryStrings(ctx context.Context, q querier, sql string, args ...any) ([]string, error) {
+	rows, _ := q.Query(ctx, sql, args...)
+	texts, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	return texts, classify(err)
+}
+
+// Open connects to a database, and brings its schema up to date. It refuses one in which a later
+// release has left a schema or an event that this one cannot read.
 func Open(ctx context.Context, url string) (*Store, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
@@ -76,6 +77,9 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	if err = pool.Ping(ctx); err == nil {
 		err = migrateUp(config.ConnConfig)
 	}
+	if err == nil {
+		err = checkReadable(ctx, pool)
+	}
 	if err != nil {
 		pool.Close()
 		return nil, fmt.Errorf("open Postgres: %w", err)
@@ -92,39 +96,3 @@ func (s *Store) Close() {
 
 // Ping reports whether the database answers.
 func (s *Store) Ping(ctx context.Context) error { return classify(s.pool.Ping(ctx)) }
-
-// classify turns a fault that may pass into a Problem that tells the client to try again.
-func classify(err error) error {
-	if err == nil {
-		return nil
-	}
-	_, network := errors.AsType[net.Error](err)
-	_, connecting := errors.AsType[*pgconn.ConnectError](err)
-	passing := network || connecting || pgconn.SafeToRetry(err) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) ||
-		errors.Is(err, net.ErrClosed) || errors.Is(err, pgconn.ErrConnClosed)
-	if server, ok := errors.AsType[*pgconn.PgError](err); ok {
-		if server.Code == badEncoding {
-			return events.Invalidf("a name holds a NUL or is not UTF-8")
-		}
-		switch server.Code[:2] {
-		case "08", "25", "40", "53", "57", "58": // connection, read-only, rollback, resources, shutdown, I/O
-			passing = true
-		}
-	}
-	if passing {
-		return events.Unavailablef("Postgres is not available: %v", err)
-	}
-	return err
-}
-
-func hasCode(err error, code string) bool {
-	server, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && server.Code == code
-}
-
-const (
-	badEncoding         = "22021"
-	foreignKeyViolation = "23503"
-	uniqueViolation     = "23505"
-	lockNotAvailable    = "55P03"
-)

@@ -3,7 +3,6 @@ package postgres
 import (
 	"context"
 	"encoding/binary"
-	"errors"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -66,29 +65,4 @@ func queryRecords(ctx context.Context, q querier, records []events.Record, part 
 		records = append(records, r)
 	}
 	return records, classify(rows.Err())
-}
-
-// Snapshot implements engine.Log.
-func (s *Store) Snapshot(ctx context.Context, b *engine.Branch, through int64) (*engine.Snapshot, error) {
-	parts := b.Within(0, through)
-	for i := len(parts) - 1; i >= 0; i-- {
-		var snap engine.Snapshot
-		err := s.pool.QueryRow(ctx, `
-			SELECT seq, data, checksum FROM snapshots WHERE branch_id = $1 AND seq <= $2 ORDER BY seq DESC LIMIT 1`,
-			parts[i].BranchID, parts[i].Through).Scan(&snap.Seq, &snap.Data, &snap.Checksum)
-		if !errors.Is(err, pgx.ErrNoRows) {
-			return &snap, classify(err)
-		}
-	}
-	return nil, nil
-}
-
-// SaveSnapshot implements engine.Log. A snapshot belongs to the branch that wrote its event,
-// so that all which share the event share it.
-func (s *Store) SaveSnapshot(ctx context.Context, b *engine.Branch, snap *engine.Snapshot) error {
-	_, err := s.pool.Exec(ctx, `
-		INSERT INTO snapshots VALUES ($1, $2, $3, $4)
-		ON CONFLICT (branch_id, seq) DO UPDATE SET checksum = $3, data = $4`,
-		b.Within(snap.Seq-1, snap.Seq)[0].BranchID, snap.Seq, snap.Checksum, snap.Data)
-	return classify(err)
 }

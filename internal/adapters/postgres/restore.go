@@ -60,6 +60,9 @@ func (r *restoration) add(ctx context.Context, item *backup.Item) error {
 	case r.branch == nil:
 	case item.Event != nil:
 		e := item.Event
+		if err := e.Readable(); err != nil {
+			return events.Invalidf("branch %s of the backup: %v", r.branch.Name, err)
+		}
 		if e.Seq != r.seq+1 || e.Chain(r.head) != e.Hash {
 			return events.Invalidf("the backup is damaged: event %d of branch %s is missing or does not match its hash", r.seq+1, r.branch.Name)
 		}
@@ -86,6 +89,9 @@ func (r *restoration) beginBranch(ctx context.Context, b *engine.Branch) (err er
 	if b.Parent != "" {
 		if parent, err = findBranch(ctx, r, b.Parent); err != nil {
 			return err
+		}
+		if b.ForkSeq < 0 || b.ForkSeq > parent.Seq {
+			return events.Invalidf("the backup is damaged: branch %s forks at event %d, which %s does not have", b.Name, b.ForkSeq, b.Parent)
 		}
 		forked, err := read(ctx, r, parent, b.ForkSeq-1, b.ForkSeq)
 		if err != nil {

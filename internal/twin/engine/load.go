@@ -2,10 +2,12 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/versions"
 )
 
 // load rebuilds a branch's state as of an event, from the latest snapshot that is sound. It
@@ -42,6 +44,9 @@ func replay(ctx context.Context, log Log, l *loaded, through int64, afterEach fu
 		return fmt.Errorf("branch %s does not replay at event %d: %s; run `flextwin verify`", l.branch.Name, seq, err.Error())
 	}
 	err := scanDecoded(ctx, log, l.branch, l.state.Seq, through, func(d *decoded) error {
+		if errors.Is(d.err, versions.ErrNewer) {
+			return fmt.Errorf("branch %s: %w", l.branch.Name, d.err)
+		}
 		if d.err == nil {
 			d.err = l.state.Replay(d.event)
 		}

@@ -59,8 +59,10 @@ type Receipt struct {
 
 // Snapshot is an encoded state as of one event.
 type Snapshot struct {
-	Seq  int64
-	Data []byte
+	Seq int64
+	// Version is that of Data's format.
+	Version int
+	Data    []byte
 	// Checksum covers Data and the hash of that event.
 	Checksum []byte
 }

@@ -54,6 +54,7 @@ func TestSnapshotsAreOnlyACache(t *testing.T) {
 	for _, damage := range []string{
 		`UPDATE snapshots SET data = convert_to(replace(convert_from(data, 'UTF8'), '"id":"s', '"id":"t'), 'UTF8')`,
 		`UPDATE snapshots SET data = 'rubbish'`,
+		`UPDATE snapshots SET version = version + 1`,
 		`DELETE FROM snapshots`,
 	} {
 		if n := restartReads(); n > 1000 {

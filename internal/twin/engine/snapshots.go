@@ -5,21 +5,18 @@ import (
 	"context"
 	"crypto/sha256"
 	"errors"
+	"fmt"
 	"time"
 
 	fastjson "github.com/goccy/go-json"
 
 	"flextwin/events"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/versions"
 )
 
-const (
-	// SnapshotEvery is the least number of events between two snapshots.
-	SnapshotEvery = 10_000
-	// snapshotFormat is part of the checksum, so a release that changes the format ignores the
-	// snapshots of another and makes its own.
-	snapshotFormat = "flextwin snapshot 1"
-)
+// SnapshotEvery is the least number of events between two snapshots.
+const SnapshotEvery = 10_000
 
 // isSnapshotDue spaces snapshots by the state's size too, so they stay a fraction of the log.
 func isSnapshotDue(s *state.State, last int64) bool {
@@ -28,17 +25,37 @@ func isSnapshotDue(s *state.State, last int64) bool {
 
 func checksum(head events.Hash, data []byte) []byte {
 	h := sha256.New()
-	for _, part := range [][]byte{[]byte(snapshotFormat), head[:], data} {
-		h.Write(part)
-	}
+	h.Write(head[:])
+	h.Write(data)
 	return h.Sum(nil)
+}
+
+// NewSnapshot encodes a state, whose last event has the hash head.
+func NewSnapshot(s *state.State, head events.Hash) (*Snapshot, error) {
+	data, err := fastjson.Marshal(s.Snapshot())
+	return &Snapshot{Seq: s.Seq, Version: versions.Snapshot, Data: data, Checksum: checksum(head, data)}, err
+}
+
+// Open is the inverse of NewSnapshot. It reads no other version, newer or older: a replay makes it anew.
+func (stored *Snapshot) Open(head events.Hash) (*state.State, error) {
+	if stored.Version != versions.Snapshot {
+		return nil, fmt.Errorf("it has version %d, and this release reads only %d", stored.Version, versions.Snapshot)
+	}
+	if !bytes.Equal(stored.Checksum, checksum(head, stored.Data)) {
+		return nil, errors.New("its checksum is wrong")
+	}
+	var snap state.Snapshot
+	if err := fastjson.Unmarshal(stored.Data, &snap); err != nil {
+		return nil, err
+	}
+	return state.Restore(&snap)
 }
 
 // saveSnapshot only logs a failure: snapshots are a cache.
 func (e *Engine) saveSnapshot(ctx context.Context, l *loaded) {
-	data, err := fastjson.Marshal(l.state.Snapshot())
+	snap, err := NewSnapshot(l.state, l.head)
 	if err == nil {
-		err = e.Log.SaveSnapshot(ctx, l.branch, &Snapshot{l.state.Seq, data, checksum(l.head, data)})
+		err = e.Log.SaveSnapshot(ctx, l.branch, snap)
 	}
 	if err != nil && ctx.Err() == nil {
 		e.Logger.Warn().Err(err).Str("branch", l.branch.Name).Int64("seq", l.state.Seq).Msg("a snapshot was not saved")
@@ -47,7 +64,7 @@ func (e *Engine) saveSnapshot(ctx context.Context, l *loaded) {
 
 // latestSnapshot returns the last sound snapshot up to an event, or else the empty state.
 func (e *Engine) latestSnapshot(ctx context.Context, b *Branch, through int64) (*loaded, error) {
-	for through >= SnapshotEvery {
+	for through > 0 {
 		stored, err := e.Log.Snapshot(ctx, b, through)
 		if err != nil {
 			return nil, err
@@ -58,7 +75,7 @@ func (e *Engine) latestSnapshot(ctx context.Context, b *Branch, through int64) (
 		r, err := e.record(ctx, b, stored.Seq)
 		var s *state.State
 		if err == nil {
-			s, err = openSnapshot(stored, r.Hash)
+			s, err = stored.Open(r.Hash)
 		}
 		if err == nil {
 			return &loaded{branch: b, state: s, head: r.Hash}, nil
@@ -67,17 +84,6 @@ func (e *Engine) latestSnapshot(ctx context.Context, b *Branch, through int64) (
 		through = stored.Seq - 1
 	}
 	return &loaded{branch: b, state: state.New()}, nil
-}
-
-func openSnapshot(stored *Snapshot, head events.Hash) (*state.State, error) {
-	if !bytes.Equal(stored.Checksum, checksum(head, stored.Data)) {
-		return nil, errors.New("its checksum is wrong")
-	}
-	var snap state.Snapshot
-	if err := fastjson.Unmarshal(stored.Data, &snap); err != nil {
-		return nil, err
-	}
-	return state.Restore(&snap)
 }
 
 // snapshotRound returns the follower that takes snapshots behind the writers' backs. It has

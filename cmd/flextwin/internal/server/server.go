@@ -107,10 +107,11 @@ func (s *Server) lockData(context.Context) error {
 		return fmt.Errorf("%w; choose another folder with --data", err)
 	}
 	unlock, err := localpg.Lock(s.config.Data)
-	if err == nil {
-		s.onStop(unlock)
+	if err != nil {
+		return err
 	}
-	return err
+	s.onStop(unlock)
+	return markFolder(s.config.Data)
 }
 
 // background runs a task until the server stops.

@@ -16,8 +16,13 @@ import (
 )
 
 // Decode fills what into points to, going by json tags. It refuses a key that the struct does not
-// have, and offers the nearest. One value may stand for a list of one.
+// have, and offers the nearest. One value may stand for a list of one. Only
+// flextwin's own files are decoded, so it also deals with their version.
 func (n *Node) Decode(into any) error {
+	n, err := n.WithoutVersion()
+	if err != nil {
+		return err
+	}
 	return decoder{}.decode(n, "the file", reflect.ValueOf(into).Elem())
 }
 

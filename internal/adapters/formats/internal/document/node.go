@@ -29,10 +29,20 @@ type Node struct {
 	// key is the node's key in its mapping; line is then the key's.
 	key      string
 	children []*Node
+	// isFile is set on the root.
+	isFile bool
 }
 
 // Parse reads decoded text as JSON or YAML.
 func Parse(content string) (*Node, error) {
+	root, err := parse(content)
+	if root != nil {
+		root.isFile = true
+	}
+	return root, err
+}
+
+func parse(content string) (*Node, error) {
 	if !strings.HasPrefix(strings.TrimSpace(content), "{") {
 		return parseYAML(content)
 	}

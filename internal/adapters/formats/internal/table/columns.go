@@ -118,9 +118,11 @@ func (l layout) unused() []string {
 }
 
 func names(columns []Column) string {
-	all := make([]string, len(columns))
-	for i, c := range columns {
-		all[i] = c.Name
+	var all []string
+	for _, c := range columns {
+		if c.Name != VersionColumn {
+			all = append(all, c.Name)
+		}
 	}
 	return strings.Join(all, ", ")
 }

@@ -5,10 +5,16 @@ package table
 import (
 	"io"
 	"iter"
+	"slices"
 	"strings"
 
 	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/versions"
 )
+
+// VersionColumn may stand in any table; a row without it has version 1. It is not called version,
+// since a table from elsewhere may well have a column of that name.
+const VersionColumn = "format_version"
 
 // source is a syntax that holds rows.
 type source interface {
@@ -31,13 +37,16 @@ type Reader struct {
 	warnings  *text.Warnings
 	err       error
 
+	// versioned is set where the last cell is that of VersionColumn.
+	versioned bool
 	// decimal is the table's decimal mark, once a number has needed it; see decimalMark.
 	decimal byte
 }
 
 // Open finds a table's header.
 func Open(content string, columns []Column, warnings *text.Warnings) (*Reader, error) {
-	r := &Reader{columns: columns, cells: make([]string, len(columns)), warnings: warnings}
+	columns = append(slices.Clip(columns), Column{Name: VersionColumn})
+	r := &Reader{columns: columns, cells: make([]string, len(columns)), warnings: warnings, versioned: true}
 	if text.IsJSON(content) {
 		if isArray(content) {
 			if err := text.CheckJSON(content); err != nil {
@@ -60,6 +69,11 @@ func Open(content string, columns []Column, warnings *text.Warnings) (*Reader, e
 func (r *Reader) Next() bool {
 	if r.err == nil {
 		r.Line, r.err = r.source.next(r.cells)
+	}
+	if last := len(r.cells) - 1; r.err == nil && r.versioned && r.cells[last] != "" {
+		if err := versions.CheckText("the file", r.cells[last], versions.File); err != nil {
+			r.Failf("%v", err)
+		}
 	}
 	return r.err == nil
 }
