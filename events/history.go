@@ -15,6 +15,8 @@ const (
 	ActionResize  = "resize"
 	ActionFail    = "fail"
 	ActionRepair  = "repair"
+	ActionDegrade = "degrade"
+	ActionMend    = "mend"
 	ActionChange  = "change" // a booking's terms
 	ActionJoin    = "join"   // a multicast's destinations
 	ActionLeave   = "leave"
@@ -23,7 +25,8 @@ const (
 )
 
 // Row is one line of a history. A removal uses only the request's ID, and a resize also its size.
-// A failure or repair names its link by From and To, or by Link where links are parallel.
+// A failure, repair, degradation or mending names its link by From and To, or by Link where links
+// are parallel.
 type Row struct {
 	// Line is where the row stood in its file, for messages.
 	Line   int       `json:"line,omitempty"`
@@ -33,27 +36,35 @@ type Row struct {
 	// Rates is a sample of the traffic, and IP a change of the routers and virtual links.
 	Rates []Rate       `json:"rates,omitempty"`
 	IP    *ConfigureIP `json:"ip,omitempty"`
-	Link  string       `json:"link,omitempty"`
-	Actor string       `json:"actor,omitempty"`
+	// Degradation is the part of the link that gets worse or is mended.
+	Degradation *Degradation `json:"degradation,omitempty"`
+	Link        string       `json:"link,omitempty"`
+	Actor       string       `json:"actor,omitempty"`
 }
 
 // actions gives each action its command.
 var actions = map[string]func(*Row) Command{
-	ActionAdd:    func(r *Row) Command { return &AddService{r.Request} },
-	ActionRemove: func(r *Row) Command { return &RemoveService{ID: r.ID} },
-	ActionResize: func(r *Row) Command { return &ResizeService{r.ID, r.Gbps, r.Slices} },
-	ActionFail:   func(r *Row) Command { return &FailLink{LinkRef: LinkRef{r.Link, r.From, r.To}} },
-	ActionRepair: func(r *Row) Command { return &RepairLink{LinkRef: LinkRef{r.Link, r.From, r.To}} },
-	ActionChange: func(r *Row) Command { return &ChangeBooking{r.ID, r.Start, r.Deadline, r.Duration, r.Gbps, r.Slices} },
-	ActionJoin:   func(r *Row) Command { return &JoinService{membersOf(r)} },
-	ActionLeave:  func(r *Row) Command { return &LeaveService{membersOf(r)} },
-	ActionIP:     func(r *Row) Command { return cmp.Or(r.IP, &ConfigureIP{}) },
+	ActionAdd:     func(r *Row) Command { return &AddService{r.Request} },
+	ActionRemove:  func(r *Row) Command { return &RemoveService{ID: r.ID} },
+	ActionResize:  func(r *Row) Command { return &ResizeService{r.ID, r.Gbps, r.Slices} },
+	ActionFail:    func(r *Row) Command { return &FailLink{LinkRef: LinkRef{r.Link, r.From, r.To}} },
+	ActionRepair:  func(r *Row) Command { return &RepairLink{LinkRef: LinkRef{r.Link, r.From, r.To}} },
+	ActionDegrade: func(r *Row) Command { return r.degradeLink() },
+	ActionMend:    func(r *Row) Command { return (*MendLink)(r.degradeLink()) },
+	ActionChange:  func(r *Row) Command { return &ChangeBooking{r.ID, r.Start, r.Deadline, r.Duration, r.Gbps, r.Slices} },
+	ActionJoin:    func(r *Row) Command { return &JoinService{membersOf(r)} },
+	ActionLeave:   func(r *Row) Command { return &LeaveService{membersOf(r)} },
+	ActionIP:      func(r *Row) Command { return cmp.Or(r.IP, &ConfigureIP{}) },
 	ActionTraffic: func(r *Row) Command {
 		if r.From != "" || r.To != "" {
 			return &SampleTraffic{[]Rate{{r.From, r.To, r.Gbps}}}
 		}
 		return &SampleTraffic{r.Rates}
 	},
+}
+
+func (r *Row) degradeLink() *DegradeLink {
+	return &DegradeLink{LinkRef: LinkRef{r.Link, r.From, r.To}, Degradation: *cmp.Or(r.Degradation, &Degradation{})}
 }
 
 func membersOf(r *Row) Members {

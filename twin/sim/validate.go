@@ -254,7 +254,7 @@ func validateRow(row *events.Row, g *topology.Graph) error {
 		_, errFrom := g.FindNode(row.From)
 		_, errTo := g.FindNode(row.To)
 		return cmp.Or(errFrom, errTo, size{slices: row.Slices, gbps: row.Gbps}.fits(g))
-	case events.ActionFail, events.ActionRepair:
+	case events.ActionFail, events.ActionRepair, events.ActionDegrade, events.ActionMend:
 		_, err := g.FindLink(events.LinkRef{Link: row.Link, A: row.From, B: row.To})
 		return err
 	}

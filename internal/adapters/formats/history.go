@@ -56,6 +56,7 @@ const (
 	rowVirtual
 	rowRates
 	rowIP
+	rowDegradation
 	rowSeq
 	rowDate
 )
@@ -86,6 +87,7 @@ var historyColumns = []table.Column{
 	rowVirtual:      {Name: "virtual", Nested: true},
 	rowRates:        {Name: "rates", Nested: true},
 	rowIP:           {Name: "ip", Nested: true},
+	rowDegradation:  {Name: "degradation", Nested: true},
 	rowSeq:          {Name: "seq", Also: strings.Fields("sequence")},
 	rowDate:         {Name: "date", Also: strings.Fields("day")},
 }
@@ -95,7 +97,7 @@ var (
 	actionWords = map[string]string{
 		"add": events.ActionAdd, "remove": events.ActionRemove, "delete": events.ActionRemove, "release": events.ActionRemove,
 		"fail": events.ActionFail, "cut": events.ActionFail, "repair": events.ActionRepair,
-		"resize": events.ActionResize, "modify": events.ActionResize,
+		"resize": events.ActionResize, "modify": events.ActionResize, "degrade": events.ActionDegrade, "mend": events.ActionMend,
 	}
 	directionWords = map[string]string{
 		"both": events.BothWays, "bothways": events.BothWays, "bidirectional": events.BothWays,
@@ -187,6 +189,7 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader) {
 	readNested(cells, rowVirtual, &r.Virtual)
 	readNested(cells, rowRates, &r.Rates)
 	readNested(cells, rowIP, &r.IP)
+	readNested(cells, rowDegradation, &r.Degradation)
 	r.Gbps, _ = cells.Number(rowGbps)
 	width, _ := cells.Whole(rowSlices)
 	r.Slices = int(width)

@@ -44,14 +44,14 @@ func inOrder(rows []events.Row, seqs []int64) []events.Row {
 	return rows
 }
 
-// endsFirst moves an instant's removals and repairs to its front, but none past a row about the
-// same service or link.
+// endsFirst moves an instant's removals, repairs and mendings to its front, but none past a row
+// about the same service or link.
 func endsFirst(rows []events.Row) {
 	var later []events.Row
 	var held subjects
 	front := rows[:0]
 	for _, r := range rows {
-		if (r.Action == events.ActionRemove || r.Action == events.ActionRepair) && !held.mayInclude(&r) {
+		if (r.Action == events.ActionRemove || r.Action == events.ActionRepair || r.Action == events.ActionMend) && !held.mayInclude(&r) {
 			front = append(front, r)
 		} else {
 			later = append(later, r)
@@ -75,7 +75,7 @@ type subject struct {
 
 func subjectOf(r *events.Row) subject {
 	switch {
-	case r.Action != events.ActionFail && r.Action != events.ActionRepair:
+	case !slices.Contains([]string{events.ActionFail, events.ActionRepair, events.ActionDegrade, events.ActionMend}, r.Action):
 		return subject{service: r.ID}
 	case r.Link != "":
 		return subject{link: r.Link}

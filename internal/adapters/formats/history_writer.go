@@ -101,6 +101,9 @@ func historyCells(r *events.Row, seq int64) []string {
 	if r.IP != nil {
 		cells[rowIP] = nested(r.IP)
 	}
+	if r.Degradation != nil {
+		cells[rowDegradation] = nested(r.Degradation)
+	}
 	if r.Virtual != nil {
 		cells[rowVirtual] = nested(r.Virtual)
 	}

@@ -34,6 +34,13 @@ func Row(e events.Event) (events.Row, bool) {
 		onLink(events.ActionFail, data.LinkRef)
 	case *events.LinkRepaired:
 		onLink(events.ActionRepair, data.LinkRef)
+	case *events.LinkDegraded:
+		onLink(events.ActionDegrade, data.LinkRef)
+		row.Degradation = &data.Degradation
+	case *events.LinkMended:
+		if onLink(events.ActionMend, data.LinkRef); data.Part != "" {
+			row.Degradation = &data.Degradation
+		}
 	case *events.ServiceRearranged:
 		if was, is := data.OldTerms, data.NewTerms; is != nil && (was.Gbps != is.Gbps || was.Slices != is.Slices || slices.Equal(was.Destinations, is.Destinations)) {
 			row.Action, row.Request = events.ActionResize, events.Request{ID: is.ID, Gbps: is.Gbps, Slices: is.Slices}

@@ -10,7 +10,7 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// History gives fn the row of each request, removal, cut and repair with seq in (after, through].
+// History gives fn the row of each event with seq in (after, through] that has one.
 func (e *Engine) History(ctx context.Context, b *Branch, after, through int64, fn func(events.Row) error) error {
 	l, err := e.load(ctx, b, after)
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 
 // Play carries out one row of a history, and returns the row's own event. A row that has
 // nothing to act on is recorded and is no error: the removal or resize of a service that is not there,
-// a cut of a link that is down, a repair of one that is up.
+// a cut of a link that is down, a repair of one that is up, a degradation or mending that changes nothing.
 func (r *Runner) Play(row *events.Row, actor string) (events.Payload, error) {
 	c, err := row.Command()
 	if err != nil {
@@ -50,6 +50,14 @@ func (r *Runner) idle(command events.Command) *events.CommandIgnored {
 		}
 		return nil
 	}
+	unchanged := func(c *events.DegradeLink) *events.CommandIgnored {
+		_, _, err := s.Optics.FindPart(c.LinkRef, c.Degradation)
+		if err == nil || events.AsProblem(err).Status != events.StatusRefused {
+			return nil
+		}
+		l, _ := s.Graph.FindLink(c.LinkRef) // it is there, or that would be bad input
+		return &events.CommandIgnored{Command: command.CommandType(), LinkRef: s.Graph.Ref(l)}
+	}
 	switch c := command.(type) {
 	case *events.RemoveService:
 		if !s.Has(c.ID) {
@@ -59,6 +67,10 @@ func (r *Runner) idle(command events.Command) *events.CommandIgnored {
 		return already(c.LinkRef, false)
 	case *events.RepairLink:
 		return already(c.LinkRef, true)
+	case *events.DegradeLink:
+		return unchanged(c)
+	case *events.MendLink:
+		return unchanged((*events.DegradeLink)(c))
 	}
 	return nil
 }

@@ -81,10 +81,6 @@ func (r *Replay) Feed(e events.Event) error {
 		err = r.setNetwork(e.Time, e.Actor, data.Network)
 	case *events.VirtualBatchDecided:
 		r.batch = &batch{verdicts: data.Networks, actual: map[string]events.Event{}, requests: map[string]events.Request{}}
-	case *events.LinkDegraded:
-		err = r.repeat(e, &data.DegradeLink)
-	case *events.LinkMended:
-		err = r.repeat(e, (*events.MendLink)(&data.DegradeLink))
 	case *events.MappingSet:
 		err = r.repeat(e, kernel.RepeatMapping{SetMapping: &events.SetMapping{Domains: data.Domains}})
 	case *events.PolicySet:
