@@ -21,7 +21,7 @@ var rewrite = flag.Bool("rewrite", false, "write what the kernel answers into te
 // TestScenarios plays testdata/*.txt. A line that starts with "> " is a command's type and its
 // data, as sent over NATS, or "state". The indented lines below it are the kernel's answer.
 //
-//	go test ./twin -run TestScenarios -rewrite
+//	go test ./internal/twin/kernel -run TestScenarios -rewrite
 func TestScenarios(t *testing.T) {
 	files, _ := filepath.Glob("testdata/*.txt")
 	if len(files) == 0 {

@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"flextwin/events"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/kernel"
@@ -33,7 +35,9 @@ type mixed struct {
 	log     []events.Event
 	// byHand is the length of the log after the last plan that a person started, which a what-if does not repeat.
 	byHand int
-	seen   map[string]int
+	// beforePlan and afterPlan are the states around the last plan that had steps.
+	beforePlan, afterPlan *state.State
+	seen                  map[string]int
 }
 
 func newMixed(t *testing.T, mixer *twintest.Mixer, s *state.State, seen map[string]int) *mixed {
@@ -63,8 +67,15 @@ func (m *mixed) emit(e events.Event) error {
 		m.seen["rearranged "+data.To.Shape]++
 	case *events.PlanStarted:
 		m.seen["plan of "+data.Planner] += min(data.Steps, 1)
+		if data.Steps > 0 {
+			m.beforePlan, m.afterPlan = m.replica.Clone(), nil
+		}
+	case *events.PlanCompleted:
+		if m.beforePlan != nil && m.afterPlan == nil {
+			m.afterPlan = m.State.Clone()
+		}
 	case *events.PlanRejected:
-		if data.Proposal == 0 && data.Planner != "outside" && data.Planner != promotion {
+		if data.Proposal == 0 && data.Planner != "outside" && data.Planner != merging {
 			m.Fatalf("a built-in planner's fresh plan does not fit: %s", data.Detail)
 		}
 	}
@@ -175,10 +186,35 @@ func (m *mixed) askWhatIf() {
 	m.decideAgain(&events.ReplayWhatIf{Set: m.mixer.Policy(3).Policy, Scale: 1.5, RemoveLinks: []string{m.State.Graph.Links[0].ID}})
 }
 
-const promotion = "promotion"
+const merging = "merge"
 
-// promote wants a fork's services to arrive where they lay, or a refusal in words. A promotion carries
-// neither time nor degradations, so only a fork that has none of those can be compared with the result.
+// merge makes the change from one state to another, and wants it done or refused in words. If it is done
+// and the states are alike but for that change, the services must lie as they do in the second.
+func (m *mixed) merge(what string, base, changed *state.State, alike bool) {
+	steps, err := whatif.Merge(base, changed, m.State, m.State.Time)
+	if err != nil {
+		if events.AsProblem(err).Status != events.StatusRefused {
+			m.Fatalf("the %s failed: %v", what, err)
+		}
+		return
+	}
+	// Planners wait, so that they do not move what has just arrived.
+	trial := kernel.Runner{State: m.State.Clone(), LeaveTriggers: true}
+	plan := &events.SubmitPlan{Planner: merging, Steps: steps}
+	if _, err := trial.Enact(m.State.Time, "test", *plan); err == nil && alike {
+		m.seen[what]++
+		d := whatif.Diff(trial.State, changed)
+		// What has started within its lead time arrives as a booking, and what is added anew has no start.
+		d.Links, d.Services.Changed = nil, slices.DeleteFunc(d.Services.Changed, func(c whatif.Changed[events.Request]) bool {
+			return !c.New.Start.IsZero() && c.Old.Size()+c.Old.Ends() == c.New.Size()+c.New.Ends()
+		})
+		twintest.Same(m, "the difference after the "+what, d.Lines(), []string(nil))
+	}
+	m.send(kernel.ApprovedPlan{SubmitPlan: plan})
+}
+
+// promote works on a fork, and merges it. A promotion carries neither time nor degradations, so only a
+// fork that has none of those can be compared with the result.
 func (m *mixed) promote() {
 	m.Log("a fork")
 	fork := newMixed(m.T, m.mixer, m.State, m.seen)
@@ -193,26 +229,54 @@ func (m *mixed) promote() {
 			fork.send(c)
 		}
 	}
-	steps, err := whatif.Merge(m.State, fork.State, m.State, m.State.Time)
-	if err == nil {
-		// Planners wait, so that they do not move what has just arrived.
-		trial := kernel.Runner{State: m.State.Clone(), LeaveTriggers: true}
-		plan := kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: promotion, Steps: steps}}
-		decided, err := trial.Do(m.State.Time, "test", plan)
-		twintest.Must(m, err)
-		if refusal := kernel.Refusal(kernel.Outcome(decided)); refusal == nil && alike {
-			m.seen["promoted"]++
-			d := whatif.Diff(trial.State, fork.State)
-			// What has started within its lead time arrives as a booking, and what is added anew has no start.
-			d.Links, d.Services.Changed = nil, slices.DeleteFunc(d.Services.Changed, func(c whatif.Changed[events.Request]) bool {
-				return !c.New.Start.IsZero() && c.Old.Size()+c.Old.Ends() == c.New.Size()+c.New.Ends()
-			})
-			twintest.Same(m, "the difference after a promotion", d.Lines(), []string(nil))
-		}
-		m.send(plan)
-	} else if events.AsProblem(err).Status != events.StatusRefused {
-		m.Fatalf("the promotion failed: %v", err)
+	m.merge("promotion", m.State, fork.State, alike)
+}
+
+// undo takes the last plan back, at once or after whatever has happened since.
+func (m *mixed) undo() {
+	if before, after := m.beforePlan, m.afterPlan; after != nil {
+		m.Logf("the undoing of plan %d", before.Seq+1)
+		m.merge("undoing", after, before, whatif.Diff(after, m.State).Lines() == nil && before.Time.Equal(m.State.Time))
 	}
+}
+
+// exportAndImport works on a fork with those commands that a history has rows for, and wants the file
+// of that to lead from the same state to the same state.
+func (m *mixed) exportAndImport(format string) {
+	m.Log("a fork to export")
+	fork := newMixed(m.T, m.mixer, m.State, m.seen)
+	for range 20 {
+		switch c := m.mixer.Command(fork.State.View("")); c.(type) {
+		case *events.AddService, *events.RemoveService, *events.ResizeService, *events.ChangeBooking, *events.JoinService, *events.LeaveService,
+			*events.FailLink, *events.RepairLink, *events.ConfigureIP, *events.SampleTraffic, *events.AdvanceClock:
+			fork.send(c)
+		}
+	}
+	var file bytes.Buffer
+	w, err := formats.NewHistoryWriter(&file, format)
+	twintest.Must(m, err)
+	rows := 0
+	for _, e := range fork.log {
+		if row, ok := effects.Row(e); ok {
+			twintest.Must(m, w.Write(row))
+			rows++
+		}
+	}
+	if twintest.Must(m, w.Close()); rows == 0 {
+		return
+	}
+	m.Log(file.String())
+	history, err := formats.ReadHistory("export", file.Bytes(), formats.HistoryOptions{})
+	twintest.Must(m, err)
+	other := kernel.Runner{State: m.State.Clone()}
+	for i := range history.Rows {
+		_, err := other.Play(&history.Rows[i], "")
+		twintest.Must(m, err)
+	}
+	twintest.Must(m, other.CatchUp(fork.State.Time))
+	twintest.Same(m, "the difference after an import", whatif.Diff(fork.State, other.State).Lines(), []string(nil))
+	twintest.Same(m, "the hash after an import", other.State.Hash(), fork.State.Hash())
+	m.seen["import"]++
 }
 
 // clear removes everything, and wants all that was held to be free.
@@ -263,7 +327,11 @@ func TestFeaturesTogether(t *testing.T) {
 			m.wander(60)
 			m.askWhatIf()
 			m.promote()
-			m.wander(20)
+			m.exportAndImport([]string{"csv", "jsonl"}[seed%2])
+			for range 8 {
+				m.wander(3)
+				m.undo()
+			}
 			m.clear()
 		})
 	}
@@ -273,7 +341,8 @@ func TestFeaturesTogether(t *testing.T) {
 	// The test is worth only what its commands reach.
 	for _, outcome := range []string{
 		"added parts", "added segments", "added trees", "added mesh", "rearranged parts", "rearranged segments", "rearranged trees", "rearranged mesh",
-		events.Converter, events.Function, "service.started", "destinations.changed", "transponder.switched", "ip.changed", "mapping.set", "promoted",
+		events.Converter, events.Function, "service.started", "destinations.changed", "transponder.switched", "ip.changed", "mapping.set",
+		"promotion", "undoing", "import",
 		"plan of restoration", "plan of after_repair", "plan of compact", "plan of margin", "plan of reprovision", "plan of resize",
 	} {
 		if seen[outcome] == 0 {
