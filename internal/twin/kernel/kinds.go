@@ -56,7 +56,12 @@ func isBetweenDomains(s *state.State, a *ask) bool {
 // AdmitsAlone reports whether Admit is the whole decision on a plain demand, for as long as the
 // network and the policy stay.
 func AdmitsAlone(s *state.State) bool {
-	return !s.Graph.Opaque && !s.Graph.Partition.IsDivided() && !routesByEnergy(s) && !splits(s) && !picksCables(s) && !hasLastResort(s)
+	return !hasKinds(s) && !hasLastResort(s)
+}
+
+// hasKinds reports whether the network or the policy can make a request for one lightpath other than plain.
+func hasKinds(s *state.State) bool {
+	return s.Graph.Opaque || s.Graph.Partition.IsDivided() || splits(s) || picksCables(s)
 }
 
 // lay finds a request its place. It returns an error only for bad input.

@@ -14,7 +14,7 @@ import (
 // is restored after them, by laying it out again.
 
 func isPlain(s *state.State, svc *state.Service) bool {
-	return svc.Shape == "" && (svc.Protected || kindOf(s, askOf(s, svc)) == plain)
+	return svc.Shape == "" && (svc.Protected || !hasKinds(s) || kindOf(s, askOf(s, svc)) == plain)
 }
 
 // planRestoration restores the plain services together, and then the others one by one, those of
@@ -23,10 +23,7 @@ func isPlain(s *state.State, svc *state.Service) bool {
 func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
 	steps, unserved := restore.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	hurt := s.ServicesWhere(func(svc *state.Service) bool {
-		if isPlain(s, svc) {
-			return !svc.IsUp() && !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s))
-		}
-		return svc.IsHurt()
+		return svc.IsHurt() && (!isPlain(s, svc) || !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s)))
 	})
 	if len(hurt) == 0 {
 		return steps, unserved
