@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/wait"
 )
 
 const (
@@ -123,7 +124,7 @@ func (e *Engine) claimAll(standing *Standing) {
 	claim := func(name string, anyway bool) {
 		// This is no use of the branch: the answer may be older than its retirement.
 		if w, err := e.wakeLocked(name); err == nil && (anyway || w.fence.Load() == 0) {
-			signal(w.claim)
+			wait.Wake(w.claim)
 		}
 	}
 	for name := range standing.Held {
@@ -131,13 +132,6 @@ func (e *Engine) claimAll(standing *Standing) {
 	}
 	if standing.MainFree || restored {
 		claim(events.Main, true)
-	}
-}
-
-func signal(c chan<- struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
 	}
 }
 

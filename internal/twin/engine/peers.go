@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/wait"
 )
 
 // Peers is the way to the other servers.
@@ -33,7 +34,7 @@ const (
 func (e *Engine) Hear(news News) {
 	switch {
 	case news == Left:
-		signal(e.peerLeft)
+		wait.Wake(e.peerLeft)
 	case e.Leads():
 		e.announce()
 	}
