@@ -26,7 +26,7 @@ func (n *Network) overlaps(reserve int, pools []Steady, offered []Load) map[pair
 	const rare = 1e-12
 	shared := map[pair]float64{}
 	for _, f := range n.Flows {
-		blocked, _ := f.blocking(pools, -1)
+		blocked, _ := f.blocking(pools)
 		for p := range f.neighbours {
 			if a, b := pools[p[0]], pools[p[1]]; min(a.allWaking, b.allWaking) > rare && blocked < 1 {
 				shared[p] += f.High * (1 - blocked) / max(1-a.BlockingHigh, 1-b.BlockingHigh)

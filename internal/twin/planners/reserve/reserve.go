@@ -4,6 +4,7 @@ package reserve
 
 import (
 	"math"
+	"slices"
 
 	"flextwin/internal/twin/pool"
 )
@@ -66,7 +67,7 @@ func (n *Network) Solve(reserve int) Outcome {
 			break
 		}
 	}
-	return n.sum(pools, n.overlaps(reserve, pools, offered))
+	return n.sum(pools, n.overlaps(reserve, pools, offered), n.fillings(reserve, pools, offered))
 }
 
 // thin returns what reaches each pool (eq. 5.34).
@@ -82,10 +83,10 @@ func (n *Network) thin(pools []Steady) []Load {
 	return offered
 }
 
-// blocking is that of a flow's pools but one (eq. 5.26), summed so that a rare one keeps its digits.
-func (f *Flow) blocking(pools []Steady, except int) (high, low float64) {
+// blocking is that of a flow's pools but some (eq. 5.26), summed so that a rare one keeps its digits.
+func (f *Flow) blocking(pools []Steady, except ...int) (high, low float64) {
 	for _, i := range f.Pools {
-		if i != except {
+		if !slices.Contains(except, i) {
 			high += (1 - high) * pools[i].BlockingHigh
 			low += (1 - low) * pools[i].BlockingLow
 		}
@@ -93,13 +94,16 @@ func (f *Flow) blocking(pools []Steady, except int) (high, low float64) {
 	return high, low
 }
 
-func (n *Network) sum(pools []Steady, overlaps map[pair]float64) (o Outcome) {
+func (n *Network) sum(pools []Steady, overlaps map[pair]float64, fillings map[pair]filling) (o Outcome) {
 	var offered, lost Load
 	for _, f := range n.Flows {
-		high, low := f.blocking(pools, -1)
-		passes := 1 - high
+		high, low := f.blocking(pools)
+		passesHigh, passesLow := 1-high, 1-low
 		for p := range f.neighbours {
-			high -= passes * overlaps[p]
+			high, low = high-passesHigh*(overlaps[p]+fillings[p].high), low-passesLow*fillings[p].low
+		}
+		for _, i := range f.Pools {
+			high, low = max(high, pools[i].BlockingHigh), max(low, pools[i].BlockingLow)
 		}
 		offered, lost = Load{offered.High + f.High, offered.Low + f.Low}, Load{lost.High + f.High*high, lost.Low + f.Low*low}
 	}
