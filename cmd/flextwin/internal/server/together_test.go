@@ -1,12 +1,15 @@
 package server_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"flag"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"net/http"
 	"net/url"
+	"slices"
 	"testing"
 	"time"
 
@@ -47,6 +50,30 @@ func (m *medley) play(b servertest.Branch, commands int, faults bool) {
 			m.strike(v)
 		}
 		m.send(b, m.mixer.Command(v))
+	}
+}
+
+// undo takes back the last plans that had steps, by the ids under which they are listed.
+func (m *medley) undo() {
+	var plans projections.Plans
+	twintest.Must(m, m.Call(m.Context(), http.MethodGet, "plans", nil, nil, &plans))
+	withSteps := slices.DeleteFunc(plans.List, func(p *projections.Plan) bool { return p.StepCount == 0 })
+	for _, p := range slices.Backward(withSteps[max(0, len(withSteps)-3):]) {
+		m.send(m.Branch, &events.UndoPlan{Plan: p.ID})
+	}
+}
+
+// reimport plays main's exported history on a branch of its own. A row may name what the network has lost since.
+func (m *medley) reimport() {
+	var file bytes.Buffer
+	twintest.Must(m, m.Call(m.Context(), http.MethodGet, "history", nil, nil, func(export io.Reader) error {
+		_, err := file.ReadFrom(export)
+		return err
+	}))
+	err := m.Call(m.Context(), http.MethodPost, "history", url.Values{"into": {"imported"}}, file.Bytes(), nil)
+	m.Logf("the import of the export: %v", err)
+	if m.allow(err); err == nil {
+		m.read(m.server.On(m.T, "imported"))
 	}
 }
 
@@ -123,12 +150,15 @@ func TestFeaturesTogether(t *testing.T) {
 			m.play(m.Branch, 40, false)
 			m.wantAgreement()
 
+			m.reimport()
+
 			fork := m.Fork("trial")
 			m.play(fork, 10, false)
 			m.read(fork)
 			m.send(m.Branch, &events.PromoteBranch{Name: "trial"})
 			m.send(m.Branch, &events.ReplayWhatIf{Name: "again"})
 			m.play(m.Branch, 15, true)
+			m.undo()
 			m.restart()
 			m.play(m.Branch, 15, true)
 			m.calm()
