@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -97,11 +98,15 @@ func (a *app) restoreCommand() *cobra.Command {
 				return events.Invalidf("%s: %v", args[0], errors.Unwrap(err))
 			}
 			defer file.Close()
-			var totals backup.Totals
-			if err := a.client.Call(cmd.Context(), http.MethodPost, "/v1/restore", nil, file, &totals); err != nil {
+			info, err := file.Stat()
+			if err != nil || !info.Mode().IsRegular() {
+				return cmp.Or[error](err, events.Invalidf("%s is not a plain file", args[0]))
+			}
+			totals, err := post[backup.Totals](cmd.Context(), a, "/v1/restore", nil, a.progress.Reading(file, info.Size()))
+			if err != nil {
 				return err
 			}
-			return a.showTotals("Restored", args[0], totals)
+			return a.showTotals("Restored", args[0], *totals)
 		},
 	}
 }

@@ -15,16 +15,6 @@ import (
 	"flextwin/internal/twin/twintest"
 )
 
-// onServer runs a command line against a server, and returns what it printed.
-func onServer(t *testing.T, s *servertest.Server, wantCode int, args ...string) string {
-	t.Helper()
-	var out bytes.Buffer
-	if code := run(t.Context(), append(args, "--server", s.URL), &out, &out); code != wantCode {
-		t.Fatalf("%v: exit %d, want %d\n%s", args, code, wantCode, &out)
-	}
-	return out.String()
-}
-
 func TestABackupRestoresTheSameStatesAndChains(t *testing.T) {
 	t.Parallel()
 	source, target := servertest.Start(t), servertest.Start(t)
@@ -102,23 +92,5 @@ func TestReplayPublishesAStretchInOrder(t *testing.T) {
 		if r.Seq != seq || r.Type != "service.added" {
 			t.Errorf("heard %s, want event %d", msg.Data, seq)
 		}
-	}
-}
-
-func TestBenchHistoryReportsEveryFigure(t *testing.T) {
-	t.Parallel()
-	var out bytes.Buffer
-	if code := run(t.Context(), []string{"bench", "history", "--events", "2000", "--json"}, &out, io.Discard); code != 0 {
-		t.Fatalf("exit %d: %s", code, &out)
-	}
-	var result struct{ Figures []struct{ Value float64 } }
-	twintest.Must(t, json.Unmarshal(out.Bytes(), &result))
-	for _, f := range result.Figures {
-		if f.Value <= 0 {
-			t.Errorf("a figure is %v", f.Value)
-		}
-	}
-	if len(result.Figures) != 6 {
-		t.Errorf("%d figures, want 6", len(result.Figures))
 	}
 }

@@ -20,9 +20,6 @@ func (a *app) benchCommand() *cobra.Command {
 		a.reservationsBench(),
 		a.domainsBench(),
 		a.chainsBench(),
-		a.chainsBench(),
-		a.domainsBench(),
-		a.reservationsBench(),
 	)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		names, t := []string{}, a.table("bench", "measures")

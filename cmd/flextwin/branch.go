@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"net/http"
 	"net/url"
 
 	"flextwin/internal/twin/whatif"
@@ -114,11 +113,12 @@ func (a *app) branchPromote() *cobra.Command {
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completing(branches),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			var r events.MergeResult
-			if err := a.client.On(args[0]).Call(cmd.Context(), http.MethodPost, "promote", givenFlags(cmd), nil, &r); err != nil {
+			a.client.Branch = args[0]
+			r, err := post[events.MergeResult](cmd.Context(), a, "promote", givenFlags(cmd), nil)
+			if err != nil {
 				return err
 			}
-			return a.showOutcome(r, func() { a.printPromotion(&r) })
+			return a.showOutcome(r, func() { a.printPromotion(r) })
 		},
 	}
 	dryRunFlag(cmd)

@@ -5,7 +5,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -70,24 +69,20 @@ func placesOfPath(t *tab) []string {
 func planners(*tab) []string   { return slices.Clone(kernel.Planners()) }
 func eventTypes(*tab) []string { return events.EventTypes() }
 
-// policyPairs offers the keys, and after one the words that it takes.
-func policyPairs(t *tab) (pairs []string) {
-	values := state.PolicyValues()
+// policyPairs offers the keys, and after one its choices, or else its default.
+func policyPairs(t *tab) []string {
 	key, _, chosen := strings.Cut(t.typed, "=")
 	if !chosen {
-		for key, allowed := range values {
-			pairs = append(pairs, key+"=\t"+allowed)
-		}
 		t.directive |= cobra.ShellCompDirectiveNoSpace
-		return pairs
+		return each(state.PolicyKeys(), func(k state.PolicyKey) string { return k.Key + "=\t" + k.Allowed })
 	}
 	before := t.typed[:strings.LastIndexAny(t.typed, "=,")+1]
-	for word := range strings.FieldsSeq(strings.ReplaceAll(values[key], ",", "")) {
-		if _, err := state.DefaultPolicy().With(events.Settings{key: events.Setting(word)}); err == nil && unicode.IsLetter(rune(word[0])) {
-			pairs = append(pairs, before+word)
+	for _, k := range state.PolicyKeys() {
+		if k.Key == key {
+			return each(append(k.Choices, k.Default), func(word string) string { return before + word })
 		}
 	}
-	return pairs
+	return nil
 }
 
 func branches(t *tab) (names []string) {

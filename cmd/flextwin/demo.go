@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"net"
 	"os"
 	"strconv"
 	"strings"
@@ -24,12 +25,15 @@ func (a *app) demoCommand() *cobra.Command {
 		Short: "Serve a sample network with arrivals, departures, cuts and repairs",
 		Example: `  flextwin demo
   flextwin demo --data ./demo --speed 600`,
-		Long: "Without --data, its log is deleted when it stops.",
+		Long: "Without --data, its log is deleted when it stops. Without --http, it takes a free port if the usual one is taken.",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			config, err := flags.config(a)
 			if err != nil {
 				return err
+			}
+			if !cmd.Flags().Changed("http") {
+				config.HTTP = orFreePort(config.HTTP)
 			}
 			// The environment may name a real network's servers, which a demo must not write to.
 			config.Postgres, config.NATS = flags.Postgres, flags.NATS
@@ -56,6 +60,14 @@ func (a *app) demoCommand() *cobra.Command {
 	}
 	flags.register(cmd, "a temporary one", demoSpeed)
 	return cmd
+}
+
+// orFreePort lets a demo run beside a real server.
+func orFreePort(address string) string {
+	if probe, err := net.Listen("tcp", address); err == nil && probe.Close() == nil {
+		return address
+	}
+	return "127.0.0.1:0"
 }
 
 // giveDemoAPast plays the hours before now into a new log, on a manual clock, so that the page's
@@ -92,7 +104,7 @@ func (a *app) printTour(url string, d *demo.Demo) {
 	}
 	link := quote(d.BusyLink.A) + " " + quote(d.BusyLink.B)
 	a.say("\nflextwin is serving a living network. Open it in a browser:\n\n  %s\n\nOr try these in another terminal:\n", url)
-	if url != "http://"+defaultHTTP {
+	if url != "http://"+defaultHTTP || a.client.Server != url {
 		a.say("  export FLEXTWIN_SERVER=%s", url)
 	}
 	for _, command := range []string{

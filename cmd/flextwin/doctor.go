@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net"
 	"net/http"
+	"os"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -68,8 +69,9 @@ func (a *app) examineServer(ctx context.Context, r *doctor.Report) bool {
 		return once.Call(ctx, http.MethodGet, path, nil, nil, result)
 	}
 	if err := get("/healthz", 5*time.Second, &struct{}{}); err != nil {
-		if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" {
-			r.Fail("server", "start one with `flextwin serve`, or name another with --server", "none answers at %s: %v", once.Server, dial.Err)
+		_, unknownHost := errors.AsType[*net.DNSError](err)
+		if call, ok := errors.AsType[*os.SyscallError](err); unknownHost || ok && call.Syscall == "connect" {
+			r.Fail("server", "start one with `flextwin serve`, or name another with --server", "none answers at %s", once.Server)
 			return false
 		}
 		r.Fail("server", "see that --server names flextwin's HTTP address, and that the process is not stopped", "%v", err)

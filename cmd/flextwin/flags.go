@@ -95,6 +95,9 @@ func parsePolicy(pairs []string) (events.Settings, error) {
 		if !ok {
 			return nil, events.Invalidf("%.80q is not KEY=VALUE, such as k=5", pair)
 		}
+		if strings.Contains(value, "=") {
+			return nil, events.Invalidf("%.80q is more than one KEY=VALUE; put spaces between them", pair)
+		}
 		settings[key] = events.Setting(value)
 	}
 	return settings, nil

@@ -8,6 +8,7 @@ import (
 	"io"
 	"net/http"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -33,8 +34,8 @@ func (a *app) historyImport() *cobra.Command {
 			}
 			query := givenFlags(cmd)
 			query.Set("name", args[0])
-			var r events.HistoryResult
-			if err := a.client.Call(cmd.Context(), http.MethodPost, "history", query, data, &r); err != nil {
+			r, err := post[events.HistoryResult](cmd.Context(), a, "history", query, data)
+			if err != nil {
 				return err
 			}
 			a.warn(r.Warnings)
@@ -42,6 +43,9 @@ func (a *app) historyImport() *cobra.Command {
 				a.say("Played %s on %s: %s accepted, %d refused.", words.Count(r.Rows, "row"), r.Branch, words.Count(r.Accepted, "request"), r.Refused)
 				if r.Ignored > 0 {
 					a.say("%s had nothing to act on, such as the removal of a refused request.", words.Count(r.Ignored, "row"))
+				}
+				if query.Has("into") {
+					a.say("Work on it with --branch %s.", r.Branch)
 				}
 			})
 		},
@@ -52,18 +56,27 @@ func (a *app) historyImport() *cobra.Command {
 	return cmd
 }
 
+const notInHistory = "It holds no network, policy, mapping or plans; `flextwin backup` has everything."
+
 func (a *app) historyExport() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export [FILE]",
 		Short: "Write the branch's history as a file that import reads",
+		Long:  "It holds requests and their changes, removals, cuts, repairs, degradations and traffic.\n" + notInHistory,
 		Example: `  flextwin history export > march.csv
   flextwin history export march.jsonl --since 2026-03-01T00:00:00Z --until 2026-04-01T00:00:00Z`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			query, toFile := givenFlags(cmd), len(args) == 1
-			if !toFile && a.json || toFile && !query.Has("format") && filepath.Ext(args[0]) == ".jsonl" {
+			switch extension := strings.ToLower(filepath.Ext(strings.Join(args, ""))); {
+			case !toFile && a.json && query.Get("format") == "csv":
+				return events.Invalidf("--json prints JSON; name a file to write csv to")
+			case query.Has("format"):
+			case !toFile && a.json || extension == ".jsonl":
 				query.Set("format", "jsonl")
+			case extension != "" && extension != ".csv":
+				return events.Invalidf("a history is not written as %s; end the name in .csv or .jsonl, or give --format", extension)
 			}
 			return a.client.Call(cmd.Context(), http.MethodGet, "history", query, nil, func(history io.Reader) error {
 				switch {
@@ -75,7 +88,7 @@ func (a *app) historyExport() *cobra.Command {
 					if err != nil {
 						return err
 					}
-					return a.show(map[string]string{"file": args[0]}, func() { a.say("Wrote %s.", args[0]) })
+					return a.show(map[string]string{"file": args[0]}, func() { a.say("Wrote %s. %s", args[0], notInHistory) })
 				case a.json:
 					return joinRows(a.stdout, history)
 				}

@@ -42,7 +42,10 @@ func (a *app) policyCommand() *cobra.Command {
 }
 
 func (a *app) printPolicy(policy events.Settings) {
-	t, values := a.table("key", "value", "may be"), state.PolicyValues()
+	t, values := a.table("key", "value", "may be"), map[string]string{}
+	for _, k := range state.PolicyKeys() {
+		values[k.Key] = k.Allowed
+	}
 	for _, key := range policy.Keys() {
 		t.AppendRow(table.Row{key, policy[key], values[key]})
 	}

@@ -62,14 +62,8 @@ func ask[Result any](ctx context.Context, a *app, path string, query url.Values,
 	return a.show(result, func() { forPeople(result) })
 }
 
-// post sends a value, if there is one, to a route that takes no command, and returns the reply.
-func post[Result any](ctx context.Context, a *app, path string, query url.Values, value any) (_ *Result, err error) {
-	var body []byte
-	if value != nil {
-		if body, err = json.Marshal(value); err != nil {
-			return nil, err
-		}
-	}
+// post sends a body to a route that takes no command, and returns the reply.
+func post[Result any](ctx context.Context, a *app, path string, query url.Values, body any) (*Result, error) {
 	result := new(Result)
 	return result, a.client.Call(ctx, http.MethodPost, path, query, body, result)
 }

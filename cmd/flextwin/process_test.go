@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"net"
 	"net/url"
 	"os"
 	"os/exec"
@@ -16,7 +17,6 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"flextwin/cmd/flextwin/internal/bench"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
 	"flextwin/internal/adapters/localpg/pgtest"
@@ -188,6 +188,15 @@ func TestServeOnOutsidePostgresAndNATS(t *testing.T) {
 	twintest.Same(t, "the files of its own", len(left), 0)
 }
 
+func TestADemoMakesWayForAServer(t *testing.T) {
+	taken, err := net.Listen("tcp", "127.0.0.1:0")
+	twintest.Must(t, err)
+	address := taken.Addr().String()
+	twintest.Same(t, "in place of a taken address", orFreePort(address), "127.0.0.1:0")
+	twintest.Must(t, taken.Close())
+	twintest.Same(t, "in place of a free one", orFreePort(address), address)
+}
+
 func TestDemoLivesAndItsCommandsWork(t *testing.T) {
 	t.Parallel()
 	home := t.TempDir()
@@ -214,22 +223,4 @@ func TestDemoLivesAndItsCommandsWork(t *testing.T) {
 	}
 	p.stopCleanly(syscall.SIGINT)
 	twintest.Same(t, "the logs left behind", len(named(t, home, "PG_VERSION")), 0)
-}
-
-func TestLogBenchSetsBaselinesBesideItsFigures(t *testing.T) {
-	t.Parallel()
-	targets := map[string]bench.Figure{}
-	for _, f := range printedJSON[struct{ Figures []bench.Figure }](t, "bench", "log", "--events", "2000").Figures {
-		if targets[f.Target] = f; f.Value <= 0 || f.BaselineName != "" && f.Ratio != f.Value/f.Baseline {
-			t.Errorf("%+v", f)
-		}
-	}
-	for target, least := range map[string]float64{"≥ 1.5": 1.5, "≥ 0.3": 0.3, "≥ 0.4": 0.4} {
-		if f := targets[target]; f.Baseline <= 0 || f.Met == nil || *f.Met != (f.Ratio >= least) {
-			t.Errorf("the figure for %s is %+v", target, f)
-		}
-	}
-	if f := targets["≤ 50 ms"]; f.Met == nil || *f.Met != (f.Value <= 50) {
-		t.Errorf("the latency is %+v", f)
-	}
 }

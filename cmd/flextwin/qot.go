@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
@@ -37,7 +38,11 @@ func (a *app) qotCommand() *cobra.Command {
 				if err := network.onlyForFiles(); err != nil {
 					return err
 				}
-				return a.askPath(cmd, args[0], args[1], elements)
+				err := a.askPath(cmd, args[0], args[1], elements)
+				if err != nil && slices.Contains(formats.BuiltinNames(), args[0]) {
+					return events.Invalidf("name both ends after the network: flextwin qot %s FROM TO", args[0])
+				}
+				return err
 			}
 			if cmd.Flags().Changed("at") {
 				return events.Invalidf("--at is for a branch, and %s is a file or a built-in network", args[0])

@@ -12,6 +12,7 @@ import (
 )
 
 func TestTheReportGoesOnAfterAReproductionThatFails(t *testing.T) {
+	t.Parallel()
 	broken, err := reproduce.Find("gnpy")
 	twintest.Must(t, err)
 	sound, err := reproduce.Find("erlang-b")

@@ -85,10 +85,11 @@ func (a *app) root() *cobra.Command {
 // group returns a command that only holds others. On its own, or with a word that it does not
 // know, it is wrong usage.
 func group(use, short string, commands ...*cobra.Command) *cobra.Command {
-	g := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error {
+	g := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, Annotations: map[string]string{groupMark: "yes"}}
+	g.RunE = func(cmd *cobra.Command, _ []string) error {
 		cmd.SetOut(cmd.ErrOrStderr())
 		return cmp.Or[error](cmd.Help(), events.Invalidf("name a command"))
-	}}
+	}
 	g.AddCommand(commands...)
 	return g
 }

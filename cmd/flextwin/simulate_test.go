@@ -13,36 +13,16 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rs/zerolog"
-
-	"flextwin/cmd/flextwin/internal/bench"
 	"flextwin/cmd/flextwin/internal/reproduce"
 	"flextwin/cmd/flextwin/internal/server"
+	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/internal/twin/engine"
 )
 
 const scenarios = "../../examples/scenarios/"
 
-// exits runs a command line, which must end with a code, and returns what it printed.
-func exits(t *testing.T, code int, args ...string) (stdout, stderr string) {
-	t.Helper()
-	var out, errs strings.Builder
-	if got := run(t.Context(), args, &out, &errs); got != code {
-		t.Fatalf("%v: exit %d, want %d\n%s%s", args, got, code, &out, &errs)
-	}
-	return out.String(), errs.String()
-}
-
-func printedJSON[T any](t *testing.T, args ...string) (result T) {
-	t.Helper()
-	out, _ := exits(t, 0, append(args, "--json")...)
-	if err := json.Unmarshal([]byte(out), &result); err != nil {
-		t.Fatalf("%v: %v in %s", args, err, out)
-	}
-	return result
-}
-
 func TestExampleScenariosShowWhatTheyAreFor(t *testing.T) {
+	t.Parallel()
 	claims := map[string]func(simulation) bool{
 		"sweep.yaml": func(s simulation) bool {
 			load := s.Targets[0].Erlangs
@@ -142,15 +122,10 @@ func TestInterruptedSimulationStillPrintsItsResult(t *testing.T) {
 }
 
 func TestRecordedRunIsAHistoryLikeAnyOther(t *testing.T) {
-	s, err := server.Start(t.Context(), server.Config{
-		Data: t.TempDir(), HTTP: "127.0.0.1:0", NATSListen: "127.0.0.1:0", Clock: engine.Clock{Speed: 1}, Logger: zerolog.Nop(),
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer s.Stop()
+	t.Parallel()
+	s := servertest.Start(t, func(c *server.Config) { c.Clock = engine.Clock{Speed: 1} })
 	scenario := filepath.Join(t.TempDir(), "s.yaml")
-	err = os.WriteFile(scenario, []byte(`{topology: nsfnet, grid: {slices: 40}, policy: {fit: random}, failures: {mtbf: 20h, repair: 1h},
+	err := os.WriteFile(scenario, []byte(`{topology: nsfnet, grid: {slices: 40}, policy: {fit: random}, failures: {mtbf: 20h, repair: 1h},
 traffic: {erlangs: 60, requests: 600, warmup: 0, gbps_range: [50, 200], high_priority: 0.3}}`), 0o600)
 	if err != nil {
 		t.Fatal(err)
@@ -185,6 +160,7 @@ func TestRecordingFailsIfTheServerDecidesOtherwise(t *testing.T) {
 }
 
 func TestReproduceListsAndRuns(t *testing.T) {
+	t.Parallel()
 	list := printedJSON[struct{ Reproductions []reproduce.Entry }](t, "reproduce").Reproductions
 	if len(list) != len(reproduce.Entries) || list[0].Name != "erlang-b" {
 		t.Errorf("the list is %v", list)
@@ -196,22 +172,5 @@ func TestReproduceListsAndRuns(t *testing.T) {
 	out, _ := exits(t, 0, "reproduce", "erlang-b", "--plot", picture)
 	if _, err := os.Stat(picture); err != nil || !strings.Contains(out, "11.62") {
 		t.Errorf("got %s, %v; want a plot and B(40, 40)", out, err)
-	}
-}
-
-func TestSimulateBenchSetsTheFloorBesideIt(t *testing.T) {
-	floor := filepath.Join(t.TempDir(), "floor")
-	script := "#!/bin/sh\ntest -f \"$1\" && echo '{\"points\":[{\"blocking\":0.25},{\"blocking\":0.5}]}'\n"
-	if err := os.WriteFile(floor, []byte(script), 0o700); err != nil {
-		t.Fatal(err)
-	}
-	args := []string{"bench", "simulate", "--rounds", "1", "--requests", "500", "--floor", floor}
-	figures := printedJSON[struct{ Figures []bench.Figure }](t, append(args, "--scenario", scenarios+"classes.yaml")...).Figures
-	if speed := figures[0]; speed.Ratio != speed.Value/speed.Baseline || *speed.Met != (speed.Ratio >= 0.25) || figures[2].Baseline != 50 {
-		t.Errorf("got %+v", figures)
-	}
-	exits(t, exitUsage, args...)
-	if _, errs := exits(t, exitFailed, append(args, "--scenario", scenarios+"sweep.yaml")...); !strings.Contains(errs, "a point for each load") {
-		t.Errorf("got %q", errs)
 	}
 }

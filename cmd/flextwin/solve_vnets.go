@@ -1,17 +1,14 @@
 package main
 
 import (
-	"cmp"
-	"context"
 	"fmt"
 	"strconv"
-	"time"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
 
+	"flextwin/cmd/flextwin/internal/embedding"
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
 	"flextwin/internal/twin/milp"
 	"flextwin/internal/twin/planners/vnet"
 	"flextwin/internal/twin/state"
@@ -47,28 +44,6 @@ func (f *vnetSubstrate) open(a *app, name string) (*state.State, error) {
 	return s, vnet.CheckSubstrate(s.Graph)
 }
 
-// vnetSolution is what `solve vnets` prints.
-type vnetSolution struct {
-	// Status is optimal, or feasible where there is no proof.
-	Status    milp.Status  `json:"status"`
-	Method    string       `json:"method"`
-	Embedded  int          `json:"embedded"`
-	Requests  int          `json:"requests"`
-	Objective float64      `json:"objective"`
-	Bound     float64      `json:"bound"`
-	Gap       float64      `json:"gap"`
-	Seconds   float64      `json:"seconds"`
-	Model     milp.Size    `json:"model,omitzero"`
-	Networks  []solvedVNet `json:"networks"`
-}
-
-type solvedVNet struct {
-	ID         string             `json:"id"`
-	Kind       string             `json:"kind"`
-	Embedded   bool               `json:"embedded"`
-	Lightpaths []events.Lightpath `json:"lightpaths"`
-}
-
 func (a *app) solveVNets() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "vnets NETWORK FILE…",
@@ -78,15 +53,15 @@ func (a *app) solveVNets() *cobra.Command {
 		Args:              cobra.MinimumNArgs(2),
 		ValidArgsFunction: a.completing(networks, files),
 	}
-	s, substrate, grasp := a.solveFlags(cmd), vnetSubstrateFlags(cmd), vnet.DefaultGRASP
-	method := new("ilp")
-	choiceFlag(cmd, method, "method", "grasp is as --heuristic, and first-fit takes shortest routes", "ilp", "grasp", "first-fit")
-	cmd.Flags().Uint64Var(&grasp.Seed, "seed", grasp.Seed, "the seed of GRASP's draws")
+	s, substrate := a.solveFlags(cmd), vnetSubstrateFlags(cmd)
+	search := embedding.Search{Method: embedding.ILP, GRASP: vnet.DefaultGRASP}
+	choiceFlag(cmd, &search.Method, "method", "grasp is as --heuristic, and first-fit takes shortest routes", embedding.ILP, embedding.GRASP, embedding.FirstFit)
+	cmd.Flags().Uint64Var(&search.GRASP.Seed, "seed", search.GRASP.Seed, "the seed of GRASP's draws")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if s.heuristic && *method == "ilp" {
-			*method = "grasp"
+		if s.heuristic && search.Method == embedding.ILP {
+			search.Method = embedding.GRASP
 		}
-		s.heuristic = *method != "ilp"
+		s.heuristic = search.Method != embedding.ILP
 		solver, err := s.solver()
 		if err != nil {
 			return err
@@ -99,85 +74,20 @@ func (a *app) solveVNets() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		networks, err := resolveVNets(empty, written)
+		search.ILP = vnet.ILP{Solver: solver, TimeLimit: s.timeLimit, MaxNonzeros: s.maxSize, Progress: func(p milp.Progress) { s.report("embedded", p) }}
+		r, err := search.Embed(cmd.Context(), empty, written)
 		if err != nil {
 			return err
 		}
-		started := time.Now()
-		proof, err := s.embedSet(cmd.Context(), solver, empty, networks, *method, grasp)
-		if err != nil {
-			return err
+		if r.TooLarge {
+			a.warn([]string{"the full model is larger than --max-size, so this is GRASP's answer with the bound of a smaller one"})
 		}
-		r := describeVNets(empty, written, networks, proof)
-		r.Method, r.Seconds = *method, time.Since(started).Round(time.Millisecond).Seconds()
 		return a.show(r, func() { a.printVNetSolution(r) })
 	}
 	return cmd
 }
 
-func resolveVNets(s *state.State, written []formats.VirtualNetwork) ([]vnet.Network, error) {
-	networks, ids := make([]vnet.Network, len(written)), map[string]bool{}
-	for i := range written {
-		v := &written[i]
-		if v.ID = cmp.Or(v.ID, fmt.Sprintf("#%d", i+1)); ids[v.ID] {
-			return nil, v.Blame(events.Invalidf("the id %q is used twice", v.ID))
-		}
-		n, err := vnet.Resolve(s.Graph, &v.VirtualNetwork)
-		if err == nil {
-			err = n.CheckSize(s.Graph)
-		}
-		if err != nil {
-			return nil, v.Blame(err)
-		}
-		n.Weight, ids[v.ID] = cmp.Or(v.Weight, 1), true
-		networks[i] = *n
-	}
-	return networks, nil
-}
-
-// embedSet gives GRASP up to half the time where the ILP follows it.
-func (s *solving) embedSet(ctx context.Context, solver milp.Solver, empty *state.State, networks []vnet.Network, method string, grasp vnet.GRASP) (*vnet.Proof, error) {
-	proof, limit, started := &vnet.Proof{}, s.timeLimit, time.Now()
-	if solver != nil {
-		limit /= 2
-	}
-	limited, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	if method == "first-fit" {
-		proof.Solution = vnet.FirstFit(empty, networks)
-	} else {
-		proof.Solution = grasp.Solve(limited, empty, networks)
-	}
-	if solver == nil {
-		for _, n := range networks {
-			proof.Bound += n.Weight
-		}
-		proof.Optimal = proof.Embedded() == len(networks)
-		return proof, ctx.Err()
-	}
-	ilp := vnet.ILP{Solver: solver, TimeLimit: max(limit, s.timeLimit-time.Since(started)), MaxNonzeros: s.maxSize, Progress: func(p milp.Progress) { s.report("embedded", p) }}
-	proof, err := ilp.Solve(ctx, empty, networks, proof.Solution)
-	if err == nil && proof.TooLarge {
-		s.warn([]string{"the full model is larger than --max-size, so this is GRASP's answer with the bound of a smaller one"})
-	}
-	return proof, err
-}
-
-func describeVNets(s *state.State, written []formats.VirtualNetwork, networks []vnet.Network, proof *vnet.Proof) *vnetSolution {
-	r := &vnetSolution{
-		Status: milp.Feasible, Embedded: proof.Embedded(), Requests: len(networks), Objective: proof.Value(networks), Bound: proof.Bound, Model: proof.Model,
-	}
-	if proof.Optimal {
-		r.Status, r.Bound = milp.Optimal, r.Objective
-	}
-	r.Gap = milp.Gap(r.Objective, r.Bound)
-	for i, e := range proof.Solution {
-		r.Networks = append(r.Networks, solvedVNet{written[i].ID, written[i].Kind, e != nil, s.Arrange(written[i].ID, events.Mesh, networks[i].Legs(e)).Lightpaths})
-	}
-	return r
-}
-
-func (a *app) printVNetSolution(r *vnetSolution) {
+func (a *app) printVNetSolution(r *embedding.Solution) {
 	t := a.table("id", "kind", "route", "slot")
 	for _, v := range r.Networks {
 		row := table.Row{v.ID, v.Kind}

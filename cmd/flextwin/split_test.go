@@ -7,6 +7,7 @@ import (
 )
 
 func TestSplittingAndLightTreesBlockLessInTheirExamples(t *testing.T) {
+	t.Parallel()
 	for _, example := range []string{"split", "multicast"} {
 		for _, p := range printedJSON[simulation](t, "simulate", "../../examples/"+example+"/scenario.yaml").Points[1:] {
 			if -p.VersusFirst.Blocking < 2*p.VersusFirst.CI95 || p.VersusFirst.Blocking == 0 {

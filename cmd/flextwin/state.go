@@ -32,7 +32,13 @@ func (a *app) stateCommand() *cobra.Command {
 			if query.Del("broker"); broker {
 				path = "broker"
 			}
-			return ask(cmd.Context(), a, path, query, a.printState)
+			return ask(cmd.Context(), a, path, query, func(v *projections.DomainView) {
+				if v.Seq == 0 && query.Has("at") {
+					a.say("Branch %s had no events yet at that point. `flextwin branch list` shows when each branch's clock began.", v.Branch)
+					return
+				}
+				a.printState(v)
+			})
 		},
 	}
 	atFlag(cmd)

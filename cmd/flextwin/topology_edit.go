@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
-	"net/http"
 	"net/url"
 	"strconv"
 
@@ -15,9 +13,9 @@ import (
 )
 
 // postEdit sends a body to a route that edits the network, and shows what changed.
-func (a *app) postEdit(ctx context.Context, path string, query url.Values, body []byte) error {
-	var r kernel.EditResult
-	if err := a.client.Call(ctx, http.MethodPost, path, query, body, &r); err != nil {
+func (a *app) postEdit(ctx context.Context, path string, query url.Values, body any) error {
+	r, err := post[kernel.EditResult](ctx, a, path, query, body)
+	if err != nil {
 		return err
 	}
 	a.warn(r.Warnings)
@@ -62,11 +60,7 @@ func (a *app) editCommand(cmd *cobra.Command, edit func(args []string) (events.E
 		if err != nil {
 			return err
 		}
-		body, err := json.Marshal(c)
-		if err != nil {
-			return err
-		}
-		return a.postEdit(cmd.Context(), "topology/edit", url.Values{"dry_run": {strconv.FormatBool(*dryRun)}}, body)
+		return a.postEdit(cmd.Context(), "topology/edit", url.Values{"dry_run": {strconv.FormatBool(*dryRun)}}, c)
 	}
 	return cmd
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"net/http"
 	"net/url"
 
 	"github.com/spf13/cobra"
@@ -48,8 +47,8 @@ func (a *app) topologyInventory() *cobra.Command {
 	cmd.Flags().Float64("width-ghz", 0, "the width of a channel that states none (default: 50)")
 	aboveZero(cmd, "width-ghz")
 	return a.uploadCommand(cmd, func(ctx context.Context, query url.Values, data []byte) error {
-		var r events.InventoryResult
-		if err := a.client.Call(ctx, http.MethodPost, "inventory", query, data, &r); err != nil {
+		r, err := post[events.InventoryResult](ctx, a, "inventory", query, data)
+		if err != nil {
 			return err
 		}
 		a.warn(r.Warnings)

@@ -19,11 +19,18 @@ import (
 // Cobra says what is wrong with a command line in its own terms. This file says it in the user's, with what to do.
 
 func printUsage(w io.Writer, cmd *cobra.Command) {
-	if !cmd.HasSubCommands() {
+	if !isGroup(cmd) {
 		example, _, _ := strings.Cut(strings.TrimSpace(cmd.Example), "\n")
 		fmt.Fprintf(w, "Usage:   %s\nExample: %s\n", cmd.UseLine(), example)
 	}
 	fmt.Fprintf(w, "See `%s --help`.\n", cmd.CommandPath())
+}
+
+const groupMark = "group"
+
+// isGroup reports whether a command only holds others, unlike `audit` and `power`.
+func isGroup(cmd *cobra.Command) bool {
+	return cmd.Annotations[groupMark] != ""
 }
 
 func explainOperandErrors(cmd *cobra.Command) {
@@ -32,8 +39,10 @@ func explainOperandErrors(cmd *cobra.Command) {
 		switch {
 		case check == nil || check(cmd, args) == nil:
 			return nil
-		case cmd.HasSubCommands():
+		case isGroup(cmd):
 			return unknownCommand(cmd, args[0])
+		case cmd.HasSubCommands():
+			return fmt.Errorf("%w; in a flag's value, a list is joined by commas", unknownCommand(cmd, args[0]))
 		case check(cmd, nil) == nil && check(cmd, args[:1]) != nil:
 			return fmt.Errorf("%.80q is no flag, and `%s` takes only flags", args[0], cmd.CommandPath())
 		}
@@ -93,7 +102,7 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 			names = append(names, "--"+f.Name)
 		}
 	})
-	return fmt.Errorf("`%s` has no flag %s%.80s%s", cmd.CommandPath(), dashes, name, words.Suggest("--"+name, names))
+	return fmt.Errorf("`%s` has no flag %s%.80s%s", cmd.CommandPath(), dashes, name, words.Hint("--"+name, names))
 }
 
 // badValue explains why a flag has not taken a value.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/spf13/cobra"
@@ -30,6 +31,9 @@ func (a *app) whatIfReplay() *cobra.Command {
 		Args:              cobra.MinimumNArgs(1),
 		ValidArgsFunction: a.completing(nothing, policyPairs),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if strings.Contains(args[0], "=") {
+				return events.Invalidf("name the new branch first, as in: flextwin whatif replay trial --set %s", args[0])
+			}
 			if c.Set, err = set(args[1:]); err != nil {
 				return err
 			}
@@ -73,7 +77,9 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 	row("requests accepted", func(w events.World) any { return w.Accepted })
 	row("requests refused", func(w events.World) any { return w.Refused })
 	row("Gb/s refused", func(w events.World) any { return rounded(w.RefusedGbps, 1) })
-	row("slices refused", func(w events.World) any { return w.RefusedSlices })
+	if r.Actual.RefusedSlices+r.WhatIf.RefusedSlices > 0 {
+		row("slices refused", func(w events.World) any { return w.RefusedSlices })
+	}
 	row("seconds down", func(w events.World) any { return rounded(w.SecondsDown, 1) })
 	row("lightpaths moved", func(w events.World) any { return w.LightpathsMoved })
 	row("spectrum used, mean", func(w events.World) any { return fmt.Sprintf("%.2f%%", 100*w.SpectrumUsed) })
@@ -86,6 +92,9 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 	row("of those, down", func(w events.World) any { return w.ServicesDown })
 	t.Render()
 	a.say("")
+	if r.Actual.Accepted+r.Actual.Refused == 0 {
+		a.say("Branch %s had no requests to decide again. If the history is on another, name that with --branch.", a.client.Branch)
+	}
 	if r.SameState {
 		a.say("Both end in the same state.")
 	}

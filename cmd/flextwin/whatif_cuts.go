@@ -39,7 +39,7 @@ func (a *app) whatIfCuts() *cobra.Command {
 			return a.printJSON(r)
 		}
 		if len(r.Cuts) == 0 && !*csv {
-			a.say("The network has nothing of that kind to cut.")
+			a.say("Branch %s has nothing of that kind to cut.", a.client.Branch)
 			return nil
 		}
 		rows := make([][]string, len(r.Cuts))
