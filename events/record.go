@@ -31,23 +31,6 @@ type Record struct {
 	Hash       Hash            `json:"hash"`
 }
 
-// Origin is the command that an event comes from, and the call that brought it. Either may be absent.
-type Origin struct{ CommandID, RequestID string }
-
-// Seal encodes an event and chains it to the record before it.
-func Seal(e Event, from Origin, recordedAt time.Time, previous Hash) (Record, error) {
-	data, err := fastjson.Marshal(e.Data)
-	if err != nil {
-		return Record{}, fmt.Errorf("encode %s: %w", e.Data.EventType(), err)
-	}
-	r := Record{
-		Seq: e.Seq, Type: e.Data.EventType(), Version: versions.Event, Time: e.Time, RecordedAt: Instant(recordedAt),
-		Actor: e.Actor, CommandID: from.CommandID, RequestID: from.RequestID, Cause: e.Cause, Data: data,
-	}
-	r.Hash = r.Chain(previous)
-	return r, nil
-}
-
 // Readable returns an error for a record whose type or version this release does not know.
 func (r *Record) Readable() error {
 	switch {

@@ -7,12 +7,13 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/twintest"
 )
 
 func sealed(t *testing.T) events.Record {
 	at := time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC)
-	r, err := events.Seal(events.Event{Seq: 2, Time: at, Actor: "ops", Cause: 1, Data: &events.ServiceRemoved{ID: "s1"}}, events.Origin{CommandID: "c1"}, at, events.Hash{1})
+	r, err := engine.Seal(events.Event{Seq: 2, Time: at, Actor: "ops", Cause: 1, Data: &events.ServiceRemoved{ID: "s1"}}, engine.Origin{CommandID: "c1"}, at, events.Hash{1})
 	twintest.Must(t, err)
 	return r
 }

@@ -18,8 +18,8 @@ type group struct {
 	*writer
 	at       *loaded
 	runner   *kernel.Runner
-	current  events.Origin // of the command being decided
-	own      ownEvents     // likewise
+	current  Origin    // of the command being decided
+	own      ownEvents // likewise
 	records  []events.Record
 	receipts []Receipt
 	known    map[string]Receipt
@@ -249,7 +249,7 @@ func (g *group) seal(e events.Event) error {
 	if g.isDriven(g.at.branch) {
 		g.at.backlog.note(e)
 	}
-	r, err := events.Seal(e, g.current, g.Wall(), g.at.head)
+	r, err := Seal(e, g.current, g.Wall(), g.at.head)
 	g.records, g.at.head = append(g.records, r), r.Hash
 	return err
 }

@@ -115,7 +115,7 @@ func TestAFrozenServersTransactionIsEnded(t *testing.T) {
 	old := newRig(t, manual)
 	thaw := old.freeze()
 	main, locked, woken, ended := old.branch(events.Main), make(chan error), make(chan struct{}), make(chan error)
-	record, err := events.Seal(events.Event{Seq: main.Seq + 1, Time: epoch, Data: &events.ClockAdvanced{}}, events.Origin{}, epoch, events.Hash{})
+	record, err := engine.Seal(events.Event{Seq: main.Seq + 1, Time: epoch, Data: &events.ClockAdvanced{}}, engine.Origin{}, epoch, events.Hash{})
 	twintest.Must(t, err)
 	go func() {
 		ended <- old.store.Transact(t.Context(), func(tx engine.Tx) error {

@@ -110,9 +110,9 @@ func TestVerifyNamesTheDamage(t *testing.T) {
 	held := r.state("forged", "").View("").Lightpaths[0].Lightpath
 	held.ID = "thief/1"
 	head := r.verify("forged", nil).Head
-	forged, err := events.Seal(events.Event{Seq: 9, Time: epoch.Add(time.Hour), Data: &events.ServiceAdded{
+	forged, err := engine.Seal(events.Event{Seq: 9, Time: epoch.Add(time.Hour), Data: &events.ServiceAdded{
 		Request: twintest.Add("thief", held.Slices).Request, Lightpaths: []events.Lightpath{held},
-	}}, events.Origin{}, epoch, head)
+	}}, engine.Origin{}, epoch, head)
 	twintest.Must(t, err)
 	twintest.Must(t, r.store.Append(t.Context(), r.branch("forged"), []events.Record{forged}, nil))
 

@@ -14,7 +14,7 @@ const streamBatch = 4096
 
 // stream runs fn on a Runner over l, and appends its events to a transaction while fn goes on
 // deciding, so memory does not grow with their number. Planners react in process.
-func (e *Engine) stream(ctx context.Context, tx Tx, l *loaded, from events.Origin, fn func(*kernel.Runner) error) error {
+func (e *Engine) stream(ctx context.Context, tx Tx, l *loaded, from Origin, fn func(*kernel.Runner) error) error {
 	batches := make(chan []events.Record, 2)
 	appending, appendCtx := errgroup.WithContext(ctx)
 	appending.Go(func() error {
@@ -40,7 +40,7 @@ func (e *Engine) stream(ctx context.Context, tx Tx, l *loaded, from events.Origi
 		if e.isDriven(l.branch) {
 			l.backlog.note(event)
 		}
-		r, err := events.Seal(event, from, e.Wall(), l.head)
+		r, err := Seal(event, from, e.Wall(), l.head)
 		if batch, l.head = append(batch, r), r.Hash; err != nil || len(batch) < streamBatch {
 			return err
 		}

@@ -95,8 +95,8 @@ func digest(c events.Command, encoded []byte, domain string) (sum []byte, err er
 
 func (j *job) fail(err error) { j.reply(encode(j.problem(err))) }
 
-func (j *job) origin() events.Origin {
-	return events.Origin{CommandID: j.id, RequestID: j.message.RequestID}
+func (j *job) origin() Origin {
+	return Origin{CommandID: j.id, RequestID: j.message.RequestID}
 }
 
 func (j *job) receipt(reply []byte) Receipt { return Receipt{j.id, j.digest, reply} }

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"flextwin/events"
+	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest"
@@ -41,7 +42,7 @@ type world struct {
 func (w *world) emit(e events.Event) error {
 	twintest.Must(w.t, w.live.State.Check())
 	twintest.Must(w.t, twintest.CheckRules(w.live.State.View("")))
-	record, err := events.Seal(e, events.Origin{}, epoch, w.head)
+	record, err := engine.Seal(e, engine.Origin{}, epoch, w.head)
 	twintest.Must(w.t, err)
 	decoded, err := record.Event()
 	twintest.Must(w.t, err)

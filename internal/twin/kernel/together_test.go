@@ -15,6 +15,7 @@ import (
 	"flextwin/internal/events/effects"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest"
@@ -51,7 +52,7 @@ func (m *mixed) emit(e events.Event) error {
 	m.Logf("    %d %s: %s", e.Seq, e.Data.EventType(), e.Summary())
 	twintest.Must(m, m.State.Check())
 	twintest.Must(m, twintest.CheckRules(m.State.View("")))
-	record, err := events.Seal(e, events.Origin{}, epoch, events.Hash{})
+	record, err := engine.Seal(e, engine.Origin{}, epoch, events.Hash{})
 	twintest.Must(m, err)
 	decoded, err := record.Event()
 	twintest.Must(m, err)
