@@ -71,7 +71,7 @@ func TestLeftOverPostmasterIsStopped(t *testing.T) {
 	orphan.folder.unlock() // as a parent's death leaves things on macOS
 
 	wantRow(t, start(t, dir).URL())
-	<-orphan.Done()
+	<-orphan.postmaster.done
 	check(t, orphan.postmaster.err)
 }
 
@@ -81,7 +81,7 @@ func TestCrashIsReportedAndStalePIDFileHarmsNobody(t *testing.T) {
 	s := start(t, dir)
 	writeRow(t, s.URL())
 	check(t, s.postmaster.cmd.Process.Kill())
-	<-s.Done()
+	<-s.postmaster.done
 	wantError(t, s.Stop(), "killed", "postgres.log")
 
 	// The dead postmaster's id has gone to another process of the same user.

@@ -37,7 +37,7 @@ func TestServesAndKeepsData(t *testing.T) {
 
 	check(t, s.Stop())
 	check(t, s.Stop())
-	<-s.Done()
+	<-s.postmaster.done
 
 	// The data is in the folder and nowhere else, so it moves with it.
 	moved := filepath.Join(top, "moved")

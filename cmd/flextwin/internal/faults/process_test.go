@@ -81,7 +81,7 @@ func launch(t *testing.T, name string, args ...string) *process {
 		p.signal(syscall.SIGCONT)
 		p.end(syscall.SIGTERM)
 		if lines := strings.Split(p.printed(), "\n"); t.Failed() {
-			t.Logf("%s ends:\n%s", name, strings.Join(lines[max(0, len(lines)-15):], "\n"))
+			t.Logf("%s ends (%v):\n%s", name, p.cmd.ProcessState, strings.Join(lines[max(0, len(lines)-15):], "\n"))
 		}
 	})
 	return p

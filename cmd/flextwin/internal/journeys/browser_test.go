@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -68,9 +69,29 @@ type tab struct {
 	tolerated []string
 }
 
+// screen is held by one test at a time, as a tab that is hidden draws nothing. The next one sets up its
+// server meanwhile.
+var screen struct {
+	sync.Mutex
+	holder atomic.Pointer[testing.TB]
+}
+
+func takeScreen(t testing.TB) {
+	if holder := screen.holder.Load(); holder != nil && *holder == t {
+		return
+	}
+	screen.Lock()
+	screen.holder.Store(&t)
+	t.Cleanup(func() {
+		screen.holder.Store(nil)
+		screen.Unlock()
+	})
+}
+
 // visit opens an address on a laptop's screen, and hides the tab before. Any error on the console fails the test.
 func visit(t testing.TB, address string, tolerated ...string) *tab {
 	t.Helper()
+	takeScreen(t)
 	shared, err := browser()
 	twintest.Must(t, err)
 	// A window of its own would cost more than most journeys do.

@@ -34,6 +34,7 @@ func (p *tab) photograph(name string, forDocs bool) {
 }
 
 func TestTheDemoFillsEveryView(t *testing.T) {
+	t.Parallel()
 	s := servertest.Start(t)
 	d, err := demo.Begin(t.Context(), s.Engine, s.Engine)
 	twintest.Must(t, err)

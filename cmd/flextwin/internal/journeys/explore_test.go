@@ -13,6 +13,7 @@ import (
 )
 
 func TestTheMapPansZoomsAndSelects(t *testing.T) {
+	t.Parallel()
 	s, _ := serve(t, add("s1", "Kiel", "Bonn", 1400))
 	p := visit(t, s.URL)
 	const link = `[data-link="Kiel-Bonn"]`
@@ -35,6 +36,7 @@ func TestTheMapPansZoomsAndSelects(t *testing.T) {
 }
 
 func TestTheSpectrumTellsOfItsBlocksAndShowsADefragmentation(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, add("gap", "Kiel", "Bonn", 400), add("s1", "Kiel", "Bonn", 400), &events.RemoveService{ID: "gap"})
 	p := visit(t, s.URL+"/#/spectrum")
 	p.sees("#view", "16 slices")
@@ -65,6 +67,7 @@ func TestTheSpectrumTellsOfItsBlocksAndShowsADefragmentation(t *testing.T) {
 }
 
 func TestTheSliderMovesEveryViewAndTheAddressCanBeShared(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, add("early", "Kiel", "Ulm", 100), advance(time.Hour), cut("Kiel-Bonn"),
 		advance(time.Hour), add("late", "Ulm", "Jena", 100), advance(2*time.Hour))
 	p := visit(t, s.URL)
@@ -106,6 +109,7 @@ func TestTheSliderMovesEveryViewAndTheAddressCanBeShared(t *testing.T) {
 }
 
 func TestWhatIfsAreTriedComparedAndPromoted(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, add("s1", "Kiel", "Bonn", 1200), add("s2", "Ulm", "Jena", 1200), advance(time.Hour))
 	p := visit(t, s.URL+"/#/cuts")
 	p.sees(".tags", "#1")
@@ -146,6 +150,7 @@ func TestWhatIfsAreTriedComparedAndPromoted(t *testing.T) {
 }
 
 func TestTheAuditFiltersAndTheReferenceOpens(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, add("s1", "Kiel", "Ulm", 100), cut("Kiel-Bonn"))
 	trial := main.Fork("trial")
 	for range 150 {

@@ -19,6 +19,7 @@ func (p *tab) lists(selector string, texts ...string) {
 }
 
 func TestASplitServiceShowsItsParts(t *testing.T) {
+	t.Parallel()
 	s, _ := serve(t, policy(events.Settings{"k": "1", "max_parts": "2", "defrag": "none"}),
 		add("gap", "Kiel", "Bonn", 400), add("between", "Kiel", "Bonn", 800), &events.RemoveService{ID: "gap"}, add("big", "Kiel", "Bonn", 700))
 	p := visit(t, s.URL+"/#/map?service=big")
@@ -34,6 +35,7 @@ func TestASplitServiceShowsItsParts(t *testing.T) {
 }
 
 func TestRegeneratorsAndStandbyFibresAreMarked(t *testing.T) {
+	t.Parallel()
 	s, main := serveNetwork(t, events.Network{
 		Grid:  events.Grid{Slices: 4},
 		Modes: []events.Mode{{Name: "short", Efficiency: 2, ReachKM: 1000}},
@@ -52,6 +54,7 @@ func TestRegeneratorsAndStandbyFibresAreMarked(t *testing.T) {
 }
 
 func TestAConverterIsMarked(t *testing.T) {
+	t.Parallel()
 	slice := func(id, from, to string) *events.AddService {
 		return &events.AddService{Request: events.Request{ID: id, From: from, To: to, Slices: 1}}
 	}
@@ -67,6 +70,7 @@ func TestAConverterIsMarked(t *testing.T) {
 }
 
 func TestAChainIsAskedForAndItsFunctionsAreCounted(t *testing.T) {
+	t.Parallel()
 	network := square
 	network.Nodes = []events.Node{{Name: "Kiel"}, {Name: "Bonn", Functions: map[string]int{"firewall": 4}}, {Name: "Ulm", Functions: map[string]int{"nat": 10}}, {Name: "Jena"}}
 	s, main := serveNetwork(t, network)
@@ -89,6 +93,7 @@ func TestAChainIsAskedForAndItsFunctionsAreCounted(t *testing.T) {
 }
 
 func TestDestinationsJoinAndLeaveALightTree(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t)
 	p := visit(t, s.URL)
 	p.press("Add a service")
@@ -109,6 +114,7 @@ func TestDestinationsJoinAndLeaveALightTree(t *testing.T) {
 }
 
 func TestVirtualNetworksComeFromTheFormAndFromFiles(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t)
 	p := visit(t, s.URL+"/#/vnets", "422")
 	p.sees("#view", "There are none")

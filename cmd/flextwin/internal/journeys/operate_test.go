@@ -40,6 +40,7 @@ func serveNetwork(t *testing.T, network events.Network, commands ...events.Comma
 }
 
 func TestAnEmptyServerLeadsToANetworkAndFilesCanBeDropped(t *testing.T) {
+	t.Parallel()
 	s := servertest.Start(t)
 	p := visit(t, s.URL, "422")
 	p.sees("#view", "Start with a network", "flextwin topology import")
@@ -67,6 +68,7 @@ func TestAnEmptyServerLeadsToANetworkAndFilesCanBeDropped(t *testing.T) {
 }
 
 func TestServicesLinksAndPolicyAreOperated(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t)
 	p := visit(t, s.URL, "409")
 	p.press("Add a service")
@@ -112,6 +114,7 @@ func TestServicesLinksAndPolicyAreOperated(t *testing.T) {
 }
 
 func TestPlansAreApprovedAndRejected(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, add("s1", "Kiel", "Ulm", 100),
 		&events.SetPolicy{Policy: events.Settings{"restoration_mode": "propose", "after_repair_mode": "propose"}}, cut("Kiel-Bonn"))
 	p := visit(t, s.URL)

@@ -14,6 +14,7 @@ func sample(from, to string, gbps float64) *events.SampleTraffic {
 }
 
 func TestTheIPLayerShowsLoadLossAndWhatACutWouldHit(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, policy(events.Settings{"ip_scheme": "off"}))
 	p := visit(t, s.URL+"/#/ip")
 	p.press("Build one…")
@@ -41,6 +42,7 @@ func TestTheIPLayerShowsLoadLossAndWhatACutWouldHit(t *testing.T) {
 }
 
 func TestAnAnomalyIsShown(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, policy(events.Settings{"ip_scheme": "odeon"}),
 		&events.ConfigureIP{AddRouters: []string{"Kiel", "Bonn"}, AddLinks: []events.IPLink{{A: "Kiel", B: "Bonn"}}})
 	for range 3 {

@@ -13,6 +13,7 @@ import (
 )
 
 func TestALostConnectionIsShownAndCaughtUp(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, add("s1", "Kiel", "Ulm", 100))
 	p := visit(t, s.URL)
 	p.agrees(main)
@@ -33,6 +34,7 @@ func TestALostConnectionIsShownAndCaughtUp(t *testing.T) {
 }
 
 func TestSignInAndRoles(t *testing.T) {
+	t.Parallel()
 	s := servertest.Start(t, servertest.WithTokens)
 	main := s.On(t, events.Main)
 	main.Run(&events.ImportTopology{Network: square})
@@ -63,6 +65,7 @@ func TestSignInAndRoles(t *testing.T) {
 }
 
 func TestNamesWithMarkupStayTextInEveryView(t *testing.T) {
+	t.Parallel()
 	const node, service = `<img src=x id=made>`, `<b id=made>&amp;"?#%/`
 	s := servertest.Start(t)
 	main := s.On(t, events.Main)
@@ -99,6 +102,7 @@ func TestNamesWithMarkupStayTextInEveryView(t *testing.T) {
 }
 
 func TestABadAddressSaysWhatIsWrong(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t)
 	p := visit(t, s.URL+"/#/nowhere?branch=gone", "404", "422")
 	p.sees("#view", "gone")

@@ -41,6 +41,7 @@ func listen(t *testing.T, s *servertest.Server, path string, header http.Header)
 }
 
 func TestTheStreamResumesWithNoGapWhileEventsCome(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, add("inherited", "Kiel", "Ulm", 100))
 	trial := main.Fork("trial")
 	last, written := trial.View("").Seq+60, make(chan struct{})
@@ -79,6 +80,7 @@ func TestTheStreamResumesWithNoGapWhileEventsCome(t *testing.T) {
 }
 
 func TestSeriesAndMarks(t *testing.T) {
+	t.Parallel()
 	_, main := serve(t, add("s1", "Kiel", "Bonn", 800), advance(time.Hour), add("s2", "Kiel", "Bonn", 800),
 		&events.SetPolicy{Policy: events.Settings{"restoration": "off"}}, advance(90*time.Minute), cut("Kiel-Bonn"))
 	twintest.Same(t, "a request with no route", events.AsProblem(main.Do(t.Context(), add("s3", "Kiel", "Bonn", 9000), &events.Ack{})).Status, events.StatusRefused)

@@ -18,6 +18,7 @@ import (
 )
 
 func TestBookingsShowAheadOfNow(t *testing.T) {
+	t.Parallel()
 	s, main := serve(t, &events.SetPolicy{Policy: events.Settings{"k": "1"}}, add("lasting", "Kiel", "Bonn", 400), advance(time.Hour))
 	p := visit(t, s.URL+"/#/bookings")
 	p.press("Book…")
@@ -53,6 +54,7 @@ func TestBookingsShowAheadOfNow(t *testing.T) {
 }
 
 func TestPowerAndTransponderStates(t *testing.T) {
+	t.Parallel()
 	s := servertest.Start(t)
 	main := s.On(t, events.Main)
 	main.Run(&events.ImportTopology{Network: square.WithPools(new(10), nil)}, add("s1", "Kiel", "Ulm", 100), advance(time.Hour),
@@ -66,6 +68,7 @@ func TestPowerAndTransponderStates(t *testing.T) {
 }
 
 func TestAnUnknownEventIsListed(t *testing.T) {
+	t.Parallel()
 	s, _ := serve(t, add("s1", "Kiel", "Ulm", 100))
 	// A later release may have written it.
 	s.SQL(t, `UPDATE events SET type = 'comet.sighted', data = '[]' WHERE type = 'service.added'`)
@@ -74,6 +77,7 @@ func TestAnUnknownEventIsListed(t *testing.T) {
 }
 
 func TestAGeneratedNetworkIsSeenWholeAndInPart(t *testing.T) {
+	t.Parallel()
 	network, err := waxman.Generate(waxman.Spec{Domains: 7, Nodes: 42, Links: 70, Seed: 1})
 	twintest.Must(t, err)
 	s, main := serveNetwork(t, network)
@@ -99,6 +103,7 @@ func TestAGeneratedNetworkIsSeenWholeAndInPart(t *testing.T) {
 }
 
 func TestADomainAndTheBrokerSeeTheirPart(t *testing.T) {
+	t.Parallel()
 	network := events.Network{Links: []events.Link{
 		{A: "Kiel", B: "Bonn", KM: 100}, {A: "Bonn", B: "Ulm", KM: 100}, {A: "Ulm", B: "Linz", KM: 100}, {A: "Linz", B: "Graz", KM: 100}, {A: "Graz", B: "Bonn", KM: 400},
 	}}

@@ -8,7 +8,9 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"runtime"
 	"slices"
+	"strconv"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -28,6 +30,8 @@ import (
 func TestMain(m *testing.M) {
 	// Defaults only: the command line is read after this.
 	_, _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "8"), flag.Set("rapid.nofailfile", "true")
+	// More tests at once than a small machine has cores, as each waits on commits, devices and pauses.
+	_ = flag.Set("test.parallel", strconv.Itoa(max(4, runtime.GOMAXPROCS(0))))
 	os.Exit(pgtest.Main(m))
 }
 

@@ -28,7 +28,7 @@ func TestParallelTestsDoNotShareADatabase(t *testing.T) {
 	}
 }
 
-func TestDatabaseIsDroppedDespiteAnOpenConnection(t *testing.T) {
+func TestDatabaseIsTakenAwayDespiteAnOpenConnection(t *testing.T) {
 	var conn *pgx.Conn
 	if !t.Run("leak", func(t *testing.T) {
 		var err error
