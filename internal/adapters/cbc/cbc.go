@@ -112,9 +112,9 @@ func (s search) attempt(ctx context.Context, flags ...string) (milp.Result, erro
 	// Spectrum models have so many equal answers that CBC's usual 100 rounds of cuts hardly move the
 	// bound, and take most of the time.
 	args := append([]string{modelFile, "-passCuts", "5"}, flags...)
-	left := time.Duration(0)
 	if s.options.TimeLimit > 0 {
-		if left = s.options.TimeLimit - time.Since(s.began); left <= 0 {
+		left := s.options.TimeLimit - time.Since(s.began)
+		if left <= 0 {
 			return none, nil
 		}
 		args = append(args, "-timeMode", "elapsed", "-seconds", strconv.FormatFloat(left.Seconds(), 'f', 3, 64))
@@ -122,7 +122,7 @@ func (s search) attempt(ctx context.Context, flags ...string) (milp.Result, erro
 	for _, stale := range []string{statusFile, valuesFile} {
 		os.Remove(filepath.Join(s.dir, stale))
 	}
-	log, err := s.run(ctx, left, append(args, "-solve", "-solution", statusFile, "-saveSolution", valuesFile))
+	log, err := s.run(ctx, append(args, "-solve", "-solution", statusFile, "-saveSolution", valuesFile))
 	late := s.options.TimeLimit > 0 && time.Since(s.began) >= s.options.TimeLimit
 	none.Bound = log.bound
 	var r milp.Result

@@ -15,17 +15,9 @@ import (
 	"flextwin/internal/twin/milp"
 )
 
-// CBC looks at the clock only between steps, and the first relaxation of a large model is one
-// step. So after its time it has this long, or a tenth of the limit, to write its answer.
-const grace = 2 * time.Second
-
-// run runs CBC to its end, and follows what it prints. A limit of 0 sets none.
-func (s search) run(ctx context.Context, limit time.Duration, args []string) (*transcript, error) {
-	if limit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, limit+max(grace, limit/10))
-		defer cancel()
-	}
+// run runs CBC to its end, and follows what it prints. CBC looks at the clock only between steps,
+// and the first relaxation of a large model is one step, so it is ctx that keeps a time limit.
+func (s search) run(ctx context.Context, args []string) (*transcript, error) {
 	program := s.program
 	// Into a pipe CBC prints by the block, so that progress would come only at the end.
 	if stdbuf, err := exec.LookPath("stdbuf"); err == nil {

@@ -9,9 +9,9 @@ import (
 
 // The statuses of a finding.
 const (
-	OK      = "ok"
-	Warning = "warning" // it works, and is a risk
-	Fault   = "fault"   // it does not work, or can lose events
+	passed  = "ok"
+	warning = "warning" // it works, and is a risk
+	fault   = "fault"   // it does not work, or can lose events
 )
 
 // Finding is the outcome of one check.
@@ -29,16 +29,16 @@ type Report struct {
 }
 
 // Pass notes that a check found nothing wrong.
-func (r *Report) Pass(check, format string, args ...any) { r.add(check, OK, "", format, args) }
+func (r *Report) Pass(check, format string, args ...any) { r.add(check, passed, "", format, args) }
 
 // Warn notes a risk.
 func (r *Report) Warn(check, remedy, format string, args ...any) {
-	r.add(check, Warning, remedy, format, args)
+	r.add(check, warning, remedy, format, args)
 }
 
 // Fail notes a fault.
 func (r *Report) Fail(check, remedy, format string, args ...any) {
-	r.add(check, Fault, remedy, format, args)
+	r.add(check, fault, remedy, format, args)
 }
 
 func (r *Report) add(check, status, remedy, format string, args []any) {
@@ -47,5 +47,5 @@ func (r *Report) add(check, status, remedy, format string, args []any) {
 
 // IsHealthy reports whether no fault was found.
 func (r *Report) IsHealthy() bool {
-	return !slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Status == Fault })
+	return !slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Status == fault })
 }
