@@ -33,7 +33,26 @@ type cluster struct {
 	nodeDirs    []string
 }
 
+// Most of a fault is a wait for a lease or an election, so two clusters share the faults. In a soak
+// the first has them all, to mix.
 func TestThreeServers(t *testing.T) {
+	c := newCluster(t)
+	faults := c.serverFaults()
+	if *soak > 0 {
+		faults = append(faults, c.outages()...)
+	}
+	c.suffer(faults)
+}
+
+func TestThreeServersThroughOutages(t *testing.T) {
+	if *soak > 0 {
+		t.Skip("in a soak, TestThreeServers has these faults too")
+	}
+	c := newCluster(t)
+	c.suffer(c.outages())
+}
+
+func newCluster(t *testing.T) *cluster {
 	c := &cluster{site: newSite(t), postgresDir: t.TempDir()}
 	c.startPostgres()
 	t.Cleanup(func() { twintest.Must(t, c.postgres.Stop()) })
@@ -50,18 +69,27 @@ func TestThreeServers(t *testing.T) {
 	}
 	c.furnish(natsURL, 2)
 	c.checkSpread()
-	c.suffer([]fault{
+	return c
+}
+
+func (c *cluster) serverFaults() []fault {
+	return []fault{
 		{"main's server is killed", func(l *load) { c.lose(l, c.leader(), syscall.SIGKILL) }},
 		{"main's server is frozen", func(l *load) { c.freeze(l, c.leader()) }},
 		{"another server is frozen", func(l *load) { c.freeze(l, c.follower()) }},
 		{"main's server is stopped", func(l *load) { c.lose(l, c.leader(), syscall.SIGTERM) }},
 		{"commits lose their replies", c.loseReplies},
 		{"Postgres is restarted", c.restartPostgres},
-		{"Postgres is unreachable", c.silencePostgres},
 		{"a consumer stalls", c.stallConsumer},
+	}
+}
+
+func (c *cluster) outages() []fault {
+	return []fault{
+		{"Postgres is unreachable", c.silencePostgres},
 		{"a NATS node is lost", c.loseNode},
 		{"JetStream's folders are deleted", c.deleteJetStream},
-	})
+	}
 }
 
 func (c *cluster) startPostgres() {

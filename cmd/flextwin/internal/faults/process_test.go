@@ -36,6 +36,7 @@ func TestMain(m *testing.M) {
 	if len(os.Args) > 1 && os.Args[1] == "nats-server" {
 		runNATS(os.Args[2:])
 	}
+	_ = flag.Set("test.parallel", "3") // a default; these tests wait more than they compute
 	if flag.Parse(); *seed == 0 {
 		*seed = rand.Uint64()
 	}
