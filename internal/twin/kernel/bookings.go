@@ -151,7 +151,7 @@ func Earliest(s *state.State, now time.Time, r events.Request) (events.Booking, 
 }
 
 // checkUnbookedTransponders reports a service that would still hold a transponder when a booking needs it.
-func checkUnbookedTransponders(s *state.State, r *events.Request, lightpaths []events.Lightpath) error {
+func checkUnbookedTransponders(s *state.State, at time.Time, r *events.Request, lightpaths []events.Lightpath) error {
 	if !s.CountsTransponders() || !s.HasBookings() {
 		return nil
 	}
@@ -164,7 +164,7 @@ func checkUnbookedTransponders(s *state.State, r *events.Request, lightpaths []e
 			}
 		}
 	}
-	t, now, end := s.Timeline(), s.Time.UnixMicro(), state.Forever
+	t, now, end := s.Timeline(), at.UnixMicro(), state.Forever
 	if r.Duration != 0 {
 		end = now + state.Span(r.Duration)
 	}

@@ -142,3 +142,19 @@ func TestAfterDowntimeBookingsCatchUpInOrderAndOnce(t *testing.T) {
 		"01:21 b reached the end of its duration",
 	})
 }
+
+func TestARequestLongAfterTheLastEventLeavesABookingItsTransponder(t *testing.T) {
+	r, network := kernel.Runner{State: state.New()}, twintest.Triangle()
+	network.Nodes = []events.Node{{Name: "A", Transponders: new(1)}, {Name: "B"}, {Name: "C"}}
+	booking, late := twintest.Add("booked", 1), twintest.Add("late", 1)
+	booking.Start, booking.Duration, late.Duration = minute(60), events.Duration(time.Hour), events.Duration(20*time.Minute)
+	for _, c := range []events.Command{&events.ImportTopology{Network: network}, booking} {
+		_, err := r.Do(epoch, "test", c)
+		twintest.Must(t, err)
+	}
+	decided, err := r.Do(minute(50), "test", late)
+	twintest.Must(t, err)
+	if refusal := kernel.Refusal(decided[0]); refusal == nil || refusal.Reason != events.ReasonTransponders {
+		t.Errorf("got %s, want a refusal for the booked transponder", decided[0].Summary())
+	}
+}

@@ -30,13 +30,13 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 	case *events.RemoveService:
 		return one(decideRemove(s, c.ID))
 	case *events.ResizeService:
-		return decideResize(s, at, c)
+		return decideResize(s.At(at), at, c)
 	case *events.ChangeBooking:
 		return decideChange(s, at, c)
 	case *events.JoinService:
-		return decideMembership(s, at, events.Membership{Action: events.ActionJoin, Members: c.Members}, join)
+		return decideMembership(s.At(at), at, events.Membership{Action: events.ActionJoin, Members: c.Members}, join)
 	case *events.LeaveService:
-		return decideMembership(s, at, events.Membership{Action: events.ActionLeave, Members: c.Members}, leave)
+		return decideMembership(s.At(at), at, events.Membership{Action: events.ActionLeave, Members: c.Members}, leave)
 
 	case *events.FailLink:
 		return one(decideLink(s, c, false))
@@ -73,7 +73,7 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 	case ApprovedPlan:
 		return decideApproved(s, at, c.SubmitPlan)
 	case *events.RunPlanner:
-		return decideRun(s, at, c)
+		return decideRun(s.At(at), at, c)
 	case *events.ApprovePlan:
 		return decideApproval(s, at, c.Plan)
 	case *events.RejectPlan:

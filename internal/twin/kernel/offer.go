@@ -69,11 +69,11 @@ type offer struct {
 func (o *offer) why() string { return cmp.Or(o.detail, phrase.Obstacle(o.reason, o.tried)) }
 
 // gate turns the offer into a refusal if its transponders, though free, are not for this request.
-func (o *offer) gate(s *state.State, r *events.Request) {
+func (o *offer) gate(s *state.State, at time.Time, r *events.Request) {
 	if o.reason != "" {
 		return
 	}
-	if err := cmp.Or(checkUnbookedTransponders(s, r, o.Lightpaths), checkAvailable(s, r, o.Lightpaths)); err != nil {
+	if err := cmp.Or(checkUnbookedTransponders(s, at, r, o.Lightpaths), checkAvailable(s, r, o.Lightpaths)); err != nil {
 		*o = offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}
 }

@@ -257,7 +257,13 @@ func (m *mixed) exportAndImport(format string) {
 	w, err := formats.NewHistoryWriter(&file, format)
 	twintest.Must(m, err)
 	rows := 0
-	for _, e := range fork.log {
+	for i, e := range fork.log {
+		// A history has no row for the step of a clock, and so none for the compaction that it may set off.
+		if _, triggers := e.Data.(*events.PlannerTriggered); triggers && i > 0 && e.Cause == fork.log[i-1].Seq {
+			if _, advanced := fork.log[i-1].Data.(*events.ClockAdvanced); advanced {
+				return
+			}
+		}
 		if row, ok := effects.Row(e); ok {
 			twintest.Must(m, w.Write(row))
 			rows++

@@ -117,6 +117,17 @@ func (s *State) Scratch() *State {
 	return &c
 }
 
+// At returns the state as it is at a later time, if nothing happens until then. The result is for
+// reading, and valid until s changes.
+func (s *State) At(t time.Time) *State {
+	if !t.After(s.Time) {
+		return s
+	}
+	c := *s
+	c.Time = t
+	return &c
+}
+
 // Vacated returns a Scratch in which a service's slots and transponders are free.
 func (s *State) Vacated(svc *Service) *State {
 	c := s.Scratch()
