@@ -10,6 +10,7 @@ import (
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest"
+	"flextwin/internal/twin/whatif"
 	"flextwin/internal/words"
 )
 
@@ -75,4 +76,14 @@ func TestAServiceWithAShapeIsResizedWholeOrNotAtAll(t *testing.T) {
 	}
 	row, _ := effects.Row(kernel.Outcome(do(&events.ResizeService{ID: "s", Slices: 6})))
 	twintest.Same(t, "its row and width", []any{row.Action, row.Slices, r.State.Service("s").Lightpaths[0].Slot.Width}, []any{"resize", 6, 6})
+}
+
+func TestAMergeDoesNotDropTheNewSizeOfAServiceThatHasNoLight(t *testing.T) {
+	tree := &events.AddService{Request: events.Request{ID: "tv", From: "B", Destinations: []string{"A", "C"}, Slices: 1}}
+	_, base := lastResult(t, tree)
+	_, changed := lastResult(t, tree, &events.ResizeService{ID: "tv", Slices: 2},
+		&events.SubmitPlan{Planner: "mine", Steps: []events.Step{{Op: events.OpRelease, Service: "tv"}}})
+	if steps, err := whatif.Merge(base, changed, base, epoch); err == nil || !strings.Contains(err.Error(), "another size") {
+		t.Errorf("got %+v and %v, want a refusal", steps, err)
+	}
 }

@@ -154,6 +154,8 @@ func (m *merge) rearrange(present, wanted *state.Held) {
 	}
 	if len(wanted.Lightpaths) > 0 && !wanted.Incomplete {
 		m.additions = append(m.additions, step)
+	} else if step.Request != nil {
+		m.conflictf("service %q would get another size or other destinations, and has no lightpaths to bring along for them", wanted.ID)
 	}
 }
 
