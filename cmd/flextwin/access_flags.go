@@ -43,7 +43,7 @@ func (f *accessFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.adminTokenFile, "admin-token-file", "", "a `file` with a secret to accept as an admin's token (or FLEXTWIN_ADMIN_TOKEN)")
 	flags.StringVar(&f.cert, "tls-cert", "", "the PEM `file` of a certificate for HTTP and the embedded NATS")
-	flags.StringVar(&f.key, "tls-key", "", "the PEM `file` of that certificate's key")
+	flags.StringVar(&f.key, "tls-key", "", "the PEM `file` of the key of --tls-cert")
 	flags.StringSliceVar(&f.Hosts, "allow-host", nil, "a host `name` by which clients reach the server, beside localhost")
 	flags.IntVar(&f.Rate, "rate-limit", access.DefaultRate, "the most `requests` a second from one token")
 	aboveZero(cmd, "rate-limit")

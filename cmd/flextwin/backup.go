@@ -12,7 +12,6 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/backup"
-	"flextwin/internal/twin/engine"
 	"flextwin/internal/words"
 )
 
@@ -33,17 +32,18 @@ func (a *app) backupCommand() *cobra.Command {
 		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var totals backup.Totals
-			var chains chainCheck
+			var chains backup.ChainCheck
+			check := func(item *backup.Item) error {
+				chains.Add(item)
+				branch, done, total := chains.Progress()
+				a.progress.Describe("backup of " + branch)
+				a.progress.Count(done, total)
+				return nil
+			}
 			err := writeWhole(args[0], func(file io.Writer) error {
 				return a.client.Call(cmd.Context(), http.MethodGet, "/v1/backup", nil, nil, func(stream io.Reader) (err error) {
 					// It is read back on its way to the disk, so a file that is there is whole.
-					if totals, err = backup.Read(io.TeeReader(stream, file), func(item *backup.Item) error {
-						if item.Event != nil && item.Event.Seq%1000 == 0 && chains.branch != nil {
-							a.progress.Describe("backup of " + chains.branch.Name)
-							a.progress.Count(item.Event.Seq-chains.branch.ForkSeq, chains.branch.Seq-chains.branch.ForkSeq)
-						}
-						return chains.add(item)
-					}); err != nil {
+					if totals, err = backup.Read(io.TeeReader(stream, file), check); err != nil {
 						return errors.New("the backup did not arrive whole: " + err.Error())
 					}
 					return nil
@@ -52,37 +52,13 @@ func (a *app) backupCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if len(chains.broken) > 0 {
+			if len(chains.Broken) > 0 {
 				return fmt.Errorf("%s is written, but cannot be restored: the log is damaged on %s; run `flextwin verify` there",
-					args[0], words.Abridge(chains.broken, ", "))
+					args[0], words.Abridge(chains.Broken, ", "))
 			}
 			return a.showTotals("Wrote", args[0], totals)
 		},
 	}
-}
-
-// chainCheck finds the branches of a backup whose own events are not one whole chain.
-type chainCheck struct {
-	branch *engine.Branch
-	seq    int64
-	head   events.Hash
-	broken []string
-}
-
-func (c *chainCheck) add(item *backup.Item) error {
-	switch e := item.Event; {
-	case item.Branch != nil:
-		c.branch, c.seq, c.head = item.Branch, item.Branch.ForkSeq, events.Hash{}
-		if c.seq < c.branch.Seq {
-			c.broken = append(c.broken, c.branch.Name) // until its last event has been reached
-		}
-	case e == nil || c.branch == nil || e.Seq != c.seq+1:
-	case e.Chain(c.head) == e.Hash || c.seq > 0 && c.seq == c.branch.ForkSeq: // the hash at a fork has gone by
-		if c.seq, c.head = e.Seq, e.Hash; c.seq == c.branch.Seq {
-			c.broken = c.broken[:len(c.broken)-1]
-		}
-	}
-	return nil
 }
 
 func (a *app) restoreCommand() *cobra.Command {

@@ -78,6 +78,29 @@ func TestEveryCommandHasExamplesThatParse(t *testing.T) {
 	}
 }
 
+func TestTheCommandsInTheDocsParse(t *testing.T) {
+	t.Parallel()
+	pages, _ := filepath.Glob("../../docs/*.md") // the pattern is sound
+	found := 0
+	for _, page := range append(pages, "../../README.md") {
+		text, err := os.ReadFile(page)
+		twintest.Must(t, err)
+		for _, block := range regexp.MustCompile("(?s)```sh\n.*?```").FindAllString(string(text), -1) {
+			for line := range strings.Lines(strings.ReplaceAll(block, "\\\n", " ")) {
+				if args := callIn(line); args != nil {
+					found++
+					if _, err := parse(args); err != nil {
+						t.Errorf("%s: %s: %v", page, strings.TrimSpace(line), err)
+					}
+				}
+			}
+		}
+	}
+	if found == 0 {
+		t.Error("no command was found")
+	}
+}
+
 func TestAFlagHasOneTypeEverywhere(t *testing.T) {
 	// A sweep takes lists, a booking board has only the time ahead, and `power advise` takes one load.
 	differ := []string{"whatif sweep --slices", "whatif sweep --scale", "simulate --erlangs",

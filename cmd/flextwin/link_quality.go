@@ -17,7 +17,7 @@ import (
 func partFlags(cmd *cobra.Command, takesDB bool) func() events.Degradation {
 	var d events.Degradation
 	span := cmd.Flags().Int("span", 0, "the span, counted from 1 at the first node named")
-	amplifier := cmd.Flags().Int("amplifier", 0, "the amplifier, counted likewise; the booster is 1")
+	amplifier := cmd.Flags().Int("amplifier", 0, "the amplifier, counted from the booster at the first node named, which is 1")
 	cmd.MarkFlagsMutuallyExclusive("span", "amplifier")
 	aboveZero(cmd, "span", "amplifier")
 	if takesDB {

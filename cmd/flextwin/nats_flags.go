@@ -19,7 +19,7 @@ func natsCredentialFlags(flags *pflag.FlagSet, c *natsbus.Credentials) {
 	flags.StringVar(&c.File, "nats-creds", "", "a credentials `file` for an outside NATS (FLEXTWIN_NATS_CREDS)")
 	flags.StringVar(&c.CA, "nats-ca", "", "a PEM `file` of the authorities to trust for an outside NATS (FLEXTWIN_NATS_CA)")
 	flags.StringVar(&c.Cert, "nats-cert", "", "the `file` of a client certificate for an outside NATS")
-	flags.StringVar(&c.Key, "nats-key", "", "the `file` of that certificate's key")
+	flags.StringVar(&c.Key, "nats-key", "", "the `file` of the key of --nats-cert")
 	for _, name := range []string{"nats-creds", "nats-ca", "nats-cert", "nats-key"} {
 		takeSettings(flags, name)
 	}

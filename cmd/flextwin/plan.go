@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"maps"
-	"net/http"
 	"slices"
 	"strconv"
 	"strings"
@@ -182,15 +181,7 @@ func (a *app) planUndo() *cobra.Command {
 	cmd := &cobra.Command{Use: "undo ID", Short: "Take back what a plan did, by a new plan", Example: `  flextwin plan undo 812 --dry-run`}
 	dryRun := dryRunFlag(cmd)
 	return a.onPlan(cmd, func(id int64) error {
-		// A plan that was approved is listed under its proposal, and undone from its start. What
-		// is wrong with an id that leads to no plan is for the command to say.
-		plan := projections.PlanDetail{}
-		if err := a.client.Call(cmd.Context(), http.MethodGet, fmt.Sprint("plans/", id), nil, nil, &plan); err != nil {
-			plan.Started = id
-		} else if plan.Started == 0 {
-			return events.Refusedf(events.ReasonConflict, "plan %d is %s, and has changed nothing", id, plan.Status)
-		}
-		return do(cmd.Context(), a, &events.UndoPlan{Plan: plan.Started, DryRun: *dryRun}, func(r *events.MergeResult) {
+		return do(cmd.Context(), a, &events.UndoPlan{Plan: id, DryRun: *dryRun}, func(r *events.MergeResult) {
 			switch a.printSteps(r.Steps); {
 			case len(r.Steps) == 0:
 				a.say("There is nothing to take back.")

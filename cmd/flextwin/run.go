@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/url"
 	"os"
 	"slices"
 
@@ -43,7 +44,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		defer printUsage(a.stderr, cmd)
 		err = events.Invalidf("%v", err)
 	case ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(ctx))):
-		err = errors.New("interrupted; if it had asked a server for a change, `flextwin audit` shows whether that was made")
+		if call, ok := errors.AsType[*url.Error](err); ok && call.Op == "Post" {
+			err = errors.New("interrupted; the server may make the change all the same, as `flextwin audit` would show")
+		} else {
+			err = errors.New("interrupted")
+		}
 	}
 	return a.fail(events.AsProblem(err))
 }

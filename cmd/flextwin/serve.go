@@ -39,7 +39,7 @@ func (f *serveFlags) register(cmd *cobra.Command, defaultFolder string, speed fl
 	timeFlag(cmd, &f.Clock.Start, "start", "main's first time, if the log is new (default: now)")
 	choiceFlag(cmd, &f.logLevel, "log-level", "the least that is logged", "debug", "info", "warn", "error")
 	flags.StringArrayVar(&f.Domains.Outside, "outside-domain", nil, "a `domain` whose controller is a process of its own; may be repeated")
-	durationFlag(cmd, &f.Domains.Timeout, "domain-timeout", natsbus.DomainTimeout, "how long such a controller may take to answer the broker")
+	durationFlag(cmd, &f.Domains.Timeout, "domain-timeout", natsbus.DomainTimeout, "how long an outside domain's controller may take to answer the broker")
 	aboveZero(cmd, "speed", "domain-timeout")
 	f.hardware.register(cmd)
 	f.access.register(cmd)

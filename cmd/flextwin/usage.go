@@ -102,7 +102,7 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 			names = append(names, "--"+f.Name)
 		}
 	})
-	return fmt.Errorf("`%s` has no flag %s%.80s%s", cmd.CommandPath(), dashes, name, words.Hint("--"+name, names))
+	return fmt.Errorf("`%s` has no flag %s%.80s%s", cmd.CommandPath(), dashes, name, words.Suggest("--"+name, names))
 }
 
 // badValue explains why a flag has not taken a value.

@@ -35,7 +35,7 @@ func (a *app) whatIfSweep() *cobra.Command {
 	scales := flags.Float64Slice("scale", nil, "the `factors` to multiply every request by")
 	redecideFlag(cmd, &in.Since)
 	choiceFlag(cmd, &in.Cuts, "cuts", "at each what-if's end, also cut each of these in turn", cutKinds...)
-	flags.IntVar(&in.Top, "cuts-limit", 10, "keep only this many of its cuts, the worst")
+	flags.IntVar(&in.Top, "cuts-limit", 10, "with --cuts: keep only this many, the worst")
 	aboveZero(cmd, "cuts-limit")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		lists, err := parseLists(append(*set, args...))

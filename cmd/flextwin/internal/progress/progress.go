@@ -92,7 +92,7 @@ func (l *Line) newBar() {
 	if total <= 0 {
 		total = unknown
 	}
-	l.bar = progressbar.NewOptions64(total, progressbar.OptionSetWriter(l.terminal), progressbar.OptionSetWidth(20),
+	l.bar = progressbar.NewOptions64(total, progressbar.OptionSetWriter(l.terminal), progressbar.OptionSetDescription(l.what), progressbar.OptionSetWidth(20),
 		progressbar.OptionSpinnerType(14), progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionSetPredictTime(total > 0), progressbar.OptionSetElapsedTime(true))
 	l.bar.StartWithoutRender()
 }
