@@ -4,9 +4,12 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"flag"
 	"log"
 	"os"
 	"path/filepath"
+	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -25,6 +28,8 @@ func TestMain(m *testing.M) {
 		os.Setenv("PATH", bin+string(filepath.ListSeparator)+os.Getenv("PATH"))); err != nil {
 		log.Fatal(err)
 	}
+	// These tests wait much, for Postgres and for a demo's pace, so more go at once than there are cores.
+	_ = flag.Set("test.parallel", strconv.Itoa(runtime.GOMAXPROCS(0)+2)) // the command line may still say otherwise
 	code := pgtest.Main(m)
 	os.RemoveAll(bin)
 	os.Exit(code)
