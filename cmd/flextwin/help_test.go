@@ -129,7 +129,7 @@ func TestAFlagHasOneTypeEverywhere(t *testing.T) {
 func TestWrongUsageSaysWhatToDo(t *testing.T) {
 	t.Parallel()
 	for line, want := range map[string]string{
-		"sevice add A B --gbps 100":                 `did you mean "service"?`,
+		"servicee add A B --gbps 100":               `did you mean "service"?`,
 		"import net.csv":                            "`flextwin history import`",
 		"service delete s1":                         "use add, join, leave, list, remove or resize",
 		"bench nothing":                             "`flextwin bench` has no command \"nothing\"",

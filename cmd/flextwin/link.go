@@ -59,7 +59,7 @@ func (a *app) printCut(r *events.LinkResult) {
 		a.say("It also took some of the parts or destinations of %s.", words.Abridge(r.Impaired, ", "))
 	}
 	if len(r.Booked) > 0 {
-		a.say("Bookings over it: %s. See `flextwin booking list`.", words.Abridge(r.Booked, ", "))
+		a.say("Bookings over it: %s. See %s.", words.Abridge(r.Booked, ", "), a.hint("booking list"))
 	}
 	among := func(ids []string) []string {
 		return slices.DeleteFunc(slices.Clone(r.Affected), func(id string) bool { return !slices.Contains(ids, id) })
@@ -78,7 +78,7 @@ func (a *app) printCut(r *events.LinkResult) {
 
 func (a *app) printProposals(r *events.LinkResult) {
 	for _, id := range r.Proposals {
-		a.say("Plan %d waits for approval. Preview it with `flextwin plan show %[1]d`.", id)
+		a.say("Plan %d waits for approval. Preview it with %s.", id, a.hint("plan show %d", id))
 	}
 }
 

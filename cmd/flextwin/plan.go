@@ -90,7 +90,7 @@ func (a *app) printPlan(p *projections.PlanDetail) {
 	case p.Stale != "":
 		a.say("It no longer fits: %s", p.Stale)
 	case p.Status == projections.Proposed:
-		a.say("It fits the network as it is now. Run `flextwin plan approve %d` or `flextwin plan reject %[1]d`.", p.ID)
+		a.say("It fits the network as it is now. Run %s or %s.", a.hint("plan approve %d", p.ID), a.hint("plan reject %d", p.ID))
 	}
 }
 
@@ -112,11 +112,11 @@ func (a *app) printEffects(unserved []events.Unserved, f *events.Fragmentation) 
 func (a *app) printPlanResult(r *events.PlanResult) {
 	switch steps := words.Count(r.Steps, "step"); {
 	case r.Proposed:
-		a.say("Plan %d is proposed, with %s. Preview it with `flextwin plan show %[1]d`.", r.Plan, steps)
+		a.say("Plan %d is proposed, with %s. Preview it with %s.", r.Plan, steps, a.hint("plan show %d", r.Plan))
 	case r.Steps == 0:
 		a.say("Plan %d found nothing to do.", r.Plan)
 	default:
-		a.say("Plan %d is in the log, with %s. `flextwin plan show %[1]d` tells how it went.", r.Plan, steps)
+		a.say("Plan %d is in the log, with %s. %s tells how it went.", r.Plan, steps, a.hint("plan show %d", r.Plan))
 	}
 	a.printEffects(r.Unserved, r.Fragmentation)
 }

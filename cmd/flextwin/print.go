@@ -71,6 +71,15 @@ func post[Result any](ctx context.Context, a *app, path string, query url.Values
 // say prints a line for people.
 func (a *app) say(format string, args ...any) { fmt.Fprintf(a.stdout, format+"\n", args...) }
 
+// hint writes a command line that may be pasted, and so names the branch.
+func (a *app) hint(format string, args ...any) string {
+	line := "flextwin " + fmt.Sprintf(format, args...)
+	if a.client.Branch != events.Main {
+		line += " --branch " + a.client.Branch
+	}
+	return "`" + line + "`"
+}
+
 func (a *app) warn(warnings []string) {
 	for _, w := range warnings {
 		fmt.Fprintln(a.stderr, "warning:", w)

@@ -15,13 +15,11 @@ import (
 	"flextwin/internal/twin/twintest"
 )
 
-var _ = flag.Lookup("rewrite") != nil || *flag.Bool("rewrite", false, "write docs/cli.md anew")
-
 const referenceFile = "../../docs/cli.md"
 
 func TestTheReferenceIsTheHelp(t *testing.T) {
 	want := reference(new(app).root())
-	if flag.Lookup("rewrite").Value.String() == "true" {
+	if flag.Lookup("rewrite").Value.String() == "true" { // package promises defines it
 		twintest.Must(t, os.WriteFile(referenceFile, []byte(want), 0o666))
 	}
 	if got, err := os.ReadFile(referenceFile); err != nil || string(got) != want {
