@@ -127,3 +127,19 @@ func (v *newBranchValue) Set(text string) error {
 	*v = newBranchValue(words.ComposeName(text))
 	return events.CheckBranchName(string(*v))
 }
+
+// synonym gives a flag a second name.
+func synonym(cmd *cobra.Command, name, of string) {
+	flags := cmd.Flags()
+	flags.Var(synonymValue{flags.Lookup(of).Value, flags.Lookup(of)}, name, "the same as --"+of)
+}
+
+type synonymValue struct {
+	pflag.Value
+	of *pflag.Flag
+}
+
+func (v synonymValue) Set(text string) error {
+	v.of.Changed = true
+	return v.Value.Set(text)
+}

@@ -113,7 +113,7 @@ func TestAFlagHasOneTypeEverywhere(t *testing.T) {
 			if _, is := f.Value.(*choiceValue); is {
 				u.kind = "choice"
 			}
-			if slices.Contains(differ, u.place) {
+			if _, is := f.Value.(synonymValue); is || slices.Contains(differ, u.place) {
 				return
 			}
 			if first[f.Name] = cmp.Or(first[f.Name], u); first[f.Name].kind != u.kind {

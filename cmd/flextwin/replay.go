@@ -49,6 +49,8 @@ func (a *app) replayCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	periodFlags(cmd)
+	synonym(cmd, "from", "since")
+	synonym(cmd, "to", "until")
 	flags.Float64Var(&f.speed, "speed", 0, "how many times faster than it happened (default: without pauses)")
 	flags.StringVar(&f.subject, "subject", "", "publish each event on this NATS `subject`")
 	f.nats = a.natsFlags(flags)

@@ -49,6 +49,7 @@ func (a *app) simulateCommand() *cobra.Command {
 	csv, override, study := csvFlag(cmd), scenarioFlags(cmd), a.studyFlags(cmd)
 	var branch string
 	intoFlag(cmd, &branch, "also record the first run of the first point in a new branch of the server")
+	synonym(cmd, "record", "into")
 	where := a.remoteFlags(cmd)
 	var reading formats.HistoryOptions
 	encodingFlag(cmd, &reading.Encoding)
