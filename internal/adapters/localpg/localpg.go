@@ -76,7 +76,6 @@ func Start(ctx context.Context, dir string, log zerolog.Logger) (*Server, error)
 // URL returns the address of a database on the server, for pgx or psql.
 func (s *Server) URL() string { return s.socket.url() }
 
-
 // Stop closes all connections, shuts Postgres down cleanly and frees the folder.
 // If Postgres did not end cleanly, now or earlier, the error has the end of its
 // log. Further calls return the same result.
