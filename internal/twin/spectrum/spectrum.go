@@ -104,6 +104,24 @@ func (m *Map) IsFree(fibres []Fibre, s Slot) bool {
 	return true
 }
 
+// BusyPairs is IsFree for all of a small network at once. It sets bit i where a slot is not free on both
+// of the fibres 2i and 2i+1. There must be at most 64 such pairs.
+func (m *Map) BusyPairs(s Slot) (busy uint64) {
+	if s.End() > m.words<<6 {
+		return ^uint64(0)
+	}
+	for w := s.First >> 6; w<<6 < s.End(); w++ {
+		wanted, bit := mask(s, w), uint64(1)
+		for i := w; i < len(m.free); i += 2 * m.words {
+			if wanted&^(m.free[i]&m.free[i+m.words]) != 0 {
+				busy |= bit
+			}
+			bit <<= 1
+		}
+	}
+	return busy
+}
+
 // FreeSlices counts the free slices of one fibre.
 func (m *Map) FreeSlices(f Fibre) int {
 	count := 0

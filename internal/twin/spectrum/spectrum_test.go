@@ -165,3 +165,17 @@ func TestCloneChangesOnItsOwn(t *testing.T) {
 		t.Fatal("a change to the clone reached the original")
 	}
 }
+
+func TestBusyPairsAreThoseOnWhichASlotIsNotFree(t *testing.T) {
+	m := spectrum.New([]int{130, 130, 70, 70, 130, 130})
+	m.Take([]spectrum.Fibre{1}, spectrum.Slot{First: 64, Width: 1})
+	m.Take([]spectrum.Fibre{4}, spectrum.Slot{First: 3, Width: 9})
+	for first := range 200 {
+		slot := spectrum.Slot{First: first, Width: 1 + first%7}
+		for pair := range spectrum.Fibre(3) {
+			if busy := m.BusyPairs(slot)>>pair&1 == 1; busy == m.IsFree([]spectrum.Fibre{2 * pair, 2*pair + 1}, slot) {
+				t.Errorf("%v on pair %d: busy is %t", slot, pair, busy)
+			}
+		}
+	}
+}

@@ -154,14 +154,17 @@ func (x *searcher) gapEnds(j *job, width int) (firsts []int) {
 
 // routesAt returns routes that have a slot free, share no link, and cost less than a bound.
 func (x *searcher) routesAt(j *job, slot spectrum.Slot, bound int) []*way {
-	spare := bound - j.least()
+	spare, busy := bound-j.least(), uint64(0)
+	if x.picker.small {
+		busy = x.trial.Spectrum.BusyPairs(slot)
+	}
 	for l, ways := range j.ways {
 		x.free[l] = x.free[l][:0]
 		for _, w := range ways {
 			if w.cost-ways[0].cost >= spare {
 				break
 			}
-			if w.width <= slot.Width && x.trial.Spectrum.IsFree(w.fibres(), slot) {
+			if w.links&busy == 0 && w.width <= slot.Width && (x.picker.small || x.trial.Spectrum.IsFree(w.fibres(), slot)) {
 				x.free[l] = append(x.free[l], w)
 			}
 		}
