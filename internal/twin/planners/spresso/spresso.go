@@ -32,7 +32,8 @@ func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, max
 	if first, settled := layout.Outright(s, fibres, width, starts); settled {
 		return first, nil, first != spectrum.None
 	}
-	l := layout.New(s)
+	l := layout.New(s, route)
+	defer l.Close()
 	maxMoves = min(maxMoves, l.Len())
 	x := newSearch(s, l, fibres, maxMoves)
 	windows := l.Windows(fibres, width, maxMoves, starts)

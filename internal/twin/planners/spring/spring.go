@@ -27,7 +27,8 @@ func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, max
 	if first, settled := layout.Outright(s, fibres, width, starts); settled {
 		return first, nil, first != spectrum.None
 	}
-	l := layout.New(s)
+	l := layout.New(s, route)
+	defer l.Close()
 	x := search{shifter: newShifter(l, maxMoves)}
 	for _, w := range l.Windows(fibres, width, maxMoves, starts) { // line 3
 		if len(w.InTheWay) > x.limit {

@@ -35,7 +35,8 @@ func Widen(s *state.State, svc *state.Service, lightpath, width, maxMoves int) (
 
 	// Table VII, lines 4 to 12. Whatever frees a slot frees the narrower ones in it, so the
 	// first width that fails ends the search.
-	l := layout.New(s)
+	l := layout.New(s, svc.Lightpaths[lightpath].Route)
+	defer l.Close()
 	x, neighbours, top := newShifter(l, maxMoves), l.Along(fibres), l.Top(fibres)
 	best, bestMoves := unaided, []state.Move(nil)
 	for w := unaided.Width + 1; w <= width && best.Width == w-1; w++ {

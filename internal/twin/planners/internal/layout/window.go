@@ -1,9 +1,6 @@
 package layout
 
 import (
-	"cmp"
-	"slices"
-
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 )
@@ -46,29 +43,39 @@ func (l *Layout) Windows(fibres []spectrum.Fibre, width, most int, starts spectr
 	most = min(most, l.Len())
 	along, counts := l.Along(fibres), make([]int, max(0, l.Top(fibres)-width+1))
 	overlapped := func(p *Path) (low, high int) { return max(0, p.First-width+1), min(p.End(), len(counts)) }
-	total := 0
 	for _, p := range along {
 		for first, high := overlapped(p); first < high; first++ {
 			if counts[first]++; p.Fixed {
 				counts[first] += most
 			}
-			total++
 		}
 	}
-	all, store := make([]Window, len(counts)), make([]*Path, total)
+	// A counting sort: place has where the next window with so many in the way goes.
+	place, total := make([]int, most+2), 0
 	for first, count := range counts {
-		if count <= most {
-			all[first], store = Window{spectrum.Slot{First: first, Width: width}, store[:0:count]}, store[count:]
+		if count > most || starts != nil && !starts.Has(first) {
+			counts[first] = none
+		} else {
+			place[count+1], total = place[count+1]+1, total+count
+		}
+	}
+	for count := range most + 1 {
+		place[count+1] += place[count]
+	}
+	all, byFirst, store := make([]Window, place[most+1]), make([]*Window, len(counts)), make([]*Path, total)
+	for first, count := range counts {
+		if count != none {
+			byFirst[first] = &all[place[count]]
+			*byFirst[first], store = Window{spectrum.Slot{First: first, Width: width}, store[:0:count]}, store[count:]
+			place[count]++
 		}
 	}
 	for _, p := range along {
 		for first, high := overlapped(p); first < high; first++ {
-			if counts[first] <= most {
-				all[first].InTheWay = append(all[first].InTheWay, p)
+			if w := byFirst[first]; w != nil {
+				w.InTheWay = append(w.InTheWay, p)
 			}
 		}
 	}
-	all = slices.DeleteFunc(all, func(w Window) bool { return w.Width == 0 || starts != nil && !starts.Has(w.First) })
-	slices.SortFunc(all, func(a, b Window) int { return cmp.Or(len(a.InTheWay)-len(b.InTheWay), a.First-b.First) })
 	return all
 }
