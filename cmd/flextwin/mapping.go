@@ -125,7 +125,7 @@ func (a *app) printMappings(solved []green.Solved, withRoutes bool) {
 	t := a.table("domain", "borders", "routes", "most sharing", "mean sharing", "regenerators", "status", "gap")
 	for _, m := range solved {
 		t.AppendRow(table.Row{
-			m.Domain, m.Borders, len(m.Routes), m.MostSharing, fmt.Sprintf("%.2f", m.MeanSharing), fmt.Sprintf("%.2f", m.Regenerators),
+			m.Domain, m.Borders, len(m.Routes), m.MaxSharing, fmt.Sprintf("%.2f", m.MeanSharing), fmt.Sprintf("%.2f", m.Regenerators),
 			m.Status, fmt.Sprintf("%.1f%%", 100*m.Gap),
 		})
 	}

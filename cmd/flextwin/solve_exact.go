@@ -97,11 +97,7 @@ func (a *app) exactCommand(problem, short, goals, example string) *cobra.Command
 func (r *exactRun) read(ctx context.Context, args []string) error {
 	q, given := &r.request, r.cmd.Flags().Changed
 	q.TimeLimit, q.MaxSize = events.Duration(r.timeLimit), r.maxSize
-	if r.heuristic {
-		q.Method = solve.Heuristic
-	} else if r.relax {
-		q.Method = solve.Relaxed
-	}
+	q.Heuristic, q.Relax = r.heuristic, r.relax
 	for _, g := range r.goals {
 		q.Goals = append(q.Goals, exact.Goal(strings.TrimSpace(g)))
 	}

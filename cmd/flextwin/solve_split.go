@@ -109,7 +109,7 @@ func (a *app) printSplitSolution(r *solve.SplitReport) {
 	}
 	gaps := a.table("heuristic", "as good", "found no place", "mean gap", "greatest gap")
 	for _, h := range r.Heuristics {
-		gaps.AppendRow(table.Row{h.Name, fmt.Sprintf("%d of %d", h.Equal, len(r.Placements)), h.Missed, fmt.Sprintf("%.2f%%", 100*h.MeanGap), fmt.Sprintf("%.2f%%", 100*h.MostGap)})
+		gaps.AppendRow(table.Row{h.Name, fmt.Sprintf("%d of %d", h.Equal, len(r.Placements)), h.Missed, fmt.Sprintf("%.2f%%", 100*h.MeanGap), fmt.Sprintf("%.2f%%", 100*h.MaxGap)})
 	}
 	for _, t := range []table.Writer{t, gaps} {
 		if t.Length() > 0 {

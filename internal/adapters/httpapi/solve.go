@@ -99,7 +99,7 @@ func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(func(exact
 	if err := cmp.Or(checkSearch(r.TimeLimit, r.MaxSize), r.Validate(in.Problem)); err != nil {
 		return nil, err
 	}
-	given, err := a.beginSearch(ctx, &in.Search, r.Into, r.Method != solve.Heuristic)
+	given, err := a.beginSearch(ctx, &in.Search, r.Into, !r.Heuristic)
 	if err != nil {
 		return nil, err
 	}

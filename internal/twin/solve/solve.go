@@ -23,13 +23,6 @@ const (
 	Multicast = "multicast"
 )
 
-// The methods, from the most thorough.
-const (
-	Exact     = "exact"
-	Relaxed   = "relaxed"
-	Heuristic = "heuristic"
-)
-
 // Request says what to plan, and how hard to try. All of it may be left out.
 type Request struct {
 	// Network takes the place of the state's network and of its services.
@@ -39,8 +32,10 @@ type Request struct {
 	// Goals are met in their order. The default depends on the problem.
 	Goals []exact.Goal `json:"goals,omitempty"`
 	// K is how many candidate routes RMSA has for a demand; the default is the policy's.
-	K      int    `json:"k,omitempty"`
-	Method string `json:"method,omitempty" enum:"exact,relaxed,heuristic"`
+	K int `json:"k,omitempty"`
+	// Heuristic builds no program, and Relax only that without slot positions.
+	Heuristic bool `json:"heuristic,omitempty"`
+	Relax     bool `json:"relax,omitempty"`
 	// TimeLimit defaults to a minute, and MaxSize to milp.MaxNonzeros.
 	TimeLimit events.Duration `json:"time_limit,omitempty"`
 	MaxSize   int             `json:"max_size,omitempty"`
@@ -88,8 +83,8 @@ func (r *Request) Validate(problem string) error {
 		return events.Invalidf("k is for rmsa; a design may take any route")
 	case r.K < 0 || r.K > 100:
 		return events.Invalidf("k is %d; it must be from 1 to 100", r.K)
-	case !slices.Contains([]string{"", Exact, Relaxed, Heuristic}, r.Method):
-		return events.Invalidf("method is %.80q; use exact, relaxed or heuristic", r.Method)
+	case r.Heuristic && r.Relax:
+		return events.Invalidf("heuristic builds no program, and relax solves one; leave one of them out")
 	case r.TimeLimit < 0 || r.MaxSize < 0:
 		return events.Invalidf("time_limit and max_size cannot be negative")
 	}
@@ -133,7 +128,7 @@ func Run(ctx context.Context, problem string, s *state.State, r *Request, tools 
 	if err := r.Validate(problem); err != nil {
 		return nil, err
 	}
-	o := exact.Options{Solver: tools.Solver, Relax: r.Method == Relaxed, MaxSize: r.MaxSize, Timer: tools.timer(r.TimeLimit), Progress: tools.Progress}
+	o := exact.Options{Solver: tools.Solver, Relax: r.Relax, MaxSize: r.MaxSize, Timer: tools.timer(r.TimeLimit), Progress: tools.Progress}
 	j, err := newJob(problem, s, r, func() error {
 		if o.Timer.IsUp() {
 			return exact.OutOfTime(o.Timer)
@@ -143,7 +138,7 @@ func Run(ctx context.Context, problem string, s *state.State, r *Request, tools 
 	if err != nil {
 		return nil, err
 	}
-	if r.Method == Heuristic {
+	if r.Heuristic {
 		o.Solver = nil
 	}
 	search := exact.NodeLink

@@ -150,7 +150,7 @@ func TestRefusals(t *testing.T) {
 		"no-route: demand d1: no route leads from A to X":                             {solve.Design, solve.Request{Demands: []events.Request{{From: "A", To: "X", Gbps: 100}}}},
 		"reach: demand d1: the shortest route from A to C is 800 km":                  {solve.Design, solve.Request{Demands: []events.Request{{From: "A", To: "C", Gbps: 100}}}},
 		"spectrum: the demands do not all fit":                                        {solve.Design, solve.Request{Demands: crowd}},
-		"spectrum: the heuristic found no room":                                       {solve.Design, solve.Request{Demands: crowd, Method: solve.Heuristic}},
+		"spectrum: the heuristic found no room":                                       {solve.Design, solve.Request{Demands: crowd, Heuristic: true}},
 		"too-large: the model is too large to build: it would have about 6 variables": {solve.RMSA, solve.Request{Demands: crowd, MaxSize: 10}},
 		`: demand d1: unknown node "Q"`:                                               {solve.RMSA, solve.Request{Demands: []events.Request{{From: "A", To: "Q", Gbps: 100}}}},
 		": the goal gbps needs rates":                                                 {solve.RMSA, solve.Request{Demands: crowd, Goals: []exact.Goal{exact.Gbps}}},

@@ -66,7 +66,7 @@ type SplitGap struct {
 	Equal   int     `json:"equal"`
 	Missed  int     `json:"missed"`
 	MeanGap float64 `json:"mean_gap"`
-	MostGap float64 `json:"most_gap"`
+	MaxGap  float64 `json:"max_gap"`
 }
 
 // Validate reports what is wrong with a request on any state.
@@ -240,7 +240,7 @@ func (r *SplitReport) note(service string, s *split.Solution) {
 		if gap < 1e-9 {
 			gap, h.Equal = 0, h.Equal+1
 		}
-		placement.Gaps[answer.By], h.MeanGap, h.MostGap = gap, h.MeanGap+gap, max(h.MostGap, gap)
+		placement.Gaps[answer.By], h.MeanGap, h.MaxGap = gap, h.MeanGap+gap, max(h.MaxGap, gap)
 	}
 	r.Placements = append(r.Placements, placement)
 }

@@ -17,7 +17,7 @@ import (
 // heuristic alone and with CBC, and reports the gap that each leaves.
 func exactPlanning(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 	o.Progress("Timing exact planning")
-	methods, limit := []string{solve.Heuristic, solve.Exact}, time.Duration(o.Triggers)*time.Second/2
+	methods, limit := []string{"heuristic", "exact"}, time.Duration(o.Triggers)*time.Second/2
 	if _, err := (cbc.Solver{}).Find(); err != nil {
 		o.Progress("Timing only its heuristics, as " + cbc.ErrNotInstalled.Error())
 		methods = methods[:1]
@@ -42,14 +42,15 @@ func exactPlanning(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 			}
 			request.Demands = append(request.Demands, r)
 		}
-		for _, request.Method = range methods {
+		for _, method := range methods {
+			request.Heuristic = method == "heuristic"
 			began := time.Now()
 			elapsed := func() time.Duration { return time.Since(began) }
 			report, err := solve.Run(ctx, c.problem, state.New(), &request, solve.Tools{Solver: cbc.Solver{}, Elapsed: elapsed})
 			if err != nil {
 				return nil, err
 			}
-			name := "solve " + c.problem + ", " + words.Count(c.demands, "demand") + ": " + request.Method
+			name := "solve " + c.problem + ", " + words.Count(c.demands, "demand") + ": " + method
 			figures = append(figures, figure(name, 1000*elapsed().Seconds(), "ms"), figure(name+", gap", 100*report.Gap, "%"))
 		}
 	}

@@ -138,7 +138,7 @@ func (r *Report) addMapping(alpha float64, solved []green.Solved) {
 	published := map[float64][3]float64{0: {6.22, 3.94, 0.71}, 0.5: {3.89, 3.06, 0.88}, 1: {4, 3.01, 0.80}}[alpha]
 	var ours [3]float64
 	for _, s := range solved {
-		for i, value := range [...]float64{float64(s.MostSharing), s.MeanSharing, s.Regenerators} {
+		for i, value := range [...]float64{float64(s.MaxSharing), s.MeanSharing, s.Regenerators} {
 			ours[i] += value / float64(len(solved))
 		}
 		if s.Status != milp.Optimal {

@@ -47,7 +47,7 @@ func (ch *choice) score() Score {
 func (ch *choice) objective() float64 {
 	s := ch.score()
 	perMost, perSharing, perRegen := ch.weights()
-	return perMost*float64(s.MostSharing) + (perSharing*s.MeanSharing+perRegen*s.Regenerators)*float64(ch.mapped)
+	return perMost*float64(s.MaxSharing) + (perSharing*s.MeanSharing+perRegen*s.Regenerators)*float64(ch.mapped)
 }
 
 // descend swaps one route at a time for as long as that lowers the objective, or keeps it and

@@ -71,8 +71,8 @@ type Solved struct {
 // Score is what a mapping is judged by. A route's sharing counts the mapped routes with which it has
 // a link in common, itself among them.
 type Score struct {
-	// MostSharing is the thesis's Z, and MeanSharing its M (eq. 5.2).
-	MostSharing int     `json:"most_sharing"`
+	// MaxSharing is the thesis's Z, and MeanSharing its M (eq. 5.2).
+	MaxSharing  int     `json:"max_sharing"`
 	MeanSharing float64 `json:"mean_sharing"`
 	// Regenerators is the mean over routes: T (eq. 5.3) before it is divided by the greatest.
 	Regenerators float64 `json:"regenerators"`

@@ -104,7 +104,7 @@ func (p *problem) model(from *choice) (m *milp.Model, x []milp.Var, start milp.V
 		m.AtMost("5.7: the most sharing", milp.Sum(z[c]).Plus(-1, most), 0)
 	}
 	start = m.Zeros()
-	start[most] = float64(from.score().MostSharing)
+	start[most] = float64(from.score().MaxSharing)
 	for c, is := range from.chosen {
 		if is {
 			start[x[c]], start[z[c]] = 1, float64(from.sharing[c])
