@@ -201,18 +201,21 @@ func (w *witness) wantExports(r release) {
 	}
 }
 
-// wantSnapshot fails where the state has come to hold more, and versions.Snapshot has not been raised.
+// wantSnapshot wants one of the present version to be what a replay gives.
 func (w *witness) wantSnapshot(b *engine.Branch) {
 	stored, err := w.Store.Snapshot(w.Context(), b, b.Seq)
 	twintest.Must(w, err)
 	if stored.Version < versions.Snapshot {
 		return
 	}
+	what := "the kept snapshot of " + b.Name + " (if it is outdated, raise versions.Snapshot)"
 	opened, err := stored.Open(w.head(b))
-	twintest.Must(w, err)
+	if err != nil {
+		w.Fatalf("%s: %v", what, err)
+	}
 	replayed, err := engine.Replay(w.Context(), w.Store, b)
 	twintest.Must(w, err)
-	twintest.Same(w, "the snapshot of "+b.Name, opened.Snapshot(), replayed.Snapshot())
+	twintest.Same(w, what, opened.Snapshot(), replayed.Snapshot())
 }
 
 // wantToGoOn adds to every branch, and to the list of them.
