@@ -122,7 +122,7 @@ func (c *ChangeBooking) Validate() error {
 }
 
 func (e *ServiceBooked) summary() string {
-	return fmt.Sprintf("%s (%s) booked on %s", e.ID, e.Size(), e.Booking)
+	return fmt.Sprintf("%s (%s) booked on %s", e.ID, e.SizeText(), e.Booking)
 }
 
 func (e *ServiceStarted) summary() string {

@@ -80,9 +80,9 @@ func (s Step) String() string {
 		return (&BookingsMoved{s.Moves}).summary()
 	case OpAdd:
 		if s.Booking != nil {
-			return fmt.Sprintf("book %s (%s) on %s", s.Request.ID, s.Request.Size(), s.Booking)
+			return fmt.Sprintf("book %s (%s) on %s", s.Request.ID, s.Request.SizeText(), s.Booking)
 		}
-		return fmt.Sprintf("add %s (%s) on %s", s.Request.ID, s.Request.Size(), words.PlacesText(s.Lightpaths))
+		return fmt.Sprintf("add %s (%s) on %s", s.Request.ID, s.Request.SizeText(), words.PlacesText(s.Lightpaths))
 	case OpRearrange:
 		return fmt.Sprintf("rearrange %s onto %s", s.Service, words.PlacesText(s.Lightpaths))
 	case OpResize:

@@ -20,7 +20,7 @@ const (
 // Reason is the cause of a Problem, for programs to act on.
 type Reason string
 
-// The reasons for a refusal, then those for bad input, then that for a passing fault.
+// The reasons for a refusal, then those for bad input, for a call that is turned away, and for a passing fault.
 const (
 	ReasonSpectrum     Reason = "spectrum"
 	ReasonReach        Reason = "reach"
@@ -31,9 +31,17 @@ const (
 	ReasonPinned       Reason = "pinned"
 	ReasonFunctions    Reason = "functions"  // no node has enough units of a chain's function free
 	ReasonDistortion   Reason = "distortion" // a chain's paths on the aggregated topology failed on the real one
+	// ReasonDomain is that of a request which a domain that refuses, or a silent one, has kept from its path. A domain
+	// that has changed since it advertised gives ReasonConflict, and one that fails a test ReasonSpectrum.
+	ReasonDomain    Reason = "domain"
+	ReasonTooLarge  Reason = "too-large"  // a model is too large to build
+	ReasonTimeLimit Reason = "time-limit" // a search found no answer in its time
 
 	ReasonNotFound Reason = "not-found"
 	ReasonInUse    Reason = "in-use"
+
+	ReasonUnauthenticated Reason = "unauthenticated"
+	ReasonForbidden       Reason = "forbidden"
 
 	ReasonOverloaded Reason = "overloaded" // cured by asking less often
 )

@@ -95,16 +95,16 @@ func (r *Request) Validate() error {
 	return r.validateWindow()
 }
 
-// Size returns the request's width in words: "400 Gb/s" or "4 slices".
-func (r *Request) Size() string {
+// SizeText returns the request's width in words: "400 Gb/s" or "4 slices".
+func (r *Request) SizeText() string {
 	if r.Virtual != nil {
 		return words.Count(len(r.Virtual.Links), r.Virtual.Kind+" virtual link")
 	}
 	return words.SizeText(r.Gbps, r.Slices)
 }
 
-// Ends returns the request's ends in words: "from Kiel to Ulm".
-func (r *Request) Ends() string {
+// EndsText returns the request's ends in words: "from Kiel to Ulm".
+func (r *Request) EndsText() string {
 	if r.Virtual == nil {
 		return "from " + r.From + " to " + cmp.Or(r.To, words.Abridge(r.Destinations, ", "))
 	}

@@ -19,9 +19,9 @@ func (e Event) Summary() string {
 	case *ClockAdvanced:
 		return "clock advanced by " + data.Duration.String()
 	case *ServiceAdded:
-		return fmt.Sprintf("%s (%s) set up on %s", data.ID, data.Size(), words.PlacesText(data.Lightpaths))
+		return fmt.Sprintf("%s (%s) set up on %s", data.ID, data.SizeText(), words.PlacesText(data.Lightpaths))
 	case *ServiceRefused:
-		return fmt.Sprintf("%s (%s, %s) refused: %s", data.ID, data.Size(), strings.TrimPrefix(data.Ends(), "from "), data.Reason)
+		return fmt.Sprintf("%s (%s, %s) refused: %s", data.ID, data.SizeText(), strings.TrimPrefix(data.EndsText(), "from "), data.Reason)
 	case *ServiceRemoved:
 		if data.Expired {
 			return data.ID + " reached the end of its duration" + lateness(data.Late)

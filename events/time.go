@@ -55,6 +55,12 @@ func (d *Duration) UnmarshalText(text []byte) error {
 // Point is a place in a branch's history: a sequence number, an RFC 3339 time, or "" for now.
 type Point string
 
+// AtSeq returns the point just after an event.
+func AtSeq(seq int64) Point { return Point(strconv.FormatInt(seq, 10)) }
+
+// AtTime returns the point at a time.
+func AtTime(t time.Time) Point { return Point(t.UTC().Format(time.RFC3339Nano)) }
+
 // UnmarshalJSON implements json.Unmarshaler, and takes a sequence number with or without quotes.
 func (p *Point) UnmarshalJSON(data []byte) error { return (*Setting)(p).UnmarshalJSON(data) }
 

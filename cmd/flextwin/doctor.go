@@ -14,7 +14,6 @@ import (
 
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/events"
-	"flextwin/internal/adapters/access"
 	"flextwin/internal/adapters/doctor"
 	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/adapters/natsbus"
@@ -95,7 +94,7 @@ func (a *app) examineServer(ctx context.Context, r *doctor.Report) bool {
 	}
 
 	var inside doctor.Report
-	if err := get("/v1/doctor", 30*time.Second, &inside); err != nil && events.AsProblem(err).Reason == access.ReasonForbidden {
+	if err := get("/v1/doctor", 30*time.Second, &inside); err != nil && events.AsProblem(err).Reason == events.ReasonForbidden {
 		r.Warn("server", "run this with an admin's token", "its database, NATS and disk were not examined")
 	} else if err != nil {
 		r.Fail("server", "see its log", "it did not examine itself: %v", err)

@@ -123,7 +123,7 @@ func (a *app) printServices(v *twin.View) {
 			slots, modes, routes = append(slots, words.SlotText(lp.FirstSlice, lp.Slices)), append(modes, lp.Mode), append(routes, stateRoute(&lp))
 		}
 		r := events.Request{From: svc.From, To: svc.To, Destinations: svc.Destinations, Virtual: svc.Virtual, Gbps: svc.Gbps, Slices: svc.Slices}
-		size, status := r.Size(), svc.Status
+		size, status := r.SizeText(), svc.Status
 		if svc.Status == events.Squeezed && svc.ServedGbps < svc.Gbps {
 			size = decimal(svc.ServedGbps) + " of " + size
 		}
@@ -132,7 +132,7 @@ func (a *app) printServices(v *twin.View) {
 		}
 		t.AppendRow(table.Row{
 			svc.ID, size, status, strings.Join(slots, "\n"), strings.Join(modes, "\n"),
-			cmp.Or(strings.Join(routes, "\n"), strings.TrimPrefix(r.Ends(), "from ")),
+			cmp.Or(strings.Join(routes, "\n"), strings.TrimPrefix(r.EndsText(), "from ")),
 		})
 	}
 	t.Render()

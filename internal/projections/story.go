@@ -10,7 +10,6 @@ import (
 	"flextwin/events"
 	"flextwin/internal/events/effects"
 	"flextwin/internal/events/phrase"
-	"flextwin/internal/twin/planners/broker"
 	"flextwin/internal/words"
 	"flextwin/projections/audit"
 )
@@ -61,7 +60,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		say("It was set up on %s%s%s.", place(data.Lightpaths...), holding(data.Claims), t.plan(", by "))
 	case *events.ServiceRearranged:
 		if told = slices.Clone(data.Notes); data.NewTerms != nil {
-			say("%s changed it to %s %s.", e.Actor, data.NewTerms.Size(), data.NewTerms.Ends())
+			say("%s changed it to %s %s.", e.Actor, data.NewTerms.SizeText(), data.NewTerms.EndsText())
 		}
 		say("%s rearranged it onto %s%s.%s", t.plan(""), place(data.To.Lightpaths...), holding(data.To.Claims), t.upAgain(e))
 	case *events.ServiceBooked:
@@ -70,7 +69,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		say("%s %s", t.plan(""), t.rebooked(data.Moves))
 	case *events.BookingChanged:
 		if data.ID == t.service {
-			say("%s changed it to %s%s, and it was booked on %s.", e.Actor, data.Terms.Size(), phrase.When(&data.Terms), data.To)
+			say("%s changed it to %s%s, and it was booked on %s.", e.Actor, data.Terms.SizeText(), phrase.When(&data.Terms), data.To)
 		} else {
 			say("To make room for the change of %s, re-provisioning %s", data.ID, t.rebooked(data.Moves))
 		}
@@ -154,7 +153,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 }
 
 func asked(actor string, r *events.Request) string {
-	text := fmt.Sprintf("%s asked for %s %s", actor, r.Size(), r.Ends())
+	text := fmt.Sprintf("%s asked for %s %s", actor, r.SizeText(), r.EndsText())
 	for i, stage := range r.Chain {
 		text += [...]string{", through ", " and then "}[min(i, 1)] + stage.Function
 	}
@@ -202,7 +201,7 @@ func lacking(reason events.Reason) string {
 		return "lack of a function's units"
 	case events.ReasonConflict:
 		return "a conflict"
-	case broker.ReasonDomain:
+	case events.ReasonDomain:
 		return "lack of a domain's consent"
 	}
 	return "lack of " + string(reason)

@@ -35,6 +35,7 @@ type Point struct {
 	// Reasons has the share of all requests that was refused for each reason.
 	Reasons map[events.Reason]float64 `json:"blocking_by_reason"`
 	Classes []ClassResult             `json:"classes"`
+	// Priorities and Power are embedded so that their JSON is flat: test for nil before reading their fields.
 	// Priorities is nil where no request had high priority, and transponders are not counted.
 	*Priorities
 	// Power is nil where nothing sleeps or regenerates, and transponders are not counted.

@@ -12,12 +12,6 @@ import (
 	"flextwin/internal/twin/kernel"
 )
 
-// The reasons for which a call is turned away.
-const (
-	ReasonUnauthenticated events.Reason = "unauthenticated"
-	ReasonForbidden       events.Reason = "forbidden"
-)
-
 // Caller is the holder of a token, or anyone at all on a server that has no tokens.
 type Caller struct {
 	// Token is nil on a server that has none.
@@ -113,9 +107,9 @@ func (c *Caller) admitPlan(plan *events.SubmitPlan) error {
 }
 
 func forbiddenf(format string, args ...any) error {
-	return events.Refusedf(ReasonForbidden, format, args...)
+	return events.Refusedf(events.ReasonForbidden, format, args...)
 }
 
 func unauthenticatedf(format string, args ...any) error {
-	return events.Refusedf(ReasonUnauthenticated, format, args...)
+	return events.Refusedf(events.ReasonUnauthenticated, format, args...)
 }

@@ -48,7 +48,7 @@ func (a *api) boundSpectrum(ctx context.Context, in *spectrumQuery) (*projection
 	if in.Link, err = ownLink(sight, s, in.Link); err != nil {
 		return nil, err
 	}
-	in.At = string(pointOf(s.Seq)) // the state in which the link is its own
+	in.At = string(events.AtSeq(s.Seq)) // the state in which the link is its own
 	return a.spectrum(ctx, in)
 }
 

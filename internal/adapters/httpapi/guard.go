@@ -104,14 +104,14 @@ func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call) {
 // admit fills in the caller, or says why the request is turned away.
 func (g *guard) admit(r *http.Request, c *call, pattern string, route action) error {
 	if !g.isOwnHost(c.host) {
-		return events.Refusedf(access.ReasonForbidden, "this server does not go by the name %.200q; if it should, serve with --allow-host", c.host)
+		return events.Refusedf(events.ReasonForbidden, "this server does not go by the name %.200q; if it should, serve with --allow-host", c.host)
 	}
 	if access.IsPublic(route.name) {
 		return nil
 	}
 	// Another site's page cannot read a reply, but it must not set off work by a GET either.
 	if err := g.origins.Check(&http.Request{Method: http.MethodPost, Header: r.Header, Host: r.Host, URL: r.URL}); err != nil {
-		return events.Refusedf(access.ReasonForbidden, "%v", err)
+		return events.Refusedf(events.ReasonForbidden, "%v", err)
 	}
 	var err error
 	if c.caller, err = g.Gate.Authenticate(r.Context(), access.Bearer(r.Header.Get("Authorization"))); err == nil {

@@ -2,7 +2,6 @@ package httpapi
 
 import (
 	"context"
-	"strconv"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -22,8 +21,6 @@ type AtPoint struct {
 func (in *AtPoint) point() *AtPoint { return in }
 
 func present(branch string) *AtPoint { return &AtPoint{OnBranch: OnBranch{branch}} }
-
-func pointOf(seq int64) events.Point { return events.Point(strconv.FormatInt(seq, 10)) }
 
 func (a *api) stateAt(ctx context.Context, in *AtPoint) (*state.State, error) {
 	return a.Engine.State(ctx, in.Branch, events.Point(in.At))
@@ -99,7 +96,7 @@ func (a *api) stretch(ctx context.Context, in *Period) (*stretch, error) {
 	if now.Before(until) {
 		until = now
 	}
-	s, err := a.Engine.State(ctx, in.Branch, pointOf(after))
+	s, err := a.Engine.State(ctx, in.Branch, events.AtSeq(after))
 	return &stretch{s, since, kernel.Later(since, until), func(visit func(events.Event) error) error {
 		return engine.ScanEvents(ctx, a.Store, b, after, through, visit)
 	}}, err

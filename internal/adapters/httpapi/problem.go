@@ -11,7 +11,6 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/access"
 )
 
 const problemType = "application/problem+json"
@@ -84,9 +83,9 @@ func asProblem(err error) *problem {
 	p := events.AsProblem(err)
 	status := http.StatusInternalServerError
 	switch {
-	case p.Reason == access.ReasonUnauthenticated:
+	case p.Reason == events.ReasonUnauthenticated:
 		status = http.StatusUnauthorized
-	case p.Reason == access.ReasonForbidden:
+	case p.Reason == events.ReasonForbidden:
 		status = http.StatusForbidden
 	case p.Reason == events.ReasonOverloaded:
 		status = http.StatusTooManyRequests

@@ -191,7 +191,7 @@ func (a *api) fork(ctx context.Context, in *Search, problem string, given *state
 		return err
 	}
 	ctx, by := context.WithoutCancel(ctx), &Commanding{Actor: in.Actor, Wait: true}
-	fork := &events.CreateBranch{Name: name, At: pointOf(given.Seq)}
+	fork := &events.CreateBranch{Name: name, At: events.AtSeq(given.Seq)}
 	if _, err := send[events.BranchResult](ctx, a, in.Branch, by, fork); err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/access"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/state"
@@ -36,7 +35,7 @@ func (a *api) state(ctx context.Context, in *stateQuery) (*projections.DomainVie
 	if bound := callOf(ctx).caller.Domain(); bound != "" && in.Domain == "" {
 		in.Domain = bound
 	} else if bound != "" && in.Domain != bound {
-		return nil, events.Refusedf(access.ReasonForbidden, "this token is bound to domain %s, and cannot have another's view", bound)
+		return nil, events.Refusedf(events.ReasonForbidden, "this token is bound to domain %s, and cannot have another's view", bound)
 	}
 	whole, s, err := a.Engine.ViewWithState(ctx, in.Branch, events.Point(in.At))
 	if err != nil {

@@ -120,7 +120,7 @@ func (f *Figure) compose() (*gonum.Plot, *gonum.Legend, error) {
 			p.Add(line, bars, marks)
 		}
 	}
-	if p.Y.Min = 0; logarithmic {
+	if p.Y.Min, p.Y.Tick.Marker = 0, gonum.TickerFunc(roundTicks); logarithmic {
 		p.Y.Scale, p.Y.Tick.Marker, p.Y.Min, p.Y.Max = gonum.LogScale{}, gonum.TickerFunc(logTicks), bottom, top
 	} else if p.Y.Max <= 0 {
 		p.Y.Max = 1

@@ -6,7 +6,6 @@ import (
 	"net/http"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/access"
 )
 
 // fault is an error as RESTCONF reports it (RFC 8040, section 7).
@@ -40,9 +39,9 @@ func asFault(err error) *fault {
 	p := events.AsProblem(err)
 	f := &fault{http.StatusInternalServerError, "operation-failed", "application", p.Reason, p.Detail}
 	switch {
-	case p.Reason == access.ReasonUnauthenticated:
+	case p.Reason == events.ReasonUnauthenticated:
 		f.status, f.tag, f.layer = http.StatusUnauthorized, "access-denied", "protocol"
-	case p.Reason == access.ReasonForbidden:
+	case p.Reason == events.ReasonForbidden:
 		f.status, f.tag = http.StatusForbidden, "access-denied"
 	case p.Reason == events.ReasonOverloaded:
 		f.status, f.tag = http.StatusTooManyRequests, "resource-denied"

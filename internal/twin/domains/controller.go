@@ -104,7 +104,7 @@ func (c *Controller) Connect(end string) (links []broker.Link, err error) {
 var (
 	errChanged   = events.Refusedf(events.ReasonConflict, "the domain has changed since it advertised")
 	errNoRoom    = events.Refusedf(events.ReasonSpectrum, "the domain can free none of those slots")
-	errNoTransit = events.Refusedf(broker.ReasonDomain, "the domain carries no transit")
+	errNoTransit = events.Refusedf(events.ReasonDomain, "the domain carries no transit")
 )
 
 func ownNode(g *topology.Graph, d topology.Domain, name string) (topology.Node, bool) {

@@ -258,7 +258,7 @@ func TestAControllerHandsInOnlyItsOwnSegment(t *testing.T) {
 			return c
 		}))
 		outcome := do(&events.AddService{Request: events.Request{From: "alder", To: "cedar", Slices: 1}})
-		if refused, ok := outcome.(*events.ServiceRefused); !ok || refused.Reason != broker.ReasonDomain || s.Hash() != before {
+		if refused, ok := outcome.(*events.ServiceRefused); !ok || refused.Reason != events.ReasonDomain || s.Hash() != before {
 			t.Errorf("%s: %+v", name, outcome)
 		}
 	}

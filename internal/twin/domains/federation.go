@@ -89,7 +89,7 @@ func (f *Federation) Place(s *state.State, d *state.Demand, w *rmsa.Wish) *Outco
 	}
 	outcome, culprit := f.desk.assemble(d, deal)
 	if outcome == nil {
-		return &Outcome{Reason: broker.ReasonDomain, Detail: "the broker got a key from domain " + culprit + " that is not that of its segment"}
+		return &Outcome{Reason: events.ReasonDomain, Detail: "the broker got a key from domain " + culprit + " that is not that of its segment"}
 	}
 	return outcome
 }

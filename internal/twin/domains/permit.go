@@ -8,11 +8,8 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// reasonForbidden is the one that a role which does not suffice gets too.
-const reasonForbidden events.Reason = "forbidden"
-
 func (v *Sight) forbidden(format string, args ...any) error {
-	return events.Refusedf(reasonForbidden, "this token is bound to domain %s, and %s", v.Domain(), fmt.Sprintf(format, args...))
+	return events.Refusedf(events.ReasonForbidden, "this token is bound to domain %s, and %s", v.Domain(), fmt.Sprintf(format, args...))
 }
 
 // Permit returns nil if the own domain may give a command. The command can then fail only for what the

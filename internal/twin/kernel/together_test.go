@@ -207,7 +207,7 @@ func (m *mixed) merge(what string, base, changed *state.State, alike bool) {
 		d := whatif.Diff(trial.State, changed)
 		// What has started within its lead time arrives as a booking, and what is added anew has no start.
 		d.Links, d.Services.Changed = nil, slices.DeleteFunc(d.Services.Changed, func(c whatif.Changed[events.Request]) bool {
-			return !c.New.Start.IsZero() && c.Old.Size()+c.Old.Ends() == c.New.Size()+c.New.Ends()
+			return !c.New.Start.IsZero() && c.Old.SizeText()+c.Old.EndsText() == c.New.SizeText()+c.New.EndsText()
 		})
 		twintest.Same(m, "the difference after the "+what, d.Lines(), []string(nil))
 	}

@@ -96,7 +96,7 @@ func (j *job) priceOptions(d *exact.Demand, r *events.Request) error {
 		}
 	}
 	if priced == nil && d.Options != nil {
-		return events.Invalidf("the price table has no transponder for demand %s, of %s", r.ID, r.Size())
+		return events.Invalidf("the price table has no transponder for demand %s, of %s", r.ID, r.SizeText())
 	}
 	d.Options = priced
 	return nil

@@ -50,7 +50,7 @@ func TestWhereverTimeRunsOutThereIsAnAnswerOrARefusal(t *testing.T) {
 			switch {
 			case c.now > limit+20*time.Second:
 				t.Errorf("%s went on until %s of %s", problem, c.now, limit)
-			case err != nil && events.AsProblem(err).Reason == "time-limit":
+			case err != nil && events.AsProblem(err).Reason == events.ReasonTimeLimit:
 				outcomes["refused"]++
 			case err != nil || r.Status != milp.Feasible || r.Served < 4:
 				t.Errorf("%s within %s: got %+v, %v", problem, limit, r, err)

@@ -113,7 +113,7 @@ func lightpaths(services []state.Held) (all []events.Lightpath) {
 // Lines writes the difference for people: + is only in the second, - only in the first.
 func (d *Difference) Lines() (lines []string) {
 	say := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
-	terms := func(r events.Request) string { return r.Size() + " " + r.Ends() + phrase.When(&r) }
+	terms := func(r events.Request) string { return r.SizeText() + " " + r.EndsText() + phrase.When(&r) }
 	marks := map[string]string{topology.Added: "+", topology.Removed: "-", topology.Changed: "~"}
 	for _, c := range slices.Concat(d.Network, d.Links) {
 		say("%s %s", marks[c.Change], c)

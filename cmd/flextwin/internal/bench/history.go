@@ -79,7 +79,7 @@ func (r *rig) pastStates(ctx context.Context) ([]Figure, error) {
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	at := func(seq int64) error {
-		_, err := r.client.On(longBranch).State(ctx, events.Point(strconv.FormatInt(min(seq, b.Seq), 10)))
+		_, err := r.client.On(longBranch).State(ctx, events.AtSeq(min(seq, b.Seq)))
 		return err
 	}
 	// The worst place is just before a snapshot.

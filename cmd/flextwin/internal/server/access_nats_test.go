@@ -191,7 +191,7 @@ func TestOnAnOutsideNATSAHeaderCarriesTheToken(t *testing.T) {
 	second := servertest.Start(t, func(c *server.Config) { *c = s.Config })
 	token := second.Token(t, "ada", access.Operator)
 
-	twintest.Same(t, "the reason without a header", request(t, s.NATS, addAB).Reason, access.ReasonUnauthenticated)
+	twintest.Same(t, "the reason without a header", request(t, s.NATS, addAB).Reason, events.ReasonUnauthenticated)
 	twintest.Same(t, "the status with one", request(t, s.NATS, addAB, "authorization", "Bearer "+token).Status, events.StatusOK)
 	twintest.Same(t, "the actor", lastEvent(t, s, events.Main, "service.added").Actor, "ada")
 
@@ -202,6 +202,6 @@ func TestOnAnOutsideNATSAHeaderCarriesTheToken(t *testing.T) {
 
 	exchange{"DELETE /v1/tokens/ada", "", 200, ""}.check(t, second, bearer(s.Config.Access.AdminToken)...)
 	servertest.Eventually(t, "the other server knows of the revocation", func() bool {
-		return request(t, s.NATS, `{}`, bearer(token)...).Reason == access.ReasonUnauthenticated
+		return request(t, s.NATS, `{}`, bearer(token)...).Reason == events.ReasonUnauthenticated
 	})
 }

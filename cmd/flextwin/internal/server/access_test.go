@@ -68,7 +68,7 @@ func TestEachRoleMayDoTheSameOnHTTPAndNATS(t *testing.T) {
 				message := `{"type":"` + c.commandType + `","wait":` + wait + `,"data":` + c.data + `}`
 				status, _ := call(t, s, "POST /v1/branches/main/commands?wait="+wait, message, bearer(token)...)
 				twintest.Same(t, "whether "+string(role)+" is denied "+message,
-					[]bool{status == http.StatusForbidden, request(t, conn, message).Reason == access.ReasonForbidden}, []bool{isDenied(c.roles), isDenied(c.roles)})
+					[]bool{status == http.StatusForbidden, request(t, conn, message).Reason == events.ReasonForbidden}, []bool{isDenied(c.roles), isDenied(c.roles)})
 			}
 		}
 		for line, roles := range routes {

@@ -18,7 +18,6 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/adapters/natsbus"
-	"flextwin/internal/twin/planners/broker"
 	"flextwin/internal/twin/twintest"
 )
 
@@ -102,7 +101,7 @@ func TestAControllerOfItsOwnProcessDecidesForItsDomain(t *testing.T) {
 	s, main := withOperators(t, middleOutside, servertest.WithTokens)
 	token := s.BoundToken(t, "middle-noc", "middle")
 	main.Run(crowd()...)
-	wantRefused(t, main, across("wide", 2), broker.ReasonDomain, "domain middle is silent")
+	wantRefused(t, main, across("wide", 2), events.ReasonDomain, "domain middle is silent")
 	wantControllers := func(want map[string][2]bool) {
 		t.Helper()
 		var list httpapi.DomainList
@@ -117,7 +116,7 @@ func TestAControllerOfItsOwnProcessDecidesForItsDomain(t *testing.T) {
 
 	stop := serveMiddle(t, s, token, true)
 	wantControllers(map[string][2]bool{"north": {}, "middle": {true, false}, "south": {}})
-	wantRefused(t, main, across("wide", 2), broker.ReasonDomain, "domain middle refuses")
+	wantRefused(t, main, across("wide", 2), events.ReasonDomain, "domain middle refuses")
 	stop()
 
 	stop = serveMiddle(t, s, token, false)
@@ -205,8 +204,8 @@ func TestAFrozenControllerHoldsUpOneRequestAndNoOtherCommand(t *testing.T) {
 	go func() { refused <- main.Do(context.Background(), across("waiting", 1), &events.Ack{}) }()
 	next(t, frozen)
 	main.Run(held("local", "M1", "birch", 0, 1, false))
-	twintest.Same(t, "the reason", events.AsProblem(<-refused).Reason, broker.ReasonDomain)
-	wantRefused(t, main, across("next", 1), broker.ReasonDomain, "middle is silent")
+	twintest.Same(t, "the reason", events.AsProblem(<-refused).Reason, events.ReasonDomain)
+	wantRefused(t, main, across("next", 1), events.ReasonDomain, "middle is silent")
 	twintest.Same(t, "the next question", next(t, frozen).Subject, natsbus.BrokerPrefix+"middle.ping")
 
 	// When it wakes, it hears at once that the question is old, and is soon asked again.

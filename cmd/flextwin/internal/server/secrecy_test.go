@@ -167,7 +167,7 @@ func TestNoCommandOrSubjectShowsABoundTokenAnotherInterior(t *testing.T) {
 	}
 	for _, kind := range events.CommandTypes() {
 		safe := slices.Contains([]string{"service.add", "service.resize", "service.remove", "link.fail", "link.repair"}, kind)
-		if p := request(t, conn, fmt.Sprintf(`{"type":%q,"data":{}}`, kind)); safe == (p.Reason == access.ReasonForbidden) {
+		if p := request(t, conn, fmt.Sprintf(`{"type":%q,"data":{}}`, kind)); safe == (p.Reason == events.ReasonForbidden) {
 			t.Errorf("%s got %+v", kind, p)
 		}
 	}

@@ -3,7 +3,6 @@ package driver
 import (
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"flextwin/events"
@@ -156,7 +155,7 @@ func (s *session) startAt(seq int64, skipping bool) (*state.State, error) {
 }
 
 func (s *session) stateAt(seq int64) (*state.State, error) {
-	return s.Engine.State(s.ctx, events.Main, events.Point(strconv.FormatInt(seq, 10)))
+	return s.Engine.State(s.ctx, events.Main, events.AtSeq(seq))
 }
 
 // observedCuts says for links that are down as of an event whether it was devices that reported

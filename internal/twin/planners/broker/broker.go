@@ -251,7 +251,7 @@ func (n *negotiation) refuse(lack events.Reason) *Deal {
 				absent = append(absent, "domain "+n.members[i].name+" "+why)
 			}
 		}
-		n.deal.Reason, n.deal.Detail = ReasonDomain, "the broker has no other way, and "+words.Abridge(absent, ", ")
+		n.deal.Reason, n.deal.Detail = events.ReasonDomain, "the broker has no other way, and "+words.Abridge(absent, ", ")
 	}
 	return &n.deal
 }

@@ -322,7 +322,7 @@ func TestADomainThatHasChangedIsAskedOnceMore(t *testing.T) {
 		t.Errorf("after one change and %d adverts: %+v", w.domains["d"].advertised, deal)
 	}
 	w.domains["d"].onPrepare = []error{changed, changed}
-	if deal := w.negotiate(); deal.Reason != broker.ReasonDomain || deal.Keys != nil {
+	if deal := w.negotiate(); deal.Reason != events.ReasonDomain || deal.Keys != nil {
 		t.Errorf("after two: %+v", deal)
 	}
 }

@@ -19,11 +19,6 @@ type Domain interface {
 	Prepare(*Segment) (key string, err error)
 }
 
-// ReasonDomain is why an unwilling domain refuses, and why a request is refused that such a domain, or a
-// silent one, has kept from its path. A domain that has changed since it advertised refuses with
-// events.ReasonConflict, and one that fails a test with events.ReasonSpectrum.
-const ReasonDomain events.Reason = "domain"
-
 // Advert is all that a domain tells of itself.
 type Advert struct {
 	Revision uint64 `json:"revision"`

@@ -13,7 +13,7 @@ import (
 
 // OutOfTime is the refusal where a timer has run out before any answer was found.
 func OutOfTime(t milp.Timer) error {
-	return events.Refusedf("time-limit", "no answer was found within %s; allow more with --time-limit", t.Limit)
+	return events.Refusedf(events.ReasonTimeLimit, "no answer was found within %s; allow more with --time-limit", t.Limit)
 }
 
 // Options steer a search.

@@ -130,7 +130,7 @@ func TestALargeModelIsRefused(t *testing.T) {
 	q := randomProblem(t, 1, 160, false)
 	q.MaxNonzeros = 100
 	var p *events.Problem
-	if _, err := SSRSMLA(t.Context(), cbc.Solver{}, q, milp.Options{}); !errors.As(err, &p) || p.Reason != milp.ReasonTooLarge {
+	if _, err := SSRSMLA(t.Context(), cbc.Solver{}, q, milp.Options{}); !errors.As(err, &p) || p.Reason != events.ReasonTooLarge {
 		t.Errorf("got %v", err)
 	}
 }
