@@ -9,32 +9,31 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/twin/engine"
-	"flextwin/internal/twin/state"
 	"flextwin/internal/wait"
 )
 
 const (
-	// plannerAckWait is how soon an event comes again after its planner has died over it.
+	// plannerAckWait is how soon an event comes again after a server has died over it.
 	plannerAckWait = 3 * time.Second
-	plannerTimeout = 3 * time.Minute // above the engine's limits on all of its attempts
+	plannerTimeout = 3 * time.Minute // above the engine's limits on all attempts at one trigger
 	plannerRetry   = 500 * time.Millisecond
 )
 
-// RunPlanner keeps a built-in planner subscribed to the events of main that can be triggers, as a durable
-// JetStream consumer, until ctx ends.
-func (b *Bus) RunPlanner(ctx context.Context, e *engine.Engine, planner string) {
+// RunPlanners keeps the built-in planners subscribed to the events of main that can be triggers, until
+// ctx ends. They share one durable JetStream consumer, since with one each they would race.
+func (b *Bus) RunPlanners(ctx context.Context, e *engine.Engine) {
 	for {
-		err := b.consume(ctx, e, planner)
+		err := b.consume(ctx, e)
 		if !wait.Pause(ctx, plannerRetry) {
 			return
 		}
-		b.log.Warn().Err(err).Str("planner", planner).Msg("subscribing again")
+		b.log.Warn().Err(err).Msg("the planners subscribe again")
 	}
 }
 
-func (b *Bus) consume(ctx context.Context, e *engine.Engine, planner string) error {
+func (b *Bus) consume(ctx context.Context, e *engine.Engine) error {
 	consumer, err := b.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-		Durable: "planner-" + planner, FilterSubjects: []string{eventPrefix + events.Main + ".link.>", eventPrefix + events.Main + ".planner.>"},
+		Durable: "planners", FilterSubjects: []string{eventPrefix + events.Main + ".link.>", eventPrefix + events.Main + ".planner.>"},
 		AckPolicy: jetstream.AckExplicitPolicy, AckWait: plannerAckWait, MaxAckPending: 1,
 	})
 	if err != nil {
@@ -50,7 +49,7 @@ func (b *Bus) consume(ctx context.Context, e *engine.Engine, planner string) err
 		if err != nil {
 			return err
 		}
-		if err := b.react(ctx, e, planner, msg.Data()); err != nil {
+		if err := b.react(ctx, e, msg.Data()); err != nil {
 			_ = msg.NakWithDelay(plannerRetry) // otherwise it comes again after plannerAckWait
 			return err
 		}
@@ -60,10 +59,10 @@ func (b *Bus) consume(ctx context.Context, e *engine.Engine, planner string) err
 	}
 }
 
-func (b *Bus) react(ctx context.Context, e *engine.Engine, planner string, body []byte) error {
+func (b *Bus) react(ctx context.Context, e *engine.Engine, body []byte) error {
 	var heard struct{ Seq int64 }
 	_ = json.Unmarshal(body, &heard) // a message that is no event is nobody's trigger
 	ctx, cancel := context.WithTimeout(ctx, plannerTimeout)
 	defer cancel()
-	return e.React(ctx, state.Trigger{Seq: heard.Seq, Planner: planner}, e)
+	return e.React(ctx, heard.Seq, e)
 }

@@ -71,7 +71,7 @@ func TestAPlannerThatGoesWrongHoldsNothingUp(t *testing.T) {
 		r.do(events.Main, twintest.Add("s", 1), twintest.Cut())
 		reacted := make(chan error, 1)
 		trigger := r.state(events.Main, "").Pending()[0]
-		go func() { reacted <- r.React(r.t.Context(), trigger, r.Engine) }()
+		go func() { reacted <- r.React(r.t.Context(), trigger.Seq, r.Engine) }()
 		r.do(events.Main, twintest.Add("meanwhile", 1))
 		twintest.Must(r.t, <-reacted)
 		s := r.state(events.Main, "")

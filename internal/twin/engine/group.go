@@ -50,8 +50,8 @@ func (w *writer) commitGroup(jobs []*job, fence int64) error {
 		branch.Fence = fence
 		g := &group{writer: w, at: l}
 		g.runner = w.runner(l, g.seal)
-		g.runner.LeaveTriggers = l.branch.Name == events.Main
-		if !w.isManual(l.branch) {
+		g.runner.LeaveTriggers, g.runner.ManualClock = l.branch.Name == events.Main, w.isManual(l.branch)
+		if !g.runner.ManualClock {
 			g.runner.Lead, g.runner.Boot = w.BookingLead, w.BookingBoot
 			g.runner.Tolerance = time.Duration(float64(time.Second) * max(1, w.Clock.Speed))
 		}

@@ -2,7 +2,7 @@ package engine
 
 import (
 	"context"
-	"slices"
+	"errors"
 
 	"flextwin/events"
 	"flextwin/internal/twin/domains"
@@ -19,22 +19,19 @@ type Sender interface {
 // it. Under heavy load new services can take a plan's slots every time.
 const planAttempts = 2
 
-// React is a built-in planner's response to an event of main that it has heard of: it plans on
-// a copy of the state, and submits the plan like any other client. An event that is not waiting
-// for the planner is passed over, so hearing of one twice does no harm.
-func (e *Engine) React(ctx context.Context, trigger state.Trigger, via Sender) error {
+// React has the built-in planners answer main's triggers up to an event that was heard of, one at a
+// time and in the order in which a branch answers them. The state says what is owed, so an event
+// that is heard twice does no harm, and one that was missed is made up for by the next.
+func (e *Engine) React(ctx context.Context, heard int64, via Sender) error {
 	w, err := e.writer(events.Main)
 	if err != nil {
 		return err
 	}
-	submit := func(c events.Command) error {
-		// It must not wait to settle: that takes the answers to later triggers, which are its own to give.
-		return call(ctx, via, events.Main, kernel.PlannerActor(trigger.Planner), c, false, &events.PlanResult{})
-	}
+	var last state.Trigger
 	for attempt := 0; ; attempt++ {
 		var s *state.State
 		err := w.with(ctx, func(l *loaded) error {
-			if slices.Contains(l.state.Pending(), trigger) {
+			if pending := l.state.Pending(); len(pending) > 0 && pending[0].Seq <= heard {
 				s = l.state.Clone()
 			}
 			return nil
@@ -42,23 +39,48 @@ func (e *Engine) React(ctx context.Context, trigger state.Trigger, via Sender) e
 		if s == nil {
 			return err
 		}
-		seen := s.Seq
-		var c events.Command = &events.RunPlanner{Planner: trigger.Planner, Trigger: trigger.Seq}
-		if attempt < planAttempts {
-			c, err = e.planBeside(ctx, s, trigger)
+		if first := s.Pending()[0]; first != last {
+			last, attempt = first, 0
 		}
-		if err == nil {
-			err = submit(c)
-		}
-		if err != nil && ctx.Err() == nil && events.AsProblem(err).Status == events.StatusFailed {
-			// Left open, the trigger would hold up every later one, and every reply that waits.
-			e.Logger.Error().Err(err).Str("planner", trigger.Planner).Int64("trigger", trigger.Seq).Msg("a planner has failed; its plan is empty")
-			return submit(&events.SubmitPlan{Planner: trigger.Planner, Trigger: trigger.Seq, Seq: seen})
-		}
-		if attempt == planAttempts || !isReason(err, events.ReasonConflict) {
+		if err := e.answerTrigger(ctx, s, last, attempt, via); err != nil {
 			return err
 		}
 	}
+}
+
+// answerTrigger plans on a copy of the state, and submits the plan like any other client. It returns
+// nil also where the plan was turned down and the next attempt may do better.
+func (e *Engine) answerTrigger(ctx context.Context, s *state.State, trigger state.Trigger, attempt int, via Sender) (err error) {
+	submit := func(c events.Command) error {
+		// It must not wait to settle: that takes the answers to later triggers, which come after this one.
+		return call(ctx, via, events.Main, kernel.PlannerActor(trigger.Planner), c, false, &events.PlanResult{})
+	}
+	// Left open, the trigger would hold up every later one, and every reply that waits.
+	empty := &events.SubmitPlan{Planner: trigger.Planner, Trigger: trigger.Seq, Seq: s.Seq}
+	giveUp := func(cause error) error {
+		e.Logger.Error().Err(cause).Str("planner", trigger.Planner).Int64("trigger", trigger.Seq).Msg("a planner has failed; its plan is empty")
+		return submit(empty)
+	}
+	var c events.Command = &events.RunPlanner{Planner: trigger.Planner, Trigger: trigger.Seq}
+	switch {
+	case attempt < planAttempts:
+		c, err = e.planBeside(ctx, s, trigger)
+	case attempt > planAttempts:
+		return giveUp(errors.New("even the plan that the writer made was turned down"))
+	}
+	if err == nil {
+		err = submit(c)
+	}
+	if err == nil || ctx.Err() != nil {
+		return err
+	}
+	switch events.AsProblem(err).Status {
+	case events.StatusFailed:
+		return giveUp(err)
+	case events.StatusRefused, events.StatusInvalid:
+		return nil
+	}
+	return err
 }
 
 // planBeside makes a plan on a copy of the state. A planner that was given up must end before it

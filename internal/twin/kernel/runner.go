@@ -28,6 +28,9 @@ type Runner struct {
 	// LeaveTriggers leaves triggers pending, for planners that listen elsewhere. Otherwise the
 	// planners run here, before the next command, and the result is repeatable.
 	LeaveTriggers bool
+	// ManualClock says that time can wait for the planners. Triggers are then left only until the
+	// clock moves or a timer fires, so that each is answered at its own time.
+	ManualClock bool
 	// LeavePlans leaves plans open, to be completed once devices have carried them out.
 	LeavePlans bool
 	// Scope goes into generated ids, so that those of two branches do not meet in a promotion.
@@ -102,7 +105,7 @@ func (r *Runner) watch(cause events.Event, triggers ...*events.PlannerTriggered)
 // its own time.
 func (r *Runner) CatchUp(to time.Time) error {
 	for {
-		if err := r.react(); err != nil {
+		if err := r.react(to); err != nil {
 			return err
 		}
 		due, at := nextDue(r.State, to)
@@ -165,8 +168,9 @@ func Later(a, b time.Time) time.Time {
 	return b
 }
 
-func (r *Runner) react() error {
-	for !r.LeaveTriggers && len(r.State.Pending()) > 0 {
+// react answers the triggers that cannot be left while the state is brought up to a time.
+func (r *Runner) react(to time.Time) error {
+	for len(r.State.Pending()) > 0 && (!r.LeaveTriggers || r.ManualClock && (to.After(r.State.Time) || IsDue(r.State, to))) {
 		t := r.State.Pending()[0]
 		decided, err := r.decide(r.State.Time, PlannerActor(t.Planner), &events.RunPlanner{Planner: t.Planner, Trigger: t.Seq})
 		if err == nil && Refusal(decided[0]) != nil {

@@ -119,8 +119,8 @@ func TestRestorationOnMainIsAJetStreamSubscriber(t *testing.T) {
 	main := s.On(t, events.Main)
 	main.Run(twintest.Add("s", 2))
 	trial := main.Fork("trial")
-	servertest.Eventually(t, "the planner's consumer is paused", func() bool {
-		_, err := stream(t, s).PauseConsumer(t.Context(), "planner-restoration", time.Now().Add(time.Hour))
+	servertest.Eventually(t, "the planners' consumer is paused", func() bool {
+		_, err := stream(t, s).PauseConsumer(t.Context(), "planners", time.Now().Add(time.Hour))
 		return err == nil
 	})
 
@@ -138,7 +138,7 @@ func TestRestorationOnMainIsAJetStreamSubscriber(t *testing.T) {
 	// The cut is still owed its plan after a restart.
 	s.Restart()
 	main = s.On(t, events.Main)
-	_, err := stream(t, s).ResumeConsumer(t.Context(), "planner-restoration")
+	_, err := stream(t, s).ResumeConsumer(t.Context(), "planners")
 	twintest.Must(t, err)
 	servertest.Eventually(t, "the service is restored", func() bool { return main.View("").Services[0].Status == events.Up })
 	plan := main.Events(url.Values{"type": {"plan.started"}})[0]
@@ -184,4 +184,28 @@ func TestCommandsEventsAndRepliesLargerThanANATSMessage(t *testing.T) {
 	twintest.Same(t, "the services in the reply", []int{len(cut.Affected), len(cut.Down)}, []int{count, count})
 	feed := wantFeed(t, s, "big")
 	twintest.Same(t, "the data of an event too large to publish", feed[len(feed)-1].Data, nil)
+}
+
+func TestPlannersWokenTogetherGoInTheSameOrderOnMain(t *testing.T) {
+	s := withTriangle(t)
+	main := s.On(t, events.Main)
+	booking := twintest.Add("b", 2)
+	booking.Start, booking.Duration = main.View("").Time.Add(24*time.Hour), events.Duration(time.Hour)
+	main.Run(&events.SetPolicy{Policy: events.Settings{"reprovision": "rs-rf-rr"}}, booking, twintest.Add("s", 2))
+	trial := main.Fork("trial")
+	planners := func(b servertest.Branch) (actors []string) {
+		// Cuts and repairs of both ways to B keep the service and the booking moving.
+		for range 3 {
+			for _, link := range []events.LinkRef{{A: "A", B: "B"}, {A: "A", B: "C"}} {
+				b.Run(&events.FailLink{LinkRef: link}, &events.RepairLink{LinkRef: link})
+			}
+		}
+		for _, e := range b.Events(url.Values{"type": {"plan.started"}}) {
+			actors = append(actors, e.Actor)
+		}
+		return actors
+	}
+	want := planners(trial)
+	twintest.Same(t, "the first planners on a branch", want[:2], []string{"planner:restoration", "planner:reprovision"})
+	twintest.Same(t, "the planners on main", planners(main), want)
 }

@@ -22,7 +22,6 @@ import (
 	"flextwin/internal/adapters/natsbus"
 	"flextwin/internal/adapters/postgres"
 	"flextwin/internal/twin/engine"
-	"flextwin/internal/twin/kernel"
 	"flextwin/internal/wait"
 )
 
@@ -229,8 +228,6 @@ func (s *Server) lead(term context.Context, listening chan<- struct{}) {
 	tasks.Go(func() { s.Engine.Follow(term, "relay", relayPause, s.Bus.Relay(s.Store)) })
 	tasks.Go(func() { s.Engine.Follow(term, "projections", projectionPause, s.Store.Project) })
 	tasks.Go(func() { s.runHardware(term) })
-	for _, planner := range kernel.Planners() {
-		tasks.Go(func() { s.Bus.RunPlanner(term, s.Engine, planner) })
-	}
+	tasks.Go(func() { s.Bus.RunPlanners(term, s.Engine) })
 	tasks.Wait()
 }

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -50,6 +51,28 @@ func (m *medley) play(b servertest.Branch, commands int, faults bool) {
 			m.strike(v)
 		}
 		m.send(b, m.mixer.Command(v))
+	}
+}
+
+// playRepeatably plays on main, and wants a what-if with no change to end as main does. That repeats
+// no plan that a person starts, so it is asked for each stretch between those.
+func (m *medley) playRepeatably(commands int) {
+	since := m.View("").Seq + 1
+	for i := range commands + 1 {
+		v := m.View("")
+		twintest.Must(m, twintest.CheckRules(v))
+		c := m.mixer.Command(v)
+		byHand := strings.HasPrefix(c.CommandType(), "plan.")
+		if (byHand || i == commands) && v.Seq >= since {
+			var result events.WhatIfResult
+			twintest.Must(m, m.Do(m.Context(), &events.ReplayWhatIf{Name: fmt.Sprint("same", i), Since: events.Point(fmt.Sprint(since))}, &result))
+			if !result.SameState || result.Parting != nil {
+				m.Fatalf("a what-if with no change since event %d parts from main at %+v", since, result.Parting)
+			}
+		}
+		if m.send(m.Branch, c); byHand {
+			since = m.View("").Seq + 1
+		}
 	}
 }
 
@@ -147,7 +170,7 @@ func TestFeaturesTogether(t *testing.T) {
 			l := newLab(t, mixer.Network(), func(c *server.Config) { c.Hardware.Timeout = 250 * time.Millisecond })
 			m := &medley{&storm{l, rand.New(rand.NewPCG(seed, 0))}, mixer}
 			m.send(m.Branch, mixer.Policy(2))
-			m.play(m.Branch, 40, false)
+			m.playRepeatably(40)
 			m.wantAgreement()
 
 			m.reimport()
