@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/words"
 )
 
 // parting finds the first decision in which two worlds differ. Either may be a few events
@@ -22,16 +21,14 @@ func (p *parting) push(queue *[]events.Event, e events.Event) {
 	if p.found != nil {
 		return
 	}
-	if _, _, isDecision := decision(e.Data); !isDecision {
+	if decision(e.Data) == nil {
 		return
 	}
 	if *queue = append(*queue, e); len(p.actuals) == 0 || len(p.others) == 0 {
 		return
 	}
 	a, b := p.actuals[0], p.others[0]
-	serviceA, placesA, _ := decision(a.Data)
-	serviceB, placesB, _ := decision(b.Data)
-	if a.Data.EventType() != b.Data.EventType() || serviceA != serviceB || !slices.EqualFunc(placesA, placesB, samePlace) {
+	if a.Data.EventType() != b.Data.EventType() || !slices.EqualFunc(decision(a.Data), decision(b.Data), placing.equal) {
 		p.found = &events.Parting{Seq: a.Seq, Time: a.Time, Actor: a.Actor, Actual: a.Summary(), WhatIf: b.Summary()}
 	}
 	p.actuals, p.others = p.actuals[1:], p.others[1:]
@@ -51,25 +48,50 @@ func (p *parting) finish(lastSeq int64, end time.Time) *events.Parting {
 	return nil
 }
 
-// decision returns what an event decided, if it is one that places or refuses a service.
-func decision(event events.Payload) (service string, places []events.Lightpath, ok bool) {
+// placing is where a decision leaves one service, and from when if it is booked.
+type placing struct {
+	service string
+	places  []events.Lightpath
+	start   time.Time
+}
+
+func (p placing) equal(q placing) bool {
+	return p.service == q.service && p.start.Equal(q.start) && slices.EqualFunc(p.places, q.places, samePlace)
+}
+
+// decision returns what an event decided, or nil unless it is one that places or refuses services.
+func decision(event events.Payload) []placing {
+	on := func(service string, places ...events.Lightpath) []placing {
+		return []placing{{service: service, places: places}}
+	}
 	switch data := event.(type) {
 	case *events.ServiceAdded:
-		return data.ID, data.Lightpaths, true
+		return on(data.ID, data.Lightpaths...)
 	case *events.ServiceBooked:
-		return data.ID + words.TimeText(data.Booking.Start), []events.Lightpath{data.Booking.Lightpath}, true
+		return placingsOf(events.BookingMove{Service: data.ID, To: data.Booking})
+	case *events.BookingsMoved:
+		return placingsOf(data.Moves...)
+	case *events.BookingChanged:
+		return append(placingsOf(events.BookingMove{Service: data.ID, To: data.To}), placingsOf(data.Moves...)...)
 	case *events.ServiceRefused:
-		return data.ID, nil, true
+		return on(data.ID)
 	case *events.LightpathMoved:
-		return data.Service, []events.Lightpath{data.To}, true
+		return on(data.Service, data.To)
 	case *events.LightpathLit:
-		return data.Service, []events.Lightpath{data.Lightpath}, true
+		return on(data.Service, data.Lightpath)
 	case *events.ServiceRearranged:
-		return data.Service, data.To.Lightpaths, true
+		return on(data.Service, data.To.Lightpaths...)
 	case *events.LightpathReleased:
-		return data.Service, nil, true
+		return on(data.Service)
 	}
-	return "", nil, false
+	return nil
+}
+
+func placingsOf(moves ...events.BookingMove) (placings []placing) {
+	for _, m := range moves {
+		placings = append(placings, placing{m.Service, []events.Lightpath{m.To.Lightpath}, m.To.Start})
+	}
+	return placings
 }
 
 func samePlace(a, b events.Lightpath) bool {
