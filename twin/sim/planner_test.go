@@ -101,3 +101,14 @@ func TestTheSearchForATargetGoesToWorkersToo(t *testing.T) {
 		t.Errorf("workers made %d runs of %d requests in all, and found %+v", runs.Load(), got.Simulated, got.Targets)
 	}
 }
+
+type namesake struct{ viaBonn }
+
+func (namesake) Name() string { return "restoration" }
+
+func TestAPlannerWithABuiltInNameIsRefusedBeforeTheRun(t *testing.T) {
+	_, err := sim.Run(t.Context(), triangle(), sim.Options{NewPlanner: func() twin.Planner { return namesake{} }})
+	if err == nil || !strings.HasPrefix(err.Error(), `planner "restoration" is built in; rename yours`) {
+		t.Errorf("got %v", err)
+	}
+}

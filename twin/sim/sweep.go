@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/outside"
 	"flextwin/internal/twin/simjob"
 	"flextwin/twin"
@@ -113,7 +114,11 @@ func (w *sweep) decided(requests int64) {
 func (w *sweep) runHere(ctx context.Context, c cell, run int) (_ sample, err error) {
 	var own *outside.Listener
 	if w.NewPlanner != nil {
-		if own, err = outside.Listen(w.NewPlanner()); err != nil {
+		planner := w.NewPlanner()
+		if err := kernel.CheckOutsideName(planner.Name()); err != nil {
+			return nil, err
+		}
+		if own, err = outside.Listen(planner); err != nil {
 			return nil, err
 		}
 	}

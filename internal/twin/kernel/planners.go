@@ -37,6 +37,14 @@ func builtIn(name string) *planner {
 	return nil
 }
 
+// CheckOutsideName refuses the name of a built-in planner.
+func CheckOutsideName(name string) error {
+	if builtIn(name) != nil {
+		return events.Invalidf("planner %q is built in; rename yours, for example to %q", name, "my-"+name)
+	}
+	return nil
+}
+
 // Planners lists the built-in planners that react to events.
 func Planners() []string {
 	names := make([]string, len(planners))

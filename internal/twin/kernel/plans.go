@@ -14,11 +14,13 @@ import (
 // maxProposals bounds the open proposals of outside planners, as every snapshot carries them.
 const maxProposals = 100
 
-// decideSubmission takes a plan from a client. Only the answer to a trigger counts as a built-in
-// planner's, so a borrowed name does not get round the mode of outside planners.
+// decideSubmission takes a plan from a client. Only the answer to a trigger that waits for a built-in
+// planner may bear its name, under which the plan is listed and gets its mode.
 func decideSubmission(s *state.State, at time.Time, plan *events.SubmitPlan) ([]events.Event, error) {
-	if plan.Trigger == 0 {
-		return decidePlan(s, at, plan, nil)
+	if !slices.Contains(s.Pending(), state.Trigger{Seq: plan.Trigger, Planner: plan.Planner}) {
+		if err := CheckOutsideName(plan.Planner); err != nil {
+			return nil, err
+		}
 	}
 	return decidePlan(s, at, plan, builtIn(plan.Planner))
 }
