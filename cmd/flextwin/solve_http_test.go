@@ -21,7 +21,7 @@ func TestSolveOverHTTP(t *testing.T) {
 	}
 	for want, call := range map[string][2]string{
 		"refused: the demands do not all fit":  {"design", `{` + line + `}`},
-		"invalid: there is a branch best":      {"rmsa", `{` + line + `,"into":"best"}`},
+		`invalid: there is a branch "best"`:    {"rmsa", `{` + line + `,"into":"best"}`},
 		`invalid: the body: unknown field "x"`: {"rmsa", `{"x":1}`},
 		"invalid: time_limit is":               {"rmsa", `{"time_limit":"2h"}`},
 		"invalid: there is no network":         {"rmsa", `{}`},

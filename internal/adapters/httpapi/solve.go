@@ -13,6 +13,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/cbc"
+	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/milp"
 	"flextwin/internal/twin/planners/exact"
 	"flextwin/internal/twin/solve"
@@ -169,7 +170,7 @@ func (a *api) beginSearch(ctx context.Context, in *Search, into string, needsSol
 			return nil, err
 		}
 		if _, err := a.Store.Branch(ctx, into); err == nil {
-			return nil, events.InUsef("there is a branch %s already", into)
+			return nil, engine.BranchExists(into)
 		}
 	}
 	if _, err := (cbc.Solver{}).Find(); err != nil && needsSolver {

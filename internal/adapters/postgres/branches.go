@@ -84,7 +84,7 @@ func (t transaction) CreateBranch(ctx context.Context, b, parent *engine.Branch)
 		b.Name, parentID, b.ForkSeq, b.Start, b.CreatedAt, b.BaseSeq).Scan(&b.ID, &b.UID)
 	switch {
 	case errors.Is(err, pgx.ErrNoRows):
-		return events.InUsef("there is a branch %q already", b.Name)
+		return engine.BranchExists(b.Name)
 	case hasCode(err, foreignKeyViolation):
 		return events.NotFoundf("branch %q has been deleted", b.Parent)
 	case err != nil:

@@ -73,3 +73,11 @@ func (e *Engine) deleteBranch(tx Tx, j *job) (any, error) {
 	}
 	return events.BranchResult{Ack: events.OK(0), Name: c.Name}, tx.DeleteBranch(e.ctx, c.Name)
 }
+
+// BranchExists is the refusal of a new branch whose name is taken.
+func BranchExists(name string) error {
+	if name == events.Main {
+		return events.InUsef("there is a branch %q already; choose another name", name)
+	}
+	return events.InUsef("there is a branch %q already; choose another name, or run `flextwin branch delete %[1]s` first", name)
+}
