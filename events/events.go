@@ -118,6 +118,8 @@ type PlanCompleted struct {
 	Detail  string `json:"detail,omitempty"`
 	// DarkMS says for how many milliseconds each service had no light, where devices took time.
 	DarkMS map[string]float64 `json:"dark_ms,omitempty"`
+	// Proposal is that of the PlanStarted.
+	Proposal int64 `json:"proposal,omitempty"`
 }
 
 // PlanRejected records a plan that did not fit the state. None of it was carried out.

@@ -1,6 +1,7 @@
 package events
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -34,19 +35,19 @@ func (e Event) Summary() string {
 	case *CommandIgnored:
 		return fmt.Sprintf("%s of %s had nothing to act on", data.Command, data.Service+data.Link)
 	case *PlanStarted:
-		text := fmt.Sprintf("%s starts plan %d with %s", data.Planner, e.Seq, words.Count(data.Steps, "step"))
+		text := fmt.Sprintf("%s starts plan %d with %s", data.Planner, cmp.Or(data.Proposal, e.Seq), words.Count(data.Steps, "step"))
 		if data.For != "" {
 			text += " for " + data.For
 		}
 		if data.Proposal != 0 {
-			text += fmt.Sprintf(", as proposed in %d", data.Proposal)
+			text += ", approved by " + cmp.Or(e.Actor, "a person")
 		}
 		if len(data.Unserved) > 0 {
 			text += ", and has no place for " + words.Count(len(data.Unserved), "service")
 		}
 		return text
 	case *PlanCompleted:
-		return fmt.Sprintf("plan %d of %s %s", e.Cause, data.Planner, data.summary())
+		return fmt.Sprintf("plan %d of %s %s", cmp.Or(data.Proposal, e.Cause), data.Planner, data.summary())
 	case interface{ summary() string }:
 		return data.summary()
 	case *PlanRejected:

@@ -84,7 +84,7 @@ func (a *app) printPlan(p *projections.PlanDetail) {
 	}
 	a.printEffects(p.Unserved, p.Fragmentation)
 	for _, id := range slices.Sorted(maps.Keys(p.DarkMS)) {
-		a.say("%s was dark for %s ms.", id, decimal(p.DarkMS[id]))
+		a.say("%s was dark for %s.", id, words.MillisecondsText(p.DarkMS[id]))
 	}
 	switch {
 	case p.Stale != "":

@@ -91,7 +91,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.PlanProposed:
 		say("Plan %d (%s) was proposed for it, and left for a person to approve.", e.Seq, data.Planner)
 	case *events.PlanCompleted:
-		say("On the devices, %s. It was dark for %.10g ms.", e.Summary(), data.DarkMS[t.service])
+		say("On the devices, %s. It was dark for %s.", e.Summary(), words.MillisecondsText(data.DarkMS[t.service]))
 	case *events.ServiceRemoved:
 		if data.Expired {
 			say("It%s.", strings.TrimPrefix(e.Summary(), data.ID))
@@ -245,7 +245,9 @@ func (t *teller) plan(prefix string) string {
 			continue
 		}
 		about := []string{started.Planner}
-		if !strings.HasSuffix(cause.Actor, ":"+started.Planner) {
+		if started.Proposal != 0 {
+			about = append(about, "approved by "+cause.Actor)
+		} else if !strings.HasSuffix(cause.Actor, ":"+started.Planner) {
 			about = append(about, "asked for by "+cause.Actor)
 		}
 		if started.For != "" && started.For != t.service {
@@ -258,7 +260,7 @@ func (t *teller) plan(prefix string) string {
 		if prefix != "" {
 			word = prefix + "plan"
 		}
-		return fmt.Sprintf("%s %d (%s)", word, cause.Seq, strings.Join(about, ", "))
+		return fmt.Sprintf("%s %d (%s)", word, cmp.Or(started.Proposal, cause.Seq), strings.Join(about, ", "))
 	}
 	if prefix == "" {
 		return "A plan"
@@ -284,7 +286,7 @@ func occasion(e events.Event) string {
 			return "a booking started down"
 		}
 	case *events.PlanStarted:
-		return fmt.Sprintf("plan %d", e.Seq)
+		return fmt.Sprintf("plan %d", cmp.Or(data.Proposal, e.Seq))
 	}
 	return fmt.Sprintf("event %d: %s", e.Seq, e.Summary())
 }

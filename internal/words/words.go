@@ -3,6 +3,7 @@ package words
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"time"
 )
@@ -59,3 +60,11 @@ func SizeText(gbps float64, slices int) string {
 
 // TimeText writes an instant for people and programs alike.
 func TimeText(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) }
+
+// MillisecondsText writes a measured time for a reader: "0.25 ms", "340 ms", "51.2 s".
+func MillisecondsText(ms float64) string {
+	if ms < 999.5 {
+		return fmt.Sprintf("%.3g ms", ms)
+	}
+	return fmt.Sprintf("%.10g s", math.Round(ms/100)/10)
+}

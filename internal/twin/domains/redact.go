@@ -154,7 +154,7 @@ func (v *Sight) linkChange(c *events.LinkChange, about string) events.LinkChange
 
 func (v *Sight) plan(e *events.PlanStarted, about string) *events.PlanStarted {
 	known := func(id string) bool { return id == about || v.Concerns(v.state.Service(id)) }
-	seen := &events.PlanStarted{Planner: e.Planner, Seen: e.Seen}
+	seen := &events.PlanStarted{Planner: e.Planner, Seen: e.Seen, Proposal: e.Proposal}
 	if known(e.For) {
 		seen.For = e.For
 	}

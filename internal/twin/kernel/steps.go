@@ -40,7 +40,7 @@ func tryPlan(s *state.State, at time.Time, trigger int64, started *events.PlanSt
 			return nil, fmt.Errorf("step %d (%s): %w", i+1, steps[i].Op, err)
 		}
 	}
-	return d, d.record(&events.PlanCompleted{Planner: started.Planner, Outcome: events.Done}, nil)
+	return d, d.record(&events.PlanCompleted{Planner: started.Planner, Outcome: events.Done, Proposal: started.Proposal}, nil)
 }
 
 // record applies an event, unless there was an error in deciding it.

@@ -16,8 +16,8 @@ import (
 // past is what lies beyond the watermark when a session begins. It does not change afterwards.
 type past struct {
 	through int64
-	// open has the planner of each plan that has not ended, and undone those that were rolled back.
-	open   map[int64]string
+	// open has the start of each plan that has not ended, and undone those that were rolled back.
+	open   map[int64]*events.PlanStarted
 	undone map[int64]bool
 	// cut has the links that people have failed or repaired, and whether they left each one down.
 	cut map[string]bool
@@ -65,7 +65,7 @@ func (s *session) resume() (err error) {
 }
 
 func (s *session) readPast(devices state.Devices) (*past, error) {
-	p := &past{through: s.branch.Seq, open: map[int64]string{}, undone: map[int64]bool{}, cut: map[string]bool{}}
+	p := &past{through: s.branch.Seq, open: map[int64]*events.PlanStarted{}, undone: map[int64]bool{}, cut: map[string]bool{}}
 	if devices.Work <= devices.Confirmed {
 		return p, nil
 	}
@@ -76,7 +76,7 @@ func (s *session) readPast(devices state.Devices) (*past, error) {
 		e, err := r.Event()
 		switch data := e.Data.(type) {
 		case *events.PlanStarted:
-			if p.open[e.Seq] = data.Planner; data.Planner == undoPlanner {
+			if p.open[e.Seq] = data; data.Planner == undoPlanner {
 				p.undone[e.Cause] = true
 			}
 		case *events.PlanCompleted:
@@ -191,7 +191,10 @@ func (s *session) skipPast(through int64) {
 	s.note(func(r *events.ReportHardware) {
 		s.through = through
 		for _, plan := range slices.Sorted(maps.Keys(s.past.open)) {
-			ending := events.PlanCompleted{Planner: s.past.open[plan], Outcome: events.Done, Detail: "the devices went straight to the present state"}
+			started := s.past.open[plan]
+			ending := events.PlanCompleted{
+				Planner: started.Planner, Proposal: started.Proposal, Outcome: events.Done, Detail: "the devices went straight to the present state",
+			}
 			if s.past.undone[plan] {
 				ending.Outcome = events.Undone
 			}

@@ -93,7 +93,7 @@ func (s *session) carryOut(t *task) error {
 		}
 	}
 	if t.plan != nil && !t.completed {
-		ending.Planner, ending.DarkMS = t.plan.Planner, t.darkMS(s.speed())
+		ending.Planner, ending.Proposal, ending.DarkMS = t.plan.Planner, t.plan.Proposal, t.darkMS(s.speed())
 		s.note(func(r *events.ReportHardware) {
 			r.Plans = append(r.Plans, events.Caused[events.PlanCompleted]{Cause: t.first.Seq, Data: ending})
 		})
