@@ -24,7 +24,8 @@ func (a *app) showTotals(verb, file string, t backup.Totals) error {
 }
 
 func (a *app) backupCommand() *cobra.Command {
-	return &cobra.Command{
+	var out *outputFile
+	cmd := &cobra.Command{
 		Use:               "backup FILE",
 		Short:             "Write everything that the server keeps to a file, while it runs",
 		Example:           `  flextwin backup flextwin-2026-03-31.jsonl.gz`,
@@ -40,7 +41,7 @@ func (a *app) backupCommand() *cobra.Command {
 				a.progress.Count(done, total)
 				return nil
 			}
-			err := writeWhole(args[0], func(file io.Writer) error {
+			err := a.writeOutput(out, args[0], func(file io.Writer) error {
 				return a.client.Call(cmd.Context(), http.MethodGet, "/v1/backup", nil, nil, func(stream io.Reader) (err error) {
 					// It is read back on its way to the disk, so a file that is there is whole.
 					if totals, err = backup.Read(io.TeeReader(stream, file), check); err != nil {
@@ -59,6 +60,8 @@ func (a *app) backupCommand() *cobra.Command {
 			return a.showTotals("Wrote", args[0], totals)
 		},
 	}
+	out = backupOutput(cmd)
+	return cmd
 }
 
 func (a *app) restoreCommand() *cobra.Command {

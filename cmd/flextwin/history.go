@@ -59,6 +59,7 @@ func (a *app) historyImport() *cobra.Command {
 const notInHistory = "It holds no network, policy, mapping or plans; `flextwin backup` has everything."
 
 func (a *app) historyExport() *cobra.Command {
+	var out *outputFile
 	cmd := &cobra.Command{
 		Use:   "export [FILE]",
 		Short: "Write the branch's history as a file that import reads",
@@ -69,6 +70,7 @@ func (a *app) historyExport() *cobra.Command {
 		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			query, toFile := givenFlags(cmd), len(args) == 1
+			query.Del("force")
 			switch extension := strings.ToLower(filepath.Ext(strings.Join(args, ""))); {
 			case !toFile && a.json && query.Get("format") == "csv":
 				return events.Invalidf("--json prints JSON; name a file to write csv to")
@@ -81,7 +83,7 @@ func (a *app) historyExport() *cobra.Command {
 			return a.client.Call(cmd.Context(), http.MethodGet, "history", query, nil, func(history io.Reader) error {
 				switch {
 				case toFile:
-					err := writeWhole(args[0], func(w io.Writer) error {
+					err := a.writeOutput(out, args[0], func(w io.Writer) error {
 						_, err := io.Copy(w, history)
 						return err
 					})
@@ -99,6 +101,7 @@ func (a *app) historyExport() *cobra.Command {
 	}
 	choiceFlag(cmd, new(string), "format", "what to write (default: by the file's extension, or csv)", "csv", "jsonl")
 	periodFlags(cmd)
+	out = historyOutput(cmd)
 	return cmd
 }
 

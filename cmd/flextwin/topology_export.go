@@ -17,6 +17,7 @@ import (
 func (a *app) topologyExport() *cobra.Command {
 	var formatName, file string
 	var at *events.Point
+	var out *outputFile
 	cmd := &cobra.Command{
 		Use:   "export [FILE]",
 		Short: "Write the network as YAML, JSON, GraphML, GeoJSON or CSV",
@@ -33,10 +34,11 @@ func (a *app) topologyExport() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.writeNetwork(network, format, args)
+			return a.writeNetwork(network, format, out, args)
 		},
 	}
 	networkFormatFlag(cmd, &formatName)
+	out = networkOutput(cmd)
 	cmd.Flags().StringVar(&file, "network", "", "convert this `file` or built-in network, in place of the branch's; needs no server")
 	at = atFlag(cmd)
 	cmd.MarkFlagsMutuallyExclusive("network", "at")
@@ -72,7 +74,7 @@ func (a *app) exportFormat(name string, file []string) (formats.ExportFormat, er
 }
 
 // writeNetwork writes to a file, or to standard output if none is named.
-func (a *app) writeNetwork(network events.Network, format formats.ExportFormat, file []string) error {
+func (a *app) writeNetwork(network events.Network, format formats.ExportFormat, out *outputFile, file []string) error {
 	written, err := format.Write(network)
 	if err != nil {
 		return err
@@ -84,7 +86,7 @@ func (a *app) writeNetwork(network events.Network, format formats.ExportFormat, 
 	if len(file) == 0 {
 		return write(a.stdout)
 	}
-	if err := writeWhole(file[0], write); err != nil {
+	if err := a.writeOutput(out, file[0], write); err != nil {
 		return err
 	}
 	nodes, links := len(network.Nodes), len(network.Links)

@@ -14,6 +14,7 @@ import (
 func (a *app) topologyGenerate() *cobra.Command {
 	var spec waxman.Spec
 	var formatName, functions string
+	var out *outputFile
 	cmd := &cobra.Command{
 		Use:   "generate [FILE]",
 		Short: "Draw a two-level Waxman network from a seed; needs no server",
@@ -42,7 +43,7 @@ func (a *app) topologyGenerate() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.writeNetwork(network, format, args)
+			return a.writeNetwork(network, format, out, args)
 		},
 	}
 	flags := cmd.Flags()
@@ -58,6 +59,7 @@ func (a *app) topologyGenerate() *cobra.Command {
 	flags.IntVar(&spec.Units, "units", 100, "the units that a host has of each of its functions")
 	flags.Uint64Var(&spec.Seed, "seed", 1, "equal seeds give equal networks")
 	networkFormatFlag(cmd, &formatName)
+	out = networkOutput(cmd)
 	aboveZero(cmd, "domains", "nodes", "links", "border-links", "beta", "domain-km", "hosts", "per-host", "units")
 	return cmd
 }
