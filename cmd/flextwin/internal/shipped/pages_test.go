@@ -31,6 +31,18 @@ func TestPages(t *testing.T) {
 		d.follow(readPage(t, "docs/sql.md"))
 		d.compareViews(readPage(t, "docs/sql.md"))
 	})
+	t.Run("reservations and the IP layer", func(t *testing.T) {
+		t.Parallel()
+		d := newDesk(t)
+		d.serve("flextwin serve --data lab --clock manual --start 2027-02-01")
+		if printed, err := d.enter("flextwin topology import nsfnet"); err != nil {
+			t.Fatal(err, printed)
+		}
+		const week = "time,from,to,gbps\n2027-02-01T00:00:00Z,Seattle,Houston,50\n2027-02-08T00:00:00Z,Seattle,Houston,80\n"
+		twintest.Must(t, os.WriteFile(filepath.Join(d.dir, "week.csv"), []byte(week), 0o644))
+		d.follow(readPage(t, "docs/reservations.md"))
+		d.follow(readPage(t, "docs/ip-layer.md"))
+	})
 }
 
 // follow runs a page's sh and sql blocks in order. A text block is what the block before it prints.
