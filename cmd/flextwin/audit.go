@@ -2,10 +2,15 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 
 	"flextwin/events"
+	"flextwin/internal/projections"
+	"flextwin/internal/words"
 	"flextwin/projections/audit"
 
 	"github.com/spf13/cobra"
@@ -31,12 +36,37 @@ func (a *app) auditCommand() *cobra.Command {
 	csv := csvFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		given := givenFlags(cmd)
-		return a.listEvents(cmd.Context(), audit.Filter{
+		err := a.listEvents(cmd.Context(), audit.Filter{
 			Service: given.Get("service"), Link: given.Get("link"), Actor: given.Get("actor"), Types: given["type"],
 			Since: events.Point(given.Get("since")), Until: events.Point(given.Get("until")), After: *after,
 		}, *limit, *csv)
+		if err != nil && given.Has("type") && events.AsProblem(err).Status == events.StatusInvalid {
+			return cmp.Or(checkEventTypes(given.Get("type")), err)
+		}
+		return err
 	}
 	return cmd
+}
+
+// eventFamilies returns the first words of the types of event.
+func eventFamilies() []string {
+	var families []string
+	for _, name := range events.EventTypes() {
+		family, _, _ := strings.Cut(name, ".")
+		families = append(families, family)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(families)))
+}
+
+// checkEventTypes explains a --type that the server has turned down. It is not asked first, since a newer server knows more types.
+func checkEventTypes(list string) error {
+	for name := range strings.SplitSeq(list, ",") {
+		if _, err := projections.MatchTypes(name); err != nil {
+			return events.Invalidf("unknown event type %.80q%s", name, cmp.Or(words.Suggest(name, append(eventFamilies(), events.EventTypes()...)),
+				"; give one such as link.failed, or a whole family: "+either(eventFamilies())))
+		}
+	}
+	return nil
 }
 
 // subjectFlags narrow the audit and its reports alike.

@@ -23,9 +23,9 @@ func (a *app) completionCommand() *cobra.Command {
 		Use:   "completion SHELL",
 		Short: "Print the script that completes commands, flags and names in " + either(shells),
 		Long:  "Branches, services, nodes and links are asked of the server, if one answers. Bash needs the package bash-completion.",
-		Example: `  flextwin completion bash > ~/.local/share/bash-completion/completions/flextwin
+		Example: `  mkdir -p ~/.local/share/bash-completion/completions && flextwin completion bash > ~/.local/share/bash-completion/completions/flextwin
   flextwin completion zsh > "${fpath[1]}/_flextwin"
-  flextwin completion fish > ~/.config/fish/completions/flextwin.fish`,
+  mkdir -p ~/.config/fish/completions && flextwin completion fish > ~/.config/fish/completions/flextwin.fish`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completing(oneOf(shells...)),
 		RunE: func(cmd *cobra.Command, args []string) error {

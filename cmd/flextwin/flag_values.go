@@ -59,7 +59,15 @@ func (v durationValue[D]) Set(text string) error {
 	return err
 }
 
-// timeFlag takes an RFC 3339 time.
+// atMidnight makes a bare date the time at which that day begins in UTC, and leaves other text as it is.
+func atMidnight(text string) string {
+	if day, err := time.Parse(time.DateOnly, text); err == nil {
+		return day.Format(time.RFC3339)
+	}
+	return text
+}
+
+// timeFlag takes an RFC 3339 time or a date.
 func timeFlag(cmd *cobra.Command, t *time.Time, name, usage string) {
 	cmd.Flags().Var((*timeValue)(t), name, usage)
 }
@@ -76,7 +84,7 @@ func (v *timeValue) String() string {
 }
 
 func (v *timeValue) Set(text string) error {
-	t, err := events.ParseTime(text)
+	t, err := events.ParseTime(atMidnight(text))
 	*v = timeValue(t)
 	return err
 }
@@ -92,8 +100,8 @@ func (*pointValue) Type() string     { return "seq|time" }
 func (v *pointValue) String() string { return string(*v) }
 
 func (v *pointValue) Set(text string) error {
-	*v = pointValue(text)
-	_, _, err := events.Point(text).Parse()
+	*v = pointValue(atMidnight(text))
+	_, _, err := events.Point(*v).Parse()
 	return err
 }
 

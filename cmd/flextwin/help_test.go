@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/internal/twin/twintest"
 )
 
@@ -29,7 +30,7 @@ func allCommands() (all []*cobra.Command) {
 }
 
 var (
-	callInLine = regexp.MustCompile(`(?:^|\$\()\s*flextwin ((?:"[^"]*"|'[^']*'|[^#|>&;)])*)`)
+	callInLine = regexp.MustCompile(`(?:^|\$\(|&&)\s*flextwin ((?:"[^"]*"|'[^']*'|[^#|>&;)])*)`)
 	shellWord  = regexp.MustCompile(`(?:"[^"]*"|'[^']*'|\S)+`)
 )
 
@@ -101,6 +102,25 @@ func TestTheCommandsInTheDocsParse(t *testing.T) {
 	}
 }
 
+func TestEveryMissingArgumentIsNamed(t *testing.T) {
+	t.Parallel()
+	for _, cmd := range allCommands() {
+		for given := range 3 {
+			if err := cmd.Args(cmd, make([]string, given)); err != nil && strings.Contains(err.Error(), "an argument is missing") {
+				t.Errorf("`%s` does not name what follows %d arguments", cmd.UseLine(), given)
+			}
+		}
+	}
+}
+
+func TestTheNATSPortIsNotTakenForTheServer(t *testing.T) {
+	t.Parallel()
+	address := strings.TrimPrefix(servertest.Start(t).NATSURL, "nats://")
+	if _, said := exits(t, exitFailed, "state", "--server", address); !strings.Contains(said, "does not speak HTTP") {
+		t.Errorf("it says %q", said)
+	}
+}
+
 func TestAFlagHasOneTypeEverywhere(t *testing.T) {
 	// A sweep takes lists, a booking board has only the time ahead, and `power advise` takes one load.
 	differ := []string{"whatif sweep --slices", "whatif sweep --scale", "simulate --erlangs",
@@ -129,27 +149,34 @@ func TestAFlagHasOneTypeEverywhere(t *testing.T) {
 func TestWrongUsageSaysWhatToDo(t *testing.T) {
 	t.Parallel()
 	for line, want := range map[string]string{
-		"servicee add A B --gbps 100":               `did you mean "service"?`,
-		"import net.csv":                            "`flextwin history import`",
-		"service delete s1":                         "use add, join, leave, list, remove or resize",
-		"bench nothing":                             "`flextwin bench` has no command \"nothing\"",
-		"service add A --gbps 100":                  "an argument is missing\nUsage:   flextwin service add FROM",
-		"link fail Ithaca College Park":             "needs quotes",
-		"state 812":                                 `"812" is no flag`,
-		"state --branc trial":                       `did you mean "--branch"?`,
-		"state -branch trial":                       `no flag -branch; did you mean "--branch"?`,
-		"ip sample A B -5":                          "no argument is a negative number",
-		"service add A B":                           "give --gbps or --slices\n",
-		"service add A B --gbps 400G":               `--gbps is "400G"; it must be a number`,
-		"service add A B --slices 1.5":              "--slices is 1.5; it must be a whole number",
-		"service add A B --gbps 1 --duration 2":     `--duration: "2" is no duration, such as`,
-		"service add A B --gbps 1 --priority first": "use high or low",
-		"service add A B --gbps 1 --start tomorrow": `--start: "tomorrow" is no RFC 3339 time`,
-		"token create ada":                          "give --role\n",
-		"topology add-node A --lat 1":               "give --lat and --lon together",
-		"state --domain a --broker":                 "give --domain or --broker, not both",
-		"solve rmsa nsfnet --time-limit 0s":         "it must be above zero",
-		"completion tcsh":                           "use bash, zsh or fish",
+		"servicee add A B --gbps 100": `did you mean "service"?`,
+		"import net.csv":              "`flextwin history import`",
+		"service delete s1":           "use add, join, leave, list, remove or resize",
+		"bench nothing":               "`flextwin bench` has no command \"nothing\"",
+		"service add A --gbps 100":    "the argument TO is missing\nUsage:   flextwin service add FROM",
+		"ip sample A":                 "the arguments TO GBPS are missing",
+		"link fail":                   "the argument (A B | ID) is missing",
+		"serve --port 1":              "as in --http 127.0.0.1:7420",
+		"state --port 1":              "as in --server http://",
+		"whatif replay w1 --add-link Oslo Stavanger 400": "it takes A,B,KM",
+		"whatif replay w1 --remove-link Oslo Stavanger":  "--remove-link takes A,B",
+		"audit --since 2026-02-30":                       "--since: ",
+		"link fail Ithaca College Park":                  "needs quotes",
+		"state 812":                                      `"812" is no flag`,
+		"state --branc trial":                            `did you mean "--branch"?`,
+		"state -branch trial":                            `no flag -branch; did you mean "--branch"?`,
+		"ip sample A B -5":                               "no argument is a negative number",
+		"service add A B":                                "give --gbps or --slices\n",
+		"service add A B --gbps 400G":                    `--gbps is "400G"; it must be a number`,
+		"service add A B --slices 1.5":                   "--slices is 1.5; it must be a whole number",
+		"service add A B --gbps 1 --duration 2":          `--duration: "2" is no duration, such as`,
+		"service add A B --gbps 1 --priority first":      "use high or low",
+		"service add A B --gbps 1 --start tomorrow":      `--start: "tomorrow" is no RFC 3339 time`,
+		"token create ada":                               "give --role\n",
+		"topology add-node A --lat 1":                    "give --lat and --lon together",
+		"state --domain a --broker":                      "give --domain or --broker, not both",
+		"solve rmsa nsfnet --time-limit 0s":              "it must be above zero",
+		"completion tcsh":                                "use bash, zsh or fish",
 	} {
 		args := strings.Fields(line)
 		if out, errs := exits(t, exitUsage, args...); out != "" || !strings.Contains(errs, want) {

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"context"
 	"net/url"
 	"slices"
 
 	"flextwin/internal/events/commalist"
+	"flextwin/projections/audit"
 	"flextwin/twin"
 
 	"github.com/spf13/cobra"
@@ -33,6 +35,7 @@ func (a *app) linkCommand() *cobra.Command {
 			return do(cmd.Context(), a, &events.RepairLink{LinkRef: linkRef(args)}, func(r *events.LinkResult) {
 				a.say("Link %s is up (event %d). %s came back with it; %d still down.",
 					r.Link, r.Seq, words.Count(len(r.Affected), "service"), len(r.Down))
+				a.printMovesAfter(cmd.Context(), r)
 				a.printProposals(r)
 			})
 		},
@@ -74,6 +77,42 @@ func (a *app) printCut(r *events.LinkResult) {
 		a.say("%d restored, %d still down.", len(r.Affected)-len(lost), len(lost))
 	}
 	a.printProposals(r)
+}
+
+// printMovesAfter tells what the plans that a repair set off have moved. The repair stands even if that cannot be learnt.
+func (a *app) printMovesAfter(ctx context.Context, r *events.LinkResult) {
+	if r.Unsettled {
+		a.say("Planners may still move services; see %s.", a.hint("plan list"))
+		return
+	}
+	var plans []int64
+	planner, moved := map[int64]string{}, map[int64][]string{}
+	for entry, err := range a.client.Audit(ctx, audit.Filter{After: r.Seq, Types: []string{"plan.started", "lightpath.moved"}}) {
+		if err != nil {
+			return
+		}
+		e, err := entry.Event()
+		if err != nil {
+			return
+		}
+		switch data := e.Data.(type) {
+		case *events.PlanStarted:
+			if entry.Cause == r.Seq {
+				plans, planner[entry.Seq] = append(plans, entry.Seq), data.Planner
+			}
+		case *events.LightpathMoved:
+			if !slices.Contains(moved[entry.Cause], data.Service) {
+				moved[entry.Cause] = append(moved[entry.Cause], data.Service)
+			}
+		}
+	}
+	for _, id := range plans {
+		did := "followed"
+		if services := moved[id]; services != nil {
+			did = "then moved " + words.Abridge(services, ", ")
+		}
+		a.say("Plan %d of %s %s. See %s.", id, planner[id], did, a.hint("plan show %d", id))
+	}
 }
 
 func (a *app) printProposals(r *events.LinkResult) {

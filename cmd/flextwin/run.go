@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"slices"
+	"strings"
 
 	"golang.org/x/term"
 
@@ -49,8 +50,18 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		} else {
 			err = errors.New("interrupted")
 		}
+	case isNotHTTP(err):
+		err = fmt.Errorf("what answers at %s does not speak HTTP, and may be NATS; --server takes the address that `serve` has as --http, such as http://%s",
+			a.client.Server, defaultHTTP)
 	}
 	return a.fail(events.AsProblem(err))
+}
+
+// isNotHTTP reports whether a call was answered in another protocol. Package http has no error value for
+// that, and other words for a greeting that comes before the request has gone out.
+func isNotHTTP(err error) bool {
+	call, ok := errors.AsType[*url.Error](err)
+	return ok && (strings.Contains(call.Err.Error(), "malformed HTTP") || strings.Contains(call.Err.Error(), "readLoopPeekFailLocked: %!w(<nil>)"))
 }
 
 func newApp(stdout, stderr io.Writer) *app {

@@ -51,7 +51,26 @@ func explainOperandErrors(cmd *cobra.Command) {
 				return fmt.Errorf("%q are too many arguments; a name with a space in it needs quotes", args)
 			}
 		}
+		return missingOperands(cmd, len(args))
+	}
+}
+
+var (
+	// notRequired matches what a usage line has beside the operands that must be given.
+	notRequired = regexp.MustCompile(`\[[^]]*\]|\(--[^)]*\)|--\S+ \S+|…`)
+	operand     = regexp.MustCompile(`\(.*\)|\S+`)
+)
+
+// missingOperands names, in the words of the usage line, what follows the arguments that were given.
+func missingOperands(cmd *cobra.Command, given int) error {
+	operands := operand.FindAllString(notRequired.ReplaceAllString(cmd.Use, ""), -1)[1:]
+	switch missing := operands[min(given, len(operands)):]; len(missing) {
+	case 0:
 		return errors.New("an argument is missing")
+	case 1:
+		return fmt.Errorf("the argument %s is missing", strings.Replace(missing[0], " )", ")", 1))
+	default:
+		return fmt.Errorf("the arguments %s are missing", strings.Join(missing, " "))
 	}
 }
 
@@ -95,6 +114,13 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	}
 	if _, err := strconv.ParseFloat(name, 64); err == nil {
 		return fmt.Errorf("%s%s is taken for a flag; no argument is a negative number, and a name that starts with a dash goes after --", dashes, name)
+	}
+	if name == "port" || name == "host" {
+		meant := "--server http://" + defaultHTTP
+		if cmd.Flags().Lookup("http") != nil {
+			meant = "--http " + defaultHTTP
+		}
+		return fmt.Errorf("`%s` has no flag %s%s; give the whole address, as in %s", cmd.CommandPath(), dashes, name, meant)
 	}
 	var names []string
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {

@@ -34,15 +34,21 @@ func (a *app) whatIfReplay() *cobra.Command {
 			if strings.Contains(args[0], "=") {
 				return events.Invalidf("name the new branch first, as in: flextwin whatif replay trial --set %s", args[0])
 			}
-			if c.Set, err = set(args[1:]); err != nil {
-				return err
-			}
+			// The links come first: one that is written with spaces leaves words that are no policy either.
 			for _, text := range added {
 				link, err := parseNewLink(text)
 				if err != nil {
 					return err
 				}
 				c.AddLinks = append(c.AddLinks, link)
+			}
+			for _, word := range args[1:] {
+				if len(c.RemoveLinks) > 0 && !strings.Contains(word, "=") {
+					return events.Invalidf("%.80q is left over; --remove-link takes A,B or an id, and --set takes KEY=VALUE", word)
+				}
+			}
+			if c.Set, err = set(args[1:]); err != nil {
+				return err
 			}
 			c.Name = args[0]
 			return do(cmd.Context(), a, &c, a.printWorlds)
@@ -65,7 +71,7 @@ func parseNewLink(text string) (events.Link, error) {
 			return events.Link{A: parts[0], B: parts[1], KM: km}, nil
 		}
 	}
-	return events.Link{}, events.Invalidf("--add-link is %q; write it as A,B,KM", text)
+	return events.Link{}, events.Invalidf("--add-link is %q; it takes A,B,KM, joined by commas", text)
 }
 
 // shownFates is how many differing services a person is shown.
@@ -94,6 +100,8 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 	a.say("")
 	if r.Actual.Accepted+r.Actual.Refused == 0 {
 		a.say("Branch %s had no requests to decide again. If the history is on another, name that with --branch.", a.client.Branch)
+	} else if !r.SameState && r.Parting == nil && r.Differing == 0 {
+		a.say("No decision differs, and every service fared the same.")
 	}
 	if r.SameState {
 		a.say("Both end in the same state.")

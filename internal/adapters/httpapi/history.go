@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
@@ -41,6 +42,9 @@ func (a *api) importHistory(ctx context.Context, in *historyUpload) (events.Hist
 		return events.HistoryResult{}, err
 	}
 	result, err := send[events.HistoryResult](ctx, a, in.Branch, &in.Commanding, &events.ImportHistory{Into: in.Into, Rows: file.Rows})
+	if err != nil && strings.HasPrefix(err.Error(), "there is a branch ") {
+		return result, err // no fault of the file's
+	}
 	if err != nil {
 		return result, fmt.Errorf("%s: %w", in.Name, err)
 	}
