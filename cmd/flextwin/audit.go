@@ -96,6 +96,13 @@ func (a *app) listEvents(ctx context.Context, filter audit.Filter, limit int, cs
 	if err := list.close(next); err != nil {
 		return err
 	}
+	if list.count == 0 && filter.Service != "" && !a.json && !csv {
+		// An id that does not exist yet is no error, since scripts wait for one here.
+		_, err := a.client.Why(ctx, filter.Service)
+		if err != nil && events.AsProblem(err).Reason == events.ReasonNotFound {
+			fmt.Fprintf(out, "Check the id: %v.\n", err)
+		}
+	}
 	err := out.Flush()
 	if next > 0 && !a.json {
 		fmt.Fprintf(a.stderr, "There are more; go on with --after %d\n", next)

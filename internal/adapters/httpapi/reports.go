@@ -59,6 +59,11 @@ func (a *api) question(ctx context.Context, in *reportQuery) (b *engine.Branch, 
 		return nil, q, err
 	}
 	q = projections.Question{Service: in.Service, Offset: in.Offset, Limit: in.Limit + 1}
+	if in.Service != "" {
+		if err := a.checkService(ctx, b, in.Service); err != nil {
+			return nil, q, err
+		}
+	}
 	if in.Link != "" {
 		if q.Link, err = a.linkID(ctx, &in.Period, in.Link); err != nil {
 			return nil, q, err

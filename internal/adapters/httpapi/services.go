@@ -6,6 +6,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/projections"
+	"flextwin/internal/twin/engine"
 	"flextwin/projections/audit"
 )
 
@@ -44,7 +45,20 @@ func (a *api) why(ctx context.Context, in *OnID) (*audit.Story, error) {
 		return nil, err
 	}
 	if len(records) == 0 {
-		return nil, events.NotFoundf("no service %q was ever asked for on branch %s", in.ID, in.Branch)
+		return nil, neverAsked(in.ID, in.Branch)
 	}
 	return projections.Tell(in.ID, records, look)
+}
+
+// checkService fails unless a service was asked for at some time in a branch's history.
+func (a *api) checkService(ctx context.Context, b *engine.Branch, id string) error {
+	records, err := a.Store.Audit(ctx, b, projections.Filter{Through: b.Seq, Service: id, Limit: 1})
+	if err == nil && len(records) == 0 {
+		return neverAsked(id, b.Name)
+	}
+	return err
+}
+
+func neverAsked(service, branch string) error {
+	return events.NotFoundf("no service %q was ever asked for on branch %s", service, branch)
 }

@@ -100,6 +100,7 @@ func TestHTTP(t *testing.T) {
 			{"POST /v1/branches", `{"name":"b"}`, 422, "already"},
 			{"DELETE /v1/branches/main", "", 409, "cannot be deleted"},
 			{"DELETE /v1/branches/b/services/s2", "", 404, "no service"},
+			{"GET /v1/branches/b/audit/outages?service=s2", "", 404, "no service"},
 			{"GET /v1/branches/absent/state", "", 404, "no branch"},
 			{"GET /v1/branches/b/state?at=yesterday", "", 422, "RFC 3339"},
 			{"GET /v1/branches/b/audit?service=%00", "", 422, "NUL"},

@@ -123,6 +123,12 @@ func TestABoundTokenHearsOfItsOwnServicesOnly(t *testing.T) {
 			t.Errorf("%s lacks %q: %s", path, want, body)
 		}
 	}
+	// A report would tell another domain's service from one that there is not.
+	for _, report := range []string{"availability", "outages", "refusals"} {
+		_, hidden := fetchAs(t, s, token, http.MethodGet, "/v1/branches/main/audit/"+report+"?service=southern", "")
+		_, absent := fetchAs(t, s, token, http.MethodGet, "/v1/branches/main/audit/"+report+"?service=nobody", "")
+		twintest.Same(t, "the answer of "+report, absent, hidden)
+	}
 	for _, path := range []string{"state", "audit", "broker"} {
 		if _, body := fetchAs(t, s, token, http.MethodGet, "/v1/branches/main/"+path, ""); strings.Contains(body, "southern") || strings.Contains(body, "local") {
 			t.Errorf("%s has another domain's own service: %s", path, body)
