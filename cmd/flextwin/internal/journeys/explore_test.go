@@ -35,6 +35,25 @@ func TestTheMapPansZoomsAndSelects(t *testing.T) {
 	p.sees("#panel", "Fullest links")
 }
 
+func TestTheMapLeavesRoomForNames(t *testing.T) {
+	t.Parallel()
+	var network events.Network
+	for _, ends := range [][2]string{
+		{"Oslo", "Bergen"}, {"Oslo", "Kristiansand"}, {"Kristiansand", "Stavanger"}, {"Stavanger", "Bergen"}, {"Bergen", "Ålesund"},
+		{"Ålesund", "Trondheim"}, {"Trondheim", "Oslo"}, {"Trondheim", "Mo i Rana"}, {"Mo i Rana", "Oslo"},
+	} {
+		network.Links = append(network.Links, events.Link{A: ends[0], B: ends[1], KM: 300})
+	}
+	s, _ := serveNetwork(t, network, add("c1", "Oslo", "Bergen", 400))
+	p := visit(t, s.URL+"/#/map?service=c1")
+	p.do(chromedp.EmulateViewport(1400, 900))
+	p.sees("#panel", "c1")
+	p.counts(".labels text", 7)
+	p.until(`((map) => [...document.querySelectorAll(".labels text")].map((name) => name.getBoundingClientRect()).every((name) =>
+		name.left >= map.left && name.right <= map.right && name.top >= map.top && name.bottom <= map.bottom))(document.querySelector(".netmap").getBoundingClientRect())`)
+	p.photograph("names", false)
+}
+
 func TestTheSpectrumTellsOfItsBlocksAndShowsADefragmentation(t *testing.T) {
 	t.Parallel()
 	s, main := serve(t, add("gap", "Kiel", "Bonn", 400), add("s1", "Kiel", "Bonn", 400), &events.RemoveService{ID: "gap"})

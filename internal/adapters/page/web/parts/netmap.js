@@ -130,7 +130,7 @@ export class NetMap {
     if (placed === this.#placed) return;
     [this.#placed, this.#placedZoom] = [placed, this.#zoom];
     const pins = [...this.#pins.values()], domains = domainsOf(this.#net), box = bounds(pins.map((pin) => pin.home));
-    const fits = [Math.max(this.#size.x - 140, 60) / (box.width || 1e-9), Math.max(0.94 * this.#size.y - (domains.length > 1 ? 70 : 44), 60) / (box.height || 1e-9)];
+    const fits = [scaleAcross(pins, box.x + box.width / 2, this.#size.x), Math.max(0.94 * this.#size.y - (domains.length > 1 ? 70 : 44), 60) / (box.height || 1e-9)];
     // A little stretching fills the room, and leaves a country its looks.
     const [kx, ky] = fits.map((fit) => this.#zoom * Math.min(fit, 1.3 * Math.min(...fits)));
     const room = this.#zoom * Math.sqrt((this.#size.x * this.#size.y) / pins.length), radius = clamp(room / 22, 2, 6);
@@ -300,6 +300,17 @@ export class NetMap {
       event.preventDefault();
     };
   }
+}
+
+/**
+ * The greatest scale at which each node has room for its name between itself and the map's side.
+ * @param {Pin[]} pins @param {number} middle of their homes @param {number} width of the map
+ */
+function scaleAcross(pins, middle, width) {
+  return pins.reduce((scale, { name, home }) => {
+    const margin = Math.max(70, Math.min(9 * name.length + 16, width / 3));
+    return Math.min(scale, Math.max(width / 2 - margin, 30) / (Math.abs(home.x - middle) || 1e-9));
+  }, Infinity);
 }
 
 /** Bows the lines of a bundle apart, and staggers their labels. @param {Line} line */
