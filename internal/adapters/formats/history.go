@@ -2,6 +2,7 @@ package formats
 
 import (
 	"encoding/json"
+	"errors"
 	"math"
 	"strings"
 	"time"
@@ -21,6 +22,8 @@ type HistoryOptions struct {
 	DateOrder string
 	// Encoding is the code page of a file that has no mark and is not UTF-8.
 	Encoding string
+	// Network, if it has nodes, is the one whose names the rows are given.
+	Network events.Network
 }
 
 // HistoryFile is a history whose rows are each valid, in the order in which they are to be decided.
@@ -110,7 +113,9 @@ var (
 func ReadHistory(name string, data []byte, o HistoryOptions) (*HistoryFile, error) {
 	var warnings text.Warnings
 	rows, err := readHistory(data, o, &warnings)
-	if err != nil {
+	if faults, ok := errors.AsType[rowFaults](err); ok {
+		return nil, faults.inFile(name)
+	} else if err != nil {
 		return nil, inFile(name, err)
 	}
 	return &HistoryFile{Rows: rows, Warnings: warnings}, nil
@@ -139,17 +144,25 @@ func readHistory(data []byte, o HistoryOptions, warnings *text.Warnings) ([]even
 	const shortestRow = 20
 	expected := min(strings.Count(content, "\n")+1, len(content)/shortestRow)
 	rows, seqs := make([]events.Row, 0, expected), make([]int64, 0, expected)
-	for cells.Next() {
+	nodes := newNodeFinder(o.Network, nil)
+	var faults rowFaults
+	for len(faults) <= mostRowFaults && cells.Next() {
 		rows = append(rows, events.Row{})
-		readRow(&rows[len(rows)-1], cells, times)
+		readRow(&rows[len(rows)-1], cells, times, nodes)
 		seq, given := cells.Whole(rowSeq)
 		if !given {
 			seq = noSeq
 		}
 		seqs = append(seqs, seq)
+		if err := cells.TakeFault(); err != nil {
+			faults = append(faults, err)
+		}
 	}
 	if err := cells.Err(); err != nil {
-		return nil, err
+		faults = append(faults, err)
+	}
+	if faults != nil {
+		return nil, faults
 	}
 	if len(rows) == 0 {
 		return nil, text.Faultf(0, "the history has a header and no rows")
@@ -169,7 +182,7 @@ func timeText(date, clock string) string {
 }
 
 // readRow leaves its faults with cells.
-func readRow(r *events.Row, cells *table.Reader, times *dates.Reader) {
+func readRow(r *events.Row, cells *table.Reader, times *dates.Reader, nodes nodeFinder) {
 	written := timeText(cells.Text(rowDate), cells.Text(rowTime))
 	at, err := times.Read(written)
 	if written == "" {
@@ -201,6 +214,7 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader) {
 	} else {
 		cells.Failf("seed is %d; it must be from 0 to %d", seed, uint32(math.MaxUint32))
 	}
+	matchNodes(r, cells, nodes)
 	if _, err := r.Command(); err != nil {
 		cells.Failf("%v", err)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
+	"flextwin/internal/twin/twintest"
 )
 
 var start = time.Date(2026, 3, 25, 10, 0, 0, 0, time.UTC)
@@ -94,6 +95,31 @@ func TestBadHistoriesAreRefusedAtTheirLine(t *testing.T) {
 	} {
 		_, err := formats.ReadHistory("f", []byte(content), formats.HistoryOptions{})
 		wantInvalid(t, err, "f:3:", cause)
+	}
+}
+
+func TestAHistoryTakesTheNetworksNames(t *testing.T) {
+	o := formats.HistoryOptions{Network: events.Network{Nodes: []events.Node{{Name: "Oslo"}, {Name: "Mo i Rana"}, {Name: "ab"}, {Name: "AB"}}}}
+	const top, at = "time,action,id,from,to,gbps,route,destinations,virtual,rates,ip\n", "2026-03-01T10:00:00Z,"
+	const content = top + at + `add,s,Oslo,Mo i Rana,1,Oslo > AB > Mo i Rana
+` + at + `add,m,Oslo,,1,,"ab,Mo i Rana"
+` + at + `add,v,,,,,,"{""kind"":""opaque"",""links"":[{""from"":""Oslo"",""to"":""Mo i Rana"",""slices"":1}]}"
+` + at + `ip,,,,,,,,,"{""add_routers"":[""Oslo""],""add_links"":[{""a"":""Oslo"",""b"":""Mo i Rana""}]}"
+` + at + `traffic,,,,,,,,"[{""from"":""Oslo"",""to"":""Mo i Rana"",""gbps"":1}]"
+` + at + "fail,,Oslo,Mo i Rana\n" + at + "repair,,Mo i Rana,Oslo\n" + at + "remove,s,gone,away\n"
+	want, err := formats.ReadHistory("f", []byte(content), formats.HistoryOptions{})
+	twintest.Must(t, err)
+	got, err := formats.ReadHistory("f", []byte(strings.NewReplacer("Oslo", "oslo", "Mo i Rana", "MO-I-RANA").Replace(content)), o)
+	twintest.Must(t, err)
+	twintest.Same(t, "the rows", got.Rows, want.Rows)
+
+	_, err = formats.ReadHistory("f", []byte(top+at+"fail,,Oslo,Ab\n"+at+"remove,s\n"+at+"add,s,Oslo,ab,-5\n"+strings.Repeat(at+"fail,,Olso,ab\n", 9)), o)
+	lines := strings.Split(events.AsProblem(err).Detail, "\n")
+	twintest.Same(t, "the count of lines", len(lines), 6)
+	for i, start := range []string{`f:2: the network has no node "Ab"`, "f:4: gbps is -5", `f:5: the network has no node "Olso"`, "f:6:", "f:7:", "f: more rows"} {
+		if !strings.HasPrefix(lines[i], start) {
+			t.Errorf("got %q, want it to start with %q", lines[i], start)
+		}
 	}
 }
 

@@ -2,7 +2,6 @@ package httpapi
 
 import (
 	"context"
-	"fmt"
 	"net/http"
 	"strings"
 
@@ -46,16 +45,21 @@ func (a *api) importHistory(ctx context.Context, in *historyUpload) (events.Hist
 		return result, err // no fault of the file's
 	}
 	if err != nil {
-		return result, fmt.Errorf("%s: %w", in.Name, err)
+		return result, formats.BlameHistory(in.Name, err)
 	}
 	result.Warnings = append(result.Warnings, file.Warnings...)
 	return result, nil
 }
 
-// readHistory also takes an outage log, whose links it looks up in the branch's network.
+// readHistory also takes an outage log. It looks up nodes and links in the branch's network.
 func (a *api) readHistory(ctx context.Context, in *historyUpload) (*formats.HistoryFile, error) {
 	o := formats.HistoryOptions{Zone: in.Zone, DateOrder: in.DateOrder, Encoding: in.Encoding}
 	if !formats.IsOutageLog(in.RawBody, in.Encoding) {
+		s, err := a.Engine.State(ctx, in.Branch, "")
+		if err != nil {
+			return nil, err
+		}
+		o.Network = s.Graph.Network
 		return formats.ReadHistory(in.Name, in.RawBody, o)
 	}
 	network, err := a.network(ctx, in.Branch, "")

@@ -93,6 +93,13 @@ func (r *Reader) Failf(format string, args ...any) {
 	}
 }
 
+// TakeFault returns what Failf has noted in the present row, if anything, and lets Next go on.
+func (r *Reader) TakeFault() error {
+	fault := r.err
+	r.err = nil
+	return fault
+}
+
 // Text returns a cell, trimmed; "" if it or its column is absent.
 func (r *Reader) Text(column int) string { return r.cells[column] }
 
