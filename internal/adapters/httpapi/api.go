@@ -66,7 +66,7 @@ func newAPI(c Config) *api {
 		a.topologyRoutes, a.inServiceRoutes, a.linkRoutes, a.opticsRoutes, a.serviceRoutes, a.policyRoutes, a.planRoutes,
 		a.stateRoutes, a.historyRoutes, a.auditRoutes, a.reportRoutes, a.timelineRoutes, a.liveRoutes, a.whatIfRoutes,
 		a.bookingRoutes, a.multicastRoutes, a.vnetRoutes, a.ipRoutes, a.powerRoutes, a.domainRoutes, a.mappingRoutes,
-		a.solveRoutes, a.hardwareRoutes, a.restconfRoutes, a.describeEvents,
+		a.solveRoutes, a.hardwareRoutes, a.restconfRoutes, a.describeEvents, a.describeVersion,
 	} {
 		register()
 	}

@@ -3,11 +3,15 @@ package httpapi
 import (
 	"context"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"flextwin/events"
+	"flextwin/internal/events/strict"
 )
 
 const branchPath = "/v1/branches/{branch}"
@@ -60,6 +64,9 @@ func large(op huma.Operation) huma.Operation {
 // register is the one way to a documented route. It returns the operation as the document has it.
 func register[In, Out any](a *api, op huma.Operation, handle func(context.Context, *In) (*Out, error)) *huma.Operation {
 	checkNumbers := finiteQuery[In]()
+	if _, parsed := reflect.TypeFor[In]().FieldByName("Body"); parsed {
+		op.Middlewares = append(op.Middlewares, assumeJSON)
+	}
 	huma.Register(a.huma, op, func(ctx context.Context, in *In) (out *Out, err error) {
 		if err = checkNumbers(in); err == nil {
 			out, err = handle(ctx, in)
@@ -71,6 +78,13 @@ func register[In, Out any](a *api, op huma.Operation, handle func(context.Contex
 	})
 	all := operationsOf(a.huma.OpenAPI().Paths[op.Path])
 	return all[slices.IndexFunc(all, func(o *huma.Operation) bool { return o.Method == op.Method })]
+}
+
+// assumeJSON has huma read a body as the raw routes do, whatever it claims to be: curl -d calls it a form.
+func assumeJSON(ctx huma.Context, next func(huma.Context)) {
+	r, _ := humago.Unwrap(ctx)
+	r.Header.Set("Content-Type", jsonType)
+	next(ctx)
 }
 
 type output[T any] struct{ Body T }
@@ -88,6 +102,15 @@ func route[In, Out any](a *api, op huma.Operation, handle func(context.Context, 
 func rawRoute[Body, In, Out any](a *api, op huma.Operation, handle func(context.Context, *In) (Out, error)) {
 	op.SkipValidateBody = true
 	route(a, op, handle).RequestBody.Content[jsonType].Schema = schemaOf[Body](a)
+}
+
+// readBody reads a raw route's body by the rules for commands.
+func readBody[T any](raw []byte) (*T, error) {
+	body, fault := strict.Decode("the body", raw, func() *T { return new(T) })
+	if fault != nil {
+		return nil, &events.Problem{Status: events.StatusInvalid, Field: fault.Field, Detail: fault.Detail}
+	}
+	return body, nil
 }
 
 // streamRoute registers a route whose reply is written as it is made, in one of some media types.

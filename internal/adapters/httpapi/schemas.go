@@ -131,6 +131,12 @@ func schemaOf[T any](a *api) *huma.Schema {
 	return a.huma.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[T](), true, "")
 }
 
+// describeVersion adds the key that a network has in an export, and may have in a request.
+func (a *api) describeVersion() {
+	network := a.huma.OpenAPI().Components.Schemas.SchemaFromRef(schemaOf[events.Network](a).Ref)
+	network.Properties["version"] = &huma.Schema{Type: huma.TypeInteger, Description: "An export's version. It is checked, and not kept."}
+}
+
 // describeEvents adds the schema "Event" to the OpenAPI document: a message on flextwin.evt, with
 // the data that goes with each type. No route has these types in its signature.
 func (a *api) describeEvents() {

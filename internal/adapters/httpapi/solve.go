@@ -1,14 +1,12 @@
 package httpapi
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"math"
 	"net/http"
-	"strings"
 	"time"
 
 	"flextwin/events"
@@ -93,8 +91,8 @@ func (a *api) streamSolve(ctx context.Context, in *solveInput) (*stream, error) 
 
 // prepareSolve finds what is wrong with a call before the search, and returns the search.
 func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(func(exact.Goal, milp.Progress)) (*solve.Report, error), error) {
-	r := &solve.Request{}
-	if err := in.read(r); err != nil {
+	r, err := readBody[solve.Request](in.RawBody)
+	if err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(checkSearch(r.TimeLimit, r.MaxSize), r.Validate(in.Problem)); err != nil {
@@ -118,8 +116,8 @@ func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(func(exact
 }
 
 func (a *api) solveSplit(ctx context.Context, in *Search) (*solve.SplitReport, error) {
-	r := &solve.SplitRequest{}
-	if err := in.read(r); err != nil {
+	r, err := readBody[solve.SplitRequest](in.RawBody)
+	if err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(checkSearch(r.TimeLimit, r.MaxSize), r.Validate()); err != nil {
@@ -138,19 +136,6 @@ func (a *api) solveSplit(ctx context.Context, in *Search) (*solve.SplitReport, e
 		return report, err
 	}
 	return report, a.fork(ctx, in, "split", given, r.Into, &report.Report)
-}
-
-func (in *Search) read(request any) error {
-	decoder := json.NewDecoder(bytes.NewReader(in.RawBody))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(request); err != nil {
-		return events.Invalidf("the body: %.300s", strings.TrimPrefix(err.Error(), "json: "))
-	}
-	if decoder.More() {
-		return events.Invalidf("the body holds more than one JSON value")
-	}
-	words.ComposeNames(request)
-	return nil
 }
 
 func checkSearch(timeLimit events.Duration, maxSize int) error {

@@ -6,7 +6,6 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats"
-	"flextwin/internal/events/strict"
 	"flextwin/internal/projections"
 )
 
@@ -28,9 +27,9 @@ type vnetQuery struct {
 func (a *api) vnetRoutes() {
 	rawRoute[events.VirtualRequest](a, created(post("vnet.add", "vnets", "Ask for a virtual network")),
 		func(ctx context.Context, in *rawCommand) (events.ServiceResult, error) {
-			v, fault := strict.Decode("the body", in.RawBody, func() *events.VirtualRequest { return new(events.VirtualRequest) })
-			if fault != nil {
-				return events.ServiceResult{}, &events.Problem{Status: events.StatusInvalid, Field: fault.Field, Detail: fault.Detail}
+			v, err := readBody[events.VirtualRequest](in.RawBody)
+			if err != nil {
+				return events.ServiceResult{}, err
 			}
 			return send[events.ServiceResult](ctx, a, in.Branch, &in.Commanding, &events.AddService{Request: v.Request()})
 		})

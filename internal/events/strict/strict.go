@@ -27,7 +27,8 @@ const Large = 1 << 20
 // maxDepth is how deep JSON may nest. No command needs a third of it.
 const maxDepth = 32
 
-// Decode refuses unknown fields, and gives names in their composed form.
+// Decode refuses unknown fields, and gives names in their composed form. A network may have the
+// version that its export has.
 func Decode[T any](what string, raw []byte, fresh func() T) (T, *Fault) {
 	depth, ascii := survey(raw)
 	switch {
@@ -37,6 +38,11 @@ func Decode[T any](what string, raw []byte, fresh func() T) (T, *Fault) {
 		return fresh(), faultf("%s is not UTF-8", what)
 	}
 	into, fault := decode(what, raw, fresh)
+	if fault != nil && bytes.Contains(raw, []byte(`"version"`)) {
+		if raw, fault = withoutVersion(raw); fault == nil {
+			into, fault = decode(what, raw, fresh)
+		}
+	}
 	if fault == nil && !ascii {
 		words.ComposeNames(into)
 	}
