@@ -59,6 +59,8 @@ func (m *medley) play(b servertest.Branch, commands int, faults bool) {
 func (m *medley) playRepeatably(commands int) {
 	since := m.View("").Seq + 1
 	for i := range commands + 1 {
+		// A refusal is sent at once, though it may have set off compaction.
+		twintest.Must(m, m.server.Engine.AwaitSettled(m.Context()))
 		v := m.View("")
 		twintest.Must(m, twintest.CheckRules(v))
 		c := m.mixer.Command(v)
@@ -67,6 +69,11 @@ func (m *medley) playRepeatably(commands int) {
 			var result events.WhatIfResult
 			twintest.Must(m, m.Do(m.Context(), &events.ReplayWhatIf{Name: fmt.Sprint("same", i), Since: events.Point(fmt.Sprint(since))}, &result))
 			if !result.SameState || result.Parting != nil {
+				for _, b := range []servertest.Branch{m.Branch, m.server.On(m.T, result.Branch)} {
+					for _, e := range b.Events(url.Values{"since": {fmt.Sprint(since)}}) {
+						m.Logf("%s %d %s: %s", b.Branch, e.Seq, e.Actor, e.Summary)
+					}
+				}
 				m.Fatalf("a what-if with no change since event %d parts from main at %+v", since, result.Parting)
 			}
 		}
