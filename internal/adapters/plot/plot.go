@@ -61,6 +61,7 @@ func (f *Figure) Render(file string) ([]byte, error) {
 	// The legend has a column of its own, so that it never covers a curve.
 	const plotWidth, margin = 16 * vg.Centimeter, vg.Centimeter / 3
 	size := legend.Rectangle(draw.Canvas{}).Size()
+	size.X *= 1.25 // a browser that lacks our font takes another, which may be wider
 	width, height := plotWidth+size.X+3*margin, max(11*vg.Centimeter, size.Y+5*margin)
 	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
 	if strings.EqualFold(filepath.Ext(file), ".png") {
