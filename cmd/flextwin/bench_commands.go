@@ -34,7 +34,12 @@ func (a *app) benchStage(stage string) { fmt.Fprintln(a.stderr, stage+"…") }
 // logBench returns a benchmark that runs on a private server in a temporary folder.
 func (a *app) logBench(name, short string, run func(context.Context, bench.Options) ([]bench.Figure, error)) *cobra.Command {
 	options := bench.Options{Progress: a.benchStage}
-	cmd := a.benchmark(name, short, "--events 100000", func(ctx context.Context) ([]bench.Figure, error) { return run(ctx, options) })
+	cmd := a.benchmark(name, short, "--events 100000", func(ctx context.Context) ([]bench.Figure, error) {
+		if options.Events > 5_000_000 {
+			return nil, events.Invalidf("--events can be at most 5000000, since the log is imported as one file")
+		}
+		return run(ctx, options)
+	})
 	cmd.Flags().IntVar(&options.Events, "events", 1_000_000, "the length of the log")
 	aboveZero(cmd, "events")
 	return cmd

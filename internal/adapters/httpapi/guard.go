@@ -131,7 +131,7 @@ func (g *guard) admit(r *http.Request, c *call, pattern string, route action) er
 		limit = min(limit, maxCommandBytes)
 	}
 	if limit > 0 && r.ContentLength > limit {
-		return newProblem(http.StatusRequestEntityTooLarge, fmt.Sprintf("the body has %d bytes, and the limit here is %d MiB", r.ContentLength, limit>>20))
+		return newProblem(http.StatusRequestEntityTooLarge, fmt.Sprintf("the body has %d bytes, and the limit here is %d MiB; send it in parts", r.ContentLength, limit>>20))
 	}
 	return nil
 }
