@@ -33,7 +33,7 @@ func TestAxesAreLabelledAndNamesStayText(t *testing.T) {
 	for want, points := range map[string][]Point{
 		"0.02": {{100, 0, 0}, {200, 0.05, 0.2}, {300, 7, 1}},
 		"5":    {{200, 1, 0}},
-		"1":  {{100, 0, 0}, {200, 0, 0}}, // nothing for a log axis to show
+		"1":    {{100, 0, 0}, {200, 0, 0}}, // nothing for a log axis to show
 	} {
 		got := texts(t, &Figure{LogY: true, Curves: []Curve{{Name: name, Points: points}, {Name: "empty"}}})
 		if !slices.Contains(got, want) || !slices.Contains(got, "200") || !slices.Contains(got, name) {
