@@ -40,6 +40,7 @@ func (a *api) importHistory(ctx context.Context, in *historyUpload) (events.Hist
 	if err != nil {
 		return events.HistoryResult{}, err
 	}
+	warnings := file.Warnings // taken now, so that the rows are freed while the writer plays its own copy
 	result, err := send[events.HistoryResult](ctx, a, in.Branch, &in.Commanding, &events.ImportHistory{Into: in.Into, Rows: file.Rows})
 	if err != nil && strings.HasPrefix(err.Error(), "there is a branch ") {
 		return result, err // no fault of the file's
@@ -47,7 +48,7 @@ func (a *api) importHistory(ctx context.Context, in *historyUpload) (events.Hist
 	if err != nil {
 		return result, formats.BlameHistory(in.Name, err)
 	}
-	result.Warnings = append(result.Warnings, file.Warnings...)
+	result.Warnings = append(result.Warnings, warnings...)
 	return result, nil
 }
 
