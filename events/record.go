@@ -1,6 +1,7 @@
 package events
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
@@ -49,10 +50,24 @@ func (r *Record) Event() (Event, error) {
 		return Event{}, err
 	}
 	data := eventTypes[r.Type]()
+	roomForOneLightpath(data, r.Data)
 	if err := fastjson.Unmarshal(r.Data, data); err != nil {
 		return Event{}, fmt.Errorf("event %d (%s) cannot be decoded: %w", r.Seq, r.Type, err)
 	}
 	return Event{Seq: r.Seq, Time: r.Time, Actor: r.Actor, Cause: r.Cause, Data: data}, nil
+}
+
+// roomForOneLightpath prepares the two commonest events for being decoded from raw. Nearly every
+// service has one lightpath, and the decoder's own first step, of four, would be most of a replay's garbage.
+func roomForOneLightpath(p Payload, raw []byte) {
+	switch p := p.(type) {
+	case *ServiceAdded:
+		p.Lightpaths = make([]Lightpath, 0, 1)
+	case *ServiceRemoved:
+		if bytes.Contains(raw, []byte(`"lightpaths":`)) { // else the list stays nil
+			p.Lightpaths = make([]Lightpath, 0, 1)
+		}
+	}
 }
 
 // Hash is a link of a branch's chain. The one before the first event is all zero.

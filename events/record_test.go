@@ -2,6 +2,7 @@ package events_test
 
 import (
 	"encoding/json"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -23,6 +24,18 @@ func TestTheStoredFormStays(t *testing.T) {
 	r := sealed(t)
 	twintest.Same(t, "the data", string(r.Data), `{"id":"s1"}`)
 	twintest.Same(t, "the hash", r.Hash.String(), "300eb0ed6e41dd09ac3a984856357705b76c8b234ebdd192b4628ab826e094c9")
+}
+
+func TestAnyNumberOfLightpathsIsReadBack(t *testing.T) {
+	for _, lightpaths := range [][]events.Lightpath{nil, {{ID: "s1/1"}}, {{ID: "s1/1"}, {ID: "s1/2"}}} {
+		for _, written := range []events.Payload{&events.ServiceAdded{Lightpaths: lightpaths}, &events.ServiceRemoved{Lightpaths: lightpaths}} {
+			r, err := engine.Seal(events.Event{Seq: 1, Data: written}, engine.Origin{}, time.Time{}, events.Hash{})
+			twintest.Must(t, err)
+			if read, err := r.Event(); err != nil || !reflect.DeepEqual(read.Data, written) {
+				t.Errorf("wrote %#v, read %#v: %v", written, read.Data, err)
+			}
+		}
+	}
 }
 
 func TestTheHashCoversEveryField(t *testing.T) {
