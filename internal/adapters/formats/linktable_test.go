@@ -38,6 +38,8 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"units in cells":   "km,b,a\n1200 km,Ulm,Köln\n86500m,Kiel,Ulm",
 		"unit in header":   "from,to,length_m\nKöln,Ulm,1.2E+06\nUlm,Kiel,86500",
 		"row of units":     "a,b,length\n,,[m]\nKöln,Ulm,1200000\nUlm,Kiel,86500",
+		"joined, padded":   "a, b, km,\nKöln, Ulm, 1200,\na, b, km,\nUlm, Kiel, 86.5,",
+		"wrapped header":   "Links\na,b,\"Length\n(km)\"\nKöln,Ulm,1200\nUlm,Kiel,86.5",
 		"joined files":     "a,b,km\nKöln,Ulm,1200\n\uFEFFa,b,km\n# the north\nUlm,Kiel,86.5",
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -66,6 +68,7 @@ func TestUnclearTablesAreRefused(t *testing.T) {
 		"a,b,km\nA,B,12,5":              {"f:2:", "4 cells"},
 		"a,b,km\nA,B,1.2.3":             {"f:2:", "write a number"},
 		"a,b,km\nA,B,12 5":              {"f:2:", "write a number"},
+		"a,b,\"km\n\"\nA,B,far":         {"f:3:", "write a number"},
 		"a,b,km\nA,B,NaN":               {"f:2:", "write a number"},
 		"a,b,km\nA,B,5 kg":              {"f:2:", "no unit"},
 		"a,b,km\n,,kg\nA,B,5":           {"f:2:", "no unit"},

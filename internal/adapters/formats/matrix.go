@@ -105,7 +105,7 @@ func (m *matrix) read(d *draft) error {
 		}
 	}
 	for _, name := range m.columns {
-		if !isTotal(name) && !d.mention(name, m.rows[0].number) {
+		if !table.IsTotal(name) && !d.mention(name, m.rows[0].number) {
 			return text.Faultf(max(1, m.rows[0].number-1), "the column %.80q stands twice or has no name; give each its own node", name)
 		}
 	}
@@ -123,7 +123,7 @@ func (m *matrix) read(d *draft) error {
 			return text.Faultf(row.number, "the row has %d values, and the matrix %d columns; check its separators", len(values), len(m.columns))
 		}
 		for j, value := range values {
-			if value != "" && value != "0" && !isTotal(from) && !isTotal(m.columns[j]) && (from != m.columns[j] || text.Fold(value) != "x") {
+			if value != "" && value != "0" && !table.IsTotal(from) && !table.IsTotal(m.columns[j]) && (from != m.columns[j] || text.Fold(value) != "x") {
 				cells, pairs = append(cells, table.Cell{Line: row.number, Text: value}), append(pairs, [2]string{from, m.columns[j]})
 			}
 		}
@@ -147,8 +147,4 @@ func (m *matrix) columnLike(label string) string {
 		return m.columns[i]
 	}
 	return label
-}
-
-func isTotal(label string) bool {
-	return slices.Contains([]string{"total", "totals", "grandtotal", "sum"}, text.Fold(label))
 }

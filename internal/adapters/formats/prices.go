@@ -83,10 +83,6 @@ func readPriceTable(content string, prices *solve.Prices, warnings *text.Warning
 	spelling, lines := strings.NewReplacer(" ", "_", "-", "_", "fiber", "fibre"), map[string]int{}
 	for rows.Next() {
 		item := spelling.Replace(strings.ToLower(rows.Text(priceItem)))
-		if isTotal(item) {
-			warnings.Addf("skipped line %d, a row of totals", rows.Line)
-			continue
-		}
 		price, beside, priced := rows.Amount(pricePrice)
 		currency := cmp.Or(rows.Text(priceCurrency), beside)
 		gbps, _ := rows.Number(priceGbps)

@@ -25,3 +25,9 @@ func TestGeoJSONIsNamedAsSuch(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestARowThatIsCommentedOutIsNoLink(t *testing.T) {
+	file := network(t, "a,b,km\nA,B,10\n# B,C,20\n# the north\n", formats.NetworkOptions{})
+	wantEqual(t, links(file), "A B 10")
+	wantWarnings(t, file.Warnings, "commented out 1 row (line 3)")
+}

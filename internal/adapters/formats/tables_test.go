@@ -76,6 +76,16 @@ func TestEveryWayToNameAChannel(t *testing.T) {
 	wantInvalid(t, err, "f:2:", "does not say where")
 }
 
+func TestAnInventoryMayEndWithItsTotal(t *testing.T) {
+	n := network(t, threeCities, formats.NetworkOptions{}).Network
+	file, err := formats.ReadInventory("f", []byte("route,centre,width,gbps\nKiel>Neu-Ulm,193.1,50,400\nTotal,,50,400\n"), n, formats.InventoryOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantEqual(t, len(file.Channels), 1)
+	wantWarnings(t, file.Warnings, "line 3, a row of totals")
+}
+
 // book writes sheets, each a name and its rows, with a library that shares no code with the reader.
 func book(t testing.TB, sheets map[string][][]any) []byte {
 	f := excelize.NewFile()

@@ -3,6 +3,8 @@ package table
 import (
 	"encoding/csv"
 	"errors"
+	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -19,14 +21,17 @@ const (
 // csvRows is a table with a header and separators.
 type csvRows struct {
 	layout
-	columns    []Column
-	separator  rune
+	columns   []Column
+	separator rune
+	// headerLine is the header's last.
 	headerLine int
 	// body is what follows the header.
-	body     string
-	reader   *csv.Reader
-	started  bool
-	warnings *text.Warnings
+	body    string
+	reader  *csv.Reader
+	started bool
+	// commented lists the rows that would be whole without the # before them.
+	commented []string
+	warnings  *text.Warnings
 }
 
 // openCSV takes as the header the first line that names every required column.
@@ -34,16 +39,18 @@ func openCSV(content string, columns []Column, warnings *text.Warnings) (*csvRow
 	nearest := &csvRows{layout: newLayout(nil, columns), headerLine: 1}
 	most, rest := 0, content
 	for number := 1; number <= maxTitleLines && rest != ""; number++ {
+		from := rest
 		var line string
 		if line, rest, _ = strings.Cut(rest, "\n"); len(line) > maxHeaderBytes {
 			continue
 		}
 		for _, separator := range ",;\t|" {
-			header, err := split(line, separator)
-			if err != nil || len(header) < 2 {
+			header, body := cutHeader(from, separator)
+			if len(header) < 2 {
 				continue
 			}
-			c := &csvRows{layout: newLayout(header, columns), columns: columns, separator: separator, headerLine: number, body: rest, warnings: warnings}
+			c := &csvRows{layout: newLayout(header, columns), columns: columns, separator: separator, body: body, warnings: warnings}
+			c.headerLine = number + strings.Count(strings.TrimSuffix(from[:len(from)-len(body)], "\n"), "\n")
 			found, missing := c.survey(columns)
 			if len(missing) == 0 {
 				return c, c.start()
@@ -55,6 +62,20 @@ func openCSV(content string, columns []Column, warnings *text.Warnings) (*csvRow
 	}
 	_, missing := nearest.survey(columns)
 	return nil, text.Faultf(nearest.headerLine, "no header with a column %s was found; the columns are %s", strings.Join(missing, " and a column "), names(columns))
+}
+
+// cutHeader splits off the first row, whose cells may be wrapped over lines. It has no cells if its quotes are wrong.
+func cutHeader(content string, separator rune) (header []string, body string) {
+	line, body, _ := strings.Cut(content, "\n")
+	if !strings.Contains(line, `"`) {
+		return strings.Split(line, string(separator)), body
+	}
+	reader := newCSVReader(content[:min(len(content), maxHeaderBytes)], separator)
+	header, err := reader.Read()
+	if err != nil {
+		return nil, body
+	}
+	return header, content[reader.InputOffset():]
 }
 
 func (c *csvRows) start() error {
@@ -88,13 +109,16 @@ func split(line string, separator rune) ([]string, error) {
 
 func (c *csvRows) again() source {
 	fresh := *c
-	fresh.reader, fresh.started, fresh.warnings = newCSVReader(c.body, c.separator), false, new(text.Warnings)
+	fresh.reader, fresh.started, fresh.commented, fresh.warnings = newCSVReader(c.body, c.separator), false, nil, new(text.Warnings)
 	return &fresh
 }
 
 func (c *csvRows) next(cells []string) (int, error) {
 	for {
 		record, err := c.reader.Read()
+		if errors.Is(err, io.EOF) {
+			c.warnings.Warn("a # has commented out", "row", c.commented, "left out")
+		}
 		if err != nil {
 			if broken, ok := errors.AsType[*csv.ParseError](err); ok {
 				err = text.Faultf(c.headerLine+broken.StartLine, `a quote is not closed or stands inside a cell; put the whole cell in quotes, and write a quote in it as ""`)
@@ -104,7 +128,7 @@ func (c *csvRows) next(cells []string) (int, error) {
 		line, _ := c.reader.FieldPos(0)
 		line += c.headerLine
 		complete := c.fill(cells, record)
-		if slices.Equal(record, c.header) || !complete && c.holdsNoData(record, line) {
+		if c.holdsNoData(record, line, complete) {
 			continue
 		}
 		if !c.started {
@@ -139,18 +163,43 @@ func (c *csvRows) fill(cells, record []string) (complete bool) {
 	return complete
 }
 
-// holdsNoData knows empty rows, comments and totals.
-func (c *csvRows) holdsNoData(record []string, line int) bool {
+// holdsNoData knows empty rows, comments, the header again, and totals.
+func (c *csvRows) holdsNoData(record []string, line int, complete bool) bool {
 	first := slices.IndexFunc(record, func(cell string) bool { return strings.TrimSpace(cell) != "" })
-	if first < 0 || strings.HasPrefix(record[0], "# ") {
-		return true
-	}
-	switch text.Fold(record[first]) {
-	case "total", "totals", "grandtotal", "sum":
+	switch {
+	case first < 0 || c.repeatsHeader(record):
+	case strings.HasPrefix(record[0], "# "):
+		if complete {
+			c.commented = append(c.commented, fmt.Sprintf("line %d", line))
+		}
+	case (!complete || c.isOnlyName(first)) && IsTotal(record[first]):
 		c.warnings.Addf("skipped line %d, a row of totals", line)
-		return true
+	default:
+		return false
 	}
-	return false
+	return true
+}
+
+func (c *csvRows) repeatsHeader(record []string) bool {
+	return len(record) >= len(c.header) &&
+		slices.EqualFunc(record[:len(c.header)], c.header, func(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpace(b) })
+}
+
+// isOnlyName reports whether the cell at a place is all the text that a row needs, so that a row
+// of totals can be complete.
+func (c *csvRows) isOnlyName(place int) bool {
+	for i, column := range c.columns {
+		if column.Required && column.Units == nil && c.at[i] != place {
+			return false
+		}
+	}
+	at := slices.Index(c.at, place)
+	return at >= 0 && c.columns[at].Required
+}
+
+// IsTotal reports whether a label is that of a row or column of totals.
+func IsTotal(label string) bool {
+	return slices.Contains([]string{"total", "totals", "grandtotal", "sum"}, text.Fold(label))
 }
 
 // isUnits knows a row of units below the header: words under numbers, and nothing else.
