@@ -75,6 +75,11 @@ func TestRealNetworksSurviveEveryExport(t *testing.T) {
 	}
 }
 
+func TestWhatGraphMLDoesNotReadBackIsNamed(t *testing.T) {
+	file := network(t, "links: [{a: A, b: B, km: 10, id: east, slices: 96}]", formats.NetworkOptions{})
+	wantWarnings(t, network(t, string(exported("graphml", file.Network)), formats.NetworkOptions{}).Warnings, "3 attributes (domain, link, slices)")
+}
+
 func TestGeoJSONCutsLinksAtTheAntimeridian(t *testing.T) {
 	var got struct {
 		Features []struct {

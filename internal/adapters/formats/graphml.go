@@ -2,6 +2,7 @@ package formats
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"flextwin/events"
@@ -36,6 +37,7 @@ func readGraphML(in *input, d *draft) error {
 			return err
 		}
 	}
+	keys.warnOfUnread(d)
 	return keys.addEdges(d, graph)
 }
 
@@ -56,6 +58,12 @@ func readGraphMLKeys(root *xmltree.Element) graphmlKeys {
 		}
 	}
 	return keys
+}
+
+// warnOfUnread names those attributes of writeGraphML that do not read back.
+func (k graphmlKeys) warnOfUnread(d *draft) {
+	unread := slices.DeleteFunc([]string{"domain", "link", "slices"}, func(id string) bool { return k.names[id] != id })
+	d.warn("left out", "attribute", unread, "only flextwin's own file keeps a whole network")
 }
 
 // value returns the first of the named attributes that an element has.

@@ -91,6 +91,7 @@ func TestFaultsInOtherToolsFilesHaveTheirLine(t *testing.T) {
 		{strings.Replace(gmlFile, "target 9", "target 8", 1), "f:5:", `no node has the id "8"`},
 		{"graph [" + strings.Repeat(" a [", 100_000), "f:1:", "nested more than"},
 		{strings.Replace(nodeLinkFile, `"dist": 5`, `"dist": "far"`, 1), "f:1:", "plain number"},
+		{strings.Replace(gnpyFile, `"length": 80`, `"length": 80, "loss_coef": "0,25"`, 1), "f:2:", `loss_coef is "0,25"`},
 		{"0 1 5\n1 2 1,200\n", "f:2:", "write a number"},
 		{strings.Replace(sndlibFile, "L1 ( A B )", "L1 ( A C )", 1), "f:10:", `no node has the id "C"`},
 		{strings.TrimSuffix(sndlibFile, ")\n"), "f:12:", "never closed"},

@@ -43,7 +43,7 @@ func readLinkTable(in *input, d *draft) error {
 	sought[linkKM].Required = true
 	sought[linkKM].Required = slices.ContainsFunc(in.sheets, func(s workbook.Sheet) bool { return hasColumns(s.CSV(), sought) })
 	content := in.table(sought, &d.warnings)
-	if hasColumns(content, historyColumns) {
+	if isHistory(content) {
 		return text.Faultf(0, "this is a history, with times and actions, and no network; give it to history import")
 	}
 	rows, err := table.Open(content, linkColumns, &d.warnings)
@@ -72,6 +72,20 @@ func readLinkTable(in *input, d *draft) error {
 	d.warnOfLookalikes()
 	d.settleRepeatedPairs()
 	return nil
+}
+
+// isHistory looks past the header, since a link's type or date is no action or time.
+func isHistory(content string) bool {
+	rows, err := table.Open(content, historyColumns, new(text.Warnings))
+	if err != nil {
+		return false
+	}
+	for cells := range rows.All() {
+		if actionWords[text.Fold(cells[rowAction])] != "" {
+			return true
+		}
+	}
+	return !rows.Next() && rows.Err() == nil // with no rows, the header is all there is to go by
 }
 
 // widenGrid makes room for a link with more slices than the default grid, in a format that cannot

@@ -11,8 +11,11 @@ import (
 	"flextwin/internal/adapters/formats/internal/text"
 )
 
-// isNodeLink tells the format from flextwin's own by what a link calls its ends.
-func isNodeLink(in *input) bool { return firstEdge(in).Find("source", "from") != nil }
+// isNodeLink tells the format from flextwin's own by what a link calls its ends. A file with a
+// section that only flextwin's has is that one misspelt, and would lose the section here.
+func isNodeLink(in *input) bool {
+	return firstEdge(in).Find("source", "from") != nil && in.root().Find("grid", "modes", "domains", "demands", "offlimits", "equipment") == nil
+}
 
 func firstEdge(in *input) *document.Node {
 	edges := in.root().Find("links", "edges").Items()

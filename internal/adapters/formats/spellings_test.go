@@ -31,3 +31,17 @@ func TestARowThatIsCommentedOutIsNoLink(t *testing.T) {
 	wantEqual(t, links(file), "A B 10")
 	wantWarnings(t, file.Warnings, "commented out 1 row (line 3)")
 }
+
+func TestALinkTableMayHaveAColumnNamedType(t *testing.T) {
+	file := network(t, "a,b,km,type,date\nA,B,10,SSMF,2019-05-01\n", formats.NetworkOptions{})
+	wantEqual(t, links(file), "A B 10")
+	wantWarnings(t, file.Warnings, `"type", "date"`)
+
+	_, err := formats.ReadNetwork("f", []byte("time,type,from,to\n2026-03-01T10:00:00Z,Cut,A,B\n"), formats.NetworkOptions{})
+	wantInvalid(t, err, "f:", "this is a history")
+}
+
+func TestOwnFileWithOtherWordsForEndsLosesNoGrid(t *testing.T) {
+	_, err := formats.ReadNetwork("f", []byte("grid: {slices: 96}\nnodes: [A, B]\nlinks:\n- {from: A, to: B, km: 10}\n"), formats.NetworkOptions{})
+	wantInvalid(t, err, "f:4:", `unknown key "from"`)
+}

@@ -70,6 +70,9 @@ func (g *graph) add(e *document.Node) error {
 		return text.Faultf(v.Line, "the element on line %d also has the uid %.80q; give each its own", g.byUID[v.UID].Line, v.UID)
 	}
 	for _, group := range []string{"params", "operational"} {
+		if err := checkNumbers(e.Find(group)); err != nil {
+			return err
+		}
 		values, _ := e.Find(group).Value().(map[string]any)
 		maps.Copy(v.Params, values)
 	}
@@ -84,6 +87,20 @@ func (g *graph) add(e *document.Node) error {
 	}
 	v.name, g.byUID[v.UID], g.vertices = v.UID, v, append(g.vertices, v)
 	return cmp.Or(badLat, badLon, badLength)
+}
+
+// checkNumbers refuses text where Optics or Roadm looks for a number, and would take the default.
+func checkNumbers(params *document.Node) error {
+	for _, key := range []string{
+		"loss_coef", "att_in", "con_in", "con_out", "loss", "gain_target", "delta_p", "tilt_target", "in_voa", "out_voa", "target_pch_out_db", "add_drop_osnr",
+	} {
+		if value := params.Get(key); value.Text() != "" {
+			if _, err := value.Number(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func fibreKM(e *document.Node) (float64, error) {
