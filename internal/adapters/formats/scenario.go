@@ -237,6 +237,7 @@ func (r *scenarioReader) readHistory() error {
 	if err != nil {
 		return r.at("traffic.history", err)
 	}
+	r.options.Network = r.Network
 	file, err := ReadHistory(t.History, data, r.options)
 	if err != nil {
 		return r.at("traffic.history", err)

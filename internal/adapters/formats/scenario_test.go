@@ -21,7 +21,7 @@ func loadScenario(t *testing.T, scenario string) (*formats.ScenarioFile, error) 
 		"s.yaml":    scenario,
 		"net.yaml":  "grid: {slices: 16, guard_slices: 1}\nlinks: [{a: A, b: B, km: 10, slices: 12}]\ndemands: [{from: A, to: B, gbps: 40}]",
 		"good.csv":  "time,action,id,from,to,slices\n2026-03-01T10:00:00Z,add,s1,A,B,4\n",
-		"stray.csv": "time,action,id,from,to,slices\n2026-03-01T10:00:00Z,add,s1,A,B,4\n2026-03-01T11:00:00Z,add,s2,A,X,4\n",
+		"stray.csv": "time,action,id,from,to,slices\n2026-03-01T10:00:00Z,add,s1,a,b,4\n2026-03-01T11:00:00Z,add,s2,A,X,4\n",
 	} {
 		if err := os.WriteFile(filepath.Join(folder, name), []byte(content), 0o600); err != nil {
 			t.Fatal(err)
@@ -55,7 +55,7 @@ func TestScenarioFaultsHaveTheirLine(t *testing.T) {
 		good + "  matrix: [{from: A, to: B, weight: 0}]": ":5: traffic.matrix has no flow",
 		good + "  matrix_file: nsfnet":                   ":5: nsfnet has no demands",
 		good + "  history: good.csv":                     ":5: traffic.history is the whole traffic",
-		head + "  history: stray.csv":                    `:3: traffic.history: stray.csv: line 3: unknown node "X"`,
+		head + "  history: stray.csv":                    `:3: stray.csv:3: the network has no node "X"`,
 		head + "  history: absent.csv":                   "absent.csv: cannot be read",
 		head + "  history: good.csv\nruns: 2":            ":4: runs is 2",
 		good + "runs: 0":                                 ":5: runs is 0",
