@@ -90,10 +90,8 @@ func (d *draft) moveOnto(f *NetworkFile) {
 	for i := range d.demands {
 		demand := &d.demands[i]
 		demand.From, demand.To = find(demand.From), find(demand.To)
-		if len(demand.Route) == 1 {
-			demand.Route = finder.split(demand.Route[0])
-		}
-		for _, names := range [][]string{demand.Route, demand.via} {
+		demand.Route = finder.route(demand.Route)
+		for _, names := range [][]string{demand.Route, demand.via, demand.Destinations} {
 			for j, name := range names {
 				names[j] = find(name)
 			}
@@ -147,7 +145,7 @@ func readDemandTable(content string, d *draft) error {
 		}
 		gbps, given := rows.Number(demandGbps)
 		width, _ := rows.Whole(demandSlices)
-		r.Gbps, r.Slices = significant(gbps), int(width)
+		r.Gbps, r.Slices = gbps, int(width)
 		if first, given := rows.Whole(demandFirstSlice); given {
 			r.FirstSlice = new(int(first))
 		}

@@ -22,7 +22,7 @@ var (
 
 // wholeNumber returns 12 for 12.0 and 1.2e+01, and any other word as it is.
 func wholeNumber(word string) string {
-	if x, isNumber := plainNumber(word); isNumber && x == math.Trunc(x) && asFloat.MatchString(word) {
+	if x, isNumber := text.Number(word); isNumber && x == math.Trunc(x) && asFloat.MatchString(word) {
 		return plain(x)
 	}
 	return word
@@ -56,16 +56,6 @@ func fieldsByLine(content string) iter.Seq2[int, []string] {
 	}
 }
 
-// plainNumber reads a finite number, with a decimal point or comma. A comma before three digits
-// could as well stand between thousands, and is no number.
-func plainNumber(word string) (float64, bool) {
-	if comma := strings.IndexByte(word, ','); comma >= 0 && len(word)-comma != 4 {
-		word = word[:comma] + "." + word[comma+1:]
-	}
-	x, err := strconv.ParseFloat(word, 64)
-	return x, err == nil && !math.IsNaN(x) && !math.IsInf(x, 0)
-}
-
 func isCount(word string) bool {
 	_, err := strconv.ParseUint(word, 10, 31)
 	return err == nil
@@ -79,7 +69,7 @@ func isEdgeList(in *input) bool {
 	for _, fields := range fieldsByLine(in.top()) {
 		fits := isCount(fields[0]) && isCount(fields[min(1, len(fields)-1)])
 		if len(fields) == 3 && !strings.ContainsAny(fields[0]+fields[1], ",;:") {
-			_, fits = plainNumber(fields[2])
+			_, fits = text.Number(fields[2])
 		}
 		return fits && !hasColumns(in.text, linkColumns)
 	}
@@ -106,7 +96,7 @@ func readEdgeList(in *input, d *draft) error {
 		}
 		l := draftLink{Link: events.Link{A: line.fields[0], B: line.fields[1]}, line: line.number}
 		if len(line.fields) > 2 {
-			if l.KM, l.hasKM = plainNumber(line.fields[2]); !l.hasKM {
+			if l.KM, l.hasKM = text.Number(line.fields[2]); !l.hasKM {
 				return text.Faultf(line.number, "the length is %.80q; write a number of km, such as 1200.5", line.fields[2])
 			}
 		}

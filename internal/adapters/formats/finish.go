@@ -183,7 +183,7 @@ func (d *draft) finishDemands(o NetworkOptions) ([]events.Request, error) {
 			}
 		}
 		if o.DemandScale != 1 {
-			r.Gbps = significant(r.Gbps * o.DemandScale)
+			r.Gbps = text.Significant(r.Gbps * o.DemandScale)
 		}
 		if err := r.Validate(); err != nil {
 			if demand.Validate() == nil {
@@ -199,12 +199,6 @@ func (d *draft) finishDemands(o NetworkOptions) ([]events.Request, error) {
 		requests = append(requests, r)
 	}
 	return requests, nil
-}
-
-// significant drops the noise that a product of decimals has in its last digits.
-func significant(x float64) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 14, 64), 64) // it reads all that it writes
-	return rounded
 }
 
 func (d *draft) warnOfIslands() {

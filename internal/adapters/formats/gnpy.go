@@ -7,6 +7,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats/gnpy"
+	"flextwin/internal/adapters/formats/internal/text"
 )
 
 // unstatedGbps is the rate of a request, in another tool's file, that states none.
@@ -68,7 +69,7 @@ func addGNPyChains(d *draft, n *gnpy.Network) error {
 		line, uids := c.Optics(roadms[c.From])
 		line.From, simplified = d.names[c.From], append(simplified, uids...)
 		link := events.Link{A: d.names[c.From], B: d.names[c.To], Lines: []events.LineSystem{line}}
-		d.addLink(draftLink{Link: link, line: c.Line, oneWay: true}, new(significant(c.KM())))
+		d.addLink(draftLink{Link: link, line: c.Line, oneWay: true}, new(text.Significant(c.KM())))
 	}
 	d.warn("a transceiver in place of a ROADM ends", "line", leftOut, "left out, as links join ROADMs")
 	d.warn("Raman pumps, a tilt or parameters of its own are given for", "element", slices.Compact(simplified), "the estimate of noise takes each as a plain one of its type")

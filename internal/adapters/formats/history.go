@@ -101,6 +101,7 @@ var (
 		"add": events.ActionAdd, "remove": events.ActionRemove, "delete": events.ActionRemove, "release": events.ActionRemove,
 		"fail": events.ActionFail, "cut": events.ActionFail, "repair": events.ActionRepair,
 		"resize": events.ActionResize, "modify": events.ActionResize, "degrade": events.ActionDegrade, "mend": events.ActionMend,
+		"change": events.ActionChange, "join": events.ActionJoin, "leave": events.ActionLeave, "traffic": events.ActionTraffic, "ip": events.ActionIP,
 	}
 	directionWords = map[string]string{
 		"both": events.BothWays, "bothways": events.BothWays, "bidirectional": events.BothWays,
@@ -176,7 +177,7 @@ func timeText(date, clock string) string {
 	case clock == "":
 		return date
 	case date != "" && (colon == 1 || colon == 2):
-		return date + " " + clock
+		return strings.TrimSuffix(date, " 00:00:00") + " " + clock // a workbook's day comes with its midnight
 	}
 	return clock
 }
@@ -194,7 +195,7 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader, nodes node
 	r.ID, r.From, r.To = cells.Text(rowID), cells.Text(rowFrom), cells.Text(rowTo)
 	r.Link, r.Actor = cells.Text(rowLink), cells.Text(rowActor)
 	r.Direction, r.Priority = keyword(cells.Text(rowDirection), directionWords), keyword(cells.Text(rowPriority), priorityWords)
-	r.Pinned, r.Route, r.Duration = cells.Flag(rowPinned), readRoute(cells), readDuration(cells, rowDuration)
+	r.Pinned, r.Route, r.Duration = cells.Flag(rowPinned), nodes.route(cells.List(rowRoute)), readDuration(cells, rowDuration)
 	r.Lead = readDuration(cells, rowLead)
 	r.Protect, r.Destinations = cells.Flag(rowProtect), cells.List(rowDestinations)
 	r.Start, r.Deadline = readInstant(cells, rowStart, times), readInstant(cells, rowDeadline, times)
@@ -238,40 +239,25 @@ func readNested(cells *table.Reader, column int, into any) {
 		decoder.DisallowUnknownFields()
 		if err := decoder.Decode(into); err != nil {
 			cells.Failf("%s is not JSON as the API has it: %v", historyColumns[column].Name, err)
+		} else if decoder.InputOffset() < int64(len(written)) {
+			cells.Failf("%s holds more than one JSON value; keep one in a cell", historyColumns[column].Name)
 		}
 		words.ComposeNames(into)
 	}
 }
 
 // keyword returns the vocabulary's word for a cell, or the cell for validation to name.
-func keyword(cell string, words map[string]string) string {
+func keyword(cell string, spellings map[string]string) string {
 	if cell == "" {
 		return ""
 	}
-	if word, ok := words[cell]; ok {
+	if word, ok := spellings[cell]; ok {
 		return word
 	}
-	if word, ok := words[text.Fold(cell)]; ok {
+	if word, ok := spellings[text.Fold(cell)]; ok {
 		return word
 	}
 	return cell
-}
-
-// readRoute also takes the other separators that people use, since no route has just one node.
-func readRoute(cells *table.Reader) []string {
-	route := cells.List(rowRoute)
-	if len(route) != 1 {
-		return route
-	}
-	for _, separator := range []string{"->", "→", ">", ";", "|", " – ", " - ", " "} {
-		if nodes := strings.Split(route[0], separator); len(nodes) > 1 {
-			for i, node := range nodes {
-				nodes[i] = strings.TrimSpace(node)
-			}
-			return nodes
-		}
-	}
-	return route
 }
 
 func readDuration(cells *table.Reader, column int) events.Duration {

@@ -45,6 +45,25 @@ func TestHistoriesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestOtherSpellingsGiveTheSameRow(t *testing.T) {
+	o := formats.HistoryOptions{Network: network(t, threeCities, formats.NetworkOptions{}).Network}
+	const top = "time,action,id,from,to,gbps,route,destinations\n2026-03-01T10:00:00Z,"
+	for written, clean := range map[string]string{
+		"JOIN,s,,,,,Kiel":                             "join,s,,,,,Kiel",
+		"Leave,s,,,,,Kiel":                            "leave,s,,,,,Kiel",
+		"add,s,Kiel,Neu-Ulm,2.01 Tb/s":                "add,s,Kiel,Neu-Ulm,2010",
+		"add,s,Kiel,Bad Tölz,1,Kiel-Neu-Ulm-Bad Tölz": `add,s,Kiel,Bad Tölz,1,"Kiel,Neu-Ulm,Bad Tölz"`,
+	} {
+		t.Run(written, func(t *testing.T) { wantEqual(t, history(t, top+written, o), history(t, top+clean, o)) })
+	}
+}
+
+func TestACellHoldsOneJSONValue(t *testing.T) {
+	const rate = `[{""from"":""A"",""to"":""B"",""gbps"":1}]`
+	_, err := formats.ReadHistory("f", []byte("time,action,rates\n2026-03-01T10:00:00Z,traffic,\""+rate+rate+`"`), formats.HistoryOptions{})
+	wantInvalid(t, err, "f:2:", "more than one")
+}
+
 func TestOrderOfRows(t *testing.T) {
 	// Each row is "second,action,id,from,to,link,seq"; want lists them by position.
 	for name, c := range map[string]struct{ rows, want string }{

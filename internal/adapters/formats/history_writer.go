@@ -76,7 +76,7 @@ func historyCells(r *events.Row, seq int64) []string {
 		rowLink: r.Link, rowDestinations: table.JoinList(r.Destinations), rowSeq: strconv.FormatInt(seq, 10),
 	}
 	if r.Gbps != 0 {
-		cells[rowGbps] = strconv.FormatFloat(r.Gbps, 'f', -1, 64)
+		cells[rowGbps] = plain(r.Gbps)
 	}
 	if r.Slices != 0 {
 		cells[rowSlices] = strconv.Itoa(r.Slices)

@@ -163,7 +163,7 @@ func (r *inventoryReader) readSlot(c *events.Channel) {
 		c.WidthGHz = float64(m) * widthStepGHz
 	}
 	if width, given := rows.Number(channelWidth); given {
-		if c.WidthGHz = significant(width); width <= 0 {
+		if c.WidthGHz = width; width <= 0 {
 			rows.Failf("the width is %v; it must be above zero", width)
 		}
 	}
@@ -205,7 +205,7 @@ func (r *inventoryReader) centre() float64 {
 // readTHz reads a frequency of light, whose size tells its unit where nothing else does.
 func readTHz(rows *table.Reader, column int) (thz float64, given bool) {
 	if m := plainTHz.FindStringSubmatch(rows.Text(column)); m != nil {
-		return plainNumber(m[1] + "." + m[2])
+		return text.Number(m[1] + "." + m[2])
 	}
 	thz, given = rows.Number(column)
 	for range 4 {
@@ -213,7 +213,7 @@ func readTHz(rows *table.Reader, column int) (thz float64, given bool) {
 			thz /= 1000
 		}
 	}
-	return significant(thz), given
+	return text.Significant(thz), given
 }
 
 // onITUGrid undoes the rounding of a centre that was written to 0.001 THz or 0.01 nm.
@@ -223,5 +223,5 @@ func onITUGrid(thz float64) float64 {
 	if math.Abs(steps-math.Round(steps))*stepGHz <= toleranceGHz {
 		thz = anchorTHz + math.Round(steps)*stepGHz/1e3
 	}
-	return significant(thz)
+	return text.Significant(thz)
 }

@@ -54,9 +54,7 @@ func readLinkTable(in *input, d *draft) error {
 		l := draftLink{line: rows.Line, Link: events.Link{
 			ID: rows.Text(linkID), A: rows.Text(linkA), B: rows.Text(linkB), RiskGroups: rows.List(linkRiskGroups),
 		}}
-		if l.KM, l.hasKM = rows.Number(linkKM); l.hasKM {
-			l.KM = significant(l.KM)
-		}
+		l.KM, l.hasKM = rows.Number(linkKM)
 		width, given := rows.Whole(linkSlices)
 		if l.Slices = int(width); given && width <= 0 {
 			rows.Failf("slices is %d; it must be above zero", width)

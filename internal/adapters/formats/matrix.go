@@ -68,7 +68,7 @@ func matrixRows(content string, separator rune) (rows []listLine) {
 func matrixAt(rows []listLine) *matrix {
 	header := rows[0].fields
 	isWord := func(cell string) bool {
-		_, isNumber := plainNumber(strings.ReplaceAll(cell, ",", ""))
+		_, isNumber := text.Number(strings.ReplaceAll(cell, ",", ""))
 		return !isNumber && cell != "" && cell != "-"
 	}
 	if len(header) == len(rows) && !slices.ContainsFunc(header, isWord) && header[0] != "" && !isWord(rows[1].fields[0]) {
@@ -131,7 +131,7 @@ func (m *matrix) read(d *draft) error {
 	numbers := table.OfCells(cells, table.Column{Name: "the traffic", Units: table.Gbps}, m.corner, m.separator, &d.warnings)
 	for i := 0; numbers.Next(); i++ {
 		if gbps, _ := numbers.Number(0); gbps != 0 {
-			d.addTraffic(pairs[i][0], pairs[i][1], new(significant(gbps)), numbers.Line)
+			d.addTraffic(pairs[i][0], pairs[i][1], &gbps, numbers.Line)
 		}
 	}
 	d.settleDirections()

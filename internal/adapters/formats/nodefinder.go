@@ -59,6 +59,14 @@ func (f nodeFinder) find(name string) string {
 	return cmp.Or(f.folded[foldName(name)], name)
 }
 
+// route cuts a list of one at its other separators, since no route has just one node.
+func (f nodeFinder) route(names []string) []string {
+	if len(names) == 1 {
+		return f.split(names[0])
+	}
+	return names
+}
+
 // split cuts a route at whichever separator gives known nodes. If none does, it cuts at the
 // likeliest, so that the message names the node that is unknown.
 func (f nodeFinder) split(route string) []string {

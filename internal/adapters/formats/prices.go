@@ -98,7 +98,7 @@ func readPriceTable(content string, prices *solve.Prices, warnings *text.Warning
 		case !table.SameCurrency(currency, prices.Currency):
 			return text.Faultf(rows.Line, "the currency is %.80q here, and %q above; give all prices in one", currency, prices.Currency)
 		case item == "transponder":
-			prices.Transponders = append(prices.Transponders, solve.Transponder{Name: rows.Text(priceName), Gbps: significant(gbps), Mode: rows.Text(priceMode), Price: price})
+			prices.Transponders = append(prices.Transponders, solve.Transponder{Name: rows.Text(priceName), Gbps: gbps, Mode: rows.Text(priceMode), Price: price})
 		case lines[item] > 0:
 			return text.Faultf(rows.Line, "%s has a price on line %d already", item, lines[item])
 		default:

@@ -4,7 +4,6 @@ import (
 	"io"
 	"maps"
 	"slices"
-	"strconv"
 
 	"flextwin/twin/sim"
 )
@@ -20,7 +19,7 @@ func WritePoints(w io.Writer, points []sim.Point) error {
 			if !slices.Contains(header, column) {
 				header = append(header, column)
 			}
-			rows[i][column] = strconv.FormatFloat(value, 'f', -1, 64)
+			rows[i][column] = plain(value)
 		})
 	}
 	out := NewCSVWriter(w)

@@ -68,8 +68,8 @@ func addSNDlibEntry(d *draft, section, line string, number int) error {
 	case len(pair) != 2:
 		return text.Faultf(number, "the entry is not an id and two values in parentheses; write it as L1 ( A B ), on one line")
 	case section == "nodes":
-		lon, isLon := plainNumber(pair[0])
-		lat, isLat := plainNumber(pair[1])
+		lon, isLon := text.Number(pair[0])
+		lat, isLat := text.Number(pair[1])
 		if !isLon || !isLat {
 			return text.Faultf(number, "the coordinates are %.80q; write two numbers, the longitude first", m[2])
 		}
@@ -80,7 +80,7 @@ func addSNDlibEntry(d *draft, section, line string, number int) error {
 		d.addLink(draftLink{Link: events.Link{A: a, B: b}, line: number}, nil)
 		return err
 	}
-	value, isNumber := plainNumber(append(rest, "", "")[1])
+	value, isNumber := text.Number(append(rest, "", "")[1])
 	if !isNumber {
 		return text.Faultf(number, "the demand has no value; write it as D1 ( A B ) 1 40.0 UNLIMITED")
 	}
@@ -134,7 +134,7 @@ func finishSNDlib(d *draft, unit string) {
 		d.warnings.Addf("the demands' unit is %.40s; took it as Gb/s (--demand-scale)", cmp.Or(oneLine(unit), "not stated"))
 	}
 	for i := range d.demands {
-		d.demands[i].Gbps = significant(d.demands[i].Gbps * cmp.Or(gbps, 1))
+		d.demands[i].Gbps = text.Significant(d.demands[i].Gbps * cmp.Or(gbps, 1))
 	}
 	d.mayLackLinks = len(d.demands) > 0
 	d.pairIfMostlyBothWays()

@@ -21,6 +21,7 @@ func TestDemandsInASecondFile(t *testing.T) {
 		"\tKIEL\tNEU ULM\nKiel\t\t10\nNeu-Ulm\n":                                               "Kiel Neu-Ulm 10",
 		"0 1 0\n0 0 2\n0 3 0\n":                                                                "Kiel Neu-Ulm 1 one-way; Neu-Ulm Bad Tölz 2 one-way; Bad Tölz Neu-Ulm 3 one-way",
 		",1,2,3\n1,0,0,5\n2,0,0,0\n3,6,0,0\n":                                                  "Kiel Bad Tölz 5 one-way; Bad Tölz Kiel 6 one-way",
+		"kb/s,Kiel,Neu-Ulm\nKiel,0,5000000\nNeu-Ulm,0,0\n":                                     "Kiel Neu-Ulm 5",
 		"demands: [{from: Kiel, to: Neu-Ulm, gbps: 7}]":                                        "Kiel Neu-Ulm 7",
 	} {
 		file := network(t, threeCities, formats.NetworkOptions{})
@@ -37,6 +38,14 @@ func TestDemandsInASecondFile(t *testing.T) {
 	} {
 		wantInvalid(t, network(t, threeCities, formats.NetworkOptions{}).ReadDemands("d", []byte(c[0]), formats.NetworkOptions{}), c[1], c[2])
 	}
+}
+
+func TestDestinationsInASecondFileTakeTheNetworksNames(t *testing.T) {
+	file := network(t, threeCities, formats.NetworkOptions{})
+	if err := file.ReadDemands("d", []byte("demands: [{from: kiel, destinations: [neu ulm, BAD TÖLZ], gbps: 7}]"), formats.NetworkOptions{}); err != nil {
+		t.Fatal(err)
+	}
+	wantEqual(t, file.Demands[0].Destinations, []string{"Neu-Ulm", "Bad Tölz"})
 }
 
 func TestRealDemandFilesFindTheirNetworks(t *testing.T) {
@@ -134,6 +143,21 @@ func TestEveryTableMayBeASheet(t *testing.T) {
 
 	rows := history(t, string(book(t, map[string][][]any{"Log": {{"time", "action", "id"}, {at, "remove", "s1"}}})), formats.HistoryOptions{Zone: "UTC"})
 	wantEqual(t, rows[0].Time, at)
+}
+
+func TestASheetMayHaveTheDayAndTheTimeApart(t *testing.T) {
+	day := time.Date(2026, 3, 4, 0, 0, 0, 0, time.UTC)
+	data := book(t, map[string][][]any{"Log": {{"date", "time", "action", "id"}, {day, "10:30", "remove", "s1"}}})
+	wantEqual(t, history(t, string(data), formats.HistoryOptions{Zone: "UTC"})[0].Time, day.Add(10*time.Hour+30*time.Minute))
+}
+
+func TestAGNPySpanWithOneEndIsNotDroppedInSilence(t *testing.T) {
+	file := network(t, string(book(t, map[string][][]any{
+		"Nodes": {{"City", "Type"}, {"A", "ROADM"}, {"B", "ROADM"}},
+		"Links": {{"Node A", "Node Z", "Distance (km)"}, {"A", "B", 80}, {nil, "B", 90}},
+	})), formats.NetworkOptions{})
+	wantEqual(t, links(file), "A B 80")
+	wantWarnings(t, file.Warnings, `"Node A" is empty on sheet Links in 1 row (4)`)
 }
 
 const outageLog = "a,b,start,end\nKiel,Neu-Ulm,2026-03-02T01:00:00Z,2026-03-02T02:00:00Z\n"

@@ -156,7 +156,7 @@ func addTAPIServices(d *draft, services []*document.Node, alone bool) error {
 		unit := strings.TrimPrefix(text.Fold(text.LocalName(size.Find("unit").Text())), "capacityunit")
 		switch gbps := map[string]float64{"tbps": 1e3, "gbps": 1, "mbps": 1e-3, "kbps": 1e-6}[unit]; {
 		case value != nil && gbps > 0:
-			r.Gbps = *value * gbps
+			r.Gbps = text.Significant(*value * gbps)
 		case value != nil && unit == "ghz":
 			r.Slices = int(math.Ceil(*value / d.head.Grid.WithDefaults().SliceGHz))
 		default:

@@ -110,7 +110,7 @@ func (s *TrafficSeries) readTable(content string, warnings *text.Warnings) error
 			cells.Failf("line %d has the same time and pair; remove one", lines[key])
 		case key.from != key.to:
 			lines[key] = cells.Line
-			s.rows = append(s.rows, events.Row{Line: cells.Line, Time: key.at, Rates: []events.Rate{{From: key.from, To: key.to, Gbps: significant(gbps * cmp.Or(s.Scale, 1))}}})
+			s.rows = append(s.rows, events.Row{Line: cells.Line, Time: key.at, Rates: []events.Rate{{From: key.from, To: key.to, Gbps: text.Significant(gbps * cmp.Or(s.Scale, 1))}}})
 		}
 	}
 	if err := cells.Err(); err != nil || len(lines) > 0 {

@@ -3,7 +3,6 @@ package gnpy
 import (
 	"fmt"
 	"iter"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,13 +51,21 @@ type row struct {
 	line  int
 }
 
-// rows yields those that have a value under a header.
-func (s *sheet) rows(header string) iter.Seq[row] {
+// rows yields those that have a value under a header, and warns of the others that are not empty.
+func (s *sheet) rows(header string, warnings *text.Warnings) iter.Seq[row] {
 	return func(yield func(row) bool) {
+		var skipped []string
 		for i := s.header + 1; i < len(s.Rows) && s.err == nil; i++ {
-			if r := (row{s, s.Rows[i], i + 1}); r.text(header, east) != "" && !yield(r) {
+			switch r := (row{s, s.Rows[i], i + 1}); {
+			case len(r.cells) == 0:
+			case r.text(header, east) == "":
+				skipped = append(skipped, strconv.Itoa(r.line))
+			case !yield(r):
 				return
 			}
+		}
+		if skipped != nil {
+			warnings.Warn(fmt.Sprintf("%q is empty on sheet %s in", s.Rows[s.header][s.columns[header][east]], s.Name), "row", skipped, "left out")
 		}
 	}
 }
@@ -81,13 +88,8 @@ func (r row) number(header string, half int) *float64 {
 	if cell == "" || cell == "-" || strings.EqualFold(cell, "n/a") {
 		return nil
 	}
-	// A number that was typed as text. A comma before three digits could stand between thousands.
-	written := strings.ReplaceAll(cell, "−", "-")
-	if comma := strings.IndexByte(written, ','); len(written)-comma != 4 {
-		written = strings.Replace(written, ",", ".", 1)
-	}
-	x, err := strconv.ParseFloat(written, 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+	x, isNumber := text.Number(strings.ReplaceAll(cell, "−", "-"))
+	if !isNumber {
 		r.failf("%s is %.80q; write a number", r.Rows[r.header][r.columns[header][half]], cell)
 	}
 	return &x

@@ -43,7 +43,7 @@ func ReadWorkbook(sheets []workbook.Sheet) (*Network, error) {
 		{"Roadms", "nodea", p.readDegree}, {"Service", "source", p.readRequest},
 	} {
 		s := openSheet(sheets, part.name, part.header)
-		for r := range s.rows(part.header) {
+		for r := range s.rows(part.header, &p.Warnings) {
 			part.read(r)
 		}
 		if s.err != nil {

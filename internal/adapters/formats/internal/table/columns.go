@@ -31,6 +31,8 @@ var (
 		"g": 1, "gbps": 1, "gbs": 1, "gbits": 1, "gbit": 1,
 		"t": 1e3, "tbps": 1e3, "tbs": 1e3, "tbits": 1e3,
 		"mbps": 1e-3, "mbs": 1e-3, "mbits": 1e-3,
+		"kbps": 1e-6, "kbs": 1e-6, "kbits": 1e-6,
+		"bps": 1e-9, "bits": 1e-9,
 	}
 	Slices  = Units{"slice": 1, "slices": 1, "slot": 1, "slots": 1, "fsu": 1}
 	Seconds = Units{"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "minutes": 60, "h": 3600, "hours": 3600, "d": 86400, "days": 86400}

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"cmp"
 	"math"
 	"regexp"
 	"strconv"
@@ -26,7 +25,10 @@ var (
 // Number returns a cell in its column's own unit, and whether it has a value.
 func (r *Reader) Number(column int) (value float64, given bool) {
 	value, unit, given := r.quantity(column)
-	return value * cmp.Or(unit, 1), given
+	if unit == 0 || unit == 1 {
+		return value, given
+	}
+	return text.Significant(value * unit), given
 }
 
 // Measure is Number for a column that has no unit of its own: the header or the cell must name one.
