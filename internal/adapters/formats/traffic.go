@@ -3,7 +3,9 @@ package formats
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"flextwin/events"
@@ -28,6 +30,19 @@ type TrafficSeries struct {
 	rows     []events.Row
 	// whole marks the times whose matrix lists all traffic, so that a pair which it leaves out has none.
 	whole map[time.Time]bool
+	// given has the place of each table's rows so far, and warned the kinds of the warnings.
+	given  map[sample]place
+	warned map[string]bool
+}
+
+type sample struct {
+	at       time.Time
+	from, to string
+}
+
+type place struct {
+	file string
+	line int
 }
 
 const (
@@ -49,6 +64,9 @@ var sampleColumns = []table.Column{
 // Read adds a table with the columns time, from, to and gbps, or one matrix in any format that
 // ReadDemands takes. The name is for messages.
 func (s *TrafficSeries) Read(name string, data []byte) error {
+	if s.whole == nil {
+		s.whole, s.given, s.warned = map[time.Time]bool{}, map[sample]place{}, map[string]bool{}
+	}
 	var warnings text.Warnings
 	in, err := newInput(data, s.Encoding, &warnings)
 	if err != nil {
@@ -64,14 +82,28 @@ func (s *TrafficSeries) Read(name string, data []byte) error {
 	}
 	if content := in.sheetWhere(isTable, &warnings); in.startsWith("<") || !isTable(content) {
 		return s.readMatrix(name, data, in.xmlRoot("network"))
-	} else if err := s.readTable(content, &warnings); err != nil {
+	} else if err := s.readTable(name, content, &warnings); err != nil {
 		return inFile(name, err)
 	}
-	s.Warnings = append(s.Warnings, warnings.In(name)...)
+	s.warn(name, warnings.In(name))
 	return nil
 }
 
-func (s *TrafficSeries) readTable(content string, warnings *text.Warnings) error {
+// warn keeps the first of each kind, as a series may have thousands of files that say the same.
+// A kind is the words after the file's name and before any count.
+func (s *TrafficSeries) warn(name string, warnings []string) {
+	for _, warning := range warnings {
+		kind := strings.TrimPrefix(warning, name)
+		if count := strings.IndexAny(kind, "0123456789"); count >= 0 {
+			kind = kind[:count]
+		}
+		if !s.warned[kind] {
+			s.warned[kind], s.Warnings = true, append(s.Warnings, warning)
+		}
+	}
+}
+
+func (s *TrafficSeries) readTable(name, content string, warnings *text.Warnings) error {
 	cells, err := table.Open(content, sampleColumns, warnings)
 	if err != nil {
 		return err
@@ -86,11 +118,8 @@ func (s *TrafficSeries) readTable(content string, warnings *text.Warnings) error
 	if err != nil {
 		return err
 	}
-	type sample struct {
-		at       time.Time
-		from, to string
-	}
-	nodes, lines := newNodeFinder(s.Network, nil), map[sample]int{}
+	nodes, before := newNodeFinder(s.Network, nil), len(s.rows)
+	var loops []string
 	for cells.Next() {
 		written := timeText(cells.Text(sampleDate), cells.Text(sampleTime))
 		at, err := times.Read(written)
@@ -106,14 +135,17 @@ func (s *TrafficSeries) readTable(content string, warnings *text.Warnings) error
 			cells.Failf("%s", nodes.unknown(to))
 		case !given || gbps < 0:
 			cells.Failf("gbps is %.80q; give a rate of zero or more", cells.Text(sampleGbps))
-		case lines[key] > 0:
-			cells.Failf("line %d has the same time and pair; remove one", lines[key])
-		case key.from != key.to:
-			lines[key] = cells.Line
+		case s.given[key].line > 0:
+			cells.Failf("%s:%d has the same time and pair; remove one", s.given[key].file, s.given[key].line)
+		case key.from == key.to:
+			loops = append(loops, fmt.Sprintf("line %d", cells.Line))
+		default:
+			s.given[key] = place{name, cells.Line}
 			s.rows = append(s.rows, events.Row{Line: cells.Line, Time: key.at, Rates: []events.Rate{{From: key.from, To: key.to, Gbps: text.Significant(gbps * cmp.Or(s.Scale, 1))}}})
 		}
 	}
-	if err := cells.Err(); err != nil || len(lines) > 0 {
+	warnings.Warn("the same node at both ends in", "row", loops, "left out")
+	if err := cells.Err(); err != nil || len(s.rows) > before {
 		return err
 	}
 	return text.Faultf(0, "the table has no row with traffic between two nodes")
@@ -148,9 +180,7 @@ func (s *TrafficSeries) readMatrix(name string, data []byte, root *xmltree.Eleme
 			row.Rates = append(row.Rates, events.Rate{From: d.To, To: d.From, Gbps: d.Gbps})
 		}
 	}
-	if s.whole == nil {
-		s.whole, s.Warnings = map[time.Time]bool{}, append(s.Warnings, file.Warnings...) // the next would say the same
-	}
+	s.warn(name, file.Warnings)
 	if s.whole[row.Time] {
 		return events.Invalidf("%s: another file has the matrix of %s too", name, words.TimeText(row.Time))
 	}

@@ -20,6 +20,7 @@ func TestSeriesOfTraffic(t *testing.T) {
 		"the day in a column of its own": {[]string{"date,time,from,to,gbps\n2026-03-01,01:00Z,A,B,5\n"}, "01:00 [{A B 5}] "},
 		"labels in two cases":            {[]string{",A,B,C\na,0,11,0\nb,4,0,0\nc,0,0,0\n"}, "00:00 [{A B 11} {B A 4}] "},
 		"no column of rates":             {[]string{"time,from,to,colour" + rows}, "gbps"},
+		"files that overlap":             {[]string{"time,from,to,gbps" + rows, "time,from,to,gbps" + rows}, "f1:2: f0:2 has the same time and pair"},
 		"only a header":                  {[]string{"time,from,to,gbps\n"}, "f0: the table has no row"},
 		"nodes named as columns, and then no traffic": {
 			[]string{",A,B,C\nA,0,11,0\nB,4,0,0\nC,0,0,0\n", ",A,B,C\nA,0,0,0\nB,0,0,0\nC,0,0,0\n"}, "00:00 [{A B 11} {B A 4}] 00:05 [{A B 0} {B A 0}] ",
@@ -45,4 +46,16 @@ func TestAMatrixWithNoTimeHasNoneToKeep(t *testing.T) {
 	if err := series.Read("f", []byte(",A,B\nA,0,1\nB,2,0\n")); err == nil || !strings.Contains(err.Error(), "states no time") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestASeriesWarnsOnceOfEachKind(t *testing.T) {
+	const oneWay = ",A,B\nA,0,1\nB,0,0\n"
+	series := &TrafficSeries{Network: twintest.Triangle().WithDefaults(), Every: time.Minute}
+	for i, file := range []string{",A,B\nA,0,1\nB,2,0\n", oneWay, oneWay, "time,from,to,gbps\n2026-03-01T01:00:00Z,A,B,5\n2026-03-01T01:00:00Z,A,A,5\n"} {
+		twintest.Must(t, series.Read(fmt.Sprint("f", i), []byte(file)))
+	}
+	twintest.Same(t, "the warnings", series.Warnings, []string{
+		"f1: no pair of nodes has traffic listed in both directions; took each demand to run both ways",
+		"f3: the same node at both ends in 1 row (line 3); left out",
+	})
 }
