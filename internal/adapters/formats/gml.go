@@ -34,7 +34,7 @@ func readGML(in *input, d *draft) error {
 		byKey[entry.Key()] = append(byKey[entry.Key()], entry)
 	}
 	d.setTitle(graph.Find("network", "name", "label").Text())
-	return addGraph(d, byKey["node"], byKey["edge"], isTrue(graph.Find("directed")))
+	return addGraph(d, byKey["node"], byKey["edge"], graph.Find("directed").IsTrue())
 }
 
 type gmlParser struct {

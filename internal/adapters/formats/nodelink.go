@@ -29,7 +29,7 @@ func firstEdge(in *input) *document.Node {
 func readNodeLink(in *input, d *draft) error {
 	root := in.root()
 	d.setTitle(root.Find("graph").Find("name").Text())
-	if err := addGraph(d, root.Find("nodes").Items(), root.Find("links", "edges").Items(), isTrue(root.Find("directed"))); err != nil {
+	if err := addGraph(d, root.Find("nodes").Items(), root.Find("links", "edges").Items(), root.Find("directed").IsTrue()); err != nil {
 		return err
 	}
 	// TopoHub keeps a traffic matrix here.
@@ -45,11 +45,6 @@ func readNodeLink(in *input, d *draft) error {
 	}
 	d.settleDirections()
 	return nil
-}
-
-func isTrue(n *document.Node) bool {
-	yes, _ := strconv.ParseBool(n.Text()) // anything else is no
-	return yes
 }
 
 // graphKey returns an id as text. NetworkX writes a tuple as a list.

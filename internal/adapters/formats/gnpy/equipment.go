@@ -76,13 +76,11 @@ func (l *library) numbers(list *document.Node) (all []float64) {
 	return all
 }
 
-func isTrue(n *document.Node) bool { return text.Fold(n.Text()) == "true" }
-
 func (l *library) readAmplifier(n *document.Node) {
 	const bandEdgeHz = 191e12
 	a := events.AmplifierType{
-		Name: n.Find("typevariety").Text(), GainMinDB: l.or(n, "gain_min", 0), Raman: isTrue(n.Find("raman")),
-		AutoAttenuate: isTrue(n.Find("outvoaauto")), ByNameOnly: !isTrue(n.Find("allowedfordesign")),
+		Name: n.Find("typevariety").Text(), GainMinDB: l.or(n, "gain_min", 0), Raman: n.Find("raman").IsTrue(),
+		AutoAttenuate: n.Find("outvoaauto").IsTrue(), ByNameOnly: !n.Find("allowedfordesign").IsTrue(),
 	}
 	ranged := n
 	switch model := text.LocalName(n.Find("typedef").Text()); model {
@@ -139,7 +137,7 @@ func (l *library) readSpan(n *document.Node) {
 		InDB: l.or(n, "con_in", 0), OutDB: l.or(n, "con_out", 0), AgeingDB: l.or(n, "EOL", 0),
 		OffsetSlope: l.number(n, "power_slope"), ReferenceLossDB: l.or(n, "span_loss_ref", 0), OffsetsDB: l.numbers(n.Find("deltapowerrangedb")),
 		ExtraGainDB: l.number(n, "target_extended_gain"), RamanDBPerKM: l.or(n, "max_fiber_lineic_loss_for_raman", 0),
-		KeepGains: n.Find("powermode") != nil && !isTrue(n.Find("powermode")),
+		KeepGains: n.Find("powermode") != nil && !n.Find("powermode").IsTrue(),
 	}
 	if r := n.Find("deltapowerrangedictdb"); r != nil {
 		l.Design.OffsetsDB = []float64{l.or(r, "min_value", 0), l.or(r, "max_value", 0), l.or(r, "step", 0)}

@@ -216,7 +216,7 @@ func (n *Network) readRequests(root *document.Node) error {
 	for _, e := range root.Find("pathrequest").Items() {
 		r := Request{
 			ID: e.Find("requestid").Text(), Source: e.Find("source").Text(), Destination: e.Find("destination").Text(),
-			Bidirectional: strings.EqualFold(e.Find("bidirectional").Text(), "true"), Line: e.Line(),
+			Bidirectional: e.Find("bidirectional").IsTrue(), Line: e.Line(),
 		}
 		bits, err := e.Find("pathconstraints").Find("tebandwidth").Find("pathbandwidth").Number()
 		if err != nil {

@@ -52,6 +52,12 @@ func (n *Node) Text() string {
 	return n.text()
 }
 
+// IsTrue reports whether the node is true or 1. Anything else is no.
+func (n *Node) IsTrue() bool {
+	yes, _ := strconv.ParseBool(n.Text())
+	return yes
+}
+
 // Number returns a number, which may be in quotes; nil if the node is absent or empty.
 func (n *Node) Number() (*float64, error) {
 	if n == nil || n.kind == scalar && n.text() == "" {
