@@ -1,4 +1,4 @@
-// A network as an SVG map that pans and zooms. Lines and labels keep their size at every zoom.
+// Draws a network as an SVG map. Lines and labels keep their size at every zoom.
 
 import { go, param } from "../core/address.js";
 import { fill, h, set, svg } from "../core/dom.js";
@@ -6,11 +6,12 @@ import { clamp, count, number, percent } from "../core/format.js";
 import { bounds, layOut } from "../core/layout.js";
 import { endsOf, piecesOf, stopsOf } from "../core/makeup.js";
 import { level, load, Network } from "../core/network.js";
-import { redraw } from "../core/redraw.js";
+import { bend, nearest, scaleAcross } from "./geometry.js";
 import { placeNames, Room } from "./labels.js";
 import { gauge, lengthOf, region, stopTags, strands, tag } from "./overlay.js";
 import { hideTooltip, showTooltip } from "./tooltip.js";
-import { facts, iconButton } from "./widgets.js";
+import { closestZoom, Viewport } from "./viewport.js";
+import { facts } from "./widgets.js";
 
 /** @typedef {(link: Link) => {look: string, label: string}} Painter a link's class, and the text on it */
 /** @typedef {Point & {name: string, domain?: string, home: Point, degree: number, dot: SVGElement, label: SVGElement}} Pin */
@@ -39,12 +40,10 @@ export class NetMap {
   #tags = svg("g", "tags");
   #dots = svg("g", "dots");
   #labels = svg("g", "labels");
-  /** It is moved and scaled as a whole, which takes no layout. As a layer of its own it would be slower: Chromium then weighs each line. */
+  /** As a layer of its own it would be slower to move: Chromium then weighs each line. */
   #world = h("div", "world", svg("svg", null, this.#regions, this.#halo, this.#lines, this.#strands, this.#dots, this.#labels, this.#tags));
-  #sheet = h("div", { class: "sheet", tabindex: 0, role: "group", "aria-label": "Map. Arrow keys pan, plus and minus zoom, 0 shows all. Search selects." }, this.#world);
-  element = h("div", "netmap", this.#sheet, h("div", "zoom",
-    iconButton("Zoom in", "M10 5v10M5 10h10", () => this.#zoomBy(1.5)), iconButton("Zoom out", "M5 10h10", () => this.#zoomBy(1 / 1.5)),
-    iconButton("Show all", "M4 8V4h4M12 4h4v4M16 12v4h-4M8 16H4v-4", () => this.#fit())));
+  #view = new Viewport(this.#world, { hover: (at, event) => this.#hover(at, event), click: (at) => this.#choose(at) });
+  element = this.#view.element;
 
   #net = new Network();
   /** @type {Map<string, Pin>} */
@@ -58,26 +57,14 @@ export class NetMap {
   #selection = "";
   #placed = "";
   #painted = "";
-  #size = { x: 0, y: 0 };
-  #zoom = 1;
-  /** The zoom that the pixels were worked out for. A large map keeps it until the zooming rests. */
-  #placedZoom = 1;
-  #zooming = 0;
-  /** Where the network's centre is, from the centre of the map. */
-  #pan = { x: 0, y: 0 };
 
-  #key = "link";
-  /** @type {((link: string) => Child) | undefined} */
+  #key;
   #describe;
 
   /** @param {{key?: string, describe?: (link: string) => Child}} [links] for those that are no fibres: the address's key for the chosen one, and a tooltip */
   constructor({ key = "link", describe } = {}) {
-    [this.#key, this.#describe] = [key, describe];
-    new ResizeObserver(([{ contentRect }]) => {
-      if (contentRect.width) this.#size = { x: contentRect.width, y: contentRect.height };
-      redraw();
-    }).observe(this.element);
-    this.#listen();
+    this.#key = key;
+    this.#describe = describe;
   }
 
   /**
@@ -85,15 +72,15 @@ export class NetMap {
    * @param {Map<string, number>} [gauges] a share to show round each of some nodes
    */
   draw(net, painter = byLoad, version = "", gauges = new Map()) {
-    if (!this.#size.x) return;
+    if (!this.#view.size.x) return;
     if (net.shape !== this.#shape) this.#build(net);
     const same = net === this.#net;
     this.#net = net;
-    if (!this.#zooming || !this.#placed) this.#place();
+    if (!this.#view.zooming || !this.#placed) this.#place();
     const selection = JSON.stringify([param("service"), param(this.#key), param("node")]);
     if (selection !== this.#selection) this.#reveal();
     this.#selection = selection;
-    this.#world.style.transform = `translate(${Math.round(this.#size.x / 2 + this.#pan.x)}px, ${Math.round(this.#size.y / 2 + this.#pan.y)}px) scale(${this.#zoom / this.#placedZoom})`;
+    this.#view.draw();
     const painted = `${net.version} ${this.#placed} ${selection} ${version}`;
     if (painted !== this.#painted || !same) this.#paint(painter, gauges);
     this.#painted = painted;
@@ -103,7 +90,8 @@ export class NetMap {
   #build(net) {
     const links = [...net.links.values()], homes = layOut(net.head.nodes, links), bundles = new Map();
     const domains = domainsOf(net);
-    if (homes.length !== this.#pins.size) [this.#zoom, this.#pan] = [1, { x: 0, y: 0 }];
+    if (homes.length !== this.#pins.size) this.#view.reset();
+    this.#view.setLazy(homes.length > 100);
     this.#pins = new Map(net.head.nodes.map(({ name, domain }, i) => [name, {
       name, domain, home: homes[i], x: 0, y: 0, degree: 0, dot: svg("circle", domains.find(([, its]) => its === domain)?.[0]), label: svg("text", null, name),
     }]));
@@ -126,14 +114,14 @@ export class NetMap {
 
   /** Turns the layout into pixels, if the zoom or the room has changed. */
   #place() {
-    const placed = `${this.#zoom} ${this.#size.x} ${this.#size.y}`;
+    const { zoom, size } = this.#view, placed = `${zoom} ${size.x} ${size.y}`;
     if (placed === this.#placed) return;
-    [this.#placed, this.#placedZoom] = [placed, this.#zoom];
+    [this.#placed, this.#view.placedZoom] = [placed, zoom];
     const pins = [...this.#pins.values()], domains = domainsOf(this.#net), box = bounds(pins.map((pin) => pin.home));
-    const fits = [scaleAcross(pins, box.x + box.width / 2, this.#size.x), Math.max(0.94 * this.#size.y - (domains.length > 1 ? 70 : 44), 60) / (box.height || 1e-9)];
+    const fits = [scaleAcross(pins, box.x + box.width / 2, size.x), Math.max(0.94 * size.y - (domains.length > 1 ? 70 : 44), 60) / (box.height || 1e-9)];
     // A little stretching fills the room, and leaves a country its looks.
-    const [kx, ky] = fits.map((fit) => this.#zoom * Math.min(fit, 1.3 * Math.min(...fits)));
-    const room = this.#zoom * Math.sqrt((this.#size.x * this.#size.y) / pins.length), radius = clamp(room / 22, 2, 6);
+    const [kx, ky] = fits.map((fit) => zoom * Math.min(fit, 1.3 * Math.min(...fits)));
+    const room = zoom * Math.sqrt((size.x * size.y) / pins.length), radius = clamp(room / 22, 2, 6);
     this.#world.style.setProperty("--weight", clamp(room / 110, 0.4, 1).toFixed(1));
     for (const pin of pins) {
       pin.x = Math.round((pin.home.x - box.x - box.width / 2) * kx);
@@ -198,133 +186,35 @@ export class NetMap {
   #reveal() {
     const { pins, lines } = this.#selected(), shortest = Math.min(...lines.map(lengthOf));
     const closer = piecesOf(this.#net, param("service")).length && shortest < 30 ? labelledFrom / Math.max(shortest, 9) : 1;
-    if (closer === 1 && pins.every((pin) => Math.abs(pin.x + this.#pan.x) < this.#size.x / 2 && Math.abs(pin.y + this.#pan.y) < this.#size.y / 2)) return;
-    const wide = bounds(pins);
-    this.#zoom = clamp(this.#zoom * Math.min(closer, (0.85 * this.#size.x) / wide.width, (0.8 * this.#size.y) / wide.height), 1, 200);
+    if (closer === 1 && pins.every((pin) => this.#view.shows(pin))) return;
+    const wide = bounds(pins), { zoom, size } = this.#view;
+    this.#view.zoom = clamp(zoom * Math.min(closer, (0.85 * size.x) / wide.width, (0.8 * size.y) / wide.height), 1, closestZoom);
     this.#place();
     const box = bounds(pins);
-    this.#pan = { x: -box.x - box.width / 2, y: -box.y - box.height / 2 };
+    this.#view.pan = { x: -box.x - box.width / 2, y: -box.y - box.height / 2 };
   }
 
-  #fit() {
-    [this.#zoom, this.#pan] = [1, { x: 0, y: 0 }];
-    redraw();
+  /** @param {Point} at */
+  #choose(at) {
+    const { node, link } = nearest(at, this.#pins.values(), this.#drawn.values());
+    go({ service: null, node, [this.#key]: link });
   }
 
-  /** @param {number} factor @param {Point} [fixed] the point that stays, from the centre of the map */
-  #zoomBy(factor, fixed = { x: 0, y: 0 }) {
-    const by = clamp(this.#zoom * factor, 0.5, 200) / this.#zoom;
-    this.#zoom *= by;
-    this.#pan = { x: fixed.x + (this.#pan.x - fixed.x) * by, y: fixed.y + (this.#pan.y - fixed.y) * by };
-    clearTimeout(this.#zooming);
-    this.#zooming = this.#pins.size > 100 ? window.setTimeout(() => ((this.#zooming = 0), redraw()), 200) : 0;
-    redraw();
+  /** @param {Point} at @param {PointerEvent} event @returns {boolean} whether there is anything to tell of */
+  #hover(at, event) {
+    const { node, link: id = "" } = nearest(at, this.#pins.values(), this.#drawn.values()), link = this.#net.links.get(id);
+    const pointer = { x: event.clientX, y: event.clientY };
+    if (node) showTooltip(pointer, h("b", null, node), facts({ Domain: this.#pins.get(node)?.domain }));
+    else if (link) showTooltip(pointer, h("b", null, id), this.#describe ? this.#describe(id) : this.#factsOf(link));
+    else hideTooltip();
+    return Boolean(node || link);
   }
 
-  /** @param {number} x @param {number} y */
-  #panBy(x, y) {
-    this.#pan = { x: this.#pan.x + x, y: this.#pan.y + y };
-    redraw();
-  }
-
-  /** @param {MouseEvent} event */
-  #fromCentre(event) {
-    const { left, top } = this.#sheet.getBoundingClientRect();
-    return { x: event.clientX - left - this.#size.x / 2, y: event.clientY - top - this.#size.y / 2 };
-  }
-
-  /** What is under the pointer, or near it: a thin line is hard to hit. @param {MouseEvent} event @returns {{node?: string, link?: string}} */
-  #find(event) {
-    const at = this.#fromCentre(event), by = this.#placedZoom / this.#zoom, p = { x: (at.x - this.#pan.x) * by, y: (at.y - this.#pan.y) * by };
-    let found = {}, nearest = 10;
-    for (const pin of this.#pins.values()) {
-      const away = Math.hypot(pin.x - p.x, pin.y - p.y);
-      if (away < nearest) [found, nearest] = [{ node: pin.name }, away];
-    }
-    if (nearest < 10) return found;
-    for (const { id, a, b, middle } of this.#drawn.values()) {
-      const away = Math.min(distance(p, a, middle), distance(p, middle, b));
-      if (away < nearest) [found, nearest] = [{ link: id }, away];
-    }
-    return found;
-  }
-
-  /** @param {PointerEvent} event */
-  #hover(event) {
-    const { node, link: id = "" } = this.#find(event), link = this.#net.links.get(id), at = { x: event.clientX, y: event.clientY };
-    this.#sheet.style.cursor = node || link ? "pointer" : "";
-    if (node) return showTooltip(at, h("b", null, node), facts({ Domain: this.#net.head.nodes.find((site) => site.name === node)?.domain }));
-    if (!link) return hideTooltip();
-    if (this.#describe) return showTooltip(at, h("b", null, link.id), this.#describe(id));
-    return showTooltip(at, h("b", null, link.id), facts({
+  /** @param {Link} link */
+  #factsOf(link) {
+    return facts({
       Status: !link.up && "cut", Length: `${number(link.km)} km`, Load: `${percent(load(link))}: ${link.used_slices} of ${link.slices} slices`,
-      Standby: link.standby && (link.used_slices ? "in use" : "dark"), Through: link.through, Carries: !link.through && count(this.#net.on(id).length, "lightpath"),
-    }));
+      Standby: link.standby && (link.used_slices ? "in use" : "dark"), Through: link.through, Carries: !link.through && count(this.#net.on(link.id).length, "lightpath"),
+    });
   }
-
-  #listen() {
-    const map = this.#sheet;
-    /** @type {Point | undefined} */
-    let grip;
-    let travelled = 0;
-    map.onpointerdown = (event) => {
-      if (event.button) return;
-      [grip, travelled] = [{ x: event.clientX, y: event.clientY }, 0];
-      map.setPointerCapture(event.pointerId);
-    };
-    map.onpointermove = (event) => {
-      if (!grip) return this.#hover(event);
-      const x = event.clientX - grip.x, y = event.clientY - grip.y;
-      [grip, travelled] = [{ x: event.clientX, y: event.clientY }, travelled + Math.hypot(x, y)];
-      hideTooltip();
-      return this.#panBy(x, y);
-    };
-    map.onpointerup = (event) => {
-      const { node, link } = this.#find(event);
-      if (grip && travelled < 5) go({ service: null, node, [this.#key]: link });
-      grip = undefined;
-    };
-    map.onpointercancel = () => (grip = undefined);
-    map.onpointerleave = hideTooltip;
-    map.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      this.#zoomBy(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), this.#fromCentre(event));
-    }, { passive: false });
-    map.onkeydown = (event) => {
-      const pan = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[event.key], zoom = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
-      if (event.ctrlKey || event.metaKey || event.altKey) return;
-      if (pan) this.#panBy(pan[0], pan[1]);
-      else if (zoom) this.#zoomBy(zoom);
-      else if (event.key === "0") this.#fit();
-      else return;
-      event.preventDefault();
-    };
-  }
-}
-
-/**
- * The greatest scale at which each node has room for its name between itself and the map's side.
- * @param {Pin[]} pins @param {number} middle of their homes @param {number} width of the map
- */
-function scaleAcross(pins, middle, width) {
-  return pins.reduce((scale, { name, home }) => {
-    const margin = Math.max(70, Math.min(9 * name.length + 16, width / 3));
-    return Math.min(scale, Math.max(width / 2 - margin, 30) / (Math.abs(home.x - middle) || 1e-9));
-  }, Infinity);
-}
-
-/** Bows the lines of a bundle apart, and staggers their labels. @param {Line} line */
-function bend(line) {
-  const { a, b, bundle } = line, length = lengthOf(line) || 1, rank = bundle.indexOf(line) - (bundle.length - 1) / 2;
-  const bow = (rank * clamp(length / (4 * bundle.length), 3, 14)) / length, dx = (a.y - b.y) * bow, dy = (b.x - a.x) * bow;
-  /** @param {number} t */
-  const along = (t) => ({ x: a.x + t * (b.x - a.x) + 4 * t * (1 - t) * dx, y: a.y + t * (b.y - a.y) + 4 * t * (1 - t) * dy });
-  [line.middle, line.labelAt] = [along(0.5), along(0.5 + (0.5 * rank) / bundle.length)];
-  set(line.path, "d", `M${a.x} ${a.y}${bow ? `Q${line.middle.x + dx} ${line.middle.y + dy} ` : "L"}${b.x} ${b.y}`);
-}
-
-/** From a point to a segment. @param {Point} p @param {Point} a @param {Point} b */
-function distance(p, a, b) {
-  const dx = b.x - a.x, dy = b.y - a.y, along = clamp(((p.x - a.x) * dx + (p.y - a.y) * dy) / (dx * dx + dy * dy || 1), 0, 1);
-  return Math.hypot(p.x - a.x - along * dx, p.y - a.y - along * dy);
 }
