@@ -75,6 +75,11 @@ func TestRealNetworksSurviveEveryExport(t *testing.T) {
 	}
 }
 
+func TestANameThatLooksLikeACommentKeepsItsRow(t *testing.T) {
+	file := network(t, `links: [{a: "# 1", b: B, km: 10}, {a: B, b: C, km: 20}]`, formats.NetworkOptions{})
+	wantEqual(t, links(network(t, string(exported("csv", file.Network)), formats.NetworkOptions{})), links(file))
+}
+
 func TestWhatGraphMLDoesNotReadBackIsNamed(t *testing.T) {
 	file := network(t, "links: [{a: A, b: B, km: 10, id: east, slices: 96}]", formats.NetworkOptions{})
 	wantWarnings(t, network(t, string(exported("graphml", file.Network)), formats.NetworkOptions{}).Warnings, "3 attributes (domain, link, slices)")

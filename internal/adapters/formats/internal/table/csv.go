@@ -18,6 +18,9 @@ const (
 	maxHeaderBytes = 1 << 16
 )
 
+// commentMark starts a row that is not read.
+const commentMark = "# "
+
 // csvRows is a table with a header and separators.
 type csvRows struct {
 	layout
@@ -168,7 +171,7 @@ func (c *csvRows) holdsNoData(record []string, line int, complete bool) bool {
 	first := slices.IndexFunc(record, func(cell string) bool { return strings.TrimSpace(cell) != "" })
 	switch {
 	case first < 0 || c.repeatsHeader(record):
-	case strings.HasPrefix(record[0], "# "):
+	case strings.HasPrefix(record[0], commentMark):
 		if complete {
 			c.commented = append(c.commented, fmt.Sprintf("line %d", line))
 		}

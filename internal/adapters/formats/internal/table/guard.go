@@ -8,7 +8,8 @@ import (
 
 var negativeNumber = regexp.MustCompile(`^-(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 
-// Guard puts an apostrophe before a cell that a spreadsheet would run as a formula.
+// Guard puts an apostrophe before a cell that a spreadsheet would run as a formula, or that
+// would make its row a comment.
 func Guard(cell string) string {
 	if needsGuard(cell) {
 		return "'" + cell
@@ -27,7 +28,7 @@ func unguard(cell string) string {
 func needsGuard(cell string) bool {
 	cell = strings.TrimLeft(cell, "' ")
 	first, _ := utf8.DecodeRuneInString(cell)
-	return strings.ContainsRune("=+-@\t\r\n＝＋－＠", first) && !negativeNumber.MatchString(cell)
+	return strings.HasPrefix(cell, commentMark) || strings.ContainsRune("=+-@\t\r\n＝＋－＠", first) && !negativeNumber.MatchString(cell)
 }
 
 // JoinList writes names into one cell, as Reader.List reads them.
