@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"regexp"
 	"strings"
 	"time"
 
@@ -260,9 +261,13 @@ func keyword(cell string, spellings map[string]string) string {
 	return cell
 }
 
+// stopwatch is a duration as spreadsheets write it. It needs all three parts: 1:30 may be hours or minutes.
+var stopwatch = regexp.MustCompile(`^(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)$`)
+
 func readDuration(cells *table.Reader, column int) events.Duration {
 	var d events.Duration
-	if cell := cells.Text(column); cell == "" || d.UnmarshalText([]byte(cell)) == nil {
+	if cell := cells.Text(column); cell == "" || d.UnmarshalText([]byte(cell)) == nil ||
+		d.UnmarshalText([]byte(stopwatch.ReplaceAllString(cell, "${1}h${2}m${3}s"))) == nil {
 		return d
 	}
 	seconds, _ := cells.Measure(column)

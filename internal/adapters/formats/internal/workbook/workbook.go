@@ -4,11 +4,7 @@ package workbook
 import (
 	"bytes"
 	"encoding/csv"
-	"strconv"
 	"strings"
-	"time"
-
-	"github.com/xuri/excelize/v2"
 
 	"flextwin/internal/adapters/formats/internal/text"
 )
@@ -23,7 +19,8 @@ const (
 )
 
 // Sheet is a worksheet. Row i is the one that Excel numbers i+1; it ends with its last value.
-// Numbers are written with a point and no exponent, and dates as 2026-03-01 10:00:00.
+// Numbers are written with a point and no exponent, dates as 2026-03-01 10:00:00, and
+// elapsed times as 36:00:00.
 type Sheet struct {
 	Name string
 	Rows [][]string
@@ -92,42 +89,4 @@ func (b *budget) spend(cells int) error {
 		return text.Faultf(0, "the workbook expands to more than %d cells or %d MiB of text; save the sheet as CSV", maxCells, maxTextBytes>>20)
 	}
 	return nil
-}
-
-// number writes a cell's number to the 15 digits that Excel shows, or as a date.
-func number(x float64, isDate, from1904 bool) string {
-	if isDate && x >= 1 && x < 3e6 {
-		if t, err := excelize.ExcelDateToTime(x, from1904); err == nil {
-			return t.Round(time.Millisecond).Format("2006-01-02 15:04:05.999")
-		}
-	}
-	if isDate && x >= 0 && x < 1 {
-		return time.Time{}.Add(time.Duration(x * float64(24*time.Hour))).Round(time.Millisecond).Format("15:04:05.999")
-	}
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 15, 64), 64) // it reads all that it writes
-	return strconv.FormatFloat(x, 'f', -1, 64)
-}
-
-// showsDate reports whether a number format, built in (ECMA-376 part 1, 18.8.30) or with a code
-// of its own, shows a date or a time of day.
-func showsDate(id int, code string) bool {
-	if code == "" {
-		return id >= 14 && id <= 22 || id >= 27 && id <= 36 || id == 45 || id == 47 || id >= 50 && id <= 58
-	}
-	for i := 0; i < len(code); i++ {
-		switch code[i] {
-		case '\\', '_', '*':
-			i++
-		case '"':
-			i += 1 + strings.IndexByte(code[i+1:]+`"`, '"')
-		case '[':
-			if strings.HasPrefix(strings.ToLower(code[i:]), "[h") { // a duration
-				return false
-			}
-			i += strings.IndexByte(code[i:]+"]", ']')
-		case 'y', 'Y', 'd', 'D', 'h', 'H':
-			return true
-		}
-	}
-	return false
 }

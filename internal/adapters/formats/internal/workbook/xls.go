@@ -41,8 +41,8 @@ type xls struct {
 	// sheetAt finds a sheet by the offset at which its records start.
 	sheetAt  map[int]int
 	strings  []string
-	formats  map[int]bool // whether each of the file's own shows a date
-	styles   []int        // the format of each
+	formats  formats
+	styles   []int // the format of each
 	from1904 bool
 	// formula is the cell whose text the next string record holds.
 	formula [2]int
@@ -102,7 +102,7 @@ func checkCompound(data []byte) error {
 }
 
 func readRecords(stream []byte) ([]Sheet, error) {
-	x := &xls{sheetAt: map[int]int{}, formats: map[int]bool{}}
+	x := &xls{sheetAt: map[int]int{}, formats: formats{}}
 	var sheet *Sheet
 	depth := 0 // a chart nests its own records within a sheet's
 	for rest := stream; len(rest) >= 4; {
@@ -152,7 +152,7 @@ func (x *xls) readGlobal(r *record) {
 		x.sheets = append(x.sheets, Sheet{Name: r.text(1)})
 	case recordFormat:
 		id := r.uint(2)
-		x.formats[id] = showsDate(id, r.text(2))
+		x.formats[id] = lookOf(id, r.text(2))
 	case recordXF:
 		r.skip(2)
 		x.styles = append(x.styles, r.uint(2))
@@ -215,14 +215,10 @@ func (x *xls) value(r *record, style int) string {
 }
 
 func (x *xls) number(style int, value float64) string {
-	isDate := false
 	if style < len(x.styles) {
-		var isOwn bool
-		if isDate, isOwn = x.formats[x.styles[style]]; !isOwn {
-			isDate = showsDate(x.styles[style], "")
-		}
+		return number(value, x.formats.look(x.styles[style]), x.from1904)
 	}
-	return number(value, isDate, x.from1904)
+	return number(value, plain, x.from1904)
 }
 
 // rk unpacks a number from 30 bits and two flags ([MS-XLS] 2.5.217).

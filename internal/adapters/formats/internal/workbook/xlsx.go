@@ -28,7 +28,7 @@ const (
 type xlsx struct {
 	archive  *zip.Reader
 	strings  []string
-	isDate   []bool // by style
+	looks    []look // by style
 	from1904 bool
 	// left is how many more bytes may be unpacked.
 	left int64
@@ -144,13 +144,12 @@ func (x *xlsx) readParts() (map[string]string, error) {
 	for _, item := range shared.Items {
 		x.strings = append(x.strings, item.String())
 	}
-	own := map[int]bool{}
+	own := formats{}
 	for _, f := range styles.Formats {
-		own[f.ID] = showsDate(f.ID, f.Code)
+		own[f.ID] = lookOf(f.ID, f.Code)
 	}
 	for _, style := range styles.Styles {
-		isDate, isOwn := own[style.ID]
-		x.isDate = append(x.isDate, isDate || !isOwn && showsDate(style.ID, ""))
+		x.looks = append(x.looks, own.look(style.ID))
 	}
 	return byID, nil
 }
@@ -211,7 +210,9 @@ func (x *xlsx) value(c xlsxCell) string {
 		return x.strings[int(n)]
 	case c.Type == "b":
 		return strconv.FormatBool(n != 0)
+	case c.Style < uint(len(x.looks)):
+		return number(n, x.looks[c.Style], x.from1904)
 	default:
-		return number(n, c.Style < uint(len(x.isDate)) && x.isDate[c.Style], x.from1904)
+		return number(n, plain, x.from1904)
 	}
 }
