@@ -28,7 +28,10 @@ func (v *Sight) Permit(command events.Command) error {
 		}
 		return v.permitChange(c.ID)
 	case *events.ResizeService:
-		return v.permitChange(c.ID)
+		if err := v.permitChange(c.ID); err != nil || !v.state.Service(c.ID).Protected || v.isDomesticNow(c.ID) {
+			return err
+		}
+		return v.forbidden("may resize a protected service only inside it")
 	case *events.FailLink:
 		return link(c.LinkRef)
 	case *events.RepairLink:

@@ -27,6 +27,16 @@ func NeedsBroker(s *state.State, command events.Command) bool {
 	return a != nil && kindOf(s, a) == brokered
 }
 
+// widensAcrossDomains reports a resize that needs slices which only the domains can give.
+func widensAcrossDomains(s *state.State, svc *state.Service, c *events.ResizeService) bool {
+	if !s.Graph.Partition.IsDivided() {
+		return false
+	}
+	k := kindOf(s, askOf(s, svc))
+	return (k == brokered || k == energyRouted) &&
+		slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool { return resizedWidth(s, &lp, c) > lp.Slot.Width })
+}
+
 func layBrokered(s *state.State, a *ask) offer {
 	if err := s.LackOfTransponders(&a.demand, 1); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}

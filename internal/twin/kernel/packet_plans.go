@@ -248,10 +248,11 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 
 // resize widens or narrows a carrier where it lies (Table III), all the way or not at all.
 func (p *ipPlan) resize(a, b string, c events.Carrier, gbps float64, why string) error {
-	if p.trial.Service(c.Service).Shape != "" {
-		return fmt.Errorf("%s is not one lightpath", c.Service)
+	svc, size := p.trial.Service(c.Service), &events.ResizeService{ID: c.Service, Gbps: gbps}
+	if svc.Shape != "" || widensAcrossDomains(p.trial, svc, size) {
+		return fmt.Errorf("%s cannot be resized where it lies", c.Service)
 	}
-	moves, problem := resizeSteps(p.trial.Clone(), &events.ResizeService{ID: c.Service, Gbps: gbps})
+	moves, problem := resizeSteps(p.trial.Clone(), size)
 	if problem != nil {
 		return problem
 	}

@@ -32,7 +32,7 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 	if naming.IsCarrier(c.ID) {
 		return nil, events.Invalidf("%s carries a virtual link, whose capacity follows the traffic; give the link a further lightpath instead", c.ID)
 	}
-	if svc.Shape != "" || outgrowsPart(s, svc, c) || !svc.Protected && lackOfMode(s, svc, c.Gbps) != nil {
+	if svc.Shape != "" || outgrowsPart(s, svc, c) || widensAcrossDomains(s, svc, c) || !svc.Protected && lackOfMode(s, svc, c.Gbps) != nil {
 		return decideRelaid(s, at, svc, c)
 	}
 	inPlace, err := decideInPlace(s, at, svc, c)
@@ -63,6 +63,14 @@ func lackOfMode(s *state.State, svc *state.Service, gbps float64) *events.Proble
 		}
 	}
 	return nil
+}
+
+// resizedWidth returns the slices that a lightpath needs for a new size, in the mode that it has.
+func resizedWidth(s *state.State, lp *state.Lightpath, c *events.ResizeService) int {
+	if lp.Mode == state.NoMode {
+		return c.Slices
+	}
+	return s.Graph.Grid.Width(c.Gbps, s.Graph.Modes[lp.Mode])
 }
 
 // decideInPlace widens or narrows a service's slots where they lie.
@@ -111,10 +119,8 @@ func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.St
 	asksMore := c.Gbps > svc.Gbps || c.Slices > svc.Slices
 	svc.Gbps = c.Gbps
 	for i := range svc.Lightpaths {
-		lp, width := &svc.Lightpaths[i], c.Slices
-		if lp.Mode != state.NoMode {
-			width = trial.Graph.Grid.Width(c.Gbps, trial.Graph.Modes[lp.Mode])
-		}
+		lp := &svc.Lightpaths[i]
+		width := resizedWidth(trial, lp, c)
 		if width == lp.Slot.Width {
 			continue
 		}

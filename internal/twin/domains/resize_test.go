@@ -1,0 +1,57 @@
+package domains_test
+
+import (
+	"testing"
+
+	"flextwin/events"
+	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/planners/rmsa"
+	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/twintest"
+)
+
+// silence is a broker whose domains do not answer.
+type silence struct{}
+
+func (silence) Place(*state.State, *state.Demand, *rmsa.Wish) *domains.Outcome {
+	return &domains.Outcome{Reason: events.ReasonDomain}
+}
+
+func TestOnlyTheDomainsGiveAWiderSlot(t *testing.T) {
+	s, do := start(t, twintest.Operators())
+	do(&events.AddService{Request: events.Request{ID: "across", From: "alder", To: "cedar", Slices: 2}})
+	domains.Lend(s, silence{})
+
+	outcome := do(&events.ResizeService{ID: "across", Slices: 3})
+	if refused, ok := outcome.(*events.ResizeRefused); !ok || refused.Reason != events.ReasonDomain {
+		t.Errorf("got %+v, though no domain answers", outcome)
+	}
+	do(&events.ResizeService{ID: "across", Slices: 1})
+	twintest.Same(t, "the slices after narrowing, which needs nobody", s.Service("across").Lightpaths[0].Slot.Width, 1)
+}
+
+func TestAResizeBetweenDomainsMovesNoNeighbour(t *testing.T) {
+	for _, routing := range []events.Setting{"broker", "shortest-path"} {
+		t.Run(string(routing), func(t *testing.T) {
+			s, do := start(t, twintest.Operators())
+			do(&events.SetPolicy{Policy: events.Settings{"defrag": "shift", "domain_routing": routing}})
+			do(&events.AddService{Request: events.Request{ID: "across", From: "alder", To: "cedar", Slices: 1}})
+			do(&events.AddService{Request: events.Request{ID: "inner", From: "S1", To: "cedar", Slices: 2}})
+
+			do(&events.ResizeService{ID: "across", Slices: 3})
+			twintest.Same(t, "its slices", s.Service("across").Lightpaths[0].Slot.Width, 3)
+			twintest.Same(t, "the neighbour's first slice", s.Service("inner").Lightpaths[0].Slot.First, 1)
+			twintest.Must(t, s.Check())
+		})
+	}
+}
+
+func TestADomainResizesNoProtectedServiceBeyondIt(t *testing.T) {
+	s, do := start(t, twintest.Operators())
+	do(&events.AddService{Request: events.Request{ID: "across", From: "alder", To: "cedar", Slices: 1, Protect: true}})
+	sight, err := domains.SightOf(s, "north")
+	twintest.Must(t, err)
+	if err := sight.Permit(&events.ResizeService{ID: "across", Slices: 2}); err == nil || events.AsProblem(err).Reason != events.ReasonForbidden {
+		t.Errorf("got %v", err)
+	}
+}
