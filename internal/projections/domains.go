@@ -116,7 +116,7 @@ func (v *DomainView) addServices(sight *domains.Sight, whole *twin.View) {
 				ID: svc.ID, From: sight.Node(svc.From), To: sight.Node(svc.To), Destinations: sight.Nodes(svc.Destinations),
 				Gbps: svc.Gbps, ServedGbps: svc.ServedGbps, Slices: svc.Slices, Status: svc.Status, Direction: svc.Direction, Priority: svc.Priority,
 				Pinned: svc.Pinned, Protect: svc.Protect, Start: svc.Start, End: svc.End, Deadline: svc.Deadline,
-				Chain: svc.Chain, Shape: svc.Shape, Claims: sight.Claims(svc.Claims),
+				Chain: svc.Chain, Virtual: sight.Virtual(svc.Virtual), Shape: svc.Shape, Claims: sight.Claims(svc.Claims),
 			})
 		}
 	}

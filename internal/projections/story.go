@@ -208,6 +208,9 @@ func lacking(reason events.Reason) string {
 }
 
 func place(lightpaths ...events.Lightpath) string {
+	if len(lightpaths) == 0 {
+		return "no link that is seen here" // in a domain's view
+	}
 	texts := make([]string, len(lightpaths))
 	for i, lp := range lightpaths {
 		texts[i] = fmt.Sprintf("%s (%.10g km)", lp, lp.KM)

@@ -17,7 +17,7 @@ func (v *Sight) request(r *events.Request) events.Request {
 	seen := events.Request{
 		ID: r.ID, From: v.Node(r.From), To: v.Node(r.To), Destinations: v.Nodes(r.Destinations), Gbps: r.Gbps, Slices: r.Slices,
 		Direction: r.Direction, Priority: r.Priority, FirstSlice: r.FirstSlice, Pinned: r.Pinned, Protect: r.Protect,
-		Duration: r.Duration, Start: r.Start, Deadline: r.Deadline, Chain: r.Chain,
+		Duration: r.Duration, Start: r.Start, Deadline: r.Deadline, Chain: r.Chain, Virtual: v.Virtual(r.Virtual),
 	}
 	if v.isDomestic(r) {
 		seen.Route = r.Route

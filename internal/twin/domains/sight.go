@@ -77,6 +77,18 @@ func (v *Sight) Nodes(names []string) (seen []string) {
 	return seen
 }
 
+// Virtual is Node for the ends of a virtual network's links.
+func (v *Sight) Virtual(n *events.VirtualNetwork) *events.VirtualNetwork {
+	if n == nil {
+		return nil
+	}
+	seen := &events.VirtualNetwork{Kind: n.Kind}
+	for _, l := range n.Links {
+		seen.Links = append(seen.Links, events.VirtualLink{From: v.Node(l.From), To: v.Node(l.To), Gbps: l.Gbps, Slices: l.Slices})
+	}
+	return seen
+}
+
 func (v *Sight) domainsOf(l topology.Link) (a, b topology.Domain) {
 	g := v.state.Graph
 	there, _ := l.Fibres()
