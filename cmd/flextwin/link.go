@@ -58,16 +58,10 @@ func (a *app) printCut(r *events.LinkResult) {
 	if len(r.Switched) > 0 {
 		a.say("%s switched to the other lightpath.", words.Count(len(r.Switched), "protected service"))
 	}
-	if len(r.Impaired) > 0 {
-		a.say("It also took some of the parts or destinations of %s.", words.Abridge(r.Impaired, ", "))
-	}
 	if len(r.Booked) > 0 {
 		a.say("Bookings over it: %s. See %s.", words.Abridge(r.Booked, ", "), a.hint("booking list"))
 	}
-	among := func(ids []string) []string {
-		return slices.DeleteFunc(slices.Clone(r.Affected), func(id string) bool { return !slices.Contains(ids, id) })
-	}
-	lost, squeezed := among(r.Down), among(r.Squeezed)
+	lost, squeezed := among(r.Affected, r.Down), among(r.Affected, r.Squeezed)
 	switch {
 	case r.Unsettled:
 		a.say("Restoration is under way.")
@@ -76,7 +70,20 @@ func (a *app) printCut(r *events.LinkResult) {
 	case len(r.Affected) > 0:
 		a.say("%d restored, %d still down.", len(r.Affected)-len(lost), len(lost))
 	}
+	if len(r.Impaired) > 0 {
+		a.say("It also took some of the parts or destinations of %s.", words.Abridge(r.Impaired, ", "))
+		if short := among(r.Impaired, slices.Concat(r.Down, r.Squeezed)); len(short) > 0 && !r.Unsettled {
+			a.say("Still short of some: %s.", words.Abridge(short, ", "))
+		} else if !r.Unsettled {
+			a.say("Those were restored.")
+		}
+	}
 	a.printProposals(r)
+}
+
+// among returns those of ids that are also in others.
+func among(ids, others []string) []string {
+	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !slices.Contains(others, id) })
 }
 
 // printMovesAfter tells what the plans that a repair set off have moved. The repair stands even if that cannot be learnt.
@@ -87,7 +94,12 @@ func (a *app) printMovesAfter(ctx context.Context, r *events.LinkResult) {
 	}
 	var plans []int64
 	planner, moved := map[int64]string{}, map[int64][]string{}
-	for entry, err := range a.client.Audit(ctx, audit.Filter{After: r.Seq, Types: []string{"plan.started", "lightpath.moved"}}) {
+	note := func(plan int64, service string) {
+		if !slices.Contains(moved[plan], service) {
+			moved[plan] = append(moved[plan], service)
+		}
+	}
+	for entry, err := range a.client.Audit(ctx, audit.Filter{After: r.Seq, Types: []string{"plan.started", "lightpath.moved", "service.rearranged"}}) {
 		if err != nil {
 			return
 		}
@@ -101,9 +113,9 @@ func (a *app) printMovesAfter(ctx context.Context, r *events.LinkResult) {
 				plans, planner[entry.Seq] = append(plans, entry.Seq), data.Planner
 			}
 		case *events.LightpathMoved:
-			if !slices.Contains(moved[entry.Cause], data.Service) {
-				moved[entry.Cause] = append(moved[entry.Cause], data.Service)
-			}
+			note(entry.Cause, data.Service)
+		case *events.ServiceRearranged:
+			note(entry.Cause, data.Service)
 		}
 	}
 	for _, id := range plans {

@@ -125,7 +125,7 @@ func (a *app) printServices(v *twin.View) {
 		r := events.Request{From: svc.From, To: svc.To, Destinations: svc.Destinations, Virtual: svc.Virtual, Gbps: svc.Gbps, Slices: svc.Slices}
 		size, status := r.SizeText(), svc.Status
 		if svc.Status == events.Squeezed && svc.ServedGbps < svc.Gbps {
-			size = decimal(svc.ServedGbps) + " of " + size
+			size = rounded(svc.ServedGbps, 1) + " of " + size
 		}
 		if svc.Status == events.Scheduled {
 			status = fmt.Sprintf("%s\nfrom %s\nto %s", status, moment(svc.Start), moment(svc.End))
