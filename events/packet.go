@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"flextwin/internal/words"
@@ -164,8 +165,17 @@ func (e *TrafficChanged) summary() string {
 }
 
 func (e *IPConfigured) summary() string {
-	return fmt.Sprintf("IP layer: %s and %s added, %d and %d removed",
-		words.Count(len(e.AddRouters), "router"), words.Count(len(e.AddLinks), "virtual link"), len(e.RemoveRouters), len(e.RemoveLinks))
+	var changes []string
+	note := func(n int, what, change string) {
+		if n > 0 {
+			changes = append(changes, words.Count(n, what)+change)
+		}
+	}
+	note(len(e.AddRouters), "router", " added")
+	note(len(e.AddLinks), "virtual link", " added, with a router at each end")
+	note(len(e.RemoveRouters), "router", " removed")
+	note(len(e.RemoveLinks), "virtual link", " removed")
+	return "IP layer: " + cmp.Or(strings.Join(changes, "; "), "no change")
 }
 
 func (e *IPChanged) summary() string { return e.Detail }
