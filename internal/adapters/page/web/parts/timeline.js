@@ -1,10 +1,11 @@
 // The slider that moves every view through time. Left of "now" lies the log, right of it what is booked.
 
-import { branch, go, href, slide } from "../core/address.js";
+import { branch, go, slide } from "../core/address.js";
 import { byID, fill, h, set } from "../core/dom.js";
 import { clamp, iso, moment, timeTicks } from "../core/format.js";
 import { redraw } from "../core/redraw.js";
 import { era, shownTime, twin } from "../core/twin.js";
+import { currentMark, jump, mountMarks } from "./marks.js";
 import { advanceClock } from "./operate.js";
 import { horizon, isTimeless, play, player, step, stop } from "./player.js";
 import { mayManage, visitor } from "./signin.js";
@@ -13,8 +14,6 @@ import { button, iconButton, select } from "./widgets.js";
 /** The slider's length, and where on it the present is. */
 const length = 1000, present = 800;
 const speeds = { 1: "1×", 10: "10×", 60: "60×", 600: "600×", 3600: "1 h/s", 86400: "1 day/s", events: "by event" };
-/** @type {Record<string, string>} */
-const glyphs = { cut: "✕", repair: "✓", plan: "◆" };
 
 /** @param {number} time @param {number} seq */
 function place(time, seq) {
@@ -33,30 +32,6 @@ function pointAt(position) {
 /** @param {number} position */
 const at = (position) => `left: ${((100 * position) / length).toFixed(1)}%`;
 
-/** Where marks crowd, a cut goes before a repair. @param {Mark[]} lane @param {number} apart */
-function marks(lane, apart) {
-  /** @type {(Mark & {position: number})[]} */
-  const kept = [];
-  for (const mark of lane) {
-    const position = place(Math.min(Date.parse(mark.time), twin.now), mark.seq), rival = kept.at(-1);
-    if (!rival || position - rival.position >= apart) kept.push({ ...mark, position });
-    else if (mark.kind === "cut" && rival.kind !== "cut") kept[kept.length - 1] = { ...mark, position };
-  }
-  return kept.map((mark) => h("a", {
-    "data-key": mark.seq, class: `mark ${mark.kind}`, href: href({ at: mark.seq }), tabindex: -1, title: `${moment(mark.time)}: ${mark.summary}`,
-    style: at(mark.position),
-  }, glyphs[mark.kind] ?? "•"));
-}
-
-/** Page Up and Page Down go from mark to mark. @param {KeyboardEvent} event */
-function jump(event) {
-  const seq = twin.shown.head.seq;
-  if (event.key === "PageUp") go({ at: twin.marks.find((mark) => mark.seq > seq)?.seq });
-  else if (event.key === "PageDown") go({ at: twin.marks.filter((mark) => mark.seq < seq).at(-1)?.seq ?? seq });
-  else return;
-  event.preventDefault();
-}
-
 function scale() {
   const ticks = [...timeTicks(twin.start, twin.now, 7), ...timeTicks(twin.now, horizon(), 2)];
   return [
@@ -68,6 +43,7 @@ function scale() {
 export function mountTimeline() {
   const controls = h("div", "tools"), after = h("div", "tools"), above = h("div", "marks"), below = h("div", "scale");
   const slider = h("input", { type: "range", min: 0, max: length, "aria-label": "Moment shown" });
+  const drawMarks = mountMarks(above, slider, (mark) => place(Math.min(Date.parse(mark.time), twin.now), mark.seq) / length);
   let dragging = false;
   slider.onpointerdown = () => (dragging = true);
   slider.onpointerup = slider.onpointercancel = () => (dragging = false);
@@ -94,9 +70,8 @@ export function mountTimeline() {
     // By keyboard the slider must get past steps that show the same moment.
     const held = dragging || (document.activeElement === slider && isTimeless() && era() === "past" && pointAt(slider.valueAsNumber) === twin.shown.head.seq);
     if (!held && slider.valueAsNumber !== position) slider.valueAsNumber = position;
-    set(slider, "aria-valuetext", era() === "now" ? "now" : moment(shownTime()));
-    // Plans have a lane of their own, or the cuts of a long history would crowd them out.
-    fill(above, marks(twin.marks.filter((mark) => mark.kind !== "plan"), 13), marks(twin.marks.filter((mark) => mark.kind === "plan"), 9));
+    set(slider, "aria-valuetext", era() === "now" ? "now" : [moment(shownTime()), currentMark()?.summary].filter(Boolean).join(": "));
+    drawMarks();
     fill(below, scale());
   };
 }
