@@ -132,3 +132,12 @@ func TestMarksAreThinnedOnlyWhereAKindHasTooMany(t *testing.T) {
 		t.Errorf("%d cuts are kept of 301", n)
 	}
 }
+
+func TestTheLatestEventsAreUnderTheirDays(t *testing.T) {
+	t.Parallel()
+	s, main := serve(t, advance(15*time.Hour), add("s1", "Kiel", "Ulm", 100), advance(21*time.Hour), add("s2", "Kiel", "Ulm", 100))
+	p := visit(t, s.URL)
+	p.lists(".feed li", "2 Mar", "12:00:00s2", "1 Mar", "15:00:00s1", "00:00:00")
+	main.Run(advance(365*24*time.Hour), add("s3", "Kiel", "Ulm", 100))
+	p.lists(".feed li", "2 Mar", "12:00:00s3", "2 Mar 2026", "s2", "1 Mar 2026", "s1", "00:00:00")
+}

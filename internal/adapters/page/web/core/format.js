@@ -37,7 +37,7 @@ export const calendar = { now: 0 };
 const year = (time) => new Date(time).getUTCFullYear();
 
 /** @param {number | string} time @param {boolean} [withYear] */
-const date = (time, withYear = year(time) !== year(calendar.now)) => `${new Date(time).getUTCDate()} ${months[new Date(time).getUTCMonth()]}${withYear ? ` ${year(time)}` : ""}`;
+export const date = (time, withYear = year(time) !== year(calendar.now)) => `${new Date(time).getUTCDate()} ${months[new Date(time).getUTCMonth()]}${withYear ? ` ${year(time)}` : ""}`;
 
 /** @param {number | string} time */
 export const moment = (time) => `${date(time)} ${clock(time)}`;

@@ -75,9 +75,11 @@ function feed() {
   // What came before the page was opened is asked for once.
   const until = heard.length ? heard[heard.length - 1].seq - 1 : twin.shown.head.seq;
   const before = heard.length < fed ? (earlier.ask(on("/audit"), { until, limit: fed, skip: noNews.join() }) ?? []) : [];
-  const events = [...heard, ...before.filter((e) => e.seq <= until)];
-  return h("ol", "feed", events.slice(0, fed).map((e) => h("li", { "data-key": e.seq, class: tone(e.type) },
-    linkTo(text.clock(e.time), { at: e.seq }), h("span", { title: e.summary }, e.summary))));
+  const events = [...heard, ...before.filter((e) => e.seq <= until)].slice(0, fed), days = events.map((e) => text.date(e.time));
+  return h("ol", "feed", events.map((e, i) => [
+    days[i] !== days[i - 1] && h("li", "day", days[i]),
+    h("li", { "data-key": e.seq, class: tone(e.type) }, linkTo(text.clock(e.time), { at: e.seq }), h("span", { title: e.summary }, e.summary)),
+  ]));
 }
 
 /** @param {Service} s */
