@@ -250,11 +250,17 @@ func (p *tab) spot(selector string, across, down float64) (x, y float64) {
 	return box.X + across*box.Width, box.Y + down*box.Height
 }
 
+// drop lets go of a file, and waits for the form that imports it.
 func (p *tab) drop(name, content string) {
+	p.t.Helper()
+	p.letGo(name, content)
+	p.sees("dialog h2", name)
+}
+
+func (p *tab) letGo(name, content string) {
 	p.t.Helper()
 	eval[bool](p, `{ const dataTransfer = new DataTransfer(); dataTransfer.items.add(new File([%s], %s));
 		document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true})) }`, content, name)
-	p.sees("dialog h2", name)
 }
 
 // model is an expression for what the page holds of the twin.

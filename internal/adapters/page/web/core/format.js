@@ -3,8 +3,7 @@
 const plain = new Intl.NumberFormat("en", { maximumFractionDigits: 1 });
 const months = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
-const minute = 60_000;
-export const hour = 60 * minute, day = 24 * hour;
+export const minute = 60_000, hour = 60 * minute, day = 24 * hour;
 
 /** @param {number} n */
 export const number = (n) => plain.format(n);

@@ -9,13 +9,14 @@ import { enter, freeName } from "./branching.js";
 import { ask, choice, field, tick } from "./dialog.js";
 import { done } from "./operate.js";
 import { request } from "./request.js";
+import { mayManage } from "./signin.js";
 import { note, toast } from "./widgets.js";
 
 export function acceptDrops() {
   addEventListener("dragover", (event) => {
     if (!event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
-    document.body.classList.add("dropping");
+    document.body.classList.toggle("dropping", mayManage());
   });
   addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("dropping"));
   addEventListener("drop", (event) => {
@@ -23,7 +24,8 @@ export function acceptDrops() {
     document.body.classList.remove("dropping");
     if (!files?.length) return;
     event.preventDefault();
-    if (files.length > 1) toast("Drop one file at a time.", "bad");
+    if (!mayManage()) toast("Your token may not import files.", "bad");
+    else if (files.length > 1) toast("Drop one file at a time.", "bad");
     else offer(files[0]);
   });
 }

@@ -85,8 +85,14 @@ function feed() {
 /** @param {Service} s */
 const isBooked = (s) => ["scheduled", "booked"].includes(s.status);
 
+/** Whether it carries a virtual link, and so has its size and its ends from the IP layer. @param {Service} s */
+const isCarrier = (s) => s.id.startsWith("vlink:");
+
+/** A service that has a shape is laid out again, which a pin forbids. @param {Service} s */
+const canResize = (s) => !s.virtual && !isCarrier(s) && !(s.pinned && s.shape);
+
 /** @param {Service} s */
-const canBranch = (s) => mayManage() && (s.destinations || (!s.shape && !s.protect && !s.start));
+const canBranch = (s) => mayManage() && !isCarrier(s) && (s.destinations || (!s.shape && !s.protect && !s.start));
 
 /** @param {string} id */
 function service(id) {
@@ -100,7 +106,7 @@ function service(id) {
       Chain: s.chain?.map((stage) => stage.function).join(" → "),
     }) : note("It is not in the network at this moment."),
     s && isOperable() && h("div", "tools",
-      isBooked(s) && mayManage() ? button("Change…", () => changeBooking(s)) : !s.virtual && button("Resize…", () => resizeService(s)),
+      isBooked(s) && mayManage() ? button("Change…", () => changeBooking(s)) : canResize(s) && button("Resize…", () => resizeService(s)),
       canBranch(s) && button("Join…", () => join(s)), button("Remove…", () => removeService(s), "danger")),
     s && makeup(s, isOperable() && mayManage()),
     section("Story", told ? h("ol", "story", told.story.slice(-200).map((line) => h("li", `${tone(line.type)} ${line.seq > twin.shown.head.seq ? "later" : ""}`,

@@ -3,7 +3,7 @@
 import { go, param } from "../core/address.js";
 import { on, send, session } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { count, hour, iso } from "../core/format.js";
+import { count, hour, iso, minute } from "../core/format.js";
 import { era, shownTime, twin } from "../core/twin.js";
 import { ask, choice, field, repeated, row, tick } from "./dialog.js";
 import { pickFile } from "./files.js";
@@ -82,7 +82,7 @@ const tickLabels = { one_way: "One way", protect: "Protected", pinned: "Pinned",
 
 /** @param {boolean} [booking] @param {string} [first] the kind that the form opens with */
 export function addService(booking = era() === "ahead", first = "plain") {
-  const soon = era() === "ahead" ? shownTime() : Math.ceil(twin.now / hour + 0.5) * hour;
+  const soon = era() === "ahead" ? Math.ceil(shownTime() / minute) * minute : Math.ceil(twin.now / hour + 0.5) * hour;
   /** @param {string} local */
   const utc = (local) => (local ? iso(`${local}Z`) : undefined);
   const fields = h("div"), ticks = h("div", "ticks"), kind = choice("Kind", "kind", Object.fromEntries(Object.entries(kinds).map(([key, { label }]) => [key, label])), first);
@@ -91,7 +91,7 @@ export function addService(booking = era() === "ahead", first = "plain") {
     const typed = [...fields.querySelectorAll("input, select")].filter((control) => "value" in control);
     fields.replaceChildren(h("div", "stack", chosen.fields()));
     for (const old of typed) Object.assign(fields.querySelector(`[name="${old.getAttribute("name")}"]`) ?? {}, { value: old.value });
-    ticks.replaceChildren(...chosen.ticks.map((name) => tick(tickLabels[name], name)));
+    ticks.replaceChildren(...chosen.ticks.filter((name) => !booking || name !== "protect").map((name) => tick(tickLabels[name], name)));
   }
   kind.onchange = (event) => offer(kinds[/** @type {HTMLSelectElement} */ (event.target).value]);
   offer(kinds[first]);
