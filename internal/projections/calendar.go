@@ -60,9 +60,9 @@ func (q BoardQuery) board(s *state.State, rows int) (Board, error) {
 	}
 	switch {
 	case span <= 0:
-		return Board{}, events.Invalidf("until, %s, is not after from, %s", words.TimeText(until), words.TimeText(from))
+		return Board{}, events.Invalidf("until, %s, is not after since, %s", words.TimeText(until), words.TimeText(from))
 	case from.Before(s.Time) && !q.Since.IsZero():
-		return Board{}, events.Invalidf("from is before %s, the last event; to look back, also give that time as at", words.TimeText(s.Time))
+		return Board{}, events.Invalidf("since is before %s, the last event; to look back, also give that time as at", words.TimeText(s.Time))
 	case step <= 0 || (span-1)/step >= maxCells/int64(max(rows, 1)):
 		return Board{}, events.Invalidf("a step of %s does not give from 1 to %d cells; take a longer step, or a shorter period", q.Step, maxCells)
 	}

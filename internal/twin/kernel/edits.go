@@ -7,10 +7,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/twin/spectrum"
-	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
-	"flextwin/internal/words"
 )
 
 // EditResult answers events.EditTopology.
@@ -37,9 +34,6 @@ func (r *Runner) EditTopology(at time.Time, actor string, c *events.EditTopology
 		}
 		if !result.First {
 			result.Changes = topology.Diff(before.Network, network)
-		}
-		if err := refuseStranding(r.State, topology.New(network)); err != nil {
-			return nil, err
 		}
 		if _, err := r.Do(at, actor, &events.ImportTopology{Network: network}); err != nil {
 			return nil, err
@@ -192,29 +186,4 @@ func without(ranges []events.Range, cut events.Range) (left []events.Range) {
 		}
 	}
 	return left
-}
-
-// refuseStranding names the services whose links would go or whose slots would be off limits.
-// The kernel refuses those too, and all else that would strand one, but names only the first.
-func refuseStranding(s *state.State, next *topology.Graph) error {
-	var stranded []string
-	for _, svc := range s.Services() {
-		var why string
-		for _, lp := range s.Lightpaths(svc) {
-			for _, id := range lp.LinkIDs {
-				if l, stays := next.LinkByID(id); !stays {
-					why = cmp.Or(why, "crosses link "+id+", which would be removed")
-				} else if r, covered := next.OffLimitsAt(l, spectrum.Slot{First: lp.FirstSlice, Width: lp.Slices}); covered {
-					why = cmp.Or(why, fmt.Sprintf("holds %s on link %s, where %v would be off limits", words.SlotText(lp.FirstSlice, lp.Slices), id, r))
-				}
-			}
-		}
-		if why != "" {
-			stranded = append(stranded, fmt.Sprintf("%q %s", svc.ID, why))
-		}
-	}
-	if len(stranded) == 0 {
-		return nil
-	}
-	return events.Refusedf(events.ReasonConflict, "the change would strand %s: %s", words.Count(len(stranded), "service"), words.Abridge(stranded, "; "))
 }

@@ -1,18 +1,60 @@
 package kernel
 
 import (
+	"fmt"
 	"slices"
 
 	"flextwin/events"
+	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/topology"
+	"flextwin/internal/words"
 )
 
 func decideTopology(s *state.State, network events.Network) (events.Payload, error) {
 	network = keepLinkIDs(s.Graph.Links, network).WithDefaults()
 	if _, err := s.WithNetwork(network); err != nil {
+		if all := stranded(s, network); len(all) > 0 {
+			return nil, events.Refusedf(events.ReasonConflict, "the change would strand %s: %s", words.Count(len(all), "service"), words.Abridge(all, "; "))
+		}
 		return nil, events.Refusedf(events.ReasonConflict, "the new network would strand what is on the present one: %v", err)
 	}
 	return &events.TopologyImported{Network: network}, nil
+}
+
+// stranded tells of each service and booking whose links would go or whose slots would be off limits.
+// The state refuses those too, but names only the first, and to it a link that goes is an unknown one.
+func stranded(s *state.State, network events.Network) (all []string) {
+	if network.Validate() != nil {
+		return nil
+	}
+	next := topology.New(network)
+	for _, svc := range s.Services() {
+		if why := whyStranded(next, s.Lightpaths(svc)...); why != "" {
+			all = append(all, fmt.Sprintf("%q %s", svc.ID, why))
+		}
+	}
+	for b := range s.Calendar().All() {
+		if why := whyStranded(next, s.DescribeBooking(b).Lightpath); why != "" {
+			all = append(all, fmt.Sprintf("the booking %q %s", b.Request.ID, why))
+		}
+	}
+	return all
+}
+
+func whyStranded(next *topology.Graph, lightpaths ...events.Lightpath) string {
+	for _, lp := range lightpaths {
+		for _, id := range lp.LinkIDs {
+			l, stays := next.LinkByID(id)
+			if !stays {
+				return "crosses link " + id + ", which would be removed"
+			}
+			if r, covered := next.OffLimitsAt(l, spectrum.Slot{First: lp.FirstSlice, Width: lp.Slices}); covered {
+				return fmt.Sprintf("holds %s on link %s, where %v would be off limits", words.SlotText(lp.FirstSlice, lp.Slices), id, r)
+			}
+		}
+	}
+	return ""
 }
 
 // keepLinkIDs gives a link that has no id that of the present link between the same nodes, so
