@@ -166,7 +166,12 @@ func (a *app) printAdvice(r *reserve.Report) {
 	if t.Render(); r.Met {
 		a.say("idle_reserve=%d is the smallest that blocks at most %s%% of high priority.", r.Reserve, percent(r.Target))
 	} else {
-		a.say("No reserve blocks as little as %s%% of high priority: the pools are too small. idle_reserve=%d refuses the fewest requests.", percent(r.Target), r.Reserve)
+		a.say("No reserve blocks as little as %s%% of high priority: the pools are too small.", percent(r.Target))
+		if best, allOn := percent(r.Blocking), percent(r.AllOnBlocking); r.AllOnBlocking < r.Blocking && allOn != best {
+			a.say("The best reserve, idle_reserve=%d, refuses %s%% of all requests; all-on refuses fewer, %s%%.", r.Reserve, best, allOn)
+		} else {
+			a.say("idle_reserve=%d refuses the fewest requests.", r.Reserve)
+		}
 	}
 	a.say("The model overstates blocking where pools share much of their traffic, as among a few nodes; `flextwin simulate` measures it.")
 	if r.Warning != "" {
