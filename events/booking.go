@@ -41,6 +41,8 @@ type ServiceStarted struct {
 	// Late is how long after its time this was carried out: the server was not running then, or it was
 	// booked within its lead time.
 	Late Duration `json:"late,omitempty"`
+	// Overdue is the part of Late that the lead time did not absorb: how long after the booking's start.
+	Overdue Duration `json:"overdue,omitempty"`
 }
 
 // BookingCancelled is the removal of a service that had not started.

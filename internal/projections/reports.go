@@ -27,7 +27,7 @@ type Report[Row any] struct {
 }
 
 // Availability is how much of a period a service or a link was up. A service counts only while
-// it exists.
+// it exists, and a booking from its booked start.
 type Availability struct {
 	Service      string  `json:"service,omitempty"`
 	Link         string  `json:"link,omitempty"`

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"time"
 
 	"flextwin/events"
 	"flextwin/internal/events/effects"
@@ -34,6 +35,8 @@ const (
 	Noted    = "noted"
 	// Booked is a request for later that was accepted. Its start is an Added.
 	Booked = "booked"
+	// Overdue goes before the start of a booking that came after its booked time had begun.
+	Overdue = "overdue"
 	// Kept is a resize that was refused.
 	Kept = "kept"
 )
@@ -48,6 +51,9 @@ type ServiceRow struct {
 	Reason events.Reason
 	// Link is the one that failed or was repaired, or a refusal's bottleneck.
 	Link string
+	// CountsFrom is set at a booking's start, whose event is dated at the beginning of its lead time.
+	// The service is neither up nor down by this row, or a later one, before then.
+	CountsFrom time.Time
 }
 
 // ServiceRows appends a row for each service that an event concerns.
@@ -75,7 +81,10 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 	case *events.ServiceBooked:
 		rows = append(rows, ServiceRow{Service: e.ID, Change: Booked, Gbps: e.Gbps})
 	case *events.ServiceStarted:
-		row := ServiceRow{Service: e.ID, Change: Added, Gbps: e.Booking.Lightpath.Gbps}
+		if e.Overdue > 0 {
+			rows = append(rows, ServiceRow{Service: e.ID, Change: Overdue, CountsFrom: e.Booking.Start})
+		}
+		row := ServiceRow{Service: e.ID, Change: Added, Gbps: e.Booking.Lightpath.Gbps, CountsFrom: e.Booking.Start.Add(time.Duration(e.Overdue))}
 		if e.Dark || e.Missed || e.Unlit != "" {
 			row.Change = WentDown
 		}
@@ -87,7 +96,7 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 			rows = append(rows, ServiceRow{Service: e.ID, Change: Kept, Reason: e.Reason})
 		}
 	case *events.ServiceRefused:
-		rows = append(rows, ServiceRow{e.ID, Refused, e.TotalGbps(), e.Reason, bottleneck(e)})
+		rows = append(rows, ServiceRow{Service: e.ID, Change: Refused, Gbps: e.TotalGbps(), Reason: e.Reason, Link: bottleneck(e)})
 	case *events.ServiceRemoved:
 		change := Removed
 		if e.Expired {

@@ -42,6 +42,14 @@ func (c *copyBuffer) int64(n int64) *copyBuffer {
 func (c *copyBuffer) float64(x float64) *copyBuffer { return c.int64(int64(math.Float64bits(x))) }
 func (c *copyBuffer) time(t time.Time) *copyBuffer  { return c.int64(t.UnixMicro() - epochMicros) }
 
+func (c *copyBuffer) timeOrNull(t time.Time) *copyBuffer {
+	if !t.IsZero() {
+		return c.time(t)
+	}
+	c.b = c.length(-1)
+	return c
+}
+
 func (c *copyBuffer) text(s string) *copyBuffer {
 	c.b = append(c.length(len(s)), s...)
 	return c

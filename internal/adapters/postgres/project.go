@@ -86,8 +86,8 @@ func (t transaction) project(ctx context.Context, branchID int64, b *engine.Bran
 		}
 		serviceRows, linkRows = projections.ServiceRows(serviceRows[:0], e.Data), projections.LinkRows(linkRows[:0], e.Data)
 		for _, r := range serviceRows {
-			services.row(8).int64(branchID).int64(e.Seq).time(e.Time).
-				float64(r.Gbps).text(r.Service).text(r.Change).text(string(r.Reason)).text(r.Link)
+			services.row(9).int64(branchID).int64(e.Seq).time(e.Time).
+				float64(r.Gbps).text(r.Service).text(r.Change).text(string(r.Reason)).text(r.Link).timeOrNull(r.CountsFrom)
 		}
 		for _, r := range linkRows {
 			links.row(10).int64(branchID).int64(e.Seq).time(e.Time).

@@ -37,7 +37,9 @@ const (
 	ofLink    = ` (@link = '' OR link = @link) `
 	// periodEnd keeps time that has not come yet out of the sums.
 	periodEnd = ` least(@until::timestamptz, @now::timestamptz) `
-	shareUp   = ` CASE WHEN seconds > 0 THEN 1 - seconds_down / seconds ELSE 1 END `
+	// inPeriod leaves out a booking that is still in its lead time, too.
+	inPeriod = ` started_at <= @now AND reaches_into(started_at, ended_at, @since, @until) `
+	shareUp  = ` CASE WHEN seconds > 0 THEN 1 - seconds_down / seconds ELSE 1 END `
 )
 
 // ServiceAvailability lists the services that existed in a period, the longest down first.
@@ -48,7 +50,7 @@ func (s *Store) ServiceAvailability(ctx context.Context, b *engine.Branch, q pro
 			SELECT service, sum(part) AS seconds, coalesce(sum(part) FILTER (WHERE status = 'down'), 0) AS seconds_down,
 			       count(*) FILTER (WHERE status = 'down') AS outages
 			FROM service_periods, seconds_within(started_at, ended_at, @since,`+periodEnd+`) part
-			WHERE branch = @branch AND`+ofService+`AND reaches_into(started_at, ended_at, @since, @until) GROUP BY service
+			WHERE branch = @branch AND`+ofService+`AND`+inPeriod+`GROUP BY service
 		) totals ORDER BY seconds_down DESC, outages DESC, service`)
 }
 
@@ -59,7 +61,7 @@ func (s *Store) LinkAvailability(ctx context.Context, b *engine.Branch, q projec
 			SELECT link, seconds_within(@since, NULL, @since,`+periodEnd+`) AS seconds,
 			       coalesce(sum(seconds_within(started_at, ended_at, @since,`+periodEnd+`)) FILTER (WHERE seq > 0), 0) AS seconds_down,
 			       count(seq) AS outages
-			FROM (SELECT * FROM link_outages WHERE branch = @branch AND reaches_into(started_at, ended_at, @since, @until)) o
+			FROM (SELECT * FROM link_outages WHERE branch = @branch AND`+inPeriod+`) o
 			FULL JOIN unnest(@links::text[]) link USING (link) WHERE`+ofLink+`GROUP BY link
 		) totals ORDER BY seconds_down DESC, outages DESC, link`)
 }
@@ -77,7 +79,7 @@ func (s *Store) LinkOutages(ctx context.Context, b *engine.Branch, q projections
 func (s *Store) outages(ctx context.Context, b *engine.Branch, q projections.Question, columns, from string) ([]projections.Outage, error) {
 	return report[projections.Outage](ctx, s, b, q, nil, `
 		SELECT `+columns+`, seq, started_at, ended_at, seconds_within(started_at, ended_at, @since,`+periodEnd+`)
-		FROM `+from+` branch = @branch AND`+ofLink+`AND reaches_into(started_at, ended_at, @since, @until) ORDER BY seq, 1`)
+		FROM `+from+` branch = @branch AND`+ofLink+`AND`+inPeriod+`ORDER BY seq, 1`)
 }
 
 // Refusals counts a period's refused requests by reason and bottleneck, the most first.

@@ -103,7 +103,7 @@ func (v *Sight) Event(event events.Payload, about string) (seen events.Payload, 
 	case *events.ServiceBooked:
 		return &events.ServiceBooked{Request: v.request(&e.Request), Booking: v.booking(e.Booking)}, v.Uses(e.Booking.Lightpath)
 	case *events.ServiceStarted:
-		started := &events.ServiceStarted{ID: e.ID, Booking: v.booking(e.Booking), Dark: e.Dark, Late: e.Late}
+		started := &events.ServiceStarted{ID: e.ID, Booking: v.booking(e.Booking), Dark: e.Dark, Late: e.Late, Overdue: e.Overdue}
 		if e.Unlit != "" {
 			started.Unlit = elsewhere
 		}

@@ -50,6 +50,7 @@ func startBooking(s *state.State, _, now time.Time) []events.Payload {
 	b := s.NextToStart()
 	started := &events.ServiceStarted{ID: b.Request.ID, Booking: s.DescribeBooking(b), Missed: now.UnixMicro() >= b.End}
 	started.Late = events.Duration(now.Sub(state.Instant(b.HeldFrom())))
+	started.Overdue = events.Duration(max(0, now.Sub(started.Booking.Start)))
 	if err := s.WhyNotStart(b); err != nil {
 		started.Unlit = err.Error()
 	} else {
