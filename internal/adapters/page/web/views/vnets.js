@@ -35,6 +35,7 @@ function diagram(pieces) {
 /** @param {Service} service */
 function card({ id, virtual, status: word }) {
   const pieces = piecesOf(twin.shown, id);
+  const asked = virtual?.links.length === pieces.length ? virtual.links : []; // a domain sees only some of the lightpaths
   return h("article", { class: `card vnet ${id === param("service") ? "chosen" : ""}`, "data-key": id },
     h("div", "tools", h("h2", null, linkTo(id, { service: id })), status(word),
       note(virtual?.kind === "transparent" ? "Transparent: all links have the same slot." : "Opaque: each link has a slot of its own."),
@@ -42,7 +43,7 @@ function card({ id, virtual, status: word }) {
     diagram(pieces),
     table(["", "Route", "#Size", "Slot", "#km", "Status"], pieces.map((piece, i) => {
       const lp = piece.lightpath;
-      return { key: lp.id, cells: [chip(piece), route(lp), size(virtual?.links[i] ?? lp), h("span", "whole", slot(lp)), number(lp.km), status(lp.status)] };
+      return { key: lp.id, cells: [chip(piece), route(lp), size(asked[i] ?? lp), h("span", "whole", slot(lp)), number(lp.km), status(lp.status)] };
     })));
 }
 
