@@ -70,6 +70,7 @@ var schemaNames = map[reflect.Type]string{
 	reflect.TypeFor[kernel.EditResult]():                            "TopologyEditResult",
 	reflect.TypeFor[engine.Verdict]():                               "Verification",
 	reflect.TypeFor[engine.Fault]():                                 "LogFault",
+	reflect.TypeFor[whatif.Standing]():                              "ServiceStanding",
 	reflect.TypeFor[whatif.Difference]():                            "BranchDifference",
 	reflect.TypeFor[whatif.Cut]():                                   "CutLoss",
 	reflect.TypeFor[solve.Request]():                                "SolveRequest",

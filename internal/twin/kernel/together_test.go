@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"reflect"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -206,7 +207,12 @@ func (m *mixed) merge(what string, base, changed *state.State, alike bool) {
 		m.seen[what]++
 		d := whatif.Diff(trial.State, changed)
 		// What has started within its lead time arrives as a booking, and what is added anew has no start.
-		d.Links, d.Services.Changed = nil, slices.DeleteFunc(d.Services.Changed, func(c whatif.Changed[events.Request]) bool {
+		// Cuts do not come along, so a status may differ where a link does.
+		cuts := len(d.Links) > 0
+		d.Links, d.Services.Changed = nil, slices.DeleteFunc(d.Services.Changed, func(c whatif.Changed[whatif.Standing]) bool {
+			if cuts && c.Old.Status != c.New.Status && reflect.DeepEqual(c.Old.Request, c.New.Request) {
+				return true
+			}
 			return !c.New.Start.IsZero() && c.Old.SizeText()+c.Old.EndsText() == c.New.SizeText()+c.New.EndsText()
 		})
 		twintest.Same(m, "the difference after the "+what, d.Lines(), []string(nil))

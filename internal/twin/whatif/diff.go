@@ -13,9 +13,10 @@ import (
 // Difference is what turns one state into another. Its lists are empty, never nil.
 type Difference struct {
 	Services struct {
-		Added   []events.Request          `json:"added"`
-		Removed []events.Request          `json:"removed"`
-		Changed []Changed[events.Request] `json:"changed"`
+		Added   []events.Request `json:"added"`
+		Removed []events.Request `json:"removed"`
+		// Changed has those whose terms or status differ.
+		Changed []Changed[Standing] `json:"changed"`
 	} `json:"services"`
 	Lightpaths struct {
 		Added   []events.Lightpath          `json:"added"`
@@ -36,15 +37,32 @@ type Changed[T any] struct {
 	New T      `json:"new"`
 }
 
+// Standing is a service's terms, and whether it is up, squeezed, down or scheduled.
+type Standing struct {
+	events.Request
+	Status string `json:"status"`
+}
+
+func statusIn(s *state.State, id string) string {
+	if svc := s.Service(id); svc != nil {
+		return svc.Status()
+	}
+	return events.Scheduled
+}
+
 // Diff compares two states.
 func Diff(before, after *state.State) *Difference {
 	d := &Difference{Links: []topology.Change{}, Network: []topology.Change{}, Policy: []Changed[events.Setting]{}}
 	was, is := append(before.Snapshot().Services, bookingsAsHeld(before)...), append(after.Snapshot().Services, bookingsAsHeld(after)...)
 
-	added, removed, changed := pair(was, is, func(h state.Held) string { return h.ID }, func(a, b state.Held) bool { return sameTerms(&a, &b) })
-	d.Services.Added, d.Services.Removed, d.Services.Changed = requests(added), requests(removed), []Changed[events.Request]{}
+	added, removed, changed := pair(was, is, func(h state.Held) string { return h.ID }, func(a, b state.Held) bool {
+		return sameTerms(&a, &b) && statusIn(before, a.ID) == statusIn(after, b.ID)
+	})
+	d.Services.Added, d.Services.Removed, d.Services.Changed = requests(added), requests(removed), []Changed[Standing]{}
 	for _, c := range changed {
-		d.Services.Changed = append(d.Services.Changed, Changed[events.Request]{c.ID, c.Old.Request, c.New.Request})
+		d.Services.Changed = append(d.Services.Changed, Changed[Standing]{
+			c.ID, Standing{c.Old.Request, statusIn(before, c.ID)}, Standing{c.New.Request, statusIn(after, c.ID)},
+		})
 	}
 	d.Lightpaths.Added, d.Lightpaths.Removed, d.Lightpaths.Moved = pair(lightpaths(was), lightpaths(is),
 		func(lp events.Lightpath) string { return lp.ID }, samePlace)
@@ -128,7 +146,14 @@ func (d *Difference) Lines() (lines []string) {
 		say("+ service %s: %s", r.ID, terms(r))
 	}
 	for _, c := range d.Services.Changed {
-		say("~ service %s: %s → %s", c.ID, terms(c.Old), terms(c.New))
+		switch was, is := terms(c.Old.Request), terms(c.New.Request); {
+		case c.Old.Status == c.New.Status:
+			say("~ service %s: %s → %s", c.ID, was, is)
+		case was == is:
+			say("~ service %s: %s, %s → %s", c.ID, was, c.Old.Status, c.New.Status)
+		default:
+			say("~ service %s: %s, %s → %s, %s", c.ID, was, c.Old.Status, is, c.New.Status)
+		}
 	}
 	for _, lp := range d.Lightpaths.Removed {
 		say("- lightpath %s: %s", lp.ID, lp)
