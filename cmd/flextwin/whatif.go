@@ -100,11 +100,11 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 	a.say("")
 	if r.Actual.Accepted+r.Actual.Refused == 0 {
 		a.say("Branch %s had no requests to decide again. If the history is on another, name that with --branch.", a.client.Branch)
-	} else if !r.SameState && r.Parting == nil && r.Differing == 0 {
-		a.say("No decision differs, and every service fared the same.")
 	}
 	if r.SameState {
 		a.say("Both end in the same state.")
+	} else if r.Parting == nil {
+		a.say("They end in different states: see `flextwin branch diff %s %s`.", a.client.Branch, r.Branch)
 	}
 	if p := r.Parting; p != nil {
 		if r.SameState {

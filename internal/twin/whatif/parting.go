@@ -59,7 +59,7 @@ func (p placing) equal(q placing) bool {
 	return p.service == q.service && p.start.Equal(q.start) && slices.EqualFunc(p.places, q.places, samePlace)
 }
 
-// decision returns what an event decided, or nil unless it is one that places or refuses services.
+// decision returns what an event decided, or nil unless it is one that places, resizes, refuses or removes services.
 func decision(event events.Payload) []placing {
 	on := func(service string, places ...events.Lightpath) []placing {
 		return []placing{{service: service, places: places}}
@@ -75,6 +75,12 @@ func decision(event events.Payload) []placing {
 		return append(placingsOf(events.BookingMove{Service: data.ID, To: data.To}), placingsOf(data.Moves...)...)
 	case *events.ServiceRefused:
 		return on(data.ID)
+	case *events.ServiceResized:
+		return on(data.ID)
+	case *events.ServiceRemoved:
+		if !data.Expired {
+			return on(data.ID)
+		}
 	case *events.LightpathMoved:
 		return on(data.Service, data.To)
 	case *events.LightpathLit:
