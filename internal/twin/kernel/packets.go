@@ -56,8 +56,9 @@ func decideIP(s *state.State, at time.Time, c *events.ConfigureIP) ([]events.Eve
 	return p.decided("ip", "")
 }
 
-// decideSample records the rates that have left the deadband. If anything is to be done, by those or by
-// the exact ones, it records all and acts on them. Else there may be no event at all.
+// decideSample acts on the exact rates. It records them all if they call for a plan, or if those that have
+// left the deadband would call for one on their own; else only those, and so perhaps no event at all.
+// Either way, what is recorded leads to the same events when it is decided again.
 func decideSample(s *state.State, at time.Time, c *events.SampleTraffic) ([]events.Event, error) {
 	if err := s.CheckRates(c.Rates); err != nil {
 		return nil, err
@@ -75,20 +76,39 @@ func decideSample(s *state.State, at time.Time, c *events.SampleTraffic) ([]even
 			notable = append(notable, r)
 		}
 	}
-	if needsAction(s, at, differing) || len(notable) < len(differing) && needsAction(s, at, notable) {
-		p, err := newIPPlan(s, at, &events.TrafficChanged{SampleTraffic: events.SampleTraffic{Rates: differing}})
+	if planned, err := planForRates(s, at, differing); planned != nil || err != nil || len(notable) == 0 {
+		return planned, err
+	}
+	if len(notable) < len(differing) {
+		misleading, err := planForRates(s, at, notable)
 		if err != nil {
 			return nil, err
 		}
-		// A link that is full and can get no more is no reason to record every sample.
-		if planner := p.follow(); len(p.steps) > 0 {
-			return p.decided(planner, PlannerActor(planner))
+		if misleading != nil {
+			notable = differing
 		}
 	}
-	if len(notable) == 0 {
+	return single(s, at, trafficChanged(notable)), nil
+}
+
+// planForRates returns the event of some rates with the plan that they call for, or nil if they call for none.
+func planForRates(s *state.State, at time.Time, rates []events.Rate) ([]events.Event, error) {
+	if !needsAction(s, at, rates) {
 		return nil, nil
 	}
-	return single(s, at, &events.TrafficChanged{SampleTraffic: events.SampleTraffic{Rates: notable}}), nil
+	p, err := newIPPlan(s, at, trafficChanged(rates))
+	if err != nil {
+		return nil, err
+	}
+	// A link that is full and can get no more is no reason to record every sample.
+	if planner := p.follow(); len(p.steps) > 0 {
+		return p.decided(planner, PlannerActor(planner))
+	}
+	return nil, nil
+}
+
+func trafficChanged(rates []events.Rate) *events.TrafficChanged {
+	return &events.TrafficChanged{SampleTraffic: events.SampleTraffic{Rates: rates}}
 }
 
 // ipResult answers a command of the IP layer.
