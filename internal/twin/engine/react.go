@@ -15,9 +15,8 @@ type Sender interface {
 	Send(ctx context.Context, branch string, m events.Message) ([]byte, error)
 }
 
-// planAttempts is how often a plan is made beside the writer before the writer is asked to make
-// it. Under heavy load new services can take a plan's slots every time.
-const planAttempts = 2
+// planAttempts also bounds the broker's deals.
+const planAttempts = kernel.PlanAttempts
 
 // React has the built-in planners answer main's triggers up to an event that was heard of, one at a
 // time and in the order in which a branch answers them. The state says what is owed, so an event

@@ -10,6 +10,10 @@ import (
 	"flextwin/internal/twin/state"
 )
 
+// PlanAttempts is how often a plan is made beside main's writer before the writer is asked to make
+// it. Under heavy load new services can take a plan's slots every time.
+const PlanAttempts = 2
+
 // planner reacts to events. It is made of functions that change nothing.
 type planner struct {
 	name string

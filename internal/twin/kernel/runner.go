@@ -12,7 +12,7 @@ import (
 
 // The actors of events that nobody asked for.
 const (
-	clockActor  = "clock"
+	ClockActor  = "clock"
 	policyActor = "policy"
 )
 
@@ -124,7 +124,7 @@ func (r *Runner) fire(t *timer, at, now time.Time) error {
 	}
 	var fired []events.Event
 	for _, data := range t.fire(r.State, at, now) {
-		fired = append(fired, events.Event{Seq: r.State.Seq + 1, Time: at, Actor: clockActor, Data: data})
+		fired = append(fired, events.Event{Seq: r.State.Seq + 1, Time: at, Actor: ClockActor, Data: data})
 		if err := r.apply(fired[len(fired)-1]); err != nil {
 			return err
 		}

@@ -88,6 +88,9 @@ func (r *Replay) setNetwork(at time.Time, actor string, network events.Network) 
 			if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionFail, Link: l.ID}, r.actor); err != nil {
 				return err
 			}
+			if err := r.pacer.hurry(); err != nil {
+				return err
+			}
 		}
 	}
 	for _, id := range append(stranded(s, network), strandedBookings(s, network)...) {

@@ -24,6 +24,7 @@ type Replay struct {
 
 	actual      *state.State
 	runner      *kernel.Runner
+	pacer       *pacer
 	then, other *meter
 	parting     parting
 	fates       fates
@@ -39,7 +40,7 @@ func NewReplay(runner *kernel.Runner, changes *events.ReplayWhatIf, survey *Surv
 	}
 	r := &Replay{
 		changes: changes, actor: actor, survey: survey, network: networkChanges{ReplayWhatIf: changes},
-		actual: runner.State.Clone(), runner: runner,
+		actual: runner.State.Clone(), runner: runner, pacer: newPacer(runner, survey.planners.found()),
 	}
 	r.then, r.other = newMeter(r.actual), newMeter(runner.State)
 	emit := runner.Emit
@@ -58,9 +59,11 @@ func NewReplay(runner *kernel.Runner, changes *events.ReplayWhatIf, survey *Surv
 		}
 	}
 	if present := runner.State.Graph.Network; len(present.Links) > 0 && r.network.any() {
-		return r, r.setNetwork(now, actor, present)
+		if err := r.setNetwork(now, actor, present); err != nil {
+			return nil, err
+		}
 	}
-	return r, nil
+	return r, r.pacer.look(r.actual.Seq, now)
 }
 
 // Feed takes the next event of the actual history.
@@ -70,6 +73,17 @@ func (r *Replay) Feed(e events.Event) error {
 	}
 	r.then.add(e)
 	r.parting.actual(e)
+	if err := r.pacer.before(e); err != nil {
+		return err
+	}
+	if err := r.mirror(e); err != nil {
+		return err
+	}
+	return r.pacer.after(e)
+}
+
+// mirror gives the other world what an actual event was asked to do, if anything.
+func (r *Replay) mirror(e events.Event) error {
 	if row, ok := effects.Row(e); ok && r.batch != nil {
 		return r.gather(e, &row)
 	} else if ok {

@@ -11,7 +11,8 @@ import (
 const maxHoldingTimes = 1 << 16
 
 // Survey is a first pass over a history. It finds the refused requests that have neither a
-// duration nor a removal, and the holding times from which they can be given one.
+// duration nor a removal, and the holding times from which they can be given one. It also finds
+// where the planners lagged.
 type Survey struct {
 	since    map[string]time.Time // the services that are there
 	refusals map[string]int64     // by id, the last refusal that has no end yet
@@ -19,6 +20,7 @@ type Survey struct {
 	sample   []time.Duration
 	seen     int
 	rng      *rand.Rand
+	planners lagFinder
 }
 
 // NewSurvey returns one that has seen nothing.
@@ -30,6 +32,7 @@ func NewSurvey() *Survey {
 
 // Add takes the history's next event.
 func (s *Survey) Add(e events.Event) {
+	s.planners.add(e)
 	switch data := e.Data.(type) {
 	case *events.ServiceAdded:
 		s.since[data.ID] = e.Time
