@@ -168,6 +168,13 @@ func TestWhatIfsAreTriedComparedAndPromoted(t *testing.T) {
 	p.agrees(main)
 }
 
+func TestADifferenceSaysWhichServiceWentDown(t *testing.T) {
+	t.Parallel()
+	s, main := serve(t, &events.SetPolicy{Policy: events.Settings{"restoration": "off"}}, add("s1", "Kiel", "Bonn", 100))
+	main.Fork("trial").Run(cut("Kiel-Bonn"))
+	visit(t, s.URL+"/#/whatif?branch=trial").sees(`[data-key="changes"] tr`, "s1", "100 Gb/s, up", "100 Gb/s, down")
+}
+
 func TestTheAuditFiltersAndTheReferenceOpens(t *testing.T) {
 	t.Parallel()
 	s, main := serve(t, add("s1", "Kiel", "Ulm", 100), cut("Kiel-Bonn"))

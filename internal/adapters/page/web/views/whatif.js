@@ -40,7 +40,7 @@ function totals(net) {
 const kWh = (n) => `${number(n)} kWh`;
 
 /** What a replay came to beside what really happened. @param {any} result */
-function outcome({ actual, whatif, parting, differing }) {
+function outcome({ actual, whatif, parting, differing, same_state }) {
   /** @type {[string, string, (n: number) => string][]} */
   const measures = [
     ["Accepted", "accepted", number], ["Refused", "refused", number], ["Refused rate", "refused_gbps", rate], ["Time down", "seconds_down", (s) => duration(1000 * s)],
@@ -50,7 +50,8 @@ function outcome({ actual, whatif, parting, differing }) {
   return h("section", { class: "card outcome", "data-key": "outcome" }, h("h2", null, "The history, decided again"),
     table(["", ...measures.map(([label]) => `#${label}`)],
       Object.entries({ "As it was": actual, "What if": whatif }).map(([name, world]) => ({ cells: [h("b", "whole", name), ...measures.map(([, key, write]) => write(world[key]))] }))),
-    note(parting ? `The fate of ${count(differing, "service")} differs. They part at ${moment(parting.time)}, where “${parting.actual}” becomes “${parting.whatif}”.` : "Every decision is the same."));
+    note(parting ? `The fate of ${count(differing, "service")} differs. They part at ${moment(parting.time)}, where “${parting.actual}” becomes “${parting.whatif}”.`
+      : same_state ? "Both end in the same state." : "No service is decided differently, but they end in different states."));
 }
 
 /** @param {any} diff @param {string} other */
@@ -63,7 +64,7 @@ function changes({ services, lightpaths, links, network, policy }, other) {
     ["network", [...links, ...network], (c) => ["", "", changeText(c)]],
     ["policy", policy, (c) => [c.id, c.old, c.new]],
     ["moved", lightpaths.moved, (c) => [named(owner(c.id)), place(c.old), place(c.new)]],
-    ["changed", services.changed, (c) => [named(c.id), terms(c.old), terms(c.new)]],
+    ["changed", services.changed, (c) => [named(c.id), ...[c.old, c.new].map((s) => (c.old.status === c.new.status ? terms(s) : `${terms(s)}, ${s.status}`))]],
     ["added", services.added, (s) => [named(s.id), "–", terms(s)]],
     ["removed", services.removed, (s) => [named(s.id), terms(s), "–"]],
     ["lit", lightpaths.added.filter((/** @type {Lightpath} */ lp) => !wholly.has(owner(lp.id))), (lp) => [named(owner(lp.id)), "–", place(lp)]],
