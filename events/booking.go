@@ -133,7 +133,7 @@ func (e *ServiceStarted) summary() string {
 	case e.Unlit != "":
 		text = e.ID + " started with no lightpath: " + e.Unlit
 	case e.Missed:
-		text += " only after its end"
+		text = fmt.Sprintf("%s missed its whole time on %s", e.ID, e.Booking.Lightpath)
 	case e.Dark:
 		text += ", across a cut"
 	}

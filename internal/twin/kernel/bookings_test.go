@@ -136,7 +136,7 @@ func TestAfterDowntimeBookingsCatchUpInOrderAndOnce(t *testing.T) {
 		twintest.Must(t, r.CatchUp(now))
 	}
 	twintest.Same(t, "the log", log, []string{
-		"00:09 a started on A – B, slices 0–7 only after its end, 21m0s late",
+		"00:09 a missed its whole time on A – B, slices 0–7, 21m0s late",
 		"00:20 a reached the end of its duration, 10m0s late",
 		"00:20 b started on A – B, slices 0–7, 10m0s late",
 		"01:21 b reached the end of its duration",
