@@ -159,7 +159,7 @@ func (a *app) serviceResize() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:               "resize ID (--gbps N | --slices N)",
 		Short:             "Widen or narrow a service where it lies, without losing light",
-		Long:              "With room for only part of the new rate, the service is squeezed. --slices is for a service that was asked for in slices.",
+		Long:              "With room for only part of the new rate, the service is squeezed. One between domains that needs a wider slot is set up anew by the broker, briefly dark, and gets all of the rate or none. --slices is for a service that was asked for in slices.",
 		Example:           `  flextwin service resize s1 --gbps 600`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completing(services),
