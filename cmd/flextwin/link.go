@@ -72,9 +72,11 @@ func (a *app) printCut(r *events.LinkResult) {
 	}
 	if len(r.Impaired) > 0 {
 		a.say("It also took some of the parts or destinations of %s.", words.Abridge(r.Impaired, ", "))
-		if short := among(r.Impaired, slices.Concat(r.Down, r.Squeezed)); len(short) > 0 && !r.Unsettled {
+		switch short := among(r.Impaired, slices.Concat(r.Down, r.Squeezed)); {
+		case r.Unsettled:
+		case len(short) > 0:
 			a.say("Still short of some: %s.", words.Abridge(short, ", "))
-		} else if !r.Unsettled {
+		default:
 			a.say("Those were restored.")
 		}
 	}

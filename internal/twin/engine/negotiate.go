@@ -83,12 +83,12 @@ func (d *deal) holds(s *state.State, now time.Time, c events.Command) bool {
 }
 
 // placerFor returns who places a job's service across domains, or nil if the job must go to the broker.
-// After planAttempts deals that came too late, the writer waits for the domains itself.
+// After kernel.PlanAttempts deals that came too late, the writer waits for the domains itself.
 func (g *group) placerFor(j *job, now time.Time) domains.Placer {
 	s, service := g.at.state, serviceOf(j.command)
 	switch {
 	case j.verdict == nil && service != "" && (g.passedOn[service] || g.docket.count(service, 0) > 0):
-	case j.attempts > planAttempts || !kernel.NeedsBroker(s, j.command) || !j.isPermitted(s):
+	case j.attempts > kernel.PlanAttempts || !kernel.NeedsBroker(s, j.command) || !j.isPermitted(s):
 		return g.Placer
 	case j.deal != nil && j.deal.holds(s, now, j.command):
 		return j.deal
@@ -140,7 +140,7 @@ func (e *Engine) runBroker() {
 		select {
 		case j := <-e.docket.queue:
 			for again := true; again; again = <-j.verdict {
-				if j.attempts, j.deal = j.attempts+1, nil; j.attempts <= planAttempts {
+				if j.attempts, j.deal = j.attempts+1, nil; j.attempts <= kernel.PlanAttempts {
 					j.deal = e.negotiate(j.command)
 				}
 				e.enqueue(j)

@@ -15,9 +15,6 @@ type Sender interface {
 	Send(ctx context.Context, branch string, m events.Message) ([]byte, error)
 }
 
-// planAttempts also bounds the broker's deals.
-const planAttempts = kernel.PlanAttempts
-
 // React has the built-in planners answer main's triggers up to an event that was heard of, one at a
 // time and in the order in which a branch answers them. The state says what is owed, so an event
 // that is heard twice does no harm, and one that was missed is made up for by the next.
@@ -62,9 +59,9 @@ func (e *Engine) answerTrigger(ctx context.Context, s *state.State, trigger stat
 	}
 	var c events.Command = &events.RunPlanner{Planner: trigger.Planner, Trigger: trigger.Seq}
 	switch {
-	case attempt < planAttempts:
+	case attempt < kernel.PlanAttempts:
 		c, err = e.planBeside(ctx, s, trigger)
-	case attempt > planAttempts:
+	case attempt > kernel.PlanAttempts:
 		return giveUp(errors.New("even the plan that the writer made was turned down"))
 	}
 	if err == nil {

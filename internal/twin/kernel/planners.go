@@ -11,7 +11,7 @@ import (
 )
 
 // PlanAttempts is how often a plan is made beside main's writer before the writer is asked to make
-// it. Under heavy load new services can take a plan's slots every time.
+// it. Under heavy load new services can take a plan's slots every time. It bounds the broker's deals too.
 const PlanAttempts = 2
 
 // planner reacts to events. It is made of functions that change nothing.

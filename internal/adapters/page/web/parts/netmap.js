@@ -91,7 +91,7 @@ export class NetMap {
     const links = [...net.links.values()], homes = layOut(net.head.nodes, links), bundles = new Map();
     const domains = domainsOf(net);
     if (homes.length !== this.#pins.size) this.#view.reset();
-    this.#view.setLazy(homes.length > 100);
+    this.#view.lazy = homes.length > 100;
     this.#pins = new Map(net.head.nodes.map(({ name, domain }, i) => [name, {
       name, domain, home: homes[i], x: 0, y: 0, degree: 0, dot: svg("circle", domains.find(([, its]) => its === domain)?.[0]), label: svg("text", null, name),
     }]));

@@ -16,8 +16,9 @@ export class Viewport {
   pan = { x: 0, y: 0 };
   /** The zoom that the world's pixels were worked out for. The rest is made up by scaling. */
   placedZoom = 1;
+  /** Whether the world is too large to be placed anew before the zooming rests. */
+  lazy = false;
   #resting = 0;
-  #lazy = false;
   #world;
   #sheet;
 
@@ -45,11 +46,6 @@ export class Viewport {
     return this.#resting !== 0;
   }
 
-  /** @param {boolean} lazy whether the world is too large to be placed anew before the zooming rests */
-  setLazy(lazy) {
-    this.#lazy = lazy;
-  }
-
   reset() {
     [this.zoom, this.pan] = [1, { x: 0, y: 0 }];
   }
@@ -75,7 +71,7 @@ export class Viewport {
     this.zoom *= by;
     this.pan = { x: fixed.x + (this.pan.x - fixed.x) * by, y: fixed.y + (this.pan.y - fixed.y) * by };
     clearTimeout(this.#resting);
-    this.#resting = this.#lazy ? window.setTimeout(() => ((this.#resting = 0), redraw()), 200) : 0;
+    this.#resting = this.lazy ? window.setTimeout(() => ((this.#resting = 0), redraw()), 200) : 0;
     redraw();
   }
 
