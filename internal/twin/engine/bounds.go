@@ -17,34 +17,34 @@ const (
 	maxTransactions = 4
 )
 
-// bound counts the jobs of one kind that are under way.
+// bound counts the commands of one kind that are under way.
 type bound struct {
 	what  string
 	limit int64
 	count atomic.Int64
 }
 
-// enter lets a job in, or fails it.
-func (b *bound) enter(j *job) bool {
+// enter lets a command in, or fails it.
+func (b *bound) enter(sub *submission) bool {
 	if b.count.Add(1) <= b.limit {
 		return true
 	}
 	b.leave()
-	j.fail(events.Overloadedf("%d %s are waiting already", b.limit, b.what))
+	sub.fail(events.Overloadedf("%d %s are waiting already", b.limit, b.what))
 	return false
 }
 
 func (b *bound) leave() { b.count.Add(-1) }
 
-// spawn runs a job's work within a bound, as a task that Close waits for.
-func (e *Engine) spawn(within *bound, j *job, work func()) {
-	if !within.enter(j) {
+// spawn runs a command's work within a bound, as a task that Close waits for.
+func (e *Engine) spawn(within *bound, sub *submission, work func()) {
+	if !within.enter(sub) {
 		return
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if e.closed {
-		j.fail(errClosed)
+		sub.fail(errClosed)
 		return
 	}
 	e.tasks.Go(func() {

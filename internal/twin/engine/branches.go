@@ -6,7 +6,7 @@ import (
 
 // asideWork returns the work of a command that appends nothing to the branch it is sent to,
 // and nil for any other. Such work can be long, and must not hold up that branch's writer.
-func asideWork(command events.Command) func(*Engine, Tx, *job) (any, error) {
+func asideWork(command events.Command) func(*Engine, Tx, *submission) (any, error) {
 	switch c := command.(type) {
 	case *events.CreateBranch:
 		return (*Engine).createBranch
@@ -22,20 +22,20 @@ func asideWork(command events.Command) func(*Engine, Tx, *job) (any, error) {
 	return nil
 }
 
-func (e *Engine) runAside(j *job) {
-	b, err := e.Log.Branch(e.ctx, j.branch)
+func (e *Engine) runAside(sub *submission) {
+	b, err := e.Log.Branch(e.ctx, sub.branch)
 	var reply []byte
 	if err == nil {
-		reply, _, err = e.once(b, j, func(tx Tx) (any, error) { return asideWork(j.command)(e, tx, j) })
+		reply, _, err = e.once(b, sub, func(tx Tx) (any, error) { return asideWork(sub.command)(e, tx, sub) })
 	}
-	if c, ok := j.command.(*events.DeleteBranch); ok && c.Name != events.Main {
+	if c, ok := sub.command.(*events.DeleteBranch); ok && c.Name != events.Main {
 		e.unload(c.Name)
 	}
 	if err != nil {
-		j.fail(err)
+		sub.fail(err)
 		return
 	}
-	j.reply(reply)
+	sub.reply(reply)
 }
 
 // unload has a branch read from the log when it is next needed.
@@ -48,9 +48,9 @@ func (e *Engine) unload(name string) {
 	}
 }
 
-func (e *Engine) createBranch(tx Tx, j *job) (any, error) {
-	c, _ := j.command.(*events.CreateBranch)
-	parent, err := e.Log.Branch(e.ctx, j.branch)
+func (e *Engine) createBranch(tx Tx, sub *submission) (any, error) {
+	c, _ := sub.command.(*events.CreateBranch)
+	parent, err := e.Log.Branch(e.ctx, sub.branch)
 	if err != nil {
 		return nil, err
 	}
@@ -63,13 +63,13 @@ func (e *Engine) createBranch(tx Tx, j *job) (any, error) {
 	return events.BranchResult{Ack: events.OK(seq), Name: b.Name, Parent: b.Parent, Time: start}, tx.CreateBranch(e.ctx, b, parent)
 }
 
-func (e *Engine) deleteBranch(tx Tx, j *job) (any, error) {
-	c, _ := j.command.(*events.DeleteBranch)
+func (e *Engine) deleteBranch(tx Tx, sub *submission) (any, error) {
+	c, _ := sub.command.(*events.DeleteBranch)
 	if c.Name == events.Main {
 		return nil, events.Refusedf(events.ReasonConflict, "main cannot be deleted")
 	}
-	if c.Name == j.branch {
-		j.id = "" // its receipts go with it
+	if c.Name == sub.branch {
+		sub.id = "" // its receipts go with it
 	}
 	return events.BranchResult{Ack: events.OK(0), Name: c.Name}, tx.DeleteBranch(e.ctx, c.Name)
 }

@@ -17,8 +17,8 @@ func isBulk(c events.Command) bool {
 }
 
 // commitBulk works on a copy of the state, which readers go on seeing until all is committed.
-// If it returns an error, the job has not been answered.
-func (w *writer) commitBulk(j *job, fence int64) error {
+// If it returns an error, the command has not been answered.
+func (w *writer) commitBulk(sub *submission, fence int64) error {
 	next, err := w.copy(w.ctx)
 	if err != nil {
 		return err
@@ -29,9 +29,9 @@ func (w *writer) commitBulk(j *job, fence int64) error {
 	next.branch.Fence = fence
 	first, own := next.state.Seq+1, ownEvents{}
 	now := w.now(next.branch, next.state.Time)
-	reply, fresh, err := w.once(next.branch, j, func(tx Tx) (result any, err error) {
-		err = w.stream(w.ctx, tx, next, j.origin(), func(r *kernel.Runner) (err error) {
-			result, err = w.decideBulk(r, next.branch, now, j)
+	reply, fresh, err := w.once(next.branch, sub, func(tx Tx) (result any, err error) {
+		err = w.stream(w.ctx, tx, next, sub.origin(), func(r *kernel.Runner) (err error) {
+			result, err = w.decideBulk(r, next.branch, now, sub)
 			return err
 		})
 		return result, err
@@ -43,26 +43,26 @@ func (w *writer) commitBulk(j *job, fence int64) error {
 		w.replace(nil) // the log may have more than the state, so read it again
 	}
 	if err == nil {
-		w.answer(j, reply, own)
+		w.answer(sub, reply, own)
 	}
 	return err
 }
 
-func (e *Engine) decideBulk(r *kernel.Runner, b *Branch, now time.Time, j *job) (any, error) {
+func (e *Engine) decideBulk(r *kernel.Runner, b *Branch, now time.Time, sub *submission) (any, error) {
 	var m *merge
 	var err error
-	switch c := j.command.(type) {
+	switch c := sub.command.(type) {
 	case *events.ImportTopology:
-		return r.ImportTopology(now, j.actor, c)
+		return r.ImportTopology(now, sub.actor, c)
 	case *events.EditTopology:
-		return r.EditTopology(now, j.actor, c)
+		return r.EditTopology(now, sub.actor, c)
 	case *events.ImportInventory:
-		return r.ImportInventory(now, j.actor, c)
+		return r.ImportInventory(now, sub.actor, c)
 	case *events.ImportHistory:
 		if err := e.checkRowTimes(b, r.State.Time, now, c.Rows); err != nil {
 			return nil, err
 		}
-		return e.importHistory(r, b, j.actor, c)
+		return e.importHistory(r, b, sub.actor, c)
 	case *events.PromoteBranch:
 		m, err = e.promotion(b, c)
 	case *events.UndoPlan:
@@ -74,7 +74,7 @@ func (e *Engine) decideBulk(r *kernel.Runner, b *Branch, now time.Time, j *job) 
 	if !e.isManual(b) {
 		r.Lead, r.Boot = e.BookingLead, e.BookingBoot
 	}
-	return m.run(r, now, j.actor)
+	return m.run(r, now, sub.actor)
 }
 
 // checkRowTimes keeps a history from turning time back, and from running ahead of a wall clock,

@@ -83,7 +83,7 @@ func Start(ctx context.Context, c Config) (*Engine, error) {
 	e := &Engine{
 		Config: c, writers: map[string]*writer{}, changed: make(chan struct{}), peerLeft: make(chan struct{}, 1),
 		transactions: make(chan struct{}, maxTransactions), turns: map[string]chan struct{}{},
-		docket:   docket{queue: make(chan *job, inboxSize), services: map[string]int{}},
+		docket:   docket{queue: make(chan *submission, inboxSize), services: map[string]int{}},
 		asides:   bound{what: "forks, imports and what-ifs", limit: maxAside},
 		lookups:  bound{what: "removals", limit: inboxSize},
 		forwards: bound{what: "commands for other servers", limit: inboxSize},

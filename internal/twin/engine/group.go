@@ -27,7 +27,7 @@ type group struct {
 	passedOn map[string]bool
 }
 
-// outcome is what to do for a job once its group is committed.
+// outcome is what to do for a command once its group is committed.
 type outcome struct {
 	reply []byte
 	err   error
@@ -40,9 +40,9 @@ type culprit struct {
 	index int
 }
 
-// commitGroup answers all of the jobs, or none and returns an error. A job that breaks the
+// commitGroup answers all of the commands, or none and returns an error. A command that breaks the
 // kernel fails alone: the others are decided again without it.
-func (w *writer) commitGroup(jobs []*job, fence int64) error {
+func (w *writer) commitGroup(subs []*submission, fence int64) error {
 	var outcomes []outcome
 	var branch Branch
 	err := w.with(w.ctx, func(l *loaded) (err error) {
@@ -55,16 +55,16 @@ func (w *writer) commitGroup(jobs []*job, fence int64) error {
 			g.runner.Lead, g.runner.Boot = w.BookingLead, w.BookingBoot
 			g.runner.Tolerance = time.Duration(float64(time.Second) * max(1, w.Clock.Speed))
 		}
-		if outcomes, err = g.commit(&branch, jobs); err != nil {
+		if outcomes, err = g.commit(&branch, subs); err != nil {
 			// The state may be ahead of the log, and the commit may have happened all the same.
 			w.loaded, w.doubted = nil, w.Wall()
 			w.Logger.Warn().Err(err).Str("branch", w.name).Msg("a commit failed; the branch will be read again")
 		}
 		return err
 	})
-	if c, found := errors.AsType[culprit](err); found && len(jobs) > 0 {
-		jobs[c.index].fail(w.passing(c.error))
-		if others := slices.Concat(jobs[:c.index], jobs[c.index+1:]); len(others) > 0 {
+	if c, found := errors.AsType[culprit](err); found && len(subs) > 0 {
+		subs[c.index].fail(w.passing(c.error))
+		if others := slices.Concat(subs[:c.index], subs[c.index+1:]); len(others) > 0 {
 			w.carryOut(others)
 		}
 		return nil
@@ -72,17 +72,17 @@ func (w *writer) commitGroup(jobs []*job, fence int64) error {
 	if w.announce(); err != nil {
 		return err
 	}
-	for i, j := range jobs {
-		removal, isRemoval := j.command.(*events.RemoveService)
+	for i, sub := range subs {
+		removal, isRemoval := sub.command.(*events.RemoveService)
 		switch {
 		case errors.Is(outcomes[i].err, errForBroker):
-			w.passOn(j)
-		case isRemoval && j.message.Domain == "" && isReason(outcomes[i].err, events.ReasonNotFound):
-			w.retryRemoval(j, &branch, removal.ID, outcomes[i].err)
+			w.passOn(sub)
+		case isRemoval && sub.message.Domain == "" && isReason(outcomes[i].err, events.ReasonNotFound):
+			w.retryRemoval(sub, &branch, removal.ID, outcomes[i].err)
 		case outcomes[i].err != nil:
-			j.fail(outcomes[i].err)
+			sub.fail(outcomes[i].err)
 		default:
-			w.answer(j, outcomes[i].reply, outcomes[i].own)
+			w.answer(sub, outcomes[i].reply, outcomes[i].own)
 		}
 	}
 	return nil
@@ -113,24 +113,24 @@ func (e *Engine) passing(err error) error {
 	return err
 }
 
-func (g *group) commit(b *Branch, jobs []*job) (outcomes []outcome, err error) {
+func (g *group) commit(b *Branch, subs []*submission) (outcomes []outcome, err error) {
 	// A busy writer saves the round trip that looks for repeats. The receipts' key then stops the
 	// commit of one, and the group is decided again with the look-up.
-	trusting := len(jobs) >= busyGroup && g.Wall().Sub(g.doubted) > doubtLasts
-	if g.known, err = g.lookUp(b, jobs, func(int) bool { return !trusting }); err != nil {
+	trusting := len(subs) >= busyGroup && g.Wall().Sub(g.doubted) > doubtLasts
+	if g.known, err = g.lookUp(b, subs, func(int) bool { return !trusting }); err != nil {
 		return nil, err
 	}
-	if outcomes, err = g.decideAll(jobs); err != nil {
+	if outcomes, err = g.decideAll(subs); err != nil {
 		return nil, err
 	}
 	// A repeat may also be turned down for what it did itself, and then brings no receipt.
-	repeats, err := g.lookUp(b, jobs, func(i int) bool { return trusting && outcomes[i].err != nil })
+	repeats, err := g.lookUp(b, subs, func(i int) bool { return trusting && outcomes[i].err != nil })
 	if err != nil {
 		return nil, err
 	}
-	for i, j := range jobs {
-		if r, done := repeats[j.id]; done && outcomes[i].err != nil {
-			outcomes[i] = outcome{reply: j.repeat(r)}
+	for i, sub := range subs {
+		if r, done := repeats[sub.id]; done && outcomes[i].err != nil {
+			outcomes[i] = outcome{reply: sub.repeat(r)}
 		}
 	}
 	ctx, cancel := context.WithTimeout(g.ctx, commitLimit)
@@ -146,12 +146,12 @@ func (g *group) commit(b *Branch, jobs []*job) (outcomes []outcome, err error) {
 	return outcomes, err
 }
 
-// lookUp returns the receipts of those jobs that have an id and whose index is picked.
-func (g *group) lookUp(b *Branch, jobs []*job, picked func(i int) bool) (map[string]Receipt, error) {
+// lookUp returns the receipts of those commands that have an id and whose index is picked.
+func (g *group) lookUp(b *Branch, subs []*submission, picked func(i int) bool) (map[string]Receipt, error) {
 	var ids []string
-	for i, j := range jobs {
-		if j.id != "" && picked(i) {
-			ids = append(ids, j.id)
+	for i, sub := range subs {
+		if sub.id != "" && picked(i) {
+			ids = append(ids, sub.id)
 		}
 	}
 	if ids == nil {
@@ -163,19 +163,19 @@ func (g *group) lookUp(b *Branch, jobs []*job, picked func(i int) bool) (map[str
 }
 
 // decideAll returns a culprit if a decision panics, takes too long or breaks a rule.
-func (g *group) decideAll(jobs []*job) ([]outcome, error) {
-	outcomes := make([]outcome, len(jobs))
+func (g *group) decideAll(subs []*submission) ([]outcome, error) {
+	outcomes := make([]outcome, len(subs))
 	var current atomic.Int64
 	var over atomic.Bool
 	defer over.Store(true)
 	err := g.confine(g.ctx, current.Load, func() error {
-		if len(jobs) == 0 {
+		if len(subs) == 0 {
 			return g.runner.CatchUp(g.now(g.at.branch, g.at.state.Time))
 		}
-		for i := 0; i < len(jobs) && !over.Load(); i++ {
+		for i := 0; i < len(subs) && !over.Load(); i++ {
 			current.Store(int64(i))
 			g.own = ownEvents{}
-			reply, err := g.decide(jobs[i])
+			reply, err := g.decide(subs[i])
 			if err != nil && events.AsProblem(err).Status == events.StatusFailed {
 				return err
 			}
@@ -189,40 +189,40 @@ func (g *group) decideAll(jobs []*job) ([]outcome, error) {
 	return outcomes, err
 }
 
-func (g *group) decide(j *job) ([]byte, error) {
-	if r, done := g.known[j.id]; done {
-		return j.repeat(r), nil
+func (g *group) decide(sub *submission) ([]byte, error) {
+	if r, done := g.known[sub.id]; done {
+		return sub.repeat(r), nil
 	}
 	s := g.at.state
-	_, advance := j.command.(*events.AdvanceClock)
+	_, advance := sub.command.(*events.AdvanceClock)
 	if advance && !g.isManual(g.at.branch) {
 		return nil, events.Refusedf(events.ReasonConflict, "main runs on the wall clock; advance another branch, or serve with --clock manual")
 	}
-	g.current = j.origin()
+	g.current = sub.origin()
 	now := g.now(g.at.branch, s.Time)
 	if g.Placer != nil && g.name == events.Main && s.Graph.Partition.IsDivided() {
-		placer := g.placerFor(j, now)
+		placer := g.placerFor(sub, now)
 		if placer == nil {
 			return nil, errForBroker
 		}
 		defer domains.Lend(s, placer)()
 	}
-	sight, err := j.permit(s)
+	sight, err := sub.permit(s)
 	if err != nil {
 		return nil, err
 	}
 	var result any
 	first := s.Seq + 1
-	if removal, ok := j.command.(*events.RemoveService); ok && j.awaited {
+	if removal, ok := sub.command.(*events.RemoveService); ok && sub.awaited {
 		if s.Has(removal.ID) {
 			return nil, events.Refusedf(events.ReasonConflict, "%q was asked for anew while its removal was under way", removal.ID)
 		}
-		if _, err := g.runner.Play(&events.Row{Time: now, Action: events.ActionRemove, Request: events.Request{ID: removal.ID}}, j.actor); err != nil {
+		if _, err := g.runner.Play(&events.Row{Time: now, Action: events.ActionRemove, Request: events.Request{ID: removal.ID}}, sub.actor); err != nil {
 			return nil, err
 		}
 		result = events.ServiceResult{Ack: events.OK(s.Seq), ID: removal.ID, Lightpaths: []events.Lightpath{}}
 	} else {
-		decided, err := g.do(g.runner, now, j.actor, j.command)
+		decided, err := g.do(g.runner, now, sub.actor, sub.command)
 		if err != nil {
 			return nil, err
 		}
@@ -231,16 +231,16 @@ func (g *group) decide(j *job) ([]byte, error) {
 		}
 	}
 	g.own = ownEventsFrom(first, s)
-	if !j.wait && g.isDriven(g.at.branch) && s.Devices.Work >= first {
+	if !sub.wait && g.isDriven(g.at.branch) && s.Devices.Work >= first {
 		markPending(result, s)
 	}
 	if sight != nil {
-		result = sight.Result(j.command, result)
+		result = sight.Result(sub.command, result)
 	}
 	reply := encode(result)
-	if j.id != "" {
-		g.known[j.id] = j.receipt(reply)
-		g.receipts = append(g.receipts, g.known[j.id])
+	if sub.id != "" {
+		g.known[sub.id] = sub.receipt(reply)
+		g.receipts = append(g.receipts, g.known[sub.id])
 	}
 	return reply, nil
 }

@@ -31,7 +31,7 @@ func (e *Engine) SetDevicesAway(away bool) { e.devicesAway.Store(away) }
 // AwaitSettled returns once planners and devices are through with all that main holds now.
 func (e *Engine) AwaitSettled(ctx context.Context) error {
 	b, _, err := e.MainHead(ctx)
-	held := &waiter{job: &job{}}
+	held := &waiter{submission: &submission{}}
 	held.result.Seq = b.Seq
 	for settled := false; err == nil; err = ctx.Err() {
 		changed := e.Changed()

@@ -67,9 +67,9 @@ func (e *Engine) importHistory(r *kernel.Runner, b *Branch, actor string, c *eve
 }
 
 // importInto plays a history onto a new branch that has only the source's network and policy.
-func (e *Engine) importInto(tx Tx, j *job) (any, error) {
-	c, _ := j.command.(*events.ImportHistory)
-	source, err := e.State(e.ctx, j.branch, "")
+func (e *Engine) importInto(tx Tx, sub *submission) (any, error) {
+	c, _ := sub.command.(*events.ImportHistory)
+	source, err := e.State(e.ctx, sub.branch, "")
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +79,7 @@ func (e *Engine) importInto(tx Tx, j *job) (any, error) {
 	if c.Network != nil {
 		network, mapping.Domains, setMapping = *c.Network, c.Mapping, mapping
 	} else if len(network.Links) == 0 {
-		return nil, events.Invalidf("branch %s has no network to play the history on; start with `flextwin topology import`", j.branch)
+		return nil, events.Invalidf("branch %s has no network to play the history on; start with `flextwin topology import`", sub.branch)
 	}
 	if len(c.Policy) > 0 {
 		policy = c.Policy
@@ -96,17 +96,17 @@ func (e *Engine) importInto(tx Tx, j *job) (any, error) {
 		return nil, err
 	}
 	var result *events.HistoryResult
-	err = e.stream(e.ctx, tx, l, j.origin(), func(r *kernel.Runner) (err error) {
+	err = e.stream(e.ctx, tx, l, sub.origin(), func(r *kernel.Runner) (err error) {
 		setUp := []events.Command{&events.ImportTopology{Network: network}, &events.SetPolicy{Policy: policy}}
 		if len(mapping.Domains) > 0 {
 			setUp = append(setUp, setMapping)
 		}
 		for _, command := range setUp {
-			if _, err := r.Do(start, j.actor, command); err != nil {
+			if _, err := r.Do(start, sub.actor, command); err != nil {
 				return err
 			}
 		}
-		result, err = e.importHistory(r, l.branch, j.actor, c)
+		result, err = e.importHistory(r, l.branch, sub.actor, c)
 		return err
 	})
 	return result, err

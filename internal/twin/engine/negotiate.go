@@ -17,12 +17,12 @@ import (
 // a copy of the state and one command at a time. The writer then decides the command with the broker's
 // answer, which it checks against the present state: all of a path goes into one append, or none of it.
 
-// errForBroker is the outcome of a job that the writer passes on to the broker.
+// errForBroker is the outcome of a command that the writer passes on to the broker.
 var errForBroker = events.Unavailablef("the broker has yet to answer")
 
 // docket is the commands that wait for the broker.
 type docket struct {
-	queue chan *job
+	queue chan *submission
 
 	mu sync.Mutex
 	// services counts the commands by the service that they name. Any other for one of those waits its
@@ -82,16 +82,16 @@ func (d *deal) holds(s *state.State, now time.Time, c events.Command) bool {
 	return refusal == nil || refusal.Reason != events.ReasonConflict
 }
 
-// placerFor returns who places a job's service across domains, or nil if the job must go to the broker.
+// placerFor returns who places a command's service across domains, or nil if the command must go to the broker.
 // After kernel.PlanAttempts deals that came too late, the writer waits for the domains itself.
-func (g *group) placerFor(j *job, now time.Time) domains.Placer {
-	s, service := g.at.state, serviceOf(j.command)
+func (g *group) placerFor(sub *submission, now time.Time) domains.Placer {
+	s, service := g.at.state, serviceOf(sub.command)
 	switch {
-	case j.verdict == nil && service != "" && (g.passedOn[service] || g.docket.count(service, 0) > 0):
-	case j.attempts > kernel.PlanAttempts || !kernel.NeedsBroker(s, j.command) || !j.isPermitted(s):
+	case sub.verdict == nil && service != "" && (g.passedOn[service] || g.docket.count(service, 0) > 0):
+	case sub.attempts > kernel.PlanAttempts || !kernel.NeedsBroker(s, sub.command) || !sub.isPermitted(s):
 		return g.Placer
-	case j.deal != nil && j.deal.holds(s, now, j.command):
-		return j.deal
+	case sub.deal != nil && sub.deal.holds(s, now, sub.command):
+		return sub.deal
 	}
 	if g.passedOn == nil {
 		g.passedOn = map[string]bool{}
@@ -100,36 +100,36 @@ func (g *group) placerFor(j *job, now time.Time) domains.Placer {
 	return nil
 }
 
-// passOn puts a job on the docket, or tells the broker to try again.
-func (w *writer) passOn(j *job) {
-	if j.verdict != nil {
-		j.tell(true)
+// passOn puts a command on the docket, or tells the broker to try again.
+func (w *writer) passOn(sub *submission) {
+	if sub.verdict != nil {
+		sub.tell(true)
 		return
 	}
-	reply := j.reply
-	j.verdict, j.reply = make(chan bool, 1), func(encoded []byte) {
-		j.tell(false)
+	reply := sub.reply
+	sub.verdict, sub.reply = make(chan bool, 1), func(encoded []byte) {
+		sub.tell(false)
 		reply(encoded)
 	}
-	w.docket.count(serviceOf(j.command), +1)
+	w.docket.count(serviceOf(sub.command), +1)
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.closed {
-		j.fail(errClosed)
+		sub.fail(errClosed)
 		return
 	}
 	select {
-	case w.docket.queue <- j:
+	case w.docket.queue <- sub:
 	default:
-		w.docket.count(serviceOf(j.command), -1)
-		j.fail(events.Overloadedf("%d commands are waiting for the broker", cap(w.docket.queue)))
+		w.docket.count(serviceOf(sub.command), -1)
+		sub.fail(events.Overloadedf("%d commands are waiting for the broker", cap(w.docket.queue)))
 	}
 }
 
-// tell lets the broker go on from a job that the writer is through with.
-func (j *job) tell(again bool) {
+// tell lets the broker go on from a command that the writer is through with.
+func (sub *submission) tell(again bool) {
 	select {
-	case j.verdict <- again:
+	case sub.verdict <- again:
 	default:
 	}
 }
@@ -138,14 +138,14 @@ func (j *job) tell(again bool) {
 func (e *Engine) runBroker() {
 	for {
 		select {
-		case j := <-e.docket.queue:
-			for again := true; again; again = <-j.verdict {
-				if j.attempts, j.deal = j.attempts+1, nil; j.attempts <= kernel.PlanAttempts {
-					j.deal = e.negotiate(j.command)
+		case sub := <-e.docket.queue:
+			for again := true; again; again = <-sub.verdict {
+				if sub.attempts, sub.deal = sub.attempts+1, nil; sub.attempts <= kernel.PlanAttempts {
+					sub.deal = e.negotiate(sub.command)
 				}
-				e.enqueue(j)
+				e.enqueue(sub)
 			}
-			e.docket.count(serviceOf(j.command), -1)
+			e.docket.count(serviceOf(sub.command), -1)
 		case <-e.ctx.Done():
 			for len(e.docket.queue) > 0 {
 				(<-e.docket.queue).fail(errClosed)

@@ -53,18 +53,18 @@ func (e *Engine) tellCommits(context.Context) (bool, error) {
 // Accept is Submit for a message that another server has forwarded. It goes no further, so that
 // two servers which disagree about a branch cannot pass it back and forth.
 func (e *Engine) Accept(branch string, m events.Message, reply func([]byte)) {
-	e.submit(&job{branch: branch, message: m, reply: reply, forwarded: true})
+	e.submit(&submission{branch: branch, message: m, reply: reply, forwarded: true})
 }
 
-func (w *writer) forward(holder string, jobs []*job) {
-	for _, j := range jobs {
+func (w *writer) forward(holder string, subs []*submission) {
+	for _, sub := range subs {
 		switch {
-		case j.forwarded || w.Peers == nil:
-			j.fail(events.Unavailablef("branch %s has gone to another writer", w.name))
-		case w.forwards.enter(j):
-			w.Peers.Forward(holder, w.name, j.message, func(reply []byte) {
+		case sub.forwarded || w.Peers == nil:
+			sub.fail(events.Unavailablef("branch %s has gone to another writer", w.name))
+		case w.forwards.enter(sub):
+			w.Peers.Forward(holder, w.name, sub.message, func(reply []byte) {
 				w.forwards.leave()
-				j.reply(reply)
+				sub.reply(reply)
 			})
 		}
 	}

@@ -18,7 +18,7 @@ const settleLimit = 10 * time.Minute
 // waiter is a reply that is held back until its command has settled: first the planners must
 // have answered it, and then the devices must have done its work and that of the answers.
 type waiter struct {
-	*job
+	*submission
 	encoded []byte
 	result  struct {
 		events.Ack
@@ -53,27 +53,27 @@ func markPending(result any, s *state.State) {
 	}
 }
 
-// answer replies to a job that is committed.
-func (w *writer) answer(j *job, reply []byte, own ownEvents) {
-	j.tell(false)
-	held := &waiter{job: j, encoded: reply, deadline: w.Wall(), own: own}
-	if report, ok := j.command.(*events.ReportHardware); ok {
+// answer replies to a command that is committed.
+func (w *writer) answer(sub *submission, reply []byte, own ownEvents) {
+	sub.tell(false)
+	held := &waiter{submission: sub, encoded: reply, deadline: w.Wall(), own: own}
+	if report, ok := sub.command.(*events.ReportHardware); ok {
 		w.noteFaults(report)
 	}
-	switch j.command.(type) {
+	switch sub.command.(type) {
 	case *events.FailLink, *events.RepairLink, *events.DegradeLink, *events.MendLink:
 		// Even without a wait, their replies tell of the aftermath.
 	default:
-		if !j.wait {
-			j.reply(reply)
+		if !sub.wait {
+			sub.reply(reply)
 			return
 		}
 	}
 	if json.Unmarshal(reply, &held.result) != nil || held.result.Status != events.StatusOK {
-		j.reply(reply)
+		sub.reply(reply)
 		return
 	}
-	if j.wait && len(w.waiters) < inboxSize {
+	if sub.wait && len(w.waiters) < inboxSize {
 		held.deadline = held.deadline.Add(settleLimit)
 	}
 	w.waiters = append(w.waiters, held)

@@ -57,35 +57,35 @@ func (e *Engine) stream(ctx context.Context, tx Tx, l *loaded, from Origin, fn f
 	return err
 }
 
-// once does a job's work in a transaction that also stores its receipt on b. A job whose id has
+// once does a command's work in a transaction that also stores its receipt on b. A command whose id has
 // a receipt gets that reply, also if a twin of it overtakes it meanwhile.
-func (e *Engine) once(b *Branch, j *job, work func(Tx) (result any, err error)) (reply []byte, fresh bool, err error) {
-	if reply, err = e.earlierReply(b, j); reply != nil || err != nil {
+func (e *Engine) once(b *Branch, sub *submission, work func(Tx) (result any, err error)) (reply []byte, fresh bool, err error) {
+	if reply, err = e.earlierReply(b, sub); reply != nil || err != nil {
 		return reply, false, err
 	}
 	err = e.transact(e.ctx, func(tx Tx) error {
 		result, err := work(tx)
-		if reply = encode(result); err != nil || j.id == "" {
+		if reply = encode(result); err != nil || sub.id == "" {
 			return err
 		}
-		return tx.AddReceipt(e.ctx, b, j.receipt(reply))
+		return tx.AddReceipt(e.ctx, b, sub.receipt(reply))
 	})
 	if err == nil {
 		return reply, true, nil
 	}
-	if reply, _ = e.earlierReply(b, j); reply != nil {
+	if reply, _ = e.earlierReply(b, sub); reply != nil {
 		return reply, false, nil
 	}
 	return nil, false, e.passing(err)
 }
 
-func (e *Engine) earlierReply(b *Branch, j *job) ([]byte, error) {
-	if j.id == "" {
+func (e *Engine) earlierReply(b *Branch, sub *submission) ([]byte, error) {
+	if sub.id == "" {
 		return nil, nil
 	}
-	known, err := e.Log.Receipts(e.ctx, b, []string{j.id})
-	if r, done := known[j.id]; done {
-		return j.repeat(r), nil
+	known, err := e.Log.Receipts(e.ctx, b, []string{sub.id})
+	if r, done := known[sub.id]; done {
+		return sub.repeat(r), nil
 	}
 	return nil, err
 }

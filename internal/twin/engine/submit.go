@@ -16,8 +16,8 @@ import (
 // anonymous is the actor of a command that names none.
 const anonymous = "anonymous"
 
-// job is a command in flight.
-type job struct {
+// submission is a command in flight.
+type submission struct {
 	branch  string
 	id      string
 	message events.Message
@@ -30,7 +30,7 @@ type job struct {
 	awaited bool
 	// forwarded marks one that came from another server.
 	forwarded bool
-	// verdict is made when the job goes to the broker, which it tells whether to try again. attempts counts
+	// verdict is made when the command goes to the broker, which it tells whether to try again. attempts counts
 	// the broker's, and deal is its latest.
 	verdict  chan bool
 	attempts int
@@ -40,7 +40,7 @@ type job struct {
 // Submit takes a message for a branch and returns without waiting for the log. It calls reply
 // once, from any goroutine, and reply must not block. Commands from one caller keep their order.
 func (e *Engine) Submit(branch string, m events.Message, reply func([]byte)) {
-	e.submit(&job{branch: branch, message: m, reply: reply})
+	e.submit(&submission{branch: branch, message: m, reply: reply})
 }
 
 // Send implements Sender, whichever server holds the branch.
@@ -55,28 +55,28 @@ func (e *Engine) Send(ctx context.Context, branch string, m events.Message) ([]b
 	}
 }
 
-func (e *Engine) submit(j *job) {
-	m := j.message
-	j.id, j.actor, j.wait = m.ID, cmp.Or(m.Actor, anonymous), m.Wait
+func (e *Engine) submit(sub *submission) {
+	m := sub.message
+	sub.id, sub.actor, sub.wait = m.ID, cmp.Or(m.Actor, anonymous), m.Wait
 	var err error
-	if j.command, err = m.Command(); err == nil {
-		err = events.CheckBranchName(j.branch)
+	if sub.command, err = m.Command(); err == nil {
+		err = events.CheckBranchName(sub.branch)
 	}
-	if err == nil && j.id != "" {
-		j.digest, err = digest(j.command, m.Data, m.Domain)
+	if err == nil && sub.id != "" {
+		sub.digest, err = digest(sub.command, m.Data, m.Domain)
 	}
 	if err == nil {
 		err = e.renewal.Load().err
 	}
 	switch {
 	case err != nil:
-		j.fail(err)
-	case m.Domain != "" && (isBulk(j.command) || asideWork(j.command) != nil):
-		j.fail(events.Invalidf("%s cannot be held to one domain", m.Type))
-	case asideWork(j.command) != nil:
-		e.spawn(&e.asides, j, func() { e.runAside(j) })
+		sub.fail(err)
+	case m.Domain != "" && (isBulk(sub.command) || asideWork(sub.command) != nil):
+		sub.fail(events.Invalidf("%s cannot be held to one domain", m.Type))
+	case asideWork(sub.command) != nil:
+		e.spawn(&e.asides, sub, func() { e.runAside(sub) })
 	default:
-		e.enqueue(j)
+		e.enqueue(sub)
 	}
 }
 
@@ -93,18 +93,18 @@ func digest(c events.Command, encoded []byte, domain string) (sum []byte, err er
 	return h.Sum(nil)[:16], err
 }
 
-func (j *job) fail(err error) { j.reply(encode(j.problem(err))) }
+func (sub *submission) fail(err error) { sub.reply(encode(sub.problem(err))) }
 
-func (j *job) origin() Origin {
-	return Origin{CommandID: j.id, RequestID: j.message.RequestID}
+func (sub *submission) origin() Origin {
+	return Origin{CommandID: sub.id, RequestID: sub.message.RequestID}
 }
 
-func (j *job) receipt(reply []byte) Receipt { return Receipt{j.id, j.digest, reply} }
+func (sub *submission) receipt(reply []byte) Receipt { return Receipt{sub.id, sub.digest, reply} }
 
-// repeat returns the reply to a job whose id already has a receipt.
-func (j *job) repeat(r Receipt) []byte {
-	if !bytes.Equal(r.Digest, j.digest) {
-		return encode(events.InUsef("the command id %q was used for another command", j.id))
+// repeat returns the reply to a command whose id already has a receipt.
+func (sub *submission) repeat(r Receipt) []byte {
+	if !bytes.Equal(r.Digest, sub.digest) {
+		return encode(events.InUsef("the command id %q was used for another command", sub.id))
 	}
 	return r.Reply
 }
@@ -118,34 +118,34 @@ func encode(reply any) []byte {
 	return encoded
 }
 
-// enqueue hands a job to its branch's writer.
-func (e *Engine) enqueue(j *job) {
+// enqueue hands a command to its branch's writer.
+func (e *Engine) enqueue(sub *submission) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	w, err := e.writerLocked(j.branch)
+	w, err := e.writerLocked(sub.branch)
 	if err != nil {
-		j.fail(err)
+		sub.fail(err)
 		return
 	}
 	select {
-	case w.inbox <- j:
+	case w.inbox <- sub:
 	default:
-		j.fail(events.Overloadedf("branch %s has %d commands waiting", j.branch, cap(w.inbox)))
+		sub.fail(events.Overloadedf("branch %s has %d commands waiting", sub.branch, cap(w.inbox)))
 	}
 }
 
 // retryRemoval deals with the removal of a service that is not in the state. The state forgets
 // what it refused, so that its memory does not grow with the log; the history knows.
-func (e *Engine) retryRemoval(j *job, b *Branch, service string, notFound error) {
-	e.spawn(&e.lookups, j, func() {
+func (e *Engine) retryRemoval(sub *submission, b *Branch, service string, notFound error) {
+	e.spawn(&e.lookups, sub, func() {
 		awaited, err := e.Log.AwaitingRemoval(e.ctx, b, []string{service})
 		if len(awaited) > 0 {
-			j.awaited = true
-			e.enqueue(j)
-		} else if reply, _ := e.earlierReply(b, j); reply != nil {
-			j.reply(reply) // its twin was recorded meanwhile
+			sub.awaited = true
+			e.enqueue(sub)
+		} else if reply, _ := e.earlierReply(b, sub); reply != nil {
+			sub.reply(reply) // its twin was recorded meanwhile
 		} else {
-			j.fail(cmp.Or(err, notFound))
+			sub.fail(cmp.Or(err, notFound))
 		}
 	})
 }

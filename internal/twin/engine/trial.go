@@ -23,7 +23,7 @@ func (t *Transcript) Try(ctx context.Context, c *events.ReplayWhatIf) (*events.W
 	}
 	e := &Engine{ctx: ctx, Config: Config{Log: transcriptLog{Transcript: t}, Wall: func() time.Time { return t.Branch.CreatedAt }}}
 	fork := &transcriptFork{parent: t}
-	result, err := e.replayWhatIf(fork, &job{branch: t.Branch.Name, actor: anonymous, command: c})
+	result, err := e.replayWhatIf(fork, &submission{branch: t.Branch.Name, actor: anonymous, command: c})
 	if err != nil {
 		return nil, nil, err
 	}

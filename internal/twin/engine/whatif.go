@@ -9,9 +9,9 @@ import (
 )
 
 // replayWhatIf forks a branch and decides the rest of its history again on the fork.
-func (e *Engine) replayWhatIf(tx Tx, j *job) (any, error) {
-	c, _ := j.command.(*events.ReplayWhatIf)
-	source, err := e.Log.Branch(e.ctx, j.branch)
+func (e *Engine) replayWhatIf(tx Tx, sub *submission) (any, error) {
+	c, _ := sub.command.(*events.ReplayWhatIf)
+	source, err := e.Log.Branch(e.ctx, sub.branch)
 	if err != nil {
 		return nil, err
 	}
@@ -43,8 +43,8 @@ func (e *Engine) replayWhatIf(tx Tx, j *job) (any, error) {
 		return nil, err
 	}
 	var result *events.WhatIfResult
-	err = e.stream(e.ctx, tx, l, j.origin(), func(r *kernel.Runner) error {
-		replay, err := whatif.NewReplay(r, c, survey, j.actor)
+	err = e.stream(e.ctx, tx, l, sub.origin(), func(r *kernel.Runner) error {
+		replay, err := whatif.NewReplay(r, c, survey, sub.actor)
 		if err != nil {
 			return err
 		}

@@ -32,7 +32,7 @@ const (
 type writer struct {
 	*Engine
 	name  string
-	inbox chan *job
+	inbox chan *submission
 	// fence is that of the lease which this server believes it holds, or zero.
 	fence atomic.Int64
 	// claim has the writer ask for the lease though no command has come.
@@ -76,7 +76,7 @@ func (e *Engine) wakeLocked(name string) (*writer, error) {
 	}
 	w := e.writers[name]
 	if w == nil {
-		w = &writer{Engine: e, name: name, inbox: make(chan *job, inboxSize), claim: make(chan struct{}, 1)}
+		w = &writer{Engine: e, name: name, inbox: make(chan *submission, inboxSize), claim: make(chan struct{}, 1)}
 		e.writers[name] = w
 		e.tasks.Go(w.run)
 	}
@@ -109,37 +109,37 @@ func (w *writer) run() {
 	}
 }
 
-// serve carries out a job and whatever else is waiting. Commands gather while a commit is
+// serve carries out a command and whatever else is waiting. Commands gather while a commit is
 // under way, so groups grow with the load and a lone command waits for nothing.
-func (w *writer) serve(j *job) {
-	var group []*job
-	for !isBulk(j.command) {
-		if group = append(group, j); len(w.inbox) == 0 || len(group) == maxGroup {
+func (w *writer) serve(sub *submission) {
+	var group []*submission
+	for !isBulk(sub.command) {
+		if group = append(group, sub); len(w.inbox) == 0 || len(group) == maxGroup {
 			w.carryOut(group)
 			return
 		}
-		j = <-w.inbox
+		sub = <-w.inbox
 	}
 	if len(group) > 0 {
 		w.carryOut(group)
 	}
-	w.carryOut([]*job{j})
+	w.carryOut([]*submission{sub})
 }
 
-// carryOut answers a group or one bulk job, here or by way of the branch's holder. A stale
+// carryOut answers a group or one bulk command, here or by way of the branch's holder. A stale
 // append has changed nothing, so it is tried once more, after asking who holds the branch now.
-func (w *writer) carryOut(jobs []*job) {
-	err := w.try(jobs, false)
+func (w *writer) carryOut(subs []*submission) {
+	err := w.try(subs, false)
 	if errors.Is(err, ErrStale) {
-		err = w.try(jobs, true)
+		err = w.try(subs, true)
 	}
-	for i := 0; err != nil && i < len(jobs); i++ {
-		jobs[i].fail(w.passing(err))
+	for i := 0; err != nil && i < len(subs); i++ {
+		subs[i].fail(w.passing(err))
 	}
 }
 
-// try answers all of the jobs, or none and returns an error.
-func (w *writer) try(jobs []*job, inDoubt bool) error {
+// try answers all of the commands, or none and returns an error.
+func (w *writer) try(subs []*submission, inDoubt bool) error {
 	if err := w.renewal.Load().err; err != nil {
 		return err
 	}
@@ -152,14 +152,14 @@ func (w *writer) try(jobs []*job, inDoubt bool) error {
 			return err
 		}
 		if fence = lease.Fence; lease.Server != w.Log.ServerID() {
-			w.forward(lease.Server, jobs)
+			w.forward(lease.Server, subs)
 			return nil
 		}
 	}
-	if len(jobs) == 1 && isBulk(jobs[0].command) {
-		return w.commitBulk(jobs[0], fence)
+	if len(subs) == 1 && isBulk(subs[0].command) {
+		return w.commitBulk(subs[0], fence)
 	}
-	return w.commitGroup(jobs, fence)
+	return w.commitGroup(subs, fence)
 }
 
 // retire takes the writer out of the engine if nobody needs it.
