@@ -63,6 +63,8 @@ type RunPlanner struct {
 	Trigger int64 `json:"trigger,omitempty"`
 	// Propose leaves the plan for a person to approve, whatever the planner's mode.
 	Propose bool `json:"propose,omitempty"`
+	// Expect is the token of a [Preview], to which the command is held.
+	Expect string `json:"expect,omitempty"`
 }
 
 // ImportHistory decides rows in their own times and in the order given, all or none.

@@ -19,6 +19,8 @@ type EditTopology struct {
 	RemoveOffLimits []OffLimits `json:"remove_off_limits,omitempty"`
 	AddOffLimits    []OffLimits `json:"add_off_limits,omitempty"`
 	Demands         []Request   `json:"demands,omitempty"`
+	// Expect is the token of a [Preview], to which the command is held.
+	Expect string `json:"expect,omitempty"`
 }
 
 // CommandType returns "topology.edit".

@@ -33,6 +33,7 @@ type InventoryResult struct {
 	Channels int      `json:"channels"`
 	DryRun   bool     `json:"dry_run,omitempty"`
 	Warnings []string `json:"warnings"`
+	Preview
 }
 
 // CommandType returns "inventory.import".

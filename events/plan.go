@@ -125,6 +125,8 @@ type SubmitPlan struct {
 	Unserved []Unserved `json:"unserved,omitempty"`
 	// Propose leaves the plan for a person to approve, whatever the planner's mode.
 	Propose bool `json:"propose,omitempty"`
+	// Expect is the token of a [Preview], to which the command is held.
+	Expect string `json:"expect,omitempty"`
 }
 
 // CommandType returns "plan.submit".

@@ -23,6 +23,8 @@ type PlanProposed struct {
 // ApprovePlan carries out a proposal, if it still fits.
 type ApprovePlan struct {
 	Plan int64 `json:"plan"`
+	// Expect is the token of a [Preview], to which the command is held.
+	Expect string `json:"expect,omitempty"`
 }
 
 // RejectPlan turns a proposal down.

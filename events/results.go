@@ -103,6 +103,10 @@ type PlanResult struct {
 	Proposed      bool           `json:"proposed,omitempty"`
 	Unserved      []Unserved     `json:"unserved,omitempty"`
 	Fragmentation *Fragmentation `json:"fragmentation,omitempty"`
+	// The rest is set only by a dry run, which has no Plan. Planned is its steps.
+	DryRun  bool   `json:"dry_run,omitempty"`
+	Planned []Step `json:"planned,omitempty"`
+	Preview
 }
 
 // HistoryResult answers ImportHistory.

@@ -26,6 +26,8 @@ type ReplayWhatIf struct {
 type PromoteBranch struct {
 	Name   string `json:"name"`
 	DryRun bool   `json:"dry_run,omitempty"`
+	// Expect is the token of a [Preview], to which the command is held.
+	Expect string `json:"expect,omitempty"`
 }
 
 // UndoPlan takes back what a plan did, by a new plan.
@@ -33,6 +35,8 @@ type UndoPlan struct {
 	// Plan is its id, as in PlanResult.
 	Plan   int64 `json:"plan"`
 	DryRun bool  `json:"dry_run,omitempty"`
+	// Expect is the token of a [Preview], to which the command is held.
+	Expect string `json:"expect,omitempty"`
 }
 
 // CommandType returns "whatif.replay".
@@ -68,6 +72,7 @@ type MergeResult struct {
 	Plan   int64  `json:"plan"`
 	DryRun bool   `json:"dry_run"`
 	Steps  []Step `json:"steps"`
+	Preview
 }
 
 // WhatIfResult answers ReplayWhatIf with both worlds, from Since on.

@@ -109,7 +109,7 @@ func (a *app) branchPromote() *cobra.Command {
 		Use:   "promote NAME",
 		Short: "Bring a branch's services, placements, network and policy into its parent, all or none",
 		Example: `  flextwin branch promote trial --dry-run
-  flextwin branch promote trial`,
+  flextwin branch promote trial --expect 5f0c9a7e31b2d4c68a10`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completing(branches),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -121,7 +121,7 @@ func (a *app) branchPromote() *cobra.Command {
 			return a.showOutcome(r, func() { a.printPromotion(r) })
 		},
 	}
-	dryRunFlag(cmd)
+	trialFlags(cmd)
 	return cmd
 }
 
@@ -130,8 +130,10 @@ func (a *app) printPromotion(r *events.MergeResult) {
 	case len(r.Steps) == 0:
 		a.say("There is nothing to promote.")
 	case r.DryRun:
-		a.say("These steps fit the parent as it is now. Nothing was changed.")
+		a.say("These steps fit the parent as it is now.")
+		a.printPreview(r.Preview)
 	default:
+		a.printLosses(r.Losses)
 		a.say("Promoted as plan %d. To take it back, run `flextwin plan undo %[1]d` on the parent.", r.Plan)
 	}
 }

@@ -51,10 +51,6 @@ func csvFlag(cmd *cobra.Command) *bool {
 	return cmd.Flags().Bool("csv", false, "print CSV, in place of a table or JSON")
 }
 
-func dryRunFlag(cmd *cobra.Command) *bool {
-	return cmd.Flags().Bool("dry-run", false, "say what would happen, and change nothing")
-}
-
 func intoFlag(cmd *cobra.Command, branch *string, usage string) {
 	cmd.Flags().Var((*newBranchValue)(branch), "into", usage)
 }

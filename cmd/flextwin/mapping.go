@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"net/url"
-	"strconv"
 	"time"
 
 	"github.com/jedib0t/go-pretty/v6/table"
@@ -39,7 +37,7 @@ func (a *app) solveMappingOnServer() *cobra.Command {
 		Example:           `  flextwin mapping solve north south --alpha 1`,
 	}
 	design := mappingFlags(cmd)
-	dryRun := dryRunFlag(cmd)
+	trial := trialFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		request := &httpapi.MappingRequest{Domains: args}
 		var err error
@@ -47,12 +45,15 @@ func (a *app) solveMappingOnServer() *cobra.Command {
 			return err
 		}
 		words.ComposeNames(request)
-		result, err := post[httpapi.MappingResult](cmd.Context(), a, "mapping/solve", url.Values{"dry_run": {strconv.FormatBool(*dryRun)}}, request)
+		result, err := post[httpapi.MappingResult](cmd.Context(), a, "mapping/solve", trial.query(), request)
 		if err != nil {
 			return err
 		}
 		return a.show(result, func() {
-			if a.printMappings(result.Domains, *dryRun); !*dryRun {
+			if a.printMappings(result.Domains, trial.dryRun); trial.dryRun {
+				a.say("")
+				a.printPreview(result.Preview)
+			} else {
 				a.say("\nNew requests follow this mapping under policy domain_routing; `flextwin mapping show` lists it.")
 			}
 		})

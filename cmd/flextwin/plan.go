@@ -90,7 +90,8 @@ func (a *app) printPlan(p *projections.PlanDetail) {
 	case p.Stale != "":
 		a.say("It no longer fits: %s", p.Stale)
 	case p.Status == projections.Proposed:
-		a.say("It fits the network as it is now. Run %s or %s.", a.hint("plan approve %d", p.ID), a.hint("plan reject %d", p.ID))
+		a.printLosses(p.Losses)
+		a.say("It fits the network as it is now. Run %s or %s.", a.hint("plan approve %d --expect %s", p.ID, p.Token), a.hint("plan reject %d", p.ID))
 	}
 }
 
@@ -110,6 +111,10 @@ func (a *app) printEffects(unserved []events.Unserved, f *events.Fragmentation) 
 }
 
 func (a *app) printPlanResult(r *events.PlanResult) {
+	if r.DryRun {
+		a.printRehearsal(r)
+		return
+	}
 	switch steps := words.Count(r.Steps, "step"); {
 	case r.Proposed:
 		a.say("Plan %d is proposed, with %s. Preview it with %s.", r.Plan, steps, a.hint("plan show %d", r.Plan))
@@ -119,6 +124,19 @@ func (a *app) printPlanResult(r *events.PlanResult) {
 		a.say("Plan %d is in the log, with %s. %s tells how it went.", r.Plan, steps, a.hint("plan show %d", r.Plan))
 	}
 	a.printEffects(r.Unserved, r.Fragmentation)
+}
+
+func (a *app) printRehearsal(r *events.PlanResult) {
+	switch a.printSteps(r.Planned); {
+	case r.Steps == 0:
+		a.say("There is nothing to do.")
+	case r.Proposed:
+		a.say("These steps fit the network as it is now, and would wait for approval.")
+	default:
+		a.say("These steps fit the network as it is now.")
+	}
+	a.printEffects(r.Unserved, r.Fragmentation)
+	a.printPreview(r.Preview)
 }
 
 func proposeFlag(cmd *cobra.Command) *bool {
@@ -133,9 +151,9 @@ func (a *app) planRun() *cobra.Command {
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completing(planners),
 	}
-	propose := proposeFlag(cmd)
+	propose, trial := proposeFlag(cmd), trialFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return do(cmd.Context(), a, &events.RunPlanner{Planner: args[0], Propose: *propose}, a.printPlanResult)
+		return try(cmd, a, trial, "plans/run", &events.RunPlanner{Planner: args[0], Propose: *propose}, a.printPlanResult)
 	}
 	return cmd
 }
@@ -148,7 +166,7 @@ func (a *app) planSubmit() *cobra.Command {
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completing(files),
 	}
-	propose := proposeFlag(cmd)
+	propose, trial := proposeFlag(cmd), trialFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		data, err := readFile(args[0])
 		if err != nil {
@@ -159,14 +177,17 @@ func (a *app) planSubmit() *cobra.Command {
 			return err
 		}
 		plan.Propose = plan.Propose || *propose
-		return do(cmd.Context(), a, plan, a.printPlanResult)
+		return try(cmd, a, trial, "plans", plan, a.printPlanResult)
 	}
 	return cmd
 }
 
 func (a *app) planApprove() *cobra.Command {
 	cmd := &cobra.Command{Use: "approve ID", Short: "Carry out a proposal, if it still fits", Example: `  flextwin plan approve 812`}
-	return a.onPlan(cmd, func(id int64) error { return do(cmd.Context(), a, &events.ApprovePlan{Plan: id}, a.printPlanResult) })
+	trial := trialFlags(cmd)
+	return a.onPlan(cmd, func(id int64) error {
+		return try(cmd, a, trial, "plans/approve", &events.ApprovePlan{Plan: id}, a.printPlanResult)
+	})
 }
 
 func (a *app) planReject() *cobra.Command {
@@ -179,15 +200,17 @@ func (a *app) planReject() *cobra.Command {
 
 func (a *app) planUndo() *cobra.Command {
 	cmd := &cobra.Command{Use: "undo ID", Short: "Take back what a plan did, by a new plan", Example: `  flextwin plan undo 812 --dry-run`}
-	dryRun := dryRunFlag(cmd)
+	trial := trialFlags(cmd)
 	return a.onPlan(cmd, func(id int64) error {
-		return do(cmd.Context(), a, &events.UndoPlan{Plan: id, DryRun: *dryRun}, func(r *events.MergeResult) {
+		return try(cmd, a, trial, "plans/undo", &events.UndoPlan{Plan: id}, func(r *events.MergeResult) {
 			switch a.printSteps(r.Steps); {
 			case len(r.Steps) == 0:
 				a.say("There is nothing to take back.")
 			case r.DryRun:
-				a.say("These steps fit the network as it is now. Nothing was changed.")
+				a.say("These steps fit the network as it is now.")
+				a.printPreview(r.Preview)
 			default:
+				a.printLosses(r.Losses)
 				a.say("Plan %d is taken back by plan %d.", id, r.Plan)
 			}
 		})

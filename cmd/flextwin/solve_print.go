@@ -39,7 +39,7 @@ func (a *app) printSolution(r *solve.Report) {
 	if r.Goals[0].Present != nil {
 		a.say("%s", presentVerdict(r))
 	}
-	a.printWhereItIs(r.Into)
+	a.printWayThere(r)
 }
 
 func (a *app) printUnserved(unserved []events.Unserved) {
@@ -52,9 +52,13 @@ func (a *app) printUnserved(unserved []events.Unserved) {
 	}
 }
 
-func (a *app) printWhereItIs(branch string) {
-	if branch != "" {
-		a.say("It is on branch %s: see `flextwin branch diff %s %[1]s`, and `flextwin branch promote %[1]s`.", branch, a.client.Branch)
+// printWayThere tells what it takes to carry an answer out.
+func (a *app) printWayThere(r *solve.Report) {
+	if r.Losses != nil {
+		a.printLosses(r.Losses)
+	}
+	if r.Into != "" {
+		a.say("It is on branch %s: see `flextwin branch diff %s %[1]s`, and `flextwin branch promote %[1]s`.", r.Into, a.client.Branch)
 	}
 }
 

@@ -124,5 +124,5 @@ func (a *app) printSplitSolution(r *solve.SplitReport) {
 	} else {
 		a.say("The answer is feasible, after %.1f s: the objective of %s is %.6g and its bound %.6g, a gap of %.1f%%.", r.Seconds, r.Goal, r.Objective, r.Bound, 100*r.Gap)
 	}
-	a.printWhereItIs(r.Into)
+	a.printWayThere(&r.Report)
 }

@@ -67,7 +67,7 @@ func (a *app) topologyImport() *cobra.Command {
 	flags.Int("transponders", 0, "give every node a pool of this many (default: the file's, or no limit)")
 	flags.Int("link-transponders", 0, "make the network opaque, with a pool of this many at each end of every link")
 	flags.Bool("demands", false, "also ask for the file's demands; --demands-file implies it")
-	dryRunFlag(cmd)
+	trialFlags(cmd)
 	return cmd
 }
 

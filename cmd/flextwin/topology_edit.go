@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"net/url"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -39,19 +38,15 @@ func (a *app) postEdit(ctx context.Context, path string, query url.Values, body 
 		if r.Demands > 0 {
 			a.say("Of %s, %d accepted and %d refused.", words.Count(r.Demands, "demand"), r.Accepted, r.Refused)
 		}
-		a.sayIfDry(r.DryRun)
+		if r.DryRun {
+			a.printPreview(r.Preview)
+		}
 	})
-}
-
-func (a *app) sayIfDry(dry bool) {
-	if dry {
-		a.say("This was a dry run; nothing was changed.")
-	}
 }
 
 // editCommand completes a command that sends one edit.
 func (a *app) editCommand(cmd *cobra.Command, edit func(args []string) (events.EditTopology, error)) *cobra.Command {
-	dryRun := dryRunFlag(cmd)
+	trial := trialFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		c, err := edit(args)
 		if err == nil {
@@ -60,7 +55,7 @@ func (a *app) editCommand(cmd *cobra.Command, edit func(args []string) (events.E
 		if err != nil {
 			return err
 		}
-		return a.postEdit(cmd.Context(), "topology/edit", url.Values{"dry_run": {strconv.FormatBool(*dryRun)}}, c)
+		return a.postEdit(cmd.Context(), "topology/edit", trial.query(), c)
 	}
 	return cmd
 }

@@ -24,7 +24,7 @@ func (a *app) uploadCommand(cmd *cobra.Command, send func(ctx context.Context, q
 		return send(cmd.Context(), query, data)
 	}
 	encodingFlag(cmd, new(string))
-	dryRunFlag(cmd)
+	trialFlags(cmd)
 	return cmd
 }
 
@@ -55,10 +55,10 @@ func (a *app) topologyInventory() *cobra.Command {
 		return a.show(r, func() {
 			if r.DryRun {
 				a.say("Would add %s.", words.Count(r.Channels, "channel"))
+				a.printPreview(r.Preview)
 			} else {
 				a.say("Added %s.", words.Count(r.Channels, "channel"))
 			}
-			a.sayIfDry(r.DryRun)
 		})
 	})
 }

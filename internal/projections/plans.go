@@ -68,6 +68,8 @@ type PlanDetail struct {
 	Changes []PlanChange `json:"changes"`
 	// Stale says why a proposal no longer fits.
 	Stale string `json:"stale,omitempty"`
+	// Preview is set for a proposal that fits.
+	events.Preview
 }
 
 // PlanChange is one event of a plan's steps.

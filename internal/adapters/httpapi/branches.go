@@ -75,5 +75,5 @@ func (a *api) promote(ctx context.Context, in *promotion) (events.MergeResult, e
 	if b.Parent == "" {
 		b.Parent = b.Name // whose writer says why it cannot be done
 	}
-	return send[events.MergeResult](ctx, a, b.Parent, &in.Commanding, &events.PromoteBranch{Name: b.Name, DryRun: in.DryRun})
+	return send[events.MergeResult](ctx, a, b.Parent, &in.Commanding, &events.PromoteBranch{Name: b.Name, DryRun: in.DryRun, Expect: in.Expect})
 }

@@ -5,12 +5,10 @@ import (
 	"context"
 	"encoding/json"
 	"net/url"
-	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"flextwin/events"
-	"flextwin/internal/twin/kernel"
 )
 
 // Commanding is the input of every route that sends a command.
@@ -77,28 +75,4 @@ func (a *api) commandRoutes() {
 			}
 			return sendMessage[json.RawMessage](ctx, a, in.Branch, &in.Commanding, m)
 		})
-}
-
-// Trial is the input of every route that can say what it would do.
-type Trial struct {
-	DryRun bool `query:"dry_run" doc:"Say what would happen, and change nothing."`
-}
-
-// rehearse decides a command as the writer would, on a copy of the branch's present state.
-func rehearse[C events.Command, Result any](ctx context.Context, a *api, branch string, c C,
-	decide func(*kernel.Runner, time.Time, string, C) (*Result, error),
-) (result Result, seq int64, err error) {
-	if err := c.Validate(); err != nil {
-		return result, 0, err
-	}
-	s, now, err := a.moment(ctx, present(branch))
-	if err != nil {
-		return result, 0, err
-	}
-	seq = s.Seq
-	decided, err := decide(&kernel.Runner{State: s}, now, "", c)
-	if err != nil {
-		return result, 0, err
-	}
-	return *decided, seq, nil
 }

@@ -70,6 +70,10 @@ func (a *api) importInventory(ctx context.Context, in *inventoryUpload) (result 
 		return result, err
 	}
 	c := &events.ImportInventory{Channels: file.Channels}
+	preview, err := in.check(c)
+	if err != nil {
+		return result, err
+	}
 	if in.DryRun {
 		var seq int64
 		result, seq, err = rehearse(ctx, a, in.Branch, c, (*kernel.Runner).ImportInventory)
@@ -80,6 +84,6 @@ func (a *api) importInventory(ctx context.Context, in *inventoryUpload) (result 
 	if err != nil {
 		return result, fmt.Errorf("%s: %w", in.Name, err)
 	}
-	result.Warnings = append(result.Warnings, file.Warnings...)
+	result.Preview, result.Warnings = preview, append(result.Warnings, file.Warnings...)
 	return result, nil
 }

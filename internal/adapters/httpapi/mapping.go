@@ -21,6 +21,8 @@ type MappingRequest struct {
 type MappingResult struct {
 	events.Ack
 	Domains []green.Solved `json:"domains"`
+	// Preview has no losses: a mapping bears only on later requests.
+	events.Preview
 }
 
 type mappingInput struct {
@@ -52,6 +54,9 @@ func (a *api) solveMapping(ctx context.Context, in *mappingInput) (*MappingResul
 	}
 	result := &MappingResult{Ack: events.OK(s.Seq)}
 	result.Domains, err = green.Map(ctx, cbc.Solver{}, s.Graph, in.Body.Design, in.Body.Domains...)
+	if err == nil {
+		result.Preview, err = in.check(green.Command(result.Domains))
+	}
 	if err == nil && !in.DryRun {
 		result.Ack, err = send[events.Ack](ctx, a, in.Branch, &in.Commanding, green.Command(result.Domains))
 	}

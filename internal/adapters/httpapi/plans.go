@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -24,13 +25,36 @@ type planQuery struct {
 }
 
 func (a *api) planRoutes() {
-	commandRoute[events.SubmitPlan, events.PlanResult](a, created(post("plan.submit", "plans", "Carry out or propose a plan, whole or not at all")))
-	commandRoute[events.RunPlanner, events.PlanResult](a, created(post("plan.run", "plans/run", "Run a built-in planner")))
-	commandRoute[events.ApprovePlan, events.PlanResult](a, post("plan.approve", "plans/approve", "Carry out a proposal, if it still fits"))
+	trialRoute(a, created(post("plan.submit", "plans", "Carry out or propose a plan, whole or not at all")),
+		func(ctx context.Context, in *trialCommand, c *events.SubmitPlan) (events.PlanResult, error) {
+			return a.tryPlan(ctx, in, c, &c.Expect)
+		})
+	trialRoute(a, created(post("plan.run", "plans/run", "Run a built-in planner")),
+		func(ctx context.Context, in *trialCommand, c *events.RunPlanner) (events.PlanResult, error) {
+			return a.tryPlan(ctx, in, c, &c.Expect)
+		})
+	trialRoute(a, post("plan.approve", "plans/approve", "Carry out a proposal, if it still fits"),
+		func(ctx context.Context, in *trialCommand, c *events.ApprovePlan) (events.PlanResult, error) {
+			return a.tryPlan(ctx, in, c, &c.Expect)
+		})
 	commandRoute[events.RejectPlan, events.PlanResult](a, post("plan.reject", "plans/reject", "Turn a proposal down"))
-	commandRoute[events.UndoPlan, events.MergeResult](a, post("plan.undo", "plans/undo", "Take back what a plan did"))
+	trialRoute(a, post("plan.undo", "plans/undo", "Take back what a plan did"),
+		func(ctx context.Context, in *trialCommand, c *events.UndoPlan) (events.MergeResult, error) {
+			c.DryRun, c.Expect = c.DryRun || in.DryRun, cmp.Or(in.Expect, c.Expect)
+			return send[events.MergeResult](ctx, a, in.Branch, &in.Commanding, c)
+		})
 	route(a, get("plan.list", "plans", "The latest plans, the oldest of them first"), a.plans)
 	route(a, get("plan.show", "plans/{id}", "A plan's trigger, steps and outcome, or a preview of a proposal"), a.plan)
+}
+
+// tryPlan previews a command that comes to a plan, or sends it with the query's token in its field expect.
+func (a *api) tryPlan(ctx context.Context, in *trialCommand, c events.Command, expect *string) (events.PlanResult, error) {
+	if *expect = cmp.Or(in.Expect, *expect); !in.DryRun {
+		return send[events.PlanResult](ctx, a, in.Branch, &in.Commanding, c)
+	}
+	result, seq, err := rehearse(ctx, a, in.Branch, c, (*kernel.Runner).RehearsePlan)
+	result.Seq = seq
+	return result, err
 }
 
 func (a *api) plans(ctx context.Context, in *plansQuery) (*projections.Plans, error) {
@@ -137,7 +161,8 @@ func (a *api) previewPlan(ctx context.Context, branch string, detail *projection
 	for _, e := range decided {
 		detail.Add(e)
 	}
-	return nil
+	detail.Preview, err = kernel.PreviewPlan(s, s.Time, detail.Steps)
+	return err
 }
 
 var errPastSteps = errors.New("past the plan's steps")

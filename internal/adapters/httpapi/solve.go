@@ -108,8 +108,11 @@ func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(func(exact
 		}
 		defer a.searches.release()
 		report, err := solve.Run(ctx, in.Problem, given, r, tools(progress))
-		if err != nil || r.Into == "" {
-			return report, err
+		if err != nil {
+			return nil, err
+		}
+		if report.CountLosses(); r.Into == "" {
+			return report, nil
 		}
 		return report, a.fork(ctx, &in.Search, in.Problem, given, r.Into, report)
 	}, nil
@@ -132,8 +135,11 @@ func (a *api) solveSplit(ctx context.Context, in *Search) (*solve.SplitReport, e
 	}
 	defer a.searches.release()
 	report, err := solve.Split(ctx, given, r, tools(nil))
-	if err != nil || r.Into == "" {
-		return report, err
+	if err != nil {
+		return nil, err
+	}
+	if report.CountLosses(); r.Into == "" {
+		return report, nil
 	}
 	return report, a.fork(ctx, in, "split", given, r.Into, &report.Report)
 }

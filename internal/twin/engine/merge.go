@@ -16,6 +16,7 @@ type merge struct {
 	trigger       int64
 	base, changed *state.State
 	dryRun        bool
+	expect        string
 }
 
 // promotion is what a child of b has made of b's state at the child's base.
@@ -29,7 +30,7 @@ func (e *Engine) promotion(b *Branch, c *events.PromoteBranch) (*merge, error) {
 	case child.Parent != b.Name:
 		return nil, events.Invalidf("branch %s is promoted into its parent %s, not into %s", c.Name, child.Parent, b.Name)
 	}
-	return e.between(b, child.BaseSeq, child, child.Seq, &merge{planner: "promote:" + c.Name, dryRun: c.DryRun})
+	return e.between(b, child.BaseSeq, child, child.Seq, &merge{planner: "promote:" + c.Name, dryRun: c.DryRun, expect: c.Expect})
 }
 
 var errEndOfPlan = errors.New("end of plan")
@@ -61,7 +62,7 @@ func (e *Engine) undoing(b *Branch, c *events.UndoPlan) (*merge, error) {
 	case first == 0:
 		return nil, events.Refusedf(events.ReasonConflict, "plan %d was only proposed, and has changed nothing", c.Plan)
 	}
-	return e.between(b, last, b, first-1, &merge{planner: "undo", trigger: first, dryRun: c.DryRun})
+	return e.between(b, last, b, first-1, &merge{planner: "undo", trigger: first, dryRun: c.DryRun, expect: c.Expect})
 }
 
 func (e *Engine) between(b *Branch, base int64, other *Branch, changed int64, m *merge) (*merge, error) {
@@ -87,16 +88,36 @@ func (m *merge) run(r *kernel.Runner, now time.Time, actor string) (*events.Merg
 		return nil, err
 	}
 	steps, err := whatif.Merge(m.base, m.changed, r.State, now)
-	if err != nil || len(steps) == 0 {
-		return result, err
-	}
-	r.GiveLeads(now, steps)
-	plan, err := r.Enact(now, actor, events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Steps: steps})
 	if err != nil {
 		return nil, err
 	}
-	if result.Steps = steps; !m.dryRun {
-		result.Seq, result.Plan = r.State.Seq, plan
+	change := m.change(steps, now)
+	r.GiveLeads(now, steps)
+	losses, err := kernel.PlanLosses(r.State, now, steps)
+	if err != nil {
+		return nil, err
 	}
-	return result, nil
+	result.Steps, result.Preview = append(result.Steps, steps...), kernel.NewPreview(change, losses)
+	if err := kernel.CheckExpected(m.expect, result.Preview, steps); err != nil || m.dryRun || len(steps) == 0 {
+		return result, err
+	}
+	result.Plan, err = r.Enact(now, actor, events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Steps: steps})
+	result.Seq = r.State.Seq
+	return result, err
+}
+
+// change is what the token of a preview stands for. A service that is brought along keeps its end, so its
+// duration shrinks as the clock runs: the token has the end instead.
+func (m *merge) change(steps []events.Step, now time.Time) any {
+	timeless, ends := append([]events.Step{}, steps...), []int64{}
+	for i, step := range timeless {
+		if step.Op != events.OpAdd {
+			continue
+		}
+		request := *step.Request
+		if timeless[i].Request = &request; step.Booking == nil && request.Duration != 0 {
+			ends, request.Duration = append(ends, now.Add(time.Duration(request.Duration)).UnixMicro()), 0
+		}
+	}
+	return []any{m.planner, m.trigger, timeless, ends}
 }

@@ -44,3 +44,19 @@ func TestAPromotedBookingGetsTheLeadThatThereIsRoomFor(t *testing.T) {
 	r.do(events.Main, &events.PromoteBranch{Name: "trial"})
 	twintest.Same(t, "the last event after a second promotion", r.state(events.Main, "").Seq, s.Seq)
 }
+
+func TestAPreviewOutlastsTheClockAndOtherEvents(t *testing.T) {
+	r := newRig(t, manual)
+	r.do(events.Main, &events.CreateBranch{Name: "trial"})
+	timed := twintest.Add("timed", 1)
+	timed.Duration = events.Duration(time.Hour)
+	r.do("trial", timed)
+	var preview events.MergeResult
+	twintest.Must(t, events.ParseReply([]byte(<-r.submit(events.Main, "", &events.PromoteBranch{Name: "trial", DryRun: true})), &preview))
+
+	r.do(events.Main, &events.AdvanceClock{Duration: events.Duration(time.Minute)})
+	r.do(events.Main, &events.AddService{Request: events.Request{ID: "other", From: "B", To: "C", Slices: 1}})
+	r.wantProblem(<-r.submit(events.Main, "", &events.PromoteBranch{Name: "trial", Expect: "another"}), events.StatusRefused, "not what was previewed")
+	r.do(events.Main, &events.PromoteBranch{Name: "trial", Expect: preview.Token})
+	r.wantServices(events.Main, "", "other timed")
+}

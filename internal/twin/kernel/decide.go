@@ -68,14 +68,11 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 	case *events.SampleTraffic:
 		return decideSample(s, at, c)
 
-	case *events.SubmitPlan:
-		return decideSubmission(s, at, c)
+	case *events.SubmitPlan, *events.RunPlanner, *events.ApprovePlan:
+		_, decided, err := decideAnyPlan(s, at, c)
+		return decided, err
 	case ApprovedPlan:
 		return decideApproved(s, at, c.SubmitPlan)
-	case *events.RunPlanner:
-		return decideRun(s.At(at), at, c)
-	case *events.ApprovePlan:
-		return decideApproval(s, at, c.Plan)
 	case *events.RejectPlan:
 		return one(decideRejection(s, c))
 	}

@@ -17,11 +17,42 @@ type EditResult struct {
 	First   bool              `json:"first,omitempty"`
 	Changes []topology.Change `json:"changes"`
 	DryRun  bool              `json:"dry_run,omitempty"`
+	// Preview is set by a dry run, and where the edit was held to one.
+	events.Preview
 }
 
 // EditTopology records the whole network as it is after an edit, and then decides the demands.
 // After an error the state may hold part of the command, and must be dropped.
 func (r *Runner) EditTopology(at time.Time, actor string, c *events.EditTopology) (*EditResult, error) {
+	if c.Expect != "" {
+		return r.PreviewedEdit(at, actor, c)
+	}
+	return r.edit(at, actor, c)
+}
+
+// PreviewedEdit is EditTopology with a Preview in its result.
+func (r *Runner) PreviewedEdit(at time.Time, actor string, c *events.EditTopology) (*EditResult, error) {
+	if err := r.CatchUp(at); err != nil {
+		return nil, err
+	}
+	meter, metered := newLossMeter(r.State), *r
+	metered.Emit = func(e events.Event) error {
+		if meter.see(e); r.Emit == nil {
+			return nil
+		}
+		return r.Emit(e)
+	}
+	result, err := metered.edit(at, actor, c)
+	if err != nil {
+		return nil, err
+	}
+	asked := *c
+	asked.Expect = ""
+	result.Preview = NewPreview([]any{asked, result.First, result.Changes, result.Tally}, meter.losses())
+	return result, CheckExpected(c.Expect, result.Preview, result.Changes)
+}
+
+func (r *Runner) edit(at time.Time, actor string, c *events.EditTopology) (*EditResult, error) {
 	if err := r.CatchUp(at); err != nil {
 		return nil, err
 	}

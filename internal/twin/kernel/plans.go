@@ -25,13 +25,14 @@ func decideSubmission(s *state.State, at time.Time, plan *events.SubmitPlan) ([]
 	return decidePlan(s, at, plan, builtIn(plan.Planner))
 }
 
-func decideRun(s *state.State, at time.Time, c *events.RunPlanner) ([]events.Event, error) {
+func decideRun(s *state.State, at time.Time, c *events.RunPlanner) (*events.SubmitPlan, []events.Event, error) {
 	plan, err := Plan(s, c.Planner, c.Trigger)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	plan.Propose = c.Propose
-	return decidePlan(s, at, plan, builtIn(c.Planner))
+	plan.Propose, plan.Expect = c.Propose, c.Expect
+	decided, err := decidePlan(s, at, plan, builtIn(c.Planner))
+	return plan, decided, err
 }
 
 // ApprovedPlan is a plan that is a person's own act, such as a promotion, to which no mode applies.
@@ -74,6 +75,9 @@ func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan, by *plann
 	if by != nil && plan.Trigger != 0 && !slices.Contains(s.Pending(), state.Trigger{Seq: plan.Trigger, Planner: by.name}) {
 		return nil, events.Refusedf(events.ReasonConflict, "event %d is not waiting for %s", plan.Trigger, plan.Planner)
 	}
+	if err := checkPlanExpected(s, at, plan.Steps, plan.Expect); err != nil {
+		return nil, err
+	}
 	decided := carryOut(s, at, plan, 0)
 	started, fits := decided[0].Data.(*events.PlanStarted)
 	mode := s.Policy.OutsideMode
@@ -112,12 +116,16 @@ func carryOut(s *state.State, at time.Time, plan *events.SubmitPlan, proposal in
 // rounded keeps the digits of a share that are worth a place in the log.
 func rounded(share float64) float64 { return math.Round(share*1e6) / 1e6 }
 
-func decideApproval(s *state.State, at time.Time, id int64) ([]events.Event, error) {
-	p, err := s.FindProposal(id)
-	if err != nil {
-		return nil, err
+func decideApproval(s *state.State, at time.Time, c *events.ApprovePlan) (*events.SubmitPlan, []events.Event, error) {
+	p, err := s.FindProposal(c.Plan)
+	if err == nil {
+		err = checkPlanExpected(s, at, p.Steps, c.Expect)
 	}
-	return carryOut(s, at, &events.SubmitPlan{Planner: p.Planner, Trigger: p.Trigger, Seq: p.Seen, Steps: p.Steps, Unserved: p.Unserved}, id), nil
+	if err != nil {
+		return nil, nil, err
+	}
+	plan := &events.SubmitPlan{Planner: p.Planner, Trigger: p.Trigger, Seq: p.Seen, Steps: p.Steps, Unserved: p.Unserved}
+	return plan, carryOut(s, at, plan, c.Plan), nil
 }
 
 func decideRejection(s *state.State, c *events.RejectPlan) (events.Payload, error) {

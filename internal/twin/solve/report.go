@@ -33,6 +33,8 @@ type Report struct {
 	// Bill is nil for RMSA.
 	*Bill
 	Warnings []string `json:"warnings"`
+	// Losses is what the way from a branch's present allocation to the answer takes from its services.
+	Losses []events.Loss `json:"losses,omitzero"`
 	// Into is the branch that holds the answer, if one was made.
 	Into string `json:"into,omitempty"`
 

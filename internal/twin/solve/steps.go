@@ -22,6 +22,17 @@ func (r *Report) Steps() ([]events.Step, error) {
 	return steps, err
 }
 
+// CountLosses fills in Losses, or warns that there is no way from the state that Run was given to the answer.
+func (r *Report) CountLosses() {
+	steps, err := whatif.Merge(r.given, r.planned, r.given, r.given.Time)
+	if err == nil {
+		r.Losses, err = kernel.PlanLosses(r.given, r.given.Time, steps)
+	}
+	if err != nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the answer cannot be carried out on the branch, so what it would cost the services is not known: %v", err))
+	}
+}
+
 // after has the kernel carry some steps out on a copy of a state.
 func after(s *state.State, steps []events.Step) (*state.State, error) {
 	runner := kernel.Runner{State: s.Clone(), LeaveTriggers: true}
