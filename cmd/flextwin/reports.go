@@ -21,9 +21,11 @@ func (a *app) reportCommands() []*cobra.Command {
 	}
 	return []*cobra.Command{
 		whose(reportCommand(a, "availability", "Show how much of a period each service or link was up",
-			[]string{"service", "link", "seconds", "seconds_down", "outages", "availability"},
+			[]string{"service", "link", "seconds", "seconds_down", "outages", "availability", "seconds_squeezed"},
 			func(r projections.Availability) []string {
-				return []string{r.Service, r.Link, rounded(r.Seconds, 3), rounded(r.SecondsDown, 3), fmt.Sprint(r.Outages), rounded(r.Availability, 8)}
+				return []string{
+					r.Service, r.Link, rounded(r.Seconds, 3), rounded(r.SecondsDown, 3), fmt.Sprint(r.Outages), rounded(r.Availability, 8), rounded(r.SecondsSqueezed, 3),
+				}
 			})),
 		whose(reportCommand(a, "outages", "List when services or links were down",
 			[]string{"service", "link", "seq", "start", "end", "seconds"},

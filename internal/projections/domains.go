@@ -149,11 +149,11 @@ func SeenRecord(sight *domains.Sight, r events.Record, about string) (seen event
 }
 
 // TellSeen is Tell for a sight. It returns nil if the service has never concerned the domain.
-func TellSeen(sight *domains.Sight, service string, records []events.Record, look func(seq int64) (events.Event, error)) (*audit.Story, error) {
+func TellSeen(sight *domains.Sight, past Past) (*audit.Story, error) {
 	var told []events.Record
 	known := false
-	for _, r := range records {
-		seen, concerns := SeenRecord(sight, r, service)
+	for _, r := range past.Records {
+		seen, concerns := SeenRecord(sight, r, past.Service)
 		switch r.Type {
 		case (*events.ServiceAdded)(nil).EventType(), (*events.ServiceRefused)(nil).EventType(), (*events.ServiceBooked)(nil).EventType():
 			known = concerns // an id can be used again, by a service that has nothing to do with the domain
@@ -167,13 +167,13 @@ func TellSeen(sight *domains.Sight, service string, records []events.Record, loo
 	if told == nil {
 		return nil, nil
 	}
-	return Tell(service, told, func(seq int64) (events.Event, error) {
-		e, err := look(seq)
-		if e.Data, _ = sight.Event(e.Data, service); e.Data == nil {
+	return Tell(Past{past.Service, told, func(seq int64) (events.Event, error) {
+		e, err := past.Look(seq)
+		if e.Data, _ = sight.Event(e.Data, past.Service); e.Data == nil {
 			e.Data = unseen{}
 		}
 		return e, err
-	})
+	}, past.Periods})
 }
 
 // unseen stands in for a cause that is not shown.

@@ -35,6 +35,8 @@ type Availability struct {
 	SecondsDown  float64 `json:"seconds_down"`
 	Outages      int64   `json:"outages"`
 	Availability float64 `json:"availability"`
+	// SecondsSqueezed is the part of a service's time up in which it had less than it asked for.
+	SecondsSqueezed float64 `json:"seconds_squeezed"`
 }
 
 // Outage is a stretch in which a service or a link was down. A service's names the link that
@@ -48,6 +50,15 @@ type Outage struct {
 	End *time.Time `json:"end"`
 	// Seconds is the part of it that lies in the period.
 	Seconds float64 `json:"seconds"`
+}
+
+// Period is a stretch in which a service was up or down, from the event Seq on.
+type Period struct {
+	Status string
+	Seq    int64
+	Start  time.Time
+	// End is nil while it lasts.
+	End *time.Time
 }
 
 // Refusals counts the requests that were refused for one reason at one bottleneck.

@@ -4,7 +4,6 @@ import (
 	"iter"
 	"maps"
 	"slices"
-	"time"
 
 	"flextwin/events"
 	"flextwin/internal/events/effects"
@@ -51,9 +50,6 @@ type ServiceRow struct {
 	Reason events.Reason
 	// Link is the one that failed or was repaired, or a refusal's bottleneck.
 	Link string
-	// CountsFrom is set at a booking's start, whose event is dated at the beginning of its lead time.
-	// The service is neither up nor down by this row, or a later one, before then.
-	CountsFrom time.Time
 }
 
 // ServiceRows appends a row for each service that an event concerns.
@@ -82,9 +78,9 @@ func ServiceRows(rows []ServiceRow, event events.Payload) []ServiceRow {
 		rows = append(rows, ServiceRow{Service: e.ID, Change: Booked, Gbps: e.Gbps})
 	case *events.ServiceStarted:
 		if e.Overdue > 0 {
-			rows = append(rows, ServiceRow{Service: e.ID, Change: Overdue, CountsFrom: e.Booking.Start})
+			rows = append(rows, ServiceRow{Service: e.ID, Change: Overdue})
 		}
-		row := ServiceRow{Service: e.ID, Change: Added, Gbps: e.Booking.Lightpath.Gbps, CountsFrom: e.Booking.Start.Add(time.Duration(e.Overdue))}
+		row := ServiceRow{Service: e.ID, Change: Added, Gbps: e.Booking.Lightpath.Gbps}
 		if e.Dark || e.Missed || e.Unlit != "" {
 			row.Change = WentDown
 		}

@@ -14,15 +14,26 @@ import (
 	"flextwin/projections/audit"
 )
 
-// Tell writes a service's story from the records that concern it. It fetches their causes by look.
-func Tell(service string, records []events.Record, look func(seq int64) (events.Event, error)) (*audit.Story, error) {
-	t := &teller{service: service, measured: map[int64]bool{}}
+// Past is what a service's story is told from.
+type Past struct {
+	Service string
+	// Records are those that concern it, and Look fetches their causes.
+	Records []events.Record
+	Look    func(seq int64) (events.Event, error)
+	// Periods are the audit's, so that the story gives an outage the same length.
+	Periods []Period
+}
+
+// Tell writes a service's story.
+func Tell(past Past) (*audit.Story, error) {
+	records := past.Records
+	t := &teller{service: past.Service, periods: past.Periods, measured: map[int64]bool{}}
 	for i := range records {
 		if records[i].Type == (*events.PlanCompleted)(nil).EventType() {
 			t.measured[records[i].Cause] = true
 		}
 	}
-	story := &audit.Story{Service: service}
+	story := &audit.Story{Service: past.Service}
 	for i := range records {
 		e, err := records[i].Event()
 		if err != nil {
@@ -31,7 +42,7 @@ func Tell(service string, records []events.Record, look func(seq int64) (events.
 		line := audit.StoryLine{Seq: e.Seq, Time: e.Time, Type: records[i].Type, Actor: e.Actor, Causes: []int64{}}
 		t.causes = nil
 		for link := e; link.Cause > 0 && link.Cause < link.Seq; {
-			if link, err = look(link.Cause); err != nil {
+			if link, err = past.Look(link.Cause); err != nil {
 				return nil, err
 			}
 			t.causes, line.Causes = append(t.causes, link), append(line.Causes, link.Seq)
@@ -43,9 +54,9 @@ func Tell(service string, records []events.Record, look func(seq int64) (events.
 }
 
 type teller struct {
-	service   string
-	causes    []events.Event // of the event being told
-	downSince time.Time
+	service string
+	causes  []events.Event // of the event being told
+	periods []Period
 	// measured has the plans of which the devices tell how long the service was dark.
 	measured map[int64]bool
 }
@@ -54,7 +65,6 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	say := func(format string, args ...any) { told = append(told, fmt.Sprintf(format, args...)) }
 	switch data := e.Data.(type) {
 	case *events.ServiceAdded:
-		t.downSince = time.Time{}
 		told = append([]string{asked(e.Actor, &data.Request)}, passedOver(data.Tried)...)
 		told = append(told, data.Notes...)
 		say("It was set up on %s%s%s.", place(data.Lightpaths...), holding(data.Claims), t.plan(", by "))
@@ -76,9 +86,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.BookingCancelled:
 		say("%s cancelled it%s.", e.Actor, t.plan(", by "))
 	case *events.ServiceStarted:
-		if say("It%s.", strings.TrimPrefix(e.Summary(), data.ID)); data.Dark || data.Unlit != "" {
-			t.downSince = e.Time
-		}
+		say("It%s.%s", strings.TrimPrefix(e.Summary(), data.ID), t.upAgain(e))
 	case *events.ServiceRefused:
 		told = append([]string{asked(e.Actor, &data.Request)}, data.Notes...)
 		say("It was refused for %s: %s.", lacking(data.Reason), cmp.Or(data.Detail, phrase.Obstacle(data.Reason, data.Tried)))
@@ -91,7 +99,11 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.PlanProposed:
 		say("Plan %d (%s) was proposed for it, and left for a person to approve.", e.Seq, data.Planner)
 	case *events.PlanCompleted:
-		say("On the devices, %s. It was dark for %s.", e.Summary(), words.MillisecondsText(data.DarkMS[t.service]))
+		dark := "It"
+		if data.DarkMS[t.service] > 0 && !t.wasDown(e.Cause, e.Seq) {
+			dark = "A part of it"
+		}
+		say("On the devices, %s. %s was dark for %s.", e.Summary(), dark, words.MillisecondsText(data.DarkMS[t.service]))
 	case *events.ServiceRemoved:
 		if data.Expired {
 			say("It%s.", strings.TrimPrefix(e.Summary(), data.ID))
@@ -103,7 +115,6 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.LinkFailed:
 		say("Link %s was cut (reported by %s).", data.Link, e.Actor)
 		if slices.Contains(data.Services, t.service) {
-			t.downSince = e.Time
 			say("That took it down.")
 		} else if slices.Contains(data.Impaired, t.service) {
 			say("That took a part of it down.")
@@ -135,9 +146,6 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.LightpathMoved:
 		say("%s moved it from %s to %s%s.%s", t.plan(""), data.From, place(data.To), method(data.Method), t.upAgain(e))
 	case *events.LightpathReleased:
-		if t.downSince.IsZero() {
-			t.downSince = e.Time
-		}
 		if t.plan(" ") == "" {
 			say("The devices could not light it on %s, so it was taken off.", data.Lightpath)
 		} else {
@@ -228,15 +236,34 @@ func method(name string) string {
 	return ", " + name
 }
 
+// periodAt returns the index of the last period that began with an event or before it, or -1.
+func (t *teller) periodAt(seq int64) int {
+	next, _ := slices.BinarySearchFunc(t.periods, seq+1, func(p Period, seq int64) int { return cmp.Compare(p.Seq, seq) })
+	return next - 1
+}
+
+// wasDown reports whether the service had an outage at any time from one event to another.
+func (t *teller) wasDown(from, through int64) bool {
+	first := t.periodAt(from)
+	// Before its first period a booking is in its lead time, which the audit leaves out.
+	return first < 0 || slices.ContainsFunc(t.periods[first:t.periodAt(through)+1], func(p Period) bool { return p.Status == events.Down })
+}
+
+// upAgain tells of the outage that an event ends, or is to end once the devices have carried it out.
 func (t *teller) upAgain(e events.Event) string {
-	if t.downSince.IsZero() {
-		return ""
+	i := t.periodAt(e.Seq)
+	switch {
+	case i < 0 || t.measured[e.Cause]:
+	case t.periods[i].Status == events.Down && t.periods[i].End == nil && e.Cause != 0:
+		return " The devices have not reported its light yet."
+	case t.periods[i].Status == events.Up && t.periods[i].Seq == e.Seq && i > 0 && t.periods[i-1].Status == events.Down && t.periods[i-1].End.Equal(t.periods[i].Start):
+		outage := t.periods[i].Start.Sub(t.periods[i-1].Start).Round(time.Millisecond)
+		if _, starts := e.Data.(*events.ServiceStarted); starts {
+			return fmt.Sprintf(" It was down for the first %s of its time.", outage)
+		}
+		return fmt.Sprintf(" It was up again after %s.", outage)
 	}
-	outage := e.Time.Sub(t.downSince).Round(time.Millisecond)
-	if t.downSince = (time.Time{}); t.measured[e.Cause] {
-		return ""
-	}
-	return fmt.Sprintf(" It was up again after %s.", outage)
+	return ""
 }
 
 // plan names the plan behind the event being told, who ran it, and what for. With a prefix it

@@ -87,11 +87,11 @@ func (a *api) boundWhy(ctx context.Context, in *OnID) (*audit.Story, error) {
 	if err != nil {
 		return nil, err
 	}
-	records, look, err := a.storyOf(ctx, in)
+	past, err := a.pastOf(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	story, err := projections.TellSeen(sight, in.ID, records, look)
+	story, err := projections.TellSeen(sight, past)
 	if story == nil && err == nil {
 		return nil, events.NotFoundf("no service %q has concerned domain %s on branch %s", in.ID, sight.Domain(), in.Branch)
 	}

@@ -29,25 +29,27 @@ func (a *api) removeService(ctx context.Context, in *removal) (events.ServiceRes
 // maxStory bounds a story's events. A longer one is read page by page from the audit.
 const maxStory = 10_000
 
-// storyOf returns a service's events, and a way to look up their causes.
-func (a *api) storyOf(ctx context.Context, in *OnID) ([]events.Record, func(seq int64) (events.Event, error), error) {
+func (a *api) pastOf(ctx context.Context, in *OnID) (past projections.Past, err error) {
 	b, err := a.Store.Branch(ctx, in.Branch)
 	if err != nil {
-		return nil, nil, err
+		return past, err
 	}
-	records, err := a.Store.Audit(ctx, b, projections.Filter{Through: b.Seq, Service: in.ID, Limit: maxStory})
-	return records, func(seq int64) (events.Event, error) { return a.Engine.Event(ctx, b, seq) }, err
+	past = projections.Past{Service: in.ID, Look: func(seq int64) (events.Event, error) { return a.Engine.Event(ctx, b, seq) }}
+	if past.Records, err = a.Store.Audit(ctx, b, projections.Filter{Through: b.Seq, Service: in.ID, Limit: maxStory}); err == nil {
+		past.Periods, err = a.Store.Periods(ctx, b, in.ID)
+	}
+	return past, err
 }
 
 func (a *api) why(ctx context.Context, in *OnID) (*audit.Story, error) {
-	records, look, err := a.storyOf(ctx, in)
+	past, err := a.pastOf(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	if len(records) == 0 {
+	if len(past.Records) == 0 {
 		return nil, neverAsked(in.ID, in.Branch)
 	}
-	return projections.Tell(in.ID, records, look)
+	return projections.Tell(past)
 }
 
 // checkService fails unless a service was asked for at some time in a branch's history.

@@ -42,12 +42,16 @@ func (c *copyBuffer) int64(n int64) *copyBuffer {
 func (c *copyBuffer) float64(x float64) *copyBuffer { return c.int64(int64(math.Float64bits(x))) }
 func (c *copyBuffer) time(t time.Time) *copyBuffer  { return c.int64(t.UnixMicro() - epochMicros) }
 
-func (c *copyBuffer) timeOrNull(t time.Time) *copyBuffer {
-	if !t.IsZero() {
-		return c.time(t)
-	}
+func (c *copyBuffer) null() *copyBuffer {
 	c.b = c.length(-1)
 	return c
+}
+
+func (c *copyBuffer) bool(b bool) *copyBuffer {
+	if b {
+		return c.text("\x01")
+	}
+	return c.text("\x00")
 }
 
 func (c *copyBuffer) text(s string) *copyBuffer {

@@ -23,7 +23,8 @@ const minConnections = 16
 type Store struct {
 	pool *pgxpool.Pool
 	member
-	wires wires
+	wires      wires
+	projectors projectors
 	// commitFailed is set from a commit that failed until a write succeeds.
 	commitFailed atomic.Bool
 }

@@ -2,15 +2,17 @@ package postgres
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 
 	"github.com/jackc/pgx/v5"
 
+	"flextwin/events"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/engine"
 )
 
-var projectionTables = []string{"service_rows", "link_rows"}
+var projectionTables = []string{"service_rows", "link_rows", "level_rows"}
 
 // projectBatch is how many events are projected in one transaction.
 const projectBatch = 4096
@@ -22,7 +24,7 @@ func (s *Store) Project(ctx context.Context) (more bool, err error) {
 	lagging, err := queryBranches(ctx, s.pool,
 		`WHERE b.head_seq > coalesce((SELECT seq FROM projection_cursors WHERE branch_id = b.id), b.fork_seq)`)
 	for _, b := range lagging {
-		reached, failed := s.projectNext(ctx, b.ID, b, b.Seq)
+		reached, failed := s.projectNext(ctx, b, engine.Segment{BranchID: b.ID, BranchName: b.Name, After: b.ForkSeq, Through: b.Seq})
 		more, err = more || reached < b.Seq, errors.Join(err, failed)
 	}
 	return more, err
@@ -34,7 +36,7 @@ func (s *Store) catchUp(ctx context.Context, b *engine.Branch, through int64) er
 		var reached int64
 		err := s.pool.QueryRow(ctx, `SELECT coalesce(max(seq), 0) FROM projection_cursors WHERE branch_id = $1`, part.BranchID).Scan(&reached)
 		for err == nil && reached < part.Through {
-			reached, err = s.projectNext(ctx, part.BranchID, b, part.Through)
+			reached, err = s.projectNext(ctx, b, part)
 		}
 		if err != nil {
 			return classify(err)
@@ -43,23 +45,56 @@ func (s *Store) catchUp(ctx context.Context, b *engine.Branch, through int64) er
 	return nil
 }
 
-// projectNext projects one batch of the events that a branch wrote. They are read through b,
-// which is that branch or a descendant.
-func (s *Store) projectNext(ctx context.Context, branchID int64, b *engine.Branch, through int64) (reached int64, err error) {
+// cursor is how far a branch's own events have been projected, and the uptime.Open of that moment.
+type cursor struct {
+	seq  int64
+	open []byte
+}
+
+func cursorAtFork(seq int64) cursor { return cursor{seq, []byte("{}")} }
+
+// projectNext projects one batch of the events that a branch wrote. They are a part of the history
+// of b, which is that branch or a descendant.
+func (s *Store) projectNext(ctx context.Context, b *engine.Branch, part engine.Segment) (reached int64, err error) {
+	p, err := s.projectors.take(ctx, part.BranchID)
+	if err != nil {
+		return 0, err
+	}
+	defer func() {
+		if err != nil {
+			p = nil // it may have stopped inside an event
+		}
+		s.projectors.release(part, p)
+	}()
+	at := cursorAtFork(part.After)
+	err = s.pool.QueryRow(ctx, `SELECT seq, open FROM projection_cursors WHERE branch_id = $1`, part.BranchID).Scan(&at.seq, &at.open)
+	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
+		return 0, classify(err)
+	}
+	if at.seq >= part.Through {
+		return at.seq, nil
+	}
+	if p, err = s.resumeProjector(ctx, p, part.BranchID, b, at); err != nil {
+		if _, gone := s.Branch(ctx, part.BranchName); gone != nil && events.AsProblem(gone).Reason == events.ReasonNotFound {
+			p = nil
+			return part.Through, nil // the branch has been deleted
+		}
+		return 0, err
+	}
 	err = s.transact(ctx, func(t transaction) error {
 		// Rows and cursor can be lost together in a crash, and are then made again.
 		if _, err := t.Exec(ctx, `SET LOCAL synchronous_commit = off`); err != nil {
 			return err
 		}
-		after, err := t.lockCursor(ctx, branchID)
-		if errors.Is(err, pgx.ErrNoRows) {
-			reached = through // the branch has been deleted
+		switch reached, err = t.lockCursor(ctx, part.BranchID); {
+		case errors.Is(err, pgx.ErrNoRows):
+			reached = part.Through // the branch has been deleted
 			return nil
-		} else if err != nil {
+		case err != nil || reached != at.seq: // another server was quicker
 			return err
 		}
-		reached = max(after, min(through, after+projectBatch))
-		return t.project(ctx, branchID, b, after, reached)
+		reached = min(part.Through, at.seq+projectBatch)
+		return t.project(ctx, p, b, reached)
 	})
 	return reached, err
 }
@@ -71,42 +106,31 @@ func (t transaction) lockCursor(ctx context.Context, branchID int64) (seq int64,
 	return seq, err
 }
 
-func (t transaction) project(ctx context.Context, branchID int64, b *engine.Branch, after, through int64) error {
-	records, err := read(ctx, t, b, after, through)
+// project writes the rows of the events from the projector's last up to one, and moves the cursor there.
+func (t transaction) project(ctx context.Context, p *projector, b *engine.Branch, through int64) error {
+	rows, err := p.fold(ctx, t, b, through)
 	if err != nil {
 		return err
 	}
-	var services, links copyBuffer
-	var serviceRows []projections.ServiceRow
-	var linkRows []projections.LinkRow
-	for i := range records {
-		e, err := records[i].Event()
-		if err != nil {
+	for i, table := range projectionTables {
+		if err := rows[i].copyTo(ctx, t, table); err != nil {
 			return err
 		}
-		serviceRows, linkRows = projections.ServiceRows(serviceRows[:0], e.Data), projections.LinkRows(linkRows[:0], e.Data)
-		for _, r := range serviceRows {
-			services.row(9).int64(branchID).int64(e.Seq).time(e.Time).
-				float64(r.Gbps).text(r.Service).text(r.Change).text(string(r.Reason)).text(r.Link).timeOrNull(r.CountsFrom)
-		}
-		for _, r := range linkRows {
-			links.row(10).int64(branchID).int64(e.Seq).time(e.Time).
-				int32(r.FirstSlice).int32(r.Slices).text(r.Link).text(r.Change).text(r.Toward).text(r.Service).text(r.Lightpath)
-		}
 	}
-	if err := services.copyTo(ctx, t, "service_rows"); err != nil {
-		return err
+	open, err := json.Marshal(p.uptime.Open())
+	if err == nil {
+		_, err = t.Exec(ctx, `UPDATE projection_cursors SET seq = $2, open = $3 WHERE branch_id = $1`, p.branchID, through, open)
 	}
-	if err := links.copyTo(ctx, t, "link_rows"); err != nil {
-		return err
-	}
-	_, err = t.Exec(ctx, `UPDATE projection_cursors SET seq = $2 WHERE branch_id = $1`, branchID, through)
 	return err
 }
 
 // Rebuild drops the projections of a branch's own events and folds them again. It is one
 // transaction, so a reader sees the old rows or the new and never a part.
 func (s *Store) Rebuild(ctx context.Context, b *engine.Branch) error {
+	p, err := s.newProjector(ctx, b.ID, b, cursorAtFork(b.ForkSeq))
+	if err != nil {
+		return err
+	}
 	return s.transact(ctx, func(t transaction) error {
 		through, err := t.lockCursor(ctx, b.ID)
 		if err != nil {
@@ -117,7 +141,7 @@ func (s *Store) Rebuild(ctx context.Context, b *engine.Branch) error {
 		}
 		through = max(through, b.Seq)
 		for after := b.ForkSeq; err == nil && after < through; after += projectBatch {
-			err = t.project(ctx, b.ID, b, after, min(through, after+projectBatch))
+			err = t.project(ctx, p, b, min(through, after+projectBatch))
 		}
 		return err
 	})

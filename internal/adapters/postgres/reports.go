@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"math"
 
 	"github.com/jackc/pgx/v5"
 
@@ -46,20 +47,20 @@ const (
 func (s *Store) ServiceAvailability(ctx context.Context, b *engine.Branch, q projections.Question) ([]projections.Availability, error) {
 	// What happened at the present instant belongs to the period, but takes none of its time.
 	return report[projections.Availability](ctx, s, b, q, nil, `
-		SELECT service, '', seconds, seconds_down, outages,`+shareUp+`FROM (
+		SELECT service, '', seconds, seconds_down, outages,`+shareUp+`, seconds_squeezed FROM (
 			SELECT service, sum(part) AS seconds, coalesce(sum(part) FILTER (WHERE status = 'down'), 0) AS seconds_down,
-			       count(*) FILTER (WHERE status = 'down') AS outages
-			FROM service_periods, seconds_within(started_at, ended_at, @since,`+periodEnd+`) part
+			       count(*) FILTER (WHERE status = 'down') AS outages, coalesce(sum(part) FILTER (WHERE status = 'squeezed'), 0) AS seconds_squeezed
+			FROM service_rates, seconds_within(started_at, ended_at, @since,`+periodEnd+`) part
 			WHERE branch = @branch AND`+ofService+`AND`+inPeriod+`GROUP BY service
-		) totals ORDER BY seconds_down DESC, outages DESC, service`)
+		) totals ORDER BY seconds_down DESC, outages DESC, seconds_squeezed DESC, service`)
 }
 
 // LinkAvailability lists the given links, and any other that was down, the longest down first.
 func (s *Store) LinkAvailability(ctx context.Context, b *engine.Branch, q projections.Question, links []string) ([]projections.Availability, error) {
 	return report[projections.Availability](ctx, s, b, q, links, `
-		SELECT '', link, seconds, seconds_down, outages,`+shareUp+`FROM (
+		SELECT '', link, seconds, seconds_down, outages,`+shareUp+`, 0::float8 FROM (
 			SELECT link, seconds_within(@since, NULL, @since,`+periodEnd+`) AS seconds,
-			       coalesce(sum(seconds_within(started_at, ended_at, @since,`+periodEnd+`)) FILTER (WHERE seq > 0), 0) AS seconds_down,
+			       sum(seconds_within(started_at, ended_at, @since,`+periodEnd+`)) AS seconds_down,
 			       count(seq) AS outages
 			FROM (SELECT * FROM link_outages WHERE branch = @branch AND`+inPeriod+`) o
 			FULL JOIN unnest(@links::text[]) link USING (link) WHERE`+ofLink+`GROUP BY link
@@ -80,6 +81,12 @@ func (s *Store) outages(ctx context.Context, b *engine.Branch, q projections.Que
 	return report[projections.Outage](ctx, s, b, q, nil, `
 		SELECT `+columns+`, seq, started_at, ended_at, seconds_within(started_at, ended_at, @since,`+periodEnd+`)
 		FROM `+from+` branch = @branch AND`+ofLink+`AND`+inPeriod+`ORDER BY seq, 1`)
+}
+
+// Periods lists all the stretches in which a service was up or down, the oldest first.
+func (s *Store) Periods(ctx context.Context, b *engine.Branch, service string) ([]projections.Period, error) {
+	return report[projections.Period](ctx, s, b, projections.Question{Service: service, Limit: math.MaxInt}, nil, `
+		SELECT status, seq, started_at, ended_at FROM service_periods WHERE branch = @branch AND service = @service ORDER BY seq, status`)
 }
 
 // Refusals counts a period's refused requests by reason and bottleneck, the most first.

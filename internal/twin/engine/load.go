@@ -33,6 +33,20 @@ func (e *Engine) load(ctx context.Context, b *Branch, through int64) (*loaded, e
 	return l, nil
 }
 
+// Load rebuilds a branch's state as of an event, as an engine does, for a reader that has only the log.
+func Load(ctx context.Context, log Log, b *Branch, through int64) (*state.State, error) {
+	l, err := (&Engine{Config: Config{Log: log}}).load(ctx, b, through)
+	if err != nil {
+		return nil, err
+	}
+	return l.state, nil
+}
+
+// Damaged is the error for an event of a branch's history that does not replay.
+func Damaged(b *Branch, seq int64, err error) error {
+	return fmt.Errorf("branch %s does not replay at event %d: %s; run `flextwin verify`", b.Name, seq, err.Error())
+}
+
 // Replay rebuilds a branch's state from its first event, with no snapshot.
 func Replay(ctx context.Context, log Log, b *Branch) (*state.State, error) {
 	l := &loaded{branch: b, state: state.New()}
@@ -40,9 +54,6 @@ func Replay(ctx context.Context, log Log, b *Branch) (*state.State, error) {
 }
 
 func replay(ctx context.Context, log Log, l *loaded, through int64, afterEach func()) error {
-	damaged := func(seq int64, err error) error {
-		return fmt.Errorf("branch %s does not replay at event %d: %s; run `flextwin verify`", l.branch.Name, seq, err.Error())
-	}
 	err := scanDecoded(ctx, log, l.branch, l.state.Seq, through, func(d *decoded) error {
 		if errors.Is(d.err, versions.ErrNewer) {
 			return fmt.Errorf("branch %s: %w", l.branch.Name, d.err)
@@ -51,14 +62,14 @@ func replay(ctx context.Context, log Log, l *loaded, through int64, afterEach fu
 			d.err = l.state.Replay(d.event)
 		}
 		if d.err != nil {
-			return damaged(d.record.Seq, d.err)
+			return Damaged(l.branch, d.record.Seq, d.err)
 		}
 		l.head = d.record.Hash
 		afterEach()
 		return nil
 	})
 	if err == nil && l.state.Seq < through {
-		return damaged(l.state.Seq+1, errMissing)
+		return Damaged(l.branch, l.state.Seq+1, errMissing)
 	}
 	return err
 }

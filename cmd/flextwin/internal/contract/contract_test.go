@@ -48,7 +48,7 @@ func TestContractOfTheSQLViews(t *testing.T) {
 
 // viewColumns has the columns of the users' views, without the two views that only serve those.
 const viewColumns = `information_schema.columns JOIN information_schema.views USING (table_schema, table_name)
-	WHERE table_schema = current_schema() AND table_name NOT IN ('lineage', 'grids')`
+	WHERE table_schema = current_schema() AND table_name NOT IN ('lineage', 'grids', 'service_levels')`
 
 func connect(t *testing.T, url string) *pgx.Conn {
 	t.Helper()

@@ -163,7 +163,7 @@ func TestRandomCommandsOnRandomBranches(t *testing.T) {
 		for _, b := range branches {
 			at, then := b.drawPast(t)
 			projected := b.check(t, s, at, then)
-			s.SQL(t, `DELETE FROM link_rows; DELETE FROM service_rows`)
+			s.SQL(t, `DELETE FROM link_rows; DELETE FROM service_rows; DELETE FROM level_rows`)
 			twintest.Must(t, b.Call(t.Context(), http.MethodPost, "/v1/projections/rebuild", nil, nil, &struct{}{}))
 			twintest.Same(t, "the rebuilt projections", b.check(t, s, at, then), projected)
 		}
