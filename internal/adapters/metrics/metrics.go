@@ -24,6 +24,10 @@ const namespace = "flextwin"
 
 var (
 	commandTypes = events.CommandTypes()
+	refusals     = []events.Reason{
+		events.ReasonSpectrum, events.ReasonReach, events.ReasonNoRoute, events.ReasonConflict, events.ReasonTransponders, events.ReasonHardware,
+		events.ReasonPinned, events.ReasonFunctions, events.ReasonDistortion, events.ReasonDomain, events.ReasonTooLarge, events.ReasonTimeLimit,
+	}
 	// latencies run from half a millisecond to half a minute.
 	latencies = prometheus.ExponentialBuckets(0.0005, 2, 17)
 )
@@ -35,7 +39,7 @@ type Metrics struct {
 	commands, requests            *prometheus.HistogramVec
 	groupEvents, commits          prometheus.Histogram
 	refusals, turnedAway, written *prometheus.CounterVec
-	plans                         *prometheus.CounterVec
+	plans, answers, replies       *prometheus.CounterVec
 }
 
 // New returns metrics that are all zero.
@@ -57,15 +61,41 @@ func New() *Metrics {
 	m.turnedAway = counter("turned_away_total", "Calls that were not let in.", "reason")
 	m.written = counter("events_total", "Events committed in groups.", "branch", "type")
 	m.plans = counter("plans_total", "Plans committed in groups, by what became of them.", "branch", "outcome")
-	// A counter that appears only with its first count would hide that count from rate().
-	for _, reason := range []events.Reason{events.ReasonSpectrum, events.ReasonReach, events.ReasonNoRoute, events.ReasonTransponders, events.ReasonConflict} {
-		m.refusals.WithLabelValues(string(reason))
-	}
-	for _, outcome := range []string{"started", "proposed", "rejected", events.Done, events.Undone, events.Partial} {
-		m.plans.WithLabelValues(events.Main, outcome)
-	}
+	m.answers = counter("commands_total", "Clients' commands, by how they ended.", "status")
+	m.replies = counter("http_requests_total", "HTTP requests, by the class of their status code.", "class")
+	m.startAtZero()
 	return m
 }
+
+// startAtZero gives each counter all its series: one that appears only with its first count would hide that
+// count from rate(). The histograms would have thousands, which is why two counters repeat their totals.
+func (m *Metrics) startAtZero() {
+	for _, reason := range refusals {
+		m.refusals.WithLabelValues(string(reason))
+	}
+	for _, reason := range []events.Reason{events.ReasonUnauthenticated, events.ReasonForbidden, events.ReasonOverloaded} {
+		m.turnedAway.WithLabelValues(string(reason))
+	}
+	for _, status := range []events.Status{events.StatusInvalid, events.StatusUnavailable, events.StatusFailed} {
+		m.turnedAway.WithLabelValues(string(status))
+	}
+	for _, status := range []events.Status{events.StatusOK, events.StatusRefused, events.StatusInvalid, events.StatusUnavailable, events.StatusFailed} {
+		m.answers.WithLabelValues(string(status))
+	}
+	for code := http.StatusOK; code <= http.StatusInternalServerError; code += 100 {
+		m.replies.WithLabelValues(class(code))
+	}
+	for _, branch := range []string{events.Main, branchLabel("")} {
+		for _, eventType := range events.EventTypes() {
+			m.written.WithLabelValues(branch, eventType)
+		}
+		for _, outcome := range []string{"started", "proposed", "rejected", events.Done, events.Undone, events.Partial} {
+			m.plans.WithLabelValues(branch, outcome)
+		}
+	}
+}
+
+func class(code int) string { return strconv.Itoa(code/100) + "xx" }
 
 // Handler serves what can be gathered, also while a part of the server is away.
 func (m *Metrics) Handler() http.Handler {
@@ -75,6 +105,7 @@ func (m *Metrics) Handler() http.Handler {
 // Request counts an HTTP request. Its route is an operation id.
 func (m *Metrics) Request(route string, code int, took time.Duration) {
 	m.requests.WithLabelValues(route, strconv.Itoa(code)).Observe(took.Seconds())
+	m.replies.WithLabelValues(class(code)).Inc()
 }
 
 // TurnedAway counts a call that was not let in.
@@ -134,6 +165,7 @@ func (m *Metrics) command(commandType string, start time.Time, p events.Problem)
 		commandType = "unknown"
 	}
 	m.commands.WithLabelValues(commandType, string(p.Status)).Observe(time.Since(start).Seconds())
+	m.answers.WithLabelValues(string(p.Status)).Inc()
 	switch {
 	case p.Status == events.StatusRefused:
 		m.refusals.WithLabelValues(string(p.Reason)).Inc()
