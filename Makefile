@@ -1,7 +1,7 @@
 # What `make demo`, `make test`, `make lint` and `make dist` install if it is missing.
 # Each name has an entry in .ci/install.
 DEMO_NEEDS := postgres cbc
-TEST_NEEDS := postgres cbc glpsol chromium node npm python3 dpkg-deb
+TEST_NEEDS := postgres cbc glpsol chromium node npm python3 dpkg-deb nats-server pgbouncer
 LINT_NEEDS := node npm mypy flake8
 DIST_NEEDS := dpkg-deb
 

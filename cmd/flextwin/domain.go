@@ -95,7 +95,7 @@ func (a *app) domainServe() *cobra.Command {
 			if err := bus.ServeDomain(ctx, name, noTransit); err != nil {
 				return err
 			}
-			return a.stay(ctx, "The controller of %s is listening. Ctrl-C stops it.", name)
+			return a.stay(ctx, bus.Failed(), "The controller of %s is listening. Ctrl-C stops it.", name)
 		},
 	}
 	cmd.Flags().BoolVar(&noTransit, "no-transit", false, "refuse the paths that neither start nor end in the domain")

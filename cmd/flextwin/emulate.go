@@ -60,5 +60,5 @@ func (a *app) emulate(ctx context.Context, nats *natsClient, c emulator.Config) 
 	if err := emulator.Start(ctx, bus, c); err != nil {
 		return err
 	}
-	return a.stay(ctx, "The devices are listening. Ctrl-C stops them.")
+	return a.stay(ctx, bus.Failed(), "The devices are listening. Ctrl-C stops them.")
 }

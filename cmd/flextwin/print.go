@@ -148,11 +148,14 @@ func (a *app) logger(level zerolog.Level) zerolog.Logger {
 	return zerolog.New(w).Level(level).With().Timestamp().Logger()
 }
 
-// stay says that a command is listening, and waits until it is stopped.
-func (a *app) stay(ctx context.Context, format string, args ...any) error {
+// stay says that a command is listening, and waits until it is stopped or has failed.
+func (a *app) stay(ctx context.Context, failed <-chan error, format string, args ...any) error {
 	err := a.show(map[string]events.Status{"status": events.StatusOK}, func() { a.say(format, args...) })
 	if err == nil {
-		<-ctx.Done()
+		select {
+		case <-ctx.Done():
+		case err = <-failed:
+		}
 	}
 	return err
 }

@@ -33,6 +33,7 @@ func (f *serveFlags) register(cmd *cobra.Command, defaultFolder string, speed fl
 	flags.StringVar(&f.NATSListen, "nats-listen", "", "the `address` of the embedded NATS (default: 127.0.0.1:4222, or a free port)")
 	flags.StringVar(&f.Postgres, "postgres", "", "the `URL` of an outside Postgres (FLEXTWIN_POSTGRES)")
 	flags.StringVar(&f.NATS, "nats", "", "the `URL` of an outside NATS with JetStream (FLEXTWIN_NATS)")
+	flags.StringVar(&f.TakeNATSFrom, "nats-take-from", "", "the `id` of another log, whose outside NATS this one is to take over")
 	f.clock, f.logLevel = "wall", "info"
 	choiceFlag(cmd, &f.clock, "clock", "main's clock", "wall", "manual")
 	flags.Float64Var(&f.Clock.Speed, "speed", speed, "how many times faster than the wall main's clock runs")

@@ -40,7 +40,7 @@ func (r *remoteFlags) wanted() bool { return r.remote || r.flags.Changed("nats")
 
 // post puts a job into the queue, where it stays until withdraw is called.
 func (r *remoteFlags) post(ctx context.Context, kind string, input []byte) (job *natsbus.Job, withdraw func(), err error) {
-	queue, err := r.openQueue(ctx, zerolog.Nop())
+	queue, err := r.openQueue(ctx, zerolog.New(zerolog.ConsoleWriter{Out: r.stderr, NoColor: true, PartsOrder: []string{zerolog.MessageFieldName}}))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -74,9 +74,8 @@ func (a *app) workerCommand() *cobra.Command {
 		}
 		defer queue.Close()
 		log.Info().Msg("ready")
-		queue.Work(cmd.Context(), cmp.Or(workers, runtime.GOMAXPROCS(0)), prepareJob)
-		log.Info().Msg("stopped")
-		return nil
+		defer func() { log.Info().Msg("stopped") }()
+		return queue.Work(cmd.Context(), cmp.Or(workers, runtime.GOMAXPROCS(0)), prepareJob)
 	}
 	return cmd
 }

@@ -2,6 +2,7 @@ package natsbus
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -105,11 +106,16 @@ func holderPermissions(c *access.Caller) *server.Permissions {
 
 // anyonePermissions holds while there are no tokens. It guards against accidents: a client may
 // read the stream through consumers of its own, but not write to it or change it.
-var anyonePermissions = &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{
-	eventPrefix + ">", verifiedPrefix + ">", serverPrefix + ">",
-	"$JS.API.STREAM.CREATE." + streamName, "$JS.API.STREAM.UPDATE." + streamName, "$JS.API.STREAM.DELETE." + streamName,
-	"$JS.API.STREAM.PURGE." + streamName, "$JS.API.STREAM.RESTORE." + streamName, "$JS.API.STREAM.MSG.DELETE." + streamName,
-}}}
+var anyonePermissions = &server.Permissions{Publish: &server.SubjectPermission{Deny: slices.Concat(
+	[]string{eventPrefix + ">", verifiedPrefix + ">", serverPrefix + ">"}, changesOf(streamName), changesOf(notesStream),
+)}}
+
+func changesOf(stream string) (subjects []string) {
+	for _, change := range []string{"CREATE", "UPDATE", "DELETE", "PURGE", "RESTORE", "MSG.DELETE"} {
+		subjects = append(subjects, "$JS.API.STREAM."+change+"."+stream)
+	}
+	return subjects
+}
 
 // workerPermissions is for those who post and take work. JetStream lies in the server's own
 // account, so they are let in there, and to nothing but the work queue.

@@ -11,18 +11,9 @@ import (
 	"flextwin/internal/adapters/wire"
 )
 
-// Relayed returns the last event of a branch that JetStream has, or zero.
-func (b *Bus) Relayed(ctx context.Context, branch string) (int64, error) {
-	stream, err := b.js.Stream(ctx, streamName)
-	if err != nil {
-		return 0, err
-	}
-	last, err := feedOf(ctx, stream, branch)
-	return last.seq, err
-}
-
 // Condition is what a doctor wants to know of NATS.
 type Condition struct {
+	Version string
 	// Clustered is set if the server is one of several, and Replicas is the event stream's copies.
 	Clustered bool
 	Replicas  int
@@ -36,7 +27,10 @@ type Condition struct {
 func (b *Bus) Examine(ctx context.Context) (Condition, error) {
 	_, plain := b.conn.TLSConnectionState()
 	remote, err := netip.ParseAddrPort(b.conn.ConnectedAddr())
-	c := Condition{Clustered: b.conn.ConnectedClusterName() != "", Exposed: plain != nil && err == nil && !remote.Addr().IsLoopback()}
+	c := Condition{Version: b.conn.ConnectedServerVersion(), Exposed: plain != nil && err == nil && !remote.Addr().IsLoopback()}
+	// A lone leaf node calls itself a cluster, by its own name.
+	cluster := b.conn.ConnectedClusterName()
+	c.Clustered = cluster != "" && cluster != b.conn.ConnectedServerName()
 	c.Unguarded = !b.conn.AuthRequired() && b.conn.Opts.TLSCertCB == nil
 	if _, err := b.js.AccountInfo(ctx); err != nil {
 		return c, err

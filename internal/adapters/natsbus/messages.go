@@ -30,6 +30,10 @@ func (b *Bus) Ask(ctx context.Context, subject string, body []byte) ([]byte, err
 
 // Publish implements wire.Bus.
 func (b *Bus) Publish(ctx context.Context, subject string, body []byte) error {
+	// The client would keep the message, and send it on connecting, whoever has the bus by then.
+	if b.claim != nil && (!b.conn.IsConnected() || !b.claim.holds()) {
+		return errUnclaimed
+	}
 	msg, err := b.pack(ctx, subject, body)
 	if err != nil {
 		return err
@@ -82,7 +86,7 @@ func problemReply(err error) []byte {
 
 // subscribe hands on a subject's messages until ctx ends. Those that share a queue take turns.
 func (b *Bus) subscribe(ctx context.Context, subject, queue string, handle nats.MsgHandler) error {
-	sub, err := b.conn.QueueSubscribe(subject, queue, handle)
+	sub, err := b.conn.QueueSubscribe(subject, queue, b.claim.guard(handle))
 	if err == nil {
 		context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() }) // it fails only on a closed connection
 	}

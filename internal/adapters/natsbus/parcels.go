@@ -35,7 +35,10 @@ func isParcel(msg *nats.Msg) bool { return msg.Header.Get(parcelHeader) != "" }
 func (b *Bus) parcels(ctx context.Context) (jetstream.ObjectStore, error) {
 	store, err := b.js.ObjectStore(ctx, parcelBucket)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		return b.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: parcelBucket, TTL: parcelLife, Replicas: b.replicas()})
+		err = b.create(ctx, parcelsShare, func(replicas int, maxBytes int64) (err error) {
+			store, err = b.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: parcelBucket, TTL: parcelLife, Replicas: replicas, MaxBytes: maxBytes})
+			return err
+		})
 	}
 	return store, err
 }

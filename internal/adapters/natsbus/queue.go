@@ -63,14 +63,11 @@ func OpenQueue(ctx context.Context, url string, log zerolog.Logger, options ...n
 }
 
 func (q *Queue) open(ctx context.Context) (jetstream.Stream, error) {
-	stream, err := q.bus.js.Stream(ctx, workStream)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return q.bus.js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: workStream, Subjects: []string{workPrefix + ">"}, Description: "flextwin's runs and what-ifs",
-			Retention: jetstream.WorkQueuePolicy, MaxAge: jobLife, Replicas: q.bus.replicas(),
-		})
-	}
-	return stream, err
+	return q.bus.openStream(ctx, workShare, jetstream.StreamConfig{
+		Name: workStream, Subjects: []string{workPrefix + ">"}, Description: "flextwin's runs and what-ifs",
+		// Under a limit of size, to drop the oldest would lose tasks that somebody waits for.
+		Retention: jetstream.WorkQueuePolicy, MaxAge: jobLife, Discard: jetstream.DiscardNew,
+	})
 }
 
 // Close disconnects.

@@ -2,10 +2,8 @@ package natsbus
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 	"time"
 
 	fastjson "github.com/goccy/go-json"
@@ -22,23 +20,17 @@ const relayBatch = 1024
 // relayCheck is how often the relay looks whether the stream is still as it left it.
 const relayCheck = 2 * time.Second
 
-// relay copies the log to JetStream. It keeps no cursor of its own: a branch's last message
-// says where to go on, so a stream that was lost or cut short fills up again by itself.
+// relay copies the log to JetStream. It keeps its place there and not in the log, so a stream
+// that was lost or cut short fills up again by itself.
 type relay struct {
 	*Bus
-	from   engine.Log
-	stream jetstream.Stream // nil until the relay has found its place
-	last   uint64           // the stream's last sequence number
-	feeds  map[string]feed  // by branch name
+	from          engine.Log
+	stream, notes jetstream.Stream    // stream is nil until the relay has found its place
+	last          uint64              // the stream's last sequence number
+	feeds         map[string]position // by branch name
 	// reconnects is the connection's count when the place was found.
 	reconnects uint64
 	checked    time.Time
-}
-
-// feed is how far one branch has been published.
-type feed struct {
-	uid string
-	seq int64
 }
 
 // Relay returns the engine.Round that publishes each branch's own events, in order. It is for one
@@ -55,6 +47,9 @@ func (b *Bus) Relay(from engine.Log) engine.Round {
 }
 
 func (r *relay) round(ctx context.Context) (more bool, err error) {
+	if !r.claim.holds() {
+		return false, errUnclaimed
+	}
 	if reconnects := r.conn.Stats().Reconnects; r.stream == nil || reconnects != r.reconnects || !r.isInPlace(ctx) {
 		if err := r.findPlace(ctx); err != nil {
 			return false, err
@@ -69,61 +64,97 @@ func (r *relay) round(ctx context.Context) (more bool, err error) {
 		return false, err
 	}
 	for _, b := range branches {
-		after := max(r.feeds[b.Name].seq, b.ForkSeq)
+		after := max(r.feeds[b.Name].Seq, b.ForkSeq)
 		if through := min(b.Seq, after+relayBatch); after < through {
 			if err := r.publish(ctx, b, after, through); err != nil {
 				return false, err
 			}
-			r.feeds[b.Name], more = feed{b.UID, through}, more || through < b.Seq
+			more = more || through < b.Seq
 		}
 	}
 	return more, nil
 }
 
-// isInPlace notices a stream that was lost while there was nothing to publish.
+// isInPlace notices a stream or notes that were lost while there was nothing to publish.
 func (r *relay) isInPlace(ctx context.Context) bool {
 	if time.Since(r.checked) < relayCheck {
 		return true
 	}
 	r.checked = time.Now()
 	info, err := r.stream.Info(ctx)
-	return err == nil && info.State.LastSeq == r.last
+	if err != nil || info.State.LastSeq != r.last {
+		return false
+	}
+	main, err := lastNoted(ctx, r.notes, events.Main)
+	return err == nil && main.Seq == r.feeds[events.Main].Seq
 }
 
-func branchSubjects(branch string) string { return eventPrefix + branch + ".>" }
-
 func (r *relay) findPlace(ctx context.Context) (err error) {
-	if r.stream, err = r.Bus.stream(ctx); err != nil {
+	if r.notes, err = r.Bus.notes(ctx); err != nil {
 		return err
 	}
-	info, err := r.stream.Info(ctx, jetstream.WithSubjectFilter(eventPrefix+">"))
+	noted, err := positions(ctx, r.notes, positionPrefix, lastNoted)
 	if err != nil {
 		return err
 	}
-	r.last, r.feeds = info.State.LastSeq, map[string]feed{}
-	for subject := range info.State.Subjects {
-		branch, _, _ := strings.Cut(strings.TrimPrefix(subject, eventPrefix), ".")
-		if _, found := r.feeds[branch]; found {
-			continue
-		}
-		if r.feeds[branch], err = feedOf(ctx, r.stream, branch); err != nil {
+	if r.stream, err = r.Bus.stream(ctx); err != nil {
+		return err
+	}
+	info := r.stream.CachedInfo()
+	if r.feeds, err = lastMessages(ctx, r.stream); err != nil {
+		return err
+	}
+	r.last = info.State.LastSeq
+	for name, at := range noted {
+		r.feeds[name] = r.feeds[name].later(at, r.last)
+	}
+	// The log is read last, so that it has all that a predecessor has published.
+	branches, err := r.from.Branches(ctx)
+	if err != nil {
+		return err
+	}
+	unnoted := len(noted) == 0 && info.State.Msgs < r.last
+	for _, b := range branches {
+		at := r.feeds[b.Name]
+		has, err := at.isIn(ctx, r.from, b)
+		if err != nil {
 			return err
+		}
+		if at.UID = b.UID; !has && at.StreamSeq > 0 {
+			at.UID, unnoted = "", false // a stray
+		}
+		r.feeds[b.Name] = at
+	}
+	for _, b := range branches {
+		if unnoted && r.feeds[b.Name].Seq == 0 {
+			if r.feeds[b.Name], err = unnotedPosition(ctx, r.from, b, info); err != nil {
+				return err
+			}
+		}
+	}
+	return r.mendNotes(ctx, noted)
+}
+
+// mendNotes comes before anything is published, as a note from a stream that was lost would seem true
+// again once the new one is as long. Main always gets one, which shows that notes are kept.
+func (r *relay) mendNotes(ctx context.Context, noted map[string]position) error {
+	for name, at := range r.feeds {
+		if old, has := noted[name]; at != old && (has || at.Seq > 0 || name == events.Main) {
+			if err := r.note(ctx, name, at); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-// feedOf reads the id of a branch's last message. The feed is zero if there is none.
-func feedOf(ctx context.Context, stream jetstream.Stream, branch string) (feed, error) {
-	msg, err := stream.GetLastMsgForSubject(ctx, branchSubjects(branch))
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return feed{}, nil
-	} else if err != nil {
-		return feed{}, err
+func (r *relay) note(ctx context.Context, branch string, at position) error {
+	r.feeds[branch] = at
+	body, err := fastjson.Marshal(at)
+	if err == nil {
+		_, err = r.js.Publish(ctx, positionPrefix+branch, body)
 	}
-	uid, seqText, _ := strings.Cut(msg.Header.Get(jetstream.MsgIDHeader), ":")
-	seq, _ := strconv.ParseInt(seqText, 10, 64) // a message that is not ours has no branch's uid
-	return feed{uid, seq}, nil
+	return err
 }
 
 // purgeStrays removes what the log does not have: the events of a branch that was deleted, or
@@ -131,16 +162,23 @@ func feedOf(ctx context.Context, stream jetstream.Stream, branch string) (feed, 
 func (r *relay) purgeStrays(ctx context.Context, branches []*engine.Branch) error {
 	sound := make(map[string]bool, len(branches))
 	for _, b := range branches {
-		sound[b.Name] = r.feeds[b.Name].uid == b.UID && r.feeds[b.Name].seq <= b.Seq
+		sound[b.Name] = r.feeds[b.Name].UID == b.UID && r.feeds[b.Name].Seq <= b.Seq
 	}
 	for name := range r.feeds {
-		if !sound[name] {
-			// The bound spares what a successor has published, should this relay be out of date.
-			if err := r.stream.Purge(ctx, jetstream.WithPurgeSubject(branchSubjects(name)), jetstream.WithPurgeSequence(r.last+1)); err != nil {
-				return err
-			}
-			delete(r.feeds, name)
+		if sound[name] {
+			continue
 		}
+		// The bound spares what a successor has published, should this relay be out of date.
+		err := r.stream.Purge(ctx, jetstream.WithPurgeSubject(branchSubjects(name)), jetstream.WithPurgeSequence(r.last+1))
+		if err == nil && name == events.Main {
+			err = r.note(ctx, name, position{})
+		} else if err == nil {
+			err = r.notes.Purge(ctx, jetstream.WithPurgeSubject(positionPrefix+name))
+		}
+		if err != nil {
+			return err
+		}
+		delete(r.feeds, name)
 	}
 	return nil
 }
@@ -149,7 +187,7 @@ func (r *relay) purgeStrays(ctx context.Context, branches []*engine.Branch) erro
 // number that it must follow, so if one is lost all after it are refused, and no gap can open.
 func (r *relay) publish(ctx context.Context, b *engine.Branch, after, through int64) error {
 	records, err := r.from.Read(ctx, b, after, through)
-	if err != nil {
+	if err != nil || len(records) == 0 { // the branch has just been deleted
 		return err
 	}
 	acks := make([]jetstream.PubAckFuture, len(records))
@@ -181,7 +219,8 @@ func (r *relay) publish(ctx context.Context, b *engine.Branch, after, through in
 			return ctx.Err()
 		}
 	}
-	return nil
+	last := records[len(records)-1]
+	return r.note(ctx, b.Name, position{b.UID, last.Seq, last.Hash, r.last})
 }
 
 // eventBody writes an event as a message. One that is too large goes with `"data":null`, and

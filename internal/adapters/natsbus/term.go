@@ -15,7 +15,7 @@ import (
 // share for minutes. A frozen holder gets copies of what its successor carries out, and must not
 // carry them out again when it wakes, so each request waits until the term is confirmed.
 func (b *Bus) listenDuring(term context.Context, e *engine.Engine, subject string, handle nats.MsgHandler) error {
-	sub, err := b.conn.Subscribe(subject, func(msg *nats.Msg) {
+	sub, err := b.conn.Subscribe(subject, b.claim.guard(func(msg *nats.Msg) {
 		switch err := e.Confirm(term); {
 		case term.Err() != nil:
 			b.respond(msg.Reply, problemReply(events.Unavailablef("the server is handing main over")))
@@ -24,7 +24,7 @@ func (b *Bus) listenDuring(term context.Context, e *engine.Engine, subject strin
 		default:
 			handle(msg)
 		}
-	})
+	}))
 	if err != nil {
 		return err
 	}
@@ -39,7 +39,7 @@ func (b *Bus) listenDuring(term context.Context, e *engine.Engine, subject strin
 // term is confirmed. A driver that wakes from a freeze would otherwise greet its successor's
 // devices, and take them away from it.
 func (b *Bus) During(term context.Context, e *engine.Engine) *Bus {
-	during := &Bus{conn: b.conn, js: b.js, log: b.log, confirm: func() error { return e.Confirm(term) }}
-	during.clustered.Store(b.clustered.Load())
-	return during
+	during := *b
+	during.confirm = func() error { return e.Confirm(term) }
+	return &during
 }

@@ -40,8 +40,9 @@ type worker struct {
 	task Task
 }
 
-// Work carries out tasks, so many at a time, until ctx ends.
-func (q *Queue) Work(ctx context.Context, slots int, prepare Prepare) {
+// Work carries out tasks, so many at a time, until ctx ends or NATS ends the connection for good.
+func (q *Queue) Work(ctx context.Context, slots int, prepare Prepare) (err error) {
+	ctx, stop := context.WithCancel(ctx)
 	w := &worker{Queue: q, prepare: prepare}
 	var running sync.WaitGroup
 	for range slots {
@@ -56,7 +57,13 @@ func (q *Queue) Work(ctx context.Context, slots int, prepare Prepare) {
 			}
 		})
 	}
+	select {
+	case <-ctx.Done():
+	case err = <-q.bus.Failed():
+	}
+	stop()
 	running.Wait()
+	return err
 }
 
 func (w *worker) takeTasks(ctx context.Context) error {

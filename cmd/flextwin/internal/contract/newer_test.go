@@ -176,7 +176,7 @@ func TestANewerTaskIsRefused(t *testing.T) {
 	defer worker.Wait()
 	defer stop()
 	worker.Go(func() {
-		queue.Work(ctx, 1, func(string, []byte) (natsbus.Task, error) { return nil, errors.New("the job was read") })
+		_ = queue.Work(ctx, 1, func(string, []byte) (natsbus.Task, error) { return nil, errors.New("the job was read") })
 	})
 	result, err := results.NextMsg(servertest.Patience)
 	twintest.Must(t, err)

@@ -158,7 +158,7 @@ func TestAnAdminsWorkersReachTheWorkQueueAndNoOtherStream(t *testing.T) {
 	defer queue.Close()
 	ctx, cancel := context.WithTimeout(t.Context(), servertest.Patience)
 	defer cancel()
-	go queue.Work(ctx, 1, func(_ string, input []byte) (natsbus.Task, error) {
+	go queue.Work(ctx, 1, func(_ string, input []byte) (natsbus.Task, error) { //nolint:errcheck // the job's result tells
 		return func(_ context.Context, task []byte) ([]byte, error) { return append(input, task...), nil }, nil
 	})
 	job, err := queue.Post(ctx, "join", []byte("in"))

@@ -41,11 +41,13 @@ type Config struct {
 	NATSListen string
 	// Postgres and NATS are the URLs of outside servers, to use in place of private ones.
 	Postgres, NATS string
-	Clock          engine.Clock
-	Hardware       Hardware
-	Domains        natsbus.Domains
-	Access         Access
-	Logger         zerolog.Logger
+	// TakeNATSFrom is the id of a log whose outside NATS this one is to have.
+	TakeNATSFrom string
+	Clock        engine.Clock
+	Hardware     Hardware
+	Domains      natsbus.Domains
+	Access       Access
+	Logger       zerolog.Logger
 }
 
 // Server is a running flextwin.
@@ -72,9 +74,9 @@ func Start(ctx context.Context, c Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --http", err)
 	}
-	s := &Server{URL: c.Access.scheme() + listener.Addr().String(), config: c, failed: make(chan error, 1)}
+	s := &Server{URL: c.Access.scheme() + listener.Addr().String(), config: c, failed: make(chan error, 2)}
 	s.onStop(func() { _ = listener.Close() }) // closed already if it was served
-	for _, start := range []func(context.Context) error{s.lockData, s.startPostgres, s.startGate, s.startNATS, s.startEngine} {
+	for _, start := range []func(context.Context) error{s.lockData, s.startPostgres, s.startGate, s.startNATS, s.claimNATS, s.startEngine} {
 		if err := start(ctx); err != nil {
 			s.Stop()
 			return nil, err
@@ -163,6 +165,21 @@ func (s *Server) startNATS(ctx context.Context) (err error) {
 		s.onStop(s.Bus.Close)
 	}
 	return err
+}
+
+// claimNATS comes before the engine, which must not be heard on another log's bus.
+func (s *Server) claimNATS(ctx context.Context) error {
+	if err := engine.CreateMain(ctx, s.Store, time.Now, s.config.Clock); err != nil {
+		return fmt.Errorf("open main: %w", err)
+	}
+	s.background(func(ctx context.Context) {
+		select {
+		case err := <-s.Bus.Failed():
+			s.failed <- err
+		case <-ctx.Done():
+		}
+	})
+	return s.Bus.Claim(ctx, natsbus.Owner{Log: s.Store, Embedded: s.config.NATS == "", TakeFrom: s.config.TakeNATSFrom})
 }
 
 func defaultNATSListen() string {

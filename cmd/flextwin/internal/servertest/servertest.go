@@ -45,17 +45,24 @@ type Server struct {
 // Start runs a server with an empty log and a manual clock, unless the changes say otherwise.
 func Start(t testing.TB, changes ...func(*server.Config)) *Server {
 	t.Helper()
-	s := &Server{t: t, Config: server.Config{
-		Data: t.TempDir(), HTTP: "127.0.0.1:0", NATSListen: "127.0.0.1:0", Postgres: pgtest.NewDatabase(t),
-		Clock:  engine.Clock{Manual: true, Speed: 1, Start: Epoch},
-		Logger: zerolog.New(zerolog.NewTestWriter(t)).Level(zerolog.WarnLevel),
-	}}
-	for _, change := range changes {
-		change(&s.Config)
-	}
+	s := &Server{t: t, Config: Config(t, changes...)}
 	t.Cleanup(s.Stop)
 	s.Restart()
 	return s
+}
+
+// Config returns what Start would start from.
+func Config(t testing.TB, changes ...func(*server.Config)) server.Config {
+	t.Helper()
+	c := server.Config{
+		Data: t.TempDir(), HTTP: "127.0.0.1:0", NATSListen: "127.0.0.1:0", Postgres: pgtest.NewDatabase(t),
+		Clock:  engine.Clock{Manual: true, Speed: 1, Start: Epoch},
+		Logger: zerolog.New(zerolog.NewTestWriter(t)).Level(zerolog.WarnLevel),
+	}
+	for _, change := range changes {
+		change(&c)
+	}
+	return c
 }
 
 // Stop stops the server, if it runs.

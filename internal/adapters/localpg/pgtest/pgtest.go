@@ -76,6 +76,19 @@ func NewDatabase(t testing.TB) string {
 	return urlOf(t, name)
 }
 
+// CopyDatabase returns the URL of a copy of a database, to which nobody may be connected.
+func CopyDatabase(t testing.TB, of string) string {
+	t.Helper()
+	config, err := pgx.ParseConfig(of)
+	if err != nil {
+		t.Fatalf("pgtest: %v", err)
+	}
+	name := fmt.Sprintf("test_%d", databases.Add(1))
+	execute(t, server.URL(), "CREATE DATABASE "+name+" TEMPLATE "+config.Database)
+	t.Cleanup(func() { takeAway(t, name) })
+	return urlOf(t, name)
+}
+
 // takeAway ends a database's connections, and renames it so that no straggler finds it again.
 func takeAway(t testing.TB, name string) {
 	execute(t, server.URL(),
