@@ -57,6 +57,7 @@ func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
 	start, w := time.Now(), &statusWriter{ResponseWriter: writer, status: http.StatusOK}
 	c := &call{id: requestID(r), host: (&url.URL{Host: r.Host}).Hostname()}
 	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.Header().Set("Cache-Control", "no-store") // an answer is for its token alone; the page's own files say otherwise
 	w.Header().Set(requestIDHeader, c.id)
 	composeNames(r.URL)
 	fallback, pattern := g.router.Handler(r)

@@ -50,6 +50,11 @@ interface Patch { set: Partial<Head>; links: Delta<Link>; services: Delta<Servic
 /** An event. Its type may be one that the page has never heard of. */
 interface Entry { seq: number; time: string; type: string; actor: string; cause?: number; summary: string; data: any }
 
+/** What a change takes from one service. `detail` follows its id. */
+interface Loss { service: string; impact: string; detail: string; lost_gbps: number }
+/** What the reply to every dry run has. `preview` is the token to send as `expect`. */
+interface Preview { preview: string; losses: Loss[] }
+
 interface Mark { seq: number; time: string; kind: string; summary: string }
 interface Branch { name: string; parent?: string; fork_seq: number; base_seq: number; seq: number; start: string }
 interface Point { x: number; y: number }

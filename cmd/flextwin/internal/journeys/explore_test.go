@@ -70,7 +70,9 @@ func TestTheSpectrumTellsOfItsBlocksAndShowsADefragmentation(t *testing.T) {
 	p.sees("#tooltip", "s1", "Kiel ↔ Bonn", "slices 4–7", "191.375 THz", "DP-16QAM", "Margin")
 
 	p.press("Defragment…")
-	p.confirm("Run")
+	p.press("Run")
+	p.sees("dialog", "move s1 to Kiel – Bonn, slices 0–3", "No service goes dark")
+	p.confirm("Carry out 1 step")
 	p.until(model + `.shown.moves.get("s1/1")?.from.first_slice === 4`)
 	p.until(painted+" !== "+block+" && "+painted+" === "+block, 0.4, 0.15)
 	p.agrees(main)

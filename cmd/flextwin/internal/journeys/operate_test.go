@@ -120,7 +120,8 @@ func TestPlansAreApprovedAndRejected(t *testing.T) {
 	p := visit(t, s.URL)
 	p.press("1 plan to approve or reject")
 	p.sees("#view .card", "of restoration", "proposed", "s1 moved to Kiel – Jena – Ulm")
-	p.press("Approve")
+	p.press("Approve…")
+	p.confirm("Carry out 1 step")
 	p.sees(".toast", "is approved")
 	twintest.Same(t, "the service", main.View("").Services[0].Status, events.Up)
 

@@ -55,13 +55,38 @@ func TestSignInAndRoles(t *testing.T) {
 	p.confirm("Add")
 	p.sees("#panel", "otto asked for")
 
-	revoke, err := http.NewRequestWithContext(t.Context(), http.MethodDelete, s.URL+"/v1/tokens/otto", nil)
-	twintest.Must(t, err)
-	revoke.Header.Set("Authorization", "Bearer "+main.Token)
-	reply, err := http.DefaultClient.Do(revoke)
-	twintest.Must(t, err)
-	twintest.Must(t, reply.Body.Close())
+	twintest.Must(t, main.Call(t.Context(), http.MethodDelete, "/v1/tokens/otto", nil, nil, nil))
 	p.sees("dialog", "no longer valid")
+}
+
+func TestNothingOfARevokedTokenOutlivesIt(t *testing.T) {
+	t.Parallel()
+	network := events.Network{Links: []events.Link{{A: "Kiel", B: "Bonn", KM: 100}, {A: "Bonn", B: "Ulm", KM: 100}, {A: "Ulm", B: "Linz", KM: 100}}}
+	for name, domain := range map[string]string{"Kiel": "north", "Bonn": "north", "Ulm": "south", "Linz": "south"} {
+		network.Nodes = append(network.Nodes, events.Node{Name: name, Domain: domain})
+	}
+	s := servertest.Start(t, servertest.WithTokens)
+	main := s.On(t, events.Main)
+	main.Run(&events.ImportTopology{Network: network}, add("northern-secret", "Kiel", "Bonn", 100), add("southern", "Ulm", "Linz", 100))
+	p := visit(t, s.URL+"/#/audit", "401")
+	p.fill("token", s.BoundToken(t, "nora", "north"))
+	p.confirm("Sign in")
+	p.sees("tbody", "northern-secret")
+	p.search("northern-secret")
+	p.press("Remove…")
+	eval[bool](p, `window.ofNora = true`)
+
+	twintest.Must(t, main.Call(t.Context(), http.MethodDelete, "/v1/tokens/nora", nil, nil, nil))
+	p.sees("dialog", "no longer valid")
+	const traces = `[window.ofNora ?? false, (location.href + document.body.textContent).includes("northern-secret")]`
+	twintest.Same(t, "what is left behind the form", eval[[]bool](p, traces), []bool{false, false})
+	p.fill("token", s.BoundToken(t, "susi", "south"))
+	p.confirm("Sign in")
+	p.open("Audit")
+	p.sees("tbody", "southern")
+	twintest.Same(t, "what is left for the next token", eval[[]bool](p, traces), []bool{false, false})
+	twintest.Same(t, "whether a browser may keep an answer",
+		eval[string](p, `fetch("v1/branches/main/audit", {headers: {Authorization: "Bearer " + %s}}).then((reply) => reply.headers.get("Cache-Control"))`, main.Token), "no-store")
 }
 
 func TestNamesWithMarkupStayTextInEveryView(t *testing.T) {

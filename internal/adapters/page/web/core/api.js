@@ -17,10 +17,9 @@ export class Problem extends Error {
 /** @param {unknown} error */
 export const asProblem = (error) => (error instanceof Problem ? error : new Problem({ status: 0, detail: error instanceof Error ? error.message : String(error) }));
 
-/** The token lasts as long as the tab, and is never part of an address. */
 export const session = {
-  get token() { return sessionStorage.getItem("token") ?? ""; },
-  set token(secret) { sessionStorage.setItem("token", secret); },
+  /** It lasts as long as the tab, and is never part of an address. */
+  token: sessionStorage.getItem("token") ?? "",
   /** The domain that the token is bound to, if any. */
   domain: "",
   onUnauthenticated() {},
@@ -38,12 +37,13 @@ export function url(path, params = {}) {
 /** Returns a reply that is a success, or throws its Problem. @param {string} address @param {RequestInit} [init] */
 export async function request(address, init = {}) {
   const headers = new Headers(init.headers);
-  if (session.token) headers.set("Authorization", `Bearer ${session.token}`);
+  const isOwn = !headers.has("Authorization");
+  if (isOwn && session.token) headers.set("Authorization", `Bearer ${session.token}`);
   const reply = await fetch(address, { ...init, headers, cache: "no-store" }).catch(() => {
     throw new Problem({ status: 0, detail: "The server cannot be reached." });
   });
   if (reply.ok) return reply;
-  if (reply.status === 401) session.onUnauthenticated();
+  if (reply.status === 401 && isOwn) session.onUnauthenticated();
   const document = await reply.json().catch(() => ({}));
   throw new Problem({ detail: `The server answered ${reply.status}.`, ...document, status: reply.status });
 }
@@ -53,25 +53,3 @@ export const get = async (path, params) => (await request(url(path, params))).js
 
 /** @param {number} ms */
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-
-/**
- * Sends a command, and tries again under the same id while the server is busy or away.
- * @param {string} method @param {string} path @param {object} [body] a file goes as it is @param {Params} [params]
- * @returns {Promise<any>}
- */
-export async function send(method, path, body, params) {
-  const isFile = body instanceof Blob;
-  const headers = {
-    "Content-Type": isFile ? "application/octet-stream" : "application/json",
-    "Idempotency-Key": `page-${crypto.getRandomValues(new BigUint64Array(2)).join("-")}`,
-    "Flextwin-Actor": "page",
-  };
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await (await request(url(path, params), { method, headers, body: isFile ? body : JSON.stringify(body) })).json();
-    } catch (error) {
-      if (attempt === 4 || ![0, 429, 503].includes(asProblem(error).status)) throw error;
-      await pause(500 * attempt);
-    }
-  }
-}

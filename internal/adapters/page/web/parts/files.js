@@ -1,16 +1,21 @@
 // Imports a network, a history or virtual networks, dropped on the page or picked.
 
 import { branch, go } from "../core/address.js";
-import { on, send } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { count } from "../core/format.js";
+import { Intent } from "../core/intent.js";
 import { twin } from "../core/twin.js";
 import { enter, freeName } from "./branching.js";
-import { ask, choice, field, tick } from "./dialog.js";
+import { ask } from "./dialog.js";
+import { choice, field, tick } from "./fields.js";
 import { done } from "./operate.js";
+import { lossList, numbered } from "./preview.js";
 import { request } from "./request.js";
 import { mayManage } from "./signin.js";
 import { note, toast } from "./widgets.js";
+
+/** A file takes the place of a form that is open, and goes to that one's branch. */
+const newIntent = () => new Intent(document.querySelector("dialog[data-branch]")?.getAttribute("data-branch") ?? branch());
 
 export function acceptDrops() {
   addEventListener("dragover", (event) => {
@@ -26,13 +31,13 @@ export function acceptDrops() {
     event.preventDefault();
     if (!mayManage()) toast("Your token may not import files.", "bad");
     else if (files.length > 1) toast("Drop one file at a time.", "bad");
-    else offer(files[0]);
+    else offer(files[0], newIntent());
   });
 }
 
 export function pickFile() {
-  const input = h("input", { type: "file" });
-  input.onchange = () => input.files?.[0] && offer(input.files[0]);
+  const input = h("input", { type: "file" }), intent = newIntent();
+  input.onchange = () => input.files?.[0] && offer(input.files[0], intent);
   input.click();
 }
 
@@ -43,61 +48,68 @@ function guessKind(start) {
   return /\bkind\W+(transparent|opaque)\b/i.test(start) ? "vnets" : "network";
 }
 
-/** Its start suggests what the file is, and the user has the last word. @param {File} file */
-async function offer(file) {
+/** Its start suggests what the file is, and the user has the last word. @param {File} file @param {Intent} intent */
+async function offer(file, intent) {
   const guess = guessKind((await file.slice(0, 64_000).text()).replaceAll("\0", ""));
   const kind = choice("The file holds", "kind", { network: "a network", history: "a history of requests, cuts and repairs", vnets: "one virtual network or several" }, guess);
   const extras = {
     network: h("div", null, tick("Also provision its demands", "demands", true)),
-    history: h("div", null, field(`Into a new branch; if empty, into ${branch()}`, "into", { value: freeName("history") })),
+    history: h("div", null, field(`Into a new branch; if empty, into ${intent.branch}`, "into", { value: freeName("history") })),
   };
   /** @param {string} chosen */
   const show = (chosen) => Object.entries(extras).forEach(([key, fields]) => (fields.hidden = key !== chosen));
   kind.onchange = (event) => show(/** @type {HTMLSelectElement} */ (event.target).value);
   show(guess);
-  document.querySelector(/** @type {"dialog"} */ ("dialog:not([closedby])"))?.close(); // the file takes the place of a form
+  document.querySelector(/** @type {"dialog"} */ ("dialog:not([closedby])"))?.close();
   ask({
     title: `Import ${file.name}`,
     action: "Import",
+    intent,
     body: [kind, Object.values(extras)],
-    submit: (v) => (v.kind === "vnets" ? importVirtual(file) : v.kind === "history" ? importHistory(file, v.into) : importNetwork(file, { name: file.name, demands: Boolean(v.demands) })),
+    submit(v) {
+      if (v.kind === "vnets") return importVirtual(intent, file);
+      return v.kind === "history" ? importHistory(intent, file, v.into) : importNetwork(intent, file, { name: file.name, demands: Boolean(v.demands) });
+    },
   });
 }
 
-/** Several are a batch, of which as many as fit are lit. @param {File} file */
-async function importVirtual(file) {
-  const { networks, warnings } = await send("POST", "v1/vnets/read", file, { name: file.name });
+/** Several are a batch, of which as many as fit are lit. @param {Intent} intent @param {File} file */
+async function importVirtual(intent, file) {
+  const { networks, warnings } = await intent.send("POST", "v1/vnets/read", file, { name: file.name });
   if (networks.length === 1) {
-    await request(networks[0], "/vnets");
+    await request(intent, networks[0], "/vnets");
     if (warnings?.length) report(`Imported ${file.name}.`, warnings);
     return;
   }
   /** @type {{accepted: number, fault?: string, networks: {id: string, status: string, reason?: string, detail?: string}[]}} */
-  const reply = await send("POST", on("/vnets/batch"), { networks });
+  const reply = await intent.send("POST", "/vnets/batch", { networks });
   const outcome = `Lit ${reply.accepted} of ${count(networks.length, "virtual network")}.`;
   const remarks = [...reply.networks.filter((v) => v.status !== "ok").map((v) => `${v.id} is refused (${v.reason}): ${v.detail}`), ...(warnings ?? [])];
   if (remarks.length) report(outcome, remarks);
   else done(reply, outcome);
-  go({ view: "vnets", at: null });
+  go({ view: "vnets", branch: intent.branch, at: null });
 }
 
-/** Shows first what would change, if there is a network already. @param {File | undefined} file @param {Params} params */
-export async function importNetwork(file, params) {
-  const carryOut = async () => {
-    const reply = await send("POST", on("/topology"), file, params);
+/** Shows first what would change, if there is a network already. @param {Intent} intent @param {File | undefined} file @param {Params} params */
+export async function importNetwork(intent, file, params) {
+  /** @param {string} [expect] */
+  const carryOut = async (expect) => {
+    const reply = await intent.send("POST", "/topology", file, { ...params, expect });
     const demands = reply.demands ? `; ${reply.accepted} of ${count(reply.demands, "demand")} accepted` : "";
     report(`Imported ${count(reply.nodes, "node")} and ${count(reply.links, "link")}${demands}.`, reply.warnings);
-    go({ at: null });
+    go({ branch: intent.branch, at: null });
   };
-  if (!twin.live.links.size) return carryOut();
-  /** @type {{changes: any[]}} */
-  const { changes } = await send("POST", on("/topology"), file, { ...params, dry_run: true });
+  const tried = await intent.preview("/topology", file, params);
+  if (tried.first) return carryOut(tried.preview);
   return ask({
-    title: `Replace the network of ${branch()}?`,
-    action: "Replace",
-    danger: true,
-    body: [note(`${count(changes.length, "change")}. The services stay.`), h("ol", "steps", changes.slice(0, 200).map((change) => h("li", null, changeText(change))))],
-    submit: carryOut,
+    title: `Replace the network of ${intent.branch}?`,
+    intent,
+    async preview() {
+      const { preview, losses, changes, demands, accepted } = await intent.preview("/topology", file, params);
+      const body = [lossList(losses), note(`${count(changes.length, "change")}.`, demands > 0 && ` Of ${count(demands, "demand")}, ${accepted} would be accepted.`), numbered(changes, changeText)];
+      return { token: preview, action: "Replace", danger: true, body };
+    },
+    submit: (_values, _intent, expect) => carryOut(expect),
   });
 }
 
@@ -108,9 +120,9 @@ export function changeText(c) {
   return c.change === "changed" ? `${subject}: ${c.field} ${brief(c.old)} → ${brief(c.new)}` : `${subject} ${c.change}`;
 }
 
-/** @param {File} file @param {string} into */
-async function importHistory(file, into) {
-  const reply = await send("POST", on("/history"), file, { name: file.name, into });
+/** @param {Intent} intent @param {File} file @param {string} into */
+async function importHistory(intent, file, into) {
+  const reply = await intent.send("POST", "/history", file, { name: file.name, into });
   report(`Played ${count(reply.rows, "row")}: ${reply.accepted} accepted, ${reply.refused} refused.`, reply.warnings);
   enter(reply.branch);
 }

@@ -1,13 +1,13 @@
-// The commands that change services and links. They go to the present of the branch that is shown.
+// The commands that change services and links. They go to the present of the branch on which they were begun.
 
 import { branch } from "../core/address.js";
-import { on, send } from "../core/api.js";
 import { count, ends, iso, moment, size } from "../core/format.js";
 import { twin } from "../core/twin.js";
-import { ask, attempt, field, row } from "./dialog.js";
+import { ask, attempt, where } from "./dialog.js";
+import { field, row } from "./fields.js";
 import { note, toast } from "./widgets.js";
 
-export const where = () => (branch() === "main" ? "the live network" : `branch ${branch()}`);
+/** @import { Intent } from "../core/intent.js" */
 
 /** A reply can say that the command is in the log and the devices are not through with it. @param {{fault?: string, unsettled?: boolean}} reply @param {string} text */
 export function done(reply, text) {
@@ -22,9 +22,9 @@ export function resizeService(service) {
     title: `Resize ${service.id}`,
     action: "Resize",
     body: field(service.slices ? "Slices" : "Gb/s", unit, { type: "number", min: 0, step: "any", required: true, value: service[unit] }),
-    async submit(v) {
+    async submit(v, intent) {
       const wanted = { [unit]: Number(v[unit]) };
-      done(await send("POST", on("/services/resize"), { id: service.id, ...wanted }), `${service.id} now has ${size(wanted)}.`);
+      done(await intent.send("POST", "/services/resize", { id: service.id, ...wanted }), `${service.id} now has ${size(wanted)}.`);
     },
   });
 }
@@ -42,9 +42,9 @@ export function changeBooking({ id, start = "", end = "", deadline, ...booking }
       row(field("Duration", "duration", { required: true, value: was.duration }),
         field(booking.slices ? "Slices" : "Gb/s", "size", { type: "number", min: 0, step: "any", required: true, value: was.size })),
     ],
-    async submit(v) {
+    async submit(v, intent) {
       const times = (v.start !== was.start || v.deadline !== was.deadline) && { start: iso(`${v.start}Z`), deadline: v.deadline ? iso(`${v.deadline}Z`) : undefined };
-      const reply = await send("POST", on("/bookings/change"), { id, ...times, duration: v.duration === was.duration ? undefined : v.duration, [unit]: Number(v.size) });
+      const reply = await intent.send("POST", "/bookings/change", { id, ...times, duration: v.duration === was.duration ? undefined : v.duration, [unit]: Number(v.size) });
       done(reply, reply.start ? `${id} now runs from ${moment(reply.start)} to ${moment(reply.end)}.` : `${id} is changed.`);
     },
   });
@@ -57,9 +57,9 @@ export function removeService(service) {
     action: "Remove",
     danger: true,
     body: note(`${ends(service)}, ${size(service)}. Its spectrum is freed.`),
-    async submit() {
+    async submit(_, intent) {
       // As a command, because a browser would resolve an id such as ".." in a path.
-      done(await send("POST", on("/commands"), { type: "service.remove", data: { id: service.id } }), `${service.id} is removed.`);
+      done(await intent.send("POST", "/commands", { type: "service.remove", data: { id: service.id } }), `${service.id} is removed.`);
     },
   });
 }
@@ -71,7 +71,7 @@ export function join({ id, from, to, destinations = [] }) {
     title: `Add a destination to ${id}`,
     action: "Join",
     body: field("Node", "node", { required: true }, others),
-    submit: async ({ node }) => done(await send("POST", on("/services/join"), { id, destinations: [node] }), `${node} has joined ${id}.`),
+    submit: async ({ node }, intent) => done(await intent.send("POST", "/services/join", { id, destinations: [node] }), `${node} has joined ${id}.`),
   });
 }
 
@@ -82,36 +82,36 @@ export function leave(id, node) {
     action: "Leave",
     danger: true,
     body: note("The links that lead only to it are freed."),
-    submit: async () => done(await send("POST", on("/services/leave"), { id, destinations: [node] }), `${node} has left ${id}.`),
+    submit: async (_, intent) => done(await intent.send("POST", "/services/leave", { id, destinations: [node] }), `${node} has left ${id}.`),
   });
 }
 
-/** @param {Link} link @param {string} [name] the branch */
-export async function cut(link, name) {
-  const reply = await send("POST", on("/links/fail", name), { link: link.id });
+/** @param {Link} link @param {Intent} intent @param {string} [route] */
+export async function cut(link, intent, route = "/links/fail") {
+  const reply = await intent.send("POST", route, { link: link.id });
   done(reply, `${link.id} is cut: ${count(reply.affected.length, "service")} hit, and now ${reply.down.length} down and ${reply.squeezed.length} squeezed.`);
 }
 
 /** Asks first on main, where it is no experiment. @param {Link} link */
 export function failLink(link) {
-  if (branch() !== "main") return attempt(`${link.id} was not cut`, () => cut(link));
+  if (branch() !== "main") return attempt(`Cut ${link.id}`, (intent) => cut(link, intent));
   return ask({
     title: `Cut ${link.id} on the live network?`,
     action: "Cut",
     danger: true,
     body: note(`It carries ${count(twin.live.on(link.id).length, "lightpath")}. To see the outcome without touching them, try the cut on a branch.`),
-    submit: () => cut(link),
+    submit: (_, intent) => cut(link, intent),
   });
 }
 
 /** @param {Link} link */
-export const repairLink = (link) => attempt(`${link.id} was not repaired`, async () => done(await send("POST", on("/links/repair"), { link: link.id }), `${link.id} is repaired.`));
+export const repairLink = (link) => attempt(`Repair ${link.id}`, async (intent) => done(await intent.send("POST", "/links/repair", { link: link.id }), `${link.id} is repaired.`));
 
 export function advanceClock() {
   ask({
-    title: `Advance the clock of ${where()}`,
+    title: "Advance the clock",
     action: "Advance",
     body: field("By", "duration", { required: true, value: "1h" }),
-    submit: ({ duration }) => send("POST", on("/clock/advance"), { duration }),
+    submit: ({ duration }, intent) => intent.send("POST", "/clock/advance", { duration }),
   });
 }

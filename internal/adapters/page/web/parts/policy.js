@@ -1,6 +1,6 @@
 // Form fields for policy keys. The server lists the keys, so a new one needs nothing here.
 
-import { choice, field } from "./dialog.js";
+import { choice, field } from "./fields.js";
 
 /** @typedef {{key: string, default: string, allowed: string, choices?: string[]}} PolicyKey */
 

@@ -21,7 +21,7 @@ export function welcome() {
     h("h1", null, "Start with a network"),
     note(`Branch ${branch()} has none yet. Once it has, you can add services, cut links and go back in time.`),
     h("section", "card", h("h2", null, "Try a built-in one"), h("div", "tools", Object.entries(samples).map(([builtin, label]) =>
-      button(label, () => attempt(`${label} was not imported`, () => importNetwork(undefined, { builtin })), "", !mayOperate())))),
+      button(label, () => attempt(`Import ${label}`, (intent) => importNetwork(intent, undefined, { builtin })), "", !mayOperate())))),
     h("section", "card", h("h2", null, "Or drop your own file on this page"),
       note("YAML, JSON, a link table in CSV or Excel, GraphML, GML, GNPy, Net2Plan, SNDlib or T-API."), button("Choose a file…", pickFile, "primary", !mayOperate())),
     h("section", "card", h("h2", null, "Or use the command line"), h("pre", null, "flextwin topology import nsfnet\nflextwin service add Seattle Boulder --gbps 400")));

@@ -1,15 +1,16 @@
 // The packet layer: routers, virtual links by load and loss, and the flows over them.
 
 import { go, href, param } from "../core/address.js";
-import { on, send } from "../core/api.js";
+import { on } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { count, number, percent, rate } from "../core/format.js";
 import { level, Network } from "../core/network.js";
 import { Query } from "../core/query.js";
 import { era, twin } from "../core/twin.js";
-import { ask, field } from "../parts/dialog.js";
+import { ask } from "../parts/dialog.js";
+import { field } from "../parts/fields.js";
 import { NetMap } from "../parts/netmap.js";
-import { done, where } from "../parts/operate.js";
+import { done } from "../parts/operate.js";
 import { mayManage } from "../parts/signin.js";
 import { button, facts, figure, heading, legend, linkTo, loadSteps, meter, note, select, serviceLinks, status, table, waiting } from "../parts/widgets.js";
 
@@ -104,17 +105,18 @@ function listing(ip, cut) {
 }
 
 function build() {
+  const routers = twin.live.head.nodes.map((node) => node.name);
   const links = new Map([...twin.live.links.values()].map(({ a, b }) => [JSON.stringify([a, b].sort()), { a, b }]));
   ask({
-    title: `Build an IP layer on ${where()}`,
+    title: "Build an IP layer",
     action: "Build",
     body: [
       note(`A router at each node, and ${count(links.size, "virtual link")} along the fibres.`),
       field("Gb/s of each link", "gbps", { type: "number", min: 0, step: "any", required: true, value: 100 }),
     ],
-    async submit({ gbps }) {
-      const body = { add_routers: twin.live.head.nodes.map((node) => node.name), add_links: [...links.values()].map((link) => ({ ...link, gbps: Number(gbps) })) };
-      done(await send("POST", on("/ip"), body), "The IP layer is built.");
+    async submit({ gbps }, intent) {
+      const body = { add_routers: routers, add_links: [...links.values()].map((link) => ({ ...link, gbps: Number(gbps) })) };
+      done(await intent.send("POST", "/ip", body), "The IP layer is built.");
     },
   });
 }

@@ -6,8 +6,9 @@ import { fill, h } from "../core/dom.js";
 import { moment } from "../core/format.js";
 import { Query } from "../core/query.js";
 import { era, shownSeq, shownVersion, twin } from "../core/twin.js";
-import { approve, fragmentationText, reject, runPlanner } from "../parts/planning.js";
+import { approve, fragmentationText, reject, runPlanner, undo } from "../parts/planning.js";
 import { play } from "../parts/player.js";
+import { lossList, numbered } from "../parts/preview.js";
 import { mayOperate } from "../parts/signin.js";
 import { button, facts, heading, linkTo, note, status, table, waiting } from "../parts/widgets.js";
 
@@ -26,6 +27,7 @@ import { button, facts, heading, linkTo, note, status, table, waiting } from "..
  * @property {string} [decided_by]
  * @property {{service: string}[]} [unserved]
  * @property {{before: number, after: number}} [fragmentation]
+ * @property {Loss[]} [losses]
  * @property {{summary: string}[]} [changes]
  */
 
@@ -42,7 +44,7 @@ function watch(started, events) {
 
 /** @param {Plan} plan */
 function detail(plan) {
-  const { id, started, changes = [] } = plan, mayDecide = plan.status === "proposed" && era() !== "past" && mayOperate();
+  const { id, started, changes = [] } = plan, mayChange = era() !== "past" && mayOperate();
   return h("section", { class: "card", "data-key": id },
     h("h2", null, `Plan ${id} of ${plan.planner}`),
     facts({
@@ -51,11 +53,12 @@ function detail(plan) {
       "No place for": plan.unserved?.map(({ service }) => [linkTo(service, { service }), " "]),
     }),
     plan.stale && h("p", "problem", `It no longer fits: ${plan.stale}`),
+    plan.losses && lossList(plan.losses),
     h("div", "tools",
-      mayDecide && [button("Approve", () => approve(id), "primary", Boolean(plan.stale)), button("Reject…", () => reject(id), "danger")],
-      started !== undefined && changes.length > 0 && button("Watch it step by step", () => watch(started, changes.length))),
-    h("ol", "steps", changes.slice(0, 300).map((change) => h("li", null, change.summary))),
-    changes.length > 300 && note(`And ${changes.length - 300} more.`));
+      mayChange && plan.status === "proposed" && [button("Approve…", () => approve(id), "primary", Boolean(plan.stale)), button("Reject…", () => reject(id), "danger")],
+      started !== undefined && changes.length > 0 && button("Watch it step by step", () => watch(started, changes.length)),
+      mayChange && ["done", "partial"].includes(plan.status) && changes.length > 0 && button("Undo…", () => undo(id))),
+    numbered(changes, (change) => change.summary));
 }
 
 /** @type {View} */

@@ -1,7 +1,7 @@
 // How the branch decides, and a form to change that.
 
 import { branch } from "../core/address.js";
-import { on, send } from "../core/api.js";
+import { on } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { Query } from "../core/query.js";
 import { era, shownSeq, shownVersion } from "../core/twin.js";
@@ -22,11 +22,11 @@ const current = new Query();
 /** @param {PolicyKey} key @param {string | number} value */
 function change(key, value) {
   ask({
-    title: `Set ${key.key} on ${branch()}`,
+    title: `Set ${key.key}`,
     action: "Set",
     body: [policyField(key, value), note(`Use ${key.allowed}. The default is ${key.default}.`)],
-    async submit(policy) {
-      done(await send("PATCH", on("/policy"), { policy }), `${key.key} is ${policy[key.key]}.`);
+    async submit(policy, intent) {
+      done(await intent.send("PATCH", "/policy", { policy }), `${key.key} is ${policy[key.key]}.`);
       current.expire();
     },
   });
