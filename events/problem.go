@@ -36,6 +36,7 @@ const (
 	ReasonDomain    Reason = "domain"
 	ReasonTooLarge  Reason = "too-large"  // a model is too large to build
 	ReasonTimeLimit Reason = "time-limit" // a search found no answer in its time
+	ReasonCancelled Reason = "cancelled"  // somebody has cancelled the job
 
 	ReasonNotFound Reason = "not-found"
 	ReasonInUse    Reason = "in-use"

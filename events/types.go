@@ -13,7 +13,7 @@ var commandTypes = registry[Command](Command.CommandType,
 	&FailLink{}, &RepairLink{}, &DegradeLink{}, &MendLink{},
 	&ConfigureIP{}, &SampleTraffic{},
 	&SubmitPlan{}, &RunPlanner{}, &ApprovePlan{}, &RejectPlan{}, &UndoPlan{},
-	&ImportHistory{}, &CreateBranch{}, &DeleteBranch{}, &PromoteBranch{}, &ReplayWhatIf{},
+	&ImportHistory{}, &CreateBranch{}, &DeleteBranch{}, &PromoteBranch{}, &ReplayWhatIf{}, &CancelJob{},
 	&ReportHardware{},
 )
 

@@ -36,9 +36,6 @@ func (a *app) backupCommand() *cobra.Command {
 			var chains backup.ChainCheck
 			check := func(item *backup.Item) error {
 				chains.Add(item)
-				branch, done, total := chains.Progress()
-				a.progress.Describe("backup of " + branch)
-				a.progress.Count(done, total)
 				return nil
 			}
 			err := a.writeOutput(out, args[0], func(file io.Writer) error {
@@ -81,7 +78,7 @@ func (a *app) restoreCommand() *cobra.Command {
 			if err != nil || !info.Mode().IsRegular() {
 				return cmp.Or[error](err, events.Invalidf("%s is not a plain file", args[0]))
 			}
-			totals, err := post[backup.Totals](cmd.Context(), a, "/v1/restore", nil, a.progress.Reading(file, info.Size()))
+			totals, err := post[backup.Totals](cmd.Context(), a, "/v1/restore", nil, file)
 			if err != nil {
 				return err
 			}

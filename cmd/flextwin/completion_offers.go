@@ -12,6 +12,8 @@ import (
 	"flextwin/internal/adapters/formats"
 	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/projections"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/twin"
@@ -142,4 +144,8 @@ func tokens(t *tab) (names []string) {
 		names = append(names, token.Name)
 	}
 	return names
+}
+
+func jobIDs(t *tab) []string {
+	return each(fetch[engine.Activity](t, jobsRoute).Jobs, func(job jobs.Status) string { return job.ID })
 }

@@ -43,7 +43,7 @@ func (a *app) root() *cobra.Command {
 		}
 	}
 	section("Run a server",
-		a.backupCommand(), a.demoCommand(), a.doctorCommand(), a.projectionsCommand(), a.restoreCommand(), a.serveCommand(),
+		a.backupCommand(), a.demoCommand(), a.doctorCommand(), a.jobCommand(), a.projectionsCommand(), a.restoreCommand(), a.serveCommand(),
 		a.tokenCommand(), a.workerCommand())
 	section("Operate the network",
 		a.bookingCommand(), a.clockCommand(), a.domainCommand(), a.ipCommand(), a.linkCommand(), a.mappingCommand(), a.multicastCommand(),
@@ -148,5 +148,9 @@ func (a *app) configure(cmd *cobra.Command) error {
 		}
 	}
 	a.client.Branch = words.ComposeName(a.client.Branch)
-	return cmp.Or(events.CheckBranchName(a.client.Branch), a.access.apply(&a.client))
+	err := cmp.Or(events.CheckBranchName(a.client.Branch), a.access.apply(&a.client))
+	if a.progress != nil {
+		a.client.HTTP = watchJobs(a.client, a.progress)
+	}
+	return err
 }

@@ -46,7 +46,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		err = events.Invalidf("%v", err)
 	case ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(ctx))):
 		if call, ok := errors.AsType[*url.Error](err); ok && call.Op == "Post" {
-			err = errors.New("interrupted; the server may make the change all the same, as `flextwin audit` would show")
+			err = errors.New("interrupted; the server gives up long work within seconds, but may make a quick change all the same, as `flextwin audit` would show")
 		} else {
 			err = errors.New("interrupted")
 		}

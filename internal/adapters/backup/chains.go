@@ -29,11 +29,3 @@ func (c *ChainCheck) Add(item *Item) {
 		}
 	}
 }
-
-// Progress says how many of its own events the branch that is being read has shown, and how many it has.
-func (c *ChainCheck) Progress() (branch string, done, total int64) {
-	if c.branch == nil {
-		return "", 0, 0
-	}
-	return c.branch.Name, c.seq - c.branch.ForkSeq, c.branch.Seq - c.branch.ForkSeq
-}

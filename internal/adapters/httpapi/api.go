@@ -5,6 +5,7 @@ package httpapi
 import (
 	"context"
 	"net/http"
+	"runtime"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
@@ -44,8 +45,8 @@ type api struct {
 	Config
 	huma   huma.API
 	router *router
-	// A search takes a core and much memory, a ranking of cuts all cores, and a replay of a period one.
-	searches, rankings, replays turns
+	// A search takes a core and much memory for minutes, and a query a core and a copy of a state for a moment.
+	searches, queries turns
 }
 
 // New returns the API's handler.
@@ -60,9 +61,9 @@ func newAPI(c Config) *api {
 	config.Components.Schemas = newSchemas()
 
 	mux := newRouter()
-	a := &api{Config: c, huma: humago.New(mux, config), router: mux, searches: make(turns, 2), rankings: make(turns, 8), replays: make(turns, 2)}
+	a := &api{Config: c, huma: humago.New(mux, config), router: mux, searches: make(turns, 2), queries: make(turns, max(4, runtime.GOMAXPROCS(0)))}
 	for _, register := range []func(){
-		a.serverRoutes, a.tokenRoutes, a.backupRoutes, a.branchRoutes, a.commandRoutes,
+		a.serverRoutes, a.tokenRoutes, a.backupRoutes, a.jobRoutes, a.branchRoutes, a.commandRoutes,
 		a.topologyRoutes, a.inServiceRoutes, a.linkRoutes, a.opticsRoutes, a.serviceRoutes, a.policyRoutes, a.planRoutes,
 		a.stateRoutes, a.historyRoutes, a.auditRoutes, a.reportRoutes, a.timelineRoutes, a.liveRoutes, a.whatIfRoutes,
 		a.bookingRoutes, a.multicastRoutes, a.vnetRoutes, a.ipRoutes, a.powerRoutes, a.domainRoutes, a.mappingRoutes,

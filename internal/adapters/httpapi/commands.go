@@ -27,12 +27,19 @@ func send[Result any](ctx context.Context, a *api, branch string, in *Commanding
 	return sendMessage[Result](ctx, a, branch, in, m)
 }
 
-func sendMessage[Result any](ctx context.Context, a *api, branch string, in *Commanding, m events.Message) (result Result, err error) {
-	actor, err := url.PathUnescape(in.Actor)
-	if err != nil {
-		actor = in.Actor
+// actorOf returns who is asking: the token's holder, or else whom the header Flextwin-Actor names.
+func actorOf(ctx context.Context, header string) string {
+	if caller := callOf(ctx).caller; caller.Token != nil {
+		return caller.Name()
 	}
-	m.ID, m.Actor, m.Wait = cmp.Or(m.ID, in.Key), cmp.Or(m.Actor, actor), in.Wait
+	if actor, err := url.PathUnescape(header); err == nil {
+		return actor
+	}
+	return header
+}
+
+func sendMessage[Result any](ctx context.Context, a *api, branch string, in *Commanding, m events.Message) (result Result, err error) {
+	m.ID, m.Actor, m.Wait = cmp.Or(m.ID, in.Key), cmp.Or(m.Actor, actorOf(ctx, in.Actor)), in.Wait
 	c := callOf(ctx)
 	m.RequestID = cmp.Or(m.RequestID, c.id)
 	if err := c.caller.Admit(&m); err != nil {

@@ -76,7 +76,7 @@ func (a *api) exportHistory(ctx context.Context, in *exportQuery) (*stream, erro
 		return nil, err
 	}
 	mediaType := map[string]string{"csv": "text/csv; charset=utf-8", "jsonl": jsonLinesType}[in.Format]
-	return &stream{mediaType, func(w http.ResponseWriter) error {
+	return &stream{mediaType, func(ctx context.Context, w http.ResponseWriter) error {
 		file, err := formats.NewHistoryWriter(w, in.Format)
 		if err != nil {
 			return err

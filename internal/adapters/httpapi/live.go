@@ -67,7 +67,7 @@ func (a *api) liveRoutes() {
 		"follows the events so far, and a `patch` each later batch. A `clock` ends each batch, and comes every second."
 	streamRoute(a, op, func(ctx context.Context, in *liveQuery) (*stream, error) {
 		s, err := all.open(ctx, in)
-		return &stream{eventStreamType, func(w http.ResponseWriter) error { s.serve(ctx, w); return nil }}, err
+		return &stream{eventStreamType, func(ctx context.Context, w http.ResponseWriter) error { s.serve(ctx, w); return nil }}, err
 	}, eventStreamType)
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 )
@@ -98,6 +99,10 @@ func (a *api) stretch(ctx context.Context, in *Period) (*stretch, error) {
 	}
 	s, err := a.Engine.State(ctx, in.Branch, events.AtSeq(after))
 	return &stretch{s, since, kernel.Later(since, until), func(visit func(events.Event) error) error {
-		return engine.ScanEvents(ctx, a.Store, b, after, through, visit)
+		read := jobs.Step(ctx, "reading the period", through-after)
+		return engine.ScanEvents(ctx, a.Store, b, after, through, func(e events.Event) error {
+			read.Add(1)
+			return visit(e)
+		})
 	}}, err
 }

@@ -67,6 +67,7 @@ func register[In, Out any](a *api, op huma.Operation, handle func(context.Contex
 	if _, parsed := reflect.TypeFor[In]().FieldByName("Body"); parsed {
 		op.Middlewares = append(op.Middlewares, assumeJSON)
 	}
+	op.Middlewares = append(op.Middlewares, a.describeJob)
 	huma.Register(a.huma, op, func(ctx context.Context, in *In) (out *Out, err error) {
 		if err = checkNumbers(in); err == nil {
 			out, err = handle(ctx, in)
@@ -92,7 +93,7 @@ type output[T any] struct{ Body T }
 // route registers a handler whose result is the reply's body, in JSON.
 func route[In, Out any](a *api, op huma.Operation, handle func(context.Context, *In) (Out, error)) *huma.Operation {
 	return register(a, op, func(ctx context.Context, in *In) (*output[Out], error) {
-		out, err := handle(ctx, in)
+		out, err := inTurn(ctx, a, op, func(ctx context.Context) (Out, error) { return handle(ctx, in) })
 		return &output[Out]{out}, err
 	})
 }
@@ -122,7 +123,7 @@ func streamRoute[In any](a *api, op huma.Operation, prepare func(context.Context
 		return &huma.StreamResponse{Body: func(reply huma.Context) {
 			_, w := humago.Unwrap(reply)
 			w.Header().Set("Content-Type", s.mediaType)
-			if err := s.write(w); err != nil {
+			if err := s.send(ctx, a, w); err != nil {
 				a.Logger.Warn().Err(err).Str("route", op.OperationID).Str("request_id", callOf(ctx).id).Msg("a reply broke off")
 				// Only a broken connection keeps a part from passing for the whole.
 				panic(http.ErrAbortHandler)
@@ -134,7 +135,19 @@ func streamRoute[In any](a *api, op huma.Operation, prepare func(context.Context
 // stream is a reply that may be larger than memory, or have no end.
 type stream struct {
 	mediaType string
-	write     func(http.ResponseWriter) error
+	write     func(context.Context, http.ResponseWriter) error
+}
+
+func (s *stream) send(ctx context.Context, a *api, w http.ResponseWriter) error {
+	if !exchangeOf(ctx).isLong {
+		return s.write(ctx, w)
+	}
+	// The status goes out at once, so that a client which waits for its turn knows that it was heard.
+	if err := exchangeOf(ctx).control.Flush(); err != nil {
+		return err
+	}
+	_, err := asJob(ctx, a, func(ctx context.Context) (any, error) { return nil, s.write(ctx, watchedReply{w, ctx}) })
+	return err
 }
 
 const (

@@ -59,7 +59,7 @@ func (a *api) solveRoutes() {
 			if err != nil {
 				return nil, err
 			}
-			return run(nil)
+			return run(ctx, nil)
 		})
 	op := post("solve.stream", "solve/{problem}/stream", "Plan exactly, with a line of progress each second and then the result or the problem")
 	op.SkipValidateBody = true
@@ -71,11 +71,11 @@ func (a *api) solveRoutes() {
 
 func (a *api) streamSolve(ctx context.Context, in *solveInput) (*stream, error) {
 	run, err := a.prepareSolve(ctx, in)
-	return &stream{jsonLinesType, func(w http.ResponseWriter) error {
+	return &stream{jsonLinesType, func(ctx context.Context, w http.ResponseWriter) error {
 		write := func(line SolveLine) error {
 			return cmp.Or(json.NewEncoder(w).Encode(line), http.NewResponseController(w).Flush())
 		}
-		report, err := run(func(g exact.Goal, p milp.Progress) {
+		report, err := run(ctx, func(g exact.Goal, p milp.Progress) {
 			progress := &SolveProgress{Seconds: p.Elapsed.Round(time.Millisecond).Seconds(), Goal: g, Bound: p.Bound}
 			if !math.IsInf(p.Objective, 0) {
 				progress.Objective = &p.Objective
@@ -90,7 +90,7 @@ func (a *api) streamSolve(ctx context.Context, in *solveInput) (*stream, error) 
 }
 
 // prepareSolve finds what is wrong with a call before the search, and returns the search.
-func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(func(exact.Goal, milp.Progress)) (*solve.Report, error), error) {
+func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(context.Context, func(exact.Goal, milp.Progress)) (*solve.Report, error), error) {
 	r, err := readBody[solve.Request](in.RawBody)
 	if err != nil {
 		return nil, err
@@ -102,7 +102,7 @@ func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(func(exact
 	if err != nil {
 		return nil, err
 	}
-	return func(progress func(exact.Goal, milp.Progress)) (*solve.Report, error) {
+	return func(ctx context.Context, progress func(exact.Goal, milp.Progress)) (*solve.Report, error) {
 		if err := a.searches.take("searches"); err != nil {
 			return nil, err
 		}

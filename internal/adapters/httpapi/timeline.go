@@ -26,10 +26,6 @@ func (a *api) marks(ctx context.Context, in *OnBranch) (*projections.Marks, erro
 }
 
 func (a *api) series(ctx context.Context, in *seriesQuery) (*projections.Series, error) {
-	if err := a.replays.await(ctx); err != nil {
-		return nil, err
-	}
-	defer a.replays.release()
 	past, err := a.stretch(ctx, &in.Period)
 	if err != nil {
 		return nil, err

@@ -76,7 +76,7 @@ func (a *api) exportTopology(ctx context.Context, in *networkQuery) (*stream, er
 		return nil, err
 	}
 	written, err := format.Write(network)
-	return &stream{format.MediaType, func(w http.ResponseWriter) error {
+	return &stream{format.MediaType, func(_ context.Context, w http.ResponseWriter) error {
 		_, err := w.Write(written)
 		return err
 	}}, err

@@ -2,6 +2,9 @@ package httpapi
 
 import (
 	"context"
+	"net/http"
+
+	"github.com/danielgtaylor/huma/v2"
 
 	"flextwin/events"
 )
@@ -30,3 +33,18 @@ func (t turns) await(ctx context.Context) error {
 }
 
 func (t turns) release() { <-t }
+
+// inTurn bounds the work of a route: a long one is a job, and a query of a branch's state waits for a turn.
+// A command needs none, since it waits for its writer.
+func inTurn[Out any](ctx context.Context, a *api, op huma.Operation, work func(context.Context) (Out, error)) (out Out, err error) {
+	switch x := exchangeOf(ctx); {
+	case x.isLong:
+		return asJob(ctx, a, work)
+	case op.Method == http.MethodGet && x.spec.Branch != "":
+		if err := a.queries.await(ctx); err != nil {
+			return out, err
+		}
+		defer a.queries.release()
+	}
+	return work(ctx)
+}

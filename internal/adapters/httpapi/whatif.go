@@ -24,10 +24,6 @@ func (a *api) whatIfRoutes() {
 }
 
 func (a *api) cuts(ctx context.Context, in *cutsQuery) (*cutList, error) {
-	if err := a.rankings.take("rankings of cuts"); err != nil {
-		return nil, err
-	}
-	defer a.rankings.release()
 	s, err := a.stateAt(ctx, &in.AtPoint)
 	if err != nil {
 		return nil, err

@@ -8,6 +8,8 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/projections"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
 )
@@ -22,6 +24,8 @@ type Sources struct {
 	// Relayed returns the last event of a branch that JetStream has.
 	Relayed func(ctx context.Context, branch string) (int64, error)
 	State   func(ctx context.Context, branch string, at events.Point) (*state.State, error)
+	Stalls  func() []engine.Stall
+	Jobs    func() []jobs.Status
 }
 
 // Watch adds the gauges.
@@ -33,6 +37,9 @@ func gauge(name, help string, labels ...string) *prometheus.Desc {
 
 var (
 	ready         = gauge("ready", "Whether the server can commit commands.")
+	stalled       = gauge("main_stalled_seconds", "How long main's writer has taken no command, and its oldest trigger has been open.", "part")
+	stuck         = gauge("main_stuck", "Whether that is so long that the server is not ready.", "part")
+	jobCount      = gauge("jobs", "The long work on this server.", "state")
 	branches      = gauge("branches", "How many branches there are.")
 	head          = gauge("head_seq", "The last event of main.")
 	relayLag      = gauge("relay_lag_events", "The events of main that JetStream does not have yet.")
@@ -55,6 +62,21 @@ func (g gauges) Collect(out chan<- prometheus.Metric) {
 	defer cancel()
 	set := func(desc *prometheus.Desc, value float64, labels ...string) {
 		out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
+	}
+	for _, stall := range g.Stalls() {
+		isStuck := 0.0
+		if stall.Err != nil {
+			isStuck = 1
+		}
+		set(stalled, stall.For.Seconds(), stall.Part)
+		set(stuck, isStuck, stall.Part)
+	}
+	byState := map[string]float64{jobs.Waiting: 0, jobs.Running: 0}
+	for _, job := range g.Jobs() {
+		byState[job.State]++
+	}
+	for state, count := range byState {
+		set(jobCount, count, state)
 	}
 	if g.Ready(ctx) != nil {
 		set(ready, 0)

@@ -3,11 +3,13 @@ package natsbus
 import (
 	"context"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/access"
+	"flextwin/internal/events/strict"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/words"
 )
@@ -58,14 +60,29 @@ func (b *Bus) enter(d Door) nats.MsgHandler {
 		d.Submit(branch, m, func(reply []byte) { b.respond(msg.Reply, reply) })
 	}
 	return func(msg *nats.Msg) {
-		switch {
-		case isOwnSubject(msg.Reply):
+		if isOwnSubject(msg.Reply) {
 			d.TurnedAway(events.Invalidf("the reply subject is one of the server's own"))
-		case isParcel(msg):
-			go submit(msg)
-		default:
-			submit(msg)
+			return
 		}
+		readInOrder(msg, engine.MainPatience, func() { submit(msg) })
+	}
+}
+
+// readInOrder returns once a command has been read, so that the next cannot overtake it. For a large one it
+// waits no longer than patience, and leaves the rest to be done beside the subscription.
+func readInOrder(msg *nats.Msg, patience time.Duration, read func()) {
+	if !isParcel(msg) && len(msg.Data) < strict.Large {
+		read()
+		return
+	}
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		read()
+	}()
+	select {
+	case <-done:
+	case <-time.After(patience):
 	}
 }
 

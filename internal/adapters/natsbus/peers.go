@@ -2,6 +2,7 @@ package natsbus
 
 import (
 	"context"
+	"encoding/json"
 	"strconv"
 	"strings"
 	"sync"
@@ -10,7 +11,6 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"flextwin/events"
-	"flextwin/internal/events/strict"
 	"flextwin/internal/twin/engine"
 )
 
@@ -21,11 +21,15 @@ const (
 	forwardPrefix = serverPrefix + "cmd."   // + server.branch: one for the branch's holder
 	answerPrefix  = serverPrefix + "reply." // + server.number
 	newsPrefix    = serverPrefix + "news."  // + server
-	statusHeader  = "Status"                // NATS sets it where nobody listens
+	// + server.origin.number: whatever comes here says that nobody waits for that answer any more
+	leftPrefix     = serverPrefix + "left."
+	activityPrefix = serverPrefix + "activity." // + server
+	statusHeader   = "Status"                   // NATS sets it where nobody listens
 )
 
 // A command may rightly take minutes, so no time-out would suit. The server that works on one
-// sends a sign of life at every pulse, and the other gives up after some pulses without.
+// sends a sign of life at every pulse, and the other gives up after some pulses without. If the other
+// has no client for the command any more, or has stopped, the sign of life comes back.
 const (
 	pulse        = 500 * time.Millisecond
 	silentPulses = 6
@@ -38,13 +42,14 @@ type Peers struct {
 
 	mu      sync.Mutex
 	count   int
-	waiting map[string]*forwarded // by reply subject
-	working map[string]bool       // the reply subjects of what was accepted
+	waiting map[string]*forwarded         // by reply subject
+	working map[string]context.CancelFunc // what was accepted, by its reply subject
 	stopped bool
 }
 
 // forwarded is a command that another server is to answer.
 type forwarded struct {
+	client         context.Context
 	server, branch string
 	reply          func([]byte)
 	silent         int
@@ -52,7 +57,7 @@ type forwarded struct {
 
 // Peers returns the link of the server with that id. It carries nothing until Attend is called.
 func (b *Bus) Peers(self string) *Peers {
-	return &Peers{Bus: b, self: self, waiting: map[string]*forwarded{}, working: map[string]bool{}}
+	return &Peers{Bus: b, self: self, waiting: map[string]*forwarded{}, working: map[string]context.CancelFunc{}}
 }
 
 // Attend hands an engine what the other servers send, until stop is called.
@@ -65,9 +70,14 @@ func (p *Peers) Attend(e *engine.Engine) (stop func(), err error) {
 		pulsing.Wait()
 	}
 	for subject, handle := range map[string]nats.MsgHandler{
-		takePrefix + p.self + ".*":    func(msg *nats.Msg) { p.accept(msg, e.Submit) },
-		forwardPrefix + p.self + ".*": func(msg *nats.Msg) { p.accept(msg, e.Accept) },
-		answerPrefix + p.self + ".*":  p.hearAnswer,
+		takePrefix + p.self + ".*":    func(msg *nats.Msg) { p.accept(msg, e.Take, 0) },
+		forwardPrefix + p.self + ".*": func(msg *nats.Msg) { p.accept(msg, e.Accept, engine.MainPatience) },
+		leftPrefix + p.self + ".>":    p.hearLeft,
+		activityPrefix + p.self: func(msg *nats.Msg) {
+			activity, _ := json.Marshal(e.OwnActivity()) // it is text, times and shares
+			p.respond(msg.Reply, activity)
+		},
+		answerPrefix + p.self + ".*": p.hearAnswer,
 		newsPrefix + "*": func(msg *nats.Msg) {
 			if msg.Subject != newsPrefix+p.self {
 				e.Hear(engine.News(msg.Data))
@@ -86,8 +96,19 @@ func (p *Peers) Attend(e *engine.Engine) (stop func(), err error) {
 func (p *Peers) Tell(news engine.News) { _ = p.conn.Publish(newsPrefix+p.self, []byte(news)) }
 
 // Forward implements engine.Peers.
-func (p *Peers) Forward(server, branch string, m events.Message, reply func([]byte)) {
-	p.request(forwardPrefix, server, branch, m, reply)
+func (p *Peers) Forward(client context.Context, server, branch string, m events.Message, reply func([]byte)) {
+	p.request(client, forwardPrefix, server, branch, m, reply)
+}
+
+// Activity implements engine.Peers.
+func (p *Peers) Activity(ctx context.Context, server string) (activity engine.Activity, err error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*pulse)
+	defer cancel()
+	reply, err := p.Ask(ctx, activityPrefix+server, nil)
+	if err != nil {
+		return activity, err
+	}
+	return activity, json.Unmarshal(reply, &activity)
 }
 
 // Send implements engine.Sender, for commands that this server has authorized. They enter its own
@@ -97,7 +118,7 @@ func (p *Peers) Send(ctx context.Context, branch string, m events.Message) ([]by
 		return nil, err
 	}
 	replies := make(chan []byte, 1)
-	p.request(takePrefix, p.self, branch, m, func(reply []byte) { replies <- reply })
+	p.request(ctx, takePrefix, p.self, branch, m, func(reply []byte) { replies <- reply })
 	select {
 	case reply := <-replies:
 		return reply, nil
@@ -106,11 +127,11 @@ func (p *Peers) Send(ctx context.Context, branch string, m events.Message) ([]by
 	}
 }
 
-func (p *Peers) request(prefix, server, branch string, m events.Message, reply func([]byte)) {
+func (p *Peers) request(client context.Context, prefix, server, branch string, m events.Message, reply func([]byte)) {
 	err := p.Ping()
 	var msg *nats.Msg
 	if err == nil {
-		msg, err = p.pack(context.Background(), prefix+server+"."+branch, m.Encode())
+		msg, err = p.pack(client, prefix+server+"."+branch, m.Encode())
 	}
 	if err != nil {
 		reply(problemReply(err))
@@ -119,7 +140,7 @@ func (p *Peers) request(prefix, server, branch string, m events.Message, reply f
 	p.mu.Lock()
 	p.count++
 	msg.Reply = answerPrefix + p.self + "." + strconv.Itoa(p.count)
-	p.waiting[msg.Reply] = &forwarded{server: server, branch: branch, reply: reply}
+	p.waiting[msg.Reply] = &forwarded{client: client, server: server, branch: branch, reply: reply}
 	stopped := p.stopped
 	p.mu.Unlock()
 	if stopped || p.conn.PublishMsg(msg) != nil {
@@ -127,18 +148,21 @@ func (p *Peers) request(prefix, server, branch string, m events.Message, reply f
 	}
 }
 
-func (p *Peers) accept(msg *nats.Msg, take func(branch string, m events.Message, reply func([]byte))) {
+// accept reads a large command beside the subscription, which waits for it no longer than patience.
+func (p *Peers) accept(msg *nats.Msg, take func(context.Context, string, events.Message, func([]byte)), patience time.Duration) {
+	client, leave := context.WithCancel(context.Background())
 	p.mu.Lock()
-	p.working[msg.Reply] = true
+	p.working[msg.Reply] = leave
 	p.mu.Unlock()
 	reply := func(reply []byte) {
 		p.mu.Lock()
 		delete(p.working, msg.Reply)
 		p.mu.Unlock()
+		leave()
 		p.respond(msg.Reply, reply)
 	}
-	submit := func() {
-		raw, err := p.unpack(context.Background(), msg)
+	readInOrder(msg, patience, func() {
+		raw, err := p.unpack(client, msg)
 		var m events.Message
 		if err == nil {
 			m, err = events.ParseMessage(raw)
@@ -147,13 +171,8 @@ func (p *Peers) accept(msg *nats.Msg, take func(branch string, m events.Message,
 			reply(problemReply(err))
 			return
 		}
-		take(msg.Subject[strings.LastIndex(msg.Subject, ".")+1:], m, reply)
-	}
-	if isParcel(msg) || len(msg.Data) >= strict.Large {
-		go submit()
-	} else {
-		submit()
-	}
+		take(client, msg.Subject[strings.LastIndex(msg.Subject, ".")+1:], m, reply)
+	})
 }
 
 func (p *Peers) hearAnswer(msg *nats.Msg) {
@@ -176,10 +195,24 @@ func (p *Peers) hearAnswer(msg *nats.Msg) {
 		}
 	default: // a sign of life
 		p.mu.Lock()
-		defer p.mu.Unlock()
-		if f := p.waiting[msg.Subject]; f != nil {
+		f := p.waiting[msg.Subject]
+		wanted := f != nil && f.client.Err() == nil
+		if wanted {
 			f.silent = 0
 		}
+		p.mu.Unlock()
+		if !wanted {
+			p.giveUp(msg.Subject, "had not answered when the client left")
+			p.respond(msg.Reply, nil)
+		}
+	}
+}
+
+func (p *Peers) hearLeft(msg *nats.Msg) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if leave := p.working[answerPrefix+strings.TrimPrefix(msg.Subject, leftPrefix+p.self+".")]; leave != nil {
+		leave()
 	}
 }
 
@@ -211,7 +244,8 @@ func (p *Peers) keepPulse(ctx context.Context) {
 		p.mu.Lock()
 		p.stopped = stopping
 		for subject := range p.working {
-			_ = p.conn.Publish(subject, nil) // without it the other gives up, as it should
+			back := leftPrefix + p.self + "." + strings.TrimPrefix(subject, answerPrefix)
+			_ = p.conn.PublishRequest(subject, back, nil) // without it the other gives up, as it should
 		}
 		for subject, f := range p.waiting {
 			if f.silent++; f.silent > silentPulses || stopping {

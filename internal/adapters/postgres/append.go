@@ -15,7 +15,7 @@ import (
 // its lease is still the writer's.
 func (s *Store) Append(ctx context.Context, b *engine.Branch, records []events.Record, receipts []engine.Receipt) error {
 	var moved int
-	err := s.pool.QueryRow(ctx, `
+	err := s.pool(ctx).QueryRow(ctx, `
 		WITH head AS (
 			UPDATE branches SET head_seq = $3 WHERE id = $1 AND head_seq = $2 AND $18::bigint IN (0, fence) RETURNING id
 		), appended AS (
@@ -61,7 +61,7 @@ func column[Row, T any](rows []Row, field func(*Row) T) []T {
 // Receipts implements engine.Log.
 func (s *Store) Receipts(ctx context.Context, b *engine.Branch, commandIDs []string) (map[string]engine.Receipt, error) {
 	// The lateral join is a look-up by the whole key for each id, whatever the statistics say.
-	rows, _ := s.pool.Query(ctx, `
+	rows, _ := s.pool(ctx).Query(ctx, `
 		SELECT r.* FROM unnest($2::text[]) id,
 		LATERAL (SELECT command_id, digest, reply FROM receipts WHERE branch_id = $1 AND command_id = id LIMIT 1) r`, b.ID, commandIDs)
 	found, err := pgx.CollectRows(rows, pgx.RowToStructByPos[engine.Receipt])

@@ -40,7 +40,7 @@ func (s *Store) Audit(ctx context.Context, b *engine.Branch, f projections.Filte
 	}
 	rest := fmt.Sprintf(`%s ORDER BY seq LIMIT $%d`, where, len(args)+4)
 	for _, part := range b.Within(f.After, f.Through) {
-		if records, err = queryRecords(ctx, s.pool, records, part, rest, append(args, f.Limit-len(records))...); err != nil {
+		if records, err = queryRecords(ctx, s.pool(ctx), records, part, rest, append(args, f.Limit-len(records))...); err != nil {
 			return nil, err
 		}
 	}
@@ -53,7 +53,7 @@ func (s *Store) Slots(ctx context.Context, b *engine.Branch, link string, throug
 		return nil, err
 	}
 	// Where one event frees a lightpath's slot and takes another, the taking counts as the later.
-	rows, _ := s.pool.Query(ctx, `
+	rows, _ := s.pool(ctx).Query(ctx, `
 		SELECT first_slice, slices, toward, service, lightpath, time, seq FROM (
 			SELECT DISTINCT ON (r.lightpath) r.* FROM segments s
 			JOIN link_rows r ON r.branch_id = s.source_id AND r.link = $2 AND r.seq <= least(s.through_seq, $3)
@@ -77,7 +77,7 @@ func (s *Store) AwaitingRemoval(ctx context.Context, b *engine.Branch, services 
 	if err != nil {
 		return nil, err
 	}
-	return queryStrings(ctx, s.pool, `
+	return queryStrings(ctx, s.pool(ctx), `
 		SELECT id FROM unnest($2::text[]) id WHERE (
 			SELECT r.change FROM segments s
 			JOIN service_rows r ON r.branch_id = s.source_id AND r.service = id AND r.seq <= s.through_seq

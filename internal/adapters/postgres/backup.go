@@ -8,6 +8,7 @@ import (
 
 	"flextwin/internal/adapters/backup"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/jobs"
 )
 
 // backupBatch is how many rows are read or written at a time.
@@ -16,7 +17,7 @@ const backupBatch = 4096
 // Backup writes the whole log and the tokens as of one instant, while writers go on.
 func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 	options := pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
-	return classify(pgx.BeginTxFunc(ctx, s.pool, options, func(tx pgx.Tx) error {
+	return classify(pgx.BeginTxFunc(ctx, s.jobPool(ctx), options, func(tx pgx.Tx) error {
 		branches, err := queryBranches(ctx, tx, "")
 		if err != nil {
 			return err
@@ -25,6 +26,11 @@ func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 		if err != nil {
 			return err
 		}
+		var total int64
+		for _, b := range branches {
+			total += b.Seq - b.ForkSeq
+		}
+		written := jobs.Step(ctx, "writing the events", total)
 		return backup.Write(w, func(emit func(*backup.Item) error) error {
 			for i := range tokens {
 				if err := emit(&backup.Item{Token: &tokens[i]}); err != nil {
@@ -32,7 +38,7 @@ func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 				}
 			}
 			for _, b := range branches {
-				if err := dumpBranch(ctx, tx, b, emit); err != nil {
+				if err := dumpBranch(ctx, tx, b, written, emit); err != nil {
 					return err
 				}
 			}
@@ -41,7 +47,7 @@ func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 	}))
 }
 
-func dumpBranch(ctx context.Context, q querier, b *engine.Branch, emit func(*backup.Item) error) error {
+func dumpBranch(ctx context.Context, q querier, b *engine.Branch, written *jobs.Meter, emit func(*backup.Item) error) error {
 	if err := emit(&backup.Item{Branch: b}); err != nil {
 		return err
 	}
@@ -53,6 +59,7 @@ func dumpBranch(ctx context.Context, q querier, b *engine.Branch, emit func(*bac
 		if err != nil {
 			return err
 		}
+		written.Add(len(records))
 	}
 	var r engine.Receipt
 	rows, _ := q.Query(ctx, `SELECT command_id, digest, reply FROM receipts WHERE branch_id = $1`, b.ID)

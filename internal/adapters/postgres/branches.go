@@ -10,6 +10,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/words"
 )
 
@@ -44,12 +45,12 @@ func queryBranches(ctx context.Context, q querier, where string, args ...any) ([
 
 // Branches implements engine.Log.
 func (s *Store) Branches(ctx context.Context) ([]*engine.Branch, error) {
-	return queryBranches(ctx, s.pool, "")
+	return queryBranches(ctx, s.pool(ctx), "")
 }
 
 // Branch implements engine.Log.
 func (s *Store) Branch(ctx context.Context, name string) (*engine.Branch, error) {
-	return findBranch(ctx, s.pool, name)
+	return findBranch(ctx, s.pool(ctx), name)
 }
 
 func findBranch(ctx context.Context, q querier, name string) (*engine.Branch, error) {
@@ -70,6 +71,8 @@ func findBranch(ctx context.Context, q querier, name string) (*engine.Branch, er
 	return nil, events.NotFoundf("there is no branch %q%s", name, words.Hint(name, names))
 }
 
+func deleted(branch string) error { return events.NotFoundf("branch %q has been deleted", branch) }
+
 func (t transaction) CreateBranch(ctx context.Context, b, parent *engine.Branch) error {
 	if err := t.checkRoomForBranch(ctx); err != nil {
 		return err
@@ -78,15 +81,19 @@ func (t transaction) CreateBranch(ctx context.Context, b, parent *engine.Branch)
 	if b.Seq, b.Segments = b.ForkSeq, nil; parent != nil {
 		parentID, b.Segments = &parent.ID, parent.Within(0, b.ForkSeq)
 	}
-	err := t.QueryRow(ctx, `
-		INSERT INTO branches (name, parent_id, fork_seq, head_seq, start_time, created_at, base_seq)
-		VALUES ($1, $2, $3, $3, $4, $5, $6) ON CONFLICT (name) DO NOTHING RETURNING id, uid::text`,
-		b.Name, parentID, b.ForkSeq, b.Start, b.CreatedAt, b.BaseSeq).Scan(&b.ID, &b.UID)
+	err := t.briefly(ctx, func() error {
+		return t.QueryRow(ctx, `
+			INSERT INTO branches (name, parent_id, fork_seq, head_seq, start_time, created_at, base_seq)
+			VALUES ($1, $2, $3, $3, $4, $5, $6) ON CONFLICT (name) DO NOTHING RETURNING id, uid::text`,
+			b.Name, parentID, b.ForkSeq, b.Start, b.CreatedAt, b.BaseSeq).Scan(&b.ID, &b.UID)
+	})
 	switch {
+	case hasCode(err, lockNotAvailable):
+		return events.Refusedf(events.ReasonConflict, "another job is making branch %s, or is replacing or deleting its parent; see `flextwin job list`", b.Name)
 	case errors.Is(err, pgx.ErrNoRows):
 		return engine.BranchExists(b.Name)
 	case hasCode(err, foreignKeyViolation):
-		return events.NotFoundf("branch %q has been deleted", b.Parent)
+		return deleted(b.Parent)
 	case err != nil:
 		return err
 	}
@@ -116,7 +123,13 @@ func (t transaction) DeleteBranch(ctx context.Context, name string) error {
 		return err
 	}
 	// The lock waits for an append or a fork that is under way, and keeps later ones out.
-	if _, err := t.Exec(ctx, `SELECT FROM branches WHERE id = $1 FOR UPDATE`, b.ID); err != nil {
+	err = t.briefly(ctx, func() error { return t.QueryRow(ctx, `SELECT FROM branches WHERE id = $1 FOR UPDATE`, b.ID).Scan() })
+	switch {
+	case hasCode(err, lockNotAvailable):
+		return events.Refusedf(events.ReasonConflict, "another job is using branch %s; see `flextwin job list`", name)
+	case errors.Is(err, pgx.ErrNoRows):
+		return deleted(name)
+	case err != nil:
 		return err
 	}
 	children, err := queryStrings(ctx, t, `SELECT name FROM branches WHERE parent_id = $1 ORDER BY id`, b.ID)
@@ -135,10 +148,12 @@ func (t transaction) DeleteBranch(ctx context.Context, name string) error {
 }
 
 func (t transaction) deleteRows(ctx context.Context, branchID int64, tables []string) error {
+	cleared := jobs.Step(ctx, "deleting the rows", int64(len(tables)))
 	for _, table := range tables {
 		if _, err := t.Exec(ctx, `DELETE FROM `+table+` WHERE branch_id = $1`, branchID); err != nil {
 			return err
 		}
+		cleared.Add(1)
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"flextwin/events"
 	"flextwin/internal/twin/engine"
@@ -36,12 +37,16 @@ func (s *Store) Renew(ctx context.Context, reachable bool) (*engine.Standing, er
 	defer s.mu.Unlock()
 	joining := !s.joined.Swap(true)
 	if joining {
-		s.pool.Reset() // for connections that bear the server's name
+		s.each((*pgxpool.Pool).Reset) // for connections that bear the server's name
 	}
 	ctx, cancel := context.WithTimeout(ctx, engine.LeaseLife)
 	defer cancel()
 	reused := s.line != nil
 	standing, err := s.renew(ctx, reachable, joining)
+	if hasCode(err, lockNotAvailable) {
+		// Postgres answers, so the work of whoever has the lock, which may be this server, must go on.
+		return nil, events.Unavailablef("another session has locked flextwin's table of branches or of servers")
+	}
 	if err != nil && reused && ctx.Err() == nil {
 		standing, err = s.renew(ctx, reachable, joining)
 	}
@@ -51,24 +56,31 @@ func (s *Store) Renew(ctx context.Context, reachable bool) (*engine.Standing, er
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		s.wires.cut() // whoever else is waiting for Postgres would wait for minutes
 	}
-	s.pool.Reset()
+	s.each((*pgxpool.Pool).Reset)
 	return nil, events.Unavailablef("Postgres is not available: %v", err)
 }
 
 func (s *Store) renew(ctx context.Context, reachable, joining bool) (standing *engine.Standing, err error) {
-	if s.line == nil {
-		config := s.pool.Config().ConnConfig
+	fresh := s.line == nil
+	if fresh {
+		config := s.brief.Config().ConnConfig
 		config.RuntimeParams["application_name"] = serverPrefix + s.id
 		if s.line, err = pgx.ConnectConfig(ctx, config); err != nil {
 			return nil, err
 		}
 	}
 	defer func() {
-		if err != nil {
+		if err != nil && !hasCode(err, lockNotAvailable) {
 			_ = s.line.Close(ctx) // it is of no more use, however that goes
 			s.line = nil
 		}
 	}()
+	// The time-out is the session's, since a statement can wait for a lock while it is being prepared.
+	if fresh {
+		if _, err := s.line.Exec(ctx, `SET lock_timeout = '1s'`); err != nil {
+			return nil, err
+		}
+	}
 	host, _ := os.Hostname() // it is only for people to read
 	if _, err := s.line.Exec(ctx, `
 		INSERT INTO servers VALUES ($1, $2, pg_backend_pid(), $3, clock_timestamp())
@@ -82,9 +94,9 @@ func (s *Store) renew(ctx context.Context, reachable, joining bool) (standing *e
 	standing = &engine.Standing{}
 	return standing, s.line.QueryRow(ctx, `
 		SELECT (SELECT coalesce(json_object_agg(name, fence), '{}') FROM branches WHERE holder = $1),
-		       (SELECT count(*) FROM servers), holder IS NULL, created_at
-		FROM branches WHERE name = $2`, s.id, events.Main,
-	).Scan(&standing.Held, &standing.Servers, &standing.MainFree, &standing.MainCreatedAt)
+		       ARRAY (SELECT id FROM servers WHERE id <> $1), NOT pg_try_advisory_xact_lock_shared($3), holder IS NULL, created_at
+		FROM branches WHERE name = $2`, s.id, events.Main, restoreLock,
+	).Scan(&standing.Held, &standing.Others, &standing.Restoring, &standing.MainFree, &standing.MainCreatedAt)
 }
 
 // evict removes the servers that are dead or frozen, and frees their branches. It waits for no
@@ -118,7 +130,7 @@ func (s *Store) evict(ctx context.Context, reachable, joining bool) error {
 func (s *Store) Acquire(ctx context.Context, branch string) (lease engine.Lease, err error) {
 	for range 3 {
 		var holder *string
-		err = s.pool.QueryRow(ctx, `SELECT holder, coalesce(fence, 0) FROM branches WHERE name = $1`, branch).Scan(&holder, &lease.Fence)
+		err = s.pool(ctx).QueryRow(ctx, `SELECT holder, coalesce(fence, 0) FROM branches WHERE name = $1`, branch).Scan(&holder, &lease.Fence)
 		if errors.Is(err, pgx.ErrNoRows) {
 			_, err = s.Branch(ctx, branch) // for its message
 		}
@@ -130,7 +142,7 @@ func (s *Store) Acquire(ctx context.Context, branch string) (lease engine.Lease,
 			return lease, nil
 		}
 		// Main stays with the server that asks, so that its duties begin without a further wait.
-		if _, err = s.pool.Exec(ctx, `
+		if _, err = s.pool(ctx).Exec(ctx, `
 			UPDATE branches SET fence = nextval('fences'), holder = coalesce((
 				SELECT id FROM servers s WHERE reachable AND (id = $2 OR renewed_at > clock_timestamp() - $4::interval)
 				ORDER BY id = $2 AND $3 DESC, (SELECT count(*) FROM branches WHERE holder = s.id), id = $2 DESC, id LIMIT 1), $2)
@@ -143,14 +155,14 @@ func (s *Store) Acquire(ctx context.Context, branch string) (lease engine.Lease,
 
 // Release implements engine.Leases.
 func (s *Store) Release(ctx context.Context, branch string, fence int64) error {
-	_, err := s.pool.Exec(ctx, `UPDATE branches SET holder = NULL, fence = NULL WHERE name = $1 AND fence = $2`, branch, fence)
+	_, err := s.pool(ctx).Exec(ctx, `UPDATE branches SET holder = NULL, fence = NULL WHERE name = $1 AND fence = $2`, branch, fence)
 	return classify(err)
 }
 
 // Leave implements engine.Leases.
 func (s *Store) Leave(ctx context.Context) error {
 	defer s.hangUp()
-	_, err := s.pool.Exec(ctx, `
+	_, err := s.pool(ctx).Exec(ctx, `
 		WITH gone AS (DELETE FROM servers WHERE id = $1) UPDATE branches SET holder = NULL, fence = NULL WHERE holder = $1`, s.id)
 	return classify(err)
 }

@@ -16,12 +16,9 @@ import (
 	"flextwin/internal/twin/engine"
 )
 
-// minConnections leaves room for writers and readers beside the engine's long transactions.
-const minConnections = 16
-
 // Store is a database with flextwin's schema. It implements engine.Log.
 type Store struct {
-	pool *pgxpool.Pool
+	pools
 	member
 	wires      wires
 	projectors projectors
@@ -50,9 +47,6 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		// pgx's own message would repeat the URL, and does not find the password in every bad one.
 		return nil, events.Invalidf("the Postgres URL cannot be read; write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE")
 	}
-	if !strings.Contains(url, "pool_max_conns") {
-		config.MaxConns = max(config.MaxConns, minConnections)
-	}
 	config.ConnConfig.RuntimeParams["application_name"] = "flextwin"
 	config.ConnConfig.ConnectTimeout = cmp.Or(config.ConnConfig.ConnectTimeout, 2*engine.LeaseLife)
 	s := &Store{member: member{id: strings.ToLower(rand.Text()[:10])}}
@@ -71,29 +65,27 @@ func Open(ctx context.Context, url string) (*Store, error) {
 			SET plan_cache_mode = force_generic_plan`)
 		return err
 	}
-	pool, err := pgxpool.NewWithConfig(ctx, config)
-	if err != nil {
+	if s.pools, err = openPools(ctx, config); err != nil {
 		return nil, err
 	}
-	if err = pool.Ping(ctx); err == nil {
+	if err = s.brief.Ping(ctx); err == nil {
 		err = migrateUp(config.ConnConfig)
 	}
 	if err == nil {
-		err = checkReadable(ctx, pool)
+		err = checkReadable(ctx, s.brief)
 	}
 	if err != nil {
-		pool.Close()
+		s.Close()
 		return nil, fmt.Errorf("open Postgres: %w", err)
 	}
-	s.pool = pool
 	return s, nil
 }
 
 // Close closes all connections.
 func (s *Store) Close() {
 	s.hangUp()
-	s.pool.Close()
+	s.each((*pgxpool.Pool).Close)
 }
 
 // Ping reports whether the database answers.
-func (s *Store) Ping(ctx context.Context) error { return classify(s.pool.Ping(ctx)) }
+func (s *Store) Ping(ctx context.Context) error { return classify(s.pool(ctx).Ping(ctx)) }

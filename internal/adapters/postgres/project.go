@@ -10,6 +10,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/jobs"
 )
 
 var projectionTables = []string{"service_rows", "link_rows", "level_rows"}
@@ -21,7 +22,7 @@ const projectBatch = 4096
 // They follow the log and not JetStream: rows and cursor then commit together, so each event
 // is projected exactly once.
 func (s *Store) Project(ctx context.Context) (more bool, err error) {
-	lagging, err := queryBranches(ctx, s.pool,
+	lagging, err := queryBranches(ctx, s.pool(ctx),
 		`WHERE b.head_seq > coalesce((SELECT seq FROM projection_cursors WHERE branch_id = b.id), b.fork_seq)`)
 	for _, b := range lagging {
 		reached, failed := s.projectNext(ctx, b, engine.Segment{BranchID: b.ID, BranchName: b.Name, After: b.ForkSeq, Through: b.Seq})
@@ -34,8 +35,11 @@ func (s *Store) Project(ctx context.Context) (more bool, err error) {
 func (s *Store) catchUp(ctx context.Context, b *engine.Branch, through int64) error {
 	for _, part := range b.Within(0, through) {
 		var reached int64
-		err := s.pool.QueryRow(ctx, `SELECT coalesce(max(seq), 0) FROM projection_cursors WHERE branch_id = $1`, part.BranchID).Scan(&reached)
+		err := s.pool(ctx).QueryRow(ctx, `SELECT coalesce(max(seq), 0) FROM projection_cursors WHERE branch_id = $1`, part.BranchID).Scan(&reached)
 		for err == nil && reached < part.Through {
+			if part.Through-reached > projectBatch {
+				jobs.Step(ctx, "projecting branch "+part.BranchName, part.Through-part.After).Add(int(max(0, reached-part.After)))
+			}
 			reached, err = s.projectNext(ctx, b, part)
 		}
 		if err != nil {
@@ -67,7 +71,7 @@ func (s *Store) projectNext(ctx context.Context, b *engine.Branch, part engine.S
 		s.projectors.release(part, p)
 	}()
 	at := cursorAtFork(part.After)
-	err = s.pool.QueryRow(ctx, `SELECT seq, open FROM projection_cursors WHERE branch_id = $1`, part.BranchID).Scan(&at.seq, &at.open)
+	err = s.pool(ctx).QueryRow(ctx, `SELECT seq, open FROM projection_cursors WHERE branch_id = $1`, part.BranchID).Scan(&at.seq, &at.open)
 	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
 		return 0, classify(err)
 	}
@@ -94,7 +98,10 @@ func (s *Store) projectNext(ctx context.Context, b *engine.Branch, part engine.S
 			return err
 		}
 		reached = min(part.Through, at.seq+projectBatch)
-		return t.project(ctx, p, b, reached)
+		if err := t.project(ctx, p, b, reached); err != nil {
+			return err
+		}
+		return t.moveCursor(ctx, p, reached)
 	})
 	return reached, err
 }
@@ -106,7 +113,7 @@ func (t transaction) lockCursor(ctx context.Context, branchID int64) (seq int64,
 	return seq, err
 }
 
-// project writes the rows of the events from the projector's last up to one, and moves the cursor there.
+// project writes the rows of the events from the projector's last up to one.
 func (t transaction) project(ctx context.Context, p *projector, b *engine.Branch, through int64) error {
 	rows, err := p.fold(ctx, t, b, through)
 	if err != nil {
@@ -117,6 +124,10 @@ func (t transaction) project(ctx context.Context, p *projector, b *engine.Branch
 			return err
 		}
 	}
+	return nil
+}
+
+func (t transaction) moveCursor(ctx context.Context, p *projector, through int64) error {
 	open, err := json.Marshal(p.uptime.Open())
 	if err == nil {
 		_, err = t.Exec(ctx, `UPDATE projection_cursors SET seq = $2, open = $3 WHERE branch_id = $1`, p.branchID, through, open)
@@ -124,32 +135,9 @@ func (t transaction) project(ctx context.Context, p *projector, b *engine.Branch
 	return err
 }
 
-// Rebuild drops the projections of a branch's own events and folds them again. It is one
-// transaction, so a reader sees the old rows or the new and never a part.
-func (s *Store) Rebuild(ctx context.Context, b *engine.Branch) error {
-	p, err := s.newProjector(ctx, b.ID, b, cursorAtFork(b.ForkSeq))
-	if err != nil {
-		return err
-	}
-	return s.transact(ctx, func(t transaction) error {
-		through, err := t.lockCursor(ctx, b.ID)
-		if err != nil {
-			return err
-		}
-		if err := t.deleteRows(ctx, b.ID, projectionTables); err != nil {
-			return err
-		}
-		through = max(through, b.Seq)
-		for after := b.ForkSeq; err == nil && after < through; after += projectBatch {
-			err = t.project(ctx, p, b, min(through, after+projectBatch))
-		}
-		return err
-	})
-}
-
 // Lags says how far each branch's projections are behind.
 func (s *Store) Lags(ctx context.Context) ([]projections.Lag, error) {
-	rows, _ := s.pool.Query(ctx, `
+	rows, _ := s.pool(ctx).Query(ctx, `
 		SELECT b.name, b.head_seq, coalesce(c.seq, b.fork_seq), b.head_seq - coalesce(c.seq, b.fork_seq),
 		       (SELECT coalesce(max(n.seq), 0) FROM segments s JOIN snapshots n
 		        ON n.branch_id = s.source_id AND n.seq <= s.through_seq WHERE s.branch_id = b.id)

@@ -52,7 +52,7 @@ func (s *Store) resumeProjector(ctx context.Context, p *projector, branchID int6
 	if len(last) == 0 || last[0].Hash != p.head {
 		return s.newProjector(ctx, branchID, b, at)
 	}
-	_, err = p.fold(ctx, s.pool, b, at.seq)
+	_, err = p.fold(ctx, s.pool(ctx), b, at.seq)
 	return p, err
 }
 

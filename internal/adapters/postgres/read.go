@@ -18,17 +18,30 @@ const selectRecords = `
 
 // Read implements engine.Log.
 func (s *Store) Read(ctx context.Context, b *engine.Branch, after, through int64) ([]events.Record, error) {
-	return read(ctx, s.pool, b, after, through)
+	return read(ctx, s.pool(ctx), b, after, through)
 }
 
 func read(ctx context.Context, q querier, b *engine.Branch, after, through int64) (records []events.Record, err error) {
 	records = make([]events.Record, 0, max(0, min(through-after, 4096)))
 	for _, part := range b.Within(after, through) {
-		if records, err = queryRecords(ctx, q, records, part, `ORDER BY seq`); err != nil {
+		want := len(records) + int(part.Through-part.After)
+		if records, err = queryRecords(ctx, q, records, part, `ORDER BY seq`); err == nil && len(records) < want {
+			err = checkExists(ctx, q, part)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
 	return records, nil
+}
+
+// checkExists tells a branch that was deleted under its reader from one that is damaged or has ended.
+func checkExists(ctx context.Context, q querier, part engine.Segment) error {
+	names, err := queryStrings(ctx, q, `SELECT name FROM branches WHERE id = $1`, part.BranchID)
+	if err == nil && len(names) == 0 {
+		return deleted(part.BranchName)
+	}
+	return err
 }
 
 // queryRecords appends the records of a segment that the rest of a query picks. It reads the

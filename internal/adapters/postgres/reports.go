@@ -16,7 +16,7 @@ func report[Row any](ctx context.Context, s *Store, b *engine.Branch, q projecti
 		return nil, err
 	}
 	var found []Row
-	err := s.transact(ctx, func(t transaction) error {
+	err := s.transactLong(ctx, func(t transaction) error {
 		// Unlike the engine's queries, these read much, and are best planned for their values.
 		_, err := t.Exec(ctx, `SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL enable_seqscan = on;
 			SET LOCAL enable_bitmapscan = on; SET LOCAL work_mem = '64MB'`)

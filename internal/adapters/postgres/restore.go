@@ -5,42 +5,77 @@ import (
 	"io"
 
 	"flextwin/events"
+	"flextwin/internal/adapters/access"
 	"flextwin/internal/adapters/backup"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/jobs"
 )
+
+// restoreLock is the key of the advisory lock by which a restore shows itself to every server. It spells "flexrest".
+const restoreLock int64 = 0x666c6578_72657374
 
 // Restore reads a backup into a log that has no events, all of it or none. It checks every hash
 // chain on the way. The backup's tokens join the server's own, which stay as they are.
+//
+// It may take hours, so it locks no table until its last moment: leases are renewed and tokens revoked meanwhile.
 func (s *Store) Restore(ctx context.Context, r io.Reader) (totals backup.Totals, err error) {
-	err = s.transact(ctx, func(t transaction) error {
-		// The lock keeps commands and new branches out until the log is whole.
-		if _, err := t.Exec(ctx, `LOCK branches IN SHARE ROW EXCLUSIVE MODE`); err != nil {
+	// The commit is not cancelled with the job, so that a restore which is told as cancelled has left nothing.
+	err = s.transactLong(context.WithoutCancel(ctx), func(t transaction) error {
+		// A twin that is in use is refused before anything of it is locked.
+		if _, err := t.emptyMain(ctx); err != nil {
 			return err
 		}
-		present, err := queryBranches(ctx, t, "")
+		if err := t.lockMain(ctx); err != nil {
+			return err
+		}
+		main, err := t.emptyMain(ctx)
 		if err != nil {
 			return err
 		}
-		if len(present) != 1 || present[0].Seq > 0 {
-			return events.Refusedf(events.ReasonConflict, "the server has events or branches of its own; restore into one with a new --data folder or database")
-		}
-		into := &restoration{transaction: t, main: present[0]}
+		into := &restoration{transaction: t, main: main}
 		if totals, err = backup.Read(r, func(item *backup.Item) error { return into.add(ctx, item) }); err != nil {
 			return err
 		}
-		return into.endBranch(ctx)
+		return into.finish(ctx, totals)
 	})
 	return totals, err
+}
+
+var errNotEmpty = events.Refusedf(events.ReasonConflict, "the server has events or branches of its own; restore into one with a new --data folder or database")
+
+func (t transaction) emptyMain(ctx context.Context) (*engine.Branch, error) {
+	present, err := queryBranches(ctx, t, "")
+	if err != nil {
+		return nil, err
+	}
+	if len(present) != 1 || present[0].Seq > 0 {
+		return nil, errNotEmpty
+	}
+	return present[0], nil
+}
+
+// lockMain keeps commands, forks and other restores out.
+func (t transaction) lockMain(ctx context.Context) error {
+	err := t.briefly(ctx, func() error {
+		_, err := t.Exec(ctx, `SELECT FROM branches, pg_advisory_xact_lock($2) WHERE name = $1 FOR UPDATE OF branches`, events.Main, restoreLock)
+		return err
+	})
+	if hasCode(err, lockNotAvailable) {
+		return events.Refusedf(events.ReasonConflict, "another restore or an import is under way; see `flextwin job list`")
+	}
+	return err
 }
 
 // restoration is a backup on its way into the log.
 type restoration struct {
 	transaction
-	main *engine.Branch
+	main   *engine.Branch
+	tokens []*access.Stored
 
 	branch    *engine.Branch
 	seq, last int64 // the branch's events so far, and in all
 	head      events.Hash
+	read      *jobs.Meter
 	records   []events.Record
 	receipts  copyBuffer
 }
@@ -51,7 +86,8 @@ func (r *restoration) add(ctx context.Context, item *backup.Item) error {
 		if err := item.Token.Validate(); err != nil {
 			return events.Invalidf("the backup is damaged: token %s: %v", item.Token.ID, err)
 		}
-		return r.insertToken(ctx, item.Token, `NOTHING`)
+		r.tokens = append(r.tokens, item.Token)
+		return nil
 	case item.Branch != nil:
 		if err := r.endBranch(ctx); err != nil {
 			return err
@@ -66,6 +102,7 @@ func (r *restoration) add(ctx context.Context, item *backup.Item) error {
 		if e.Seq != r.seq+1 || e.Chain(r.head) != e.Hash {
 			return events.Invalidf("the backup is damaged: event %d of branch %s is missing or does not match its hash", r.seq+1, r.branch.Name)
 		}
+		r.read.Add(1)
 		r.seq, r.head, r.records = e.Seq, e.Hash, append(r.records, *e)
 		return r.flush(ctx, backupBatch)
 	case item.Receipt != nil:
@@ -80,6 +117,7 @@ func (r *restoration) beginBranch(ctx context.Context, b *engine.Branch) (err er
 		return err
 	}
 	r.branch, r.seq, r.last, r.head = b, b.ForkSeq, b.Seq, events.Hash{}
+	r.read = jobs.Step(ctx, "restoring branch "+b.Name, b.Seq-b.ForkSeq)
 	if b.Name == events.Main {
 		r.branch = r.main
 		_, err = r.Exec(ctx, `UPDATE branches SET start_time = $2, created_at = $3 WHERE id = $1`, r.main.ID, b.Start, b.CreatedAt)
@@ -118,6 +156,22 @@ func (r *restoration) flush(ctx context.Context, atLeast int) error {
 	}
 	err := r.receipts.copyTo(ctx, r.transaction, "receipts")
 	r.receipts = copyBuffer{}
+	return err
+}
+
+// finish adds the tokens, and sees that no branch without a parent has been made meanwhile.
+func (r *restoration) finish(ctx context.Context, totals backup.Totals) error {
+	err := r.endBranch(ctx)
+	for i := 0; err == nil && i < len(r.tokens); i++ {
+		err = r.insertToken(ctx, r.tokens[i], `NOTHING`)
+	}
+	var branches int
+	if err == nil {
+		err = r.QueryRow(ctx, `SELECT count(*) FROM branches`).Scan(&branches)
+	}
+	if err == nil && branches > max(1, totals.Branches) {
+		return errNotEmpty
+	}
 	return err
 }
 

@@ -11,7 +11,9 @@ import (
 )
 
 // Tokens implements access.Store.
-func (s *Store) Tokens(ctx context.Context) ([]access.Stored, error) { return queryTokens(ctx, s.pool) }
+func (s *Store) Tokens(ctx context.Context) ([]access.Stored, error) {
+	return queryTokens(ctx, s.pool(ctx))
+}
 
 func queryTokens(ctx context.Context, q querier) ([]access.Stored, error) {
 	rows, _ := q.Query(ctx, `SELECT hash, name, role, created_at, created_by, expires_at, revoked_at, domain FROM tokens ORDER BY created_at, hash`)

@@ -14,15 +14,34 @@ type transaction struct{ pgx.Tx }
 
 // Transact implements engine.Log.
 func (s *Store) Transact(ctx context.Context, fn func(engine.Tx) error) error {
-	err := s.transact(ctx, func(t transaction) error { return fn(t) })
+	err := s.transactLong(ctx, func(t transaction) error { return fn(t) })
 	if err != nil && events.AsProblem(err).Status == events.StatusUnavailable {
 		s.commitFailed.Store(true)
 	}
 	return err
 }
 
+// transactLong is transact for a job.
+func (s *Store) transactLong(ctx context.Context, fn func(transaction) error) error {
+	return classify(pgx.BeginFunc(ctx, s.jobPool(ctx), func(tx pgx.Tx) error { return fn(transaction{tx}) }))
+}
+
+// briefly runs statements that may meet a job's lock. It gives up on that after lockPatience, with an error
+// that has the code lockNotAvailable, so that nothing holds a turn and a connection only to wait.
+func (t transaction) briefly(ctx context.Context, fn func() error) error {
+	const lockPatience = `'5s'`
+	if _, err := t.Exec(ctx, `SET LOCAL lock_timeout = `+lockPatience); err != nil {
+		return err
+	}
+	if err := fn(); err != nil {
+		return err
+	}
+	_, err := t.Exec(ctx, `SET LOCAL lock_timeout TO DEFAULT`)
+	return err
+}
+
 func (s *Store) transact(ctx context.Context, fn func(transaction) error) error {
-	return classify(pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error { return fn(transaction{tx}) }))
+	return classify(pgx.BeginFunc(ctx, s.pool(ctx), func(tx pgx.Tx) error { return fn(transaction{tx}) }))
 }
 
 func (t transaction) Append(ctx context.Context, b *engine.Branch, records []events.Record) error {

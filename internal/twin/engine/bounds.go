@@ -13,8 +13,6 @@ const (
 	inboxSize = 8192
 	// maxAside bounds the forks, deletions, imports into new branches and what-ifs.
 	maxAside = 256
-	// maxTransactions is how many long ones run at once, so that they leave connections for the rest.
-	maxTransactions = 4
 )
 
 // bound counts the commands of one kind that are under way.
@@ -24,31 +22,37 @@ type bound struct {
 	count atomic.Int64
 }
 
-// enter lets a command in, or fails it.
-func (b *bound) enter(sub *submission) bool {
+// enter lets one more in, or returns why not.
+func (b *bound) enter() error {
 	if b.count.Add(1) <= b.limit {
-		return true
+		return nil
 	}
 	b.leave()
-	sub.fail(events.Overloadedf("%d %s are waiting already", b.limit, b.what))
-	return false
+	return events.Overloadedf("%d %s are waiting already", b.limit, b.what)
 }
 
 func (b *bound) leave() { b.count.Add(-1) }
 
 // spawn runs a command's work within a bound, as a task that Close waits for.
 func (e *Engine) spawn(within *bound, sub *submission, work func()) {
-	if !within.enter(sub) {
-		return
-	}
 	e.mu.Lock()
-	defer e.mu.Unlock()
-	if e.closed {
-		sub.fail(errClosed)
-		return
+	err := e.spawnLocked(within, work)
+	e.mu.Unlock()
+	if err != nil {
+		sub.fail(err)
 	}
-	e.tasks.Go(func() {
-		defer within.leave()
-		work()
-	})
+}
+
+func (e *Engine) spawnLocked(within *bound, work func()) error {
+	if e.closed {
+		return errClosed
+	}
+	err := within.enter()
+	if err == nil {
+		e.tasks.Go(func() {
+			defer within.leave()
+			work()
+		})
+	}
+	return err
 }

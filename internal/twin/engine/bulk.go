@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"time"
 
 	"flextwin/events"
@@ -29,12 +30,17 @@ func (w *writer) commitBulk(sub *submission, fence int64) error {
 	next.branch.Fence = fence
 	first, own := next.state.Seq+1, ownEvents{}
 	now := w.now(next.branch, next.state.Time)
-	reply, fresh, err := w.once(next.branch, sub, func(tx Tx) (result any, err error) {
-		err = w.stream(w.ctx, tx, next, sub.origin(), func(r *kernel.Runner) (err error) {
-			result, err = w.decideBulk(r, next.branch, now, sub)
-			return err
+	reply, fresh, err := w.once(w.ctx, next.branch, sub, func(ctx context.Context, tx Tx) (any, error) {
+		return w.stream(ctx, tx, next, sub.origin(), func(r *kernel.Runner) (any, error) {
+			emit := r.Emit
+			r.Emit = func(event events.Event) error {
+				if len(w.inbox) == 0 {
+					w.markFree() // long work is not stuck while it gets on and nothing waits for it
+				}
+				return emit(event)
+			}
+			return w.decideBulk(ctx, r, next.branch, now, sub)
 		})
-		return result, err
 	})
 	if fresh {
 		own = ownEventsFrom(first, next.state)
@@ -48,7 +54,7 @@ func (w *writer) commitBulk(sub *submission, fence int64) error {
 	return err
 }
 
-func (e *Engine) decideBulk(r *kernel.Runner, b *Branch, now time.Time, sub *submission) (any, error) {
+func (e *Engine) decideBulk(ctx context.Context, r *kernel.Runner, b *Branch, now time.Time, sub *submission) (any, error) {
 	var m *merge
 	var err error
 	switch c := sub.command.(type) {
@@ -62,11 +68,11 @@ func (e *Engine) decideBulk(r *kernel.Runner, b *Branch, now time.Time, sub *sub
 		if err := e.checkRowTimes(b, r.State.Time, now, c.Rows); err != nil {
 			return nil, err
 		}
-		return e.importHistory(r, b, sub.actor, c)
+		return e.importHistory(ctx, r, b, sub.actor, c)
 	case *events.PromoteBranch:
-		m, err = e.promotion(b, c)
+		m, err = sub.promotion.merge, sub.promotion.err
 	case *events.UndoPlan:
-		m, err = e.undoing(b, c)
+		m, err = e.undoing(ctx, b, c)
 	}
 	if err != nil {
 		return nil, err

@@ -14,9 +14,11 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+	"golang.org/x/sync/semaphore"
 
 	"flextwin/events"
 	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 )
@@ -41,6 +43,8 @@ type Config struct {
 	Placer domains.Placer
 	// PlanLimit is how long one decision or plan may take; zero means 30 s.
 	PlanLimit time.Duration
+	// StuckAfter is how long main's writer or a trigger may stand still before the engine is not ready; zero means 10 s.
+	StuckAfter time.Duration
 
 	// do and plan are the kernel's, unless a test has them misbehave.
 	do   func(*kernel.Runner, time.Time, string, events.Command) ([]events.Event, error)
@@ -50,48 +54,57 @@ type Config struct {
 // Engine is the writers of all branches.
 type Engine struct {
 	Config
+	// Jobs is this server's long work.
+	Jobs *jobs.Registry
+
 	ctx   context.Context // ends when the engine is closed
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
 
 	mu      sync.Mutex
 	writers map[string]*writer
-	changed chan struct{} // closed and replaced after each commit
+	running map[*submission]bool // the commands beside the writers
+	changed chan struct{}        // closed and replaced after each commit
 	closed  bool
 
 	renewal     atomic.Pointer[renewal]
 	term        atomic.Pointer[term]
-	peerLeft    chan struct{}
+	renewEarly  chan struct{}
 	reachableAt time.Time // when the other servers could last have reached this one
 
 	asides, lookups, forwards bound
-	transactions              chan struct{}
 	docket                    docket
 	// turns lets each planner make one plan at a time beside main's writer.
-	turns     map[string]chan struct{}
+	turns map[string]chan struct{}
+	// reacting is held while triggers are answered.
+	reacting  *semaphore.Weighted
 	mainClock atomic.Pointer[runningClock]
+	// mainBeat is when main's writer was last free, and trigger the oldest that is open. Both go by real time.
+	mainBeat atomic.Pointer[time.Time]
+	trigger  atomic.Pointer[openTrigger]
 	// devicesAway is set while no reply should wait for the devices.
 	devicesAway atomic.Bool
 }
 
 // Start creates main if the log is new, and begins to take commands.
 func Start(ctx context.Context, c Config) (*Engine, error) {
-	c.PlanLimit = cmp.Or(c.PlanLimit, defaultPlanLimit)
+	c.PlanLimit, c.StuckAfter = cmp.Or(c.PlanLimit, defaultPlanLimit), cmp.Or(c.StuckAfter, defaultStuckAfter)
 	if c.do == nil {
 		c.do, c.plan = (*kernel.Runner).Do, kernel.Plan
 	}
 	e := &Engine{
-		Config: c, writers: map[string]*writer{}, changed: make(chan struct{}), peerLeft: make(chan struct{}, 1),
-		transactions: make(chan struct{}, maxTransactions), turns: map[string]chan struct{}{},
+		Config: c, writers: map[string]*writer{}, changed: make(chan struct{}), renewEarly: make(chan struct{}, 1),
+		running: map[*submission]bool{}, reacting: semaphore.NewWeighted(1), turns: map[string]chan struct{}{},
 		docket:   docket{queue: make(chan *submission, inboxSize), services: map[string]int{}},
 		asides:   bound{what: "forks, imports and what-ifs", limit: maxAside},
-		lookups:  bound{what: "removals", limit: inboxSize},
+		lookups:  bound{what: "removals and cancellations", limit: inboxSize},
 		forwards: bound{what: "commands for other servers", limit: inboxSize},
 	}
 	for _, planner := range kernel.Planners() {
 		e.turns[planner] = make(chan struct{}, 1)
 	}
 	e.ctx, e.stop = context.WithCancel(context.WithoutCancel(ctx))
+	e.Jobs = jobs.NewRegistry(e.ctx, c.Log.ServerID())
 	e.renewal.Store(&renewal{next: make(chan struct{})})
 	e.changeTermLocked(false)
 	if err := e.join(ctx); err != nil {
@@ -149,9 +162,14 @@ func (e *Engine) openMain(ctx context.Context) (*Branch, error) {
 	return main, err
 }
 
-// Reload drops all that was read from the log, after the log has been restored from a backup.
-// The other servers find that out for themselves.
-func (e *Engine) Reload(ctx context.Context) error {
+// Restore has fill replace the empty log with a backup, and then drops all that was read from the log.
+// The other servers find that out for themselves. Meanwhile all of them turn commands away.
+func (e *Engine) Restore(ctx context.Context, fill func() error) error {
+	ctx = context.WithoutCancel(ctx)
+	defer e.renewNow(ctx) // which finds that commands may come again
+	if err := fill(); err != nil {
+		return err
+	}
 	e.unload(events.Main)
 	defer e.announce()
 	main, err := e.Log.Branch(ctx, events.Main)
@@ -175,28 +193,21 @@ func (e *Engine) Close() {
 	}
 }
 
-// Ready returns an error while the leases cannot be renewed, or after a commit has failed until
-// the log takes writes again.
+// Ready returns an error while the leases cannot be renewed, while main's writer or a trigger is
+// stuck, or after a commit has failed until the log takes writes again.
 func (e *Engine) Ready(ctx context.Context) error {
 	if err := e.renewal.Load().err; err != nil {
 		return err
+	}
+	for _, stall := range e.Stalls() {
+		if stall.Err != nil {
+			return stall.Err
+		}
 	}
 	return e.Log.Writable(ctx)
 }
 
 var errClosed = events.Unavailablef("the server is stopping")
-
-// transact is Log.Transact within the engine's bound.
-func (e *Engine) transact(ctx context.Context, fn func(Tx) error) error {
-	select {
-	case e.transactions <- struct{}{}:
-		defer func() { <-e.transactions }()
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-	defer e.announce()
-	return e.Log.Transact(ctx, func(tx Tx) error { return e.contain(func() error { return fn(tx) }) })
-}
 
 func isReason(err error, reason events.Reason) bool {
 	return err != nil && events.AsProblem(err).Reason == reason

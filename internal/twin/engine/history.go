@@ -6,6 +6,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/events/effects"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/topology"
 )
@@ -16,8 +17,9 @@ func (e *Engine) History(ctx context.Context, b *Branch, after, through int64, f
 	if err != nil {
 		return err
 	}
-	g := l.state.Graph
+	g, read := l.state.Graph, jobs.Step(ctx, "reading the history", through-after)
 	return ScanEvents(ctx, e.Log, b, after, through, func(event events.Event) error {
+		read.Add(1)
 		if imported, ok := event.Data.(*events.TopologyImported); ok {
 			g = topology.New(imported.Network)
 		}

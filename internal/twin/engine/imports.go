@@ -1,16 +1,18 @@
 package engine
 
 import (
+	"context"
 	"slices"
 
 	"flextwin/events"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 )
 
 // importHistory plays rows onto b. A removal must be of a service, or of a request that was
 // refused or has run out, here or earlier in b's history.
-func (e *Engine) importHistory(r *kernel.Runner, b *Branch, actor string, c *events.ImportHistory) (*events.HistoryResult, error) {
+func (e *Engine) importHistory(ctx context.Context, r *kernel.Runner, b *Branch, actor string, c *events.ImportHistory) (*events.HistoryResult, error) {
 	r.LeavePlans = false // a history's plans were carried out long ago
 	result := &events.HistoryResult{Branch: b.Name, Rows: len(c.Rows), Warnings: []string{}}
 	// awaited has every id that has been refused or has ended here: true until its removal.
@@ -30,7 +32,9 @@ func (e *Engine) importHistory(r *kernel.Runner, b *Branch, actor string, c *eve
 	}
 	var earlier []string
 	var earlierRows []int
+	played := jobs.Step(ctx, "playing the rows", int64(len(c.Rows)))
 	for i := range c.Rows {
+		played.Add(1)
 		outcome, err := r.Play(&c.Rows[i], actor)
 		if err != nil {
 			return nil, kernel.RowError(c.Rows, i, err)
@@ -51,7 +55,7 @@ func (e *Engine) importHistory(r *kernel.Runner, b *Branch, actor string, c *eve
 		awaited[ignored.Service] = false
 	}
 	if earlier != nil {
-		found, err := e.Log.AwaitingRemoval(e.ctx, b, earlier)
+		found, err := e.Log.AwaitingRemoval(ctx, b, earlier)
 		if err != nil {
 			return nil, err
 		}
@@ -67,12 +71,12 @@ func (e *Engine) importHistory(r *kernel.Runner, b *Branch, actor string, c *eve
 }
 
 // importInto plays a history onto a new branch that has only the source's network and policy.
-func (e *Engine) importInto(tx Tx, sub *submission) (any, error) {
-	c, _ := sub.command.(*events.ImportHistory)
-	source, err := e.State(e.ctx, sub.branch, "")
+func (e *Engine) importInto(ctx context.Context, tx Tx, from *Branch, sub *submission, c *events.ImportHistory) (any, error) {
+	present, err := e.load(ctx, from, from.Seq)
 	if err != nil {
 		return nil, err
 	}
+	source := present.state
 	network, policy := source.Graph.Network, source.Policy.Settings()
 	mapping := &events.SetMapping{Domains: source.Mapping()}
 	var setMapping events.Command = kernel.RepeatMapping{SetMapping: mapping}
@@ -92,22 +96,19 @@ func (e *Engine) importInto(tx Tx, sub *submission) (any, error) {
 		return nil, err
 	}
 	l := &loaded{branch: &Branch{Name: c.Into, Start: start, CreatedAt: e.Wall()}, state: state.New()}
-	if err := tx.CreateBranch(e.ctx, l.branch, nil); err != nil {
+	if err := tx.CreateBranch(ctx, l.branch, nil); err != nil {
 		return nil, err
 	}
-	var result *events.HistoryResult
-	err = e.stream(e.ctx, tx, l, sub.origin(), func(r *kernel.Runner) (err error) {
+	return e.stream(ctx, tx, l, sub.origin(), func(r *kernel.Runner) (any, error) {
 		setUp := []events.Command{&events.ImportTopology{Network: network}, &events.SetPolicy{Policy: policy}}
 		if len(mapping.Domains) > 0 {
 			setUp = append(setUp, setMapping)
 		}
 		for _, command := range setUp {
 			if _, err := r.Do(start, sub.actor, command); err != nil {
-				return err
+				return nil, err
 			}
 		}
-		result, err = e.importHistory(r, l.branch, sub.actor, c)
-		return err
+		return e.importHistory(ctx, r, l.branch, sub.actor, c)
 	})
-	return result, err
 }

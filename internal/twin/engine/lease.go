@@ -44,9 +44,11 @@ type Lease struct {
 type Standing struct {
 	// Held has the fence of each branch that is this server's.
 	Held map[string]int64
-	// Servers counts this one too.
-	Servers  int
-	MainFree bool
+	// Others has the ids of the other servers.
+	Others []string
+	// Restoring is set while a backup is being restored, on any server.
+	Restoring bool
+	MainFree  bool
 	// MainCreatedAt changes when a backup is restored.
 	MainCreatedAt time.Time
 }
@@ -54,11 +56,29 @@ type Standing struct {
 // renewal is how the last renewals went.
 type renewal struct {
 	// at is when the last good one began. It is real time, whatever Config.Wall says.
-	at    time.Time
-	alone bool
-	err   error
+	at        time.Time
+	others    []string
+	restoring bool
+	err       error
 	// next is closed once another has been tried.
 	next chan struct{}
+}
+
+// refusal returns why no command can be taken, if none can.
+func (r *renewal) refusal() error {
+	if r.err == nil && r.restoring {
+		return events.Unavailablef("a backup is being restored; `flextwin job list` shows how far it has come")
+	}
+	return r.err
+}
+
+// renewNow returns once a renewal that began after the call has ended.
+func (e *Engine) renewNow(ctx context.Context) {
+	for range 2 { // the first may have been under way
+		next := e.renewal.Load().next
+		wait.Wake(e.renewEarly)
+		sleep(ctx, LeaseLife, next)
+	}
 }
 
 func (e *Engine) keepLeases() {
@@ -69,7 +89,7 @@ func (e *Engine) keepLeases() {
 		case <-e.ctx.Done():
 			return
 		case <-ticker.C:
-		case <-e.peerLeft:
+		case <-e.renewEarly:
 		}
 		e.renew(e.ctx)
 	}
@@ -90,11 +110,11 @@ func (e *Engine) renew(ctx context.Context) {
 		e.reachableAt = began
 	}
 	standing, err := e.Log.Renew(ctx, began.Sub(e.reachableAt) < LeaseLife)
-	this := &renewal{at: last.at, alone: last.alone, err: err, next: make(chan struct{})}
+	this := &renewal{at: last.at, others: last.others, err: err, next: make(chan struct{})}
 	if err == nil {
-		this.at, this.alone = began, standing.Servers == 1
+		this.at, this.others, this.restoring = began, standing.Others, standing.Restoring
 	}
-	lapsed := !this.alone && time.Since(this.at) > LeaseLife
+	lapsed := len(this.others) > 0 && time.Since(this.at) > LeaseLife
 	for w, fence := range believed {
 		if err == nil && standing.Held[w.name] != fence || err != nil && lapsed {
 			w.changeFence(fence, 0)
@@ -139,6 +159,7 @@ func (e *Engine) claimAll(standing *Standing) {
 func (w *writer) acquire(ctx context.Context) (Lease, error) {
 	w.acquiring.Lock()
 	defer w.acquiring.Unlock()
+	ctx = holding(ctx, w.name)
 	before := w.fence.Load()
 	lease, err := w.Log.Acquire(ctx, w.name)
 	if isReason(err, events.ReasonNotFound) {
@@ -163,11 +184,13 @@ func (w *writer) acquire(ctx context.Context) (Lease, error) {
 		return lease, nil
 	}
 	// Others may have appended meanwhile. If this fails nothing is loaded, and the next command says why.
-	w.lock.Lock()
+	if err := w.lockState(ctx); err != nil {
+		return lease, err
+	}
 	if w.loaded != nil {
 		_ = w.catchUp(ctx, b)
 	}
-	w.lock.Unlock()
+	w.lock.Release(1)
 	w.changeFence(w.fence.Load(), lease.Fence)
 	return lease, nil
 }
@@ -183,7 +206,7 @@ func (w *writer) changeFence(from, to int64) {
 
 // leave hands all branches over, without making the others wait for the lease to run out.
 func (e *Engine) leave() {
-	ctx, cancel := context.WithTimeout(context.Background(), LeaseLife)
+	ctx, cancel := context.WithTimeout(Reserved(context.Background()), LeaseLife)
 	defer cancel()
 	if err := e.Log.Leave(ctx); err != nil {
 		e.Logger.Warn().Err(err).Msg("the branches were not handed over; their leases will run out")

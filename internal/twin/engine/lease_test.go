@@ -3,7 +3,6 @@ package engine_test
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -176,7 +175,7 @@ func TestOtherServersFollowARestoreAndADeletion(t *testing.T) {
 	holder := (&rig{t: t, url: pgtest.NewDatabase(t), config: engine.Config{Wall: time.Now, Clock: engine.Clock{Speed: 1}}}).another()
 	other := holder.another()
 	_, err := other.store.Restore(t.Context(), &file)
-	twintest.Must(t, errors.Join(err, other.Reload(t.Context())))
+	twintest.Must(t, other.Restore(t.Context(), func() error { return err }))
 	holder.do(events.Main, twintest.Add("t", 1), &events.CreateBranch{Name: "trial"})
 	for _, r := range []*rig{holder, other} {
 		r.wantServices("trial", "", "s t")

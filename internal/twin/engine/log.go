@@ -82,7 +82,8 @@ type Log interface {
 	Branches(ctx context.Context) ([]*Branch, error)
 	// Branch returns a Problem with ReasonNotFound for an unknown name.
 	Branch(ctx context.Context, name string) (*Branch, error)
-	// Read returns the records of a branch's history with seq in (after, through].
+	// Read returns the records of a branch's history with seq in (after, through]. If they have
+	// gone with their branch, it returns a Problem with ReasonNotFound.
 	Read(ctx context.Context, b *Branch, after, through int64) ([]events.Record, error)
 	// Append commits records and receipts together, or returns ErrStale.
 	Append(ctx context.Context, b *Branch, records []events.Record, receipts []Receipt) error

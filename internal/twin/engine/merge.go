@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"errors"
 	"time"
 
@@ -19,9 +20,13 @@ type merge struct {
 	expect        string
 }
 
-// promotion is what a child of b has made of b's state at the child's base.
-func (e *Engine) promotion(b *Branch, c *events.PromoteBranch) (*merge, error) {
-	child, err := e.Log.Branch(e.ctx, c.Name)
+// promotion is what a child has made of its parent's state at the child's base.
+func (e *Engine) promotion(ctx context.Context, parent string, c *events.PromoteBranch) (*merge, error) {
+	b, err := e.Log.Branch(ctx, parent)
+	if err != nil {
+		return nil, err
+	}
+	child, err := e.Log.Branch(ctx, c.Name)
 	switch {
 	case err != nil:
 		return nil, err
@@ -30,19 +35,19 @@ func (e *Engine) promotion(b *Branch, c *events.PromoteBranch) (*merge, error) {
 	case child.Parent != b.Name:
 		return nil, events.Invalidf("branch %s is promoted into its parent %s, not into %s", c.Name, child.Parent, b.Name)
 	}
-	return e.between(b, child.BaseSeq, child, child.Seq, &merge{planner: "promote:" + c.Name, dryRun: c.DryRun, expect: c.Expect})
+	return e.between(ctx, b, child.BaseSeq, child, child.Seq, &merge{planner: "promote:" + c.Name, dryRun: c.DryRun, expect: c.Expect})
 }
 
 var errEndOfPlan = errors.New("end of plan")
 
 // undoing is the way back from after a plan's steps to before them.
-func (e *Engine) undoing(b *Branch, c *events.UndoPlan) (*merge, error) {
+func (e *Engine) undoing(ctx context.Context, b *Branch, c *events.UndoPlan) (*merge, error) {
 	noPlan := events.NotFoundf("event %d of branch %s starts no plan; find one with `flextwin plan list`", c.Plan, b.Name)
 	if c.Plan > b.Seq {
 		return nil, noPlan
 	}
 	var first, last int64
-	err := ScanEvents(e.ctx, e.Log, b, c.Plan-1, b.Seq, func(event events.Event) error {
+	err := ScanEvents(ctx, e.Log, b, c.Plan-1, b.Seq, func(event events.Event) error {
 		started, starts := event.Data.(*events.PlanStarted)
 		_, proposes := event.Data.(*events.PlanProposed)
 		switch {
@@ -62,15 +67,15 @@ func (e *Engine) undoing(b *Branch, c *events.UndoPlan) (*merge, error) {
 	case first == 0:
 		return nil, events.Refusedf(events.ReasonConflict, "plan %d was only proposed, and has changed nothing", c.Plan)
 	}
-	return e.between(b, last, b, first-1, &merge{planner: "undo", trigger: first, dryRun: c.DryRun, expect: c.Expect})
+	return e.between(ctx, b, last, b, first-1, &merge{planner: "undo", trigger: first, dryRun: c.DryRun, expect: c.Expect})
 }
 
-func (e *Engine) between(b *Branch, base int64, other *Branch, changed int64, m *merge) (*merge, error) {
-	from, err := e.load(e.ctx, b, base)
+func (e *Engine) between(ctx context.Context, b *Branch, base int64, other *Branch, changed int64, m *merge) (*merge, error) {
+	from, err := e.load(ctx, b, base)
 	if err != nil {
 		return nil, err
 	}
-	to, err := e.load(e.ctx, other, changed)
+	to, err := e.load(ctx, other, changed)
 	if err != nil {
 		return nil, err
 	}

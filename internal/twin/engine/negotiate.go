@@ -106,11 +106,9 @@ func (w *writer) passOn(sub *submission) {
 		sub.tell(true)
 		return
 	}
-	reply := sub.reply
-	sub.verdict, sub.reply = make(chan bool, 1), func(encoded []byte) {
-		sub.tell(false)
-		reply(encoded)
-	}
+	w.sendAway(sub)
+	sub.verdict = make(chan bool, 1)
+	sub.onDecided(func() { sub.tell(false) })
 	w.docket.count(serviceOf(sub.command), +1)
 	w.mu.Lock()
 	defer w.mu.Unlock()

@@ -3,11 +3,13 @@ package engine
 import (
 	"context"
 	"errors"
+	"time"
 
 	"flextwin/events"
 	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/wait"
 )
 
 // Sender takes a message to a branch's writer, and brings back the reply.
@@ -23,11 +25,17 @@ func (e *Engine) React(ctx context.Context, heard int64, via Sender) error {
 	if err != nil {
 		return err
 	}
+	if err := e.reacting.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer e.reacting.Release(1)
+	ctx = Reserved(ctx)
 	var last state.Trigger
 	for attempt := 0; ; attempt++ {
 		var s *state.State
 		err := w.with(ctx, func(l *loaded) error {
-			if pending := l.state.Pending(); len(pending) > 0 && pending[0].Seq <= heard {
+			pending := l.state.Pending()
+			if e.noteTriggers(pending); len(pending) > 0 && pending[0].Seq <= heard {
 				s = l.state.Clone()
 			}
 			return nil
@@ -40,6 +48,20 @@ func (e *Engine) React(ctx context.Context, heard int64, via Sender) error {
 		}
 		if err := e.answerTrigger(ctx, s, last, attempt, via); err != nil {
 			return err
+		}
+	}
+}
+
+// ReactToOverdue answers the triggers that the planners have not heard of within half a second, until ctx ends.
+// A bus that is behind with a large import, or is away, then does not hold up a restoration.
+func (e *Engine) ReactToOverdue(ctx context.Context) {
+	const pause = 250 * time.Millisecond
+	defer e.trigger.Store(nil)
+	ctx = Reserved(ctx)
+	for overdue := int64(0); wait.Pause(ctx, pause); {
+		// After a fault the trigger is still open, and Stalls tells if it stays so.
+		if e.React(ctx, overdue, e) == nil {
+			_ = e.withMain(ctx, func(l *loaded) { overdue = l.state.Seq })
 		}
 	}
 }

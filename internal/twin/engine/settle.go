@@ -55,7 +55,8 @@ func markPending(result any, s *state.State) {
 
 // answer replies to a command that is committed.
 func (w *writer) answer(sub *submission, reply []byte, own ownEvents) {
-	sub.tell(false)
+	sub.endJob()
+	sub.decided()
 	held := &waiter{submission: sub, encoded: reply, deadline: w.Wall(), own: own}
 	if report, ok := sub.command.(*events.ReportHardware); ok {
 		w.noteFaults(report)

@@ -6,11 +6,13 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/json"
+	"sync/atomic"
 
 	fastjson "github.com/goccy/go-json"
 
 	"flextwin/events"
 	"flextwin/internal/events/strict"
+	"flextwin/internal/twin/jobs"
 )
 
 // anonymous is the actor of a command that names none.
@@ -18,6 +20,8 @@ const anonymous = "anonymous"
 
 // submission is a command in flight.
 type submission struct {
+	// client ends when the sender stops waiting for the reply.
+	client  context.Context
 	branch  string
 	id      string
 	message events.Message
@@ -25,11 +29,24 @@ type submission struct {
 	wait    bool
 	command events.Command
 	digest  []byte
-	reply   func([]byte)
+	deliver func([]byte)
+	replied atomic.Bool
+	// job is set if the command is long work.
+	job       *jobs.Job
+	promotion *loadedPromotion
 	// awaited marks a removal that is known to be of a request which was refused or has ended.
 	awaited bool
 	// forwarded marks one that came from another server.
 	forwarded bool
+
+	// ordered marks one whose sender may have sent others without waiting. See order.go for the fields after it.
+	ordered        bool
+	source, target *marker
+	isAway         bool
+	decision
+	// marker is set, and nothing else, if this only stands in an inbox for a command that runs elsewhere.
+	marker *marker
+
 	// verdict is made when the command goes to the broker, which it tells whether to try again. attempts counts
 	// the broker's, and deal is its latest.
 	verdict  chan bool
@@ -38,15 +55,22 @@ type submission struct {
 }
 
 // Submit takes a message for a branch and returns without waiting for the log. It calls reply
-// once, from any goroutine, and reply must not block. Commands from one caller keep their order.
+// once, from any goroutine, and reply must not block. Commands from one caller are carried out in
+// their order, also across branches, with the exceptions that docs/api.md names.
 func (e *Engine) Submit(branch string, m events.Message, reply func([]byte)) {
-	e.submit(&submission{branch: branch, message: m, reply: reply})
+	e.submit(&submission{client: context.Background(), branch: branch, message: m, deliver: reply, ordered: true})
+}
+
+// Take is Submit for a client that waits for each reply, until its context ends. Long work that is
+// left without a client is ended.
+func (e *Engine) Take(client context.Context, branch string, m events.Message, reply func([]byte)) {
+	e.submit(&submission{client: client, branch: branch, message: m, deliver: reply})
 }
 
 // Send implements Sender, whichever server holds the branch.
 func (e *Engine) Send(ctx context.Context, branch string, m events.Message) ([]byte, error) {
 	replies := make(chan []byte, 1)
-	e.Submit(branch, m, func(reply []byte) { replies <- reply })
+	e.Take(ctx, branch, m, func(reply []byte) { replies <- reply })
 	select {
 	case reply := <-replies:
 		return reply, nil
@@ -65,18 +89,45 @@ func (e *Engine) submit(sub *submission) {
 	if err == nil && sub.id != "" {
 		sub.digest, err = digest(sub.command, m.Data, m.Domain)
 	}
-	if err == nil {
-		err = e.renewal.Load().err
-	}
-	switch {
+	cancellation, cancels := sub.command.(*events.CancelJob)
+	switch _, isJob := queueOf(sub); {
 	case err != nil:
 		sub.fail(err)
-	case m.Domain != "" && (isBulk(sub.command) || asideWork(sub.command) != nil):
+	case m.Domain != "" && (isJob || cancels):
 		sub.fail(events.Invalidf("%s cannot be held to one domain", m.Type))
-	case asideWork(sub.command) != nil:
-		e.spawn(&e.asides, sub, func() { e.runAside(sub) })
+	case cancels:
+		e.spawn(&e.lookups, sub, func() { e.cancelJob(sub, cancellation.ID) })
 	default:
-		e.enqueue(sub)
+		e.dispatch(sub)
+	}
+}
+
+// dispatch hands a valid command to its branch's writer, or runs it beside the writers.
+func (e *Engine) dispatch(sub *submission) {
+	if err := e.renewal.Load().refusal(); err != nil {
+		sub.fail(err)
+		return
+	}
+	if queue, isJob := queueOf(sub); isJob && !e.enterJob(sub, queue) {
+		return
+	}
+	var err error
+	e.mu.Lock()
+	if sub.ordered {
+		err = e.markLocked(sub)
+	}
+	switch promotion, promotes := sub.command.(*events.PromoteBranch); {
+	case err != nil:
+	case isAside(sub.command):
+		err = e.startAsideLocked(sub)
+	case promotes:
+		err = e.startPromotionLocked(sub, promotion)
+	default:
+		err = e.enqueueLocked(sub.branch, sub)
+	}
+	e.mu.Unlock()
+	if err != nil {
+		sub.fail(err)
 	}
 }
 
@@ -93,7 +144,20 @@ func digest(c events.Command, encoded []byte, domain string) (sum []byte, err er
 	return h.Sum(nil)[:16], err
 }
 
-func (sub *submission) fail(err error) { sub.reply(encode(sub.problem(err))) }
+// reply answers the sender. Only the first reply counts: a job that is cancelled while it stands in an inbox is
+// answered at once, and the writer comes to it later.
+func (sub *submission) reply(encoded []byte) {
+	if sub.decided(); sub.marker == nil && !sub.replied.Swap(true) {
+		sub.deliver(encoded)
+	}
+}
+
+func (sub *submission) fail(err error) {
+	if sub.job != nil && sub.job.End(err) != nil {
+		return // the end of a job is told to all of its clients
+	}
+	sub.reply(encode(sub.problem(err)))
+}
 
 func (sub *submission) origin() Origin {
 	return Origin{CommandID: sub.id, RequestID: sub.message.RequestID}
@@ -118,31 +182,44 @@ func encode(reply any) []byte {
 	return encoded
 }
 
-// enqueue hands a command to its branch's writer.
+// enqueue hands a command back to its branch's writer.
 func (e *Engine) enqueue(sub *submission) {
 	e.mu.Lock()
-	defer e.mu.Unlock()
-	w, err := e.writerLocked(sub.branch)
+	err := e.enqueueLocked(sub.branch, sub)
+	e.mu.Unlock()
 	if err != nil {
 		sub.fail(err)
-		return
+	}
+}
+
+func (e *Engine) enqueueLocked(branch string, sub *submission) error {
+	w, err := e.writerLocked(branch)
+	if err != nil {
+		return err
+	}
+	inbox := w.inbox
+	if sub.isAway {
+		inbox = w.returned
 	}
 	select {
-	case w.inbox <- sub:
+	case inbox <- sub:
+		return nil
 	default:
-		sub.fail(events.Overloadedf("branch %s has %d commands waiting", sub.branch, cap(w.inbox)))
+		return events.Overloadedf("branch %s has %d commands waiting", branch, cap(inbox))
 	}
 }
 
 // retryRemoval deals with the removal of a service that is not in the state. The state forgets
 // what it refused, so that its memory does not grow with the log; the history knows.
-func (e *Engine) retryRemoval(sub *submission, b *Branch, service string, notFound error) {
+func (w *writer) retryRemoval(sub *submission, b *Branch, service string, notFound error) {
+	w.sendAway(sub)
+	e := w.Engine
 	e.spawn(&e.lookups, sub, func() {
 		awaited, err := e.Log.AwaitingRemoval(e.ctx, b, []string{service})
 		if len(awaited) > 0 {
 			sub.awaited = true
 			e.enqueue(sub)
-		} else if reply, _ := e.earlierReply(b, sub); reply != nil {
+		} else if reply, _ := e.earlierReply(e.ctx, b, sub); reply != nil {
 			sub.reply(reply) // its twin was recorded meanwhile
 		} else {
 			sub.fail(cmp.Or(err, notFound))

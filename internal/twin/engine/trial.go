@@ -21,14 +21,16 @@ func (t *Transcript) Try(ctx context.Context, c *events.ReplayWhatIf) (*events.W
 	if err := c.Validate(); err != nil {
 		return nil, nil, err
 	}
-	e := &Engine{ctx: ctx, Config: Config{Log: transcriptLog{Transcript: t}, Wall: func() time.Time { return t.Branch.CreatedAt }}}
+	e := &Engine{Config: Config{Log: transcriptLog{records: t.Records}, Wall: func() time.Time { return t.Branch.CreatedAt }}}
 	fork := &transcriptFork{parent: t}
-	result, err := e.replayWhatIf(fork, &submission{branch: t.Branch.Name, actor: anonymous, command: c})
+	source := t.Branch
+	source.Seq = int64(len(t.Records))
+	result, err := e.replayWhatIf(ctx, fork, &source, &submission{actor: anonymous}, c)
 	if err != nil {
 		return nil, nil, err
 	}
 	fork.Branch.Seq = int64(len(fork.Records))
-	end, err := Replay(ctx, transcriptLog{Transcript: &fork.Transcript}, &fork.Branch)
+	end, err := Replay(ctx, transcriptLog{records: fork.Records}, &fork.Branch)
 	outcome, _ := result.(*events.WhatIfResult)
 	return outcome, end, err
 }
@@ -36,18 +38,12 @@ func (t *Transcript) Try(ctx context.Context, c *events.ReplayWhatIf) (*events.W
 // transcriptLog is as much of a Log as reading one branch takes.
 type transcriptLog struct {
 	Log
-	*Transcript
-}
-
-func (l transcriptLog) Branch(context.Context, string) (*Branch, error) {
-	b := l.Transcript.Branch
-	b.Seq = int64(len(l.Records))
-	return &b, nil
+	records []events.Record
 }
 
 func (l transcriptLog) Read(ctx context.Context, _ *Branch, after, through int64) ([]events.Record, error) {
-	last := int64(len(l.Records))
-	return l.Records[min(max(0, after), last):min(through, last)], ctx.Err()
+	last := int64(len(l.records))
+	return l.records[min(max(0, after), last):min(through, last)], ctx.Err()
 }
 
 func (transcriptLog) Snapshot(context.Context, *Branch, int64) (*Snapshot, error) { return nil, nil }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"flextwin/events"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/state"
 )
 
@@ -51,7 +52,9 @@ func (e *Engine) Verify(ctx context.Context, branch string, noted *events.Hash) 
 		through = served.state.Seq
 	}
 	v, s := &Verdict{Branch: branch}, state.New()
+	checked := jobs.Step(ctx, "checking the events", through)
 	err = scanDecoded(ctx, e.Log, b, 0, through, func(d *decoded) error {
+		checked.Add(1)
 		if err := verifyEvent(s, v.Head, d); err != nil {
 			return &Fault{v.Events + 1, err.Error()}
 		}

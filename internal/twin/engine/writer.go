@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"flextwin/events"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
@@ -31,8 +33,14 @@ const (
 // writer is the one goroutine that appends to a branch, or forwards to the server that does.
 type writer struct {
 	*Engine
-	name  string
+	name string
+	// ctx is the engine's, and for main it is Reserved.
+	ctx   context.Context
 	inbox chan *submission
+	// away counts the commands that have left undecided. They come back through returned, or wake cameBack.
+	away     atomic.Int64
+	returned chan *submission
+	cameBack chan struct{}
 	// fence is that of the lease which this server believes it holds, or zero.
 	fence atomic.Int64
 	// claim has the writer ask for the lease though no command has come.
@@ -45,9 +53,11 @@ type writer struct {
 	looked time.Time
 	// doubted is when a commit last failed.
 	doubted time.Time
+	// timedOut is when an attempt that took too long failed, unless one has succeeded since.
+	timedOut time.Time
 
 	// lock is held from deciding a group until it is committed, so no reader sees more than the log has.
-	lock sync.Mutex
+	lock *semaphore.Weighted
 	// loaded is nil until it is needed, and again after a commit whose outcome is not known.
 	loaded *loaded
 }
@@ -76,7 +86,10 @@ func (e *Engine) wakeLocked(name string) (*writer, error) {
 	}
 	w := e.writers[name]
 	if w == nil {
-		w = &writer{Engine: e, name: name, inbox: make(chan *submission, inboxSize), claim: make(chan struct{}, 1)}
+		w = &writer{
+			Engine: e, name: name, ctx: holding(e.ctx, name), lock: semaphore.NewWeighted(1), claim: make(chan struct{}, 1),
+			inbox: make(chan *submission, inboxSize), returned: make(chan *submission, inboxSize), cameBack: make(chan struct{}, 1),
+		}
 		e.writers[name] = w
 		e.tasks.Go(w.run)
 	}
@@ -87,9 +100,12 @@ func (w *writer) run() {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	for {
+		w.beat()
 		select {
 		case first := <-w.inbox:
-			w.serve(first)
+			w.serve(first, w.inbox)
+		case first := <-w.returned:
+			w.serve(first, w.returned)
 		case <-w.claim:
 			_, _ = w.acquire(w.ctx) // the next renewal asks again
 		case <-ticker.C:
@@ -98,12 +114,14 @@ func (w *writer) run() {
 			}
 			w.endWhatIsDue()
 		case <-w.ctx.Done():
-			for len(w.inbox) > 0 {
-				(<-w.inbox).fail(errClosed)
+			for _, inbox := range []chan *submission{w.inbox, w.returned} {
+				for len(inbox) > 0 {
+					(<-inbox).fail(errClosed)
+				}
 			}
 		}
 		w.releaseWaiters()
-		if w.ctx.Err() != nil && len(w.inbox) == 0 {
+		if w.ctx.Err() != nil && len(w.inbox)+len(w.returned) == 0 {
 			return
 		}
 	}
@@ -111,28 +129,34 @@ func (w *writer) run() {
 
 // serve carries out a command and whatever else is waiting. Commands gather while a commit is
 // under way, so groups grow with the load and a lone command waits for nothing.
-func (w *writer) serve(sub *submission) {
+func (w *writer) serve(sub *submission, inbox chan *submission) {
 	var group []*submission
-	for !isBulk(sub.command) {
-		if group = append(group, sub); len(w.inbox) == 0 || len(group) == maxGroup {
+	for sub.marker == nil && !isBulk(sub.command) {
+		if group = append(group, sub); len(inbox) == 0 || len(group) == maxGroup {
 			w.carryOut(group)
 			return
 		}
-		sub = <-w.inbox
+		sub = <-inbox
 	}
 	if len(group) > 0 {
 		w.carryOut(group)
 	}
-	w.carryOut([]*submission{sub})
+	if sub.marker != nil {
+		w.reach(sub.marker)
+	} else if w.awaitPromotion(sub) {
+		w.carryOut([]*submission{sub})
+	}
 }
 
 // carryOut answers a group or one bulk command, here or by way of the branch's holder. A stale
 // append has changed nothing, so it is tried once more, after asking who holds the branch now.
 func (w *writer) carryOut(subs []*submission) {
+	began := time.Now()
 	err := w.try(subs, false)
 	if errors.Is(err, ErrStale) {
 		err = w.try(subs, true)
 	}
+	w.noteAttempt(began, err)
 	for i := 0; err != nil && i < len(subs); i++ {
 		subs[i].fail(w.passing(err))
 	}
@@ -140,7 +164,7 @@ func (w *writer) carryOut(subs []*submission) {
 
 // try answers all of the commands, or none and returns an error.
 func (w *writer) try(subs []*submission, inDoubt bool) error {
-	if err := w.renewal.Load().err; err != nil {
+	if err := w.renewal.Load().refusal(); err != nil {
 		return err
 	}
 	fence := w.fence.Load()
@@ -164,15 +188,15 @@ func (w *writer) try(subs []*submission, inDoubt bool) error {
 
 // retire takes the writer out of the engine if nobody needs it.
 func (w *writer) retire() bool {
-	if w.name == events.Main || !w.lock.TryLock() {
+	if w.name == events.Main || !w.lock.TryAcquire(1) {
 		return false
 	}
 	empty := w.loaded == nil
-	w.lock.Unlock()
+	w.lock.Release(1)
 	fence := w.fence.Load()
 	w.mu.Lock()
 	idle := w.Wall().Sub(w.used)
-	needed := len(w.inbox)+len(w.waiters) > 0 || idle < tick || !empty && idle < idleLimit
+	needed := len(w.inbox)+len(w.waiters) > 0 || w.away.Load() > 0 || idle < tick || !empty && idle < idleLimit
 	if !needed {
 		delete(w.writers, w.name)
 	}
@@ -190,15 +214,25 @@ func (e *Engine) Open() []string {
 	return slices.Sorted(maps.Keys(e.writers))
 }
 
+// lockState takes the lock, unless ctx ends while another has it.
+func (w *writer) lockState(ctx context.Context) error {
+	if w.lock.TryAcquire(1) || w.lock.Acquire(ctx, 1) == nil {
+		return nil
+	}
+	return events.Unavailablef("branch %s is busy with a commit: %v", w.name, ctx.Err())
+}
+
 // with calls fn under the lock, with the branch loaded. The holder of a branch trusts its own
 // state; any other server asks the log.
 func (w *writer) with(ctx context.Context, fn func(*loaded) error) error {
 	if w.fence.Load() == 0 {
 		return w.withLatest(ctx, fn)
 	}
-	w.lock.Lock()
-	defer w.lock.Unlock()
-	if w.loaded == nil {
+	if err := w.lockState(ctx); err != nil {
+		return err
+	}
+	defer w.lock.Release(1)
+	if ctx = holding(ctx, w.name); w.loaded == nil {
 		b, err := w.Log.Branch(ctx, w.name)
 		if err != nil {
 			return err
@@ -220,9 +254,11 @@ func (w *writer) withLatest(ctx context.Context, fn func(*loaded) error) error {
 	if err != nil {
 		return err
 	}
-	w.lock.Lock()
-	defer w.lock.Unlock()
-	if w.loaded == nil && w.fence.Load() != 0 {
+	if err := w.lockState(ctx); err != nil {
+		return err
+	}
+	defer w.lock.Release(1)
+	if ctx = holding(ctx, w.name); w.loaded == nil && w.fence.Load() != 0 {
 		// What is loaded now will be trusted, and a commit may have ended since b was read.
 		if b, err = w.Log.Branch(ctx, w.name); err != nil {
 			return err
@@ -247,8 +283,8 @@ func (w *writer) catchUp(ctx context.Context, b *Branch) (err error) {
 
 // replace swaps what is loaded; nil has it read from the log when it is next needed.
 func (w *writer) replace(l *loaded) {
-	w.lock.Lock()
-	defer w.lock.Unlock()
+	_ = w.lockState(context.Background()) // which never ends
+	defer w.lock.Release(1)
 	w.loaded = l
 }
 

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"flextwin/events"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
@@ -55,8 +56,12 @@ func Cuts(ctx context.Context, s *state.State, each string, workers int) ([]Cut,
 	}
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(workers)
+	tried := jobs.Step(ctx, "trying the cuts", int64(len(cuts)))
 	for i := 0; i < len(cuts) && running.Err() == nil; i++ {
-		group.Go(func() error { return cuts[i].try(base) })
+		group.Go(func() error {
+			defer tried.Add(1)
+			return cuts[i].try(base)
+		})
 	}
 	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
 		return nil, err

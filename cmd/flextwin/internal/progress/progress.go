@@ -123,21 +123,3 @@ func (l *Line) stop() {
 	l.timer.Stop()
 	l.stopped = true
 }
-
-// Reading returns a reader that counts how far into a file it has come. At the end it leaves the
-// spinner, since whoever reads has yet to finish.
-func (l *Line) Reading(file io.ReaderAt, size int64) io.ReaderAt {
-	return readerAtFunc(func(p []byte, offset int64) (int, error) {
-		n, err := file.ReadAt(p, offset)
-		if done := offset + int64(n); done < size {
-			l.Count(done, size)
-		} else {
-			l.Count(0, 0)
-		}
-		return n, err
-	})
-}
-
-type readerAtFunc func([]byte, int64) (int, error)
-
-func (f readerAtFunc) ReadAt(p []byte, offset int64) (int, error) { return f(p, offset) }

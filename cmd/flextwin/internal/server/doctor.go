@@ -31,7 +31,9 @@ func (s *Server) examine(ctx context.Context) (r doctor.Report) {
 	}
 	if s.Store.Ping(ctx) == nil {
 		s.examineTokens(ctx, &r)
-		s.examineLog(ctx, &r)
+		if s.examineActivity(ctx, &r) {
+			s.examineLog(ctx, &r)
+		}
 	}
 	return r
 }
@@ -64,10 +66,28 @@ func (s *Server) examineDomains(ctx context.Context, r *doctor.Report, names []s
 	}
 }
 
+// examineActivity reports whether main gets on, wherever it is held.
+func (s *Server) examineActivity(ctx context.Context, r *doctor.Report) bool {
+	activity := s.Engine.Activity(ctx)
+	for _, stuck := range activity.Stuck {
+		r.Fail("main", "see `flextwin job list`, the server's log, and who holds locks in Postgres's pg_stat_activity", "%s", stuck)
+	}
+	for _, server := range activity.Silent {
+		r.Warn("servers", "see that it runs this release, and uses this NATS", "server %s has its lease, but does not answer over NATS", server)
+	}
+	if len(activity.Stuck) == 0 {
+		r.Pass("main", "its writer and its triggers get on, beside %s", words.Count(len(activity.Jobs), "job"))
+	}
+	return len(activity.Stuck) == 0
+}
+
 func (s *Server) examineLog(ctx context.Context, r *doctor.Report) {
 	const seeLog = "if it does not shrink, see the server's log"
 	main, err := s.Engine.State(ctx, events.Main, "")
 	switch {
+	case err != nil && ctx.Err() != nil:
+		r.Fail("log", "run `flextwin doctor` again, which then says what it is waiting for", "main's writer has not let go of its state: %v", err)
+		return
 	case err != nil:
 		r.Fail("log", "run `flextwin verify`, and restore a backup if it finds damage", "main cannot be read: %v", err)
 		return

@@ -18,7 +18,7 @@ import (
 const drainLimit = 5 * time.Second
 
 func (s *Server) serveHTTP(listener net.Listener) {
-	s.metrics.Watch(metrics.Sources{Ready: s.ready, Lags: s.Store.Lags, Relayed: s.Bus.Relayed, State: s.Engine.State})
+	s.metrics.Watch(metrics.Sources{Ready: s.ready, Lags: s.Store.Lags, Relayed: s.Bus.Relayed, State: s.Engine.State, Stalls: s.Engine.Stalls, Jobs: s.Engine.Jobs.List})
 	if config := s.config.Access.tlsConfig(); config != nil {
 		config.NextProtos = []string{"h2", "http/1.1"}
 		listener = tls.NewListener(listener, config)

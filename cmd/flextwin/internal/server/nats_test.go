@@ -114,35 +114,23 @@ func TestJetStreamHasEveryEventOnceAndInOrder(t *testing.T) {
 	twintest.Same(t, "the plans on main", len(s.On(t, events.Main).Events(url.Values{"type": {"plan.started"}})), 1)
 }
 
-func TestRestorationOnMainIsAJetStreamSubscriber(t *testing.T) {
+func TestThePlannersSubscribeButDoNotWaitForTheStream(t *testing.T) {
 	s := withTriangle(t)
 	main := s.On(t, events.Main)
-	main.Run(twintest.Add("s", 2))
-	trial := main.Fork("trial")
-	servertest.Eventually(t, "the planners' consumer is paused", func() bool {
-		_, err := stream(t, s).PauseConsumer(t.Context(), "planners", time.Now().Add(time.Hour))
-		return err == nil
+	main.Run(twintest.Add("s", 2), twintest.Cut())
+	servertest.Eventually(t, "the planners have acknowledged the cut", func() bool {
+		consumer, err := stream(t, s).Consumer(t.Context(), "planners")
+		return err == nil && consumer.CachedInfo().AckFloor.Consumer > 0
 	})
 
-	var cut events.LinkResult
-	main.NoWait = true
-	twintest.Must(t, main.Do(t.Context(), twintest.Cut(), &cut))
-	twintest.Same(t, "the cut's reply", []any{cut.Unsettled, cut.Affected}, []any{true, []string{"s"}})
-	trial.Run(twintest.Cut())
-	twintest.Same(t, "the route on a branch", trial.View("").Lightpaths[0].Route, []string{"A", "C", "B"})
-	main.Run(twintest.Add("meanwhile", 1))
-	servertest.Eventually(t, "the devices have confirmed it", func() bool { return main.View("").Services[1].Status == events.Up })
-	wantFeed(t, s, events.Main)
-	twintest.Same(t, "the service while the consumer is paused", main.View("").Services[0].Status, events.Down)
-
-	// The cut is still owed its plan after a restart.
-	s.Restart()
-	main = s.On(t, events.Main)
-	_, err := stream(t, s).ResumeConsumer(t.Context(), "planners")
+	main.Run(&events.RemoveService{ID: "s"}, &events.RepairLink{LinkRef: twintest.Cut().LinkRef}, twintest.Add("s", 2))
+	_, err := stream(t, s).PauseConsumer(t.Context(), "planners", time.Now().Add(time.Hour))
 	twintest.Must(t, err)
-	servertest.Eventually(t, "the service is restored", func() bool { return main.View("").Services[0].Status == events.Up })
-	plan := main.Events(url.Values{"type": {"plan.started"}})[0]
-	twintest.Same(t, "the plan's actor and cause", []any{plan.Actor, plan.Cause}, []any{"planner:restoration", cut.Seq})
+	var cut events.LinkResult
+	twintest.Must(t, main.Do(t.Context(), twintest.Cut(), &cut))
+	twintest.Same(t, "the route while the consumer is paused", main.View("").Lightpaths[0].Route, []string{"A", "C", "B"})
+	plans := main.Events(url.Values{"type": {"plan.started"}})
+	twintest.Same(t, "the last plan's actor and cause", []any{plans[len(plans)-1].Actor, plans[len(plans)-1].Cause}, []any{"planner:restoration", cut.Seq})
 	main.Verify()
 }
 

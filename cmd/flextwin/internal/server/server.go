@@ -244,7 +244,8 @@ func (s *Server) lead(term context.Context, listening chan<- struct{}) {
 	var tasks sync.WaitGroup
 	tasks.Go(func() { s.Engine.Follow(term, "relay", relayPause, s.Bus.Relay(s.Store)) })
 	tasks.Go(func() { s.Engine.Follow(term, "projections", projectionPause, s.Store.Project) })
-	tasks.Go(func() { s.runHardware(term) })
+	tasks.Go(func() { s.runHardware(engine.Reserved(term)) })
 	tasks.Go(func() { s.Bus.RunPlanners(term, s.Engine) })
+	tasks.Go(func() { s.Engine.ReactToOverdue(term) })
 	tasks.Wait()
 }
