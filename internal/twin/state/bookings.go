@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -36,6 +37,9 @@ func (s *State) Calendar() Calendar {
 
 // HasBookings is a cheap Calendar().Len() > 0.
 func (s *State) HasBookings() bool { return s.bookings.calendar.count > 0 }
+
+// Bookings yields the services that are booked for later, in the order of their starts.
+func (s *State) Bookings() iter.Seq[*Booking] { return s.bookings.calendar.All() }
 
 // NextToStart returns the booking that takes its slot first, or nil.
 func (s *State) NextToStart() *Booking { return s.bookings.calendar.Next() }

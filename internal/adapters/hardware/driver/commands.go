@@ -11,28 +11,62 @@ import (
 
 type stages = [][]hardware.Op
 
-// command returns what the devices must do for an event that lights or puts out lightpaths.
-func command(event events.Payload) hardware.Command { return commandBy(methodOf(event), event) }
+// change is what a step does to the lightpaths of a service.
+type change struct {
+	service  string
+	out, lit []events.Lightpath
+	// leftovers is where an earlier session may have lit the service, by steps that this one leaves out.
+	leftovers []events.Lightpath
+	needs     *[]string
+	// inSeries is set if the service carries nothing while any of its lightpaths is dark.
+	inSeries bool
+	// mayBreak is set where make-before-break is not promised, and only worth a try.
+	method   string
+	mayBreak bool
+}
 
-func commandBy(method string, event events.Payload) hardware.Command {
-	out, lit := effects.Relit(event)
-	old, next := entriesOf(out...), entriesOf(lit...)
-	c := hardware.Command{Service: serviceOf(event), Needs: needsAfter(event)}
-	switch method {
-	case events.MakeBeforeBreak:
-		c.Stages = slices.Concat(next.light(), old.without(next).putOut())
-	case events.PushPull:
-		// The passband is widened over both slots and all between, and narrowed behind the laser.
-		wide := entriesOf(swept(event)...)
-		c.Stages = stages{
-			ops(hardware.Set, wide.crossConnects), ops(hardware.Sweep, next.carriers), ops(hardware.Set, next.crossConnects),
-			ops(hardware.Clear, entries{crossConnects: slices.Concat(old.crossConnects, wide.crossConnects)}.without(next).crossConnects),
+// changeOf returns what an event asks for. If it lights and puts out nothing, the change has no service.
+func changeOf(event events.Payload) change {
+	c := change{needs: needsAfter(event), method: events.BreakBeforeMake}
+	c.out, c.lit = effects.Relit(event)
+	if len(c.lit) > 0 {
+		c.service = naming.ServiceOf(c.lit[0].ID)
+	} else if len(c.out) > 0 {
+		c.service = naming.ServiceOf(c.out[0].ID)
+	}
+	switch e := event.(type) {
+	case *events.LightpathMoved:
+		// A method that the two places rule out is not tried.
+		if e.Method == events.MakeBeforeBreak && !overlaps(c.out, c.lit) || e.Method == events.PushPull && slices.Equal(e.From.LinkIDs, e.To.LinkIDs) {
+			c.method = e.Method
 		}
-	default:
-		c.Stages = slices.Concat(old.without(next).putOut(), next.light())
+	case *events.ServiceRearranged:
+		if c.inSeries = e.From.Shape == events.Segments; !overlaps(c.out, c.lit) {
+			c.method, c.mayBreak = events.MakeBeforeBreak, true
+		}
 	}
 	return c
 }
+
+// stages returns what the devices must do for the change, by a method.
+func (c *change) stages(method string) stages {
+	old, next := entriesOf(slices.Concat(c.out, c.leftovers)...), entriesOf(c.lit...)
+	switch method {
+	case events.MakeBeforeBreak:
+		return slices.Concat(next.light(), old.without(next).putOut())
+	case events.PushPull:
+		// The passband is widened over both slots and all between, and narrowed behind the laser.
+		wide := entriesOf(c.swept()...)
+		return stages{
+			ops(hardware.Set, wide.crossConnects), ops(hardware.Sweep, next.carriers), ops(hardware.Set, next.crossConnects),
+			ops(hardware.Clear, entries{crossConnects: slices.Concat(old.crossConnects, wide.crossConnects)}.without(next).crossConnects),
+		}
+	}
+	return slices.Concat(old.without(next).putOut(), next.light())
+}
+
+// lightpaths returns all places in which the change has light at some moment.
+func (c *change) lightpaths() []events.Lightpath { return slices.Concat(c.out, c.lit, c.swept()) }
 
 // needsAfter returns what a service's light takes after an event, or nil if that does not change.
 func needsAfter(event events.Payload) *[]string {
@@ -56,47 +90,25 @@ func needs(shape string, lightpaths []events.Lightpath) *[]string {
 	return &ids
 }
 
-// methodOf returns how a lightpath moves. A method that the two places rule out is not tried.
-func methodOf(event events.Payload) string {
-	m, moves := event.(*events.LightpathMoved)
-	if !moves {
-		return events.BreakBeforeMake
-	}
-	if m.Method == events.MakeBeforeBreak && !overlap(m.From, m.To) || m.Method == events.PushPull && slices.Equal(m.From.LinkIDs, m.To.LinkIDs) {
-		return m.Method
-	}
-	return events.BreakBeforeMake
+// overlaps reports whether any of some lightpaths shares a slice of a link with any of the others.
+func overlaps(some, others []events.Lightpath) bool {
+	return slices.ContainsFunc(some, func(a events.Lightpath) bool {
+		return slices.ContainsFunc(others, func(b events.Lightpath) bool {
+			return a.FirstSlice < b.FirstSlice+b.Slices && b.FirstSlice < a.FirstSlice+a.Slices &&
+				slices.ContainsFunc(a.LinkIDs, func(id string) bool { return slices.Contains(b.LinkIDs, id) })
+		})
+	})
 }
 
-func overlap(a, b events.Lightpath) bool {
-	return a.FirstSlice < b.FirstSlice+b.Slices && b.FirstSlice < a.FirstSlice+a.Slices &&
-		slices.ContainsFunc(a.LinkIDs, func(id string) bool { return slices.Contains(b.LinkIDs, id) })
-}
-
-// bridged returns the stages by which a rearrangement lights the new before the old goes out, or nil
-// if the two are in each other's way. The event promises no method, so these are only worth a try.
-func bridged(event events.Payload) stages {
-	if _, rearranges := event.(*events.ServiceRearranged); !rearranges {
+// swept returns the slot that a push-pull passes through, as a lightpath; for any other change, none.
+func (c *change) swept() []events.Lightpath {
+	if c.method != events.PushPull {
 		return nil
 	}
-	out, lit := effects.Relit(event)
-	for _, old := range out {
-		if slices.ContainsFunc(lit, func(next events.Lightpath) bool { return overlap(old, next) }) {
-			return nil
-		}
-	}
-	return commandBy(events.MakeBeforeBreak, event).Stages
-}
-
-// swept returns the slot that a push-pull passes through, as a lightpath; for any other event, none.
-func swept(event events.Payload) []events.Lightpath {
-	m, moves := event.(*events.LightpathMoved)
-	if !moves || methodOf(m) != events.PushPull {
-		return nil
-	}
-	wide := m.To
-	wide.FirstSlice = min(m.From.FirstSlice, m.To.FirstSlice)
-	wide.Slices = max(m.From.FirstSlice+m.From.Slices, m.To.FirstSlice+m.To.Slices) - wide.FirstSlice
+	from, to := c.out[0], c.lit[0]
+	wide := to
+	wide.FirstSlice = min(from.FirstSlice, to.FirstSlice)
+	wide.Slices = max(from.FirstSlice+from.Slices, to.FirstSlice+to.Slices) - wide.FirstSlice
 	return []events.Lightpath{wide}
 }
 
@@ -165,27 +177,4 @@ func linkChange(event events.Payload) *events.LinkChange {
 func isCut(event events.Payload) bool {
 	_, cut := event.(*events.LinkFailed)
 	return cut
-}
-
-// serviceOf returns the service whose lightpaths an event changes, or "".
-func serviceOf(event events.Payload) string {
-	out, lit := effects.Relit(event)
-	if len(lit) == 0 {
-		lit = out
-	}
-	if len(lit) == 0 {
-		return ""
-	}
-	return naming.ServiceOf(lit[0].ID)
-}
-
-// servicesOf returns those whose light an event changes.
-func servicesOf(event events.Payload) []string {
-	if change := linkChange(event); change != nil {
-		return change.Services
-	}
-	if service := serviceOf(event); service != "" {
-		return []string{service}
-	}
-	return nil
 }

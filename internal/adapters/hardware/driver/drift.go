@@ -22,12 +22,12 @@ import (
 const mostTold = 20
 
 // reconcile takes the devices to main's present, lets them come to rest, and compares the two.
-// Later events wait meanwhile, so work under way never shows as a difference.
+// Later events wait meanwhile, so work under way never shows as a difference; a cut has it start over.
 func (s *session) reconcile(fix bool) (*hardware.Drift, error) {
-	if err := s.followThroughBoots(); err != nil {
-		return nil, err
-	}
 	for {
+		if err := s.followThroughLongWork(); err != nil {
+			return nil, err
+		}
 		s.mu.Lock()
 		troubles := s.troubles
 		s.mu.Unlock()
@@ -39,9 +39,10 @@ func (s *session) reconcile(fix bool) (*hardware.Drift, error) {
 		if b.Seq = now.Seq; err == nil {
 			err = s.readTo(&b)
 		}
-		if err == nil {
-			err = s.awaitTasks(0)
+		if err != nil {
+			return nil, err
 		}
+		atRest, err := s.awaitRest()
 		if err != nil {
 			return nil, err
 		}
@@ -49,7 +50,7 @@ func (s *session) reconcile(fix bool) (*hardware.Drift, error) {
 		s.mu.Lock()
 		calm := troubles == s.troubles
 		s.mu.Unlock()
-		if calm {
+		if atRest && calm {
 			return s.compare(now, fix, true)
 		}
 	}
@@ -103,12 +104,7 @@ func (s *session) compare(twin *state.State, fix, record bool) (*hardware.Drift,
 	if err != nil {
 		return nil, err
 	}
-	lightpaths := map[string]events.Lightpath{}
-	for svc := range twin.All() {
-		for _, lp := range twin.Lightpaths(svc) {
-			lightpaths[lp.ID] = lp
-		}
-	}
+	lightpaths := lightpathsOf(twin)
 	drift := &hardware.Drift{Seq: twin.Seq, Differences: append(differences(lightpaths, tables), poolDifferences(twin, tables)...)}
 	if !fix {
 		return drift, nil
@@ -123,6 +119,16 @@ func (s *session) compare(twin *state.State, fix, record bool) (*hardware.Drift,
 		told.Differences = append(told.Differences, d.Detail)
 	}
 	return drift, s.flush(func(r *events.ReportHardware) { r.Drift = told })
+}
+
+func lightpathsOf(twin *state.State) map[string]events.Lightpath {
+	lightpaths := map[string]events.Lightpath{}
+	for svc := range twin.All() {
+		for _, lp := range twin.Lightpaths(svc) {
+			lightpaths[lp.ID] = lp
+		}
+	}
+	return lightpaths
 }
 
 func differences(lightpaths map[string]events.Lightpath, tables *hardware.Tables) []hardware.Difference {
@@ -181,9 +187,11 @@ func (s *session) mendAll(found []hardware.Difference, twin *state.State, lightp
 				c.Stages, c.Needs = e.light(), needs(held.Shape, held.Lightpaths)
 			}
 			all.Go(func() error {
-				failed, err := s.insist(&task{}, 0, c)
+				failed, err := s.insist(aside(0), c)
 				if done[id].Store(failed == nil); failed != nil && kind == hardware.Missing {
-					return s.abandon(&task{}, events.Event{Data: &events.LightpathLit{Lightpath: lightpaths[id]}})
+					unlit := aside(0)
+					unlit.service, unlit.lit = c.Service, []events.Lightpath{lightpaths[id]}
+					return s.abandon(unlit)
 				}
 				return err
 			})

@@ -1,9 +1,9 @@
 // Package driver carries main's log out on devices, and reports back what they have done.
 //
 // The twin is the intent. The driver turns each event into commands that can be repeated,
-// runs those that touch the same things in the log's order and all others at once, and moves
-// a watermark in the log behind them. It keeps nothing that the log and the devices do not have,
-// so it can be stopped at any moment.
+// runs those that touch the same things in the log's order and all others at once, also within a
+// plan, and moves a watermark in the log behind them. It keeps nothing that the log and the
+// devices do not have, so it can be stopped at any moment.
 package driver
 
 import (

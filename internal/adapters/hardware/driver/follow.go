@@ -6,13 +6,13 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/wait"
 )
 
 const (
-	// mostTasks bounds those that are under way or waiting for others.
+	// mostTasks bounds those that are under way or waiting for others, and the steps that run at once.
 	mostTasks = 4096
 	// farBehind is the number of unread events from which it is better to go straight to the present.
 	farBehind = 10_000
@@ -27,7 +27,6 @@ type follower struct {
 	// read is the last event that has been read, and head is its hash.
 	read  int64
 	head  events.Hash
-	locks *locks
 	lives map[string]*life // by service
 	// past is what the log held beyond the watermark when the session began.
 	past *past
@@ -109,7 +108,16 @@ func (s *session) readTo(b *engine.Branch) error {
 	if len(records) == 0 || records[0].Chain(s.head) != records[0].Hash {
 		return errReplaced
 	}
-	tasks, err := tasksOf(records)
+	stretch := make([]events.Event, len(records))
+	for i := range records {
+		if stretch[i], err = records[i].Event(); err != nil {
+			return err
+		}
+	}
+	s.mu.Lock()
+	s.schedule.noteBookings(stretch)
+	s.mu.Unlock()
+	tasks := tasksOf(stretch)
 	s.noteLives(tasks)
 	for _, t := range tasks {
 		if err := s.awaitTasks(mostTasks - 1); err != nil {
@@ -117,80 +125,44 @@ func (s *session) readTo(b *engine.Branch) error {
 		}
 		s.admit(t)
 	}
+	// Only now, so that no step starts which a cut in the same stretch makes needless.
+	wait.Wake(s.startable)
 	s.read, s.head = b.Seq, records[len(records)-1].Hash
-	return err
-}
-
-// tasksOf finds the work in a stretch of the log.
-func tasksOf(records []events.Record) ([]*task, error) {
-	var tasks []*task
-	plans := map[int64]*task{}
-	for i := range records {
-		e, err := records[i].Event()
-		if err != nil {
-			return nil, err
-		}
-		plan := plans[e.Cause]
-		switch data := e.Data.(type) {
-		case *events.PlanStarted:
-			plans[e.Seq] = &task{first: e, plan: data}
-			tasks = append(tasks, plans[e.Seq])
-		case *events.PlanCompleted:
-			if plan != nil {
-				plan.completed = true
-			}
-		case *events.TransponderSwitched:
-			noteTaken(tasks, data)
-			tasks = append(tasks, &task{first: e, steps: []events.Event{e}})
-		default:
-			if plan != nil && e.Seq == plan.last()+1 {
-				plan.steps = append(plan.steps, e)
-			} else if effects.IsWork(data) {
-				tasks = append(tasks, &task{first: e, steps: []events.Event{e}})
-			}
-		}
-	}
-	return tasks, nil
-}
-
-// admit starts a task, which waits for the earlier ones that touch what it does.
-func (s *session) admit(t *task) {
-	t.done, t.admittedAt = make(chan struct{}), time.Now()
-	t.repeated = t.first.Seq <= s.past.through
-	before := s.locks.take(t)
-	s.mu.Lock()
-	s.queue = append(s.queue, t)
-	s.running++
-	s.notePlant(t)
-	s.mu.Unlock()
-	s.group.Go(func() error {
-		if s.await(before) != nil {
-			return nil
-		}
-		err := s.carryOut(t)
-		if err == nil {
-			s.finish(t)
-		}
-		return err
-	})
-}
-
-func (s *session) await(ends []end) error {
-	for _, e := range ends {
-		select {
-		case <-e:
-		case <-s.ctx.Done():
-			return s.ctx.Err()
-		}
-	}
 	return nil
 }
 
-// followThroughBoots goes on reading the log until the work that now waits for a boot is done, so
-// that a wait for the devices to rest does not hold up all else for that long.
-func (s *session) followThroughBoots() error {
-	var booting []end
-	for first := true; first || len(booting) > 0; first = false {
+// admit hands a task to the schedule.
+func (s *session) admit(t *task) {
+	t.done, t.admittedAt = make(end), time.Now()
+	t.repeated, t.ending.Outcome = t.first.Seq <= s.past.through, events.Done
+	if s.past.undone[t.first.Seq] {
+		t.ending = events.PlanCompleted{Outcome: events.Undone, Detail: "a step failed before the driver restarted"}
+	}
+	s.undoing.Lock()
+	defer s.undoing.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.queue = append(s.queue, t)
+	s.running++
+	s.notePlant(t)
+	failed := s.reversed[t.first.Cause]
+	if failed == nil || t.plan == nil || t.plan.Planner != undoPlanner {
+		if s.schedule.add(t); t.open == 0 {
+			s.end(t)
+		}
+		return
+	}
+	delete(s.reversed, t.first.Cause)
+	if failed.rollback = t; isOver(failed.done) {
+		s.end(t)
+	}
+}
+
+// followThroughLongWork goes on reading the log until the plans and boots that are now under way are
+// done, so that a wait for the devices to rest does not hold up all else for that long.
+func (s *session) followThroughLongWork() error {
+	var long []end
+	for first := true; first || len(long) > 0; first = false {
 		changed := s.Engine.Changed()
 		b, err := s.mainHead()
 		if err == nil {
@@ -200,11 +172,11 @@ func (s *session) followThroughBoots() error {
 			return err
 		}
 		if first {
-			booting = s.booting()
+			long = s.longWork()
 		}
-		if booting = slices.DeleteFunc(booting, isOver); len(booting) > 0 {
+		if long = slices.DeleteFunc(long, isOver); len(long) > 0 {
 			select {
-			case <-booting[0]:
+			case <-long[0]:
 			case <-changed:
 			case <-s.ctx.Done():
 				return s.ctx.Err()
@@ -214,19 +186,62 @@ func (s *session) followThroughBoots() error {
 	return nil
 }
 
+func (s *session) longWork() (ends []end) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, t := range s.queue {
+		if t.plan != nil || t.steps[0].boots != nil {
+			ends = append(ends, t.done)
+		}
+	}
+	return ends
+}
+
+// awaitRest returns true once no task is unfinished. It reads no more of the log meanwhile, and
+// returns false if a cut or a restoration is waiting there.
+func (s *session) awaitRest() (atRest bool, err error) {
+	for seen := s.read; ; {
+		changed := s.Engine.Changed()
+		if s.unfinished() == 0 {
+			return true, nil
+		}
+		b, err := s.mainHead()
+		if err != nil {
+			return false, err
+		}
+		urgent := false
+		if err := engine.ScanEvents(s.ctx, s.Engine.Log, &b, seen, b.Seq, func(e events.Event) error {
+			started, isPlan := e.Data.(*events.PlanStarted)
+			urgent = urgent || isCut(e.Data) || isPlan && started.Planner == restore.Name
+			return nil
+		}); urgent || err != nil {
+			return false, err
+		}
+		seen = b.Seq
+		select {
+		case <-s.progress:
+		case <-changed:
+		case <-s.ctx.Done():
+			return false, s.ctx.Err()
+		}
+	}
+}
+
+func (s *session) unfinished() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.running
+}
+
 // awaitTasks returns once no more than some tasks are unfinished.
 func (s *session) awaitTasks(most int) error {
-	for {
-		s.mu.Lock()
-		running := s.running
-		s.mu.Unlock()
-		if running <= most {
-			return nil
-		}
+	for s.unfinished() > most {
+		wait.Wake(s.startable)
 		select {
 		case <-s.progress:
 		case <-s.ctx.Done():
 			return s.ctx.Err()
 		}
 	}
+	return nil
 }

@@ -42,8 +42,8 @@ func (s *session) deliver(r *hardware.Results) {
 	}
 }
 
-// send tries a command once. It returns nil if no result came.
-func (s *session) send(c hardware.Command) (*hardware.Result, error) {
+// send tries a command once, and calls queued when it is in the outbox. It returns nil if no result came.
+func (s *session) send(c hardware.Command, queued func()) (*hardware.Result, error) {
 	c.ID = s.lastID.Add(1)
 	result := make(chan hardware.Result, 1)
 	s.mu.Lock()
@@ -53,6 +53,7 @@ func (s *session) send(c hardware.Command) (*hardware.Result, error) {
 	case s.outbox <- c:
 	case <-s.ctx.Done():
 	}
+	queued()
 	// The devices count from when they get it, so they must have given up before it is repeated.
 	timeout := time.NewTimer(time.Duration(s.patience.Load()) + s.Timeout/4)
 	defer timeout.Stop()

@@ -5,7 +5,6 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
-	"flextwin/internal/events/effects"
 )
 
 // life lets the work for a service know that the log has the service's end already.
@@ -20,49 +19,45 @@ type life struct {
 func (s *session) noteLives(tasks []*task) {
 	slow := s.patience.Load() > int64(s.Timeout)
 	for _, t := range tasks {
-		for _, step := range t.steps {
-			if removed, ok := step.Data.(*events.ServiceRemoved); ok && s.lives[removed.ID] != nil {
+		for _, st := range t.steps {
+			if removed, ok := st.event.Data.(*events.ServiceRemoved); ok && s.lives[removed.ID] != nil {
 				close(s.lives[removed.ID].ended)
 				delete(s.lives, removed.ID)
 			}
-			if _, lit := effects.Relit(step.Data); !slow || len(lit) == 0 {
+			if !slow || len(st.lit) == 0 {
 				continue
 			}
-			service := serviceOf(step.Data)
-			if s.lives[service] == nil {
-				s.lives[service] = &life{ended: make(end)}
+			if s.lives[st.service] == nil {
+				s.lives[st.service] = &life{ended: make(end)}
 			}
-			if t.lives == nil {
-				t.lives = map[int64]*life{}
-			}
-			t.lives[step.Seq] = s.lives[service]
+			st.life = s.lives[st.service]
 		}
 	}
 }
 
-// relight carries out an event that lights or puts out lightpaths. A service that ends while it
+// relight carries out a step that lights or puts out lightpaths. A service that ends while it
 // waits for its first light, or for a boot, gets no more light.
-func (s *session) relight(t *task, e events.Event) (*hardware.Failure, error) {
-	l := t.lives[e.Seq]
+func (s *session) relight(st *step) (*hardware.Failure, error) {
+	l := st.life
 	if l == nil {
 		l = &life{}
-	} else if isOver(l.ended) && (beginsService(e.Data) || t.boots[e.Seq] != nil) {
+	} else if isOver(l.ended) && (beginsService(st.event.Data) || st.boots != nil) {
 		l.givenUp.Store(true)
 	}
-	if t.boots[e.Seq] != nil && !l.givenUp.Load() {
-		if failed, err := s.boot(e, t.boots[e.Seq], l); failed != nil || err != nil {
+	if st.boots != nil && !l.givenUp.Load() {
+		st.begun()
+		if failed, err := s.boot(st, l); failed != nil || err != nil {
 			return failed, err
 		}
 	}
 	if l.givenUp.Load() {
-		out, _ := effects.Relit(e.Data)
-		return s.insist(t, e.Seq, hardware.Command{Stages: entriesOf(out...).putOut()})
+		return s.insist(st, hardware.Command{Stages: entriesOf(st.out...).putOut()})
 	}
-	c, sparing := command(e.Data), stages(nil)
-	if hitless := bridged(e.Data); hitless != nil {
-		c.Stages, sparing = hitless, c.Stages
+	var sparing stages
+	if st.mayBreak {
+		sparing = st.stages(events.BreakBeforeMake)
 	}
-	return s.insist(t, e.Seq, c, sparing...)
+	return s.insist(st, hardware.Command{Service: st.service, Needs: st.needs, Stages: st.stages(st.method)}, sparing...)
 }
 
 func beginsService(event events.Payload) bool {
@@ -75,10 +70,10 @@ func beginsService(event events.Payload) bool {
 
 // boot waits for transponders, or for the end of their service. It is a command of its own, which
 // changes no table, so nothing that follows has to wait for one that is left behind.
-func (s *session) boot(e events.Event, ops []hardware.Op, l *life) (*hardware.Failure, error) {
+func (s *session) boot(st *step, l *life) (*hardware.Failure, error) {
 	booted := make(chan *hardware.Failure, 1)
 	s.group.Go(func() error {
-		failed, err := s.insist(&task{}, e.Seq, hardware.Command{Service: serviceOf(e.Data), Stages: stages{ops}})
+		failed, err := s.insist(aside(st.event.Seq), hardware.Command{Service: st.service, Stages: stages{st.boots}})
 		if err == nil {
 			booted <- failed
 		}

@@ -8,130 +8,149 @@ import (
 	"flextwin/internal/events/effects"
 )
 
-// end is closed when a task has finished.
-type end = chan struct{}
-
-func isOver(e end) bool {
-	select {
-	case <-e:
-		return true
-	default:
-		return e == nil
-	}
-}
-
-// locks knows the last task to have touched each thing, so that the next can wait for it.
+// locks knows the last step to have touched each thing, so that the next can wait for it.
 type locks struct {
-	slices   map[string][]end // by link, whichever its direction
-	fibres   map[string]end   // for cuts, repairs and degradations
-	services map[string]end
-	// counted has the pools, whose transponders can run out, with a task for each that is being freed.
-	// A task that takes one waits for those, unless the pool is known to have enough without them.
-	counted map[poolKey][]end
-	powered map[poolKey]end
-	// A change of the plant waits for all that is open, and all that follows waits for it.
-	open  []end
-	plant end
+	slices     map[string][]*step // by link, whichever its direction
+	fibres     map[string]*step   // for cuts, repairs and degradations
+	lightpaths map[string]*step
+	// A service's steps keep their order, and services has those that the next must wait for. But
+	// a step that restores may pass the moves of its other lightpaths: shapes has the last that is no such move.
+	services map[string][]*step
+	shapes   map[string]*step
+	// A plan takes no light away before its earlier steps are done, or a service that it lights again
+	// would stay dark through them. lighting has those steps, and darkening the last that has waited for some.
+	lighting  map[*task][]*step
+	darkening map[*task]*step
+
+	// used counts each pool's transponders as they are after the last step, and freeing has a step for
+	// each of the others that it has yet to give back.
+	used    map[poolKey]int
+	freeing map[poolKey][]*step
+	powered map[poolKey]*step
+
+	// All that follows a change of the plant waits for it, and a barrier waits for all that is open.
+	open  []*step
+	plant *step
 }
 
-// poolKey is a node's name or a link's id.
-type poolKey struct{ node, link string }
-
-func newLocks() *locks {
-	return &locks{slices: map[string][]end{}, fibres: map[string]end{}, services: map[string]end{}, powered: map[poolKey]end{}}
-}
-
-func (l *locks) learn(network *events.Network) {
-	l.counted = map[poolKey][]end{}
-	for _, n := range network.Nodes {
-		if n.Transponders != nil {
-			l.counted[poolKey{node: n.Name}] = nil
-		}
-	}
-	for _, link := range network.WithDefaults().Links {
-		if link.Transponders != nil {
-			l.counted[poolKey{link: link.ID}] = nil
-		}
+func newLocks(used map[poolKey]int) *locks {
+	return &locks{
+		slices: map[string][]*step{}, fibres: map[string]*step{}, lightpaths: map[string]*step{},
+		services: map[string][]*step{}, shapes: map[string]*step{}, lighting: map[*task][]*step{}, darkening: map[*task]*step{},
+		used: maps.Clone(used), freeing: map[poolKey][]*step{}, powered: map[poolKey]*step{},
 	}
 }
 
-// take gives a task all that it touches, and returns the ends that it must wait for.
-func (l *locks) take(t *task) (before []end) {
-	after := func(earlier end) end {
-		if earlier != t.done && (len(before) == 0 || before[len(before)-1] != earlier) && !isOver(earlier) {
-			before = append(before, earlier)
-		}
-		return t.done
-	}
-	after(l.plant)
-	for _, step := range t.steps {
-		for _, service := range servicesOf(step.Data) {
-			l.services[service] = after(l.services[service])
-		}
-		if change := linkChange(step.Data); change != nil {
-			l.fibres[change.Link] = after(l.fibres[change.Link])
-		}
-		if wear := effects.Quality(step.Data); wear != nil {
-			l.fibres[wear.Link] = after(l.fibres[wear.Link])
-		}
-		if switched, ok := step.Data.(*events.TransponderSwitched); ok {
-			key := poolKey{switched.Node, switched.Link}
-			l.powered[key] = after(l.powered[key])
-		}
-		if imported, ok := step.Data.(*events.TopologyImported); ok {
-			for _, earlier := range l.open {
-				after(earlier)
-			}
-			l.open, l.plant = nil, t.done
-			l.learn(&imported.Network)
-		}
-		out, lit := effects.Relit(step.Data)
-		for _, lp := range slices.Concat(out, lit, swept(step.Data)) {
-			l.takeSlices(&lp, after)
-		}
-		for _, key := range l.poolsOf(lit) {
-			l.counted[key] = slices.DeleteFunc(l.counted[key], isOver)
-			if len(l.counted[key]) <= t.spare[key] {
-				t.passed = append(t.passed, l.counted[key]...)
-				continue
-			}
-			for _, freeing := range l.counted[key] {
-				after(freeing)
-			}
-		}
-		for _, key := range l.poolsOf(out) {
-			l.counted[key] = append(slices.DeleteFunc(l.counted[key], isOver), t.done)
+// after has a step wait for earlier ones, unless it has started. It returns the step, to take their place.
+func (st *step) after(earlier ...*step) *step {
+	for _, e := range earlier {
+		if e != nil && e != st && !e.isFinished() && st.progress == waiting && (len(e.next) == 0 || e.next[len(e.next)-1] != st) {
+			e.next = append(e.next, st)
+			st.blockers++
 		}
 	}
-	if l.open = append(l.open, t.done); len(l.open) > 2*mostTasks {
-		l.open = slices.DeleteFunc(l.open, isOver)
-		maps.DeleteFunc(l.services, func(_ string, e end) bool { return isOver(e) })
-	}
-	return before
+	return st
 }
 
-func (l *locks) takeSlices(lp *events.Lightpath, after func(end) end) {
-	top := lp.FirstSlice + lp.Slices
+func (st *step) isFinished() bool { return st.progress == finished }
+
+// take gives a step all that it touches, and has it wait for those that had it.
+func (l *locks) take(st *step, failing map[string]bool) {
+	st.after(l.plant)
+	switch e := st.event.Data.(type) {
+	case *events.LinkFailed, *events.LinkRepaired:
+		l.fibres[linkChange(e).Link] = st.after(l.fibres[linkChange(e).Link])
+	case *events.LinkDegraded, *events.LinkMended:
+		l.fibres[effects.Quality(e).Link] = st.after(l.fibres[effects.Quality(e).Link])
+	case *events.TransponderSwitched:
+		key := poolKey{e.Node, e.Link}
+		l.powered[key] = st.after(l.powered[key])
+	case *events.TopologyImported:
+		if l.plant = st; st.barrier {
+			st.after(l.open...)
+			l.open = nil
+		}
+	}
+	if st.service != "" {
+		l.takeTransponders(st, failing)
+		l.takeService(st)
+		l.keepPlanOrder(st)
+		for _, lp := range st.lightpaths() {
+			l.takeLightpath(st, &lp)
+		}
+	}
+	l.open = append(l.open, st)
+}
+
+func (l *locks) takeService(st *step) {
+	if st.restores {
+		l.services[st.service] = append(slices.DeleteFunc(l.services[st.service], (*step).isFinished), st)
+	} else {
+		l.services[st.service] = []*step{st.after(l.services[st.service]...)}
+	}
+	if st.restores || st.needs != nil {
+		l.shapes[st.service] = st.after(l.shapes[st.service])
+	}
+}
+
+func (l *locks) keepPlanOrder(st *step) {
+	switch t := st.task; {
+	case t.plan == nil || st.restores:
+	case len(st.lit) > 0:
+		l.lighting[t] = append(l.lighting[t], st)
+	case len(l.lighting[t]) > 0:
+		l.darkening[t], l.lighting[t] = st.after(l.darkening[t]).after(l.lighting[t]...), nil
+	default:
+		st.after(l.darkening[t])
+	}
+}
+
+func (l *locks) takeLightpath(st *step, lp *events.Lightpath) {
+	l.lightpaths[lp.ID] = st.after(l.lightpaths[lp.ID])
 	for _, link := range lp.LinkIDs {
-		held := l.slices[link]
-		if len(held) < top {
-			held = append(held, make([]end, top-len(held))...)
-			l.slices[link] = held
-		}
-		for i := lp.FirstSlice; i < top; i++ {
-			held[i] = after(held[i])
+		st.after(l.fibres[link])
+		held := slotOf(l.slices, link, lp)
+		for i := range held {
+			held[i] = st.after(held[i])
 		}
 	}
 }
 
-func (l *locks) poolsOf(lightpaths []events.Lightpath) (keys []poolKey) {
-	for i := 0; i < len(lightpaths) && len(l.counted) > 0; i++ {
-		for _, node := range lightpaths[i].Ends() {
-			keys = append(keys, poolKey{node: node})
-		}
-		for _, link := range lightpaths[i].LinkIDs {
-			keys = append(keys, poolKey{link: link})
-		}
+// slotOf returns a lightpath's slices in one of the tables that some links have, and makes that long enough.
+func slotOf(tables map[string][]*step, link string, lp *events.Lightpath) []*step {
+	top := lp.FirstSlice + lp.Slices
+	if short := top - len(tables[link]); short > 0 {
+		tables[link] = append(tables[link], make([]*step, short)...)
 	}
-	return slices.DeleteFunc(keys, func(key poolKey) bool { _, counted := l.counted[key]; return !counted })
+	return tables[link][lp.FirstSlice:top]
+}
+
+// takeTransponders has a step wait for as many to be given back as its pools lack. Where some
+// have failed, which the twin does not count, it waits for all.
+func (l *locks) takeTransponders(st *step, failing map[string]bool) {
+	lacksSpare := func(u poolUse) bool {
+		size, counted := st.sizes[u.key]
+		return counted && l.used[u.key]+u.lit > size
+	}
+	if st.mayBreak && st.progress == waiting && slices.ContainsFunc(st.pools, lacksSpare) {
+		st.method, st.mayBreak = events.BreakBeforeMake, false
+	}
+	for _, u := range st.pools {
+		before := l.used[u.key]
+		l.used[u.key] += u.net()
+		size, counted := st.sizes[u.key]
+		if !counted {
+			continue
+		}
+		taken, freeing := max(0, u.net()), slices.DeleteFunc(l.freeing[u.key], (*step).isFinished)
+		if st.method == events.MakeBeforeBreak {
+			taken = u.lit
+		}
+		if taken > 0 && failing[u.key.node] {
+			st.after(freeing...)
+		}
+		lacking := min(max(0, before+len(freeing)+taken-size), taken, len(freeing))
+		st.after(freeing[:lacking]...)
+		l.freeing[u.key] = append(freeing[lacking:], slices.Repeat([]*step{st}, taken-u.net())...)
+	}
 }

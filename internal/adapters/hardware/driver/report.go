@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"slices"
 	"sync"
 	"time"
 
@@ -18,8 +19,10 @@ type reporter struct {
 	running int
 	// through is the event up to which all is done, and confirmed is how far the log knows it.
 	through, confirmed int64
-	unsent             events.ReportHardware
-	news, progress     chan struct{}
+	// also has the events beyond those that are done, until the log has been told.
+	also           []int64
+	unsent         events.ReportHardware
+	news, progress chan struct{}
 	// flushing keeps reports in order. It is taken before mu.
 	flushing sync.Mutex
 
@@ -32,21 +35,47 @@ type reporter struct {
 	holdFor   int64
 	heldSince time.Time
 	// reversed has the plans that were undone on the devices, until their rollback is read.
-	reversed map[int64]bool
+	reversed map[int64]*task
 }
 
-func (s *session) finish(t *task) {
+// finish ends a step that has run. One that restores is told of ahead of its plan: the service has light.
+func (s *session) finish(st *step) {
 	s.mu.Lock()
+	defer s.mu.Unlock()
+	if st.named = st.restores && st.event.Data != nil; st.named {
+		s.also = append(s.also, st.event.Seq)
+	}
+	for _, t := range s.schedule.finish(st) {
+		s.end(t)
+	}
+	wait.Wake(s.startable)
+}
+
+// end reports a task that has no step left. The caller holds mu.
+func (s *session) end(t *task) {
 	close(t.done)
 	s.running--
 	if t.changesPlant() {
 		s.plantTasks--
 		wait.Wake(s.alarms)
 	}
+	if t.plan != nil {
+		s.also = append(s.also, t.first.Seq)
+		if !t.completed {
+			s.unsent.Plans = append(s.unsent.Plans, events.Caused[events.PlanCompleted]{Cause: t.first.Seq, Data: t.completion(s.speed())})
+		}
+	}
+	for _, st := range t.steps {
+		if !st.named {
+			s.also = append(s.also, st.event.Seq)
+		}
+	}
 	for len(s.queue) > 0 && isOver(s.queue[0].done) {
 		s.through, s.queue[0], s.queue = s.queue[0].last(), nil, s.queue[1:]
 	}
-	s.mu.Unlock()
+	if t.rollback != nil {
+		s.end(t.rollback)
+	}
 	wait.Wake(s.news)
 	wait.Wake(s.progress)
 }
@@ -122,16 +151,10 @@ func (s *session) confirmation() *events.HardwareConfirmed {
 		c.Through = max(c.Through, s.through)
 	}
 	// What is stuck behind a slow task is named, so that it is not pending and its reply goes out.
-	stuck := s.heldSince.IsZero() && len(s.queue) > 0 && time.Since(s.queue[0].admittedAt) > pollEvery
-	for i := 0; stuck && i < len(s.queue); i++ {
-		if t := s.queue[i]; isOver(t.done) && !t.named {
-			if t.named = true; t.plan != nil {
-				c.Also = append(c.Also, t.first.Seq)
-			}
-			for _, step := range t.steps {
-				c.Also = append(c.Also, step.Seq)
-			}
-		}
+	s.also = slices.DeleteFunc(s.also, func(seq int64) bool { return seq <= c.Through })
+	if s.heldSince.IsZero() && len(s.queue) > 0 && time.Since(s.queue[0].admittedAt) > pollEvery && len(s.also) > 0 {
+		slices.Sort(s.also)
+		c.Also, s.also = slices.Compact(s.also), nil
 	}
 	if c.Through == s.confirmed && c.Also == nil {
 		return nil

@@ -50,6 +50,11 @@ func (s *session) resume() (err error) {
 	if err != nil {
 		return err
 	}
+	s.mu.Lock()
+	s.schedule = newSchedule(from)
+	s.mu.Unlock()
+	s.noteFailing(s.attached)
+	s.group.Go(s.dispatch)
 	// Devices that were not there, or have been left behind, have not drifted.
 	skipped := !replay && devices.Work > devices.Confirmed
 	if s.attached.Fresh || skipped {
@@ -117,7 +122,6 @@ func (s *session) startAt(seq int64, skipping bool) (*state.State, error) {
 	if skipping {
 		maps.Copy(cuts, s.past.cut)
 	}
-	s.locks.learn(network)
 	downLinks := from.Snapshot().DownLinks
 	observed, err := s.observedCuts(downLinks, seq)
 	if err != nil {
@@ -150,7 +154,7 @@ func (s *session) startAt(seq int64, skipping bool) (*state.State, error) {
 	for link, down := range cuts {
 		stage = append(stage, fibreOp(link, down))
 	}
-	_, err = s.insist(&task{}, 0, hardware.Command{Stages: stages{stage}})
+	_, err = s.insist(aside(0), hardware.Command{Stages: stages{stage}})
 	return from, err
 }
 

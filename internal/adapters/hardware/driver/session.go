@@ -30,13 +30,30 @@ type session struct {
 	reporter
 	watcher
 
+	// schedule is there once the session has found where the devices are. startable wakes dispatch.
+	schedule  *schedule
+	startable chan struct{}
+	// undoing keeps the log's next tasks from the schedule while a plan is being taken back. It is taken before mu.
+	undoing sync.Mutex
 	// mu guards what the tasks share with the session's other goroutines, where their types say so.
 	mu sync.Mutex
 }
 
+// end is closed when something has finished.
+type end = chan struct{}
+
+func isOver(e end) bool {
+	select {
+	case <-e:
+		return true
+	default:
+		return e == nil
+	}
+}
+
 func newSession(d *driver) *session {
 	s := &session{driver: d, id: rand.Text()}
-	s.locks, s.reversed, s.errands = newLocks(), map[int64]bool{}, make(chan func() error)
+	s.startable, s.reversed, s.errands = make(chan struct{}, 1), map[int64]*task{}, make(chan func() error)
 	s.lives = map[string]*life{}
 	s.outbox, s.awaited = make(chan hardware.Command, mostTasks), map[int64]chan hardware.Result{}
 	s.news, s.progress, s.alarms = make(chan struct{}, 1), make(chan struct{}, 1), make(chan struct{}, 1)

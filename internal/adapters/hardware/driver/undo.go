@@ -1,68 +1,98 @@
 package driver
 
 import (
+	"fmt"
 	"slices"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
-	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/wait"
 )
 
 // undoPlanner is the planner of a plan that takes back a failed one, which is its trigger.
 const undoPlanner = "rollback"
 
-// undo takes back a plan whose nth step has failed: in the twin, if the way back still fits,
-// and then on the devices, which have come only as far as that step. A restoration is not taken
-// back: each service that it has lit is better off, whatever became of the others.
-func (s *session) undo(t *task, n int) (undone bool, err error) {
-	if t.plan == nil || t.completed || t.plan.Planner == undoPlanner || t.plan.Planner == restore.Name {
-		return false, nil
+// giveUp deals with a step that has failed. The first such step of a plan has the plan taken back if
+// that can be done; otherwise the step alone is abandoned.
+func (s *session) giveUp(st *step, failed *hardware.Failure) (err error) {
+	// Now, to hold the watermark; and again once the twin has been changed, so that no
+	// comparison goes by a state from in between.
+	s.noteTrouble(false)
+	defer s.noteTrouble(false)
+	t := st.task
+	s.mu.Lock()
+	undoing := t.undone
+	s.mu.Unlock()
+	if len(st.lit) == 0 || undoing {
+		return nil // what is left is drift, and is mended as such
+	}
+	t.verdict.Do(func() {
+		if t.plan == nil || t.ending.Outcome != events.Done {
+			return
+		}
+		t.ending.Outcome = events.Partial
+		t.ending.Detail = fmt.Sprintf("step %d failed at %s: %s", st.event.Seq-t.first.Seq, failed.Node, failed.Detail)
+		// A restoration is not taken back: each service that it has lit is better off, whatever became of the others.
+		if !t.completed && t.plan.Planner != undoPlanner && t.plan.Planner != restore.Name {
+			s.halt(t, true)
+			t.underWay.Wait()
+			if err = s.undo(t); err == nil {
+				s.halt(t, false)
+			}
+		}
+	})
+	if err != nil || t.undone || t.halted { // it stays halted if the session is ending
+		return err
+	}
+	return s.abandon(st)
+}
+
+func (s *session) halt(t *task, halted bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.schedule.halt(t, halted)
+	wait.Wake(s.startable)
+}
+
+// undo takes back a plan that is halted: in the twin, if the way back still fits, and then on the
+// devices, which have carried out only some of its steps.
+func (s *session) undo(t *task) error {
+	if t.gaveWay > 0 {
+		return nil
 	}
 	now, err := s.Engine.State(s.ctx, events.Main, "")
 	if err != nil {
-		return false, err
+		return err
 	}
 	before, err := s.stateAt(t.first.Seq - 1)
 	if err != nil {
-		return false, err
+		return err
 	}
 	steps, possible := wayBack(t, before, now)
 	if !possible {
-		return false, nil
+		return nil
 	}
 	// The failures go first, so that the log tells things in their order.
 	if err := s.flush(func(*events.ReportHardware) {}); err != nil {
-		return false, err
+		return err
 	}
+	s.undoing.Lock()
+	defer s.undoing.Unlock()
 	rollback := &events.SubmitPlan{Planner: undoPlanner, Trigger: t.first.Seq, Seq: now.Seq, Steps: steps}
 	if _, err := s.submit(&events.ReportHardware{Rollback: rollback}); isRefusal(err) {
-		return false, nil
+		return nil
 	} else if err != nil {
-		return false, err
-	}
-	s.mu.Lock()
-	s.reversed[t.first.Seq] = true
-	s.mu.Unlock()
-	for _, step := range slices.Backward(t.steps[:n+1]) {
-		// What fails here is left to the comparison with the twin that follows any trouble.
-		if _, err := s.insist(t, step.Seq, command(reverse(step.Data))); err != nil {
-			return false, err
-		}
-	}
-	return true, nil
-}
-
-// wasReversed reports whether a task is the twin's side of what undo has done on the devices.
-func (s *session) wasReversed(t *task) bool {
-	if t.plan == nil || t.plan.Planner != undoPlanner {
-		return false
+		return err
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	defer delete(s.reversed, t.first.Cause)
-	return s.reversed[t.first.Cause]
+	t.undone, t.ending.Outcome, s.reversed[t.first.Seq] = true, events.Undone, t
+	for _, ended := range s.schedule.takeBack(t) {
+		s.end(ended)
+	}
+	return nil
 }
 
 // reverse returns the event that takes a step back, or nil if the step does not say how.
@@ -85,7 +115,8 @@ func reverse(step events.Payload) events.Payload {
 // wayBack returns a plan's steps in reverse, unless something has changed what it left behind.
 func wayBack(t *task, before, now *state.State) (steps []events.Step, possible bool) {
 	checked := map[string]bool{}
-	for _, step := range slices.Backward(t.steps) {
+	for _, st := range slices.Backward(t.steps) {
+		step := st.event
 		if resized, ok := step.Data.(*events.ServiceResized); ok && before.Service(resized.ID) != nil {
 			was := before.Service(resized.ID)
 			steps = append(steps, events.Step{Op: events.OpResize, Service: was.ID, Gbps: was.Gbps, Slices: was.Slices})
@@ -113,13 +144,13 @@ func wayBack(t *task, before, now *state.State) (steps []events.Step, possible b
 		default:
 			return nil, false
 		}
-		out, lit := effects.Relit(step.Data)
-		for _, lp := range lit {
-			if !checked[lp.ID] && !now.Holds(serviceOf(step.Data), &lp) {
+		c := changeOf(step.Data)
+		for _, lp := range c.lit {
+			if !checked[lp.ID] && !now.Holds(c.service, &lp) {
 				return nil, false
 			}
 		}
-		for _, lp := range slices.Concat(out, lit) {
+		for _, lp := range slices.Concat(c.out, c.lit) {
 			checked[lp.ID] = true
 		}
 	}
@@ -128,16 +159,15 @@ func wayBack(t *task, before, now *state.State) (steps []events.Step, possible b
 
 // abandon clears all that a failed step may have left on the devices, and has the twin release
 // the lightpaths that it was to light.
-func (s *session) abandon(t *task, step events.Event) error {
-	out, lit := effects.Relit(step.Data)
-	c := hardware.Command{Service: serviceOf(step.Data), Stages: entriesOf(slices.Concat(out, lit, swept(step.Data))...).putOut()}
-	if _, err := s.insist(t, step.Seq, c); err != nil {
+func (s *session) abandon(st *step) error {
+	t, c := st.task, hardware.Command{Service: st.service, Stages: entriesOf(st.lightpaths()...).putOut()}
+	if _, err := s.insist(st, c); err != nil {
 		return err
 	}
 	// Restoration gets one chance: not another when the plan that fails is that chance.
 	s.noteTrouble(t.first.Actor != actor)
 	return s.flush(func(r *events.ReportHardware) {
-		for _, lp := range lit {
+		for _, lp := range st.lit {
 			r.Unlit = append(r.Unlit, events.Caused[events.LightpathReleased]{
 				Cause: t.first.Seq, Data: events.LightpathReleased{Service: c.Service, Lightpath: lp},
 			})

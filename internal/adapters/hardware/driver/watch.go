@@ -34,7 +34,8 @@ type watcher struct {
 }
 
 func (t *task) changesPlant() bool {
-	return slices.ContainsFunc(t.steps, func(e events.Event) bool {
+	return slices.ContainsFunc(t.steps, func(st *step) bool {
+		e := st.event
 		_, imports := e.Data.(*events.TopologyImported)
 		return imports || linkChange(e.Data) != nil || effects.Quality(e.Data) != nil
 	})
@@ -46,7 +47,8 @@ func (s *session) notePlant(t *task) {
 	}
 	s.plantTasks++
 	s.plantChanges++
-	for _, step := range t.steps {
+	for _, st := range t.steps {
+		step := st.event
 		if change := linkChange(step.Data); change != nil {
 			s.down[change.Link] = isCut(step.Data)
 			s.seenDark[change.Link] = isCut(step.Data) && !change.ObservedAt.IsZero()
@@ -95,8 +97,11 @@ func (s *session) look() error {
 	changes, atRest := s.plantChanges, s.plantTasks == 0 && s.current.Load() == s
 	s.mu.Unlock()
 	status, err := s.status()
-	if err != nil || !atRest {
+	if err != nil {
 		return err
+	}
+	if s.noteFailing(status); !atRest {
+		return nil
 	}
 	if status.Losses != s.losses {
 		s.losses = status.Losses
@@ -123,6 +128,21 @@ func (s *session) look() error {
 		})
 	}
 	return all.Wait()
+}
+
+// noteFailing tells the schedule where transponders have failed.
+func (s *session) noteFailing(status *hardware.Status) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.schedule == nil {
+		return
+	}
+	s.schedule.failing = map[string]bool{}
+	for _, a := range status.Alarms {
+		if a.Kind == hardware.TransponderFailed {
+			s.schedule.failing[a.Node] = true
+		}
+	}
 }
 
 // linkCommands finds the failed links: those of which an end sees no light, or neither end
