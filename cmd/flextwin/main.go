@@ -11,6 +11,7 @@ import (
 )
 
 func main() {
+	abortOnCrash()
 	os.Args = hideSecrets(os.Args)
 	// A state is a few megabytes, so at the default pace the collector would hardly ever rest.
 	if os.Getenv("GOGC") == "" {
