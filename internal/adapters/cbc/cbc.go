@@ -50,6 +50,9 @@ func (s Solver) Find() (string, error) {
 	return filepath.Abs(path)
 }
 
+// banner finds the version: in a line of its own up to 2.10, and later on straight after the name.
+var banner = regexp.MustCompile(`(?s)CBC.*?Version: *(\S+)|(?i:\bCBC (?:v|version )?)(\d\S*|devel)`)
+
 // Version runs the program, and returns the version that it states.
 func (s Solver) Version(ctx context.Context) (string, error) {
 	path, err := s.Find()
@@ -60,11 +63,11 @@ func (s Solver) Version(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("%s does not run: %w", path, err)
 	}
-	version := regexp.MustCompile(`(?s)CBC.*?Version: *(\S+)`).FindSubmatch(out)
+	version := banner.FindSubmatch(out)
 	if version == nil {
 		return "", fmt.Errorf("%s does not say that it is CBC", path)
 	}
-	return string(version[1]), nil
+	return string(bytes.Join(version[1:], nil)), nil
 }
 
 func (s Solver) Search(ctx context.Context, m *milp.Model, o milp.Options) (milp.Result, error) {
