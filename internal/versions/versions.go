@@ -22,6 +22,9 @@ const (
 	Task = 1
 )
 
+// OldestPostgres is the least major version that can hold the log.
+const OldestPostgres = 13
+
 // ErrNewer is wrapped by the error for anything that a later release has written.
 var ErrNewer = errors.New("use a newer flextwin")
 

@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"flextwin/internal/adapters/natsbus"
+	"flextwin/internal/adapters/postgres"
 )
 
 const (
@@ -30,6 +31,7 @@ func (r *Report) Postgres(ctx context.Context, url string) {
 		r.Fail(check, "write it as postgres://USER@HOST:PORT/DATABASE, and see that the files which it names are there", "the URL cannot be read")
 		return
 	}
+	config.ConnConfig.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol // which any pooler passes on
 	conn, err := pgx.ConnectConfig(ctx, config.ConnConfig)
 	if err != nil {
 		r.Fail(check, "see that it runs, and that FLEXTWIN_POSTGRES has the right host, user, password and database", "%v", err)
@@ -54,6 +56,11 @@ func (r *Report) Postgres(ctx context.Context, url string) {
 		return
 	}
 	r.Pass(check, "version %s answers", version)
+	if err := postgres.Suits(ctx, config.ConnConfig); ctx.Err() != nil {
+		r.Warn(check, "try again once no server is migrating it", "its schema was not examined in time")
+	} else if err != nil {
+		r.Fail(check, "mend that, as no server starts on it", "%v", err)
+	}
 	for _, setting := range unsafe {
 		r.Fail(check, "turn "+setting+" on", "%s is off, so a crash can lose commands that were acknowledged", setting)
 	}
@@ -88,7 +95,7 @@ func (r *Report) NATS(ctx context.Context, bus *natsbus.Bus) {
 		r.Fail(check, "see that it runs with `-js`, and that most nodes of a cluster are up", "JetStream does not answer: %v", err)
 		return
 	}
-	r.Pass(check, "JetStream answers")
+	r.Pass(check, "JetStream answers, in version %s", c.Version)
 	if c.Clustered && c.Replicas == 1 {
 		r.Warn(check, "`nats stream edit FLEXTWIN --replicas 3`", "the event stream has one copy in the cluster, so events stop with that node")
 	}

@@ -11,12 +11,14 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"flextwin/internal/versions"
 )
 
 const (
 	binVariable = "FLEXTWIN_PG_BIN"
 	anyMajor    = 0
-	oldestMajor = 13
+	oldestMajor = versions.OldestPostgres
 )
 
 // usualPlaces are searched before PATH, where packages seldom put the server.

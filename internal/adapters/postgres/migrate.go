@@ -1,8 +1,8 @@
 package postgres
 
 import (
+	"context"
 	"errors"
-	"io/fs"
 
 	"github.com/golang-migrate/migrate/v4"
 	"github.com/golang-migrate/migrate/v4/database"
@@ -11,13 +11,12 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
 
-	"flextwin/internal/versions"
 	"flextwin/migrations"
 )
 
 func migrateUp(config *pgx.ConnConfig) (err error) {
-	files, err := fs.Glob(migrations.Files, "*.up.sql")
-	if err != nil {
+	ctx := context.Background()
+	if err := inspect(ctx, config, func(tx pgx.Tx) error { return makeVersionTable(ctx, tx) }); err != nil {
 		return err
 	}
 	source, err := iofs.New(migrations.Files, ".")
@@ -30,7 +29,7 @@ func migrateUp(config *pgx.ConnConfig) (err error) {
 		return errors.Join(err, db.Close())
 	}
 	defer func() { err = errors.Join(err, driver.Close()) }()
-	if err := recoverVersion(driver, len(files)); err != nil {
+	if err := recoverVersion(driver); err != nil {
 		return err
 	}
 	m, err := migrate.NewWithInstance("iofs", source, "pgx", driver)
@@ -43,10 +42,21 @@ func migrateUp(config *pgx.ConnConfig) (err error) {
 	return nil
 }
 
+// makeVersionTable does what golang-migrate would, and marks the table as ours in the same transaction.
+func makeVersionTable(ctx context.Context, tx pgx.Tx) error {
+	var absent bool
+	err := tx.QueryRow(ctx, `SELECT NOT EXISTS (SELECT FROM pg_tables WHERE schemaname = current_schema() AND tablename = $1)`, versionTable).Scan(&absent)
+	if absent {
+		_, err = tx.Exec(ctx, `CREATE TABLE `+versionTable+` (version bigint NOT NULL PRIMARY KEY, dirty boolean NOT NULL);
+			COMMENT ON TABLE `+versionTable+` IS '`+versionComment+`'`)
+	}
+	return err
+}
+
 // recoverVersion deals with a migration that was interrupted. golang-migrate marks a version as
 // dirty, runs its file, and clears the mark. Each file is one transaction and ends by clearing
 // the mark itself, so a mark that is still there means that the file was rolled back.
-func recoverVersion(driver database.Driver, latest int) (err error) {
+func recoverVersion(driver database.Driver) (err error) {
 	if err := driver.Lock(); err != nil {
 		return err
 	}
@@ -55,8 +65,6 @@ func recoverVersion(driver database.Driver, latest int) (err error) {
 	switch {
 	case err != nil:
 		return err
-	case version > latest:
-		return versions.Check("the database's schema", version, latest)
 	case dirty && version == 1:
 		return driver.SetVersion(database.NilVersion, false)
 	case dirty:
