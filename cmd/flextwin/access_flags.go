@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"crypto/tls"
 
 	"github.com/spf13/cobra"
@@ -23,8 +22,8 @@ func (f *clientFlags) register(flags *pflag.FlagSet) {
 }
 
 // apply reads the environment here and not as the flags' defaults, which help would print.
-func (f *clientFlags) apply(c *client.Client) (err error) {
-	if c.Token == "" {
+func (f *clientFlags) apply(c *client.Client, token source) (err error) {
+	if c.Token == "" && (token != fromFlag || f.tokenFile != "") {
 		c.Token, err = readSecret(f.tokenFile, "FLEXTWIN_TOKEN")
 	}
 	if f.ca != "" && err == nil {
@@ -50,7 +49,6 @@ func (f *accessFlags) register(cmd *cobra.Command) {
 	natsCredentialFlags(flags, &f.NATS)
 }
 
-// apply also reads the URLs of outside servers from the environment, as they may hold passwords.
 func (f *accessFlags) apply(c *server.Config) (err error) {
 	c.Access = f.Access
 	switch {
@@ -63,15 +61,14 @@ func (f *accessFlags) apply(c *server.Config) (err error) {
 		}
 		c.Access.Certificate = &certificate
 	}
-	if c.Access.AdminToken, err = readSecret(f.adminTokenFile, "FLEXTWIN_ADMIN_TOKEN"); err != nil {
-		return err
-	}
-	return outsideURLs(c)
+	c.Access.AdminToken, err = readSecret(f.adminTokenFile, "FLEXTWIN_ADMIN_TOKEN")
+	return err
 }
 
-func outsideURLs(c *server.Config) error {
-	postgres, err := readSecret("", "FLEXTWIN_POSTGRES")
-	bus, busErr := readSecret("", "FLEXTWIN_NATS")
-	c.Postgres, c.NATS = cmp.Or(c.Postgres, postgres), cmp.Or(c.NATS, bus)
-	return cmp.Or(err, busErr)
+// outsideURLs reads those of outside servers from the environment.
+func (a *app) outsideURLs(c *server.Config) (err error) {
+	if c.Postgres, err = a.secretURL("postgres", c.Postgres); err == nil {
+		c.NATS, err = a.secretURL("nats", c.NATS)
+	}
+	return err
 }

@@ -35,8 +35,6 @@ func (a *app) demoCommand() *cobra.Command {
 			if !cmd.Flags().Changed("http") {
 				config.HTTP = orFreePort(config.HTTP)
 			}
-			// The environment may name a real network's servers, which a demo must not write to.
-			config.Postgres, config.NATS = flags.Postgres, flags.NATS
 			if config.Data == "" {
 				if config.Data, err = os.MkdirTemp("", "flextwin-demo-"); err != nil {
 					return err
@@ -58,6 +56,7 @@ func (a *app) demoCommand() *cobra.Command {
 			})
 		},
 	}
+	// These are no settings: the environment may name a real network's servers, which a demo must not write to.
 	flags.register(cmd, "a temporary one", demoSpeed)
 	return cmd
 }

@@ -34,11 +34,14 @@ func (a *app) doctorCommand() *cobra.Command {
 			ctx, given := cmd.Context(), cmd.Flags().Changed
 			var r doctor.Report
 			if given("data") || given("postgres") || given("nats") || !a.examineServer(ctx, &r) {
-				if err := outsideURLs(&c); err != nil {
+				if err := a.outsideURLs(&c); err != nil {
 					return err
 				}
 				c.Data = cmp.Or(c.Data, defaultData())
 				examineMachine(ctx, &r, c)
+				if given("data") && c.Postgres != "" && c.NATS != "" {
+					r.Warn("data", "give --postgres '' or --nats '' for a private one", "%s would not be used, as Postgres and NATS are both outside", c.Data)
+				}
 			}
 			if err := a.show(struct {
 				Healthy bool `json:"healthy"`

@@ -39,6 +39,18 @@ func (f *profileFlags) register(cmd *cobra.Command) {
 	}
 }
 
+// dropTimes takes back some of the flags.
+func (f *profileFlags) dropTimes(drop func(flag string) bool) {
+	if drop("profile") {
+		f.name = "fast"
+	}
+	for _, t := range deviceTimes {
+		if drop(t.flag) {
+			*t.field(&f.times) = notGiven
+		}
+	}
+}
+
 func (f *profileFlags) profile() (emulator.Profile, error) {
 	p, err := emulator.ProfileNamed(f.name)
 	for _, t := range deviceTimes {

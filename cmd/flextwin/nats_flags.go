@@ -42,9 +42,7 @@ func (a *app) natsFlags(flags *pflag.FlagSet) *natsClient {
 
 // reach returns the NATS that a flag or a setting names, or else the server's embedded one, and the options that get into it.
 func (n *natsClient) reach(ctx context.Context) (address string, options []nats.Option, err error) {
-	if address = n.url; address == "" {
-		address, err = readSecret("", "FLEXTWIN_NATS")
-	}
+	address, err = n.secretURL("nats", n.url)
 	if address == "" && err == nil {
 		var info httpapi.Info
 		if err = n.client.Call(ctx, http.MethodGet, "/v1/server", nil, nil, &info); err == nil && info.NATS == "" {

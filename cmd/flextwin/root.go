@@ -22,6 +22,9 @@ type app struct {
 	json           bool
 	config         string
 	stdout, stderr io.Writer
+	// settings has the source of each flag that can be a setting, and overruled tells of those that had to yield.
+	settings  map[string]setting
+	overruled []string
 	// progress is nil unless stderr is a terminal.
 	progress *progress.Line
 	// started is set once the command line has been understood.
@@ -139,7 +142,7 @@ func (a *app) begin(cmd *cobra.Command, _ []string) error {
 
 // configure completes the global flags, and the client with them.
 func (a *app) configure(cmd *cobra.Command) error {
-	if err := applySettings(cmd, a.config); err != nil {
+	if err := a.applySettings(cmd); err != nil {
 		return err
 	}
 	if a.client.Actor == "" {
@@ -148,7 +151,7 @@ func (a *app) configure(cmd *cobra.Command) error {
 		}
 	}
 	a.client.Branch = words.ComposeName(a.client.Branch)
-	err := cmp.Or(events.CheckBranchName(a.client.Branch), a.access.apply(&a.client))
+	err := cmp.Or(events.CheckBranchName(a.client.Branch), a.access.apply(&a.client, a.settings["token"].source))
 	if a.progress != nil {
 		a.client.HTTP = watchJobs(a.client, a.progress)
 	}

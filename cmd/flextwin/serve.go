@@ -49,10 +49,15 @@ func (f *serveFlags) register(cmd *cobra.Command, defaultFolder string, speed fl
 
 func (f *serveFlags) config(a *app) (c server.Config, err error) {
 	c = f.Config
+	if f.hardware.Devices != server.EmbeddedDevices {
+		f.hardware.dropTimes(func(flag string) bool {
+			return a.settings[flag].source != fromNowhere && a.settings[flag].source < a.settings["devices"].source
+		})
+	}
 	if c.Hardware, err = f.hardware.config(); err != nil {
 		return c, err
 	}
-	if err = f.access.apply(&c); err != nil {
+	if err = cmp.Or(f.access.apply(&c), a.outsideURLs(&c)); err != nil {
 		return c, err
 	}
 	for i, name := range c.Domains.Outside {
@@ -70,6 +75,17 @@ func (f *serveFlags) config(a *app) (c server.Config, err error) {
 	}
 	level, err := zerolog.ParseLevel(f.logLevel)
 	c.Logger = a.logger(level)
+	for _, what := range a.overruled {
+		c.Logger.Warn().Msg(what)
+	}
+	if c.NATS != "" && c.NATSListen != "" {
+		c.NATSListen = ""
+		c.Logger.Warn().Msg("nats-listen is not used, as nats names an outside NATS")
+	}
+	if c.NATS != "" && c.Postgres != "" && a.settings["data"].source > min(a.settings["nats"].source, a.settings["postgres"].source) {
+		c.Logger.Warn().Msgf("the data folder is not used, as %s names an outside Postgres and %s an outside NATS; give --postgres '' for a private one",
+			a.settings["postgres"].place, a.settings["nats"].place)
+	}
 	return c, err
 }
 

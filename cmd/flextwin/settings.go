@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -43,29 +44,89 @@ var secretVariables = map[string]string{
 	"postgres": "FLEXTWIN_POSTGRES", "nats": "FLEXTWIN_NATS",
 }
 
+// source is where a flag has its value from. The stronger is the greater.
+type source int
+
+const (
+	fromNowhere source = iota
+	fromFile
+	fromVariable
+	fromFlag
+)
+
+// rivals lists the settings that leave another without effect. Each yields if the other has the stronger source.
+var rivals = []struct {
+	setting, value string // with no value, any
+	yieldsTo       string
+}{
+	{"token", "", "token-file"},
+	{"nats", "", "nats-listen"},
+	{"nats-listen", "", "nats"},
+	{"clock", "manual", "speed"},
+}
+
+// setting is what a command line, the environment and the file say of a flag.
+type setting struct {
+	source source
+	// place names the source. values is nil for a secret's variable.
+	place  string
+	values []string
+}
+
+func settingOf(f *pflag.Flag, file string, inFile map[string][]string) setting {
+	if f == nil || f.Annotations[settingMark] == nil {
+		return setting{}
+	}
+	secret, isSecret := secretVariables[f.Name]
+	switch variable := variableOf(f.Name); {
+	case f.Changed:
+		return setting{fromFlag, "--" + f.Name, nil}
+	case isSecret && os.Getenv(secret) != "":
+		return setting{fromVariable, secret, nil}
+	case isSecret && os.Getenv(secret+"_FILE") != "":
+		return setting{fromVariable, secret + "_FILE", nil}
+	case os.Getenv(variable) != "":
+		return setting{fromVariable, variable, []string{os.Getenv(variable)}}
+	case inFile[f.Name] != nil:
+		return setting{fromFile, file, inFile[f.Name]}
+	}
+	return setting{}
+}
+
 // applySettings fills in the flags of a command that its command line has left out. They do not count as Changed.
-func applySettings(cmd *cobra.Command, named string) error {
-	file, settings, err := readSettings(named)
+func (a *app) applySettings(cmd *cobra.Command) error {
+	file, inFile, err := readSettings(a.config)
 	if err == nil {
-		err = checkSettings(cmd.Root(), file, settings)
+		err = checkSettings(cmd.Root(), file, inFile)
+	}
+	a.settings = map[string]setting{}
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { a.settings[f.Name] = settingOf(f, file, inFile) })
+	for _, r := range rivals {
+		weaker, stronger := a.settings[r.setting], a.settings[r.yieldsTo]
+		if weaker.source == fromNowhere || weaker.source >= stronger.source || r.value != "" && !slices.Contains(weaker.values, r.value) {
+			continue
+		}
+		// Another token is an everyday thing. Another bus or clock may well be a mistake.
+		if delete(a.settings, r.setting); r.setting != "token" {
+			a.overruled = append(a.overruled, fmt.Sprintf("%s goes before the %s of %s", stronger.place, r.setting, weaker.place))
+		}
 	}
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		if err != nil || f.Changed || f.Annotations[settingMark] == nil || f.Name == "token" && cmd.Flags().Changed("token-file") {
-			return
-		}
-		source, values := file, settings[f.Name]
-		if secret, is := secretVariables[f.Name]; is && cmp.Or(os.Getenv(secret), os.Getenv(secret+"_FILE")) != "" {
-			return
-		} else if variable := variableOf(f.Name); os.Getenv(variable) != "" {
-			source, values = variable, []string{os.Getenv(variable)}
-		}
-		for _, value := range values {
+		for _, value := range a.settings[f.Name].values {
 			if bad := f.Value.Set(value); bad != nil && err == nil {
-				err = events.Invalidf("%s: %v", source, badValue(f, value, bad))
+				err = events.Invalidf("%s: %v", a.settings[f.Name].place, badValue(f, value, bad))
 			}
 		}
 	})
 	return err
+}
+
+// secretURL returns the value of a flag whose variable may hold a password. A flag goes first even if it is empty.
+func (a *app) secretURL(flag, value string) (string, error) {
+	if a.settings[flag].source != fromVariable {
+		return value, nil
+	}
+	return readSecret("", secretVariables[flag])
 }
 
 func checkSettings(root *cobra.Command, file string, settings map[string][]string) error {

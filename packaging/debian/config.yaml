@@ -13,6 +13,6 @@ nats-listen: 127.0.0.1:4222
 #tls-cert: /etc/flextwin/cert.pem
 #tls-key: /etc/flextwin/key.pem
 
-# Outside servers, in place of the private ones. With nats, leave nats-listen out.
+# Outside servers, in place of the private ones. With nats, nats-listen is not used.
 #postgres: postgres://flextwin@localhost/flextwin
 #nats: nats://localhost:4222
