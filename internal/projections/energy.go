@@ -150,13 +150,17 @@ type EnergyFold struct {
 	stepJoules energy.Use
 }
 
-// NewEnergyFold begins with the state before the period's first event, which it goes on to change.
-func NewEnergyFold(s *state.State, since, until time.Time, steps int) *EnergyFold {
+// NewEnergyFold begins with the state before the period's first event, which it goes on to change,
+// and the late starts before that event.
+func NewEnergyFold(s *state.State, late []energy.LateStart, since, until time.Time, steps int) *EnergyFold {
 	f := &EnergyFold{
 		state: s, meter: energy.NewMeter(s, since), steps: int(min(int64(steps), until.Sub(since).Microseconds())), stepStart: since,
 		report: Energy{Since: since, Until: until, Nodes: []NodeEnergy{}, Services: []ServiceEnergy{}, Series: []DrawAt{}},
 	}
 	f.meter.BillServices()
+	for _, start := range late {
+		f.meter.Deduct(start)
+	}
 	return f
 }
 

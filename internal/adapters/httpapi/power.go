@@ -3,10 +3,14 @@ package httpapi
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"flextwin/events"
 	"flextwin/internal/projections"
+	"flextwin/internal/twin/energy"
+	"flextwin/internal/twin/engine"
+	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/planners/reserve"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/words"
@@ -30,11 +34,44 @@ func (a *api) energy(ctx context.Context, in *energyQuery) (*projections.Energy,
 	if err != nil {
 		return nil, err
 	}
-	fold := projections.NewEnergyFold(past.state, past.since, past.until, in.Steps)
+	late, err := a.lateStarts(ctx, in.Branch, past.state)
+	if err != nil {
+		return nil, err
+	}
+	fold := projections.NewEnergyFold(past.state, late, past.since, past.until, in.Steps)
 	if err := past.scan(fold.Add); err != nil {
 		return nil, err
 	}
 	return fold.Finish(in.Limit), nil
+}
+
+// lateStarts returns those that may reach beyond a state of the past. They came after the last command
+// before it, since what is due is carried out before any command.
+func (a *api) lateStarts(ctx context.Context, branch string, s *state.State) (late []energy.LateStart, err error) {
+	if s.ServicesWhere(func(svc *state.Service) bool { return !svc.Start.IsZero() }) == nil {
+		return nil, nil
+	}
+	b, err := a.Store.Branch(ctx, branch)
+	if err != nil {
+		return nil, err
+	}
+	const page = 1000
+	after := s.Seq
+	for found := false; after > 0 && !found; after -= page {
+		records, err := a.Store.Read(ctx, b, after-page, after)
+		if err != nil {
+			return nil, err
+		}
+		found = slices.ContainsFunc(records, func(r events.Record) bool { return r.Cause == 0 && r.Actor != kernel.ClockActor })
+	}
+	var starts energy.LateStarts
+	err = engine.ScanEvents(ctx, a.Store, b, max(after, 0), s.Seq, func(e events.Event) error {
+		if start, isLate := starts.Add(e); isLate {
+			late = append(late, start)
+		}
+		return nil
+	})
+	return late, err
 }
 
 type adviceQuery struct {

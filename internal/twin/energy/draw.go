@@ -3,6 +3,7 @@ package energy
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"flextwin/internal/twin/state"
@@ -59,15 +60,44 @@ func (e *Equipment) draws(p *state.PowerPolicy) Use {
 	}
 }
 
+func (u Use) plus(times float64, o Use) Use {
+	return Use{u.Actual.Plus(times, o.Actual), u.AllOn.Plus(times, o.AllOn)}
+}
+
 // gauge integrates a draw that changes in steps, and is touched only when it does.
 type gauge struct {
 	watts, joules Use
 	since         time.Time
+	deductions    []deduction
+}
+
+// deduction is a part of a gauge's watts that is not drawn until a time.
+type deduction struct {
+	watts Use
+	until time.Time
 }
 
 func (g *gauge) by(at time.Time) Use {
 	seconds := at.Sub(g.since).Seconds()
-	return Use{g.joules.Actual.Plus(seconds, g.watts.Actual), g.joules.AllOn.Plus(seconds, g.watts.AllOn)}
+	joules := g.joules.plus(seconds, g.watts)
+	for _, d := range g.deductions {
+		joules = joules.plus(-min(seconds, d.until.Sub(g.since).Seconds()), d.watts)
+	}
+	return joules
 }
 
-func (g *gauge) set(at time.Time, watts Use) { g.joules, g.watts, g.since = g.by(at), watts, at }
+func (g *gauge) set(at time.Time, watts Use) {
+	if g.joules, g.watts, g.since = g.by(at), watts, at; len(g.deductions) > 0 {
+		g.deductions = slices.DeleteFunc(g.deductions, func(d deduction) bool { return !d.until.After(at) })
+	}
+}
+
+func (g *gauge) deduct(watts Use, from, until time.Time) {
+	g.set(from, g.watts)
+	// The starts that one restart catches up on are mostly carried out at one time.
+	if i := slices.IndexFunc(g.deductions, func(d deduction) bool { return d.until.Equal(until) }); i >= 0 {
+		g.deductions[i].watts = g.deductions[i].watts.plus(1, watts)
+	} else {
+		g.deductions = append(g.deductions, deduction{watts, until})
+	}
+}

@@ -17,8 +17,9 @@ import (
 // Meter follows a state, from each event after it has been applied. An event costs it only what
 // the event touches.
 type Meter struct {
-	state *state.State
-	now   time.Time
+	state  *state.State
+	now    time.Time
+	starts LateStarts
 
 	// Each source of equipment remembers what it has added, so that it can take that back.
 	services map[string]share
@@ -59,6 +60,7 @@ func (m *Meter) BillServices() {
 // Add takes in an event.
 func (m *Meter) Add(e events.Event) {
 	m.now = e.Time
+	late, isLate := m.starts.Add(e)
 	switch data := e.Data.(type) {
 	case *events.TopologyImported, *events.PolicySet:
 		m.recount()
@@ -74,6 +76,9 @@ func (m *Meter) Add(e events.Event) {
 			return
 		}
 		m.countService(naming.ServiceOf(lit[0].ID))
+		if isLate {
+			m.Deduct(late)
+		}
 	}
 	m.total.set(m.now, m.all.draws(&m.state.Policy.Power))
 }
@@ -120,12 +125,20 @@ func (m *Meter) take(sign int, sh share) {
 		if m.users[l] += sign; was == (m.users[l] > 0) {
 			continue
 		}
-		there, back := l.Fibres()
-		for _, f := range []spectrum.Fibre{there, back} {
-			from, _ := m.state.Graph.Ends(f)
-			m.place(sign, located{from, Equipment{StandbyOn: m.state.Optics.Count(f, events.Amplifier)}})
+		for _, at := range m.standbyAmplifiers(l) {
+			m.place(sign, at)
 		}
 	}
+}
+
+// standbyAmplifiers returns those that a standby link's first lightpath turns on, for each fibre.
+func (m *Meter) standbyAmplifiers(l topology.Link) (at [2]located) {
+	there, back := l.Fibres()
+	for i, f := range [...]spectrum.Fibre{there, back} {
+		from, _ := m.state.Graph.Ends(f)
+		at[i] = located{from, Equipment{StandbyOn: m.state.Optics.Count(f, events.Amplifier)}}
+	}
+	return at
 }
 
 func (m *Meter) countPool(i int) {
