@@ -81,6 +81,9 @@ type WhatIfResult struct {
 	Branch string `json:"branch"`
 	Actual World  `json:"actual"`
 	WhatIf World  `json:"whatif"`
+	// Audit has what the audit counts in each world. Unlike a World's SecondsDown, that includes the
+	// time that planners and devices took, and only the actual world can have devices.
+	Audit AuditTotals `json:"audit"`
 	// SameState is set if the two end in the same state.
 	SameState bool `json:"same_state"`
 	// Parting is the first decision in which they differ.
@@ -113,6 +116,18 @@ type World struct {
 	ServicesDown int    `json:"services_down"`
 	SlicesHeld   int    `json:"slices_held"`
 	Hash         string `json:"hash"`
+}
+
+// AuditTotals is the audit of a what-if's two worlds.
+type AuditTotals struct {
+	Actual Downtime `json:"actual"`
+	WhatIf Downtime `json:"whatif"`
+}
+
+// Downtime is for how long services were down or had less than their rates, added up.
+type Downtime struct {
+	SecondsDown     float64 `json:"seconds_down"`
+	SecondsSqueezed float64 `json:"seconds_squeezed"`
 }
 
 // Parting is where two worlds part.

@@ -87,6 +87,13 @@ func (a *app) printWorlds(r *events.WhatIfResult) {
 		row("slices refused", func(w events.World) any { return w.RefusedSlices })
 	}
 	row("seconds down", func(w events.World) any { return rounded(w.SecondsDown, 1) })
+	actual, other := r.Audit.Actual, r.Audit.WhatIf
+	if rounded(actual.SecondsDown, 1) != rounded(r.Actual.SecondsDown, 1) || rounded(other.SecondsDown, 1) != rounded(r.WhatIf.SecondsDown, 1) {
+		t.AppendRow(table.Row{"with planners' and devices' time", rounded(actual.SecondsDown, 1), rounded(other.SecondsDown, 1)})
+	}
+	if actual.SecondsSqueezed+other.SecondsSqueezed > 0 {
+		t.AppendRow(table.Row{"seconds squeezed", rounded(actual.SecondsSqueezed, 1), rounded(other.SecondsSqueezed, 1)})
+	}
 	row("lightpaths moved", func(w events.World) any { return w.LightpathsMoved })
 	row("spectrum used, mean", func(w events.World) any { return fmt.Sprintf("%.2f%%", 100*w.SpectrumUsed) })
 	row("kWh", func(w events.World) any { return rounded(w.KWh, 1) })

@@ -6,10 +6,10 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/events/effects"
-	"flextwin/internal/events/naming"
 	"flextwin/internal/twin/energy"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/uptime"
 )
 
 // meter measures a world, from each event after it has been applied to the state.
@@ -24,23 +24,41 @@ type meter struct {
 	// The integrals over time, in seconds, of the slices held and of all slices.
 	heldSeconds, capacitySeconds float64
 
-	downSince   map[string]time.Time
+	// audit counts downtime as the audit does. On main that includes the time that planners and devices
+	// take, and so that their absence does not pass for a gain, prompt counts as if they took none.
+	audit, prompt downtime
+	// secondsDown is prompt's, by service, once the meter has finished.
 	secondsDown map[string]float64
-	// On main a planner answers a moment after its trigger, and in a what-if at once. So that this
-	// does not pass for a gain, an outage that such a plan ends is counted up to the trigger.
+	// A plan that answers a cut or a repair is due at that trigger's time.
 	triggers map[int64]time.Time
 	plan     int64
+	planner  string
 	planDue  time.Time
-	due      time.Time // when the event being added was due
 }
 
-func newMeter(s *state.State) *meter {
-	m := &meter{state: s, at: s.Time, downSince: map[string]time.Time{}, secondsDown: map[string]float64{}, triggers: map[int64]time.Time{}}
+type downtime struct {
+	tracker *uptime.Tracker
+	totals  *uptime.Totals
+}
+
+func newDowntime(s *state.State) downtime {
+	tracker := uptime.NewTracker(s, uptime.Open{})
+	return downtime{tracker, uptime.NewTotals(tracker, s.Time)}
+}
+
+func (d downtime) add(e events.Event) { d.totals.Add(d.tracker.Add(e)) }
+
+// newMeter begins at a state of a history that has some late starts.
+func newMeter(s *state.State, late []energy.LateStart) *meter {
+	m := &meter{state: s, at: s.Time, audit: newDowntime(s), prompt: newDowntime(s), triggers: map[int64]time.Time{}}
 	m.power = energy.NewMeter(s, s.Time)
 	m.loss.see(s)
 	m.countSpectrum()
-	for svc := range s.All() {
-		m.look(svc.ID)
+	for _, start := range late {
+		if start.Event.Seq <= s.Seq && start.Until.After(s.Time) {
+			m.power.Deduct(start)
+			m.countDowntime(start.Event)
+		}
 	}
 	return m
 }
@@ -52,36 +70,20 @@ func (m *meter) countSpectrum() {
 func (m *meter) add(e events.Event) {
 	m.power.Add(e)
 	m.loss.see(m.state)
-	if m.advance(e.Time); m.plan != 0 && e.Cause == m.plan {
-		m.due = m.planDue
-	}
+	m.advance(e.Time)
+	m.countDowntime(e)
 	out, lit := effects.Relit(e.Data)
 	switch data := e.Data.(type) {
-	case *events.PlanStarted:
-		if at, triggered := m.triggers[e.Cause]; triggered && e.Actor == kernel.PlannerActor(data.Planner) {
-			m.plan, m.planDue = e.Seq, at
-		}
 	case *events.TopologyImported:
 		m.countSpectrum()
 	case *events.ServiceAdded, *events.ServiceBooked:
 		m.world.Accepted++
-	case *events.ServiceStarted:
-		m.look(data.ID) // it may have no lightpath
-	case *events.ServiceRemoved:
-		m.look(data.ID)
 	case *events.ServiceRefused:
 		m.world.Refused++
 		m.world.RefusedGbps += data.TotalGbps()
 		m.world.RefusedSlices += data.Slices
-	case *events.LinkFailed:
-		m.triggers[e.Seq] = e.Time
-		m.look(data.Services...)
-	case *events.LinkRepaired:
-		m.triggers[e.Seq] = e.Time
-		m.look(data.Services...)
 	case *events.ServiceRearranged:
 		m.world.LightpathsMoved += len(lit)
-		m.look(data.Service)
 	case *events.LightpathMoved, *events.LightpathLit:
 		m.world.LightpathsMoved++
 	}
@@ -95,7 +97,7 @@ func (m *meter) advance(to time.Time) {
 		m.heldSeconds += seconds * float64(m.world.SlicesHeld)
 		m.capacitySeconds += seconds * float64(m.capacity)
 	}
-	m.at, m.due = to, to
+	m.at = to
 }
 
 func (m *meter) change(sign int, lightpaths []events.Lightpath) {
@@ -105,37 +107,36 @@ func (m *meter) change(sign int, lightpaths []events.Lightpath) {
 			fibres /= 2
 		}
 		m.world.SlicesHeld += sign * fibres * lp.Slices
-		m.look(naming.ServiceOf(lp.ID))
 	}
 }
 
-// look starts or ends the outages of services, by how they stand now.
-func (m *meter) look(services ...string) {
-	for _, id := range services {
-		svc := m.state.Service(id)
-		_, wasDown := m.downSince[id]
-		if isDown := svc != nil && !svc.IsUp(); isDown && !wasDown {
-			m.downSince[id] = m.at
-		} else if wasDown && !isDown {
-			m.endOutage(id)
+func (m *meter) countDowntime(e events.Event) {
+	m.audit.add(e)
+	switch data := e.Data.(type) {
+	case *events.LinkFailed, *events.LinkRepaired:
+		m.triggers[e.Seq] = e.Time
+	case *events.PlanStarted:
+		if at, triggered := m.triggers[e.Cause]; triggered && e.Actor == kernel.PlannerActor(data.Planner) {
+			m.plan, m.planner, m.planDue = e.Seq, e.Actor, at
 		}
+		return // a step of a plan that the tracker does not know takes effect at once
 	}
+	if m.plan != 0 && e.Cause == m.plan && e.Actor == m.planner {
+		e.Time = m.planDue
+	}
+	m.prompt.add(e)
 }
 
-func (m *meter) endOutage(id string) {
-	if seconds := m.due.Sub(m.downSince[id]).Seconds(); seconds > 0 {
-		m.secondsDown[id] += seconds
-		m.world.SecondsDown += seconds
-	}
-	delete(m.downSince, id)
+func (m *meter) audited(end time.Time) (d events.Downtime) {
+	_, d.SecondsDown = m.audit.totals.Seconds(events.Down, end)
+	_, d.SecondsSqueezed = m.audit.totals.Seconds(events.Squeezed, end)
+	return d
 }
 
 func (m *meter) finish(end time.Time) events.World {
 	m.advance(end)
-	for _, svc := range m.state.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() }) {
-		m.world.ServicesDown++
-		m.endOutage(svc.ID)
-	}
+	m.world.ServicesDown = len(m.state.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() }))
+	m.secondsDown, m.world.SecondsDown = m.prompt.totals.Seconds(events.Down, end)
 	m.loss.advance(end)
 	m.world.IPLostGb = math.Round(m.loss.gb*1e6) / 1e6
 	w := m.world

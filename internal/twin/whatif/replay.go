@@ -42,7 +42,7 @@ func NewReplay(runner *kernel.Runner, changes *events.ReplayWhatIf, survey *Surv
 		changes: changes, actor: actor, survey: survey, network: networkChanges{ReplayWhatIf: changes},
 		actual: runner.State.Clone(), runner: runner, pacer: newPacer(runner, survey.planners.found()),
 	}
-	r.then, r.other = newMeter(r.actual), newMeter(runner.State)
+	r.then, r.other = newMeter(r.actual, survey.late), newMeter(runner.State, survey.late)
 	emit := runner.Emit
 	runner.Emit = func(e events.Event) error {
 		r.other.add(e)
@@ -220,5 +220,6 @@ func (r *Replay) Finish() (*events.WhatIfResult, error) {
 	}
 	result.SameState = result.Actual.Hash == result.WhatIf.Hash
 	result.Differing, result.Fates = r.fates.finish(r.then.secondsDown, r.other.secondsDown)
+	result.Audit = events.AuditTotals{Actual: r.then.audited(end), WhatIf: r.other.audited(end)}
 	return result, nil
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/energy"
 )
 
 // maxHoldingTimes bounds the sample of holding times, and so the memory of a survey.
@@ -12,7 +13,7 @@ const maxHoldingTimes = 1 << 16
 
 // Survey is a first pass over a history. It finds the refused requests that have neither a
 // duration nor a removal, and the holding times from which they can be given one. It also finds
-// where the planners lagged.
+// where the planners lagged, and which bookings started late.
 type Survey struct {
 	since    map[string]time.Time // the services that are there
 	refusals map[string]int64     // by id, the last refusal that has no end yet
@@ -21,6 +22,8 @@ type Survey struct {
 	seen     int
 	rng      *rand.Rand
 	planners lagFinder
+	starts   energy.LateStarts
+	late     []energy.LateStart
 }
 
 // NewSurvey returns one that has seen nothing.
@@ -33,6 +36,9 @@ func NewSurvey() *Survey {
 // Add takes the history's next event.
 func (s *Survey) Add(e events.Event) {
 	s.planners.add(e)
+	if start, isLate := s.starts.Add(e); isLate {
+		s.late = append(s.late, start)
+	}
 	switch data := e.Data.(type) {
 	case *events.ServiceAdded:
 		s.since[data.ID] = e.Time

@@ -40,7 +40,7 @@ function totals(net) {
 const kWh = (n) => `${number(n)} kWh`;
 
 /** What a replay came to beside what really happened. @param {any} result */
-function outcome({ actual, whatif, parting, differing, same_state }) {
+function outcome({ actual, whatif, audit, parting, differing, same_state }) {
   /** @type {[string, string, (n: number) => string][]} */
   const measures = [
     ["Accepted", "accepted", number], ["Refused", "refused", number], ["Refused rate", "refused_gbps", rate], ["Time down", "seconds_down", (s) => duration(1000 * s)],
@@ -50,6 +50,7 @@ function outcome({ actual, whatif, parting, differing, same_state }) {
   return h("section", { class: "card outcome", "data-key": "outcome" }, h("h2", null, "The history, decided again"),
     table(["", ...measures.map(([label]) => `#${label}`)],
       Object.entries({ "As it was": actual, "What if": whatif }).map(([name, world]) => ({ cells: [h("b", "whole", name), ...measures.map(([, key, write]) => write(world[key]))] }))),
+    audit && audit.actual.seconds_down - actual.seconds_down >= 1 && note(`Time down leaves out the time that planners and devices took. With it, the audit counts ${duration(1000 * audit.actual.seconds_down)} as it was.`),
     note(parting ? `The fate of ${count(differing, "service")} differs. They part at ${moment(parting.time)}, where “${parting.actual}” becomes “${parting.whatif}”.`
       : same_state ? "Both end in the same state." : "No service is decided differently, but they end in different states."));
 }
