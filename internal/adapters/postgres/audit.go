@@ -68,6 +68,18 @@ func (s *Store) Slots(ctx context.Context, b *engine.Branch, link string, throug
 	return slots, classify(err)
 }
 
+// OpenPlans lists the plans of a branch, up to b.Seq, whose ends the audit still waits for.
+func (s *Store) OpenPlans(ctx context.Context, b *engine.Branch) ([]int64, error) {
+	if err := s.catchUp(ctx, b, b.Seq); err != nil {
+		return nil, err
+	}
+	rows, _ := s.pool(ctx).Query(ctx, `
+		SELECT plan::bigint FROM projection_cursors, json_object_keys(open -> 'plans') plan
+		WHERE branch_id = $1 AND plan::bigint <= $2 ORDER BY 1`, b.ID, b.Seq)
+	plans, err := pgx.CollectRows(rows, pgx.RowTo[int64])
+	return plans, classify(err)
+}
+
 // AwaitingRemoval implements engine.Log.
 func (s *Store) AwaitingRemoval(ctx context.Context, b *engine.Branch, services []string) ([]string, error) {
 	b, err := s.Branch(ctx, b.Name) // for its present head

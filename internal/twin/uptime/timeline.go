@@ -52,6 +52,8 @@ type change struct {
 	// DarkFor is for how long the devices saw no light, and Confirmed when they said so.
 	DarkFor   time.Duration `json:"dark_for,omitempty"`
 	Confirmed time.Time     `json:"confirmed,omitzero"`
+	// Skipped is set where they have taken time over the plan, and report nothing of this service.
+	Skipped bool `json:"skipped,omitempty"`
 }
 
 // service is the level up to which all is final, and the changes since.
@@ -81,18 +83,21 @@ func (s *service) settle() bool {
 
 // confirm closes the first open change of a plan. There is a second only where something came
 // between the plan and its rollback, and then the first takes all the dark time.
-func (s *service) confirm(plan int64, at time.Time, dark time.Duration, undone bool) {
+func (s *service) confirm(id string, plan int64, at time.Time, report *events.PlanCompleted) {
+	ms, reported := report.DarkMS[id]
+	dark := time.Duration(max(ms, 0) * float64(time.Millisecond)).Round(time.Microsecond)
 	i := slices.IndexFunc(s.Changes, func(c change) bool { return c.Open && c.Plan == plan })
 	c := &s.Changes[i]
 	if slices.ContainsFunc(s.Changes[:i], func(c change) bool { return c.Plan == plan }) {
 		dark = 0
 	}
 	c.Open, c.DarkFor, c.Confirmed = false, dark, kernel.Later(at, c.Time)
+	c.Skipped = !reported && at.After(c.Time)
 	switch {
 	case dark > 0 && c.BreakSeq == 0:
 		c.BreakSeq, c.BreakTime = c.Seq, c.Time
-	case dark == 0 && undone && c.Status != events.Down:
-		c.BreakSeq = 0 // the devices did not come that far
+	case dark == 0 && c.Status != events.Down && (c.Skipped || report.Outcome == events.Undone):
+		c.BreakSeq = 0 // the devices never put it out
 	}
 }
 
@@ -124,6 +129,8 @@ type timeline struct {
 	// litAt is when the light last came back. While that is awaited, so is all that builds on it.
 	litAt   time.Time
 	awaited bool
+	// skipped says that litAt is only the end of a plan in which the devices left the service out.
+	skipped bool
 }
 
 func (t *timeline) add(c *change) {
@@ -154,7 +161,7 @@ func (t *timeline) add(c *change) {
 // work before it, so they count anew from there. A fault that they see before that work has brought
 // the light back only makes the earlier darkness longer.
 func (t *timeline) lose(c *change) {
-	if c.Observed && t.litAt.After(c.Time) {
+	if (c.Observed || t.skipped) && t.litAt.After(c.Time) {
 		return
 	}
 	if t.lostAt, t.alarm = kernel.Later(c.Time, t.litAt), nil; c.Observed {
@@ -165,9 +172,9 @@ func (t *timeline) lose(c *change) {
 // relight works out when a plan has given the service its light, or its rate. Where the devices
 // have measured nothing, that is when they reported the plan's end.
 func (t *timeline) relight(c *change) {
+	t.awaited, t.skipped = c.Open, c.Skipped
 	switch {
 	case c.Open:
-		t.awaited = true
 	case c.DarkFor == 0 || t.lostAt.IsZero():
 		t.litAt = kernel.Later(t.litAt, c.Confirmed)
 	default:

@@ -170,10 +170,7 @@ func (t *Tracker) complete(planID int64, at time.Time, report *events.PlanComple
 	}
 	delete(t.open.Plans, planID)
 	for _, id := range p.Services {
-		t.edit(id, func(s *service) {
-			dark := time.Duration(report.DarkMS[id] * float64(time.Millisecond)).Round(time.Microsecond)
-			s.confirm(planID, at, max(dark, 0), report.Outcome == events.Undone)
-		})
+		t.edit(id, func(s *service) { s.confirm(id, planID, at, report) })
 	}
 }
 

@@ -37,7 +37,10 @@ func (h Hardware) isDriven() bool { return h.Devices != NoDevices }
 // Embedded devices start each one empty.
 func (s *Server) runHardware(ctx context.Context) {
 	log := s.config.Logger.With().Str("part", "driver").Logger()
-	for s.config.Hardware.isDriven() && ctx.Err() == nil {
+	if !s.config.Hardware.isDriven() {
+		s.standInForDriver(ctx, log)
+	}
+	for ctx.Err() == nil {
 		if err := s.drive(ctx, s.Bus.During(ctx, s.Engine), log); err != nil {
 			s.Engine.SetDevicesAway(true)
 			log.Warn().Err(err).Msg("the driver cannot listen on NATS; trying again")
