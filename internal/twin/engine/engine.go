@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -76,6 +77,8 @@ type Engine struct {
 	docket                    docket
 	// turns lets each planner make one plan at a time beside main's writer.
 	turns map[string]chan struct{}
+	// deciding bounds how many branches other than main take a core at once.
+	deciding *semaphore.Weighted
 	// reacting is held while triggers are answered.
 	reacting  *semaphore.Weighted
 	mainClock atomic.Pointer[runningClock]
@@ -94,7 +97,9 @@ func Start(ctx context.Context, c Config) (*Engine, error) {
 	}
 	e := &Engine{
 		Config: c, writers: map[string]*writer{}, changed: make(chan struct{}), renewEarly: make(chan struct{}, 1),
-		running: map[*submission]bool{}, reacting: semaphore.NewWeighted(1), turns: map[string]chan struct{}{},
+		running:  map[*submission]bool{},
+		reacting: semaphore.NewWeighted(1), deciding: semaphore.NewWeighted(int64(max(4, runtime.GOMAXPROCS(0)))),
+		turns:    map[string]chan struct{}{},
 		docket:   docket{queue: make(chan *submission, inboxSize), services: map[string]int{}},
 		asides:   bound{what: "forks, imports and what-ifs", limit: maxAside},
 		lookups:  bound{what: "removals and cancellations", limit: inboxSize},

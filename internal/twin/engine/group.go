@@ -164,6 +164,12 @@ func (g *group) lookUp(b *Branch, subs []*submission, picked func(i int) bool) (
 
 // decideAll returns a culprit if a decision panics, takes too long or breaks a rule.
 func (g *group) decideAll(subs []*submission) ([]outcome, error) {
+	if g.name != events.Main {
+		if err := g.deciding.Acquire(g.ctx, 1); err != nil {
+			return nil, err
+		}
+		defer g.deciding.Release(1)
+	}
 	outcomes := make([]outcome, len(subs))
 	var current atomic.Int64
 	var over atomic.Bool

@@ -167,7 +167,7 @@ func Abandon(ctx context.Context, because string) {
 }
 
 func (j *Job) statusLocked() Status {
-	s := Status{ID: j.ID, Spec: j.Spec, Server: j.of.server, Started: j.started, State: Waiting}
+	s := Status{ID: j.ID, Spec: j.Spec, Server: j.of.server, Started: j.started, State: Waiting, Clients: j.clients}
 	if j.begun {
 		s.State = Running
 	}

@@ -41,6 +41,7 @@ type Status struct {
 	Server   string    `json:"server"`
 	Started  time.Time `json:"started" doc:"When it was asked for."`
 	State    string    `json:"state" enum:"waiting,running"`
+	Clients  int       `json:"clients" doc:"How many are waiting for it."`
 	Step     string    `json:"step,omitempty" doc:"What it is doing, for people."`
 	Progress float64   `json:"progress" doc:"The share of the step that is done, from 0 to 1."`
 }

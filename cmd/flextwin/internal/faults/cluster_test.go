@@ -53,10 +53,19 @@ func TestThreeServersThroughOutages(t *testing.T) {
 }
 
 func newCluster(t *testing.T) *cluster {
-	c := &cluster{site: newSite(t), postgresDir: t.TempDir()}
+	c, natsURL := startCluster(newSite(t))
+	c.furnish(natsURL, 2)
+	c.checkSpread()
+	return c
+}
+
+// startCluster returns one whose log is empty.
+func startCluster(s *site) (c *cluster, natsURL string) {
+	t := s.t
+	c = &cluster{site: s, postgresDir: t.TempDir()}
 	c.startPostgres()
 	t.Cleanup(func() { twintest.Must(t, c.postgres.Stop()) })
-	natsURL := c.startNATS()
+	natsURL = c.startNATS()
 	config, err := pgconn.ParseConfig(c.database)
 	twintest.Must(t, err)
 	_, socket := pgconn.NetworkAddress(config.Host, config.Port)
@@ -67,9 +76,7 @@ func newCluster(t *testing.T) *cluster {
 	for range 3 {
 		c.addServer(args...)
 	}
-	c.furnish(natsURL, 2)
-	c.checkSpread()
-	return c
+	return c, natsURL
 }
 
 func (c *cluster) serverFaults() []fault {

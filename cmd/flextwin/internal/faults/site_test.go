@@ -39,6 +39,10 @@ type site struct {
 
 func newSite(t *testing.T) *site {
 	t.Parallel()
+	return seededSite(t)
+}
+
+func seededSite(t *testing.T) *site {
 	return &site{t: t, random: rand.New(rand.NewPCG(*seed, 0))}
 }
 
