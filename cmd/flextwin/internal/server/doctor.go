@@ -98,7 +98,7 @@ func (s *Server) examineLog(ctx context.Context, r *doctor.Report) {
 	}
 	s.examineDomains(ctx, r, main.Graph.Partition.Names())
 	if relayed, err := s.Bus.Relayed(ctx, events.Main); err == nil && main.Seq-relayed > usualLag {
-		r.Warn("relay", seeLog, "JetStream is %d events behind main, and planners wait for it", main.Seq-relayed)
+		r.Warn("relay", seeLog, "JetStream is %d events behind main, and its subscribers wait for it", main.Seq-relayed)
 	}
 	lags, _ := s.Store.Lags(ctx) // the database has a finding of its own
 	for _, lag := range lags {
