@@ -60,7 +60,8 @@ func (a *api) describeJob(ctx huma.Context, next func(huma.Context)) {
 	r, w := humago.Unwrap(ctx)
 	x := &exchange{control: http.NewResponseController(w)}
 	x.spec = jobs.Spec{Kind: ctx.Operation().OperationID, Branch: r.PathValue("branch"), CommandID: r.Header.Get("Idempotency-Key")}
-	if x.spec.Queue, x.isLong = longRoutes[x.spec.Kind]; x.isLong {
+	x.spec.Queue, x.isLong = longRoutes[x.spec.Kind]
+	if callOf(ctx.Context()).caller != nil {
 		x.spec.Actor = actorOf(ctx.Context(), r.Header.Get("Flextwin-Actor"))
 	}
 	if x.spec.CommandID != "" && r.Method != http.MethodGet && r.ContentLength != 0 {

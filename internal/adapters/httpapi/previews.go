@@ -8,6 +8,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"flextwin/events"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
 )
 
@@ -35,19 +36,24 @@ func (t *Trial) check(change events.Command) (events.Preview, error) {
 	return preview, kernel.CheckExpected[events.Step](t.Expect, preview, nil)
 }
 
-// rehearse decides a command as the writer would, on a copy of the branch's present state.
+// rehearse decides a command as the writer would, on a copy of the branch's present state. That may take
+// as long as the command, so it is a job.
 func rehearse[C events.Command, Result any](ctx context.Context, a *api, branch string, c C,
 	decide func(*kernel.Runner, time.Time, string, C) (*Result, error),
 ) (result Result, seq int64, err error) {
 	if err := c.Validate(); err != nil {
 		return result, 0, err
 	}
-	s, now, err := a.moment(ctx, present(branch))
-	if err != nil {
-		return result, 0, err
-	}
-	seq = s.Seq
-	decided, err := decide(&kernel.Runner{State: s}, now, "", c)
+	exchangeOf(ctx).spec.Queue = jobs.Edits
+	decided, err := asJob(ctx, a, func(ctx context.Context) (*Result, error) {
+		s, now, err := a.moment(ctx, present(branch))
+		if err != nil {
+			return nil, err
+		}
+		seq = s.Seq
+		jobs.Step(ctx, "trying it on a copy", 1)
+		return decide(&kernel.Runner{State: s, Emit: func(events.Event) error { return ctx.Err() }}, now, "", c)
+	})
 	if err != nil {
 		return result, 0, err
 	}

@@ -55,6 +55,8 @@ interface Loss { service: string; impact: string; detail: string; lost_gbps: num
 /** What the reply to every dry run has. `preview` is the token to send as `expect`. */
 interface Preview { preview: string; losses: Loss[] }
 
+interface Job { id: string; kind: string; branch: string; actor?: string; command_id?: string; started: string; state: string; step?: string; progress: number }
+
 interface Mark { seq: number; time: string; kind: string; summary: string }
 interface Branch { name: string; parent?: string; fork_seq: number; base_seq: number; seq: number; start: string }
 interface Point { x: number; y: number }

@@ -80,7 +80,7 @@ func (e *Engine) decideBulk(ctx context.Context, r *kernel.Runner, b *Branch, no
 	if !e.isManual(b) {
 		r.Lead, r.Boot = e.BookingLead, e.BookingBoot
 	}
-	return m.run(r, now, sub.actor)
+	return m.run(ctx, r, now, sub.actor)
 }
 
 // checkRowTimes keeps a history from turning time back, and from running ahead of a wall clock,

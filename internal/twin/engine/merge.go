@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/whatif"
@@ -71,20 +72,23 @@ func (e *Engine) undoing(ctx context.Context, b *Branch, c *events.UndoPlan) (*m
 }
 
 func (e *Engine) between(ctx context.Context, b *Branch, base int64, other *Branch, changed int64, m *merge) (*merge, error) {
+	loaded := jobs.Step(ctx, "reading the states before and after", 2)
 	from, err := e.load(ctx, b, base)
 	if err != nil {
 		return nil, err
 	}
+	loaded.Add(1)
 	to, err := e.load(ctx, other, changed)
 	if err != nil {
 		return nil, err
 	}
+	loaded.Add(1)
 	m.base, m.changed = from.state, to.state
 	return m, nil
 }
 
 // run carries the merge out as one plan. A plan that does not fit leaves no trace.
-func (m *merge) run(r *kernel.Runner, now time.Time, actor string) (*events.MergeResult, error) {
+func (m *merge) run(ctx context.Context, r *kernel.Runner, now time.Time, actor string) (*events.MergeResult, error) {
 	if m.dryRun {
 		r = &kernel.Runner{State: r.State.Clone(), Lead: r.Lead, Boot: r.Boot}
 	}
@@ -92,12 +96,14 @@ func (m *merge) run(r *kernel.Runner, now time.Time, actor string) (*events.Merg
 	if err := r.CatchUp(now); err != nil {
 		return nil, err
 	}
+	jobs.Step(ctx, "working out the steps", 1)
 	steps, err := whatif.Merge(m.base, m.changed, r.State, now)
 	if err != nil {
 		return nil, err
 	}
 	change := m.change(steps, now)
 	r.GiveLeads(now, steps)
+	jobs.Step(ctx, "checking the steps", 1)
 	losses, err := kernel.PlanLosses(r.State, now, steps)
 	if err != nil {
 		return nil, err
@@ -106,6 +112,7 @@ func (m *merge) run(r *kernel.Runner, now time.Time, actor string) (*events.Merg
 	if err := kernel.CheckExpected(m.expect, result.Preview, steps); err != nil || m.dryRun || len(steps) == 0 {
 		return result, err
 	}
+	jobs.Step(ctx, "carrying out the steps", 1)
 	result.Plan, err = r.Enact(now, actor, events.SubmitPlan{Planner: m.planner, Trigger: m.trigger, Steps: steps})
 	result.Seq = r.State.Seq
 	return result, err

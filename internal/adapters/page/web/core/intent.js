@@ -1,6 +1,6 @@
 // The one way by which the page changes anything.
 
-import { asProblem, on, pause, Problem, request, url } from "./api.js";
+import { asProblem, get, on, pause, Problem, request, session, url } from "./api.js";
 
 /** Whether a command that has ended in a problem may have been carried out all the same. @param {unknown} error */
 export const isInDoubt = (error) => asProblem(error).status === 0 || asProblem(error).status >= 500;
@@ -20,6 +20,8 @@ export class Intent {
   /** @type {Map<string, any>} */
   #previews = new Map();
   #cancelled = new AbortController();
+  /** Is told how the job stands that the intent waits for, and of no job once the wait is over. @type {(job?: Job) => void} */
+  onProgress = () => {};
 
   /** @param {string} branch */
   constructor(branch) {
@@ -53,7 +55,12 @@ export class Intent {
     return this.#previews.get(key);
   }
 
-  /** Sends nothing more. A command that is under way still gets its reply, which tells what became of it. */
+  /** Asks a question whose answer may take long. @param {string} route @param {Params} [params] @returns {Promise<any>} */
+  read(route, params) {
+    return this.#call("GET", this.#address(route, params), undefined, newID(), this.#cancelled.signal);
+  }
+
+  /** Stops the job that is under way, and sends nothing more. A command still gets its reply, which tells what became of it. */
   cancel() {
     this.#cancelled.abort();
   }
@@ -68,22 +75,49 @@ export class Intent {
     return url(route.startsWith("/") ? on(route, this.branch) : route, params);
   }
 
-  /**
-   * Tries again while the server is busy or away.
-   * @param {string} method @param {string} address @param {object | undefined} body @param {string} id @param {AbortSignal} [signal]
-   */
+  /** @param {string} method @param {string} address @param {object | undefined} body @param {string} id @param {AbortSignal} [signal] */
   async #call(method, address, body, id, signal) {
     const isFile = body instanceof Blob;
     const headers = { "Content-Type": isFile ? "application/octet-stream" : "application/json", "Idempotency-Key": id, "Flextwin-Actor": "page" };
+    const waiting = new AbortController();
+    if (!session.domain) this.#followJob(id, waiting.signal); // a domain's commands are no jobs
+    try {
+      return await this.#persist(address, { method, headers, signal, body: isFile ? body : JSON.stringify(body) });
+    } finally {
+      waiting.abort();
+      this.onProgress();
+    }
+  }
+
+  /** Tries again while the server is busy or away. @param {string} address @param {RequestInit} init */
+  async #persist(address, init) {
     for (let attempt = 1; ; attempt++) {
       try {
-        return await (await request(address, { method, headers, signal, body: isFile ? body : JSON.stringify(body) })).json();
+        return await (await request(address, init)).json();
       } catch (error) {
-        if (signal?.aborted) throw cancellation();
+        if (init.signal?.aborted) throw cancellation();
         if (attempt === 4 || ![0, 429, 503].includes(asProblem(error).status)) throw error;
         await pause(500 * attempt);
         if (this.#cancelled.signal.aborted) throw error;
       }
+    }
+  }
+
+  /**
+   * Looks for the job of a command, which has none until its file is read, and cancels it if that is wanted.
+   * @param {string} id the command's @param {AbortSignal} over
+   */
+  async #followJob(id, over) {
+    const cancelled = this.#cancelled.signal;
+    for (let ticks = 1; !over.aborted; ticks++) {
+      await pause(100);
+      if (over.aborted || (ticks % 5 && !cancelled.aborted)) continue;
+      /** @type {{jobs: Job[]}} */
+      const { jobs } = await get("v1/jobs").catch(() => ({ jobs: [] })); // the command's own call tells of any trouble
+      const job = jobs.find((one) => one.command_id === id);
+      if (!job || over.aborted) continue;
+      if (cancelled.aborted) await request(`v1/jobs/${encodeURIComponent(job.id)}`, { method: "DELETE", headers: { "Flextwin-Actor": "page" } }).catch(() => {});
+      else this.onProgress(job);
     }
   }
 }

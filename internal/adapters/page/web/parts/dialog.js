@@ -5,6 +5,7 @@ import { asProblem, get, on } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { number, route } from "../core/format.js";
 import { Intent, isInDoubt } from "../core/intent.js";
+import { progressOf } from "./jobs.js";
 import { button, note, table, toast } from "./widgets.js";
 
 /** A branch in words. @param {string} [name] */
@@ -17,6 +18,7 @@ export const where = (name = branch()) => (name === "main" ? "the live network" 
  * @param {string} form.title
  * @param {Child} [form.body]
  * @param {string} [form.action] the button's label
+ * @param {string} [form.dismissal] the label of the button that closes it instead
  * @param {boolean} [form.danger]
  * @param {boolean} [form.modal] whether there is no way round it; such a dialog is of no branch
  * @param {Intent} [form.intent] the one to go on with; else a new one, on the branch that is shown
@@ -24,12 +26,13 @@ export const where = (name = branch()) => (name === "main" ? "the live network" 
  * @param {(intent: Intent) => Promise<Offer>} [form.preview] takes the place of body, action and danger, and is asked again after a conflict
  * @param {(values: Record<string, string>, intent: Intent, token?: string) => Promise<unknown>} [form.submit] gets the token of the preview that is shown
  */
-export function ask({ title, body, action, danger, modal, intent = new Intent(branch()), relation = "On", preview, submit }) {
-  const content = h("div", "content"), outcome = h("div", { role: "alert" }), confirm = h("button"), leave = button("Cancel", () => dialog.close());
+export function ask({ title, body, action, dismissal = "Cancel", danger, modal, intent = new Intent(branch()), relation = "On", preview, submit }) {
+  const content = h("div", "content"), outcome = h("div", { role: "alert" }), progress = h("div", { role: "status" });
+  const confirm = h("button"), leave = button(dismissal, () => dialog.close());
   const isBound = Boolean(submit) && !modal, shownAtFirst = branch();
   const form = h("form", null, h("h2", null, title),
     isBound && h("p", `target ${intent.branch === "main" ? "live" : ""}`, h("b", null, `${relation} ${where(intent.branch)}`), h("span", "elsewhere")),
-    content, outcome, h("div", "buttons", !modal && leave, confirm));
+    content, outcome, progress, h("div", "buttons", !modal && leave, confirm));
   /** @type {HTMLDialogElement} */
   const dialog = h("dialog", { "aria-label": title, closedby: modal && "none", "data-branch": isBound && intent.branch, "data-opened-on": shownAtFirst }, form);
   /** @type {Offer} */
@@ -40,12 +43,13 @@ export function ask({ title, body, action, danger, modal, intent = new Intent(br
     offer = next;
     content.replaceChildren(...h("div", null, offer.body).childNodes);
     Object.assign(confirm, { textContent: offer.action ?? "", hidden: !offer.action, className: offer.danger ? "danger solid" : "primary" });
-    leave.textContent = offer.action ? "Cancel" : "Close";
+    leave.textContent = offer.action ? dismissal : "Close";
   }
 
   /** Runs one thing at a time, and returns the problem in which it ends, if any. @param {() => Promise<unknown>} work */
   async function busyWith(work) {
-    [confirm.disabled, form.ariaBusy, leave.textContent] = [true, "true", "Cancel"];
+    [confirm.disabled, form.ariaBusy, leave.textContent] = [true, "true", dismissal];
+    intent.onProgress = (job) => fill(progress, job && progressOf(job));
     try {
       await work();
       return undefined;
@@ -57,7 +61,7 @@ export function ask({ title, body, action, danger, modal, intent = new Intent(br
       else toast(`${title}: ${asProblem(error).message}`, "bad");
       return asProblem(error);
     } finally {
-      [confirm.disabled, form.ariaBusy, leave.textContent] = [false, null, offer.action ? "Cancel" : "Close"];
+      [confirm.disabled, form.ariaBusy, leave.textContent] = [false, null, offer.action ? dismissal : "Close"];
     }
   }
 
@@ -79,6 +83,7 @@ export function ask({ title, body, action, danger, modal, intent = new Intent(br
     fill(outcome);
     const values = Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value).trim()]));
     const problem = await busyWith(async () => submit?.(values, intent, offer.token));
+    if (!problem && !dialog.open) toast(`${title}: it was too late to cancel.`, "bad");
     if (!problem) return dialog.close();
     if (preview && problem.reason === "conflict" && dialog.open) {
       const before = offer.token;

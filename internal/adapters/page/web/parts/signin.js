@@ -77,7 +77,7 @@ session.onUnauthenticated = () => {
       await request("v1/whoami", { headers: { Authorization: `Bearer ${token}` } }); // nothing else is asked under a token that is only tried
       sessionStorage.setItem("token", (session.token = token));
       [asking, entered] = [false, true];
-      signIn();
+      await signIn();
     },
   });
 };

@@ -1,12 +1,15 @@
 // What each cut would cost, ranked, and shown on the map.
 
-import { go, param } from "../core/address.js";
+import { branch, go, param } from "../core/address.js";
 import { on } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { number, rate } from "../core/format.js";
+import { Intent } from "../core/intent.js";
 import { Query } from "../core/query.js";
+import { redraw } from "../core/redraw.js";
 import { era, shownSeq, twin } from "../core/twin.js";
 import { tryCut } from "../parts/branching.js";
+import { progressOf } from "../parts/jobs.js";
 import { NetMap } from "../parts/netmap.js";
 import { mayOperate } from "../parts/signin.js";
 import { button, heading, legend, linkTo, meter, note, select, table, waiting } from "../parts/widgets.js";
@@ -15,8 +18,17 @@ import { button, heading, legend, linkTo, meter, note, select, table, waiting } 
 
 const listed = 100, numbered = 10;
 const subjects = { link: "Each link", node: "Each node", "risk-group": "Each risk group", pair: "Each pair of links" };
+/** The ranking that is being made, once it has taken a while. @type {{intent: Intent, job: Job} | undefined} */
+let underWay;
 /** @type {Query<{seq: number, cuts: Cut[]}>} */
-const ranking = new Query();
+const ranking = new Query((path, params) => {
+  const intent = new Intent(branch());
+  intent.onProgress = (job) => {
+    underWay = job && { intent, job };
+    redraw();
+  };
+  return intent.read(path, params);
+});
 
 /** @param {Cut} cut */
 const name = (cut) => (cut.node ? linkTo(cut.node, { node: cut.node }) : (cut.risk_group ?? cut.links.map((link, i) => [i > 0 && " and ", linkTo(link, { link })])));
@@ -42,7 +54,8 @@ export default {
       fill(top, heading("Weak spots", ["Each is cut on a copy, and the planners restore what they can", ranked ? `; as of event ${number(ranked.seq)}.` : "."],
         select(subjects, each, (to) => go({ each: to }), "What to cut"),
         button("Rank again", () => ranking.expire(), "", ranking.busy || era() === "past" || ranked?.seq === twin.shown.head.seq)));
-      fill(list, !ranked ? waiting(ranking) : !cuts.length ? note("The network has none of these.") : table(["#", "Cut", "#Hit", "Lost for good", ""], cuts.slice(0, listed).map((cut, i) => {
+      const pending = underWay && h("div", { class: "pending", "data-key": "pending" }, progressOf(underWay.job), button("Cancel", () => underWay?.intent.cancel()));
+      fill(list, pending, !ranked ? !pending && waiting(ranking) : !cuts.length ? note("The network has none of these.") : table(["#", "Cut", "#Hit", "Lost for good", ""], cuts.slice(0, listed).map((cut, i) => {
         const link = each === "link" ? twin.shown.links.get(cut.links[0]) : undefined;
         return {
           key: cut.links.join(), chosen: link?.id === param("link"),
