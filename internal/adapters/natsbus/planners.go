@@ -3,6 +3,7 @@ package natsbus
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"sync"
 	"time"
 
@@ -27,54 +28,44 @@ var triggerSubjects = map[string]string{
 	"planners-timed": eventPrefix + events.Main + ".planner.>",
 }
 
-// planners answers triggers, one at a time.
-type planners struct {
-	*Bus
-	engine *engine.Engine
-	turn   sync.Mutex
-}
-
 // RunPlanners keeps the built-in planners subscribed to the events of main that can be triggers, until
 // ctx ends.
 func (b *Bus) RunPlanners(ctx context.Context, e *engine.Engine) {
-	p := &planners{Bus: b, engine: e}
 	var consuming sync.WaitGroup
 	for name := range triggerSubjects {
 		consuming.Go(func() {
-			for err := p.consume(ctx, name); wait.Pause(ctx, plannerRetry); err = p.consume(ctx, name) {
+			for err := b.consume(ctx, e, name); wait.Pause(ctx, plannerRetry); err = b.consume(ctx, e, name) {
 				b.log.Warn().Err(err).Msg("the planners subscribe again")
 			}
 		})
 	}
-	for wait.Pause(ctx, relayCheck) {
-		_ = p.makeUp(ctx) // what fails here fails for the consumers too, which say so
-	}
 	consuming.Wait()
 }
 
-// makeUp answers the triggers that a limit or a purge took from the stream before they were heard.
-func (p *planners) makeUp(ctx context.Context) error {
-	relayed, err := p.Relayed(ctx, events.Main)
-	if err != nil {
-		return err
+// triggerConsumer makes a consumer anew if an earlier release has left it with other filters: NATS 2.9 takes
+// a change of them, and then delivers nothing. What came before it is left to Engine.ReactToOverdue.
+func (b *Bus) triggerConsumer(ctx context.Context, name string) (jetstream.Consumer, error) {
+	if !b.claim.holds() {
+		return nil, errUnclaimed
 	}
-	for name := range triggerSubjects {
-		consumer, err := p.js.Consumer(ctx, streamName, name)
-		if err != nil || consumer.CachedInfo().NumPending > 0 {
-			return err
+	consumer, err := b.js.Consumer(ctx, streamName, name)
+	if err == nil {
+		if consumer.CachedInfo().Config.FilterSubject == triggerSubjects[name] {
+			return consumer, nil
 		}
+		err = b.js.DeleteConsumer(ctx, streamName, name)
 	}
-	return p.react(ctx, relayed)
-}
-
-func (p *planners) consume(ctx context.Context, name string) error {
-	if !p.claim.holds() {
-		return errUnclaimed
+	if err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+		return nil, err
 	}
-	consumer, err := p.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-		Durable: name, FilterSubject: triggerSubjects[name],
+	return b.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
+		Durable: name, FilterSubject: triggerSubjects[name], DeliverPolicy: jetstream.DeliverNewPolicy,
 		AckPolicy: jetstream.AckExplicitPolicy, AckWait: plannerAckWait, MaxAckPending: 1,
 	})
+}
+
+func (b *Bus) consume(ctx context.Context, e *engine.Engine, name string) error {
+	consumer, err := b.triggerConsumer(ctx, name)
 	if err != nil {
 		return err
 	}
@@ -88,9 +79,7 @@ func (p *planners) consume(ctx context.Context, name string) error {
 		if err != nil {
 			return err
 		}
-		var heard struct{ Seq int64 }
-		_ = json.Unmarshal(msg.Data(), &heard) // a message that is no event is nobody's trigger
-		if err := p.react(ctx, heard.Seq); err != nil {
+		if err := b.react(ctx, e, msg.Data()); err != nil {
 			_ = msg.NakWithDelay(plannerRetry) // otherwise it comes again after plannerAckWait
 			return err
 		}
@@ -100,10 +89,10 @@ func (p *planners) consume(ctx context.Context, name string) error {
 	}
 }
 
-func (p *planners) react(ctx context.Context, heard int64) error {
-	p.turn.Lock()
-	defer p.turn.Unlock()
+func (b *Bus) react(ctx context.Context, e *engine.Engine, body []byte) error {
+	var heard struct{ Seq int64 }
+	_ = json.Unmarshal(body, &heard) // a message that is no event is nobody's trigger
 	ctx, cancel := context.WithTimeout(ctx, plannerTimeout)
 	defer cancel()
-	return p.engine.React(ctx, heard, p.engine)
+	return e.React(ctx, heard.Seq, e)
 }

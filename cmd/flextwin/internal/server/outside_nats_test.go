@@ -200,21 +200,23 @@ func TestWhatHasLeftTheStreamIsNotPublishedAgain(t *testing.T) {
 	}
 }
 
-func TestACutThatTheStreamDropsIsRestored(t *testing.T) {
-	s := withTriangle(t)
-	main := s.On(t, events.Main)
-	main.Run(twintest.Add("s", 2))
-	servertest.Eventually(t, "the planners' consumer is paused", func() bool {
-		_, err := stream(t, s).PauseConsumer(t.Context(), "planners", time.Now().Add(time.Hour))
-		return err == nil
-	})
-	cuts, err := s.NATS.SubscribeSync("flextwin.evt.main.link.failed")
+func TestPlannersHearOfCutsOnAConsumerThat010HasLeft(t *testing.T) {
+	t.Parallel()
+	s := servertest.Start(t, func(c *server.Config) { c.NATS = installedNATS(t) })
+	s.On(t, events.Main).Run(&events.ImportTopology{Network: twintest.Triangle()}, twintest.Add("s", 2))
+	s.Server.Stop()
+	_ = stream(t, s).DeleteConsumer(t.Context(), "planners") // it may not have been made yet
+	// NATS 2.9 has dropped the filters that it was asked for.
+	_, err := stream(t, s).CreateConsumer(t.Context(), jetstream.ConsumerConfig{Durable: "planners", MaxAckPending: 1})
 	twintest.Must(t, err)
-	main.NoWait = true
-	main.Run(twintest.Cut())
-	_, err = cuts.NextMsg(servertest.Patience)
-	twintest.Must(t, err)
-	servertest.Eventually(t, "the service is restored", func() bool {
-		return stream(t, s).Purge(t.Context()) == nil && main.View("").Services[0].Status == events.Up
-	})
+	s.Restart()
+	planners := func(what string, holds func(*jetstream.ConsumerInfo) bool) {
+		servertest.Eventually(t, what, func() bool {
+			consumer, err := stream(t, s).Consumer(t.Context(), "planners")
+			return err == nil && holds(consumer.CachedInfo())
+		})
+	}
+	planners("the consumer has its filter", func(c *jetstream.ConsumerInfo) bool { return c.Config.FilterSubject != "" })
+	wantRestoration(t, s)
+	planners("the cut has come that way", func(c *jetstream.ConsumerInfo) bool { return c.AckFloor.Consumer > 0 })
 }
