@@ -5,6 +5,8 @@ package doctor
 import (
 	"fmt"
 	"slices"
+
+	"flextwin/internal/twin/engine"
 )
 
 // The statuses of a finding.
@@ -26,6 +28,9 @@ type Finding struct {
 // Report is the findings so far.
 type Report struct {
 	Findings []Finding `json:"findings"`
+
+	// log is that of the database which has been checked, if one has.
+	log *engine.Identity
 }
 
 // Pass notes that a check found nothing wrong.

@@ -17,8 +17,6 @@ const (
 	// patience is how long a part may take to answer.
 	patience = 5 * time.Second
 	maxSkew  = 2 * time.Second
-	// connectionsEach is what one server's pool can come to.
-	connectionsEach = 16
 )
 
 // Postgres checks that a database answers, and keeps what it has committed.
@@ -60,6 +58,8 @@ func (r *Report) Postgres(ctx context.Context, url string) {
 		r.Warn(check, "try again once no server is migrating it", "its schema was not examined in time")
 	} else if err != nil {
 		r.Fail(check, "mend that, as no server starts on it", "%v", err)
+	} else if log, err := postgres.IdentityAt(ctx, conn); err == nil {
+		r.log = &log
 	}
 	for _, setting := range unsafe {
 		r.Fail(check, "turn "+setting+" on", "%s is off, so a crash can lose commands that were acknowledged", setting)
@@ -73,7 +73,7 @@ func (r *Report) Postgres(ctx context.Context, url string) {
 	if encoding != "UTF8" {
 		r.Warn(check, "create the database with ENCODING 'UTF8'", "its encoding is %s, which does not hold every name", encoding)
 	}
-	if freeConnections < connectionsEach {
+	if connectionsEach := postgres.DefaultConnections() + 1; freeConnections < connectionsEach {
 		r.Warn(check, "raise max_connections", "%d connections are free, and a server can need %d", freeConnections, connectionsEach)
 	}
 	if skew := time.Since(theirs).Abs(); skew > maxSkew {
@@ -85,7 +85,8 @@ func (r *Report) Postgres(ctx context.Context, url string) {
 	}
 }
 
-// NATS checks that a NATS server has JetStream, and enough copies of the events.
+// NATS checks that a NATS server has JetStream and enough copies of the events. After Postgres, it also checks
+// that the two belong together.
 func (r *Report) NATS(ctx context.Context, bus *natsbus.Bus) {
 	const check = "nats"
 	ctx, cancel := context.WithTimeout(ctx, patience)
@@ -96,6 +97,14 @@ func (r *Report) NATS(ctx context.Context, bus *natsbus.Bus) {
 		return
 	}
 	r.Pass(check, "JetStream answers, in version %s", c.Version)
+	switch {
+	case c.Owner.ID == "":
+	case r.log == nil || c.Owner.ID == r.log.ID || c.Owner.Born.Equal(r.log.Born):
+		r.Pass(check, "it belongs to the log %s", c.Owner.ID)
+	default:
+		r.Fail(check, "give each twin its own NATS or NATS account, or replace that log with `serve --nats-take-from "+c.Owner.ID+"`",
+			"it belongs to another log, %s", c.Owner.ID)
+	}
 	if c.Clustered && c.Replicas == 1 {
 		r.Warn(check, "`nats stream edit FLEXTWIN --replicas 3`", "the event stream has one copy in the cluster, so events stop with that node")
 	}

@@ -27,6 +27,7 @@ var (
 	refusals     = []events.Reason{
 		events.ReasonSpectrum, events.ReasonReach, events.ReasonNoRoute, events.ReasonConflict, events.ReasonTransponders, events.ReasonHardware,
 		events.ReasonPinned, events.ReasonFunctions, events.ReasonDistortion, events.ReasonDomain, events.ReasonTooLarge, events.ReasonTimeLimit,
+		events.ReasonCancelled,
 	}
 	// latencies run from half a millisecond to half a minute.
 	latencies = prometheus.ExponentialBuckets(0.0005, 2, 17)

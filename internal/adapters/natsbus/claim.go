@@ -186,7 +186,7 @@ func (c *claim) timeout() time.Duration {
 func (c *claim) identify(ctx context.Context) (engine.Identity, error) {
 	ctx, cancel := context.WithTimeout(ctx, c.timeout())
 	defer cancel()
-	self, err := c.Log.Identity(ctx)
+	self, err := c.Log.Identity(engine.Reserved(ctx))
 	if err == nil {
 		c.self.Store(&self)
 	}

@@ -9,11 +9,14 @@ import (
 
 	"flextwin/internal/adapters/hardware"
 	"flextwin/internal/adapters/wire"
+	"flextwin/internal/twin/engine"
 )
 
 // Condition is what a doctor wants to know of NATS.
 type Condition struct {
 	Version string
+	// Owner is the log to which the bus belongs, or zero.
+	Owner engine.Identity
 	// Clustered is set if the server is one of several, and Replicas is the event stream's copies.
 	Clustered bool
 	Replicas  int
@@ -34,6 +37,9 @@ func (b *Bus) Examine(ctx context.Context) (Condition, error) {
 	c.Unguarded = !b.conn.AuthRequired() && b.conn.Opts.TLSCertCB == nil
 	if _, err := b.js.AccountInfo(ctx); err != nil {
 		return c, err
+	}
+	if notes, err := b.js.Stream(ctx, notesStream); err == nil {
+		_, _ = readNote(ctx, notes, ownerSubject, &c.Owner) // a fault shows in the next call too
 	}
 	stream, err := b.js.Stream(ctx, streamName)
 	if err == nil {

@@ -14,8 +14,7 @@ import (
 	"flextwin/migrations"
 )
 
-func migrateUp(config *pgx.ConnConfig) (err error) {
-	ctx := context.Background()
+func migrateUp(ctx context.Context, config *pgx.ConnConfig) (err error) {
 	if err := inspect(ctx, config, func(tx pgx.Tx) error { return makeVersionTable(ctx, tx) }); err != nil {
 		return err
 	}

@@ -68,10 +68,8 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	if s.pools, err = openPools(ctx, config); err != nil {
 		return nil, err
 	}
-	if err = s.brief.Ping(ctx); err == nil {
-		err = migrateUp(config.ConnConfig)
-	}
-	if err == nil {
+	// The pools have not connected yet, and so have set nothing in a database that is refused.
+	if err = migrateUp(ctx, config.ConnConfig); err == nil {
 		err = checkReadable(ctx, s.brief)
 	}
 	if err != nil {

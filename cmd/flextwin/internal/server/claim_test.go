@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"bytes"
+	"fmt"
 	"os"
 	"strings"
 	"sync"
@@ -13,6 +14,7 @@ import (
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
+	"flextwin/internal/adapters/doctor"
 	"flextwin/internal/adapters/localpg/pgtest"
 	"flextwin/internal/twin/twintest"
 )
@@ -75,6 +77,12 @@ func TestABusBelongsToOneLog(t *testing.T) {
 	bus, first := onOutsideNATS(t)
 	id, other := logID(t, first), servertest.Config(t, bus.Use)
 	wantNoStart(t, other, "in use by a server of the log "+id)
+	for database, healthy := range map[string]bool{first.Config.Postgres: true, other.Postgres: false, pgtest.NewDatabase(t): false} {
+		var r doctor.Report
+		r.Postgres(t.Context(), database)
+		r.NATS(t.Context(), first.Bus)
+		twintest.Same(t, fmt.Sprint("the health in ", r.Findings), r.IsHealthy(), healthy)
+	}
 	other.TakeNATSFrom = id
 	wantNoStart(t, other, "in use by a server of the log "+id)
 
