@@ -48,13 +48,14 @@ func onAPort(t *testing.T, config *pgx.ConnConfig) (port string) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	twintest.Must(t, err)
 	t.Cleanup(func() { listener.Close() })
+	network, socket := pgconn.NetworkAddress(config.Host, config.Port)
 	pass := func(to, from net.Conn) {
 		_, _ = io.Copy(to, from)
 		to.Close()
 	}
 	go func() {
 		for client, err := listener.Accept(); err == nil; client, err = listener.Accept() {
-			if postgres, err := net.Dial(pgconn.NetworkAddress(config.Host, config.Port)); err == nil {
+			if postgres, err := net.Dial(network, socket); err == nil {
 				go pass(client, postgres)
 				go pass(postgres, client)
 			}
