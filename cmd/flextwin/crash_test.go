@@ -14,7 +14,7 @@ import (
 func TestACrashIsNotTakenForBadInput(t *testing.T) {
 	crashes := map[string]func(){
 		"panic: on purpose":                     func() { panic("on purpose") },
-		"fatal error: sync: unlock of unlocked": func() { new(sync.Mutex).Unlock() }, //nolint:staticcheck // on purpose
+		"fatal error: sync: unlock of unlocked": func() { new(sync.Mutex).Unlock() },
 	}
 	if crash := crashes[os.Getenv("CRASH")]; crash != nil {
 		cobra.OnInitialize(crash)
