@@ -57,6 +57,9 @@ type Request struct {
 	Route      []string `json:"route,omitempty"`
 	FirstSlice *int     `json:"first_slice,omitempty"`
 	Pinned     bool     `json:"pinned,omitempty"`
+	// Width, with Gbps, Route and FirstSlice, is the slices of the slot in which it starts out. It gets
+	// the mode that fills those best, and not the narrowest.
+	Width int `json:"width,omitempty"`
 	// Protect asks for a second lightpath that shares no link or risk group with the first.
 	Protect bool `json:"protect,omitempty"`
 	// Duration ends the service by itself; zero means that it stays until it is removed.
@@ -89,8 +92,10 @@ func (r *Request) Validate() error {
 		return invalidField("duration", "duration is %s; it must be a microsecond or more", r.Duration)
 	case len(r.Route) > 0 && (r.Route[0] != r.From || r.Route[len(r.Route)-1] != r.To):
 		return invalidField("route", "the route must start at %q and end at %q", r.From, r.To)
+	case r.Width != 0 && (r.Gbps == 0 || len(r.Route) == 0 || r.FirstSlice == nil || r.Protect || r.IsBooking()):
+		return invalidField("width", "a width needs gbps, a route and a first slice, and goes with no protection or booking")
 	case r.FirstSlice != nil:
-		return cmp.Or(between("first_slice", *r.FirstSlice, 0, MaxSlices-1), r.validateWindow())
+		return cmp.Or(between("first_slice", *r.FirstSlice, 0, MaxSlices-1), between("width", r.Width, 0, MaxSlices), r.validateWindow())
 	}
 	return r.validateWindow()
 }

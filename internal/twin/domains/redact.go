@@ -16,7 +16,7 @@ const elsewhere = "the details lie outside this domain"
 func (v *Sight) request(r *events.Request) events.Request {
 	seen := events.Request{
 		ID: r.ID, From: v.Node(r.From), To: v.Node(r.To), Destinations: v.Nodes(r.Destinations), Gbps: r.Gbps, Slices: r.Slices,
-		Direction: r.Direction, Priority: r.Priority, FirstSlice: r.FirstSlice, Pinned: r.Pinned, Protect: r.Protect,
+		Direction: r.Direction, Priority: r.Priority, FirstSlice: r.FirstSlice, Width: r.Width, Pinned: r.Pinned, Protect: r.Protect,
 		Duration: r.Duration, Start: r.Start, Deadline: r.Deadline, Chain: r.Chain, Virtual: v.Virtual(r.Virtual),
 	}
 	if v.isDomestic(r) {

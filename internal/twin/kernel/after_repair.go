@@ -19,22 +19,25 @@ func detoured(s *state.State) []*state.Service {
 }
 
 // planAfterRepair also brings home the services that were rearranged, where a shorter arrangement
-// can be lit before the old one goes dark. A plain one that is still squeezed may get all of its rate by
-// a last resort.
+// can be lit before the old one goes dark. One lightpath that is still squeezed may get more of its rate by a
+// last resort, or from those who place its kind. Restoration does that for the services that have a shape.
 func planAfterRepair(s *state.State) ([]events.Step, []events.Unserved) {
 	steps := reoptimize.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	away := detoured(s)
 	squeezed := s.ServicesWhere(func(svc *state.Service) bool {
-		return svc.IsSqueezed() && !svc.Protected && isPlain(s, svc) && hasLastResort(s)
+		return svc.IsSqueezed() && !svc.Protected && svc.Shape == "" && (!isPlain(s, svc) || hasLastResort(s))
 	})
 	if len(away)+len(squeezed) == 0 {
+		steps, _ = withoutHarm(s, steps) // a service whose move is left out is as well off as it was
 		return steps, nil
 	}
 	w := &workbench{trial: s}
 	w.tryEach(steps)
 	for _, svc := range squeezed {
 		if svc = w.trial.Service(svc.ID); svc.IsSqueezed() {
-			w.mend(svc)
+			if o := w.mend(svc); o.reason != "" {
+				w.squeeze(svc, o.reason)
+			}
 		}
 	}
 	for _, svc := range away {

@@ -66,12 +66,13 @@ func compactOnSchedule(*state.State, time.Time, time.Time) []events.Payload {
 // planCompaction first packs the transparent virtual networks, which package compact cannot move.
 func planCompaction(s *state.State) ([]events.Step, []events.Unserved) {
 	w, budget := &workbench{trial: s}, s.Policy.Compaction.Moves
+	var unpacked []string
 	if steps := wholeSteps(s, vnet.Pack(s, budget), ""); len(steps) > 0 {
-		w.tryEach(steps)
+		unpacked = w.tryEach(steps)
 	}
 	steps, dropped := withoutHarm(w.trial, w.trial.Steps(compact.Plan(w.trial, budget-len(w.steps)), ""))
 	steps = append(w.steps, steps...)
-	if len(dropped) > 0 { // what is left may no longer be worth it
+	if len(unpacked)+len(dropped) > 0 { // what is left may no longer be worth it
 		if d, err := tryPlan(s, s.Time, 0, &events.PlanStarted{}, steps); err != nil || rounded(d.trial.Fragmentation()) >= rounded(s.Fragmentation()) {
 			return nil, nil
 		}

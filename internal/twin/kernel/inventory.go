@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -31,10 +32,13 @@ func (r *Runner) ImportInventory(at time.Time, actor string, c *events.ImportInv
 	if err := in.verdict(); err != nil {
 		return nil, err
 	}
-	var unrated []string
+	var unrated, rateless []string
 	for i, request := range requests {
-		if gbps := c.Channels[i].Gbps; gbps > 0 && !rate(r.State, at, &request, gbps) {
+		switch channel := &c.Channels[i]; {
+		case channel.Gbps > 0 && !rate(r.State, at, &request, channel):
 			unrated = append(unrated, channelPlace(c, i))
+		case channel.Gbps == 0 && !channel.Pinned && r.State.Graph.FixedRates:
+			rateless = append(rateless, channelPlace(c, i))
 		}
 		decided, err := r.Do(at, actor, &events.AddService{Request: request})
 		if err != nil {
@@ -51,9 +55,12 @@ func (r *Runner) ImportInventory(at time.Time, actor string, c *events.ImportInv
 		}
 	}
 	warn(in.rounded, "the edges of %s (the first on %s) fall within slices; took every slice that is touched")
-	warn(unrated, "no mode of the network gives %s (the first on %s) that width at that rate; kept the width and not the rate")
+	warn(unrated, "no mode of the network gives %s (the first on %s) that width at that rate; kept the width and not the rate; "+noReach)
+	warn(rateless, "no rate is given for %s (the first on %s); "+noReach)
 	return result, in.verdict()
 }
+
+const noReach = "a channel with no mode has no reach either, so restoration may take it any distance unless it is pinned"
 
 func channelPlace(c *events.ImportInventory, i int) string {
 	if line := c.Channels[i].Line; line > 0 {
@@ -62,19 +69,33 @@ func channelPlace(c *events.ImportInventory, i int) string {
 	return fmt.Sprintf("channels[%d]", i)
 }
 
-// rate turns a request for slices into one for a rate, if that would get the same slot.
-func rate(s *state.State, at time.Time, r *events.Request, gbps float64) bool {
-	rated := *r
-	rated.Gbps, rated.Slices = gbps, 0
-	decided, err := Decide(s, at, &events.AddService{Request: rated})
-	if err != nil {
-		return false
+// rate turns a channel's request for slices into one for its rate, if a mode that reaches gives it that slot.
+func rate(s *state.State, at time.Time, r *events.Request, c *events.Channel) bool {
+	rated, g := *r, s.Graph
+	rated.Gbps, rated.Slices = c.Gbps, 0
+	// A channel whose edges fall within slices has more of them than its mode asks for.
+	own := r.Slices
+	if c.WidthGHz > 0 {
+		own = int(math.Ceil(c.WidthGHz/g.Grid.SliceGHz - 1e-9))
 	}
-	added, ok := Outcome(decided).Data.(*events.ServiceAdded)
-	if ok = ok && len(added.Lightpaths) == 1 && added.Lightpaths[0].Slices == r.Slices; ok {
-		*r = rated
+	isOwn := func(lp events.Lightpath) bool {
+		p, err := s.Locate(&lp)
+		// A transponder of one rate is often given a wider slot than it needs.
+		return err == nil && lp.Slices == r.Slices && (g.Modes[p.Mode].Gbps > 0 || g.Grid.Width(c.Gbps, g.Modes[p.Mode]) >= own)
 	}
-	return ok
+	// The request names its width only where the narrowest mode is not the channel's.
+	for _, rated.Width = range []int{0, r.Slices} {
+		decided, err := Decide(s, at, &events.AddService{Request: rated})
+		if err != nil {
+			return false
+		}
+		added, ok := Outcome(decided).Data.(*events.ServiceAdded)
+		if ok && !slices.ContainsFunc(added.Lightpaths, func(lp events.Lightpath) bool { return !isOwn(lp) }) && (len(added.Lightpaths) == 1 || g.Opaque) {
+			*r = rated
+			return true
+		}
+	}
+	return false
 }
 
 // intake checks channels against the network, its services and each other. A channel that

@@ -40,11 +40,11 @@ func askOf(s *state.State, svc *state.Service) *ask {
 }
 
 func wishOf(s *state.State, at time.Time, r *events.Request) (w rmsa.Wish, err error) {
-	if w.Seed, w.FirstSlice = r.Seed, r.FirstSlice; w.Seed == 0 {
+	if w.Seed, w.FirstSlice, w.Width = r.Seed, r.FirstSlice, r.Width; w.Seed == 0 {
 		w.Seed = rmsa.Seed(r.ID, at)
 	}
-	if grid := s.Graph.Grid.Slices; r.FirstSlice != nil && *r.FirstSlice+max(r.Slices, 1) > grid {
-		return w, events.Invalidf("the grid has slices 0 to %d, and no %s", grid-1, words.SlotText(*r.FirstSlice, max(r.Slices, 1)))
+	if grid := s.Graph.Grid.Slices; r.FirstSlice != nil && *r.FirstSlice+max(r.Slices, r.Width, 1) > grid {
+		return w, events.Invalidf("the grid has slices 0 to %d, and no %s", grid-1, words.SlotText(*r.FirstSlice, max(r.Slices, r.Width, 1)))
 	}
 	if len(r.Route) > 0 {
 		w.Routes, err = s.Graph.RoutesVia(r.Route)

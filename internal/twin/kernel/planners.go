@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"slices"
 	"strings"
 
 	"flextwin/events"
@@ -19,15 +20,16 @@ type planner struct {
 	name string
 	// wakes is asked as an event is decided, and its answer is recorded in the event. It may be nil.
 	wakes func(before *state.State, event events.Payload) bool
-	plan  func(*state.State) ([]events.Step, []events.Unserved)
-	mode  func(*state.Policy) state.Autonomy
+	// plan returns steps that all fit, and the services that it could not help.
+	plan func(*state.State) ([]events.Step, []events.Unserved)
+	mode func(*state.Policy) state.Autonomy
 }
 
 var planners = []planner{
 	{restore.Name, restore.Wakes, planRestoration, func(p *state.Policy) state.Autonomy { return p.RestorationMode }},
 	{reoptimize.Name, wakesAfterRepair, planAfterRepair, func(p *state.Policy) state.Autonomy { return p.AfterRepairMode }},
 	{compaction, nil, planCompaction, func(p *state.Policy) state.Autonomy { return p.CompactMode }},
-	{margin.Name, nil, margin.Plan, func(p *state.Policy) state.Autonomy { return p.MarginMode }},
+	{margin.Name, nil, planMargin, func(p *state.Policy) state.Autonomy { return p.MarginMode }},
 	{state.Reprovisioner, wakesReprovision, planReprovision, func(p *state.Policy) state.Autonomy { return p.Bookings.Mode }},
 }
 
@@ -65,13 +67,26 @@ func Plan(s *state.State, name string, trigger int64) (*events.SubmitPlan, error
 		return nil, events.Invalidf("unknown planner %q: those that run on their own are %s", name, strings.Join(Planners(), ", "))
 	}
 	steps, unserved := p.plan(s)
-	steps, dropped := withoutHarm(s, steps)
-	for _, id := range dropped {
-		if name == restore.Name {
-			unserved = append(unserved, events.Unserved{Service: id, Reason: events.ReasonReach})
-		}
-	}
 	return &events.SubmitPlan{Planner: name, Trigger: trigger, Seq: s.Seq, Steps: steps, Unserved: unserved}, nil
+}
+
+// planMargin also lists the services that stay out of reach because their move would harm another.
+func planMargin(s *state.State) ([]events.Step, []events.Unserved) {
+	steps, unserved := margin.Plan(s)
+	if !mayHarm(s, steps) {
+		return steps, unserved
+	}
+	w := &workbench{trial: s}
+	w.tryEach(steps)
+	var left []events.Unserved
+	for _, svc := range w.trial.OutOfReach() {
+		u := events.Unserved{Service: svc.ID, Reason: events.ReasonReach, Detail: "its move would harm another lightpath, or break its shape"}
+		if i := slices.IndexFunc(unserved, func(u events.Unserved) bool { return u.Service == svc.ID }); i >= 0 {
+			u = unserved[i]
+		}
+		left = append(left, u)
+	}
+	return w.steps, left
 }
 
 func woken(before *state.State, event events.Payload) []string {

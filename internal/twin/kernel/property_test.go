@@ -69,6 +69,8 @@ func (w *world) checkPlanning(e events.Event, before, after *twin.View) {
 		} else if f := data.Fragmentation; data.Planner == "compact" && data.Steps > 0 && f.After >= f.Before {
 			w.t.Fatalf("compaction leads from %v to %v", f.Before, f.After)
 		}
+	case *events.PlanCompleted:
+		twintest.Must(w.t, twintest.CheckUnserved(after, w.plan))
 	case *events.PlanRejected:
 		if data.Proposal == 0 && data.Planner != "outside" {
 			w.t.Fatalf("a built-in planner's fresh plan does not fit: %s", data.Detail)

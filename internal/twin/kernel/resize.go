@@ -33,7 +33,12 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 		return nil, events.Invalidf("%s carries a virtual link, whose capacity follows the traffic; give the link a further lightpath instead", c.ID)
 	}
 	if svc.Shape != "" || outgrowsPart(s, svc, c) || widensAcrossDomains(s, svc, c) || !svc.Protected && lackOfMode(s, svc, c.Gbps) != nil {
-		return decideRelaid(s, at, svc, c)
+		relaid, err := decideRelaid(s, at, svc, c)
+		// A squeezed service may ask for less, even if that is still more than it can get.
+		if err == nil && Refusal(relaid[0]) != nil && svc.Terms == nil && !svc.HasDark() && svc.IsSqueezed() && svc.ServedGbps() <= c.Gbps && c.Gbps < svc.Gbps {
+			return single(s, at, &events.ServiceResized{ResizeService: *c}), nil
+		}
+		return relaid, err
 	}
 	inPlace, err := decideInPlace(s, at, svc, c)
 	if err != nil || !maySplitToGrow(s, svc, c) || givesAll(s, inPlace, c.ID) {
@@ -112,16 +117,16 @@ func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.St
 	if !svc.IsUp() {
 		return nil, events.Refusedf(events.ReasonConflict, "%s is down", svc.ID)
 	}
-	if problem := lackOfMode(trial, svc, c.Gbps); problem != nil {
-		return nil, problem
-	}
 	// A squeezed service may ask for less, even if that is still more than it can get.
 	asksMore := c.Gbps > svc.Gbps || c.Slices > svc.Slices
+	if problem := lackOfMode(trial, svc, c.Gbps); problem != nil && c.Gbps >= svc.Gbps {
+		return nil, problem
+	}
 	svc.Gbps = c.Gbps
 	for i := range svc.Lightpaths {
 		lp := &svc.Lightpaths[i]
 		width := resizedWidth(trial, lp, c)
-		if width == lp.Slot.Width {
+		if width == lp.Slot.Width || lp.Mode != state.NoMode && !trial.Graph.Modes[lp.Mode].Carries(c.Gbps) {
 			continue
 		}
 		if !lp.Lit {
@@ -148,7 +153,8 @@ func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.St
 	return steps, nil
 }
 
-// decideRelaid resizes a service that is not plain. It gets all of the new size, or stays as it is.
+// decideRelaid resizes a service that is not plain. It gets all of the new size, or stays as it is;
+// but one lightpath inside a domain that has outgrown its mode may get a rate between the two.
 func decideRelaid(s *state.State, at time.Time, svc *state.Service, c *events.ResizeService) ([]events.Event, error) {
 	a := askOf(s, svc)
 	a.Gbps, a.Slices, a.demand.Gbps, a.demand.Slices = c.Gbps, c.Slices, c.Gbps, c.Slices
@@ -158,6 +164,11 @@ func decideRelaid(s *state.State, at time.Time, svc *state.Service, c *events.Re
 		return single(s, at, &events.ServiceResized{ResizeService: *c}), nil
 	case !svc.Pinned:
 		o = layAgain(s, svc, a)
+	}
+	if svc.Shape == "" && svc.IsUp() && lackOfMode(s, svc, c.Gbps) != nil && !isBetweenDomains(s, a) {
+		if less, found := squeeze(s.Until(svc.End), svc, a, o.reason); found {
+			o = less
+		}
 	}
 	if o.reason != "" {
 		return single(s, at, &events.ResizeRefused{ResizeService: *c, Reason: o.reason, Detail: o.why()}), nil

@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"cmp"
 	"slices"
 
 	"flextwin/events"
@@ -25,33 +24,52 @@ func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
 	hurt := s.ServicesWhere(func(svc *state.Service) bool {
 		return svc.IsHurt() && (!isPlain(s, svc) || !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s)))
 	})
-	if len(hurt) == 0 {
+	if len(hurt) == 0 && !s.Policy.CountsNeighbours() {
 		return steps, unserved
 	}
-	slices.SortStableFunc(hurt, func(a, b *state.Service) int { return cmp.Compare(priorityOrder(a), priorityOrder(b)) })
 	w := &workbench{trial: s}
-	w.tryEach(steps)
-	for _, svc := range hurt {
-		wasPlain := isPlain(s, svc)
-		if svc = w.trial.Service(svc.ID); wasPlain && svc.Status() == events.Up {
-			continue
+	// Where neighbours count, a place that was good when it was found may not be in the order of the steps.
+	for _, id := range w.tryEach(steps) {
+		unserved = append(unserved, w.restoreAlone(id)...)
+	}
+	for _, high := range []bool{true, false} {
+		// No service is squeezed into the room that another of its priority could have had whole.
+		refusals := map[string]offer{}
+		class := slices.DeleteFunc(slices.Clone(hurt), func(svc *state.Service) bool { return svc.HighPriority != high })
+		for _, svc := range class {
+			if now := w.trial.Service(svc.ID); !isPlain(s, svc) || now.Status() != events.Up {
+				refusals[svc.ID] = w.mend(now)
+			}
 		}
-		o := w.mend(svc)
-		switch {
-		case o.reason == "":
-			unserved = slices.DeleteFunc(unserved, func(u events.Unserved) bool { return u.Service == svc.ID })
-		case !wasPlain:
-			unserved = append(unserved, events.Unserved{Service: svc.ID, Reason: o.reason, Tried: o.tried, Detail: o.detail})
+		for _, svc := range class {
+			switch o := refusals[svc.ID]; {
+			case o.reason == "" || w.squeeze(w.trial.Service(svc.ID), o.reason):
+				unserved = slices.DeleteFunc(unserved, func(u events.Unserved) bool { return u.Service == svc.ID })
+			case !isPlain(s, svc):
+				unserved = append(unserved, events.Unserved{Service: svc.ID, Reason: o.reason, Tried: o.tried, Detail: o.detail})
+			}
 		}
 	}
 	return w.steps, unserved
 }
 
-func priorityOrder(svc *state.Service) int {
-	if svc.HighPriority {
-		return 0
+// restoreAlone places a plain service among all that is lit by now, and returns it if it stays down.
+func (w *workbench) restoreAlone(id string) []events.Unserved {
+	steps, unserved := restore.Plan(w.trial, func(svc *state.Service) bool { return svc.ID == id })
+	if err := w.try(steps...); err != nil {
+		return []events.Unserved{{Service: id, Reason: events.ReasonReach, Detail: err.Error()}}
 	}
-	return 1
+	return unserved
+}
+
+// squeeze adds the steps that give a service more than it gets, where all of its rate is not to be had.
+func (w *workbench) squeeze(svc *state.Service, lacking events.Reason) bool {
+	s, a := w.trial.Until(svc.End), askOf(w.trial, svc)
+	if !maySqueeze(s, a) {
+		return false
+	}
+	o, found := squeeze(s, svc, a, lacking)
+	return found && w.try(o.steps(svc, nil)...) == nil
 }
 
 // mend adds the steps that give a hurt service its light again, or returns an offer with a reason.
@@ -60,7 +78,8 @@ func (w *workbench) mend(svc *state.Service) offer {
 		return offer{reason: events.ReasonPinned}
 	}
 	s, a := w.trial.Until(svc.End), askOf(w.trial, svc)
-	if svc.Shape != "" && kindOf(s, a) == plain {
+	isSqueezedLeg := svc.Shape == events.Segments && len(svc.Lightpaths) > 0 && svc.Leg(0).Gbps < svc.Gbps
+	if svc.Shape != "" && kindOf(s, a) == plain && !isSqueezedLeg {
 		if o := rerouteDark(s, svc, a); o.reason == "" && w.try(o.steps(svc, nil)...) == nil {
 			return o
 		}

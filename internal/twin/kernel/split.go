@@ -184,13 +184,14 @@ func refuseParts(s *state.State, a *ask, limits split.Limits, reason events.Reas
 }
 
 // mendParts replaces the parts that are cut. Failing that it lays the service out anew, and failing
-// that it squeezes it into one lightpath, as restoration does any other.
+// that it squeezes it into one lightpath, as restoration does any other. Where parts have a fixed rate
+// or a greatest width, that is left to squeeze.
 func mendParts(s *state.State, svc *state.Service, a *ask) offer {
 	if o, ok := replaceDarkParts(s, svc, a); ok {
 		return o
 	}
 	o := layAgain(s, svc, a)
-	if o.reason != events.ReasonSpectrum || capsParts(s) {
+	if o.reason != events.ReasonSpectrum || capsParts(s) || s.Graph.FixedRates {
 		return o
 	}
 	if p, ok := rmsa.Widest(s.Vacated(svc), &a.demand, &a.wish); ok && s.Carried(&a.demand, p) > svc.ServedGbps() {

@@ -28,6 +28,9 @@ var (
 	seeds     = flag.Uint64("together.seeds", 100, "how many seeds it runs")
 )
 
+// rareSeeds are always run. In these, a step of restoration does not fit among the neighbours that are lit by then.
+var rareSeeds = []uint64{196, 270}
+
 // mixed is a branch that is sent commands of every kind, and a replica that knows only its log's bytes.
 type mixed struct {
 	*testing.T
@@ -39,6 +42,7 @@ type mixed struct {
 	byHand int
 	// beforePlan and afterPlan are the states around the last plan that had steps.
 	beforePlan, afterPlan *state.State
+	started               *events.PlanStarted
 	seen                  map[string]int
 }
 
@@ -68,11 +72,13 @@ func (m *mixed) emit(e events.Event) error {
 	case *events.ServiceRearranged:
 		m.seen["rearranged "+data.To.Shape]++
 	case *events.PlanStarted:
+		m.started = data
 		m.seen["plan of "+data.Planner] += min(data.Steps, 1)
 		if data.Steps > 0 {
 			m.beforePlan, m.afterPlan = m.replica.Clone(), nil
 		}
 	case *events.PlanCompleted:
+		twintest.Must(m, twintest.CheckUnserved(m.State.View(""), m.started))
 		if m.beforePlan != nil && m.afterPlan == nil {
 			m.afterPlan = m.State.Clone()
 		}
@@ -326,7 +332,11 @@ func (m *mixed) clear() {
 func TestFeaturesTogether(t *testing.T) {
 	t.Parallel()
 	seen, ran := map[string]int{}, 0
+	all := slices.Clone(rareSeeds)
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		all = append(all, seed)
+	}
+	for _, seed := range all {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			defer func() {
 				if p := recover(); p != nil {

@@ -25,13 +25,13 @@ func (w *workbench) try(steps ...events.Step) error {
 	return nil
 }
 
-// tryEach adds those of some steps that fit, and returns the services of the others.
+// tryEach adds those of some steps that fit, and returns the services of the others, each once.
 func (w *workbench) tryEach(steps []events.Step) (dropped []string) {
 	if w.try(steps...) == nil {
 		return nil
 	}
 	for _, step := range steps {
-		if w.try(step) != nil {
+		if w.try(step) != nil && !slices.Contains(dropped, step.Service) {
 			dropped = append(dropped, step.Service)
 		}
 	}
@@ -42,13 +42,16 @@ func (w *workbench) tryEach(steps []events.Step) (dropped []string) {
 // service's shape, and those that needed them. It is for planners that move lightpaths without
 // regard to either, or that order their steps only after they have found the places.
 func withoutHarm(s *state.State, steps []events.Step) (kept []events.Step, dropped []string) {
-	hasShape := func(step events.Step) bool {
-		return s.Service(step.Service) != nil && s.Service(step.Service).Shape != ""
-	}
-	if !s.Policy.CountsNeighbours() && !slices.ContainsFunc(steps, hasShape) {
+	if !mayHarm(s, steps) {
 		return steps, nil
 	}
 	w := &workbench{trial: s}
 	dropped = w.tryEach(steps)
 	return w.steps, dropped
+}
+
+func mayHarm(s *state.State, steps []events.Step) bool {
+	return s.Policy.CountsNeighbours() || slices.ContainsFunc(steps, func(step events.Step) bool {
+		return s.Service(step.Service) != nil && s.Service(step.Service).Shape != ""
+	})
 }

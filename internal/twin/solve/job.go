@@ -123,7 +123,7 @@ func (j *job) sortDemands(demands []events.Request) (fresh []events.Request, err
 			}
 		}
 		if j.canState(&r) && (!r.Pinned || r.Route == nil && r.FirstSlice == nil) {
-			r.Route, r.FirstSlice = nil, nil
+			r.Route, r.FirstSlice, r.Width = nil, nil, 0
 			fresh = append(fresh, r)
 			continue
 		}

@@ -9,6 +9,7 @@ import (
 	"flextwin/internal/words"
 )
 
+// checkSegments lets the segments carry less than the rate, unless they are a chain's.
 func checkSegments(s *State, svc *Service) error {
 	at, chained := svc.From, svc.Terms != nil && len(svc.Terms.Chain) > 0
 	for i, lp := range svc.Lightpaths {
@@ -18,7 +19,7 @@ func checkSegments(s *State, svc *Service) error {
 			return fmt.Errorf("lightpath %s is no segment with transponders of its own", svc.LightpathID(i))
 		case leg.From != at:
 			return fmt.Errorf("lightpath %s does not go on from %q", svc.LightpathID(i), s.Graph.Name(at))
-		case !chained && (leg.Gbps != svc.Gbps || leg.Slices != svc.Slices):
+		case !chained && (leg.Gbps > svc.Gbps || leg.Slices != svc.Slices):
 			return fmt.Errorf("lightpath %s does not carry %s", svc.LightpathID(i), words.SizeText(svc.Gbps, svc.Slices))
 		}
 		at = leg.To
@@ -36,7 +37,13 @@ func servedBySegments(svc *Service) (gbps float64, status string) {
 	if svc.HasDark() {
 		return 0, events.Down
 	}
-	return svc.Gbps, events.Up
+	gbps, status = svc.Gbps, events.Up
+	for _, lp := range svc.Lightpaths {
+		if lp.Mode != NoMode && lp.gbps < gbps {
+			gbps, status = lp.gbps, events.Squeezed
+		}
+	}
+	return gbps, status
 }
 
 // FunctionClaim returns what a stage of a chain takes at the node that runs it.

@@ -65,6 +65,32 @@ func checkApart(v *twin.View) error {
 	return nil
 }
 
+// CheckUnserved holds a plan's list of unserved services to the state just after it. Restoration
+// must list all that are down, the margin planner all that are out of reach, and neither one that is well.
+func CheckUnserved(after *twin.View, plan *events.PlanStarted) error {
+	if plan.Proposal != 0 { // its list is as old as the proposal
+		return nil
+	}
+	for _, svc := range after.Services {
+		var must, may bool
+		switch plan.Planner {
+		case "restoration":
+			must, may = svc.Status == events.Down, svc.Status == events.Squeezed
+		case "margin":
+			must = slices.ContainsFunc(after.Lightpaths, func(lp twin.LightpathView) bool {
+				return lp.Service == svc.ID && lp.OutOfReach && lp.Status != events.Down && lp.Status != events.Scheduled
+			})
+		default:
+			return nil
+		}
+		listed := len(slices.DeleteFunc(slices.Clone(plan.Unserved), func(u events.Unserved) bool { return u.Service != svc.ID }))
+		if must && listed == 0 || !must && !may && listed > 0 || listed > 1 {
+			return fmt.Errorf("%s is %s after %s, which lists it %d times as unserved", svc.ID, svc.Status, plan.Planner, listed)
+		}
+	}
+	return nil
+}
+
 // CheckMove returns the promise that a move breaks, given the state just before it.
 func CheckMove(before *twin.View, m *events.LightpathMoved) error {
 	svc := before.Services[slices.IndexFunc(before.Services, func(s twin.ServiceView) bool { return s.ID == m.Service })]

@@ -197,6 +197,10 @@ func (r *Replay) adapt(request *events.Request) {
 	if request.FirstSlice != nil && *request.FirstSlice+max(request.Slices, 1) > g.Grid.Slices {
 		request.FirstSlice = nil
 	}
+	isScaled := r.changes.Scale > 0 && r.changes.Scale != 1
+	if isScaled || request.FirstSlice == nil || *request.FirstSlice+request.Width > g.Grid.Slices {
+		request.Width = 0
+	}
 }
 
 // Finish brings the other world to the time of the last actual event, and reports on both.

@@ -81,26 +81,32 @@ func betterPlace(trial *state.State, svc *state.Service, i int) (best state.Plac
 	return best, found
 }
 
+// protect gives a service that lacks one a standby lightpath, squeezed if it must be.
 func (sol *solution) protect(svc *state.Service) {
 	trial, d := sol.trial, &svc.Demand
 	if len(svc.Lightpaths) == svc.Wants() || !trial.HasTransponders(d, 1) {
 		return
 	}
 	only, seed := svc.Lightpaths[0].Placement, rmsa.Seed(svc.ID, trial.Time)
-	standby, reason := rmsa.Place(trial, d, protect.Apart(trial, d, only.Route, seed))
+	apart, found := protect.Apart(trial, d, only.Route, seed), false
+	standby, reason := rmsa.Place(trial, d, apart)
 	if reason != "" {
 		// Its route may be a trap, which it must leave first.
 		trial.Free(d, only)
 		pair, reason := protect.Place(trial, d, &rmsa.Wish{Seed: seed})
-		if trial.Hold(d, only); reason != "" {
+		if trial.Hold(d, only); reason == "" {
+			sol.move(svc, 0, pair[0])
+			standby = pair[1]
+		} else if standby, found = rmsa.Widest(trial, d, apart); !found || takesOver(svc) && trial.Carried(d, standby) < trial.Carried(d, only) {
 			return
 		}
-		sol.move(svc, 0, pair[0])
-		standby = pair[1]
 	}
 	trial.Hold(d, standby)
 	sol.changes = append(sol.changes, change{service: svc.ID, demand: d, to: standby})
 }
+
+// takesOver reports whether a service's next lightpath would be its first, and so the working one.
+func takesOver(svc *state.Service) bool { return svc.LightpathID(0) != state.LightpathID(svc.ID, 1) }
 
 // fitness is what the moves gain, as figures of falling weight, of which more is better.
 func (sol *solution) fitness() []int64 {

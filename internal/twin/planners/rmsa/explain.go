@@ -1,6 +1,7 @@
 package rmsa
 
 import (
+	"fmt"
 	"slices"
 
 	"flextwin/events"
@@ -21,6 +22,8 @@ func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
 		a := events.Attempt{Route: s.Graph.NodeNames(route), KM: route.KM(), Reason: reasons[lacks]}
 		if lacks != lacksReach {
 			a.Bottleneck = s.Graph.Links[bottleneck(s, d, p, lacks)].ID
+		} else if w.Width > 0 {
+			a.Noise = fmt.Sprintf("no mode that reaches so far carries %s in %s", words.SizeText(d.Gbps, 0), words.Count(w.Width, "slice"))
 		} else if s.Policy.Reach == state.ByGSNR {
 			a.Noise = noise(s, d, p)
 		} else if s.Graph.FixedRates {

@@ -2,6 +2,7 @@ package rmsa
 
 import (
 	"iter"
+	"slices"
 
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
@@ -10,9 +11,12 @@ import (
 // tryAmongLit is try where the channels that are lit decide the noise. A slot that is free may
 // then still not do, so others are tried, and after them the next mode.
 func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (state.Placement, lack) {
-	first, last := state.NoMode, state.NoMode
+	modes := []int{state.NoMode}
 	if d.Slices == 0 {
-		first, last = 0, len(s.Graph.Modes)-1
+		modes = modesByWidth(s, d.Gbps)
+	}
+	if len(modes) == 0 {
+		return p, lacksReach
 	}
 	in := func(mode int) state.Placement {
 		q := p
@@ -21,11 +25,8 @@ func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (s
 		}
 		return q
 	}
-	noisy := in(last)
-	for mode := first; mode <= last; mode++ {
-		if mode != state.NoMode && !s.Graph.Modes[mode].Carries(d.Gbps) {
-			continue
-		}
+	noisy := in(modes[len(modes)-1])
+	for i, mode := range modes {
 		q, hasRoom := in(mode), false
 		if w.FirstSlice != nil {
 			q.Slot.First = *w.FirstSlice
@@ -46,10 +47,26 @@ func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (s
 			return q, lacksSpectrum
 		default:
 			// Room that is made will be among many neighbours, so a mode that bears them all is safest.
-			return in(max(mode, s.BestModeByGSNR(d, p.Route))), lacksSpectrum
+			safe := slices.IndexFunc(modes[i:], func(mode int) bool { return s.ModeReaches(d, mode, p.Route) })
+			return in(modes[i+max(safe, 0)]), lacksSpectrum
 		}
 	}
 	return noisy, lacksReach
+}
+
+// modesByWidth returns the modes that carry a rate, the narrowest first. Among modes of one rate, that
+// need not be the most efficient.
+func modesByWidth(s *state.State, gbps float64) []int {
+	g, modes := s.Graph, make([]int, 0, len(s.Graph.Modes))
+	for mode, m := range g.Modes {
+		if m.Carries(gbps) {
+			modes = append(modes, mode)
+		}
+	}
+	if g.FixedRates {
+		slices.SortStableFunc(modes, func(a, b int) int { return g.Grid.Width(gbps, g.Modes[a]) - g.Grid.Width(gbps, g.Modes[b]) })
+	}
+	return modes
 }
 
 // freeSlots yields the policy's choice, and then the two ends and the middle of every gap.

@@ -6,6 +6,7 @@
 package rmsa
 
 import (
+	"cmp"
 	"iter"
 
 	"flextwin/events"
@@ -30,20 +31,32 @@ func Place(s *state.State, d *state.Demand, w *Wish) (state.Placement, events.Re
 	return state.Placement{}, reason
 }
 
-// Widest is Place for a demand that may be squeezed. If no route has room for all of its rate,
-// it returns the gap that carries the most.
+// Widest is Place for a demand that may be squeezed. If no route has room or reach for all of its rate,
+// it returns the place that carries the most, in any mode.
 func Widest(s *state.State, d *state.Demand, w *Wish) (best state.Placement, ok bool) {
-	if p, reason := Place(s, d, w); reason != events.ReasonSpectrum || d.Slices > 0 {
+	if p, reason := Place(s, d, w); reason != events.ReasonSpectrum && reason != events.ReasonReach || d.Slices > 0 {
 		return p, reason == ""
 	}
 	most := 0.0
-	for p := range Crowded(s, d, w) {
-		fibres := p.Route.Fibres(d.OneWay)
-		p.Slot.Width = s.Spectrum.Widest(fibres...)
-		if gbps := s.Carried(d, p); gbps > most {
-			p.Slot.First = s.Spectrum.Find(fibres, p.Slot.Width, s.Policy.Fit, w.Seed)
-			if s.CheckLight(d, p) == nil {
-				best, most = p, gbps
+	for route := range w.Candidates(s, d) {
+		if _, dead := s.DeadLink(route); dead {
+			continue
+		}
+		fibres := route.Fibres(d.OneWay)
+		room := s.Spectrum.Widest(fibres...)
+		for mode, m := range s.Graph.Modes {
+			p := state.Placement{Route: route, Mode: mode}
+			p.Slot.Width = min(room, s.Graph.Grid.Width(cmp.Or(m.Gbps, d.Gbps), m))
+			gbps := s.Carried(d, p)
+			isBetter := gbps > most || gbps == most && route == best.Route && p.Slot.Width < best.Slot.Width
+			if !isBetter || !s.Policy.CountsNeighbours() && !s.ModeReaches(d, mode, route) {
+				continue
+			}
+			for p.Slot = range freeSlots(s, w, fibres, p.Slot.Width) {
+				if s.CheckLight(d, p) == nil {
+					best, most = p, gbps
+					break
+				}
 			}
 		}
 	}
@@ -97,6 +110,9 @@ func try(s *state.State, d *state.Demand, w *Wish, route *topology.Route) (state
 		if _, dead := s.DeadLink(route); dead {
 			return p, lacksLink
 		}
+	}
+	if w.Width > 0 {
+		return tryToFill(s, d, w, p)
 	}
 	if s.Policy.CountsNeighbours() {
 		return tryAmongLit(s, d, w, p)

@@ -15,6 +15,8 @@ type Wish struct {
 	// Routes takes the place of the k shortest.
 	Routes     []topology.Route
 	FirstSlice *int
+	// Width, with FirstSlice, is the whole slot of a demand in Gb/s.
+	Width int
 	// Seed decides a random fit.
 	Seed uint32
 }
