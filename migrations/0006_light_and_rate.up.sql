@@ -29,11 +29,9 @@ CREATE VIEW service_levels AS
 WITH written AS (
     SELECT b.name AS branch, r.*, min(nullif(r.replaces, 0)) OVER later AS withdrawn_from,
            -- A fork has no devices to wait for.
-           CASE WHEN NOT r.awaited THEN r.started_at ELSE (
-               SELECT greatest(fork.start_time, r.started_at) FROM segments next JOIN branches fork ON fork.id = next.source_id
-               WHERE next.branch_id = s.branch_id AND next.after_seq = s.through_seq
-           ) END AS holds_from
+           CASE WHEN NOT r.awaited THEN r.started_at WHEN fork.id IS NOT NULL THEN greatest(fork.start_time, r.started_at) END AS holds_from
     FROM branches b JOIN segments s ON s.branch_id = b.id
+    LEFT JOIN (segments next JOIN branches fork ON fork.id = next.source_id) ON next.branch_id = b.id AND next.after_seq = s.through_seq
     JOIN level_rows r ON r.branch_id = s.source_id AND r.written_seq <= s.through_seq
     WINDOW later AS (PARTITION BY b.name, r.service ORDER BY r.written_seq DESC, r.nth DESC ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ), standing AS (
@@ -42,7 +40,8 @@ WITH written AS (
     WINDOW later AS (PARTITION BY branch, service ORDER BY written_seq DESC, nth DESC ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 )
 SELECT branch, service, written_seq, nth, seq, holds_from AS started_at, status, gbps, served_gbps, nullif(link, '') AS link
-FROM standing WHERE holds_until IS NULL OR holds_from < holds_until OR holds_from = holds_until AND NOT ahead;
+FROM standing WHERE holds_until IS NULL OR holds_from < holds_until OR holds_from = holds_until AND NOT ahead
+ORDER BY branch, service, written_seq DESC, nth DESC;
 
 -- The stretches in which a service had one status and one rate. An outage is always one.
 CREATE VIEW service_rates AS

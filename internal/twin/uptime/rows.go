@@ -25,7 +25,8 @@ type Row struct {
 	Gbps, ServedGbps float64
 	// Link is the one that failed or was repaired, if that is the event.
 	Link string
-	// Ahead is set in a booking's lead time. Such a row never held if the next has the same Start.
+	// Ahead is set where the row never held if the next has the same Start, as in a booking's lead time.
+	// Any other then held for no time, and counts.
 	Ahead bool
 	// Awaited is set while the devices are at work on it. It does not hold yet, but on a branch that is
 	// forked meanwhile it holds from the fork on.

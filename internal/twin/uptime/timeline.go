@@ -7,99 +7,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/twin/kernel"
-	"flextwin/internal/twin/state"
 )
-
-// level is how well a service is served.
-type level struct {
-	Status     string  `json:"status"`
-	Gbps       float64 `json:"gbps,omitempty"`
-	ServedGbps float64 `json:"served_gbps,omitempty"`
-	// Dark says that the devices count it as without light. They also do so for a multicast that
-	// has lost only some of its trees.
-	Dark bool `json:"dark,omitempty"`
-}
-
-func levelOf(svc *state.Service) level {
-	if svc == nil {
-		return level{Status: Gone}
-	}
-	l := level{Status: svc.Status(), Gbps: svc.Gbps, ServedGbps: svc.ServedGbps()}
-	if svc.Shape == events.Mesh {
-		l.Gbps = svc.Terms.Virtual.TotalGbps()
-	}
-	l.Dark = l.Status == events.Down || svc.Shape == events.Trees && svc.HasDark()
-	return l
-}
-
-// change is the level at which an event, or all the steps of a plan, leave a service in the twin.
-type change struct {
-	level
-	Seq  int64     `json:"seq"`
-	Time time.Time `json:"time"`
-	// NotBefore is a booking's start.
-	NotBefore time.Time `json:"not_before,omitzero"`
-	// Link is the one that failed or was repaired, and Observed says that the devices told of it.
-	Link     string `json:"link,omitempty"`
-	Observed bool   `json:"observed,omitempty"`
-
-	// The rest is of a plan, which is Open until the devices have reported its end.
-	Plan int64 `json:"plan,omitempty"`
-	Open bool  `json:"open,omitempty"`
-	// BreakSeq is the first step that puts the light out, if any.
-	BreakSeq  int64     `json:"break_seq,omitempty"`
-	BreakTime time.Time `json:"break_time,omitzero"`
-	// DarkFor is for how long the devices saw no light, and Confirmed when they said so.
-	DarkFor   time.Duration `json:"dark_for,omitempty"`
-	Confirmed time.Time     `json:"confirmed,omitzero"`
-	// Skipped is set where they have taken time over the plan, and report nothing of this service.
-	Skipped bool `json:"skipped,omitempty"`
-}
-
-// service is the level up to which all is final, and the changes since.
-type service struct {
-	Settled level    `json:"settled"`
-	Changes []change `json:"changes"`
-}
-
-func (s *service) last() *change { return &s.Changes[len(s.Changes)-1] }
-
-func (s *service) level() level {
-	if len(s.Changes) == 0 {
-		return s.Settled
-	}
-	return s.last().level
-}
-
-// settle forgets the changes, unless a report may yet bear on them. One on a dark service counts
-// from the loss of its light.
-func (s *service) settle() bool {
-	if s.level().Dark || slices.ContainsFunc(s.Changes, func(c change) bool { return c.Open }) {
-		return false
-	}
-	s.Settled, s.Changes = s.level(), nil
-	return true
-}
-
-// confirm closes the first open change of a plan. There is a second only where something came
-// between the plan and its rollback, and then the first takes all the dark time.
-func (s *service) confirm(id string, plan int64, at time.Time, report *events.PlanCompleted) {
-	ms, reported := report.DarkMS[id]
-	dark := time.Duration(max(ms, 0) * float64(time.Millisecond)).Round(time.Microsecond)
-	i := slices.IndexFunc(s.Changes, func(c change) bool { return c.Open && c.Plan == plan })
-	c := &s.Changes[i]
-	if slices.ContainsFunc(s.Changes[:i], func(c change) bool { return c.Plan == plan }) {
-		dark = 0
-	}
-	c.Open, c.DarkFor, c.Confirmed = false, dark, kernel.Later(at, c.Time)
-	c.Skipped = !reported && at.After(c.Time)
-	switch {
-	case dark > 0 && c.BreakSeq == 0:
-		c.BreakSeq, c.BreakTime = c.Seq, c.Time
-	case dark == 0 && c.Status != events.Down && (c.Skipped || report.Outcome == events.Undone):
-		c.BreakSeq = 0 // the devices never put it out
-	}
-}
 
 // row returns one that begins at a time, or else at the booking's start.
 func (c *change) row(id string, at time.Time) Row {
@@ -122,16 +30,28 @@ type timeline struct {
 	id    string
 	rows  []Row
 	level level
-	// lostAt is the time from which the devices count the present darkness, if that is known. alarm
-	// is the index of the row that began it, if they raised the alarm themselves.
+	// lostAt is when the present darkness began, if that is known. alarm is the index of its first
+	// row, if the devices raised the alarm themselves.
 	lostAt time.Time
 	alarm  *int
 	// litAt is when the light last came back. While that is awaited, so is all that builds on it.
 	litAt   time.Time
 	awaited bool
-	// skipped says that litAt is only the end of a plan in which the devices left the service out.
-	skipped bool
+	// relit is the report from which litAt comes, if any.
+	relit *report
+	// overtaken is set where the present darkness began before that light was back.
+	overtaken *overtaken
 }
+
+// overtaken is a darkness that a further cut has come upon, and the report on it.
+type overtaken struct {
+	*report
+	lostAt, cutAt time.Time
+}
+
+// flicker is how soon after its light a service may be cut again, and count as having had none. The
+// devices' times and the log's differ by about that much.
+const flicker = 100 * time.Millisecond
 
 func (t *timeline) add(c *change) {
 	if c.BreakSeq != 0 && !t.level.Dark {
@@ -146,7 +66,7 @@ func (t *timeline) add(c *change) {
 	row := c.row(t.id, c.Time)
 	switch {
 	case c.Status == Gone:
-		t.litAt, t.awaited = time.Time{}, false
+		t.litAt, t.awaited, t.relit = time.Time{}, false, nil
 	case c.Status != events.Down:
 		if t.litAt = kernel.Later(t.litAt, c.Time); c.Plan != 0 && (t.level.Dark || t.level.Status == events.Squeezed && c.level != t.level) {
 			t.relight(c)
@@ -157,37 +77,57 @@ func (t *timeline) add(c *change) {
 	t.rows, t.level = append(t.rows, row), c.level
 }
 
-// lose notes the beginning of a darkness. The devices carry out a person's cut or a step after the
-// work before it, so they count anew from there. A fault that they see before that work has brought
-// the light back only makes the earlier darkness longer.
+// lose notes the beginning of a darkness, which the devices count from the end of the one before it at the earliest.
 func (t *timeline) lose(c *change) {
-	if (c.Observed || t.skipped) && t.litAt.After(c.Time) {
-		return
-	}
-	if t.lostAt, t.alarm = kernel.Later(c.Time, t.litAt), nil; c.Observed {
+	t.overtaken, t.alarm = nil, nil
+	if c.Observed {
 		t.alarm = new(len(t.rows))
 	}
+	if r := t.relit; r != nil && r.At.After(c.Time) {
+		switch last := &t.rows[len(t.rows)-1]; {
+		case r.LeftOut:
+			t.litAt = c.Time
+		case t.litAt.After(c.Time) && c.Observed:
+			t.overtaken = &overtaken{r, t.lostAt, c.Time}
+		case c.Link != "" && c.Time.Sub(last.Start).Abs() < flicker:
+			last.Start, last.Ahead = kernel.Later(last.Start, c.Time), true
+		}
+	}
+	t.lostAt = kernel.Later(c.Time, t.litAt)
 }
 
 // relight works out when a plan has given the service its light, or its rate. Where the devices
 // have measured nothing, that is when they reported the plan's end.
 func (t *timeline) relight(c *change) {
-	t.awaited, t.skipped = c.Open, c.Skipped
-	switch {
-	case c.Open:
-	case c.DarkFor == 0 || t.lostAt.IsZero():
-		t.litAt = kernel.Later(t.litAt, c.Confirmed)
-	default:
-		t.litAt = kernel.Later(t.lostAt.Add(c.DarkFor), c.Time)
-		// An alarm reaches the log after the loss that it tells of.
-		if late := t.litAt.Sub(c.Confirmed); late > 0 && t.alarm != nil && !t.rows[*t.alarm].Ahead {
-			t.lostAt = t.lostAt.Add(-late)
-			t.rows[*t.alarm].Start = t.lostAt
-		}
-		if t.litAt.After(c.Confirmed) {
-			t.litAt = c.Confirmed
-		}
+	r := c.Report
+	if t.awaited, t.relit = r == nil, r; r == nil {
+		return
 	}
+	if !r.Measured || !t.level.Dark || t.lostAt.IsZero() {
+		t.litAt = kernel.Later(t.litAt, r.At)
+		return
+	}
+	if o := t.overtaken; o != nil && o.isCountedAgain(t.lostAt, r) {
+		t.lostAt, t.alarm = o.lostAt, nil
+	}
+	t.litAt = kernel.Later(t.lostAt.Add(r.Dark), c.Time)
+	late := t.litAt.Sub(r.At)
+	if late <= 0 {
+		return
+	}
+	// An alarm reaches the log after the loss that it tells of.
+	if t.litAt = r.At; t.alarm != nil && !t.rows[*t.alarm].Ahead {
+		t.lostAt = t.lostAt.Add(-late)
+		t.rows[*t.alarm].Start = t.lostAt
+	}
+}
+
+// isCountedAgain reports whether the next plan's dark time includes this one's, which reaches up to a
+// time. The driver of release 0.1.0 counts the first up to its plan's end, and the second from the
+// first cut again. Later ones divide the time at the second cut. No field says which of them wrote a log.
+func (o *overtaken) isCountedAgain(until time.Time, next *report) bool {
+	overrun := until.Sub(o.cutAt)
+	return until.Add(next.Dark).Sub(next.At) > o.Dark/2 || overrun > time.Second && overrun > o.At.Sub(until)
 }
 
 // difference returns the rows that turn one timeline into another.

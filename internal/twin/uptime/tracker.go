@@ -148,7 +148,7 @@ func (t *Tracker) step(e events.Event, id string, breaks bool) {
 		planID, p = p.Undoes, failed
 	}
 	t.edit(id, func(s *service) {
-		was, now := s.level(), t.withLevel(id, change{Seq: e.Seq, Time: e.Time, Plan: planID, Open: true})
+		was, now := s.level(), t.withLevel(id, change{Seq: e.Seq, Time: e.Time, Plan: planID})
 		if len(s.Changes) == 0 || s.last().Plan != planID {
 			s.Changes, p.Services = append(s.Changes, now), append(p.Services, id)
 		}
@@ -163,14 +163,17 @@ func (t *Tracker) step(e events.Event, id string, breaks bool) {
 }
 
 // complete gives a plan's changes what the devices have reported of them.
-func (t *Tracker) complete(planID int64, at time.Time, report *events.PlanCompleted) {
+func (t *Tracker) complete(planID int64, at time.Time, end *events.PlanCompleted) {
 	p := t.open.Plans[planID]
 	if p == nil {
 		return
 	}
 	delete(t.open.Plans, planID)
+	measured := slices.ContainsFunc(slices.Collect(maps.Values(end.DarkMS)), func(ms float64) bool { return ms > 0 })
 	for _, id := range p.Services {
-		t.edit(id, func(s *service) { s.confirm(id, planID, at, report) })
+		ms, named := end.DarkMS[id]
+		r := report{At: at, Dark: time.Duration(max(ms, 0) * float64(time.Millisecond)).Round(time.Microsecond), Measured: measured && named, LeftOut: !named}
+		t.edit(id, func(s *service) { s.confirm(planID, r, end.Outcome == events.Undone) })
 	}
 }
 

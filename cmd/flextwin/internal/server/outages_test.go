@@ -117,6 +117,34 @@ func TestAnOutageLastsUntilTheLightIsBack(t *testing.T) {
 		"cut-again-while-dark": {func(p *past) {
 			p.at(0, add)
 			p.at(10, cut("A", "B"))
+			p.at(11, alarm("A", "C"))
+			p.at(11.02, p.ended(1, done, 1.015))
+			p.at(13, p.ended(2, done, 1.5))
+		}, "up 0, down 10, up 12.515", ""},
+		"cut-again-as-its-count-ends": {func(p *past) {
+			p.at(0, add)
+			p.at(10, cut("A", "B"))
+			p.at(11, cut("A", "C"))
+			p.at(11.5, p.ended(1, done, 0.99))
+			p.at(13, p.ended(2, done, 1.5))
+		}, "up 0, down 10, up 12.5", ""},
+		"cut-where-the-devices-had-not-moved-it-yet": {func(p *past) {
+			p.at(0, add)
+			p.at(10, cut("A", "B"))
+			end := p.ended(1, done, 0)
+			end.Plans[0].Data.DarkMS["another"] = 1500
+			p.at(12, end)
+		}, "up 0, down 10, up 10", ""},
+		"cut-again-and-counted-twice-in-a-long-plan": {func(p *past) {
+			p.at(0, add)
+			p.at(10, cut("A", "B"))
+			p.at(20, alarm("A", "C"))
+			p.at(40, p.ended(1, done, 29.9))
+			p.at(150, p.ended(2, done, 32))
+		}, "up 0, down 10, up 42", ""},
+		"cut-again-and-counted-twice": {func(p *past) {
+			p.at(0, add)
+			p.at(10, cut("A", "B"))
 			p.at(20, alarm("A", "C"))
 			p.at(40, p.ended(1, done, 30))
 			p.at(50, p.ended(2, done, 32))
