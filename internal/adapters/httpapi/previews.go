@@ -21,7 +21,7 @@ type Trial struct {
 // Resolve refuses an empty token, which would pass for none: a script whose dry run has failed sends one.
 func (t *Trial) Resolve(ctx huma.Context) []error {
 	if address := ctx.URL(); t.Expect == "" && address.Query().Has("expect") {
-		return []error{&huma.ErrorDetail{Location: "query.expect", Message: "it is empty; give the preview token of a dry run"}}
+		return []error{&huma.ErrorDetail{Location: "query.expect", Value: "", Message: "give the preview token of a dry run"}}
 	}
 	return nil
 }

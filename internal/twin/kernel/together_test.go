@@ -209,7 +209,11 @@ func (m *mixed) merge(what string, base, changed *state.State, alike bool) {
 	// Planners wait, so that they do not move what has just arrived.
 	trial := kernel.Runner{State: m.State.Clone(), LeaveTriggers: true}
 	plan := &events.SubmitPlan{Planner: merging, Steps: steps}
-	if _, err := trial.Enact(m.State.Time, "test", *plan); err == nil && alike {
+	_, err = trial.Enact(m.State.Time, "test", *plan)
+	if err == nil {
+		m.checkLosses(steps, trial.State)
+	}
+	if err == nil && alike {
 		m.seen[what]++
 		d := whatif.Diff(trial.State, changed)
 		// What has started within its lead time arrives as a booking, and what is added anew has no start.
@@ -224,6 +228,22 @@ func (m *mixed) merge(what string, base, changed *state.State, alike bool) {
 		twintest.Same(m, "the difference after the "+what, d.Lines(), []string(nil))
 	}
 	m.send(kernel.ApprovedPlan{SubmitPlan: plan})
+}
+
+// checkLosses wants the preview of some steps to name each service that they end or leave with less, and by how much.
+func (m *mixed) checkLosses(steps []events.Step, after *state.State) {
+	losses, err := kernel.PlanLosses(m.State, m.State.Time, steps)
+	twintest.Must(m, err)
+	for _, was := range m.State.Services() {
+		is := after.Service(was.ID)
+		if is != nil && is.ServedGbps() >= was.ServedGbps() && (is.IsUp() || !was.IsUp()) {
+			continue
+		}
+		i := slices.IndexFunc(losses, func(l events.Loss) bool { return l.Service == was.ID })
+		if i < 0 || losses[i].LostGbps < was.ServedGbps()-after.ServedGbps(was.ID) {
+			m.Fatalf("the preview does not tell all that %s loses: %+v", was.ID, losses)
+		}
+	}
 }
 
 // promote works on a fork, and merges it. A promotion carries neither time nor degradations, so only a
