@@ -34,6 +34,9 @@ type timeline struct {
 	// row, if the devices raised the alarm themselves.
 	lostAt time.Time
 	alarm  *int
+	// remembered says that the devices know of it: a cut took light that they had, and they have held the
+	// lightpath since. Otherwise they may have forgotten the service, and a dark time of zero says nothing.
+	remembered bool
 	// litAt is when the light last came back. While that is awaited, so is all that builds on it.
 	litAt   time.Time
 	awaited bool
@@ -67,7 +70,9 @@ func (t *timeline) add(c *change) {
 	switch {
 	case c.Status == Gone:
 		t.litAt, t.awaited, t.relit = time.Time{}, false, nil
-	case c.Status != events.Down:
+	case c.Status == events.Down:
+		t.remembered = t.remembered && c.Plan == 0
+	default:
 		if t.litAt = kernel.Later(t.litAt, c.Time); c.Plan != 0 && (t.level.Dark || t.level.Status == events.Squeezed && c.level != t.level) {
 			t.relight(c)
 		}
@@ -93,7 +98,7 @@ func (t *timeline) lose(c *change) {
 			last.Start, last.Ahead = kernel.Later(last.Start, c.Time), true
 		}
 	}
-	t.lostAt = kernel.Later(c.Time, t.litAt)
+	t.lostAt, t.remembered = kernel.Later(c.Time, t.litAt), c.Link != "" && t.overtaken == nil
 }
 
 // relight works out when a plan has given the service its light, or its rate. Where the devices
@@ -103,7 +108,7 @@ func (t *timeline) relight(c *change) {
 	if t.awaited, t.relit = r == nil, r; r == nil {
 		return
 	}
-	if !r.Measured || !t.level.Dark || t.lostAt.IsZero() {
+	if !r.Measured || r.Dark == 0 && !t.remembered || !t.level.Dark || t.lostAt.IsZero() {
 		t.litAt = kernel.Later(t.litAt, r.At)
 		return
 	}
@@ -123,8 +128,8 @@ func (t *timeline) relight(c *change) {
 }
 
 // isCountedAgain reports whether the next plan's dark time includes this one's, which reaches up to a
-// time. The driver of release 0.1.0 counts the first up to its plan's end, and the second from the
-// first cut again. Later ones divide the time at the second cut. No field says which of them wrote a log.
+// time. The driver of release 0.1.0 counts the first up to its plan's end, and the second, if at all,
+// from the first cut again. Later ones divide the time at the second cut. No field says which of them wrote a log.
 func (o *overtaken) isCountedAgain(until time.Time, next *report) bool {
 	overrun := until.Sub(o.cutAt)
 	return until.Add(next.Dark).Sub(next.At) > o.Dark/2 || overrun > time.Second && overrun > o.At.Sub(until)

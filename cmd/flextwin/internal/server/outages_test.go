@@ -142,6 +142,15 @@ func TestAnOutageLastsUntilTheLightIsBack(t *testing.T) {
 			p.at(40, p.ended(1, done, 29.9))
 			p.at(150, p.ended(2, done, 32))
 		}, "up 0, down 10, up 42", ""},
+		"cut-again-and-forgotten": {func(p *past) {
+			p.at(0, add)
+			p.at(10, cut("A", "B"))
+			p.at(20, alarm("A", "C"))
+			p.at(40, p.ended(1, done, 29.9))
+			end := p.ended(2, done, 0)
+			end.Plans[0].Data.DarkMS["another"] = 1500
+			p.at(50, end)
+		}, "up 0, down 10, up 50", "up again after 40s"},
 		"cut-again-and-counted-twice": {func(p *past) {
 			p.at(0, add)
 			p.at(10, cut("A", "B"))
