@@ -67,10 +67,10 @@ func (t *timeline) add(c *change) {
 		t.lose(c)
 	}
 	row := c.row(t.id, c.Time)
-	switch {
-	case c.Status == Gone:
+	switch c.Status {
+	case Gone:
 		t.litAt, t.awaited, t.relit = time.Time{}, false, nil
-	case c.Status == events.Down:
+	case events.Down:
 		t.remembered = t.remembered && c.Plan == 0
 	default:
 		if t.litAt = kernel.Later(t.litAt, c.Time); c.Plan != 0 && (t.level.Dark || t.level.Status == events.Squeezed && c.level != t.level) {

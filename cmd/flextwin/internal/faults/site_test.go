@@ -157,6 +157,7 @@ func (s *site) check(l *load) {
 		})
 		const rows = `SELECT md5(string_agg(r, '' ORDER BY r)) FROM (
 			SELECT s::text r FROM service_rows s WHERE branch_id = $1 AND seq <= $2 UNION ALL
+			SELECT v::text FROM level_rows v WHERE branch_id = $1 AND written_seq <= $2 UNION ALL
 			SELECT l::text FROM link_rows l WHERE branch_id = $1 AND seq <= $2) rows`
 		projected := query[string](s, rows, b.ID, b.Seq)
 		twintest.Must(s.t, store.Rebuild(s.t.Context(), b))
