@@ -86,7 +86,11 @@ type listLine struct {
 func readEdgeList(in *input, d *draft) error {
 	var lines []listLine
 	for number, fields := range fieldsByLine(in.text) {
-		lines = append(lines, listLine{number, fields})
+		// A fourth field is kept only to be warned of.
+		lines = append(lines, listLine{number, slices.Clone(fields[:min(len(fields), 4)])})
+		if err := (tally{links: len(lines)}).check(number); err != nil {
+			return err
+		}
 	}
 	counts, lines := cutCounts(lines)
 	var longer []string
@@ -106,6 +110,9 @@ func readEdgeList(in *input, d *draft) error {
 		d.mention(l.A, l.line)
 		d.mention(l.B, l.line)
 		d.links = append(d.links, l)
+		if err := d.checkSize(l.line); err != nil {
+			return err
+		}
 	}
 	d.warn("more than two nodes and a length on", "line", longer, "ignored the rest")
 	d.pairIfMostlyBothWays()

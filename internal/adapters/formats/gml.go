@@ -44,7 +44,6 @@ type gmlParser struct {
 
 // list reads keys with their values, up to the closing bracket or, at the top, the end.
 func (p *gmlParser) list(depth int) (entries []*document.Node, err error) {
-	const maxDepth = 100
 	opened := p.line
 	for {
 		key, line := p.token(), p.line
@@ -55,8 +54,8 @@ func (p *gmlParser) list(depth int) (entries []*document.Node, err error) {
 			return nil, text.Faultf(opened, "this [ is never closed; the file may be cut short")
 		case strings.ContainsAny(key[:1], `[]"`):
 			return nil, text.Faultf(line, "%.40q stands where a key should; check the brackets and quotes here", key)
-		case depth > maxDepth:
-			return nil, text.Faultf(line, "lists are nested more than %d deep; no network needs that", maxDepth)
+		case depth > text.MaxDepth:
+			return nil, text.Faultf(line, "lists are nested more than %d deep; no network needs that", text.MaxDepth)
 		}
 		switch value := p.token(); value {
 		case "", "]":

@@ -23,11 +23,15 @@ type input struct {
 }
 
 func newInput(data []byte, encoding string, warnings *text.Warnings) (*input, error) {
+	return newLimitedInput(data, encoding, workbook.RowLimit{}, warnings)
+}
+
+func newLimitedInput(data []byte, encoding string, limit workbook.RowLimit, warnings *text.Warnings) (*input, error) {
 	var sheets []workbook.Sheet
 	var content string
 	var err error
 	if workbook.Is(data) {
-		sheets, content, err = openWorkbook(data)
+		sheets, content, err = openWorkbook(data, limit)
 	} else {
 		content, err = text.Decode(data, encoding, warnings)
 	}
@@ -43,15 +47,15 @@ func newInput(data []byte, encoding string, warnings *text.Warnings) (*input, er
 }
 
 // top returns as much of the text as it takes to know a format.
-func (in *input) top() string { return in.text[:min(len(in.text), 1<<16)] }
+func (in *input) top() string { return in.text[:min(len(in.text), text.TopBytes)] }
 
 func (in *input) startsWith(prefix string) bool {
 	return strings.HasPrefix(strings.TrimSpace(in.text), prefix)
 }
 
-// root returns the file as YAML or JSON; nil if it is neither.
+// root returns the file as YAML or JSON; nil if it is neither, or plainly has no keys.
 func (in *input) root() *document.Node {
-	if in.sheets != nil || in.startsWith("<") {
+	if in.sheets != nil || in.startsWith("<") || !document.MayBeMapping(in.top()) {
 		return nil
 	}
 	root, _ := in.document() // readNative reports the error

@@ -62,6 +62,9 @@ func readLinkTable(in *input, d *draft) error {
 		d.mention(l.A, l.line)
 		d.mention(l.B, l.line)
 		d.links = append(d.links, l)
+		if err := d.checkSize(l.line); err != nil {
+			return err
+		}
 	}
 	if err := rows.Err(); err != nil {
 		return err

@@ -153,6 +153,9 @@ func (f *nativeFile) addLinks(d *draft, written []*document.Node) error {
 		for _, pair := range l.pairs() {
 			d.links = append(d.links, draftLink{Link: pair, line: line, hasKM: l.KM > 0})
 		}
+		if err := d.checkSize(line); err != nil {
+			return err
+		}
 	}
 	d.warn("links name", "unlisted node", unlisted, "added to the nodes")
 	if len(listed) == 0 {

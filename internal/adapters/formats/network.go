@@ -2,6 +2,7 @@ package formats
 
 import (
 	"cmp"
+	"strings"
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats/internal/text"
@@ -103,7 +104,10 @@ func ReadNetwork(name string, data []byte, o NetworkOptions) (*NetworkFile, erro
 
 func readNetwork(data []byte, o NetworkOptions) (*NetworkFile, error) {
 	d := newDraft()
-	in, err := newInput(data, o.Encoding, &d.warnings)
+	in, err := newLimitedInput(data, o.Encoding, linkSheets, &d.warnings)
+	if err == nil && in.sheets == nil {
+		err = countNetwork(text.Stream(strings.NewReader(in.text), ""))
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -55,8 +55,8 @@ func (in *input) sheetWhere(fits func(content string) bool, warnings *text.Warni
 }
 
 // openWorkbook returns a workbook's sheets, and the first that is not empty as CSV.
-func openWorkbook(data []byte) ([]workbook.Sheet, string, error) {
-	sheets, err := workbook.Read(data)
+func openWorkbook(data []byte, limit workbook.RowLimit) ([]workbook.Sheet, string, error) {
+	sheets, err := workbook.ReadWithin(data, limit)
 	if err != nil {
 		return nil, "", err
 	}

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"regexp"
@@ -35,6 +36,9 @@ func (v *VirtualNetwork) Blame(err error) error {
 // list of them, or such a list under the key "networks". The name is for messages, and the encoding
 // may be empty. The warnings say what was assumed.
 func ReadVirtualNetworks(name string, data []byte, encoding string) (networks []VirtualNetwork, warnings []string, err error) {
+	if err := CountVirtualNetworks(name, bytes.NewReader(data), encoding); err != nil {
+		return nil, nil, err
+	}
 	root, warnings, err := openDocument(data, encoding)
 	if err != nil {
 		return nil, nil, inFile(name, err)
@@ -43,18 +47,13 @@ func ReadVirtualNetworks(name string, data []byte, encoding string) (networks []
 	return networks, warnings, err
 }
 
-func readVirtualNetworks(name string, root *document.Node) (_ []VirtualNetwork, err error) {
-	var file struct {
-		Networks []VirtualNetwork `json:"networks"`
-	}
+func readVirtualNetworks(name string, root *document.Node) (networks []VirtualNetwork, err error) {
 	written := root.Items()
 	if list := root.Get("networks"); list != nil {
-		written, err = list.Items(), root.Decode(&file)
-	} else {
-		file.Networks = make([]VirtualNetwork, len(written))
-		for i, node := range written {
-			err = cmp.Or(err, node.Decode(&file.Networks[i]))
+		var file struct {
+			Networks document.Unread `json:"networks"`
 		}
+		written, err = list.Items(), root.Decode(&file)
 	}
 	if err == nil && len(written) == 0 {
 		err = text.Faultf(0, "the file holds no virtual network")
@@ -62,18 +61,23 @@ func readVirtualNetworks(name string, root *document.Node) (_ []VirtualNetwork, 
 	if err != nil {
 		return nil, inFile(name, err)
 	}
+	// Each is checked before the next takes memory.
 	ids := idLines{}
-	for i, node := range written {
-		v := &file.Networks[i]
-		v.file, v.node, v.Kind, v.Priority = name, node, strings.ToLower(v.Kind), strings.ToLower(v.Priority)
+	for _, node := range written {
+		v := VirtualNetwork{file: name, node: node}
+		if err := node.DecodeAs("a virtual network", &v); err != nil {
+			return nil, inFile(name, err)
+		}
+		v.Kind, v.Priority = strings.ToLower(v.Kind), strings.ToLower(v.Priority)
 		if err := cmp.Or(aboveZero(node, "weight", v.Weight), aboveZero(node, "duration", v.Duration), ids.add(v.ID, node)); err != nil {
 			return nil, inFile(name, err)
 		}
 		if err := new(v.Request()).Validate(); err != nil {
 			return nil, v.Blame(err)
 		}
+		networks = append(networks, v)
 	}
-	return file.Networks, nil
+	return networks, nil
 }
 
 // idLines has the line of each id that a file has given so far.

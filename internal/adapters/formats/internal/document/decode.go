@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"flextwin/internal/adapters/formats/internal/text"
 	"flextwin/internal/words"
@@ -18,48 +19,51 @@ import (
 // Decode fills what into points to, going by json tags. It refuses a key that the struct does not
 // have, and offers the nearest. One value may stand for a list of one. Only
 // flextwin's own files are decoded, so it also deals with their version.
-func (n *Node) Decode(into any) error {
+func (n *Node) Decode(into any) error { return n.DecodeAs("the file", into) }
+
+// DecodeAs is Decode for a part of a file, which messages call by a name.
+func (n *Node) DecodeAs(name string, into any) error {
 	n, err := n.WithoutVersion()
 	if err != nil {
 		return err
 	}
-	return decoder{}.decode(n, "the file", reflect.ValueOf(into).Elem())
+	return decode(n, name, reflect.ValueOf(into).Elem())
 }
 
-// decoder keeps, for each struct, the fields by their keys.
-type decoder map[reflect.Type]map[string][]int
+// Unread is the type of a field whose key is allowed, and whose value is left to the caller.
+type Unread struct{}
 
-func (d decoder) decode(n *Node, name string, v reflect.Value) error {
-	if n.kind == null {
+func decode(n *Node, name string, v reflect.Value) error {
+	if n.kind == null || v.Type() == reflect.TypeFor[Unread]() {
 		return nil
 	}
 	if custom, ok := v.Addr().Interface().(encoding.TextUnmarshaler); ok && n.kind == scalar {
 		if err := custom.UnmarshalText([]byte(n.text())); err != nil {
-			return text.Faultf(n.line, "%s: %v", name, err)
+			return text.Faultf(n.Line(), "%s: %v", name, err)
 		}
 		return nil
 	}
 	switch v.Kind() {
 	case reflect.Pointer:
 		v.Set(reflect.New(v.Type().Elem()))
-		return d.decode(n, name, v.Elem())
+		return decode(n, name, v.Elem())
 	case reflect.Slice:
 		items := n.Items()
 		v.Set(reflect.MakeSlice(v.Type(), len(items), len(items)))
 		for i, item := range items {
-			if err := d.decode(item, "an entry of "+name, v.Index(i)); err != nil {
+			if err := decode(item, "an entry of "+name, v.Index(i)); err != nil {
 				return err
 			}
 		}
 		return nil
 	case reflect.Struct, reflect.Map:
-		return d.decodeKeys(n, name, v)
+		return decodeKeys(n, name, v)
 	default:
 		return n.decodeScalar(name, v)
 	}
 }
 
-func (d decoder) decodeKeys(n *Node, name string, v reflect.Value) error {
+func decodeKeys(n *Node, name string, v reflect.Value) error {
 	if n.kind != mapping {
 		return n.mismatch(name, "keys with values, as in {key: value}")
 	}
@@ -67,37 +71,44 @@ func (d decoder) decodeKeys(n *Node, name string, v reflect.Value) error {
 		v.Set(reflect.MakeMap(v.Type()))
 		for _, child := range n.children {
 			value := reflect.New(v.Type().Elem()).Elem()
-			if err := d.decode(child, child.key, value); err != nil {
+			if err := decode(child, child.key, value); err != nil {
 				return err
 			}
 			v.SetMapIndex(reflect.ValueOf(child.key).Convert(v.Type().Key()), value)
 		}
 		return nil
 	}
-	fields := d.fields(v.Type())
+	fields := fieldsOf(v.Type())
 	for _, child := range n.children {
 		index, known := fields[child.key]
 		if !known {
 			keys := slices.Sorted(maps.Keys(fields))
-			return text.Faultf(child.line, "unknown key %.80q in %s, which takes %s%s", child.key, name, strings.Join(keys, ", "), words.Suggest(child.key, keys))
+			return text.Faultf(child.Line(), "unknown key %.80q in %s, which takes %s%s", child.key, name, strings.Join(keys, ", "), words.Suggest(child.key, keys))
 		}
-		if err := d.decode(child, child.key, v.FieldByIndex(index)); err != nil {
+		if err := decode(child, child.key, v.FieldByIndex(index)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (d decoder) fields(t reflect.Type) map[string][]int {
-	if d[t] == nil {
-		d[t] = map[string][]int{}
+// knownFields keeps what fieldsOf has found, by type.
+var knownFields sync.Map
+
+// fieldsOf returns a struct's fields by their keys.
+func fieldsOf(t reflect.Type) map[string][]int {
+	known, _ := knownFields.Load(t)
+	fields, found := known.(map[string][]int)
+	if !found {
+		fields = map[string][]int{}
 		for _, f := range reflect.VisibleFields(t) {
 			if key, _, _ := strings.Cut(f.Tag.Get("json"), ","); key != "" && key != "-" {
-				d[t][key] = f.Index
+				fields[key] = f.Index
 			}
 		}
+		knownFields.Store(t, fields)
 	}
-	return d[t]
+	return fields
 }
 
 func (n *Node) decodeScalar(name string, v reflect.Value) error {
@@ -157,5 +168,5 @@ func (n *Node) mismatch(name, wanted string) error {
 		found = "a set of keys"
 	default:
 	}
-	return text.Faultf(n.line, "%s is %s; write %s", name, found, wanted)
+	return text.Faultf(n.Line(), "%s is %s; write %s", name, found, wanted)
 }

@@ -2,7 +2,6 @@ package document
 
 import (
 	"encoding/json"
-	"fmt"
 	"strings"
 
 	"flextwin/internal/adapters/formats/internal/text"
@@ -13,61 +12,80 @@ func parseJSON(content string) (*Node, error) {
 	if err := text.CheckJSON(content); err != nil {
 		return nil, err
 	}
-	p := jsonParser{content: content, decoder: json.NewDecoder(strings.NewReader(content)), line: 1}
-	p.decoder.UseNumber()
-	return p.value(0)
+	p := jsonParser{rest: content, line: 1}
+	return p.value()
 }
 
+// jsonParser walks over text that the standard library has found valid, and whose nesting has been
+// counted. Its values are parts of that text, where the library's tokens would each be a copy.
 type jsonParser struct {
-	content string
-	decoder *json.Decoder
-	// line is the one on which offset lies.
-	line, offset int
+	rest string
+	line int32
 }
 
-func (p *jsonParser) value(depth int) (*Node, error) {
-	token, err := p.decoder.Token()
-	if err != nil {
-		return nil, err
+// next moves to the next value, key or closing bracket, and returns its first byte.
+func (p *jsonParser) next() byte {
+	for ; p.rest[0] <= ' ' || p.rest[0] == ',' || p.rest[0] == ':'; p.rest = p.rest[1:] {
+		if p.rest[0] == '\n' {
+			p.line++
+		}
 	}
-	end := int(p.decoder.InputOffset())
-	p.line, p.offset = p.line+strings.Count(p.content[p.offset:end], "\n"), end
-	n := &Node{line: p.line}
-	switch token {
-	case nil:
-		return n, nil
-	case json.Delim('['):
+	return p.rest[0]
+}
+
+func (p *jsonParser) value() (*Node, error) {
+	first := p.next()
+	n := &Node{line: p.line, kind: scalar}
+	switch first {
+	case '[':
 		n.kind = list
-	case json.Delim('{'):
+		return n, p.fill(n, ']')
+	case '{':
 		n.kind = mapping
-	default:
-		n.kind, n.value = scalar, fmt.Sprint(token)
-		return n, nil
-	}
-	if depth > maxDepth {
-		return nil, tooDeep(n.line)
-	}
-	for p.decoder.More() {
-		child, err := p.element(n.kind, depth+1)
-		if err != nil {
+		if err := p.fill(n, '}'); err != nil {
 			return nil, err
 		}
-		n.children = append(n.children, child)
+		return n, n.checkKeys()
+	case '"':
+		n.value = p.quoted()
+	case 'n':
+		n.kind, p.rest = null, p.rest[len("null"):]
+	default:
+		end := strings.IndexAny(p.rest, ",]} \t\r\n")
+		n.value, p.rest = p.rest[:end], p.rest[end:]
 	}
-	if _, err := p.decoder.Token(); err != nil || n.kind == list {
-		return n, err
-	}
-	return n, n.checkKeys()
+	return n, nil
 }
 
-func (p *jsonParser) element(of kind, depth int) (*Node, error) {
-	first, err := p.value(depth)
-	if err != nil || of == list {
-		return first, err
+func (p *jsonParser) fill(n *Node, closing byte) error {
+	for p.rest = p.rest[1:]; p.next() != closing; {
+		key, line := "", p.line
+		if n.kind == mapping {
+			key = p.quoted()
+		}
+		child, err := p.value()
+		if err != nil {
+			return err
+		}
+		child.key, child.line = key, line
+		n.children = append(n.children, child)
 	}
-	child, err := p.value(depth)
-	if err == nil {
-		child.key, child.line = first.value, first.line
+	p.rest = p.rest[1:]
+	return nil
+}
+
+func (p *jsonParser) quoted() string {
+	end, escaped := 1, false
+	for ; p.rest[end] != '"'; end++ {
+		if p.rest[end] == '\\' {
+			end, escaped = end+1, true
+		}
 	}
-	return child, err
+	written := p.rest[:end+1]
+	if p.rest = p.rest[end+1:]; !escaped {
+		return written[1:end]
+	}
+	var s string
+	_ = json.Unmarshal([]byte(written), &s) // it is valid
+	return s
 }

@@ -7,11 +7,10 @@ import (
 	"strings"
 
 	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/events/outline"
 )
 
-const maxDepth = 100
-
-type kind int
+type kind uint8
 
 const (
 	null kind = iota
@@ -23,14 +22,22 @@ const (
 // Node is a value in a document. A scalar stays text until it is decoded, so that the type it is
 // decoded into decides what 1 or NO means. Its methods can be called on nil, which is absent.
 type Node struct {
-	kind  kind
-	line  int
-	value string
+	kind kind
+	// isFile is set on the root.
+	isFile bool
+	line   int32
+	value  string
 	// key is the node's key in its mapping; line is then the key's.
 	key      string
 	children []*Node
-	// isFile is set on the root.
-	isFile bool
+}
+
+func newNode(k kind, line int) *Node { return (&Node{kind: k}).place("", line) }
+
+// place puts a node under a key, on a line.
+func (n *Node) place(key string, line int) *Node {
+	n.key, n.line = key, int32(line) //nolint:gosec // no file has that many lines
+	return n
 }
 
 // Parse reads decoded text as JSON or YAML.
@@ -44,12 +51,15 @@ func Parse(content string) (*Node, error) {
 
 func parse(content string) (*Node, error) {
 	if !strings.HasPrefix(strings.TrimSpace(content), "{") {
-		return parseYAML(content)
+		return parseYAML(content, batchBytes)
+	}
+	if err := Count(strings.NewReader(content), outline.Visitor{}); err != nil {
+		return nil, err
 	}
 	root, err := parseJSON(content)
 	if err != nil {
 		// YAML's flow style also starts with a brace, and forgives a comma too many.
-		if root, notYAML := parseYAML(content); notYAML == nil {
+		if root, notYAML := parseYAML(content, batchBytes); notYAML == nil {
 			return root, nil
 		}
 	}
@@ -64,7 +74,7 @@ func (n *Node) Line() int {
 	if n == nil {
 		return 0
 	}
-	return n.line
+	return int(n.line)
 }
 
 // Get returns the value under a key; nil if it is absent or null.
@@ -109,13 +119,13 @@ func (n *Node) checkKeys() error {
 	lines := make(map[string]int, len(n.children))
 	for _, child := range n.children {
 		if first, seen := lines[child.key]; seen {
-			return text.Faultf(child.line, "the key %.80q is already on line %d; remove one", child.key, first)
+			return text.Faultf(child.Line(), "the key %.80q is already on line %d; remove one", child.key, first)
 		}
-		lines[child.key] = child.line
+		lines[child.key] = child.Line()
 	}
 	return nil
 }
 
 func tooDeep(line int) error {
-	return text.Faultf(line, "values are nested more than %d deep, or an alias holds itself; write them out plainly", maxDepth)
+	return text.Faultf(line, "values are nested more than %d deep, or an alias holds itself; write them out plainly", text.MaxDepth)
 }

@@ -98,10 +98,10 @@ func (n *Node) Value() any {
 
 // Mapping returns a node that holds others under their keys, for syntaxes that are parsed elsewhere.
 func Mapping(key string, line int, entries []*Node) *Node {
-	return &Node{kind: mapping, key: key, line: line, children: entries}
+	return (&Node{kind: mapping, children: entries}).place(key, line)
 }
 
 // Scalar returns a single value under a key.
 func Scalar(key string, line int, value string) *Node {
-	return &Node{kind: scalar, key: key, line: line, value: value}
+	return (&Node{kind: scalar, value: value}).place(key, line)
 }

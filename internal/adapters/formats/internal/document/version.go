@@ -18,7 +18,7 @@ func (n *Node) WithoutVersion() (*Node, error) {
 		return n, nil
 	}
 	if err := versions.CheckText("the file", written.Text(), versions.File); err != nil {
-		return nil, text.Faultf(written.line, "%v", err)
+		return nil, text.Faultf(written.Line(), "%v", err)
 	}
 	rest := *n
 	rest.children = slices.DeleteFunc(slices.Clone(n.children), func(child *Node) bool { return child == written })

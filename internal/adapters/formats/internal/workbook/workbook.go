@@ -32,7 +32,17 @@ func Is(data []byte) bool {
 }
 
 // Read returns the sheets of an .xlsx or .xls file. Formulas give the values that were saved.
-func Read(data []byte) (sheets []Sheet, err error) {
+func Read(data []byte) ([]Sheet, error) { return ReadWithin(data, RowLimit{}) }
+
+// RowLimit lets a reader refuse a long sheet before all of it is read. The zero value refuses none.
+type RowLimit struct {
+	// Check is given the top of a sheet that has more than Rows with a value, and the row that is one too many.
+	Rows  int
+	Check func(top Sheet, line int) error
+}
+
+// ReadWithin is Read with a limit. The older format cannot hold enough rows to need it.
+func ReadWithin(data []byte, limit RowLimit) (sheets []Sheet, err error) {
 	// The libraries that open the containers index by what the file says.
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -40,12 +50,15 @@ func Read(data []byte) (sheets []Sheet, err error) {
 		}
 	}()
 	if bytes.HasPrefix(data, []byte(zipMagic)) {
-		return readXLSX(data)
+		return readXLSX(data, limit)
 	}
 	return readXLS(data)
 }
 
 func damaged(cause any) error {
+	if fault, ok := cause.(*text.Fault); ok {
+		return fault
+	}
 	return text.Faultf(0, "the workbook cannot be read (%.200v); save it again as .xlsx, without a password, or as CSV", cause)
 }
 
@@ -86,7 +99,9 @@ var lineBreaks = strings.NewReplacer("\r\n", " ", "\n", " ", "\r", " ", "\x00", 
 
 func (b *budget) spend(cells int) error {
 	if b.cells += cells; b.cells > maxCells || b.bytes > maxTextBytes {
-		return text.Faultf(0, "the workbook expands to more than %d cells or %d MiB of text; save the sheet as CSV", maxCells, maxTextBytes>>20)
+		return errExpands
 	}
 	return nil
 }
+
+var errExpands = text.Faultf(0, "the workbook expands to more than %d cells or %d MiB of text; save the sheet as CSV", maxCells, maxTextBytes>>20)

@@ -7,6 +7,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
+	"math"
 	"path"
 	"strconv"
 	"strings"
@@ -14,13 +15,6 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"flextwin/internal/adapters/formats/internal/text"
-)
-
-const (
-	// Sheets pack about tenfold. A bomb packs a thousandfold.
-	maxPackingRatio  = 100
-	unpackedAnyway   = 4 << 20
-	maxUnpackedBytes = 256 << 20
 )
 
 // xlsx is an Office Open XML workbook (ECMA-376). Its sheets are read as streams: excelize gives
@@ -31,7 +25,8 @@ type xlsx struct {
 	looks    []look // by style
 	from1904 bool
 	// left is how many more bytes may be unpacked.
-	left int64
+	left  int64
+	limit RowLimit
 	budget
 }
 
@@ -43,12 +38,12 @@ type richText struct {
 
 func (t richText) String() string { return t.Plain + strings.Join(t.Runs, "") }
 
-func readXLSX(data []byte) ([]Sheet, error) {
+func readXLSX(data []byte, limit RowLimit) ([]Sheet, error) {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, damaged(err)
 	}
-	x := &xlsx{archive: archive, left: min(maxUnpackedBytes, unpackedAnyway+maxPackingRatio*int64(len(data)))}
+	x := &xlsx{archive: archive, limit: limit, left: min(maxUnpackedBytes, unpackedAnyway+maxPackingRatio*int64(len(data)))}
 	var book struct {
 		Properties struct {
 			From1904 bool `xml:"date1904,attr"`
@@ -79,25 +74,8 @@ func readXLSX(data []byte) ([]Sheet, error) {
 	return sheets, nil
 }
 
-// open returns a part of the archive; one that is absent is empty.
-func (x *xlsx) open(name string) (*xml.Decoder, error) {
-	part, err := x.archive.Open(name)
-	if err != nil {
-		return xml.NewDecoder(strings.NewReader("")), nil //nolint:nilerr // most parts are optional
-	}
-	// archive/zip fails a part that gives more than the size which it states.
-	info, err := part.Stat()
-	if err != nil {
-		return nil, damaged(err)
-	}
-	if x.left -= info.Size(); x.left < 0 || info.Size() < 0 {
-		return nil, text.Faultf(0, "the workbook unpacks to far more than it holds; save the sheet as CSV")
-	}
-	return xml.NewDecoder(part), nil
-}
-
 func (x *xlsx) decode(name string, into any) error {
-	decoder, err := x.open(name)
+	decoder, err := x.open(name, maxListed)
 	if err != nil {
 		return err
 	}
@@ -127,9 +105,6 @@ func (x *xlsx) readParts() (map[string]string, error) {
 		}
 		byID[r.ID], byType[path.Base(r.Type)] = name, name
 	}
-	var shared struct {
-		Items []richText `xml:"si"`
-	}
 	type format struct {
 		ID   int    `xml:"numFmtId,attr"`
 		Code string `xml:"formatCode,attr"`
@@ -138,11 +113,8 @@ func (x *xlsx) readParts() (map[string]string, error) {
 		Formats []format `xml:"numFmts>numFmt"`
 		Styles  []format `xml:"cellXfs>xf"`
 	}
-	if err := cmp.Or(x.decode(byType["sharedStrings"], &shared), x.decode(byType["styles"], &styles)); err != nil {
+	if err := cmp.Or(x.readStrings(byType["sharedStrings"]), x.decode(byType["styles"], &styles)); err != nil {
 		return nil, err
-	}
-	for _, item := range shared.Items {
-		x.strings = append(x.strings, item.String())
 	}
 	own := formats{}
 	for _, f := range styles.Formats {
@@ -154,6 +126,30 @@ func (x *xlsx) readParts() (map[string]string, error) {
 	return byID, nil
 }
 
+// readStrings reads the texts that cells share.
+func (x *xlsx) readStrings(part string) error {
+	decoder, err := x.open(part, math.MaxInt)
+	if err != nil {
+		return err
+	}
+	var spent budget
+	for {
+		token, err := decoder.Token()
+		if start, _ := token.(xml.StartElement); start.Name.Local == "si" {
+			var item richText
+			err = decoder.DecodeElement(&item, &start)
+			x.strings = append(x.strings, item.String())
+			spent.bytes += len(x.strings[len(x.strings)-1])
+			err = cmp.Or(err, spent.spend(1))
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return damaged(err)
+		}
+	}
+}
+
 type xlsxCell struct {
 	Name   string   `xml:"r,attr"`
 	Type   string   `xml:"t,attr"`
@@ -163,12 +159,12 @@ type xlsxCell struct {
 }
 
 func (x *xlsx) readSheet(part string, s *Sheet) error {
-	decoder, err := x.open(part)
+	decoder, err := x.open(part, math.MaxInt)
 	if err != nil {
 		return err
 	}
 	// Rows and cells need not say where they are, and then follow the one before.
-	for row, column := 0, 0; ; {
+	for row, column, filled := 0, 0, 0; ; {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -193,7 +189,15 @@ func (x *xlsx) readSheet(part string, s *Sheet) error {
 			if err != nil || row < 1 {
 				return damaged(cmp.Or(err, errors.New("a cell stands in no row")))
 			}
-			if err := x.set(s, row-1, column-1, x.value(c)); err != nil {
+			before := len(s.Rows)
+			err = x.set(s, row-1, column-1, x.value(c))
+			if err == nil && len(s.Rows) > before {
+				if filled++; filled == x.limit.Rows+1 && x.limit.Check != nil {
+					const top = 200
+					err = x.limit.Check(Sheet{s.Name, s.Rows[:min(top, len(s.Rows))]}, row)
+				}
+			}
+			if err != nil {
 				return err
 			}
 		}

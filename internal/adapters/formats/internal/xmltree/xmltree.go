@@ -9,20 +9,20 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unique"
 
 	"flextwin/internal/adapters/formats/internal/text"
 )
-
-const maxDepth = 100
 
 // Element is an XML element. Names are without their namespaces.
 type Element struct {
 	Name string
 	Line int
 
-	children   []*Element
-	attributes []xml.Attr
-	text       []byte
+	children []*Element
+	// attributes has a NUL after each name and each value, as XML can hold none.
+	attributes string
+	text       string
 }
 
 // Parse returns the root element of decoded text. It expands and fetches no entity.
@@ -32,6 +32,7 @@ func Parse(content string) (*Element, error) {
 	decoder.Entity = xml.HTMLEntity
 	top := &Element{}
 	open := []*Element{top}
+	var pending []byte // the text since the last tag
 	for {
 		line, _ := decoder.InputPos()
 		token, err := decoder.Token()
@@ -47,23 +48,42 @@ func Parse(content string) (*Element, error) {
 		parent := open[len(open)-1]
 		switch t := token.(type) {
 		case xml.StartElement:
-			if len(open) > maxDepth {
-				return nil, text.Faultf(line, "elements are nested more than %d deep; no network needs that", maxDepth)
+			if len(open) > text.MaxDepth {
+				return nil, tooDeep(line)
 			}
-			e := &Element{Name: t.Name.Local, Line: line, attributes: t.Attr}
+			e := &Element{Name: unique.Make(t.Name.Local).Value(), Line: line, attributes: packed(t.Attr)}
+			pending = parent.takeText(pending)
 			parent.children, open = append(parent.children, e), append(open, e)
 		case xml.EndElement:
-			open = open[:len(open)-1]
+			pending, open = parent.takeText(pending), open[:len(open)-1]
 		case xml.CharData:
-			if len(parent.children) == 0 {
-				parent.text = append(parent.text, t...)
-			}
+			pending = append(pending, t...)
 		case xml.Directive:
 			if bytes.Contains(t, []byte("<!ENTITY")) {
 				return nil, text.Faultf(line, "the file declares entities, which can expand without bound; write their text in place")
 			}
 		}
 	}
+}
+
+func tooDeep(line int) error {
+	return text.Faultf(line, "elements are nested more than %d deep; no network needs that", text.MaxDepth)
+}
+
+func packed(attributes []xml.Attr) string {
+	parts := make([]string, 0, 32)
+	for _, a := range attributes {
+		parts = append(parts, a.Name.Local, a.Value)
+	}
+	return strings.Join(append(parts, ""), "\x00")
+}
+
+// takeText keeps text that stands before the first child, and returns its buffer emptied.
+func (e *Element) takeText(pending []byte) []byte {
+	if len(e.children) == 0 {
+		e.text = string(bytes.TrimSpace(pending))
+	}
+	return pending[:0]
 }
 
 func (e *Element) root() (*Element, error) {
@@ -77,14 +97,16 @@ func (e *Element) root() (*Element, error) {
 }
 
 // Text returns what stands before the element's first child, trimmed.
-func (e *Element) Text() string { return text.Compose(string(bytes.TrimSpace(e.text))) }
+func (e *Element) Text() string { return text.Compose(e.text) }
 
 // Attribute returns the value of the first of the named attributes that is there, or "".
 func (e *Element) Attribute(names ...string) string {
 	for _, name := range names {
-		for _, a := range e.attributes {
-			if a.Name.Local == name {
-				return text.Compose(strings.TrimSpace(a.Value))
+		for rest := e.attributes; rest != ""; {
+			var key, value string
+			key, rest, _ = strings.Cut(rest, "\x00")
+			if value, rest, _ = strings.Cut(rest, "\x00"); key == name {
+				return text.Compose(strings.TrimSpace(value))
 			}
 		}
 	}

@@ -1,0 +1,17 @@
+// Package limits holds the bounds on input that are checked twice: as it is read, before it takes
+// memory, and again once it is understood.
+package limits
+
+// The most that a network, a virtual network and a batch of those may hold.
+const (
+	Nodes           = 20_000
+	Links           = 100_000
+	VirtualLinks    = 256
+	VirtualNetworks = 100
+)
+
+// The largest body of a command, and the largest file.
+const (
+	CommandBytes = 16 << 20
+	FileBytes    = 512 << 20
+)
