@@ -5,13 +5,15 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"flextwin/internal/events/limits"
 )
 
 // The largest network that a branch holds.
 const (
-	MaxNodes        = 20_000
+	MaxNodes        = limits.Nodes
 	MaxSlices       = 16_384
-	maxLinks        = 100_000
+	maxLinks        = limits.Links
 	maxLinkKM       = 50_000
 	maxTransponders = 1_000_000
 	// maxLinkIDBytes leaves room for an id that is made of two node names.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"flextwin/internal/events/limits"
 	"flextwin/internal/words"
 )
 
@@ -134,6 +135,9 @@ func (*SubmitPlan) CommandType() string { return "plan.submit" }
 
 // Validate implements [Command].
 func (c *SubmitPlan) Validate() error {
+	if len(c.Steps) > limits.Steps {
+		return invalidField("steps", "%d steps are too many: the limit of a plan is %d", len(c.Steps), limits.Steps)
+	}
 	return cmp.Or(CheckName("planner", c.Planner),
 		each("steps", c.Steps, "", func(s Step) (string, error) { return "", s.validate() }),
 		each("unserved", c.Unserved, "service", func(u Unserved) (string, error) { return u.Service, u.validate() }))

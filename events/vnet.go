@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"flextwin/internal/events/limits"
 	"flextwin/internal/words"
 )
 
@@ -14,7 +15,7 @@ const (
 	Opaque      = "opaque"
 )
 
-const maxVirtualLinks = 256
+const maxVirtualLinks = limits.VirtualLinks
 
 // VirtualNetwork is a set of lightpaths that are lit together or not at all.
 type VirtualNetwork struct {

@@ -3,34 +3,18 @@ package formats
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"io"
 	"slices"
 	"strings"
 
 	"flextwin/internal/adapters/formats/internal/document"
+	"flextwin/internal/adapters/formats/internal/outline"
 	"flextwin/internal/adapters/formats/internal/text"
 	"flextwin/internal/adapters/formats/internal/workbook"
 	"flextwin/internal/adapters/formats/internal/xmltree"
 	"flextwin/internal/events/limits"
-	"flextwin/internal/events/outline"
 )
-
-// maxLinkRecords is how many links a file may list: a fibre each way for every link of the largest
-// network, and a loop at every node. Which of them make one link shows only once all are read.
-const maxLinkRecords = 2*limits.Links + limits.Nodes
-
-// tally is what a file has listed so far.
-type tally struct{ nodes, links int }
-
-func (t tally) check(line int) error {
-	switch {
-	case t.nodes > limits.Nodes:
-		return text.Faultf(line, "the file has too many nodes: the limits of a network are %d nodes and %d links", limits.Nodes, limits.Links)
-	case t.links > maxLinkRecords:
-		return text.Faultf(line, "the file has too many links: the limits of a network are %d nodes and %d links", limits.Nodes, limits.Links)
-	}
-	return nil
-}
 
 // CountNetwork refuses a file that lists far more than a network may hold. It stops there, and keeps
 // nothing of what it reads, so a file of any size can be put to it before it is loaded. A file that passes
@@ -60,58 +44,48 @@ func countNetwork(r *bufio.Reader) error {
 	return countRows(r)
 }
 
-// countXML counts the nodes and links within each element.
+// countXML counts the nodes and links within each element, as those of Net2Plan's risk groups and other layers do not add up.
 func countXML(r *bufio.Reader) error {
 	var within []tally
-	return xmltree.Count(r, func(name []byte, depth, line int) error {
+	var graphML tally
+	err := xmltree.Count(r, graphML.note, func(name []byte, depth, line int) error {
 		within = append(within[:depth], tally{})
-		if depth == 0 {
-			return nil
-		}
-		switch string(name) {
+		switch parent := &within[max(0, depth-1)]; string(name) {
 		case "node":
-			within[depth-1].nodes++
-		case "edge", "link":
-			within[depth-1].links++
+			parent.nodes++
+			return parent.check(line)
+		case "link":
+			parent.links++
+			return parent.check(line)
+		case "edge":
+			graphML.addLink()
 		}
-		return within[depth-1].check(line)
+		return graphML.check(line)
 	})
+	return cmp.Or(err, graphML.checkWhole())
 }
 
 func countDocument(r io.Reader) error {
-	gnpy := gnpyTally{roadms: map[string]bool{}}
-	return document.Count(r, outline.Visitor{Pair: gnpy.pair, Entry: func(open []outline.Collection, at outline.Place) error {
-		t, c := gnpy.tally, &open[len(open)-1]
-		if c.IsList && c.Entries > limits.Nodes {
-			switch key := strings.ToLower(text.LocalName(string(c.Key))); {
-			case key == "nodes" || key == "node":
-				t.nodes = c.Entries
-			case key == "links" || key == "link" || key == "edges" || len(open) == 1: // a list at the top is a table
-				t.links = c.Entries
-			}
-		}
-		return t.check(at.Line)
-	}})
-}
-
-// gnpyTally counts ROADMs, and the connections that leave them for other than a transceiver.
-type gnpyTally struct {
-	tally
-	uid    []byte
-	roadms map[string]bool
-}
-
-func (g *gnpyTally) pair(key, value []byte) {
-	switch {
-	case string(key) == "uid":
-		g.uid = append(g.uid[:0], value...)
-	case string(key) == "type" && string(value) == "Roadm":
-		g.nodes, g.roadms[string(g.uid)] = g.nodes+1, true
-	case string(key) == "type" && string(value) == "Transceiver":
-		g.links--
-	case string(key) == "from_node" && g.roadms[string(value)]:
-		g.links++
+	var t tally
+	plant := gnpyTally{tally: tally{fibres: true}, types: map[string]string{}}
+	pair := func(key, value []byte) {
+		t.note(key, value)
+		plant.note(key, value)
 	}
+	err := document.Count(r, outline.Visitor{Pair: pair, Entry: func(open []outline.Collection, at outline.Place) error {
+		c := &open[len(open)-1]
+		switch key := string(c.Key[bytes.LastIndexByte(c.Key, ':')+1:]); {
+		case !c.IsList:
+		case strings.EqualFold(key, "nodes") || key == "node":
+			t.nodes = c.Entries
+		case len(open) == 2 && (strings.EqualFold(key, "links") || strings.EqualFold(key, "edges")):
+			t.addLink()
+		case len(open) == 1 || key == "link": // a table, or one of T-API's topologies
+			t.links, t.fibres = max(t.links, c.Entries), true
+		}
+		return cmp.Or(t.check(at.Line), plant.check(at.Line))
+	}})
+	return cmp.Or(err, t.checkWhole(), plant.checkWhole())
 }
 
 // eachLine calls visit with each line, or with the start of one that is very long.
@@ -164,54 +138,55 @@ func countSNDlib(r *bufio.Reader) error {
 // countGML counts the nodes and edges of the graph, and all values.
 func countGML(r *bufio.Reader) error {
 	var t tally
-	var word []byte
-	var skipTo byte // the end of the comment or string that is being passed
-	line, depth, words, inWord := 1, 0, 0, false
-	for offset := 0; ; offset++ {
-		c, err := r.ReadByte()
-		if err != nil {
-			return nil //nolint:nilerr // what cannot be counted is left to the file's reader
+	var key []byte
+	tokens := bufio.NewScanner(r)
+	line, offset := 1, 0
+	tokens.Split(func(data []byte, atEnd bool) (int, []byte, error) {
+		start, end := gmlToken(data)
+		if end == len(data) && !atEnd || start == end {
+			end = start // it may go on
 		}
-		if c == '\n' {
-			line++
+		line, offset = line+bytes.Count(data[:end], []byte("\n")), offset+end
+		if start == end {
+			return end, nil, nil
 		}
-		wasInWord := inWord
-		switch inWord = false; {
-		case skipTo != 0:
-			if c == skipTo {
-				skipTo = 0
-			}
-		case c <= ' ':
-		case c == '"':
-			skipTo, words = '"', words+1
-		case c == '#' && !wasInWord:
-			skipTo = '\n'
-		case c == ']':
+		return end, data[start:end], nil
+	})
+	for depth, values := 0, 0; tokens.Scan(); {
+		switch token := tokens.Bytes(); {
+		case token[0] == '#':
+			continue
+		case token[0] == ']':
 			depth--
-		case c == '[':
-			if depth == 1 && string(word) == "node" {
-				t.nodes++
-			} else if depth == 1 && string(word) == "edge" {
-				t.links++
-			}
-			depth, words = depth+1, words+1
-			err = t.check(line)
-		case !wasInWord:
-			word, words, inWord = append(word[:0], c), words+1, true
-			err = text.CheckDensity(words/2, offset, line)
+			continue
+		case len(key) == 0:
+			key = append(key, token...)
+			continue
+		case token[0] != '[':
+			t.note(key, token)
+		case depth == 1 && string(key) == "node":
+			depth, t.nodes = depth+1, t.nodes+1
+		case depth == 1 && string(key) == "edge":
+			depth++
+			t.addLink()
 		default:
-			word, inWord = append(word[:min(len(word), len("node"))], c), true
+			depth++
 		}
-		if err != nil {
+		key, values = key[:0], values+1
+		if err := cmp.Or(t.check(line), text.CheckDensity(values, offset, line)); err != nil {
 			return err
 		}
 	}
+	if tokens.Err() != nil {
+		return nil //nolint:nilerr // what cannot be counted is left to the file's reader
+	}
+	return t.checkWhole()
 }
 
 // linkSheets stops the reading of a workbook at a link table that is too long.
-var linkSheets = workbook.RowLimit{Rows: maxLinkRecords, Check: func(top workbook.Sheet, line int) error {
+var linkSheets = workbook.RowLimit{Rows: maxLinkRecords, Check: func(top workbook.Sheet) error {
 	if content := top.CSV(); hasColumns(content, linkColumns) && !hasSizes(content) {
-		return tally{links: maxLinkRecords + 1}.check(line)
+		return tooMany("links", 0)
 	}
 	return nil
 }}

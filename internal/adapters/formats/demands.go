@@ -61,6 +61,9 @@ func draftDemands(data []byte, encoding string) (*draft, error) {
 		d.byPosition = format.name == "net2plan"
 	default:
 		content := in.sheetWhere(func(content string) bool { return hasColumns(content, demandColumns) || findMatrix(content) != nil }, &d.warnings)
+		if err := table.CheckWidth(content, 0, ",;\t|"); err != nil {
+			return nil, err
+		}
 		if m := findMatrix(content); m != nil && !hasSizes(content) {
 			err = m.read(d)
 		} else if !hasColumns(content, demandColumns) {

@@ -116,7 +116,9 @@ func (d *draft) addLink(l draftLink, km *float64) {
 }
 
 // checkSize is for the formats in which a few bytes name a new node, or make many links.
-func (d *draft) checkSize(line int) error { return tally{len(d.nodes), len(d.links)}.check(line) }
+func (d *draft) checkSize(line int) error {
+	return (&tally{nodes: len(d.nodes), links: len(d.links)}).check(line)
+}
 
 // setTitle takes the network's name from a field that may hold anything.
 func (d *draft) setTitle(title string) {

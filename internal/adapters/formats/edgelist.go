@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"flextwin/events"
+	"flextwin/internal/adapters/formats/internal/table"
 	"flextwin/internal/adapters/formats/internal/text"
 	"flextwin/internal/words"
 )
@@ -84,12 +85,15 @@ type listLine struct {
 // readEdgeList reads lines of two nodes and perhaps a length, below an optional count of nodes
 // and of links: the lists of optical-rl-gym, FUSION and RSAinstances.
 func readEdgeList(in *input, d *draft) error {
+	if err := table.CheckWidth(in.text, 0, " \t"); err != nil {
+		return err
+	}
 	var lines []listLine
 	for number, fields := range fieldsByLine(in.text) {
 		// A fourth field is kept only to be warned of.
 		lines = append(lines, listLine{number, slices.Clone(fields[:min(len(fields), 4)])})
-		if err := (tally{links: len(lines)}).check(number); err != nil {
-			return err
+		if len(lines) > maxLinkRecords {
+			return tooMany("links", number)
 		}
 	}
 	counts, lines := cutCounts(lines)

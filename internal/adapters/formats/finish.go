@@ -12,6 +12,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/events/limits"
 	"flextwin/internal/words"
 )
 
@@ -23,6 +24,9 @@ func (d *draft) finish(format string, o NetworkOptions) (*NetworkFile, error) {
 		return nil, err
 	}
 	d.pairFibres()
+	if len(d.links) > limits.Links {
+		return nil, tooMany("links", 0)
+	}
 	d.checkCoordinates()
 	d.fillLengths(o)
 
@@ -86,7 +90,7 @@ func (d *draft) pairBy(class func(draftLink) float64, reconcile func(first *draf
 		class    float64
 	}
 	waiting := map[way][]int{}
-	var kept []draftLink
+	kept := d.links[:0]
 	for _, l := range d.links {
 		forth, back := way{l.A, l.B, class(l)}, way{l.B, l.A, class(l)}
 		if !l.oneWay || len(waiting[back]) == 0 {

@@ -74,30 +74,36 @@ func (p *gmlParser) list(depth int) (entries []*document.Node, err error) {
 
 // token returns a bracket, a word, or a string with its quotes; "" at the end.
 func (p *gmlParser) token() string {
-	for p.rest != "" {
-		// upTo returns where the first of some characters stands after the first.
-		upTo := func(characters string) int {
-			if at := strings.IndexAny(p.rest[1:], characters); at >= 0 {
-				return at + 1
-			}
-			return len(p.rest)
-		}
-		end, skipped := 1, false
-		switch p.rest[0] {
-		case ' ', '\t', '\n':
-			skipped = true
-		case '#':
-			end, skipped = upTo("\n"), true
-		case '"':
-			end = min(upTo(`"`)+1, len(p.rest))
-		case '[', ']':
-		default:
-			end = upTo(" \t\n[]\"")
-		}
-		token := p.rest[:end]
-		if p.rest, p.line = p.rest[end:], p.line+strings.Count(token, "\n"); !skipped {
+	for {
+		start, end := gmlToken(p.rest)
+		token := p.rest[start:end]
+		p.line, p.rest = p.line+strings.Count(p.rest[:end], "\n"), p.rest[end:]
+		if !strings.HasPrefix(token, "#") {
 			return token
 		}
 	}
-	return ""
+}
+
+// gmlToken returns where the first token or comment of a text lies.
+func gmlToken[T string | []byte](s T) (start, end int) {
+	upTo := func(characters string) int {
+		for end = start + 1; end < len(s) && strings.IndexByte(characters, s[end]) < 0; {
+			end++
+		}
+		return end
+	}
+	for ; start < len(s); start++ {
+		switch s[start] {
+		case ' ', '\t', '\r', '\n':
+		case '#':
+			return start, upTo("\n")
+		case '"':
+			return start, min(upTo(`"`)+1, len(s))
+		case '[', ']':
+			return start, start + 1
+		default:
+			return start, upTo(" \t\r\n[]\"")
+		}
+	}
+	return start, start
 }

@@ -46,6 +46,9 @@ func sendMessage[Result any](ctx context.Context, a *api, branch string, in *Com
 		a.Metrics.TurnedAway(events.AsProblem(err))
 		return result, err
 	}
+	if err := c.handOver(m); err != nil {
+		return result, err
+	}
 	reply, err := a.Sender.Send(ctx, branch, m)
 	if err != nil {
 		return result, err

@@ -10,7 +10,9 @@ import (
 	"net/url"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -32,6 +34,13 @@ type call struct {
 	host string
 	// caller is nil on a public route.
 	caller *access.Caller
+
+	// body is empty where the route reads the request's own.
+	body body
+	// turn, if the call has had one to parse its body in, ends that when it fires.
+	turn *time.Timer
+	// unchecked is set while a large body of JSON has not been found to be a valid command.
+	unchecked bool
 }
 
 type callKey struct{}
@@ -47,15 +56,17 @@ type guard struct {
 	origins *http.CrossOriginProtection
 	// warnings keeps a flood of bad requests from filling the log.
 	warnings zerolog.Logger
+	// held counts the bytes of all bodies.
+	held atomic.Int64
 }
 
 func newGuard(a *api) *guard {
-	return &guard{a, http.NewCrossOriginProtection(), a.Logger.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})}
+	return &guard{api: a, origins: http.NewCrossOriginProtection(), warnings: a.Logger.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})}
 }
 
 func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
-	start, w := time.Now(), &statusWriter{ResponseWriter: writer, status: http.StatusOK}
-	c := &call{id: requestID(r), host: (&url.URL{Host: r.Host}).Hostname()}
+	c := &call{id: requestID(r), host: (&url.URL{Host: r.Host}).Hostname(), body: body{held: &g.held}}
+	start, w := time.Now(), &statusWriter{ResponseWriter: writer, status: http.StatusOK, call: c}
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store") // an answer is for its token alone; the page's own files say otherwise
 	w.Header().Set(requestIDHeader, c.id)
@@ -78,7 +89,7 @@ func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
 		fallback.ServeHTTP(verdict, r)
 		writeProblem(w, newProblem(verdict.status, fmt.Sprintf("there is no route %s %.200s; see /openapi.json", r.Method, r.URL.Path)))
 	} else {
-		g.serve(w, r, c)
+		g.serve(w, r, c, route)
 	}
 	if c.caller != nil {
 		logged.Str("actor", c.caller.Name())
@@ -90,16 +101,20 @@ func (g *guard) ServeHTTP(writer http.ResponseWriter, r *http.Request) {
 }
 
 // serve runs a route for no longer than its caller is let in, so a stream ends with its token.
-func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call) {
+func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call, route action) {
 	ctx, cancel := context.WithCancel(context.WithValue(r.Context(), callKey{}, c))
 	defer cancel()
 	if c.caller != nil {
 		defer context.AfterFunc(c.caller.Life(), cancel)()
-		if c.caller.May(access.SendLargeBody) != nil {
-			r.Body = http.MaxBytesReader(w, r.Body, maxCommandBytes)
-		}
 	}
-	g.router.ServeHTTP(w, r.WithContext(ctx))
+	defer c.body.close()
+	defer c.endReading()
+	r = r.WithContext(ctx)
+	if err := g.takeBody(w, r, c, route); err != nil {
+		writeProblem(w, asProblem(err))
+		return
+	}
+	g.router.ServeHTTP(w, r)
 }
 
 // admit fills in the caller, or says why the request is turned away.
@@ -127,12 +142,8 @@ func (g *guard) admit(r *http.Request, c *call, pattern string, route action) er
 	if err != nil {
 		return err
 	}
-	limit := route.maxBodyBytes
-	if c.caller.May(access.SendLargeBody) != nil {
-		limit = min(limit, maxCommandBytes)
-	}
-	if limit > 0 && r.ContentLength > limit {
-		return newProblem(http.StatusRequestEntityTooLarge, fmt.Sprintf("the body has %d bytes, and the limit here is %d MiB; send it in parts", r.ContentLength, limit>>20))
+	if limit := route.bodyLimit(c.caller); limit > 0 && r.ContentLength > limit {
+		return bodyTooLarge(strconv.FormatInt(r.ContentLength, 10), limit)
 	}
 	return nil
 }
@@ -179,9 +190,11 @@ func composeNames(u *url.URL) {
 type statusWriter struct {
 	http.ResponseWriter
 	status int
+	call   *call
 }
 
 func (s *statusWriter) WriteHeader(status int) {
+	s.call.endReading() // a client may be slow to take its reply
 	switch s.status = status; status {
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
 		s.Header().Set("Retry-After", "1")

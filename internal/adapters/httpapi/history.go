@@ -15,7 +15,6 @@ type historyUpload struct {
 	Into      string `query:"into" doc:"A new branch with no parent, to play the history on."`
 	Zone      string `query:"zone" doc:"The zone of times that have none."`
 	DateOrder string `query:"date_order" doc:"dmy or mdy, for dates such as 03/04/2026."`
-	RawBody   []byte
 }
 
 type exportQuery struct {
@@ -29,7 +28,7 @@ type verifyQuery struct {
 }
 
 func (a *api) historyRoutes() {
-	route(a, large(post("history.import", "history", "Play a history or an outage log, all of it or none")), a.importHistory)
+	fileRoute(a, large(post("history.import", "history", "Play a history or an outage log, all of it or none")), a.importHistory)
 	streamRoute(a, get("history.export", "history", "The requests, removals, cuts and repairs, as a history file"), a.exportHistory, "text/csv", jsonLinesType)
 	route(a, get("history.verify", "verify", "Check the log's hash chain, replay it, and check the rules"), a.verify)
 	commandRoute[events.AdvanceClock, events.ClockResult](a, post("clock.advance", "clock/advance", "Move a manual clock forward"))
@@ -55,19 +54,23 @@ func (a *api) importHistory(ctx context.Context, in *historyUpload) (events.Hist
 // readHistory also takes an outage log. It looks up nodes and links in the branch's network.
 func (a *api) readHistory(ctx context.Context, in *historyUpload) (*formats.HistoryFile, error) {
 	o := formats.HistoryOptions{Zone: in.Zone, DateOrder: in.DateOrder, Encoding: in.Encoding}
-	if !formats.IsOutageLog(in.RawBody, in.Encoding) {
+	data, err := loadBody(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if !formats.IsOutageLog(data, in.Encoding) {
 		s, err := a.Engine.State(ctx, in.Branch, "")
 		if err != nil {
 			return nil, err
 		}
 		o.Network = s.Graph.Network
-		return formats.ReadHistory(in.Name, in.RawBody, o)
+		return formats.ReadHistory(in.Name, data, o)
 	}
 	network, err := a.network(ctx, in.Branch, "")
 	if err != nil {
 		return nil, err
 	}
-	return formats.ReadOutages(in.Name, in.RawBody, network, o)
+	return formats.ReadOutages(in.Name, data, network, o)
 }
 
 func (a *api) exportHistory(ctx context.Context, in *exportQuery) (*stream, error) {

@@ -13,47 +13,54 @@ type demandsUpload struct {
 	Upload
 	Trial
 	DemandScale float64 `query:"demand_scale" exclusiveMinimum:"0" doc:"What the file's demands are multiplied by, to get Gb/s."`
-	RawBody     []byte
 }
 
 type inventoryUpload struct {
 	Upload
 	Trial
 	WidthGHz float64 `query:"width_ghz" exclusiveMinimum:"0" doc:"The width of a channel that states none."`
-	RawBody  []byte
 }
 
 type offLimitsUpload struct {
 	Upload
 	Trial
-	RawBody []byte
 }
 
 // inServiceRoutes takes the files that describe what a network carries.
 func (a *api) inServiceRoutes() {
-	route(a, large(post("demand.import", "demands", "Ask for the demands of a table or a traffic matrix")), a.importDemands)
-	route(a, large(post("inventory.import", "inventory", "Add the channels of an inventory, all or none")), a.importInventory)
-	route(a, large(post("off-limits.import", "off-limits", "Put the ranges of a table off limits")), a.importOffLimits)
+	fileRoute(a, large(post("demand.import", "demands", "Ask for the demands of a table or a traffic matrix")), a.importDemands)
+	fileRoute(a, large(post("inventory.import", "inventory", "Add the channels of an inventory, all or none")), a.importInventory)
+	fileRoute(a, large(post("off-limits.import", "off-limits", "Put the ranges of a table off limits")), a.importOffLimits)
+}
+
+// loadFor returns a branch's network, and the file that is about it.
+func (a *api) loadFor(ctx context.Context, branch string) (events.Network, []byte, error) {
+	network, err := a.network(ctx, branch, "")
+	if err != nil {
+		return network, nil, err
+	}
+	data, err := loadBody(ctx)
+	return network, data, err
 }
 
 func (a *api) importDemands(ctx context.Context, in *demandsUpload) (kernel.EditResult, error) {
-	network, err := a.network(ctx, in.Branch, "")
+	network, data, err := a.loadFor(ctx, in.Branch)
 	if err != nil {
 		return kernel.EditResult{}, err
 	}
 	file := &formats.NetworkFile{Network: network}
-	if err := file.ReadDemands(in.Name, in.RawBody, formats.NetworkOptions{DemandScale: in.DemandScale, Encoding: in.Encoding, LeaveIDs: true}); err != nil {
+	if err := file.ReadDemands(in.Name, data, formats.NetworkOptions{DemandScale: in.DemandScale, Encoding: in.Encoding, LeaveIDs: true}); err != nil {
 		return kernel.EditResult{}, err
 	}
 	return a.edit(ctx, in.Branch, &in.Commanding, in.Trial, &events.EditTopology{Demands: file.Demands}, file.Warnings)
 }
 
 func (a *api) importOffLimits(ctx context.Context, in *offLimitsUpload) (kernel.EditResult, error) {
-	network, err := a.network(ctx, in.Branch, "")
+	network, data, err := a.loadFor(ctx, in.Branch)
 	if err != nil {
 		return kernel.EditResult{}, err
 	}
-	ranges, warnings, err := formats.ReadOffLimits(in.Name, in.RawBody, network, in.Encoding)
+	ranges, warnings, err := formats.ReadOffLimits(in.Name, data, network, in.Encoding)
 	if err != nil {
 		return kernel.EditResult{}, err
 	}
@@ -61,11 +68,11 @@ func (a *api) importOffLimits(ctx context.Context, in *offLimitsUpload) (kernel.
 }
 
 func (a *api) importInventory(ctx context.Context, in *inventoryUpload) (result events.InventoryResult, err error) {
-	network, err := a.network(ctx, in.Branch, "")
+	network, data, err := a.loadFor(ctx, in.Branch)
 	if err != nil {
 		return result, err
 	}
-	file, err := formats.ReadInventory(in.Name, in.RawBody, network, formats.InventoryOptions{WidthGHz: in.WidthGHz, Encoding: in.Encoding})
+	file, err := formats.ReadInventory(in.Name, data, network, formats.InventoryOptions{WidthGHz: in.WidthGHz, Encoding: in.Encoding})
 	if err != nil {
 		return result, err
 	}

@@ -10,15 +10,15 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
-	"flextwin/events"
+	"flextwin/internal/events/limits"
 	"flextwin/internal/events/strict"
 )
 
 const branchPath = "/v1/branches/{branch}"
 
 const (
-	maxCommandBytes = 16 << 20
-	maxFileBytes    = 512 << 20
+	maxCommandBytes = limits.CommandBytes
+	maxFileBytes    = limits.FileBytes
 )
 
 // OnBranch is the input of every route under branchPath. huma reads only exported embedded types.
@@ -109,7 +109,7 @@ func rawRoute[Body, In, Out any](a *api, op huma.Operation, handle func(context.
 func readBody[T any](raw []byte) (*T, error) {
 	body, fault := strict.Decode("the body", raw, func() *T { return new(T) })
 	if fault != nil {
-		return nil, &events.Problem{Status: events.StatusInvalid, Field: fault.Field, Detail: fault.Detail}
+		return nil, asInvalid(fault)
 	}
 	return body, nil
 }

@@ -22,9 +22,18 @@ type action struct {
 	name string
 	// maxBodyBytes is zero where the handler reads the body as it comes, or not at all.
 	maxBodyBytes int64
+	takesFile    bool
 	// changes is set on a documented route that is no GET, and query has the parameters that it takes.
 	changes bool
 	query   []string
+}
+
+// bodyLimit is the most that a caller may send.
+func (a action) bodyLimit(caller *access.Caller) int64 {
+	if caller.May(access.SendLargeBody) != nil {
+		return min(a.maxBodyBytes, maxCommandBytes)
+	}
+	return a.maxBodyBytes
 }
 
 func newRouter() *router { return &router{http.NewServeMux(), map[string]action{}} }
@@ -50,6 +59,7 @@ func (r *router) name(document *huma.OpenAPI) {
 	for _, item := range document.Paths {
 		for _, op := range operationsOf(item) {
 			route := action{name: op.OperationID, maxBodyBytes: max(0, op.MaxBodyBytes), changes: op.Method != http.MethodGet}
+			route.takesFile = op.RequestBody != nil && op.RequestBody.Content[fileType] != nil
 			for _, p := range op.Parameters {
 				if p.In == "query" {
 					route.query = append(route.query, p.Name)

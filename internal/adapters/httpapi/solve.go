@@ -98,6 +98,7 @@ func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(context.Co
 	if err := cmp.Or(checkSearch(r.TimeLimit, r.MaxSize), r.Validate(in.Problem)); err != nil {
 		return nil, err
 	}
+	callOf(ctx).endReading()
 	given, err := a.beginSearch(ctx, &in.Search, r.Into, !r.Heuristic)
 	if err != nil {
 		return nil, err
@@ -126,6 +127,7 @@ func (a *api) solveSplit(ctx context.Context, in *Search) (*solve.SplitReport, e
 	if err := cmp.Or(checkSearch(r.TimeLimit, r.MaxSize), r.Validate()); err != nil {
 		return nil, err
 	}
+	callOf(ctx).endReading()
 	given, err := a.beginSearch(ctx, in, r.Into, !r.Heuristic)
 	if err != nil {
 		return nil, err

@@ -24,7 +24,6 @@ type topologyUpload struct {
 	DefaultKM   float64  `query:"default_km" exclusiveMinimum:"0" doc:"The length of a link for which the file gives no way to find one."`
 	PerNode     int      `query:"transponders" minimum:"1" doc:"A pool of so many at every node."`
 	PerLink     int      `query:"link_transponders" minimum:"1" doc:"A pool of so many at each end of every link, which makes the network opaque."`
-	RawBody     []byte
 }
 
 type editRequest struct {
@@ -40,7 +39,7 @@ type networkQuery struct {
 }
 
 func (a *api) topologyRoutes() {
-	imports := route(a, large(post("topology.import", "topology", "Import a network file of any known format, or a form with the files network and demands")), a.importTopology)
+	imports := fileRoute(a, large(post("topology.import", "topology", "Import a network file of any known format, or a form with the files network and demands")), a.importTopology)
 	imports.RequestBody.Required = false // a built-in network has no file
 	rawRoute[events.EditTopology](a, post("topology.edit", "topology/edit", "Add or remove nodes, links and spectrum that is off limits"),
 		func(ctx context.Context, in *editRequest) (kernel.EditResult, error) {
@@ -95,7 +94,7 @@ func (a *api) edit(ctx context.Context, branch string, in *Commanding, trial Tri
 }
 
 func (a *api) importTopology(ctx context.Context, in *topologyUpload) (kernel.EditResult, error) {
-	file, err := in.read()
+	file, err := in.read(ctx)
 	if err != nil {
 		return kernel.EditResult{}, err
 	}
@@ -125,21 +124,46 @@ func (a *api) importTopology(ctx context.Context, in *topologyUpload) (kernel.Ed
 }
 
 // read returns the network, with the demands of a second file if there is one.
-func (in *topologyUpload) read() (*formats.NetworkFile, error) {
-	files, err := formFiles(in.RawBody, formFile{in.Name, in.RawBody})
+func (in *topologyUpload) read(ctx context.Context) (*formats.NetworkFile, error) {
+	c := callOf(ctx)
+	files, err := c.body.formFiles(in.Name)
 	if err != nil {
 		return nil, err
 	}
+	if network := files["network"]; in.Builtin == "" {
+		in.Name = network.name
+		if err := formats.CountNetwork(in.Name, network.open(), in.Encoding); err != nil {
+			return nil, err
+		}
+	}
+	var weight int64
+	for _, f := range files {
+		weight += f.weight()
+	}
+	if err := c.beginReading(ctx, weight); err != nil {
+		return nil, err
+	}
 	o := formats.NetworkOptions{DemandScale: in.DemandScale, RouteFactor: in.RouteFactor, DefaultKM: in.DefaultKM, Encoding: in.Encoding}
-	var file *formats.NetworkFile
-	if in.Builtin == "" {
-		in.Name = cmp.Or(files["network"].name, in.Name)
-		file, err = formats.ReadNetwork(in.Name, files["network"].data, o)
-	} else {
-		file, err = formats.ReadBuiltin(in.Builtin, o)
+	file, err := in.readNetwork(files["network"], o)
+	demands, given := files["demands"]
+	if err != nil || !given {
+		return file, err
 	}
-	if demands, given := files["demands"]; given && err == nil {
-		in.Demands, err = true, file.ReadDemands(demands.name, demands.data, o)
+	data, err := demands.load()
+	if err != nil {
+		return nil, err
 	}
-	return file, err
+	in.Demands = true
+	return file, file.ReadDemands(demands.name, data, o)
+}
+
+func (in *topologyUpload) readNetwork(network sentFile, o formats.NetworkOptions) (*formats.NetworkFile, error) {
+	if in.Builtin != "" {
+		return formats.ReadBuiltin(in.Builtin, o)
+	}
+	data, err := network.load()
+	if err != nil {
+		return nil, err
+	}
+	return formats.ReadNetwork(network.name, data, o)
 }

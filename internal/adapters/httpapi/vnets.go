@@ -9,11 +9,6 @@ import (
 	"flextwin/internal/projections"
 )
 
-type virtualUpload struct {
-	File
-	RawBody []byte
-}
-
 type virtualFile struct {
 	Networks []events.VirtualRequest `json:"networks"`
 	Warnings []string                `json:"warnings,omitempty"`
@@ -52,7 +47,7 @@ func (a *api) vnetRoutes() {
 			}
 			return a.removeService(ctx, in)
 		})
-	route(a, post("vnet.read", "/v1/vnets/read", "Turn a file of virtual networks into requests, and change nothing"), readVirtualFile)
+	fileRoute(a, post("vnet.read", "/v1/vnets/read", "Turn a file of virtual networks into requests, and change nothing"), readVirtualFile)
 }
 
 func (a *api) findVNet(ctx context.Context, in *vnetQuery) (*projections.VNet, error) {
@@ -63,8 +58,15 @@ func (a *api) findVNet(ctx context.Context, in *vnetQuery) (*projections.VNet, e
 	return projections.FindVNet(view, in.ID)
 }
 
-func readVirtualFile(_ context.Context, in *virtualUpload) (file virtualFile, err error) {
-	networks, warnings, err := formats.ReadVirtualNetworks(in.Name, in.RawBody, in.Encoding)
+func readVirtualFile(ctx context.Context, in *File) (file virtualFile, err error) {
+	if err := formats.CountVirtualNetworks(in.Name, callOf(ctx).body.open(), in.Encoding); err != nil {
+		return file, err
+	}
+	data, err := loadBody(ctx)
+	if err != nil {
+		return file, err
+	}
+	networks, warnings, err := formats.ReadVirtualNetworks(in.Name, data, in.Encoding)
 	for _, v := range networks {
 		file.Networks = append(file.Networks, v.VirtualRequest)
 	}

@@ -2,12 +2,12 @@
 // memory, and again once it is understood.
 package limits
 
-// The most that a network, a virtual network and a batch of those may hold.
+// The most that a network, a virtual network and a plan may hold.
 const (
-	Nodes           = 20_000
-	Links           = 100_000
-	VirtualLinks    = 256
-	VirtualNetworks = 100
+	Nodes        = 20_000
+	Links        = 100_000
+	VirtualLinks = 256
+	Steps        = 1_000_000
 )
 
 // The largest body of a command, and the largest file.

@@ -24,17 +24,14 @@ func faultf(format string, args ...any) *Fault { return &Fault{Detail: fmt.Sprin
 // Large is the size from which a command is worth the fast way of decoding.
 const Large = 1 << 20
 
-// maxDepth is how deep JSON may nest. No command needs a third of it.
-const maxDepth = 32
-
 // Decode refuses unknown fields, and gives names in their composed form. A network may have the
 // version that its export has.
 func Decode[T any](what string, raw []byte, fresh func() T) (T, *Fault) {
-	depth, ascii := survey(raw)
-	switch {
-	case depth > maxDepth:
-		return fresh(), faultf("%s nests deeper than %d levels", what, maxDepth)
-	case !ascii && !utf8.Valid(raw): // the decoders would put U+FFFD in its place
+	s := survey{what: what, deepest: maxDepth}
+	if fault := s.read(raw); fault != nil {
+		return fresh(), fault
+	}
+	if s.unicode && !utf8.Valid(raw) { // the decoders would put U+FFFD in its place
 		return fresh(), faultf("%s is not UTF-8", what)
 	}
 	into, fault := decode(what, raw, fresh)
@@ -43,34 +40,10 @@ func Decode[T any](what string, raw []byte, fresh func() T) (T, *Fault) {
 			into, fault = decode(what, raw, fresh)
 		}
 	}
-	if fault == nil && !ascii {
+	if fault == nil && s.unicode {
 		words.ComposeNames(into)
 	}
 	return into, fault
-}
-
-// survey returns how deep JSON nests, and whether all its text is ASCII with no \u escape.
-func survey(raw []byte) (deepest int, ascii bool) {
-	depth, quoted := 0, false
-	ascii = true
-	for i := 0; i < len(raw) && deepest <= maxDepth; i++ {
-		switch c := raw[i]; {
-		case c == '"':
-			quoted = !quoted
-		case c == '\\':
-			i++
-			ascii = ascii && i < len(raw) && raw[i] != 'u'
-		case c >= utf8.RuneSelf:
-			ascii = false
-		case quoted:
-		case c == '{' || c == '[':
-			depth++
-			deepest = max(deepest, depth)
-		case c == '}' || c == ']':
-			depth = max(0, depth-1)
-		}
-	}
-	return deepest, ascii
 }
 
 // decode leaves all errors to the standard decoder, whose messages name the field.

@@ -4,8 +4,8 @@ import (
 	"io"
 	"regexp"
 
+	"flextwin/internal/adapters/formats/internal/outline"
 	"flextwin/internal/adapters/formats/internal/text"
-	"flextwin/internal/events/outline"
 )
 
 // Count reads YAML or JSON without keeping any of it, and stops where that nests too deep or has

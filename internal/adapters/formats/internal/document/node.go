@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"flextwin/internal/adapters/formats/internal/outline"
 	"flextwin/internal/adapters/formats/internal/text"
-	"flextwin/internal/events/outline"
 )
 
 type kind uint8

@@ -8,8 +8,8 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"flextwin/internal/adapters/formats/internal/outline"
 	"flextwin/internal/adapters/formats/internal/text"
-	"flextwin/internal/events/outline"
 )
 
 // aliasAllowance is how many values a document may have beyond one for each of its bytes.

@@ -7,7 +7,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"flextwin/internal/events/outline"
+	"flextwin/internal/adapters/formats/internal/outline"
 )
 
 // The YAML library makes a whole document into a tree that takes some 200 bytes for each key and

@@ -85,10 +85,36 @@ func (c *csvRows) start() error {
 	if c.twice != "" {
 		return text.Faultf(c.headerLine, "the column %.80q stands twice; remove or rename one", c.twice)
 	}
+	if err := CheckWidth(c.body, c.headerLine, string(c.separator)); err != nil {
+		return err
+	}
 	if unused := c.unused(); len(unused) > 0 {
 		warnUnused(c.warnings, unused, c.columns)
 	}
 	c.reader = newCSVReader(c.body, c.separator)
+	return nil
+}
+
+// maxCells is the most that a row may have, many times what a spreadsheet can hold.
+const maxCells = 100_000
+
+// CheckWidth refuses a row of too many cells, before each of them takes memory. The text starts below some lines.
+func CheckWidth(content string, linesBefore int, separators string) error {
+	number := linesBefore
+	for line := range strings.Lines(content) {
+		if number++; len(line) <= maxCells {
+			continue
+		}
+		cells, quoted := 1, false
+		for i := range len(line) {
+			if quoted = quoted != (line[i] == '"'); !quoted && strings.IndexByte(separators, line[i]) >= 0 {
+				cells++
+			}
+		}
+		if cells > maxCells {
+			return text.Faultf(number, "the row has too many cells: the limit is %d; check the file's line ends", maxCells)
+		}
+	}
 	return nil
 }
 

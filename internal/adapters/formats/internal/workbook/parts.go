@@ -33,24 +33,32 @@ func (x *xlsx) open(name string, elements int) (*xml.Decoder, error) {
 		return nil, text.Faultf(0, "the workbook unpacks to far more than it holds: the limit is %d MiB plus %d times its size, and %d MiB; save the sheet as CSV",
 			unpackedAnyway>>20, maxPackingRatio, maxUnpackedBytes>>20)
 	}
-	if info.Size() > maxCells*int64(len("<c><v>1</v></c>")) && x.cells+x.countValues(name) > maxCells {
-		return nil, errExpands
-	}
 	return xml.NewTokenDecoder(&bounded{from: xml.NewDecoder(part), elements: elements}), nil
 }
 
-// countValues counts a part's values and texts by their end tags, in a small share of the time that
-// parsing takes. It misses the few that lie across two blocks.
-func (x *xlsx) countValues(name string) (values int) {
+// count finds how many values or texts a part has, and in how many rows, in a small share of the time
+// that parsing takes. It goes by end tags as Excel writes them, and may find too few.
+func (x *xlsx) count(name string) (values, rows int) {
 	part, err := x.archive.Open(name)
+	if err != nil {
+		return 0, 0
+	}
+	blocks := io.LimitReader(part, x.left)
+	filled := false // whether the row has a value
 	for block := make([]byte, 1<<16); err == nil && values <= maxCells; {
 		var n int
-		n, err = io.ReadFull(part, block)
-		for _, tag := range []string{"</v>", "</is>", "</si>"} {
-			values += bytes.Count(block[:n], []byte(tag))
+		n, err = io.ReadFull(blocks, block)
+		for rest, ended := block[:n], true; ended; {
+			var row []byte
+			row, rest, ended = bytes.Cut(rest, []byte("</row>"))
+			before := values
+			values += bytes.Count(row, []byte("</v>")) - bytes.Count(row, []byte("<v></v>")) + bytes.Count(row, []byte("</is>")) + bytes.Count(row, []byte("</si>"))
+			if filled = filled || values > before; filled && ended {
+				rows, filled = rows+1, false
+			}
 		}
 	}
-	return values
+	return values, rows
 }
 
 // bounded gives the tokens of XML until it nests too deep, or has too many elements.

@@ -36,9 +36,9 @@ func Read(data []byte) ([]Sheet, error) { return ReadWithin(data, RowLimit{}) }
 
 // RowLimit lets a reader refuse a long sheet before all of it is read. The zero value refuses none.
 type RowLimit struct {
-	// Check is given the top of a sheet that has more than Rows with a value, and the row that is one too many.
+	// Check is given the top of a sheet that has more than Rows with a value.
 	Rows  int
-	Check func(top Sheet, line int) error
+	Check func(top Sheet) error
 }
 
 // ReadWithin is Read with a limit. The older format cannot hold enough rows to need it.

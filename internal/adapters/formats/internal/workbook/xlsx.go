@@ -128,6 +128,9 @@ func (x *xlsx) readParts() (map[string]string, error) {
 
 // readStrings reads the texts that cells share.
 func (x *xlsx) readStrings(part string) error {
+	if values, _ := x.count(part); values > maxCells {
+		return errExpands
+	}
 	decoder, err := x.open(part, math.MaxInt)
 	if err != nil {
 		return err
@@ -158,13 +161,21 @@ type xlsxCell struct {
 	Inline richText `xml:"is"`
 }
 
+// topRows is as many as it takes to know a sheet by its header.
+const topRows = 200
+
 func (x *xlsx) readSheet(part string, s *Sheet) error {
+	values, rows := x.count(part)
+	if x.cells+values > maxCells {
+		return errExpands
+	}
+	tooLong := x.limit.Check != nil && rows > x.limit.Rows
 	decoder, err := x.open(part, math.MaxInt)
 	if err != nil {
 		return err
 	}
 	// Rows and cells need not say where they are, and then follow the one before.
-	for row, column, filled := 0, 0, 0; ; {
+	for row, column := 0, 0; ; {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -189,13 +200,9 @@ func (x *xlsx) readSheet(part string, s *Sheet) error {
 			if err != nil || row < 1 {
 				return damaged(cmp.Or(err, errors.New("a cell stands in no row")))
 			}
-			before := len(s.Rows)
 			err = x.set(s, row-1, column-1, x.value(c))
-			if err == nil && len(s.Rows) > before {
-				if filled++; filled == x.limit.Rows+1 && x.limit.Check != nil {
-					const top = 200
-					err = x.limit.Check(Sheet{s.Name, s.Rows[:min(top, len(s.Rows))]}, row)
-				}
+			if err == nil && tooLong && row > topRows {
+				tooLong, err = false, x.limit.Check(*s)
 			}
 			if err != nil {
 				return err

@@ -9,8 +9,8 @@ import (
 
 // Count reads XML without keeping any of it, many times as fast as Parse, and stops where that nests
 // too deep or has too many elements for its size. visit is told of each element, with the number of those
-// around it. Broken XML is left to Parse.
-func Count(r *bufio.Reader, visit func(name []byte, depth, line int) error) error {
+// around it, and then attribute of the start of each of its attributes. Broken XML is left to Parse.
+func Count(r *bufio.Reader, attribute func(name, value []byte), visit func(name []byte, depth, line int) error) error {
 	c := counter{r: r, line: 1}
 	for depth, elements := 0, 0; c.skipPast("<"); {
 		switch next, _ := r.Peek(len("![CDATA[")); {
@@ -31,7 +31,7 @@ func Count(r *bufio.Reader, visit func(name []byte, depth, line int) error) erro
 			if err := visit(c.name(), depth, c.line); err != nil {
 				return err
 			}
-			if !c.skipTag() {
+			if !c.readTag(attribute) {
 				depth++
 			}
 		}
@@ -42,6 +42,7 @@ func Count(r *bufio.Reader, visit func(name []byte, depth, line int) error) erro
 type counter struct {
 	r            *bufio.Reader
 	offset, line int
+	key, value   []byte
 }
 
 func (c *counter) next() (b byte, ok bool) {
@@ -72,15 +73,22 @@ func (c *counter) name() []byte {
 	return name[bytes.IndexByte(name, ':')+1:]
 }
 
-// skipTag passes a start tag, and reports whether that also ends its element.
-func (c *counter) skipTag() (closed bool) {
+// readTag passes a start tag, and reports whether that also ends its element.
+func (c *counter) readTag(attribute func(name, value []byte)) (closed bool) {
+	const kept = 256
 	for b, ok := c.next(); ok && b != '>'; b, ok = c.next() {
-		switch closed = b == '/'; b {
-		case '"':
-			c.skipPast(`"`)
-		case '\'':
-			c.skipPast("'")
+		if closed = b == '/'; b != '"' && b != '\'' {
+			c.key = append(c.key[:min(len(c.key), kept)], b)
+			continue
 		}
+		c.value = c.value[:0]
+		for v, ok := c.next(); ok && v != b; v, ok = c.next() {
+			c.value = append(c.value[:min(len(c.value), kept)], v)
+		}
+		name := bytes.TrimRight(c.key, "= \t\r\n")
+		attribute(name[bytes.LastIndexAny(name, " \t\r\n")+1:], c.value)
+		c.key = c.key[:0]
 	}
+	c.key = c.key[:0]
 	return closed
 }
