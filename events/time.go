@@ -1,10 +1,13 @@
 package events
 
 import (
+	"errors"
 	"math"
 	"strconv"
 	"strings"
 	"time"
+
+	"flextwin/internal/events/limits"
 )
 
 // Instant returns t as the log keeps it: in UTC, to the microsecond.
@@ -12,8 +15,8 @@ func Instant(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) 
 
 // CheckTime accepts the times that both RFC 3339 and Postgres can write.
 func CheckTime(t time.Time) error {
-	if year := t.UTC().Year(); year < 1900 || year > 9000 {
-		return invalidField("time", "time %s is not between the years 1900 and 9000", t.Format(time.RFC3339))
+	if year := t.UTC().Year(); year < limits.FirstYear || year > limits.LastYear {
+		return invalidField("time", "time %s %v", t.Format(time.RFC3339), limits.ErrTimeRange)
 	}
 	return nil
 }
@@ -21,6 +24,9 @@ func CheckTime(t time.Time) error {
 // ParseTime reads an RFC 3339 time.
 func ParseTime(text string) (time.Time, error) {
 	t, err := time.Parse(time.RFC3339Nano, text)
+	if limits.HasFarYear(text) {
+		return time.Time{}, Invalidf("%.80q %v", text, limits.ErrTimeRange)
+	}
 	if err != nil {
 		return time.Time{}, Invalidf("%.80q is no RFC 3339 time, such as 2026-03-01T10:00:00Z", text)
 	}
@@ -38,15 +44,9 @@ func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (d *Duration) UnmarshalText(text []byte) error {
-	parsed, err := time.ParseDuration(string(text))
-	if number, ok := strings.CutSuffix(string(text), "d"); ok {
-		const day = float64(24 * time.Hour)
-		if days, bad := strconv.ParseFloat(number, 64); bad == nil && math.Abs(days*day) < math.MaxInt64 {
-			parsed, err = time.Duration(days*day), nil
-		}
-	}
+	parsed, err := limits.ParseDuration(string(text))
 	if err != nil {
-		return Invalidf("%.80q is no duration, such as 90s, 15m, 2h or 7d", text)
+		return Invalidf("%.80q %v", text, err)
 	}
 	*d = Duration(parsed)
 	return nil
@@ -66,12 +66,17 @@ func (p *Point) UnmarshalJSON(data []byte) error { return (*Setting)(p).Unmarsha
 
 // Parse returns the time if the point is one, and otherwise the sequence number.
 func (p Point) Parse() (seq int64, at time.Time, err error) {
-	if seq, err := strconv.ParseInt(string(p), 10, 64); err == nil && seq >= 0 {
+	switch seq, err := strconv.ParseInt(string(p), 10, 64); {
+	case err == nil && seq >= 0:
 		return seq, time.Time{}, nil
+	case err == nil || errors.Is(err, strconv.ErrRange):
+		return 0, at, Invalidf("%.80q is out of range: a sequence number is from 0 to %d", string(p), int64(math.MaxInt64))
 	}
 	// An offset's plus sign arrives as a space from a query string that was not escaped.
-	if at, err = ParseTime(strings.Replace(string(p), " ", "+", 1)); err != nil {
+	text := strings.Replace(string(p), " ", "+", 1)
+	if _, malformed := time.Parse(time.RFC3339Nano, text); malformed != nil && !limits.HasFarYear(text) {
 		return 0, at, Invalidf("%.80q is neither a sequence number nor an RFC 3339 time, such as 2026-03-01T10:00:00Z", string(p))
 	}
-	return 0, at, nil
+	at, err = ParseTime(text)
+	return 0, at, err
 }

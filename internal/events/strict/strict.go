@@ -13,6 +13,7 @@ import (
 
 	fastjson "github.com/goccy/go-json"
 
+	"flextwin/internal/events/limits"
 	"flextwin/internal/words"
 )
 
@@ -62,7 +63,7 @@ func decode[T any](what string, raw []byte, fresh func() T) (T, *Fault) {
 func decodeSlowly(what string, raw []byte, into any) *Fault {
 	decoder := json.NewDecoder(bytes.NewReader(raw))
 	decoder.DisallowUnknownFields()
-	err := decoder.Decode(into)
+	err := limits.TimeFault(decoder.Decode(into))
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		field := cmp.Or(wrong.Field[strings.LastIndex(wrong.Field, ".")+1:], what)
 		return &Fault{field, fmt.Sprintf("%.80s cannot be a JSON %.80s", field, wrong.Value)}

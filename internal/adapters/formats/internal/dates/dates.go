@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/text/unicode/norm"
+
+	"flextwin/internal/events/limits"
 )
 
 // The orders of a date that ends with its year.
@@ -19,8 +21,9 @@ const (
 )
 
 var (
-	errSpelling = errors.New("is no date and time; write it as 2026-03-01T10:00:00Z")
-	errNumber   = errors.New("is a bare number, such as a spreadsheet's serial date; format the column as dates, or write it as 2026-03-01T10:00:00Z")
+	errSpelling  = errors.New("is no date and time; write it as 2026-03-01T10:00:00Z")
+	errUnixRange = errors.New("is out of range: a Unix time lies between the years 2001 and 2096; write any other as 2026-03-01T10:00:00Z")
+	errNumber    = errors.New("is a bare number, such as a spreadsheet's serial date; format the column as dates, or write it as 2026-03-01T10:00:00Z")
 )
 
 // Reader reads the times of one file.
@@ -58,10 +61,7 @@ func (r *Reader) Read(s string) (time.Time, error) {
 	}
 	p, ok := scan(norm.NFKC.String(s))
 	if !ok {
-		if _, err := strconv.ParseFloat(strings.Replace(s, ",", ".", 1), 64); err == nil {
-			return time.Time{}, errNumber
-		}
-		return time.Time{}, errSpelling
+		return time.Time{}, whyUnread(s)
 	}
 	year, month, day, err := r.date(&p)
 	if err != nil {
@@ -72,6 +72,19 @@ func (r *Reader) Read(s string) (time.Time, error) {
 		return time.Time{}, fmt.Errorf("would be day %d of month %d, which does not exist; check it, and --date-order", day, month)
 	}
 	return r.place(wall, p.zone)
+}
+
+func whyUnread(s string) error {
+	const leastUnixTime = 1e9
+	switch number, err := strconv.ParseFloat(strings.Replace(s, ",", ".", 1), 64); {
+	case err == nil && number >= leastUnixTime:
+		return errUnixRange
+	case err == nil:
+		return errNumber
+	case limits.HasFarYear(s):
+		return limits.ErrTimeRange
+	}
+	return errSpelling
 }
 
 // unixTime reads seconds, milliseconds, microseconds or nanoseconds since 1970. It asks for ten

@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/events/limits"
 	"flextwin/internal/words"
 )
 
@@ -39,7 +40,7 @@ func decode(n *Node, name string, v reflect.Value) error {
 	}
 	if custom, ok := v.Addr().Interface().(encoding.TextUnmarshaler); ok && n.kind == scalar {
 		if err := custom.UnmarshalText([]byte(n.text())); err != nil {
-			return text.Faultf(n.Line(), "%s: %v", name, err)
+			return text.Faultf(n.Line(), "%s: %v", name, limits.TimeFault(err))
 		}
 		return nil
 	}
