@@ -2,9 +2,13 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime/debug"
 	"time"
+
+	"flextwin/events"
+	"flextwin/internal/words"
 )
 
 // defaultPlanLimit is far above what the built-in planners need on the largest networks.
@@ -42,5 +46,17 @@ func (e *Engine) confine(ctx context.Context, progress func() int64, fn func() e
 			step, seen = now, -1
 		}
 	}
-	return fmt.Errorf("planning was given up after %v", e.PlanLimit)
+	return fmt.Errorf("%w after %v", errGivenUp, e.PlanLimit)
+}
+
+var errGivenUp = errors.New("planning was given up")
+
+// blame returns the error of a command whose decision has gone wrong. How long a client's plan takes
+// to check is up to the client, so one that takes too long is past a limit, and no fault of the server's.
+func (e *Engine) blame(c events.Command, err error) error {
+	if plan, ok := c.(*events.SubmitPlan); ok && errors.Is(err, errGivenUp) {
+		return events.Refusedf(events.ReasonTimeLimit, "the plan's %s could not be checked within the limit of %v, so none was carried out; send it in parts",
+			words.Count(len(plan.Steps), "step"), e.PlanLimit)
+	}
+	return e.passing(err)
 }

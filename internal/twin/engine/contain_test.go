@@ -119,3 +119,16 @@ func TestTooManyForksAndWhatIfsAreOverload(t *testing.T) {
 	}
 	r.do(events.Main, &events.ReplayWhatIf{Name: "more"})
 }
+
+func TestAPlanThatTakesTooLongToCheckIsRefused(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, manual)
+	r.config.PlanLimit = 2 * time.Second
+	r.config.Sabotage(func(c events.Command) {
+		if _, isPlan := c.(*events.SubmitPlan); isPlan {
+			<-t.Context().Done()
+		}
+	})
+	plan := &events.SubmitPlan{Planner: "mine", Steps: []events.Step{{Op: events.OpPolicy, Policy: events.Settings{"k": "2"}}}}
+	r.wantProblem(<-r.submit(events.Main, "long", plan), events.StatusRefused, "within the limit of 2s")
+}

@@ -63,7 +63,7 @@ func (w *writer) commitGroup(subs []*submission, fence int64) error {
 		return err
 	})
 	if c, found := errors.AsType[culprit](err); found && len(subs) > 0 {
-		subs[c.index].fail(w.passing(c.error))
+		subs[c.index].fail(w.blame(subs[c.index].command, c.error))
 		if others := slices.Concat(subs[:c.index], subs[c.index+1:]); len(others) > 0 {
 			w.carryOut(others)
 		}

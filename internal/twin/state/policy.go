@@ -158,21 +158,24 @@ func (p *Policy) keys() map[string]key {
 
 // With returns the policy with some keys changed. The Field of an error is the key at fault.
 func (p Policy) With(changes events.Settings) (Policy, error) {
-	keys := p.keys()
+	form, _ := policyForms.Get().(*policyForm)
+	defer policyForms.Put(form)
+	form.policy = p
+	keys := form.keys
 	for _, name := range changes.Keys() {
 		var problem *events.Problem
 		if k, known := keys[name]; !known {
 			names := slices.Sorted(maps.Keys(keys))
 			problem = events.Invalidf("unknown policy key %.80q (there are %s)%s", name, strings.Join(names, ", "), words.Suggest(name, names))
 		} else if !k.set(string(changes[name])) {
-			problem = events.Invalidf("policy %s is %.80q; use %s", name, changes[name], k.allowed)
+			problem = k.refuse(name, string(changes[name]))
 		}
 		if problem != nil {
 			problem.Field = name
 			return Policy{}, problem
 		}
 	}
-	return p, p.Split.check()
+	return form.policy, form.policy.Split.check()
 }
 
 // Settings returns every key with its value.

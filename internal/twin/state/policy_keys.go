@@ -1,14 +1,17 @@
 package state
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/limits"
 )
 
 // PolicyKey describes a key of the policy, for a form.
@@ -36,9 +39,31 @@ func PolicyKeys() []PolicyKey {
 type key struct {
 	value, allowed string
 	// set may leave anything in the field if the text is not allowed.
-	set     func(text string) (ok bool)
-	choices []string
+	set        func(text string) (ok bool)
+	choices    []string
+	isDuration bool
 }
+
+// refuse says why a key does not take a text.
+func (k key) refuse(name, text string) *events.Problem {
+	if d, err := limits.ParseDuration(text); k.isDuration && (d > MaxLapse || errors.Is(err, limits.ErrDurationRange)) {
+		return events.Invalidf("policy %s is %.80q, which is out of range; use %s", name, text, k.allowed)
+	}
+	return events.Invalidf("policy %s is %.80q; use %s", name, text, k.allowed)
+}
+
+// policyForm is a policy with the keys that set it. Making those takes a hundred times as long as
+// using one, which a long plan or history does at every step, so forms are kept and filled in anew.
+type policyForm struct {
+	policy Policy
+	keys   map[string]key
+}
+
+var policyForms = sync.Pool{New: func() any {
+	form := new(policyForm)
+	form.keys = form.policy.keys()
+	return form
+}}
 
 // choice lists its words in the order of their constants.
 func choice[T ~uint8](field *T, choices ...string) key {
@@ -46,7 +71,7 @@ func choice[T ~uint8](field *T, choices ...string) key {
 		i := slices.Index(choices, text)
 		*field = T(i)
 		return i >= 0
-	}, choices}
+	}, choices, false}
 }
 
 func number(field *int, low, high int) key {
@@ -82,7 +107,7 @@ func share(field *float64) key {
 const MaxLapse = 1000 * 24 * time.Hour
 
 func lapse(field *time.Duration, least time.Duration) key {
-	return key{value: field.String(), allowed: "a duration from " + least.String() + " to 1000d, such as 15m", set: func(text string) bool {
+	return key{value: field.String(), allowed: "a duration from " + least.String() + " to 1000d, such as 15m", isDuration: true, set: func(text string) bool {
 		var d events.Duration
 		err := d.UnmarshalText([]byte(text))
 		*field = time.Duration(d).Truncate(time.Microsecond)
@@ -96,7 +121,7 @@ func optional[T comparable](field *T, k key) key {
 	if *field == zero {
 		k.value = "off"
 	}
-	return key{value: k.value, allowed: "off, or " + k.allowed, set: func(text string) bool {
+	return key{value: k.value, allowed: "off, or " + k.allowed, isDuration: k.isDuration, set: func(text string) bool {
 		*field = zero
 		return text == "off" || k.set(text)
 	}}
@@ -107,7 +132,7 @@ func threshold(field *float64) key { return optional(field, share(field)) }
 // period takes a duration of zero for off too.
 func period(field *time.Duration) key {
 	k := lapse(field, time.Second)
-	return optional(field, key{value: k.value, allowed: k.allowed, set: func(text string) bool {
+	return optional(field, key{value: k.value, allowed: k.allowed, isDuration: k.isDuration, set: func(text string) bool {
 		return k.set(text) || lapse(field, 0).set(text) && *field == 0
 	}})
 }

@@ -41,6 +41,8 @@ type Graph struct {
 	metres      []int64 // by link
 	reachMetres []int64 // by mode
 	capacity    int
+	// costs is what a Router goes by. The tie-breaker lies in low bits that no route within the network's limits can fill.
+	costs [2][]int64 // by Order, then by link
 }
 
 // New numbers a network that is valid, or empty.
@@ -65,6 +67,7 @@ func New(network events.Network) *Graph {
 		g.leaving[a] = append(g.leaving[a], there)
 		g.leaving[b] = append(g.leaving[b], back)
 		g.metres = append(g.metres, toMetres(l.KM))
+		g.costs[ByKM], g.costs[ByHops] = append(g.costs[ByKM], g.metres[i]<<15+1), append(g.costs[ByHops], 1<<40+g.metres[i])
 	}
 	g.Partition = newPartition(g)
 	empty := g.EmptySpectrum()

@@ -50,15 +50,7 @@ type candidates struct {
 
 // NewRouter returns a router that has computed nothing yet.
 func NewRouter(g *Graph, k int, order Order) *Router {
-	r := &Router{graph: g, k: k, targets: make([]atomic.Pointer[target], len(g.Nodes))}
-	for _, metres := range g.metres {
-		// The tie-breaker lies in low bits that no route within the network's limits can fill.
-		if order == ByKM {
-			r.cost = append(r.cost, metres<<15+1)
-		} else {
-			r.cost = append(r.cost, 1<<40+metres)
-		}
-	}
+	r := &Router{graph: g, k: k, cost: g.costs[order], targets: make([]atomic.Pointer[target], len(g.Nodes))}
 	r.searches.New = func() any { return newSearch(r) }
 	return r
 }
