@@ -44,6 +44,12 @@ func (a *app) topologyImport() *cobra.Command {
 			if strings.HasPrefix(query.Get("guard_slices"), "-") {
 				return events.Invalidf("--guard-slices is %s; it cannot be negative", query.Get("guard_slices"))
 			}
+			if err := checkUpload(args[0]); err != nil {
+				return err
+			}
+			if err := formats.CountNetworkFile(args[0], query.Get("encoding")); err != nil {
+				return err
+			}
 			data, err := readFile(args[0])
 			if _, builtin := formats.Builtin(args[0]); err == nil {
 				query.Set("name", args[0])
@@ -73,7 +79,7 @@ func (a *app) topologyImport() *cobra.Command {
 
 // withDemands returns a form that holds a network's file and a file of demands.
 func withDemands(name string, network []byte, demandsName string) ([]byte, error) {
-	demands, err := readFile(demandsName)
+	demands, err := readUpload(demandsName)
 	if err != nil {
 		return nil, err
 	}

@@ -54,6 +54,9 @@ func readBuiltin(name string, o NetworkOptions) (*NetworkFile, error) {
 
 // LoadNetwork reads a file or, if there is none of that name, a built-in network.
 func LoadNetwork(fileOrName string, o NetworkOptions) (*NetworkFile, error) {
+	if err := CountNetworkFile(fileOrName, o.Encoding); err != nil {
+		return nil, err
+	}
 	data, unread := os.ReadFile(fileOrName) //nolint:gosec // the user names the file
 	if unread == nil {
 		return ReadNetwork(fileOrName, data, o)

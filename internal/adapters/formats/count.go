@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"cmp"
 	"io"
+	"os"
 	"slices"
 	"strings"
 
@@ -24,6 +25,19 @@ func CountNetwork(name string, r io.Reader, encoding string) error {
 		return inFile(name, err)
 	}
 	return nil
+}
+
+// CountNetworkFile is CountNetwork for a path. It passes what cannot be opened, or read twice, as a pipe cannot.
+func CountNetworkFile(path, encoding string) error {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return nil //nolint:nilerr // whoever loads it says why
+	}
+	file, err := os.Open(path) //nolint:gosec // the user names the file
+	if err != nil {
+		return nil //nolint:nilerr // likewise
+	}
+	defer file.Close()
+	return CountNetwork(path, file, encoding)
 }
 
 // countNetwork tells the syntax as networkFormats does, but from the top of the text alone.

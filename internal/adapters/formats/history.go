@@ -12,6 +12,7 @@ import (
 	"flextwin/internal/adapters/formats/internal/dates"
 	"flextwin/internal/adapters/formats/internal/table"
 	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/events/limits"
 	"flextwin/internal/words"
 )
 
@@ -128,9 +129,34 @@ func readHistory(data []byte, o HistoryOptions, warnings *text.Warnings) ([]even
 	if err != nil {
 		return nil, err
 	}
-	cells, err := table.Open(content, historyColumns, warnings)
+	// The second bound keeps a file of empty lines from reserving a row for each.
+	const shortestRow = 20
+	expected := min(strings.Count(content, "\n")+1, len(content)/shortestRow)
+	if max(expected, strings.Count(content, "{")) > longHistory {
+		if err := eachRow(content, o, new(text.Warnings), func(*events.Row, int64) {}); err != nil {
+			return nil, err
+		}
+	}
+	rows, seqs := make([]events.Row, 0, expected), make([]int64, 0, expected)
+	err = eachRow(content, o, warnings, func(r *events.Row, seq int64) { rows, seqs = append(rows, *r), append(seqs, seq) })
 	if err != nil {
 		return nil, err
+	}
+	if len(rows) == 0 {
+		return nil, text.Faultf(0, "the history has a header and no rows")
+	}
+	return inOrder(rows, seqs), nil
+}
+
+// longHistory is the number of rows from which all are checked before any is kept, so that a fault
+// near the end does not cost the memory of all that come before it.
+const longHistory = 250_000
+
+// eachRow reads the rows in the file's order, up to the first few faults.
+func eachRow(content string, o HistoryOptions, warnings *text.Warnings, take func(r *events.Row, seq int64)) error {
+	cells, err := table.Open(content, historyColumns, warnings)
+	if err != nil {
+		return err
 	}
 	times, err := dates.NewReader(o.Zone, o.DateOrder, func(yield func(string) bool) {
 		for row := range cells.All() {
@@ -140,22 +166,19 @@ func readHistory(data []byte, o HistoryOptions, warnings *text.Warnings) ([]even
 		}
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	// The second bound keeps a file of empty lines from reserving a row for each.
-	const shortestRow = 20
-	expected := min(strings.Count(content, "\n")+1, len(content)/shortestRow)
-	rows, seqs := make([]events.Row, 0, expected), make([]int64, 0, expected)
 	nodes := newNodeFinder(o.Network, nil)
 	var faults rowFaults
+	var row events.Row
 	for len(faults) <= mostRowFaults && cells.Next() {
-		rows = append(rows, events.Row{})
-		readRow(&rows[len(rows)-1], cells, times, nodes)
+		row = events.Row{}
+		readRow(&row, cells, times, nodes)
 		seq, given := cells.Whole(rowSeq)
 		if !given {
 			seq = noSeq
 		}
-		seqs = append(seqs, seq)
+		take(&row, seq)
 		if err := cells.TakeFault(); err != nil {
 			faults = append(faults, err)
 		}
@@ -164,12 +187,9 @@ func readHistory(data []byte, o HistoryOptions, warnings *text.Warnings) ([]even
 		faults = append(faults, err)
 	}
 	if faults != nil {
-		return nil, faults
+		return faults
 	}
-	if len(rows) == 0 {
-		return nil, text.Faultf(0, "the history has a header and no rows")
-	}
-	return inOrder(rows, seqs), nil
+	return nil
 }
 
 // timeText joins a date and a time of day that stand in columns of their own.
@@ -265,15 +285,23 @@ func keyword(cell string, spellings map[string]string) string {
 var stopwatch = regexp.MustCompile(`^(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)$`)
 
 func readDuration(cells *table.Reader, column int) events.Duration {
-	var d events.Duration
-	if cell := cells.Text(column); cell == "" || d.UnmarshalText([]byte(cell)) == nil ||
-		d.UnmarshalText([]byte(stopwatch.ReplaceAllString(cell, "${1}h${2}m${3}s"))) == nil {
-		return d
+	cell := cells.Text(column)
+	if cell == "" {
+		return 0
 	}
-	seconds, _ := cells.Measure(column)
-	nanoseconds := math.Round(seconds * float64(time.Second))
-	if math.Abs(nanoseconds) >= math.MaxInt64 {
-		cells.Failf("%s %.80q is too long; leave it empty for a service that stays", historyColumns[column].Name, cells.Text(column))
+	d, err := limits.ParseDuration(cell)
+	if err != nil {
+		d, err = limits.ParseDuration(stopwatch.ReplaceAllString(cell, "${1}h${2}m${3}s"))
 	}
-	return events.Duration(nanoseconds)
+	if err != nil && !errors.Is(err, limits.ErrDurationRange) {
+		seconds, _ := cells.Measure(column)
+		nanoseconds := math.Round(seconds * float64(time.Second))
+		if math.Abs(nanoseconds) < math.MaxInt64 {
+			return events.Duration(nanoseconds)
+		}
+	}
+	if err != nil {
+		cells.Failf("%s %.80q %v; leave it empty for a service that stays", historyColumns[column].Name, cell, limits.ErrDurationRange)
+	}
+	return events.Duration(d)
 }

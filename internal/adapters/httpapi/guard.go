@@ -194,7 +194,6 @@ type statusWriter struct {
 }
 
 func (s *statusWriter) WriteHeader(status int) {
-	s.call.endReading() // a client may be slow to take its reply
 	switch s.status = status; status {
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
 		s.Header().Set("Retry-After", "1")
@@ -202,6 +201,11 @@ func (s *statusWriter) WriteHeader(status int) {
 		s.Header().Set("WWW-Authenticate", `Bearer realm="flextwin"`)
 	}
 	s.ResponseWriter.WriteHeader(status)
+}
+
+func (s *statusWriter) Write(b []byte) (int, error) {
+	s.call.endReading() // a client may be slow to take its reply
+	return s.ResponseWriter.Write(b)
 }
 
 // Unwrap lets http.ResponseController flush and set deadlines.

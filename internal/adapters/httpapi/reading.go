@@ -21,7 +21,7 @@ const (
 	// longestTurn ends the turn of a route that has long work to do before it sends or answers anything.
 	longestTurn = 30 * time.Second
 	// frugalGCPercent is how far garbage may grow beyond what is in use, while a large body is parsed.
-	frugalGCPercent = 40
+	frugalGCPercent = 25
 )
 
 // These are the process's, as its memory and its garbage collector are.

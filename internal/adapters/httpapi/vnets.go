@@ -67,8 +67,9 @@ func readVirtualFile(ctx context.Context, in *File) (file virtualFile, err error
 		return file, err
 	}
 	networks, warnings, err := formats.ReadVirtualNetworks(in.Name, data, in.Encoding)
-	for _, v := range networks {
-		file.Networks = append(file.Networks, v.VirtualRequest)
+	file.Networks = make([]events.VirtualRequest, len(networks))
+	for i, v := range networks {
+		file.Networks[i] = v.VirtualRequest
 	}
 	file.Warnings = warnings
 	return file, err

@@ -26,6 +26,7 @@ type yamlParser struct {
 	batchErr error
 	// parsed has each batch's entries, by what stands in for them.
 	parsed   map[*yaml.Node]*expansion
+	texts    map[string]string
 	named    map[string]*yaml.Node
 	anchored map[*yaml.Node]*anchored
 	// values counts those so far, and deepest is the depth that they have reached.
@@ -52,7 +53,7 @@ func parseYAML(content string, batchBytes int) (*Node, error) {
 	// Text that was copied from a web page has no-break spaces, which YAML takes for letters.
 	p := &yamlParser{
 		content: strings.ReplaceAll(content, "\u00a0", " "),
-		parsed:  map[*yaml.Node]*expansion{}, named: map[string]*yaml.Node{}, anchored: map[*yaml.Node]*anchored{},
+		parsed:  map[*yaml.Node]*expansion{}, texts: map[string]string{}, named: map[string]*yaml.Node{}, anchored: map[*yaml.Node]*anchored{},
 	}
 	finder := batchFinder{size: batchBytes}
 	if err := Count(strings.NewReader(p.content), outline.Visitor{Entry: finder.entry}); err != nil {
@@ -167,10 +168,22 @@ func (p *yamlParser) convert(y *yaml.Node, linesBefore, depth int) (n *Node, err
 		n.children, err = p.entries(y, linesBefore, depth)
 	default:
 		if !isNull(y) {
-			n.kind, n.value = scalar, y.Value
+			n.kind, n.value = scalar, p.shared(y.Value)
 		}
 	}
 	return n, err
+}
+
+// shared returns the first copy of a text, as most keys and many values come again and again.
+func (p *yamlParser) shared(s string) string {
+	const kept = 1000
+	if first, seen := p.texts[s]; seen {
+		return first
+	}
+	if len(p.texts) < kept {
+		p.texts[s] = s
+	}
+	return s
 }
 
 // isNull also knows a value that the library has not yet given its tag, as it does once a document is whole.
@@ -202,7 +215,7 @@ func (p *yamlParser) entries(y *yaml.Node, linesBefore, depth int) ([]*Node, err
 		case key.Kind != yaml.ScalarNode:
 			return nil, text.Faultf(line, "a key is no plain word; write key: value")
 		default:
-			child.place(key.Value, line)
+			child.place(p.shared(key.Value), line)
 		}
 		entries = append(entries, child)
 	}

@@ -181,8 +181,9 @@ func (s *scanner) value(c byte, flow bool) {
 	default:
 		s.plain(flow)
 	}
-	if s.Pair != nil && len(s.key) > 0 {
+	if s.Pair != nil && len(s.key) > 0 && s.peek(0) != ':' {
 		s.Pair(s.key, s.scalar)
+		s.key = s.key[:0]
 	}
 }
 
