@@ -110,6 +110,10 @@ func (g *guard) serve(w http.ResponseWriter, r *http.Request, c *call, route act
 	defer c.body.close()
 	defer c.endReading()
 	r = r.WithContext(ctx)
+	// A repeat keeps its job alive while its body is on the way.
+	if id := r.Header.Get("Idempotency-Key"); id != "" && route.changes && r.ContentLength != 0 {
+		g.Engine.Jobs.Keep(ctx, id)
+	}
 	if err := g.takeBody(w, r, c, route); err != nil {
 		writeProblem(w, asProblem(err))
 		return

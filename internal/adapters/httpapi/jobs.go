@@ -55,7 +55,7 @@ type exchangeKey struct{}
 
 func exchangeOf(ctx context.Context) *exchange { return ctx.Value(exchangeKey{}).(*exchange) }
 
-// describeJob is the middleware that gives a request its exchange, before its body is read.
+// describeJob is the middleware that gives a request its exchange.
 func (a *api) describeJob(ctx huma.Context, next func(huma.Context)) {
 	r, w := humago.Unwrap(ctx)
 	x := &exchange{control: http.NewResponseController(w)}
@@ -63,9 +63,6 @@ func (a *api) describeJob(ctx huma.Context, next func(huma.Context)) {
 	x.spec.Queue, x.isLong = longRoutes[x.spec.Kind]
 	if callOf(ctx.Context()).caller != nil {
 		x.spec.Actor = actorOf(ctx.Context(), r.Header.Get("Flextwin-Actor"))
-	}
-	if x.spec.CommandID != "" && r.Method != http.MethodGet && r.ContentLength != 0 {
-		a.Engine.Jobs.Keep(ctx.Context(), x.spec.CommandID)
 	}
 	if x.spec.CommandID != "" && joinable[x.spec.Kind] {
 		x.spec.Key = x.spec.Kind + " " + x.spec.CommandID

@@ -89,14 +89,16 @@ func (a *api) adviseReserve(ctx context.Context, in *adviceQuery) (*reserve.Repo
 	}
 	var network *reserve.Network
 	traffic := reserve.Traffic{Erlangs: in.Erlangs, HighPriority: in.HighPriority}
-	switch {
+	switch unread := traffic.Holding.UnmarshalText([]byte(in.Holding)); {
 	case !s.HasPools():
 		err = errNoPools()
 	case in.Erlangs == 0:
 		network, traffic, err = a.measure(ctx, &in.Period)
 	case in.Since != "" || in.Until != "":
 		err = events.Invalidf("give erlangs, or a period whose traffic is measured, not both")
-	case traffic.Holding.UnmarshalText([]byte(in.Holding)) != nil || traffic.Holding < events.Duration(time.Millisecond):
+	case unread != nil:
+		err = events.Invalidf("holding: %v", unread)
+	case traffic.Holding < events.Duration(time.Millisecond):
 		err = events.Invalidf("holding is %.80q; give a duration of a millisecond or more, such as 1h", in.Holding)
 	default:
 		network, err = reserve.Uniform(s, traffic)

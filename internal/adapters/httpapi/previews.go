@@ -44,6 +44,7 @@ func rehearse[C events.Command, Result any](ctx context.Context, a *api, branch 
 	if err := c.Validate(); err != nil {
 		return result, 0, err
 	}
+	callOf(ctx).endReading()
 	exchangeOf(ctx).spec.Queue = jobs.Edits
 	decided, err := asJob(ctx, a, func(ctx context.Context) (*Result, error) {
 		s, now, err := a.moment(ctx, present(branch))

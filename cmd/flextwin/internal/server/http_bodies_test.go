@@ -78,3 +78,28 @@ func TestAWeightIsForFilesOfVirtualNetworks(t *testing.T) {
 	_, requests := call(t, s, "POST /v1/vnets/read", file)
 	exchange{batch, requests, 200, `"accepted":1`}.check(t, s)
 }
+
+func TestWhatIsPastALimitIsToldTheLimit(t *testing.T) {
+	t.Parallel()
+	s := servertest.Start(t)
+	const main = "POST /v1/branches/main/"
+	table := "a,b,km\n" + strings.Repeat("A,B,1\n", 300_000)
+	form := "--x\r\nContent-Disposition: form-data; name=\"network\"; filename=\"long.csv\"\r\n\r\n" + table + "\r\n--x--\r\n"
+	edit := `{"network":{"links":[` + strings.Repeat(`{"a":"A","b":"B","km":1},`, 100_000) + `{}]}}`
+	for _, e := range []exchange{
+		{main + "topology", table, 422, "upload:220001: the file has too many links"},
+		{main + "topology", form, 422, "long.csv:220001: the file has too many links"},
+		{main + "topology/edit", edit, 422, "the limit of a network is 100000"},
+		{main + "plans", `{"steps":[` + strings.Repeat("{},", 200_000) + "{}]}", 422, "next to nothing"},
+		{"POST /v1/vnets/read", "links:\n" + strings.Repeat("- {}\n", 100_000), 422, "from 1 to 256 links"},
+		{main + "commands", `{"type":"policy.set","data":{"policy":{"cooldown":"200000d"}}}`, 422, "out of range; use off, or a duration from 1s to 1000d"},
+		{"GET /v1/branches/main/state?at=9999-01-01T00:00:00Z", "", 422, "out of range"},
+	} {
+		if status, reply := call(t, s, e.line, e.body); status != e.status || !strings.Contains(reply, e.want) {
+			t.Errorf("%s: got %d %.300s; want %d with %s", e.line, status, reply, e.status, e.want)
+		}
+	}
+	if reply := string(s.Request(t, "main", `{"type":"topology.edit","data":`+edit+"}")); !strings.Contains(reply, "the limit of a network is 100000") {
+		t.Errorf("over NATS: %.300s", reply)
+	}
+}
