@@ -43,6 +43,9 @@ func (e *Engine) replayWhatIf(ctx context.Context, tx Tx, source *Branch, sub *s
 	decided := jobs.Step(ctx, "deciding it again", source.Seq-after)
 	return e.stream(ctx, tx, l, sub.origin(), func(r *kernel.Runner) (any, error) {
 		replay, err := whatif.NewReplay(r, c, survey, sub.actor)
+		if err == nil {
+			err = replay.Recall(func(visit func(events.Event) error) error { return ScanEvents(ctx, e.Log, source, 0, after, visit) })
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -395,6 +395,18 @@ func TestAWhatIfThatBeginsWithinALateStartCountsTheRestOfIt(t *testing.T) {
 	twintest.Same(t, "the seconds down", []float64{result.Actual.SecondsDown, result.WhatIf.SecondsDown}, []float64{40 * 60, 20 * 60})
 }
 
+func TestAWhatIfThatBeginsWithinAnOutageCountsTheRestOfIt(t *testing.T) {
+	t.Parallel()
+	p := newPast(t, threeWays())
+	p.at(0, twintest.Add("s", 2), &events.ReportHardware{Confirmed: &events.HardwareConfirmed{Through: 3}})
+	p.at(10, cut("A", "B"))
+	p.at(30, setPolicy("k", "2"))
+	since := events.AtSeq(p.State.Seq)
+	p.at(100, p.ended(1, events.Done, 60))
+	result := decideAgain(t, p.store(servertest.Start(t, noDevices), "driven"), since)
+	twintest.Same(t, "the audit", result.Audit, events.AuditTotals{Actual: events.Downtime{SecondsDown: 40}})
+}
+
 func TestSQLFunctionsTakeAMissingStretchForNone(t *testing.T) {
 	t.Parallel()
 	type answer struct {
