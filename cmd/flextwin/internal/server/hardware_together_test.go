@@ -173,6 +173,20 @@ func TestAPlanGivesWayToRestorationWhileTheDriftIsAskedFor(t *testing.T) {
 	}
 }
 
+func TestACutIsHeededWhileLostTablesWaitForAPlanToEnd(t *testing.T) {
+	l, g, services := newGatedLab(t, 6)
+	g.hold("s1")
+	l.run(shiftDown(services))
+	g.await(t, 1)
+	for _, f := range []hardware.Fault{{Kind: hardware.RestartEmpty, Node: "C"}, {Kind: hardware.CutFibre, LinkRef: twintest.Cut().LinkRef}} {
+		_, err := wire.Ask[hardware.Injected](t.Context(), g.Bus, hardware.FaultSubject, f)
+		twintest.Must(t, err)
+	}
+	l.awaitPending("s1")
+	g.hold()
+	l.wantNoTrouble()
+}
+
 func TestStepsThatRunTogetherSurviveARestart(t *testing.T) {
 	l, g, services := newGatedLab(t, 6)
 	g.hold("s2")

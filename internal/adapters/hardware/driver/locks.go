@@ -66,7 +66,8 @@ func (l *locks) take(st *step, failing map[string]bool) {
 		key := poolKey{e.Node, e.Link}
 		l.powered[key] = st.after(l.powered[key])
 	case *events.TopologyImported:
-		if l.plant = st; st.barrier {
+		l.plant = st.after(slices.Collect(maps.Values(l.fibres))...).after(slices.Collect(maps.Values(l.powered))...)
+		if st.barrier {
 			st.after(l.open...)
 			l.open = nil
 		}

@@ -45,6 +45,10 @@ func (s *session) finish(st *step) {
 	if st.named = st.restores && st.event.Data != nil; st.named {
 		s.also = append(s.also, st.event.Seq)
 	}
+	if st.changesPlant() {
+		s.plantSteps--
+		wait.Wake(s.alarms)
+	}
 	for _, t := range s.schedule.finish(st) {
 		s.end(t)
 	}
@@ -55,10 +59,6 @@ func (s *session) finish(st *step) {
 func (s *session) end(t *task) {
 	close(t.done)
 	s.running--
-	if t.changesPlant() {
-		s.plantTasks--
-		wait.Wake(s.alarms)
-	}
 	if t.plan != nil {
 		s.also = append(s.also, t.first.Seq)
 		if !t.completed {

@@ -2,7 +2,6 @@ package driver
 
 import (
 	"maps"
-	"reflect"
 	"slices"
 	"time"
 
@@ -126,7 +125,7 @@ func (q *schedule) learn(st *step) {
 			delete(q.cutAt, service)
 		}
 	case *events.TopologyImported:
-		st.barrier = !extends(&e.Network, q.network)
+		st.barrier = !keepsRoom(&e.Network, q.network)
 		q.network, q.sizes = &e.Network, poolSizes(&e.Network)
 		maps.DeleteFunc(q.down, func(link string, _ bool) bool {
 			return !slices.ContainsFunc(e.Network.Links, func(l events.Link) bool { return l.ID == link })
@@ -149,14 +148,24 @@ func (q *schedule) noteCut(t *task, e *events.LinkChange) {
 	}
 }
 
-// extends reports whether a network only has further nodes and links, which no earlier work can touch.
-func extends(next, before *events.Network) bool {
-	if len(next.Nodes) < len(before.Nodes) || len(next.Links) < len(before.Links) {
-		return false
+// keepsRoom reports whether a network has all the ports, slices and transponders of the one before it,
+// so that earlier work can be done on either.
+func keepsRoom(next, before *events.Network) bool {
+	links, sizes := map[string]events.Link{}, poolSizes(before)
+	for _, l := range next.WithDefaults().Links {
+		links[l.ID] = l
 	}
-	common := *next
-	common.Nodes, common.Links = next.Nodes[:len(before.Nodes)], next.Links[:len(before.Links)]
-	return reflect.DeepEqual(&common, before)
+	for _, was := range before.WithDefaults().Links {
+		if l := links[was.ID]; l.A != was.A || l.B != was.B || l.Slices < was.Slices {
+			return false
+		}
+	}
+	for pool, size := range poolSizes(next) {
+		if was, counted := sizes[pool]; !counted || size < was {
+			return false
+		}
+	}
+	return true
 }
 
 func (st *step) ownUrgency() (urgency int) {

@@ -29,25 +29,22 @@ type watcher struct {
 	// seenDark has the links that the devices have shown dark since they were last up. Real fibres
 	// do not go dark when a person fails a link, and that must not pass for its repair.
 	seenDark map[string]bool
-	// plantTasks counts the unfinished tasks that change those, and plantChanges all there have been.
-	plantTasks, plantChanges int
+	// plantSteps counts the unfinished steps that change those, and plantChanges all there have been.
+	plantSteps, plantChanges int
 }
 
-func (t *task) changesPlant() bool {
-	return slices.ContainsFunc(t.steps, func(st *step) bool {
-		e := st.event
-		_, imports := e.Data.(*events.TopologyImported)
-		return imports || linkChange(e.Data) != nil || effects.Quality(e.Data) != nil
-	})
+func (st *step) changesPlant() bool {
+	_, imports := st.event.Data.(*events.TopologyImported)
+	return imports || linkChange(st.event.Data) != nil || effects.Quality(st.event.Data) != nil
 }
 
 func (s *session) notePlant(t *task) {
-	if !t.changesPlant() {
-		return
-	}
-	s.plantTasks++
-	s.plantChanges++
 	for _, st := range t.steps {
+		if !st.changesPlant() {
+			continue
+		}
+		s.plantSteps++
+		s.plantChanges++
 		step := st.event
 		if change := linkChange(step.Data); change != nil {
 			s.down[change.Link] = isCut(step.Data)
@@ -93,29 +90,66 @@ func (s *session) watch() error {
 func (s *session) look() error {
 	s.looking.Lock()
 	defer s.looking.Unlock()
-	s.mu.Lock()
-	changes, atRest := s.plantChanges, s.plantTasks == 0 && s.current.Load() == s
-	s.mu.Unlock()
-	status, err := s.status()
-	if err != nil {
-		return err
-	}
-	if s.noteFailing(status); !atRest {
-		return nil
-	}
-	if status.Losses != s.losses {
+	for {
+		status, commands, err := s.observe()
+		if err != nil || status == nil {
+			return err
+		}
+		if status.Losses == s.losses {
+			return s.submitAll(commands)
+		}
 		s.losses = status.Losses
-		// A transponder that works again may be what a service that is down has lacked.
-		if err := s.onErrand(func() error { s.noteTrouble(true); return s.mendAftermath() }); err != nil {
+		if err := s.mendLosses(); err != nil {
 			return err
 		}
 	}
-	var commands []events.Command
+}
+
+// observe returns the devices' status, and the commands that bring the twin's links into line with it.
+// It returns neither while the twin's own changes to links are under way.
+func (s *session) observe() (*hardware.Status, []events.Command, error) {
 	s.mu.Lock()
-	if changes == s.plantChanges {
-		commands = append(s.linkCommands(status), s.wearCommands(status)...)
-	}
+	changes, atRest := s.plantChanges, s.plantSteps == 0 && s.current.Load() == s
 	s.mu.Unlock()
+	status, err := s.status()
+	if err != nil {
+		return nil, nil, err
+	}
+	if s.noteFailing(status); !atRest {
+		return nil, nil, nil
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if changes != s.plantChanges {
+		return status, nil, nil
+	}
+	return status, append(s.linkCommands(status), s.wearCommands(status)...), nil
+}
+
+// mendLosses has the tables mended. That waits for the devices to rest, so it records cuts meanwhile.
+func (s *session) mendLosses() error {
+	mended := make(chan error, 1)
+	go func() {
+		// A transponder that works again may be what a service that is down has lacked.
+		mended <- s.onErrand(func() error { s.noteTrouble(true); return s.mendAftermath() })
+	}()
+	for {
+		select {
+		case err := <-mended:
+			return err
+		case <-time.After(pollEvery):
+		}
+		_, commands, err := s.observe()
+		if err == nil {
+			err = s.submitAll(slices.DeleteFunc(commands, func(c events.Command) bool { _, cut := c.(*events.FailLink); return !cut }))
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (s *session) submitAll(commands []events.Command) error {
 	// Together, so that restoration knows of all the links of a failed node.
 	var all errgroup.Group
 	all.SetLimit(mostTasks)
