@@ -11,9 +11,9 @@ import (
 // tryAmongLit is try where the channels that are lit decide the noise. A slot that is free may
 // then still not do, so others are tried, and after them the next mode.
 func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (state.Placement, lack) {
-	modes := []int{state.NoMode}
+	modes := append(make([]int, 0, 16), state.NoMode)
 	if d.Slices == 0 {
-		modes = modesByWidth(s, d.Gbps)
+		modes = modesByWidth(s, d.Gbps, modes[:0])
 	}
 	if len(modes) == 0 {
 		return p, lacksReach
@@ -54,10 +54,10 @@ func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (s
 	return noisy, lacksReach
 }
 
-// modesByWidth returns the modes that carry a rate, the narrowest first. Among modes of one rate, that
+// modesByWidth fills a list with the modes that carry a rate, the narrowest first. Among modes of one rate, that
 // need not be the most efficient.
-func modesByWidth(s *state.State, gbps float64) []int {
-	g, modes := s.Graph, make([]int, 0, len(s.Graph.Modes))
+func modesByWidth(s *state.State, gbps float64, modes []int) []int {
+	g := s.Graph
 	for mode, m := range g.Modes {
 		if m.Carries(gbps) {
 			modes = append(modes, mode)

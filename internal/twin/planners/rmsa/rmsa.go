@@ -42,25 +42,36 @@ func Widest(s *state.State, d *state.Demand, w *Wish) (best state.Placement, ok 
 		if _, dead := s.DeadLink(route); dead {
 			continue
 		}
-		fibres := route.Fibres(d.OneWay)
-		room := s.Spectrum.Widest(fibres...)
-		for mode, m := range s.Graph.Modes {
-			p := state.Placement{Route: route, Mode: mode}
-			p.Slot.Width = min(room, s.Graph.Grid.Width(cmp.Or(m.Gbps, d.Gbps), m))
-			gbps := s.Carried(d, p)
-			isBetter := gbps > most || gbps == most && route == best.Route && p.Slot.Width < best.Slot.Width
-			if !isBetter || !s.Policy.CountsNeighbours() && !s.ModeReaches(d, mode, route) {
-				continue
-			}
+		if p, gbps := widestOn(s, d, w, route, most); gbps > most {
+			best, most = p, gbps
+		}
+	}
+	return best, most > 0
+}
+
+// widestOn returns the narrowest of the places on a route that carry the most, if that is above a rate.
+func widestOn(s *state.State, d *state.Demand, w *Wish, route *topology.Route, above float64) (best state.Placement, most float64) {
+	g, fibres, amongLit := s.Graph, route.Fibres(d.OneWay), s.Policy.CountsNeighbours()
+	room := s.Spectrum.Widest(fibres...)
+	for mode := 0; room > 0 && mode < len(g.Modes); mode++ {
+		if !amongLit && !s.ModeReaches(d, mode, route) {
+			continue
+		}
+		m, p := &g.Modes[mode], state.Placement{Route: route, Mode: mode}
+		p.Slot.Width = min(room, g.Grid.Width(cmp.Or(m.Gbps, d.Gbps), *m))
+		if gbps := s.Carried(d, p); gbps > max(most, above) || gbps == most && p.Slot.Width < best.Slot.Width {
 			for p.Slot = range freeSlots(s, w, fibres, p.Slot.Width) {
-				if s.CheckLight(d, p) == nil {
+				if !amongLit || s.CheckLight(d, p) == nil {
 					best, most = p, gbps
 					break
 				}
 			}
 		}
+		if !g.FixedRates && !amongLit {
+			break // the others are less efficient
+		}
 	}
-	return best, most > 0
+	return best, most
 }
 
 // Crowded yields the candidates on which a demand lacks only spectrum, each with the mode and
