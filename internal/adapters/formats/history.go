@@ -231,6 +231,9 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader, nodes node
 	if first, given := cells.Whole(rowFirstSlice); given {
 		r.FirstSlice = new(int(first))
 	}
+	if r.Gbps != 0 && r.FirstSlice != nil && len(r.Route) > 0 { // a rate with its whole slot
+		r.Width, r.Slices = r.Slices, 0
+	}
 	if seed, _ := cells.Whole(rowSeed); seed >= 0 && seed <= math.MaxUint32 {
 		r.Seed = uint32(seed)
 	} else {

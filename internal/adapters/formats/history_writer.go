@@ -78,8 +78,8 @@ func historyCells(r *events.Row, seq int64) []string {
 	if r.Gbps != 0 {
 		cells[rowGbps] = plain(r.Gbps)
 	}
-	if r.Slices != 0 {
-		cells[rowSlices] = strconv.Itoa(r.Slices)
+	if width := max(r.Slices, r.Width); width != 0 {
+		cells[rowSlices] = strconv.Itoa(width)
 	}
 	if r.Duration != 0 {
 		cells[rowDuration] = r.Duration.String()

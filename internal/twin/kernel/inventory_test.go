@@ -1,11 +1,15 @@
 package kernel_test
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
 
 	"flextwin/events"
+	"flextwin/internal/adapters/formats"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest"
@@ -34,15 +38,21 @@ func TestAChannelGetsTheModeThatFillsItsSlot(t *testing.T) {
 		"no rate":                   {fixed, 6.25, 300, false, 75, 0, " in 12, with a warning", events.Up},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := kernel.Runner{State: state.New()}
+			var log []events.Event
+			r := kernel.Runner{State: state.New(), Emit: func(e events.Event) error {
+				log = append(log, e)
+				return nil
+			}}
 			_, err := r.Do(epoch, "test", &events.ImportTopology{Network: events.Network{
 				Grid: events.Grid{Slices: 768, SliceGHz: c.sliceGHz}, Modes: c.modes, Opaque: c.opaque,
 				Links: []events.Link{{A: "A", B: "B", KM: c.km}, {A: "A", B: "C", KM: 2500}, {A: "C", B: "B", KM: 2500}},
 			}})
 			twintest.Must(t, err)
+			empty := r.State.Clone()
 			channel := events.Channel{ID: "c", Route: []string{"A", "B"}, CentreTHz: 193.1, WidthGHz: c.widthGHz, Gbps: c.gbps}
 			result, err := r.ImportInventory(epoch, "test", &events.ImportInventory{Channels: []events.Channel{channel}})
 			twintest.Must(t, err)
+			twintest.Same(t, "the state from its exported history", replayedFromCSV(t, empty, log[1]).Hash(), r.State.Hash())
 			lp := r.State.View("").Lightpaths[0]
 			got := fmt.Sprint(lp.Mode, " in ", lp.Slices)
 			if strings.Contains(strings.Join(result.Warnings, ""), "no reach") {
@@ -53,4 +63,17 @@ func TestAChannelGetsTheModeThatFillsItsSlot(t *testing.T) {
 			twintest.Same(t, "its mode and slices, and its status after a cut", []string{got, r.State.Service("c").Status()}, []string{c.want, c.wantAfterCut})
 		})
 	}
+}
+
+func replayedFromCSV(t *testing.T, s *state.State, e events.Event) *state.State {
+	var file bytes.Buffer
+	w, err := formats.NewHistoryWriter(&file, "csv")
+	twintest.Must(t, err)
+	row, _ := effects.Row(e)
+	twintest.Must(t, errors.Join(w.Write(row), w.Close()))
+	history, err := formats.ReadHistory("export", file.Bytes(), formats.HistoryOptions{})
+	twintest.Must(t, err)
+	_, err = (&kernel.Runner{State: s}).Play(&history.Rows[0], "")
+	twintest.Must(t, err)
+	return s
 }
