@@ -210,12 +210,18 @@ func IsPacked(top []byte) bool { return workbook.Is(top) }
 
 // CountVirtualNetworks is CountNetwork for a file of virtual networks, in which only the list of those may be long.
 func CountVirtualNetworks(name string, r io.Reader, encoding string) error {
+	// No virtual network is written in fewer bytes. So many entries of any kind are left for the reader to find fault with.
+	const leastBytes, anyway = 32, 100_000
 	err := document.Count(text.Stream(r, encoding), outline.Visitor{Entry: func(open []outline.Collection, at outline.Place) error {
 		c := &open[len(open)-1]
-		if !c.IsList || c.Entries <= limits.VirtualLinks || len(open) == 1 || len(open) == 2 && bytes.Contains(c.Key, []byte("networks")) {
-			return nil
+		ofNetworks := c.IsList && (len(open) == 1 || len(open) == 2 && bytes.Contains(c.Key, []byte("networks")))
+		switch {
+		case c.IsList && !ofNetworks && c.Entries > limits.VirtualLinks:
+			return text.Faultf(at.Line, "there are too many entries here: a virtual network has from 1 to %d links, and no other list", limits.VirtualLinks)
+		case c.Entries > anyway && (!ofNetworks || c.Entries > at.Offset/leastBytes):
+			return text.Faultf(at.Line, "more than %d entries stand here, and they are no virtual networks; give each its kind and its links", anyway)
 		}
-		return text.Faultf(at.Line, "there are too many entries here: a virtual network has from 1 to %d links, and no other list", limits.VirtualLinks)
+		return nil
 	}})
 	if err != nil {
 		return inFile(name, err)

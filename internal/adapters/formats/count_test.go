@@ -160,7 +160,7 @@ func TestWhatIsPastALimitIsRefusedInLittleMemory(t *testing.T) {
 func TestPairsOfFibresCountAsLinks(t *testing.T) {
 	cables := spelling{head: "links:\n", link: "- {a: n%d, b: n%d, fibres: 64}\n"}
 	_, err := formats.ReadNetwork("f", cables.write(100, 4000), formats.NetworkOptions{})
-	wantInvalid(t, err, "f:3439:", "too many links")
+	wantInvalid(t, err, "f:1564:", "too many links")
 }
 
 func TestAFaultDeepInLongYAMLHasItsLine(t *testing.T) {
@@ -187,6 +187,10 @@ func TestAVirtualNetworkIsCountedToo(t *testing.T) {
 		t.Errorf("the refusal took %d MB", mb)
 	}
 	wantInvalid(t, err, "f:260:", "from 1 to 256 links")
+	wantInvalid(t, formats.CountVirtualNetworks("f", strings.NewReader("["+strings.Repeat("0,", 200_000)), ""), "f:1:", "no virtual networks")
+	if err := formats.CountVirtualNetworks("f", strings.NewReader("["+strings.Repeat("{kind: opaque,links: {from: a,to: b,gbps: 1}},", 200_000)), ""); err != nil {
+		t.Error(err)
+	}
 }
 
 func TestAFaultAtTheEndOfALongHistoryIsFoundBeforeItsRowsAreKept(t *testing.T) {

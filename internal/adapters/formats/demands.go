@@ -64,7 +64,11 @@ func draftDemands(data []byte, encoding string) (*draft, error) {
 		if err := table.CheckWidth(content, 0, ",;\t|"); err != nil {
 			return nil, err
 		}
-		if m := findMatrix(content); m != nil && !hasSizes(content) {
+		var m *matrix
+		if !hasSizes(content) { // to look for a matrix takes all the file's cells
+			m = findMatrix(content)
+		}
+		if m != nil {
 			err = m.read(d)
 		} else if !hasColumns(content, demandColumns) {
 			err = text.Faultf(0, "found neither a header with the columns from, to and gbps, nor a matrix whose first row and first column name the same nodes")

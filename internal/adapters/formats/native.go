@@ -10,6 +10,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/formats/internal/document"
 	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/events/limits"
 	"flextwin/internal/words"
 )
 
@@ -130,7 +131,24 @@ func (f *nativeFile) addNodes(d *draft, written []*document.Node) error {
 	return nil
 }
 
+// countLinks refuses too many pairs of fibres, before each is made a link.
+func (f *nativeFile) countLinks(written []*document.Node) error {
+	links := 0
+	for i, l := range f.Links {
+		if l.A != l.B {
+			links += min(max(1, l.Fibres), maxFibres)
+		}
+		if links > limits.Links {
+			return tooMany("links", written[i].Line())
+		}
+	}
+	return nil
+}
+
 func (f *nativeFile) addLinks(d *draft, written []*document.Node) error {
+	if err := f.countLinks(written); err != nil {
+		return err
+	}
 	listed := slices.Clip(d.nodeNames())
 	var unlisted []string
 	for i, l := range f.Links {

@@ -44,6 +44,7 @@ func (a *api) solveMapping(ctx context.Context, in *mappingInput) (*MappingResul
 	if in.Body.TimeLimit > longest {
 		return nil, events.Invalidf("the time limit is %s, and a server allows %s; `flextwin solve mapping` has no bound", in.Body.TimeLimit, longest)
 	}
+	callOf(ctx).endReading()
 	if err := a.searches.take("searches"); err != nil {
 		return nil, err
 	}

@@ -18,8 +18,8 @@ import (
 const (
 	// largeBodyBytes is the size above which a body waits among the large ones.
 	largeBodyBytes = strict.Large
-	// longestTurn ends the turn of a route that has long work to do before it sends or answers anything.
-	longestTurn = 30 * time.Second
+	// longestTurn is far above what any body takes to parse. It ends the turn of a route that has got stuck.
+	longestTurn = 5 * time.Minute
 	// frugalGCPercent is how far garbage may grow beyond what is in use, while a large body is parsed.
 	frugalGCPercent = 25
 )

@@ -121,7 +121,6 @@ func TestTooManyForksAndWhatIfsAreOverload(t *testing.T) {
 }
 
 func TestAPlanThatTakesTooLongToCheckIsRefused(t *testing.T) {
-	t.Parallel()
 	r := newRig(t, manual)
 	r.config.PlanLimit = 2 * time.Second
 	r.config.Sabotage(func(c events.Command) {
@@ -129,6 +128,7 @@ func TestAPlanThatTakesTooLongToCheckIsRefused(t *testing.T) {
 			<-t.Context().Done()
 		}
 	})
+	r.restart()
 	plan := &events.SubmitPlan{Planner: "mine", Steps: []events.Step{{Op: events.OpPolicy, Policy: events.Settings{"k": "2"}}}}
 	r.wantProblem(<-r.submit(events.Main, "long", plan), events.StatusRefused, "within the limit of 2s")
 }
