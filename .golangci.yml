@@ -10,6 +10,7 @@ linters:
     - bodyclose
     - depguard
     - errorlint
+    - forbidigo
     - misspell
     - nolintlint
     - revive
@@ -72,6 +73,14 @@ linters:
             - { pkg: github.com/golang-migrate, desc: *io }
             - { pkg: github.com/nats-io, desc: *io }
 
+    # Planners and projections get a state.Reader, and may not name the state that can be changed.
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - pattern: ^state\.(Tx|Begin|New|Restore|Savepoint)$
+          pkg: ^flextwin/internal/twin/state$
+          msg: only the kernel, plans and what-ifs change a state; use a Reader or its Scratch
+
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -101,6 +110,9 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      - { linters: [forbidigo], path-except: (^|/)(planners|projections)/ }
+      - { linters: [forbidigo], path: _test\.go$ }
 
 formatters:
   enable:

@@ -156,7 +156,7 @@ func (r *exactRun) here(ctx context.Context) (*solve.Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	return solve.Run(ctx, r.problem, state.New(), &r.request, tools)
+	return solve.Run(ctx, r.problem, state.New().Reader, &r.request, tools)
 }
 
 func (r *exactRun) onServer(ctx context.Context) (report *solve.Report, err error) {

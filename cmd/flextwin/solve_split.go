@@ -95,7 +95,7 @@ func (r *splitRun) run(ctx context.Context) (*solve.SplitReport, error) {
 	if err != nil {
 		return nil, err
 	}
-	return solve.Split(ctx, state.New(), &r.request, tools)
+	return solve.Split(ctx, state.New().Reader, &r.request, tools)
 }
 
 func (a *app) printSplitSolution(r *solve.SplitReport) {

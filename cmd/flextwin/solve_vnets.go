@@ -30,7 +30,7 @@ func vnetSubstrateFlags(cmd *cobra.Command) *vnetSubstrate {
 	return f
 }
 
-func (f *vnetSubstrate) open(a *app, name string) (*state.State, error) {
+func (f *vnetSubstrate) open(a *app, name string) (*state.Reader, error) {
 	file, err := f.load(name)
 	if err != nil {
 		return nil, err
@@ -41,7 +41,7 @@ func (f *vnetSubstrate) open(a *app, name string) (*state.State, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s, vnet.CheckSubstrate(s.Graph)
+	return s.Reader, vnet.CheckSubstrate(s.Graph)
 }
 
 func (a *app) solveVNets() *cobra.Command {

@@ -43,7 +43,7 @@ var roundSteps = []time.Duration{
 	time.Hour, 2 * time.Hour, 3 * time.Hour, 6 * time.Hour, 12 * time.Hour, 24 * time.Hour,
 }
 
-func (q BoardQuery) board(s *state.State, rows int) (Board, error) {
+func (q BoardQuery) board(s *state.Reader, rows int) (Board, error) {
 	from, until := cmp.Or(q.Since, q.Now), q.Until
 	if until.IsZero() {
 		if until = from.Add(24 * time.Hour); s.Calendar().Horizon() > from.UnixMicro() {
@@ -106,7 +106,7 @@ type TimedSlot struct {
 }
 
 // Matrix returns that of one link.
-func Matrix(s *state.State, l topology.Link, q BoardQuery) (*LinkMatrix, error) {
+func Matrix(s *state.Reader, l topology.Link, q BoardQuery) (*LinkMatrix, error) {
 	board, err := q.board(s, s.Graph.Slices(l))
 	if err != nil {
 		return nil, err
@@ -162,13 +162,13 @@ type HeavyBlock struct {
 }
 
 // Loads returns the board of all links.
-func Loads(s *state.State, q BoardQuery) (*LoadBoard, error) {
+func Loads(s *state.Reader, q BoardQuery) (*LoadBoard, error) {
 	board, err := q.board(s, len(s.Graph.Links))
 	if err != nil {
 		return nil, err
 	}
 	b := &LoadBoard{Board: board, HeavyLoad: s.Policy.Bookings.HeavyLoad, Links: []LinkLoad{}, Heavy: []HeavyBlock{}}
-	timeline, period := s.Timeline().LoadAll(), board.period()
+	timeline, period := s.Timeline(), board.period()
 	for l := range topology.Link(len(s.Graph.Links)) {
 		holds := timeline.OnLink(nil, l, period.From, period.To)
 		b.Links = append(b.Links, LinkLoad{s.Graph.Ref(l), b.peaks(holds, s.Graph.Slices(l))})

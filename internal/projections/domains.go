@@ -47,7 +47,7 @@ type AbstractLink struct {
 }
 
 // WholeView adds to a state's view what its domains advertise of themselves.
-func WholeView(s *state.State, whole *twin.View) *DomainView {
+func WholeView(s *state.Reader, whole *twin.View) *DomainView {
 	v := &DomainView{View: *whole}
 	if s.Graph.Partition.IsDivided() || len(s.Graph.Domains) > 0 {
 		v.Domains = summarize(s)
@@ -55,7 +55,7 @@ func WholeView(s *state.State, whole *twin.View) *DomainView {
 	return v
 }
 
-func summarize(s *state.State) []DomainSummary {
+func summarize(s *state.Reader) []DomainSummary {
 	g, all := s.Graph, []DomainSummary{}
 	for i, d := range g.Partition.Domains {
 		summary := DomainSummary{Name: d.Name, Capabilities: append([]string{}, d.Capabilities...), Borders: []string{}}
@@ -69,7 +69,7 @@ func summarize(s *state.State) []DomainSummary {
 }
 
 // SeenView returns what a sight shows of a state's view. It has no hash, which covers the whole network.
-func SeenView(sight *domains.Sight, s *state.State, whole *twin.View) *DomainView {
+func SeenView(sight *domains.Sight, s *state.Reader, whole *twin.View) *DomainView {
 	v := &DomainView{Domain: sight.Domain(), Domains: []DomainSummary{}, AbstractLinks: []AbstractLink{}, View: twin.View{
 		Branch: whole.Branch, Seq: whole.Seq, Time: whole.Time, Grid: whole.Grid, Modes: whole.Modes, Reach: whole.Reach,
 		Nodes: append([]events.Node{}, sight.Network(s.Graph.Network).Nodes...),
@@ -95,7 +95,7 @@ func SeenView(sight *domains.Sight, s *state.State, whole *twin.View) *DomainVie
 	return v
 }
 
-func abstractLinks(s *state.State, d topology.Domain, name string) (links []AbstractLink) {
+func abstractLinks(s *state.Reader, d topology.Domain, name string) (links []AbstractLink) {
 	for _, l := range domains.Advert(s, d).Links {
 		if free := l.Free.And(l.FreeBack); l.ID == "" {
 			links = append(links, AbstractLink{fmt.Sprintf("%s~%s.%d", l.A, l.B, l.Choice+1), name, l.A, l.B, l.KM, free.Count(), free.Runs()})

@@ -69,7 +69,7 @@ func saving(u energy.Use) float64 {
 func drawOf(u energy.Use) Draw { return Draw{u.Actual.Total(), u.AllOn.Total()} }
 
 // PowerOf returns what a state draws.
-func PowerOf(s *state.State) *Power {
+func PowerOf(s *state.Reader) *Power {
 	m := energy.NewMeter(s, s.Time)
 	p := &Power{
 		Seq: s.Seq, Time: s.Time, Reserve: state.ReserveText(s.Reserve()), Auto: s.Policy.Power.Reserve == state.AutoReserve,
@@ -141,7 +141,6 @@ func usedOf(actual, allOn float64) Used { return Used{energy.KWh(actual), energy
 
 // EnergyFold folds a period's events into its Energy.
 type EnergyFold struct {
-	state  *state.State
 	meter  *energy.Meter
 	report Energy
 	// steps is how many the series will have. The one under way began at stepStart, with stepJoules drawn.
@@ -150,11 +149,10 @@ type EnergyFold struct {
 	stepJoules energy.Use
 }
 
-// NewEnergyFold begins with the state before the period's first event, which it goes on to change,
-// and the late starts before that event.
-func NewEnergyFold(s *state.State, late []energy.LateStart, since, until time.Time, steps int) *EnergyFold {
+// NewEnergyFold begins with the state before the period's first event, and the late starts before that event.
+func NewEnergyFold(s *state.Reader, late []energy.LateStart, since, until time.Time, steps int) *EnergyFold {
 	f := &EnergyFold{
-		state: s, meter: energy.NewMeter(s, since), steps: int(min(int64(steps), until.Sub(since).Microseconds())), stepStart: since,
+		meter: energy.NewMeter(s, since), steps: int(min(int64(steps), until.Sub(since).Microseconds())), stepStart: since,
 		report: Energy{Since: since, Until: until, Nodes: []NodeEnergy{}, Services: []ServiceEnergy{}, Series: []DrawAt{}},
 	}
 	f.meter.BillServices()
@@ -164,15 +162,8 @@ func NewEnergyFold(s *state.State, late []energy.LateStart, since, until time.Ti
 	return f
 }
 
-// Add takes the next event.
-func (f *EnergyFold) Add(e events.Event) error {
-	f.endSteps(e.Time)
-	if err := f.state.Replay(e); err != nil {
-		return err
-	}
-	f.meter.Add(e)
-	return nil
-}
+func (f *EnergyFold) Before(e events.Event) { f.endSteps(e.Time) }
+func (f *EnergyFold) After(e events.Event)  { f.meter.Add(e) }
 
 func (f *EnergyFold) endSteps(by time.Time) {
 	r := &f.report

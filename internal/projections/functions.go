@@ -29,7 +29,7 @@ type FunctionUse struct {
 
 // Functions lists the functions by name, and each one's hosts in the network's order. The degrees of
 // aggregation are those for the chains that are in service.
-func Functions(s *state.State) *FunctionReport {
+func Functions(s *state.Reader) *FunctionReport {
 	holders := map[[2]string][]string{}
 	var inService [][]events.Stage
 	for _, svc := range s.ServicesWhere(func(svc *state.Service) bool { return svc.Terms != nil && svc.Terms.Chain != nil }) {

@@ -42,7 +42,7 @@ func footprintOf(p state.Placement, oneWay bool) Footprint {
 }
 
 // CompareMulticast compares the service that has an id, or if that is empty every multicast.
-func CompareMulticast(s *state.State, id string) (*MulticastComparison, error) {
+func CompareMulticast(s *state.Reader, id string) (*MulticastComparison, error) {
 	if id != "" {
 		if svc, err := s.FindService(id); err != nil {
 			return nil, err
@@ -50,8 +50,7 @@ func CompareMulticast(s *state.State, id string) (*MulticastComparison, error) {
 			return nil, events.Invalidf("%s is no multicast", id)
 		}
 	}
-	c, empty := &MulticastComparison{Services: []MulticastRow{}}, s.Scratch()
-	empty.Spectrum = s.Graph.EmptySpectrum()
+	c, empty := &MulticastComparison{Services: []MulticastRow{}}, s.Unloaded()
 	for _, svc := range s.ServicesWhere(func(svc *state.Service) bool { return svc.Shape == events.Trees && (id == "" || svc.ID == id) }) {
 		row := compareMulticast(s, empty, svc)
 		c.Services = append(c.Services, row)
@@ -61,7 +60,7 @@ func CompareMulticast(s *state.State, id string) (*MulticastComparison, error) {
 	return c, nil
 }
 
-func compareMulticast(s, empty *state.State, svc *state.Service) MulticastRow {
+func compareMulticast(s, empty *state.Reader, svc *state.Service) MulticastRow {
 	row, without := MulticastRow{ID: svc.ID}, s.Scratch()
 	r := &lighttree.Request{Demand: svc.Demand, Separate: true}
 	for i, lp := range svc.Lightpaths {
@@ -77,7 +76,7 @@ func compareMulticast(s, empty *state.State, svc *state.Service) MulticastRow {
 		}
 	}
 	row.Destinations, r.NewTrees = len(r.Destinations), len(r.Destinations)
-	_, refusal := lighttree.Place(without, r)
+	_, refusal := lighttree.Place(without.Reader, r)
 	row.SeparateFits = refusal == nil
 	return row
 }

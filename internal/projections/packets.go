@@ -44,7 +44,7 @@ type IPFlow struct {
 }
 
 // IP returns the layer as it is at a time, which is not before the state's.
-func IP(s *state.State, now time.Time) *IPLayer {
+func IP(s *state.Reader, now time.Time) *IPLayer {
 	load, planned := s.IP().Now(s.ServedGbps, now), s.IP().Planned(s.ServedGbps, now)
 	v := &IPLayer{Seq: s.Seq, Time: now, Routers: append([]string{}, load.Routers...), Links: []IPLink{}, Flows: []IPFlow{}, LostGbps: load.TotalLost()}
 	for i, l := range load.Links {

@@ -25,13 +25,13 @@ type Sample struct {
 type Series struct {
 	Samples []Sample `json:"samples"`
 
-	state *state.State
+	state *state.Reader
 	due   []time.Time
 	tally events.Tally
 }
 
-// NewSeries starts from the state before the period, which it goes on to change.
-func NewSeries(s *state.State, since, until time.Time, steps int) *Series {
+// NewSeries starts from the state before the period. It is a Fold over that state.
+func NewSeries(s *state.Reader, since, until time.Time, steps int) *Series {
 	series := &Series{state: s}
 	// In microseconds, as a Duration holds under 300 years.
 	for step := range steps {
@@ -44,14 +44,13 @@ func NewSeries(s *state.State, since, until time.Time, steps int) *Series {
 	return series
 }
 
-// Add takes the next event.
-func (s *Series) Add(e events.Event) error {
+func (s *Series) Before(e events.Event) {
 	for len(s.due) > 0 && s.due[0].Before(e.Time) {
 		s.sample()
 	}
-	kernel.Count(&s.tally, e.Data)
-	return s.state.Replay(e)
 }
+
+func (s *Series) After(e events.Event) { kernel.Count(&s.tally, e.Data) }
 
 // Finish takes the samples that follow the last event.
 func (s *Series) Finish() {

@@ -29,7 +29,7 @@ type HardwareCost struct {
 }
 
 // CompareSplitHardware works out both costs, whichever kind the services have.
-func CompareSplitHardware(s *state.State, multiFlowPrice float64) *SplitCosts {
+func CompareSplitHardware(s *state.Reader, multiFlowPrice float64) *SplitCosts {
 	c, lightpaths := &SplitCosts{BreakEvenPrice: 1}, 0
 	guard := s.PartGuard(&state.Demand{Slices: events.MaxSlices})
 	for svc := range s.All() {

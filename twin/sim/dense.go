@@ -11,7 +11,7 @@ import (
 // dense is the player for runs in which nothing needs a name. It allocates nothing once the
 // load is steady.
 type dense struct {
-	state      *state.State
+	state      *state.Tx
 	arrivals   *arrivals
 	departures calendar
 	routes     fixedRoutes
@@ -35,21 +35,24 @@ func newFixedRoutes(named [][]string, g *topology.Graph) (fixedRoutes, error) {
 	return fixed, nil
 }
 
-func newDense(s *state.State, a *arrivals, routes fixedRoutes) *dense {
+func newDense(s *state.Tx, a *arrivals, routes fixedRoutes) *dense {
+	if kernel.OnlyPlaces(s.Reader) && !s.Policy.CountsNeighbours() {
+		s.ForgetOccupants()
+	}
 	return &dense{s, a, newCalendar(a.gap, a.holding), routes}
 }
 
 func (d *dense) play(requests int64, t *tally) error {
 	var a arrival
 	var wish rmsa.Wish
-	onlyPlaces := kernel.OnlyPlaces(d.state)
+	onlyPlaces := kernel.OnlyPlaces(d.state.Reader)
 	for n := range requests {
 		d.arrivals.next(&a)
 		for _, ended := range d.departures.due(a.at) {
 			d.state.Release(ended.service)
 		}
 		if n == 0 {
-			t.sample(d.state)
+			t.sample(d.state.Reader)
 		}
 		if wish.Seed = a.seed; len(d.routes) > 0 {
 			wish.Routes = d.routes[[2]topology.Node{a.demand.From, a.demand.To}]
@@ -57,7 +60,7 @@ func (d *dense) play(requests int64, t *tally) error {
 		var p state.Placement
 		var reason events.Reason
 		if onlyPlaces {
-			p, reason = rmsa.Place(d.state, &a.demand, &wish)
+			p, reason = rmsa.Place(d.state.Reader, &a.demand, &wish)
 		} else {
 			p, reason = d.admit(&a.demand, &wish, t)
 		}
@@ -73,7 +76,7 @@ func (d *dense) play(requests int64, t *tally) error {
 
 // admit makes the moves that a request needs.
 func (d *dense) admit(demand *state.Demand, wish *rmsa.Wish, t *tally) (state.Placement, events.Reason) {
-	p, moves, reason := kernel.Admit(d.state, demand, wish)
+	p, moves, reason := kernel.Admit(d.state.Reader, demand, wish)
 	for _, m := range moves {
 		d.state.Retune(m)
 		t.moves++

@@ -68,7 +68,7 @@ func (n *named) play(requests int64, t *tally) error {
 		}
 		if o != nil {
 			if done++; done == 1 {
-				t.sample(n.runner.State)
+				t.sample(n.runner.State.Reader)
 			}
 		}
 		if err := n.playRow(row, o); err != nil {

@@ -35,7 +35,7 @@ type pooled struct {
 }
 
 func newPooled(d *dense) *pooled {
-	fixed := energy.NewMeter(d.state, epoch).Watts()
+	fixed := energy.NewMeter(d.state.Reader, epoch).Watts()
 	fixed.Actual.Transponders = 0
 	p := &pooled{dense: d, fixed: fixed, since: make([]micros, d.state.PoolCount()), last: -1}
 	p.placer.Visit = func(pool int) { p.catchUp(pool, p.now) }
@@ -51,7 +51,7 @@ func (p *pooled) play(requests int64, t *tally) error {
 			p.last, p.regeneratorsSince, p.since = a.at, a.at, slices.Repeat([]micros{a.at}, len(p.since))
 		}
 		if p.release(a.at); n == 0 {
-			t.sample(p.state)
+			t.sample(p.state.Reader)
 		}
 		if wish.Seed = a.seed; len(p.routes) > 0 {
 			wish.Routes = p.routes[[2]topology.Node{a.demand.From, a.demand.To}]
@@ -77,9 +77,9 @@ func (p *pooled) admit(a *arrival, wish *rmsa.Wish, t *tally) ([]state.Leg, even
 	s := p.state
 	if s.Graph.Opaque {
 		p.now = a.at
-		return p.placer.Place(s, &a.demand, wish, opaque.Of(a.high))
+		return p.placer.Place(s.Reader, &a.demand, wish, opaque.Of(a.high))
 	}
-	placement, moves, reason := kernel.Admit(s, &a.demand, wish)
+	placement, moves, reason := kernel.Admit(s.Reader, &a.demand, wish)
 	if reason != "" {
 		return nil, reason
 	}
@@ -131,14 +131,14 @@ func (p *pooled) release(now micros) {
 
 // settle goes by the time that a recording of the run has, so that both draw the same wake-ups.
 func (p *pooled) settle(i int, high bool, now micros) {
-	if pool := p.state.Pool(i); pool != nil {
+	if pool := p.state.EditPool(i); pool != nil {
 		p.state.Settle(i, pool, p.state.InUse(i), high, epochMicros+now, nil)
 	}
 }
 
 // catchUp ends a pool's wake-ups that are due, and counts its energy, up to a time.
 func (p *pooled) catchUp(i int, now micros) {
-	s, pool := p.state, p.state.Pool(i)
+	s, pool := p.state, p.state.EditPool(i)
 	elapse := func(to micros) float64 {
 		lapse := seconds(to-p.since[i]) * float64(s.PoolEnds())
 		p.since[i] = to

@@ -22,7 +22,7 @@ type experiment struct {
 	runs  int
 	loads []float64
 	// starts has the empty network under each policy. Its clones share the routes that they find.
-	starts []*state.State
+	starts []*state.Reader
 	routes fixedRoutes
 	mix    *mix
 	offers []*offer // by row of a history
@@ -48,7 +48,7 @@ func prepare(sc *Scenario) (*experiment, error) {
 			return nil, err
 		}
 		putToSleep(s)
-		x.starts = append(x.starts, s)
+		x.starts = append(x.starts, s.Reader)
 	}
 	if t, g := &sc.Traffic, x.starts[0].Graph; t.isHistory() {
 		x.mix, x.offers = classify(t.Rows, g)
@@ -65,7 +65,7 @@ func prepare(sc *Scenario) (*experiment, error) {
 }
 
 // applyMapping gives the routes behind abstract links to a state that a run starts from.
-func applyMapping(s *state.State, mapping []events.DomainMapping) error {
+func applyMapping(s *state.Tx, mapping []events.DomainMapping) error {
 	if len(mapping) == 0 {
 		return nil
 	}
@@ -84,7 +84,7 @@ var errFixedRoutes = invalid("routes", "cannot be fixed in a run with failures, 
 // planner must.
 func (x *experiment) needsNames() bool {
 	return x.Failures != nil || x.Traffic.isHistory() || x.Traffic.Protected > 0 || len(x.Traffic.kinds()) > 0 ||
-		slices.ContainsFunc(x.starts, func(s *state.State) bool {
+		slices.ContainsFunc(x.starts, func(s *state.Reader) bool {
 			// An opaque network has one kind of request, which pooled knows.
 			return s.Policy.Compaction.IsTriggered() || s.Policy.Power.Reserve == state.AutoReserve || !kernel.AdmitsAlone(s) && !s.Graph.Opaque
 		})
@@ -106,7 +106,7 @@ func (x *experiment) player(ctx context.Context, c cell, run int, own *outside.L
 		n.own = own
 		return n
 	}
-	d := newDense(x.starts[c.policy].Clone(), x.arrivals(c, run), x.routes)
+	d := newDense(state.Begin(x.starts[c.policy]), x.arrivals(c, run), x.routes)
 	if d.state.CountsTransponders() {
 		return newPooled(d)
 	}
@@ -118,7 +118,7 @@ func (x *experiment) arrivals(c cell, run int) *arrivals {
 }
 
 func (x *experiment) named(ctx context.Context, c cell, run int) *named {
-	s, start := x.starts[c.policy].Clone(), epoch
+	s, start := state.Begin(x.starts[c.policy]), epoch
 	n := &named{ctx: ctx, down: map[string]bool{}}
 	n.runner.State, n.runner.Emit = s, n.observe
 	if x.Traffic.isHistory() {
@@ -131,8 +131,8 @@ func (x *experiment) named(ctx context.Context, c cell, run int) *named {
 		}
 		n.source = x.Traffic.VNets.inBatches(n)
 	}
-	if s.CountsTransponders() || hasStandby(s) || !kernel.AdmitsAlone(s) || len(x.Traffic.kinds()) > 0 || x.Traffic.isHistory() {
-		n.meter = energy.NewMeter(s, start)
+	if s.CountsTransponders() || hasStandby(s.Reader) || !kernel.AdmitsAlone(s.Reader) || len(x.Traffic.kinds()) > 0 || x.Traffic.isHistory() {
+		n.meter = energy.NewMeter(s.Reader, start)
 	}
 	if x.Failures != nil {
 		n.failures = newFailures(x.Failures, s.Graph, start, stream(valueOr(x.Seed, 1), run, failureStream))

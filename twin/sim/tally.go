@@ -54,7 +54,7 @@ func (t *tally) refuse(o *offer, reason events.Reason) {
 }
 
 // sample looks at the spectrum as a request finds it. Poisson arrivals see time averages.
-func (t *tally) sample(s *state.State) {
+func (t *tally) sample(s *state.Reader) {
 	t.samples++
 	t.used += s.Load()
 	t.scatter += s.Fragmentation()

@@ -59,9 +59,9 @@ func (t *Transponders) settings() events.Settings {
 }
 
 // putToSleep gives an empty network's pools their reserve, as setting the policy does on a server.
-func putToSleep(s *state.State) {
+func putToSleep(s *state.Tx) {
 	for i := range s.PoolCount() {
-		if p := s.Pool(i); p != nil {
+		if p := s.EditPool(i); p != nil {
 			s.Settle(i, p, 0, false, 0, nil)
 		}
 	}
@@ -101,12 +101,12 @@ func (u *energyUsed) add(sign float64, joules energy.Use) {
 	u.Joules = energy.Use{Actual: u.Joules.Actual.Plus(sign, joules.Actual), AllOn: u.Joules.AllOn.Plus(sign, joules.AllOn)}
 }
 
-func hasStandby(s *state.State) bool {
+func hasStandby(s *state.Reader) bool {
 	return slices.ContainsFunc(s.Graph.Links, func(l events.Link) bool { return l.Standby })
 }
 
 // power returns nil where nothing sleeps or regenerates.
-func (s sample) power(start *state.State) *Power {
+func (s sample) power(start *state.Reader) *Power {
 	var sum energyUsed
 	for _, t := range s {
 		sum.add(+1, t.energy.Joules)

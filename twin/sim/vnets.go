@@ -109,7 +109,7 @@ func (b *batched) release() {
 		return
 	}
 	// An error comes again when the player plays the rows, and ends the run there.
-	if order, err := kernel.OrderBatch(b.player.runner.State, now, requests); err == nil {
+	if order, err := kernel.OrderBatch(b.player.runner.State.Reader, now, requests); err == nil {
 		arrived := slices.Clone(b.ready)
 		for turn, i := range order {
 			b.ready[turn] = arrived[i]

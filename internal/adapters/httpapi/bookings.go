@@ -71,7 +71,7 @@ func optionalTime(text string) (time.Time, error) {
 	return at, nil
 }
 
-func (a *api) board(ctx context.Context, in *OnBoard) (s *state.State, q projections.BoardQuery, err error) {
+func (a *api) board(ctx context.Context, in *OnBoard) (s *state.Reader, q projections.BoardQuery, err error) {
 	var step events.Duration
 	if in.Step != "" {
 		if err = step.UnmarshalText([]byte(in.Step)); err == nil && step < events.Duration(time.Microsecond) {

@@ -22,7 +22,7 @@ func orBound[In, Out any](whole, bound func(context.Context, *In) (Out, error)) 
 }
 
 // sight returns what the caller's domain sees of a branch.
-func (a *api) sight(ctx context.Context, branch, at string) (*domains.Sight, *state.State, error) {
+func (a *api) sight(ctx context.Context, branch, at string) (*domains.Sight, *state.Reader, error) {
 	s, err := a.Engine.State(ctx, branch, events.Point(at))
 	if err != nil {
 		return nil, nil, err
@@ -32,7 +32,7 @@ func (a *api) sight(ctx context.Context, branch, at string) (*domains.Sight, *st
 }
 
 // ownLink returns the id of a link that has an end in the sight's domain.
-func ownLink(sight *domains.Sight, s *state.State, text string) (string, error) {
+func ownLink(sight *domains.Sight, s *state.Reader, text string) (string, error) {
 	l, err := sight.FindLink(func(g *topology.Graph) (topology.Link, error) { return g.ParseLink(text) })
 	if err != nil {
 		return "", err

@@ -34,7 +34,7 @@ type mappingInput struct {
 
 func (a *api) mappingRoutes() {
 	stateRoute(a, get("mapping.show", "mapping", "The route behind each abstract link"),
-		func(s *state.State, _ *AtPoint) (*green.View, error) { return green.Show(s), nil })
+		func(s *state.Reader, _ *AtPoint) (*green.View, error) { return green.Show(s), nil })
 	commandRoute[events.SetMapping, events.Ack](a, post("mapping.set", "mapping", "Set the routes behind some domains' abstract links"))
 	route(a, post("mapping.solve", "mapping/solve", "Choose and set the routes behind abstract links, trading load against power"), a.solveMapping)
 }

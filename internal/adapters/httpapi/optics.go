@@ -21,7 +21,7 @@ func (a *api) opticsRoutes() {
 	stateRoute(a, get("qot.estimate", "qot", "A path's OSNR and GSNR under the design load, with its degradations"), estimatePath)
 }
 
-func estimatePath(s *state.State, in *pathQuery) (_ *qot.PathReport, err error) {
+func estimatePath(s *state.Reader, in *pathQuery) (_ *qot.PathReport, err error) {
 	var via []string
 	if in.Route != "" {
 		if via, err = commalist.Split(in.Route); err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"flextwin/events"
+	"flextwin/internal/projections"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
@@ -23,7 +24,7 @@ func (in *AtPoint) point() *AtPoint { return in }
 
 func present(branch string) *AtPoint { return &AtPoint{OnBranch: OnBranch{branch}} }
 
-func (a *api) stateAt(ctx context.Context, in *AtPoint) (*state.State, error) {
+func (a *api) stateAt(ctx context.Context, in *AtPoint) (*state.Reader, error) {
 	return a.Engine.State(ctx, in.Branch, events.Point(in.At))
 }
 
@@ -31,7 +32,7 @@ func (a *api) stateAt(ctx context.Context, in *AtPoint) (*state.State, error) {
 func stateRoute[In, Out any, P interface {
 	*In
 	point() *AtPoint
-}](a *api, op huma.Operation, answer func(*state.State, *In) (Out, error)) {
+}](a *api, op huma.Operation, answer func(*state.Reader, *In) (Out, error)) {
 	route(a, op, func(ctx context.Context, in *In) (out Out, err error) {
 		s, err := a.stateAt(ctx, P(in).point())
 		if err != nil {
@@ -42,7 +43,7 @@ func stateRoute[In, Out any, P interface {
 }
 
 // moment returns a state with its time, which on a running clock is later than its last event.
-func (a *api) moment(ctx context.Context, in *AtPoint) (*state.State, time.Time, error) {
+func (a *api) moment(ctx context.Context, in *AtPoint) (*state.Reader, time.Time, error) {
 	s, err := a.stateAt(ctx, in)
 	if err != nil {
 		return nil, time.Time{}, err
@@ -76,10 +77,10 @@ func (a *api) span(ctx context.Context, in *Period) (b *engine.Branch, after, th
 
 // stretch is a period of a branch's past, with the state before it.
 type stretch struct {
-	state        *state.State
+	state        *state.Reader
 	since, until time.Time
-	// scan goes through its events.
-	scan func(func(events.Event) error) error
+	// replay takes the state through the period.
+	replay func(projections.Fold) error
 }
 
 func (a *api) stretch(ctx context.Context, in *Period) (*stretch, error) {
@@ -98,11 +99,20 @@ func (a *api) stretch(ctx context.Context, in *Period) (*stretch, error) {
 		until = now
 	}
 	s, err := a.Engine.State(ctx, in.Branch, events.AtSeq(after))
-	return &stretch{s, since, kernel.Later(since, until), func(visit func(events.Event) error) error {
+	if err != nil {
+		return nil, err
+	}
+	tx := state.Begin(s)
+	return &stretch{tx.Reader, since, kernel.Later(since, until), func(fold projections.Fold) error {
 		read := jobs.Step(ctx, "reading the period", through-after)
 		return engine.ScanEvents(ctx, a.Store, b, after, through, func(e events.Event) error {
 			read.Add(1)
-			return visit(e)
+			fold.Before(e)
+			err := tx.Replay(e)
+			if err == nil {
+				fold.After(e)
+			}
+			return err
 		})
-	}}, err
+	}}, nil
 }

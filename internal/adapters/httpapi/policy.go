@@ -14,7 +14,7 @@ type policyKeyList struct {
 
 func (a *api) policyRoutes() {
 	commandRoute[events.SetPolicy, events.PolicyResult](a, operation(http.MethodPatch, "policy.set", "policy", "Change some policy keys"))
-	stateRoute(a, get("policy.show", "policy", "Every policy key with its value"), func(s *state.State, _ *AtPoint) (events.PolicyResult, error) {
+	stateRoute(a, get("policy.show", "policy", "Every policy key with its value"), func(s *state.Reader, _ *AtPoint) (events.PolicyResult, error) {
 		return events.PolicyResult{Ack: events.OK(s.Seq), Policy: s.Policy.Settings()}, nil
 	})
 	route(a, get("policy.keys", "/v1/policy-keys", "Every policy key with its default, and what it takes"),

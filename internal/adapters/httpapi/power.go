@@ -18,7 +18,7 @@ import (
 
 func (a *api) powerRoutes() {
 	stateRoute(a, get("power.show", "power", "What the network draws, and which transponders sleep"),
-		func(s *state.State, _ *AtPoint) (*projections.Power, error) { return projections.PowerOf(s), nil })
+		func(s *state.Reader, _ *AtPoint) (*projections.Power, error) { return projections.PowerOf(s), nil })
 	route(a, get("power.energy", "power/energy", "A period's kWh by kind of equipment, node and service, beside those with all on"), a.energy)
 	route(a, get("power.advise", "power/advice", "The fewest idle transponders that meet a blocking target"), a.adviseReserve)
 }
@@ -39,7 +39,7 @@ func (a *api) energy(ctx context.Context, in *energyQuery) (*projections.Energy,
 		return nil, err
 	}
 	fold := projections.NewEnergyFold(past.state, late, past.since, past.until, in.Steps)
-	if err := past.scan(fold.Add); err != nil {
+	if err := past.replay(fold); err != nil {
 		return nil, err
 	}
 	return fold.Finish(in.Limit), nil
@@ -47,7 +47,7 @@ func (a *api) energy(ctx context.Context, in *energyQuery) (*projections.Energy,
 
 // lateStarts returns those that may reach beyond a state of the past. They came after the last command
 // before it, since what is due is carried out before any command.
-func (a *api) lateStarts(ctx context.Context, branch string, s *state.State) (late []energy.LateStart, err error) {
+func (a *api) lateStarts(ctx context.Context, branch string, s *state.Reader) (late []energy.LateStart, err error) {
 	if s.ServicesWhere(func(svc *state.Service) bool { return !svc.Start.IsZero() }) == nil {
 		return nil, nil
 	}
@@ -119,11 +119,7 @@ func (a *api) measure(ctx context.Context, in *Period) (network *reserve.Network
 		return nil, traffic, err
 	}
 	seen := state.NewTraffic(past.state, past.since)
-	err = past.scan(func(e events.Event) error {
-		err := past.state.Replay(e)
-		seen.Note(past.state, e)
-		return err
-	})
+	err = past.replay(projections.AfterEach(func(e events.Event) { seen.Note(past.state, e) }))
 	switch {
 	case err != nil:
 	case !past.state.HasPools():

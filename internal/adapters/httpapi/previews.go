@@ -10,6 +10,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 )
 
 // Trial is the input of every route that can say what it would do, and be held to that.
@@ -53,7 +54,7 @@ func rehearse[C events.Command, Result any](ctx context.Context, a *api, branch 
 		}
 		seq = s.Seq
 		jobs.Step(ctx, "trying it on a copy", 1)
-		return decide(&kernel.Runner{State: s, Emit: func(events.Event) error { return ctx.Err() }}, now, "", c)
+		return decide(&kernel.Runner{State: state.Begin(s), Emit: func(events.Event) error { return ctx.Err() }}, now, "", c)
 	})
 	if err != nil {
 		return result, 0, err

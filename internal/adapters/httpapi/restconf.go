@@ -48,7 +48,7 @@ type tapiBranch struct {
 	commanding Commanding
 }
 
-func (b tapiBranch) State(ctx context.Context, at events.Point) (*state.State, error) {
+func (b tapiBranch) State(ctx context.Context, at events.Point) (*state.Reader, error) {
 	return b.api.Engine.State(ctx, b.name, at)
 }
 

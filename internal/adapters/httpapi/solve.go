@@ -157,7 +157,7 @@ func checkSearch(timeLimit events.Duration, maxSize int) error {
 }
 
 // beginSearch returns the state to plan on, unless the search would be in vain.
-func (a *api) beginSearch(ctx context.Context, in *Search, into string, needsSolver bool) (*state.State, error) {
+func (a *api) beginSearch(ctx context.Context, in *Search, into string, needsSolver bool) (*state.Reader, error) {
 	if into != "" {
 		if err := callOf(ctx).caller.May("branch.create"); err != nil {
 			return nil, err
@@ -179,7 +179,7 @@ func tools(progress func(exact.Goal, milp.Progress)) solve.Tools {
 
 // fork makes a branch at the event that was planned on, and carries the answer out there. If that
 // fails, no branch is left.
-func (a *api) fork(ctx context.Context, in *Search, problem string, given *state.State, name string, report *solve.Report) error {
+func (a *api) fork(ctx context.Context, in *Search, problem string, given *state.Reader, name string, report *solve.Report) error {
 	steps, err := report.Steps()
 	if err != nil {
 		return err

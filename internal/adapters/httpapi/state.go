@@ -22,11 +22,11 @@ type splitQuery struct {
 func (a *api) stateRoutes() {
 	route(a, get("state.show", "state", "The links, services and lightpaths"), a.state)
 	stateRoute(a, get("function.list", "functions", "The nodes' functions with who uses them, and how far each domain is aggregated"),
-		func(s *state.State, _ *AtPoint) (*projections.FunctionReport, error) {
+		func(s *state.Reader, _ *AtPoint) (*projections.FunctionReport, error) {
 			return projections.Functions(s), nil
 		})
 	stateRoute(a, get("split.compare", "split", "What split services cost with a transponder for each part, and with multi-flow transponders"),
-		func(s *state.State, in *splitQuery) (*projections.SplitCosts, error) {
+		func(s *state.Reader, in *splitQuery) (*projections.SplitCosts, error) {
 			return projections.CompareSplitHardware(s, in.Price), nil
 		})
 }

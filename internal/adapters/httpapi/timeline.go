@@ -31,7 +31,7 @@ func (a *api) series(ctx context.Context, in *seriesQuery) (*projections.Series,
 		return nil, err
 	}
 	series := projections.NewSeries(past.state, past.since, past.until, in.Steps)
-	if err := past.scan(series.Add); err != nil {
+	if err := past.replay(series); err != nil {
 		return nil, err
 	}
 	series.Finish()

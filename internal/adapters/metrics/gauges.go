@@ -23,7 +23,7 @@ type Sources struct {
 	Lags  func(context.Context) ([]projections.Lag, error)
 	// Relayed returns the last event of a branch that JetStream has.
 	Relayed func(ctx context.Context, branch string) (int64, error)
-	State   func(ctx context.Context, branch string, at events.Point) (*state.State, error)
+	State   func(ctx context.Context, branch string, at events.Point) (*state.Reader, error)
 	Stalls  func() []engine.Stall
 	Jobs    func() []jobs.Status
 }

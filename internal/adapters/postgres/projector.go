@@ -19,7 +19,7 @@ import (
 // not say at what rate it leaves a service.
 type projector struct {
 	branchID int64
-	state    *state.State
+	state    *state.Tx
 	uptime   *uptime.Tracker
 	// head is the hash of the last event that it has folded, if any.
 	head events.Hash
@@ -36,7 +36,7 @@ func (s *Store) newProjector(ctx context.Context, branchID int64, b *engine.Bran
 	if err != nil {
 		return nil, err
 	}
-	return &projector{branchID: branchID, state: loaded, uptime: uptime.NewTracker(loaded, open)}, nil
+	return &projector{branchID: branchID, state: loaded, uptime: uptime.NewTracker(loaded.Reader, open)}, nil
 }
 
 // resumeProjector brings an idle projector, which may be nil, up to a cursor that another server

@@ -30,7 +30,7 @@ const (
 // Branch is what a request reads and writes.
 type Branch interface {
 	// State returns the state at a point, or the present one.
-	State(ctx context.Context, at events.Point) (*state.State, error)
+	State(ctx context.Context, at events.Point) (*state.Reader, error)
 	// Do carries out a command and reads its reply into result.
 	Do(ctx context.Context, c events.Command, result any) error
 }
@@ -157,7 +157,7 @@ func (x *exchange) reply(status int, body object) {
 	_ = json.NewEncoder(x).Encode(body) // the client has gone
 }
 
-func (x *exchange) state() (*state.State, error) {
+func (x *exchange) state() (*state.Reader, error) {
 	return x.branch.State(x.request.Context(), events.Point(x.query.Get("at")))
 }
 
@@ -231,7 +231,7 @@ func (x *exchange) removeService(uuidOrName string) error {
 	return nil
 }
 
-func findService(s *state.State, uuidOrName string) (id string, found bool) {
+func findService(s *state.Reader, uuidOrName string) (id string, found bool) {
 	if s.Service(uuidOrName) != nil {
 		return uuidOrName, true
 	}

@@ -36,8 +36,8 @@ type branch struct {
 	kernel.Runner
 }
 
-func (b *branch) State(context.Context, events.Point) (*state.State, error) {
-	return b.Runner.State.Clone(), nil
+func (b *branch) State(context.Context, events.Point) (*state.Reader, error) {
+	return b.Runner.State.Freeze(), nil
 }
 
 func (b *branch) Do(_ context.Context, c events.Command, result any) error {
@@ -48,7 +48,7 @@ func (b *branch) Do(_ context.Context, c events.Command, result any) error {
 	if p := kernel.Refusal(kernel.Outcome(decided)); p != nil {
 		return p
 	}
-	reply, _ := json.Marshal(kernel.Result(decided, b.Runner.State))
+	reply, _ := json.Marshal(kernel.Result(decided, b.Runner.State.Reader))
 	return json.Unmarshal(reply, result)
 }
 

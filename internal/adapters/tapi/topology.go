@@ -23,7 +23,7 @@ const (
 
 // builder turns a state into a context.
 type builder struct {
-	*state.State
+	*state.Reader
 	view *twin.View
 	// empty has free what is not off limits.
 	empty *spectrum.Map
@@ -34,8 +34,8 @@ type builder struct {
 
 // newContext returns the whole context: one topology with a node for each site, and one service
 // interface point for each node.
-func newContext(s *state.State) object {
-	b := &builder{State: s, view: s.View(""), empty: s.Graph.EmptySpectrum(), endPoints: map[port]list{}, held: map[port][]spectrum.Slot{}}
+func newContext(s *state.Reader) object {
+	b := &builder{Reader: s, view: s.View(""), empty: s.Graph.EmptySpectrum(), endPoints: map[port]list{}, held: map[port][]spectrum.Slot{}}
 	connectivity := b.connectivity()
 	g := s.Graph
 	links, linksAt := list{}, map[string][]topology.Link{}
@@ -98,7 +98,7 @@ func (b *builder) spectralCapacity(slots ...spectrum.Slot) object {
 }
 
 // gaps returns what is free in both directions of a link.
-func gaps(m *spectrum.Map, l topology.Link) []spectrum.Slot {
+func gaps(m *spectrum.View, l topology.Link) []spectrum.Slot {
 	there, back := l.Fibres()
 	return slices.Collect(m.Gaps(there, back))
 }
@@ -114,7 +114,7 @@ func (b *builder) link(l topology.Link) object {
 		"layer-protocol-name":      []string{photonic},
 		"direction":                "BIDIRECTIONAL",
 		"node-edge-point":          list{port{link.A, link.ID}.reference(), port{link.B, link.ID}.reference()},
-		"total-potential-capacity": b.spectralCapacity(gaps(b.empty, l)...),
+		"total-potential-capacity": b.spectralCapacity(gaps(&b.empty.View, l)...),
 		"available-capacity":       b.spectralCapacity(b.available(l)...),
 		"cost-characteristic":      list{{"cost-name": "length_km", "cost-value": strconv.FormatFloat(link.KM, 'f', -1, 64)}},
 		"latency-characteristic": list{{
@@ -136,7 +136,7 @@ func (b *builder) node(name string, links []topology.Link) (node, sip object) {
 	var ports list
 	var supportable, available []spectrum.Slot
 	for _, l := range links {
-		p, all, free := port{name, b.Graph.Links[l].ID}, gaps(b.empty, l), b.available(l)
+		p, all, free := port{name, b.Graph.Links[l].ID}, gaps(&b.empty.View, l), b.available(l)
 		ports = append(ports, b.edgePoint(p, p.link, b.IsUp(l), b.pool(p, all, free)))
 		supportable, available = append(supportable, all...), append(available, free...)
 	}

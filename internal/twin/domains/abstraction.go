@@ -48,7 +48,7 @@ type basis struct {
 	defrag bool
 }
 
-func basisOf(s *state.State, d topology.Domain) basis {
+func basisOf(s *state.Reader, d topology.Domain) basis {
 	b := basis{graph: s.Graph, k: linksPerPair(s), order: s.Policy.Order, defrag: offersDefrag(s.Graph, d)}
 	if s.Policy.Reach == state.ByGSNR {
 		b.optics = s.Optics
@@ -56,14 +56,14 @@ func basisOf(s *state.State, d topology.Domain) basis {
 	return b
 }
 
-func linksPerPair(s *state.State) int { return min(s.Policy.K, s.Policy.Broker.Links) }
+func linksPerPair(s *state.Reader) int { return min(s.Policy.K, s.Policy.Broker.Links) }
 
 func offersDefrag(g *topology.Graph, d topology.Domain) bool {
 	return slices.Contains(g.Partition.Domains[d].Capabilities, "defrag")
 }
 
 // follow brings the abstraction up to a state, which need not be the one that it followed before.
-func (a *abstraction) follow(s *state.State, d topology.Domain) {
+func (a *abstraction) follow(s *state.Reader, d topology.Domain) {
 	if a.graph != nil && a.graph != s.Graph && sameLayout(a.graph, s.Graph) {
 		a.graph = s.Graph
 	}
@@ -97,7 +97,7 @@ func sameLayout(a, b *topology.Graph) bool {
 	return a.Grid == b.Grid && reflect.DeepEqual(a.Nodes, b.Nodes) && reflect.DeepEqual(a.Links, b.Links)
 }
 
-func (a *abstraction) build(s *state.State, d topology.Domain) {
+func (a *abstraction) build(s *state.Reader, d topology.Domain) {
 	g, revision := s.Graph, a.revision+1
 	*a = abstraction{basis: basisOf(s, d), domain: d, seen: s.Spectrum.Clone(), built: revision, revision: revision}
 	own := g.Partition.Links(d)
@@ -128,14 +128,14 @@ func (a *abstraction) build(s *state.State, d topology.Domain) {
 	}
 }
 
-func (a *abstraction) add(s *state.State, route *topology.Route, name broker.Name) {
+func (a *abstraction) add(s *state.Reader, route *topology.Route, name broker.Name) {
 	l := abstract(s, route, name)
 	l.Place = len(a.links)
 	a.links, a.routes = append(a.links, l), append(a.routes, route)
 }
 
 // abstract returns all that others learn of a route.
-func abstract(s *state.State, route *topology.Route, name broker.Name) broker.Link {
+func abstract(s *state.Reader, route *topology.Route, name broker.Name) broker.Link {
 	from, to := s.Graph.RouteEnds(route)
 	name.A, name.B = s.Graph.Name(from), s.Graph.Name(to)
 	l := broker.Link{Name: name, KM: route.KM(), Cost: int64(math.Round(1000 * route.KM()))}
@@ -149,12 +149,12 @@ func abstract(s *state.State, route *topology.Route, name broker.Name) broker.Li
 	return l
 }
 
-func measure(l *broker.Link, s *state.State, route *topology.Route) {
+func measure(l *broker.Link, s *state.Reader, route *topology.Route) {
 	l.Free, l.FreeBack = s.Spectrum.Free(route.Forward()...), s.Spectrum.Free(route.Fibres(false)[route.Hops():]...)
 }
 
 // advert returns what has changed since a revision.
-func (a *abstraction) advert(s *state.State, since uint64) *broker.Advert {
+func (a *abstraction) advert(s *state.Reader, since uint64) *broker.Advert {
 	g := s.Graph
 	advert := &broker.Advert{Revision: a.revision, Whole: since < a.built || since > a.revision, ConverterCost: converterCost}
 	if d := &g.Partition.Domains[a.domain]; d.ConverterCount() > 0 {
@@ -179,7 +179,7 @@ func (a *abstraction) advert(s *state.State, since uint64) *broker.Advert {
 }
 
 // Advert returns all that a domain tells the others of itself.
-func Advert(s *state.State, d topology.Domain) *broker.Advert {
+func Advert(s *state.Reader, d topology.Domain) *broker.Advert {
 	var a abstraction
 	a.build(s, d)
 	return a.advert(s, 0)

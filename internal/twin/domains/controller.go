@@ -18,7 +18,7 @@ import (
 // Books is a controller's way to the twin, which the broker has no part in.
 type Books interface {
 	// Read calls a function with a state that has at least the domain's interior.
-	Read(func(*state.State) error) error
+	Read(func(*state.Reader) error) error
 	// Deposit hands in the domain's part of a path, and returns the key that stands for it.
 	Deposit(*Deposit) (key string, err error)
 }
@@ -60,8 +60,8 @@ func NewController(name string, books Books, epoch uint64) *Controller {
 	return c
 }
 
-func (c *Controller) read(fn func(*state.State, topology.Domain) error) error {
-	return c.books.Read(func(s *state.State) error {
+func (c *Controller) read(fn func(*state.Reader, topology.Domain) error) error {
+	return c.books.Read(func(s *state.Reader) error {
 		if c.kept.graph == s.Graph {
 			return fn(s, c.kept.domain)
 		}
@@ -75,7 +75,7 @@ func (c *Controller) read(fn func(*state.State, topology.Domain) error) error {
 
 // Advertise implements broker.Domain.
 func (c *Controller) Advertise(since uint64) (advert *broker.Advert, err error) {
-	err = c.read(func(s *state.State, d topology.Domain) error {
+	err = c.read(func(s *state.Reader, d topology.Domain) error {
 		c.kept.follow(s, d)
 		advert = c.kept.advert(s, since)
 		return nil
@@ -85,7 +85,7 @@ func (c *Controller) Advertise(since uint64) (advert *broker.Advert, err error) 
 
 // Connect implements broker.Domain.
 func (c *Controller) Connect(end string) (links []broker.Link, err error) {
-	err = c.read(func(s *state.State, d topology.Domain) error {
+	err = c.read(func(s *state.Reader, d topology.Domain) error {
 		node, own := ownNode(s.Graph, d, end)
 		if !own {
 			return errChanged
@@ -122,7 +122,7 @@ func borderRoute(g *topology.Graph, w broker.Way) *topology.Route {
 }
 
 // routeOf returns the route that a link stands for, in the direction in which it is taken, or nil.
-func routeOf(s *state.State, d topology.Domain, w broker.Way) *topology.Route {
+func routeOf(s *state.Reader, d topology.Domain, w broker.Way) *topology.Route {
 	g := s.Graph
 	if w.ID != "" {
 		return borderRoute(g, w)
@@ -143,7 +143,7 @@ func routeOf(s *state.State, d topology.Domain, w broker.Way) *topology.Route {
 
 // Test implements broker.Domain.
 func (c *Controller) Test(t *broker.Test) (first int, err error) {
-	err = c.read(func(s *state.State, d topology.Domain) error {
+	err = c.read(func(s *state.Reader, d topology.Domain) error {
 		first, _, err = defragment(s, d, t)
 		return err
 	})
@@ -152,7 +152,7 @@ func (c *Controller) Test(t *broker.Test) (first int, err error) {
 
 // defragment has the domain's own planner free a slot: it shifts where that is the policy's way, and
 // otherwise reallocates, also where the policy makes no room for other requests.
-func defragment(s *state.State, d topology.Domain, t *broker.Test) (int, []state.Move, error) {
+func defragment(s *state.Reader, d topology.Domain, t *broker.Test) (int, []state.Move, error) {
 	route := routeOf(s, d, t.Way)
 	if route == nil || route.Crosses() || !offersDefrag(s.Graph, d) {
 		return 0, nil, errChanged
@@ -176,13 +176,13 @@ func (c *Controller) Prepare(segment *broker.Segment) (key string, err error) {
 		return "", errNoTransit
 	}
 	var deposit Deposit
-	if err := c.read(func(s *state.State, d topology.Domain) error { return c.prepare(s, d, segment, &deposit) }); err != nil {
+	if err := c.read(func(s *state.Reader, d topology.Domain) error { return c.prepare(s, d, segment, &deposit) }); err != nil {
 		return "", err
 	}
 	return c.books.Deposit(&deposit)
 }
 
-func (c *Controller) prepare(s *state.State, d topology.Domain, segment *broker.Segment, deposit *Deposit) error {
+func (c *Controller) prepare(s *state.Reader, d topology.Domain, segment *broker.Segment, deposit *Deposit) error {
 	if wanted := segment.Converters(); wanted > 0 {
 		if _, free := s.Stock(events.Converter, c.name, ""); free < wanted {
 			return errChanged

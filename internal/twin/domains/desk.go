@@ -20,7 +20,7 @@ import (
 type Desk struct {
 	mu sync.Mutex
 	// state is nil between negotiations.
-	state     *state.State
+	state     *state.Reader
 	deposits  map[string]*deposited
 	interiors map[string]*Interior
 	keys      int
@@ -40,7 +40,7 @@ const maxDeposits = 4096
 var ErrDeskClosed = errors.New("no request is being negotiated")
 
 // open lends the desk a state, or with nil takes it back once no controller is reading it.
-func (k *Desk) open(s *state.State) {
+func (k *Desk) open(s *state.Reader) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	k.state, k.interiors = s, nil
@@ -57,7 +57,7 @@ type deskBooks struct {
 	domain string
 }
 
-func (b deskBooks) Read(fn func(*state.State) error) error {
+func (b deskBooks) Read(fn func(*state.Reader) error) error {
 	b.desk.mu.Lock()
 	defer b.desk.mu.Unlock()
 	if b.desk.state == nil {
@@ -67,7 +67,7 @@ func (b deskBooks) Read(fn func(*state.State) error) error {
 }
 
 func (b deskBooks) Deposit(deposit *Deposit) (key string, err error) {
-	err = b.Read(func(s *state.State) error {
+	err = b.Read(func(s *state.Reader) error {
 		d, err := s.Graph.Partition.Find(b.domain)
 		if err != nil {
 			return err
@@ -85,7 +85,7 @@ func (b deskBooks) Deposit(deposit *Deposit) (key string, err error) {
 }
 
 // lookUp gives one answer to all that is wrong, so that a controller cannot probe for others' names.
-func lookUp(s *state.State, d topology.Domain, deposit *Deposit) (found *deposited, ok bool) {
+func lookUp(s *state.Reader, d topology.Domain, deposit *Deposit) (found *deposited, ok bool) {
 	found = &deposited{}
 	if len(deposit.Route) > 0 {
 		route, err := s.Graph.FindRoute(deposit.Route, deposit.LinkIDs)

@@ -60,7 +60,7 @@ func newThreeWays(t *testing.T) *threeWays {
 	})}
 }
 
-func (w *threeWays) Place(s *state.State, d *state.Demand, wish *rmsa.Wish) *domains.Outcome {
+func (w *threeWays) Place(s *state.Reader, d *state.Demand, wish *rmsa.Wish) *domains.Outcome {
 	outcome := w.kept.Place(s, d, wish)
 	twintest.Same(w.t, "the outcome with new abstractions", domains.InProcess().Place(s, d, wish), outcome)
 	twintest.Same(w.t, "the outcome with replicas", w.replicas.Place(s, d, wish), outcome)
@@ -68,7 +68,7 @@ func (w *threeWays) Place(s *state.State, d *state.Demand, wish *rmsa.Wish) *dom
 	return outcome
 }
 
-func drawCommand(random *rand.Rand, s *state.State) events.Command {
+func drawCommand(random *rand.Rand, s *state.Reader) events.Command {
 	g, id := s.Graph, fmt.Sprint("s", random.IntN(40))
 	link := events.LinkRef{Link: g.Links[random.IntN(len(g.Links))].ID}
 	down := s.Snapshot().DownLinks
@@ -104,18 +104,18 @@ func TestRandomHistoriesKeepTheRulesAndTheSecrets(t *testing.T) {
 			t.Parallel()
 			s, err := state.Restore(&state.Snapshot{Network: twintest.Operators("defrag", "conversion"), Policy: policy})
 			twintest.Must(t, err)
-			domains.Lend(s, newThreeWays(t))
+			domains.Lend(s.Reader, newThreeWays(t))
 			seen, random := map[string]int{}, rand.New(rand.NewPCG(uint64(seed), 0))
 			runner := kernel.Runner{State: s, Emit: func(e events.Event) error {
-				checkEvent(t, s, e, seen)
+				checkEvent(t, s.Reader, e, seen)
 				return nil
 			}}
 			for i := range 500 {
-				if _, err := runner.Do(time.Unix(int64(i), 0).UTC(), "test", drawCommand(random, s)); err != nil && events.AsProblem(err).Status == events.StatusFailed {
+				if _, err := runner.Do(time.Unix(int64(i), 0).UTC(), "test", drawCommand(random, s.Reader)); err != nil && events.AsProblem(err).Status == events.StatusFailed {
 					t.Fatal(err)
 				}
 				if twintest.Must(t, s.Check()); i%25 == 0 {
-					checkViews(t, s)
+					checkViews(t, s.Reader)
 				}
 			}
 			for _, what := range []string{"defragmented", "converted", "restored"} {
@@ -127,7 +127,7 @@ func TestRandomHistoriesKeepTheRulesAndTheSecrets(t *testing.T) {
 	}
 }
 
-func checkEvent(t *testing.T, s *state.State, e events.Event, seen map[string]int) {
+func checkEvent(t *testing.T, s *state.Reader, e events.Event, seen map[string]int) {
 	for domain := range twintest.Interiors {
 		sight, err := domains.SightOf(s, domain)
 		twintest.Must(t, err)
@@ -152,7 +152,7 @@ func checkEvent(t *testing.T, s *state.State, e events.Event, seen map[string]in
 	}
 }
 
-func checkViews(t *testing.T, s *state.State) {
+func checkViews(t *testing.T, s *state.Reader) {
 	whole := s.View(events.Main)
 	twintest.Must(t, twintest.CheckRules(whole))
 	wantSecret(t, "", projections.SeenView(domains.BrokersSight(s), s, whole))
@@ -165,11 +165,11 @@ func checkViews(t *testing.T, s *state.State) {
 	}
 }
 
-func start(t *testing.T, network events.Network) (*state.State, func(events.Command) events.Payload) {
+func start(t *testing.T, network events.Network) (*state.Reader, func(events.Command) events.Payload) {
 	t.Helper()
 	s, err := state.Restore(&state.Snapshot{Network: network})
 	twintest.Must(t, err)
-	return s, func(c events.Command) events.Payload {
+	return s.Reader, func(c events.Command) events.Payload {
 		t.Helper()
 		decided, err := (&kernel.Runner{State: s}).Do(time.Unix(0, 0).UTC(), "test", c)
 		twintest.Must(t, err)
@@ -204,14 +204,14 @@ func TestTheModeGoesByTheWholePath(t *testing.T) {
 // fixedBooks has a state, and takes no deposits.
 type fixedBooks struct {
 	domains.Books
-	*state.State
+	*state.Reader
 }
 
-func (b fixedBooks) Read(fn func(*state.State) error) error { return fn(b.State) }
+func (b fixedBooks) Read(fn func(*state.Reader) error) error { return fn(b.Reader) }
 
 func TestAnAdvertHasOnlyWhatHasChanged(t *testing.T) {
 	s, do := start(t, twintest.Operators())
-	c := domains.NewController("south", fixedBooks{State: s}, 0)
+	c := domains.NewController("south", fixedBooks{Reader: s}, 0)
 	revision := uint64(0)
 	news := func() string {
 		advert, err := c.Advertise(revision)

@@ -14,7 +14,7 @@ import (
 
 // Placer finds a demand its place across domains. It changes nothing.
 type Placer interface {
-	Place(*state.State, *state.Demand, *rmsa.Wish) *Outcome
+	Place(*state.Reader, *state.Demand, *rmsa.Wish) *Outcome
 }
 
 // Outcome is a demand's place, or with a Reason its refusal. Its lightpaths have no ids yet.
@@ -29,7 +29,7 @@ type Outcome struct {
 
 // PlacerOf returns the placer that a state has been given, or else one whose controllers run in this
 // process, so that its answers are repeatable.
-func PlacerOf(s *state.State) Placer {
+func PlacerOf(s *state.Reader) Placer {
 	slot := s.Placer()
 	p, given := (*slot).(Placer)
 	if !given {
@@ -40,7 +40,7 @@ func PlacerOf(s *state.State) Placer {
 }
 
 // Lend has a state and its copies use a placer, until the function that it returns is called.
-func Lend(s *state.State, p Placer) (takeBack func()) {
+func Lend(s *state.Reader, p Placer) (takeBack func()) {
 	slot := s.Placer()
 	before := *slot
 	*slot = p
@@ -71,7 +71,7 @@ func InProcess() *Federation {
 }
 
 // Place implements Placer.
-func (f *Federation) Place(s *state.State, d *state.Demand, w *rmsa.Wish) *Outcome {
+func (f *Federation) Place(s *state.Reader, d *state.Demand, w *rmsa.Wish) *Outcome {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.graph != s.Graph {
@@ -95,7 +95,7 @@ func (f *Federation) Place(s *state.State, d *state.Demand, w *rmsa.Wish) *Outco
 }
 
 // order writes a demand as the broker gets it.
-func order(s *state.State, d *state.Demand, w *rmsa.Wish) *broker.Order {
+func order(s *state.Reader, d *state.Demand, w *rmsa.Wish) *broker.Order {
 	g := s.Graph
 	end := func(n topology.Node) broker.End {
 		return broker.End{Node: g.Name(n), Domain: g.Partition.Domains[g.Partition.Of(n)].Name}

@@ -40,7 +40,7 @@ type Hold struct {
 
 // Interior returns a domain's as of the negotiation that is under way, to one who has some version of it.
 func (k *Desk) Interior(domain, version string) (in *Interior, err error) {
-	err = k.Books(domain).Read(func(s *state.State) error {
+	err = k.Books(domain).Read(func(s *state.Reader) error {
 		if in = k.interiors[domain]; in != nil {
 			return nil
 		}
@@ -124,11 +124,11 @@ type Twin interface {
 type Replica struct {
 	Twin
 	version string
-	state   *state.State
+	state   *state.Reader
 }
 
 // Read implements Books.
-func (r *Replica) Read(fn func(*state.State) error) error {
+func (r *Replica) Read(fn func(*state.Reader) error) error {
 	in, err := r.Interior(r.version)
 	if err != nil {
 		return err
@@ -138,7 +138,7 @@ func (r *Replica) Read(fn func(*state.State) error) error {
 		if err != nil {
 			return err
 		}
-		r.state, r.version = s, in.Version
+		r.state, r.version = s.Reader, in.Version
 	}
 	if r.state == nil {
 		return errors.New("the twin has sent no network")

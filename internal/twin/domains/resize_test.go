@@ -13,7 +13,7 @@ import (
 // silence is a broker whose domains do not answer.
 type silence struct{}
 
-func (silence) Place(*state.State, *state.Demand, *rmsa.Wish) *domains.Outcome {
+func (silence) Place(*state.Reader, *state.Demand, *rmsa.Wish) *domains.Outcome {
 	return &domains.Outcome{Reason: events.ReasonDomain}
 }
 

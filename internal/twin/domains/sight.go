@@ -13,7 +13,7 @@ import (
 // its own interior. It copies out only what it knows to be fit to show, so a name that the network no
 // longer has, or a field that is added elsewhere, stays hidden.
 type Sight struct {
-	state *state.State
+	state *state.Reader
 	own   topology.Domain
 }
 
@@ -21,7 +21,7 @@ type Sight struct {
 const nobody topology.Domain = -1
 
 // SightOf returns a domain's sight of a state, which must not change while it is in use.
-func SightOf(s *state.State, domain string) (*Sight, error) {
+func SightOf(s *state.Reader, domain string) (*Sight, error) {
 	d, err := s.Graph.Partition.Find(domain)
 	if err != nil {
 		return nil, err
@@ -30,7 +30,7 @@ func SightOf(s *state.State, domain string) (*Sight, error) {
 }
 
 // BrokersSight returns the sight of one who has no interior.
-func BrokersSight(s *state.State) *Sight { return &Sight{s, nobody} }
+func BrokersSight(s *state.Reader) *Sight { return &Sight{s, nobody} }
 
 // Domain returns the name of the one who sees, which is empty for the broker.
 func (v *Sight) Domain() string {

@@ -17,7 +17,7 @@ import (
 // Meter follows a state, from each event after it has been applied. An event costs it only what
 // the event touches.
 type Meter struct {
-	state  *state.State
+	state  *state.Reader
 	now    time.Time
 	starts LateStarts
 
@@ -45,7 +45,7 @@ type located struct {
 }
 
 // NewMeter starts at a time, which is not before the state's.
-func NewMeter(s *state.State, start time.Time) *Meter {
+func NewMeter(s *state.Reader, start time.Time) *Meter {
 	m := &Meter{state: s, now: start, nodes: map[string]*gauge{}}
 	m.recount()
 	return m
@@ -177,7 +177,7 @@ func (m *Meter) countService(id string) {
 }
 
 // shareOf has an entry for each of a service's transponders. A lightpath that is dark keeps them on.
-func shareOf(s *state.State, svc *state.Service) (sh share) {
+func shareOf(s *state.Reader, svc *state.Service) (sh share) {
 	for i, lp := range svc.Lightpaths {
 		for _, f := range lp.Route.Forward() {
 			if l := topology.LinkOf(f); s.Graph.Links[l].Standby {

@@ -13,7 +13,7 @@ import (
 
 func TestRegeneratorsAndStandbyFibresDrawWhileTheyAreInUse(t *testing.T) {
 	s, start := state.New(), time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC)
-	m := energy.NewMeter(s, start)
+	m := energy.NewMeter(s.Reader, start)
 	m.BillServices()
 	runner := kernel.Runner{State: s, Emit: func(e events.Event) error { m.Add(e); return nil }}
 	at := func(hours time.Duration, c events.Command) {

@@ -6,6 +6,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/state"
 )
 
 // isBulk reports whether a command is many decisions that stand or fall together.
@@ -17,13 +18,14 @@ func isBulk(c events.Command) bool {
 	return false
 }
 
-// commitBulk works on a copy of the state, which readers go on seeing until all is committed.
+// commitBulk works in a transaction of its own, so readers go on seeing the old state until all is committed.
 // If it returns an error, the command has not been answered.
 func (w *writer) commitBulk(sub *submission, fence int64) error {
-	next, err := w.copy(w.ctx)
+	present, err := w.freeze(w.ctx)
 	if err != nil {
 		return err
 	}
+	next := &loaded{branch: present.branch, state: state.Begin(present.state), head: present.head}
 	if err := w.with(w.ctx, func(l *loaded) error { next.backlog = l.backlog.clone(); return nil }); err != nil {
 		return err
 	}
@@ -43,7 +45,7 @@ func (w *writer) commitBulk(sub *submission, fence int64) error {
 		})
 	})
 	if fresh {
-		own = ownEventsFrom(first, next.state)
+		own = ownEventsFrom(first, next.state.Reader)
 		w.replace(next)
 	} else if err == nil || events.AsProblem(err).Status == events.StatusUnavailable {
 		w.replace(nil) // the log may have more than the state, so read it again

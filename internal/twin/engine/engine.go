@@ -49,7 +49,7 @@ type Config struct {
 
 	// do and plan are the kernel's, unless a test has them misbehave.
 	do   func(*kernel.Runner, time.Time, string, events.Command) ([]events.Event, error)
-	plan func(*state.State, string, int64) (*events.SubmitPlan, error)
+	plan func(*state.Reader, string, int64) (*events.SubmitPlan, error)
 }
 
 // Engine is the writers of all branches.

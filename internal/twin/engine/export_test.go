@@ -23,7 +23,7 @@ func (c *Config) Sabotage(fault func(events.Command)) {
 		fault(command) // after the state has been changed
 		return decided, err
 	}
-	c.plan = func(s *state.State, planner string, trigger int64) (*events.SubmitPlan, error) {
+	c.plan = func(s *state.Reader, planner string, trigger int64) (*events.SubmitPlan, error) {
 		fault(nil)
 		return kernel.Plan(s, planner, trigger)
 	}

@@ -211,9 +211,9 @@ func (g *group) decide(sub *submission) ([]byte, error) {
 		if placer == nil {
 			return nil, errForBroker
 		}
-		defer domains.Lend(s, placer)()
+		defer domains.Lend(s.Reader, placer)()
 	}
-	sight, err := sub.permit(s)
+	sight, err := sub.permit(s.Reader)
 	if err != nil {
 		return nil, err
 	}
@@ -232,13 +232,13 @@ func (g *group) decide(sub *submission) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if result = kernel.Result(decided, s); len(decided) > 0 && !advance {
+		if result = kernel.Result(decided, s.Reader); len(decided) > 0 && !advance {
 			first = decided[0].Seq // what fell due before it is not its doing
 		}
 	}
-	g.own = ownEventsFrom(first, s)
+	g.own = ownEventsFrom(first, s.Reader)
 	if !sub.wait && g.isDriven(g.at.branch) && s.Devices.Work >= first {
-		markPending(result, s)
+		markPending(result, s.Reader)
 	}
 	if sight != nil {
 		result = sight.Result(sub.command, result)

@@ -19,7 +19,7 @@ func (e *Engine) load(ctx context.Context, b *Branch, through int64) (*loaded, e
 	}
 	saved := l.state.Seq
 	err = replay(ctx, e.Log, l, through, func() {
-		if isSnapshotDue(l.state, saved) {
+		if isSnapshotDue(l.state.Reader, saved) {
 			saved = l.state.Seq
 			e.saveSnapshot(ctx, l)
 		}
@@ -28,13 +28,13 @@ func (e *Engine) load(ctx context.Context, b *Branch, through int64) (*loaded, e
 		return nil, err
 	}
 	if through >= b.ForkSeq {
-		l.state.Time = kernel.Later(l.state.Time, b.Start)
+		l.state.SetTime(kernel.Later(l.state.Time, b.Start))
 	}
 	return l, nil
 }
 
 // Load rebuilds a branch's state as of an event, as an engine does, for a reader that has only the log.
-func Load(ctx context.Context, log Log, b *Branch, through int64) (*state.State, error) {
+func Load(ctx context.Context, log Log, b *Branch, through int64) (*state.Tx, error) {
 	l, err := (&Engine{Config: Config{Log: log}}).load(ctx, b, through)
 	if err != nil {
 		return nil, err
@@ -48,7 +48,7 @@ func Damaged(b *Branch, seq int64, err error) error {
 }
 
 // Replay rebuilds a branch's state from its first event, with no snapshot.
-func Replay(ctx context.Context, log Log, b *Branch) (*state.State, error) {
+func Replay(ctx context.Context, log Log, b *Branch) (*state.Tx, error) {
 	l := &loaded{branch: b, state: state.New()}
 	return l.state, replay(ctx, log, l, b.Seq, func() {})
 }

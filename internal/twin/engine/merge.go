@@ -16,7 +16,7 @@ import (
 type merge struct {
 	planner       string
 	trigger       int64
-	base, changed *state.State
+	base, changed *state.Reader
 	dryRun        bool
 	expect        string
 }
@@ -83,28 +83,28 @@ func (e *Engine) between(ctx context.Context, b *Branch, base int64, other *Bran
 		return nil, err
 	}
 	loaded.Add(1)
-	m.base, m.changed = from.state, to.state
+	m.base, m.changed = from.state.Reader, to.state.Reader
 	return m, nil
 }
 
 // run carries the merge out as one plan. A plan that does not fit leaves no trace.
 func (m *merge) run(ctx context.Context, r *kernel.Runner, now time.Time, actor string) (*events.MergeResult, error) {
 	if m.dryRun {
-		r = &kernel.Runner{State: r.State.Clone(), Lead: r.Lead, Boot: r.Boot}
+		r = &kernel.Runner{State: state.Begin(r.State.Reader), Lead: r.Lead, Boot: r.Boot}
 	}
 	result := &events.MergeResult{Ack: events.OK(r.State.Seq), DryRun: m.dryRun, Steps: []events.Step{}}
 	if err := r.CatchUp(now); err != nil {
 		return nil, err
 	}
 	jobs.Step(ctx, "working out the steps", 1)
-	steps, err := whatif.Merge(m.base, m.changed, r.State, now)
+	steps, err := whatif.Merge(m.base, m.changed, r.State.Reader, now)
 	if err != nil {
 		return nil, err
 	}
 	change := m.change(steps, now)
 	r.GiveLeads(now, steps)
 	jobs.Step(ctx, "checking the steps", 1)
-	losses, err := kernel.PlanLosses(r.State, now, steps)
+	losses, err := kernel.PlanLosses(r.State.Reader, now, steps)
 	if err != nil {
 		return nil, err
 	}

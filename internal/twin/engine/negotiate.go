@@ -61,7 +61,7 @@ type deal struct {
 	from domains.Placer
 }
 
-func (d *deal) Place(s *state.State, demand *state.Demand, w *rmsa.Wish) *domains.Outcome {
+func (d *deal) Place(s *state.Reader, demand *state.Demand, w *rmsa.Wish) *domains.Outcome {
 	if d.outcome == nil {
 		d.graph, d.demand, d.outcome = s.Graph, *demand, d.from.Place(s, demand, w)
 	}
@@ -72,7 +72,7 @@ func (d *deal) Place(s *state.State, demand *state.Demand, w *rmsa.Wish) *domain
 }
 
 // holds reports whether a deal is still good for a command.
-func (d *deal) holds(s *state.State, now time.Time, c events.Command) bool {
+func (d *deal) holds(s *state.Reader, now time.Time, c events.Command) bool {
 	defer domains.Lend(s, d)()
 	decided, err := kernel.Decide(s, now, c)
 	if err != nil {
@@ -88,9 +88,9 @@ func (g *group) placerFor(sub *submission, now time.Time) domains.Placer {
 	s, service := g.at.state, serviceOf(sub.command)
 	switch {
 	case sub.verdict == nil && service != "" && (g.passedOn[service] || g.docket.count(service, 0) > 0):
-	case sub.attempts > kernel.PlanAttempts || !kernel.NeedsBroker(s, sub.command) || !sub.isPermitted(s):
+	case sub.attempts > kernel.PlanAttempts || !kernel.NeedsBroker(s.Reader, sub.command) || !sub.isPermitted(s.Reader):
 		return g.Placer
-	case sub.deal != nil && sub.deal.holds(s, now, sub.command):
+	case sub.deal != nil && sub.deal.holds(s.Reader, now, sub.command):
 		return sub.deal
 	}
 	if g.passedOn == nil {
@@ -155,13 +155,13 @@ func (e *Engine) runBroker() {
 
 // negotiate returns nil if the command needs no deal, or if the writer must find out what is wrong.
 func (e *Engine) negotiate(c events.Command) *deal {
-	var s *state.State
+	var s *state.Reader
 	var now time.Time
 	ctx, cancel := context.WithTimeout(e.ctx, commitLimit)
 	defer cancel()
 	if err := e.withMain(ctx, func(l *loaded) {
-		if kernel.NeedsBroker(l.state, c) {
-			s, now = l.state.Clone(), e.now(l.branch, l.state.Time)
+		if kernel.NeedsBroker(l.state.Reader, c) {
+			s, now = l.state.Freeze(), e.now(l.branch, l.state.Time)
 		}
 	}); err != nil || s == nil {
 		return nil

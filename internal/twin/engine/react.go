@@ -32,11 +32,11 @@ func (e *Engine) React(ctx context.Context, heard int64, via Sender) error {
 	ctx = Reserved(ctx)
 	var last state.Trigger
 	for attempt := 0; ; attempt++ {
-		var s *state.State
+		var s *state.Reader
 		err := w.with(ctx, func(l *loaded) error {
 			pending := l.state.Pending()
 			if e.noteTriggers(pending); len(pending) > 0 && pending[0].Seq <= heard {
-				s = l.state.Clone()
+				s = l.state.Freeze()
 			}
 			return nil
 		})
@@ -68,7 +68,7 @@ func (e *Engine) ReactToOverdue(ctx context.Context) {
 
 // answerTrigger plans on a copy of the state, and submits the plan like any other client. It returns
 // nil also where the plan was turned down and the next attempt may do better.
-func (e *Engine) answerTrigger(ctx context.Context, s *state.State, trigger state.Trigger, attempt int, via Sender) (err error) {
+func (e *Engine) answerTrigger(ctx context.Context, s *state.Reader, trigger state.Trigger, attempt int, via Sender) (err error) {
 	submit := func(c events.Command) error {
 		// It must not wait to settle: that takes the answers to later triggers, which come after this one.
 		return call(ctx, via, events.Main, kernel.PlannerActor(trigger.Planner), c, false, &events.PlanResult{})
@@ -103,7 +103,7 @@ func (e *Engine) answerTrigger(ctx context.Context, s *state.State, trigger stat
 
 // planBeside makes a plan on a copy of the state. A planner that was given up must end before it
 // runs again, so that it takes one core at most.
-func (e *Engine) planBeside(ctx context.Context, s *state.State, trigger state.Trigger) (*events.SubmitPlan, error) {
+func (e *Engine) planBeside(ctx context.Context, s *state.Reader, trigger state.Trigger) (*events.SubmitPlan, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	turn := e.turns[trigger.Planner]

@@ -11,7 +11,7 @@ import (
 )
 
 // State returns a branch's state at a point, for the caller to keep.
-func (e *Engine) State(ctx context.Context, branch string, at events.Point) (*state.State, error) {
+func (e *Engine) State(ctx context.Context, branch string, at events.Point) (*state.Reader, error) {
 	l, err := e.stateAt(ctx, branch, at)
 	if err != nil {
 		return nil, err
@@ -19,13 +19,20 @@ func (e *Engine) State(ctx context.Context, branch string, at events.Point) (*st
 	return l.state, nil
 }
 
-func (e *Engine) stateAt(ctx context.Context, branch string, at events.Point) (*loaded, error) {
+// frozen is a loaded that never changes.
+type frozen struct {
+	branch *Branch
+	state  *state.Reader
+	head   events.Hash
+}
+
+func (e *Engine) stateAt(ctx context.Context, branch string, at events.Point) (*frozen, error) {
 	if at == "" {
 		w, err := e.writer(branch)
 		if err != nil {
 			return nil, err
 		}
-		return w.copy(ctx)
+		return w.freeze(ctx)
 	}
 	b, err := e.Log.Branch(ctx, branch)
 	if err != nil {
@@ -36,10 +43,13 @@ func (e *Engine) stateAt(ctx context.Context, branch string, at events.Point) (*
 		return nil, err
 	}
 	l, err := e.load(ctx, b, seq)
-	if err == nil && seq == 0 {
-		l.state.Time = moment
+	if err != nil {
+		return nil, err
 	}
-	return l, err
+	if seq == 0 {
+		l.state.SetTime(moment)
+	}
+	return &frozen{b, l.state.Reader, l.head}, nil
 }
 
 func (e *Engine) writer(branch string) (*writer, error) {
@@ -48,11 +58,12 @@ func (e *Engine) writer(branch string) (*writer, error) {
 	return e.writerLocked(branch)
 }
 
-func (w *writer) copy(ctx context.Context) (c *loaded, err error) {
+// freeze holds the writer up for a moment only, since it copies nothing.
+func (w *writer) freeze(ctx context.Context) (c *frozen, err error) {
 	err = w.withLatest(ctx, func(l *loaded) error {
 		b := *l.branch
 		b.Seq = l.state.Seq
-		c = &loaded{branch: &b, state: l.state.Clone(), head: l.head}
+		c = &frozen{&b, l.state.Freeze(), l.head}
 		return nil
 	})
 	return c, err

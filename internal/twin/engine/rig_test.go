@@ -91,7 +91,7 @@ func (r *rig) wantProblem(reply string, status events.Status, text string) {
 	}
 }
 
-func (r *rig) state(branch string, at events.Point) *state.State {
+func (r *rig) state(branch string, at events.Point) *state.Reader {
 	r.t.Helper()
 	s, err := r.State(r.t.Context(), branch, at)
 	twintest.Must(r.t, err)

@@ -39,7 +39,7 @@ type waiter struct {
 type ownEvents struct{ first, last int64 }
 
 // ownEventsFrom returns the stretch of the command that has just been decided.
-func ownEventsFrom(first int64, s *state.State) ownEvents {
+func ownEventsFrom(first int64, s *state.Reader) ownEvents {
 	if pending := s.Pending(); len(pending) > 0 && pending[len(pending)-1].Seq >= first {
 		return ownEvents{first: first}
 	}
@@ -47,7 +47,7 @@ func ownEventsFrom(first int64, s *state.State) ownEvents {
 }
 
 // markPending says in a service's result that the devices have yet to light it.
-func markPending(result any, s *state.State) {
+func markPending(result any, s *state.Reader) {
 	if r, ok := result.(*events.ServiceResult); ok && s.Service(r.ID) != nil && s.Service(r.ID).IsUp() {
 		r.ServiceStatus = events.Pending
 	}
@@ -108,7 +108,7 @@ func (w *writer) releaseWaiters() {
 				late["unsettled"] = true
 			}
 			if l != nil {
-				maps.Copy(late, kernel.Aftermath(held.command, held.result.Seq, held.result.ID, held.fault, l.state))
+				maps.Copy(late, kernel.Aftermath(held.command, held.result.Seq, held.result.ID, held.fault, l.state.Reader))
 			}
 			if late["unsettled"] != nil && held.planned && late["service_status"] == events.Up {
 				late["service_status"] = events.Pending

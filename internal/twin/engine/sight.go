@@ -10,7 +10,7 @@ import (
 // decides it.
 
 // permit returns the sight of a command's sender, which is nil for one who sees the whole network.
-func (sub *submission) permit(s *state.State) (*domains.Sight, error) {
+func (sub *submission) permit(s *state.Reader) (*domains.Sight, error) {
 	if sub.message.Domain == "" {
 		return nil, nil
 	}
@@ -21,7 +21,7 @@ func (sub *submission) permit(s *state.State) (*domains.Sight, error) {
 	return sight, sight.Permit(sub.command)
 }
 
-func (sub *submission) isPermitted(s *state.State) bool {
+func (sub *submission) isPermitted(s *state.Reader) bool {
 	_, err := sub.permit(s)
 	return err == nil
 }
@@ -31,7 +31,7 @@ func (sub *submission) veil(late map[string]any, l *loaded) map[string]any {
 	if sub.message.Domain == "" || l == nil {
 		return late
 	}
-	sight, err := domains.SightOf(l.state, sub.message.Domain)
+	sight, err := domains.SightOf(l.state.Reader, sub.message.Domain)
 	if err != nil {
 		return nil
 	}

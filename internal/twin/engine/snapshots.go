@@ -19,7 +19,7 @@ import (
 const SnapshotEvery = 10_000
 
 // isSnapshotDue spaces snapshots by the state's size too, so they stay a fraction of the log.
-func isSnapshotDue(s *state.State, last int64) bool {
+func isSnapshotDue(s *state.Reader, last int64) bool {
 	return s.Seq%SnapshotEvery == 0 && s.Seq-last >= 2*int64(s.ServiceCount())
 }
 
@@ -31,13 +31,13 @@ func checksum(head events.Hash, data []byte) []byte {
 }
 
 // NewSnapshot encodes a state, whose last event has the hash head.
-func NewSnapshot(s *state.State, head events.Hash) (*Snapshot, error) {
+func NewSnapshot(s *state.Reader, head events.Hash) (*Snapshot, error) {
 	data, err := fastjson.Marshal(s.Snapshot())
 	return &Snapshot{Seq: s.Seq, Version: versions.Snapshot, Data: data, Checksum: checksum(head, data)}, err
 }
 
 // Open is the inverse of NewSnapshot. It reads no other version, newer or older: a replay makes it anew.
-func (stored *Snapshot) Open(head events.Hash) (*state.State, error) {
+func (stored *Snapshot) Open(head events.Hash) (*state.Tx, error) {
 	if stored.Version != versions.Snapshot {
 		return nil, fmt.Errorf("it has version %d, and this release reads only %d", stored.Version, versions.Snapshot)
 	}
@@ -53,7 +53,7 @@ func (stored *Snapshot) Open(head events.Hash) (*state.State, error) {
 
 // saveSnapshot only logs a failure: snapshots are a cache.
 func (e *Engine) saveSnapshot(ctx context.Context, l *loaded) {
-	snap, err := NewSnapshot(l.state, l.head)
+	snap, err := NewSnapshot(l.state.Reader, l.head)
 	if err == nil {
 		err = e.Log.SaveSnapshot(ctx, l.branch, snap)
 	}
@@ -73,7 +73,7 @@ func (e *Engine) latestSnapshot(ctx context.Context, b *Branch, through int64) (
 			break
 		}
 		r, err := e.record(ctx, b, stored.Seq)
-		var s *state.State
+		var s *state.Tx
 		if err == nil {
 			s, err = stored.Open(r.Hash)
 		}

@@ -17,7 +17,7 @@ type Transcript struct {
 }
 
 // Try runs a what-if just as a server does, but in memory. It returns the state that it ends in too.
-func (t *Transcript) Try(ctx context.Context, c *events.ReplayWhatIf) (*events.WhatIfResult, *state.State, error) {
+func (t *Transcript) Try(ctx context.Context, c *events.ReplayWhatIf) (*events.WhatIfResult, *state.Reader, error) {
 	if err := c.Validate(); err != nil {
 		return nil, nil, err
 	}
@@ -32,7 +32,7 @@ func (t *Transcript) Try(ctx context.Context, c *events.ReplayWhatIf) (*events.W
 	fork.Branch.Seq = int64(len(fork.Records))
 	end, err := Replay(ctx, transcriptLog{records: fork.Records}, &fork.Branch)
 	outcome, _ := result.(*events.WhatIfResult)
-	return outcome, end, err
+	return outcome, end.Reader, err
 }
 
 // transcriptLog is as much of a Log as reading one branch takes.

@@ -86,7 +86,7 @@ func (e *Engine) Verify(ctx context.Context, branch string, noted *events.Hash) 
 	return v, nil
 }
 
-func verifyEvent(s *state.State, previous events.Hash, d *decoded) error {
+func verifyEvent(s *state.Tx, previous events.Hash, d *decoded) error {
 	switch {
 	case d.record.Seq != s.Seq+1:
 		return errMissing

@@ -17,7 +17,7 @@ func (e *Engine) View(ctx context.Context, branch string, at events.Point) (*twi
 }
 
 // ViewWithState is View and State as of the same event.
-func (e *Engine) ViewWithState(ctx context.Context, branch string, at events.Point) (*twin.View, *state.State, error) {
+func (e *Engine) ViewWithState(ctx context.Context, branch string, at events.Point) (*twin.View, *state.Reader, error) {
 	l, err := e.stateAt(ctx, branch, at)
 	if err != nil {
 		return nil, nil, err

@@ -65,7 +65,7 @@ type writer struct {
 // loaded is a branch with its state as of some event, and that event's hash.
 type loaded struct {
 	branch *Branch
-	state  *state.State
+	state  *state.Tx
 	head   events.Hash
 	// backlog knows the events that this writer has decided.
 	backlog backlog
@@ -295,7 +295,7 @@ func (w *writer) endWhatIsDue() {
 	}
 	due := false
 	if w.with(w.ctx, func(l *loaded) error {
-		due = kernel.IsDue(l.state, w.now(l.branch, l.state.Time))
+		due = kernel.IsDue(l.state.Reader, w.now(l.branch, l.state.Time))
 		return nil
 	}) != nil {
 		w.looked = w.Wall()

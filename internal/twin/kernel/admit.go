@@ -15,7 +15,7 @@ import (
 // roomMakers has the planner for each value of the policy's defrag.
 var roomMakers = [...]struct {
 	name, method string
-	makeRoom     func(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
+	makeRoom     func(s *state.Reader, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
 }{
 	state.Reallocate: {"reallocate", "", spresso.MakeRoom},
 	state.Shift:      {"shift", events.PushPull, spring.MakeRoom},
@@ -23,7 +23,7 @@ var roomMakers = [...]struct {
 
 // Admit is the decision on a request, in numbers: where it goes and the moves that must come
 // first, or why it is refused. Decide puts names to its answer, and the simulator takes it as it is.
-func Admit(s *state.State, d *state.Demand, w *rmsa.Wish) (state.Placement, []state.Move, events.Reason) {
+func Admit(s *state.Reader, d *state.Demand, w *rmsa.Wish) (state.Placement, []state.Move, events.Reason) {
 	if !s.HasTransponders(d, 1) {
 		return state.Placement{}, nil, events.ReasonTransponders
 	}
@@ -36,12 +36,12 @@ func Admit(s *state.State, d *state.Demand, w *rmsa.Wish) (state.Placement, []st
 
 // OnlyPlaces reports whether Admit is the same as rmsa.Place for as long as the network and the
 // policy stay, so that a simulation need not pay for what is off.
-func OnlyPlaces(s *state.State) bool {
+func OnlyPlaces(s *state.Reader) bool {
 	return s.Policy.Defrag == state.NoDefrag && !s.CountsTransponders()
 }
 
 // makeRoom takes the candidate route that needs the fewest moves, and of those the first.
-func makeRoom(s *state.State, d *state.Demand, w *rmsa.Wish) (best state.Placement, fewest []state.Move, reason events.Reason) {
+func makeRoom(s *state.Reader, d *state.Demand, w *rmsa.Wish) (best state.Placement, fewest []state.Move, reason events.Reason) {
 	s = s.Until(time.Time{}) // those that move may outlast the request
 	reason, allowed := events.ReasonSpectrum, s.Policy.MaxMoves
 	for p := range rmsa.Crowded(s, d, w) {

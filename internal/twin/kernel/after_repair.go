@@ -7,12 +7,12 @@ import (
 )
 
 // wakesAfterRepair reports whether a repair may leave work for planAfterRepair.
-func wakesAfterRepair(before *state.State, event events.Payload) bool {
+func wakesAfterRepair(before *state.Reader, event events.Payload) bool {
 	_, repaired := event.(*events.LinkRepaired)
 	return reoptimize.Wakes(before, event) || repaired && before.Policy.AfterRepair == state.On && len(detoured(before)) > 0
 }
 
-func detoured(s *state.State) []*state.Service {
+func detoured(s *state.Reader) []*state.Service {
 	return s.ServicesWhere(func(svc *state.Service) bool {
 		return svc.Detoured && !svc.Pinned && !isPlain(s, svc)
 	})
@@ -21,7 +21,7 @@ func detoured(s *state.State) []*state.Service {
 // planAfterRepair also brings home the services that were rearranged, where a shorter arrangement
 // can be lit before the old one goes dark. One lightpath that is still squeezed may get more of its rate by a
 // last resort, or from those who place its kind. Restoration does that for the services that have a shape.
-func planAfterRepair(s *state.State) ([]events.Step, []events.Unserved) {
+func planAfterRepair(s *state.Reader) ([]events.Step, []events.Unserved) {
 	steps := reoptimize.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	away := detoured(s)
 	squeezed := s.ServicesWhere(func(svc *state.Service) bool {
@@ -31,7 +31,7 @@ func planAfterRepair(s *state.State) ([]events.Step, []events.Unserved) {
 		steps, _ = withoutHarm(s, steps) // a service whose move is left out is as well off as it was
 		return steps, nil
 	}
-	w := &workbench{trial: s}
+	w := newWorkbench(s)
 	w.tryEach(steps)
 	for _, svc := range squeezed {
 		if svc = w.trial.Service(svc.ID); svc.IsSqueezed() {
@@ -43,7 +43,7 @@ func planAfterRepair(s *state.State) ([]events.Step, []events.Unserved) {
 	for _, svc := range away {
 		svc = w.trial.Service(svc.ID)
 		// New light needs room beside the old, but a function that stays where it is does not.
-		o, err := lay(w.trial.WithoutFunctionsOf(svc).Until(svc.End), askOf(w.trial, svc))
+		o, err := lay(w.trial.WithoutFunctionsOf(svc).Until(svc.End), askOf(w.trial.Reader, svc))
 		if err == nil && o.reason == "" && o.moves == nil && svc.IsUp() && totalKM(o.Lightpaths) < totalKM(w.trial.Lightpaths(svc))-0.001 {
 			_ = w.try(o.steps(svc, nil)...) // it stays where it is
 		}

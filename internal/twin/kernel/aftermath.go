@@ -8,7 +8,7 @@ import (
 // Aftermath returns the fields of a command's result that tell how things stand in the end.
 // They are worked out when the reply is sent, which may be well after the command was decided.
 // seq is the command's last event, and fault is what a device gave up on, if anything.
-func Aftermath(command events.Command, seq int64, serviceID, fault string, s *state.State) map[string]any {
+func Aftermath(command events.Command, seq int64, serviceID, fault string, s *state.Reader) map[string]any {
 	if _, removal := command.(*events.RemoveService); removal {
 		return nil // it has ended, and what the devices still hold of it is drift
 	}
@@ -53,7 +53,7 @@ func Aftermath(command events.Command, seq int64, serviceID, fault string, s *st
 }
 
 // serviceAftermath is given no service where the request has not stood.
-func serviceAftermath(s *state.State, svc *state.Service, fault string) map[string]any {
+func serviceAftermath(s *state.Reader, svc *state.Service, fault string) map[string]any {
 	switch {
 	case svc == nil && fault != "":
 		return map[string]any{

@@ -13,7 +13,7 @@ import (
 
 // LeadFor returns the lead time of a booking on devices that take so long to light one, and so long to
 // boot a transponder, which counts where they sleep.
-func LeadFor(s *state.State, light, boot time.Duration) events.Duration {
+func LeadFor(s *state.Reader, light, boot time.Duration) events.Duration {
 	if s.Policy.Power.Reserve != pool.AllOn && s.CountsTransponders() {
 		light += boot
 	}
@@ -27,11 +27,11 @@ func (r *Runner) GiveLeads(at time.Time, steps []events.Step) {
 	if r.Lead+r.Boot == 0 || !slices.ContainsFunc(steps, lacks) {
 		return
 	}
-	d, err := tryPlan(r.State, at, 0, &events.PlanStarted{}, steps)
+	d, err := tryPlan(r.State.Reader, at, 0, &events.PlanStarted{}, steps)
 	if err != nil {
 		return // whoever carries them out is told why
 	}
-	t, lead := d.trial.Timeline().LoadAll(), LeadFor(d.trial, r.Lead, r.Boot)
+	t, lead := d.trial.Timeline(), LeadFor(d.trial.Reader, r.Lead, r.Boot)
 	for _, step := range steps {
 		if lacks(step) && t.Lengthen(step.Request.ID, lead, at.UnixMicro()) {
 			step.Request.Lead = lead
@@ -39,14 +39,14 @@ func (r *Runner) GiveLeads(at time.Time, steps []events.Step) {
 	}
 }
 
-func nextStart(s *state.State) (time.Time, bool) {
+func nextStart(s *state.Reader) (time.Time, bool) {
 	if b := s.NextToStart(); b != nil {
 		return state.Instant(b.HeldFrom()), true
 	}
 	return time.Time{}, false
 }
 
-func startBooking(s *state.State, _, now time.Time) []events.Payload {
+func startBooking(s *state.Reader, _, now time.Time) []events.Payload {
 	b := s.NextToStart()
 	started := &events.ServiceStarted{ID: b.Request.ID, Booking: s.DescribeBooking(b), Missed: now.UnixMicro() >= b.End}
 	started.Late = events.Duration(now.Sub(state.Instant(b.HeldFrom())))
@@ -60,7 +60,7 @@ func startBooking(s *state.State, _, now time.Time) []events.Payload {
 }
 
 // afterStart calls for help for a booking that has started down, or out of reach.
-func afterStart(s *state.State, applied []events.Event) []events.Payload {
+func afterStart(s *state.Reader, applied []events.Event) []events.Payload {
 	started, ok := applied[0].Data.(*events.ServiceStarted)
 	if !ok {
 		return nil

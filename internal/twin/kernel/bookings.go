@@ -15,7 +15,7 @@ import (
 )
 
 // termsOf checks a request for later against the present and the network.
-func termsOf(s *state.State, at time.Time, r events.Request) (*state.BookingTerms, *rmsa.Wish, error) {
+func termsOf(s *state.Reader, at time.Time, r events.Request) (*state.BookingTerms, *rmsa.Wish, error) {
 	for _, t := range []*time.Time{&r.Start, &r.Deadline} {
 		if !t.IsZero() {
 			*t = events.Instant(*t)
@@ -43,7 +43,7 @@ func checkAhead(now, start, deadline time.Time, d events.Duration) error {
 	return nil
 }
 
-func decideBooking(s *state.State, at time.Time, r events.Request) ([]events.Event, error) {
+func decideBooking(s *state.Reader, at time.Time, r events.Request) ([]events.Event, error) {
 	terms, wish, err := termsOf(s, at, r)
 	if err = cmp.Or(err, checkAhead(at, r.Start, r.Deadline, r.Duration)); err != nil {
 		return nil, err
@@ -64,7 +64,7 @@ type bookingOffer struct {
 	detail string
 }
 
-func findBooking(s *state.State, p *schedule.Planner, terms *state.BookingTerms, wish *rmsa.Wish) (o bookingOffer) {
+func findBooking(s *state.Reader, p *schedule.Planner, terms *state.BookingTerms, wish *rmsa.Wish) (o bookingOffer) {
 	o.place, o.reason = p.Place(terms, wish)
 	policy := &s.Policy.Bookings
 	switch {
@@ -89,7 +89,7 @@ func findBooking(s *state.State, p *schedule.Planner, terms *state.BookingTerms,
 }
 
 // decide writes the outcome, in one plan with the moves if there are any.
-func (o *bookingOffer) decide(s *state.State, at time.Time, id string, outcome events.Payload) []events.Event {
+func (o *bookingOffer) decide(s *state.Reader, at time.Time, id string, outcome events.Payload) []events.Event {
 	if len(o.moves) == 0 {
 		return single(s, at, outcome)
 	}
@@ -102,7 +102,7 @@ func (o *bookingOffer) decide(s *state.State, at time.Time, id string, outcome e
 	return decided
 }
 
-func decideChange(s *state.State, at time.Time, c *events.ChangeBooking) ([]events.Event, error) {
+func decideChange(s *state.Reader, at time.Time, c *events.ChangeBooking) ([]events.Event, error) {
 	old, err := s.FindBooking(c.ID)
 	if err != nil {
 		return nil, err
@@ -132,7 +132,7 @@ func decideChange(s *state.State, at time.Time, c *events.ChangeBooking) ([]even
 
 // Earliest returns the first place that a request with a duration could book, from its start on or else
 // from now. It counts on no re-provisioning.
-func Earliest(s *state.State, now time.Time, r events.Request) (events.Booking, error) {
+func Earliest(s *state.Reader, now time.Time, r events.Request) (events.Booking, error) {
 	r.Start, r.Deadline = Later(r.Start, now), time.Time{}
 	if err := r.Validate(); err != nil {
 		return events.Booking{}, err
@@ -151,7 +151,7 @@ func Earliest(s *state.State, now time.Time, r events.Request) (events.Booking, 
 }
 
 // checkUnbookedTransponders reports a service that would still hold a transponder when a booking needs it.
-func checkUnbookedTransponders(s *state.State, at time.Time, r *events.Request, lightpaths []events.Lightpath) error {
+func checkUnbookedTransponders(s *state.Reader, at time.Time, r *events.Request, lightpaths []events.Lightpath) error {
 	if !s.CountsTransponders() || !s.HasBookings() {
 		return nil
 	}

@@ -20,7 +20,7 @@ func minute(n int) time.Time { return epoch.Add(time.Duration(n) * time.Minute) 
 
 func minutes(n int) events.Duration { return events.Duration(n) * events.Duration(time.Minute) }
 
-func bookingCommand(t *rapid.T, s *state.State) events.Command {
+func bookingCommand(t *rapid.T, s *state.Reader) events.Command {
 	v, now := s.View(""), int(s.Time.Sub(epoch)/time.Minute)
 	id := fmt.Sprint("s", rapid.IntRange(0, 30).Draw(t, "id"))
 	start := now + rapid.IntRange(0, 8).Draw(t, "ahead")
@@ -93,7 +93,7 @@ func TestBookingsKeepTheirPromises(t *testing.T) {
 			"reprovision_form": rapid.SampledFrom([]events.Setting{"seat-first", "plain"}).Draw(t, "form"), "heavy_load": "0.5", "booking_patience": "5m",
 		}})
 		for range 80 {
-			do(bookingCommand(t, r.State))
+			do(bookingCommand(t, r.State.Reader))
 			var booked []string
 			for b := range r.State.Calendar().All() {
 				booked = append(booked, b.Request.ID)

@@ -9,7 +9,7 @@ import (
 )
 
 // NeedsBroker reports whether deciding a command takes a negotiation between domains.
-func NeedsBroker(s *state.State, command events.Command) bool {
+func NeedsBroker(s *state.Reader, command events.Command) bool {
 	if !s.Graph.Partition.IsDivided() {
 		return false
 	}
@@ -28,7 +28,7 @@ func NeedsBroker(s *state.State, command events.Command) bool {
 }
 
 // widensAcrossDomains reports a resize that needs slices which only the domains can give.
-func widensAcrossDomains(s *state.State, svc *state.Service, c *events.ResizeService) bool {
+func widensAcrossDomains(s *state.Reader, svc *state.Service, c *events.ResizeService) bool {
 	if !s.Graph.Partition.IsDivided() {
 		return false
 	}
@@ -37,7 +37,7 @@ func widensAcrossDomains(s *state.State, svc *state.Service, c *events.ResizeSer
 		slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool { return resizedWidth(s, &lp, c) > lp.Slot.Width })
 }
 
-func layBrokered(s *state.State, a *ask) offer {
+func layBrokered(s *state.Reader, a *ask) offer {
 	if err := s.LackOfTransponders(&a.demand, 1); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}
@@ -66,21 +66,23 @@ var brokeredMisfits = map[events.Reason]string{
 
 // brokeredMisfit holds what the domains have handed in to the state as it is now. They may have seen an
 // earlier one, and none of them has seen the whole.
-func brokeredMisfit(s *state.State, a *ask, o *offer) events.Reason {
+func brokeredMisfit(s *state.Reader, a *ask, o *offer) events.Reason {
 	if len(o.moves) > 0 {
-		w := &workbench{trial: s}
+		w := newWorkbench(s)
 		if w.try(o.moves...) != nil {
 			return events.ReasonConflict
 		}
-		s = w.trial
+		s = w.trial.Reader
 	}
 	for _, c := range o.Claims {
 		if _, free := s.Stock(c.Kind, c.At, c.Name); free < c.Units {
 			return events.ReasonConflict
 		}
 	}
+	var trial *state.Scratch
 	if len(o.Lightpaths) > 1 {
-		s = s.Scratch()
+		trial = s.Scratch()
+		s = trial.Reader
 	}
 	for i := range o.Lightpaths {
 		p, err := s.Locate(&o.Lightpaths[i])
@@ -96,8 +98,8 @@ func brokeredMisfit(s *state.State, a *ask, o *offer) events.Reason {
 			return events.ReasonTransponders
 		case s.CheckLight(&leg, p) != nil:
 			return events.ReasonReach
-		case len(o.Lightpaths) > 1:
-			s.Hold(&leg, p)
+		case trial != nil:
+			trial.Hold(&leg, p)
 		}
 	}
 	return ""

@@ -15,17 +15,17 @@ import (
 
 // Standby fibres and regenerators, after Pagès 2014, section 5.1.
 
-func picksCables(s *state.State) bool {
+func picksCables(s *state.Reader) bool {
 	return s.HasStandby() || s.Policy.EnergyRouting.Regeneration == state.AtBorders
 }
 
-func isRegeneratedAtBorders(s *state.State, a *ask) bool {
+func isRegeneratedAtBorders(s *state.Reader, a *ask) bool {
 	return s.Policy.EnergyRouting.Regeneration == state.AtBorders && isBetweenDomains(s, a)
 }
 
 // takesAlongCables picks the fibres for a new request that has room. One that has none goes on to
 // defragmentation and the last resorts, and a service that is there is a plain one to every planner.
-func takesAlongCables(s *state.State, a *ask) bool {
+func takesAlongCables(s *state.Reader, a *ask) bool {
 	switch {
 	case isRegeneratedAtBorders(s, a):
 		return true
@@ -39,25 +39,25 @@ func takesAlongCables(s *state.State, a *ask) bool {
 	})
 }
 
-func layAlongCables(s *state.State, a *ask) offer {
+func layAlongCables(s *state.Reader, a *ask) offer {
 	if isRegeneratedAtBorders(s, a) {
 		return layAlong(s, a, physicalRoutes(s, a), state.AtBorders)
 	}
 	return layAlong(s, a, physicalRoutes(s, a), state.NoRegeneration)
 }
 
-func mayRegenerate(s *state.State) bool {
+func mayRegenerate(s *state.Reader) bool {
 	return s.HasStandby() || s.Policy.EnergyRouting.Regeneration != state.NoRegeneration
 }
 
-func layRegenerated(s *state.State, a *ask, lacking events.Reason) (offer, bool) {
+func layRegenerated(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
 	o := layAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
 	// Its refusal says more than that a route is long, or than one route's lack in each of its fibres.
 	return o, o.reason == "" || s.HasStandby() || lacking == events.ReasonReach
 }
 
 // physicalRoutes returns the request's own routes or else the policy's, no two along the same cables.
-func physicalRoutes(s *state.State, a *ask) (routes []*topology.Route) {
+func physicalRoutes(s *state.Reader, a *ask) (routes []*topology.Route) {
 	abstraction := abstractionOf(s)
 	if a.wish.Routes == nil {
 		return abstraction.Physical(a.demand.From, a.demand.To)
@@ -71,7 +71,7 @@ func physicalRoutes(s *state.State, a *ask) (routes []*topology.Route) {
 }
 
 // layAlong offers the first of some routes that has a place.
-func layAlong(s *state.State, a *ask, routes []*topology.Route, rule state.Regeneration) offer {
+func layAlong(s *state.Reader, a *ask, routes []*topology.Route, rule state.Regeneration) offer {
 	if err := s.LackOfTransponders(&a.demand, 1); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}
@@ -103,7 +103,7 @@ func layAlong(s *state.State, a *ask, routes []*topology.Route, rule state.Regen
 }
 
 // tellLegs says where the regenerators are and why, and which standby fibres are used.
-func tellLegs(s *state.State, legs []state.Leg, rule state.Regeneration) (notes []string) {
+func tellLegs(s *state.Reader, legs []state.Leg, rule state.Regeneration) (notes []string) {
 	g := s.Graph
 	var atBorders, forReach, standby []string
 	for i, leg := range legs {

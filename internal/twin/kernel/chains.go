@@ -10,7 +10,7 @@ import (
 )
 
 // layChain finds a service function path, through the given hosts if there are any.
-func layChain(s *state.State, a *ask, hosts []topology.Node) offer {
+func layChain(s *state.Reader, a *ask, hosts []topology.Node) offer {
 	path, refusal := chains.Place(s, chains.Request{Demand: a.demand, Stages: a.Chain, Hosts: hosts, Seed: a.wish.Seed})
 	if refusal != nil {
 		return offer{reason: refusal.Reason, detail: refusal.Detail}
@@ -24,14 +24,14 @@ func layChain(s *state.State, a *ask, hosts []topology.Node) offer {
 
 // mendChain changes as little as will do. A function that moves loses what it knows of the
 // traffic, so that comes last.
-func mendChain(s *state.State, svc *state.Service, a *ask) offer {
+func mendChain(s *state.Reader, svc *state.Service, a *ask) offer {
 	if !isCutAtBorder(svc) {
 		if o := rerouteDark(s, svc, a); o.reason == "" {
 			o.notes = []string{"Only the segments that were cut took other routes."}
 			return o
 		}
 	}
-	without := s.Clone()
+	without := state.Begin(s)
 	without.Release(without.Service(svc.ID))
 	var hosts []topology.Node
 	for _, c := range svc.Claims {
@@ -39,12 +39,12 @@ func mendChain(s *state.State, svc *state.Service, a *ask) offer {
 		hosts = append(hosts, host)
 	}
 	if len(hosts) == len(a.Chain) {
-		if o := layChain(without, a, hosts); o.reason == "" {
+		if o := layChain(without.Reader, a, hosts); o.reason == "" {
 			o.notes = append(o.notes, "Its functions stayed where they were.")
 			return o
 		}
 	}
-	o := layChain(without, a, nil)
+	o := layChain(without.Reader, a, nil)
 	o.notes = append(o.notes, "No path was left through the nodes that ran its functions.")
 	return o
 }

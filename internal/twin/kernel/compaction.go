@@ -15,12 +15,12 @@ import (
 const compaction = state.Compactor
 
 // mayCompact reports whether a run is neither owed already nor pointless.
-func mayCompact(s *state.State) bool {
+func mayCompact(s *state.Reader) bool {
 	return !s.Pace.Changed.IsZero() && !s.Owes(compaction)
 }
 
 // compactionTrigger returns the trigger that an event which has just been applied gives rise to, or nil.
-func compactionTrigger(s *state.State, event events.Payload) *events.PlannerTriggered {
+func compactionTrigger(s *state.Reader, event events.Payload) *events.PlannerTriggered {
 	policy := &s.Policy.Compaction
 	if !policy.IsTriggered() || !mayCompact(s) || s.Time.Before(s.Pace.Triggered.Add(policy.Cooldown)) {
 		return nil
@@ -51,7 +51,7 @@ func compactionTrigger(s *state.State, event events.Payload) *events.PlannerTrig
 
 // nextScheduled returns the first whole multiple of the period since the spectrum changed. The
 // times at which nothing has changed are passed over, so a quiet year costs no events.
-func nextScheduled(s *state.State) (time.Time, bool) {
+func nextScheduled(s *state.Reader) (time.Time, bool) {
 	every := s.Policy.Compaction.Every
 	if every == 0 || !mayCompact(s) {
 		return time.Time{}, false
@@ -59,18 +59,18 @@ func nextScheduled(s *state.State) (time.Time, bool) {
 	return s.Pace.Changed.Truncate(every).Add(every), true
 }
 
-func compactOnSchedule(*state.State, time.Time, time.Time) []events.Payload {
+func compactOnSchedule(*state.Reader, time.Time, time.Time) []events.Payload {
 	return []events.Payload{&events.PlannerTriggered{Planner: compaction, On: events.OnSchedule}}
 }
 
 // planCompaction first packs the transparent virtual networks, which package compact cannot move.
-func planCompaction(s *state.State) ([]events.Step, []events.Unserved) {
-	w, budget := &workbench{trial: s}, s.Policy.Compaction.Moves
+func planCompaction(s *state.Reader) ([]events.Step, []events.Unserved) {
+	w, budget := newWorkbench(s), s.Policy.Compaction.Moves
 	var unpacked []string
 	if steps := wholeSteps(s, vnet.Pack(s, budget), ""); len(steps) > 0 {
 		unpacked = w.tryEach(steps)
 	}
-	steps, dropped := withoutHarm(w.trial, w.trial.Steps(compact.Plan(w.trial, budget-len(w.steps)), ""))
+	steps, dropped := withoutHarm(w.trial.Reader, w.trial.Steps(compact.Plan(w.trial.Reader, budget-len(w.steps)), ""))
 	steps = append(w.steps, steps...)
 	if len(unpacked)+len(dropped) > 0 { // what is left may no longer be worth it
 		if d, err := tryPlan(s, s.Time, 0, &events.PlanStarted{}, steps); err != nil || rounded(d.trial.Fragmentation()) >= rounded(s.Fragmentation()) {

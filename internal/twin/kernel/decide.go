@@ -15,7 +15,7 @@ import (
 
 // Decide returns the events that a valid command gives rise to at a time, and changes nothing.
 // A refusal that belongs in the log is an event, which Refusal reads; any other is an error.
-func Decide(s *state.State, at time.Time, command events.Command) ([]events.Event, error) {
+func Decide(s *state.Reader, at time.Time, command events.Command) ([]events.Event, error) {
 	one := func(outcome events.Payload, err error) ([]events.Event, error) {
 		if err != nil {
 			return nil, err
@@ -79,11 +79,11 @@ func Decide(s *state.State, at time.Time, command events.Command) ([]events.Even
 	return nil, events.Invalidf("%s is no command for the kernel", command.CommandType())
 }
 
-func single(s *state.State, at time.Time, outcome events.Payload) []events.Event {
+func single(s *state.Reader, at time.Time, outcome events.Payload) []events.Event {
 	return []events.Event{{Seq: s.Seq + 1, Time: at, Data: outcome}}
 }
 
-func decidePolicy(s *state.State, changes events.Settings) (events.Payload, error) {
+func decidePolicy(s *state.Reader, changes events.Settings) (events.Payload, error) {
 	_, err := s.Policy.With(changes)
 	return &events.PolicySet{Policy: changes}, err
 }

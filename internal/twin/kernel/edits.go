@@ -35,7 +35,7 @@ func (r *Runner) PreviewedEdit(at time.Time, actor string, c *events.EditTopolog
 	if err := r.CatchUp(at); err != nil {
 		return nil, err
 	}
-	meter, metered := newLossMeter(r.State), *r
+	meter, metered := newLossMeter(r.State.Reader), *r
 	metered.Emit = func(e events.Event) error {
 		if meter.see(e); r.Emit == nil {
 			return nil

@@ -14,21 +14,21 @@ import (
 
 // Energy-aware routing between domains, after Pagès 2014, section 5.1.
 
-func routesByEnergy(s *state.State) bool { return s.Policy.EnergyRouting.Routing != state.ByBroker }
+func routesByEnergy(s *state.Reader) bool { return s.Policy.EnergyRouting.Routing != state.ByBroker }
 
-func layEnergyRouted(s *state.State, a *ask) offer {
+func layEnergyRouted(s *state.Reader, a *ask) offer {
 	if a.wish.Routes != nil {
 		return layAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
 	}
 	return layOverAbstraction(s, a, false)
 }
 
-func abstractionOf(s *state.State) *green.Abstraction { return state.Abstracted(s, green.New) }
+func abstractionOf(s *state.Reader) *green.Abstraction { return state.Abstracted(s, green.New) }
 
 // layOverAbstraction tries the one route that the policy's algorithm chooses, as the thesis does.
 // A service that is being restored may have any of the k shortest after that, and at last a route
 // that no abstract link stands for.
-func layOverAbstraction(s *state.State, a *ask, restoring bool) offer {
+func layOverAbstraction(s *state.Reader, a *ask, restoring bool) offer {
 	abstraction, d := abstractionOf(s), &a.demand
 	shortest := abstraction.Shortest(d.From, d.To)
 	if len(shortest) == 0 && restoring {

@@ -32,7 +32,7 @@ func multifibre(t *testing.T, seed uint64) events.Network {
 	return n
 }
 
-func energyRoutingCommand(s *state.State, random *rand.Rand) events.Command {
+func energyRoutingCommand(s *state.Reader, random *rand.Rand) events.Command {
 	g, services := s.Graph, s.Services()
 	switch kind := random.IntN(20); {
 	case kind < 3:
@@ -53,7 +53,7 @@ func energyRoutingCommand(s *state.State, random *rand.Rand) events.Command {
 }
 
 // checkJunctions holds a new service to the policy's rule for regenerators.
-func checkJunctions(t *testing.T, s *state.State, svc *state.Service) {
+func checkJunctions(t *testing.T, s *state.Reader, svc *state.Service) {
 	g, atBorders := s.Graph, s.Policy.EnergyRouting.Regeneration == state.AtBorders
 	for i, lp := range svc.Lightpaths {
 		if atBorders && lp.Route.Crosses() && lp.Route.Hops() > 1 {
@@ -77,7 +77,7 @@ func TestEnergyRoutingKeepsTheRulesAndDecidesAlikeAfterASnapshot(t *testing.T) {
 		s, random := state.New(), rand.New(rand.NewPCG(seed, 2))
 		live := kernel.Runner{State: s, Emit: func(e events.Event) error {
 			if added, ok := e.Data.(*events.ServiceAdded); ok {
-				checkJunctions(t, s, s.Service(added.ID))
+				checkJunctions(t, s.Reader, s.Service(added.ID))
 				seen["shape "+added.Shape]++
 				if slices.ContainsFunc(added.Lightpaths[0].LinkIDs, func(id string) bool { return id[len(id)-2:] == ".2" }) {
 					seen["standby"]++
@@ -106,7 +106,7 @@ func TestEnergyRoutingKeepsTheRulesAndDecidesAlikeAfterASnapshot(t *testing.T) {
 			twintest.Must(t, json.Unmarshal(encoded, &snapshot))
 			restored, err := state.Restore(&snapshot)
 			twintest.Must(t, err)
-			c := energyRoutingCommand(s, random)
+			c := energyRoutingCommand(s.Reader, random)
 			for _, r := range []*kernel.Runner{&live, {State: restored}} {
 				_, err := r.Do(epoch, "test", c)
 				twintest.Must(t, err)

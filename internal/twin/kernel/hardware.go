@@ -8,7 +8,7 @@ import (
 )
 
 // decideReport puts a driver's report on record.
-func decideReport(s *state.State, at time.Time, report *events.ReportHardware) ([]events.Event, error) {
+func decideReport(s *state.Reader, at time.Time, report *events.ReportHardware) ([]events.Event, error) {
 	if report.Rollback != nil {
 		return decideRollback(s, at, *report.Rollback)
 	}
@@ -50,7 +50,7 @@ func decideReport(s *state.State, at time.Time, report *events.ReportHardware) (
 }
 
 // decideRollback leaves no trace of a way back that does not fit: the failed plan's end tells of it.
-func decideRollback(s *state.State, at time.Time, plan events.SubmitPlan) ([]events.Event, error) {
+func decideRollback(s *state.Reader, at time.Time, plan events.SubmitPlan) ([]events.Event, error) {
 	decided, err := decideApproved(s, at, &plan)
 	if err == nil && Refusal(decided[0]) != nil {
 		return nil, events.Refusedf(events.ReasonConflict, "%s", Refusal(decided[0]).Detail)

@@ -24,7 +24,7 @@ func (r *Runner) ImportInventory(at time.Time, actor string, c *events.ImportInv
 		_, err := r.State.Graph.FindNode("")
 		return nil, err
 	}
-	in := newIntake(r.State)
+	in := newIntake(r.State.Reader)
 	requests := make([]events.Request, len(c.Channels))
 	for i := range c.Channels {
 		requests[i] = in.check(&c.Channels[i], channelPlace(c, i))
@@ -35,7 +35,7 @@ func (r *Runner) ImportInventory(at time.Time, actor string, c *events.ImportInv
 	var unrated, rateless []string
 	for i, request := range requests {
 		switch channel := &c.Channels[i]; {
-		case channel.Gbps > 0 && !rate(r.State, at, &request, channel):
+		case channel.Gbps > 0 && !rate(r.State.Reader, at, &request, channel):
 			unrated = append(unrated, channelPlace(c, i))
 		case channel.Gbps == 0 && !channel.Pinned && r.State.Graph.FixedRates:
 			rateless = append(rateless, channelPlace(c, i))
@@ -70,7 +70,7 @@ func channelPlace(c *events.ImportInventory, i int) string {
 }
 
 // rate turns a channel's request for slices into one for its rate, if a mode that reaches gives it that slot.
-func rate(s *state.State, at time.Time, r *events.Request, c *events.Channel) bool {
+func rate(s *state.Reader, at time.Time, r *events.Request, c *events.Channel) bool {
 	rated, g := *r, s.Graph
 	rated.Gbps, rated.Slices = c.Gbps, 0
 	// A channel whose edges fall within slices has more of them than its mode asks for.
@@ -101,7 +101,7 @@ func rate(s *state.State, at time.Time, r *events.Request, c *events.Channel) bo
 // intake checks channels against the network, its services and each other. A channel that
 // collides keeps its claim, so that those which collide only with it are found too.
 type intake struct {
-	state     *state.State
+	state     *state.Reader
 	unclaimed *spectrum.Map
 	claims    map[spectrum.Fibre][]claim
 	// ids holds the place of each channel's id.
@@ -115,7 +115,7 @@ type claim struct {
 	by   string
 }
 
-func newIntake(s *state.State) *intake {
+func newIntake(s *state.Reader) *intake {
 	in := &intake{state: s, unclaimed: s.Graph.EmptySpectrum(), claims: map[spectrum.Fibre][]claim{}, ids: map[string]string{}}
 	for _, svc := range s.Services() {
 		for _, lp := range svc.Lightpaths {

@@ -24,7 +24,7 @@ const (
 )
 
 // kindOf is also asked of services that are there, to find who restores them.
-func kindOf(s *state.State, a *ask) kind {
+func kindOf(s *state.Reader, a *ask) kind {
 	switch {
 	case s.Graph.Opaque: // the lightpaths of any other kind pass nodes
 		return inOpaque
@@ -48,24 +48,24 @@ func kindOf(s *state.State, a *ask) kind {
 	return plain
 }
 
-func isBetweenDomains(s *state.State, a *ask) bool {
+func isBetweenDomains(s *state.Reader, a *ask) bool {
 	p := &s.Graph.Partition
 	return p.IsDivided() && p.Of(a.demand.From) != p.Of(a.demand.To)
 }
 
 // AdmitsAlone reports whether Admit is the whole decision on a plain demand, for as long as the
 // network and the policy stay.
-func AdmitsAlone(s *state.State) bool {
+func AdmitsAlone(s *state.Reader) bool {
 	return !hasKinds(s) && !hasLastResort(s)
 }
 
 // hasKinds reports whether the network or the policy can make a request for one lightpath other than plain.
-func hasKinds(s *state.State) bool {
+func hasKinds(s *state.Reader) bool {
 	return s.Graph.Opaque || s.Graph.Partition.IsDivided() || splits(s) || picksCables(s)
 }
 
 // lay finds a request its place. It returns an error only for bad input.
-func lay(s *state.State, a *ask) (offer, error) {
+func lay(s *state.Reader, a *ask) (offer, error) {
 	switch kindOf(s, a) {
 	case inOpaque:
 		if a.Virtual != nil || len(a.Destinations)+len(a.Chain) > 0 || a.Protect {
@@ -94,7 +94,7 @@ func lay(s *state.State, a *ask) (offer, error) {
 }
 
 // mend finds a new arrangement for a service that a cut has hurt, and that still holds its old one.
-func mend(s *state.State, svc *state.Service, a *ask) offer {
+func mend(s *state.Reader, svc *state.Service, a *ask) offer {
 	switch kindOf(s, a) {
 	case inOpaque:
 		return layOpaque(s.Vacated(svc), a, opaque.Restoration)
@@ -115,8 +115,8 @@ func mend(s *state.State, svc *state.Service, a *ask) offer {
 // lastResort may help a plain request that has been refused.
 type lastResort struct {
 	// applies reports whether the network and the policy allow it.
-	applies func(*state.State) bool
-	lay     func(s *state.State, a *ask, lacking events.Reason) (o offer, helps bool)
+	applies func(*state.Reader) bool
+	lay     func(s *state.Reader, a *ask, lacking events.Reason) (o offer, helps bool)
 }
 
 // lastResorts are tried in turn, until one helps.
@@ -127,12 +127,12 @@ var lastResorts = []lastResort{
 	{mayRegenerate, layRegenerated},
 }
 
-func hasLastResort(s *state.State) bool {
+func hasLastResort(s *state.Reader) bool {
 	return slices.ContainsFunc(lastResorts, func(r lastResort) bool { return r.applies(s) })
 }
 
 // layPlainOrResort adds to a refusal what the last resorts say of theirs.
-func layPlainOrResort(s *state.State, a *ask) offer {
+func layPlainOrResort(s *state.Reader, a *ask) offer {
 	o := layPlain(s, a)
 	for i := 0; o.reason != "" && i < len(lastResorts); i++ {
 		if !lastResorts[i].applies(s) {

@@ -5,7 +5,7 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func decideLink(s *state.State, c *events.FailLink, up bool) (events.Payload, error) {
+func decideLink(s *state.Reader, c *events.FailLink, up bool) (events.Payload, error) {
 	l, err := s.Graph.FindLink(c.LinkRef)
 	if err != nil {
 		return nil, err

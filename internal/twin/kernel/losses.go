@@ -26,7 +26,7 @@ type supply struct {
 	start, end time.Time
 }
 
-func supplyOf(s *state.State, id string) supply {
+func supplyOf(s *state.Reader, id string) supply {
 	if svc := s.Service(id); svc != nil {
 		return supplyOfService(s, svc)
 	}
@@ -38,7 +38,7 @@ func supplyOf(s *state.State, id string) supply {
 	return supply{status: events.Scheduled, gbps: r.Gbps, slices: r.Slices, from: r.From, reached: []string{r.To}, start: state.Instant(b.Start), end: state.Instant(b.End)}
 }
 
-func supplyOfService(s *state.State, svc *state.Service) supply {
+func supplyOfService(s *state.Reader, svc *state.Service) supply {
 	p := supply{status: svc.Status(), gbps: svc.ServedGbps()}
 	if p.status == events.Down {
 		return p
@@ -79,13 +79,13 @@ func (p supply) size() string {
 
 // lossMeter works out what some events take from the services. It is shown each event once that is applied.
 type lossMeter struct {
-	state  *state.State
+	state  *state.Reader
 	before map[string]supply
 	// least has the lowest point of each service that an event has touched.
 	least map[string]supply
 }
 
-func newLossMeter(s *state.State) *lossMeter {
+func newLossMeter(s *state.Reader) *lossMeter {
 	m := &lossMeter{s, map[string]supply{}, map[string]supply{}}
 	for svc := range s.All() {
 		m.before[svc.ID] = supplyOfService(s, svc)

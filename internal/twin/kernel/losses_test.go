@@ -27,18 +27,18 @@ func TestAPreviewTellsEachKindOfLoss(t *testing.T) {
 		return events.Step{Op: events.OpMove, Service: "x", Method: method, Lightpaths: to}
 	}
 	light := events.Step{Op: events.OpLight, Service: "x", Lightpaths: place(4, 2, "A", "B")}
-	squeezed := func(s *state.State) events.Step {
+	squeezed := func(s *state.Reader) events.Step {
 		lp := s.Lightpaths(s.Service("x"))[0]
 		lp.Slices, lp.Gbps = lp.Slices/2, 200
 		return move("", []events.Lightpath{lp})
 	}
-	held := func(request events.Request) *state.State {
+	held := func(request events.Request) *state.Reader {
 		r := kernel.Runner{State: state.New()}
 		for _, c := range []events.Command{&events.ImportTopology{Network: twintest.Triangle()}, &events.AddService{Request: request}} {
 			_, err := r.Do(epoch, "test", c)
 			twintest.Must(t, err)
 		}
-		return r.State
+		return r.State.Reader
 	}
 
 	for name, c := range map[string]struct {

@@ -13,7 +13,7 @@ import (
 type RepeatMapping struct{ *events.SetMapping }
 
 // decideMapping checks each route, and writes it with its links.
-func decideMapping(s *state.State, c *events.SetMapping, repeated bool) (events.Payload, error) {
+func decideMapping(s *state.Reader, c *events.SetMapping, repeated bool) (events.Payload, error) {
 	set := &events.MappingSet{}
 	for i, m := range c.Domains {
 		// A mapping can be cleared even if its domain is gone.

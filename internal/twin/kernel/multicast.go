@@ -13,7 +13,7 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-func layTrees(s *state.State, a *ask) offer {
+func layTrees(s *state.Reader, a *ask) offer {
 	o, _ := (&grove{trial: s, ask: a}).reach(s.Destinations(a.Destinations))
 	return o
 }
@@ -21,7 +21,7 @@ func layTrees(s *state.State, a *ask) offer {
 // grove is the light-trees that a service keeps while it gains or loses destinations.
 type grove struct {
 	// trial holds what the grove does, in place of what the service did.
-	trial *state.State
+	trial *state.Reader
 	ask   *ask
 	// lit may grow, and has the ids in litIDs. dark is cut, and stays as it is.
 	lit    []state.Placement
@@ -30,8 +30,9 @@ type grove struct {
 }
 
 // groveOf returns a service's trees without some of their drops.
-func groveOf(s *state.State, svc *state.Service, a *ask, leaves func(drop topology.Node, branch *topology.Route) bool) *grove {
-	g := &grove{trial: s.Scratch(), ask: a}
+func groveOf(s *state.Reader, svc *state.Service, a *ask, leaves func(drop topology.Node, branch *topology.Route) bool) *grove {
+	trial := s.Scratch()
+	g := &grove{trial: trial.Reader, ask: a}
 	for i, lp := range svc.Lightpaths {
 		p := lp.Placement
 		if !p.Route.IsTree() { // a service to one node, which another joins
@@ -43,11 +44,11 @@ func groveOf(s *state.State, svc *state.Service, a *ask, leaves func(drop topolo
 				leaving = append(leaving, drop)
 			}
 		}
-		g.trial.Free(svc.Leg(i), lp.Placement)
+		trial.Free(svc.Leg(i), lp.Placement)
 		if p.Route = lighttree.Prune(s.Graph, p.Route, leaving...); p.Route == nil {
 			continue
 		}
-		g.trial.Hold(&a.demand, p)
+		trial.Hold(&a.demand, p)
 		if _, dead := s.DeadLink(p.Route); dead {
 			g.dark = append(g.dark, s.Describe(svc.LightpathID(i), &a.demand, p))
 		} else {
@@ -123,7 +124,7 @@ func (g *grove) unreached() []topology.Node {
 // mendTrees prunes the branches that are cut, and grafts their destinations on again, so that the
 // others keep their slot. Failing that it lays the service out anew, and failing that it serves the
 // destinations that it can.
-func mendTrees(s *state.State, svc *state.Service, a *ask) offer {
+func mendTrees(s *state.Reader, svc *state.Service, a *ask) offer {
 	g := groveOf(s, svc, a, func(_ topology.Node, branch *topology.Route) bool {
 		_, dead := s.DeadLink(branch)
 		return dead

@@ -21,7 +21,7 @@ type ask struct {
 	at, until time.Time
 }
 
-func newAsk(s *state.State, at time.Time, r events.Request) (*ask, error) {
+func newAsk(s *state.Reader, at time.Time, r events.Request) (*ask, error) {
 	a := &ask{Request: r, at: at}
 	if r.Duration != 0 {
 		a.until = at.Add(time.Duration(r.Duration))
@@ -35,11 +35,11 @@ func newAsk(s *state.State, at time.Time, r events.Request) (*ask, error) {
 }
 
 // askOf returns the request that would give a service its place.
-func askOf(s *state.State, svc *state.Service) *ask {
+func askOf(s *state.Reader, svc *state.Service) *ask {
 	return &ask{Request: s.Request(svc), demand: svc.Demand, wish: rmsa.Wish{Seed: rmsa.Seed(svc.ID, s.Time)}, at: s.Time, until: svc.End}
 }
 
-func wishOf(s *state.State, at time.Time, r *events.Request) (w rmsa.Wish, err error) {
+func wishOf(s *state.Reader, at time.Time, r *events.Request) (w rmsa.Wish, err error) {
 	if w.Seed, w.FirstSlice, w.Width = r.Seed, r.FirstSlice, r.Width; w.Seed == 0 {
 		w.Seed = rmsa.Seed(r.ID, at)
 	}
@@ -69,7 +69,7 @@ type offer struct {
 func (o *offer) why() string { return cmp.Or(o.detail, phrase.Obstacle(o.reason, o.tried)) }
 
 // gate turns the offer into a refusal if its transponders, though free, are not for this request.
-func (o *offer) gate(s *state.State, at time.Time, r *events.Request) {
+func (o *offer) gate(s *state.Reader, at time.Time, r *events.Request) {
 	if o.reason != "" {
 		return
 	}

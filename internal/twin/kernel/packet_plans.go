@@ -29,17 +29,17 @@ const (
 type ipPlan struct {
 	*workbench
 	cause  events.Event
-	start  *state.State
+	start  *state.Reader
 	policy *state.PacketsPolicy
 	now    time.Time
 }
 
-func newIPPlan(s *state.State, at time.Time, cause events.Payload) (*ipPlan, error) {
-	p := &ipPlan{cause: single(s, at, cause)[0], start: s.Clone(), policy: &s.Policy.Packets, now: at}
-	p.workbench = &workbench{trial: p.start}
-	if err := p.start.Apply(p.cause); err != nil {
+func newIPPlan(s *state.Reader, at time.Time, cause events.Payload) (*ipPlan, error) {
+	p := &ipPlan{workbench: newWorkbench(s), cause: single(s, at, cause)[0], policy: &s.Policy.Packets, now: at}
+	if err := p.trial.Apply(p.cause); err != nil {
 		return nil, fault(err)
 	}
+	p.start = p.trial.Freeze()
 	return p, nil
 }
 
@@ -61,8 +61,8 @@ func (p *ipPlan) decided(planner, actor string) ([]events.Event, error) {
 func (p *ipPlan) load() *packet.Load { return p.trial.IP().Planned(p.trial.ServedGbps, p.now) }
 
 // needsAction is a quick look at whether follow would do anything under some rates.
-func needsAction(s *state.State, at time.Time, rates []events.Rate) bool {
-	p := &ipPlan{workbench: &workbench{trial: s}, policy: &s.Policy.Packets, now: at}
+func needsAction(s *state.Reader, at time.Time, rates []events.Rate) bool {
+	p := &ipPlan{workbench: newWorkbench(s), policy: &s.Policy.Packets, now: at}
 	if p.policy.Scheme == state.NoScheme {
 		return false
 	}
@@ -166,7 +166,7 @@ func (p *ipPlan) hasCalmed(f *packet.Flow) bool {
 
 // reroute is Table XI for one flow. Where the optical layer has no room for a hop, it looks again without that way.
 func (p *ipPlan) reroute(flow int) {
-	load, before := p.load(), *p.workbench
+	load, rollback := p.load(), p.mark()
 	f := &load.Flows[flow]
 	usual, _ := f.Pattern.Expect(p.now, p.policy.Sigmas)
 	anomaly := &events.Anomaly{Expected: rounded(usual), Reserved: rounded(max(p.policy.Factor*f.Pattern.Peak(p.now, anomalyLifetime), anomalyHeadroom*f.Gbps))}
@@ -179,7 +179,8 @@ func (p *ipPlan) reroute(flow int) {
 	for route := odeon.Route(load, request); route != nil; route = odeon.Route(load, request) {
 		stuck := slices.IndexFunc(route, func(h odeon.Hop) bool { return p.makeWay(h, why) != nil })
 		if stuck >= 0 {
-			*p.workbench, failed[events.Link{A: route[stuck].From, B: route[stuck].To}.Ends()] = before, route[stuck].Way+1
+			rollback()
+			failed[events.Link{A: route[stuck].From, B: route[stuck].To}.Ends()] = route[stuck].Way + 1
 			continue
 		}
 		anomaly.Via, anomaly.ReadyAt = []string{f.From}, p.now
@@ -231,15 +232,15 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 	for n := 1; c.Service == "" || p.trial.Has(c.Service); n++ {
 		c.Service = naming.CarrierID(strconv.Itoa(n))
 	}
-	request, err := newAsk(p.trial, p.now, events.Request{ID: c.Service, From: a, To: b, Gbps: gbps})
+	request, err := newAsk(p.trial.Reader, p.now, events.Request{ID: c.Service, From: a, To: b, Gbps: gbps})
 	if err != nil {
 		return err
 	}
-	o, err := lay(p.trial, request)
+	o, err := lay(p.trial.Reader, request)
 	if err != nil {
 		return err
 	}
-	if o.gate(p.trial, p.now, &request.Request); o.reason != "" {
+	if o.gate(p.trial.Reader, p.now, &request.Request); o.reason != "" {
 		return events.Refusedf(o.reason, "no lightpath of %v Gb/s from %s to %s: %s", gbps, a, b, o.why())
 	}
 	return p.change(&events.IPChanged{A: a, B: b, Carrier: &c, Detail: fmt.Sprintf("virtual link %s – %s gains a lightpath of %v Gb/s: %s", a, b, gbps, why)},
@@ -249,18 +250,19 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 // resize widens or narrows a carrier where it lies (Table III), all the way or not at all.
 func (p *ipPlan) resize(a, b string, c events.Carrier, gbps float64, why string) error {
 	svc, size := p.trial.Service(c.Service), &events.ResizeService{ID: c.Service, Gbps: gbps}
-	if svc.Shape != "" || widensAcrossDomains(p.trial, svc, size) {
+	if svc.Shape != "" || widensAcrossDomains(p.trial.Reader, svc, size) {
 		return fmt.Errorf("%s cannot be resized where it lies", c.Service)
 	}
-	moves, problem := resizeSteps(p.trial.Clone(), size)
+	moves, problem := resizeSteps(p.trial.Reader, size)
 	if problem != nil {
 		return problem
 	}
-	before := *p.workbench
+	rollback := p.mark()
 	err := p.change(&events.IPChanged{A: a, B: b, Carrier: &c, Detail: fmt.Sprintf("virtual link %s – %s has %s resized to %v Gb/s: %s", a, b, c.Service, gbps, why)},
 		append([]events.Step{{Op: events.OpResize, Service: c.Service, Gbps: gbps}}, moves...)...)
 	if err == nil && p.trial.ServedGbps(c.Service) < gbps {
-		*p.workbench, err = before, fmt.Errorf("%s has no room for %v Gb/s", c.Service, gbps)
+		rollback()
+		err = fmt.Errorf("%s has no room for %v Gb/s", c.Service, gbps)
 	}
 	return err
 }

@@ -10,7 +10,7 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func decideIP(s *state.State, at time.Time, c *events.ConfigureIP) ([]events.Event, error) {
+func decideIP(s *state.Reader, at time.Time, c *events.ConfigureIP) ([]events.Event, error) {
 	layer := s.IP()
 	names := slices.Clone(c.AddRouters)
 	for _, l := range c.AddLinks {
@@ -59,7 +59,7 @@ func decideIP(s *state.State, at time.Time, c *events.ConfigureIP) ([]events.Eve
 // decideSample acts on the exact rates. It records them all if they call for a plan, or if those that have
 // left the deadband would call for one on their own; else only those, and so perhaps no event at all.
 // Either way, what is recorded leads to the same events when it is decided again.
-func decideSample(s *state.State, at time.Time, c *events.SampleTraffic) ([]events.Event, error) {
+func decideSample(s *state.Reader, at time.Time, c *events.SampleTraffic) ([]events.Event, error) {
 	if err := s.CheckRates(c.Rates); err != nil {
 		return nil, err
 	}
@@ -92,7 +92,7 @@ func decideSample(s *state.State, at time.Time, c *events.SampleTraffic) ([]even
 }
 
 // planForRates returns the event of some rates with the plan that they call for, or nil if they call for none.
-func planForRates(s *state.State, at time.Time, rates []events.Rate) ([]events.Event, error) {
+func planForRates(s *state.Reader, at time.Time, rates []events.Rate) ([]events.Event, error) {
 	if !needsAction(s, at, rates) {
 		return nil, nil
 	}
@@ -126,7 +126,7 @@ func ipResult(decided []events.Event, ack events.Ack) *events.IPResult {
 }
 
 // tellOfHitFlows records which flows a cut has hit.
-func tellOfHitFlows(s *state.State, applied []events.Event) []events.Payload {
+func tellOfHitFlows(s *state.Reader, applied []events.Event) []events.Payload {
 	cut, ok := applied[0].Data.(*events.LinkFailed)
 	if !ok || len(s.IP().Flows) == 0 {
 		return nil

@@ -19,9 +19,9 @@ const PlanAttempts = 2
 type planner struct {
 	name string
 	// wakes is asked as an event is decided, and its answer is recorded in the event. It may be nil.
-	wakes func(before *state.State, event events.Payload) bool
+	wakes func(before *state.Reader, event events.Payload) bool
 	// plan returns steps that all fit, and the services that it could not help.
-	plan func(*state.State) ([]events.Step, []events.Unserved)
+	plan func(*state.Reader) ([]events.Step, []events.Unserved)
 	mode func(*state.Policy) state.Autonomy
 }
 
@@ -61,7 +61,7 @@ func Planners() []string {
 }
 
 // Plan runs a built-in planner on a state.
-func Plan(s *state.State, name string, trigger int64) (*events.SubmitPlan, error) {
+func Plan(s *state.Reader, name string, trigger int64) (*events.SubmitPlan, error) {
 	p := builtIn(name)
 	if p == nil {
 		return nil, events.Invalidf("unknown planner %q: those that run on their own are %s", name, strings.Join(Planners(), ", "))
@@ -71,12 +71,12 @@ func Plan(s *state.State, name string, trigger int64) (*events.SubmitPlan, error
 }
 
 // planMargin also lists the services that stay out of reach because their move would harm another.
-func planMargin(s *state.State) ([]events.Step, []events.Unserved) {
+func planMargin(s *state.Reader) ([]events.Step, []events.Unserved) {
 	steps, unserved := margin.Plan(s)
 	if !mayHarm(s, steps) {
 		return steps, unserved
 	}
-	w := &workbench{trial: s}
+	w := newWorkbench(s)
 	w.tryEach(steps)
 	var left []events.Unserved
 	for _, svc := range w.trial.OutOfReach() {
@@ -89,7 +89,7 @@ func planMargin(s *state.State) ([]events.Step, []events.Unserved) {
 	return w.steps, left
 }
 
-func woken(before *state.State, event events.Payload) []string {
+func woken(before *state.Reader, event events.Payload) []string {
 	var names []string
 	for _, p := range planners {
 		if p.wakes != nil && p.wakes(before, event) {

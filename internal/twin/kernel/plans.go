@@ -16,7 +16,7 @@ const maxProposals = 100
 
 // decideSubmission takes a plan from a client. Only the answer to a trigger that waits for a built-in
 // planner may bear its name, under which the plan is listed and gets its mode.
-func decideSubmission(s *state.State, at time.Time, plan *events.SubmitPlan) ([]events.Event, error) {
+func decideSubmission(s *state.Reader, at time.Time, plan *events.SubmitPlan) ([]events.Event, error) {
 	if !slices.Contains(s.Pending(), state.Trigger{Seq: plan.Trigger, Planner: plan.Planner}) {
 		if err := CheckOutsideName(plan.Planner); err != nil {
 			return nil, err
@@ -25,7 +25,7 @@ func decideSubmission(s *state.State, at time.Time, plan *events.SubmitPlan) ([]
 	return decidePlan(s, at, plan, builtIn(plan.Planner))
 }
 
-func decideRun(s *state.State, at time.Time, c *events.RunPlanner) (*events.SubmitPlan, []events.Event, error) {
+func decideRun(s *state.Reader, at time.Time, c *events.RunPlanner) (*events.SubmitPlan, []events.Event, error) {
 	plan, err := Plan(s, c.Planner, c.Trigger)
 	if err != nil {
 		return nil, nil, err
@@ -39,14 +39,14 @@ func decideRun(s *state.State, at time.Time, c *events.RunPlanner) (*events.Subm
 // No message can carry it.
 type ApprovedPlan struct{ *events.SubmitPlan }
 
-func decideApproved(s *state.State, at time.Time, plan *events.SubmitPlan) ([]events.Event, error) {
+func decideApproved(s *state.Reader, at time.Time, plan *events.SubmitPlan) ([]events.Event, error) {
 	if err := checkSeen(s, plan); err != nil {
 		return nil, err
 	}
 	return carryOut(s, at, plan, 0), nil
 }
 
-func checkSeen(s *state.State, plan *events.SubmitPlan) error {
+func checkSeen(s *state.Reader, plan *events.SubmitPlan) error {
 	if min(plan.Seq, plan.Trigger) < 0 || max(plan.Seq, plan.Trigger) > s.Seq {
 		return events.Invalidf("the plan's seq and trigger must be from 0 to %d, the branch's last event", s.Seq)
 	}
@@ -68,7 +68,7 @@ func (r *Runner) Enact(at time.Time, actor string, plan events.SubmitPlan) (int6
 }
 
 // decidePlan carries a plan out, proposes it, or rejects it whole. by is nil for an outside planner.
-func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan, by *planner) ([]events.Event, error) {
+func decidePlan(s *state.Reader, at time.Time, plan *events.SubmitPlan, by *planner) ([]events.Event, error) {
 	if err := checkSeen(s, plan); err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func decidePlan(s *state.State, at time.Time, plan *events.SubmitPlan, by *plann
 }
 
 // carryOut returns the events of all of a plan's steps, or else only its rejection.
-func carryOut(s *state.State, at time.Time, plan *events.SubmitPlan, proposal int64) []events.Event {
+func carryOut(s *state.Reader, at time.Time, plan *events.SubmitPlan, proposal int64) []events.Event {
 	started := &events.PlanStarted{Planner: plan.Planner, Seen: plan.Seq, Unserved: plan.Unserved, Proposal: proposal}
 	d, err := tryPlan(s, at, plan.Trigger, started, plan.Steps)
 	if err != nil {
@@ -116,7 +116,7 @@ func carryOut(s *state.State, at time.Time, plan *events.SubmitPlan, proposal in
 // rounded keeps the digits of a share that are worth a place in the log.
 func rounded(share float64) float64 { return math.Round(share*1e6) / 1e6 }
 
-func decideApproval(s *state.State, at time.Time, c *events.ApprovePlan) (*events.SubmitPlan, []events.Event, error) {
+func decideApproval(s *state.Reader, at time.Time, c *events.ApprovePlan) (*events.SubmitPlan, []events.Event, error) {
 	p, err := s.FindProposal(c.Plan)
 	if err == nil {
 		err = checkPlanExpected(s, at, p.Steps, c.Expect)
@@ -128,7 +128,7 @@ func decideApproval(s *state.State, at time.Time, c *events.ApprovePlan) (*event
 	return plan, carryOut(s, at, plan, c.Plan), nil
 }
 
-func decideRejection(s *state.State, c *events.RejectPlan) (events.Payload, error) {
+func decideRejection(s *state.Reader, c *events.RejectPlan) (events.Payload, error) {
 	p, err := s.FindProposal(c.Plan)
 	if err != nil {
 		return nil, err

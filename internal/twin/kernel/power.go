@@ -16,17 +16,17 @@ import (
 // Transponders sleep and wake in answer to whatever else happens, so no kind of service and no
 // planner has to know of it. Only admission asks what state they are in.
 
-func followWithPools(s *state.State, applied []events.Event) []events.Payload {
+func followWithPools(s *state.Reader, applied []events.Event) []events.Payload {
 	return switchPools(s, s.Time, applied)
 }
 
-func wakeTransponders(s *state.State, at, _ time.Time) []events.Payload {
+func wakeTransponders(s *state.Reader, at, _ time.Time) []events.Payload {
 	return switchPools(s, at, nil)
 }
 
 // checkAvailable reports a pool that has too few transponders in the state that a request's
 // priority takes them from.
-func checkAvailable(s *state.State, r *events.Request, lightpaths []events.Lightpath) error {
+func checkAvailable(s *state.Reader, r *events.Request, lightpaths []events.Lightpath) error {
 	if s.Reserve() == pool.AllOn {
 		return nil
 	}
@@ -40,7 +40,7 @@ func checkAvailable(s *state.State, r *events.Request, lightpaths []events.Light
 	return nil
 }
 
-func countByPool(s *state.State, byPool map[int]int, lightpaths []events.Lightpath, sign int) {
+func countByPool(s *state.Reader, byPool map[int]int, lightpaths []events.Lightpath, sign int) {
 	for i := range lightpaths {
 		for _, number := range s.PoolsOfNamed(nil, &lightpaths[i]) {
 			byPool[number] += sign
@@ -56,7 +56,7 @@ type poolUser struct {
 	late bool
 }
 
-func poolUsersIn(s *state.State, applied []events.Event) (users []poolUser) {
+func poolUsersIn(s *state.Reader, applied []events.Event) (users []poolUser) {
 	index := map[string]int{}
 	for _, e := range applied {
 		out, lit := effects.Relit(e.Data)
@@ -78,7 +78,7 @@ func poolUsersIn(s *state.State, applied []events.Event) (users []poolUser) {
 
 // switchPools returns the transitions that all pools owe, after some events or at a wake-up. What
 // one service frees and another takes within a plan stays on.
-func switchPools(s *state.State, at time.Time, applied []events.Event) (switched []events.Payload) {
+func switchPools(s *state.Reader, at time.Time, applied []events.Event) (switched []events.Payload) {
 	var users []poolUser
 	now := at.UnixMicro()
 	for i := range s.PoolCount() {
@@ -121,7 +121,7 @@ func describeSwitch(place events.PoolPlace, t pool.Transition, ready []int64, se
 }
 
 // nextAdvice waits for a request, so that a quiet network keeps its reserve and costs no events.
-func nextAdvice(s *state.State) (time.Time, bool) {
+func nextAdvice(s *state.Reader) (time.Time, bool) {
 	seen := s.TrafficSinceAdvice()
 	if seen == nil || seen.Requests == 0 || !s.HasPools() {
 		return time.Time{}, false
@@ -129,7 +129,7 @@ func nextAdvice(s *state.State) (time.Time, bool) {
 	return seen.Since.Add(s.Policy.Power.Every), true
 }
 
-func adviseReserve(s *state.State, at, _ time.Time) []events.Payload {
+func adviseReserve(s *state.Reader, at, _ time.Time) []events.Payload {
 	network, traffic := reserve.Measured(s, s.TrafficSinceAdvice(), at)
 	advice := network.Advise(s.Policy.Power.Target, s.Policy.Power.Watts)
 	// A reserve of 0 would refuse all high priority until the next advice, however little had been seen of it.

@@ -16,7 +16,7 @@ import (
 	"flextwin/internal/twin/twintest"
 )
 
-func powerCommand(t *rapid.T, s *state.State) events.Command {
+func powerCommand(t *rapid.T, s *state.Reader) events.Command {
 	switch rapid.IntRange(0, 9).Draw(t, "about power") {
 	case 0:
 		return &events.SetPolicy{Policy: events.Settings{
@@ -46,7 +46,7 @@ func TestPoolsFollowWhateverHappens(t *testing.T) {
 			network = network.WithPools(nil, new(4))
 		}
 		s := state.New()
-		meter := energy.NewMeter(s, epoch)
+		meter := energy.NewMeter(s.Reader, epoch)
 		runner := kernel.Runner{State: s, Emit: func(e events.Event) error { meter.Add(e); return nil }}
 		do := func(c events.Command) {
 			if _, err := runner.Do(kernel.Later(s.Time, epoch), "test", c); err != nil && events.AsProblem(err).Status == events.StatusFailed {
@@ -56,23 +56,23 @@ func TestPoolsFollowWhateverHappens(t *testing.T) {
 		do(&events.SetPolicy{Policy: events.Settings{"idle_reserve": "1"}})
 		do(&events.ImportTopology{Network: network})
 		for range 30 {
-			do(powerCommand(t, s))
+			do(powerCommand(t, s.Reader))
 			twintest.Must(t, s.Check())
 			for i := range s.PoolCount() {
-				wantSettled(t, s, i)
+				wantSettled(t, s.Reader, i)
 			}
-			twintest.Same(t, "the watts, counted afresh", meter.Watts(), energy.NewMeter(s, s.Time).Watts())
+			twintest.Same(t, "the watts, counted afresh", meter.Watts(), energy.NewMeter(s.Reader, s.Time).Watts())
 		}
 		var snapshot state.Snapshot
 		encoded, _ := json.Marshal(s.Snapshot())
 		twintest.Must(t, json.Unmarshal(encoded, &snapshot))
 		restored, err := state.Restore(&snapshot)
 		twintest.Must(t, err)
-		twintest.Same(t, "what follows a snapshot", aDayLater(t, restored), aDayLater(t, s.Clone()))
+		twintest.Same(t, "what follows a snapshot", aDayLater(t, restored), aDayLater(t, state.Begin(s.Reader)))
 	})
 }
 
-func wantSettled(t *rapid.T, s *state.State, i int) {
+func wantSettled(t *rapid.T, s *state.Reader, i int) {
 	p, k := s.Pool(i), s.Reserve()
 	switch {
 	case p == nil:
@@ -83,7 +83,7 @@ func wantSettled(t *rapid.T, s *state.State, i int) {
 	}
 }
 
-func aDayLater(t *rapid.T, s *state.State) (fired []events.Event) {
+func aDayLater(t *rapid.T, s *state.Tx) (fired []events.Event) {
 	runner := kernel.Runner{State: s, Emit: func(e events.Event) error { fired = append(fired, e); return nil }}
 	twintest.Must(t, runner.CatchUp(s.Time.Add(24*time.Hour)))
 	return fired
@@ -105,7 +105,7 @@ func TestAForgedTransitionDoesNotApply(t *testing.T) {
 		"a wrong sum":  {PoolPlace: at, From: "idle", To: "off", Count: 1, Pool: events.PoolStates{On: 1, Idle: 1, Off: 1}},
 		"no such pool": {PoolPlace: events.PoolPlace{Node: "Z"}, From: "idle", To: "off", Count: 1, Pool: events.PoolStates{On: 1, Off: 2}},
 	} {
-		if s := runner.State.Clone(); s.Apply(events.Event{Seq: s.Seq + 1, Time: epoch, Data: forged}) == nil {
+		if s := state.Begin(runner.State.Reader); s.Apply(events.Event{Seq: s.Seq + 1, Time: epoch, Data: forged}) == nil {
 			t.Errorf("%s: it applies", what)
 		}
 	}

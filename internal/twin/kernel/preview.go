@@ -47,13 +47,13 @@ func CheckExpected[Part interface{ String() string }](token string, now events.P
 
 // PlanLosses says what some steps would take from the services, or refuses them if they do not fit.
 // What planners may do about it afterwards is a plan of their own, and is not counted.
-func PlanLosses(s *state.State, at time.Time, steps []events.Step) ([]events.Loss, error) {
+func PlanLosses(s *state.Reader, at time.Time, steps []events.Step) ([]events.Loss, error) {
 	d, err := tryPlan(s, at, 0, &events.PlanStarted{}, steps)
 	if err != nil {
 		return nil, events.Refusedf(events.ReasonConflict, "%v", err)
 	}
-	trial := s.Clone()
-	meter := newLossMeter(trial)
+	trial := state.Begin(s)
+	meter := newLossMeter(trial.Reader)
 	for _, e := range d.events {
 		if err := trial.Replay(e); err != nil {
 			return nil, fault(err)
@@ -64,7 +64,7 @@ func PlanLosses(s *state.State, at time.Time, steps []events.Step) ([]events.Los
 }
 
 // PreviewPlan is PlanLosses with the token of the steps.
-func PreviewPlan(s *state.State, at time.Time, steps []events.Step) (events.Preview, error) {
+func PreviewPlan(s *state.Reader, at time.Time, steps []events.Step) (events.Preview, error) {
 	losses, err := PlanLosses(s, at, steps)
 	bare := append([]events.Step{}, steps...)
 	for i := range bare {
@@ -74,7 +74,7 @@ func PreviewPlan(s *state.State, at time.Time, steps []events.Step) (events.Prev
 }
 
 // checkPlanExpected holds a plan to the token of its preview, if it bears one.
-func checkPlanExpected(s *state.State, at time.Time, steps []events.Step, token string) error {
+func checkPlanExpected(s *state.Reader, at time.Time, steps []events.Step, token string) error {
 	if token == "" {
 		return nil
 	}
@@ -91,21 +91,21 @@ func (r *Runner) RehearsePlan(at time.Time, _ string, c events.Command) (*events
 		return nil, err
 	}
 	s := r.State
-	plan, decided, err := decideAnyPlan(s, at, c)
+	plan, decided, err := decideAnyPlan(s.Reader, at, c)
 	if err != nil {
 		return nil, err
 	}
 	if refusal := Refusal(decided[0]); refusal != nil {
 		return nil, events.Refusedf(refusal.Reason, "%s", refusal.Detail) // with no event to its name
 	}
-	result, _ := Result(decided, s).(*events.PlanResult)
+	result, _ := Result(decided, s.Reader).(*events.PlanResult)
 	result.Plan, result.DryRun, result.Planned = 0, true, plan.Steps
-	result.Preview, err = PreviewPlan(s, at, plan.Steps)
+	result.Preview, err = PreviewPlan(s.Reader, at, plan.Steps)
 	return result, err
 }
 
 // decideAnyPlan is Decide for the commands that come to a plan, and returns that plan too.
-func decideAnyPlan(s *state.State, at time.Time, command events.Command) (plan *events.SubmitPlan, decided []events.Event, err error) {
+func decideAnyPlan(s *state.Reader, at time.Time, command events.Command) (plan *events.SubmitPlan, decided []events.Event, err error) {
 	switch c := command.(type) {
 	case *events.SubmitPlan:
 		decided, err = decideSubmission(s, at, c)

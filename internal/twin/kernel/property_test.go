@@ -29,7 +29,7 @@ var epoch = time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC)
 type world struct {
 	t       *rapid.T
 	live    kernel.Runner
-	replica *state.State
+	replica *state.Tx
 	log     []events.Event
 	head    events.Hash
 	// plan is the latest one, and moves counts its moves of others than the service that it is for.
@@ -98,7 +98,7 @@ func (w *world) checkPlanning(e events.Event, before, after *twin.View) {
 }
 
 // restored returns a state that has been through a snapshot's bytes, and so has no caches.
-func restored(t twintest.Failer, s *state.State) *state.State {
+func restored(t twintest.Failer, s *state.Reader) *state.Tx {
 	data, err := json.Marshal(s.Snapshot())
 	twintest.Must(t, err)
 	var snap state.Snapshot
@@ -111,8 +111,8 @@ func restored(t twintest.Failer, s *state.State) *state.State {
 func (w *world) step(c events.Command) {
 	t, s := w.t, w.live.State
 	twintest.Must(t, c.Validate())
-	at, from, before, kept := kernel.Later(s.Time, epoch), len(w.log), s.View(""), s.Clone()
-	others := []*state.State{w.replica.Clone(), restored(t, s)}
+	at, from, before, kept := kernel.Later(s.Time, epoch), len(w.log), s.View(""), state.Begin(s.Reader)
+	others := []*state.Tx{state.Begin(w.replica.Reader), restored(t, s.Reader)}
 
 	_, err := w.live.Do(at, "test", c)
 	if err != nil {
@@ -124,7 +124,7 @@ func (w *world) step(c events.Command) {
 	}
 	twintest.Same(t, "a clone taken before the command", kept.View(""), before)
 	twintest.Same(t, "the replayed state", w.replica.Snapshot(), s.Snapshot())
-	if kernel.IsDue(s, s.Time) || len(s.Pending()) > 0 {
+	if kernel.IsDue(s.Reader, s.Time) || len(s.Pending()) > 0 {
 		t.Fatalf("work is left over: ending %+v, triggers %v", s.NextToEnd(), s.Pending())
 	}
 

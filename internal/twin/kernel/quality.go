@@ -10,7 +10,7 @@ import (
 )
 
 // decideQuality takes a mending as a degradation of 0 dB.
-func decideQuality(s *state.State, c *events.DegradeLink) (events.Payload, error) {
+func decideQuality(s *state.Reader, c *events.DegradeLink) (events.Payload, error) {
 	l, part, err := s.Optics.FindPart(c.LinkRef, c.Degradation)
 	if err != nil {
 		return nil, err
@@ -18,9 +18,8 @@ func decideQuality(s *state.State, c *events.DegradeLink) (events.Payload, error
 	change := events.QualityChange{
 		DegradeLink: events.DegradeLink{LinkRef: s.Graph.Ref(l), Degradation: part, ObservedAt: c.ObservedAt}, Margins: []events.MarginChange{},
 	}
-	after := s.Scratch()
-	after.Optics = s.Optics.After(l, part)
-	for _, svc := range s.Services() {
+	after := s.WithOptics(s.Optics.After(l, part))
+	for _, svc := range state.ServicesOf(s.OnLink(l)) {
 		for i, lp := range svc.Lightpaths {
 			if lp.Mode != state.NoMode && lp.Route.Uses(l) {
 				change.Margins = append(change.Margins, events.MarginChange{
@@ -40,7 +39,7 @@ func decideQuality(s *state.State, c *events.DegradeLink) (events.Payload, error
 
 // marginTrigger returns the trigger that a command's events give rise to, or nil. Only those count
 // that can put a lightpath out of reach or open a way for one, and the planner's own moves do neither.
-func marginTrigger(s *state.State, decided []events.Event) *events.PlannerTriggered {
+func marginTrigger(s *state.Reader, decided []events.Event) *events.PlannerTriggered {
 	matters := slices.ContainsFunc(decided, func(e events.Event) bool {
 		switch e.Data.(type) {
 		case *events.LinkDegraded, *events.LinkMended, *events.LinkRepaired, *events.PolicySet, *events.TopologyImported:

@@ -11,10 +11,10 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-func reprovisions(s *state.State) bool { return s.Policy.Bookings.Reprovision != state.NoReprovision }
+func reprovisions(s *state.Reader) bool { return s.Policy.Bookings.Reprovision != state.NoReprovision }
 
 // wakesReprovision reports whether a cut or a repair touches a booking.
-func wakesReprovision(before *state.State, event events.Payload) bool {
+func wakesReprovision(before *state.Reader, event events.Payload) bool {
 	var link string
 	switch e := event.(type) {
 	case *events.LinkFailed:
@@ -27,7 +27,7 @@ func wakesReprovision(before *state.State, event events.Payload) bool {
 }
 
 // watchLoad calls the planner when a new booking lies in a heavy block.
-func watchLoad(s *state.State, applied []events.Event) []events.Payload {
+func watchLoad(s *state.Reader, applied []events.Event) []events.Payload {
 	booked, ok := Outcome(applied).Data.(*events.ServiceBooked)
 	if !ok || !reprovisions(s) || s.Policy.Bookings.OnLoad == state.Off {
 		return nil
@@ -45,7 +45,7 @@ func watchLoad(s *state.State, applied []events.Event) []events.Payload {
 
 // planReprovision relieves the times of which triggers have told. A cut, a repair or a person has it
 // look at all bookings.
-func planReprovision(s *state.State) (steps []events.Step, unserved []events.Unserved) {
+func planReprovision(s *state.Reader) (steps []events.Step, unserved []events.Unserved) {
 	p := schedule.New(s, s.Time.UnixMicro())
 	during, pending := s.Crowded(), 0
 	for _, t := range s.Pending() {
@@ -65,7 +65,7 @@ func planReprovision(s *state.State) (steps []events.Step, unserved []events.Uns
 	return steps, unserved
 }
 
-func rescheduling(s *state.State, moves []schedule.Move) events.Step {
+func rescheduling(s *state.Reader, moves []schedule.Move) events.Step {
 	step := events.Step{Op: events.OpReschedule}
 	for _, m := range moves {
 		step.Moves = append(step.Moves, events.BookingMove{Service: m.From.Request.ID, From: s.DescribeBooking(m.From), To: s.DescribeBooking(m.To)})
@@ -73,10 +73,10 @@ func rescheduling(s *state.State, moves []schedule.Move) events.Step {
 	return step
 }
 
-func mayDisplace(s *state.State) bool { return reprovisions(s) && s.HasBookings() }
+func mayDisplace(s *state.Reader) bool { return reprovisions(s) && s.HasBookings() }
 
 // layDisplacing seats a request for now on slices that are booked for later.
-func layDisplacing(s *state.State, a *ask, lacking events.Reason) (offer, bool) {
+func layDisplacing(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
 	if lacking != events.ReasonSpectrum && lacking != events.ReasonConflict || s.Has(a.ID) {
 		return offer{}, false
 	}

@@ -18,7 +18,7 @@ const elastic = "resize"
 
 // decideResize follows Velasco et al. 2017, Tables III and VII, which leave as little unserved as
 // they can: a service in Gb/s that gets only part of what it asks for is squeezed.
-func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]events.Event, error) {
+func decideResize(s *state.Reader, at time.Time, c *events.ResizeService) ([]events.Event, error) {
 	if s.Booking(c.ID) != nil {
 		return decideChange(s, at, &events.ChangeBooking{ID: c.ID, Gbps: c.Gbps, Slices: c.Slices})
 	}
@@ -51,14 +51,14 @@ func decideResize(s *state.State, at time.Time, c *events.ResizeService) ([]even
 }
 
 // givesAll reports whether the events of a resize leave a service with all of its new size.
-func givesAll(s *state.State, decided []events.Event, id string) bool {
-	after := s.Clone()
+func givesAll(s *state.Reader, decided []events.Event, id string) bool {
+	after := state.Begin(s)
 	failed := slices.ContainsFunc(decided, func(e events.Event) bool { return Refusal(e) != nil || after.Apply(e) != nil })
 	return !failed && after.Service(id).Status() == events.Up
 }
 
 // lackOfMode reports a lightpath whose mode has one rate, which is too low however wide its slot is.
-func lackOfMode(s *state.State, svc *state.Service, gbps float64) *events.Problem {
+func lackOfMode(s *state.Reader, svc *state.Service, gbps float64) *events.Problem {
 	for i, lp := range svc.Lightpaths {
 		if lp.Mode == state.NoMode {
 			continue
@@ -71,7 +71,7 @@ func lackOfMode(s *state.State, svc *state.Service, gbps float64) *events.Proble
 }
 
 // resizedWidth returns the slices that a lightpath needs for a new size, in the mode that it has.
-func resizedWidth(s *state.State, lp *state.Lightpath, c *events.ResizeService) int {
+func resizedWidth(s *state.Reader, lp *state.Lightpath, c *events.ResizeService) int {
 	if lp.Mode == state.NoMode {
 		return c.Slices
 	}
@@ -79,12 +79,12 @@ func resizedWidth(s *state.State, lp *state.Lightpath, c *events.ResizeService) 
 }
 
 // decideInPlace widens or narrows a service's slots where they lie.
-func decideInPlace(s *state.State, at time.Time, svc *state.Service, c *events.ResizeService) ([]events.Event, error) {
+func decideInPlace(s *state.Reader, at time.Time, svc *state.Service, c *events.ResizeService) ([]events.Event, error) {
 	trial := s
 	if s.Policy.Defrag == state.NoDefrag { // else its neighbours move too, and may outlast it
 		trial = s.Until(svc.End)
 	}
-	steps, problem := resizeSteps(trial.Clone(), c)
+	steps, problem := resizeSteps(trial, c)
 	switch {
 	case problem != nil:
 		return single(s, at, &events.ResizeRefused{ResizeService: *c, Reason: problem.Reason, Detail: problem.Detail}), nil
@@ -107,9 +107,9 @@ func decideInPlace(s *state.State, at time.Time, svc *state.Service, c *events.R
 	return d.events, nil
 }
 
-// resizeSteps returns the push-pull moves of a service's lightpaths and their neighbours. It uses
-// up the trial.
-func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.Step, problem *events.Problem) {
+// resizeSteps returns the push-pull moves of a service's lightpaths and their neighbours.
+func resizeSteps(s *state.Reader, c *events.ResizeService) (steps []events.Step, problem *events.Problem) {
+	trial := state.Begin(s)
 	svc, allowed := trial.Service(c.ID), 0
 	if trial.Policy.Defrag != state.NoDefrag {
 		allowed = trial.Policy.MaxMoves
@@ -119,20 +119,20 @@ func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.St
 	}
 	// A squeezed service may ask for less, even if that is still more than it can get.
 	asksMore := c.Gbps > svc.Gbps || c.Slices > svc.Slices
-	if problem := lackOfMode(trial, svc, c.Gbps); problem != nil && c.Gbps >= svc.Gbps {
+	if problem := lackOfMode(trial.Reader, svc, c.Gbps); problem != nil && c.Gbps >= svc.Gbps {
 		return nil, problem
 	}
-	svc.Gbps = c.Gbps
+	svc = trial.SetRate(svc, c.Gbps)
 	for i := range svc.Lightpaths {
 		lp := &svc.Lightpaths[i]
-		width := resizedWidth(trial, lp, c)
+		width := resizedWidth(trial.Reader, lp, c)
 		if width == lp.Slot.Width || lp.Mode != state.NoMode && !trial.Graph.Modes[lp.Mode].Carries(c.Gbps) {
 			continue
 		}
 		if !lp.Lit {
 			return nil, events.Refusedf(events.ReasonConflict, "lightpath %s is down", svc.LightpathID(i))
 		}
-		slot, shifts := spring.Widen(trial, svc, i, min(width, trial.Graph.Grid.Slices), allowed)
+		slot, shifts := spring.Widen(trial.Reader, svc, i, min(width, trial.Graph.Grid.Slices), allowed)
 		if slot.Width == lp.Slot.Width && !asksMore {
 			continue
 		}
@@ -155,7 +155,7 @@ func resizeSteps(trial *state.State, c *events.ResizeService) (steps []events.St
 
 // decideRelaid resizes a service that is not plain. It gets all of the new size, or stays as it is;
 // but one lightpath inside a domain that has outgrown its mode may get a rate between the two.
-func decideRelaid(s *state.State, at time.Time, svc *state.Service, c *events.ResizeService) ([]events.Event, error) {
+func decideRelaid(s *state.Reader, at time.Time, svc *state.Service, c *events.ResizeService) ([]events.Event, error) {
 	a := askOf(s, svc)
 	a.Gbps, a.Slices, a.demand.Gbps, a.demand.Slices = c.Gbps, c.Slices, c.Gbps, c.Slices
 	o := offer{reason: events.ReasonPinned, detail: svc.ID + " is pinned, and would have to be laid out again"}

@@ -12,14 +12,14 @@ import (
 // The planners of Velasco et al. 2017 move single lightpaths. A service that has a shape or a kind
 // is restored after them, by laying it out again.
 
-func isPlain(s *state.State, svc *state.Service) bool {
+func isPlain(s *state.Reader, svc *state.Service) bool {
 	return svc.Shape == "" && (svc.Protected || !hasKinds(s) || kindOf(s, askOf(s, svc)) == plain)
 }
 
 // planRestoration restores the plain services together, and then the others one by one, those of
 // high priority first. A plain one that is still down or is squeezed may be saved by a last resort,
 // or by slices that are booked only after its end.
-func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
+func planRestoration(s *state.Reader) ([]events.Step, []events.Unserved) {
 	steps, unserved := restore.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	hurt := s.ServicesWhere(func(svc *state.Service) bool {
 		return svc.IsHurt() && (!isPlain(s, svc) || !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s)))
@@ -27,7 +27,7 @@ func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
 	if len(hurt) == 0 && !s.Policy.CountsNeighbours() {
 		return steps, unserved
 	}
-	w := &workbench{trial: s}
+	w := newWorkbench(s)
 	// Where neighbours count, a place that was good when it was found may not be in the order of the steps.
 	for _, id := range w.tryEach(steps) {
 		unserved = append(unserved, w.restoreAlone(id)...)
@@ -55,7 +55,7 @@ func planRestoration(s *state.State) ([]events.Step, []events.Unserved) {
 
 // restoreAlone places a plain service among all that is lit by now, and returns it if it stays down.
 func (w *workbench) restoreAlone(id string) []events.Unserved {
-	steps, unserved := restore.Plan(w.trial, func(svc *state.Service) bool { return svc.ID == id })
+	steps, unserved := restore.Plan(w.trial.Reader, func(svc *state.Service) bool { return svc.ID == id })
 	if err := w.try(steps...); err != nil {
 		return []events.Unserved{{Service: id, Reason: events.ReasonReach, Detail: err.Error()}}
 	}
@@ -64,7 +64,7 @@ func (w *workbench) restoreAlone(id string) []events.Unserved {
 
 // squeeze adds the steps that give a service more than it gets, where all of its rate is not to be had.
 func (w *workbench) squeeze(svc *state.Service, lacking events.Reason) bool {
-	s, a := w.trial.Until(svc.End), askOf(w.trial, svc)
+	s, a := w.trial.Until(svc.End), askOf(w.trial.Reader, svc)
 	if !maySqueeze(s, a) {
 		return false
 	}
@@ -77,7 +77,7 @@ func (w *workbench) mend(svc *state.Service) offer {
 	if svc.Pinned {
 		return offer{reason: events.ReasonPinned}
 	}
-	s, a := w.trial.Until(svc.End), askOf(w.trial, svc)
+	s, a := w.trial.Until(svc.End), askOf(w.trial.Reader, svc)
 	isSqueezedLeg := svc.Shape == events.Segments && len(svc.Lightpaths) > 0 && svc.Leg(0).Gbps < svc.Gbps
 	if svc.Shape != "" && kindOf(s, a) == plain && !isSqueezedLeg {
 		if o := rerouteDark(s, svc, a); o.reason == "" && w.try(o.steps(svc, nil)...) == nil {
@@ -94,8 +94,8 @@ func (w *workbench) mend(svc *state.Service) offer {
 }
 
 // layAgain lays a service out as if it held nothing.
-func layAgain(s *state.State, svc *state.Service, a *ask) offer {
-	without := s.Clone()
+func layAgain(s *state.Reader, svc *state.Service, a *ask) offer {
+	without := state.Begin(s)
 	without.Release(without.Service(svc.ID))
 	o, err := lay(without.Until(svc.End), a)
 	if err != nil {
@@ -109,7 +109,7 @@ func layAgain(s *state.State, svc *state.Service, a *ask) offer {
 }
 
 // rerouteDark keeps the lightpaths that are lit, and finds each of the others another route.
-func rerouteDark(s *state.State, svc *state.Service, a *ask) offer {
+func rerouteDark(s *state.Reader, svc *state.Service, a *ask) offer {
 	if svc.Incomplete {
 		return offer{reason: events.ReasonConflict}
 	}
@@ -123,9 +123,9 @@ func rerouteDark(s *state.State, svc *state.Service, a *ask) offer {
 		if lp.Lit {
 			continue
 		}
-		p, reason := rmsa.Place(trial, svc.Leg(i), &a.wish)
+		p, reason := rmsa.Place(trial.Reader, svc.Leg(i), &a.wish)
 		if reason != "" {
-			return offer{reason: reason, tried: rmsa.Explain(trial, svc.Leg(i), &a.wish)}
+			return offer{reason: reason, tried: rmsa.Explain(trial.Reader, svc.Leg(i), &a.wish)}
 		}
 		trial.Hold(svc.Leg(i), p)
 		o.Lightpaths[i] = s.Describe(svc.LightpathID(i), svc.Leg(i), p)

@@ -30,7 +30,7 @@ func Outcome(decided []events.Event) events.Event {
 }
 
 // Result returns the reply to a command, from its events and the state that it left.
-func Result(decided []events.Event, s *state.State) any {
+func Result(decided []events.Event, s *state.Reader) any {
 	e := Outcome(decided)
 	if refusal := Refusal(e); refusal != nil {
 		return refusal
@@ -113,7 +113,7 @@ func Result(decided []events.Event, s *state.State) any {
 }
 
 // bookedOver returns the ids of the bookings whose routes have a link, in the order of their starts.
-func bookedOver(s *state.State, link string) (ids []string) {
+func bookedOver(s *state.Reader, link string) (ids []string) {
 	if l, known := s.Graph.LinkByID(link); known && s.Calendar().Uses(l) {
 		for b := range s.Calendar().All() {
 			if b.Route.Uses(l) {

@@ -11,15 +11,15 @@ import (
 )
 
 // lastResult returns the reply to the last of some commands on a line A – B – C of six slices.
-func lastResult(t *testing.T, commands ...events.Command) (result any, s *state.State) {
+func lastResult(t *testing.T, commands ...events.Command) (result any, s *state.Reader) {
 	r := kernel.Runner{State: state.New()}
 	line := events.Network{Grid: events.Grid{Slices: 6}, Links: []events.Link{{A: "A", B: "B", KM: 100}, {A: "B", B: "C", KM: 100}}}
 	for _, c := range append([]events.Command{&events.ImportTopology{Network: line}}, commands...) {
 		decided, err := r.Do(epoch, "test", c)
 		twintest.Must(t, err)
-		result = kernel.Result(decided, r.State)
+		result = kernel.Result(decided, r.State.Reader)
 	}
-	return result, r.State
+	return result, r.State.Reader
 }
 
 func TestTheReplyIsOfTheRequestAndNotOfWhatMadeRoomForIt(t *testing.T) {

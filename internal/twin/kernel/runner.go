@@ -22,7 +22,7 @@ func PlannerActor(planner string) string { return "planner:" + planner }
 // Runner drives a state through commands. An error that holds an *events.Problem concerns one
 // command, and the Runner can go on; after any other the state must be dropped.
 type Runner struct {
-	State *state.State
+	State *state.Tx
 	// Emit, if set, is given each event once it has been applied.
 	Emit func(events.Event) error
 	// LeaveTriggers leaves triggers pending, for planners that listen elsewhere. Otherwise the
@@ -53,7 +53,7 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 	}
 	// A fork can inherit a trigger. Bad input changes nothing, so it must not set that off.
 	if !r.LeaveTriggers && len(r.State.Pending()) > 0 {
-		if _, err := Decide(r.State, at, c); err != nil {
+		if _, err := Decide(r.State.Reader, at, c); err != nil {
 			return nil, err
 		}
 	}
@@ -67,7 +67,7 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 	if err != nil || len(decided) == 0 {
 		return nil, err
 	}
-	triggered, err := r.watch(Outcome(decided), marginTrigger(r.State, decided), compactionTrigger(r.State, Outcome(decided).Data))
+	triggered, err := r.watch(Outcome(decided), marginTrigger(r.State.Reader, decided), compactionTrigger(r.State.Reader, Outcome(decided).Data))
 	if err != nil {
 		return nil, err
 	}
@@ -85,7 +85,7 @@ func (r *Runner) complete(add *events.AddService) *events.AddService {
 		whole.ID = r.State.NewServiceID(r.Scope)
 	}
 	if add.IsBooking() && add.Lead == 0 {
-		whole.Lead = LeadFor(r.State, r.Lead, r.Boot)
+		whole.Lead = LeadFor(r.State.Reader, r.Lead, r.Boot)
 	}
 	return &whole
 }
@@ -108,7 +108,7 @@ func (r *Runner) CatchUp(to time.Time) error {
 		if err := r.react(to); err != nil {
 			return err
 		}
-		due, at := nextDue(r.State, to)
+		due, at := nextDue(r.State.Reader, to)
 		if due == nil {
 			return nil
 		}
@@ -123,7 +123,7 @@ func (r *Runner) fire(t *timer, at, now time.Time) error {
 		now = at
 	}
 	var fired []events.Event
-	for _, data := range t.fire(r.State, at, now) {
+	for _, data := range t.fire(r.State.Reader, at, now) {
 		fired = append(fired, events.Event{Seq: r.State.Seq + 1, Time: at, Actor: ClockActor, Data: data})
 		if err := r.apply(fired[len(fired)-1]); err != nil {
 			return err
@@ -132,19 +132,19 @@ func (r *Runner) fire(t *timer, at, now time.Time) error {
 	if _, err := r.follow(fired); err != nil {
 		return err
 	}
-	_, err := r.watch(fired[0], compactionTrigger(r.State, fired[0].Data))
+	_, err := r.watch(fired[0], compactionTrigger(r.State.Reader, fired[0].Data))
 	return err
 }
 
 // reactions each return what follows at once from the events of a command, a plan or a timer, which have
 // been applied. What they return is recorded, and sets off no further reaction.
-var reactions = []func(s *state.State, applied []events.Event) []events.Payload{afterStart, tellOfHitFlows, followWithPools, watchLoad}
+var reactions = []func(s *state.Reader, applied []events.Event) []events.Payload{afterStart, tellOfHitFlows, followWithPools, watchLoad}
 
 // follow records the reactions to some events, and returns them after those.
 func (r *Runner) follow(applied []events.Event) ([]events.Event, error) {
 	all := applied
 	for _, reactTo := range reactions {
-		for _, data := range reactTo(r.State, applied) {
+		for _, data := range reactTo(r.State.Reader, applied) {
 			e := events.Event{Seq: r.State.Seq + 1, Time: r.State.Time, Actor: policyActor, Cause: Outcome(applied).Seq, Data: data}
 			if err := r.apply(e); err != nil {
 				return nil, err
@@ -170,7 +170,7 @@ func Later(a, b time.Time) time.Time {
 
 // react answers the triggers that cannot be left while the state is brought up to a time.
 func (r *Runner) react(to time.Time) error {
-	for len(r.State.Pending()) > 0 && (!r.LeaveTriggers || r.ManualClock && (to.After(r.State.Time) || IsDue(r.State, to))) {
+	for len(r.State.Pending()) > 0 && (!r.LeaveTriggers || r.ManualClock && (to.After(r.State.Time) || IsDue(r.State.Reader, to))) {
 		t := r.State.Pending()[0]
 		decided, err := r.decide(r.State.Time, PlannerActor(t.Planner), &events.RunPlanner{Planner: t.Planner, Trigger: t.Seq})
 		if err == nil && Refusal(decided[0]) != nil {
@@ -184,7 +184,7 @@ func (r *Runner) react(to time.Time) error {
 }
 
 func (r *Runner) decide(at time.Time, actor string, c events.Command) ([]events.Event, error) {
-	decided, err := Decide(r.State, at, c)
+	decided, err := Decide(r.State.Reader, at, c)
 	if err != nil || len(decided) == 0 {
 		return nil, err
 	}

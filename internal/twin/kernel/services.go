@@ -9,7 +9,7 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func decideAdd(s *state.State, at time.Time, r events.Request) ([]events.Event, error) {
+func decideAdd(s *state.Reader, at time.Time, r events.Request) ([]events.Event, error) {
 	if r.ID == "" {
 		r.ID = s.NewServiceID(0)
 	} else if s.Has(r.ID) {
@@ -30,7 +30,7 @@ func decideAdd(s *state.State, at time.Time, r events.Request) ([]events.Event, 
 }
 
 // decideOffer writes the answer to a request. Where others must move first, that is one plan.
-func decideOffer(s *state.State, at time.Time, r events.Request, o *offer) ([]events.Event, error) {
+func decideOffer(s *state.Reader, at time.Time, r events.Request, o *offer) ([]events.Event, error) {
 	if o.gate(s, at, &r); o.reason != "" {
 		return single(s, at, &events.ServiceRefused{Request: r, Reason: o.reason, Tried: o.tried, Detail: o.detail, Notes: o.notes}), nil
 	}
@@ -48,7 +48,7 @@ func decideOffer(s *state.State, at time.Time, r events.Request, o *offer) ([]ev
 }
 
 // layPlain offers one lightpath from end to end.
-func layPlain(s *state.State, a *ask) offer {
+func layPlain(s *state.Reader, a *ask) offer {
 	p, moves, reason := Admit(s, &a.demand, &a.wish)
 	if reason == events.ReasonTransponders {
 		return offer{reason: reason, detail: s.LackOfTransponders(&a.demand, 1).Error()}
@@ -71,7 +71,7 @@ var lacksOfPair = map[events.Reason]string{
 	events.ReasonSpectrum: "no two routes that share no link or risk group both have room",
 }
 
-func layProtected(s *state.State, a *ask) offer {
+func layProtected(s *state.Reader, a *ask) offer {
 	d, w := &a.demand, &a.wish
 	if err := s.LackOfTransponders(d, 2); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}
@@ -86,7 +86,7 @@ func layProtected(s *state.State, a *ask) offer {
 	return offer{Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: *d, Placement: pair[0]}, {Demand: *d, Placement: pair[1]}})}
 }
 
-func decideRemove(s *state.State, id string) (events.Payload, error) {
+func decideRemove(s *state.Reader, id string) (events.Payload, error) {
 	if b := s.Booking(id); b != nil {
 		return &events.BookingCancelled{ID: id, Booking: s.DescribeBooking(b)}, nil
 	}
@@ -97,14 +97,14 @@ func decideRemove(s *state.State, id string) (events.Payload, error) {
 	return &events.ServiceRemoved{ID: id, Lightpaths: s.Lightpaths(svc)}, nil
 }
 
-func nextEnding(s *state.State) (time.Time, bool) {
+func nextEnding(s *state.Reader) (time.Time, bool) {
 	if svc := s.NextToEnd(); svc != nil {
 		return svc.End, true
 	}
 	return time.Time{}, false
 }
 
-func endService(s *state.State, at, now time.Time) []events.Payload {
+func endService(s *state.Reader, at, now time.Time) []events.Payload {
 	svc := s.NextToEnd()
 	return []events.Payload{&events.ServiceRemoved{ID: svc.ID, Lightpaths: s.Lightpaths(svc), Expired: true, Late: events.Duration(now.Sub(at))}}
 }

@@ -17,26 +17,26 @@ import (
 // route, which is the plain placement, so it is a last resort. The other two weigh a split against
 // a single lightpath, and so they decide from the start.
 
-func splits(s *state.State) bool { return maySplit(s) || splitsFirst(s) }
+func splits(s *state.Reader) bool { return maySplit(s) || splitsFirst(s) }
 
-func maySplit(s *state.State) bool { return s.Policy.Split.MaxParts > 1 }
+func maySplit(s *state.Reader) bool { return s.Policy.Split.MaxParts > 1 }
 
-func splitsFirst(s *state.State) bool {
+func splitsFirst(s *state.Reader) bool {
 	return s.Policy.Split.Method != state.FewestParts || capsParts(s)
 }
 
-func capsParts(s *state.State) bool { return maySplit(s) && s.Policy.Split.MaxSlices > 0 }
+func capsParts(s *state.Reader) bool { return maySplit(s) && s.Policy.Split.MaxSlices > 0 }
 
 // maySplitToGrow reports whether a service of one lightpath that has no room to grow where it lies
 // may be laid out again, in parts if need be.
-func maySplitToGrow(s *state.State, svc *state.Service, c *events.ResizeService) bool {
+func maySplitToGrow(s *state.Reader, svc *state.Service, c *events.ResizeService) bool {
 	k := kindOf(s, askOf(s, svc))
 	grows := c.Gbps > svc.ServedGbps() || c.Slices > svc.Slices
 	return maySplit(s) && (k == plain || k == inParts) && svc.IsUp() && !svc.Pinned && !svc.Protected && grows
 }
 
 // outgrowsPart reports whether its lightpath would be wider than a part may be.
-func outgrowsPart(s *state.State, svc *state.Service, c *events.ResizeService) bool {
+func outgrowsPart(s *state.Reader, svc *state.Service, c *events.ResizeService) bool {
 	if !capsParts(s) || !maySplitToGrow(s, svc, c) {
 		return false
 	}
@@ -49,7 +49,7 @@ func outgrowsPart(s *state.State, svc *state.Service, c *events.ResizeService) b
 
 // takesParts leaves a service that has one lightpath to the plain planners, unless they might make
 // it wider than a part may be.
-func takesParts(s *state.State, a *ask) bool {
+func takesParts(s *state.Reader, a *ask) bool {
 	if a.FirstSlice != nil {
 		return false
 	}
@@ -59,7 +59,7 @@ func takesParts(s *state.State, a *ask) bool {
 	return splitsFirst(s)
 }
 
-func laySplit(s *state.State, a *ask) offer {
+func laySplit(s *state.Reader, a *ask) offer {
 	if s.Policy.Split.Method != state.FewestParts {
 		if o := layParts(s, a); o.reason == "" {
 			return o
@@ -72,7 +72,7 @@ func laySplit(s *state.State, a *ask) offer {
 	return o
 }
 
-func layPartsAtLast(s *state.State, a *ask, lacking events.Reason) (offer, bool) {
+func layPartsAtLast(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
 	if a.FirstSlice != nil || lacking != events.ReasonSpectrum && lacking != events.ReasonReach {
 		return offer{}, false
 	}
@@ -81,7 +81,7 @@ func layPartsAtLast(s *state.State, a *ask, lacking events.Reason) (offer, bool)
 }
 
 // SplitLimits returns how the policy and the transponders that are free let a demand be split.
-func SplitLimits(s *state.State, d *state.Demand) split.Limits {
+func SplitLimits(s *state.Reader, d *state.Demand) split.Limits {
 	p := &s.Policy.Split
 	limits := split.Limits{Parts: p.MaxParts, Routes: p.MaxRoutes, Alpha: p.Alpha}
 	if maySplit(s) {
@@ -97,7 +97,7 @@ func SplitLimits(s *state.State, d *state.Demand) split.Limits {
 }
 
 // senders returns how many transponders some parts take at each end.
-func senders(s *state.State, parts int) int {
+func senders(s *state.Reader, parts int) int {
 	if s.Policy.Split.Hardware == state.MultiFlow {
 		return 1
 	}
@@ -107,14 +107,14 @@ func senders(s *state.State, parts int) int {
 var splitPlanners = sync.Pool{New: func() any { return new(split.Planner) }}
 
 // placeParts runs the policy's heuristic. With multi-flow transponders, the first part takes them.
-func placeParts(s *state.State, d *state.Demand, w *rmsa.Wish, limits split.Limits) ([]state.Leg, events.Reason) {
+func placeParts(s *state.Reader, d *state.Demand, w *rmsa.Wish, limits split.Limits) ([]state.Leg, events.Reason) {
 	planner, _ := splitPlanners.Get().(*split.Planner)
 	defer splitPlanners.Put(planner)
 	parts, reason := planner.Place(s.Policy.Split.Method, s, d, w, limits)
 	return legsOfParts(s, d, parts), reason
 }
 
-func legsOfParts(s *state.State, d *state.Demand, parts []split.Part) []state.Leg {
+func legsOfParts(s *state.Reader, d *state.Demand, parts []split.Part) []state.Leg {
 	legs := make([]state.Leg, len(parts))
 	for i, part := range parts {
 		legs[i] = state.Leg{Demand: *d, Placement: part.Placement}
@@ -128,18 +128,18 @@ func legsOfParts(s *state.State, d *state.Demand, parts []split.Part) []state.Le
 }
 
 // ArrangeParts names some parts as a service's lightpaths. One alone is an ordinary lightpath.
-func ArrangeParts(s *state.State, service string, d *state.Demand, parts []split.Part) events.Arrangement {
+func ArrangeParts(s *state.Reader, service string, d *state.Demand, parts []split.Part) events.Arrangement {
 	return arrangeLegs(s, service, legsOfParts(s, d, parts))
 }
 
-func arrangeLegs(s *state.State, service string, legs []state.Leg) events.Arrangement {
+func arrangeLegs(s *state.Reader, service string, legs []state.Leg) events.Arrangement {
 	if len(legs) == 1 {
 		return s.Arrange(service, "", legs)
 	}
 	return s.Arrange(service, events.Parts, legs)
 }
 
-func layParts(s *state.State, a *ask) offer {
+func layParts(s *state.Reader, a *ask) offer {
 	limits := SplitLimits(s, &a.demand)
 	legs, reason := placeParts(s, &a.demand, &a.wish, limits)
 	if reason != "" {
@@ -157,7 +157,7 @@ func layParts(s *state.State, a *ask) offer {
 }
 
 // refuseParts tells a lack of transponders or flows from one of spectrum.
-func refuseParts(s *state.State, a *ask, limits split.Limits, reason events.Reason) offer {
+func refuseParts(s *state.Reader, a *ask, limits split.Limits, reason events.Reason) offer {
 	p := &s.Policy.Split
 	if limits.Parts < p.MaxParts {
 		limits.Parts = p.MaxParts
@@ -186,7 +186,7 @@ func refuseParts(s *state.State, a *ask, limits split.Limits, reason events.Reas
 // mendParts replaces the parts that are cut. Failing that it lays the service out anew, and failing
 // that it squeezes it into one lightpath, as restoration does any other. Where parts have a fixed rate
 // or a greatest width, that is left to squeeze.
-func mendParts(s *state.State, svc *state.Service, a *ask) offer {
+func mendParts(s *state.Reader, svc *state.Service, a *ask) offer {
 	if o, ok := replaceDarkParts(s, svc, a); ok {
 		return o
 	}
@@ -201,7 +201,7 @@ func mendParts(s *state.State, svc *state.Service, a *ask) offer {
 }
 
 // replaceDarkParts keeps the parts that have light, if there are any, and places what they lack.
-func replaceDarkParts(s *state.State, svc *state.Service, a *ask) (offer, bool) {
+func replaceDarkParts(s *state.Reader, svc *state.Service, a *ask) (offer, bool) {
 	trial, rest, guard := s.Scratch(), svc.Demand, s.PartGuard(&svc.Demand)
 	o, multiFlow := offer{Arrangement: events.Arrangement{Shape: events.Parts}}, s.Policy.Split.Hardware == state.MultiFlow
 	var routes []*topology.Route
@@ -225,14 +225,14 @@ func replaceDarkParts(s *state.State, svc *state.Service, a *ask) (offer, bool) 
 		return o, false
 	}
 	rest.Shared = multiFlow && hasSender
-	limits := SplitLimits(trial, &rest)
+	limits := SplitLimits(trial.Reader, &rest)
 	if limits.Parts = min(limits.Parts, s.Policy.Split.MaxParts-kept); multiFlow {
 		limits.Parts = min(limits.Parts, s.Policy.Split.MaxFlows-kept)
 	}
 	if limits.Routes -= len(routes); limits.Routes < 1 {
 		return o, false
 	}
-	legs, reason := placeParts(trial, &rest, &a.wish, limits)
+	legs, reason := placeParts(trial.Reader, &rest, &a.wish, limits)
 	for i := range legs {
 		o.Lightpaths = append(o.Lightpaths, s.Describe(unusedLightpathID(a.ID, o.Lightpaths), &legs[i].Demand, legs[i].Placement))
 	}

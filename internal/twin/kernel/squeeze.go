@@ -12,7 +12,7 @@ import (
 
 // maySqueeze reports whether laying a service out at a lower rate can do what rmsa.Widest cannot.
 // Light-trees, chains and virtual networks carry their whole rate or nothing.
-func maySqueeze(s *state.State, a *ask) bool {
+func maySqueeze(s *state.Reader, a *ask) bool {
 	switch kindOf(s, a) {
 	case virtual, multicast, chained:
 		return false
@@ -23,7 +23,7 @@ func maySqueeze(s *state.State, a *ask) bool {
 }
 
 // squeeze lays a service out anew at the highest rate that fits, of those between what it gets and what is asked.
-func squeeze(s *state.State, svc *state.Service, a *ask, lacking events.Reason) (best offer, found bool) {
+func squeeze(s *state.Reader, svc *state.Service, a *ask, lacking events.Reason) (best offer, found bool) {
 	if lacking != events.ReasonSpectrum && lacking != events.ReasonReach || a.Gbps == 0 {
 		return best, false
 	}
@@ -43,7 +43,7 @@ func squeeze(s *state.State, svc *state.Service, a *ask, lacking events.Reason) 
 }
 
 // layLess is mend, but for parts: those that have light are no share of a lower rate.
-func layLess(s *state.State, svc *state.Service, a *ask) offer {
+func layLess(s *state.Reader, svc *state.Service, a *ask) offer {
 	if kindOf(s, a) == inParts {
 		return layAgain(s, svc, a)
 	}
@@ -54,7 +54,7 @@ func layLess(s *state.State, svc *state.Service, a *ask) offer {
 const mostSummed = 8
 
 // ratesBetween returns, in rising order, the rates above one and below another that fill a slot, or some parts.
-func ratesBetween(s *state.State, low, high float64) (rates []float64) {
+func ratesBetween(s *state.Reader, low, high float64) (rates []float64) {
 	grid := s.Graph.Grid
 	for parts, sums := 0, []float64{0}; parts < min(s.Policy.Split.MaxParts, mostSummed); parts++ {
 		for _, m := range s.Graph.Modes {

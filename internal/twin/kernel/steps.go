@@ -11,10 +11,10 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-// draft is a plan that is being tried on a copy of the state. It writes each step as events, and
+// draft is a plan that is being tried in a transaction. It writes each step as events, and
 // Apply holds those to the rules.
 type draft struct {
-	trial  *state.State
+	trial  *state.Tx
 	at     time.Time
 	id     int64
 	events []events.Event
@@ -23,8 +23,8 @@ type draft struct {
 }
 
 // tryPlan returns the events of a whole plan, or says which step does not fit.
-func tryPlan(s *state.State, at time.Time, trigger int64, started *events.PlanStarted, steps []events.Step) (*draft, error) {
-	d := &draft{trial: s.Clone(), at: at, id: s.Seq + 1, resized: map[string]bool{}}
+func tryPlan(s *state.Reader, at time.Time, trigger int64, started *events.PlanStarted, steps []events.Step) (*draft, error) {
+	d := &draft{trial: state.Begin(s), at: at, id: s.Seq + 1, resized: map[string]bool{}}
 	for _, step := range steps {
 		if step.Op == events.OpResize {
 			d.resized[step.Service] = true
@@ -57,11 +57,11 @@ func (d *draft) step(step *events.Step) error {
 	s := d.trial
 	switch step.Op {
 	case events.OpTopology:
-		return d.record(decideTopology(s, *step.Network))
+		return d.record(decideTopology(s.Reader, *step.Network))
 	case events.OpMapping:
-		return d.record(decideMapping(s, &events.SetMapping{Domains: step.Mapping}, false))
+		return d.record(decideMapping(s.Reader, &events.SetMapping{Domains: step.Mapping}, false))
 	case events.OpPolicy:
-		return d.record(decidePolicy(s, step.Policy))
+		return d.record(decidePolicy(s.Reader, step.Policy))
 	case events.OpAdd:
 		return d.record(d.add(step))
 	case events.OpIP:
@@ -70,7 +70,7 @@ func (d *draft) step(step *events.Step) error {
 		return d.record(d.reschedule(step))
 	}
 	if step.Op == events.OpRemove && s.Booking(step.Service) != nil {
-		return d.record(decideRemove(s, step.Service))
+		return d.record(decideRemove(s.Reader, step.Service))
 	}
 	svc, err := s.FindService(step.Service)
 	if err != nil {
@@ -81,7 +81,7 @@ func (d *draft) step(step *events.Step) error {
 	}
 	switch step.Op {
 	case events.OpRemove:
-		return d.record(decideRemove(s, svc.ID))
+		return d.record(decideRemove(s.Reader, svc.ID))
 	case events.OpRelease:
 		return d.release(svc)
 	case events.OpLight:

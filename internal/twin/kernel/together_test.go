@@ -36,20 +36,20 @@ type mixed struct {
 	*testing.T
 	kernel.Runner
 	mixer   *twintest.Mixer
-	replica *state.State
+	replica *state.Tx
 	log     []events.Event
 	// byHand is the length of the log after the last plan that a person started, which a what-if does not repeat.
 	byHand int
 	// beforePlan and afterPlan are the states around the last plan that had steps.
-	beforePlan, afterPlan *state.State
+	beforePlan, afterPlan *state.Reader
 	started               *events.PlanStarted
 	seen                  map[string]int
 }
 
-func newMixed(t *testing.T, mixer *twintest.Mixer, s *state.State, seen map[string]int) *mixed {
+func newMixed(t *testing.T, mixer *twintest.Mixer, s *state.Reader, seen map[string]int) *mixed {
 	m := &mixed{T: t, mixer: mixer, replica: restored(t, s), seen: seen}
-	m.Runner = kernel.Runner{State: s.Clone(), Emit: m.emit}
-	m.State.Time = kernel.Later(s.Time, epoch)
+	m.Runner = kernel.Runner{State: state.Begin(s), Emit: m.emit}
+	m.State.SetTime(kernel.Later(s.Time, epoch))
 	return m
 }
 
@@ -75,12 +75,12 @@ func (m *mixed) emit(e events.Event) error {
 		m.started = data
 		m.seen["plan of "+data.Planner] += min(data.Steps, 1)
 		if data.Steps > 0 {
-			m.beforePlan, m.afterPlan = m.replica.Clone(), nil
+			m.beforePlan, m.afterPlan = m.replica.Freeze(), nil
 		}
 	case *events.PlanCompleted:
 		twintest.Must(m, twintest.CheckUnserved(m.State.View(""), m.started))
 		if m.beforePlan != nil && m.afterPlan == nil {
-			m.afterPlan = m.State.Clone()
+			m.afterPlan = m.State.Freeze()
 		}
 	case *events.PlanRejected:
 		if data.Proposal == 0 && data.Planner != "outside" && data.Planner != merging {
@@ -98,7 +98,7 @@ func (m *mixed) emit(e events.Event) error {
 func (m *mixed) keepSecrets(shown func(*domains.Sight) any) {
 	g := m.State.Graph
 	for _, d := range g.Domains {
-		sight, err := domains.SightOf(m.State, d.Name)
+		sight, err := domains.SightOf(m.State.Reader, d.Name)
 		if err != nil {
 			continue // it has no nodes left
 		}
@@ -134,7 +134,7 @@ func (m *mixed) send(c events.Command) {
 	var other *kernel.Runner
 	var decided []events.Event
 	if m.mixer.OneIn(8) {
-		other = &kernel.Runner{State: restored(m, m.State), Emit: func(e events.Event) error {
+		other = &kernel.Runner{State: restored(m, m.State.Reader), Emit: func(e events.Event) error {
 			decided = append(decided, e)
 			return nil
 		}}
@@ -160,12 +160,12 @@ func (m *mixed) wander(commands int) {
 		v.Time = m.State.Time
 		m.send(m.mixer.Command(v))
 	}
-	m.keepSecrets(func(sight *domains.Sight) any { return projections.SeenView(sight, m.State, m.State.View("")) })
+	m.keepSecrets(func(sight *domains.Sight) any { return projections.SeenView(sight, m.State.Reader, m.State.View("")) })
 	twintest.Same(m, "the replayed state", m.replica.Snapshot(), m.State.Snapshot())
 }
 
 // decideAgain runs a what-if, and returns its result and its state.
-func (m *mixed) decideAgain(changes *events.ReplayWhatIf) (*events.WhatIfResult, *state.State) {
+func (m *mixed) decideAgain(changes *events.ReplayWhatIf) (*events.WhatIfResult, *state.Reader) {
 	s, survey := state.New(), whatif.NewSurvey()
 	for i, e := range m.log {
 		if survey.Add(e); i < m.byHand {
@@ -183,13 +183,13 @@ func (m *mixed) decideAgain(changes *events.ReplayWhatIf) (*events.WhatIfResult,
 	}
 	result, err := replay.Finish()
 	twintest.Must(m, err)
-	return result, s
+	return result, s.Reader
 }
 
 // askWhatIf wants one that changes nothing to end as the history did, and any other to keep the rules.
 func (m *mixed) askWhatIf() {
 	if result, s := m.decideAgain(&events.ReplayWhatIf{}); !result.SameState {
-		m.Fatalf("a what-if with no change parts at %+v: %q", result.Parting, whatif.Diff(m.State, s).Lines())
+		m.Fatalf("a what-if with no change parts at %+v: %q", result.Parting, whatif.Diff(m.State.Reader, s).Lines())
 	}
 	m.decideAgain(&events.ReplayWhatIf{Set: m.mixer.Policy(3).Policy, Scale: 1.5, RemoveLinks: []string{m.State.Graph.Links[0].ID}})
 }
@@ -198,8 +198,8 @@ const merging = "merge"
 
 // merge makes the change from one state to another, and wants it done or refused in words. If it is done
 // and the states are alike but for that change, the services must lie as they do in the second.
-func (m *mixed) merge(what string, base, changed *state.State, alike bool) {
-	steps, err := whatif.Merge(base, changed, m.State, m.State.Time)
+func (m *mixed) merge(what string, base, changed *state.Reader, alike bool) {
+	steps, err := whatif.Merge(base, changed, m.State.Reader, m.State.Time)
 	if err != nil {
 		if events.AsProblem(err).Status != events.StatusRefused {
 			m.Fatalf("the %s failed: %v", what, err)
@@ -207,15 +207,15 @@ func (m *mixed) merge(what string, base, changed *state.State, alike bool) {
 		return
 	}
 	// Planners wait, so that they do not move what has just arrived.
-	trial := kernel.Runner{State: m.State.Clone(), LeaveTriggers: true}
+	trial := kernel.Runner{State: state.Begin(m.State.Reader), LeaveTriggers: true}
 	plan := &events.SubmitPlan{Planner: merging, Steps: steps}
 	_, err = trial.Enact(m.State.Time, "test", *plan)
 	if err == nil {
-		m.checkLosses(steps, trial.State)
+		m.checkLosses(steps, trial.State.Reader)
 	}
 	if err == nil && alike {
 		m.seen[what]++
-		d := whatif.Diff(trial.State, changed)
+		d := whatif.Diff(trial.State.Reader, changed)
 		// What has started within its lead time arrives as a booking, and what is added anew has no start.
 		// Cuts do not come along, so a status may differ where a link does.
 		cuts := len(d.Links) > 0
@@ -231,8 +231,8 @@ func (m *mixed) merge(what string, base, changed *state.State, alike bool) {
 }
 
 // checkLosses wants the preview of some steps to name each service that they end or leave with less, and by how much.
-func (m *mixed) checkLosses(steps []events.Step, after *state.State) {
-	losses, err := kernel.PlanLosses(m.State, m.State.Time, steps)
+func (m *mixed) checkLosses(steps []events.Step, after *state.Reader) {
+	losses, err := kernel.PlanLosses(m.State.Reader, m.State.Time, steps)
 	twintest.Must(m, err)
 	for _, was := range m.State.Services() {
 		is := after.Service(was.ID)
@@ -250,7 +250,7 @@ func (m *mixed) checkLosses(steps []events.Step, after *state.State) {
 // fork that has none of those can be compared with the result.
 func (m *mixed) promote() {
 	m.Log("a fork")
-	fork := newMixed(m.T, m.mixer, m.State, m.seen)
+	fork := newMixed(m.T, m.mixer, m.State.Reader, m.seen)
 	alike := !m.mixer.OneIn(3)
 	for range 12 {
 		switch c := m.mixer.Command(fork.State.View("")); c.(type) {
@@ -262,14 +262,14 @@ func (m *mixed) promote() {
 			fork.send(c)
 		}
 	}
-	m.merge("promotion", m.State, fork.State, alike)
+	m.merge("promotion", m.State.Reader, fork.State.Reader, alike)
 }
 
 // undo takes the last plan back, at once or after whatever has happened since.
 func (m *mixed) undo() {
 	if before, after := m.beforePlan, m.afterPlan; after != nil {
 		m.Logf("the undoing of plan %d", before.Seq+1)
-		m.merge("undoing", after, before, whatif.Diff(after, m.State).Lines() == nil && before.Time.Equal(m.State.Time))
+		m.merge("undoing", after, before, whatif.Diff(after, m.State.Reader).Lines() == nil && before.Time.Equal(m.State.Time))
 	}
 }
 
@@ -277,7 +277,7 @@ func (m *mixed) undo() {
 // of that to lead from the same state to the same state.
 func (m *mixed) exportAndImport(format string) {
 	m.Log("a fork to export")
-	fork := newMixed(m.T, m.mixer, m.State, m.seen)
+	fork := newMixed(m.T, m.mixer, m.State.Reader, m.seen)
 	for range 20 {
 		switch c := m.mixer.Command(fork.State.View("")); c.(type) {
 		case *events.AddService, *events.RemoveService, *events.ResizeService, *events.ChangeBooking, *events.JoinService, *events.LeaveService,
@@ -307,13 +307,13 @@ func (m *mixed) exportAndImport(format string) {
 	m.Log(file.String())
 	history, err := formats.ReadHistory("export", file.Bytes(), formats.HistoryOptions{})
 	twintest.Must(m, err)
-	other := kernel.Runner{State: m.State.Clone()}
+	other := kernel.Runner{State: state.Begin(m.State.Reader)}
 	for i := range history.Rows {
 		_, err := other.Play(&history.Rows[i], "")
 		twintest.Must(m, err)
 	}
 	twintest.Must(m, other.CatchUp(fork.State.Time))
-	twintest.Same(m, "the difference after an import", whatif.Diff(fork.State, other.State).Lines(), []string(nil))
+	twintest.Same(m, "the difference after an import", whatif.Diff(fork.State.Reader, other.State.Reader).Lines(), []string(nil))
 	twintest.Same(m, "the hash after an import", other.State.Hash(), fork.State.Hash())
 	m.seen["import"]++
 }
@@ -324,7 +324,7 @@ func (m *mixed) clear() {
 		m.send(&events.RemoveService{ID: svc.ID})
 	}
 	s := m.State
-	if v := s.View(""); len(v.Services) > 0 || !s.Spectrum.Equal(s.Graph.EmptySpectrum()) {
+	if v := s.View(""); len(v.Services) > 0 || !s.Spectrum.Equal(&s.Graph.EmptySpectrum().View) {
 		m.Fatalf("slices are held, or services are left: %+v", v.Services)
 	}
 	for i := range s.PoolCount() {
@@ -364,7 +364,7 @@ func TestFeaturesTogether(t *testing.T) {
 				}
 			}()
 			ran++
-			m := newMixed(t, twintest.NewMixer(seed), state.New(), seen)
+			m := newMixed(t, twintest.NewMixer(seed), state.New().Reader, seen)
 			m.send(&events.ImportTopology{Network: m.mixer.Network()})
 			m.send(m.mixer.Policy(2))
 			m.wander(60)

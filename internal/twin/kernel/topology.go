@@ -11,7 +11,7 @@ import (
 	"flextwin/internal/words"
 )
 
-func decideTopology(s *state.State, network events.Network) (events.Payload, error) {
+func decideTopology(s *state.Reader, network events.Network) (events.Payload, error) {
 	network = keepLinkIDs(s.Graph.Links, network).WithDefaults()
 	if _, err := s.WithNetwork(network); err != nil {
 		if all := stranded(s, network); len(all) > 0 {
@@ -24,7 +24,7 @@ func decideTopology(s *state.State, network events.Network) (events.Payload, err
 
 // stranded tells of each service and booking whose links would go or whose slots would be off limits.
 // The state refuses those too, but names only the first, and to it a link that goes is an unknown one.
-func stranded(s *state.State, network events.Network) (all []string) {
+func stranded(s *state.Reader, network events.Network) (all []string) {
 	if network.Validate() != nil {
 		return nil
 	}
@@ -79,7 +79,7 @@ func keepLinkIDs(present []events.Link, network events.Network) events.Network {
 	return network
 }
 
-func decideEquipment(s *state.State, c *events.SetEquipment) (events.Payload, error) {
+func decideEquipment(s *state.Reader, c *events.SetEquipment) (events.Payload, error) {
 	network := s.Graph.Network
 	if len(network.Links) == 0 {
 		return nil, events.Invalidf("this branch has no network to equip; start with `flextwin topology import`")

@@ -8,16 +8,16 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func embedder(s *state.State, seed uint32) vnet.Online {
+func embedder(s *state.Reader, seed uint32) vnet.Online {
 	return vnet.Online{Balance: s.Policy.VNets.Balance == state.On, Seed: seed}
 }
 
-func virtualOffer(s *state.State, a *ask, n *vnet.Network, e vnet.Embedding) offer {
+func virtualOffer(s *state.Reader, a *ask, n *vnet.Network, e vnet.Embedding) offer {
 	return offer{Arrangement: s.Arrange(a.ID, events.Mesh, n.Legs(e))}
 }
 
 // embedVirtual offers a virtual network a place that is free.
-func embedVirtual(s *state.State, a *ask) (offer, *vnet.Network, error) {
+func embedVirtual(s *state.Reader, a *ask) (offer, *vnet.Network, error) {
 	if a.demand.OneWay {
 		return offer{}, nil, events.Invalidf("the links of a virtual network run both ways; leave out direction")
 	}
@@ -32,7 +32,7 @@ func embedVirtual(s *state.State, a *ask) (offer, *vnet.Network, error) {
 	return offer{reason: why.Reason, detail: why.Detail, tried: why.Tried}, n, nil
 }
 
-func layVirtual(s *state.State, a *ask) (offer, error) {
+func layVirtual(s *state.Reader, a *ask) (offer, error) {
 	refusal, n, err := embedVirtual(s, a)
 	if err != nil || refusal.reason != events.ReasonSpectrum || s.Policy.Defrag == state.NoDefrag {
 		return refusal, err
@@ -47,7 +47,7 @@ func layVirtual(s *state.State, a *ask) (offer, error) {
 }
 
 // mendVirtual leaves the links that have light where they are, if it can.
-func mendVirtual(s *state.State, svc *state.Service, a *ask) offer {
+func mendVirtual(s *state.Reader, svc *state.Service, a *ask) offer {
 	if n, err := vnet.Resolve(s.Graph, a.Virtual); err == nil && !svc.Incomplete {
 		if e := embedder(s, a.wish.Seed).Mend(s, n, svc.Lightpaths); e != nil {
 			return virtualOffer(s, a, n, e)
@@ -61,7 +61,7 @@ func mendVirtual(s *state.State, svc *state.Service, a *ask) offer {
 }
 
 // mayMoveWhole reports whether a transparent network may be moved to make room.
-func mayMoveWhole(s *state.State) bool {
+func mayMoveWhole(s *state.Reader) bool {
 	if s.Policy.Defrag == state.NoDefrag {
 		return false
 	}
@@ -74,7 +74,7 @@ func mayMoveWhole(s *state.State) bool {
 }
 
 // layPastVirtual makes room for a plain request where a transparent network is in the way.
-func layPastVirtual(s *state.State, a *ask, lacking events.Reason) (offer, bool) {
+func layPastVirtual(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
 	if lacking != events.ReasonSpectrum {
 		return offer{}, false
 	}
@@ -88,16 +88,16 @@ func layPastVirtual(s *state.State, a *ask, lacking events.Reason) (offer, bool)
 
 // afterMoves puts moves before an offer, and reports whether all of it keeps the rules. The moves were
 // chosen by the spectrum alone, so the noise may be against them.
-func afterMoves(s *state.State, a *ask, o offer, moves []state.Move) (offer, bool) {
+func afterMoves(s *state.Reader, a *ask, o offer, moves []state.Move) (offer, bool) {
 	maker := roomMakers[s.Policy.Defrag]
 	o.moves, o.planner = wholeSteps(s, moves, maker.method), maker.name
 	add := events.Step{Op: events.OpAdd, Request: &a.Request, Lightpaths: o.Lightpaths, Shape: o.Shape}
-	w := &workbench{trial: s}
+	w := newWorkbench(s)
 	return o, w.try(o.moves...) == nil && w.try(add) == nil
 }
 
 // wholeSteps writes moves as steps. A transparent network's is one step, so that no state has it in two slots.
-func wholeSteps(s *state.State, moves []state.Move, method string) (steps []events.Step) {
+func wholeSteps(s *state.Reader, moves []state.Move, method string) (steps []events.Step) {
 	for _, m := range moves {
 		if m.Lightpath != vnet.Whole {
 			steps = append(steps, s.Steps([]state.Move{m}, method)...)

@@ -13,7 +13,7 @@ import (
 
 // OrderBatch returns the order, as indexes, in which requests for virtual networks should be decided
 // so that the most fit. One of high priority counts for more than all the others.
-func OrderBatch(s *state.State, at time.Time, requests []events.Request) ([]int, error) {
+func OrderBatch(s *state.Reader, at time.Time, requests []events.Request) ([]int, error) {
 	networks := make([]vnet.Network, len(requests))
 	for i, r := range requests {
 		n, err := vnet.Resolve(s.Graph, r.Virtual)
@@ -28,7 +28,7 @@ func OrderBatch(s *state.State, at time.Time, requests []events.Request) ([]int,
 }
 
 // decideBatch makes no room by moves, since each such plan would have to be a command of its own.
-func decideBatch(s *state.State, at time.Time, c *events.AddVirtualBatch) ([]events.Event, error) {
+func decideBatch(s *state.Reader, at time.Time, c *events.AddVirtualBatch) ([]events.Event, error) {
 	if s.Graph.Opaque {
 		return nil, errNotInOpaque()
 	}
@@ -43,12 +43,12 @@ func decideBatch(s *state.State, at time.Time, c *events.AddVirtualBatch) ([]eve
 		return nil, err
 	}
 	batch := &events.VirtualBatchDecided{Networks: make([]events.VirtualVerdict, len(requests))}
-	decided, trial := single(s, at, batch), s.Clone()
+	decided, trial := single(s, at, batch), state.Begin(s)
 	if err := trial.Apply(decided[0]); err != nil {
 		return nil, fault(err)
 	}
 	for turn, i := range order {
-		e, err := decideInBatch(trial, at, requests[i], fmt.Sprintf("It was number %d of the %d in the batch of event %d.", turn+1, len(order), decided[0].Seq))
+		e, err := decideInBatch(trial.Reader, at, requests[i], fmt.Sprintf("It was number %d of the %d in the batch of event %d.", turn+1, len(order), decided[0].Seq))
 		if err != nil {
 			return nil, batchError(i, err)
 		}
@@ -66,7 +66,7 @@ func decideBatch(s *state.State, at time.Time, c *events.AddVirtualBatch) ([]eve
 	return decided, nil
 }
 
-func decideInBatch(s *state.State, at time.Time, r events.Request, note string) (events.Event, error) {
+func decideInBatch(s *state.Reader, at time.Time, r events.Request, note string) (events.Event, error) {
 	a, err := newAsk(s, at, r)
 	if err != nil {
 		return events.Event{}, err

@@ -7,21 +7,33 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-// workbench gathers the steps of a plan, with the state after them. It never changes the one that it begins with.
+// workbench gathers the steps of a plan, with the state after them.
 type workbench struct {
-	trial *state.State
+	trial *state.Tx
 	steps []events.Step
+}
+
+func newWorkbench(s *state.Reader) *workbench { return &workbench{trial: state.Begin(s)} }
+
+// mark returns the function that takes back all steps which are added from here on.
+func (w *workbench) mark() (rollback func()) {
+	savepoint, steps := w.trial.Savepoint(), len(w.steps)
+	return func() {
+		w.trial.Rollback(savepoint)
+		w.steps = w.steps[:steps]
+	}
 }
 
 // try adds some steps, or none if one of them does not fit.
 func (w *workbench) try(steps ...events.Step) error {
-	d := &draft{trial: w.trial.Clone(), at: w.trial.Time}
+	d, rollback := &draft{trial: w.trial, at: w.trial.Time}, w.mark()
 	for i := range steps {
 		if err := d.step(&steps[i]); err != nil {
+			rollback()
 			return err
 		}
 	}
-	w.trial, w.steps = d.trial, append(w.steps, steps...)
+	w.steps = append(w.steps, steps...)
 	return nil
 }
 
@@ -41,16 +53,16 @@ func (w *workbench) tryEach(steps []events.Step) (dropped []string) {
 // withoutHarm leaves out the steps that would push a lightpath under its threshold or break a
 // service's shape, and those that needed them. It is for planners that move lightpaths without
 // regard to either, or that order their steps only after they have found the places.
-func withoutHarm(s *state.State, steps []events.Step) (kept []events.Step, dropped []string) {
+func withoutHarm(s *state.Reader, steps []events.Step) (kept []events.Step, dropped []string) {
 	if !mayHarm(s, steps) {
 		return steps, nil
 	}
-	w := &workbench{trial: s}
+	w := newWorkbench(s)
 	dropped = w.tryEach(steps)
 	return w.steps, dropped
 }
 
-func mayHarm(s *state.State, steps []events.Step) bool {
+func mayHarm(s *state.Reader, steps []events.Step) bool {
 	return s.Policy.CountsNeighbours() || slices.ContainsFunc(steps, func(step events.Step) bool {
 		return s.Service(step.Service) != nil && s.Service(step.Service).Shape != ""
 	})

@@ -84,7 +84,7 @@ type Light struct {
 
 // LitSNR is FullLoadSNR for one slot, where only what held has taken is lit, and some more light.
 // The slot is part of one of the two. held may be nil.
-func (m *Model) LitSNR(r *topology.Route, oneWay bool, slot spectrum.Slot, held *spectrum.Map, more Light) float64 {
+func (m *Model) LitSNR(r *topology.Route, oneWay bool, slot spectrum.Slot, held *spectrum.View, more Light) float64 {
 	centre, width := (m.edgeHz(slot.First)+m.edgeHz(slot.End()))/2, m.edgeHz(slot.End())-m.edgeHz(slot.First)
 	return m.snr(r, oneWay, func(f spectrum.Fibre) float64 {
 		l := m.line(f)

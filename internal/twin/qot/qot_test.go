@@ -127,13 +127,13 @@ func TestEachNeighbourCostsAndFullLoadIsTheBound(t *testing.T) {
 	m, route := oneLink(t, quiet(2), 900)
 	slot, held := spectrum.Slot{First: 188, Width: 4}, m.graph.EmptySpectrum()
 	held.Take(route.Fibres(false), slot)
-	last := m.LitSNR(route, false, slot, held, Light{})
+	last := m.LitSNR(route, false, slot, &held.View, Light{})
 	for _, i := range rand.New(rand.NewPCG(1, 2)).Perm(96) {
 		if 4*i == slot.First {
 			continue
 		}
 		held.Take(route.Fibres(false), spectrum.Slot{First: 4 * i, Width: 4})
-		snr := m.LitSNR(route, false, slot, held, Light{})
+		snr := m.LitSNR(route, false, slot, &held.View, Light{})
 		if snr >= last || snr <= m.FullLoadSNR(route, false) {
 			t.Fatalf("with channel %d the SNR went from %v to %v; at full load it is %v", i, last, snr, m.FullLoadSNR(route, false))
 		}

@@ -27,7 +27,7 @@ func total(items []Item) (sum float64) {
 }
 
 // linkItems has as many amplifiers as the physical layer's design gives the link.
-func (p *Prices) linkItems(s *state.State, l topology.Link) []Item {
+func (p *Prices) linkItems(s *state.Reader, l topology.Link) []Item {
 	link := s.Graph.Links[l]
 	there, back := l.Fibres()
 	return []Item{
@@ -41,7 +41,7 @@ func (p *Prices) linkItems(s *state.State, l topology.Link) []Item {
 
 const degreeItem = "ROADM degree"
 
-func (p *Prices) transponderItems(s *state.State) (items []Item, err error) {
+func (p *Prices) transponderItems(s *state.Reader) (items []Item, err error) {
 	for _, svc := range s.Services() {
 		for _, lp := range s.Lightpaths(svc) {
 			t, found := p.transponder(lp.Gbps, lp.Mode)
@@ -86,7 +86,7 @@ type Site struct {
 }
 
 // bill prices a state, all of whose links are to be built.
-func (p *Prices) bill(s *state.State) (*Bill, error) {
+func (p *Prices) bill(s *state.Reader) (*Bill, error) {
 	b, sites := &Bill{Currency: p.Currency}, map[string]*Site{}
 	var items []Item
 	for i, l := range s.Graph.Links {

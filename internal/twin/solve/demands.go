@@ -74,7 +74,7 @@ func (j *job) foreignLinks(d *exact.Demand) []bool {
 
 // addRoute makes a route a candidate, in the narrowest mode that reaches.
 func (j *job) addRoute(d *exact.Demand, plain *state.Demand, route *topology.Route) {
-	p, reaches := rmsa.Narrowest(j.start, plain, route)
+	p, reaches := rmsa.Narrowest(j.start.Reader, plain, route)
 	for _, o := range d.Options {
 		if reaches && o.Mode == p.Mode && o.Width <= j.Graph.Grid.Slices {
 			d.Routes = append(d.Routes, exact.Light{Fibres: route.Forward(), Drops: d.To, Option: o})
@@ -111,7 +111,7 @@ func (j *job) growTrees() {
 	for i := 0; i < len(j.Demands) && j.interrupted() == nil; i++ {
 		d := &j.Demands[i]
 		plain := state.Demand{From: d.From, To: d.To[0], Gbps: d.Gbps, Slices: j.requests[i].Slices, OneWay: d.OneWay}
-		trees, _ := lighttree.Place(trial, &lighttree.Request{Demand: plain, Destinations: d.To, NewTrees: len(d.To)}) // the search tries again
+		trees, _ := lighttree.Place(trial.Reader, &lighttree.Request{Demand: plain, Destinations: d.To, NewTrees: len(d.To)}) // the search tries again
 		if slices.ContainsFunc(trees, func(p state.Placement) bool {
 			return !slices.ContainsFunc(d.Options, func(o exact.Option) bool { return o.Mode == p.Mode })
 		}) {

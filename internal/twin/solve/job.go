@@ -24,7 +24,8 @@ type job struct {
 	router *topology.Router
 	// given is the state that was asked about. start has the network to plan on, and the demands
 	// that no program takes. rest is start without the services that are planned.
-	given, start, rest *state.State
+	given, rest *state.Reader
+	start       *state.Tx
 	// requests has one entry for each of Demands.
 	requests []events.Request
 	refused  []events.Unserved
@@ -33,8 +34,8 @@ type job struct {
 	interrupted func() error
 }
 
-func newJob(name string, given *state.State, r *Request, interrupted func() error) (j *job, err error) {
-	j = &job{name: name, given: given, start: given.Clone(), warnings: []string{}, interrupted: interrupted}
+func newJob(name string, given *state.Reader, r *Request, interrupted func() error) (j *job, err error) {
+	j = &job{name: name, given: given, start: state.Begin(given), warnings: []string{}, interrupted: interrupted}
 	if r.Network != nil {
 		if j.start, err = emptyOn(r.Network, given); err != nil {
 			return nil, err
@@ -76,7 +77,7 @@ func newJob(name string, given *state.State, r *Request, interrupted func() erro
 }
 
 // emptyOn returns a network with no services, at a state's time and under its policy.
-func emptyOn(network *events.Network, like *state.State) (*state.State, error) {
+func emptyOn(network *events.Network, like *state.Reader) (*state.Tx, error) {
 	return state.Restore(&state.Snapshot{Time: like.Time, Network: *network, Policy: like.Policy.Settings()})
 }
 
@@ -146,13 +147,13 @@ func (j *job) sortDemands(demands []events.Request) (fresh []events.Request, err
 // takeServices makes demands of the services that may move, and leaves the others in rest.
 func (j *job) takeServices() error {
 	// A planned lightpath keeps clear of every booking, so one that ends just ahead of one stays.
-	bare := j.start.Clone()
+	bare := state.Begin(j.start.Reader)
 	for _, svc := range bare.Services() {
 		bare.Release(svc)
 	}
 	unbooked := bare.Until(time.Time{}).Spectrum
 
-	j.rest = j.start.Clone()
+	rest := state.Begin(j.start.Reader)
 	var fixed []string
 	for _, svc := range j.start.Services() {
 		r := j.start.Request(svc)
@@ -169,10 +170,10 @@ func (j *job) takeServices() error {
 			fixed = append(fixed, svc.ID)
 			continue
 		}
-		j.rest.Release(j.rest.Service(svc.ID))
+		rest.Release(svc)
 		j.Demands, j.requests = append(j.Demands, d), append(j.requests, r)
 	}
-	if j.rest = j.rest.Until(time.Time{}); fixed != nil {
+	if j.rest = rest.Until(time.Time{}); fixed != nil {
 		j.warnings = append(j.warnings, fmt.Sprintf("planned around %s that the model cannot move: %s", words.Count(len(fixed), "service"), words.Abridge(fixed, ", ")))
 	}
 	return nil
@@ -180,7 +181,7 @@ func (j *job) takeServices() error {
 
 // adopt notes where a service that is up lies. It reports false if the program would not allow it
 // to stay there, as after a degradation.
-func (j *job) adopt(d *exact.Demand, svc *state.Service, unbooked *spectrum.Map) bool {
+func (j *job) adopt(d *exact.Demand, svc *state.Service, unbooked *spectrum.View) bool {
 	for i, lp := range svc.Lightpaths {
 		switch {
 		case !slices.ContainsFunc(d.Options, func(o exact.Option) bool { return o.Mode == lp.Mode }),

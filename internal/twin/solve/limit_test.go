@@ -45,7 +45,7 @@ func TestWhereverTimeRunsOutThereIsAnAnswerOrARefusal(t *testing.T) {
 		outcomes := map[string]int{}
 		for limit := time.Second; limit < 20*time.Minute; limit += max(time.Second, limit/20) {
 			c := &ticking{t: t, limit: limit}
-			r, err := solve.Run(t.Context(), problem, state.New(), &solve.Request{Network: &n, Demands: ring, TimeLimit: events.Duration(limit)},
+			r, err := solve.Run(t.Context(), problem, state.New().Reader, &solve.Request{Network: &n, Demands: ring, TimeLimit: events.Duration(limit)},
 				solve.Tools{Solver: c, Elapsed: c.elapsed})
 			switch {
 			case c.now > limit+20*time.Second:

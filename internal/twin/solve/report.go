@@ -38,7 +38,7 @@ type Report struct {
 	// Into is the branch that holds the answer, if one was made.
 	Into string `json:"into,omitempty"`
 
-	given, planned *state.State
+	given, planned *state.Reader
 }
 
 // Lightpath is one of an answer's, with its service.
@@ -58,7 +58,7 @@ func (j *job) report(result *exact.Result) (*Report, error) {
 	}
 	steps, err := j.steps(result.Allocation)
 	if err == nil {
-		r.planned, err = after(j.start, steps)
+		r.planned, err = after(j.start.Reader, steps)
 	}
 	if err != nil {
 		return nil, err
@@ -93,7 +93,7 @@ func stays(d *exact.Demand, lights []exact.Light) bool {
 }
 
 // obstacle says why a demand is left out.
-func (j *job) obstacle(d *exact.Demand, planned *state.State) events.Reason {
+func (j *job) obstacle(d *exact.Demand, planned *state.Reader) events.Reason {
 	plain := &state.Demand{From: d.From, To: d.To[0], Gbps: d.Gbps, OneWay: d.OneWay}
 	reason := events.ReasonNoRoute
 	for _, route := range j.router.Avoiding(d.From, d.To[0], j.Down) {

@@ -124,7 +124,7 @@ func (r *Request) goals(problem string, hasServices bool) []exact.Goal {
 }
 
 // Run plans a state's services and a request's demands. It changes neither.
-func Run(ctx context.Context, problem string, s *state.State, r *Request, tools Tools) (*Report, error) {
+func Run(ctx context.Context, problem string, s *state.Reader, r *Request, tools Tools) (*Report, error) {
 	if err := r.Validate(problem); err != nil {
 		return nil, err
 	}

@@ -27,7 +27,7 @@ func network(slices int, links ...string) events.Network {
 	return n
 }
 
-func stateAfter(t *testing.T, n events.Network, commands ...events.Command) *state.State {
+func stateAfter(t *testing.T, n events.Network, commands ...events.Command) *state.Reader {
 	t.Helper()
 	r := kernel.Runner{State: state.New()}
 	for _, c := range append([]events.Command{&events.ImportTopology{Network: n}}, commands...) {
@@ -35,26 +35,26 @@ func stateAfter(t *testing.T, n events.Network, commands ...events.Command) *sta
 			t.Fatal(err)
 		}
 	}
-	return r.State
+	return r.State.Reader
 }
 
-func run(t *testing.T, problem string, s *state.State, r solve.Request) (*solve.Report, error) {
+func run(t *testing.T, problem string, s *state.Reader, r solve.Request) (*solve.Report, error) {
 	return solve.Run(t.Context(), problem, s, &r, solve.Tools{Solver: cbc.Solver{}, Elapsed: func() time.Duration { return 0 }})
 }
 
 // carriedOut returns the state after a report's plan.
-func carriedOut(t *testing.T, s *state.State, r *solve.Report) *state.State {
+func carriedOut(t *testing.T, s *state.Reader, r *solve.Report) *state.Reader {
 	t.Helper()
 	steps, err := r.Steps()
 	if err != nil {
 		t.Fatal(err)
 	}
-	runner := kernel.Runner{State: s.Clone(), LeaveTriggers: true}
+	runner := kernel.Runner{State: state.Begin(s), LeaveTriggers: true}
 	decided, err := runner.Do(began, "", &events.SubmitPlan{Planner: "test", Steps: steps})
 	if err != nil || kernel.Refusal(kernel.Outcome(decided)) != nil {
 		t.Fatal(err, decided)
 	}
-	return runner.State
+	return runner.State.Reader
 }
 
 // The goals are worked out on the problem, and the state and the bill on the kernel's own terms.
@@ -120,7 +120,7 @@ func TestMulticastTakesTwoTreesWhereNoSlotIsFreeOnBothBranches(t *testing.T) {
 	pin := func(to string, first int) events.Request {
 		return events.Request{From: "S", To: to, Slices: 1, FirstSlice: &first, Pinned: true}
 	}
-	r, err := run(t, solve.Multicast, state.New(), solve.Request{Network: new(network(2, "SX", "SY")), Demands: []events.Request{
+	r, err := run(t, solve.Multicast, state.New().Reader, solve.Request{Network: new(network(2, "SX", "SY")), Demands: []events.Request{
 		pin("X", 0), pin("Y", 1), {ID: "m", From: "S", Destinations: []string{"X", "Y"}, Slices: 1},
 	}})
 	if err != nil || r.Status != milp.Optimal || len(r.Lightpaths) != 4 || r.Sites[0].Transponders["transponder 100G"] != 4 {
@@ -131,7 +131,7 @@ func TestMulticastTakesTwoTreesWhereNoSlotIsFreeOnBothBranches(t *testing.T) {
 func TestDesignKeepsADomainsTrafficInside(t *testing.T) {
 	n := network(8, "AB", "BC", "AX", "XC")
 	n.Nodes = []events.Node{{Name: "X", Domain: "other"}}
-	r, err := run(t, solve.Design, state.New(), solve.Request{Network: &n, Demands: []events.Request{
+	r, err := run(t, solve.Design, state.New().Reader, solve.Request{Network: &n, Demands: []events.Request{
 		{From: "A", To: "C", Slices: 1}, {From: "A", To: "X", Slices: 1}, {From: "C", To: "X", Slices: 1},
 	}})
 	if err != nil || r.Objective != 3 || strings.Join(r.Lightpaths[0].Route, "") != "ABC" {
@@ -159,7 +159,7 @@ func TestRefusals(t *testing.T) {
 		}},
 	} {
 		c.request.Network = &n
-		if _, err := run(t, c.problem, state.New(), c.request); err == nil || !strings.HasPrefix(fmt.Sprint(events.AsProblem(err).Reason, ": ", err), want) {
+		if _, err := run(t, c.problem, state.New().Reader, c.request); err == nil || !strings.HasPrefix(fmt.Sprint(events.AsProblem(err).Reason, ": ", err), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -89,11 +89,11 @@ type splitting struct {
 }
 
 // Split places a request's demands beside a state's services. It changes neither.
-func Split(ctx context.Context, s *state.State, r *SplitRequest, tools Tools) (*SplitReport, error) {
+func Split(ctx context.Context, s *state.Reader, r *SplitRequest, tools Tools) (*SplitReport, error) {
 	if err := r.Validate(); err != nil {
 		return nil, err
 	}
-	run := &splitting{SplitRequest: r, Tools: tools, runner: kernel.Runner{State: s.Clone(), LeaveTriggers: true}, report: &SplitReport{
+	run := &splitting{SplitRequest: r, Tools: tools, runner: kernel.Runner{State: state.Begin(s), LeaveTriggers: true}, report: &SplitReport{
 		Report:     Report{Status: milp.Optimal, Demands: len(r.Demands), Goals: []exact.Standing{}, Unserved: []events.Unserved{}, Lightpaths: []Lightpath{}, Warnings: []string{}, given: s},
 		Placements: []SplitPlacement{}, Heuristics: []SplitGap{},
 	}}
@@ -110,7 +110,7 @@ func Split(ctx context.Context, s *state.State, r *SplitRequest, tools Tools) (*
 	}
 	report := run.report
 	_, err := run.do(&events.SetPolicy{Policy: s.Policy.Settings()})
-	report.planned, report.Gap, report.Seconds = run.runner.State, milp.Gap(report.Objective, report.Bound), tools.Elapsed().Round(time.Millisecond).Seconds()
+	report.planned, report.Gap, report.Seconds = run.runner.State.Reader, milp.Gap(report.Objective, report.Bound), tools.Elapsed().Round(time.Millisecond).Seconds()
 	for i := range report.Heuristics {
 		h := &report.Heuristics[i]
 		h.MeanGap /= float64(max(1, len(report.Placements)-h.Missed))
@@ -128,7 +128,7 @@ func (run *splitting) do(c events.Command) (events.Event, error) {
 
 func (run *splitting) begin() (err error) {
 	if run.Network != nil {
-		if run.runner.State, err = emptyOn(run.Network, run.runner.State); err != nil {
+		if run.runner.State, err = emptyOn(run.Network, run.runner.State.Reader); err != nil {
 			return err
 		}
 	}
@@ -181,7 +181,7 @@ func (run *splitting) place(ctx context.Context, r events.Request) error {
 // solve returns the step that adds a demand, or the reason why there is none. Once the time is up,
 // the best heuristic answers.
 func (run *splitting) solve(ctx context.Context, r *events.Request) (*events.Step, events.Reason, error) {
-	q := &split.Problem{State: run.runner.State, MaxNonzeros: run.MaxSize}
+	q := &split.Problem{State: run.runner.State.Reader, MaxNonzeros: run.MaxSize}
 	var err error
 	if q.Demand, err = q.State.Demand(r); err == nil && len(r.Route) > 0 {
 		q.Wish.Routes, err = q.State.Graph.RoutesVia(r.Route)

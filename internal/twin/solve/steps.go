@@ -34,8 +34,8 @@ func (r *Report) CountLosses() {
 }
 
 // after has the kernel carry some steps out on a copy of a state.
-func after(s *state.State, steps []events.Step) (*state.State, error) {
-	runner := kernel.Runner{State: s.Clone(), LeaveTriggers: true}
+func after(s *state.Reader, steps []events.Step) (*state.Reader, error) {
+	runner := kernel.Runner{State: state.Begin(s), LeaveTriggers: true}
 	decided, err := runner.Do(s.Time, "", kernel.ApprovedPlan{SubmitPlan: &events.SubmitPlan{Planner: "solve", Steps: steps}})
 	if err != nil {
 		return nil, err
@@ -43,7 +43,7 @@ func after(s *state.State, steps []events.Step) (*state.State, error) {
 	if refusal := kernel.Refusal(kernel.Outcome(decided)); refusal != nil {
 		return nil, events.Refusedf(events.ReasonConflict, "the answer breaks a rule that the model does not know: %s", refusal.Detail)
 	}
-	return runner.State, runner.State.Check()
+	return runner.State.Reader, runner.State.Check()
 }
 
 // steps is the plainest way from the start to an allocation: all that moves goes dark, and is lit anew.

@@ -19,16 +19,19 @@ func (m *Map) Bar(f Fibre, barred Set) {
 	}
 }
 
-// Unbarred returns the map in which all that is not held is free. It is for reading, until m changes.
-func (m *Map) Unbarred() *Map {
+// Unbar takes all bars away.
+func (m *Map) Unbar() { m.View = *m.Unbarred() }
+
+// Unbarred returns the view in which all that is not held is free. It is valid until m changes.
+func (m *View) Unbarred() *View {
 	if m.unheld == nil {
 		return m
 	}
-	return &Map{words: m.words, free: m.unheld}
+	return &View{words: m.words, free: m.unheld}
 }
 
 // IsBarred reports whether any of a slot is barred on any fibre.
-func (m *Map) IsBarred(fibres []Fibre, s Slot) bool {
+func (m *View) IsBarred(fibres []Fibre, s Slot) bool {
 	return m.barred != nil && slices.ContainsFunc(fibres, func(f Fibre) bool {
 		for w := s.First >> 6; w<<6 < s.End(); w++ {
 			if m.barred[int(f)*m.words+w]&mask(s, w) != 0 {

@@ -18,7 +18,7 @@ const (
 const None = -1
 
 // Find returns the first slice of a slot that is free on every fibre. Only RandomFit reads seed.
-func (m *Map) Find(fibres []Fibre, width int, fit Fit, seed uint32) int {
+func (m *View) Find(fibres []Fibre, width int, fit Fit, seed uint32) int {
 	switch fit {
 	case FirstFit:
 		if width <= 8 {
@@ -45,7 +45,7 @@ func (m *Map) Find(fibres []Fibre, width int, fit Fit, seed uint32) int {
 
 // firstNarrowFit is firstFit for up to 8 slices, and the simulator's inner loop. Three shifts
 // serve all those widths, so that no branch depends on the width.
-func (m *Map) firstNarrowFit(fibres []Fibre, width uint) int {
+func (m *View) firstNarrowFit(fibres []Fibre, width uint) int {
 	a := min(1, width-1)
 	b := min(2, width-1-a)
 	c := width - 1 - a - b
@@ -70,7 +70,7 @@ func (m *Map) firstNarrowFit(fibres []Fibre, width uint) int {
 
 // firstFit tests all 64 starts of a word at once, and reads
 // no word above the slot that it finds.
-func (m *Map) firstFit(fibres []Fibre, width int) int {
+func (m *View) firstFit(fibres []Fibre, width int) int {
 	carried := 0 // free slices just below this word
 	for w := range m.words {
 		word := m.common(fibres, w)
@@ -100,7 +100,7 @@ func (m *Map) firstFit(fibres []Fibre, width int) int {
 	return None
 }
 
-func (m *Map) randomFit(fibres []Fibre, width int, seed uint32) int {
+func (m *View) randomFit(fibres []Fibre, width int, seed uint32) int {
 	starts := 0
 	for gap := range m.Gaps(fibres...) {
 		starts += max(0, gap.Width-width+1)

@@ -12,7 +12,7 @@ import (
 type Set []uint64
 
 // Free returns the slices that are free on every fibre.
-func (m *Map) Free(fibres ...Fibre) Set {
+func (m *View) Free(fibres ...Fibre) Set {
 	s := make(Set, m.words)
 	for w := range s {
 		s[w] = m.common(fibres, w)
@@ -35,7 +35,7 @@ func SetOf(slots ...Slot) Set {
 
 var onlyFibre = []Fibre{0}
 
-func (s Set) asMap() *Map { return &Map{words: len(s), free: s} }
+func (s Set) asMap() *Map { return &Map{View{words: len(s), free: s}} }
 
 // Has reports whether a slice is in the set.
 func (s Set) Has(slice int) bool {

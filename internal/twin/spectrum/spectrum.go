@@ -19,8 +19,12 @@ func (s Slot) End() int { return s.First + s.Width }
 // Overlaps reports whether two slots share a slice.
 func (s Slot) Overlaps(other Slot) bool { return s.First < other.End() && other.First < s.End() }
 
-// Map has one bit for each slice of each fibre, which is set while the slice is free.
-type Map struct {
+// Map says which slices are free, and lets its owner take and release them.
+type Map struct{ View }
+
+// View is a Map that can only be read. It has one bit for each slice of each fibre, which is set while
+// the slice is free.
+type View struct {
 	words int // for one fibre
 	free  []uint64
 	// unheld and barred are nil until Bar is called. Then free is the one without the other.
@@ -41,12 +45,12 @@ func New(usable []int) *Map {
 }
 
 // Clone returns a copy that can be changed on its own.
-func (m *Map) Clone() *Map {
-	return &Map{m.words, slices.Clone(m.free), slices.Clone(m.unheld), slices.Clone(m.barred)}
+func (m *View) Clone() *Map {
+	return &Map{View{m.words, slices.Clone(m.free), slices.Clone(m.unheld), slices.Clone(m.barred)}}
 }
 
 // Equal reports whether two maps have the same slices free.
-func (m *Map) Equal(other *Map) bool { return slices.Equal(m.free, other.free) }
+func (m *View) Equal(other *View) bool { return slices.Equal(m.free, other.free) }
 
 // mask returns the bits of a slot that lie in word w, which the slot must touch.
 func mask(s Slot, w int) uint64 {
@@ -83,7 +87,7 @@ func (m *Map) Release(fibres []Fibre, s Slot) {
 }
 
 // common returns the bits of word w that are free on every fibre.
-func (m *Map) common(fibres []Fibre, w int) uint64 {
+func (m *View) common(fibres []Fibre, w int) uint64 {
 	word := ^uint64(0)
 	for _, f := range fibres {
 		word &= m.free[int(f)*m.words+w]
@@ -92,7 +96,7 @@ func (m *Map) common(fibres []Fibre, w int) uint64 {
 }
 
 // IsFree reports whether a slot lies in the grid and is free on every fibre.
-func (m *Map) IsFree(fibres []Fibre, s Slot) bool {
+func (m *View) IsFree(fibres []Fibre, s Slot) bool {
 	if s.First < 0 || s.Width < 1 || s.First > m.words<<6-s.Width {
 		return false
 	}
@@ -106,7 +110,7 @@ func (m *Map) IsFree(fibres []Fibre, s Slot) bool {
 
 // BusyPairs is IsFree for all of a small network at once. It sets bit i where a slot is not free on both
 // of the fibres 2i and 2i+1. There must be at most 64 such pairs.
-func (m *Map) BusyPairs(s Slot) (busy uint64) {
+func (m *View) BusyPairs(s Slot) (busy uint64) {
 	if s.End() > m.words<<6 {
 		return ^uint64(0)
 	}
@@ -123,7 +127,7 @@ func (m *Map) BusyPairs(s Slot) (busy uint64) {
 }
 
 // FreeSlices counts the free slices of one fibre.
-func (m *Map) FreeSlices(f Fibre) int {
+func (m *View) FreeSlices(f Fibre) int {
 	count := 0
 	for _, word := range m.free[int(f)*m.words:][:m.words] {
 		count += bits.OnesCount64(word)
@@ -132,7 +136,7 @@ func (m *Map) FreeSlices(f Fibre) int {
 }
 
 // Follow makes a fibre what it is in another map of the same network, and reports whether that changed it.
-func (m *Map) Follow(other *Map, f Fibre) bool {
+func (m *Map) Follow(other *View, f Fibre) bool {
 	own, theirs := m.free[int(f)*m.words:][:m.words], other.free[int(f)*m.words:][:m.words]
 	if slices.Equal(own, theirs) {
 		return false
@@ -142,7 +146,7 @@ func (m *Map) Follow(other *Map, f Fibre) bool {
 }
 
 // Gaps yields, from the lowest up, each longest run of slices that is free on every fibre.
-func (m *Map) Gaps(fibres ...Fibre) iter.Seq[Slot] {
+func (m *View) Gaps(fibres ...Fibre) iter.Seq[Slot] {
 	return func(yield func(Slot) bool) {
 		first, open := 0, uint64(0)
 		for w := range m.words {
@@ -164,7 +168,7 @@ func (m *Map) Gaps(fibres ...Fibre) iter.Seq[Slot] {
 }
 
 // Widest returns the width of the widest gap that the fibres share.
-func (m *Map) Widest(fibres ...Fibre) int {
+func (m *View) Widest(fibres ...Fibre) int {
 	widest := 0
 	for gap := range m.Gaps(fibres...) {
 		widest = max(widest, gap.Width)
@@ -173,7 +177,7 @@ func (m *Map) Widest(fibres ...Fibre) int {
 }
 
 // Fragmentation is the share of a fibre's free slices that lie outside its widest gap.
-func (m *Map) Fragmentation(f Fibre) float64 {
+func (m *View) Fragmentation(f Fibre) float64 {
 	free := m.FreeSlices(f)
 	return float64(free-m.Widest(f)) / float64(max(free, 1))
 }

@@ -157,11 +157,11 @@ func TestRandomFitFavoursNoSlot(t *testing.T) {
 func TestCloneChangesOnItsOwn(t *testing.T) {
 	m := spectrum.New([]int{8})
 	clone := m.Clone()
-	if !clone.Equal(m) {
+	if !clone.Equal(&m.View) {
 		t.Fatal("a clone differs from its original")
 	}
 	clone.Take([]spectrum.Fibre{0}, spectrum.Slot{Width: 1})
-	if clone.Equal(m) || m.FreeSlices(0) != 8 {
+	if clone.Equal(&m.View) || m.FreeSlices(0) != 8 {
 		t.Fatal("a change to the clone reached the original")
 	}
 }

@@ -15,19 +15,20 @@ import (
 )
 
 // Apply folds in the next event. It refuses one that would break a rule, and the state must
-// not be used after that.
-func (s *State) Apply(e events.Event) error {
+// then be rolled back or dropped.
+func (s *Tx) Apply(e events.Event) error {
 	if e.Seq != s.Seq+1 {
 		return fmt.Errorf("event %d follows event %d", e.Seq, s.Seq)
 	}
 	if e.Time.Before(s.Time) {
 		return fmt.Errorf("its time %s is before %s", e.Time.Format(time.RFC3339Nano), s.Time.Format(time.RFC3339Nano))
 	}
+	s.own()
 	if err := s.fold(e); err != nil {
 		return err
 	}
 	if t := s.sleep.traffic; t != nil {
-		t.Note(s, e)
+		t.Note(s.Reader, e)
 	}
 	s.Pace.note(e)
 	if s.Seq, s.Time = e.Seq, e.Time; effects.IsWork(e.Data) {
@@ -38,7 +39,7 @@ func (s *State) Apply(e events.Event) error {
 
 // Replay is Apply for an event from the log. What was lit then stays lit, whatever the physical
 // model says today: a lightpath that now lacks its GSNR is excused, as after a degradation.
-func (s *State) Replay(e events.Event) error {
+func (s *Tx) Replay(e events.Event) error {
 	s.replay.active = true
 	err := s.Apply(e)
 	if s.replay.overreached && err == nil {
@@ -48,24 +49,20 @@ func (s *State) Replay(e events.Event) error {
 	return err
 }
 
-func (s *State) fold(e events.Event) error {
+func (s *Tx) fold(e events.Event) error {
 	now := e.Time.UnixMicro()
 	switch data := e.Data.(type) {
 	case *events.TopologyImported:
-		moved, err := s.WithNetwork(data.Network)
-		if err != nil {
-			return err
-		}
-		*s = *moved
+		return s.changeNetwork(data.Network)
 	case *events.PolicySet:
 		return s.changePolicy(data.Policy, e.Time)
 	case *events.MappingSet:
-		return s.energyRouting.setMapping(s, data.Domains)
+		return s.energyRouting.setMapping(s.Reader, data.Domains)
 
 	case *events.ServiceAdded:
 		return s.admit(data, e.Time)
 	case *events.ServiceRefused:
-		s.energyRouting.takeTurn(s, &data.Request)
+		s.energyRouting.takeTurn(s.Reader, &data.Request)
 	case *events.ServiceRemoved:
 		return s.remove(data, e.Time)
 	case *events.ServiceResized:
@@ -106,23 +103,23 @@ func (s *State) fold(e events.Event) error {
 		return s.closeProposal(data.Proposal)
 	case *events.PlanProposed:
 		s.answer(Trigger{e.Cause, data.Planner})
-		s.proposals = append(s.proposals, twin.Proposal{ID: e.Seq, Time: e.Time, Trigger: e.Cause, PlanProposed: *data})
+		s.proposals = append(slices.Clip(s.proposals), twin.Proposal{ID: e.Seq, Time: e.Time, Trigger: e.Cause, PlanProposed: *data})
 		return s.closeProposal(data.Replaces)
 	case *events.PlanRejected:
 		return s.closeProposal(data.Proposal)
 
 	case *events.TransponderSwitched:
-		return s.sleep.applySwitch(s, data, now)
+		return s.sleep.applySwitch(s.Reader, data, now)
 	case *events.ReserveAdvised:
-		return s.sleep.takeAdvice(s, data.Reserve, e.Time)
+		return s.sleep.takeAdvice(s.Reader, data.Reserve, e.Time)
 
 	case *events.IPConfigured:
 		s.packets.layer = s.packets.layer.Configured(&data.ConfigureIP)
-		return s.packets.check(s)
+		return s.packets.check(s.Reader)
 	case *events.TrafficChanged:
-		return s.packets.setRates(s, data.Rates, e.Time)
+		return s.packets.setRates(s.Reader, data.Rates, e.Time)
 	case *events.IPChanged:
-		return s.packets.change(s, data, e.Time)
+		return s.packets.change(s.Reader, data, e.Time)
 
 	case *events.HardwareConfirmed:
 		s.Devices.Confirmed = max(s.Devices.Confirmed, data.Through)
@@ -135,7 +132,7 @@ func (s *State) fold(e events.Event) error {
 	return nil
 }
 
-func (s *State) admit(e *events.ServiceAdded, at time.Time) error {
+func (s *Tx) admit(e *events.ServiceAdded, at time.Time) error {
 	if e.IsBooking() {
 		return fmt.Errorf("%s is asked for later, and so must be booked", e.ID)
 	}
@@ -143,11 +140,11 @@ func (s *State) admit(e *events.ServiceAdded, at time.Time) error {
 	if e.Duration != 0 {
 		end = events.Instant(at.Add(time.Duration(e.Duration)))
 	}
-	s.energyRouting.takeTurn(s, &e.Request)
+	s.energyRouting.takeTurn(s.Reader, &e.Request)
 	return s.addService(&Held{Request: e.Request, End: end, Lightpaths: e.Lightpaths, Shape: e.Shape, Claims: e.Claims}, true)
 }
 
-func (s *State) remove(e *events.ServiceRemoved, at time.Time) error {
+func (s *Tx) remove(e *events.ServiceRemoved, at time.Time) error {
 	svc, err := s.FindService(e.ID)
 	if err == nil {
 		err = s.checkAllHeld(svc, e.Lightpaths)
@@ -162,7 +159,7 @@ func (s *State) remove(e *events.ServiceRemoved, at time.Time) error {
 	return nil
 }
 
-func (s *State) addService(held *Held, mustLight bool) error {
+func (s *Tx) addService(held *Held, mustLight bool) error {
 	r := &held.Request
 	if r.ID == "" || s.Has(r.ID) {
 		return events.InUsef("the id %q is in use", r.ID)
@@ -179,7 +176,7 @@ func (s *State) addService(held *Held, mustLight bool) error {
 
 // addLightpath holds a lightpath to the rules. Unless it must light, it may lie dark across a cut,
 // and its reach is left to the caller. was is where it lay until now, if anywhere.
-func (s *State) addLightpath(svc *Service, named *events.Lightpath, mustLight bool, was *Lightpath) error {
+func (s *Tx) addLightpath(svc *Service, named *events.Lightpath, mustLight bool, was *Lightpath) error {
 	number, err := lightpathNumber(svc.ID, named.ID)
 	if err != nil {
 		return err
@@ -227,8 +224,8 @@ func keepsTo(route, old *topology.Route) bool {
 }
 
 // replaceLightpath frees one lightpath and lights another; either may be nil.
-func (s *State) replaceLightpath(service string, old, next *events.Lightpath) error {
-	svc, err := s.FindService(service)
+func (s *Tx) replaceLightpath(service string, old, next *events.Lightpath) error {
+	svc, err := s.findToEdit(service)
 	if err != nil {
 		return err
 	}
@@ -259,8 +256,8 @@ func (s *State) replaceLightpath(service string, old, next *events.Lightpath) er
 }
 
 // resize changes a service's terms. Its lightpaths stay, and carry what they can of the new rate.
-func (s *State) resize(to *events.ResizeService) error {
-	svc, err := s.FindService(to.ID)
+func (s *Tx) resize(to *events.ResizeService) error {
+	svc, err := s.findToEdit(to.ID)
 	if err != nil {
 		return err
 	}

@@ -41,12 +41,12 @@ func link(id string, services ...string) events.LinkChange {
 	return events.LinkChange{LinkRef: events.LinkRef{Link: id}, Services: services}
 }
 
-func apply(s *state.State, data events.Payload) error {
+func apply(s *state.Tx, data events.Payload) error {
 	return s.Apply(events.Event{Seq: s.Seq + 1, Time: epoch, Data: data})
 }
 
 // sample has x on slices 0–1 and y on 2–3 of A-B. A-C is down, and B-D is long and narrow.
-func sample(t *testing.T) *state.State {
+func sample(t *testing.T) *state.Tx {
 	n := twintest.Triangle()
 	n.Links = append(n.Links, events.Link{A: "B", B: "D", KM: 801, Slices: 6})
 	s := state.New()
@@ -124,18 +124,18 @@ func TestApplyKeepsOrder(t *testing.T) {
 }
 
 func TestCheckFindsDamage(t *testing.T) {
-	for want, damage := range map[string]func(*state.State, *state.Lightpath){
-		"held twice":   func(_ *state.State, lp *state.Lightpath) { lp.Slot.First = 1 },
-		"has 8 slices": func(_ *state.State, lp *state.Lightpath) { lp.Slot.First = 7 },
-		"it is dark":   func(_ *state.State, lp *state.Lightpath) { lp.Lit = false },
-		"lit on link A-C": func(s *state.State, lp *state.Lightpath) {
+	for want, damage := range map[string]func(*state.Scratch, *state.Lightpath){
+		"held twice":   func(_ *state.Scratch, lp *state.Lightpath) { lp.Slot.First = 1 },
+		"has 8 slices": func(_ *state.Scratch, lp *state.Lightpath) { lp.Slot.First = 7 },
+		"it is dark":   func(_ *state.Scratch, lp *state.Lightpath) { lp.Lit = false },
+		"lit on link A-C": func(s *state.Scratch, lp *state.Lightpath) {
 			lp.Route, _ = s.Graph.FindRoute([]string{"A", "C", "B"}, nil)
 		},
-		"not that of the lightpaths": func(s *state.State, lp *state.Lightpath) {
+		"not that of the lightpaths": func(s *state.Scratch, lp *state.Lightpath) {
 			s.Spectrum.Take(lp.Route.Forward(), spectrum.Slot{First: 6, Width: 1})
 		},
 	} {
-		s := sample(t)
+		s := sample(t).Scratch()
 		damage(s, &s.Service("x").Lightpaths[0])
 		wantError(t, s.Check(), want)
 	}

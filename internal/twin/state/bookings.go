@@ -28,7 +28,7 @@ type bookings struct {
 }
 
 // Calendar returns the bookings that have not started.
-func (s *State) Calendar() Calendar {
+func (s *Reader) Calendar() Calendar {
 	if c := s.bookings.calendar; c.count > 0 {
 		return c
 	}
@@ -36,36 +36,36 @@ func (s *State) Calendar() Calendar {
 }
 
 // HasBookings is a cheap Calendar().Len() > 0.
-func (s *State) HasBookings() bool { return s.bookings.calendar.count > 0 }
+func (s *Reader) HasBookings() bool { return s.bookings.calendar.count > 0 }
 
 // Bookings yields the services that are booked for later, in the order of their starts.
-func (s *State) Bookings() iter.Seq[*Booking] { return s.bookings.calendar.All() }
+func (s *Reader) Bookings() iter.Seq[*Booking] { return s.bookings.calendar.All() }
 
 // NextToStart returns the booking that takes its slot first, or nil.
-func (s *State) NextToStart() *Booking { return s.bookings.calendar.Next() }
+func (s *Reader) NextToStart() *Booking { return s.bookings.calendar.Next() }
 
 // Booking returns the booking that has an id, or nil.
-func (s *State) Booking(id string) *Booking { return s.bookings.calendar.Find(id) }
+func (s *Reader) Booking(id string) *Booking { return s.bookings.calendar.Find(id) }
 
 // Has reports whether a service or a booking has an id.
-func (s *State) Has(id string) bool { return s.byID[id] != nil || s.Booking(id) != nil }
+func (s *Reader) Has(id string) bool { return s.Service(id) != nil || s.Booking(id) != nil }
 
 // Crowded returns the times whose high load waits for the planner, or the zero Interval.
-func (s *State) Crowded() Interval { return s.bookings.crowded }
+func (s *Reader) Crowded() Interval { return s.bookings.crowded }
 
 // DescribeBooking names a booking's place and time.
-func (s *State) DescribeBooking(b *Booking) events.Booking {
+func (s *Reader) DescribeBooking(b *Booking) events.Booking {
 	return events.Booking{
 		Lightpath: s.Describe(LightpathID(b.Request.ID, 1), &b.Demand, b.Placement), Start: Instant(b.Start), End: Instant(b.End), Postponed: b.Postponed,
 	}
 }
 
 // FindBooking is Booking with an error for one that is not there.
-func (s *State) FindBooking(id string) (*Booking, error) {
+func (s *Reader) FindBooking(id string) (*Booking, error) {
 	if b := s.Booking(id); b != nil {
 		return b, nil
 	}
-	if s.byID[id] != nil {
+	if s.Service(id) != nil {
 		return nil, events.Refusedf(events.ReasonConflict, "%s has started, so it is no booking any more", id)
 	}
 	return nil, events.NotFoundf("there is no booking %q", id)
@@ -79,7 +79,7 @@ func (p *bookings) noteCrowd(t *events.PlannerTriggered) {
 	}
 }
 
-func (p *bookings) change(s *State, e *events.BookingChanged, now Micros) error {
+func (p *bookings) change(s *Tx, e *events.BookingChanged, now Micros) error {
 	b, err := p.take(s, e.ID, &e.From)
 	if err == nil {
 		err = p.move(s, e.Moves, now)
@@ -90,18 +90,18 @@ func (p *bookings) change(s *State, e *events.BookingChanged, now Micros) error 
 	return p.add(s, s.Timeline(), &e.Terms, &e.To, b.Born, now)
 }
 
-func (p *bookings) set(s *State, c Calendar, changed *Booking) {
+func (p *bookings) set(s *Tx, c Calendar, changed *Booking) {
 	p.calendar = c
 	for _, f := range changed.Route.Fibres(changed.Demand.OneWay) {
-		s.Spectrum.Bar(f, c.bookedBefore(f, Forever))
+		s.slices.Bar(f, c.bookedBefore(f, Forever))
 	}
 	if c.count == 0 {
-		s.Spectrum = s.Spectrum.Unbarred()
+		s.slices.Unbar()
 	}
 }
 
 // take removes a booking, which must lie where an event believes it to.
-func (p *bookings) take(s *State, id string, believed *events.Booking) (*Booking, error) {
+func (p *bookings) take(s *Tx, id string, believed *events.Booking) (*Booking, error) {
 	b, err := s.FindBooking(id)
 	if err != nil {
 		return nil, err
@@ -113,7 +113,7 @@ func (p *bookings) take(s *State, id string, believed *events.Booking) (*Booking
 	return b, nil
 }
 
-func (p *bookings) move(s *State, moves []events.BookingMove, now Micros) (err error) {
+func (p *bookings) move(s *Tx, moves []events.BookingMove, now Micros) (err error) {
 	taken := make([]*Booking, len(moves))
 	for i, m := range moves {
 		if taken[i], err = p.take(s, m.Service, &m.From); err != nil {
@@ -132,7 +132,7 @@ func (p *bookings) move(s *State, moves []events.BookingMove, now Micros) (err e
 
 // add holds a booking to the rules: it lies within its window, and nobody else has its slot or its
 // transponders then. now is Always for one that is only being read back.
-func (p *bookings) add(s *State, t *Timeline, r *events.Request, named *events.Booking, born int64, now Micros) error {
+func (p *bookings) add(s *Tx, t *Timeline, r *events.Request, named *events.Booking, born int64, now Micros) error {
 	if r.ID == "" || s.Has(r.ID) {
 		return events.InUsef("the id %q is in use", r.ID)
 	}
@@ -141,7 +141,7 @@ func (p *bookings) add(s *State, t *Timeline, r *events.Request, named *events.B
 	err := cmp.Or(errDemand, errPlace, r.Validate())
 	b := &Booking{&BookingTerms{*r, d, born}, at, named.Start.UnixMicro(), named.End.UnixMicro(), named.Postponed}
 	if t.Calendar = s.Calendar(); err == nil {
-		err = cmp.Or(s.checkPlacement(&d, at, d.Gbps), b.checkTerms(s, now), t.checkRoom(b, now))
+		err = cmp.Or(s.checkPlacement(&d, at, d.Gbps), b.checkTerms(s.Reader, now), t.checkRoom(b, now))
 	}
 	if err != nil {
 		return fmt.Errorf("booking %s: %w", r.ID, err)
@@ -150,7 +150,7 @@ func (p *bookings) add(s *State, t *Timeline, r *events.Request, named *events.B
 	return nil
 }
 
-func (b *Booking) checkTerms(s *State, now Micros) error {
+func (b *Booking) checkTerms(s *Reader, now Micros) error {
 	switch first, last := b.Window(Always); {
 	case !b.Request.IsBooking() || b.Route.IsTree() || s.Graph.Opaque:
 		return errors.New("only one lightpath from end to end can be booked, by a request with a start or a deadline")
@@ -206,7 +206,7 @@ func (t *Timeline) Lengthen(id string, lead events.Duration, now Micros) bool {
 }
 
 // checkUnbooked reports a booking that needs some of a lightpath's slot before its service ends.
-func (s *State) checkUnbooked(svc *Service, p Placement) (err error) {
+func (s *Reader) checkUnbooked(svc *Service, p Placement) (err error) {
 	c := s.bookings.calendar
 	for _, f := range p.Route.Fibres(svc.OneWay) {
 		if c.count == 0 || s.horizon == 0 && !s.Spectrum.IsBarred([]spectrum.Fibre{f}, p.Slot) {
@@ -222,7 +222,7 @@ func (s *State) checkUnbooked(svc *Service, p Placement) (err error) {
 	return err
 }
 
-func (p *bookings) start(s *State, e *events.ServiceStarted) error {
+func (p *bookings) start(s *Tx, e *events.ServiceStarted) error {
 	b, err := p.take(s, e.ID, &e.Booking)
 	if err != nil {
 		return err
@@ -233,14 +233,12 @@ func (p *bookings) start(s *State, e *events.ServiceStarted) error {
 		return err
 	}
 	// Its reach was right when it was booked. The plant or the policy may have changed since.
-	for svc, i := s.byID[e.ID], 0; i < len(svc.Lightpaths); i++ {
-		svc.Lightpaths[i].excused = !s.InReach(&svc.Demand, svc.Lightpaths[i].Placement)
-	}
+	s.excuseService(s.Service(e.ID))
 	return nil
 }
 
 // WhyNotStart says what keeps a booking from taking its place now, or returns nil.
-func (s *State) WhyNotStart(b *Booking) error {
+func (s *Reader) WhyNotStart(b *Booking) error {
 	return cmp.Or(s.LackOfTransponders(&b.Demand, 1), s.checkNeighbours(&b.Demand, b.Placement))
 }
 
@@ -254,7 +252,10 @@ type savedBooking struct {
 	Born int64 `json:"born"`
 }
 
-func (p *bookings) save(s *State) any {
+// A calendar is never changed, only replaced.
+func (*bookings) unshare() {}
+
+func (p *bookings) save(s *Reader) any {
 	var saved savedBookings
 	if p.crowded != (Interval{}) {
 		saved.Crowded = [2]time.Time{Instant(p.crowded.From), Instant(p.crowded.To)}
@@ -267,7 +268,7 @@ func (p *bookings) save(s *State) any {
 	return saved
 }
 
-func (p *bookings) load(s *State, encoded json.RawMessage) error {
+func (p *bookings) load(s *Tx, encoded json.RawMessage) error {
 	if encoded == nil {
 		return nil
 	}
@@ -276,15 +277,15 @@ func (p *bookings) load(s *State, encoded json.RawMessage) error {
 	if !saved.Crowded[0].IsZero() {
 		p.crowded = Interval{saved.Crowded[0].UnixMicro(), saved.Crowded[1].UnixMicro()}
 	}
-	t := s.Timeline().LoadAll()
+	t := s.Timeline()
 	for i := 0; i < len(saved.Bookings) && err == nil; i++ {
 		err = p.add(s, t, &saved.Bookings[i].Request, &saved.Bookings[i].Booking, saved.Bookings[i].Born, Always)
 	}
 	return err
 }
 
-func (p *bookings) check(s *State) error {
-	t, fresh := s.Timeline().LoadAll(), s.Spectrum.Unbarred().Clone()
+func (p *bookings) check(s *Reader) error {
+	t, fresh := s.Timeline(), s.Spectrum.Unbarred().Clone()
 	t.Calendar = newCalendar(s)
 	for b := range p.calendar.All() {
 		if err := t.checkRoom(b, Always); err != nil {
@@ -299,7 +300,7 @@ func (p *bookings) check(s *State) error {
 	return nil
 }
 
-func (p *bookings) digest(s *State) (lines []string) {
+func (p *bookings) digest(s *Reader) (lines []string) {
 	for b := range p.calendar.All() {
 		r, lp := b.Request, s.DescribeBooking(b).Lightpath
 		if isGenerated(r.ID) {

@@ -1,15 +1,17 @@
 package state
 
 import (
+	"sync/atomic"
+
 	"flextwin/internal/twin/topology"
 )
 
 // What planners keep with a state is no part of what it says, and so is in no snapshot and no hash.
 
 // Derived returns what a planner has worked out from the graph alone, and builds it if need be.
-// Clones share it, also across goroutines, and a new network starts without it. The key's type
+// Copies of the state share it, also across goroutines, and a new network starts without it. The key's type
 // should be the caller's own.
-func Derived[T any](s *State, key any, build func() T) T {
+func Derived[T any](s *Reader, key any, build func() T) T {
 	value, known := s.derived.Load(key)
 	if !known {
 		value, _ = s.derived.LoadOrStore(key, build())
@@ -18,12 +20,16 @@ func Derived[T any](s *State, key any, build func() T) T {
 	return typed
 }
 
+type abstracted = atomic.Pointer[any]
+
 // Abstracted returns what build makes of a state and its mapped routes. The state and its copies
 // keep that for as long as it fits them and the mapping stays.
-func Abstracted[T interface{ Fits(*State) bool }](s *State, build func(*State, []*topology.Route) T) T {
-	p := s.energyRouting
-	if kept, ok := p.abstracted.(T); ok && kept.Fits(s) {
-		return kept
+func Abstracted[T interface{ Fits(*Reader) bool }](s *Reader, build func(*Reader, []*topology.Route) T) T {
+	p := &s.energyRouting
+	if last := p.abstracted.Load(); last != nil {
+		if kept, ok := (*last).(T); ok && kept.Fits(s) {
+			return kept
+		}
 	}
 	var routes []*topology.Route
 	for _, m := range p.mapping {
@@ -34,10 +40,10 @@ func Abstracted[T interface{ Fits(*State) bool }](s *State, build func(*State, [
 		}
 	}
 	built := build(s, routes)
-	p.abstracted = built
+	p.abstracted.Store(new(any(built)))
 	return built
 }
 
 // Placer returns where package domains keeps whoever places requests across domains. A copy of the
 // state starts with the same one.
-func (s *State) Placer() *any { return s.placer }
+func (s *Reader) Placer() *any { return s.placer }

@@ -131,7 +131,7 @@ func (e entry) slotOn(side int) spectrum.Slot {
 	return spectrum.Slot{}
 }
 
-func newCalendar(s *State) Calendar {
+func newCalendar(s *Reader) Calendar {
 	c := Calendar{links: make([]*timeTree, len(s.Graph.Links))}
 	if s.CountsTransponders() {
 		c.nodes = make([]*timeTree, len(s.Graph.Nodes))

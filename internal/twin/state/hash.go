@@ -13,9 +13,9 @@ import (
 // Hash covers the links, the services and where their lightpaths lie. It leaves out the order
 // of things, the sequence number, the time, the policy, and all ids but those that users gave
 // to services, so equal networks have equal hashes.
-func (s *State) Hash() string {
+func (s *Reader) Hash() string {
 	g := s.Graph
-	lines := make([]string, 0, len(g.Links)+len(s.services))
+	lines := make([]string, 0, len(g.Links)+s.ServiceCount())
 	usable := g.EmptySpectrum()
 	linkText, alike := make([]string, len(g.Links)), map[string]int{}
 	for i, link := range g.Links {
@@ -31,7 +31,7 @@ func (s *State) Hash() string {
 			lines = append(lines, fmt.Sprintf("degraded %s %v", linkText[i], d))
 		}
 	}
-	for _, svc := range s.services {
+	for svc := range s.All() {
 		r := s.Request(svc)
 		if isGenerated(r.ID) {
 			r.ID = ""
@@ -55,7 +55,7 @@ func (s *State) Hash() string {
 		}
 		lines = append(lines, line.String())
 	}
-	for _, p := range s.parts() {
+	for _, p := range s.parts.all() {
 		lines = append(lines, p.digest(s)...)
 	}
 	slices.Sort(lines)

@@ -11,23 +11,17 @@ import (
 )
 
 // IsUp reports whether a link carries light.
-func (s *State) IsUp(l topology.Link) bool { return !s.down[l] }
+func (s *Reader) IsUp(l topology.Link) bool { return !s.down[l] }
 
 // DeadLink returns the first link of a route that is down.
-func (s *State) DeadLink(r *topology.Route) (topology.Link, bool) { return r.Blocked(s.down) }
+func (s *Reader) DeadLink(r *topology.Route) (topology.Link, bool) { return r.Blocked(s.down) }
 
 // LinkChange returns what the cut of a link would do, or with up its repair. Each list has the oldest first.
-func (s *State) LinkChange(l topology.Link, up bool) events.LinkChange {
-	return s.changeAmong(s.servicesOver(l), l, up)
+func (s *Reader) LinkChange(l topology.Link, up bool) events.LinkChange {
+	return s.changeAmong(ServicesOf(s.OnLink(l)), l, up)
 }
 
-func (s *State) servicesOver(l topology.Link) []*Service {
-	return s.ServicesWhere(func(svc *Service) bool {
-		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.Route.Uses(l) })
-	})
-}
-
-func (s *State) changeAmong(services []*Service, l topology.Link, up bool) events.LinkChange {
+func (s *Reader) changeAmong(services []*Service, l topology.Link, up bool) events.LinkChange {
 	change, down := events.LinkChange{LinkRef: s.Graph.Ref(l), Services: []string{}}, slices.Clone(s.down)
 	down[l] = !up
 	var after Service
@@ -54,7 +48,7 @@ func (svc *Service) relight(down []bool) {
 	}
 }
 
-func (s *State) changeLink(seq int64, e *events.LinkChange, up bool) error {
+func (s *Tx) changeLink(seq int64, e *events.LinkChange, up bool) error {
 	l, err := s.Graph.FindLink(e.LinkRef)
 	if err != nil {
 		return err
@@ -62,19 +56,20 @@ func (s *State) changeLink(seq int64, e *events.LinkChange, up bool) error {
 	if s.IsUp(l) == up {
 		return fmt.Errorf("link %s is already %s", e.Link, statusOf(up))
 	}
-	over := s.servicesOver(l)
+	over := ServicesOf(s.OnLink(l))
 	if is := s.changeAmong(over, l, up); !slices.Equal(e.Services, is.Services) || !slices.Equal(e.Switched, is.Switched) || !slices.Equal(e.Impaired, is.Impaired) {
 		return fmt.Errorf("the event does not list the services that link %s affects: %s", is.Link, cmp.Or(words.Abridge(slices.Concat(is.Services, is.Switched, is.Impaired), ", "), "none"))
 	}
 	s.setLink(l, up)
 	for _, svc := range over {
-		svc.relight(s.down)
+		s.edit(svc).relight(s.down)
 	}
 	s.owe(seq, e.Planners...)
 	return nil
 }
 
-func (s *State) setLink(l topology.Link, up bool) {
+func (s *Tx) setLink(l topology.Link, up bool) {
+	s.down = slices.Clone(s.down)
 	if s.down[l], s.detours = !up, nil; up {
 		s.cuts--
 	} else {

@@ -5,10 +5,10 @@ import (
 )
 
 // Load is the share of all fibres' slices that is held.
-func (s *State) Load() float64 { return float64(s.SlicesHeld()) / float64(max(s.Graph.Capacity(), 1)) }
+func (s *Reader) Load() float64 { return float64(s.SlicesHeld()) / float64(max(s.Graph.Capacity(), 1)) }
 
 // SlicesHeld counts them over all fibres.
-func (s *State) SlicesHeld() int {
+func (s *Reader) SlicesHeld() int {
 	held, lit := s.Graph.Capacity(), s.Spectrum.Unbarred()
 	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
 		held -= lit.FreeSlices(f)
@@ -17,7 +17,7 @@ func (s *State) SlicesHeld() int {
 }
 
 // Fragmentation is the mean over fibres of the share of free slices outside the widest gap.
-func (s *State) Fragmentation() float64 {
+func (s *Reader) Fragmentation() float64 {
 	sum, fibres := 0.0, spectrum.Fibre(2*len(s.Graph.Links))
 	for f := range fibres {
 		sum += s.Spectrum.Unbarred().Fragmentation(f)

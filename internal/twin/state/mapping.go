@@ -19,7 +19,7 @@ type energyRouting struct {
 	turns []int
 
 	hasStandby bool
-	abstracted any // see Abstracted
+	abstracted *abstracted
 }
 
 type savedEnergyRouting struct {
@@ -28,10 +28,10 @@ type savedEnergyRouting struct {
 }
 
 // Mapping returns the routes that have been set for abstract links, in order of domain.
-func (s *State) Mapping() []events.DomainMapping { return s.energyRouting.mapping }
+func (s *Reader) Mapping() []events.DomainMapping { return s.energyRouting.mapping }
 
 // Turn counts the requests from a node that round-robin routing has had, refused ones too.
-func (s *State) Turn(from topology.Node) int {
+func (s *Reader) Turn(from topology.Node) int {
 	if turns := s.energyRouting.turns; turns != nil {
 		return turns[from]
 	}
@@ -39,10 +39,10 @@ func (s *State) Turn(from topology.Node) int {
 }
 
 // HasStandby reports whether any link is on only while it is in use.
-func (s *State) HasStandby() bool { return s.energyRouting.hasStandby }
+func (s *Reader) HasStandby() bool { return s.energyRouting.hasStandby }
 
 // isBetweenDomains reports whether a request is for one plain service whose ends lie in two domains.
-func (s *State) isBetweenDomains(r *events.Request) bool {
+func (s *Reader) isBetweenDomains(r *events.Request) bool {
 	if r.Protect || r.Virtual != nil || len(r.Destinations)+len(r.Chain) > 0 {
 		return false
 	}
@@ -51,7 +51,7 @@ func (s *State) isBetweenDomains(r *events.Request) bool {
 }
 
 // LocateMapped looks up a route, and checks that it leads through a domain from border to border.
-func (s *State) LocateMapped(domain string, named events.MappedRoute) (*topology.Route, error) {
+func (s *Reader) LocateMapped(domain string, named events.MappedRoute) (*topology.Route, error) {
 	g := s.Graph
 	route, err := g.FindRoute(named.Route, named.LinkIDs)
 	if named.LinkIDs == nil {
@@ -77,7 +77,7 @@ func (s *State) LocateMapped(domain string, named events.MappedRoute) (*topology
 	return route, nil
 }
 
-func (p *energyRouting) setMapping(s *State, changes []events.DomainMapping) error {
+func (p *energyRouting) setMapping(s *Reader, changes []events.DomainMapping) error {
 	mapping := slices.Clone(p.mapping)
 	for _, m := range changes {
 		for _, named := range m.Routes {
@@ -91,11 +91,11 @@ func (p *energyRouting) setMapping(s *State, changes []events.DomainMapping) err
 		}
 	}
 	slices.SortFunc(mapping, func(a, b events.DomainMapping) int { return strings.Compare(a.Domain, b.Domain) })
-	p.mapping, p.abstracted = mapping, nil
+	p.mapping, p.abstracted = mapping, new(abstracted)
 	return nil
 }
 
-func (p *energyRouting) takeTurn(s *State, r *events.Request) {
+func (p *energyRouting) takeTurn(s *Reader, r *events.Request) {
 	if s.Policy.EnergyRouting.Routing != RoundRobin || len(r.Route) > 0 || !s.isBetweenDomains(r) {
 		return
 	}
@@ -106,13 +106,9 @@ func (p *energyRouting) takeTurn(s *State, r *events.Request) {
 	p.turns[from]++
 }
 
-func (p *energyRouting) clone() *energyRouting {
-	c := *p
-	c.turns = slices.Clone(p.turns)
-	return &c
-}
+func (p *energyRouting) unshare() { p.turns = slices.Clone(p.turns) }
 
-func (p *energyRouting) save(s *State) any {
+func (p *energyRouting) save(s *Reader) any {
 	if len(p.mapping) == 0 && p.turns == nil {
 		return nil
 	}
@@ -125,7 +121,7 @@ func (p *energyRouting) save(s *State) any {
 	return saved
 }
 
-func (p *energyRouting) load(s *State, encoded json.RawMessage) error {
+func (p *energyRouting) load(s *Tx, encoded json.RawMessage) error {
 	p.hasStandby = slices.ContainsFunc(s.Graph.Links, func(l events.Link) bool { return l.Standby })
 	if encoded == nil {
 		return nil
@@ -143,5 +139,5 @@ func (p *energyRouting) load(s *State, encoded json.RawMessage) error {
 }
 
 // Like the policy, all of it steers later decisions and says nothing of where services lie.
-func (*energyRouting) check(*State) error     { return nil }
-func (*energyRouting) digest(*State) []string { return nil }
+func (*energyRouting) check(*Reader) error     { return nil }
+func (*energyRouting) digest(*Reader) []string { return nil }

@@ -12,7 +12,7 @@ import (
 )
 
 // Method returns the gentlest way to move a service's lightpath, by its index.
-func (s *State) Method(svc *Service, lightpath int, to Placement) string {
+func (s *Reader) Method(svc *Service, lightpath int, to Placement) string {
 	for _, method := range []string{events.MakeBeforeBreak, events.PushPull} {
 		if s.checkMethod(svc, lightpath, to, method) == nil {
 			return method
@@ -22,7 +22,7 @@ func (s *State) Method(svc *Service, lightpath int, to Placement) string {
 }
 
 // checkMethod says why a move cannot be made without losing light, if its method promises that.
-func (s *State) checkMethod(svc *Service, lightpath int, to Placement, method string) error {
+func (s *Reader) checkMethod(svc *Service, lightpath int, to Placement, method string) error {
 	from, fibres := &svc.Lightpaths[lightpath], to.Route.Fibres(svc.OneWay)
 	switch {
 	case method == "" || method == events.BreakBeforeMake:
@@ -49,7 +49,7 @@ func (s *State) checkMethod(svc *Service, lightpath int, to Placement, method st
 	return nil
 }
 
-func (s *State) move(e *events.LightpathMoved) error {
+func (s *Tx) move(e *events.LightpathMoved) error {
 	svc, err := s.FindService(e.Service)
 	if err != nil {
 		return err

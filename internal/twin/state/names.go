@@ -16,7 +16,7 @@ import (
 const generatedPrefix = "svc-"
 
 // NewServiceID returns an id for a request that brought none. A scope above zero goes into it.
-func (s *State) NewServiceID(scope int64) string {
+func (s *Reader) NewServiceID(scope int64) string {
 	suffix := ""
 	if scope > 0 {
 		suffix = "." + strconv.FormatInt(scope, 10)
@@ -37,7 +37,7 @@ func isGenerated(id string) bool {
 
 // Demand looks up a request's nodes. That of a multicast leads to its first destination, and that of
 // a virtual network has the ends of its first link.
-func (s *State) Demand(r *events.Request) (Demand, error) {
+func (s *Reader) Demand(r *events.Request) (Demand, error) {
 	d := Demand{Gbps: r.Gbps, Slices: r.Slices, OneWay: r.Direction == events.OneWay}
 	ends := func(from, to string) error {
 		var errFrom, errTo error
@@ -64,7 +64,7 @@ func (s *State) Demand(r *events.Request) (Demand, error) {
 }
 
 // Request returns a service's terms as a request, without its end and its place.
-func (s *State) Request(svc *Service) events.Request {
+func (s *Reader) Request(svc *Service) events.Request {
 	r := events.Request{
 		ID: svc.ID, From: s.Graph.Name(svc.From), To: s.Graph.Name(svc.To),
 		Gbps: svc.Gbps, Slices: svc.Slices, Pinned: svc.Pinned, Protect: svc.Protected,
@@ -109,7 +109,7 @@ func (svc *Service) FindLightpath(id string) (int, error) {
 }
 
 // MoveStep writes the move of a service's lightpath, by its index, as a step of a plan.
-func (s *State) MoveStep(svc *Service, lightpath int, to Placement) events.Step {
+func (s *Reader) MoveStep(svc *Service, lightpath int, to Placement) events.Step {
 	id := svc.LightpathID(lightpath)
 	return events.Step{
 		Op: events.OpMove, Service: svc.ID, From: new(s.Describe(id, svc.Leg(lightpath), svc.Lightpaths[lightpath].Placement)),
@@ -118,7 +118,7 @@ func (s *State) MoveStep(svc *Service, lightpath int, to Placement) events.Step 
 }
 
 // Steps writes moves as steps of a plan. The method may be empty.
-func (s *State) Steps(moves []Move, method string) []events.Step {
+func (s *Reader) Steps(moves []Move, method string) []events.Step {
 	steps := make([]events.Step, len(moves))
 	latest := map[string]*events.Lightpath{}
 	for i, m := range moves {
@@ -132,7 +132,7 @@ func (s *State) Steps(moves []Move, method string) []events.Step {
 }
 
 // Describe names a placement.
-func (s *State) Describe(id string, d *Demand, p Placement) events.Lightpath {
+func (s *Reader) Describe(id string, d *Demand, p Placement) events.Lightpath {
 	named := events.Lightpath{
 		ID: id, LinkIDs: s.Graph.LinkIDs(p.Route), KM: p.Route.KM(),
 		FirstSlice: p.Slot.First, Slices: p.Slot.Width, Gbps: s.Carried(d, p), Shared: d.Shared,
@@ -152,7 +152,7 @@ func (s *State) Describe(id string, d *Demand, p Placement) events.Lightpath {
 }
 
 // Lightpaths names a service's lightpaths.
-func (s *State) Lightpaths(svc *Service) []events.Lightpath {
+func (s *Reader) Lightpaths(svc *Service) []events.Lightpath {
 	named := make([]events.Lightpath, len(svc.Lightpaths))
 	for i, lp := range svc.Lightpaths {
 		named[i] = s.Describe(svc.LightpathID(i), svc.Leg(i), lp.Placement)
@@ -161,7 +161,7 @@ func (s *State) Lightpaths(svc *Service) []events.Lightpath {
 }
 
 // Locate looks up a lightpath's route and mode. It checks none of the rules.
-func (s *State) Locate(named *events.Lightpath) (Placement, error) {
+func (s *Reader) Locate(named *events.Lightpath) (Placement, error) {
 	p := Placement{Slot: spectrum.Slot{First: named.FirstSlice, Width: named.Slices}, Mode: NoMode}
 	var err error
 	if named.Links != nil {

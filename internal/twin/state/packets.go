@@ -14,18 +14,18 @@ import (
 type packets struct{ layer packet.Layer }
 
 // IP returns the layer of routers, virtual links and flows.
-func (s *State) IP() packet.Layer { return s.packets.layer }
+func (s *Reader) IP() packet.Layer { return s.packets.layer }
 
 // ServedGbps returns what the service with an id gets now, or zero if there is none.
-func (s *State) ServedGbps(id string) float64 {
-	if svc := s.byID[id]; svc != nil {
+func (s *Reader) ServedGbps(id string) float64 {
+	if svc := s.Service(id); svc != nil {
 		return svc.ServedGbps()
 	}
 	return 0
 }
 
 // CheckRates reports the first rate that is not between two routers.
-func (s *State) CheckRates(rates []events.Rate) error {
+func (s *Reader) CheckRates(rates []events.Rate) error {
 	for i, r := range rates {
 		_, errFrom := s.IP().Router(r.From)
 		_, errTo := s.IP().Router(r.To)
@@ -36,7 +36,7 @@ func (s *State) CheckRates(rates []events.Rate) error {
 	return nil
 }
 
-func (p *packets) setRates(s *State, rates []events.Rate, at time.Time) error {
+func (p *packets) setRates(s *Reader, rates []events.Rate, at time.Time) error {
 	if err := s.CheckRates(rates); err != nil {
 		return err
 	}
@@ -44,7 +44,7 @@ func (p *packets) setRates(s *State, rates []events.Rate, at time.Time) error {
 	return nil
 }
 
-func (p *packets) change(s *State, c *events.IPChanged, at time.Time) error {
+func (p *packets) change(s *Reader, c *events.IPChanged, at time.Time) error {
 	if c.Carrier != nil {
 		if i, exists := p.layer.Link(c.A, c.B); p.layer.Carried(c.Carrier.Service) >= 0 && (!exists || p.layer.Carried(c.Carrier.Service) != i) {
 			return fmt.Errorf("service %q carries another virtual link", c.Carrier.Service)
@@ -63,25 +63,28 @@ func (p *packets) change(s *State, c *events.IPChanged, at time.Time) error {
 	return nil
 }
 
-func (p *packets) save(*State) any {
+// A layer is never changed, only replaced.
+func (*packets) unshare() {}
+
+func (p *packets) save(*Reader) any {
 	if len(p.layer.Routers) == 0 {
 		return nil
 	}
 	return p.layer
 }
 
-func (p *packets) load(s *State, saved json.RawMessage) error {
+func (p *packets) load(s *Tx, saved json.RawMessage) error {
 	if saved == nil {
 		return nil
 	}
 	if err := json.Unmarshal(saved, &p.layer); err != nil {
 		return err
 	}
-	return p.check(s)
+	return p.check(s.Reader)
 }
 
 // check holds each router to a node, and each virtual link to services between its routers in both directions.
-func (p *packets) check(s *State) error {
+func (p *packets) check(s *Reader) error {
 	for _, name := range p.layer.Routers {
 		if _, err := s.Graph.FindNode(name); err != nil {
 			return fmt.Errorf("a router needs its node: %w", err)
@@ -91,7 +94,7 @@ func (p *packets) check(s *State) error {
 		_, errA := p.layer.Router(link.A)
 		_, errB := p.layer.Router(link.B)
 		for _, c := range link.Carriers {
-			svc := s.byID[c.Service]
+			svc := s.Service(c.Service)
 			if cmp.Or(errA, errB) != nil || svc == nil || svc.OneWay || svc.Terms != nil ||
 				(events.Link{A: s.Graph.Name(svc.From), B: s.Graph.Name(svc.To)}).Ends() != [2]string{link.A, link.B} {
 				return fmt.Errorf("no service %q joins routers %q and %q in both directions", c.Service, link.A, link.B)
@@ -102,7 +105,7 @@ func (p *packets) check(s *State) error {
 }
 
 // digest has the routers and the links. Traffic is a measurement, and no part of the network.
-func (p *packets) digest(*State) (lines []string) {
+func (p *packets) digest(*Reader) (lines []string) {
 	for _, name := range p.layer.Routers {
 		lines = append(lines, fmt.Sprintf("router %q", name))
 	}

@@ -5,17 +5,31 @@ import (
 	"fmt"
 )
 
-// part is what one subject, such as transponder power, keeps in the state.
+// parts is what the subjects, such as transponder power, keep in the state. One that is listed here and in
+// all is in every copy, rollback, snapshot, check and hash.
+type parts struct {
+	bookings      bookings
+	energyRouting energyRouting
+	packets       packets
+	sleep         sleep
+}
+
+func (p *parts) all() [4]namedPart {
+	return [...]namedPart{{"bookings", &p.bookings}, {"energy_routing", &p.energyRouting}, {"ip", &p.packets}, {"power", &p.sleep}}
+}
+
 type part interface {
+	// unshare copies the memory that it changes in place, which until now another state has too.
+	unshare()
 	// save returns all that it holds, by names, for JSON; nil if that is nothing.
-	save(s *State) any
+	save(s *Reader) any
 	// load is the inverse of save, on a new part whose state has its services. It is also called
 	// with nil, and when the network changes, which an error then prevents.
-	load(s *State, saved json.RawMessage) error
+	load(s *Tx, saved json.RawMessage) error
 	// check works the part out afresh, as State.Check does.
-	check(s *State) error
+	check(s *Reader) error
 	// digest returns the lines that the part adds to the state's hash.
-	digest(s *State) []string
+	digest(s *Reader) []string
 }
 
 // namedPart is a part with its name in snapshots.
@@ -24,13 +38,9 @@ type namedPart struct {
 	part
 }
 
-func (s *State) parts() []namedPart {
-	return []namedPart{{"bookings", s.bookings}, {"energy_routing", s.energyRouting}, {"ip", s.packets}, {"power", s.sleep}}
-}
-
-func (s *State) saveParts() map[string]json.RawMessage {
+func (s *Reader) saveParts() map[string]json.RawMessage {
 	saved := map[string]json.RawMessage{}
-	for _, p := range s.parts() {
+	for _, p := range s.parts.all() {
 		if content := p.save(s); content != nil {
 			encoded, err := json.Marshal(content)
 			if err != nil {
@@ -42,8 +52,8 @@ func (s *State) saveParts() map[string]json.RawMessage {
 	return saved
 }
 
-func (s *State) loadParts(saved map[string]json.RawMessage) error {
-	for _, p := range s.parts() {
+func (s *Tx) loadParts(saved map[string]json.RawMessage) error {
+	for _, p := range s.parts.all() {
 		if err := p.load(s, saved[p.name]); err != nil {
 			return err
 		}

@@ -10,22 +10,22 @@ import (
 )
 
 // Proposals returns those that are open, the oldest first.
-func (s *State) Proposals() []twin.Proposal { return s.proposals }
+func (s *Reader) Proposals() []twin.Proposal { return s.proposals }
 
 // FindProposal returns one that is open.
-func (s *State) FindProposal(id int64) (*twin.Proposal, error) {
+func (s *Reader) FindProposal(id int64) (*twin.Proposal, error) {
 	if i := slices.IndexFunc(s.proposals, func(p twin.Proposal) bool { return p.ID == id }); i >= 0 {
 		return &s.proposals[i], nil
 	}
 	return nil, events.NotFoundf("no proposal %d is open; see `flextwin plan list`", id)
 }
 
-func (s *State) closeProposal(id int64) error {
+func (s *Tx) closeProposal(id int64) error {
 	if id == 0 {
 		return nil
 	}
 	_, err := s.FindProposal(id)
-	s.proposals = slices.DeleteFunc(s.proposals, func(p twin.Proposal) bool { return p.ID == id })
+	s.proposals = slices.DeleteFunc(slices.Clone(s.proposals), func(p twin.Proposal) bool { return p.ID == id })
 	return err
 }
 
@@ -36,21 +36,21 @@ type Trigger struct {
 }
 
 // Pending returns the triggers that have no plan yet, the oldest first.
-func (s *State) Pending() []Trigger { return s.pending }
+func (s *Reader) Pending() []Trigger { return s.pending }
 
 // Owes reports whether a planner has any trigger to answer.
-func (s *State) Owes(planner string) bool {
+func (s *Reader) Owes(planner string) bool {
 	return slices.ContainsFunc(s.pending, func(t Trigger) bool { return t.Planner == planner })
 }
 
-func (s *State) owe(seq int64, planners ...string) {
+func (s *Tx) owe(seq int64, planners ...string) {
 	for _, planner := range planners {
-		s.pending = append(s.pending, Trigger{seq, planner})
+		s.pending = append(slices.Clip(s.pending), Trigger{seq, planner})
 	}
 }
 
-func (s *State) answer(trigger Trigger) {
-	if s.pending = slices.DeleteFunc(s.pending, func(t Trigger) bool { return t == trigger }); !s.Owes(Reprovisioner) {
+func (s *Tx) answer(trigger Trigger) {
+	if s.pending = slices.DeleteFunc(slices.Clone(s.pending), func(t Trigger) bool { return t == trigger }); !s.Owes(Reprovisioner) {
 		s.bookings.crowded = Interval{}
 	}
 }

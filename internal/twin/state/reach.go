@@ -2,7 +2,6 @@ package state
 
 import (
 	"fmt"
-	"iter"
 	"math"
 	"slices"
 
@@ -28,13 +27,13 @@ func (p *Policy) CountsNeighbours() bool { return p.Reach == ByGSNR && p.Load ==
 
 // BestModeByGSNR returns the most efficient mode that has its margin on a route under full load,
 // or NoMode.
-func (s *State) BestModeByGSNR(d *Demand, r *topology.Route) int {
+func (s *Reader) BestModeByGSNR(d *Demand, r *topology.Route) int {
 	spare := s.Optics.FullLoadSNR(r, d.OneWay) - s.Policy.MarginDB
 	return slices.IndexFunc(s.Optics.Thresholds(), func(needed float64) bool { return spare >= needed })
 }
 
 // ReachesAlone reports whether a placement would have its margin if nothing else were lit.
-func (s *State) ReachesAlone(d *Demand, p Placement) bool {
+func (s *Reader) ReachesAlone(d *Demand, p Placement) bool {
 	return p.Mode == NoMode || s.Optics.LitSNR(p.Route, d.OneWay, p.Slot, nil, joining(d, p))-s.threshold(p) >= s.Policy.MarginDB
 }
 
@@ -42,10 +41,10 @@ func joining(d *Demand, p Placement) qot.Light {
 	return qot.Light{Fibres: p.Route.Fibres(d.OneWay), Slot: p.Slot}
 }
 
-func (s *State) threshold(p Placement) float64 { return s.Optics.Thresholds()[p.Mode] }
+func (s *Reader) threshold(p Placement) float64 { return s.Optics.Thresholds()[p.Mode] }
 
 // snr is under the policy's load, and with some light that the spectrum does not hold yet.
-func (s *State) snr(d *Demand, p Placement, more qot.Light) float64 {
+func (s *Reader) snr(d *Demand, p Placement, more qot.Light) float64 {
 	if s.Policy.CountsNeighbours() {
 		return s.Optics.LitSNR(p.Route, d.OneWay, p.Slot, s.Spectrum.Unbarred(), more)
 	}
@@ -53,16 +52,16 @@ func (s *State) snr(d *Demand, p Placement, more qot.Light) float64 {
 }
 
 // Margin returns by how many dB a placement with a mode, which holds its slot, is above its threshold.
-func (s *State) Margin(d *Demand, p Placement) float64 {
+func (s *Reader) Margin(d *Demand, p Placement) float64 {
 	return s.snr(d, p, qot.Light{}) - s.threshold(p)
 }
 
 // InReach reports whether a placement that holds its slot arrives.
-func (s *State) InReach(d *Demand, p Placement) bool {
+func (s *Reader) InReach(d *Demand, p Placement) bool {
 	return s.checkReach(d, p, qot.Light{}, 0) == nil
 }
 
-func (s *State) checkReach(d *Demand, p Placement, more qot.Light, marginDB float64) error {
+func (s *Reader) checkReach(d *Demand, p Placement, more qot.Light, marginDB float64) error {
 	if p.Mode == NoMode {
 		return nil
 	}
@@ -90,7 +89,7 @@ func (s *State) checkReach(d *Demand, p Placement, more qot.Light, marginDB floa
 }
 
 // CheckLight returns a *ReachError if a new lightpath may not be lit at a placement that is free.
-func (s *State) CheckLight(d *Demand, p Placement) error {
+func (s *Reader) CheckLight(d *Demand, p Placement) error {
 	if err := s.checkReach(d, p, joining(d, p), s.Policy.MarginDB); err != nil {
 		return err
 	}
@@ -98,42 +97,45 @@ func (s *State) CheckLight(d *Demand, p Placement) error {
 }
 
 // checkRetune is CheckLight for a lightpath that has just given up another slot on the same route.
-func (s *State) checkRetune(d *Demand, p Placement, wasInReach bool) error {
+func (s *Reader) checkRetune(d *Demand, p Placement, wasInReach bool) error {
 	if err := s.checkReach(d, p, joining(d, p), 0); err != nil && wasInReach {
 		return err
 	}
 	return s.checkNeighbours(d, p)
 }
 
-func (s *State) checkNeighbours(d *Demand, p Placement) error {
+func (s *Reader) checkNeighbours(d *Demand, p Placement) error {
 	if !s.Policy.CountsNeighbours() {
 		return nil
 	}
 	light := joining(d, p)
-	crossed := func(f spectrum.Fibre) bool { return slices.Contains(light.Fibres, f) }
-	isHarmed := func(d *Demand, p Placement) bool {
-		return slices.ContainsFunc(p.Route.Fibres(d.OneWay), crossed) && s.checkReach(d, p, light, 0) != nil && s.InReach(d, p)
-	}
-	for other, at := range s.holders() {
-		if !isHarmed(other, at) {
-			continue
-		}
-		return &ReachError{func() string {
-			for _, svc := range s.Services() { // the oldest, as holders come in no order
-				for i, lp := range svc.Lightpaths {
-					if !slices.Contains(s.trial.freed, lp.Placement) && isHarmed(&svc.Demand, lp.Placement) {
-						return fmt.Sprintf("its nonlinear noise would push lightpath %s under its threshold", svc.LightpathID(i))
-					}
-				}
+	isHarmed := func(d *Demand, p Placement) bool { return s.checkReach(d, p, light, 0) != nil && s.InReach(d, p) }
+	harmed := func(yield func(*Service, int) bool) {
+		for svc, i := range s.Along(light.Fibres) {
+			if at := svc.Lightpaths[i].Placement; !slices.Contains(s.trial.freed, at) && isHarmed(&svc.Demand, at) && !yield(svc, i) {
+				return
 			}
-			return "its nonlinear noise would push another lightpath under its threshold"
-		}}
+		}
+	}
+	explain := func() string {
+		if found := oldestFirst(harmed); len(found) > 0 {
+			return fmt.Sprintf("its nonlinear noise would push lightpath %s under its threshold", found[0].svc.LightpathID(found[0].i))
+		}
+		return "its nonlinear noise would push another lightpath under its threshold"
+	}
+	for range harmed {
+		return &ReachError{explain}
+	}
+	for i := range s.trial.held {
+		if h := &s.trial.held[i]; shareAny(h.at.Route.Fibres(h.OneWay), light.Fibres) && isHarmed(&h.Demand, h.at) {
+			return &ReachError{explain}
+		}
 	}
 	return nil
 }
 
 // CheckMoves is CheckLight for a placement that is free only after some moves, and for each of those.
-func (s *State) CheckMoves(moves []Move, d *Demand, p Placement) error {
+func (s *Reader) CheckMoves(moves []Move, d *Demand, p Placement) error {
 	trial, now := s.Scratch(), map[*Lightpath]spectrum.Slot{}
 	for _, m := range moves {
 		lp := &m.Service.Lightpaths[m.Lightpath]
@@ -152,64 +154,30 @@ func (s *State) CheckMoves(moves []Move, d *Demand, p Placement) error {
 	return trial.CheckLight(d, p)
 }
 
-// trial is how a Scratch differs from the services that it shares, where neighbours count.
-type trial struct {
-	active bool
-	freed  []Placement
-	held   []holder
-}
-
-type holder struct {
-	Demand
-	at Placement
-}
-
-func (t *trial) hold(d *Demand, p Placement) { t.held = append(t.held, holder{*d, p}) }
-
-func (t *trial) free(p Placement) {
-	if i := slices.IndexFunc(t.held, func(h holder) bool { return h.at == p }); i >= 0 {
-		t.held = slices.Delete(t.held, i, i+1)
-	} else {
-		t.freed = append(t.freed, p)
-	}
-}
-
-// holders yields all that holds spectrum, in no particular order.
-func (s *State) holders() iter.Seq2[*Demand, Placement] {
-	return func(yield func(*Demand, Placement) bool) {
-		for _, svc := range s.services {
-			for i := range svc.Lightpaths {
-				if p := svc.Lightpaths[i].Placement; !slices.Contains(s.trial.freed, p) && !yield(&svc.Demand, p) {
-					return
-				}
-			}
-		}
-		for i := range s.trial.held {
-			if h := &s.trial.held[i]; !yield(&h.Demand, h.at) {
-				return
-			}
-		}
-	}
-}
-
 // OutOfReach returns, oldest first, the services that have a lit lightpath which does not arrive.
-func (s *State) OutOfReach() []*Service {
+func (s *Reader) OutOfReach() []*Service {
 	return s.ServicesWhere(func(svc *Service) bool {
 		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.excused && lp.Lit && !s.InReach(&svc.Demand, lp.Placement) })
 	})
 }
 
 // excuse marks the lightpaths that a change of the plant or the policy has left out of reach.
-func (s *State) excuse() {
-	for _, svc := range s.services {
-		for i := range svc.Lightpaths {
-			svc.Lightpaths[i].excused = !s.InReach(&svc.Demand, svc.Lightpaths[i].Placement)
+func (s *Tx) excuse() {
+	for svc := range s.All() {
+		s.excuseService(svc)
+	}
+}
+
+func (s *Tx) excuseService(svc *Service) {
+	for i := range svc.Lightpaths {
+		if lp := &svc.Lightpaths[i]; lp.excused == s.InReach(&svc.Demand, lp.Placement) {
+			s.edit(svc).Lightpaths[i].excused = !lp.excused
 		}
 	}
 }
 
 // unlessReplayed drops a lack of GSNR that Replay has met. Reach in km is the log's own, and holds.
-func (s *State) unlessReplayed(outOfReach error) error {
+func (s *Tx) unlessReplayed(outOfReach error) error {
 	if outOfReach == nil || !s.replay.active || s.Policy.Reach == ByKM {
 		return outOfReach
 	}
@@ -218,7 +186,7 @@ func (s *State) unlessReplayed(outOfReach error) error {
 }
 
 // checkAllReach reports the first lightpath that is out of reach and has no excuse.
-func (s *State) checkAllReach() error {
+func (s *Reader) checkAllReach() error {
 	for _, svc := range s.Services() {
 		for i, lp := range svc.Lightpaths {
 			if err := s.checkReach(&svc.Demand, lp.Placement, qot.Light{}, 0); err != nil && !lp.excused {
@@ -229,7 +197,7 @@ func (s *State) checkAllReach() error {
 	return nil
 }
 
-func (s *State) changeQuality(seq int64, change *events.QualityChange) error {
+func (s *Tx) changeQuality(seq int64, change *events.QualityChange) error {
 	l, err := s.Graph.FindLink(change.LinkRef)
 	if err != nil {
 		return err

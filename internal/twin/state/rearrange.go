@@ -10,8 +10,8 @@ import (
 )
 
 // rearrange replaces what a service holds. The lightpaths that stay keep their light, or their darkness.
-func (s *State) rearrange(e *events.ServiceRearranged) error {
-	svc, err := s.FindService(e.Service)
+func (s *Tx) rearrange(e *events.ServiceRearranged) error {
+	svc, err := s.findToEdit(e.Service)
 	if err == nil {
 		err = s.checkAllHeld(svc, e.From.Lightpaths)
 	}
@@ -53,11 +53,11 @@ func (s *State) rearrange(e *events.ServiceRearranged) error {
 	if err := s.arrange(svc, next, e.To.Claims, true, was); err != nil || e.NewTerms == nil || !naming.IsCarrier(svc.ID) {
 		return err
 	}
-	return s.packets.check(s)
+	return s.packets.check(s.Reader)
 }
 
 // changeTerms gives a service another size or other destinations.
-func (s *State) changeTerms(svc *Service, r *events.Request) error {
+func (s *Tx) changeTerms(svc *Service, r *events.Request) error {
 	if r == nil {
 		return nil
 	}
@@ -74,7 +74,7 @@ func (s *State) changeTerms(svc *Service, r *events.Request) error {
 
 // arrange gives a service some lightpaths and its claims, and holds the whole to its shape. was has,
 // by their ids, where some of them lay until now.
-func (s *State) arrange(svc *Service, lightpaths []events.Lightpath, claims []events.Claim, mustLight bool, was map[string]*Lightpath) error {
+func (s *Tx) arrange(svc *Service, lightpaths []events.Lightpath, claims []events.Claim, mustLight bool, was map[string]*Lightpath) error {
 	for i := range lightpaths {
 		if err := s.addLightpath(svc, &lightpaths[i], mustLight, was[lightpaths[i].ID]); err != nil {
 			return err

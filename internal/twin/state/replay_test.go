@@ -30,7 +30,7 @@ func TestReplayDoesNotDependOnPhysics(t *testing.T) {
 			s := state.New()
 			for i, data := range c.log {
 				if i == len(c.log)-1 {
-					wantError(t, apply(s.Clone(), data), c.refusal)
+					wantError(t, apply(state.Begin(s.Reader), data), c.refusal)
 				}
 				twintest.Must(t, s.Replay(events.Event{Seq: s.Seq + 1, Time: epoch, Data: data}))
 			}

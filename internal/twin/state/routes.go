@@ -7,7 +7,7 @@ import (
 )
 
 // Route returns the nth candidate route over the links that are up, or nil after the last.
-func (s *State) Route(from, to topology.Node, n int) *topology.Route {
+func (s *Reader) Route(from, to topology.Node, n int) *topology.Route {
 	if s.cuts == 0 {
 		return s.router.Route(from, to, n)
 	}
@@ -27,13 +27,13 @@ func (s *State) Route(from, to topology.Node, n int) *topology.Route {
 }
 
 // ShortestEver returns the first candidate route as it is while no link is down, or nil.
-func (s *State) ShortestEver(from, to topology.Node) *topology.Route {
+func (s *Reader) ShortestEver(from, to topology.Node) *topology.Route {
 	return s.router.Route(from, to, 0)
 }
 
 // RoutesAvoiding returns the candidate routes over the links that are up and not marked in avoid.
 // It is never nil.
-func (s *State) RoutesAvoiding(from, to topology.Node, avoid []bool) []topology.Route {
+func (s *Reader) RoutesAvoiding(from, to topology.Node, avoid []bool) []topology.Route {
 	barred := slices.Clone(avoid)
 	for l, down := range s.down {
 		barred[l] = barred[l] || down

@@ -13,7 +13,7 @@ import (
 
 // checkPlacement holds a placement to the rules that do not depend on other lightpaths: it
 // joins the demand's ends, lies in the grid, and is wide enough for a rate.
-func (s *State) checkPlacement(d *Demand, p Placement, gbps float64) error {
+func (s *Reader) checkPlacement(d *Demand, p Placement, gbps float64) error {
 	g, forward := s.Graph, p.Route.Forward()
 	at := d.From
 	for _, f := range forward {
@@ -49,7 +49,7 @@ func (s *State) checkPlacement(d *Demand, p Placement, gbps float64) error {
 }
 
 // Carried returns the rate that a placement gives a demand: all of it, or what the slot holds.
-func (s *State) Carried(d *Demand, p Placement) float64 {
+func (s *Reader) Carried(d *Demand, p Placement) float64 {
 	g := s.Graph
 	if p.Mode == NoMode || p.Slot.Width >= g.Grid.Width(d.Gbps, g.Modes[p.Mode]) {
 		return d.Gbps
@@ -58,7 +58,7 @@ func (s *State) Carried(d *Demand, p Placement) float64 {
 }
 
 // checkCompany holds a new lightpath to the rules that tie it to the rest of its service.
-func (s *State) checkCompany(svc *Service, number int, route *topology.Route) error {
+func (s *Reader) checkCompany(svc *Service, number int, route *topology.Route) error {
 	if svc.Shape == "" && route.IsTree() {
 		return fmt.Errorf("service %q is no multicast", svc.ID)
 	}
@@ -80,17 +80,15 @@ func (s *State) checkCompany(svc *Service, number int, route *topology.Route) er
 }
 
 // obstacles says which lightpaths hold part of a placement, and where.
-func (s *State) obstacles(d *Demand, p Placement) string {
+func (s *Reader) obstacles(d *Demand, p Placement) string {
 	wanted := p.Route.Fibres(d.OneWay)
 	var found []string
-	for _, svc := range s.Services() {
-		for _, lp := range svc.Lightpaths {
-			held := lp.Route.Fibres(svc.OneWay)
-			i := slices.IndexFunc(held, func(f spectrum.Fibre) bool { return slices.Contains(wanted, f) })
-			if i >= 0 && lp.Slot.Overlaps(p.Slot) {
-				found = append(found, fmt.Sprintf("lightpath %s holds %s on link %s", LightpathID(svc.ID, lp.number),
-					words.SlotText(lp.Slot.First, lp.Slot.Width), s.Graph.Links[topology.LinkOf(held[i])].ID))
-			}
+	for _, other := range oldestFirst(s.Along(wanted)) {
+		if lp := &other.svc.Lightpaths[other.i]; lp.Slot.Overlaps(p.Slot) {
+			held := lp.Route.Fibres(other.svc.OneWay)
+			shared := held[slices.IndexFunc(held, func(f spectrum.Fibre) bool { return slices.Contains(wanted, f) })]
+			found = append(found, fmt.Sprintf("lightpath %s holds %s on link %s", other.svc.LightpathID(other.i),
+				words.SlotText(lp.Slot.First, lp.Slot.Width), s.Graph.Links[topology.LinkOf(shared)].ID))
 		}
 	}
 	return words.Abridge(found, ", ")
@@ -98,8 +96,8 @@ func (s *State) obstacles(d *Demand, p Placement) string {
 
 // Check tests the whole state against the rules. It works out the spectrum afresh from the
 // lightpaths, so it does not lean on the bookkeeping that it is there to check.
-func (s *State) Check() error {
-	fresh, counted := s.Graph.EmptySpectrum(), State{Graph: s.Graph, transponders: installed(s.Graph)}
+func (s *Reader) Check() error {
+	fresh, counted := s.Graph.EmptySpectrum(), Reader{Graph: s.Graph, stock: stock{transponders: installed(s.Graph)}}
 	for _, svc := range s.Services() {
 		if err := s.checkShape(svc); err != nil {
 			return err
@@ -131,8 +129,8 @@ func (s *State) Check() error {
 	if !fresh.Equal(s.Spectrum.Unbarred()) {
 		return errors.New("the spectrum in use is not that of the lightpaths")
 	}
-	err := cmp.Or(s.checkClaims(), s.checkAllReach())
-	for _, p := range s.parts() {
+	err := cmp.Or(s.checkOccupants(), s.checkClaims(), s.checkAllReach())
+	for _, p := range s.parts.all() {
 		err = cmp.Or(err, p.check(s))
 	}
 	return err

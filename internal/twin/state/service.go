@@ -1,13 +1,11 @@
 package state
 
 import (
-	"cmp"
-	"container/heap"
-	"iter"
 	"slices"
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/cow"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
 )
@@ -45,7 +43,7 @@ type Lightpath struct {
 }
 
 // Service is a request that was accepted and has not ended. A pointer to one is valid until
-// it is released or the network is replaced.
+// its state changes.
 type Service struct {
 	Demand
 	ID           string
@@ -67,9 +65,11 @@ type Service struct {
 	// Detoured is set once a planner has rearranged the service.
 	Detoured bool
 
-	born        uint64
-	index       int
-	endingIndex int
+	// born orders the services by age. It is zero in an entry of the table that is free.
+	born uint64
+	// entry is its place in the table, and nextFree the entry after it among the free ones, plus one.
+	entry, nextFree int32
+	owner           *cow.Owner
 }
 
 // Terms is what a request asks for beyond a demand.
@@ -145,55 +145,11 @@ func statusOf(lit bool) string {
 	return events.Down
 }
 
-// Service returns the service that has an id, or nil.
-func (s *State) Service(id string) *Service { return s.byID[id] }
-
-// FindService is Service with an error for one that is not there.
-func (s *State) FindService(id string) (*Service, error) {
-	if svc := s.byID[id]; svc != nil {
-		return svc, nil
-	}
-	return nil, events.NotFoundf("there is no service %q", id)
-}
-
-// ServiceCount counts the services.
-func (s *State) ServiceCount() int { return len(s.services) }
-
-// Services returns all services, the oldest first.
-func (s *State) Services() []*Service { return s.ServicesWhere(func(*Service) bool { return true }) }
-
-// ServicesWhere returns the services that pass a test, the oldest first.
-func (s *State) ServicesWhere(keep func(*Service) bool) []*Service {
-	var kept []*Service
-	for _, svc := range s.services {
-		if keep(svc) {
-			kept = append(kept, svc)
-		}
-	}
-	slices.SortFunc(kept, older)
-	return kept
-}
-
-// All yields the services in no particular order, which must not decide anything.
-func (s *State) All() iter.Seq[*Service] { return slices.Values(s.services) }
-
-// older orders services from the oldest on, the same way after any replay or snapshot.
-func older(a, b *Service) int { return cmp.Compare(a.born, b.born) }
-
 // Move gives a service's lightpath, by its index, another slot on the same route.
 type Move struct {
 	Service   *Service
 	Lightpath int
 	To        spectrum.Slot
-}
-
-// Retune makes a move that is known to be valid, and that keeps the width.
-func (s *State) Retune(m Move) {
-	lp := &m.Service.Lightpaths[m.Lightpath]
-	fibres := lp.Route.Fibres(m.Service.OneWay)
-	s.Spectrum.Release(fibres, lp.Slot)
-	s.Spectrum.Take(fibres, m.To)
-	lp.Slot = m.To
 }
 
 // IDs returns the ids of services.
@@ -203,72 +159,4 @@ func IDs(services []*Service) []string {
 		ids[i] = svc.ID
 	}
 	return ids
-}
-
-// Establish adds a service with no id, and lights it at a placement that is known to be free
-// and wide enough.
-func (s *State) Establish(d *Demand, p Placement) *Service {
-	svc := s.enrol(d)
-	s.light(svc, Lightpath{p, true, false, 1, d.Gbps, nil})
-	return svc
-}
-
-// Release ends a service and frees its spectrum.
-func (s *State) Release(svc *Service) {
-	for i := range svc.Lightpaths {
-		lp := &svc.Lightpaths[i]
-		s.Spectrum.Release(lp.Route.Fibres(svc.OneWay), lp.Slot)
-		s.returnTransponders(svc.Leg(i), lp.Route, +1)
-	}
-	if svc.ID != "" {
-		s.dropTerms(svc)
-	}
-	last := len(s.services) - 1
-	moved := s.services[last]
-	s.services[svc.index], moved.index = moved, svc.index
-	s.services = s.services[:last]
-	s.spare = append(s.spare, svc)
-}
-
-func (s *State) enrol(d *Demand) *Service {
-	var svc *Service
-	if last := len(s.spare) - 1; last >= 0 {
-		svc, s.spare = s.spare[last], s.spare[:last]
-	} else {
-		svc = new(Service)
-	}
-	s.born++
-	svc.Demand, svc.Lightpaths, svc.born, svc.index = *d, svc.Lightpaths[:0], s.born, len(s.services)
-	s.services = append(s.services, svc)
-	return svc
-}
-
-// setTerms gives a service its id and all else that routing does not need.
-func (s *State) setTerms(svc *Service, r *events.Request, end time.Time) {
-	svc.ID, svc.Pinned, svc.HighPriority, svc.End = r.ID, r.Pinned, r.Priority == events.High, end
-	svc.Protected, svc.Terms, svc.Start, s.byID[r.ID] = r.Protect, termsOf(r), r.Start, svc
-	if !end.IsZero() {
-		heap.Push(&s.endings, svc)
-	}
-}
-
-func (s *State) dropTerms(svc *Service) {
-	delete(s.byID, svc.ID)
-	if !svc.End.IsZero() {
-		heap.Remove(&s.endings, svc.endingIndex)
-	}
-	svc.ID, svc.Pinned, svc.HighPriority, svc.Protected, svc.End = "", false, false, false, time.Time{}
-	svc.Shape, svc.Terms, svc.Incomplete, svc.Detoured, svc.Start = "", nil, false, false, time.Time{}
-	s.unclaim(svc)
-}
-
-func (s *State) light(svc *Service, lp Lightpath) {
-	s.Spectrum.Take(lp.Route.Fibres(svc.OneWay), lp.Slot)
-	svc.Lightpaths = append(svc.Lightpaths, lp)
-	s.returnTransponders(svc.Leg(len(svc.Lightpaths)-1), lp.Route, -1)
-}
-
-func (s *State) unlight(svc *Service, i int) {
-	s.Free(svc.Leg(i), svc.Lightpaths[i].Placement)
-	svc.Lightpaths = slices.Delete(svc.Lightpaths, i, i+1)
 }

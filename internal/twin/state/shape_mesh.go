@@ -23,7 +23,7 @@ func servedByMesh(svc *Service) (gbps float64, status string) {
 
 // checkMesh wants a lightpath for each virtual link, in their order, and in a transparent network
 // one slot for all.
-func checkMesh(s *State, svc *Service) error {
+func checkMesh(s *Reader, svc *Service) error {
 	links := svc.Terms.Virtual.Links
 	switch {
 	case len(svc.Lightpaths) != len(links):

@@ -14,13 +14,13 @@ const rateRounding = 1e-9
 
 // PartGuard returns the slices that a guard band takes of each part of a demand in slices. The
 // rest of the demand's slot, one slice at least, is what the parts share.
-func (s *State) PartGuard(d *Demand) int {
+func (s *Reader) PartGuard(d *Demand) int {
 	grid := s.Graph.Grid
 	return min(d.Slices-1, grid.GuardSlices+int(math.Ceil(grid.GuardGHz/grid.SliceGHz-rateRounding)))
 }
 
 // checkParts lets the parts carry less than the rate, since a service in Gb/s may be squeezed.
-func checkParts(s *State, svc *Service) error {
+func checkParts(s *Reader, svc *Service) error {
 	gbps, slices, guard, senders := 0.0, 0, s.PartGuard(&svc.Demand), 0
 	for i, lp := range svc.Lightpaths {
 		switch leg := svc.Leg(i); {

@@ -10,7 +10,7 @@ import (
 )
 
 // checkSegments lets the segments carry less than the rate, unless they are a chain's.
-func checkSegments(s *State, svc *Service) error {
+func checkSegments(s *Reader, svc *Service) error {
 	at, chained := svc.From, svc.Terms != nil && len(svc.Terms.Chain) > 0
 	for i, lp := range svc.Lightpaths {
 		leg := svc.Leg(i)
@@ -53,7 +53,7 @@ func FunctionClaim(stage events.Stage, node string) events.Claim {
 
 // checkFunctions holds a chain to one claim for each stage, and to segments that end at those nodes
 // in order, each as wide as the next stage asks.
-func checkFunctions(s *State, svc *Service) error {
+func checkFunctions(s *Reader, svc *Service) error {
 	chain := svc.Terms.Chain
 	if len(svc.Claims) != len(chain) {
 		return fmt.Errorf("its chain has %s, and it has %s", words.Count(len(chain), "function"), words.Count(len(svc.Claims), "claim"))

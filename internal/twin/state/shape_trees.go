@@ -9,7 +9,7 @@ import (
 )
 
 // Destinations returns the nodes that a multicast request names, which the network must have.
-func (s *State) Destinations(names []string) []topology.Node {
+func (s *Reader) Destinations(names []string) []topology.Node {
 	nodes := make([]topology.Node, len(names))
 	for i, name := range names {
 		nodes[i], _ = s.Graph.FindNode(name)
@@ -19,7 +19,7 @@ func (s *State) Destinations(names []string) []topology.Node {
 
 // checkTrees lets a destination go without a tree, so that one which is cut off does not keep the
 // others in the dark.
-func checkTrees(s *State, svc *Service) error {
+func checkTrees(s *Reader, svc *Service) error {
 	waiting := map[topology.Node]bool{}
 	for _, n := range s.Destinations(svc.Terms.Destinations) {
 		waiting[n] = true

@@ -10,7 +10,7 @@ import (
 // shape is the rule by which several lightpaths, each with its own ends and size, make up a service.
 type shape struct {
 	// check holds all of a service's lightpaths and claims together to the rule.
-	check func(*State, *Service) error
+	check func(*Reader, *Service) error
 	// served returns the rate and the status that the lit lightpaths give.
 	served func(*Service) (gbps float64, status string)
 }
@@ -31,7 +31,7 @@ func (svc *Service) Leg(i int) *Demand {
 }
 
 // LegOf returns the demand that a lightpath of a service with a shape stands for.
-func (s *State) LegOf(named *events.Lightpath, route *topology.Route, oneWay bool) *Demand {
+func (s *Reader) LegOf(named *events.Lightpath, route *topology.Route, oneWay bool) *Demand {
 	leg := &Demand{Gbps: named.Gbps, OneWay: oneWay, Shared: named.Shared}
 	if leg.From, leg.To = s.Graph.RouteEnds(route); named.Mode == "" {
 		leg.Gbps, leg.Slices = 0, named.Slices
@@ -46,7 +46,7 @@ type Leg struct {
 }
 
 // Arrange names some legs as a service's lightpaths, numbered from 1.
-func (s *State) Arrange(service, shape string, legs []Leg, claims ...events.Claim) events.Arrangement {
+func (s *Reader) Arrange(service, shape string, legs []Leg, claims ...events.Claim) events.Arrangement {
 	a := events.Arrangement{Shape: shape, Claims: claims, Lightpaths: make([]events.Lightpath, len(legs))}
 	for i := range legs {
 		a.Lightpaths[i] = s.Describe(LightpathID(service, i+1), &legs[i].Demand, legs[i].Placement)
@@ -55,12 +55,12 @@ func (s *State) Arrange(service, shape string, legs []Leg, claims ...events.Clai
 }
 
 // Arrangement names all that a service holds.
-func (s *State) Arrangement(svc *Service) events.Arrangement {
+func (s *Reader) Arrangement(svc *Service) events.Arrangement {
 	return events.Arrangement{Lightpaths: s.Lightpaths(svc), Shape: svc.Shape, Claims: svc.Claims}
 }
 
 // checkShape holds a service to its shape, and to the shape that its terms call for.
-func (s *State) checkShape(svc *Service) error {
+func (s *Reader) checkShape(svc *Service) error {
 	needed := svc.Shape
 	switch t := svc.Terms; {
 	case t != nil && t.Virtual != nil:

@@ -25,13 +25,18 @@ type sleep struct {
 	advised int
 }
 
-// Pool returns a pool by its number, or nil if its transponders are not counted. Only a simulation
-// that has no events may change it.
-func (s *State) Pool(i int) *pool.Pool {
+// Pool returns a pool by its number, or nil if its transponders are not counted. It is for reading.
+func (s *Reader) Pool(i int) *pool.Pool {
 	if poolSize(s.Graph, i) == unlimited {
 		return nil
 	}
 	return &s.sleep.pools[i]
+}
+
+// EditPool is Pool for a simulation that has no events, and changes the pool itself.
+func (s *Tx) EditPool(i int) *pool.Pool {
+	s.own()
+	return s.Pool(i)
 }
 
 // StatesOf counts a pool's transponders.
@@ -40,7 +45,7 @@ func StatesOf(p *pool.Pool) events.PoolStates {
 }
 
 // HasPools reports whether any transponders can sleep.
-func (s *State) HasPools() bool {
+func (s *Reader) HasPools() bool {
 	for i := range s.transponders {
 		if s.Pool(i) != nil {
 			return true
@@ -50,7 +55,7 @@ func (s *State) HasPools() bool {
 }
 
 // PoolEnds returns how many pools each number stands for.
-func (s *State) PoolEnds() int {
+func (s *Reader) PoolEnds() int {
 	if s.Graph.Opaque {
 		return 2
 	}
@@ -58,7 +63,7 @@ func (s *State) PoolEnds() int {
 }
 
 // Reserve returns the reserve that is in force, or pool.AllOn.
-func (s *State) Reserve() int {
+func (s *Reader) Reserve() int {
 	if s.Policy.Power.Reserve == AutoReserve {
 		return s.sleep.advised
 	}
@@ -66,10 +71,10 @@ func (s *State) Reserve() int {
 }
 
 // Spare returns how many of a pool's transponders no lightpath has, in whatever state.
-func (s *State) Spare(i int) int { return int(s.transponders[i]) }
+func (s *Reader) Spare(i int) int { return int(s.transponders[i]) }
 
 // Available returns how many of a pool's transponders a request of some priority can have.
-func (s *State) Available(i int, high bool) int {
+func (s *Reader) Available(i int, high bool) int {
 	if p := s.Pool(i); p != nil {
 		return p.Available(s.InUse(i), high)
 	}
@@ -77,7 +82,7 @@ func (s *State) Available(i int, high bool) int {
 }
 
 // LackOfAvailable is the error for a pool that does not have as many available as are wanted.
-func (s *State) LackOfAvailable(i int, high bool, wanted int) error {
+func (s *Reader) LackOfAvailable(i int, high bool, wanted int) error {
 	if s.Spare(i) < wanted {
 		return s.lackIn(i, wanted)
 	}
@@ -90,7 +95,7 @@ func (s *State) LackOfAvailable(i int, high bool, wanted int) error {
 
 // Settle makes the transitions that pool i owes at a time, on p, which is that pool or a copy of it.
 // made, if it is not nil, is told of each, with the times of those that start to wake.
-func (s *State) Settle(i int, p *pool.Pool, inUse int, high bool, now int64, made func(t pool.Transition, ready []int64)) {
+func (s *Reader) Settle(i int, p *pool.Pool, inUse int, high bool, now int64, made func(t pool.Transition, ready []int64)) {
 	need := pool.Need{InUse: inUse, High: high, Reserve: s.Reserve()}
 	for t, owed := p.Next(need, now); owed; t, owed = p.Next(need, now) {
 		var ready []int64
@@ -105,8 +110,8 @@ func (s *State) Settle(i int, p *pool.Pool, inUse int, high bool, now int64, mad
 }
 
 // NextWake returns when the next transponder will have woken.
-func (s *State) NextWake() (at time.Time, waking bool) {
-	z := s.sleep
+func (s *Reader) NextWake() (at time.Time, waking bool) {
+	z := &s.sleep
 	if len(z.waking) == 0 {
 		return at, false
 	}
@@ -118,9 +123,9 @@ func (s *State) NextWake() (at time.Time, waking bool) {
 }
 
 // TrafficSinceAdvice returns nil unless the reserve follows the load.
-func (s *State) TrafficSinceAdvice() *Traffic { return s.sleep.traffic }
+func (s *Reader) TrafficSinceAdvice() *Traffic { return s.sleep.traffic }
 
-func (z *sleep) takeAdvice(s *State, reserve int, at time.Time) error {
+func (z *sleep) takeAdvice(s *Reader, reserve int, at time.Time) error {
 	if z.traffic == nil || reserve < 0 {
 		return fmt.Errorf("a reserve of %d is advised, and idle_reserve is %s", reserve, ReserveText(s.Policy.Power.Reserve))
 	}
@@ -129,7 +134,7 @@ func (z *sleep) takeAdvice(s *State, reserve int, at time.Time) error {
 }
 
 // followPolicy leaves the reserve as it was set until there is an advice.
-func (z *sleep) followPolicy(s *State, at time.Time) {
+func (z *sleep) followPolicy(s *Reader, at time.Time) {
 	if reserve := s.Policy.Power.Reserve; reserve != AutoReserve {
 		z.traffic, z.advised = nil, reserve
 	} else if z.traffic == nil {
@@ -137,7 +142,7 @@ func (z *sleep) followPolicy(s *State, at time.Time) {
 	}
 }
 
-func (z *sleep) applySwitch(s *State, e *events.TransponderSwitched, now int64) error {
+func (z *sleep) applySwitch(s *Reader, e *events.TransponderSwitched, now int64) error {
 	i, known := s.FindPool(cmp.Or(e.Link, e.Node))
 	if !known || s.Pool(i) == nil || s.PoolPlace(i) != e.PoolPlace {
 		return fmt.Errorf("%s has no pool of transponders", e.Where())
@@ -174,12 +179,11 @@ func (z *sleep) noteWaking(i int) {
 	}
 }
 
-func (z *sleep) clone() *sleep {
-	c := &sleep{slices.Clone(z.pools), slices.Clone(z.waking), z.traffic.clone(), z.advised}
-	for i := range c.pools {
-		c.pools[i] = c.pools[i].Clone()
+func (z *sleep) unshare() {
+	z.pools, z.waking, z.traffic = slices.Clone(z.pools), slices.Clone(z.waking), z.traffic.clone()
+	for i := range z.pools {
+		z.pools[i] = z.pools[i].Clone()
 	}
-	return c
 }
 
 // savedSleep has the pools in which any sleep, by their node's name or their link's id.
@@ -190,7 +194,7 @@ type savedSleep struct {
 	Advised int                  `json:"advised"`
 }
 
-func (z *sleep) save(s *State) any {
+func (z *sleep) save(s *Reader) any {
 	saved := savedSleep{map[string]pool.Pool{}, s.Graph.Opaque, z.traffic, z.advised}
 	for i, p := range z.pools {
 		if p.On < p.Size() {
@@ -204,7 +208,7 @@ func (z *sleep) save(s *State) any {
 	return saved
 }
 
-func (z *sleep) load(s *State, encoded json.RawMessage) error {
+func (z *sleep) load(s *Tx, encoded json.RawMessage) error {
 	saved := savedSleep{Advised: max(s.Policy.Power.Reserve, pool.AllOn)}
 	if encoded != nil {
 		if err := json.Unmarshal(encoded, &saved); err != nil {
@@ -212,7 +216,7 @@ func (z *sleep) load(s *State, encoded json.RawMessage) error {
 		}
 	}
 	if z.traffic, z.advised = saved.Traffic, saved.Advised; z.traffic == nil && s.Policy.Power.Reserve == AutoReserve {
-		z.traffic = NewTraffic(s, s.Time)
+		z.traffic = NewTraffic(s.Reader, s.Time)
 	}
 	if saved.Opaque != s.Graph.Opaque {
 		saved.Pools = nil
@@ -227,7 +231,7 @@ func (z *sleep) load(s *State, encoded json.RawMessage) error {
 	return nil
 }
 
-func (z *sleep) check(s *State) error {
+func (z *sleep) check(s *Reader) error {
 	for i := range z.pools {
 		if p := s.Pool(i); p != nil && (p.Size() != poolSize(s.Graph, i) || min(p.On, p.Idle, p.Off) < 0) {
 			return fmt.Errorf("%s has %d transponders, not %s", s.PoolPlace(i).Where(), poolSize(s.Graph, i), StatesOf(p))
@@ -237,4 +241,4 @@ func (z *sleep) check(s *State) error {
 }
 
 // digest is empty: how transponders sleep follows from the policy, which is no part of the hash.
-func (*sleep) digest(*State) []string { return nil }
+func (*sleep) digest(*Reader) []string { return nil }

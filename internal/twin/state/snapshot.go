@@ -43,7 +43,7 @@ type Held struct {
 }
 
 // Snapshot writes the state out.
-func (s *State) Snapshot() *Snapshot {
+func (s *Reader) Snapshot() *Snapshot {
 	snap := &Snapshot{
 		Seq: s.Seq, Time: s.Time, Network: s.Graph.Network, Policy: s.Policy.Settings(), Pending: slices.Clone(s.pending),
 		Devices: s.Devices, Proposals: slices.Clone(s.proposals), Pace: s.Pace,
@@ -68,7 +68,7 @@ func (s *State) Snapshot() *Snapshot {
 }
 
 // Restore builds the state that a snapshot describes, and holds it to the rules.
-func Restore(snap *Snapshot) (*State, error) {
+func Restore(snap *Snapshot) (*Tx, error) {
 	s, err := build(snap)
 	if err == nil {
 		err = s.checkAllReach()
@@ -80,7 +80,7 @@ func Restore(snap *Snapshot) (*State, error) {
 }
 
 // build is Restore without the rule of reach.
-func build(snap *Snapshot) (*State, error) {
+func build(snap *Snapshot) (*Tx, error) {
 	policy, err := DefaultPolicy().With(snap.Policy)
 	if err != nil {
 		return nil, err
@@ -91,7 +91,8 @@ func build(snap *Snapshot) (*State, error) {
 	s.Optics = s.Optics.With(snap.Degraded)
 	for _, id := range snap.DownLinks {
 		if l, exists := s.Graph.LinkByID(id); exists {
-			s.setLink(l, false)
+			s.down[l] = true
+			s.cuts++
 		}
 	}
 	for i := range snap.Services {
@@ -99,7 +100,7 @@ func build(snap *Snapshot) (*State, error) {
 		if err := s.addService(held, false); err != nil {
 			return nil, fmt.Errorf("service %q: %w", held.ID, err)
 		}
-		svc := s.byID[held.ID]
+		svc := s.Service(held.ID)
 		for lp := 0; len(snap.Excused) > 0 && lp < len(svc.Lightpaths); lp++ {
 			svc.Lightpaths[lp].excused = snap.Excused[svc.LightpathID(lp)]
 		}
@@ -111,12 +112,28 @@ func build(snap *Snapshot) (*State, error) {
 }
 
 // WithNetwork returns the same services on another network, or says which one it would strand.
-func (s *State) WithNetwork(network events.Network) (*State, error) {
+func (s *Reader) WithNetwork(network events.Network) (*Reader, error) {
+	next, err := (&Tx{Reader: s}).onNetwork(network)
+	if err != nil {
+		return nil, err
+	}
+	return next.Reader, nil
+}
+
+func (s *Tx) changeNetwork(network events.Network) error {
+	next, err := s.onNetwork(network)
+	if err == nil {
+		*s.Reader, s.replay = *next.Reader, next.replay
+	}
+	return err
+}
+
+func (s *Tx) onNetwork(network events.Network) (*Tx, error) {
 	if err := network.Validate(); err != nil {
 		return nil, err
 	}
 	old, grid := s.Graph.Grid, network.Grid.WithDefaults()
-	if (len(s.services) > 0 || s.HasBookings()) && (grid.SliceGHz != old.SliceGHz || grid.StartTHz != old.StartTHz) {
+	if (s.ServiceCount() > 0 || s.HasBookings()) && (grid.SliceGHz != old.SliceGHz || grid.StartTHz != old.StartTHz) {
 		return nil, fmt.Errorf("slices of %v GHz from %v THz would retune every service", grid.SliceGHz, grid.StartTHz)
 	}
 	snap := s.Snapshot()

@@ -1,17 +1,11 @@
-// Package state holds one branch's network at one moment, and folds events into it.
-//
-// It has two faces. Apply takes an event, which goes by names; it looks them up, checks the
-// rules, and calls the methods that work on dense integers, such as Establish and Release. The
-// simulator calls those same methods directly.
 package state
 
 import (
-	"maps"
-	"slices"
 	"sync"
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/cow"
 	"flextwin/internal/twin/pool"
 	"flextwin/internal/twin/qot"
 	"flextwin/internal/twin/spectrum"
@@ -19,49 +13,49 @@ import (
 	"flextwin/twin"
 )
 
-// State is not safe for concurrent use. Its exported fields are for reading.
-type State struct {
+// Reader is a state that can be asked and not changed. Its fields, and those of its services, are for reading.
+//
+// The Reader of a Tx or a Scratch shows their changes as they are made, and one from At, Until or
+// Vacated is valid until its origin changes. One from [Tx.Freeze] never changes. A Reader keeps the routes
+// that it has found, so goroutines may share one only to Begin from it.
+type Reader struct {
 	Seq      int64
 	Time     time.Time
 	Graph    *topology.Graph
 	Optics   *qot.Model
 	Policy   Policy
-	Spectrum *spectrum.Map
+	Spectrum *spectrum.View
 	Devices  Devices
 	Pace     Pace
+
+	// owner says what a Tx may change in place. Whatever else a field points to is never changed, only
+	// replaced, unless Tx.unshare copies it.
+	owner *cow.Owner
+	stock
+	services services
+	parts
 
 	router  *topology.Router
 	down    []bool // by link
 	cuts    int
 	detours map[[2]topology.Node][]topology.Route // the candidates while these links are down
 
-	services []*Service // in no order
-	byID     map[string]*Service
-	endings  endings
-	spare    []*Service // released, and kept so that a steady load allocates nothing
-	born     uint64
-
-	// transponders counts those that are free, by node. It is nil where no node lists any.
-	transponders []int32
-
-	// horizon is set in a state from Until.
-	horizon Micros
-	claimed map[stock]int
-
-	// A Scratch shares these with its state.
-	bookings      *bookings
-	energyRouting *energyRouting
-	packets       *packets
-	sleep         *sleep
-	placer        *any      // see Placer
-	derived       *sync.Map // see Derived
-
 	pending   []Trigger
 	proposals []twin.Proposal
 
-	trial trial
-	// replay is active while Replay runs, and overreached once that has met a lack of GSNR.
-	replay struct{ active, overreached bool }
+	// horizon is set in a Reader from Until, and trial in that of a Scratch.
+	horizon Micros
+	trial   trial
+	placer  *any      // see Placer
+	derived *sync.Map // see Derived
+}
+
+// stock is what lightpaths and services draw on.
+type stock struct {
+	slices *spectrum.Map // Spectrum is its view
+	// transponders counts those that are free, by node. It is nil where no node lists any.
+	transponders []int32
+	claimed      map[claimKey]int
 }
 
 // Devices says how far the hardware has followed the events. It means something only on main.
@@ -73,53 +67,23 @@ type Devices struct {
 }
 
 // New returns the state before the first event.
-func New() *State { return empty(topology.New(events.Network{}), DefaultPolicy()) }
+func New() *Tx { return empty(topology.New(events.Network{}), DefaultPolicy()) }
 
-func empty(g *topology.Graph, p Policy) *State {
-	return &State{
-		Graph: g, Optics: qot.New(g), Policy: p, Spectrum: g.EmptySpectrum(), router: topology.NewRouter(g, p.K, p.Order),
-		down: make([]bool, len(g.Links)), byID: map[string]*Service{}, transponders: installed(g),
-		bookings: &bookings{}, energyRouting: &energyRouting{}, packets: &packets{}, sleep: &sleep{advised: pool.AllOn}, placer: new(any), derived: &sync.Map{},
+func empty(g *topology.Graph, p Policy) *Tx {
+	s := &Reader{
+		Graph: g, Optics: qot.New(g), Policy: p, owner: new(cow.Owner), router: topology.NewRouter(g, p.K, p.Order),
+		down: make([]bool, len(g.Links)), placer: new(any), derived: &sync.Map{},
 	}
+	s.setSpectrum(g.EmptySpectrum())
+	s.transponders, s.services.onLink = installed(g), cow.Zeros[*occupants](len(g.Links))
+	s.sleep.advised, s.energyRouting.abstracted = pool.AllOn, new(abstracted)
+	return &Tx{Reader: s}
 }
 
-// Clone returns a copy that can be changed on its own, also in another goroutine.
-func (s *State) Clone() *State {
-	c := s.Scratch()
-	c.down, c.pending, c.spare, c.detours = slices.Clone(s.down), slices.Clone(s.pending), nil, nil
-	c.proposals, c.trial, c.claimed, c.placer = slices.Clone(s.proposals), trial{}, maps.Clone(s.claimed), new(*s.placer)
-	c.bookings, c.energyRouting, c.packets, c.sleep = new(*s.bookings), s.energyRouting.clone(), new(*s.packets), s.sleep.clone()
-	c.services = make([]*Service, len(s.services))
-	c.byID = make(map[string]*Service, len(s.services))
-	c.endings = make(endings, len(s.endings))
-	copies := make([]Service, len(s.services))
-	for i, original := range s.services {
-		svc := &copies[i]
-		*svc = *original
-		svc.Lightpaths = slices.Clone(svc.Lightpaths)
-		c.services[i] = svc
-		if svc.ID != "" {
-			c.byID[svc.ID] = svc
-		}
-		if !svc.End.IsZero() {
-			c.endings[svc.endingIndex] = svc
-		}
-	}
-	return c
-}
+func (s *Reader) setSpectrum(m *spectrum.Map) { s.slices, s.Spectrum = m, &m.View }
 
-// Scratch returns a copy that only Spectrum, Hold and Free may change: a cheap place for a planner
-// to try slots. It is valid until s changes.
-func (s *State) Scratch() *State {
-	c := *s
-	c.Spectrum, c.transponders = s.Spectrum.Clone(), slices.Clone(s.transponders)
-	c.trial = trial{s.Policy.CountsNeighbours(), slices.Clone(s.trial.freed), slices.Clone(s.trial.held)}
-	return &c
-}
-
-// At returns the state as it is at a later time, if nothing happens until then. The result is for
-// reading, and valid until s changes.
-func (s *State) At(t time.Time) *State {
+// At returns the state as it is at a later time, if nothing happens until then.
+func (s *Reader) At(t time.Time) *Reader {
 	if !t.After(s.Time) {
 		return s
 	}
@@ -128,30 +92,9 @@ func (s *State) At(t time.Time) *State {
 	return &c
 }
 
-// Vacated returns a Scratch in which a service's slots and transponders are free.
-func (s *State) Vacated(svc *Service) *State {
-	c := s.Scratch()
-	for i, lp := range svc.Lightpaths {
-		c.Free(svc.Leg(i), lp.Placement)
-	}
-	return c
-}
-
-func (s *State) changePolicy(changes events.Settings, at time.Time) error {
-	p, err := s.Policy.With(changes)
-	if err != nil {
-		return err
-	}
-	if p.Compaction != s.Policy.Compaction {
-		s.Pace.Changed = at
-	}
-	if p.K != s.Policy.K || p.Order != s.Policy.Order {
-		s.router, s.detours = topology.NewRouter(s.Graph, p.K, p.Order), nil
-	}
-	rejudged := p.Reach != s.Policy.Reach || p.Load != s.Policy.Load
-	if s.Policy = p; rejudged {
-		s.excuse()
-	}
-	s.sleep.followPolicy(s, at)
-	return nil
+// WithOptics returns the same lightpaths on another plant, to compare their signals.
+func (s *Reader) WithOptics(m *qot.Model) *Reader {
+	c := *s
+	c.Optics = m
+	return &c
 }

@@ -11,9 +11,8 @@ import (
 )
 
 // Until returns the state as a lightpath sees it that holds its slot from now until a time, or for
-// good if that is zero. Only the slices that are booked before then are not free. The result is for
-// reading, and valid until s changes.
-func (s *State) Until(end time.Time) *State {
+// good if that is zero. Only the slices that are booked before then are not free.
+func (s *Reader) Until(end time.Time) *Reader {
 	c, horizon := s.Calendar(), endOf(end)
 	if horizon >= c.Horizon() {
 		horizon = Forever
@@ -26,7 +25,7 @@ func (s *State) Until(end time.Time) *State {
 	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
 		view.Spectrum.Bar(f, c.bookedBefore(f, horizon))
 	}
-	return view
+	return view.Reader
 }
 
 func endOf(end time.Time) Micros {
@@ -68,57 +67,25 @@ type Timeline struct {
 	// Calendar may be replaced, to try changes.
 	Calendar Calendar
 
-	state *State
-	lit   [][]Hold // by link, found when first needed
+	state *Reader
 }
 
 // Timeline returns that of the state's own calendar.
-func (s *State) Timeline() *Timeline {
-	return &Timeline{s.Calendar(), s, make([][]Hold, len(s.Graph.Links))}
-}
-
-// load finds the services on some links in one pass, which is quicker than link by link.
-func (t *Timeline) load(links []topology.Link) {
-	links = slices.DeleteFunc(links, func(l topology.Link) bool { return t.lit[l] != nil })
-	if len(links) == 0 {
-		return
-	}
-	wanted := make([]bool, len(t.lit))
-	for _, l := range links {
-		wanted[l], t.lit[l] = true, []Hold{}
-	}
-	for _, svc := range t.state.services {
-		for i := range svc.Lightpaths {
-			lp := &svc.Lightpaths[i]
-			for _, f := range lp.Route.Forward() {
-				if l := topology.LinkOf(f); wanted[l] {
-					h := Hold{From: Always, To: endOf(svc.End), Slot: lp.Slot, Service: svc}
-					h.Fibres[f&1], h.Fibres[f&1^1] = true, !svc.OneWay
-					t.lit[l] = append(t.lit[l], h)
-				}
-			}
-		}
-	}
-}
-
-// LoadAll prepares for questions about most links.
-func (t *Timeline) LoadAll() *Timeline {
-	links := make([]topology.Link, len(t.lit))
-	for l := range links {
-		links[l] = topology.Link(l)
-	}
-	t.load(links)
-	return t
+func (s *Reader) Timeline() *Timeline {
+	return &Timeline{s.Calendar(), s}
 }
 
 // OnLink appends a link's holds that overlap [from, to). Their order must decide nothing.
 func (t *Timeline) OnLink(holds []Hold, l topology.Link, from, to Micros) []Hold {
-	if t.lit[l] == nil {
-		t.load([]topology.Link{l})
-	}
-	for i := range t.lit[l] {
-		if t.lit[l][i].To > from {
-			holds = append(holds, t.lit[l][i])
+	for svc, i := range t.state.OnLink(l) {
+		if end := endOf(svc.End); end > from {
+			lp := &svc.Lightpaths[i]
+			h := Hold{From: Always, To: end, Slot: lp.Slot, Fibres: [2]bool{true, true}, Service: svc}
+			if there, _ := l.Fibres(); svc.OneWay {
+				h.Fibres[0] = slices.Contains(lp.Route.Forward(), there)
+				h.Fibres[1] = !h.Fibres[0]
+			}
+			holds = append(holds, h)
 		}
 	}
 	overlapping(t.Calendar.links[l], from, to, func(e *entry) {
@@ -129,13 +96,6 @@ func (t *Timeline) OnLink(holds []Hold, l topology.Link, from, to Micros) []Hold
 
 // OnRoute appends the holds that a lightpath on a route would meet during [from, to), once for each link.
 func (t *Timeline) OnRoute(holds []Hold, route *topology.Route, oneWay bool, from, to Micros) []Hold {
-	var missing []topology.Link
-	for _, f := range route.Forward() {
-		if l := topology.LinkOf(f); t.lit[l] == nil {
-			missing = append(missing, l)
-		}
-	}
-	t.load(missing)
 	for _, f := range route.Forward() {
 		before := len(holds)
 		if holds = t.OnLink(holds, topology.LinkOf(f), from, to); oneWay {
@@ -195,7 +155,7 @@ func (t *Timeline) WithoutTransponders(node topology.Node, needed int, from, to 
 		return []Interval{{Always, Forever}}
 	}
 	var uses []Interval
-	for _, svc := range t.state.services {
+	for svc := range t.state.All() {
 		for i, lp := range svc.Lightpaths {
 			if leg := svc.Leg(i); !leg.Shared && (leg.From == node || leg.To == node || slices.Contains(lp.Route.Drops(), node)) {
 				uses = append(uses, Interval{Always, endOf(svc.End)})

@@ -29,12 +29,12 @@ type Offered struct {
 }
 
 // NewTraffic starts to measure at a time. If that is zero, it starts with the first event.
-func NewTraffic(s *State, since time.Time) *Traffic {
+func NewTraffic(s *Reader, since time.Time) *Traffic {
 	return &Traffic{Since: since, Last: since, Held: s.ServiceCount(), Offered: map[string]map[string]Offered{}, Fresh: map[string]bool{}}
 }
 
 // Note takes in an event that has been applied to the state.
-func (t *Traffic) Note(s *State, e events.Event) {
+func (t *Traffic) Note(s *Reader, e events.Event) {
 	if t.Since.IsZero() {
 		t.Since, t.Last = e.Time, e.Time
 	}

@@ -45,16 +45,16 @@ func installed(g *topology.Graph) []int32 {
 }
 
 // CountsTransponders reports whether a lightpath can be refused for their sake.
-func (s *State) CountsTransponders() bool { return s.transponders != nil }
+func (s *Reader) CountsTransponders() bool { return s.transponders != nil }
 
 // PoolCount is one more than the highest number of a pool, and zero unless transponders are counted.
-func (s *State) PoolCount() int { return len(s.transponders) }
+func (s *Reader) PoolCount() int { return len(s.transponders) }
 
 // InUse returns how many of a pool's transponders lightpaths have.
-func (s *State) InUse(pool int) int { return poolSize(s.Graph, pool) - int(s.transponders[pool]) }
+func (s *Reader) InUse(pool int) int { return poolSize(s.Graph, pool) - int(s.transponders[pool]) }
 
 // PoolPlace returns where a pool is.
-func (s *State) PoolPlace(pool int) events.PoolPlace {
+func (s *Reader) PoolPlace(pool int) events.PoolPlace {
 	if s.Graph.Opaque {
 		return events.PoolPlace{LinkRef: s.Graph.Ref(topology.Link(pool))}
 	}
@@ -62,7 +62,7 @@ func (s *State) PoolPlace(pool int) events.PoolPlace {
 }
 
 // PoolsOf appends the pools from each of which a lightpath takes a transponder.
-func (s *State) PoolsOf(pools []int, d *Demand, route *topology.Route) []int {
+func (s *Reader) PoolsOf(pools []int, d *Demand, route *topology.Route) []int {
 	switch {
 	case s.transponders == nil || d.Shared:
 	case s.Graph.Opaque:
@@ -81,7 +81,7 @@ func (s *State) PoolsOf(pools []int, d *Demand, route *topology.Route) []int {
 }
 
 // PoolsOfNamed is PoolsOf by names. It passes over any that the network no longer has.
-func (s *State) PoolsOfNamed(pools []int, lp *events.Lightpath) []int {
+func (s *Reader) PoolsOfNamed(pools []int, lp *events.Lightpath) []int {
 	names := lp.LinkIDs
 	if s.transponders == nil || lp.Shared {
 		return pools
@@ -97,7 +97,7 @@ func (s *State) PoolsOfNamed(pools []int, lp *events.Lightpath) []int {
 }
 
 // FindPool returns a pool by its node's name, or its link's id.
-func (s *State) FindPool(name string) (int, bool) {
+func (s *Reader) FindPool(name string) (int, bool) {
 	if s.Graph.Opaque {
 		l, known := s.Graph.LinkByID(name)
 		return int(l), known
@@ -108,12 +108,12 @@ func (s *State) FindPool(name string) (int, bool) {
 
 // HasTransponders reports whether both ends of a demand can take so many more lightpaths. In an
 // opaque network that depends on the route, and Fits tells.
-func (s *State) HasTransponders(d *Demand, lightpaths int) bool {
+func (s *Reader) HasTransponders(d *Demand, lightpaths int) bool {
 	return s.transponders == nil || d.Shared || s.Graph.Opaque || int(min(s.transponders[d.From], s.transponders[d.To])) >= lightpaths
 }
 
 // LackOfTransponders is HasTransponders with an error that names the node.
-func (s *State) LackOfTransponders(d *Demand, lightpaths int) error {
+func (s *Reader) LackOfTransponders(d *Demand, lightpaths int) error {
 	if s.HasTransponders(d, lightpaths) {
 		return nil
 	}
@@ -123,13 +123,13 @@ func (s *State) LackOfTransponders(d *Demand, lightpaths int) error {
 	return s.lackIn(int(d.From), lightpaths)
 }
 
-func (s *State) lackIn(pool, wanted int) error {
+func (s *Reader) lackIn(pool, wanted int) error {
 	return fmt.Errorf("%s has %d of its %s free, and it takes %d", s.PoolPlace(pool).Where(), s.transponders[pool],
 		words.Count(poolSize(s.Graph, pool), "transponder"), wanted)
 }
 
 // lackOfTranspondersFor is LackOfTransponders for one lightpath on its route.
-func (s *State) lackOfTranspondersFor(d *Demand, route *topology.Route) error {
+func (s *Reader) lackOfTranspondersFor(d *Demand, route *topology.Route) error {
 	if s.Graph.Opaque && route.Hops() > 1 {
 		return fmt.Errorf("it spans %d links, and in an opaque network each has a lightpath of its own", route.Hops())
 	}
@@ -141,35 +141,19 @@ func (s *State) lackOfTranspondersFor(d *Demand, route *topology.Route) error {
 	return nil
 }
 
-func (s *State) returnTransponders(d *Demand, route *topology.Route, n int32) {
+func (s *Reader) returnTransponders(d *Demand, route *topology.Route, n int32) {
 	if s.transponders != nil {
 		s.addToPools(d, route, n) // apart, so that the test above is inlined
 	}
 }
 
-func (s *State) addToPools(d *Demand, route *topology.Route, n int32) {
+func (s *Reader) addToPools(d *Demand, route *topology.Route, n int32) {
 	for _, pool := range s.PoolsOf(make([]int, 0, 2), d, route) {
 		s.transponders[pool] += n
 	}
 }
 
 // Fits reports whether what a lightpath takes is free: its slot, and a transponder at each end.
-func (s *State) Fits(d *Demand, p Placement) bool {
+func (s *Reader) Fits(d *Demand, p Placement) bool {
 	return s.lackOfTranspondersFor(d, p.Route) == nil && s.Spectrum.IsFree(p.Route.Fibres(d.OneWay), p.Slot)
-}
-
-// Hold takes what a lightpath takes, and adds it to no service. It is for a Scratch.
-func (s *State) Hold(d *Demand, p Placement) {
-	s.Spectrum.Take(p.Route.Fibres(d.OneWay), p.Slot)
-	if s.returnTransponders(d, p.Route, -1); s.trial.active {
-		s.trial.hold(d, p)
-	}
-}
-
-// Free is the inverse of Hold.
-func (s *State) Free(d *Demand, p Placement) {
-	s.Spectrum.Release(p.Route.Fibres(d.OneWay), p.Slot)
-	if s.returnTransponders(d, p.Route, +1); s.trial.active {
-		s.trial.free(p)
-	}
 }

@@ -10,13 +10,13 @@ import (
 	"flextwin/twin"
 )
 
-func (s *State) signal(d *Demand, lp *Lightpath) twin.Signal {
+func (s *Reader) signal(d *Demand, lp *Lightpath) twin.Signal {
 	signal := s.signalOf(s.snr(d, lp.Placement, qot.Light{}), lp.Placement)
 	signal.OutOfReach = lp.excused && !s.InReach(d, lp.Placement)
 	return signal
 }
 
-func (s *State) signalOf(snr float64, p Placement) twin.Signal {
+func (s *Reader) signalOf(snr float64, p Placement) twin.Signal {
 	signal := twin.Signal{GSNRDB: qot.Round(qot.InTenthNM(snr, s.Graph.Grid, p.Slot.Width))}
 	if p.Mode != NoMode {
 		signal.MarginDB = new(qot.Round(snr - s.threshold(p)))
@@ -25,7 +25,7 @@ func (s *State) signalOf(snr float64, p Placement) twin.Signal {
 }
 
 // View lists the links in the network's order, and the services from the oldest on.
-func (s *State) View(branch string) *twin.View {
+func (s *Reader) View(branch string) *twin.View {
 	g := s.Graph
 	v := &twin.View{
 		Branch: branch, Seq: s.Seq, Time: s.Time, Hash: s.Hash(), Grid: g.Grid, Modes: g.Modes, Domains: g.Domains, Reach: reachWords[s.Policy.Reach],
@@ -86,7 +86,7 @@ func (svc *Service) role(lightpath int) string {
 }
 
 // viewBookings adds the bookings to a view, in the order of their starts.
-func (s *State) viewBookings(v *twin.View) {
+func (s *Reader) viewBookings(v *twin.View) {
 	for b := range s.bookings.calendar.All() {
 		r, named := &b.Request, s.DescribeBooking(b)
 		svc := twin.ServiceView{

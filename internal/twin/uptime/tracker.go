@@ -21,7 +21,7 @@ const rollbackPlanner = "rollback"
 
 // Tracker follows a state, from each event after it has been applied.
 type Tracker struct {
-	state    *state.State
+	state    *state.Reader
 	services map[string]*service
 	open     Open
 	// rows collects those of the event that is being added.
@@ -43,7 +43,7 @@ type plan struct {
 
 // NewTracker begins at a state, with what was open then. A new branch inherits nothing open, since
 // it has no devices.
-func NewTracker(s *state.State, open Open) *Tracker {
+func NewTracker(s *state.Reader, open Open) *Tracker {
 	t := &Tracker{state: s, services: map[string]*service{}, open: Open{map[int64]*plan{}, map[string]*service{}}}
 	for svc := range s.All() {
 		t.services[svc.ID] = &service{Settled: levelOf(svc)}

@@ -45,7 +45,7 @@ func (r *Replay) gather(e events.Event, row *events.Row) error {
 
 // drawEnds gives a duration to each network that has no end on record, and would now get in.
 func (r *Replay) drawEnds(b *batch, c *events.AddVirtualBatch, last events.Event) error {
-	decided, err := kernel.Decide(r.runner.State, last.Time, c)
+	decided, err := kernel.Decide(r.runner.State.Reader, last.Time, c)
 	if err != nil {
 		return err
 	}

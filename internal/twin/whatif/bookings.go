@@ -15,7 +15,7 @@ type booked struct {
 	place   events.Booking
 }
 
-func bookedIn(s *state.State, id string) *booked {
+func bookedIn(s *state.Reader, id string) *booked {
 	if b := s.Booking(id); b != nil {
 		return &booked{b.Request, s.DescribeBooking(b)}
 	}
@@ -23,7 +23,7 @@ func bookedIn(s *state.State, id string) *booked {
 }
 
 // bookingsAsHeld lists the bookings as services, for a comparison.
-func bookingsAsHeld(s *state.State) (all []state.Held) {
+func bookingsAsHeld(s *state.Reader) (all []state.Held) {
 	for b := range s.Calendar().All() {
 		named := s.DescribeBooking(b)
 		held := state.Held{Request: b.Request, End: named.End, Lightpaths: []events.Lightpath{named.Lightpath}}
@@ -35,7 +35,7 @@ func bookingsAsHeld(s *state.State) (all []state.Held) {
 
 // bookings merges what has not started on the branch that is merged into. It returns the ids that it has
 // dealt with, some of which are services by now on a branch whose clock is ahead.
-func (m *merge) bookings(base, changed, into *state.State) (done map[string]bool) {
+func (m *merge) bookings(base, changed, into *state.Reader) (done map[string]bool) {
 	done = map[string]bool{}
 	for b := range base.Calendar().All() {
 		id := b.Request.ID
@@ -94,7 +94,7 @@ func (b *booked) isKeptBy(svc *state.Service) bool {
 
 // bookAgain books a service that has started on its branch at a time that is still ahead here, and
 // reports whether it is such a one.
-func (m *merge) bookAgain(changed *state.State, svc *state.Service) bool {
+func (m *merge) bookAgain(changed *state.Reader, svc *state.Service) bool {
 	switch {
 	case !svc.Start.After(m.now):
 		return false

@@ -13,6 +13,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
 )
@@ -45,7 +46,7 @@ type Cut struct {
 
 // Cuts fails each link, node, risk group or pair of links on a copy of a state, lets the
 // planners react under its policy, and returns the losses, the worst first.
-func Cuts(ctx context.Context, s *state.State, each string, workers int) ([]Cut, error) {
+func Cuts(ctx context.Context, s *state.Reader, each string, workers int) ([]Cut, error) {
 	cuts, err := listCuts(s, each)
 	if err != nil {
 		return nil, err
@@ -60,7 +61,7 @@ func Cuts(ctx context.Context, s *state.State, each string, workers int) ([]Cut,
 	for i := 0; i < len(cuts) && running.Err() == nil; i++ {
 		group.Go(func() error {
 			defer tried.Add(1)
-			return cuts[i].try(base)
+			return cuts[i].try(base.Reader)
 		})
 	}
 	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
@@ -75,14 +76,14 @@ func Cuts(ctx context.Context, s *state.State, each string, workers int) ([]Cut,
 
 // unattended returns a copy of a state on which restoration waits for nobody's approval. What is down
 // already has had its restoration, or gets it now and not with a later cut.
-func unattended(s *state.State, now time.Time) (*state.State, error) {
-	r := kernel.Runner{State: s.Clone()}
+func unattended(s *state.Reader, now time.Time) (*state.Tx, error) {
+	r := kernel.Runner{State: state.Begin(s)}
 	_, err := r.Do(now, "", &events.SetPolicy{Policy: events.Settings{"restoration_mode": "auto"}})
 	return r.State, err
 }
 
 // cutTogether fails some links, and leaves it to the caller to have the planners answer.
-func cutTogether(s *state.State, now time.Time, links ...topology.Link) error {
+func cutTogether(s *state.Tx, now time.Time, links ...topology.Link) error {
 	r := kernel.Runner{State: s, LeaveTriggers: true}
 	for _, l := range links {
 		if _, err := r.Do(now, "", &events.FailLink{LinkRef: s.Graph.Ref(l)}); err != nil {
@@ -92,7 +93,7 @@ func cutTogether(s *state.State, now time.Time, links ...topology.Link) error {
 	return nil
 }
 
-func listCuts(s *state.State, each string) ([]Cut, error) {
+func listCuts(s *state.Reader, each string) ([]Cut, error) {
 	g, cuts := s.Graph, []Cut{}
 	var up []topology.Link
 	for l := range topology.Link(len(g.Links)) {
@@ -138,24 +139,29 @@ func listCuts(s *state.State, each string) ([]Cut, error) {
 }
 
 // try only reads base, so that many can run at once.
-func (c *Cut) try(base *state.State) (err error) {
+func (c *Cut) try(base *state.Reader) (err error) {
 	defer func() {
 		// This goroutine is out of the reach of whoever guards the caller's.
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("planning panicked at the cut of %v: %v", c.Links, cause)
 		}
 	}()
+	var fibres []spectrum.Fibre
 	for _, l := range c.links {
-		c.Links = append(c.Links, base.Graph.Links[l].ID)
+		there, back := l.Fibres()
+		c.Links, fibres = append(c.Links, base.Graph.Links[l].ID), append(fibres, there, back)
 	}
-	runner := kernel.Runner{State: base.Clone()}
+	runner := kernel.Runner{State: state.Begin(base)}
 	if err := cutTogether(runner.State, base.Time, c.links...); err != nil {
 		return err
 	}
 	if err := runner.CatchUp(base.Time); err != nil {
 		return err
 	}
-	for _, before := range base.ServicesWhere(c.touches) {
+	for _, before := range state.ServicesOf(base.Along(fibres)) {
+		if !c.touches(before) {
+			continue
+		}
 		after := runner.State.Service(before.ID)
 		c.AffectedServices++
 		c.AffectedGbps += before.ServedGbps()

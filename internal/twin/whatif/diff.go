@@ -43,7 +43,7 @@ type Standing struct {
 	Status string `json:"status"`
 }
 
-func statusIn(s *state.State, id string) string {
+func statusIn(s *state.Reader, id string) string {
 	if svc := s.Service(id); svc != nil {
 		return svc.Status()
 	}
@@ -51,7 +51,7 @@ func statusIn(s *state.State, id string) string {
 }
 
 // Diff compares two states.
-func Diff(before, after *state.State) *Difference {
+func Diff(before, after *state.Reader) *Difference {
 	d := &Difference{Links: []topology.Change{}, Network: []topology.Change{}, Policy: []Changed[events.Setting]{}}
 	was, is := append(before.Snapshot().Services, bookingsAsHeld(before)...), append(after.Snapshot().Services, bookingsAsHeld(after)...)
 

@@ -17,8 +17,8 @@ type IPCut struct {
 }
 
 // CutIP cuts a link on a copy of a state.
-func CutIP(s *state.State, l topology.Link, now time.Time) (*IPCut, error) {
-	s, err := unattended(s, now)
+func CutIP(present *state.Reader, l topology.Link, now time.Time) (*IPCut, error) {
+	s, err := unattended(present, now)
 	if err != nil {
 		return nil, err
 	}

@@ -15,7 +15,7 @@ type lossMeter struct {
 	since  time.Time
 }
 
-func (m *lossMeter) see(s *state.State) {
+func (m *lossMeter) see(s *state.Reader) {
 	m.advance(s.Time)
 	if m.layer = s.IP(); len(m.layer.Flows) == 0 {
 		return

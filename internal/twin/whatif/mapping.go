@@ -12,9 +12,9 @@ import (
 
 // mapping merges the routes behind abstract links, domain by domain. Its step goes last, when the
 // network is there that the routes lie in.
-func (m *merge) mapping(base, changed, into *state.State) []events.Step {
+func (m *merge) mapping(base, changed, into *state.Reader) []events.Step {
 	domains := map[string]bool{}
-	byDomain := func(s *state.State) map[string][]events.MappedRoute {
+	byDomain := func(s *state.Reader) map[string][]events.MappedRoute {
 		routes := map[string][]events.MappedRoute{}
 		for _, held := range s.Mapping() {
 			routes[held.Domain], domains[held.Domain] = held.Routes, true
@@ -42,7 +42,7 @@ func (m *merge) mapping(base, changed, into *state.State) []events.Step {
 }
 
 // mappingChanges lists the domains whose abstract links have other routes.
-func mappingChanges(before, after *state.State) (changes []topology.Change) {
+func mappingChanges(before, after *state.Reader) (changes []topology.Change) {
 	added, removed, changed := pair(before.Mapping(), after.Mapping(), func(m events.DomainMapping) string { return m.Domain },
 		func(a, b events.DomainMapping) bool { return reflect.DeepEqual(a, b) })
 	for _, m := range added {

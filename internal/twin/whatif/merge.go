@@ -18,7 +18,7 @@ import (
 // changed: to services, their places, the network and the policy, but not to which links are up.
 // It refuses if `into` has meanwhile changed one of the same things in another way. Whether the
 // steps fit the spectrum is left to the kernel, as for any plan.
-func Merge(base, changed, into *state.State, now time.Time) ([]events.Step, error) {
+func Merge(base, changed, into *state.Reader, now time.Time) ([]events.Step, error) {
 	m := &merge{now: now}
 	was, wanted, present := heldByID(base), heldByID(changed), heldByID(into)
 	for _, svc := range base.Services() {
@@ -62,7 +62,7 @@ type merge struct {
 	settings            events.Settings
 }
 
-func heldByID(s *state.State) map[string]*state.Held {
+func heldByID(s *state.Reader) map[string]*state.Held {
 	services := s.Snapshot().Services
 	byID := make(map[string]*state.Held, len(services))
 	for i := range services {
@@ -174,8 +174,8 @@ func (m *merge) policy(was, wanted, present events.Settings) {
 
 // order lines the steps up so that every state between two of them is valid: the policy, which
 // says what is within reach, then removals, the network, moves and additions.
-func (m *merge) order(into *state.State) ([]events.Step, error) {
-	trial := &kernel.Runner{State: into.Clone(), LeaveTriggers: true}
+func (m *merge) order(into *state.Reader) ([]events.Step, error) {
+	trial := &kernel.Runner{State: state.Begin(into), LeaveTriggers: true}
 	try := func(steps ...events.Step) error {
 		_, err := trial.Enact(kernel.Later(m.now, trial.State.Time), "", events.SubmitPlan{Planner: "merge", Steps: steps})
 		return err
@@ -192,12 +192,12 @@ func (m *merge) order(into *state.State) ([]events.Step, error) {
 		change := []events.Step{{Op: events.OpTopology, Network: m.network}}
 		if try(change...) != nil {
 			// Some lie where the new network has no room, and must come off first.
-			change = append(releases(trial.State, m.movers), change...)
+			change = append(releases(trial.State.Reader, m.movers), change...)
 			if err := try(change...); err != nil {
 				return nil, err
 			}
 		}
 		steps = append(steps, change...)
 	}
-	return slices.Concat(steps, orderMoves(trial.State, m.movers), m.additions), nil
+	return slices.Concat(steps, orderMoves(trial.State.Reader, m.movers), m.additions), nil
 }

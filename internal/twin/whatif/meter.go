@@ -14,7 +14,7 @@ import (
 
 // meter measures a world, from each event after it has been applied to the state.
 type meter struct {
-	state *state.State
+	state *state.Reader
 	world events.World
 	power *energy.Meter
 	loss  lossMeter
@@ -41,7 +41,7 @@ type downtime struct {
 	totals  *uptime.Totals
 }
 
-func newDowntime(s *state.State) downtime {
+func newDowntime(s *state.Reader) downtime {
 	tracker := uptime.NewTracker(s, uptime.Open{})
 	return downtime{tracker, uptime.NewTotals(tracker, s.Time)}
 }
@@ -49,7 +49,7 @@ func newDowntime(s *state.State) downtime {
 func (d downtime) add(e events.Event) { d.totals.Add(d.tracker.Add(e)) }
 
 // newMeter begins at a state of a history that has some late starts.
-func newMeter(s *state.State, late []energy.LateStart) *meter {
+func newMeter(s *state.Reader, late []energy.LateStart) *meter {
 	m := &meter{state: s, at: s.Time, audit: newDowntime(s), prompt: newDowntime(s), triggers: map[int64]time.Time{}}
 	m.power = energy.NewMeter(s, s.Time)
 	m.loss.see(s)

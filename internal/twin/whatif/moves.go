@@ -7,7 +7,7 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func releases(s *state.State, movers []*state.Held) []events.Step {
+func releases(s *state.Reader, movers []*state.Held) []events.Step {
 	var steps []events.Step
 	for _, svc := range movers {
 		if present := s.Service(svc.ID); present != nil && len(present.Lightpaths) > 0 {
@@ -28,7 +28,7 @@ type mover struct {
 
 // orderMoves moves each service once its new place is free. Where services wait for one another
 // in a ring, one of them is released, and lit again when its turn comes.
-func orderMoves(s *state.State, services []*state.Held) (steps []events.Step) {
+func orderMoves(s *state.Reader, services []*state.Held) (steps []events.Step) {
 	var waiting []*mover
 	for _, held := range services {
 		if svc := s.Service(held.ID); svc != nil {
@@ -63,7 +63,7 @@ func orderMoves(s *state.State, services []*state.Held) (steps []events.Step) {
 	return steps
 }
 
-func newMover(s *state.State, svc *state.Service, wanted *state.Held) *mover {
+func newMover(s *state.Reader, svc *state.Service, wanted *state.Held) *mover {
 	m := &mover{Held: wanted, oneWay: svc.OneWay, resized: svc.Gbps != wanted.Gbps || svc.Slices != wanted.Slices, located: true}
 	for _, lp := range svc.Lightpaths {
 		m.holds = append(m.holds, lp.Placement)
@@ -75,14 +75,14 @@ func newMover(s *state.State, svc *state.Service, wanted *state.Held) *mover {
 	return m
 }
 
-func (m *mover) free(trial *state.State) {
+func (m *mover) free(trial *state.Scratch) {
 	for _, p := range m.holds {
 		trial.Spectrum.Release(p.Route.Fibres(m.oneWay), p.Slot)
 	}
 }
 
 // move takes the wanted slots in the trial's spectrum if they are free, or else changes nothing.
-func (m *mover) move(trial *state.State) bool {
+func (m *mover) move(trial *state.Scratch) bool {
 	m.free(trial)
 	fits := m.located && !slices.ContainsFunc(m.wants, func(p state.Placement) bool {
 		return !trial.Spectrum.IsFree(p.Route.Fibres(m.oneWay), p.Slot)

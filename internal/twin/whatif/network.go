@@ -84,7 +84,7 @@ func (r *Replay) setNetwork(at time.Time, actor string, network events.Network) 
 	}
 	s, next := r.runner.State, topology.New(network)
 	for i, l := range s.Graph.Links {
-		if _, stays := next.LinkByID(l.ID); !stays && isLit(s, topology.Link(i)) {
+		if _, stays := next.LinkByID(l.ID); !stays && isLit(s.Reader, topology.Link(i)) {
 			if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionFail, Link: l.ID}, r.actor); err != nil {
 				return err
 			}
@@ -93,7 +93,7 @@ func (r *Replay) setNetwork(at time.Time, actor string, network events.Network) 
 			}
 		}
 	}
-	for _, id := range append(stranded(s, network), strandedBookings(s, network)...) {
+	for _, id := range append(stranded(s.Reader, network), strandedBookings(s.Reader, network)...) {
 		r.fates.note(id, accepted, dropped)
 		if _, err := r.runner.Play(&events.Row{Time: at, Action: events.ActionRemove, Request: events.Request{ID: id}}, r.actor); err != nil {
 			return err
@@ -103,13 +103,13 @@ func (r *Replay) setNetwork(at time.Time, actor string, network events.Network) 
 	return err
 }
 
-func isLit(s *state.State, l topology.Link) bool {
+func isLit(s *state.Reader, l topology.Link) bool {
 	return s.ServicesWhere((&Cut{links: []topology.Link{l}}).touches) != nil
 }
 
 // stranded returns the services that cannot stay where they are on another network. It asks
 // the state's own rules, and halves a group of services for as long as they object.
-func stranded(s *state.State, network events.Network) (ids []string) {
+func stranded(s *state.Reader, network events.Network) (ids []string) {
 	trial := s.Snapshot()
 	all := trial.Services
 	// The parts would object to any group that lacks a service of theirs, or to a booking.
@@ -133,7 +133,7 @@ func stranded(s *state.State, network events.Network) (ids []string) {
 }
 
 // strandedBookings returns those that could not be booked in their places on another network.
-func strandedBookings(s *state.State, network events.Network) (ids []string) {
+func strandedBookings(s *state.Reader, network events.Network) (ids []string) {
 	if !s.HasBookings() {
 		return nil
 	}
@@ -146,7 +146,7 @@ func strandedBookings(s *state.State, network events.Network) (ids []string) {
 	}
 	for b := range s.Calendar().All() {
 		booked := &events.ServiceBooked{Request: b.Request, Booking: s.DescribeBooking(b)}
-		if empty.Clone().Apply(events.Event{Seq: 1, Time: s.Time, Data: booked}) != nil {
+		if state.Begin(empty.Reader).Apply(events.Event{Seq: 1, Time: s.Time, Data: booked}) != nil {
 			ids = append(ids, b.Request.ID)
 		}
 	}

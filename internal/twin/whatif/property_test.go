@@ -29,8 +29,8 @@ type branch struct {
 	log []events.Event
 }
 
-func fork(s *state.State, scope int64) *branch {
-	b := &branch{Runner: kernel.Runner{State: s.Clone(), Scope: scope}}
+func fork(s *state.Reader, scope int64) *branch {
+	b := &branch{Runner: kernel.Runner{State: state.Begin(s), Scope: scope}}
 	b.State.Time = kernel.Later(b.State.Time, epoch)
 	b.Emit = func(e events.Event) error {
 		b.log = append(b.log, e)
@@ -40,7 +40,7 @@ func fork(s *state.State, scope int64) *branch {
 }
 
 func newBranch(t twintest.Failer, network events.Network) *branch {
-	b := fork(state.New(), 0)
+	b := fork(state.New().Reader, 0)
 	b.must(t, &events.ImportTopology{Network: network})
 	return b
 }
@@ -80,7 +80,7 @@ func decideAgain(t twintest.Failer, log []events.Event, shared int, changes even
 			twintest.Must(t, s.Apply(e))
 		}
 	}
-	other := fork(s, 1)
+	other := fork(s.Reader, 1)
 	replay, err := whatif.NewReplay(&other.Runner, &changes, survey, "test")
 	twintest.Must(t, err)
 	for _, e := range log[shared:] {
@@ -134,9 +134,9 @@ func TestAnyChangeKeepsTheRulesAndAnswersEveryRequest(t *testing.T) {
 	})
 }
 
-func merge(t twintest.Failer, base, changed *state.State, into *branch) error {
+func merge(t twintest.Failer, base, changed *state.Reader, into *branch) error {
 	t.Helper()
-	steps, err := whatif.Merge(base, changed, into.State, into.State.Time)
+	steps, err := whatif.Merge(base, changed, into.State.Reader, into.State.Time)
 	if err != nil {
 		return err
 	}
@@ -166,19 +166,19 @@ func TestAPromotionBringsAnIdleParentToTheBranchAndCanBeUndone(t *testing.T) {
 		parent := newBranch(t, twintest.Network(t))
 		parent.wander(t, 20, timeless)
 		repairAll(parent)
-		base, child := parent.State.Clone(), fork(parent.State, 1)
+		base, child := state.Begin(parent.State.Reader), fork(parent.State.Reader, 1)
 		child.wander(t, 30, timeless)
 		repairAll(child)
-		for _, s := range []*state.State{base, child.State} {
+		for _, s := range []*state.Reader{base.Reader, child.State.Reader} {
 			if s.ServicesWhere(func(svc *state.Service) bool { return len(svc.Lightpaths) == 0 }) != nil {
 				t.Skip("a service that has no lightpath cannot be added by a plan")
 			}
 		}
 
-		twintest.Must(t, merge(t, base, child.State, parent))
-		twintest.Same(t, "the difference after the promotion", whatif.Diff(parent.State, child.State).Lines(), []string(nil))
-		twintest.Must(t, merge(t, parent.State.Clone(), base, parent))
-		twintest.Same(t, "the difference after the undoing", whatif.Diff(parent.State, base).Lines(), []string(nil))
+		twintest.Must(t, merge(t, base.Reader, child.State.Reader, parent))
+		twintest.Same(t, "the difference after the promotion", whatif.Diff(parent.State.Reader, child.State.Reader).Lines(), []string(nil))
+		twintest.Must(t, merge(t, parent.State.Freeze(), base.Reader, parent))
+		twintest.Same(t, "the difference after the undoing", whatif.Diff(parent.State.Reader, base.Reader).Lines(), []string(nil))
 	})
 }
 
@@ -188,10 +188,10 @@ func TestEachCutCostsWhatItWouldOnABranch(t *testing.T) {
 		b.wander(t, 30, anything)
 		b.must(t, &events.SetPolicy{Policy: events.Settings{"restoration_mode": "auto"}})
 		before := b.State.Hash()
-		cuts, err := whatif.Cuts(t.Context(), b.State, whatif.EachLink, 3)
+		cuts, err := whatif.Cuts(t.Context(), b.State.Reader, whatif.EachLink, 3)
 		twintest.Must(t, err)
 		for i, cut := range cuts {
-			trial := fork(b.State, 1)
+			trial := fork(b.State.Reader, 1)
 			trial.must(t, &events.FailLink{LinkRef: events.LinkRef{Link: cut.Links[0]}})
 			lost, down := 0.0, 0
 			for _, was := range b.State.Services() {

@@ -16,7 +16,7 @@ func (r *Replay) Recall(scan func(visit func(events.Event) error) error) error {
 		return nil
 	}
 	s := state.New()
-	past := uptime.NewTracker(s, uptime.Open{})
+	past := uptime.NewTracker(s.Reader, uptime.Open{})
 	totals := uptime.NewTotals(past, r.actual.Time)
 	err := scan(func(e events.Event) error {
 		err := s.Replay(e)
@@ -25,6 +25,6 @@ func (r *Replay) Recall(scan func(visit func(events.Event) error) error) error {
 		}
 		return err
 	})
-	r.then.audit = downtime{uptime.NewTracker(r.actual, past.Open()), totals}
+	r.then.audit = downtime{uptime.NewTracker(r.actual.Reader, past.Open()), totals}
 	return err
 }

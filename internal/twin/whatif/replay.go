@@ -22,7 +22,7 @@ type Replay struct {
 	survey  *Survey
 	network networkChanges
 
-	actual      *state.State
+	actual      *state.Tx
 	runner      *kernel.Runner
 	pacer       *pacer
 	then, other *meter
@@ -40,9 +40,9 @@ func NewReplay(runner *kernel.Runner, changes *events.ReplayWhatIf, survey *Surv
 	}
 	r := &Replay{
 		changes: changes, actor: actor, survey: survey, network: networkChanges{ReplayWhatIf: changes},
-		actual: runner.State.Clone(), runner: runner, pacer: newPacer(runner, survey.planners.found()),
+		actual: state.Begin(runner.State.Reader), runner: runner, pacer: newPacer(runner, survey.planners.found()),
 	}
-	r.then, r.other = newMeter(r.actual, survey.late), newMeter(runner.State, survey.late)
+	r.then, r.other = newMeter(r.actual.Reader, survey.late), newMeter(runner.State.Reader, survey.late)
 	emit := runner.Emit
 	runner.Emit = func(e events.Event) error {
 		r.other.add(e)
@@ -160,7 +160,7 @@ func (r *Replay) request(e events.Event, row *events.Row) error {
 	}
 	if r.survey.isEndless(e.Seq) {
 		// Only a request that gets in needs an end, and one that does not is recorded as it was.
-		decided, err := kernel.Decide(r.runner.State, e.Time, &events.AddService{Request: row.Request})
+		decided, err := kernel.Decide(r.runner.State.Reader, e.Time, &events.AddService{Request: row.Request})
 		if err == nil && kernel.Refusal(kernel.Outcome(decided)) == nil {
 			if row.Duration = r.survey.draw(e.Seq); row.Duration > 0 {
 				r.drawn++

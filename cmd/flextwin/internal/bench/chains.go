@@ -28,11 +28,11 @@ func Chains(ctx context.Context, requests int, sizes ...int) (figures []Figure, 
 			var kept, rebuilt []float64
 			// The first round finds the routes that the second, with the same requests, has at hand.
 			for range 2 {
-				if kept, err = b.time(ctx, requests, func() (*state.State, error) { return s, nil }); err != nil {
+				if kept, err = b.time(ctx, requests, func() (*state.Reader, error) { return s.Reader, nil }); err != nil {
 					return nil, err
 				}
 			}
-			if rebuilt, err = b.time(ctx, requests/20+1, func() (*state.State, error) { return s.WithNetwork(s.Graph.Network) }); err != nil {
+			if rebuilt, err = b.time(ctx, requests/20+1, func() (*state.Reader, error) { return s.WithNetwork(s.Graph.Network) }); err != nil {
 				return nil, err
 			}
 			name := fmt.Sprintf("%s, %d domains", s.Policy.Chains.Algorithm, domains)
@@ -77,7 +77,7 @@ func (b *chainBench) draw(random *rand.Rand) *events.AddService {
 
 // time returns the microseconds for each of some requests, always the same ones. Refusals can be
 // quick, so it fails where they would set the median.
-func (b *chainBench) time(ctx context.Context, requests int, on func() (*state.State, error)) ([]float64, error) {
+func (b *chainBench) time(ctx context.Context, requests int, on func() (*state.Reader, error)) ([]float64, error) {
 	random, micros, refused := rand.New(rand.NewPCG(1, 2)), make([]float64, requests), 0
 	for i := 0; i < requests && ctx.Err() == nil; i++ {
 		s, err := on()

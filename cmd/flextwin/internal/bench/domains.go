@@ -93,11 +93,11 @@ func (r *domainRun) inKernel(ctx context.Context) ([]Figure, error) {
 		if leaves && i > 4*erlangs {
 			var decided []events.Event
 			decide := func() (err error) {
-				decided, err = kernel.Decide(s, now, c)
+				decided, err = kernel.Decide(s.Reader, now, c)
 				return err
 			}
 			ours, errKept := timed(decide)
-			takeBack := domains.Lend(s, domains.InProcess())
+			takeBack := domains.Lend(s.Reader, domains.InProcess())
 			theirs, errAnew := timed(decide)
 			if takeBack(); errKept != nil || errAnew != nil {
 				return nil, errors.Join(errKept, errAnew)

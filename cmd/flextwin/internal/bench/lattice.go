@@ -16,7 +16,7 @@ type lattice struct {
 	columns, rows, lightpaths int
 
 	random *rand.Rand
-	state  *state.State
+	state  *state.Tx
 }
 
 // horizon is how many columns and rows apart a service's ends can be. Without one, ten times the
@@ -53,7 +53,7 @@ func (l *lattice) request() *events.AddService {
 }
 
 // do carries out commands, with the plans that they set off or without.
-func do(s *state.State, withPlans bool, commands ...events.Command) error {
+func do(s *state.Tx, withPlans bool, commands ...events.Command) error {
 	r := kernel.Runner{State: s, LeaveTriggers: !withPlans}
 	for _, c := range commands {
 		if _, err := r.Do(historyStart, "bench", c); err != nil {

@@ -3,7 +3,6 @@ package bench
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"flextwin/events"
@@ -33,7 +32,7 @@ type trial struct {
 	policy events.Settings
 	// trigger brings a copy of the loaded network to the moment before the planner runs, and
 	// returns the command that runs it.
-	trigger func(l *lattice, s *state.State) (events.Command, error)
+	trigger func(l *lattice, s *state.Tx) (events.Command, error)
 }
 
 var trials = []trial{
@@ -49,7 +48,7 @@ var trials = []trial{
 }
 
 // plannerStages is for the planners that are timed on a network of their own.
-var plannerStages = []func(context.Context, PlannerOptions) ([]Figure, error){splitHeuristics, splitModels, virtualNetworks, exactPlanning}
+var plannerStages = []func(context.Context, PlannerOptions) ([]Figure, error){costOfChange, splitHeuristics, splitModels, virtualNetworks, exactPlanning}
 
 // Planners times each planner from its trigger to a plan that the kernel has checked, with no
 // log and no devices. A median stands beside the 95th percentile, to which the aims apply.
@@ -97,21 +96,18 @@ func Planners(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 // measure returns each trigger's time, and how many of them led to a change in the network.
 func (l *lattice) measure(ctx context.Context, t trial, triggers int) (ms []float64, helped int, err error) {
 	for range triggers {
-		s := l.state.Clone()
+		s := state.Begin(l.state.Reader)
 		command, err := t.trigger(l, s)
 		if err == nil && t.policy != nil {
 			err = do(s, false, &events.SetPolicy{Policy: t.policy})
 		}
-		// The work is the same each time, so the fastest of three is the one least disturbed. A
-		// fresh copy has not seen the routes round a cut.
-		best, decided := math.Inf(1), []events.Event(nil)
-		for n := 0; err == nil && n < 3; n++ {
-			fresh, seconds := s.Clone(), 0.0
-			seconds, err = timed(func() (err error) {
-				decided, err = kernel.Decide(fresh, historyStart, command)
+		var best float64
+		var decided []events.Event
+		if err == nil {
+			best, err = fastest(func() (err error) {
+				decided, err = kernel.Decide(s.Freeze(), historyStart, command) // which has not seen the routes round a cut
 				return err
 			})
-			best = min(best, seconds)
 		}
 		if err == nil {
 			err = ctx.Err()
@@ -135,10 +131,10 @@ func changesLight(e events.Event) bool {
 }
 
 // blockedRequest draws requests until one does not fit as the network is.
-func (l *lattice) blockedRequest(s *state.State) (events.Command, error) {
+func (l *lattice) blockedRequest(s *state.Tx) (events.Command, error) {
 	for range 100_000 {
 		add := l.request()
-		decided, err := kernel.Decide(s, historyStart, add)
+		decided, err := kernel.Decide(s.Reader, historyStart, add)
 		if err != nil {
 			return nil, err
 		}
@@ -149,30 +145,30 @@ func (l *lattice) blockedRequest(s *state.State) (events.Command, error) {
 	return nil, fmt.Errorf("%d lightpaths block no request", l.lightpaths)
 }
 
-func (l *lattice) anyService(s *state.State) *state.Service {
+func (l *lattice) anyService(s *state.Tx) *state.Service {
 	return s.Services()[l.random.IntN(s.ServiceCount())]
 }
 
-func (l *lattice) doubling(s *state.State) (events.Command, error) {
+func (l *lattice) doubling(s *state.Tx) (events.Command, error) {
 	svc := l.anyService(s)
 	return &events.ResizeService{ID: svc.ID, Gbps: 2 * svc.Gbps}, nil
 }
 
-func (l *lattice) protectedRequest(*state.State) (events.Command, error) {
+func (l *lattice) protectedRequest(*state.Tx) (events.Command, error) {
 	add := l.request()
 	add.Protect = true
 	return add, nil
 }
 
-func (l *lattice) anyLink(s *state.State) events.LinkRef {
+func (l *lattice) anyLink(s *state.Tx) events.LinkRef {
 	return s.Graph.Ref(topology.Link(l.random.IntN(len(s.Graph.Links))))
 }
 
-func (l *lattice) cut(s *state.State) (events.Command, error) {
+func (l *lattice) cut(s *state.Tx) (events.Command, error) {
 	return &events.RunPlanner{Planner: restore.Name}, do(s, false, &events.FailLink{LinkRef: l.anyLink(s)})
 }
 
-func (l *lattice) repair(s *state.State) (events.Command, error) {
+func (l *lattice) repair(s *state.Tx) (events.Command, error) {
 	link := l.anyLink(s)
 	if err := do(s, true, &events.FailLink{LinkRef: link}); err != nil {
 		return nil, err
@@ -180,7 +176,7 @@ func (l *lattice) repair(s *state.State) (events.Command, error) {
 	return &events.RunPlanner{Planner: reoptimize.Name}, do(s, false, &events.RepairLink{LinkRef: link})
 }
 
-func (l *lattice) departure(s *state.State) (events.Command, error) {
+func (l *lattice) departure(s *state.Tx) (events.Command, error) {
 	return &events.RunPlanner{Planner: "compact"}, do(s, false, &events.RemoveService{ID: l.anyService(s).ID})
 }
 

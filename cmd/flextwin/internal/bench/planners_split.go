@@ -11,15 +11,17 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-// multicastRequest has its destinations within two links of the source each way, since a tree
+func (l *lattice) multicastRequest(*state.Tx) (events.Command, error) { return l.nearRequest(4), nil }
+
+// nearRequest has its destinations within two links of the source each way, since a tree
 // across the loaded lattice would hardly ever fit.
-func (l *lattice) multicastRequest(*state.State) (events.Command, error) {
+func (l *lattice) nearRequest(destinations int) *events.AddService {
 	row, column := l.random.IntN(l.rows-4), l.random.IntN(l.columns-4)
 	var nodes []string
-	for _, cell := range l.random.Perm(25)[:5] {
+	for _, cell := range l.random.Perm(25)[:1+destinations] {
 		nodes = append(nodes, strconv.Itoa((row+cell/5)*l.columns+column+cell%5))
 	}
-	return &events.AddService{Request: events.Request{From: nodes[0], Destinations: nodes[1:], Gbps: 100}}, nil
+	return &events.AddService{Request: events.Request{From: nodes[0], Destinations: nodes[1:], Gbps: 100}}
 }
 
 // splitHeuristics times them in the thesis's own settings, with the drawing of each request, its

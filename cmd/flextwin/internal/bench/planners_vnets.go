@@ -31,13 +31,13 @@ func virtualNetworks(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 		for set := range max(o.Triggers/4, 1) {
 			networks := vnet.DrawSet(rand.New(rand.NewPCG(uint64(offered), uint64(set))), s.Graph, offered, true, 1)
 			var sol vnet.Solution
-			seconds, _ := timed(func() error { sol = vnet.DefaultGRASP.Solve(ctx, s, networks); return nil })
+			seconds, _ := timed(func() error { sol = vnet.DefaultGRASP.Solve(ctx, s.Reader, networks); return nil })
 			graspMS, embedded = append(graspMS, 1000*seconds), embedded+sol.Value(networks)
-			seconds, _ = timed(func() error { vnet.Online{}.Order(s, networks); return nil })
+			seconds, _ = timed(func() error { vnet.Online{}.Order(s.Reader, networks); return nil })
 			if batchMS = append(batchMS, 1000*seconds); noSolver != nil {
 				continue
 			}
-			proof, err := vnet.ILP{Solver: cbc.Solver{}, TimeLimit: 10 * time.Second}.Solve(ctx, s, networks, sol)
+			proof, err := vnet.ILP{Solver: cbc.Solver{}, TimeLimit: 10 * time.Second}.Solve(ctx, s.Reader, networks, sol)
 			if err != nil {
 				return nil, err
 			}

@@ -46,7 +46,7 @@ func exactPlanning(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 			request.Heuristic = method == "heuristic"
 			began := time.Now()
 			elapsed := func() time.Duration { return time.Since(began) }
-			report, err := solve.Run(ctx, c.problem, state.New(), &request, solve.Tools{Solver: cbc.Solver{}, Elapsed: elapsed})
+			report, err := solve.Run(ctx, c.problem, state.New().Reader, &request, solve.Tools{Solver: cbc.Solver{}, Elapsed: elapsed})
 			if err != nil {
 				return nil, err
 			}

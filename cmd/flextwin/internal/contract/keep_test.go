@@ -125,7 +125,7 @@ func (w *witness) play(scenario string) (answers []txtar.File) {
 func (w *witness) saveSnapshot(b *engine.Branch) {
 	s, err := engine.Replay(w.Context(), w.Store, b)
 	twintest.Must(w, err)
-	snapshot, err := engine.NewSnapshot(s, w.head(b))
+	snapshot, err := engine.NewSnapshot(s.Reader, w.head(b))
 	twintest.Must(w, err)
 	twintest.Must(w, w.Store.SaveSnapshot(w.Context(), b, snapshot))
 }

@@ -43,7 +43,7 @@ type placedNode struct {
 }
 
 // Dimension finds the slices and the IT capacity to install for some virtual infrastructures.
-func Dimension(ctx context.Context, empty *state.State, file *formats.Infrastructures) (*Dimensioning, error) {
+func Dimension(ctx context.Context, empty *state.Reader, file *formats.Infrastructures) (*Dimensioning, error) {
 	plan, err := dovip.Solve(ctx, empty, &file.Problem)
 	if err != nil {
 		return nil, err
@@ -59,7 +59,7 @@ func roundedResources(it dovip.IT) formats.Resources {
 	return formats.ResourcesOf(it)
 }
 
-func describeDimensioning(s *state.State, file *formats.Infrastructures, plan *dovip.Plan) *Dimensioning {
+func describeDimensioning(s *state.Reader, file *formats.Infrastructures, plan *dovip.Plan) *Dimensioning {
 	r := &Dimensioning{Status: milp.Feasible, Alpha: file.Alpha, Requests: len(file.IDs), Slices: plan.Slices, IT: roundedResources(plan.Needs())}
 	for c, it := range plan.Centres {
 		r.Centres = append(r.Centres, dimensionedCentre{s.Graph.Name(file.Centres[c]), roundedResources(it)})

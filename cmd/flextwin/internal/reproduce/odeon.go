@@ -121,7 +121,7 @@ func (run *odeonRun) play(ctx context.Context, gbps float64, surgesAnHour int) e
 	for now := epoch; err == nil && now.Sub(epoch) < odeonTraining; now = now.Add(odeonSampling) {
 		_, err = usual.Do(now, "", &events.SampleTraffic{Rates: traffic.at(now)})
 	}
-	watchful := &kernel.Runner{State: s.Clone(), Emit: run.count}
+	watchful := &kernel.Runner{State: state.Begin(s.Reader), Emit: run.count}
 	from, toODEON := epoch.Add(odeonTraining), &events.SetPolicy{Policy: events.Settings{"ip_scheme": "odeon"}}
 	if err == nil {
 		_, err = watchful.Do(from, "", toODEON)
@@ -132,7 +132,7 @@ func (run *odeonRun) play(ctx context.Context, gbps float64, surgesAnHour int) e
 			pair, start := n%len(traffic.peaks), now.Add(time.Duration(random.IntN(6))*odeonTick)
 			run.hours = append(run.hours, now.Hour())
 			for scheme := 0; scheme < 2 && err == nil; scheme++ {
-				trial := &kernel.Runner{State: s.Clone()}
+				trial := &kernel.Runner{State: state.Begin(s.Reader)}
 				if scheme == 1 {
 					_, err = trial.Do(now, "", toODEON)
 				}

@@ -94,7 +94,7 @@ func explainRoundRobin(sc *sim.Scenario) (string, error) {
 		for _, flow := range sc.Traffic.Matrix {
 			from, _ := s.Graph.FindNode(flow.From)
 			to, _ := s.Graph.FindNode(flow.To)
-			routes := state.Abstracted(s, green.New).Shortest(from, to)
+			routes := state.Abstracted(s.Reader, green.New).Shortest(from, to)
 			routes = routes[:min(k, len(routes))]
 			for _, route := range routes {
 				for _, f := range route.Forward() {

@@ -90,7 +90,7 @@ func sleepModel(network events.Network, erlangs float64) (*reserve.Network, erro
 	if err != nil {
 		return nil, err
 	}
-	return reserve.Uniform(s, reserve.Traffic{Erlangs: erlangs, HighPriority: 0.5, Holding: sleepHolding})
+	return reserve.Uniform(s.Reader, reserve.Traffic{Erlangs: erlangs, HighPriority: 0.5, Holding: sleepHolding})
 }
 
 // add takes shares. The model agrees if it is within the thesis's 3% of the simulation, or within the interval.

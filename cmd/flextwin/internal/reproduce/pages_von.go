@@ -56,7 +56,7 @@ func (v vonStudy) run(ctx context.Context, r *Report) error {
 }
 
 // vonSubstrate is a built-in network with the k shortest routes by hops.
-func vonSubstrate(name string, slices, k int) (*state.State, error) {
+func vonSubstrate(name string, slices, k int) (*state.Tx, error) {
 	file, _ := formats.Builtin(name)
 	file.Network.Grid.Slices = slices
 	return state.Restore(&state.Snapshot{Network: file.Network, Policy: events.Settings{"k": events.Setting(strconv.Itoa(k)), "order": "hops"}})
@@ -109,13 +109,13 @@ func (v vonStudy) transparent(ctx context.Context, r *Report) error {
 			networks := vnet.DrawSet(random, s.Graph, c.offered, true, 1)
 			plain := vnet.DefaultGRASP
 			plain.Exchanges = 0
-			sol := vnet.DefaultGRASP.Solve(ctx, s, networks)
-			proof, err := vnet.ILP{Solver: cbc.Solver{}, TimeLimit: time.Minute}.Solve(ctx, s, networks, sol)
+			sol := vnet.DefaultGRASP.Solve(ctx, s.Reader, networks)
+			proof, err := vnet.ILP{Solver: cbc.Solver{}, TimeLimit: time.Minute}.Solve(ctx, s.Reader, networks, sol)
 			if err != nil {
 				return nil, err
 			}
 			return []float64{
-				proof.Value(networks), sol.Value(networks), plain.Solve(ctx, s, networks).Value(networks), vnet.FirstFit(s, networks).Value(networks), proof.Bound,
+				proof.Value(networks), sol.Value(networks), plain.Solve(ctx, s.Reader, networks).Value(networks), vnet.FirstFit(s.Reader, networks).Value(networks), proof.Bound,
 			}, nil
 		})
 		if err != nil {
@@ -150,7 +150,7 @@ func (v vonStudy) grids(ctx context.Context, r *Report) error {
 	}{{10, 1.1}, {20, 8}} {
 		means, err := v.overSets(ctx, v.gridSets, 100+c.offered, func(ctx context.Context, random *rand.Rand) (blocking []float64, err error) {
 			networks := vnet.DrawSet(random, fixed.Graph, c.offered, false, 4, 4, 8, 8, 16) // 25, 50 and 100 GHz
-			for _, s := range []*state.State{flexible, fixed} {
+			for _, s := range []*state.Reader{flexible.Reader, fixed.Reader} {
 				proof, err := vnet.ILP{Solver: cbc.Solver{}, TimeLimit: v.limit}.Solve(ctx, s, networks, vnet.DefaultGRASP.Solve(ctx, s, networks))
 				if err != nil {
 					return nil, err

@@ -43,7 +43,7 @@ func (v vonStudy) infrastructures(ctx context.Context, r *Report) error {
 			for p.Alpha = c.alpha; len(p.Infrastructures) < c.offered; {
 				p.Infrastructures = append(p.Infrastructures, drawInfrastructure(random))
 			}
-			plan, err := dovip.Solve(ctx, s, &p)
+			plan, err := dovip.Solve(ctx, s.Reader, &p)
 			if err != nil {
 				return nil, err
 			} else if plan.Embeddings.Embedded() < c.offered {

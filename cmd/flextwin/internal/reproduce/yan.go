@@ -74,7 +74,7 @@ func yanDegrees(r *Report, networks int) error {
 			for _, request := range yanChains(seed) {
 				inUse = append(inUse, request.Chain)
 			}
-			for _, d := range chains.Degrees(s, inUse) {
+			for _, d := range chains.Degrees(s.Reader, inUse) {
 				sums[i][0], sums[i][1] = sums[i][0]+d.NodeDegree, sums[i][1]+*d.LinkDegree
 			}
 		}

@@ -462,13 +462,13 @@ func TestTheAuditFollowsRandomHistories(t *testing.T) {
 // wantTrackersToResume wants the same rows wherever the projections stop and go on from their cursor.
 func wantTrackersToResume(t *testing.T, log []events.Event) {
 	s := state.New()
-	steady := uptime.NewTracker(s, uptime.Open{})
+	steady := uptime.NewTracker(s.Reader, uptime.Open{})
 	for _, e := range log {
 		stored, err := json.Marshal(steady.Open())
 		twintest.Must(t, err)
 		var open uptime.Open
 		twintest.Must(t, json.Unmarshal(stored, &open))
-		resumed := uptime.NewTracker(s, open)
+		resumed := uptime.NewTracker(s.Reader, open)
 		twintest.Must(t, s.Replay(e))
 		twintest.Same(t, fmt.Sprint("the rows of event ", e.Seq), fmt.Sprint(resumed.Add(e)), fmt.Sprint(steady.Add(e)))
 	}

@@ -39,9 +39,9 @@ func TestMain(m *testing.M) {
 type modelled struct {
 	servertest.Branch
 	name  string
-	model *state.State
+	model *state.Tx
 	// past is the model after each command, by sequence number.
-	past map[int64]*state.State
+	past map[int64]*state.Reader
 }
 
 func (m *modelled) step(t *rapid.T, s *servertest.Server, c events.Command) {
@@ -67,10 +67,10 @@ func (m *modelled) step(t *rapid.T, s *servertest.Server, c events.Command) {
 		_, want = runner.Play(&events.Row{Time: m.model.Time, Action: events.ActionRemove, Request: events.Request{ID: removal.ID}}, "test")
 	}
 	twintest.Same(t, "the outcome of "+c.CommandType(), got, want)
-	m.past[m.model.Seq] = m.model.Clone()
+	m.past[m.model.Seq] = m.model.Freeze()
 }
 
-func (m *modelled) drawPast(t *rapid.T) (events.Point, *state.State) {
+func (m *modelled) drawPast(t *rapid.T) (events.Point, *state.Reader) {
 	seq := rapid.SampledFrom(slices.Sorted(maps.Keys(m.past))).Draw(t, "seq")
 	return events.Point(fmt.Sprint(seq)), m.past[seq]
 }
@@ -79,12 +79,12 @@ func (m *modelled) fork(t *rapid.T, s *servertest.Server, name string) *modelled
 	at, then := m.drawPast(t)
 	m.Run(&events.CreateBranch{Name: name, At: at})
 	past := maps.Clone(m.past)
-	maps.DeleteFunc(past, func(seq int64, _ *state.State) bool { return seq > then.Seq })
-	return &modelled{s.On(t, name), name, then.Clone(), past}
+	maps.DeleteFunc(past, func(seq int64, _ *state.Reader) bool { return seq > then.Seq })
+	return &modelled{s.On(t, name), name, state.Begin(then), past}
 }
 
 // check compares all that the server says of a branch with the model. It returns the projections.
-func (m *modelled) check(t *rapid.T, s *servertest.Server, at events.Point, then *state.State) (projected []any) {
+func (m *modelled) check(t *rapid.T, s *servertest.Server, at events.Point, then *state.Reader) (projected []any) {
 	live := m.View("")
 	twintest.Same(t, "the live state", live, m.model.View(m.name))
 	twintest.Same(t, "a past state", m.View(at), then.View(m.name))
@@ -144,7 +144,7 @@ func TestRandomCommandsOnRandomBranches(t *testing.T) {
 		// Every run takes the same names, so what a deleted branch leaves behind would show.
 		main := s.On(t, events.Main)
 		untouched := main.View("")
-		root := &modelled{main.Fork("b0"), "b0", state.New(), map[int64]*state.State{}}
+		root := &modelled{main.Fork("b0"), "b0", state.New(), map[int64]*state.Reader{}}
 		root.model.Time = servertest.Epoch
 		branches := []*modelled{root}
 		defer func() {

@@ -65,12 +65,12 @@ func RSMLA(network string, gridSlices int, erlangs float64) *Setting {
 func Limits(routes int) split.Limits { return split.Limits{Parts: 4, Routes: routes, Alpha: 0.5} }
 
 // Placer returns a demand's parts, or none if it is blocked. They are valid until the next call.
-type Placer func(*state.State, *state.Demand) ([]split.Part, error)
+type Placer func(*state.Reader, *state.Demand) ([]split.Part, error)
 
 // Heuristic returns the Placer of a method of split.Planner.
-func Heuristic(place func(*split.Planner, *state.State, *state.Demand, *rmsa.Wish, split.Limits) ([]split.Part, events.Reason), limits split.Limits) Placer {
+func Heuristic(place func(*split.Planner, *state.Reader, *state.Demand, *rmsa.Wish, split.Limits) ([]split.Part, events.Reason), limits split.Limits) Placer {
 	planner, wish := new(split.Planner), new(rmsa.Wish)
-	return func(s *state.State, d *state.Demand) ([]split.Part, error) {
+	return func(s *state.Reader, d *state.Demand) ([]split.Part, error) {
 		parts, _ := place(planner, s, d, wish, limits)
 		return parts, nil
 	}
@@ -81,7 +81,7 @@ type Model func(context.Context, milp.Solver, *split.Problem, milp.Options) (*sp
 
 // Exact returns the Placer of a model. It tells seen of each solution.
 func Exact(ctx context.Context, model Model, solver milp.Solver, limits split.Limits, seen func(*split.Solution)) Placer {
-	return func(s *state.State, d *state.Demand) ([]split.Part, error) {
+	return func(s *state.Reader, d *state.Demand) ([]split.Part, error) {
 		solution, err := model(ctx, solver, &split.Problem{State: s, Demand: *d, Limits: limits}, milp.Options{})
 		if err != nil {
 			return nil, err
@@ -103,7 +103,7 @@ type Tally struct {
 // Run is a setting under way. Every run of a setting meets the same requests.
 type Run struct {
 	setting *Setting
-	state   *state.State
+	state   *state.Scratch
 	random  *rand.Rand
 	now     float64 // in mean holding times
 	held    []heldPart
@@ -140,7 +140,7 @@ func (r *Run) Play(ctx context.Context, requests int, place Placer) (t Tally, er
 		from, end := r.random.IntN(nodes), r.now+r.random.ExpFloat64()
 		d.From, d.To = topology.Node(from), topology.Node((from+1+r.random.IntN(nodes-1))%nodes)
 		d.Gbps = r.setting.Gbps[r.random.IntN(len(r.setting.Gbps))]
-		parts, err := place(r.state, &d)
+		parts, err := place(r.state.Reader, &d)
 		if err != nil {
 			return t, err
 		}

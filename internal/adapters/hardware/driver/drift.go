@@ -99,7 +99,7 @@ func isUnlit(svc *state.Service) bool { return !svc.IsUp() }
 func isUnprotected(svc *state.Service) bool { return svc.Protected && len(svc.Lightpaths) == 1 }
 
 // compare reads the devices' tables, which must be at rest, and sets them against a state.
-func (s *session) compare(twin *state.State, fix, record bool) (*hardware.Drift, error) {
+func (s *session) compare(twin *state.Reader, fix, record bool) (*hardware.Drift, error) {
 	tables, err := ask[hardware.Tables](s, hardware.TablesSubject, hardware.TablesQuery{})
 	if err != nil {
 		return nil, err
@@ -121,7 +121,7 @@ func (s *session) compare(twin *state.State, fix, record bool) (*hardware.Drift,
 	return drift, s.flush(func(r *events.ReportHardware) { r.Drift = told })
 }
 
-func lightpathsOf(twin *state.State) map[string]events.Lightpath {
+func lightpathsOf(twin *state.Reader) map[string]events.Lightpath {
 	lightpaths := map[string]events.Lightpath{}
 	for svc := range twin.All() {
 		for _, lp := range twin.Lightpaths(svc) {
@@ -167,7 +167,7 @@ func differences(lightpaths map[string]events.Lightpath, tables *hardware.Tables
 
 // mendAll clears what is stray and then sets what is missing, and returns what it has put right.
 // A lightpath that cannot be made whole is released.
-func (s *session) mendAll(found []hardware.Difference, twin *state.State, lightpaths map[string]events.Lightpath) (mended []hardware.Difference, err error) {
+func (s *session) mendAll(found []hardware.Difference, twin *state.Reader, lightpaths map[string]events.Lightpath) (mended []hardware.Difference, err error) {
 	for _, kind := range []string{hardware.Stray, hardware.Missing} {
 		work, done := map[string]*entries{}, map[string]*atomic.Bool{} // by lightpath
 		for _, d := range found {

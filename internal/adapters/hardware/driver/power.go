@@ -26,7 +26,7 @@ func noteBoot(st *step, e *events.TransponderSwitched) {
 }
 
 // poolDifferences finds the pools in which other transponders sleep than the twin says.
-func poolDifferences(twin *state.State, tables *hardware.Tables) (found []hardware.Difference) {
+func poolDifferences(twin *state.Reader, tables *hardware.Tables) (found []hardware.Difference) {
 	wanted := map[poolKey]events.PoolStates{}
 	for i := range twin.PoolCount() {
 		if p := twin.Pool(i); p != nil {

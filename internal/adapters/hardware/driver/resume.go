@@ -100,7 +100,7 @@ func (s *session) readPast(devices state.Devices) (*past, error) {
 }
 
 // startAt returns main as of an event, and gives the devices its plant and its cuts.
-func (s *session) startAt(seq int64, skipping bool) (*state.State, error) {
+func (s *session) startAt(seq int64, skipping bool) (*state.Reader, error) {
 	from, err := s.Engine.State(s.ctx, events.Main, "")
 	if err == nil && from.Seq != seq {
 		from, err = s.stateAt(seq)
@@ -158,7 +158,7 @@ func (s *session) startAt(seq int64, skipping bool) (*state.State, error) {
 	return from, err
 }
 
-func (s *session) stateAt(seq int64) (*state.State, error) {
+func (s *session) stateAt(seq int64) (*state.Reader, error) {
 	return s.Engine.State(s.ctx, events.Main, events.AtSeq(seq))
 }
 

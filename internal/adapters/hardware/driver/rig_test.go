@@ -60,7 +60,7 @@ type progressing struct {
 }
 
 func newRig(t *testing.T, network events.Network, setUp ...events.Command) *rig {
-	r := &rig{T: t, schedule: newSchedule(state.New()), bus: directBus{}, blinked: map[string]bool{}}
+	r := &rig{T: t, schedule: newSchedule(state.New().Reader), bus: directBus{}, blinked: map[string]bool{}}
 	r.twin = kernel.Runner{State: state.New(), Emit: func(e events.Event) error {
 		r.unread = append(r.unread, e)
 		return nil
@@ -170,10 +170,10 @@ func (r *rig) settle() {
 		r.round()
 	}
 	twintest.Same(r, "the steps that never started", r.schedule.open, 0)
-	r.wantTablesOf(r.twin.State)
+	r.wantTablesOf(r.twin.State.Reader)
 }
 
-func (r *rig) wantTablesOf(s *state.State) {
+func (r *rig) wantTablesOf(s *state.Reader) {
 	r.Helper()
 	tables, err := wire.Ask[hardware.Tables](r.Context(), r.bus, hardware.TablesSubject, hardware.TablesQuery{})
 	twintest.Must(r, err)

@@ -45,7 +45,7 @@ type schedule struct {
 }
 
 // newSchedule returns one for devices that are in a state.
-func newSchedule(from *state.State) *schedule {
+func newSchedule(from *state.Reader) *schedule {
 	q := &schedule{
 		used: map[poolKey]int{}, plans: map[*task]bool{}, network: &from.Graph.Network, sizes: poolSizes(&from.Graph.Network),
 		down: map[string]bool{}, high: map[string]bool{}, cutAt: map[string]time.Time{},

@@ -10,6 +10,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest"
 )
 
@@ -198,7 +199,7 @@ func TestAPlanTakesNoLightAwayBeforeItsEarlierStepsAreDone(t *testing.T) {
 
 func TestTakingBackReversesTheStepsThatHaveBegunAndNoOthers(t *testing.T) {
 	r := newRig(t, wide(), row()...)
-	before, p := r.twin.State.Clone(), shiftDown("A", "B")
+	before, p := state.Begin(r.twin.State.Reader), shiftDown("A", "B")
 	p.Steps[many-1] = move(name(many-1), "", 0, "A", "C", "B")
 	shift := last(r.do(p))
 	for range 2*moveRounds + 1 {
@@ -213,12 +214,12 @@ func TestTakingBackReversesTheStepsThatHaveBegunAndNoOthers(t *testing.T) {
 	r.advance(failed)
 	twintest.Same(t, "the first to go back", r.start(), []string{name(many - 1), name(2)})
 	twintest.Same(t, "the rounds, and who lost light", []any{r.roundsUntil(shift), len(r.blinked)}, []any{3 * moveRounds, 0})
-	r.wantTablesOf(before)
+	r.wantTablesOf(before.Reader)
 }
 
 func TestANewSessionClearsWhatStepsThatItLeavesOutMayHaveLit(t *testing.T) {
 	r := newRig(t, wide(), row()...)
-	atWatermark := r.twin.State.Clone()
+	atWatermark := state.Begin(r.twin.State.Reader)
 	shift := last(r.do(shiftDown("A", "B")))
 	for range 3*moveRounds + 2 {
 		r.round()
@@ -227,7 +228,7 @@ func TestANewSessionClearsWhatStepsThatItLeavesOutMayHaveLit(t *testing.T) {
 	for _, st := range shift.steps {
 		r.unread = append(r.unread, st.event)
 	}
-	r.schedule, r.underWay, r.repeated = newSchedule(atWatermark), nil, true
+	r.schedule, r.underWay, r.repeated = newSchedule(atWatermark.Reader), nil, true
 	if rounds := r.roundsUntil(last(r.do(twintest.Cut()))); rounds > restorationRounds+moveRounds {
 		t.Errorf("the restoration took %d rounds", rounds)
 	}

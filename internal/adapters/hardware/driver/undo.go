@@ -113,7 +113,7 @@ func reverse(step events.Payload) events.Payload {
 }
 
 // wayBack returns a plan's steps in reverse, unless something has changed what it left behind.
-func wayBack(t *task, before, now *state.State) (steps []events.Step, possible bool) {
+func wayBack(t *task, before, now *state.Reader) (steps []events.Step, possible bool) {
 	checked := map[string]bool{}
 	for _, st := range slices.Backward(t.steps) {
 		step := st.event

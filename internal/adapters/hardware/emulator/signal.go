@@ -35,7 +35,7 @@ func (p *plant) gsnrs() map[hardware.Entry]float64 {
 	}
 	measured := make(map[hardware.Entry]float64, len(routes))
 	for e, route := range routes {
-		measured[e] = qot.Round(qot.InTenthNM(p.optics.LitSNR(route, true, slotOf(e), lit, qot.Light{}), p.graph.Grid, e.Slices))
+		measured[e] = qot.Round(qot.InTenthNM(p.optics.LitSNR(route, true, slotOf(e), &lit.View, qot.Light{}), p.graph.Grid, e.Slices))
 	}
 	return measured
 }

@@ -68,7 +68,7 @@ var lacks = [...]struct {
 type planner struct {
 	Request
 	state.ChainsPolicy
-	state     *state.State
+	state     *state.Reader
 	aggregate *aggregate
 	metric    metric
 	hosts     [][]topology.Node // by stage: the nodes that have the units
@@ -76,7 +76,7 @@ type planner struct {
 }
 
 // Place returns a path that fits the real network, by the policy's algorithm, or a refusal. It changes nothing.
-func Place(s *state.State, r Request) (*Path, *events.Problem) {
+func Place(s *state.Reader, r Request) (*Path, *events.Problem) {
 	p := &planner{Request: r, ChainsPolicy: s.Policy.Chains, state: s, aggregate: aggregateOf(s), metric: metric(s.Policy.Order)}
 	if refusal := p.findHosts(); refusal != nil {
 		return nil, refusal
@@ -197,7 +197,7 @@ func (r *Request) demand(leg int, from, to topology.Node) state.Demand {
 }
 
 // fit is the RSA of one segment. It notes what one that does not fit lacked.
-func (p *planner) fit(s *state.State, d *state.Demand, w *rmsa.Wish) (at state.Placement, ok bool) {
+func (p *planner) fit(s *state.Reader, d *state.Demand, w *rmsa.Wish) (at state.Placement, ok bool) {
 	reason := events.ReasonTransponders
 	if s.HasTransponders(d, 1) {
 		at, reason = rmsa.Place(s, d, w)

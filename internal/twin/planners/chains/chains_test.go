@@ -20,7 +20,7 @@ import (
 
 var functions = []string{"firewall", "nat", "dpi"}
 
-func start(t *testing.T, n events.Network, policy events.Settings) *state.State {
+func start(t *testing.T, n events.Network, policy events.Settings) *state.Tx {
 	t.Helper()
 	s, err := state.Restore(&state.Snapshot{Network: n, Policy: policy})
 	twintest.Must(t, err)
@@ -45,9 +45,9 @@ func draw(g *topology.Graph, random *rand.Rand) (r events.Request) {
 }
 
 // place returns the length of a request's path under some policy keys, which is infinite if it has none.
-func place(t *testing.T, s *state.State, r events.Request, keys events.Settings) (km float64) {
+func place(t *testing.T, s *state.Reader, r events.Request, keys events.Settings) (km float64) {
 	t.Helper()
-	s = s.Clone()
+	s = state.Begin(s).Reader
 	var err error
 	s.Policy, err = s.Policy.With(keys)
 	twintest.Must(t, err)
@@ -55,7 +55,7 @@ func place(t *testing.T, s *state.State, r events.Request, keys events.Settings)
 	twintest.Must(t, err)
 	before := s.Spectrum.Clone()
 	path, refusal := chains.Place(s, chains.Request{Demand: d, Stages: r.Chain})
-	if !s.Spectrum.Equal(before) {
+	if !s.Spectrum.Equal(&before.View) {
 		t.Fatal("the search changed the spectrum")
 	}
 	if refusal != nil {
@@ -96,8 +96,8 @@ func TestInOneDomainOASIsExact(t *testing.T) {
 		}
 		r := draw(s.Graph, random)
 		d, _ := s.Demand(&r)
-		want, oas := shortest(d.From, d.To, r.Chain), place(t, s, r, events.Settings{"chain_algorithm": "oas"})
-		if goas := place(t, s, r, events.Settings{"chain_algorithm": "goas"}); math.Abs(oas-want) > 1e-6 || goas < want-1e-6 {
+		want, oas := shortest(d.From, d.To, r.Chain), place(t, s.Reader, r, events.Settings{"chain_algorithm": "oas"})
+		if goas := place(t, s.Reader, r, events.Settings{"chain_algorithm": "goas"}); math.Abs(oas-want) > 1e-6 || goas < want-1e-6 {
 			t.Fatalf("seed %d: OAS takes %v km and GOAS %v, where the shortest is %v", seed, oas, goas, want)
 		}
 	}
@@ -141,7 +141,7 @@ func TestRandomLivesKeepTheRules(t *testing.T) {
 				r.Chain = nil
 				do(&events.AddService{Request: r})
 			default:
-				compareAlgorithms(t, s, r, outcomes)
+				compareAlgorithms(t, s.Reader, r, outcomes)
 				if r.ID = fmt.Sprint("c", step); roll > 17 {
 					r.Slices, r.Gbps, r.Direction = 0, 200, events.OneWay
 				}
@@ -149,7 +149,7 @@ func TestRandomLivesKeepTheRules(t *testing.T) {
 			}
 		}
 		twintest.Must(t, twintest.CheckRules(s.View("")))
-		if again := throughSnapshot(t, s); again.Hash() != s.Hash() {
+		if again := throughSnapshot(t, s.Reader); again.Hash() != s.Hash() {
 			t.Fatalf("seed %d: the snapshot gives another state", seed)
 		}
 		for _, id := range state.IDs(s.Services()) {
@@ -171,7 +171,7 @@ func TestRandomLivesKeepTheRules(t *testing.T) {
 }
 
 // compareAlgorithms checks that more paths and more rolling never lose a request.
-func compareAlgorithms(t *testing.T, s *state.State, r events.Request, outcomes map[string]int) {
+func compareAlgorithms(t *testing.T, s *state.Reader, r events.Request, outcomes map[string]int) {
 	t.Helper()
 	oas := place(t, s, r, events.Settings{"chain_algorithm": "oas", "chain_roll": "pairwise"})
 	if one := place(t, s, r, events.Settings{"chain_algorithm": "k-oas", "chain_roll": "pairwise", "chain_paths": "1"}); one != oas {
@@ -189,7 +189,7 @@ func compareAlgorithms(t *testing.T, s *state.State, r events.Request, outcomes 
 	}
 }
 
-func throughSnapshot(t *testing.T, s *state.State) *state.State {
+func throughSnapshot(t *testing.T, s *state.Reader) *state.Reader {
 	t.Helper()
 	written, err := json.Marshal(s.Snapshot())
 	twintest.Must(t, err)
@@ -197,7 +197,7 @@ func throughSnapshot(t *testing.T, s *state.State) *state.State {
 	twintest.Must(t, json.Unmarshal(written, &read))
 	again, err := state.Restore(&read)
 	twintest.Must(t, err)
-	return again
+	return again.Reader
 }
 
 func TestDegreesOfAggregation(t *testing.T) {
@@ -219,7 +219,7 @@ func TestDegreesOfAggregation(t *testing.T) {
 			},
 			{Domain: "x", Nodes: 1, BorderNodes: 1, NodeDegree: 1},
 		}
-		if got := chains.Degrees(start(t, n, events.Settings{"chain_aggregation": aggregation}), inUse); !reflect.DeepEqual(got, want) {
+		if got := chains.Degrees(start(t, n, events.Settings{"chain_aggregation": aggregation}).Reader, inUse); !reflect.DeepEqual(got, want) {
 			t.Errorf("by %s: got %+v, want %+v", aggregation, got, want)
 		}
 	}

@@ -23,7 +23,7 @@ type Aggregation struct {
 
 // Degrees returns how far each domain is compressed (section III-C). Two functions have an
 // aggregated link between them where one follows the other in any of the chains.
-func Degrees(s *state.State, chains [][]events.Stage) []Aggregation {
+func Degrees(s *state.Reader, chains [][]events.Stage) []Aggregation {
 	a, follow := aggregateOf(s), map[[2]string]bool{}
 	for _, chain := range chains {
 		for i := 1; i < len(chain); i++ {

@@ -31,7 +31,7 @@ type vertex struct {
 
 const notBorder = -1
 
-func aggregateOf(s *state.State) *aggregate {
+func aggregateOf(s *state.Reader) *aggregate {
 	type key struct{}
 	return state.Derived(s, key{}, func() *aggregate { return newAggregate(s.Graph) })
 }

@@ -13,7 +13,7 @@ import (
 // what the earlier ones hold.
 type trial struct {
 	*planner
-	scratch *state.State
+	scratch *state.Scratch
 	path    Path
 }
 
@@ -31,7 +31,7 @@ func (t *trial) at() topology.Node {
 func (t *trial) hold(leg int, to topology.Node, w *rmsa.Wish) bool {
 	d := t.demand(leg, t.at(), to)
 	w.Seed = t.Seed + uint32(len(t.path.Segments))
-	at, ok := t.fit(t.scratch, &d, w)
+	at, ok := t.fit(t.scratch.Reader, &d, w)
 	if ok {
 		t.scratch.Hold(&d, at)
 		t.path.Segments = append(t.path.Segments, state.Leg{Demand: d, Placement: at})

@@ -18,7 +18,7 @@ import (
 //
 // It makes two plans and takes the one that gains more. Moving what gains most does best on a
 // small budget, and repacking in order on a large one.
-func Plan(s *state.State, budget int) []state.Move {
+func Plan(s *state.Reader, budget int) []state.Move {
 	greedy, ordered := newPacker(s, budget), newPacker(s, budget)
 	greedy.byGain()
 	ordered.inOrder()

@@ -5,13 +5,13 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"flextwin/internal/twin/planners/internal/exhaustive"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
+	"flextwin/internal/twin/twintest/exhaustive"
 )
 
 // course returns the fragmentation, summed over the fibres, before each move and after the last.
-func course(s *state.State, moves []state.Move) []float64 {
+func course(s *state.Reader, moves []state.Move) []float64 {
 	free, sums := s.Spectrum.Clone(), make([]float64, len(moves)+1)
 	for i := range sums {
 		for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
@@ -56,7 +56,7 @@ func TestOneLinkIsPackedWhole(t *testing.T) {
 		for i := range 20 {
 			exhaustive.Add(t, s, fmt.Sprint("s", i), exhaustive.Held{Route: "AB", First: 1 + 5*i, Width: 2})
 		}
-		if sums := course(s, Plan(s, 100)); sums[len(sums)-1] != 0 {
+		if sums := course(s.Reader, Plan(s.Reader, 100)); sums[len(sums)-1] != 0 {
 			t.Errorf("fit %d: fragmentation goes %.2f", fit, sums)
 		}
 	}

@@ -33,7 +33,7 @@ type path struct {
 	moved  bool
 }
 
-func newPacker(s *state.State, budget int) *packer {
+func newPacker(s *state.Reader, budget int) *packer {
 	p := &packer{free: s.Spectrum.Clone(), upward: s.Policy.Fit == spectrum.LastFit, budget: budget}
 	for f := range s.Graph.FibreCount() {
 		p.fragmentation = append(p.fragmentation, p.free.Fragmentation(f))

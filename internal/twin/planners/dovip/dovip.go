@@ -91,7 +91,7 @@ func needs(centres []IT) IT {
 }
 
 // Solve plans on a network with nothing lit. It changes nothing.
-func Solve(ctx context.Context, s *state.State, p *Problem) (*Plan, error) {
+func Solve(ctx context.Context, s *state.Reader, p *Problem) (*Plan, error) {
 	n := len(p.Infrastructures)
 	pl := &planner{Problem: p, trial: s.Scratch(), plan: &Plan{Centres: make([]IT, len(p.Centres)), Hosts: make([][]int, n), Embeddings: make(vnet.Solution, n)}}
 	for f := range s.Graph.FibreCount() {

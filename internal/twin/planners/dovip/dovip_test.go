@@ -20,7 +20,7 @@ func solve(t *testing.T, slices int, alpha float64, infrastructures ...dovip.Inf
 		Links: []events.Link{{ID: "AB", A: "A", B: "B", KM: 1}, {ID: "BC", A: "B", B: "C", KM: 1}, {ID: "CD", A: "C", B: "D", KM: 1}},
 	}})
 	twintest.Must(t, err)
-	plan, err := dovip.Solve(t.Context(), s, &dovip.Problem{
+	plan, err := dovip.Solve(t.Context(), s.Reader, &dovip.Problem{
 		Centres: []topology.Node{0, 1, 2, 3}, Infrastructures: infrastructures, Alpha: alpha, Beta: dovip.IT{0.25, 0.25, 0.25, 0.25},
 	})
 	twintest.Must(t, err)

@@ -16,7 +16,7 @@ const beam = 2000
 
 type planner struct {
 	*Problem
-	trial  *state.State
+	trial  *state.Scratch
 	fibres []spectrum.Fibre
 	grid   int
 	plan   *Plan
@@ -60,7 +60,7 @@ func (p *planner) place(ctx context.Context, d int) error {
 			if cost > least || cost == least && (!found || h.hops >= embedding.Used()) {
 				break
 			}
-			if e := (vnet.Online{}).Embed(below, p.network(vi, h.hosts)); e != nil && (cost < least || e.Used() < embedding.Used()) {
+			if e := (vnet.Online{}).Embed(below.Reader, p.network(vi, h.hosts)); e != nil && (cost < least || e.Used() < embedding.Used()) {
 				best, embedding, least, found = h, e, cost, true
 			}
 		}

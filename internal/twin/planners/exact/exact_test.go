@@ -24,12 +24,13 @@ func draw(seed uint64, demands, destinations int, goals []exact.Goal) *exact.Pro
 		network.Links = append(network.Links, events.Link{A: ends[:1], B: ends[1:], KM: float64(100 * (1 + random.IntN(4)))})
 	}
 	g := topology.New(network)
-	p := &exact.Problem{Graph: g, Free: g.EmptySpectrum(), Down: make([]bool, 5), Goals: goals, NodePrice: 2}
+	free := g.EmptySpectrum()
+	p := &exact.Problem{Graph: g, Free: &free.View, Down: make([]bool, 5), Goals: goals, NodePrice: 2}
 	for range g.Links {
 		p.LinkPrices = append(p.LinkPrices, float64(1+random.IntN(9))/2)
 	}
 	for range random.IntN(6) {
-		p.Free.Take([]spectrum.Fibre{spectrum.Fibre(random.IntN(10))}, spectrum.Slot{First: random.IntN(3), Width: 1})
+		free.Take([]spectrum.Fibre{spectrum.Fibre(random.IntN(10))}, spectrum.Slot{First: random.IntN(3), Width: 1})
 	}
 	if seed%4 == 0 {
 		p.Transponders = []int{2, 3, 3, 3}

@@ -15,7 +15,7 @@ import (
 type Problem struct {
 	Graph *topology.Graph
 	// Free is the spectrum that the demands may take.
-	Free *spectrum.Map
+	Free *spectrum.View
 	// Down marks the links that carry no light.
 	Down []bool
 	// Transponders counts, by node, those that the demands may take. Nil sets no limit.

@@ -62,7 +62,7 @@ type arc struct {
 
 // New abstracts a state's network. The mapped routes stand behind the abstract links between their
 // ends. Where there is none, or all are cut, the shortest route inside the domain stands in.
-func New(s *state.State, mapped []*topology.Route) *Abstraction {
+func New(s *state.Reader, mapped []*topology.Route) *Abstraction {
 	g := s.Graph
 	a := &Abstraction{
 		Cables: regen.NewCables(g), graph: g, k: s.Policy.K, order: s.Policy.Order,
@@ -103,7 +103,7 @@ func (a *Abstraction) adopt(r *topology.Route) {
 }
 
 // Fits reports whether the abstraction still holds for a state.
-func (a *Abstraction) Fits(s *state.State) bool {
+func (a *Abstraction) Fits(s *state.Reader) bool {
 	if a.graph != s.Graph || a.k != s.Policy.K || a.order != s.Policy.Order {
 		return false
 	}

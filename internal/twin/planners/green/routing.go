@@ -28,7 +28,7 @@ func (a *Abstraction) Shortest(from, to topology.Node) []*topology.Route {
 // The thesis carries both costs through one run of Dijkstra's algorithm, which can miss the
 // shortest: of two ways to a node, the fuller and shorter one wins once both have crossed a link
 // that is fuller still. Here the least occupation is found first, and then the route.
-func (a *Abstraction) LeastLoaded(s *state.State, from, to topology.Node) (*topology.Route, int) {
+func (a *Abstraction) LeastLoaded(s *state.Reader, from, to topology.Node) (*topology.Route, int) {
 	routes := a.Shortest(from, to)
 	if len(routes) == 0 {
 		return nil, 0

@@ -14,7 +14,7 @@ import (
 	"flextwin/internal/twin/topology/waxman"
 )
 
-func generated(t *testing.T, spec waxman.Spec) *state.State {
+func generated(t *testing.T, spec waxman.Spec) *state.Reader {
 	t.Helper()
 	n, err := waxman.Generate(spec)
 	if err != nil {
@@ -25,7 +25,7 @@ func generated(t *testing.T, spec waxman.Spec) *state.State {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return s
+	return s.Reader
 }
 
 // walks lists every route between two nodes that passes no node twice and returns to no domain.
@@ -85,7 +85,7 @@ func follows(g *topology.Graph, fibres []spectrum.Fibre, mapped []*topology.Rout
 func TestSection512RoutesAreTheBestOfAll(t *testing.T) {
 	detours := 0
 	for seed := range uint64(25) {
-		s, random := generated(t, waxman.Spec{Domains: 4, Nodes: 14, Links: 23, BorderLinks: 8, Seed: seed}), rand.New(rand.NewPCG(seed, 1))
+		s, random := generated(t, waxman.Spec{Domains: 4, Nodes: 14, Links: 23, BorderLinks: 8, Seed: seed}).Scratch(), rand.New(rand.NewPCG(seed, 1))
 		g := s.Graph
 		for l := range topology.Link(len(g.Links)) {
 			there, back := l.Fibres()
@@ -98,7 +98,7 @@ func TestSection512RoutesAreTheBestOfAll(t *testing.T) {
 			return most
 		}
 		mapped := mapAtRandom(g, random)
-		a := green.New(s, mapped)
+		a := green.New(s.Reader, mapped)
 		for range 12 {
 			from, to := topology.Node(random.IntN(14)), topology.Node(random.IntN(14))
 			if g.Nodes[from].Domain == g.Nodes[to].Domain {
@@ -119,7 +119,7 @@ func TestSection512RoutesAreTheBestOfAll(t *testing.T) {
 				t.Fatalf("seed %d, %s to %s: these are not the shortest", seed, g.Name(from), g.Name(to))
 			}
 			want := slices.MinFunc(all, func(a, b *topology.Route) int { return fullest(a) - fullest(b) })
-			got, used := a.LeastLoaded(s, from, to)
+			got, used := a.LeastLoaded(s.Reader, from, to)
 			if !isAllowed(got) || used != fullest(want) || fullest(got) != used || got.KM() != want.KM() {
 				t.Fatalf("seed %d: got %v with %d in use, want %v with %d", seed, g.NodeNames(got), used, g.NodeNames(want), fullest(want))
 			}

@@ -28,7 +28,7 @@ type LinkView struct {
 }
 
 // Show lists the abstract links that have a route, by domain.
-func Show(s *state.State) *View {
+func Show(s *state.Reader) *View {
 	a, g := state.Abstracted(s, New), s.Graph
 	a.mu.Lock()
 	defer a.mu.Unlock()

@@ -35,12 +35,12 @@ type Refusal struct {
 }
 
 // Place is Table IV. It returns trees that drop at each destination once.
-func Place(s *state.State, r *Request) ([]state.Placement, *Refusal) { return Extend(s, r, nil) }
+func Place(s *state.Reader, r *Request) ([]state.Placement, *Refusal) { return Extend(s, r, nil) }
 
 // Extend is Place for a service that has some trees already, which are lit in the state
 // and serve other destinations. They may grow, but keep their slot and mode, so that no one who
 // receives them notices. They come first in the result, in the same order.
-func Extend(s *state.State, r *Request, lit []state.Placement) ([]state.Placement, *Refusal) {
+func Extend(s *state.Reader, r *Request, lit []state.Placement) ([]state.Placement, *Refusal) {
 	f := newForest(s, r, lit)
 	for len(f.left) > 0 {
 		// Lines 5 to 9: the dearest destination goes first, as the others may then lie on its way.
@@ -86,7 +86,7 @@ func mustTree(g *topology.Graph, forward []spectrum.Fibre, drops []topology.Node
 
 // forest is Q, the solution so far.
 type forest struct {
-	state   *state.State
+	state   *state.Reader
 	request *Request
 	// modes is those that carry the rate, the narrowest first.
 	modes []int
@@ -109,7 +109,7 @@ type tree struct {
 	isLit bool
 }
 
-func newForest(s *state.State, r *Request, lit []state.Placement) *forest {
+func newForest(s *state.Reader, r *Request, lit []state.Placement) *forest {
 	f := &forest{state: s, request: r, left: slices.Clone(r.Destinations), room: r.NewTrees, spectrum: s.Spectrum.Clone()}
 	if r.Slices > 0 {
 		f.modes = []int{state.NoMode}

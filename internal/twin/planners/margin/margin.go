@@ -17,7 +17,7 @@ import (
 const Name = "margin"
 
 // Plan returns the moves, those of high priority first, and the services that stay out of reach.
-func Plan(s *state.State) (steps []events.Step, unserved []events.Unserved) {
+func Plan(s *state.Reader) (steps []events.Step, unserved []events.Unserved) {
 	trial, services := s.Scratch(), s.OutOfReach()
 	for _, high := range []bool{true, false} {
 		for _, svc := range services {
@@ -32,7 +32,7 @@ func Plan(s *state.State) (steps []events.Step, unserved []events.Unserved) {
 	return steps, unserved
 }
 
-func rescue(trial *state.State, svc *state.Service) (steps []events.Step, stays *events.Unserved) {
+func rescue(trial *state.Scratch, svc *state.Service) (steps []events.Step, stays *events.Unserved) {
 	now := slices.Clone(svc.Lightpaths)
 	for i, lp := range svc.Lightpaths {
 		d := svc.Leg(i)
@@ -46,15 +46,15 @@ func rescue(trial *state.State, svc *state.Service) (steps []events.Step, stays 
 		if svc.IsTied() || lp.Route.IsTree() {
 			return nil, &events.Unserved{Service: svc.ID, Reason: events.ReasonReach, Detail: "its lightpaths cannot move one by one"}
 		}
-		wish := wishFor(trial, svc, now, i)
+		wish := wishFor(trial.Reader, svc, now, i)
 		// A place that is free already can be lit before the old one goes dark.
-		to, reason := rmsa.Place(trial, d, wish)
+		to, reason := rmsa.Place(trial.Reader, d, wish)
 		trial.Free(d, lp.Placement)
 		if reason != "" {
 			var found bool
-			if to, found = rmsa.Widest(trial, d, wish); !found {
-				_, reason = rmsa.Place(trial, d, wish)
-				stays = &events.Unserved{Service: svc.ID, Reason: reason, Tried: rmsa.Explain(trial, d, wish)}
+			if to, found = rmsa.Widest(trial.Reader, d, wish); !found {
+				_, reason = rmsa.Place(trial.Reader, d, wish)
+				stays = &events.Unserved{Service: svc.ID, Reason: reason, Tried: rmsa.Explain(trial.Reader, d, wish)}
 				trial.Hold(d, lp.Placement)
 				continue
 			}
@@ -67,7 +67,7 @@ func rescue(trial *state.State, svc *state.Service) (steps []events.Step, stays 
 
 // wishFor offers a lightpath its own route, the policy's candidates, and then those that avoid
 // every degraded link, which need not be among them. All keep apart from its partner.
-func wishFor(s *state.State, svc *state.Service, now []state.Lightpath, i int) *rmsa.Wish {
+func wishFor(s *state.Reader, svc *state.Service, now []state.Lightpath, i int) *rmsa.Wish {
 	avoid := make([]bool, len(s.Graph.Links))
 	if svc.Protected && len(now) > 1 {
 		avoid = state.Exposed(s.Graph, state.Risks(s.Graph, now[1-i].Route))

@@ -47,7 +47,7 @@ var closeness = []events.Reason{events.ReasonNoRoute, events.ReasonReach, events
 
 // Place returns the legs of the first candidate route on which every link has room, or the reason
 // that came closest. The legs are valid until the next call.
-func (p *Placer) Place(s *state.State, d *state.Demand, w *rmsa.Wish, by Claimant) ([]state.Leg, events.Reason) {
+func (p *Placer) Place(s *state.Reader, d *state.Demand, w *rmsa.Wish, by Claimant) ([]state.Leg, events.Reason) {
 	if p.hops == nil {
 		p.hops = make([][]topology.Route, 2*len(s.Graph.Links))
 	}
@@ -62,7 +62,7 @@ func (p *Placer) Place(s *state.State, d *state.Demand, w *rmsa.Wish, by Claiman
 	return nil, closeness[closest]
 }
 
-func (p *Placer) try(s *state.State, d *state.Demand, w rmsa.Wish, by Claimant, route *topology.Route) (reason events.Reason) {
+func (p *Placer) try(s *state.Reader, d *state.Demand, w rmsa.Wish, by Claimant, route *topology.Route) (reason events.Reason) {
 	p.legs = p.legs[:0]
 	for _, f := range route.Forward() {
 		if p.hops[f] == nil {

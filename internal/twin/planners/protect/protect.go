@@ -21,7 +21,7 @@ const budget = 2000
 
 // Place returns the working and the standby lightpath. The wish is for the working one. The reason
 // is no-route if there are no two such routes, whatever their length and their spectrum.
-func Place(s *state.State, d *state.Demand, w *rmsa.Wish) ([]state.Placement, events.Reason) {
+func Place(s *state.Reader, d *state.Demand, w *rmsa.Wish) ([]state.Placement, events.Reason) {
 	pair, reason := placeEach(s, d, w)
 	if reason != "" || !s.Policy.CountsNeighbours() {
 		return pair, reason
@@ -32,13 +32,13 @@ func Place(s *state.State, d *state.Demand, w *rmsa.Wish) ([]state.Placement, ev
 	if trial.CheckLight(d, pair[1]) == nil {
 		return pair, ""
 	}
-	if pair[1], reason = rmsa.Place(trial, d, Apart(trial, d, pair[0].Route, w.Seed)); reason != "" {
+	if pair[1], reason = rmsa.Place(trial.Reader, d, Apart(trial.Reader, d, pair[0].Route, w.Seed)); reason != "" {
 		return nil, events.ReasonReach
 	}
 	return pair, ""
 }
 
-func placeEach(s *state.State, d *state.Demand, w *rmsa.Wish) ([]state.Placement, events.Reason) {
+func placeEach(s *state.Reader, d *state.Demand, w *rmsa.Wish) ([]state.Placement, events.Reason) {
 	working, reason := rmsa.Place(s, d, w)
 	if reason != "" {
 		return nil, reason
@@ -68,7 +68,7 @@ func placeEach(s *state.State, d *state.Demand, w *rmsa.Wish) ([]state.Placement
 }
 
 // Apart returns the wish for a lightpath that shares no risk with a route.
-func Apart(s *state.State, d *state.Demand, other *topology.Route, seed uint32) *rmsa.Wish {
+func Apart(s *state.Reader, d *state.Demand, other *topology.Route, seed uint32) *rmsa.Wish {
 	return &rmsa.Wish{Routes: s.RoutesAvoiding(d.From, d.To, state.Exposed(s.Graph, state.Risks(s.Graph, other))), Seed: seed}
 }
 
@@ -82,7 +82,7 @@ type side struct {
 type pair [2]side
 
 type search struct {
-	state  *state.State
+	state  *state.Reader
 	demand *state.Demand
 	wish   *rmsa.Wish
 	budget int

@@ -60,7 +60,7 @@ func (c *Cables) IsAlongFirst(r *topology.Route) bool {
 
 // Occupation counts the slices in use in a link's cable, in whichever fibre they lie. A fibre that
 // is cut counts as full.
-func (c *Cables) Occupation(s *state.State, l topology.Link) (used int) {
+func (c *Cables) Occupation(s *state.Reader, l topology.Link) (used int) {
 	there, _ := l.Fibres()
 	for _, f := range c.beside[there] {
 		if other := topology.LinkOf(f); s.IsUp(other) {
@@ -73,14 +73,14 @@ func (c *Cables) Occupation(s *state.State, l topology.Link) (used int) {
 }
 
 // held counts the slices in use in a link's fuller direction.
-func (c *Cables) held(s *state.State, l topology.Link) int {
+func (c *Cables) held(s *state.Reader, l topology.Link) int {
 	there, back := l.Fibres()
 	return c.usable[l] - min(s.Spectrum.FreeSlices(there), s.Spectrum.FreeSlices(back))
 }
 
 // Barred marks, by link, what routing leaves out: every standby link, and the first link of a
 // cable in which none is up.
-func (c *Cables) Barred(s *state.State) []bool {
+func (c *Cables) Barred(s *state.Reader) []bool {
 	barred := make([]bool, len(c.graph.Links))
 	for l := range topology.Link(len(barred)) {
 		f, _ := l.Fibres()
@@ -90,7 +90,7 @@ func (c *Cables) Barred(s *state.State) []bool {
 	return barred
 }
 
-func (c *Cables) firstUp(s *state.State, f spectrum.Fibre) (spectrum.Fibre, bool) {
+func (c *Cables) firstUp(s *state.Reader, f spectrum.Fibre) (spectrum.Fibre, bool) {
 	for _, other := range c.beside[f] {
 		if s.IsUp(topology.LinkOf(other)) {
 			return other, true
@@ -102,7 +102,7 @@ func (c *Cables) firstUp(s *state.State, f spectrum.Fibre) (spectrum.Fibre, bool
 // thriftiest returns a fibre for each hop, such that one slot is free on all of them and as few
 // amplifiers as can be are switched on. Of equals it takes the fewest standby fibres, so that those
 // drain and go dark again. It returns nil if no slot is free.
-func (c *Cables) thriftiest(s *state.State, d *state.Demand, hops []spectrum.Fibre, width int, firstSlice *int) []spectrum.Fibre {
+func (c *Cables) thriftiest(s *state.Reader, d *state.Demand, hops []spectrum.Fibre, width int, firstSlice *int) []spectrum.Fibre {
 	type option struct {
 		fibres [2]spectrum.Fibre
 		cost   int
@@ -143,7 +143,7 @@ slots:
 }
 
 // cost is what the use of a fibre adds: above all the amplifiers that it would switch on.
-func (c *Cables) cost(s *state.State, f spectrum.Fibre) int {
+func (c *Cables) cost(s *state.Reader, f spectrum.Fibre) int {
 	l := topology.LinkOf(f)
 	switch {
 	case !c.graph.Links[l].Standby:

@@ -18,7 +18,7 @@ import (
 
 // Place returns the consecutive lightpaths that carry a demand along a route, or else what the
 // route lacks. It changes nothing. Of the wish it reads the first slice and the seed.
-func (c *Cables) Place(s *state.State, d *state.Demand, route *topology.Route, rule state.Regeneration, w *rmsa.Wish) ([]state.Leg, *events.Attempt) {
+func (c *Cables) Place(s *state.Reader, d *state.Demand, route *topology.Route, rule state.Regeneration, w *rmsa.Wish) ([]state.Leg, *events.Attempt) {
 	l := &layout{Cables: c, s: s, d: d, rule: rule, wish: *w, hops: slices.Clone(route.Forward())}
 	for i, f := range l.hops {
 		var isUp bool
@@ -53,7 +53,7 @@ func (c *Cables) Place(s *state.State, d *state.Demand, route *topology.Route, r
 // layout is the search for one route's segments. Stop i is the node before hop i.
 type layout struct {
 	*Cables
-	s    *state.State
+	s    *state.Reader
 	d    *state.Demand
 	rule state.Regeneration
 	wish rmsa.Wish

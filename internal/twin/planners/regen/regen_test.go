@@ -39,10 +39,11 @@ func (c line) place(t *testing.T, rule state.Regeneration) string {
 			n.Links = append(n.Links, events.Link{A: names[i-1], B: name, KM: c.km[i-1], Standby: f > 0})
 		}
 	}
-	s, err := state.Restore(&state.Snapshot{Network: n, DownLinks: c.down})
+	empty, err := state.Restore(&state.Snapshot{Network: n, DownLinks: c.down})
 	if err != nil {
 		t.Fatal(err)
 	}
+	s := empty.Scratch()
 	for id, held := range c.held {
 		l, _ := s.Graph.LinkByID(id)
 		there, back := l.Fibres()
@@ -58,7 +59,7 @@ func (c line) place(t *testing.T, rule state.Regeneration) string {
 	if c.slices > 0 {
 		d.Gbps, d.Slices = 0, c.slices
 	}
-	segments, lack := regen.NewCables(s.Graph).Place(s, &d, route, rule, &rmsa.Wish{})
+	segments, lack := regen.NewCables(s.Graph).Place(s.Reader, &d, route, rule, &rmsa.Wish{})
 	if lack != nil {
 		return fmt.Sprintf("%s on %s", lack.Reason, strings.Join(lack.Route, ""))
 	}

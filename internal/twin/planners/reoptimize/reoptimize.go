@@ -18,13 +18,13 @@ import (
 const Name = "after_repair"
 
 // Wakes reports whether an event may leave work for the planner.
-func Wakes(before *state.State, event events.Payload) bool {
+func Wakes(before *state.Reader, event events.Payload) bool {
 	_, repaired := event.(*events.LinkRepaired)
 	_, mended := event.(*events.LinkMended)
 	return (repaired || mended && before.Policy.Reach == state.ByGSNR) && before.Policy.AfterRepair == state.On && len(candidates(before)) > 0
 }
 
-func candidates(s *state.State) []*state.Service {
+func candidates(s *state.Reader) []*state.Service {
 	return s.ServicesWhere(func(svc *state.Service) bool {
 		if svc.Pinned || svc.Shape != "" || len(svc.Lightpaths) == 0 {
 			return false
@@ -38,7 +38,7 @@ func candidates(s *state.State) []*state.Service {
 
 // Plan returns the steps of the best of several orders, for the services that are its own. No step
 // lowers a service's rate.
-func Plan(s *state.State, own func(*state.Service) bool) []events.Step {
+func Plan(s *state.Reader, own func(*state.Service) bool) []events.Step {
 	// The orders are for those that compete for what is free now. Most candidates have no better
 	// place, and are looked at again only in the best solution, where others have left gaps.
 	var hopeful, rest []*state.Service

@@ -19,7 +19,7 @@ type change struct {
 }
 
 type solution struct {
-	trial *state.State
+	trial *state.Scratch
 	// services has copies, whose lightpaths follow the changes.
 	services []*state.Service
 	changes  []change
@@ -55,17 +55,17 @@ func (sol *solution) move(svc *state.Service, i int, to state.Placement) {
 
 // betterPlace finds a lightpath one that carries more, or as much on a shorter route. It prefers
 // one that is free already, where it can be lit before the old one goes dark.
-func betterPlace(trial *state.State, svc *state.Service, i int) (best state.Placement, found bool) {
+func betterPlace(trial *state.Scratch, svc *state.Service, i int) (best state.Placement, found bool) {
 	d, lp := &svc.Demand, &svc.Lightpaths[i]
 	if best = lp.Placement; !lp.Lit {
 		return best, false
 	}
 	wish := &rmsa.Wish{Seed: rmsa.Seed(svc.ID, trial.Time)}
 	if len(svc.Lightpaths) > 1 {
-		wish = protect.Apart(trial, d, svc.Lightpaths[1-i].Route, wish.Seed)
+		wish = protect.Apart(trial.Reader, d, svc.Lightpaths[1-i].Route, wish.Seed)
 	}
 	consider := func(wish *rmsa.Wish) {
-		if p, ok := rmsa.Widest(trial, d, wish); ok &&
+		if p, ok := rmsa.Widest(trial.Reader, d, wish); ok &&
 			cmp.Or(cmp.Compare(trial.Carried(d, p), trial.Carried(d, best)), trial.Policy.Order.Compare(best.Route, p.Route)) > 0 {
 			best, found = p, true
 		}
@@ -88,16 +88,16 @@ func (sol *solution) protect(svc *state.Service) {
 		return
 	}
 	only, seed := svc.Lightpaths[0].Placement, rmsa.Seed(svc.ID, trial.Time)
-	apart, found := protect.Apart(trial, d, only.Route, seed), false
-	standby, reason := rmsa.Place(trial, d, apart)
+	apart, found := protect.Apart(trial.Reader, d, only.Route, seed), false
+	standby, reason := rmsa.Place(trial.Reader, d, apart)
 	if reason != "" {
 		// Its route may be a trap, which it must leave first.
 		trial.Free(d, only)
-		pair, reason := protect.Place(trial, d, &rmsa.Wish{Seed: seed})
+		pair, reason := protect.Place(trial.Reader, d, &rmsa.Wish{Seed: seed})
 		if trial.Hold(d, only); reason == "" {
 			sol.move(svc, 0, pair[0])
 			standby = pair[1]
-		} else if standby, found = rmsa.Widest(trial, d, apart); !found || takesOver(svc) && trial.Carried(d, standby) < trial.Carried(d, only) {
+		} else if standby, found = rmsa.Widest(trial.Reader, d, apart); !found || takesOver(svc) && trial.Carried(d, standby) < trial.Carried(d, only) {
 			return
 		}
 	}

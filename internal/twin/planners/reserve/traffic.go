@@ -23,7 +23,7 @@ type Traffic struct {
 const mostUniform = 200
 
 // Uniform models a state's pools, as if they were empty, under traffic between all pairs of nodes alike.
-func Uniform(s *state.State, t Traffic) (*Network, error) {
+func Uniform(s *state.Reader, t Traffic) (*Network, error) {
 	nodes := len(s.Graph.Nodes)
 	if nodes > mostUniform {
 		return nil, events.Invalidf("traffic between all pairs is modelled for up to %d nodes, and there are %d; leave out erlangs to go by the log", mostUniform, nodes)
@@ -40,7 +40,7 @@ func Uniform(s *state.State, t Traffic) (*Network, error) {
 // Measured models a state's pools under the traffic that was seen up to a later time than it began.
 // Services that were there all along are no part of it: they only make their pools smaller. The
 // holding time of the rest follows from Little's law.
-func Measured(s *state.State, seen *state.Traffic, until time.Time) (*Network, Traffic) {
+func Measured(s *state.Reader, seen *state.Traffic, until time.Time) (*Network, Traffic) {
 	seconds := until.Sub(seen.Since).Seconds()
 	standing := s.ServicesWhere(func(svc *state.Service) bool { return !seen.Fresh[svc.ID] })
 	holding := seconds // where nothing tells
@@ -74,11 +74,11 @@ func Measured(s *state.State, seen *state.Traffic, until time.Time) (*Network, T
 
 type builder struct {
 	Network
-	state *state.State
+	state *state.Reader
 	index map[int]int // of each pool that is counted, by its number in the state
 }
 
-func newBuilder(s *state.State, holding time.Duration) *builder {
+func newBuilder(s *state.Reader, holding time.Duration) *builder {
 	b := &builder{state: s, index: map[int]int{}}
 	b.Wake, b.Ends = s.Policy.Power.WakeTime.Seconds()/holding.Seconds(), s.PoolEnds()
 	for i := range s.PoolCount() {

@@ -19,7 +19,7 @@ import (
 const Name = "restoration"
 
 // Wakes reports whether an event leaves work for the planner.
-func Wakes(before *state.State, event events.Payload) bool {
+func Wakes(before *state.Reader, event events.Payload) bool {
 	if before.Policy.Restoration == state.Off {
 		return false
 	}
@@ -36,7 +36,7 @@ func Wakes(before *state.State, event events.Payload) bool {
 }
 
 // Plan returns the steps of the best solution for the services that are its own, and those that stay down.
-func Plan(s *state.State, own func(*state.Service) bool) (steps []events.Step, unserved []events.Unserved) {
+func Plan(s *state.Reader, own func(*state.Service) bool) (steps []events.Step, unserved []events.Unserved) {
 	var waiting, pinned []*state.Service
 	for _, svc := range s.ServicesWhere(func(svc *state.Service) bool { return svc.IsHurt() && own(svc) }) {
 		if svc.Pinned {
@@ -75,16 +75,16 @@ func (sol *solution) explain(st *seat) events.Unserved {
 	if !sol.trial.HasTransponders(&st.Demand, 1) {
 		return events.Unserved{Service: st.ID, Reason: events.ReasonTransponders}
 	}
-	_, reason := rmsa.Place(sol.trial, &st.Demand, &st.wish)
+	_, reason := rmsa.Place(sol.trial.Reader, &st.Demand, &st.wish)
 	if reason == "" {
 		reason = events.ReasonSpectrum
 	}
-	return events.Unserved{Service: st.ID, Reason: reason, Tried: rmsa.Explain(sol.trial, &st.Demand, &st.wish)}
+	return events.Unserved{Service: st.ID, Reason: reason, Tried: rmsa.Explain(sol.trial.Reader, &st.Demand, &st.wish)}
 }
 
 // sequence lines the moves up so that each finds its place free. Where services wait for one
 // another's dark slots, one is released early; it has no light to lose.
-func sequence(s *state.State, seats []*seat) (steps []events.Step) {
+func sequence(s *state.Reader, seats []*seat) (steps []events.Step) {
 	trial := s.Scratch()
 	var waiting []*seat
 	release := func(st *seat) {

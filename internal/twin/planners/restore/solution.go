@@ -18,7 +18,7 @@ type seat struct {
 	gbps   float64
 }
 
-func newSeat(s *state.State, svc *state.Service) *seat {
+func newSeat(s *state.Reader, svc *state.Service) *seat {
 	return &seat{Service: svc, wish: rmsa.Wish{Seed: rmsa.Seed(svc.ID, s.Time)}, holds: darkSlots(svc)}
 }
 
@@ -30,13 +30,13 @@ func darkSlots(svc *state.Service) []state.Placement {
 	return slots
 }
 
-func (st *seat) free(trial *state.State) {
+func (st *seat) free(trial *state.Scratch) {
 	for _, p := range st.holds {
 		trial.Free(&st.Demand, p)
 	}
 }
 
-func (st *seat) hold(trial *state.State) {
+func (st *seat) hold(trial *state.Scratch) {
 	for _, p := range st.holds {
 		trial.Hold(&st.Demand, p)
 	}
@@ -46,12 +46,12 @@ func (st *seat) isWhole() bool { return st.seated && st.gbps == st.Gbps }
 
 // improve gives the service the place that carries the most, up to a rate, if that is more than
 // it has. The route and the mode may change.
-func (st *seat) improve(trial *state.State, upToGbps float64) bool {
+func (st *seat) improve(trial *state.Scratch, upToGbps float64) bool {
 	st.free(trial)
 	defer st.hold(trial)
 	wanted := st.Demand
 	wanted.Gbps = min(wanted.Gbps, upToGbps)
-	p, ok := rmsa.Widest(trial, &wanted, &st.wish)
+	p, ok := rmsa.Widest(trial.Reader, &wanted, &st.wish)
 	if !ok || !trial.HasTransponders(&wanted, 1) || st.seated && trial.Carried(&st.Demand, p) <= st.gbps {
 		return false
 	}
@@ -61,13 +61,13 @@ func (st *seat) improve(trial *state.State, upToGbps float64) bool {
 
 // solution is a place, or none, for each service, and the spectrum that results.
 type solution struct {
-	trial *state.State
+	trial *state.Scratch
 	seats []*seat
 }
 
 // solve is one pass of lines 5 to 14. If others have taken the dark slot of a service that stays
 // down, it is done again, and those that stayed down hold on to theirs until they have a new one.
-func solve(s *state.State, order []*state.Service, leastFirst bool) *solution {
+func solve(s *state.Reader, order []*state.Service, leastFirst bool) *solution {
 	keeps := make([]bool, len(order))
 	for {
 		sol := &solution{trial: s.Scratch()}

@@ -12,7 +12,7 @@ import (
 )
 
 // Explain returns, for the record, the routes that Place passes over and what each lacks.
-func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
+func Explain(s *state.Reader, d *state.Demand, w *Wish) []events.Attempt {
 	var tried []events.Attempt
 	for route := range w.Candidates(s, d) {
 		p, lacks := try(s, d, w, route)
@@ -39,7 +39,7 @@ func Explain(s *state.State, d *state.Demand, w *Wish) []events.Attempt {
 	return tried
 }
 
-func bottleneck(s *state.State, d *state.Demand, p state.Placement, lacks lack) topology.Link {
+func bottleneck(s *state.Reader, d *state.Demand, p state.Placement, lacks lack) topology.Link {
 	fibres := p.Route.Fibres(d.OneWay)
 	switch lacks {
 	case lacksLink:

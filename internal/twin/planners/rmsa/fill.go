@@ -9,7 +9,7 @@ import (
 )
 
 // tryToFill is try for a rate whose whole slot is given, as that of a channel which is lit already.
-func tryToFill(s *state.State, d *state.Demand, w *Wish, p state.Placement) (state.Placement, lack) {
+func tryToFill(s *state.Reader, d *state.Demand, w *Wish, p state.Placement) (state.Placement, lack) {
 	p.Slot = spectrum.Slot{First: *w.FirstSlice, Width: w.Width}
 	if !s.Spectrum.IsFree(p.Route.Fibres(d.OneWay), p.Slot) {
 		return p, lacksSlot
@@ -24,7 +24,7 @@ func tryToFill(s *state.State, d *state.Demand, w *Wish, p state.Placement) (sta
 
 // modesWithin returns the modes that carry a rate in so many slices or fewer, the likeliest to be
 // a channel's own first: those that fill the slot, then those of the least rate, then the widest.
-func modesWithin(s *state.State, gbps float64, width int) (modes []int) {
+func modesWithin(s *state.Reader, gbps float64, width int) (modes []int) {
 	g := s.Graph
 	spare := func(mode int) int { return width - g.Grid.Width(gbps, g.Modes[mode]) }
 	for mode := range g.Modes {

@@ -10,7 +10,7 @@ import (
 
 // tryAmongLit is try where the channels that are lit decide the noise. A slot that is free may
 // then still not do, so others are tried, and after them the next mode.
-func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (state.Placement, lack) {
+func tryAmongLit(s *state.Reader, d *state.Demand, w *Wish, p state.Placement) (state.Placement, lack) {
 	modes := append(make([]int, 0, 16), state.NoMode)
 	if d.Slices == 0 {
 		modes = modesByWidth(s, d.Gbps, modes[:0])
@@ -56,7 +56,7 @@ func tryAmongLit(s *state.State, d *state.Demand, w *Wish, p state.Placement) (s
 
 // modesByWidth fills a list with the modes that carry a rate, the narrowest first. Among modes of one rate, that
 // need not be the most efficient.
-func modesByWidth(s *state.State, gbps float64, modes []int) []int {
+func modesByWidth(s *state.Reader, gbps float64, modes []int) []int {
 	g := s.Graph
 	for mode, m := range g.Modes {
 		if m.Carries(gbps) {
@@ -70,7 +70,7 @@ func modesByWidth(s *state.State, gbps float64, modes []int) []int {
 }
 
 // freeSlots yields the policy's choice, and then the two ends and the middle of every gap.
-func freeSlots(s *state.State, w *Wish, fibres []spectrum.Fibre, width int) iter.Seq[spectrum.Slot] {
+func freeSlots(s *state.Reader, w *Wish, fibres []spectrum.Fibre, width int) iter.Seq[spectrum.Slot] {
 	return func(yield func(spectrum.Slot) bool) {
 		if w.FirstSlice != nil {
 			if slot := (spectrum.Slot{First: *w.FirstSlice, Width: width}); s.Spectrum.IsFree(fibres, slot) {
@@ -95,7 +95,7 @@ func freeSlots(s *state.State, w *Wish, fibres []spectrum.Fibre, width int) iter
 }
 
 // noise says why the sturdiest mode may not be lit on a route that lacks reach by its GSNR.
-func noise(s *state.State, d *state.Demand, p state.Placement) string {
+func noise(s *state.Reader, d *state.Demand, p state.Placement) string {
 	if p.Mode == state.NoMode && d.Slices == 0 {
 		p.Mode = len(s.Graph.Modes) - 1
 	}

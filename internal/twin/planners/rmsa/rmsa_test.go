@@ -24,7 +24,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func restore(t rapid.TB, snap state.Snapshot) *state.State {
+func restore(t rapid.TB, snap state.Snapshot) *state.Tx {
 	s, err := state.Restore(&snap)
 	if err != nil {
 		t.Fatalf("%v", err)
@@ -34,7 +34,7 @@ func restore(t rapid.TB, snap state.Snapshot) *state.State {
 
 // exhaust tries every mode and slot on each candidate route. It returns the free places of the
 // narrowest kind on the first route that has any, and how many routes come before it.
-func exhaust(s *state.State, d *state.Demand) (places []state.Placement, passed int, reason events.Reason) {
+func exhaust(s *state.Reader, d *state.Demand) (places []state.Placement, passed int, reason events.Reason) {
 	g := s.Graph
 	for reason = events.ReasonNoRoute; s.Route(d.From, d.To, passed) != nil; passed++ {
 		route := s.Route(d.From, d.To, passed)
@@ -61,7 +61,7 @@ func exhaust(s *state.State, d *state.Demand) (places []state.Placement, passed 
 	return nil, passed, reason
 }
 
-func mesh(t *rapid.T) *state.State {
+func mesh(t *rapid.T) *state.Tx {
 	snap := state.Snapshot{Policy: events.Settings{
 		"k":     rapid.SampledFrom([]events.Setting{"3", "1", "5"}).Draw(t, "k"),
 		"order": rapid.SampledFrom([]events.Setting{"km", "hops"}).Draw(t, "order"),
@@ -92,9 +92,9 @@ func TestPlaceAgreesWithTryingEverything(t *testing.T) {
 			d.OneWay = rapid.Bool().Draw(t, "one way")
 			wish, before := &rmsa.Wish{Seed: rapid.Uint32().Draw(t, "seed")}, s.Spectrum.Clone()
 
-			places, passed, wantReason := exhaust(s, &d)
-			got, reason := rmsa.Place(s, &d, wish)
-			if tried := rmsa.Explain(s, &d, wish); reason != wantReason || len(tried) != passed || !before.Equal(s.Spectrum) {
+			places, passed, wantReason := exhaust(s.Reader, &d)
+			got, reason := rmsa.Place(s.Reader, &d, wish)
+			if tried := rmsa.Explain(s.Reader, &d, wish); reason != wantReason || len(tried) != passed || !before.Equal(s.Spectrum) {
 				t.Fatalf("%+v: got %q after %v, want %q after %d routes and no change", d, reason, tried, wantReason, passed)
 			}
 			if seen[reason] = true; reason != "" {
@@ -119,7 +119,7 @@ func TestPlaceAgreesWithTryingEverything(t *testing.T) {
 func TestWishesAreKeptOrRefused(t *testing.T) {
 	s := restore(t, state.Snapshot{DownLinks: []string{"A-D"}, Network: events.Network{Grid: events.Grid{Slices: 8}, Links: []events.Link{
 		{A: "A", B: "B", KM: 1}, {A: "B", B: "C", KM: 1}, {A: "A", B: "C", KM: 1}, {A: "A", B: "D", KM: 1}, {A: "D", B: "C", KM: 1},
-	}}})
+	}}}).Scratch()
 	s.Spectrum.Take([]spectrum.Fibre{2}, spectrum.Slot{First: 0, Width: 6}) // from B to C
 	for _, c := range []struct {
 		via          string
@@ -139,8 +139,8 @@ func TestWishesAreKeptOrRefused(t *testing.T) {
 			t.Fatal(err)
 		}
 		d, wish := &state.Demand{From: 0, To: 2, Slices: c.slices}, &rmsa.Wish{Routes: routes, FirstSlice: c.first}
-		p, reason := rmsa.Place(s, d, wish)
-		tried, bottleneck := rmsa.Explain(s, d, wish), ""
+		p, reason := rmsa.Place(s.Reader, d, wish)
+		tried, bottleneck := rmsa.Explain(s.Reader, d, wish), ""
 		for _, a := range tried {
 			bottleneck = cmp.Or(bottleneck, a.Bottleneck)
 		}

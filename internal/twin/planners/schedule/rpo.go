@@ -15,7 +15,7 @@ type Move struct{ From, To *state.Booking }
 
 // Heavy returns the blocks of heavy load (eq. 3) that a link's holds make during a period: the times in
 // which either fibre has more of its slices held than the policy's heavy_load.
-func Heavy(s *state.State, l topology.Link, holds []state.Hold, during state.Interval) []state.Interval {
+func Heavy(s *state.Reader, l topology.Link, holds []state.Hold, during state.Interval) []state.Interval {
 	const rounding = 1e-9
 	limit := int(s.Policy.Bookings.HeavyLoad*float64(s.Graph.Slices(l)) + rounding)
 	onFibre := func(side int) []state.Interval {
@@ -41,7 +41,6 @@ func (p *Planner) HeavyOn(l topology.Link, during state.Interval) []state.Interv
 // Relieve is RPO, Algorithm 1: it provisions again each booking that lies in a heavy block of a period,
 // the one that lies in most of them first. A booking that finds nothing better stays.
 func (p *Planner) Relieve(during state.Interval) (moves []Move) {
-	p.timeline.LoadAll()
 	weights := map[*state.Booking]state.Micros{} // eq. 7, in time instead of time slots
 	for l := range topology.Link(len(p.s.Graph.Links)) {
 		if !p.timeline.Calendar.Uses(l) {

@@ -13,7 +13,7 @@ import (
 
 // Planner works on a calendar of its own, and changes nothing in its state.
 type Planner struct {
-	s        *state.State
+	s        *state.Reader
 	timeline *state.Timeline
 	now      state.Micros
 	usable   *spectrum.Map
@@ -25,7 +25,7 @@ type Planner struct {
 }
 
 // New returns a planner that is valid until its state changes.
-func New(s *state.State, now state.Micros) *Planner {
+func New(s *state.Reader, now state.Micros) *Planner {
 	return &Planner{s: s, timeline: s.Timeline(), now: now}
 }
 

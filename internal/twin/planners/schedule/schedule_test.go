@@ -69,7 +69,7 @@ func TestPlacesAreThoseOfAScanOfTheMatrix(t *testing.T) {
 				Start: slot(first), Deadline: slot(first + slack + duration), Duration: events.Duration(duration) * events.Duration(time.Minute),
 			}
 			want, got := m.best(routes[r.To], r.Slices, first, first+slack, duration), ""
-			soonest, err := kernel.Earliest(s, slot(0), r)
+			soonest, err := kernel.Earliest(s.Reader, slot(0), r)
 			twintest.Must(t, err)
 			at := int(soonest.Start.Unix() / 60)
 			if m.best(routes[r.To], r.Slices, first, at-1, duration) != "" || m.best(routes[r.To], r.Slices, at, at, duration) == "" {

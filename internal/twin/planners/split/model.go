@@ -14,7 +14,7 @@ import (
 
 // Problem is one demand for a model to place.
 type Problem struct {
-	State  *state.State
+	State  *state.Reader
 	Demand state.Demand
 	Wish   rmsa.Wish
 	Limits Limits

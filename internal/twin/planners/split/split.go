@@ -39,7 +39,7 @@ type Part struct {
 // Planner is the heuristics' working memory, so that a steady load allocates nothing. The zero
 // value is ready. The parts that a method returns are valid until the next call.
 type Planner struct {
-	state  *state.State
+	state  *state.Reader
 	demand *state.Demand
 	limits Limits
 	// amount is what the parts must add up to: Gb/s, or the slices of a demand less their guard.
@@ -51,7 +51,7 @@ type Planner struct {
 }
 
 // Place runs one of the heuristics.
-func (p *Planner) Place(method state.SplitMethod, s *state.State, d *state.Demand, w *rmsa.Wish, limits Limits) ([]Part, events.Reason) {
+func (p *Planner) Place(method state.SplitMethod, s *state.Reader, d *state.Demand, w *rmsa.Wish, limits Limits) ([]Part, events.Reason) {
 	switch method {
 	case state.HSSRSA:
 		return p.HSSRSA(s, d, w, limits)
@@ -78,7 +78,7 @@ type lane struct {
 const crumb = 1e-9
 
 // survey is phase 1 of Tables 4.1 and 4.4. It returns the reason to give if nothing fits.
-func (p *Planner) survey(s *state.State, d *state.Demand, w *rmsa.Wish, limits Limits) events.Reason {
+func (p *Planner) survey(s *state.Reader, d *state.Demand, w *rmsa.Wish, limits Limits) events.Reason {
 	p.state, p.demand, p.limits, p.amount = s, d, limits, d.Gbps
 	p.lanes, p.best = p.lanes[:0], p.best[:0]
 	if d.Slices > 0 {

@@ -22,15 +22,16 @@ var fixedModes = []events.Mode{
 
 // drawn returns a network from A to B: straight, and then by way of C. Each picture is a link's
 // slices, with a dot for one that is free. Further links C–D and D–B make a third route that shares A–C.
-func drawn(t testing.TB, n events.Network, pictures ...string) *state.State {
+func drawn(t testing.TB, n events.Network, pictures ...string) *state.Reader {
 	n.Grid.Slices = len(pictures[0])
 	for _, ends := range []string{"AB", "AC", "CB", "CD", "DB"}[:len(pictures)] {
 		n.Links = append(n.Links, events.Link{A: ends[:1], B: ends[1:], KM: 100})
 	}
-	s := state.New()
-	if err := s.Apply(events.Event{Seq: 1, Data: &events.TopologyImported{Network: n}}); err != nil {
+	empty := state.New()
+	if err := empty.Apply(events.Event{Seq: 1, Data: &events.TopologyImported{Network: n}}); err != nil {
 		t.Fatal(err)
 	}
+	s := empty.Scratch()
 	for link, picture := range pictures {
 		for slice, mark := range picture {
 			if f := spectrum.Fibre(2 * link); mark != '.' {
@@ -38,10 +39,10 @@ func drawn(t testing.TB, n events.Network, pictures ...string) *state.State {
 			}
 		}
 	}
-	return s
+	return s.Reader
 }
 
-func describe(s *state.State, parts []Part, reason events.Reason) string {
+func describe(s *state.Reader, parts []Part, reason events.Reason) string {
 	texts := []string{string(reason)}
 	for _, p := range parts {
 		text := fmt.Sprintf("%s %d+%d", strings.Join(s.Graph.NodeNames(p.Route), ""), p.Slot.First, p.Slot.Width)

@@ -11,7 +11,7 @@ import (
 // search is a plan in the making, and the best one so far.
 type search struct {
 	layout *layout.Layout
-	notes  []note        // by lightpath
+	notes  layout.Table[note]
 	free   *spectrum.Map // a copy of the state's
 
 	fibres  []spectrum.Fibre // the request's
@@ -42,17 +42,17 @@ type note struct {
 // option is a new slot for a lightpath, and how many more it evicts.
 type option struct{ first, evicts, overlaps int }
 
-func newSearch(s *state.State, l *layout.Layout, fibres []spectrum.Fibre, maxMoves int) *search {
-	x := &search{layout: l, free: s.Spectrum.Clone(), fibres: fibres, notes: make([]note, l.Len()), toBeat: cost{moves: maxMoves + 1}}
+func newSearch(s *state.Reader, l *layout.Layout, fibres []spectrum.Fibre, maxMoves int) *search {
+	x := &search{layout: l, free: s.Spectrum.Clone(), fibres: fibres, toBeat: cost{moves: maxMoves + 1}}
 	for _, p := range l.Along(fibres) {
-		x.notes[p.ID].onRoute = true
+		x.notes.Of(p).onRoute = true
 	}
 	return x
 }
 
 func (x *search) evict(paths ...*layout.Path) {
 	for _, p := range paths {
-		if n := &x.notes[p.ID]; !n.evicted {
+		if n := x.notes.Of(p); !n.evicted {
 			n.evicted, x.evicted = true, append(x.evicted, p)
 		}
 	}
@@ -61,7 +61,7 @@ func (x *search) evict(paths ...*layout.Path) {
 // reinstate takes back all but the first few evictions.
 func (x *search) reinstate(keep int) {
 	for _, p := range x.evicted[keep:] {
-		x.notes[p.ID].evicted = false
+		x.notes.Of(p).evicted = false
 	}
 	x.evicted = x.evicted[:keep]
 }
@@ -75,7 +75,7 @@ func (x *search) settle(overlaps int) {
 	var p *layout.Path
 	var options []option
 	for _, q := range x.evicted {
-		if x.notes[q.ID].to.Width > 0 {
+		if x.notes.Of(q).to.Width > 0 {
 			continue
 		}
 		its := x.options(q, overlaps)
@@ -92,7 +92,7 @@ func (x *search) settle(overlaps int) {
 	}
 
 	slices.SortStableFunc(options, func(a, b option) int { return 2*(a.evicts-b.evicts) + a.overlaps - b.overlaps })
-	n, before := &x.notes[p.ID], len(x.evicted)
+	n, before := x.notes.Of(p), len(x.evicted)
 	for _, o := range options {
 		if x.work > budget || !(cost{before + o.evicts, overlaps + o.overlaps}).less(x.toBeat) {
 			break
@@ -121,7 +121,7 @@ func (x *search) allHaveAGap() bool {
 	}
 	x.markNewSlots(x.free.Take)
 	stuck := slices.ContainsFunc(x.evicted, func(p *layout.Path) bool {
-		return x.notes[p.ID].to.Width == 0 && x.free.Find(p.Fibres, p.Width, spectrum.FirstFit, 0) == spectrum.None
+		return x.notes.Of(p).to.Width == 0 && x.free.Find(p.Fibres, p.Width, spectrum.FirstFit, 0) == spectrum.None
 	})
 	x.markNewSlots(x.free.Release)
 	for _, p := range x.evicted {
@@ -133,7 +133,7 @@ func (x *search) allHaveAGap() bool {
 func (x *search) markNewSlots(mark func([]spectrum.Fibre, spectrum.Slot)) {
 	mark(x.fibres, x.window)
 	for _, p := range x.evicted {
-		if to := x.notes[p.ID].to; to.Width > 0 {
+		if to := x.notes.Of(p).to; to.Width > 0 {
 			mark(p.Fibres, to)
 		}
 	}
@@ -142,7 +142,7 @@ func (x *search) markNewSlots(mark func([]spectrum.Fibre, spectrum.Slot)) {
 // options lists the slots that a lightpath can take in a plan that may yet be the best. The
 // list is valid until the next call.
 func (x *search) options(p *layout.Path, overlaps int) []option {
-	n := &x.notes[p.ID]
+	n := x.notes.Of(p)
 	if n.neighbours == nil {
 		n.neighbours, n.top = x.layout.Along(p.Fibres), x.layout.Top(p.Fibres)
 	}
@@ -161,7 +161,7 @@ func (x *search) options(p *layout.Path, overlaps int) []option {
 		charge(x.window, barred)
 	}
 	for _, q := range n.neighbours {
-		switch other := &x.notes[q.ID]; {
+		switch other := x.notes.Of(q); {
 		case q.Fixed:
 			charge(q.Slot, barred)
 		case !other.evicted:
@@ -191,7 +191,7 @@ func (x *search) options(p *layout.Path, overlaps int) []option {
 // waitsFor reports whether p cannot move until q has.
 func (x *search) waitsFor(p, q *layout.Path) bool {
 	x.work++
-	return slices.ContainsFunc(x.notes[p.ID].after, func(r *layout.Path) bool { return r == q || x.waitsFor(r, q) })
+	return slices.ContainsFunc(x.notes.Of(p).after, func(r *layout.Path) bool { return r == q || x.waitsFor(r, q) })
 }
 
 // moves lists the plan with each lightpath after those whose slices it takes.
@@ -201,7 +201,7 @@ func (x *search) moves() []state.Move {
 	var list func(paths []*layout.Path)
 	list = func(paths []*layout.Path) {
 		for _, p := range paths {
-			if n := &x.notes[p.ID]; !slices.Contains(listed, p) {
+			if n := x.notes.Of(p); !slices.Contains(listed, p) {
 				list(n.after)
 				listed, moves = append(listed, p), append(moves, p.MoveTo(n.to.First))
 			}

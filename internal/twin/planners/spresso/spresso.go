@@ -27,14 +27,13 @@ const gapTestWork = 30
 //
 // The answer is exact unless the search uses up its budget; then it is the best found so far.
 // Plans without a chain are tried first, and then ever longer chains.
-func MakeRoom(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
+func MakeRoom(s *state.Reader, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
 	fibres := route.Fibres(d.OneWay)
 	if first, settled := layout.Outright(s, fibres, width, starts); settled {
 		return first, nil, first != spectrum.None
 	}
-	l := layout.New(s, route)
+	l := layout.New(s)
 	defer l.Close()
-	maxMoves = min(maxMoves, l.Len())
 	x := newSearch(s, l, fibres, maxMoves)
 	windows := l.Windows(fibres, width, maxMoves, starts)
 	for chained := range maxMoves {

@@ -11,7 +11,7 @@ import (
 // shifter tries out shifts, and takes them back.
 type shifter struct {
 	layout *layout.Layout
-	shift  []int // by lightpath, in slices; below zero is down
+	shift  layout.Table[int] // in slices; below zero is down
 	trail  []change
 	moved  int // lightpaths that have a shift
 	limit  int // of moved
@@ -24,14 +24,14 @@ type change struct {
 }
 
 func newShifter(l *layout.Layout, limit int) *shifter {
-	return &shifter{layout: l, shift: make([]int, l.Len()), limit: limit}
+	return &shifter{layout: l, limit: limit}
 }
 
 // push shifts a lightpath at least so far from where it lay, along with all that it runs into.
 // If it fails, the caller must undo it.
 func (x *shifter) push(p *layout.Path, by int) bool {
 	x.pushes++
-	was := x.shift[p.ID]
+	was := *x.shift.Of(p)
 	switch {
 	case p.Fixed, was*by < 0:
 		return false
@@ -45,7 +45,7 @@ func (x *shifter) push(p *layout.Path, by int) bool {
 		}
 		x.moved++
 	}
-	x.shift[p.ID], x.trail = by, append(x.trail, change{p, was})
+	*x.shift.Of(p), x.trail = by, append(x.trail, change{p, was})
 
 	side := cmp.Compare(by, 0)
 	for i := range p.Fibres {
@@ -62,7 +62,7 @@ func (x *shifter) push(p *layout.Path, by int) bool {
 // undo takes back what was pushed since the trail had some length.
 func (x *shifter) undo(mark int) {
 	for _, c := range slices.Backward(x.trail[mark:]) {
-		if x.shift[c.path.ID] = c.was; c.was == 0 {
+		if *x.shift.Of(c.path) = c.was; c.was == 0 {
 			x.moved--
 		}
 	}
@@ -77,11 +77,11 @@ func (x *shifter) moves() []state.Move {
 			paths = append(paths, c.path)
 		}
 	}
-	ahead := func(p *layout.Path) int { return p.First * cmp.Compare(x.shift[p.ID], 0) }
+	ahead := func(p *layout.Path) int { return p.First * cmp.Compare(*x.shift.Of(p), 0) }
 	slices.SortStableFunc(paths, func(a, b *layout.Path) int { return ahead(b) - ahead(a) })
 	var moves []state.Move
 	for _, p := range paths {
-		moves = append(moves, p.MoveTo(p.First+x.shift[p.ID]))
+		moves = append(moves, p.MoveTo(p.First+*x.shift.Of(p)))
 	}
 	return moves
 }

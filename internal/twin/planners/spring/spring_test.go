@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"flextwin/internal/twin/planners/internal/exhaustive"
 	"flextwin/internal/twin/spectrum"
+	"flextwin/internal/twin/twintest/exhaustive"
 )
 
 func TestAgreesWithExhaustiveSearch(t *testing.T) { exhaustive.Compare(t, exhaustive.Sweep, MakeRoom) }
@@ -54,7 +54,7 @@ func TestShrinkingKeepsTheCentre(t *testing.T) {
 	s := exhaustive.Line(t, 12)
 	svc := exhaustive.Add(t, s, "a", exhaustive.Held{Route: "AB", First: 3, Width: 6})
 	for width, first := range map[int]int{6: 3, 5: 3, 4: 4, 2: 5, 1: 5} {
-		if slot, moves := Widen(s, svc, 0, width, 10); slot != (spectrum.Slot{First: first, Width: width}) || moves != nil {
+		if slot, moves := Widen(s.Reader, svc, 0, width, 10); slot != (spectrum.Slot{First: first, Width: width}) || moves != nil {
 			t.Errorf("to %d slices: %v after %v", width, slot, moves)
 		}
 	}

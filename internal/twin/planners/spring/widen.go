@@ -12,7 +12,7 @@ import (
 //
 // A wider slot contains the old one and a narrower lies inside it, so even a pinned lightpath
 // stays where it is. Widen changes nothing.
-func Widen(s *state.State, svc *state.Service, lightpath, width, maxMoves int) (spectrum.Slot, []state.Move) {
+func Widen(s *state.Reader, svc *state.Service, lightpath, width, maxMoves int) (spectrum.Slot, []state.Move) {
 	old, fibres := svc.Lightpaths[lightpath].Slot, svc.Lightpaths[lightpath].Route.Fibres(svc.OneWay)
 	if width <= old.Width { // Table III, line 2
 		return spectrum.Slot{First: old.First + (old.Width-width)/2, Width: width}, nil
@@ -35,7 +35,7 @@ func Widen(s *state.State, svc *state.Service, lightpath, width, maxMoves int) (
 
 	// Table VII, lines 4 to 12. Whatever frees a slot frees the narrower ones in it, so the
 	// first width that fails ends the search.
-	l := layout.New(s, svc.Lightpaths[lightpath].Route)
+	l := layout.New(s)
 	defer l.Close()
 	x, neighbours, top := newShifter(l, maxMoves), l.Along(fibres), l.Top(fibres)
 	best, bestMoves := unaided, []state.Move(nil)

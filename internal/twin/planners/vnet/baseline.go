@@ -12,7 +12,7 @@ import (
 //
 // The links of a transparent network cannot share a fibre, so each takes the shortest route that
 // those before it leave, and the slot is the lowest that all have free.
-func FirstFit(s *state.State, networks []Network) Solution {
+func FirstFit(s *state.Reader, networks []Network) Solution {
 	x := newSearcher(s, 0)
 	sol := make(Solution, len(networks))
 	for d := range networks {

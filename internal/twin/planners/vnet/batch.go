@@ -19,7 +19,7 @@ const (
 // The thesis solves an ILP for each batch (eqs. 3.22 to 3.27). An order decides nearly as much, and
 // keeps each network an ordinary request: a history that is decided again, one by one, comes out the
 // same. With the thesis's weights no balance makes up for a network, so here the count simply comes first.
-func (o Online) Order(s *state.State, networks []Network) []int {
+func (o Online) Order(s *state.Reader, networks []Network) []int {
 	x, random := o.searcher(s), rand.New(rand.NewPCG(uint64(o.Seed), 0))
 	best, jobs, detoured := make([]int, len(networks)), make([]*job, len(networks)), make([]*job, len(networks))
 	for d := range networks {

@@ -13,7 +13,7 @@ import (
 //
 // A new slot is lit before the old one goes dark. So a network whose new slot overlaps its old one
 // goes there by way of a third, in two moves.
-func Pack(s *state.State, budget int) (moves []state.Move) {
+func Pack(s *state.Reader, budget int) (moves []state.Move) {
 	var blocks []*block
 	for _, svc := range s.ServicesWhere((*state.Service).IsTied) {
 		if b := wholeBlock(s, svc); b != nil {

@@ -19,7 +19,7 @@ type Obstacle struct {
 }
 
 // Explain says why a network was refused.
-func Explain(s *state.State, n *Network) Obstacle {
+func Explain(s *state.Reader, n *Network) Obstacle {
 	if err := n.CheckSize(s.Graph); err != nil {
 		return Obstacle{Reason: events.ReasonSpectrum, Detail: err.Error()}
 	}

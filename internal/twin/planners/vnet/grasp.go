@@ -41,7 +41,7 @@ type set struct {
 }
 
 // Solve changes nothing. If ctx ends, it returns the best that it has found.
-func (g GRASP) Solve(ctx context.Context, s *state.State, networks []Network) Solution {
+func (g GRASP) Solve(ctx context.Context, s *state.Reader, networks []Network) Solution {
 	t := &set{searcher: newSearcher(s, setPatience), networks: networks, jobs: thriftyJobs(s, networks), random: rand.New(rand.NewPCG(g.Seed, 0))}
 	best := FirstFit(s, networks)
 	t.findHopeful(ctx, s) // phase 1
@@ -63,7 +63,7 @@ func (g GRASP) Solve(ctx context.Context, s *state.State, networks []Network) So
 
 // thriftyJobs prices candidates by the spectrum that they take. For one wavelength that is the
 // thesis's count of hops.
-func thriftyJobs(s *state.State, networks []Network) []*job {
+func thriftyJobs(s *state.Reader, networks []Network) []*job {
 	jobs := make([]*job, len(networks))
 	for d := range networks {
 		jobs[d] = newJob(s, &networks[d])
@@ -72,7 +72,7 @@ func thriftyJobs(s *state.State, networks []Network) []*job {
 	return jobs
 }
 
-func (t *set) findHopeful(ctx context.Context, s *state.State) {
+func (t *set) findHopeful(ctx context.Context, s *state.Reader) {
 	alone := newSearcher(s, onlinePatience)
 	for d, j := range t.jobs {
 		if ctx.Err() != nil {

@@ -52,7 +52,7 @@ type program struct {
 // The thesis's models are slow to close, since any solution has many twins with the wavelengths
 // swapped. So two that have no wavelengths come first: one is exact for transparent networks of one
 // width, and the other often proves the start the best.
-func (o ILP) Solve(ctx context.Context, s *state.State, networks []Network, start Solution) (*Proof, error) {
+func (o ILP) Solve(ctx context.Context, s *state.Reader, networks []Network, start Solution) (*Proof, error) {
 	if s.Policy.CountsNeighbours() {
 		return nil, events.Invalidf("the ILP knows nothing of the noise from neighbours; set gsnr_load=full")
 	}
@@ -107,7 +107,7 @@ func (o ILP) Solve(ctx context.Context, s *state.State, networks []Network, star
 func (p *Proof) conclude(networks []Network) { p.Optimal = p.Value(networks) >= p.Bound-1e-6 }
 
 // newProgram has the objective (eqs. 3.1, 3.6, 3.10 and 3.15), and the limit of each node's transponders.
-func newProgram(s *state.State, jobs []*job) *program {
+func newProgram(s *state.Reader, jobs []*job) *program {
 	p := &program{jobs: jobs}
 	var objective milp.Expr
 	ending := make([]milp.Expr, len(s.Graph.Nodes))

@@ -29,7 +29,7 @@ func (g group) members() iter.Seq[int] {
 // layerProgram is exact for transparent networks of one width on fibres that are all alike, and
 // nil otherwise, or once it is late. The spectrum then falls into layers of that width, each a copy of the real network.
 // It lists the groups of networks that can share a layer, and chooses one group for each.
-func layerProgram(s *state.State, jobs []*job, isLate func() bool) *program {
+func layerProgram(s *state.Reader, jobs []*job, isLate func() bool) *program {
 	layers := layersOf(s, jobs)
 	if layers == nil {
 		return nil
@@ -97,7 +97,7 @@ func layerProgram(s *state.State, jobs []*job, isLate func() bool) *program {
 	return p
 }
 
-func layersOf(s *state.State, jobs []*job) (layers []spectrum.Slot) {
+func layersOf(s *state.Reader, jobs []*job) (layers []spectrum.Slot) {
 	if len(jobs) > 64 || slices.ContainsFunc(jobs, func(j *job) bool { return len(j.widths) != 1 || j.widths[0] != jobs[0].widths[0] }) {
 		return nil
 	}

@@ -8,7 +8,7 @@ import (
 
 // routeProgram is a relaxation: each link of an embedded network takes a route, and no real link
 // carries more slices than it has free.
-func routeProgram(s *state.State, jobs []*job) *program {
+func routeProgram(s *state.Reader, jobs []*job) *program {
 	p := newProgram(s, jobs)
 	load := make([]milp.Expr, len(s.Graph.Links))
 	takes := map[*way]milp.Var{}

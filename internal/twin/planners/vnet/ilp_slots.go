@@ -19,7 +19,7 @@ type option struct {
 // thesis's fractions: they are tighter, and give nothing to a network that is refused.
 type slotModel struct {
 	*program
-	s *state.State
+	s *state.Reader
 	// step divides every width and the edge of every gap, so some best solution has its slots at multiples of it.
 	step    int
 	holders [][]milp.Expr // by real link and step
@@ -29,7 +29,7 @@ type slotModel struct {
 }
 
 // slotProgram returns nil if the model would have more nonzeros than a limit, or once it is late.
-func slotProgram(s *state.State, jobs []*job, limit int, isLate func() bool) *program {
+func slotProgram(s *state.Reader, jobs []*job, limit int, isLate func() bool) *program {
 	m := &slotModel{program: newProgram(s, jobs), s: s, room: limit, step: commonStep(s, jobs), options: map[option]milp.Var{}}
 	for l := range s.Graph.Links {
 		m.holders = append(m.holders, make([]milp.Expr, s.Graph.Slices(topology.Link(l))/m.step))
@@ -58,7 +58,7 @@ func slotProgram(s *state.State, jobs []*job, limit int, isLate func() bool) *pr
 	return m.program
 }
 
-func commonStep(s *state.State, jobs []*job) (step int) {
+func commonStep(s *state.Reader, jobs []*job) (step int) {
 	divide := func(n int) {
 		for n != 0 {
 			step, n = n, step%n

@@ -42,7 +42,7 @@ type degree struct {
 }
 
 // newJob takes the policy's candidate routes.
-func newJob(s *state.State, n *Network) *job {
+func newJob(s *state.Reader, n *Network) *job {
 	j := &job{Network: n, ways: make([][]*way, len(n.Links))}
 	for l, d := range n.Links {
 		for route := range new(rmsa.Wish).Candidates(s, &d) {
@@ -65,7 +65,7 @@ func (j *job) count(d *state.Demand) {
 }
 
 // offer makes a route a candidate of a link, if some mode reaches its end.
-func (j *job) offer(s *state.State, l int, route *topology.Route) {
+func (j *job) offer(s *state.Reader, l int, route *topology.Route) {
 	// Under full load, where reach goes by GSNR: so the order in which the links are lit cannot matter to them.
 	p, reaches := rmsa.Narrowest(s, &j.Links[l], route)
 	if !reaches {
@@ -126,7 +126,7 @@ func (j *job) least() (sum int) {
 }
 
 // lackOfTransponders names a node that has too few for the network.
-func (j *job) lackOfTransponders(s *state.State) error {
+func (j *job) lackOfTransponders(s *state.Reader) error {
 	for _, d := range j.degrees {
 		if err := s.LackOfTransponders(&state.Demand{From: d.node, To: d.node}, d.links); err != nil {
 			return err
@@ -135,7 +135,7 @@ func (j *job) lackOfTransponders(s *state.State) error {
 	return nil
 }
 
-func (j *job) hasTransponders(s *state.State) bool {
+func (j *job) hasTransponders(s *state.Reader) bool {
 	return !slices.ContainsFunc(j.degrees, func(d degree) bool {
 		return !s.HasTransponders(&state.Demand{From: d.node, To: d.node}, d.links)
 	})
@@ -149,7 +149,7 @@ func (j *job) wayOf(l int, route *topology.Route) int {
 // addDetours gives a transparent network's links routes that go round one another and the links
 // marked in busy, and reports whether any is new. The few shortest routes from a node often all
 // leave it by the same fibre.
-func (j *job) addDetours(s *state.State, busy []bool) (added bool) {
+func (j *job) addDetours(s *state.Reader, busy []bool) (added bool) {
 	const orders = 8
 	if !j.Transparent || !j.isRouted() {
 		return false

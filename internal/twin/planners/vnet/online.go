@@ -19,7 +19,7 @@ type Online struct {
 const onlinePatience = 2000
 
 // Embed returns a place for one network, or nil. It changes nothing.
-func (o Online) Embed(s *state.State, n *Network) Embedding {
+func (o Online) Embed(s *state.Reader, n *Network) Embedding {
 	x, j := o.searcher(s), newJob(s, n)
 	if e := o.embed(x, j); e != nil || !j.addDetours(s, nil) {
 		return e
@@ -29,7 +29,7 @@ func (o Online) Embed(s *state.State, n *Network) Embedding {
 
 // Mend returns a network's embedding with new places for the links that are dark, and the others
 // where they are, or nil. A transparent network keeps its slot. s holds the old embedding.
-func (o Online) Mend(s *state.State, n *Network, held []state.Lightpath) Embedding {
+func (o Online) Mend(s *state.Reader, n *Network, held []state.Lightpath) Embedding {
 	e, dark, trial := make(Embedding, len(held)), &Network{Transparent: n.Transparent}, s.Scratch()
 	for l, lp := range held {
 		if e[l] = lp.Placement; !lp.Lit {
@@ -37,7 +37,7 @@ func (o Online) Mend(s *state.State, n *Network, held []state.Lightpath) Embeddi
 			dark.Links = append(dark.Links, n.Links[l])
 		}
 	}
-	x, j := o.searcher(trial), newJob(s, dark)
+	x, j := o.searcher(trial.Reader), newJob(s, dark)
 	if n.Transparent {
 		x.only = &held[0].Slot
 		busy := make([]bool, len(s.Graph.Links))
@@ -60,7 +60,7 @@ func (o Online) Mend(s *state.State, n *Network, held []state.Lightpath) Embeddi
 	return e
 }
 
-func (o Online) searcher(s *state.State) *searcher {
+func (o Online) searcher(s *state.Reader) *searcher {
 	x := newSearcher(s, onlinePatience)
 	x.seed = o.Seed
 	return x

@@ -22,7 +22,7 @@ type block struct {
 
 // wholeBlock returns a transparent network as a block, if it can move without losing light: its new
 // slot is lit before the old one goes dark, which takes a second set of transponders.
-func wholeBlock(s *state.State, svc *state.Service) *block {
+func wholeBlock(s *state.Reader, svc *state.Service) *block {
 	if !svc.IsTied() || svc.Terms == nil || svc.Terms.Virtual == nil || svc.Pinned || !svc.IsUp() {
 		return nil
 	}
@@ -52,7 +52,7 @@ type room struct {
 	moves  []state.Move
 }
 
-func newRoom(s *state.State) *room {
+func newRoom(s *state.Reader) *room {
 	r := &room{free: s.Spectrum.Clone(), shift: s.Policy.Defrag == state.Shift, budget: s.Policy.MaxMoves}
 	for _, svc := range s.Services() {
 		if b := wholeBlock(s, svc); b != nil {
@@ -68,7 +68,7 @@ func newRoom(s *state.State) *room {
 }
 
 // MakeRoom returns a place for a plain demand that lacks spectrum, and the moves that free it.
-func MakeRoom(s *state.State, d *state.Demand, w *rmsa.Wish) (p state.Placement, moves []state.Move, ok bool) {
+func MakeRoom(s *state.Reader, d *state.Demand, w *rmsa.Wish) (p state.Placement, moves []state.Move, ok bool) {
 	r := newRoom(s)
 	for p = range rmsa.Crowded(s, d, w) {
 		if p.Slot, ok = r.take(p.Route.Fibres(d.OneWay), p.Slot.Width, s.Graph.Grid.Slices); ok {
@@ -79,7 +79,7 @@ func MakeRoom(s *state.State, d *state.Demand, w *rmsa.Wish) (p state.Placement,
 }
 
 // EmbedByMoving returns a place for a network that lacks spectrum, and the moves that free it; or nil.
-func EmbedByMoving(s *state.State, n *Network) (Embedding, []state.Move) {
+func EmbedByMoving(s *state.Reader, n *Network) (Embedding, []state.Move) {
 	r, j, top := newRoom(s), newJob(s, n), s.Graph.Grid.Slices
 	if !j.isRouted() || !j.hasTransponders(s) {
 		return nil, nil
@@ -117,7 +117,7 @@ func EmbedByMoving(s *state.State, n *Network) (Embedding, []state.Move) {
 
 // routings returns some ways to route a transparent network whatever the load: the cheapest, and
 // the cheapest without each of its routes.
-func (j *job) routings(s *state.State) (all [][]*way) {
+func (j *job) routings(s *state.Reader) (all [][]*way) {
 	const most = 8
 	p := newPicker(s.Graph)
 	add := func(ways [][]*way) {

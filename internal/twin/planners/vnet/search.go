@@ -10,7 +10,7 @@ import (
 
 // searcher embeds one network at a time in a Scratch.
 type searcher struct {
-	trial *state.State
+	trial *state.Scratch
 	fit   spectrum.Fit
 	seed  uint32
 	// patience is how many candidates it tries for a network, or for each slot of a transparent one.
@@ -23,13 +23,13 @@ type searcher struct {
 	free   [][]*way // scratch, by link
 }
 
-func newSearcher(s *state.State, patience int) *searcher {
+func newSearcher(s *state.Reader, patience int) *searcher {
 	return &searcher{trial: s.Scratch(), fit: s.Policy.Fit, patience: patience, picker: newPicker(s.Graph)}
 }
 
 // embed holds a place for a network and returns it, or returns nil.
 func (x *searcher) embed(j *job) Embedding {
-	if !j.isRouted() || !j.hasTransponders(x.trial) {
+	if !j.isRouted() || !j.hasTransponders(x.trial.Reader) {
 		return nil
 	}
 	for len(x.free) < len(j.Links) {

@@ -78,14 +78,14 @@ func (n *Network) weight() float64 { return cmp.Or(n.Weight, 1) }
 type Embedding []state.Placement
 
 // Hold takes, on a Scratch, what the network takes at an embedding.
-func (n *Network) Hold(trial *state.State, e Embedding) {
+func (n *Network) Hold(trial *state.Scratch, e Embedding) {
 	for i, p := range e {
 		trial.Hold(&n.Links[i], p)
 	}
 }
 
 // Free is the inverse of Hold.
-func (n *Network) Free(trial *state.State, e Embedding) {
+func (n *Network) Free(trial *state.Scratch, e Embedding) {
 	for i, p := range e {
 		trial.Free(&n.Links[i], p)
 	}

@@ -17,11 +17,11 @@ import (
 	"flextwin/internal/twin/twintest"
 )
 
-func restore(t *testing.T, network events.Network, policy events.Settings) *state.State {
+func restore(t *testing.T, network events.Network, policy events.Settings) *state.Scratch {
 	t.Helper()
 	s, err := state.Restore(&state.Snapshot{Network: network, Policy: policy})
 	twintest.Must(t, err)
-	return s
+	return s.Scratch()
 }
 
 // mesh has a link of 100 km for each pair of letters. Its nodes are numbered from A on.
@@ -46,12 +46,12 @@ func network(transparent bool, slices int, pairs string) *vnet.Network {
 	return n
 }
 
-func take(s *state.State, link topology.Link, first, width int) {
+func take(s *state.Scratch, link topology.Link, first, width int) {
 	there, back := link.Fibres()
 	s.Spectrum.Take([]spectrum.Fibre{there, back}, spectrum.Slot{First: first, Width: width})
 }
 
-func places(s *state.State, e vnet.Embedding) string {
+func places(s *state.Reader, e vnet.Embedding) string {
 	var all []string
 	for _, p := range e {
 		all = append(all, fmt.Sprintf("%s@%d+%d", strings.Join(s.Graph.NodeNames(p.Route), ""), p.Slot.First, p.Slot.Width))
@@ -60,7 +60,7 @@ func places(s *state.State, e vnet.Embedding) string {
 }
 
 // check holds a solution to the rules, with no code of the package.
-func check(t *testing.T, s *state.State, networks []vnet.Network, sol vnet.Solution) {
+func check(t *testing.T, s *state.Reader, networks []vnet.Network, sol vnet.Solution) {
 	t.Helper()
 	trial := s.Scratch()
 	for d, e := range sol {
@@ -82,13 +82,13 @@ func TestOnlyATransparentNetworkNeedsOneSlot(t *testing.T) {
 	s := restore(t, mesh(6, "AB BC"), nil)
 	take(s, 0, 0, 2)
 	take(s, 1, 2, 2)
-	twintest.Same(t, "opaque", places(s, vnet.Online{}.Embed(s, network(false, 2, "AB BC"))), "AB@2+2 BC@0+2")
+	twintest.Same(t, "opaque", places(s.Reader, vnet.Online{}.Embed(s.Reader, network(false, 2, "AB BC"))), "AB@2+2 BC@0+2")
 	transparent := network(true, 2, "AB BC")
-	twintest.Same(t, "transparent", places(s, vnet.Online{}.Embed(s, transparent)), "AB@4+2 BC@4+2")
+	twintest.Same(t, "transparent", places(s.Reader, vnet.Online{}.Embed(s.Reader, transparent)), "AB@4+2 BC@4+2")
 
 	take(s, 0, 5, 1)
-	twintest.Same(t, "with no common slot", places(s, vnet.Online{}.Embed(s, transparent)), "")
-	twintest.Same(t, "the reason", vnet.Explain(s, transparent).Reason, events.ReasonSpectrum)
+	twintest.Same(t, "with no common slot", places(s.Reader, vnet.Online{}.Embed(s.Reader, transparent)), "")
+	twintest.Same(t, "the reason", vnet.Explain(s.Reader, transparent).Reason, events.ReasonSpectrum)
 }
 
 func TestTheFitChoosesTheCommonSlotOnAWideGrid(t *testing.T) {
@@ -97,18 +97,18 @@ func TestTheFitChoosesTheCommonSlotOnAWideGrid(t *testing.T) {
 		take(s, 0, 0, 60)
 		take(s, 1, 62, 8)
 		take(s, 1, 190, 7)
-		twintest.Same(t, string(fit), places(s, vnet.Online{}.Embed(s, network(true, 5, "AB BC"))), want)
+		twintest.Same(t, string(fit), places(s.Reader, vnet.Online{}.Embed(s.Reader, network(true, 5, "AB BC"))), want)
 	}
 }
 
 func TestTransparentLinksGoRoundOneAnother(t *testing.T) {
 	star := network(true, 1, "AB AC")
 	s := restore(t, mesh(4, "AB BC AD DE EC"), events.Settings{"k": "1"})
-	twintest.Same(t, "on a ring", places(s, vnet.Online{}.Embed(s, star)), "AB@0+1 ADEC@0+1")
+	twintest.Same(t, "on a ring", places(s.Reader, vnet.Online{}.Embed(s.Reader, star)), "AB@0+1 ADEC@0+1")
 
 	s = restore(t, mesh(4, "AB BC"), nil)
-	twintest.Same(t, "on a line", places(s, vnet.Online{}.Embed(s, star)), "")
-	twintest.Same(t, "the reason", vnet.Explain(s, star).Reason, events.ReasonNoRoute)
+	twintest.Same(t, "on a line", places(s.Reader, vnet.Online{}.Embed(s.Reader, star)), "")
+	twintest.Same(t, "the reason", vnet.Explain(s.Reader, star).Reason, events.ReasonNoRoute)
 }
 
 func TestTheWidestLinkSetsATransparentSlot(t *testing.T) {
@@ -117,9 +117,9 @@ func TestTheWidestLinkSetsATransparentSlot(t *testing.T) {
 	s := restore(t, far, nil)
 	n := network(true, 0, "AB BC")
 	n.Links[0].Gbps, n.Links[1].Gbps = 400, 400
-	twintest.Same(t, "transparent", places(s, vnet.Online{}.Embed(s, n)), "AB@0+8 BC@0+8")
+	twintest.Same(t, "transparent", places(s.Reader, vnet.Online{}.Embed(s.Reader, n)), "AB@0+8 BC@0+8")
 	n.Transparent = false
-	twintest.Same(t, "opaque", places(s, vnet.Online{}.Embed(s, n)), "AB@0+4 BC@0+8")
+	twintest.Same(t, "opaque", places(s.Reader, vnet.Online{}.Embed(s.Reader, n)), "AB@0+4 BC@0+8")
 }
 
 func TestOpaqueLinksMakeWayForOneAnother(t *testing.T) {
@@ -128,35 +128,35 @@ func TestOpaqueLinksMakeWayForOneAnother(t *testing.T) {
 	n := network(false, 1, "BD AC")
 	n.Links[1].Slices = 2
 	take(s, 0, 2, 1)
-	twintest.Same(t, "places", places(s, vnet.Online{}.Embed(s, n)), "BCD@2+1 ABC@0+2")
+	twintest.Same(t, "places", places(s.Reader, vnet.Online{}.Embed(s.Reader, n)), "BCD@2+1 ABC@0+2")
 }
 
 func TestBalanceTakesTheEmptierRoute(t *testing.T) {
 	s := restore(t, mesh(8, "AB BC AC"), nil)
 	take(s, 0, 0, 3)
 	for _, transparent := range []bool{false, true} {
-		twintest.Same(t, "in order", places(s, vnet.Online{}.Embed(s, network(transparent, 1, "AB"))), "AB@3+1")
-		twintest.Same(t, "balanced", places(s, vnet.Online{Balance: true}.Embed(s, network(transparent, 1, "AB"))), "ACB@0+1")
+		twintest.Same(t, "in order", places(s.Reader, vnet.Online{}.Embed(s.Reader, network(transparent, 1, "AB"))), "AB@3+1")
+		twintest.Same(t, "balanced", places(s.Reader, vnet.Online{Balance: true}.Embed(s.Reader, network(transparent, 1, "AB"))), "ACB@0+1")
 	}
 }
 
 func TestABatchGivesUpOneNetworkForTwo(t *testing.T) {
 	s := restore(t, mesh(1, "AB BC"), nil)
 	networks := []vnet.Network{*network(false, 1, "AC"), *network(false, 1, "AB"), *network(true, 1, "BC")}
-	twintest.Same(t, "the long one goes first", vnet.Online{}.Order(s, networks)[0] == 0, false)
-	twintest.Same(t, "by first fit", vnet.FirstFit(s, networks).Embedded(), 1)
+	twintest.Same(t, "the long one goes first", vnet.Online{}.Order(s.Reader, networks)[0] == 0, false)
+	twintest.Same(t, "by first fit", vnet.FirstFit(s.Reader, networks).Embedded(), 1)
 }
 
 func TestTranspondersAreCountedForTheWholeNetwork(t *testing.T) {
 	line := mesh(8, "AB BC")
 	line.Nodes[1].Transponders = new(1)
 	s, n := restore(t, line, nil), network(false, 1, "AB BC")
-	twintest.Same(t, "places", places(s, vnet.Online{}.Embed(s, n)), "")
-	twintest.Same(t, "the reason", vnet.Explain(s, n).Reason, events.ReasonTransponders)
+	twintest.Same(t, "places", places(s.Reader, vnet.Online{}.Embed(s.Reader, n)), "")
+	twintest.Same(t, "the reason", vnet.Explain(s.Reader, n).Reason, events.ReasonTransponders)
 }
 
 // bestByTrial tries every route and slot of every link.
-func bestByTrial(trial *state.State, networks []vnet.Network, link int, shared spectrum.Slot) (best float64) {
+func bestByTrial(trial *state.Scratch, networks []vnet.Network, link int, shared spectrum.Slot) (best float64) {
 	if len(networks) == 0 {
 		return 0
 	}
@@ -204,16 +204,16 @@ func TestILPAgreesWithTryingEverything(t *testing.T) {
 		want := bestByTrial(s.Scratch(), networks, 0, spectrum.Slot{})
 		start := make(vnet.Solution, len(networks))
 		if seed%2 == 0 {
-			start = vnet.FirstFit(s, networks)
-			check(t, s, networks, start)
+			start = vnet.FirstFit(s.Reader, networks)
+			check(t, s.Reader, networks, start)
 		}
-		proof, err := vnet.ILP{Solver: cbc.Solver{}}.Solve(t.Context(), s, networks, start)
+		proof, err := vnet.ILP{Solver: cbc.Solver{}}.Solve(t.Context(), s.Reader, networks, start)
 		twintest.Must(t, err)
-		check(t, s, networks, proof.Solution)
+		check(t, s.Reader, networks, proof.Solution)
 		if got := proof.Value(networks); got != want || !proof.Optimal {
 			t.Errorf("seed %d: the ILP has %v under a bound of %v, and the best is %v", seed, got, proof.Bound, want)
 		}
-		check(t, s, networks, vnet.GRASP{Iterations: 5, Exchanges: 50}.Solve(t.Context(), s, networks))
+		check(t, s.Reader, networks, vnet.GRASP{Iterations: 5, Exchanges: 50}.Solve(t.Context(), s.Reader, networks))
 	}
 }
 
@@ -224,12 +224,12 @@ func TestGRASPIsNearTheOptimumOnEON16(t *testing.T) {
 	var baseline, grasp, best int
 	for seed := range uint64(3) {
 		networks := vnet.DrawSet(rand.New(rand.NewPCG(seed, 2)), s.Graph, 20, true, 1)
-		sol := vnet.DefaultGRASP.Solve(t.Context(), s, networks)
-		proof, err := vnet.ILP{Solver: cbc.Solver{}}.Solve(t.Context(), s, networks, sol)
+		sol := vnet.DefaultGRASP.Solve(t.Context(), s.Reader, networks)
+		proof, err := vnet.ILP{Solver: cbc.Solver{}}.Solve(t.Context(), s.Reader, networks, sol)
 		twintest.Must(t, err)
-		check(t, s, networks, sol)
-		check(t, s, networks, proof.Solution)
-		baseline, grasp, best = baseline+vnet.FirstFit(s, networks).Embedded(), grasp+sol.Embedded(), best+int(proof.Bound)
+		check(t, s.Reader, networks, sol)
+		check(t, s.Reader, networks, proof.Solution)
+		baseline, grasp, best = baseline+vnet.FirstFit(s.Reader, networks).Embedded(), grasp+sol.Embedded(), best+int(proof.Bound)
 	}
 	if baseline >= grasp || float64(grasp) < 0.95*float64(best) {
 		t.Errorf("first fit embeds %d and GRASP %d, of at most %d", baseline, grasp, best)

@@ -13,7 +13,7 @@ type Window struct {
 
 // Spare returns the fewest free slices that any of some fibres has. A lightpath keeps its route
 // when it moves, so no moves make a wider slot than that.
-func Spare(s *state.State, fibres []spectrum.Fibre) int {
+func Spare(s *state.Reader, fibres []spectrum.Fibre) int {
 	spare := s.Spectrum.FreeSlices(fibres[0])
 	for _, f := range fibres[1:] {
 		spare = min(spare, s.Spectrum.FreeSlices(f))
@@ -24,7 +24,7 @@ func Spare(s *state.State, fibres []spectrum.Fibre) int {
 // Outright settles a search for room that needs no layout. The slot's first slice is then that of the
 // lowest which is free already, or spectrum.None if no moves can free one. It must be in starts,
 // unless that is nil.
-func Outright(s *state.State, fibres []spectrum.Fibre, width int, starts spectrum.Set) (first int, settled bool) {
+func Outright(s *state.Reader, fibres []spectrum.Fibre, width int, starts spectrum.Set) (first int, settled bool) {
 	switch {
 	case width < 1 || Spare(s, fibres) < width:
 		return spectrum.None, true
@@ -40,8 +40,8 @@ func Outright(s *state.State, fibres []spectrum.Fibre, width int, starts spectru
 // in the way, none of them fixed. Those with the fewest come first, and among them the lowest.
 // Unless starts is nil, it has their first slices.
 func (l *Layout) Windows(fibres []spectrum.Fibre, width, most int, starts spectrum.Set) []Window {
-	most = min(most, l.Len())
 	along, counts := l.Along(fibres), make([]int, max(0, l.Top(fibres)-width+1))
+	most = min(most, len(along))
 	overlapped := func(p *Path) (low, high int) { return max(0, p.First-width+1), min(p.End(), len(counts)) }
 	for _, p := range along {
 		for first, high := overlapped(p); first < high; first++ {

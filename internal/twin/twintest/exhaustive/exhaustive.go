@@ -49,7 +49,7 @@ func newPath(v *twin.View, lp events.Lightpath) Path {
 }
 
 // Read returns a state's network.
-func Read(s *state.State) (n Network) {
+func Read(s *state.Reader) (n Network) {
 	v := s.View("")
 	for _, lp := range v.Lightpaths {
 		p := newPath(v, lp.Lightpath)
@@ -147,7 +147,7 @@ func (n Network) Least(rule Rule, most int, request Path) (least Cost, ok bool) 
 }
 
 // Play makes a planner's moves one by one, and fails at the first that breaks the rule.
-func Play(s *state.State, rule Rule, moves []state.Move) (Network, Cost, error) {
+func Play(s *state.Reader, rule Rule, moves []state.Move) (Network, Cost, error) {
 	at := step{Network: Read(s)}
 	for _, m := range moves {
 		id := s.Lightpaths(m.Service)[m.Lightpath].ID

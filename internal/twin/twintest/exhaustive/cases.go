@@ -19,7 +19,7 @@ type Held struct {
 }
 
 // Line returns an empty chain of nodes from A on, whose links have so many slices each.
-func Line(t testing.TB, linkSlices ...int) *state.State {
+func Line(t testing.TB, linkSlices ...int) *state.Tx {
 	n := events.Network{Grid: events.Grid{Slices: slices.Max(linkSlices)}}
 	for i, count := range linkSlices {
 		n.Links = append(n.Links, events.Link{A: string(rune('A' + i)), B: string(rune('B' + i)), KM: 100, Slices: count})
@@ -30,7 +30,7 @@ func Line(t testing.TB, linkSlices ...int) *state.State {
 }
 
 // Add lights a service that goes both ways.
-func Add(t testing.TB, s *state.State, id string, held Held) *state.Service {
+func Add(t testing.TB, s *state.Tx, id string, held Held) *state.Service {
 	apply(t, s, added(events.Request{ID: id}, held))
 	return s.Service(id)
 }
@@ -52,14 +52,14 @@ func (h Held) nodes() (nodes []string) {
 	return nodes
 }
 
-func apply(t testing.TB, s *state.State, data events.Payload) {
+func apply(t testing.TB, s *state.Tx, data events.Payload) {
 	if err := s.Apply(events.Event{Seq: s.Seq + 1, Data: data}); err != nil {
 		t.Fatal(err)
 	}
 }
 
 // Ask returns a request along a route, for a planner and for the search here.
-func Ask(t testing.TB, s *state.State, letters string, width int, oneWay bool) (*state.Demand, *topology.Route, Path) {
+func Ask(t testing.TB, s *state.Reader, letters string, width int, oneWay bool) (*state.Demand, *topology.Route, Path) {
 	route, err := s.Graph.FindRoute(Held{Route: letters}.nodes(), nil)
 	if err != nil {
 		t.Fatal(err)
@@ -75,7 +75,7 @@ var routes = []string{"AB", "BC", "CD", "CB", "ABC", "CBA", "BCD", "ABCD", "DCBA
 
 // Draw returns a small network that is about half full. It has links of unequal size, services
 // that go one way, are pinned or have two lightpaths, and now and then a cut.
-func Draw(t testing.TB, r *rand.Rand) *state.State {
+func Draw(t testing.TB, r *rand.Rand) *state.Reader {
 	size := 7 + r.IntN(4)
 	s := Line(t, size, size, size-r.IntN(2), size)
 	for n := 0; n < 40 && s.ServiceCount() < 7; n++ {
@@ -87,7 +87,7 @@ func Draw(t testing.TB, r *rand.Rand) *state.State {
 		if r.IntN(6) == 0 {
 			held = append(held, Held{held[0].Route, r.IntN(size), held[0].Width})
 		}
-		if trial := s.Clone(); trial.Apply(events.Event{Seq: s.Seq + 1, Data: added(request, held...)}) == nil {
+		if trial := state.Begin(s.Reader); trial.Apply(events.Event{Seq: s.Seq + 1, Data: added(request, held...)}) == nil {
 			s = trial
 		}
 	}
@@ -95,11 +95,11 @@ func Draw(t testing.TB, r *rand.Rand) *state.State {
 		l, _ := s.Graph.LinkByID("D-E")
 		apply(t, s, &events.LinkFailed{LinkChange: s.LinkChange(l, false)})
 	}
-	return s
+	return s.Reader
 }
 
 // reordered returns the same network with its services in the opposite order.
-func reordered(t testing.TB, s *state.State) *state.State {
+func reordered(t testing.TB, s *state.Reader) *state.Reader {
 	c := state.New()
 	apply(t, c, &events.TopologyImported{Network: s.Graph.Network})
 	for _, svc := range slices.Backward(s.Services()) {
@@ -110,11 +110,11 @@ func reordered(t testing.TB, s *state.State) *state.State {
 			apply(t, c, &events.LinkFailed{LinkChange: c.LinkChange(l, false)})
 		}
 	}
-	return c
+	return c.Reader
 }
 
 // MakeRoom is a planner under test.
-type MakeRoom func(s *state.State, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
+type MakeRoom func(s *state.Reader, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
 
 // Compare holds a planner to the search here on seeded cases: whether room can be made, the
 // number of moves and, for jumps, how many are make-before-break.
