@@ -69,10 +69,10 @@ func summarize(s *state.Reader) []DomainSummary {
 }
 
 // SeenView returns what a sight shows of a state's view. It has no hash, which covers the whole network.
-func SeenView(sight *domains.Sight, s *state.Reader, whole *twin.View) *DomainView {
-	v := &DomainView{Domain: sight.Domain(), Domains: []DomainSummary{}, AbstractLinks: []AbstractLink{}, View: twin.View{
+func SeenView(view *domains.DomainView, s *state.Reader, whole *twin.View) *DomainView {
+	v := &DomainView{Domain: view.Domain(), Domains: []DomainSummary{}, AbstractLinks: []AbstractLink{}, View: twin.View{
 		Branch: whole.Branch, Seq: whole.Seq, Time: whole.Time, Grid: whole.Grid, Modes: whole.Modes, Reach: whole.Reach,
-		Nodes: append([]events.Node{}, sight.Network(s.Graph.Network).Nodes...),
+		Nodes: append([]events.Node{}, view.Network(s.Graph.Network).Nodes...),
 		Links: []twin.LinkView{}, Services: []twin.ServiceView{}, Lightpaths: []twin.LightpathView{}, Proposals: []twin.Proposal{},
 	}}
 	if s.Graph.Partition.IsDivided() || v.Domain != "" {
@@ -85,13 +85,13 @@ func SeenView(sight *domains.Sight, s *state.Reader, whole *twin.View) *DomainVi
 	}
 	for _, l := range whole.Links {
 		switch {
-		case sight.Owns(l.A) && sight.Owns(l.B):
+		case view.Owns(l.A) && view.Owns(l.B):
 			v.Links = append(v.Links, l)
-		case sight.SeesLink(l.ID):
+		case view.SeesLink(l.ID):
 			v.Links = append(v.Links, twin.LinkView{ID: l.ID, A: l.A, B: l.B, KM: l.KM, Slices: l.Slices, Up: l.Up, UsedSlices: l.UsedSlices, Standby: l.Standby})
 		}
 	}
-	v.addServices(sight, whole)
+	v.addServices(view, whole)
 	return v
 }
 
@@ -105,25 +105,25 @@ func abstractLinks(s *state.Reader, d topology.Domain, name string) (links []Abs
 }
 
 // addServices adds those that start or end in the domain, or hold any of its links.
-func (v *DomainView) addServices(sight *domains.Sight, whole *twin.View) {
+func (v *DomainView) addServices(view *domains.DomainView, whole *twin.View) {
 	seen := map[string]bool{}
 	for _, lp := range whole.Lightpaths {
-		seen[lp.Service] = seen[lp.Service] || sight.Uses(lp.Lightpath)
+		seen[lp.Service] = seen[lp.Service] || view.Uses(lp.Lightpath)
 	}
 	for _, svc := range whole.Services {
-		if seen[svc.ID] || sight.Owns(svc.From) || sight.Owns(svc.To) {
+		if seen[svc.ID] || view.Owns(svc.From) || view.Owns(svc.To) {
 			v.Services = append(v.Services, twin.ServiceView{
-				ID: svc.ID, From: sight.Node(svc.From), To: sight.Node(svc.To), Destinations: sight.Nodes(svc.Destinations),
+				ID: svc.ID, From: view.Node(svc.From), To: view.Node(svc.To), Destinations: view.Nodes(svc.Destinations),
 				Gbps: svc.Gbps, ServedGbps: svc.ServedGbps, Slices: svc.Slices, Status: svc.Status, Direction: svc.Direction, Priority: svc.Priority,
 				Pinned: svc.Pinned, Protect: svc.Protect, Start: svc.Start, End: svc.End, Deadline: svc.Deadline,
-				Chain: svc.Chain, Virtual: sight.Virtual(svc.Virtual), Shape: svc.Shape, Claims: sight.Claims(svc.Claims),
+				Chain: svc.Chain, Virtual: view.Virtual(svc.Virtual), Shape: svc.Shape, Claims: view.Claims(svc.Claims),
 			})
 		}
 	}
 	for _, lp := range whole.Lightpaths {
-		if seen[lp.Service] && slices.ContainsFunc(lp.LinkIDs, sight.SeesLink) {
+		if seen[lp.Service] && slices.ContainsFunc(lp.LinkIDs, view.SeesLink) {
 			v.Lightpaths = append(v.Lightpaths, twin.LightpathView{
-				Lightpath: sight.Lightpath(lp.Lightpath), Service: lp.Service, Gbps: lp.Gbps, Status: lp.Status, Role: lp.Role,
+				Lightpath: view.Lightpath(lp.Lightpath), Service: lp.Service, Gbps: lp.Gbps, Status: lp.Status, Role: lp.Role,
 				Start: lp.Start, End: lp.End, Signal: lp.Signal,
 			})
 		}
@@ -133,7 +133,7 @@ func (v *DomainView) addServices(sight *domains.Sight, whole *twin.View) {
 // SeenRecord returns what a sight shows of a record, and whether it concerns the domain. Its Data is nil
 // if it is of a type that is not shown. about is a service that the reader may know of, or empty. The hash
 // is left out, as it covers what is hidden, and so are the ids that others have chosen.
-func SeenRecord(sight *domains.Sight, r events.Record, about string) (seen events.Record, concerns bool) {
+func SeenRecord(view *domains.DomainView, r events.Record, about string) (seen events.Record, concerns bool) {
 	seen = events.Record{
 		Branch: r.Branch, Seq: r.Seq, Type: r.Type, Version: r.Version, Time: r.Time, RecordedAt: r.RecordedAt, Actor: r.Actor, Cause: r.Cause,
 	}
@@ -141,7 +141,7 @@ func SeenRecord(sight *domains.Sight, r events.Record, about string) (seen event
 	if err != nil {
 		return seen, false
 	}
-	data, concerns := sight.Event(e.Data, about)
+	data, concerns := view.Event(e.Data, about)
 	if data != nil {
 		seen.Data, err = json.Marshal(data)
 	}
@@ -149,11 +149,11 @@ func SeenRecord(sight *domains.Sight, r events.Record, about string) (seen event
 }
 
 // TellSeen is Tell for a sight. It returns nil if the service has never concerned the domain.
-func TellSeen(sight *domains.Sight, past Past) (*audit.Story, error) {
+func TellSeen(view *domains.DomainView, past Past) (*audit.Story, error) {
 	var told []events.Record
 	known := false
 	for _, r := range past.Records {
-		seen, concerns := SeenRecord(sight, r, past.Service)
+		seen, concerns := SeenRecord(view, r, past.Service)
 		switch r.Type {
 		case (*events.ServiceAdded)(nil).EventType(), (*events.ServiceRefused)(nil).EventType(), (*events.ServiceBooked)(nil).EventType():
 			known = concerns // an id can be used again, by a service that has nothing to do with the domain
@@ -169,7 +169,7 @@ func TellSeen(sight *domains.Sight, past Past) (*audit.Story, error) {
 	}
 	return Tell(Past{past.Service, told, func(seq int64) (events.Event, error) {
 		e, err := past.Look(seq)
-		if e.Data, _ = sight.Event(e.Data, past.Service); e.Data == nil {
+		if e.Data, _ = view.Event(e.Data, past.Service); e.Data == nil {
 			e.Data = unseen{}
 		}
 		return e, err

@@ -68,7 +68,7 @@ func compareMulticast(s, empty *state.Reader, svc *state.Service) MulticastRow {
 		without.Free(svc.Leg(i), lp.Placement)
 		for n, drop := range lp.Route.Drops() {
 			r.To, r.Destinations = drop, append(r.Destinations, drop)
-			alone, reason := rmsa.Place(empty, &r.Demand, &rmsa.Wish{})
+			alone, reason := rmsa.Place(empty, &r.Demand, &rmsa.Constraints{})
 			if reason != "" { // a cut has left it no route
 				alone = state.Placement{Route: &lp.Route.Branches()[n], Slot: lp.Slot}
 			}

@@ -44,7 +44,7 @@ func newDense(s *state.Tx, a *arrivals, routes fixedRoutes) *dense {
 
 func (d *dense) play(requests int64, t *tally) error {
 	var a arrival
-	var wish rmsa.Wish
+	var constraints rmsa.Constraints
 	onlyPlaces := kernel.OnlyPlaces(d.state.Reader)
 	for n := range requests {
 		d.arrivals.next(&a)
@@ -54,15 +54,15 @@ func (d *dense) play(requests int64, t *tally) error {
 		if n == 0 {
 			t.sample(d.state.Reader)
 		}
-		if wish.Seed = a.seed; len(d.routes) > 0 {
-			wish.Routes = d.routes[[2]topology.Node{a.demand.From, a.demand.To}]
+		if constraints.Seed = a.seed; len(d.routes) > 0 {
+			constraints.Routes = d.routes[[2]topology.Node{a.demand.From, a.demand.To}]
 		}
 		var p state.Placement
 		var reason events.Reason
 		if onlyPlaces {
-			p, reason = rmsa.Place(d.state.Reader, &a.demand, &wish)
+			p, reason = rmsa.Place(d.state.Reader, &a.demand, &constraints)
 		} else {
-			p, reason = d.admit(&a.demand, &wish, t)
+			p, reason = d.admit(&a.demand, &constraints, t)
 		}
 		if reason != "" {
 			t.refuse(&a.offer, reason)
@@ -75,8 +75,8 @@ func (d *dense) play(requests int64, t *tally) error {
 }
 
 // admit makes the moves that a request needs.
-func (d *dense) admit(demand *state.Demand, wish *rmsa.Wish, t *tally) (state.Placement, events.Reason) {
-	p, moves, reason := kernel.Admit(d.state.Reader, demand, wish)
+func (d *dense) admit(demand *state.Demand, constraints *rmsa.Constraints, t *tally) (state.Placement, events.Reason) {
+	p, moves, reason := kernel.Admit(d.state.Reader, demand, constraints)
 	for _, m := range moves {
 		d.state.Retune(m)
 		t.moves++

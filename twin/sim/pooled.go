@@ -44,7 +44,7 @@ func newPooled(d *dense) *pooled {
 
 func (p *pooled) play(requests int64, t *tally) error {
 	var a arrival
-	var wish rmsa.Wish
+	var constraints rmsa.Constraints
 	p.used = &t.energy
 	for n := range requests {
 		if p.arrivals.next(&a); p.last < 0 {
@@ -53,10 +53,10 @@ func (p *pooled) play(requests int64, t *tally) error {
 		if p.release(a.at); n == 0 {
 			t.sample(p.state.Reader)
 		}
-		if wish.Seed = a.seed; len(p.routes) > 0 {
-			wish.Routes = p.routes[[2]topology.Node{a.demand.From, a.demand.To}]
+		if constraints.Seed = a.seed; len(p.routes) > 0 {
+			constraints.Routes = p.routes[[2]topology.Node{a.demand.From, a.demand.To}]
 		}
-		if legs, reason := p.admit(&a, &wish, t); reason != "" {
+		if legs, reason := p.admit(&a, &constraints, t); reason != "" {
 			t.refuse(&a.offer, reason)
 		} else {
 			t.accept(&a.offer, p.establish(&a, legs))
@@ -73,13 +73,13 @@ func (p *pooled) play(requests int64, t *tally) error {
 
 func seconds(t micros) float64 { return float64(t) / 1e6 }
 
-func (p *pooled) admit(a *arrival, wish *rmsa.Wish, t *tally) ([]state.Leg, events.Reason) {
+func (p *pooled) admit(a *arrival, constraints *rmsa.Constraints, t *tally) ([]state.Leg, events.Reason) {
 	s := p.state
 	if s.Graph.Opaque {
 		p.now = a.at
-		return p.placer.Place(s.Reader, &a.demand, wish, opaque.Of(a.high))
+		return p.placer.Place(s.Reader, &a.demand, constraints, opaque.Of(a.high))
 	}
-	placement, moves, reason := kernel.Admit(s.Reader, &a.demand, wish)
+	placement, moves, reason := kernel.Admit(s.Reader, &a.demand, constraints)
 	if reason != "" {
 		return nil, reason
 	}

@@ -21,19 +21,19 @@ func orBound[In, Out any](whole, bound func(context.Context, *In) (Out, error)) 
 	}
 }
 
-// sight returns what the caller's domain sees of a branch.
-func (a *api) sight(ctx context.Context, branch, at string) (*domains.Sight, *state.Reader, error) {
+// view returns what the caller's domain sees of a branch.
+func (a *api) view(ctx context.Context, branch, at string) (*domains.DomainView, *state.Reader, error) {
 	s, err := a.Engine.State(ctx, branch, events.Point(at))
 	if err != nil {
 		return nil, nil, err
 	}
-	sight, err := domains.SightOf(s, callOf(ctx).caller.Domain())
-	return sight, s, err
+	view, err := domains.ViewOf(s, callOf(ctx).caller.Domain())
+	return view, s, err
 }
 
 // ownLink returns the id of a link that has an end in the sight's domain.
-func ownLink(sight *domains.Sight, s *state.Reader, text string) (string, error) {
-	l, err := sight.FindLink(func(g *topology.Graph) (topology.Link, error) { return g.ParseLink(text) })
+func ownLink(view *domains.DomainView, s *state.Reader, text string) (string, error) {
+	l, err := view.FindLink(func(g *topology.Graph) (topology.Link, error) { return g.ParseLink(text) })
 	if err != nil {
 		return "", err
 	}
@@ -41,11 +41,11 @@ func ownLink(sight *domains.Sight, s *state.Reader, text string) (string, error)
 }
 
 func (a *api) boundSpectrum(ctx context.Context, in *spectrumQuery) (*projections.LinkSpectrum, error) {
-	sight, s, err := a.sight(ctx, in.Branch, in.At)
+	view, s, err := a.view(ctx, in.Branch, in.At)
 	if err != nil {
 		return nil, err
 	}
-	if in.Link, err = ownLink(sight, s, in.Link); err != nil {
+	if in.Link, err = ownLink(view, s, in.Link); err != nil {
 		return nil, err
 	}
 	in.At = string(events.AtSeq(s.Seq)) // the state in which the link is its own
@@ -53,11 +53,11 @@ func (a *api) boundSpectrum(ctx context.Context, in *spectrumQuery) (*projection
 }
 
 func (a *api) boundAudit(ctx context.Context, in *auditQuery) (*audit.Trail, error) {
-	sight, s, err := a.sight(ctx, in.Branch, "")
+	view, s, err := a.view(ctx, in.Branch, "")
 	if err != nil {
 		return nil, err
 	}
-	b, f, err := a.auditFilter(ctx, in, func() (string, error) { return ownLink(sight, s, in.Link) })
+	b, f, err := a.auditFilter(ctx, in, func() (string, error) { return ownLink(view, s, in.Link) })
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func (a *api) boundAudit(ctx context.Context, in *auditQuery) (*audit.Trail, err
 			return nil, err
 		}
 		for _, r := range records {
-			seen, concerns := projections.SeenRecord(sight, r, "")
+			seen, concerns := projections.SeenRecord(view, r, "")
 			// Which services a hidden list has must not show in whether a filter lets the event pass.
 			if !concerns || f.Service != "" && !projections.Names(seen, f.Service) {
 				continue
@@ -83,7 +83,7 @@ func (a *api) boundAudit(ctx context.Context, in *auditQuery) (*audit.Trail, err
 }
 
 func (a *api) boundWhy(ctx context.Context, in *OnID) (*audit.Story, error) {
-	sight, _, err := a.sight(ctx, in.Branch, "")
+	view, _, err := a.view(ctx, in.Branch, "")
 	if err != nil {
 		return nil, err
 	}
@@ -91,9 +91,9 @@ func (a *api) boundWhy(ctx context.Context, in *OnID) (*audit.Story, error) {
 	if err != nil {
 		return nil, err
 	}
-	story, err := projections.TellSeen(sight, past)
+	story, err := projections.TellSeen(view, past)
 	if story == nil && err == nil {
-		return nil, events.NotFoundf("no service %q has concerned domain %s on branch %s", in.ID, sight.Domain(), in.Branch)
+		return nil, events.NotFoundf("no service %q has concerned domain %s on branch %s", in.ID, view.Domain(), in.Branch)
 	}
 	return story, err
 }

@@ -50,5 +50,5 @@ func (a *api) brokersView(ctx context.Context, in *AtPoint) (*projections.Domain
 	if callOf(ctx).caller.Domain() != "" {
 		whole.Services, whole.Lightpaths = nil, nil // the others' dealings are not advertised
 	}
-	return projections.SeenView(domains.BrokersSight(s), s, whole), nil
+	return projections.SeenView(domains.BrokersView(s), s, whole), nil
 }

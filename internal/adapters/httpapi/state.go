@@ -44,9 +44,9 @@ func (a *api) state(ctx context.Context, in *stateQuery) (*projections.DomainVie
 	if in.Domain == "" {
 		return projections.WholeView(s, whole), nil
 	}
-	sight, err := domains.SightOf(s, in.Domain)
+	view, err := domains.ViewOf(s, in.Domain)
 	if err != nil {
 		return nil, err
 	}
-	return projections.SeenView(sight, s, whole), nil
+	return projections.SeenView(view, s, whole), nil
 }

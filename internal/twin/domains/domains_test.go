@@ -60,10 +60,10 @@ func newThreeWays(t *testing.T) *threeWays {
 	})}
 }
 
-func (w *threeWays) Place(s *state.Reader, d *state.Demand, wish *rmsa.Wish) *domains.Outcome {
-	outcome := w.kept.Place(s, d, wish)
-	twintest.Same(w.t, "the outcome with new abstractions", domains.InProcess().Place(s, d, wish), outcome)
-	twintest.Same(w.t, "the outcome with replicas", w.replicas.Place(s, d, wish), outcome)
+func (w *threeWays) Place(s *state.Reader, d *state.Demand, constraints *rmsa.Constraints) *domains.Outcome {
+	outcome := w.kept.Place(s, d, constraints)
+	twintest.Same(w.t, "the outcome with new abstractions", domains.InProcess().Place(s, d, constraints), outcome)
+	twintest.Same(w.t, "the outcome with replicas", w.replicas.Place(s, d, constraints), outcome)
 	wantSecret(w.t, "", []any{outcome.Notes, outcome.Detail})
 	return outcome
 }
@@ -129,9 +129,9 @@ func TestRandomHistoriesKeepTheRulesAndTheSecrets(t *testing.T) {
 
 func checkEvent(t *testing.T, s *state.Reader, e events.Event, seen map[string]int) {
 	for domain := range twintest.Interiors {
-		sight, err := domains.SightOf(s, domain)
+		view, err := domains.ViewOf(s, domain)
 		twintest.Must(t, err)
-		shown, _ := sight.Event(e.Data, "s1")
+		shown, _ := view.Event(e.Data, "s1")
 		wantSecret(t, domain, shown)
 	}
 	switch data := e.Data.(type) {
@@ -155,11 +155,11 @@ func checkEvent(t *testing.T, s *state.Reader, e events.Event, seen map[string]i
 func checkViews(t *testing.T, s *state.Reader) {
 	whole := s.View(events.Main)
 	twintest.Must(t, twintest.CheckRules(whole))
-	wantSecret(t, "", projections.SeenView(domains.BrokersSight(s), s, whole))
+	wantSecret(t, "", projections.SeenView(domains.BrokersView(s), s, whole))
 	for domain, interior := range twintest.Interiors {
-		sight, err := domains.SightOf(s, domain)
+		view, err := domains.ViewOf(s, domain)
 		twintest.Must(t, err)
-		if view := wantSecret(t, domain, projections.SeenView(sight, s, whole)); !strings.Contains(string(view), interior[0]) {
+		if view := wantSecret(t, domain, projections.SeenView(view, s, whole)); !strings.Contains(string(view), interior[0]) {
 			t.Fatalf("%s does not see its own %s", domain, interior[0])
 		}
 	}

@@ -14,7 +14,7 @@ import (
 
 // Placer finds a demand its place across domains. It changes nothing.
 type Placer interface {
-	Place(*state.Reader, *state.Demand, *rmsa.Wish) *Outcome
+	Place(*state.Reader, *state.Demand, *rmsa.Constraints) *Outcome
 }
 
 // Outcome is a demand's place, or with a Reason its refusal. Its lightpaths have no ids yet.
@@ -71,7 +71,7 @@ func InProcess() *Federation {
 }
 
 // Place implements Placer.
-func (f *Federation) Place(s *state.Reader, d *state.Demand, w *rmsa.Wish) *Outcome {
+func (f *Federation) Place(s *state.Reader, d *state.Demand, w *rmsa.Constraints) *Outcome {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.graph != s.Graph {
@@ -95,7 +95,7 @@ func (f *Federation) Place(s *state.Reader, d *state.Demand, w *rmsa.Wish) *Outc
 }
 
 // order writes a demand as the broker gets it.
-func order(s *state.Reader, d *state.Demand, w *rmsa.Wish) *broker.Order {
+func order(s *state.Reader, d *state.Demand, w *rmsa.Constraints) *broker.Order {
 	g := s.Graph
 	end := func(n topology.Node) broker.End {
 		return broker.End{Node: g.Name(n), Domain: g.Partition.Domains[g.Partition.Of(n)].Name}

@@ -44,14 +44,14 @@ func (k *Desk) Interior(domain, version string) (in *Interior, err error) {
 		if in = k.interiors[domain]; in != nil {
 			return nil
 		}
-		sight, err := SightOf(s.Until(time.Time{}), domain) // what it moves must keep off every booking
+		view, err := ViewOf(s.Until(time.Time{}), domain) // what it moves must keep off every booking
 		if err != nil {
 			return err
 		}
 		if k.interiors == nil {
 			k.interiors = map[string]*Interior{}
 		}
-		in, err = sight.interior()
+		in, err = view.interior()
 		k.interiors[domain] = in
 		return err
 	})
@@ -61,7 +61,7 @@ func (k *Desk) Interior(domain, version string) (in *Interior, err error) {
 	return in, err
 }
 
-func (v *Sight) interior() (*Interior, error) {
+func (v *DomainView) interior() (*Interior, error) {
 	s, network := v.state, v.Network(v.state.Graph.Network)
 	in := &Interior{Network: &network, Policy: s.Policy.Settings(), Degraded: map[string][]events.Degradation{}}
 	for i := range network.Nodes {
@@ -88,7 +88,7 @@ func (v *Sight) interior() (*Interior, error) {
 }
 
 // holds lists the lightpaths that the domain may move, and then, fibre by fibre, all else that is not free.
-func (v *Sight) holds() (holds []Hold) {
+func (v *DomainView) holds() (holds []Hold) {
 	g, rest := v.state.Graph, v.state.Spectrum.Clone()
 	hold := func(id string, route *topology.Route, slot spectrum.Slot, oneWay bool) {
 		holds = append(holds, Hold{id, g.NodeNames(route), g.LinkIDs(route), slot.First, slot.Width, oneWay})

@@ -8,13 +8,13 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-func (v *Sight) forbidden(format string, args ...any) error {
+func (v *DomainView) forbidden(format string, args ...any) error {
 	return events.Refusedf(events.ReasonForbidden, "this token is bound to domain %s, and %s", v.Domain(), fmt.Sprintf(format, args...))
 }
 
 // Permit returns nil if the own domain may give a command. The command can then fail only for what the
 // domain may hear of, or by a refusal that Result words.
-func (v *Sight) Permit(command events.Command) error {
+func (v *DomainView) Permit(command events.Command) error {
 	link := func(ref events.LinkRef) error {
 		_, err := v.FindLink(func(g *topology.Graph) (topology.Link, error) { return g.FindLink(ref) })
 		return err
@@ -40,7 +40,7 @@ func (v *Sight) Permit(command events.Command) error {
 	return v.forbidden("%s reaches beyond it", command.CommandType())
 }
 
-func (v *Sight) permitRequest(r *events.Request) error {
+func (v *DomainView) permitRequest(r *events.Request) error {
 	if r.Virtual != nil || len(r.Destinations)+len(r.Chain) > 0 {
 		return v.forbidden("may ask only for a service between two nodes")
 	}
@@ -67,7 +67,7 @@ func (v *Sight) permitRequest(r *events.Request) error {
 	return nil
 }
 
-func (v *Sight) permitChange(id string) error {
+func (v *DomainView) permitChange(id string) error {
 	switch svc := v.state.Service(id); {
 	case !v.Concerns(svc):
 		return events.NotFoundf("there is no service %q", id)
@@ -78,7 +78,7 @@ func (v *Sight) permitChange(id string) error {
 }
 
 // Result returns what is seen of the reply to a command that was permitted.
-func (v *Sight) Result(command events.Command, result any) any {
+func (v *DomainView) Result(command events.Command, result any) any {
 	switch r := result.(type) {
 	case *events.Problem:
 		domestic := false
@@ -107,7 +107,7 @@ func (v *Sight) Result(command events.Command, result any) any {
 }
 
 // Aftermath returns what is seen of the fields that are added to a reply once its command has settled.
-func (v *Sight) Aftermath(fields map[string]any) map[string]any {
+func (v *DomainView) Aftermath(fields map[string]any) map[string]any {
 	seen := map[string]any{}
 	for name, value := range fields {
 		switch ids, _ := value.([]string); name {

@@ -13,7 +13,7 @@ const Planner = "broker"
 // elsewhere stands in for words that may name another domain's interior.
 const elsewhere = "the details lie outside this domain"
 
-func (v *Sight) request(r *events.Request) events.Request {
+func (v *DomainView) request(r *events.Request) events.Request {
 	seen := events.Request{
 		ID: r.ID, From: v.Node(r.From), To: v.Node(r.To), Destinations: v.Nodes(r.Destinations), Gbps: r.Gbps, Slices: r.Slices,
 		Direction: r.Direction, Priority: r.Priority, FirstSlice: r.FirstSlice, Width: r.Width, Pinned: r.Pinned, Protect: r.Protect,
@@ -26,15 +26,15 @@ func (v *Sight) request(r *events.Request) events.Request {
 }
 
 // isDomestic reports whether all that is tried for a request lies in the own domain.
-func (v *Sight) isDomestic(r *events.Request) bool {
+func (v *DomainView) isDomestic(r *events.Request) bool {
 	return v.Owns(r.From) && v.Owns(r.To) && len(r.Chain) == 0 && v.ownsAll(r.Route)
 }
 
-func (v *Sight) ownsAll(nodes []string) bool {
+func (v *DomainView) ownsAll(nodes []string) bool {
 	return !slices.ContainsFunc(nodes, func(node string) bool { return !v.Owns(node) })
 }
 
-func (v *Sight) tried(all []events.Attempt) []events.Attempt {
+func (v *DomainView) tried(all []events.Attempt) []events.Attempt {
 	return slices.DeleteFunc(slices.Clone(all), func(a events.Attempt) bool { return !v.ownsAll(a.Route) })
 }
 
@@ -50,22 +50,22 @@ func detail(text string, domestic bool) string {
 }
 
 // isDomesticNow is isDomestic for a service that is still there.
-func (v *Sight) isDomesticNow(id string) bool {
+func (v *DomainView) isDomesticNow(id string) bool {
 	svc := v.state.Service(id)
 	return svc != nil && v.isDomestic(new(v.state.Request(svc)))
 }
 
-func (v *Sight) arrangement(a events.Arrangement) events.Arrangement {
+func (v *DomainView) arrangement(a events.Arrangement) events.Arrangement {
 	return events.Arrangement{Lightpaths: v.Lightpaths(a.Lightpaths), Shape: a.Shape, Claims: v.Claims(a.Claims)}
 }
 
-func (v *Sight) usesAny(lightpaths ...events.Lightpath) bool {
+func (v *DomainView) usesAny(lightpaths ...events.Lightpath) bool {
 	return slices.ContainsFunc(lightpaths, v.Uses)
 }
 
 // Event returns what is seen of an event, and whether it concerns the own domain. It is nil for one of a
 // type that is not known to be fit to show. about is a service that the reader may know of, or empty.
-func (v *Sight) Event(event events.Payload, about string) (seen events.Payload, concerns bool) {
+func (v *DomainView) Event(event events.Payload, about string) (seen events.Payload, concerns bool) {
 	switch e := event.(type) {
 	case *events.TopologyImported:
 		return &events.TopologyImported{Network: v.Network(e.Network)}, true
@@ -127,11 +127,11 @@ func (v *Sight) Event(event events.Payload, about string) (seen events.Payload, 
 	return nil, false
 }
 
-func (v *Sight) booking(b events.Booking) events.Booking {
+func (v *DomainView) booking(b events.Booking) events.Booking {
 	return events.Booking{Lightpath: v.Lightpath(b.Lightpath), Start: b.Start, End: b.End, Postponed: b.Postponed}
 }
 
-func (v *Sight) bookingMoves(all []events.BookingMove) (seen []events.BookingMove) {
+func (v *DomainView) bookingMoves(all []events.BookingMove) (seen []events.BookingMove) {
 	for _, m := range all {
 		if v.usesAny(m.From.Lightpath, m.To.Lightpath) {
 			seen = append(seen, events.BookingMove{Service: m.Service, From: v.booking(m.From), To: v.booking(m.To)})
@@ -140,8 +140,8 @@ func (v *Sight) bookingMoves(all []events.BookingMove) (seen []events.BookingMov
 	return seen
 }
 
-func (v *Sight) linkChange(c *events.LinkChange, about string) events.LinkChange {
-	seen := events.LinkChange{LinkRef: events.LinkRef{Link: v.veil(c.A)}, ObservedAt: c.ObservedAt}
+func (v *DomainView) linkChange(c *events.LinkChange, about string) events.LinkChange {
+	seen := events.LinkChange{LinkRef: events.LinkRef{Link: v.redact(c.A)}, ObservedAt: c.ObservedAt}
 	if v.SeesLink(c.Link) {
 		seen.LinkRef = events.LinkRef{Link: c.Link, A: v.Node(c.A), B: v.Node(c.B)}
 	}
@@ -152,7 +152,7 @@ func (v *Sight) linkChange(c *events.LinkChange, about string) events.LinkChange
 	return seen
 }
 
-func (v *Sight) plan(e *events.PlanStarted, about string) *events.PlanStarted {
+func (v *DomainView) plan(e *events.PlanStarted, about string) *events.PlanStarted {
 	known := func(id string) bool { return id == about || v.Concerns(v.state.Service(id)) }
 	seen := &events.PlanStarted{Planner: e.Planner, Seen: e.Seen, Proposal: e.Proposal}
 	if known(e.For) {

@@ -13,7 +13,7 @@ import (
 // silence is a broker whose domains do not answer.
 type silence struct{}
 
-func (silence) Place(*state.Reader, *state.Demand, *rmsa.Wish) *domains.Outcome {
+func (silence) Place(*state.Reader, *state.Demand, *rmsa.Constraints) *domains.Outcome {
 	return &domains.Outcome{Reason: events.ReasonDomain}
 }
 
@@ -49,9 +49,9 @@ func TestAResizeBetweenDomainsMovesNoNeighbour(t *testing.T) {
 func TestADomainResizesNoProtectedServiceBeyondIt(t *testing.T) {
 	s, do := start(t, twintest.Operators())
 	do(&events.AddService{Request: events.Request{ID: "across", From: "alder", To: "cedar", Slices: 1, Protect: true}})
-	sight, err := domains.SightOf(s, "north")
+	view, err := domains.ViewOf(s, "north")
 	twintest.Must(t, err)
-	if err := sight.Permit(&events.ResizeService{ID: "across", Slices: 2}); err == nil || events.AsProblem(err).Reason != events.ReasonForbidden {
+	if err := view.Permit(&events.ResizeService{ID: "across", Slices: 2}); err == nil || events.AsProblem(err).Reason != events.ReasonForbidden {
 		t.Errorf("got %v", err)
 	}
 }

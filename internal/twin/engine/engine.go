@@ -74,7 +74,7 @@ type Engine struct {
 	reachableAt time.Time // when the other servers could last have reached this one
 
 	asides, lookups, forwards bound
-	docket                    docket
+	brokerQueue               brokerQueue
 	// turns lets each planner make one plan at a time beside main's writer.
 	turns map[string]chan struct{}
 	// deciding bounds how many branches other than main take a core at once.
@@ -99,11 +99,11 @@ func Start(ctx context.Context, c Config) (*Engine, error) {
 		Config: c, writers: map[string]*writer{}, changed: make(chan struct{}), renewEarly: make(chan struct{}, 1),
 		running:  map[*submission]bool{},
 		reacting: semaphore.NewWeighted(1), deciding: semaphore.NewWeighted(int64(max(4, runtime.GOMAXPROCS(0)))),
-		turns:    map[string]chan struct{}{},
-		docket:   docket{queue: make(chan *submission, inboxSize), services: map[string]int{}},
-		asides:   bound{what: "forks, imports and what-ifs", limit: maxAside},
-		lookups:  bound{what: "removals and cancellations", limit: inboxSize},
-		forwards: bound{what: "commands for other servers", limit: inboxSize},
+		turns:       map[string]chan struct{}{},
+		brokerQueue: brokerQueue{queue: make(chan *submission, inboxSize), services: map[string]int{}},
+		asides:      bound{what: "forks, imports and what-ifs", limit: maxAside},
+		lookups:     bound{what: "removals and cancellations", limit: inboxSize},
+		forwards:    bound{what: "commands for other servers", limit: inboxSize},
 	}
 	for _, planner := range kernel.Planners() {
 		e.turns[planner] = make(chan struct{}, 1)

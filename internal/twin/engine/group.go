@@ -174,7 +174,7 @@ func (g *group) decideAll(subs []*submission) ([]outcome, error) {
 	var current atomic.Int64
 	var over atomic.Bool
 	defer over.Store(true)
-	err := g.confine(g.ctx, current.Load, func() error {
+	err := g.withTimeout(g.ctx, current.Load, func() error {
 		if len(subs) == 0 {
 			return g.runner.CatchUp(g.now(g.at.branch, g.at.state.Time))
 		}
@@ -213,7 +213,7 @@ func (g *group) decide(sub *submission) ([]byte, error) {
 		}
 		defer domains.Lend(s.Reader, placer)()
 	}
-	sight, err := sub.permit(s.Reader)
+	view, err := sub.permit(s.Reader)
 	if err != nil {
 		return nil, err
 	}
@@ -240,8 +240,8 @@ func (g *group) decide(sub *submission) ([]byte, error) {
 	if !sub.wait && g.isDriven(g.at.branch) && s.Devices.Work >= first {
 		markPending(result, s.Reader)
 	}
-	if sight != nil {
-		result = sight.Result(sub.command, result)
+	if view != nil {
+		result = view.Result(sub.command, result)
 	}
 	reply := encode(result)
 	if sub.id != "" {

@@ -20,8 +20,8 @@ import (
 // errForBroker is the outcome of a command that the writer passes on to the broker.
 var errForBroker = events.Unavailablef("the broker has yet to answer")
 
-// docket is the commands that wait for the broker.
-type docket struct {
+// brokerQueue is the commands that wait for the broker.
+type brokerQueue struct {
 	queue chan *submission
 
 	mu sync.Mutex
@@ -30,7 +30,7 @@ type docket struct {
 	services map[string]int
 }
 
-func (d *docket) count(service string, change int) int {
+func (d *brokerQueue) count(service string, change int) int {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	n := d.services[service] + change
@@ -52,8 +52,8 @@ func serviceOf(c events.Command) string {
 	return ""
 }
 
-// deal is the broker's answer to one command. As a Placer it gives that answer again.
-type deal struct {
+// brokerResult is the broker's answer to one command. As a Placer it gives that answer again.
+type brokerResult struct {
 	graph   *topology.Graph
 	demand  state.Demand
 	outcome *domains.Outcome
@@ -61,7 +61,7 @@ type deal struct {
 	from domains.Placer
 }
 
-func (d *deal) Place(s *state.Reader, demand *state.Demand, w *rmsa.Wish) *domains.Outcome {
+func (d *brokerResult) Place(s *state.Reader, demand *state.Demand, w *rmsa.Constraints) *domains.Outcome {
 	if d.outcome == nil {
 		d.graph, d.demand, d.outcome = s.Graph, *demand, d.from.Place(s, demand, w)
 	}
@@ -72,7 +72,7 @@ func (d *deal) Place(s *state.Reader, demand *state.Demand, w *rmsa.Wish) *domai
 }
 
 // holds reports whether a deal is still good for a command.
-func (d *deal) holds(s *state.Reader, now time.Time, c events.Command) bool {
+func (d *brokerResult) holds(s *state.Reader, now time.Time, c events.Command) bool {
 	defer domains.Lend(s, d)()
 	decided, err := kernel.Decide(s, now, c)
 	if err != nil {
@@ -87,11 +87,11 @@ func (d *deal) holds(s *state.Reader, now time.Time, c events.Command) bool {
 func (g *group) placerFor(sub *submission, now time.Time) domains.Placer {
 	s, service := g.at.state, serviceOf(sub.command)
 	switch {
-	case sub.verdict == nil && service != "" && (g.passedOn[service] || g.docket.count(service, 0) > 0):
+	case sub.verdict == nil && service != "" && (g.passedOn[service] || g.brokerQueue.count(service, 0) > 0):
 	case sub.attempts > kernel.PlanAttempts || !kernel.NeedsBroker(s.Reader, sub.command) || !sub.isPermitted(s.Reader):
 		return g.Placer
-	case sub.deal != nil && sub.deal.holds(s.Reader, now, sub.command):
-		return sub.deal
+	case sub.brokerResult != nil && sub.brokerResult.holds(s.Reader, now, sub.command):
+		return sub.brokerResult
 	}
 	if g.passedOn == nil {
 		g.passedOn = map[string]bool{}
@@ -109,7 +109,7 @@ func (w *writer) passOn(sub *submission) {
 	w.sendAway(sub)
 	sub.verdict = make(chan bool, 1)
 	sub.onDecided(func() { sub.tell(false) })
-	w.docket.count(serviceOf(sub.command), +1)
+	w.brokerQueue.count(serviceOf(sub.command), +1)
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.closed {
@@ -117,10 +117,10 @@ func (w *writer) passOn(sub *submission) {
 		return
 	}
 	select {
-	case w.docket.queue <- sub:
+	case w.brokerQueue.queue <- sub:
 	default:
-		w.docket.count(serviceOf(sub.command), -1)
-		sub.fail(events.Overloadedf("%d commands are waiting for the broker", cap(w.docket.queue)))
+		w.brokerQueue.count(serviceOf(sub.command), -1)
+		sub.fail(events.Overloadedf("%d commands are waiting for the broker", cap(w.brokerQueue.queue)))
 	}
 }
 
@@ -136,17 +136,17 @@ func (sub *submission) tell(again bool) {
 func (e *Engine) runBroker() {
 	for {
 		select {
-		case sub := <-e.docket.queue:
+		case sub := <-e.brokerQueue.queue:
 			for again := true; again; again = <-sub.verdict {
-				if sub.attempts, sub.deal = sub.attempts+1, nil; sub.attempts <= kernel.PlanAttempts {
-					sub.deal = e.negotiate(sub.command)
+				if sub.attempts, sub.brokerResult = sub.attempts+1, nil; sub.attempts <= kernel.PlanAttempts {
+					sub.brokerResult = e.negotiate(sub.command)
 				}
 				e.enqueue(sub)
 			}
-			e.docket.count(serviceOf(sub.command), -1)
+			e.brokerQueue.count(serviceOf(sub.command), -1)
 		case <-e.ctx.Done():
-			for len(e.docket.queue) > 0 {
-				(<-e.docket.queue).fail(errClosed)
+			for len(e.brokerQueue.queue) > 0 {
+				(<-e.brokerQueue.queue).fail(errClosed)
 			}
 			return
 		}
@@ -154,7 +154,7 @@ func (e *Engine) runBroker() {
 }
 
 // negotiate returns nil if the command needs no deal, or if the writer must find out what is wrong.
-func (e *Engine) negotiate(c events.Command) *deal {
+func (e *Engine) negotiate(c events.Command) *brokerResult {
 	var s *state.Reader
 	var now time.Time
 	ctx, cancel := context.WithTimeout(e.ctx, commitLimit)
@@ -166,9 +166,9 @@ func (e *Engine) negotiate(c events.Command) *deal {
 	}); err != nil || s == nil {
 		return nil
 	}
-	d := &deal{from: e.Placer}
+	d := &brokerResult{from: e.Placer}
 	domains.Lend(s, d)
-	if e.confine(e.ctx, func() int64 { return 0 }, func() error {
+	if e.withTimeout(e.ctx, func() int64 { return 0 }, func() error {
 		_, err := kernel.Decide(s, now, c)
 		return err
 	}) != nil {

@@ -17,7 +17,7 @@ func (e *Engine) startPromotionLocked(sub *submission, c *events.PromoteBranch) 
 	sub.promotion = p
 	err := e.spawnLocked(&e.asides, func() {
 		if p.err = await(sub, sub.target); p.err == nil {
-			p.err = e.contain(func() (err error) {
+			p.err = e.recoverPanic(func() (err error) {
 				p.merge, err = e.promotion(sub.job.Context(), sub.branch, c)
 				return err
 			})

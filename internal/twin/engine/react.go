@@ -111,7 +111,7 @@ func (e *Engine) planBeside(ctx context.Context, s *state.Reader, trigger state.
 		domains.Lend(s, e.Placer)
 	}
 	var plan *events.SubmitPlan
-	err := e.confine(ctx, func() int64 { return 0 }, func() (err error) {
+	err := e.withTimeout(ctx, func() int64 { return 0 }, func() (err error) {
 		select {
 		case turn <- struct{}{}:
 			defer func() { <-turn }()

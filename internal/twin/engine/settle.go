@@ -113,7 +113,7 @@ func (w *writer) releaseWaiters() {
 			if late["unsettled"] != nil && held.planned && late["service_status"] == events.Up {
 				late["service_status"] = events.Pending
 			}
-			held.reply(amend(held.encoded, held.veil(late, l)))
+			held.reply(amend(held.encoded, held.redact(late, l)))
 			return true
 		})
 	}

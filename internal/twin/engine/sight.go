@@ -10,15 +10,15 @@ import (
 // decides it.
 
 // permit returns the sight of a command's sender, which is nil for one who sees the whole network.
-func (sub *submission) permit(s *state.Reader) (*domains.Sight, error) {
+func (sub *submission) permit(s *state.Reader) (*domains.DomainView, error) {
 	if sub.message.Domain == "" {
 		return nil, nil
 	}
-	sight, err := domains.SightOf(s, sub.message.Domain)
+	view, err := domains.ViewOf(s, sub.message.Domain)
 	if err != nil {
 		return nil, err
 	}
-	return sight, sight.Permit(sub.command)
+	return view, view.Permit(sub.command)
 }
 
 func (sub *submission) isPermitted(s *state.Reader) bool {
@@ -26,16 +26,16 @@ func (sub *submission) isPermitted(s *state.Reader) bool {
 	return err == nil
 }
 
-// veil returns what a command's sender may see of the fields that are added to its reply.
-func (sub *submission) veil(late map[string]any, l *loaded) map[string]any {
+// redact returns what a command's sender may see of the fields that are added to its reply.
+func (sub *submission) redact(late map[string]any, l *loaded) map[string]any {
 	if sub.message.Domain == "" || l == nil {
 		return late
 	}
-	sight, err := domains.SightOf(l.state.Reader, sub.message.Domain)
+	view, err := domains.ViewOf(l.state.Reader, sub.message.Domain)
 	if err != nil {
 		return nil
 	}
-	return sight.Aftermath(late)
+	return view.Aftermath(late)
 }
 
 // problem returns an error as a command's sender may see it. What a fault says is anyone's guess.

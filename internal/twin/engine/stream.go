@@ -42,7 +42,7 @@ func (e *Engine) stream(ctx context.Context, tx Tx, l *loaded, from Origin, fn f
 	var failure error
 	go func() {
 		defer close(batches)
-		failure = e.contain(func() (err error) {
+		failure = e.recoverPanic(func() (err error) {
 			if result, err = fn(runner); err == nil && len(batch) > 0 {
 				err = flush()
 			}
@@ -81,7 +81,7 @@ func (e *Engine) once(ctx context.Context, b *Branch, sub *submission, work func
 	defer e.announce()
 	working := sub.job.Attach(ctx)
 	err = e.Log.Transact(ctx, func(tx Tx) error {
-		return e.contain(func() error {
+		return e.recoverPanic(func() error {
 			result, err := work(working, tx)
 			if reply = encode(result); err == nil && sub.id != "" {
 				err = tx.AddReceipt(working, b, sub.receipt(reply))

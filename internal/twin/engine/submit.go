@@ -49,9 +49,9 @@ type submission struct {
 
 	// verdict is made when the command goes to the broker, which it tells whether to try again. attempts counts
 	// the broker's, and deal is its latest.
-	verdict  chan bool
-	attempts int
-	deal     *deal
+	verdict      chan bool
+	attempts     int
+	brokerResult *brokerResult
 }
 
 // Submit takes a message for a branch and returns without waiting for the log. It calls reply

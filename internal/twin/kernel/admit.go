@@ -23,7 +23,7 @@ var roomMakers = [...]struct {
 
 // Admit is the decision on a request, in numbers: where it goes and the moves that must come
 // first, or why it is refused. Decide puts names to its answer, and the simulator takes it as it is.
-func Admit(s *state.Reader, d *state.Demand, w *rmsa.Wish) (state.Placement, []state.Move, events.Reason) {
+func Admit(s *state.Reader, d *state.Demand, w *rmsa.Constraints) (state.Placement, []state.Move, events.Reason) {
 	if !s.HasTransponders(d, 1) {
 		return state.Placement{}, nil, events.ReasonTransponders
 	}
@@ -41,7 +41,7 @@ func OnlyPlaces(s *state.Reader) bool {
 }
 
 // makeRoom takes the candidate route that needs the fewest moves, and of those the first.
-func makeRoom(s *state.Reader, d *state.Demand, w *rmsa.Wish) (best state.Placement, fewest []state.Move, reason events.Reason) {
+func makeRoom(s *state.Reader, d *state.Demand, w *rmsa.Constraints) (best state.Placement, fewest []state.Move, reason events.Reason) {
 	s = s.Until(time.Time{}) // those that move may outlast the request
 	reason, allowed := events.ReasonSpectrum, s.Policy.MaxMoves
 	for p := range rmsa.Crowded(s, d, w) {

@@ -35,7 +35,7 @@ func planAfterRepair(s *state.Reader) ([]events.Step, []events.Unserved) {
 	w.tryEach(steps)
 	for _, svc := range squeezed {
 		if svc = w.trial.Service(svc.ID); svc.IsSqueezed() {
-			if o := w.mend(svc); o.reason != "" {
+			if o := w.restoreService(svc); o.reason != "" {
 				w.squeeze(svc, o.reason)
 			}
 		}
@@ -43,7 +43,7 @@ func planAfterRepair(s *state.Reader) ([]events.Step, []events.Unserved) {
 	for _, svc := range away {
 		svc = w.trial.Service(svc.ID)
 		// New light needs room beside the old, but a function that stays where it is does not.
-		o, err := lay(w.trial.WithoutFunctionsOf(svc).Until(svc.End), askOf(w.trial.Reader, svc))
+		o, err := place(w.trial.WithoutFunctionsOf(svc).Until(svc.End), askOf(w.trial.Reader, svc))
 		if err == nil && o.reason == "" && o.moves == nil && svc.IsUp() && totalKM(o.Lightpaths) < totalKM(w.trial.Lightpaths(svc))-0.001 {
 			_ = w.try(o.steps(svc, nil)...) // it stays where it is
 		}

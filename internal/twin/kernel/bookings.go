@@ -15,7 +15,7 @@ import (
 )
 
 // termsOf checks a request for later against the present and the network.
-func termsOf(s *state.Reader, at time.Time, r events.Request) (*state.BookingTerms, *rmsa.Wish, error) {
+func termsOf(s *state.Reader, at time.Time, r events.Request) (*state.BookingTerms, *rmsa.Constraints, error) {
 	for _, t := range []*time.Time{&r.Start, &r.Deadline} {
 		if !t.IsZero() {
 			*t = events.Instant(*t)
@@ -30,7 +30,7 @@ func termsOf(s *state.Reader, at time.Time, r events.Request) (*state.BookingTer
 	case s.Graph.Nodes[a.demand.From].Domain != s.Graph.Nodes[a.demand.To].Domain:
 		return nil, nil, events.Invalidf("a booking cannot cross from one domain to another: domains advertise only what is free now")
 	}
-	return &state.BookingTerms{Request: r, Demand: a.demand, Born: s.Seq + 1}, &a.wish, nil
+	return &state.BookingTerms{Request: r, Demand: a.demand, Born: s.Seq + 1}, &a.constraints, nil
 }
 
 func checkAhead(now, start, deadline time.Time, d events.Duration) error {
@@ -44,11 +44,11 @@ func checkAhead(now, start, deadline time.Time, d events.Duration) error {
 }
 
 func decideBooking(s *state.Reader, at time.Time, r events.Request) ([]events.Event, error) {
-	terms, wish, err := termsOf(s, at, r)
+	terms, constraints, err := termsOf(s, at, r)
 	if err = cmp.Or(err, checkAhead(at, r.Start, r.Deadline, r.Duration)); err != nil {
 		return nil, err
 	}
-	found := findBooking(s, schedule.New(s, at.UnixMicro()), terms, wish)
+	found := findBooking(s, schedule.New(s, at.UnixMicro()), terms, constraints)
 	if found.place == nil {
 		return found.decide(s, at, r.ID, &events.ServiceRefused{Request: terms.Request, Reason: found.reason, Tried: found.tried, Detail: found.detail}), nil
 	}
@@ -64,16 +64,16 @@ type bookingOffer struct {
 	detail string
 }
 
-func findBooking(s *state.Reader, p *schedule.Planner, terms *state.BookingTerms, wish *rmsa.Wish) (o bookingOffer) {
-	o.place, o.reason = p.Place(terms, wish)
+func findBooking(s *state.Reader, p *schedule.Planner, terms *state.BookingTerms, constraints *rmsa.Constraints) (o bookingOffer) {
+	o.place, o.reason = p.Place(terms, constraints)
 	policy := &s.Policy.Bookings
 	switch {
 	case o.reason != events.ReasonSpectrum && o.reason != events.ReasonConflict || policy.Reprovision == state.NoReprovision:
 	case policy.Form == state.SeatFirst:
-		o.place, o.moves = p.Seat(terms, wish)
+		o.place, o.moves = p.Seat(terms, constraints)
 	default:
 		if o.moves = p.Relieve(p.Future()); o.moves != nil {
-			o.place, _ = p.Place(terms, wish)
+			o.place, _ = p.Place(terms, constraints)
 		}
 	}
 	switch {
@@ -83,7 +83,7 @@ func findBooking(s *state.Reader, p *schedule.Planner, terms *state.BookingTerms
 	case o.reason == events.ReasonReach:
 		o.detail = "every route between its ends is beyond every mode's reach"
 	default:
-		o.tried = p.Explain(terms, wish)
+		o.tried = p.Explain(terms, constraints)
 	}
 	return o
 }
@@ -114,13 +114,13 @@ func decideChange(s *state.Reader, at time.Time, c *events.ChangeBooking) ([]eve
 	if err := cmp.Or(r.Validate(), checkAhead(at, c.Start, r.Deadline, r.Duration)); err != nil {
 		return nil, err
 	}
-	terms, wish, err := termsOf(s, at, r)
+	terms, constraints, err := termsOf(s, at, r)
 	if err != nil {
 		return nil, err
 	}
 	p := schedule.New(s, at.UnixMicro())
 	p.Forget(old)
-	found := findBooking(s, p, terms, wish)
+	found := findBooking(s, p, terms, constraints)
 	if found.place == nil {
 		return single(s, at, &events.ChangeRefused{ChangeBooking: *c, Reason: found.reason, Detail: cmp.Or(found.detail, phrase.Obstacle(found.reason, found.tried))}), nil
 	}
@@ -137,11 +137,11 @@ func Earliest(s *state.Reader, now time.Time, r events.Request) (events.Booking,
 	if err := r.Validate(); err != nil {
 		return events.Booking{}, err
 	}
-	terms, wish, err := termsOf(s, now, r)
+	terms, constraints, err := termsOf(s, now, r)
 	if err != nil {
 		return events.Booking{}, err
 	}
-	b, reason := schedule.New(s, now.UnixMicro()).Earliest(terms, wish, r.Start.UnixMicro())
+	b, reason := schedule.New(s, now.UnixMicro()).Earliest(terms, constraints, r.Start.UnixMicro())
 	if b == nil {
 		return events.Booking{}, events.Refusedf(reason, "it could not start at any time, even after all that has an end has ended")
 	}

@@ -37,11 +37,11 @@ func widensAcrossDomains(s *state.Reader, svc *state.Service, c *events.ResizeSe
 		slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool { return resizedWidth(s, &lp, c) > lp.Slot.Width })
 }
 
-func layBrokered(s *state.Reader, a *ask) offer {
+func placeBrokered(s *state.Reader, a *ask) offer {
 	if err := s.LackOfTransponders(&a.demand, 1); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}
-	found := domains.PlacerOf(s).Place(s, &a.demand, &a.wish)
+	found := domains.PlacerOf(s).Place(s, &a.demand, &a.constraints)
 	o := offer{reason: found.Reason, detail: found.Detail, notes: found.Notes}
 	if o.reason != "" {
 		return o

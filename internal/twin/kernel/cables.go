@@ -34,24 +34,24 @@ func takesAlongCables(s *state.Reader, a *ask) bool {
 	}
 	cables := abstractionOf(s).Cables
 	return slices.ContainsFunc(physicalRoutes(s, a), func(r *topology.Route) bool {
-		_, lack := cables.Place(s, &a.demand, r, state.NoRegeneration, &a.wish)
+		_, lack := cables.Place(s, &a.demand, r, state.NoRegeneration, &a.constraints)
 		return lack == nil
 	})
 }
 
-func layAlongCables(s *state.Reader, a *ask) offer {
+func placeAlongCables(s *state.Reader, a *ask) offer {
 	if isRegeneratedAtBorders(s, a) {
-		return layAlong(s, a, physicalRoutes(s, a), state.AtBorders)
+		return placeAlong(s, a, physicalRoutes(s, a), state.AtBorders)
 	}
-	return layAlong(s, a, physicalRoutes(s, a), state.NoRegeneration)
+	return placeAlong(s, a, physicalRoutes(s, a), state.NoRegeneration)
 }
 
 func mayRegenerate(s *state.Reader) bool {
 	return s.HasStandby() || s.Policy.EnergyRouting.Regeneration != state.NoRegeneration
 }
 
-func layRegenerated(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
-	o := layAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
+func placeRegenerated(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
+	o := placeAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
 	// Its refusal says more than that a route is long, or than one route's lack in each of its fibres.
 	return o, o.reason == "" || s.HasStandby() || lacking == events.ReasonReach
 }
@@ -59,26 +59,26 @@ func layRegenerated(s *state.Reader, a *ask, lacking events.Reason) (offer, bool
 // physicalRoutes returns the request's own routes or else the policy's, no two along the same cables.
 func physicalRoutes(s *state.Reader, a *ask) (routes []*topology.Route) {
 	abstraction := abstractionOf(s)
-	if a.wish.Routes == nil {
+	if a.constraints.Routes == nil {
 		return abstraction.Physical(a.demand.From, a.demand.To)
 	}
-	for i := range a.wish.Routes {
-		if r := &a.wish.Routes[i]; abstraction.Cables.IsAlongFirst(r) {
+	for i := range a.constraints.Routes {
+		if r := &a.constraints.Routes[i]; abstraction.Cables.IsAlongFirst(r) {
 			routes = append(routes, r)
 		}
 	}
 	return routes
 }
 
-// layAlong offers the first of some routes that has a place.
-func layAlong(s *state.Reader, a *ask, routes []*topology.Route, rule state.Regeneration) offer {
+// placeAlong offers the first of some routes that has a place.
+func placeAlong(s *state.Reader, a *ask, routes []*topology.Route, rule state.Regeneration) offer {
 	if err := s.LackOfTransponders(&a.demand, 1); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}
 	cables, o := abstractionOf(s).Cables, offer{reason: events.ReasonNoRoute}
 	var lacks []string
 	for _, route := range routes {
-		legs, lack := cables.Place(s, &a.demand, route, rule, &a.wish)
+		legs, lack := cables.Place(s, &a.demand, route, rule, &a.constraints)
 		if lack == nil {
 			shape := ""
 			if len(legs) > 1 {

@@ -9,9 +9,9 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// layChain finds a service function path, through the given hosts if there are any.
-func layChain(s *state.Reader, a *ask, hosts []topology.Node) offer {
-	path, refusal := chains.Place(s, chains.Request{Demand: a.demand, Stages: a.Chain, Hosts: hosts, Seed: a.wish.Seed})
+// placeChain finds a service function path, through the given hosts if there are any.
+func placeChain(s *state.Reader, a *ask, hosts []topology.Node) offer {
+	path, refusal := chains.Place(s, chains.Request{Demand: a.demand, Stages: a.Chain, Hosts: hosts, Seed: a.constraints.Seed})
 	if refusal != nil {
 		return offer{reason: refusal.Reason, detail: refusal.Detail}
 	}
@@ -22,9 +22,9 @@ func layChain(s *state.Reader, a *ask, hosts []topology.Node) offer {
 	return offer{Arrangement: s.Arrange(a.ID, events.Segments, path.Segments, claims...), notes: []string{path.Note}}
 }
 
-// mendChain changes as little as will do. A function that moves loses what it knows of the
+// restoreChain changes as little as will do. A function that moves loses what it knows of the
 // traffic, so that comes last.
-func mendChain(s *state.Reader, svc *state.Service, a *ask) offer {
+func restoreChain(s *state.Reader, svc *state.Service, a *ask) offer {
 	if !isCutAtBorder(svc) {
 		if o := rerouteDark(s, svc, a); o.reason == "" {
 			o.notes = []string{"Only the segments that were cut took other routes."}
@@ -39,12 +39,12 @@ func mendChain(s *state.Reader, svc *state.Service, a *ask) offer {
 		hosts = append(hosts, host)
 	}
 	if len(hosts) == len(a.Chain) {
-		if o := layChain(without.Reader, a, hosts); o.reason == "" {
+		if o := placeChain(without.Reader, a, hosts); o.reason == "" {
 			o.notes = append(o.notes, "Its functions stayed where they were.")
 			return o
 		}
 	}
-	o := layChain(without.Reader, a, nil)
+	o := placeChain(without.Reader, a, nil)
 	o.notes = append(o.notes, "No path was left through the nodes that ran its functions.")
 	return o
 }

@@ -16,23 +16,23 @@ import (
 
 func routesByEnergy(s *state.Reader) bool { return s.Policy.EnergyRouting.Routing != state.ByBroker }
 
-func layEnergyRouted(s *state.Reader, a *ask) offer {
-	if a.wish.Routes != nil {
-		return layAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
+func placeEnergyRouted(s *state.Reader, a *ask) offer {
+	if a.constraints.Routes != nil {
+		return placeAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
 	}
-	return layOverAbstraction(s, a, false)
+	return placeOverAbstraction(s, a, false)
 }
 
 func abstractionOf(s *state.Reader) *green.Abstraction { return state.Abstracted(s, green.New) }
 
-// layOverAbstraction tries the one route that the policy's algorithm chooses, as the thesis does.
+// placeOverAbstraction tries the one route that the policy's algorithm chooses, as the thesis does.
 // A service that is being restored may have any of the k shortest after that, and at last a route
 // that no abstract link stands for.
-func layOverAbstraction(s *state.Reader, a *ask, restoring bool) offer {
+func placeOverAbstraction(s *state.Reader, a *ask, restoring bool) offer {
 	abstraction, d := abstractionOf(s), &a.demand
 	shortest := abstraction.Shortest(d.From, d.To)
 	if len(shortest) == 0 && restoring {
-		return layAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
+		return placeAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
 	} else if len(shortest) == 0 {
 		return offer{reason: events.ReasonNoRoute, detail: "no route over links that are up joins its ends without coming back to a domain"}
 	}
@@ -54,7 +54,7 @@ func layOverAbstraction(s *state.Reader, a *ask, restoring bool) offer {
 			}
 		}
 	}
-	o := layAlong(s, a, routes, s.Policy.EnergyRouting.Regeneration)
+	o := placeAlong(s, a, routes, s.Policy.EnergyRouting.Regeneration)
 	told := []string{fmt.Sprintf(note, strings.Join(green.Domains(s.Graph, chosen.Forward()), ", "))}
 	if o.reason == "" && o.tried != nil {
 		told = append(told, "That had no place for it, so it took another.")

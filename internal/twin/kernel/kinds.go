@@ -64,81 +64,81 @@ func hasKinds(s *state.Reader) bool {
 	return s.Graph.Opaque || s.Graph.Partition.IsDivided() || splits(s) || picksCables(s)
 }
 
-// lay finds a request its place. It returns an error only for bad input.
-func lay(s *state.Reader, a *ask) (offer, error) {
+// place finds a request its place. It returns an error only for bad input.
+func place(s *state.Reader, a *ask) (offer, error) {
 	switch kindOf(s, a) {
 	case inOpaque:
 		if a.Virtual != nil || len(a.Destinations)+len(a.Chain) > 0 || a.Protect {
 			return offer{}, errNotInOpaque()
 		}
-		return layOpaque(s, a, opaque.Of(a.Priority == events.High)), nil
+		return placeOpaque(s, a, opaque.Of(a.Priority == events.High)), nil
 	case virtual:
-		return layVirtual(s, a)
+		return placeVirtual(s, a)
 	case multicast:
-		return layTrees(s, a), nil
+		return placeTrees(s, a), nil
 	case chained:
-		return layChain(s, a, nil), nil
+		return placeChain(s, a, nil), nil
 	case energyRouted:
-		return layEnergyRouted(s, a), nil
+		return placeEnergyRouted(s, a), nil
 	case brokered:
-		return layBrokered(s, a), nil
+		return placeBrokered(s, a), nil
 	case inParts:
-		return laySplit(s, a), nil
+		return placeSplit(s, a), nil
 	case alongCables:
-		return layAlongCables(s, a), nil
+		return placeAlongCables(s, a), nil
 	}
 	if a.Protect {
-		return layProtected(s, a), nil
+		return placeProtected(s, a), nil
 	}
-	return layPlainOrResort(s, a), nil
+	return placePlainOrResort(s, a), nil
 }
 
-// mend finds a new arrangement for a service that a cut has hurt, and that still holds its old one.
-func mend(s *state.Reader, svc *state.Service, a *ask) offer {
+// restoreService finds a new arrangement for a service that a cut has hurt, and that still holds its old one.
+func restoreService(s *state.Reader, svc *state.Service, a *ask) offer {
 	switch kindOf(s, a) {
 	case inOpaque:
-		return layOpaque(s.Vacated(svc), a, opaque.Restoration)
+		return placeOpaque(s.Vacated(svc), a, opaque.Restoration)
 	case virtual:
-		return mendVirtual(s, svc, a)
+		return restoreVirtual(s, svc, a)
 	case multicast:
-		return mendTrees(s, svc, a)
+		return restoreTrees(s, svc, a)
 	case chained:
-		return mendChain(s, svc, a)
+		return restoreChain(s, svc, a)
 	case energyRouted:
-		return layOverAbstraction(s.Vacated(svc), a, true)
+		return placeOverAbstraction(s.Vacated(svc), a, true)
 	case inParts:
-		return mendParts(s, svc, a)
+		return restoreParts(s, svc, a)
 	}
-	return layAgain(s, svc, a)
+	return placeAgain(s, svc, a)
 }
 
 // lastResort may help a plain request that has been refused.
 type lastResort struct {
 	// applies reports whether the network and the policy allow it.
 	applies func(*state.Reader) bool
-	lay     func(s *state.Reader, a *ask, lacking events.Reason) (o offer, helps bool)
+	place   func(s *state.Reader, a *ask, lacking events.Reason) (o offer, helps bool)
 }
 
 // lastResorts are tried in turn, until one helps.
 var lastResorts = []lastResort{
-	{mayMoveWhole, layPastVirtual},
-	{mayDisplace, layDisplacing},
-	{maySplit, layPartsAtLast},
-	{mayRegenerate, layRegenerated},
+	{mayMoveWhole, placePastVirtual},
+	{mayDisplace, placeDisplacing},
+	{maySplit, placePartsAtLast},
+	{mayRegenerate, placeRegenerated},
 }
 
 func hasLastResort(s *state.Reader) bool {
 	return slices.ContainsFunc(lastResorts, func(r lastResort) bool { return r.applies(s) })
 }
 
-// layPlainOrResort adds to a refusal what the last resorts say of theirs.
-func layPlainOrResort(s *state.Reader, a *ask) offer {
-	o := layPlain(s, a)
+// placePlainOrResort adds to a refusal what the last resorts say of theirs.
+func placePlainOrResort(s *state.Reader, a *ask) offer {
+	o := placePlain(s, a)
 	for i := 0; o.reason != "" && i < len(lastResorts); i++ {
 		if !lastResorts[i].applies(s) {
 			continue
 		}
-		if better, helps := lastResorts[i].lay(s, a, o.reason); helps {
+		if better, helps := lastResorts[i].place(s, a, o.reason); helps {
 			if better.tried == nil {
 				better.tried = o.tried
 			}

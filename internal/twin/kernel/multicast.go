@@ -13,7 +13,7 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-func layTrees(s *state.Reader, a *ask) offer {
+func placeTrees(s *state.Reader, a *ask) offer {
 	o, _ := (&grove{trial: s, ask: a}).reach(s.Destinations(a.Destinations))
 	return o
 }
@@ -61,7 +61,7 @@ func groveOf(s *state.Reader, svc *state.Service, a *ask, leaves func(drop topol
 // reach offers the grove with some more destinations. If it refuses, it says which is at fault.
 func (g *grove) reach(more []topology.Node) (offer, topology.Node) {
 	s, d := g.trial, g.ask.demand
-	r := &lighttree.Request{Demand: d, Destinations: more, Seed: g.ask.wish.Seed, Separate: s.Policy.Split.Multicast == state.SeparateLightpaths}
+	r := &lighttree.Request{Demand: d, Destinations: more, Seed: g.ask.constraints.Seed, Separate: s.Policy.Split.Multicast == state.SeparateLightpaths}
 	for _, to := range more {
 		if err := s.LackOfTransponders(&state.Demand{From: to, To: to}, 1); err != nil {
 			return offer{reason: events.ReasonTransponders, detail: err.Error()}, to
@@ -100,11 +100,11 @@ func (g *grove) refuse(r *lighttree.Refusal, lackAtSource error) offer {
 	o, name := offer{reason: r.Reason}, s.Graph.Name(d.To)
 	switch {
 	case r.Reason != events.ReasonTransponders:
-		if _, alone := rmsa.Place(s, &d, &g.ask.wish); alone == "" {
+		if _, alone := rmsa.Place(s, &d, &g.ask.constraints); alone == "" {
 			o.detail = fmt.Sprintf("%s could be reached alone, but not beside the other destinations", name)
 			break
 		}
-		o.tried = rmsa.Explain(s, &d, &g.ask.wish)
+		o.tried = rmsa.Explain(s, &d, &g.ask.constraints)
 		o.detail = fmt.Sprintf("%s cannot be reached: %s", name, phrase.Obstacle(r.Reason, o.tried))
 	case lackAtSource != nil:
 		o.detail = fmt.Sprintf("%s needs a further light-tree, but %v", name, lackAtSource)
@@ -121,10 +121,10 @@ func (g *grove) unreached() []topology.Node {
 	})
 }
 
-// mendTrees prunes the branches that are cut, and grafts their destinations on again, so that the
+// restoreTrees prunes the branches that are cut, and grafts their destinations on again, so that the
 // others keep their slot. Failing that it lays the service out anew, and failing that it serves the
 // destinations that it can.
-func mendTrees(s *state.Reader, svc *state.Service, a *ask) offer {
+func restoreTrees(s *state.Reader, svc *state.Service, a *ask) offer {
 	g := groveOf(s, svc, a, func(_ topology.Node, branch *topology.Route) bool {
 		_, dead := s.DeadLink(branch)
 		return dead
@@ -134,7 +134,7 @@ func mendTrees(s *state.Reader, svc *state.Service, a *ask) offer {
 	if refusal.reason == "" {
 		return refusal
 	}
-	if o := layAgain(s, svc, a); o.reason == "" {
+	if o := placeAgain(s, svc, a); o.reason == "" {
 		return o
 	}
 	var notes []string

@@ -15,8 +15,8 @@ import (
 // ask is a request as those who place it see it.
 type ask struct {
 	events.Request
-	demand state.Demand
-	wish   rmsa.Wish
+	demand      state.Demand
+	constraints rmsa.Constraints
 	// at is now, and until the service's end, or zero if it has none.
 	at, until time.Time
 }
@@ -30,16 +30,16 @@ func newAsk(s *state.Reader, at time.Time, r events.Request) (*ask, error) {
 	if a.demand, err = s.Demand(&r); err != nil {
 		return nil, err
 	}
-	a.wish, err = wishOf(s, at, &r)
+	a.constraints, err = constraintsOf(s, at, &r)
 	return a, err
 }
 
 // askOf returns the request that would give a service its place.
 func askOf(s *state.Reader, svc *state.Service) *ask {
-	return &ask{Request: s.Request(svc), demand: svc.Demand, wish: rmsa.Wish{Seed: rmsa.Seed(svc.ID, s.Time)}, at: s.Time, until: svc.End}
+	return &ask{Request: s.Request(svc), demand: svc.Demand, constraints: rmsa.Constraints{Seed: rmsa.Seed(svc.ID, s.Time)}, at: s.Time, until: svc.End}
 }
 
-func wishOf(s *state.Reader, at time.Time, r *events.Request) (w rmsa.Wish, err error) {
+func constraintsOf(s *state.Reader, at time.Time, r *events.Request) (w rmsa.Constraints, err error) {
 	if w.Seed, w.FirstSlice, w.Width = r.Seed, r.FirstSlice, r.Width; w.Seed == 0 {
 		w.Seed = rmsa.Seed(r.ID, at)
 	}

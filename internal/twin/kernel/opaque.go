@@ -17,16 +17,16 @@ func errNotInOpaque() error {
 	return events.Invalidf("an opaque network carries services from one node to another, with no protection, multicast, function chain or virtual network")
 }
 
-func layOpaque(s *state.Reader, a *ask, by opaque.Claimant) offer {
+func placeOpaque(s *state.Reader, a *ask, by opaque.Claimant) offer {
 	var lacks []string
-	placer := opaque.Placer{Passed: func(route *topology.Route, hop *state.Demand, w *rmsa.Wish, reason events.Reason) {
+	placer := opaque.Placer{Passed: func(route *topology.Route, hop *state.Demand, w *rmsa.Constraints, reason events.Reason) {
 		lack := phrase.Obstacle(reason, rmsa.Explain(s, hop, w))
 		if reason == events.ReasonTransponders {
 			lack = s.LackOfAvailable(int(topology.LinkOf(w.Routes[0].Forward()[0])), by == opaque.HighPriority, 1).Error()
 		}
 		lacks = append(lacks, fmt.Sprintf("on %s, %s", words.RouteText(s.Graph.NodeNames(route)), lack))
 	}}
-	legs, reason := placer.Place(s, &a.demand, &a.wish, by)
+	legs, reason := placer.Place(s, &a.demand, &a.constraints, by)
 	if reason != "" {
 		return offer{reason: reason, detail: strings.Join(lacks, "; ")}
 	}

@@ -236,7 +236,7 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 	if err != nil {
 		return err
 	}
-	o, err := lay(p.trial.Reader, request)
+	o, err := place(p.trial.Reader, request)
 	if err != nil {
 		return err
 	}

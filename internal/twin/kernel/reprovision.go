@@ -75,8 +75,8 @@ func rescheduling(s *state.Reader, moves []schedule.Move) events.Step {
 
 func mayDisplace(s *state.Reader) bool { return reprovisions(s) && s.HasBookings() }
 
-// layDisplacing seats a request for now on slices that are booked for later.
-func layDisplacing(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
+// placeDisplacing seats a request for now on slices that are booked for later.
+func placeDisplacing(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
 	if lacking != events.ReasonSpectrum && lacking != events.ReasonConflict || s.Has(a.ID) {
 		return offer{}, false
 	}
@@ -84,7 +84,7 @@ func layDisplacing(s *state.Reader, a *ask, lacking events.Reason) (offer, bool)
 	if terms.Request.Lead = 0; !a.until.IsZero() {
 		terms.Request.Duration = events.Duration(a.until.Sub(a.at))
 	}
-	seated, moves := schedule.New(s, a.at.UnixMicro()).Seat(terms, &a.wish)
+	seated, moves := schedule.New(s, a.at.UnixMicro()).Seat(terms, &a.constraints)
 	if len(moves) == 0 || s.CheckLight(&a.demand, seated.Placement) != nil {
 		return offer{}, false
 	}

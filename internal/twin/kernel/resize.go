@@ -163,7 +163,7 @@ func decideRelaid(s *state.Reader, at time.Time, svc *state.Service, c *events.R
 	case c.Gbps == svc.Gbps && c.Slices == svc.Slices && !svc.IsSqueezed():
 		return single(s, at, &events.ServiceResized{ResizeService: *c}), nil
 	case !svc.Pinned:
-		o = layAgain(s, svc, a)
+		o = placeAgain(s, svc, a)
 	}
 	if svc.Shape == "" && svc.IsUp() && lackOfMode(s, svc, c.Gbps) != nil && !isBetweenDomains(s, a) {
 		if less, found := squeeze(s.Until(svc.End), svc, a, o.reason); found {

@@ -38,7 +38,7 @@ func planRestoration(s *state.Reader) ([]events.Step, []events.Unserved) {
 		class := slices.DeleteFunc(slices.Clone(hurt), func(svc *state.Service) bool { return svc.HighPriority != high })
 		for _, svc := range class {
 			if now := w.trial.Service(svc.ID); !isPlain(s, svc) || now.Status() != events.Up {
-				refusals[svc.ID] = w.mend(now)
+				refusals[svc.ID] = w.restoreService(now)
 			}
 		}
 		for _, svc := range class {
@@ -72,8 +72,8 @@ func (w *workbench) squeeze(svc *state.Service, lacking events.Reason) bool {
 	return found && w.try(o.steps(svc, nil)...) == nil
 }
 
-// mend adds the steps that give a hurt service its light again, or returns an offer with a reason.
-func (w *workbench) mend(svc *state.Service) offer {
+// restoreService adds the steps that give a hurt service its light again, or returns an offer with a reason.
+func (w *workbench) restoreService(svc *state.Service) offer {
 	if svc.Pinned {
 		return offer{reason: events.ReasonPinned}
 	}
@@ -84,7 +84,7 @@ func (w *workbench) mend(svc *state.Service) offer {
 			return o
 		}
 	}
-	o := mend(s, svc, a)
+	o := restoreService(s, svc, a)
 	if o.reason == "" {
 		if err := w.try(o.steps(svc, nil)...); err != nil {
 			return offer{reason: events.ReasonConflict, detail: err.Error()}
@@ -93,11 +93,11 @@ func (w *workbench) mend(svc *state.Service) offer {
 	return o
 }
 
-// layAgain lays a service out as if it held nothing.
-func layAgain(s *state.Reader, svc *state.Service, a *ask) offer {
+// placeAgain lays a service out as if it held nothing.
+func placeAgain(s *state.Reader, svc *state.Service, a *ask) offer {
 	without := state.Begin(s)
 	without.Release(without.Service(svc.ID))
-	o, err := lay(without.Until(svc.End), a)
+	o, err := place(without.Until(svc.End), a)
 	if err != nil {
 		return offer{reason: events.ReasonConflict, detail: err.Error()}
 	}
@@ -123,9 +123,9 @@ func rerouteDark(s *state.Reader, svc *state.Service, a *ask) offer {
 		if lp.Lit {
 			continue
 		}
-		p, reason := rmsa.Place(trial.Reader, svc.Leg(i), &a.wish)
+		p, reason := rmsa.Place(trial.Reader, svc.Leg(i), &a.constraints)
 		if reason != "" {
-			return offer{reason: reason, tried: rmsa.Explain(trial.Reader, svc.Leg(i), &a.wish)}
+			return offer{reason: reason, tried: rmsa.Explain(trial.Reader, svc.Leg(i), &a.constraints)}
 		}
 		trial.Hold(svc.Leg(i), p)
 		o.Lightpaths[i] = s.Describe(svc.LightpathID(i), svc.Leg(i), p)

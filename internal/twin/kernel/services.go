@@ -22,7 +22,7 @@ func decideAdd(s *state.Reader, at time.Time, r events.Request) ([]events.Event,
 	if err != nil {
 		return nil, err
 	}
-	o, err := lay(s.Until(a.until), a)
+	o, err := place(s.Until(a.until), a)
 	if err != nil {
 		return nil, err
 	}
@@ -47,13 +47,13 @@ func decideOffer(s *state.Reader, at time.Time, r events.Request, o *offer) ([]e
 	return d.events, nil
 }
 
-// layPlain offers one lightpath from end to end.
-func layPlain(s *state.Reader, a *ask) offer {
-	p, moves, reason := Admit(s, &a.demand, &a.wish)
+// placePlain offers one lightpath from end to end.
+func placePlain(s *state.Reader, a *ask) offer {
+	p, moves, reason := Admit(s, &a.demand, &a.constraints)
 	if reason == events.ReasonTransponders {
 		return offer{reason: reason, detail: s.LackOfTransponders(&a.demand, 1).Error()}
 	}
-	o := offer{reason: reason, tried: rmsa.Explain(s, &a.demand, &a.wish)}
+	o := offer{reason: reason, tried: rmsa.Explain(s, &a.demand, &a.constraints)}
 	if reason == "" {
 		o.Lightpaths = []events.Lightpath{s.Describe(state.LightpathID(a.ID, 1), &a.demand, p)}
 	}
@@ -71,8 +71,8 @@ var lacksOfPair = map[events.Reason]string{
 	events.ReasonSpectrum: "no two routes that share no link or risk group both have room",
 }
 
-func layProtected(s *state.Reader, a *ask) offer {
-	d, w := &a.demand, &a.wish
+func placeProtected(s *state.Reader, a *ask) offer {
+	d, w := &a.demand, &a.constraints
 	if err := s.LackOfTransponders(d, 2); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}

@@ -59,24 +59,24 @@ func takesParts(s *state.Reader, a *ask) bool {
 	return splitsFirst(s)
 }
 
-func laySplit(s *state.Reader, a *ask) offer {
+func placeSplit(s *state.Reader, a *ask) offer {
 	if s.Policy.Split.Method != state.FewestParts {
-		if o := layParts(s, a); o.reason == "" {
+		if o := placeInParts(s, a); o.reason == "" {
 			return o
 		}
 	}
-	o := layPlainOrResort(s, a)
+	o := placePlainOrResort(s, a)
 	if o.reason == "" && o.Shape == "" && capsParts(s) && o.Lightpaths[0].Slices > s.Policy.Split.MaxSlices {
-		return layParts(s, a)
+		return placeInParts(s, a)
 	}
 	return o
 }
 
-func layPartsAtLast(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
+func placePartsAtLast(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
 	if a.FirstSlice != nil || lacking != events.ReasonSpectrum && lacking != events.ReasonReach {
 		return offer{}, false
 	}
-	o := layParts(s, a)
+	o := placeInParts(s, a)
 	return o, o.reason == ""
 }
 
@@ -107,7 +107,7 @@ func senders(s *state.Reader, parts int) int {
 var splitPlanners = sync.Pool{New: func() any { return new(split.Planner) }}
 
 // placeParts runs the policy's heuristic. With multi-flow transponders, the first part takes them.
-func placeParts(s *state.Reader, d *state.Demand, w *rmsa.Wish, limits split.Limits) ([]state.Leg, events.Reason) {
+func placeParts(s *state.Reader, d *state.Demand, w *rmsa.Constraints, limits split.Limits) ([]state.Leg, events.Reason) {
 	planner, _ := splitPlanners.Get().(*split.Planner)
 	defer splitPlanners.Put(planner)
 	parts, reason := planner.Place(s.Policy.Split.Method, s, d, w, limits)
@@ -139,9 +139,9 @@ func arrangeLegs(s *state.Reader, service string, legs []state.Leg) events.Arran
 	return s.Arrange(service, events.Parts, legs)
 }
 
-func layParts(s *state.Reader, a *ask) offer {
+func placeInParts(s *state.Reader, a *ask) offer {
 	limits := SplitLimits(s, &a.demand)
-	legs, reason := placeParts(s, &a.demand, &a.wish, limits)
+	legs, reason := placeParts(s, &a.demand, &a.constraints, limits)
 	if reason != "" {
 		return refuseParts(s, a, limits, reason)
 	}
@@ -161,7 +161,7 @@ func refuseParts(s *state.Reader, a *ask, limits split.Limits, reason events.Rea
 	p := &s.Policy.Split
 	if limits.Parts < p.MaxParts {
 		limits.Parts = p.MaxParts
-		if legs, lacking := placeParts(s, &a.demand, &a.wish, limits); lacking == "" {
+		if legs, lacking := placeParts(s, &a.demand, &a.constraints, limits); lacking == "" {
 			why := fmt.Sprintf("a multi-flow transponder sends %d", p.MaxFlows)
 			if err := s.LackOfTransponders(&a.demand, senders(s, len(legs))); err != nil {
 				why = err.Error()
@@ -183,18 +183,18 @@ func refuseParts(s *state.Reader, a *ask, limits split.Limits, reason events.Rea
 	return o
 }
 
-// mendParts replaces the parts that are cut. Failing that it lays the service out anew, and failing
+// restoreParts replaces the parts that are cut. Failing that it lays the service out anew, and failing
 // that it squeezes it into one lightpath, as restoration does any other. Where parts have a fixed rate
 // or a greatest width, that is left to squeeze.
-func mendParts(s *state.Reader, svc *state.Service, a *ask) offer {
+func restoreParts(s *state.Reader, svc *state.Service, a *ask) offer {
 	if o, ok := replaceDarkParts(s, svc, a); ok {
 		return o
 	}
-	o := layAgain(s, svc, a)
+	o := placeAgain(s, svc, a)
 	if o.reason != events.ReasonSpectrum || capsParts(s) || s.Graph.FixedRates {
 		return o
 	}
-	if p, ok := rmsa.Widest(s.Vacated(svc), &a.demand, &a.wish); ok && s.Carried(&a.demand, p) > svc.ServedGbps() {
+	if p, ok := rmsa.Widest(s.Vacated(svc), &a.demand, &a.constraints); ok && s.Carried(&a.demand, p) > svc.ServedGbps() {
 		return offer{Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: a.demand, Placement: p}})}
 	}
 	return o
@@ -232,7 +232,7 @@ func replaceDarkParts(s *state.Reader, svc *state.Service, a *ask) (offer, bool)
 	if limits.Routes -= len(routes); limits.Routes < 1 {
 		return o, false
 	}
-	legs, reason := placeParts(trial.Reader, &rest, &a.wish, limits)
+	legs, reason := placeParts(trial.Reader, &rest, &a.constraints, limits)
 	for i := range legs {
 		o.Lightpaths = append(o.Lightpaths, s.Describe(unusedLightpathID(a.ID, o.Lightpaths), &legs[i].Demand, legs[i].Placement))
 	}

@@ -33,7 +33,7 @@ func squeeze(s *state.Reader, svc *state.Service, a *ask, lacking events.Reason)
 	for i := 0; len(rates) > 0; i = len(rates) / 2 {
 		less := *a
 		less.Gbps, less.demand.Gbps = rates[i], rates[i]
-		if o := layLess(s, svc, &less); o.reason == "" {
+		if o := placeLess(s, svc, &less); o.reason == "" {
 			best, found, rates = o, true, rates[i+1:]
 		} else {
 			rates = rates[:i]
@@ -42,12 +42,12 @@ func squeeze(s *state.Reader, svc *state.Service, a *ask, lacking events.Reason)
 	return best, found
 }
 
-// layLess is mend, but for parts: those that have light are no share of a lower rate.
-func layLess(s *state.Reader, svc *state.Service, a *ask) offer {
+// placeLess is mend, but for parts: those that have light are no share of a lower rate.
+func placeLess(s *state.Reader, svc *state.Service, a *ask) offer {
 	if kindOf(s, a) == inParts {
-		return layAgain(s, svc, a)
+		return placeAgain(s, svc, a)
 	}
-	return mend(s, svc, a)
+	return restoreService(s, svc, a)
 }
 
 // mostSummed bounds the parts whose fixed rates are added up, as their sums grow fast.

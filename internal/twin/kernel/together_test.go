@@ -87,30 +87,30 @@ func (m *mixed) emit(e events.Event) error {
 			m.Fatalf("a built-in planner's fresh plan does not fit: %s", data.Detail)
 		}
 	}
-	m.keepSecrets(func(sight *domains.Sight) any {
-		seen, _ := sight.Event(e.Data, "")
+	m.keepSecrets(func(view *domains.DomainView) any {
+		seen, _ := view.Event(e.Data, "")
 		return seen
 	})
 	return m.replica.Apply(decoded)
 }
 
 // keepSecrets wants what each domain is shown to name no node or link inside another.
-func (m *mixed) keepSecrets(shown func(*domains.Sight) any) {
+func (m *mixed) keepSecrets(shown func(*domains.DomainView) any) {
 	g := m.State.Graph
 	for _, d := range g.Domains {
-		sight, err := domains.SightOf(m.State.Reader, d.Name)
+		view, err := domains.ViewOf(m.State.Reader, d.Name)
 		if err != nil {
 			continue // it has no nodes left
 		}
-		text, err := json.Marshal(shown(sight))
+		text, err := json.Marshal(shown(view))
 		twintest.Must(m, err)
 		for _, n := range g.Nodes {
-			if !sight.SeesNode(n.Name) && bytes.Contains(text, []byte(n.Name)) {
+			if !view.SeesNode(n.Name) && bytes.Contains(text, []byte(n.Name)) {
 				m.Fatalf("%s is shown node %s: %s", d.Name, n.Name, text)
 			}
 		}
 		for _, l := range g.Links {
-			if !sight.SeesLink(l.ID) && bytes.Contains(text, []byte(l.ID)) {
+			if !view.SeesLink(l.ID) && bytes.Contains(text, []byte(l.ID)) {
 				m.Fatalf("%s is shown link %s: %s", d.Name, l.ID, text)
 			}
 		}
@@ -160,7 +160,9 @@ func (m *mixed) wander(commands int) {
 		v.Time = m.State.Time
 		m.send(m.mixer.Command(v))
 	}
-	m.keepSecrets(func(sight *domains.Sight) any { return projections.SeenView(sight, m.State.Reader, m.State.View("")) })
+	m.keepSecrets(func(view *domains.DomainView) any {
+		return projections.SeenView(view, m.State.Reader, m.State.View(""))
+	})
 	twintest.Same(m, "the replayed state", m.replica.Snapshot(), m.State.Snapshot())
 }
 

@@ -25,14 +25,14 @@ func embedVirtual(s *state.Reader, a *ask) (offer, *vnet.Network, error) {
 	if err != nil {
 		return offer{}, nil, err
 	}
-	if e := embedder(s, a.wish.Seed).Embed(s, n); e != nil {
+	if e := embedder(s, a.constraints.Seed).Embed(s, n); e != nil {
 		return virtualOffer(s, a, n, e), n, nil
 	}
 	why := vnet.Explain(s, n)
 	return offer{reason: why.Reason, detail: why.Detail, tried: why.Tried}, n, nil
 }
 
-func layVirtual(s *state.Reader, a *ask) (offer, error) {
+func placeVirtual(s *state.Reader, a *ask) (offer, error) {
 	refusal, n, err := embedVirtual(s, a)
 	if err != nil || refusal.reason != events.ReasonSpectrum || s.Policy.Defrag == state.NoDefrag {
 		return refusal, err
@@ -46,14 +46,14 @@ func layVirtual(s *state.Reader, a *ask) (offer, error) {
 	return refusal, nil
 }
 
-// mendVirtual leaves the links that have light where they are, if it can.
-func mendVirtual(s *state.Reader, svc *state.Service, a *ask) offer {
+// restoreVirtual leaves the links that have light where they are, if it can.
+func restoreVirtual(s *state.Reader, svc *state.Service, a *ask) offer {
 	if n, err := vnet.Resolve(s.Graph, a.Virtual); err == nil && !svc.Incomplete {
-		if e := embedder(s, a.wish.Seed).Mend(s, n, svc.Lightpaths); e != nil {
+		if e := embedder(s, a.constraints.Seed).Mend(s, n, svc.Lightpaths); e != nil {
 			return virtualOffer(s, a, n, e)
 		}
 	}
-	o := layAgain(s, svc, a)
+	o := placeAgain(s, svc, a)
 	if o.reason == "" && !svc.Incomplete {
 		o.notes = append(o.notes, "Its cut links found no place beside the others, so it was embedded anew.")
 	}
@@ -73,13 +73,13 @@ func mayMoveWhole(s *state.Reader) bool {
 	return false
 }
 
-// layPastVirtual makes room for a plain request where a transparent network is in the way.
-func layPastVirtual(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
+// placePastVirtual makes room for a plain request where a transparent network is in the way.
+func placePastVirtual(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
 	if lacking != events.ReasonSpectrum {
 		return offer{}, false
 	}
 	s = s.Until(time.Time{})
-	p, moves, found := vnet.MakeRoom(s, &a.demand, &a.wish)
+	p, moves, found := vnet.MakeRoom(s, &a.demand, &a.constraints)
 	if !found {
 		return offer{}, false
 	}

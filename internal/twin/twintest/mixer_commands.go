@@ -52,7 +52,7 @@ func (m *Mixer) request(v *twin.View) *events.AddService {
 	return &events.AddService{Request: r}
 }
 
-func (m *Mixer) wish(v *twin.View, c *events.AddService) {
+func (m *Mixer) constraints(v *twin.View, c *events.AddService) {
 	switch via := m.nodes(v)[0]; {
 	case m.OneIn(12):
 		c.FirstSlice = new(m.random.IntN(v.Grid.Slices))
@@ -64,7 +64,7 @@ func (m *Mixer) wish(v *twin.View, c *events.AddService) {
 func (m *Mixer) plain(v *twin.View) events.Command {
 	c := m.request(v)
 	c.Protect = m.OneIn(7)
-	m.wish(v, c)
+	m.constraints(v, c)
 	return c
 }
 
@@ -77,7 +77,7 @@ func (m *Mixer) booking(v *twin.View) events.Command {
 	if m.OneIn(5) {
 		c.Lead = m.minutes(2)
 	}
-	m.wish(v, c)
+	m.constraints(v, c)
 	return c
 }
 

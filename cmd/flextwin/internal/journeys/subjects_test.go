@@ -84,18 +84,18 @@ func TestAGeneratedNetworkIsSeenWholeAndInPart(t *testing.T) {
 	p := visit(t, s.URL)
 	p.counts(".dots circle", 42)
 	p.counts(".regions path", 7)
-	for sight, route := range map[string]string{"d1": "state", "(broker)": "broker"} {
+	for view, route := range map[string]string{"d1": "state", "(broker)": "broker"} {
 		var seen projections.DomainView
 		query := url.Values{}
 		if route == "state" {
-			query.Set("domain", sight)
+			query.Set("domain", view)
 		}
 		twintest.Must(t, main.Call(t.Context(), http.MethodGet, route, query, nil, &seen))
 		pairs := map[[2]string]bool{}
 		for _, l := range seen.AbstractLinks {
 			pairs[[2]string{l.A, l.B}] = true
 		}
-		p.set(`[aria-label="Whose view"]`, sight)
+		p.set(`[aria-label="Whose view"]`, view)
 		p.counts(".dots circle", len(seen.Nodes))
 		p.counts(".line.abstract", len(pairs))
 		p.counts(".labels .domain", 7)

@@ -68,10 +68,10 @@ func Limits(routes int) split.Limits { return split.Limits{Parts: 4, Routes: rou
 type Placer func(*state.Reader, *state.Demand) ([]split.Part, error)
 
 // Heuristic returns the Placer of a method of split.Planner.
-func Heuristic(place func(*split.Planner, *state.Reader, *state.Demand, *rmsa.Wish, split.Limits) ([]split.Part, events.Reason), limits split.Limits) Placer {
-	planner, wish := new(split.Planner), new(rmsa.Wish)
+func Heuristic(place func(*split.Planner, *state.Reader, *state.Demand, *rmsa.Constraints, split.Limits) ([]split.Part, events.Reason), limits split.Limits) Placer {
+	planner, constraints := new(split.Planner), new(rmsa.Constraints)
 	return func(s *state.Reader, d *state.Demand) ([]split.Part, error) {
-		parts, _ := place(planner, s, d, wish, limits)
+		parts, _ := place(planner, s, d, constraints, limits)
 		return parts, nil
 	}
 }

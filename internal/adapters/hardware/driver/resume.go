@@ -21,8 +21,8 @@ type past struct {
 	undone map[int64]bool
 	// cut has the links that people have failed or repaired, and whether they left each one down.
 	cut map[string]bool
-	// wear has what people have degraded or mended, in order.
-	wear []hardware.Op
+	// degradation has what people have degraded or mended, in order.
+	degradation []hardware.Op
 }
 
 // resume brings the devices from wherever they are to the present of main. It goes through the
@@ -87,8 +87,8 @@ func (s *session) readPast(devices state.Devices) (*past, error) {
 		case *events.PlanCompleted:
 			delete(p.open, e.Cause)
 		}
-		if wear := effects.Quality(e.Data); wear != nil && wear.ObservedAt.IsZero() {
-			p.wear = append(p.wear, wearOp(wear.Link, wear.Degradation))
+		if degradation := effects.Quality(e.Data); degradation != nil && degradation.ObservedAt.IsZero() {
+			p.degradation = append(p.degradation, degradationOp(degradation.Link, degradation.Degradation))
 		}
 		if change := linkChange(e.Data); change != nil && change.ObservedAt.IsZero() {
 			p.cut[change.Link] = isCut(e.Data)
@@ -128,7 +128,7 @@ func (s *session) startAt(seq int64, skipping bool) (*state.Reader, error) {
 		return nil, err
 	}
 	s.mu.Lock()
-	s.links, s.worn = network.Links, from.Optics.Degraded()
+	s.links, s.degraded = network.Links, from.Optics.Degraded()
 	for _, link := range downLinks {
 		if s.down[link], s.seenDark[link] = true, observed[link]; s.attached.Fresh {
 			cuts[link] = true
@@ -145,11 +145,11 @@ func (s *session) startAt(seq int64, skipping bool) (*state.Reader, error) {
 	if s.attached.Fresh {
 		for link, all := range from.Optics.Degraded() {
 			for _, d := range all {
-				stage = append(stage, wearOp(link, d))
+				stage = append(stage, degradationOp(link, d))
 			}
 		}
 	} else if skipping {
-		stage = slices.Clone(s.past.wear)
+		stage = slices.Clone(s.past.degradation)
 	}
 	for link, down := range cuts {
 		stage = append(stage, fibreOp(link, down))

@@ -57,7 +57,7 @@ func newSession(d *driver) *session {
 	s.lives = map[string]*life{}
 	s.outbox, s.awaited = make(chan hardware.Command, mostTasks), map[int64]chan hardware.Result{}
 	s.news, s.progress, s.alarms = make(chan struct{}, 1), make(chan struct{}, 1), make(chan struct{}, 1)
-	s.down, s.seenDark, s.worn = map[string]bool{}, map[string]bool{}, map[string][]events.Degradation{}
+	s.down, s.seenDark, s.degraded = map[string]bool{}, map[string]bool{}, map[string][]events.Degradation{}
 	return s
 }
 

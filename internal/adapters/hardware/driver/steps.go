@@ -67,11 +67,11 @@ func (s *session) carryOut(st *step) (*hardware.Failure, error) {
 	if switched, ok := data.(*events.TransponderSwitched); ok {
 		return s.insist(st, hardware.Command{Stages: stages{poolOps(hardware.Power, switched)}})
 	}
-	link, wear := linkChange(data), effects.Quality(data)
+	link, degradation := linkChange(data), effects.Quality(data)
 	switch {
-	case wear != nil && (wear.ObservedAt.IsZero() || retold):
-		return s.insist(st, hardware.Command{Stages: stages{{wearOp(wear.Link, wear.Degradation)}}})
-	case wear != nil:
+	case degradation != nil && (degradation.ObservedAt.IsZero() || retold):
+		return s.insist(st, hardware.Command{Stages: stages{{degradationOp(degradation.Link, degradation.Degradation)}}})
+	case degradation != nil:
 	case link == nil:
 		return s.relight(st)
 	case link.ObservedAt.IsZero() || retold:

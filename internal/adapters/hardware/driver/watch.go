@@ -23,9 +23,9 @@ type watcher struct {
 	losses  int
 
 	// The rest is under mu. links, down and worn are the twin's, as far as the log has been read.
-	links []events.Link
-	down  map[string]bool
-	worn  map[string][]events.Degradation
+	links    []events.Link
+	down     map[string]bool
+	degraded map[string][]events.Degradation
 	// seenDark has the links that the devices have shown dark since they were last up. Real fibres
 	// do not go dark when a person fails a link, and that must not pass for its repair.
 	seenDark map[string]bool
@@ -49,14 +49,14 @@ func (s *session) notePlant(t *task) {
 		if change := linkChange(step.Data); change != nil {
 			s.down[change.Link] = isCut(step.Data)
 			s.seenDark[change.Link] = isCut(step.Data) && !change.ObservedAt.IsZero()
-		} else if wear := effects.Quality(step.Data); wear != nil {
-			s.worn[wear.Link] = effects.Degrade(s.worn[wear.Link], wear.Degradation)
+		} else if degradation := effects.Quality(step.Data); degradation != nil {
+			s.degraded[degradation.Link] = effects.Degrade(s.degraded[degradation.Link], degradation.Degradation)
 		} else if imported, ok := step.Data.(*events.TopologyImported); ok {
-			down, worn := map[string]bool{}, map[string][]events.Degradation{}
+			down, degraded := map[string]bool{}, map[string][]events.Degradation{}
 			for _, l := range imported.Network.Links {
-				down[l.ID], worn[l.ID] = s.down[l.ID], s.worn[l.ID]
+				down[l.ID], degraded[l.ID] = s.down[l.ID], s.degraded[l.ID]
 			}
-			s.links, s.down, s.worn = imported.Network.Links, down, worn
+			s.links, s.down, s.degraded = imported.Network.Links, down, degraded
 		}
 	}
 }
@@ -123,7 +123,7 @@ func (s *session) observe() (*hardware.Status, []events.Command, error) {
 	if changes != s.plantChanges {
 		return status, nil, nil
 	}
-	return status, append(s.linkCommands(status), s.wearCommands(status)...), nil
+	return status, append(s.linkCommands(status), s.degradationCommands(status)...), nil
 }
 
 // mendLosses has the tables mended. That waits for the devices to rest, so it records cuts meanwhile.

@@ -57,7 +57,7 @@ func (e *emulator) inject(f *hardware.Fault) (*hardware.Injected, error) {
 	case hardware.CutFibre, hardware.SpliceFibre:
 		detail, err = l.setCut(f.Kind == hardware.CutFibre)
 	case hardware.DegradePart, hardware.MendPart:
-		detail, err = e.wear(f)
+		detail, err = e.degradeByFault(f)
 	case hardware.FailNode, hardware.RepairNode:
 		detail, err = e.setBroken(n, f.Kind == hardware.FailNode)
 	case hardware.FailTransponder:

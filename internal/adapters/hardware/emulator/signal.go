@@ -53,8 +53,8 @@ func (p *plant) routeTo(carrier hardware.Entry) *topology.Route {
 	return route
 }
 
-// wear degrades or mends the part that a fault names.
-func (p *plant) wear(f *hardware.Fault) (string, error) {
+// degradeByFault degrades or mends the part that a fault names.
+func (p *plant) degradeByFault(f *hardware.Fault) (string, error) {
 	l, part, err := p.optics.FindPart(f.LinkRef, f.Degradation)
 	if err != nil {
 		return "", err

@@ -197,7 +197,7 @@ func (r *Request) demand(leg int, from, to topology.Node) state.Demand {
 }
 
 // fit is the RSA of one segment. It notes what one that does not fit lacked.
-func (p *planner) fit(s *state.Reader, d *state.Demand, w *rmsa.Wish) (at state.Placement, ok bool) {
+func (p *planner) fit(s *state.Reader, d *state.Demand, w *rmsa.Constraints) (at state.Placement, ok bool) {
 	reason := events.ReasonTransponders
 	if s.HasTransponders(d, 1) {
 		at, reason = rmsa.Place(s, d, w)

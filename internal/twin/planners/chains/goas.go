@@ -80,7 +80,7 @@ func (t *trial) follow(leg int, route *topology.Route) bool {
 			}
 			routes = []topology.Route{*g.RouteOver(rest[:hops])}
 		}
-		if !t.hold(leg, to, &rmsa.Wish{Routes: routes}) {
+		if !t.hold(leg, to, &rmsa.Constraints{Routes: routes}) {
 			return false
 		}
 		rest = rest[hops:]

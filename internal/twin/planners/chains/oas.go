@@ -174,7 +174,7 @@ func (s *legSearch) way(from, to topology.Node) way {
 		return stay
 	}
 	d := s.demand(s.leg, from, to)
-	at, ok := s.fit(s.state, &d, &rmsa.Wish{Routes: s.aggregate.routes(from, to)})
+	at, ok := s.fit(s.state, &d, &rmsa.Constraints{Routes: s.aggregate.routes(from, to)})
 	if !ok {
 		return way{}
 	}

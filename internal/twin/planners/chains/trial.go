@@ -28,7 +28,7 @@ func (t *trial) at() topology.Node {
 }
 
 // hold adds a segment, if it fits.
-func (t *trial) hold(leg int, to topology.Node, w *rmsa.Wish) bool {
+func (t *trial) hold(leg int, to topology.Node, w *rmsa.Constraints) bool {
 	d := t.demand(leg, t.at(), to)
 	w.Seed = t.Seed + uint32(len(t.path.Segments))
 	at, ok := t.fit(t.scratch.Reader, &d, w)
@@ -69,7 +69,7 @@ func (t *trial) lay(w *way) (obstacle string) {
 		for ; len(segments) > 0 && segments[0].leg == leg; segments = segments[1:] {
 			_, to := t.state.Graph.RouteEnds(segments[0].route)
 			// Its domain may take another of its candidates, now that it knows of the earlier segments.
-			if t.lacks = lacksRoute; !t.hold(leg, to, &rmsa.Wish{Routes: t.aggregate.routes(t.at(), to)}) {
+			if t.lacks = lacksRoute; !t.hold(leg, to, &rmsa.Constraints{Routes: t.aggregate.routes(t.at(), to)}) {
 				return fmt.Sprintf("the way to %s lacks %s%s once the earlier segments are laid", t.goal(leg), lacks[t.lacks].what, t.where(t.at(), to))
 			}
 		}

@@ -55,7 +55,7 @@ func (f *forest) cheapest(to topology.Node) (best *graft) {
 
 // paths is kSP(G, o, t).
 func (f *forest) paths(to topology.Node) iter.Seq[*topology.Route] {
-	return new(rmsa.Wish).Candidates(f.state, &state.Demand{From: f.request.From, To: to})
+	return new(rmsa.Constraints).Candidates(f.state, &state.Demand{From: f.request.From, To: to})
 }
 
 // graft is lines 5 to 12: it merges a path into a tree, or if that is nil makes it one. It returns

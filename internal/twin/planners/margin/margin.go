@@ -46,15 +46,15 @@ func rescue(trial *state.Scratch, svc *state.Service) (steps []events.Step, stay
 		if svc.IsTied() || lp.Route.IsTree() {
 			return nil, &events.Unserved{Service: svc.ID, Reason: events.ReasonReach, Detail: "its lightpaths cannot move one by one"}
 		}
-		wish := wishFor(trial.Reader, svc, now, i)
+		constraints := wishFor(trial.Reader, svc, now, i)
 		// A place that is free already can be lit before the old one goes dark.
-		to, reason := rmsa.Place(trial.Reader, d, wish)
+		to, reason := rmsa.Place(trial.Reader, d, constraints)
 		trial.Free(d, lp.Placement)
 		if reason != "" {
 			var found bool
-			if to, found = rmsa.Widest(trial.Reader, d, wish); !found {
-				_, reason = rmsa.Place(trial.Reader, d, wish)
-				stays = &events.Unserved{Service: svc.ID, Reason: reason, Tried: rmsa.Explain(trial.Reader, d, wish)}
+			if to, found = rmsa.Widest(trial.Reader, d, constraints); !found {
+				_, reason = rmsa.Place(trial.Reader, d, constraints)
+				stays = &events.Unserved{Service: svc.ID, Reason: reason, Tried: rmsa.Explain(trial.Reader, d, constraints)}
 				trial.Hold(d, lp.Placement)
 				continue
 			}
@@ -67,16 +67,16 @@ func rescue(trial *state.Scratch, svc *state.Service) (steps []events.Step, stay
 
 // wishFor offers a lightpath its own route, the policy's candidates, and then those that avoid
 // every degraded link, which need not be among them. All keep apart from its partner.
-func wishFor(s *state.Reader, svc *state.Service, now []state.Lightpath, i int) *rmsa.Wish {
+func wishFor(s *state.Reader, svc *state.Service, now []state.Lightpath, i int) *rmsa.Constraints {
 	avoid := make([]bool, len(s.Graph.Links))
 	if svc.Protected && len(now) > 1 {
 		avoid = state.Exposed(s.Graph, state.Risks(s.Graph, now[1-i].Route))
 	}
-	wish := &rmsa.Wish{Routes: []topology.Route{*now[i].Route}, Seed: rmsa.Seed(svc.ID, s.Time)}
+	constraints := &rmsa.Constraints{Routes: []topology.Route{*now[i].Route}, Seed: rmsa.Seed(svc.ID, s.Time)}
 	offer := func() {
 		for _, r := range s.RoutesAvoiding(svc.Leg(i).From, svc.Leg(i).To, avoid) {
-			if !slices.ContainsFunc(wish.Routes, func(old topology.Route) bool { return slices.Equal(old.Forward(), r.Forward()) }) {
-				wish.Routes = append(wish.Routes, r)
+			if !slices.ContainsFunc(constraints.Routes, func(old topology.Route) bool { return slices.Equal(old.Forward(), r.Forward()) }) {
+				constraints.Routes = append(constraints.Routes, r)
 			}
 		}
 	}
@@ -85,5 +85,5 @@ func wishFor(s *state.Reader, svc *state.Service, now []state.Lightpath, i int) 
 		avoid[l] = avoid[l] || len(s.Optics.Degradations(topology.Link(l))) > 0
 	}
 	offer()
-	return wish
+	return constraints
 }

@@ -39,7 +39,7 @@ type Placer struct {
 	// Visit, if set, is told of each pool before it is looked at.
 	Visit func(pool int)
 	// Passed, if set, is told of each route that is passed over, with the hop that stood in the way.
-	Passed func(route *topology.Route, hop *state.Demand, w *rmsa.Wish, reason events.Reason)
+	Passed func(route *topology.Route, hop *state.Demand, w *rmsa.Constraints, reason events.Reason)
 }
 
 // closeness orders the reasons: the later ones are closer to fitting.
@@ -47,7 +47,7 @@ var closeness = []events.Reason{events.ReasonNoRoute, events.ReasonReach, events
 
 // Place returns the legs of the first candidate route on which every link has room, or the reason
 // that came closest. The legs are valid until the next call.
-func (p *Placer) Place(s *state.Reader, d *state.Demand, w *rmsa.Wish, by Claimant) ([]state.Leg, events.Reason) {
+func (p *Placer) Place(s *state.Reader, d *state.Demand, w *rmsa.Constraints, by Claimant) ([]state.Leg, events.Reason) {
 	if p.hops == nil {
 		p.hops = make([][]topology.Route, 2*len(s.Graph.Links))
 	}
@@ -62,7 +62,7 @@ func (p *Placer) Place(s *state.Reader, d *state.Demand, w *rmsa.Wish, by Claima
 	return nil, closeness[closest]
 }
 
-func (p *Placer) try(s *state.Reader, d *state.Demand, w rmsa.Wish, by Claimant, route *topology.Route) (reason events.Reason) {
+func (p *Placer) try(s *state.Reader, d *state.Demand, w rmsa.Constraints, by Claimant, route *topology.Route) (reason events.Reason) {
 	p.legs = p.legs[:0]
 	for _, f := range route.Forward() {
 		if p.hops[f] == nil {

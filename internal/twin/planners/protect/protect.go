@@ -21,7 +21,7 @@ const budget = 2000
 
 // Place returns the working and the standby lightpath. The wish is for the working one. The reason
 // is no-route if there are no two such routes, whatever their length and their spectrum.
-func Place(s *state.Reader, d *state.Demand, w *rmsa.Wish) ([]state.Placement, events.Reason) {
+func Place(s *state.Reader, d *state.Demand, w *rmsa.Constraints) ([]state.Placement, events.Reason) {
 	pair, reason := placeEach(s, d, w)
 	if reason != "" || !s.Policy.CountsNeighbours() {
 		return pair, reason
@@ -38,7 +38,7 @@ func Place(s *state.Reader, d *state.Demand, w *rmsa.Wish) ([]state.Placement, e
 	return pair, ""
 }
 
-func placeEach(s *state.Reader, d *state.Demand, w *rmsa.Wish) ([]state.Placement, events.Reason) {
+func placeEach(s *state.Reader, d *state.Demand, w *rmsa.Constraints) ([]state.Placement, events.Reason) {
 	working, reason := rmsa.Place(s, d, w)
 	if reason != "" {
 		return nil, reason
@@ -48,8 +48,8 @@ func placeEach(s *state.Reader, d *state.Demand, w *rmsa.Wish) ([]state.Placemen
 	}
 
 	reason = events.ReasonReach
-	fitting := search{s, d, w, budget, func(wish *rmsa.Wish) (state.Placement, bool) {
-		p, lacks := rmsa.Place(s, d, wish)
+	fitting := search{s, d, w, budget, func(constraints *rmsa.Constraints) (state.Placement, bool) {
+		p, lacks := rmsa.Place(s, d, constraints)
 		if lacks == events.ReasonSpectrum || lacks == events.ReasonConflict {
 			reason = events.ReasonSpectrum
 		}
@@ -58,8 +58,8 @@ func placeEach(s *state.Reader, d *state.Demand, w *rmsa.Wish) ([]state.Placemen
 	if found := fitting.run(); found != nil {
 		return []state.Placement{found[0].Placement, found[1].Placement}, ""
 	}
-	anyRoutes := search{s, d, w, budget, func(wish *rmsa.Wish) (state.Placement, bool) {
-		return state.Placement{Route: &wish.Routes[0]}, true
+	anyRoutes := search{s, d, w, budget, func(constraints *rmsa.Constraints) (state.Placement, bool) {
+		return state.Placement{Route: &constraints.Routes[0]}, true
 	}}
 	if anyRoutes.run() == nil {
 		reason = events.ReasonNoRoute
@@ -68,8 +68,8 @@ func placeEach(s *state.Reader, d *state.Demand, w *rmsa.Wish) ([]state.Placemen
 }
 
 // Apart returns the wish for a lightpath that shares no risk with a route.
-func Apart(s *state.Reader, d *state.Demand, other *topology.Route, seed uint32) *rmsa.Wish {
-	return &rmsa.Wish{Routes: s.RoutesAvoiding(d.From, d.To, state.Exposed(s.Graph, state.Risks(s.Graph, other))), Seed: seed}
+func Apart(s *state.Reader, d *state.Demand, other *topology.Route, seed uint32) *rmsa.Constraints {
+	return &rmsa.Constraints{Routes: s.RoutesAvoiding(d.From, d.To, state.Exposed(s.Graph, state.Risks(s.Graph, other))), Seed: seed}
 }
 
 // side is one of the two lightpaths, with the risks that it must do without.
@@ -82,12 +82,12 @@ type side struct {
 type pair [2]side
 
 type search struct {
-	state  *state.Reader
-	demand *state.Demand
-	wish   *rmsa.Wish
-	budget int
+	state       *state.Reader
+	demand      *state.Demand
+	constraints *rmsa.Constraints
+	budget      int
 	// place chooses among a wish's routes, of which there is at least one.
-	place func(*rmsa.Wish) (state.Placement, bool)
+	place func(*rmsa.Constraints) (state.Placement, bool)
 }
 
 func (s *search) run() *pair {
@@ -102,22 +102,22 @@ func (s *search) run() *pair {
 // solve places one side alone. Two that share no link cannot want the same slices.
 func (s *search) solve(which int, avoids []state.Risk) (side, bool) {
 	barred := state.Exposed(s.state.Graph, avoids)
-	wish := rmsa.Wish{Seed: s.wish.Seed}
+	constraints := rmsa.Constraints{Seed: s.constraints.Seed}
 	if which == 0 {
-		wish = *s.wish
+		constraints = *s.constraints
 	}
-	if wish.Routes == nil {
-		wish.Routes = s.state.RoutesAvoiding(s.demand.From, s.demand.To, barred)
+	if constraints.Routes == nil {
+		constraints.Routes = s.state.RoutesAvoiding(s.demand.From, s.demand.To, barred)
 	} else {
-		wish.Routes = slices.DeleteFunc(slices.Clone(wish.Routes), func(r topology.Route) bool {
+		constraints.Routes = slices.DeleteFunc(slices.Clone(constraints.Routes), func(r topology.Route) bool {
 			_, blocked := r.Blocked(barred)
 			return blocked
 		})
 	}
-	if len(wish.Routes) == 0 {
+	if len(constraints.Routes) == 0 {
 		return side{}, false
 	}
-	p, ok := s.place(&wish)
+	p, ok := s.place(&constraints)
 	return side{p, avoids}, ok
 }
 

@@ -67,7 +67,7 @@ func TestAPairIsFoundWheneverExhaustiveSearchFindsOne(t *testing.T) {
 			return slices.ContainsFunc(all, func(b []events.Link) bool { return apart(a, b) })
 		})
 
-		pair, reason := protect.Place(s.Reader, &d, &rmsa.Wish{})
+		pair, reason := protect.Place(s.Reader, &d, &rmsa.Constraints{})
 		if want := map[bool]events.Reason{false: events.ReasonNoRoute}[exists]; reason != want {
 			t.Fatalf("run %d: the reason is %q, want %q, in %+v", run, reason, want, network.Links)
 		}

@@ -18,8 +18,8 @@ import (
 
 // Place returns the consecutive lightpaths that carry a demand along a route, or else what the
 // route lacks. It changes nothing. Of the wish it reads the first slice and the seed.
-func (c *Cables) Place(s *state.Reader, d *state.Demand, route *topology.Route, rule state.Regeneration, w *rmsa.Wish) ([]state.Leg, *events.Attempt) {
-	l := &layout{Cables: c, s: s, d: d, rule: rule, wish: *w, hops: slices.Clone(route.Forward())}
+func (c *Cables) Place(s *state.Reader, d *state.Demand, route *topology.Route, rule state.Regeneration, w *rmsa.Constraints) ([]state.Leg, *events.Attempt) {
+	l := &layout{Cables: c, s: s, d: d, rule: rule, constraints: *w, hops: slices.Clone(route.Forward())}
 	for i, f := range l.hops {
 		var isUp bool
 		if l.hops[i], isUp = c.firstUp(s, f); !isUp {
@@ -53,11 +53,11 @@ func (c *Cables) Place(s *state.Reader, d *state.Demand, route *topology.Route, 
 // layout is the search for one route's segments. Stop i is the node before hop i.
 type layout struct {
 	*Cables
-	s    *state.Reader
-	d    *state.Demand
-	rule state.Regeneration
-	wish rmsa.Wish
-	hops []spectrum.Fibre // of each cable, the first that is up
+	s           *state.Reader
+	d           *state.Demand
+	rule        state.Regeneration
+	constraints rmsa.Constraints
+	hops        []spectrum.Fibre // of each cable, the first that is up
 
 	stops   []stop
 	crowded *topology.Route // the first segment that had no room
@@ -136,10 +136,10 @@ func (l *layout) from(from int, segments []state.Leg) []state.Leg {
 }
 
 func (l *layout) try(fibres []spectrum.Fibre) stretch {
-	l.wish.Routes = []topology.Route{*l.graph.RouteOver(fibres)}
-	st := stretch{route: &l.wish.Routes[0]}
+	l.constraints.Routes = []topology.Route{*l.graph.RouteOver(fibres)}
+	st := stretch{route: &l.constraints.Routes[0]}
 	st.Demand = l.part(st.route)
-	st.Placement, st.lacks = rmsa.Place(l.s, &st.Demand, &l.wish)
+	st.Placement, st.lacks = rmsa.Place(l.s, &st.Demand, &l.constraints)
 	return st
 }
 
@@ -156,7 +156,7 @@ func (l *layout) onStandby(st stretch) stretch {
 	if !slices.ContainsFunc(hops, func(f spectrum.Fibre) bool { return len(l.beside[f]) > 1 }) {
 		return st
 	}
-	if fibres := l.thriftiest(l.s, l.d, hops, l.explain(st.route).Needed, l.wish.FirstSlice); fibres != nil {
+	if fibres := l.thriftiest(l.s, l.d, hops, l.explain(st.route).Needed, l.constraints.FirstSlice); fibres != nil {
 		if other := l.try(fibres); other.lacks == "" {
 			return other
 		}
@@ -184,8 +184,8 @@ func (l *layout) mayRegenerate(stop int) bool {
 // explain says what a segment lacks in the first fibres.
 func (l *layout) explain(segment *topology.Route) *events.Attempt {
 	part := l.part(segment)
-	l.wish.Routes = []topology.Route{*segment}
-	return &rmsa.Explain(l.s, &part, &l.wish)[0]
+	l.constraints.Routes = []topology.Route{*segment}
+	return &rmsa.Explain(l.s, &part, &l.constraints)[0]
 }
 
 // explainReach blames a link that no mode gets across, or else the lack of transponders.

@@ -59,7 +59,7 @@ func (c line) place(t *testing.T, rule state.Regeneration) string {
 	if c.slices > 0 {
 		d.Gbps, d.Slices = 0, c.slices
 	}
-	segments, lack := regen.NewCables(s.Graph).Place(s.Reader, &d, route, rule, &rmsa.Wish{})
+	segments, lack := regen.NewCables(s.Graph).Place(s.Reader, &d, route, rule, &rmsa.Constraints{})
 	if lack != nil {
 		return fmt.Sprintf("%s on %s", lack.Reason, strings.Join(lack.Route, ""))
 	}

@@ -60,23 +60,23 @@ func betterPlace(trial *state.Scratch, svc *state.Service, i int) (best state.Pl
 	if best = lp.Placement; !lp.Lit {
 		return best, false
 	}
-	wish := &rmsa.Wish{Seed: rmsa.Seed(svc.ID, trial.Time)}
+	constraints := &rmsa.Constraints{Seed: rmsa.Seed(svc.ID, trial.Time)}
 	if len(svc.Lightpaths) > 1 {
-		wish = protect.Apart(trial.Reader, d, svc.Lightpaths[1-i].Route, wish.Seed)
+		constraints = protect.Apart(trial.Reader, d, svc.Lightpaths[1-i].Route, constraints.Seed)
 	}
-	consider := func(wish *rmsa.Wish) {
-		if p, ok := rmsa.Widest(trial.Reader, d, wish); ok &&
+	consider := func(constraints *rmsa.Constraints) {
+		if p, ok := rmsa.Widest(trial.Reader, d, constraints); ok &&
 			cmp.Or(cmp.Compare(trial.Carried(d, p), trial.Carried(d, best)), trial.Policy.Order.Compare(best.Route, p.Route)) > 0 {
 			best, found = p, true
 		}
 	}
-	consider(wish)
+	consider(constraints)
 	trial.Free(d, lp.Placement)
 	defer trial.Hold(d, lp.Placement)
-	consider(wish)
+	consider(constraints)
 	if trial.Carried(d, best) < d.Gbps {
 		// Line 13. Its own route need not be among the k shortest.
-		consider(&rmsa.Wish{Routes: []topology.Route{*lp.Route}, Seed: wish.Seed})
+		consider(&rmsa.Constraints{Routes: []topology.Route{*lp.Route}, Seed: constraints.Seed})
 	}
 	return best, found
 }
@@ -93,7 +93,7 @@ func (sol *solution) protect(svc *state.Service) {
 	if reason != "" {
 		// Its route may be a trap, which it must leave first.
 		trial.Free(d, only)
-		pair, reason := protect.Place(trial.Reader, d, &rmsa.Wish{Seed: seed})
+		pair, reason := protect.Place(trial.Reader, d, &rmsa.Constraints{Seed: seed})
 		if trial.Hold(d, only); reason == "" {
 			sol.move(svc, 0, pair[0])
 			standby = pair[1]

@@ -75,11 +75,11 @@ func (sol *solution) explain(st *seat) events.Unserved {
 	if !sol.trial.HasTransponders(&st.Demand, 1) {
 		return events.Unserved{Service: st.ID, Reason: events.ReasonTransponders}
 	}
-	_, reason := rmsa.Place(sol.trial.Reader, &st.Demand, &st.wish)
+	_, reason := rmsa.Place(sol.trial.Reader, &st.Demand, &st.constraints)
 	if reason == "" {
 		reason = events.ReasonSpectrum
 	}
-	return events.Unserved{Service: st.ID, Reason: reason, Tried: rmsa.Explain(sol.trial.Reader, &st.Demand, &st.wish)}
+	return events.Unserved{Service: st.ID, Reason: reason, Tried: rmsa.Explain(sol.trial.Reader, &st.Demand, &st.constraints)}
 }
 
 // sequence lines the moves up so that each finds its place free. Where services wait for one

@@ -11,7 +11,7 @@ import (
 // seat is one service in a solution.
 type seat struct {
 	*state.Service
-	wish rmsa.Wish
+	constraints rmsa.Constraints
 	// holds is its new place once it is seated, and until then the dark slots that it keeps.
 	holds  []state.Placement
 	seated bool
@@ -19,7 +19,7 @@ type seat struct {
 }
 
 func newSeat(s *state.Reader, svc *state.Service) *seat {
-	return &seat{Service: svc, wish: rmsa.Wish{Seed: rmsa.Seed(svc.ID, s.Time)}, holds: darkSlots(svc)}
+	return &seat{Service: svc, constraints: rmsa.Constraints{Seed: rmsa.Seed(svc.ID, s.Time)}, holds: darkSlots(svc)}
 }
 
 func darkSlots(svc *state.Service) []state.Placement {
@@ -51,7 +51,7 @@ func (st *seat) improve(trial *state.Scratch, upToGbps float64) bool {
 	defer st.hold(trial)
 	wanted := st.Demand
 	wanted.Gbps = min(wanted.Gbps, upToGbps)
-	p, ok := rmsa.Widest(trial.Reader, &wanted, &st.wish)
+	p, ok := rmsa.Widest(trial.Reader, &wanted, &st.constraints)
 	if !ok || !trial.HasTransponders(&wanted, 1) || st.seated && trial.Carried(&st.Demand, p) <= st.gbps {
 		return false
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // Explain returns, for the record, the routes that Place passes over and what each lacks.
-func Explain(s *state.Reader, d *state.Demand, w *Wish) []events.Attempt {
+func Explain(s *state.Reader, d *state.Demand, w *Constraints) []events.Attempt {
 	var tried []events.Attempt
 	for route := range w.Candidates(s, d) {
 		p, lacks := try(s, d, w, route)

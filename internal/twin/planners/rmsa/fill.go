@@ -9,7 +9,7 @@ import (
 )
 
 // tryToFill is try for a rate whose whole slot is given, as that of a channel which is lit already.
-func tryToFill(s *state.Reader, d *state.Demand, w *Wish, p state.Placement) (state.Placement, lack) {
+func tryToFill(s *state.Reader, d *state.Demand, w *Constraints, p state.Placement) (state.Placement, lack) {
 	p.Slot = spectrum.Slot{First: *w.FirstSlice, Width: w.Width}
 	if !s.Spectrum.IsFree(p.Route.Fibres(d.OneWay), p.Slot) {
 		return p, lacksSlot

@@ -10,7 +10,7 @@ import (
 
 // tryAmongLit is try where the channels that are lit decide the noise. A slot that is free may
 // then still not do, so others are tried, and after them the next mode.
-func tryAmongLit(s *state.Reader, d *state.Demand, w *Wish, p state.Placement) (state.Placement, lack) {
+func tryAmongLit(s *state.Reader, d *state.Demand, w *Constraints, p state.Placement) (state.Placement, lack) {
 	modes := append(make([]int, 0, 16), state.NoMode)
 	if d.Slices == 0 {
 		modes = modesByWidth(s, d.Gbps, modes[:0])
@@ -70,7 +70,7 @@ func modesByWidth(s *state.Reader, gbps float64, modes []int) []int {
 }
 
 // freeSlots yields the policy's choice, and then the two ends and the middle of every gap.
-func freeSlots(s *state.Reader, w *Wish, fibres []spectrum.Fibre, width int) iter.Seq[spectrum.Slot] {
+func freeSlots(s *state.Reader, w *Constraints, fibres []spectrum.Fibre, width int) iter.Seq[spectrum.Slot] {
 	return func(yield func(spectrum.Slot) bool) {
 		if w.FirstSlice != nil {
 			if slot := (spectrum.Slot{First: *w.FirstSlice, Width: width}); s.Spectrum.IsFree(fibres, slot) {

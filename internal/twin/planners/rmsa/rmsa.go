@@ -17,7 +17,7 @@ import (
 
 // Place returns where a demand fits, or else the reason that came closest to fitting.
 // It changes nothing.
-func Place(s *state.Reader, d *state.Demand, w *Wish) (state.Placement, events.Reason) {
+func Place(s *state.Reader, d *state.Demand, w *Constraints) (state.Placement, events.Reason) {
 	reason := events.ReasonNoRoute
 	for route := range w.Candidates(s, d) {
 		p, lacks := try(s, d, w, route)
@@ -33,7 +33,7 @@ func Place(s *state.Reader, d *state.Demand, w *Wish) (state.Placement, events.R
 
 // Widest is Place for a demand that may be squeezed. If no route has room or reach for all of its rate,
 // it returns the place that carries the most, in any mode.
-func Widest(s *state.Reader, d *state.Demand, w *Wish) (best state.Placement, ok bool) {
+func Widest(s *state.Reader, d *state.Demand, w *Constraints) (best state.Placement, ok bool) {
 	if p, reason := Place(s, d, w); reason != events.ReasonSpectrum && reason != events.ReasonReach || d.Slices > 0 {
 		return p, reason == ""
 	}
@@ -50,7 +50,7 @@ func Widest(s *state.Reader, d *state.Demand, w *Wish) (best state.Placement, ok
 }
 
 // widestOn returns the narrowest of the places on a route that carry the most, if that is above a rate.
-func widestOn(s *state.Reader, d *state.Demand, w *Wish, route *topology.Route, above float64) (best state.Placement, most float64) {
+func widestOn(s *state.Reader, d *state.Demand, w *Constraints, route *topology.Route, above float64) (best state.Placement, most float64) {
 	g, fibres, amongLit := s.Graph, route.Fibres(d.OneWay), s.Policy.CountsNeighbours()
 	room := s.Spectrum.Widest(fibres...)
 	for mode := 0; room > 0 && mode < len(g.Modes); mode++ {
@@ -76,7 +76,7 @@ func widestOn(s *state.Reader, d *state.Demand, w *Wish, route *topology.Route, 
 
 // Crowded yields the candidates on which a demand lacks only spectrum, each with the mode and
 // the width that it would have there.
-func Crowded(s *state.Reader, d *state.Demand, w *Wish) iter.Seq[state.Placement] {
+func Crowded(s *state.Reader, d *state.Demand, w *Constraints) iter.Seq[state.Placement] {
 	return func(yield func(state.Placement) bool) {
 		for route := range w.Candidates(s, d) {
 			if p, lacks := try(s, d, w, route); lacks == lacksSpectrum && !yield(p) {
@@ -115,7 +115,7 @@ var reasons = [...]events.Reason{
 	lacksSpectrum: events.ReasonSpectrum, lacksSlot: events.ReasonConflict,
 }
 
-func try(s *state.Reader, d *state.Demand, w *Wish, route *topology.Route) (state.Placement, lack) {
+func try(s *state.Reader, d *state.Demand, w *Constraints, route *topology.Route) (state.Placement, lack) {
 	p := state.Placement{Route: route, Slot: spectrum.Slot{Width: d.Slices}, Mode: state.NoMode}
 	if w.Routes != nil {
 		if _, dead := s.DeadLink(route); dead {

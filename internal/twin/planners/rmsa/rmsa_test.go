@@ -90,18 +90,18 @@ func TestPlaceAgreesWithTryingEverything(t *testing.T) {
 			d := rapid.SampledFrom([]state.Demand{{Gbps: 100}, {Gbps: 101}, {Gbps: 25}, {Slices: 1}, {Slices: 3}}).Draw(t, "size")
 			d.From, d.To = topology.Node(from), topology.Node((from+rapid.Int32Range(1, 3).Draw(t, "to"))%4)
 			d.OneWay = rapid.Bool().Draw(t, "one way")
-			wish, before := &rmsa.Wish{Seed: rapid.Uint32().Draw(t, "seed")}, s.Spectrum.Clone()
+			constraints, before := &rmsa.Constraints{Seed: rapid.Uint32().Draw(t, "seed")}, s.Spectrum.Clone()
 
 			places, passed, wantReason := exhaust(s.Reader, &d)
-			got, reason := rmsa.Place(s.Reader, &d, wish)
-			if tried := rmsa.Explain(s.Reader, &d, wish); reason != wantReason || len(tried) != passed || !before.Equal(s.Spectrum) {
+			got, reason := rmsa.Place(s.Reader, &d, constraints)
+			if tried := rmsa.Explain(s.Reader, &d, constraints); reason != wantReason || len(tried) != passed || !before.Equal(s.Spectrum) {
 				t.Fatalf("%+v: got %q after %v, want %q after %d routes and no change", d, reason, tried, wantReason, passed)
 			}
 			if seen[reason] = true; reason != "" {
 				continue
 			}
 			want := places[0]
-			want.Slot.First = s.Spectrum.Find(want.Route.Fibres(d.OneWay), want.Slot.Width, s.Policy.Fit, wish.Seed)
+			want.Slot.First = s.Spectrum.Find(want.Route.Fibres(d.OneWay), want.Slot.Width, s.Policy.Fit, constraints.Seed)
 			if got.Slot != want.Slot || got.Mode != want.Mode || !slices.Equal(got.Route.Forward(), want.Route.Forward()) {
 				t.Fatalf("%+v: got %+v, want %+v", d, got, want)
 			}
@@ -138,9 +138,9 @@ func TestWishesAreKeptOrRefused(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		d, wish := &state.Demand{From: 0, To: 2, Slices: c.slices}, &rmsa.Wish{Routes: routes, FirstSlice: c.first}
-		p, reason := rmsa.Place(s.Reader, d, wish)
-		tried, bottleneck := rmsa.Explain(s.Reader, d, wish), ""
+		d, constraints := &state.Demand{From: 0, To: 2, Slices: c.slices}, &rmsa.Constraints{Routes: routes, FirstSlice: c.first}
+		p, reason := rmsa.Place(s.Reader, d, constraints)
+		tried, bottleneck := rmsa.Explain(s.Reader, d, constraints), ""
 		for _, a := range tried {
 			bottleneck = cmp.Or(bottleneck, a.Bottleneck)
 		}

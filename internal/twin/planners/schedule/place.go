@@ -10,7 +10,7 @@ import (
 )
 
 // Place returns the route, start and slot of the highest priority for a request, or why there is none.
-func (p *Planner) Place(terms *state.BookingTerms, w *rmsa.Wish) (*state.Booking, events.Reason) {
+func (p *Planner) Place(terms *state.BookingTerms, w *rmsa.Constraints) (*state.Booking, events.Reason) {
 	q, reason := p.questFor(terms, w)
 	if reason != "" {
 		return nil, reason
@@ -41,7 +41,7 @@ func (p *Planner) lack(q *quest) events.Reason {
 }
 
 // Earliest returns the first place that a request could have from a time on, whatever its window.
-func (p *Planner) Earliest(terms *state.BookingTerms, w *rmsa.Wish, from state.Micros) (*state.Booking, events.Reason) {
+func (p *Planner) Earliest(terms *state.BookingTerms, w *rmsa.Constraints, from state.Micros) (*state.Booking, events.Reason) {
 	q, reason := p.questFor(terms, w)
 	if reason != "" {
 		return nil, reason
@@ -70,7 +70,7 @@ func (p *Planner) Earliest(terms *state.BookingTerms, w *rmsa.Wish, from state.M
 
 // Explain returns, for the record, what each route lacks for a request that Place has refused: the
 // widest gap that any start has, and the link that is held the most during the window.
-func (p *Planner) Explain(terms *state.BookingTerms, w *rmsa.Wish) (tried []events.Attempt) {
+func (p *Planner) Explain(terms *state.BookingTerms, w *rmsa.Constraints) (tried []events.Attempt) {
 	q, _ := p.questFor(terms, w)
 	g, from, to := p.s.Graph, q.first-q.lead, q.last+q.duration
 	for _, at := range q.routes {

@@ -91,7 +91,7 @@ func (p *Planner) again(b *state.Booking) quest {
 	q := p.quest(b.BookingTerms)
 	switch p.s.Policy.Bookings.Reprovision {
 	case state.TimeSlotAndRoute:
-		q, _ = p.questFor(b.BookingTerms, &rmsa.Wish{})
+		q, _ = p.questFor(b.BookingTerms, &rmsa.Constraints{})
 	case state.TimeOnly:
 		q.slice = b.Slot.First
 	default:

@@ -44,7 +44,7 @@ type block struct {
 }
 
 // questFor returns the search for a new request, or why no route will do.
-func (p *Planner) questFor(terms *state.BookingTerms, w *rmsa.Wish) (quest, events.Reason) {
+func (p *Planner) questFor(terms *state.BookingTerms, w *rmsa.Constraints) (quest, events.Reason) {
 	q := p.quest(terms)
 	if w.FirstSlice != nil {
 		q.slice = *w.FirstSlice

@@ -25,7 +25,7 @@ type seat struct {
 // Seat gives a request that Place has refused a place that others have booked, and each of those
 // another, by the policy. It tries first the seats that displace the fewest, and returns nil if there
 // is none at which nobody is lost. A request that is no booking is seated now.
-func (p *Planner) Seat(terms *state.BookingTerms, w *rmsa.Wish) (*state.Booking, []Move) {
+func (p *Planner) Seat(terms *state.BookingTerms, w *rmsa.Constraints) (*state.Booking, []Move) {
 	q, _ := p.questFor(terms, w)
 	var seats []seat
 	for _, at := range q.routes {

@@ -13,7 +13,7 @@ import (
 //
 // The thesis tries one part on every route, then two, and so on. A route's gaps are filled the same
 // way whatever the number allowed, so one pass finds the same: the first route that needs the fewest.
-func (p *Planner) Fewest(s *state.Reader, d *state.Demand, w *rmsa.Wish, limits Limits) ([]Part, events.Reason) {
+func (p *Planner) Fewest(s *state.Reader, d *state.Demand, w *rmsa.Constraints, limits Limits) ([]Part, events.Reason) {
 	reason, allowed := p.survey(s, d, w, limits), limits.Parts
 	for i := 0; i < len(p.lanes) && allowed > 0; i++ {
 		if p.fill(&p.lanes[i], allowed, widest) && p.keep() {

@@ -15,7 +15,7 @@ const epsilon = 1e-4
 
 // HSSRSA is the heuristic of section 4.3.2. It fills each route's gaps in the order of eq. 4.29,
 // and takes the route that eq. 4.11 rates best.
-func (p *Planner) HSSRSA(s *state.Reader, d *state.Demand, w *rmsa.Wish, limits Limits) ([]Part, events.Reason) {
+func (p *Planner) HSSRSA(s *state.Reader, d *state.Demand, w *rmsa.Constraints, limits Limits) ([]Part, events.Reason) {
 	reason, least := p.survey(s, d, w, limits), math.Inf(1)
 	for i := range p.lanes {
 		l := &p.lanes[i]

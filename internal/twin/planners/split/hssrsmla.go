@@ -15,7 +15,7 @@ import (
 // HSSRSMLA is the heuristic of section 4.4 and Table 4.4, which chooses a route and a mode for each
 // part. Where only one route may be used, it runs on each, and takes the one with the widest gap
 // for the slices and hops that the parts take.
-func (p *Planner) HSSRSMLA(s *state.Reader, d *state.Demand, w *rmsa.Wish, limits Limits) ([]Part, events.Reason) {
+func (p *Planner) HSSRSMLA(s *state.Reader, d *state.Demand, w *rmsa.Constraints, limits Limits) ([]Part, events.Reason) {
 	reason := p.survey(s, d, w, limits)
 	if limits.Routes > 1 {
 		if p.greedy(p.lanes) {

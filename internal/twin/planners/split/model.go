@@ -16,7 +16,7 @@ import (
 type Problem struct {
 	State  *state.Reader
 	Demand state.Demand
-	Wish   rmsa.Wish
+	Wish   rmsa.Constraints
 	Limits Limits
 	// MaxNonzeros is the size above which the model is refused; zero means the usual limit.
 	MaxNonzeros int

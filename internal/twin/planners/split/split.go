@@ -51,7 +51,7 @@ type Planner struct {
 }
 
 // Place runs one of the heuristics.
-func (p *Planner) Place(method state.SplitMethod, s *state.Reader, d *state.Demand, w *rmsa.Wish, limits Limits) ([]Part, events.Reason) {
+func (p *Planner) Place(method state.SplitMethod, s *state.Reader, d *state.Demand, w *rmsa.Constraints, limits Limits) ([]Part, events.Reason) {
 	switch method {
 	case state.HSSRSA:
 		return p.HSSRSA(s, d, w, limits)
@@ -78,7 +78,7 @@ type lane struct {
 const crumb = 1e-9
 
 // survey is phase 1 of Tables 4.1 and 4.4. It returns the reason to give if nothing fits.
-func (p *Planner) survey(s *state.Reader, d *state.Demand, w *rmsa.Wish, limits Limits) events.Reason {
+func (p *Planner) survey(s *state.Reader, d *state.Demand, w *rmsa.Constraints, limits Limits) events.Reason {
 	p.state, p.demand, p.limits, p.amount = s, d, limits, d.Gbps
 	p.lanes, p.best = p.lanes[:0], p.best[:0]
 	if d.Slices > 0 {

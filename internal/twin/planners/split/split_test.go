@@ -92,7 +92,7 @@ func TestHeuristics(t *testing.T) {
 		{"routes that share a link", state.HSSRSMLA, events.Network{}, "###### ....## ...### ....## #...##", four, Limits{Parts: 4, Routes: 3}, "ACB 0+3, ACDB 3+1"},
 	} {
 		s := drawn(t, c.network, strings.Fields(c.links)...)
-		parts, reason := new(Planner).Place(c.method, s, &c.demand, &rmsa.Wish{}, c.limits)
+		parts, reason := new(Planner).Place(c.method, s, &c.demand, &rmsa.Constraints{}, c.limits)
 		if got := describe(s, parts, reason); got != c.want {
 			t.Errorf("%s, %s: got %s, want %s", c.method, c.name, got, c.want)
 		}

@@ -55,7 +55,7 @@ func SSRSA(ctx context.Context, solver milp.Solver, q *Problem, o milp.Options) 
 
 // Unsplit is 1-SSRSA: the place for a demand in one piece that eq. 4.11 rates best. It needs no
 // solver. Anywhere but at an end of a gap, the piece would be higher than at the bottom and touch no more.
-func (p *Planner) Unsplit(s *state.Reader, d *state.Demand, w *rmsa.Wish, limits Limits) ([]Part, events.Reason) {
+func (p *Planner) Unsplit(s *state.Reader, d *state.Demand, w *rmsa.Constraints, limits Limits) ([]Part, events.Reason) {
 	reason, least := p.survey(s, d, w, limits), math.Inf(1)
 	for i := range p.lanes {
 		l := &p.lanes[i]

@@ -28,10 +28,10 @@ func Explain(s *state.Reader, n *Network) Obstacle {
 		return Obstacle{Reason: events.ReasonTransponders, Detail: err.Error()}
 	}
 	for l := range n.Links {
-		d, wish := &n.Links[l], &rmsa.Wish{}
+		d, constraints := &n.Links[l], &rmsa.Constraints{}
 		name := fmt.Sprintf("links[%d]: %s", l, words.RouteText([]string{s.Graph.Name(d.From), s.Graph.Name(d.To)}))
-		if _, reason := rmsa.Place(s, d, wish); reason != "" {
-			tried := rmsa.Explain(s, d, wish)
+		if _, reason := rmsa.Place(s, d, constraints); reason != "" {
+			tried := rmsa.Explain(s, d, constraints)
 			return Obstacle{reason, name + " has no place: " + phrase.Obstacle(reason, tried), tried}
 		}
 		if len(j.ways[l]) == 0 {

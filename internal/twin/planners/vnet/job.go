@@ -45,7 +45,7 @@ type degree struct {
 func newJob(s *state.Reader, n *Network) *job {
 	j := &job{Network: n, ways: make([][]*way, len(n.Links))}
 	for l, d := range n.Links {
-		for route := range new(rmsa.Wish).Candidates(s, &d) {
+		for route := range new(rmsa.Constraints).Candidates(s, &d) {
 			j.offer(s, l, route)
 		}
 		j.count(&d)

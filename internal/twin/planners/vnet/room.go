@@ -68,7 +68,7 @@ func newRoom(s *state.Reader) *room {
 }
 
 // MakeRoom returns a place for a plain demand that lacks spectrum, and the moves that free it.
-func MakeRoom(s *state.Reader, d *state.Demand, w *rmsa.Wish) (p state.Placement, moves []state.Move, ok bool) {
+func MakeRoom(s *state.Reader, d *state.Demand, w *rmsa.Constraints) (p state.Placement, moves []state.Move, ok bool) {
 	r := newRoom(s)
 	for p = range rmsa.Crowded(s, d, w) {
 		if p.Slot, ok = r.take(p.Route.Fibres(d.OneWay), p.Slot.Width, s.Graph.Grid.Slices); ok {

@@ -10,8 +10,8 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// Wish is a request's own say in where it goes. The zero Wish leaves all to the policy.
-type Wish struct {
+// Constraints is a request's own say in where it goes. The zero Wish leaves all to the policy.
+type Constraints struct {
 	// Routes takes the place of the k shortest.
 	Routes     []topology.Route
 	FirstSlice *int
@@ -22,7 +22,7 @@ type Wish struct {
 }
 
 // Candidates yields the wish's routes, of which some may be cut, or else the policy's k shortest.
-func (w *Wish) Candidates(s *state.Reader, d *state.Demand) iter.Seq[*topology.Route] {
+func (w *Constraints) Candidates(s *state.Reader, d *state.Demand) iter.Seq[*topology.Route] {
 	return func(yield func(*topology.Route) bool) {
 		for n := 0; ; n++ {
 			if route := w.candidate(s, d, n); route == nil || !yield(route) {
@@ -32,7 +32,7 @@ func (w *Wish) Candidates(s *state.Reader, d *state.Demand) iter.Seq[*topology.R
 	}
 }
 
-func (w *Wish) candidate(s *state.Reader, d *state.Demand, n int) *topology.Route {
+func (w *Constraints) candidate(s *state.Reader, d *state.Demand, n int) *topology.Route {
 	switch {
 	case w.Routes == nil:
 		return s.Route(d.From, d.To, n)

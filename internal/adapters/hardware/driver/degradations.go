@@ -9,13 +9,13 @@ import (
 	"flextwin/internal/adapters/hardware"
 )
 
-// wearOp degrades or mends a part of an emulated link.
-func wearOp(link string, d events.Degradation) hardware.Op {
+// degradationOp degrades or mends a part of an emulated link.
+func degradationOp(link string, d events.Degradation) hardware.Op {
 	return hardware.Op{Op: hardware.Degrade, Link: link, Degradation: d}
 }
 
-// wearCommands brings the twin's degradations into line with those that the devices measure.
-func (s *session) wearCommands(status *hardware.Status) (commands []events.Command) {
+// degradationCommands brings the twin's degradations into line with those that the devices measure.
+func (s *session) degradationCommands(status *hardware.Status) (commands []events.Command) {
 	if !status.Monitors {
 		return nil
 	}
@@ -30,11 +30,11 @@ func (s *session) wearCommands(status *hardware.Status) (commands []events.Comma
 			return &events.DegradeLink{LinkRef: events.LinkRef{Link: l.ID}, Degradation: d, ObservedAt: events.Instant(cmp.Or(at, time.Now()))}
 		}
 		for _, a := range measured[l.ID] {
-			if !slices.Contains(s.worn[l.ID], a.Degradation) {
+			if !slices.Contains(s.degraded[l.ID], a.Degradation) {
 				commands = append(commands, report(a.Degradation, a.Since))
 			}
 		}
-		for _, d := range s.worn[l.ID] {
+		for _, d := range s.degraded[l.ID] {
 			unheard := slices.Contains(status.Silent, l.A) && slices.Contains(status.Silent, l.B)
 			lasts := slices.ContainsFunc(measured[l.ID], func(a hardware.Alarm) bool { return a.Part == d.Part && a.Number == d.Number })
 			if d.DB = 0; !lasts && !unheard {
