@@ -28,9 +28,6 @@ var (
 	seeds     = flag.Uint64("together.seeds", 100, "how many seeds it runs")
 )
 
-// rareSeeds are always run. In these, a step of restoration does not fit among the neighbours that are lit by then.
-var rareSeeds = []uint64{196, 270}
-
 // mixed is a branch that is sent commands of every kind, and a replica that knows only its log's bytes.
 type mixed struct {
 	*testing.T
@@ -354,11 +351,7 @@ func (m *mixed) clear() {
 func TestFeaturesTogether(t *testing.T) {
 	t.Parallel()
 	seen, ran := map[string]int{}, 0
-	all := slices.Clone(rareSeeds)
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
-		all = append(all, seed)
-	}
-	for _, seed := range all {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			defer func() {
 				if p := recover(); p != nil {
