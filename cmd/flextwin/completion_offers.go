@@ -76,7 +76,7 @@ func policyPairs(t *tab) []string {
 	key, _, chosen := strings.Cut(t.typed, "=")
 	if !chosen {
 		t.directive |= cobra.ShellCompDirectiveNoSpace
-		return each(state.PolicyKeys(), func(k state.PolicyKey) string { return k.Key + "=\t" + k.Allowed })
+		return each(state.PolicyKeys(), func(k state.PolicyKey) string { return k.Key + "=\t" + k.Meaning + ": " + k.Allowed })
 	}
 	before := t.typed[:strings.LastIndexAny(t.typed, "=,")+1]
 	for _, k := range state.PolicyKeys() {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"flextwin/events"
@@ -106,55 +107,92 @@ const (
 	On
 )
 
+// subjects lists all keys, in the order in which people read them.
+func (p *Policy) subjects() []subject {
+	return []subject{
+		{"Placing", p.placingKeys()},
+		{"Cuts and plans", p.planningKeys()},
+		{"Compaction", p.compactionKeys()},
+		{"Bookings", p.Bookings.keys()},
+		{"Power", p.Power.keys()},
+		{"Domains and regeneration", append(p.EnergyRouting.keys(), p.Broker.keys()...)},
+		{"Function chains", p.Chains.keys()},
+		{"Split spectrum", p.Split.keys()},
+		{"Multicast and virtual networks", append(p.Split.multicastKeys(), p.VNets.keys()...)},
+		{"IP layer", p.Packets.keys()},
+	}
+}
+
+func (p *Policy) placingKeys() []key {
+	return []key{
+		{"k", "3", number(&p.K, 1, 100),
+			"How many routes are tried"},
+		{"order", "km", choice(&p.Order, "km", "hops"),
+			"What makes a route shorter"},
+		{"fit", "first", choice(&p.Fit, "first", "last", "best", "exact", "random"),
+			"Which free slot is taken"},
+		{"defrag", "none", choice(&p.Defrag, "none", "reallocate", "shift"),
+			"How room is made for a request that would be blocked"},
+		{"max_moves", "10", number(&p.MaxMoves, 0, 1000),
+			"The most lightpaths that are moved for one request"},
+		{"reach", "km", choice(&p.Reach, reachWords...),
+			"What limits a mode"},
+		{"gsnr_margin", "2", measure(&p.MarginDB, "dB", "a number of dB from 0 to 20", within(0, 20)),
+			"The margin that a lightpath must have when it is placed"},
+		{"gsnr_load", "full", choice(&p.Load, "full", "lit"),
+			"Which channels make nonlinear noise"},
+	}
+}
+
+func (p *Policy) planningKeys() []key {
+	return []key{
+		{"restoration", "on", choice(&p.Restoration, "off", "on"),
+			"Whether what is cut is rerouted"},
+		{"after_repair", "on", choice(&p.AfterRepair, "off", "on"),
+			"Whether detours are undone after a repair"},
+		{"orders", "8", number(&p.Orders, 1, 1000),
+			"How many orders of the services are tried in a restoration, or after a repair"},
+		{"restoration_mode", "auto", choice(&p.RestorationMode, "auto", "propose"),
+			"Whether a restoration waits for a person"},
+		{"after_repair_mode", "auto", choice(&p.AfterRepairMode, "auto", "propose"),
+			"Whether the return after a repair waits for a person"},
+		{"margin_mode", "auto", choice(&p.MarginMode, "auto", "propose"),
+			"Whether a plan for lost margin waits for a person"},
+		{"outside_mode", "auto", choice(&p.OutsideMode, "auto", "propose"),
+			"Whether a plan from outside waits for a person"},
+	}
+}
+
+func (p *Policy) compactionKeys() []key {
+	return []key{
+		{"compact_every", "off", period(&p.Compaction.Every),
+			"How often compaction runs"},
+		{"compact_after_refusal", "off", choice(&p.Compaction.AfterRefusal, "off", "on"),
+			"Whether compaction runs after a refusal for lack of spectrum"},
+		{"compact_fragmentation", "off", threshold(&p.Compaction.Fragmentation),
+			"The fragmentation above which compaction runs"},
+		{"compact_load", "off", threshold(&p.Compaction.Load),
+			"The share of all slices in use above which compaction runs"},
+		{"cooldown", "15m", period(&p.Compaction.Cooldown),
+			"The least time between two compactions that are not scheduled"},
+		{"compact_moves", "50", number(&p.Compaction.Moves, 1, 100_000),
+			"The most moves in one compaction"},
+		{"compact_mode", "auto", choice(&p.CompactMode, "auto", "propose"),
+			"Whether a compaction waits for a person"},
+	}
+}
+
 // DefaultPolicy is a branch's policy until it is set.
-func DefaultPolicy() Policy {
-	return Policy{
-		K: 3, MaxMoves: 10, MarginDB: 2, Restoration: On, AfterRepair: On, Orders: 8, Compaction: Compaction{Moves: 50, Cooldown: 15 * time.Minute},
-		Bookings: defaultBookingPolicy(),
-		Power:    defaultPowerPolicy(),
-		Broker:   defaultBrokerPolicy(),
-		Chains:   defaultChainsPolicy(),
-		Split:    defaultSplitPolicy(),
-		Packets:  defaultPacketsPolicy(),
+func DefaultPolicy() Policy { return defaultPolicy() }
+
+var defaultPolicy = sync.OnceValue(func() (p Policy) {
+	for name, k := range p.keys() {
+		if !k.set(k.byDefault) {
+			panic(k.refuse(name, k.byDefault))
+		}
 	}
-}
-
-// keys ties each policy key to its field.
-func (p *Policy) keys() map[string]key {
-	keys := map[string]key{
-		"k":            number(&p.K, 1, 100),
-		"order":        choice(&p.Order, "km", "hops"),
-		"fit":          choice(&p.Fit, "first", "last", "best", "exact", "random"),
-		"restoration":  choice(&p.Restoration, "off", "on"),
-		"defrag":       choice(&p.Defrag, "none", "reallocate", "shift"),
-		"max_moves":    number(&p.MaxMoves, 0, 1000),
-		"after_repair": choice(&p.AfterRepair, "off", "on"),
-		"orders":       number(&p.Orders, 1, 1000),
-
-		"reach":       choice(&p.Reach, reachWords...),
-		"gsnr_load":   choice(&p.Load, "full", "lit"),
-		"gsnr_margin": measure(&p.MarginDB, "dB", "a number of dB from 0 to 20", within(0, 20)),
-
-		"compact_moves":         number(&p.Compaction.Moves, 1, 100_000),
-		"compact_after_refusal": choice(&p.Compaction.AfterRefusal, "off", "on"),
-		"compact_fragmentation": threshold(&p.Compaction.Fragmentation),
-		"compact_load":          threshold(&p.Compaction.Load),
-		"compact_every":         period(&p.Compaction.Every),
-		"cooldown":              period(&p.Compaction.Cooldown),
-
-		"restoration_mode":  choice(&p.RestorationMode, "auto", "propose"),
-		"after_repair_mode": choice(&p.AfterRepairMode, "auto", "propose"),
-		"compact_mode":      choice(&p.CompactMode, "auto", "propose"),
-		"margin_mode":       choice(&p.MarginMode, "auto", "propose"),
-		"outside_mode":      choice(&p.OutsideMode, "auto", "propose"),
-	}
-	for _, more := range []map[string]key{
-		p.Bookings.keys(), p.Power.keys(), p.Broker.keys(), p.Chains.keys(), p.EnergyRouting.keys(), p.Split.keys(), p.VNets.keys(), p.Packets.keys(),
-	} {
-		maps.Copy(keys, more)
-	}
-	return keys
-}
+	return p
+})
 
 // With returns the policy with some keys changed. The Field of an error is the key at fault.
 func (p Policy) With(changes events.Settings) (Policy, error) {

@@ -36,17 +36,19 @@ const (
 	Plain
 )
 
-func defaultBookingPolicy() BookingPolicy {
-	return BookingPolicy{OnLoad: On, HeavyLoad: 0.8, Patience: time.Hour}
-}
-
-func (p *BookingPolicy) keys() map[string]key {
-	return map[string]key{
-		"reprovision":         choice(&p.Reprovision, "none", "rs-af-ep", "rs-rf-ep", "rs-rf-rr"),
-		"reprovision_form":    choice(&p.Form, "seat-first", "plain"),
-		"reprovision_on_load": choice(&p.OnLoad, "off", "on"),
-		"reprovision_mode":    choice(&p.Mode, "auto", "propose"),
-		"heavy_load":          share(&p.HeavyLoad),
-		"booking_patience":    lapse(&p.Patience, time.Second),
+func (p *BookingPolicy) keys() []key {
+	return []key{
+		{"reprovision", "none", choice(&p.Reprovision, "none", "rs-af-ep", "rs-rf-ep", "rs-rf-rr"),
+			"How bookings are moved to admit another"},
+		{"reprovision_form", "seat-first", choice(&p.Form, "seat-first", "plain"),
+			"Whether a refused booking is placed first, or tried again after the others have been moved"},
+		{"reprovision_on_load", "on", choice(&p.OnLoad, "off", "on"),
+			"Whether heavy load also sets off moves"},
+		{"heavy_load", "0.8", share(&p.HeavyLoad),
+			"The share of a fibre's slices above which a block is heavy"},
+		{"booking_patience", "1h", lapse(&p.Patience, time.Second),
+			"The delay that halves a start's priority, where a booking may start later"},
+		{"reprovision_mode", "auto", choice(&p.Mode, "auto", "propose"),
+			"Whether the plans that answer load and cuts wait for a person"},
 	}
 }

@@ -10,10 +10,13 @@ type BrokerPolicy struct {
 	Retests Switch
 }
 
-func defaultBrokerPolicy() BrokerPolicy { return BrokerPolicy{K: 8, Links: 3, Retests: On} }
-
-func (p *BrokerPolicy) keys() map[string]key {
-	return map[string]key{
-		"broker_k": number(&p.K, 1, 100), "broker_links": number(&p.Links, 1, 100), "broker_retests": choice(&p.Retests, "off", "on"),
+func (p *BrokerPolicy) keys() []key {
+	return []key{
+		{"broker_k", "8", number(&p.K, 1, 100),
+			"Sequences of borders that the broker considers"},
+		{"broker_links", "3", number(&p.Links, 1, 100),
+			"Abstract links that a domain advertises between two nodes"},
+		{"broker_retests", "on", choice(&p.Retests, "off", "on"),
+			"Whether the broker proposes the next best path after a failed test"},
 	}
 }

@@ -43,13 +43,15 @@ const (
 	ByNode
 )
 
-func defaultChainsPolicy() ChainsPolicy { return ChainsPolicy{Paths: 4} }
-
-func (p *ChainsPolicy) keys() map[string]key {
-	return map[string]key{
-		"chain_algorithm":   choice(&p.Algorithm, "k-oas", "oas", "goas"),
-		"chain_paths":       number(&p.Paths, 1, 32),
-		"chain_roll":        choice(&p.Roll, "continuous", "pairwise"),
-		"chain_aggregation": choice(&p.Aggregation, "domain", "node"),
+func (p *ChainsPolicy) keys() []key {
+	return []key{
+		{"chain_algorithm", "k-oas", choice(&p.Algorithm, "k-oas", "oas", "goas"),
+			"How the hosts and the path are chosen"},
+		{"chain_paths", "4", number(&p.Paths, 1, 32),
+			"Paths that K-OAS keeps"},
+		{"chain_roll", "continuous", choice(&p.Roll, "continuous", "pairwise"),
+			"Whether several choices of hosts are tried on each path, or only the best"},
+		{"chain_aggregation", "domain", choice(&p.Aggregation, "domain", "node"),
+			"Whether the aggregate shows each function once in a domain, or every host"},
 	}
 }

@@ -30,9 +30,11 @@ const (
 	AtBorders
 )
 
-func (p *EnergyRoutingPolicy) keys() map[string]key {
-	return map[string]key{
-		"domain_routing": choice(&p.Routing, "broker", "shortest-path", "least-loaded", "round-robin"),
-		"regeneration":   choice(&p.Regeneration, "off", "reach", "borders"),
+func (p *EnergyRoutingPolicy) keys() []key {
+	return []key{
+		{"domain_routing", "broker", choice(&p.Routing, "broker", "shortest-path", "least-loaded", "round-robin"),
+			"How a route between domains is found"},
+		{"regeneration", "off", choice(&p.Regeneration, "off", "reach", "borders"),
+			"Where signals are regenerated"},
 	}
 }

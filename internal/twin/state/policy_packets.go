@@ -30,22 +30,25 @@ const (
 	ODEON
 )
 
-func defaultPacketsPolicy() PacketsPolicy {
-	return PacketsPolicy{
-		Scheme: ByThreshold, Threshold: 0.9, LightpathGbps: 100, MaxGbps: 400, SetUp: time.Minute, Hold: 30 * time.Minute, Deadband: 0.1, Sigmas: 4, Factor: 2,
-	}
-}
-
-func (p *PacketsPolicy) keys() map[string]key {
-	return map[string]key{
-		"ip_scheme":         choice(&p.Scheme, "off", "threshold", "odeon"),
-		"ip_threshold":      share(&p.Threshold),
-		"ip_lightpath_gbps": number(&p.LightpathGbps, 1, 100_000),
-		"ip_max_gbps":       number(&p.MaxGbps, 1, 100_000),
-		"ip_setup":          period(&p.SetUp),
-		"ip_hold":           period(&p.Hold),
-		"ip_deadband":       threshold(&p.Deadband),
-		"anomaly_sigmas":    factor(&p.Sigmas, 1, 100),
-		"anomaly_factor":    factor(&p.Factor, 1, 100),
+func (p *PacketsPolicy) keys() []key {
+	return []key{
+		{"ip_scheme", "threshold", choice(&p.Scheme, "off", "threshold", "odeon"),
+			"How capacity follows the traffic"},
+		{"ip_threshold", "0.9", share(&p.Threshold),
+			"The load above which a virtual link gets a parallel lightpath"},
+		{"ip_lightpath_gbps", "100", number(&p.LightpathGbps, 1, 100_000),
+			"The rate of a parallel lightpath, and the step of a widening"},
+		{"ip_max_gbps", "400", number(&p.MaxGbps, 1, 100_000),
+			"The most that one lightpath is widened to"},
+		{"ip_setup", "1m", period(&p.SetUp),
+			"How long added capacity takes to count"},
+		{"ip_hold", "30m", period(&p.Hold),
+			"How long added capacity stays at least"},
+		{"ip_deadband", "0.1", threshold(&p.Deadband),
+			"By how much a rate must change to be recorded"},
+		{"anomaly_sigmas", "4", factor(&p.Sigmas, 1, 100),
+			"Deviations above its daily pattern that make a rate an anomaly"},
+		{"anomaly_factor", "2", factor(&p.Factor, 1, 100),
+			"How many times its usual peak an anomalous flow gets room for"},
 	}
 }

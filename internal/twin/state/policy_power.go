@@ -27,29 +27,30 @@ type PowerPolicy struct {
 	AmplifierWatts float64
 }
 
-func defaultPowerPolicy() PowerPolicy {
-	// The transponders' figures are those of Pagès 2014, section 5.2.2. The amplifier's is a round one.
-	return PowerPolicy{
-		Reserve: pool.AllOn, Target: 0.001, Every: time.Hour, WakeTime: time.Minute,
-		Watts: pool.Watts{On: 351, Idle: 18, Waking: 9}, AmplifierWatts: 30,
-	}
-}
-
-func (p *PowerPolicy) keys() map[string]key {
-	watts := func(field *float64) key {
+// The transponders' default watts are those of Pagès 2014, section 5.2.2. The amplifier's is a round figure.
+func (p *PowerPolicy) keys() []key {
+	watts := func(field *float64) setting {
 		return measure(field, "W", "a number of watts from 0 to 100000", within(0, 100_000))
 	}
-	return map[string]key{
-		"idle_reserve":   {value: ReserveText(p.Reserve), allowed: "all-on, auto, or a whole number from 0 to 1000", set: p.setReserve},
-		"reserve_target": share(&p.Target),
-		"reserve_every":  lapse(&p.Every, time.Second),
-		"wake_time":      lapse(&p.WakeTime, 0),
-		"wake_spread":    choice(&p.ExponentialWake, "fixed", "exponential"),
-
-		"watts_on":        watts(&p.Watts.On),
-		"watts_idle":      watts(&p.Watts.Idle),
-		"watts_waking":    watts(&p.Watts.Waking),
-		"watts_amplifier": watts(&p.AmplifierWatts),
+	return []key{
+		{"idle_reserve", "all-on", setting{value: ReserveText(p.Reserve), allowed: "all-on, auto, or a whole number from 0 to 1000", set: p.setReserve},
+			"Spare transponders of a pool that idle while the rest are off"},
+		{"reserve_target", "0.001", share(&p.Target),
+			"The blocking of high priority that an automatic reserve aims at"},
+		{"reserve_every", "1h", lapse(&p.Every, time.Second),
+			"How often an automatic reserve is worked out"},
+		{"wake_time", "60s", lapse(&p.WakeTime, 0),
+			"How long a transponder takes from off to idle"},
+		{"wake_spread", "fixed", choice(&p.ExponentialWake, "fixed", "exponential"),
+			"Whether the wake time is fixed or random"},
+		{"watts_on", "351", watts(&p.Watts.On),
+			"What a transponder draws in use"},
+		{"watts_idle", "18", watts(&p.Watts.Idle),
+			"What a transponder draws while idle"},
+		{"watts_waking", "9", watts(&p.Watts.Waking),
+			"What a transponder draws while waking"},
+		{"watts_amplifier", "30", watts(&p.AmplifierWatts),
+			"What an amplifier of one direction draws"},
 	}
 }
 

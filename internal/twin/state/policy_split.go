@@ -57,24 +57,36 @@ const (
 
 const maxParts = 64
 
-func defaultSplitPolicy() SplitPolicy {
-	return SplitPolicy{MaxParts: 1, MaxRoutes: 1, Alpha: 0.5, MaxFlows: 4}
+// limit is a bound that may be off.
+func limit(field *int, most int) setting { return optional(field, number(field, 1, most)) }
+
+func (p *SplitPolicy) keys() []key {
+	return []key{
+		{"max_parts", "1", number(&p.MaxParts, 1, maxParts),
+			"Parts into which a service may be split"},
+		{"split", "fewest", choice(&p.Method, splitWords...),
+			"How the parts are found"},
+		{"split_routes", "1", number(&p.MaxRoutes, 1, maxParts),
+			"Routes over which h-ssrsmla may spread the parts"},
+		{"split_alpha", "0.5", factor(&p.Alpha, 0, 1),
+			"Whether h-ssrsa seeks few gaps (0) or few parts (1)"},
+		{"min_part_slices", "off", limit(&p.MinSlices, events.MaxSlices),
+			"The narrowest part of a split service, guard included"},
+		{"max_part_slices", "off", limit(&p.MaxSlices, events.MaxSlices),
+			"The widest part of a split service, guard included"},
+		{"split_hardware", "per-part", choice(&p.Hardware, "per-part", "multi-flow"),
+			"Whether each part takes a transponder of its own"},
+		{"max_flows", "4", number(&p.MaxFlows, 1, maxParts),
+			"Parts that one multi-flow transponder sends"},
+	}
 }
 
-func (p *SplitPolicy) keys() map[string]key {
-	limit := func(field *int, most int) key { return optional(field, number(field, 1, most)) }
-	return map[string]key{
-		"max_parts":       number(&p.MaxParts, 1, maxParts),
-		"split":           choice(&p.Method, splitWords...),
-		"split_routes":    number(&p.MaxRoutes, 1, maxParts),
-		"min_part_slices": limit(&p.MinSlices, events.MaxSlices),
-		"max_part_slices": limit(&p.MaxSlices, events.MaxSlices),
-		"split_hardware":  choice(&p.Hardware, "per-part", "multi-flow"),
-		"max_flows":       number(&p.MaxFlows, 1, maxParts),
-		"split_alpha":     factor(&p.Alpha, 0, 1),
-
-		"multicast": choice(&p.Multicast, "trees", "separate"),
-		"max_trees": limit(&p.MaxTrees, events.MaxNodes),
+func (p *SplitPolicy) multicastKeys() []key {
+	return []key{
+		{"multicast", "trees", choice(&p.Multicast, "trees", "separate"),
+			"Whether destinations share light-trees, or get a lightpath each"},
+		{"max_trees", "off", limit(&p.MaxTrees, events.MaxNodes),
+			"The most light-trees of one service"},
 	}
 }
 

@@ -50,3 +50,13 @@ func TestOnlyAKeyThatCanBeOffTakesZero(t *testing.T) {
 		twintest.Same(t, "the cooldown", p.Settings()["cooldown"], "off")
 	}
 }
+
+func TestEveryKeyIsDeclaredOnceWithAMeaning(t *testing.T) {
+	seen := map[string]bool{}
+	for _, key := range state.PolicyKeys() {
+		if seen[key.Key] || key.Meaning == "" || key.Subject == "" {
+			t.Errorf("%+v is declared twice, or lacks its meaning or its subject", key)
+		}
+		seen[key.Key] = true
+	}
+}

@@ -6,6 +6,9 @@ type VNetsPolicy struct {
 	Balance Switch
 }
 
-func (p *VNetsPolicy) keys() map[string]key {
-	return map[string]key{"vnet_balance": choice(&p.Balance, "off", "on")}
+func (p *VNetsPolicy) keys() []key {
+	return []key{
+		{"vnet_balance", "off", choice(&p.Balance, "off", "on"),
+			"Whether a virtual network's links take the emptiest routes"},
+	}
 }

@@ -102,7 +102,7 @@ func TestServicesLinksAndPolicyAreOperated(t *testing.T) {
 	p.fill("fit", "last")
 	p.confirm("Set")
 	p.sees(`tr[data-key="fit"] b`, "last")
-	twintest.Same(t, "the keys with no meaning", eval[string](p, `[...document.querySelectorAll("tbody tr")].filter((row) => row.lastChild.childNodes.length < 2).map((row) => row.dataset.key).join()`), "")
+	twintest.Same(t, "the meaning of fit", eval[string](p, `document.querySelector('tr[data-key="fit"]').lastChild.firstChild.textContent`), "Which free slot is taken: ")
 
 	p.open("Services")
 	p.press("s1")

@@ -2,7 +2,7 @@
 
 import { choice, field } from "./fields.js";
 
-/** @typedef {{key: string, default: string, allowed: string, choices?: string[]}} PolicyKey */
+/** @typedef {{key: string, default: string, allowed: string, choices?: string[], meaning: string, subject: string, position: number}} PolicyKey */
 
 /** @param {PolicyKey} key @param {string | number} value */
 export function policyField({ key, allowed, choices }, value) {

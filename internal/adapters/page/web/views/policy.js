@@ -6,7 +6,6 @@ import { fill, h } from "../core/dom.js";
 import { Query } from "../core/query.js";
 import { era, shownSeq, shownVersion } from "../core/twin.js";
 import { ask } from "../parts/dialog.js";
-import { meanings } from "../parts/meanings.js";
 import { done } from "../parts/operate.js";
 import { policyField } from "../parts/policy.js";
 import { mayOperate } from "../parts/signin.js";
@@ -24,7 +23,7 @@ function change(key, value) {
   ask({
     title: `Set ${key.key}`,
     action: "Set",
-    body: [policyField(key, value), note(`Use ${key.allowed}. The default is ${key.default}.`)],
+    body: [policyField(key, value), note(`${key.meaning}. Use ${key.allowed}. The default is ${key.default}.`)],
     async submit(policy, intent) {
       done(await intent.send("PATCH", "/policy", { policy }), `${key.key} is ${policy[key.key]}.`);
       current.expire();
@@ -34,17 +33,15 @@ function change(key, value) {
 
 /** @param {PolicyKey[]} keys @param {Record<string, string | number>} policy */
 function rows(keys, policy) {
-  const explained = Object.assign({}, ...Object.values(meanings));
-  const subjects = { ...meanings, Others: Object.fromEntries(keys.filter(({ key }) => !explained[key]).map(({ key }) => [key, ""])) };
-  return Object.entries(subjects).flatMap(([subject, members]) => Object.keys(members).flatMap((name) => keys.filter(({ key }) => key === name)).map((key, i) => ({
+  return [...keys].sort((a, b) => a.position - b.position).map((key, i, sorted) => ({
     key: key.key,
     cells: [
-      i === 0 && h("b", null, subject),
+      key.subject !== sorted[i - 1]?.subject && h("b", null, key.subject),
       h("code", null, key.key), [h("b", null, policy[key.key]), String(policy[key.key]) !== key.default && h("small", null, ` (default ${key.default})`)],
       era() !== "past" && mayOperate() && button(["Change", h("span", "unseen", ` ${key.key}`)], () => change(key, policy[key.key]), "link"),
-      [explained[key.key] && `${explained[key.key]}: `, h("small", null, key.allowed)],
+      [`${key.meaning}: `, h("small", null, key.allowed)],
     ],
-  })));
+  }));
 }
 
 /** @type {View} */
