@@ -16,7 +16,7 @@ func (o *Owner) Revoke() { o.revoked.Store(true) }
 func (o *Owner) IsRevoked() bool { return o.revoked.Load() }
 
 const (
-	pageBits = 7
+	pageBits = 6
 	pageSize = 1 << pageBits
 )
 

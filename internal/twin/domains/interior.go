@@ -95,7 +95,7 @@ func (v *DomainView) holds() (holds []Hold) {
 	}
 	for _, svc := range v.state.ServicesWhere(func(svc *state.Service) bool { return !svc.Pinned && !svc.IsTied() }) {
 		for i, lp := range svc.Lightpaths {
-			if lp.Lit && !lp.Route.IsTree() && isInside(g, v.own, lp.Route) && !v.state.Spectrum.IsBarred(lp.Route.Fibres(svc.OneWay), lp.Slot) {
+			if lp.Lit && !lp.Route.IsTree() && isInside(g, v.own, lp.Route) && !v.state.Spectrum.IsReserved(lp.Route.Fibres(svc.OneWay), lp.Slot) {
 				hold(svc.LightpathID(i), lp.Route, lp.Slot, svc.OneWay)
 				rest.Release(lp.Route.Fibres(svc.OneWay), lp.Slot)
 			}

@@ -24,7 +24,7 @@ func detoured(s *state.Reader) []*state.Service {
 func planAfterRepair(s *state.Reader) ([]events.Step, []events.Unserved) {
 	steps := reoptimize.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	away := detoured(s)
-	squeezed := s.ServicesWhere(func(svc *state.Service) bool {
+	squeezed := s.ImpairedWhere(func(svc *state.Service) bool {
 		return svc.IsSqueezed() && !svc.Protected && svc.Shape == "" && (!isPlain(s, svc) || hasLastResort(s))
 	})
 	if len(away)+len(squeezed) == 0 {

@@ -20,8 +20,8 @@ func Aftermath(command events.Command, seq int64, serviceID, fault string, s *st
 	switch c := command.(type) {
 	case *events.FailLink, *events.RepairLink:
 		late := map[string]any{
-			"down":     state.IDs(s.ServicesWhere(func(svc *state.Service) bool { return !svc.IsUp() })),
-			"squeezed": state.IDs(s.ServicesWhere((*state.Service).IsSqueezed)),
+			"down":     state.IDs(s.ImpairedWhere(func(svc *state.Service) bool { return !svc.IsUp() })),
+			"squeezed": state.IDs(s.ImpairedWhere((*state.Service).IsSqueezed)),
 		}
 		var proposals []int64
 		for _, p := range s.Proposals() {

@@ -21,7 +21,7 @@ func isPlain(s *state.Reader, svc *state.Service) bool {
 // or by slices that are booked only after its end.
 func planRestoration(s *state.Reader) ([]events.Step, []events.Unserved) {
 	steps, unserved := restore.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
-	hurt := s.ServicesWhere(func(svc *state.Service) bool {
+	hurt := s.ImpairedWhere(func(svc *state.Service) bool {
 		return svc.IsHurt() && (!isPlain(s, svc) || !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s)))
 	})
 	if len(hurt) == 0 && !s.Policy.CountsNeighbours() {

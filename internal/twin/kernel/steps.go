@@ -128,16 +128,19 @@ func (d *draft) add(step *events.Step) (events.Payload, error) {
 // spellOutAll is spellOut for all that a step gives a service.
 func (d *draft) spellOutAll(service string, demand *state.Demand, step *events.Step) (a events.Arrangement, err error) {
 	a = events.Arrangement{Lightpaths: make([]events.Lightpath, len(step.Lightpaths)), Shape: step.Shape, Claims: step.Claims}
-	for i := 0; err == nil && i < len(step.Lightpaths); i++ {
+	for i := range step.Lightpaths {
 		named, leg := &step.Lightpaths[i], demand
-		if step.Shape != "" {
-			if p, unknown := d.trial.Locate(named); unknown == nil {
-				leg = d.trial.LegOf(named, p.Route, demand.OneWay)
-			}
+		id := cmp.Or(named.ID, state.LightpathID(service, i+1))
+		p, err := d.locate(id, named)
+		if err != nil {
+			return a, err
 		}
-		a.Lightpaths[i], _, err = d.spellOut(cmp.Or(named.ID, state.LightpathID(service, i+1)), leg, named)
+		if step.Shape != "" {
+			leg = d.trial.LegOf(named, p.Route, demand.OneWay)
+		}
+		a.Lightpaths[i] = d.describe(id, leg, p, named.Gbps)
 	}
-	return a, err
+	return a, nil
 }
 
 func (d *draft) release(svc *state.Service) error {
@@ -218,16 +221,28 @@ func staysInPlace(a, b events.Lightpath) bool {
 
 // spellOut fills in what a planner may leave out of a lightpath, and takes no length on trust.
 func (d *draft) spellOut(id string, demand *state.Demand, named *events.Lightpath) (events.Lightpath, state.Placement, error) {
+	p, err := d.locate(id, named)
+	if err != nil {
+		return events.Lightpath{}, p, err
+	}
+	return d.describe(id, demand, p, named.Gbps), p, nil
+}
+
+func (d *draft) locate(id string, named *events.Lightpath) (state.Placement, error) {
 	p, err := d.trial.Locate(named)
 	if err != nil {
-		return events.Lightpath{}, p, fmt.Errorf("lightpath %.250s: %w", id, err)
+		err = fmt.Errorf("lightpath %.250s: %w", id, err)
 	}
-	spelt := d.trial.Describe(id, demand, p)
-	// A service is squeezed only by a plan that says so. Apply finds out a claim that is too high.
-	if spelt.Gbps < demand.Gbps && (named.Gbps <= 0 || named.Gbps > spelt.Gbps) {
-		spelt.Gbps = cmp.Or(named.Gbps, demand.Gbps)
+	return p, err
+}
+
+// describe lets a service be squeezed only by a plan that states the lower rate. Apply finds out one that is too high.
+func (d *draft) describe(id string, demand *state.Demand, p state.Placement, statedGbps float64) events.Lightpath {
+	named := d.trial.Describe(id, demand, p)
+	if named.Gbps < demand.Gbps && (statedGbps <= 0 || statedGbps > named.Gbps) {
+		named.Gbps = cmp.Or(statedGbps, demand.Gbps)
 	}
-	return spelt, p, nil
+	return named
 }
 
 // reschedule writes a step's moves as one event.

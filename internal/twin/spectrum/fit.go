@@ -56,7 +56,12 @@ func (m *View) firstNarrowFit(fibres []Fibre, width uint) int {
 	}
 	var below uint64
 	for w := range m.words {
-		word := m.common(fibres, w)
+		var word uint64
+		if m.pages == nil {
+			word = m.commonIfFlat(fibres, w)
+		} else {
+			word = m.common(fibres, w)
+		}
 		if across := runs(below>>56 | word<<8); across != 0 {
 			return w<<6 - 8 + bits.TrailingZeros64(across)
 		}

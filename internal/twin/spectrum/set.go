@@ -35,7 +35,7 @@ func SetOf(slots ...Slot) Set {
 
 var onlyFibre = []Fibre{0}
 
-func (s Set) asMap() *Map { return &Map{View{words: len(s), free: s}} }
+func (s Set) asMap() *Map { return &Map{View{plane: plane{words: len(s), fibres: 1, flat: s}}} }
 
 // Has reports whether a slice is in the set.
 func (s Set) Has(slice int) bool {

@@ -22,35 +22,45 @@ func (s Slot) Overlaps(other Slot) bool { return s.First < other.End() && other.
 // Map says which slices are free, and lets its owner take and release them.
 type Map struct{ View }
 
-// View is a Map that can only be read. It has one bit for each slice of each fibre, which is set while
-// the slice is free.
+// View is a Map that can only be read.
 type View struct {
-	words int // for one fibre
-	free  []uint64
-	// unheld and barred are nil until Bar is called. Then free is the one without the other.
-	unheld, barred []uint64
+	// plane has a slice's bit set while it is free.
+	plane
+	// reservations is nil until Reserve is called.
+	reservations *reservations
 }
 
 // New returns a map in which fibre i has its lowest usable[i] slices free.
 func New(usable []int) *Map {
-	m := &Map{}
+	words := 0
 	for _, n := range usable {
-		m.words = max(m.words, (n+63)/64)
+		words = max(words, (n+63)/64)
 	}
-	m.free = make([]uint64, m.words*len(usable))
+	m := &Map{View{plane: newPlane(len(usable), words)}}
 	for f, n := range usable {
 		m.Release([]Fibre{Fibre(f)}, Slot{0, n})
 	}
 	return m
 }
 
-// Clone returns a copy that can be changed on its own.
+// Clone returns a copy that can be changed on its own. Any number of goroutines may call it at once.
 func (m *View) Clone() *Map {
-	return &Map{View{m.words, slices.Clone(m.free), slices.Clone(m.unheld), slices.Clone(m.barred)}}
+	c := &Map{View{plane: m.clone()}}
+	if r := m.reservations; r != nil {
+		c.reservations = &reservations{View{plane: r.unheld.clone()}, r.reserved.clone()}
+	}
+	return c
 }
 
 // Equal reports whether two maps have the same slices free.
-func (m *View) Equal(other *View) bool { return slices.Equal(m.free, other.free) }
+func (m *View) Equal(other *View) bool {
+	for f := range Fibre(m.fibres) {
+		if m.fibres != other.fibres || !slices.Equal(m.row(f), other.row(f)) {
+			return false
+		}
+	}
+	return m.fibres == other.fibres
+}
 
 // mask returns the bits of a slot that lie in word w, which the slot must touch.
 func mask(s Slot, w int) uint64 {
@@ -60,39 +70,52 @@ func mask(s Slot, w int) uint64 {
 
 // Take marks a slot as held on every fibre.
 func (m *Map) Take(fibres []Fibre, s Slot) {
-	if m.barred != nil {
-		m.changeBarred(fibres, s, false)
+	if m.reservations != nil || m.pages != nil {
+		m.change(fibres, s, false)
 		return
 	}
 	for w := s.First >> 6; w<<6 < s.End(); w++ {
 		held := mask(s, w)
 		for _, f := range fibres {
-			m.free[int(f)*m.words+w] &^= held
+			m.flat[int(f)*m.words+w] &^= held
 		}
 	}
 }
 
 // Release marks a slot as free on every fibre.
 func (m *Map) Release(fibres []Fibre, s Slot) {
-	if m.barred != nil {
-		m.changeBarred(fibres, s, true)
+	if m.reservations != nil || m.pages != nil {
+		m.change(fibres, s, true)
 		return
 	}
 	for w := s.First >> 6; w<<6 < s.End(); w++ {
 		freed := mask(s, w)
 		for _, f := range fibres {
-			m.free[int(f)*m.words+w] |= freed
+			m.flat[int(f)*m.words+w] |= freed
 		}
 	}
 }
 
-// common returns the bits of word w that are free on every fibre.
-func (m *View) common(fibres []Fibre, w int) uint64 {
-	word := ^uint64(0)
+// change is Take or Release for a map that has pages or reservations.
+func (m *Map) change(fibres []Fibre, s Slot, release bool) {
+	r := m.reservations
 	for _, f := range fibres {
-		word &= m.free[int(f)*m.words+w]
+		free := m.edit(f)
+		unheld := free
+		if r != nil {
+			unheld = r.unheld.edit(f)
+		}
+		for w := s.First >> 6; w<<6 < s.End(); w++ {
+			if release {
+				unheld[w] |= mask(s, w)
+			} else {
+				unheld[w] &^= mask(s, w)
+			}
+			if r != nil {
+				free[w] = unheld[w] &^ r.reserved.row(f)[w]
+			}
+		}
 	}
-	return word
 }
 
 // IsFree reports whether a slot lies in the grid and is free on every fibre.
@@ -116,8 +139,8 @@ func (m *View) BusyPairs(s Slot) (busy uint64) {
 	}
 	for w := s.First >> 6; w<<6 < s.End(); w++ {
 		wanted, bit := mask(s, w), uint64(1)
-		for i := w; i < len(m.free); i += 2 * m.words {
-			if wanted&^(m.free[i]&m.free[i+m.words]) != 0 {
+		for i := w; i < len(m.flat); i += 2 * m.words {
+			if wanted&^(m.flat[i]&m.flat[i+m.words]) != 0 {
 				busy |= bit
 			}
 			bit <<= 1
@@ -129,7 +152,7 @@ func (m *View) BusyPairs(s Slot) (busy uint64) {
 // FreeSlices counts the free slices of one fibre.
 func (m *View) FreeSlices(f Fibre) int {
 	count := 0
-	for _, word := range m.free[int(f)*m.words:][:m.words] {
+	for _, word := range m.row(f) {
 		count += bits.OnesCount64(word)
 	}
 	return count
@@ -137,11 +160,11 @@ func (m *View) FreeSlices(f Fibre) int {
 
 // Follow makes a fibre what it is in another map of the same network, and reports whether that changed it.
 func (m *Map) Follow(other *View, f Fibre) bool {
-	own, theirs := m.free[int(f)*m.words:][:m.words], other.free[int(f)*m.words:][:m.words]
+	own, theirs := m.row(f), other.row(f)
 	if slices.Equal(own, theirs) {
 		return false
 	}
-	copy(own, theirs)
+	copy(m.edit(f), theirs)
 	return true
 }
 

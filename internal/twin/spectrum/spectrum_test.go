@@ -179,3 +179,46 @@ func TestBusyPairsAreThoseOnWhichASlotIsNotFree(t *testing.T) {
 		}
 	}
 }
+
+// A map of many fibres lies in pages that its copies share. Each copy must behave like a small map of its own.
+func TestALargeMapAndItsCopiesAreLikeSmallOnes(t *testing.T) {
+	type pair struct{ large, small *spectrum.Map }
+	const spread, top = 333, 200 // fibre f of the small map is fibre f*spread of the large one
+	rapid.Check(t, func(t *rapid.T) {
+		all := []pair{{spectrum.New(slices.Repeat([]int{top}, 3*spread+500)), spectrum.New([]int{top, top, top})}}
+		for range rapid.IntRange(0, 60).Draw(t, "changes") {
+			p, few := all[rapid.IntRange(0, len(all)-1).Draw(t, "copy")], someFibres.Draw(t, "fibres")
+			var many []spectrum.Fibre
+			for _, f := range few {
+				many = append(many, f*spread)
+			}
+			first := rapid.IntRange(0, top-1).Draw(t, "first")
+			slot := spectrum.Slot{First: first, Width: rapid.IntRange(1, top-first).Draw(t, "width")}
+			switch rapid.SampledFrom([]string{"take", "release", "reserve", "drop", "clone"}).Draw(t, "change") {
+			case "take":
+				p.large.Take(many, slot)
+				p.small.Take(few, slot)
+			case "release":
+				p.large.Release(many, slot)
+				p.small.Release(few, slot)
+			case "reserve":
+				p.large.Reserve(many[0], spectrum.SetOf(slot))
+				p.small.Reserve(few[0], spectrum.SetOf(slot))
+			case "drop":
+				p.large.DropReservations()
+				p.small.DropReservations()
+			default:
+				all = append(all, pair{p.large.Clone(), p.small.Clone()})
+			}
+		}
+		for n, p := range all {
+			for f := range spectrum.Fibre(3) {
+				one, its := []spectrum.Fibre{f}, []spectrum.Fibre{f * spread}
+				if !slices.Equal(p.large.Free(its...), p.small.Free(one...)) || !slices.Equal(p.large.Unreserved().Free(its...), p.small.Unreserved().Free(one...)) ||
+					p.large.Find(its, 5, spectrum.FirstFit, 0) != p.small.Find(one, 5, spectrum.FirstFit, 0) || p.large.FreeSlices(f*spread+1) != top {
+					t.Fatalf("copy %d differs on fibre %d", n, f)
+				}
+			}
+		}
+	})
+}

@@ -25,8 +25,10 @@ func (s *Tx) Apply(e events.Event) error {
 	}
 	s.own()
 	if err := s.fold(e); err != nil {
+		s.edited = nil
 		return err
 	}
+	s.relist()
 	if t := s.sleep.traffic; t != nil {
 		t.Note(s.Reader, e)
 	}
@@ -168,7 +170,7 @@ func (s *Tx) addService(held *Held, mustLight bool) error {
 	if err != nil {
 		return err
 	}
-	svc := s.enrol(&d)
+	svc := s.editLight(s.enrol(&d))
 	s.setTerms(svc, r, held.End)
 	svc.Shape, svc.Incomplete, svc.Detoured = held.Shape, held.Incomplete, held.Detoured
 	return s.arrange(svc, held.Lightpaths, held.Claims, mustLight, nil)
@@ -193,7 +195,7 @@ func (s *Tx) addLightpath(svc *Service, named *events.Lightpath, mustLight bool,
 	if err != nil {
 		return fmt.Errorf("lightpath %s: %w", named.ID, err)
 	}
-	if !s.Spectrum.Unbarred().IsFree(p.Route.Fibres(svc.OneWay), p.Slot) {
+	if !s.Spectrum.Unreserved().IsFree(p.Route.Fibres(svc.OneWay), p.Slot) {
 		return fmt.Errorf("lightpath %s: %s", named.ID, s.obstacles(&svc.Demand, p))
 	}
 	if err := s.checkUnbooked(svc, p); err != nil {

@@ -93,10 +93,10 @@ func (p *bookings) change(s *Tx, e *events.BookingChanged, now Micros) error {
 func (p *bookings) set(s *Tx, c Calendar, changed *Booking) {
 	p.calendar = c
 	for _, f := range changed.Route.Fibres(changed.Demand.OneWay) {
-		s.slices.Bar(f, c.bookedBefore(f, Forever))
+		s.slices.Reserve(f, c.bookedBefore(f, Forever))
 	}
 	if c.count == 0 {
-		s.slices.Unbar()
+		s.slices.DropReservations()
 	}
 }
 
@@ -209,7 +209,7 @@ func (t *Timeline) Lengthen(id string, lead events.Duration, now Micros) bool {
 func (s *Reader) checkUnbooked(svc *Service, p Placement) (err error) {
 	c := s.bookings.calendar
 	for _, f := range p.Route.Fibres(svc.OneWay) {
-		if c.count == 0 || s.horizon == 0 && !s.Spectrum.IsBarred([]spectrum.Fibre{f}, p.Slot) {
+		if c.count == 0 || s.horizon == 0 && !s.Spectrum.IsReserved([]spectrum.Fibre{f}, p.Slot) {
 			continue
 		}
 		overlapping(c.links[topology.LinkOf(f)], Always, endOf(svc.End), func(e *entry) {
@@ -285,7 +285,7 @@ func (p *bookings) load(s *Tx, encoded json.RawMessage) error {
 }
 
 func (p *bookings) check(s *Reader) error {
-	t, fresh := s.Timeline(), s.Spectrum.Unbarred().Clone()
+	t, fresh := s.Timeline(), s.Spectrum.Unreserved().Clone()
 	t.Calendar = newCalendar(s)
 	for b := range p.calendar.All() {
 		if err := t.checkRoom(b, Always); err != nil {

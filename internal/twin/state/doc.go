@@ -7,8 +7,8 @@
 //   - A [Tx] applies events, marks savepoints and rolls back. The kernel, plans and what-ifs have one.
 //
 // The state is copied on write. To begin a Tx, to mark a savepoint and to freeze a Reader all take a
-// moment, however many services there are. The next change then copies the bit sets of the spectrum,
-// and of the services only those that it touches.
+// moment, however many services there are. A change then copies only the services that it touches, and
+// the pages of the spectrum and of the indexes that they lie in.
 //
 // Events go by names. [Tx.Apply] looks those up, checks the rules, and calls the methods that work on
 // dense integers, such as Establish and Release. The simulator calls those same methods directly.

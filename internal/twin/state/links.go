@@ -62,7 +62,7 @@ func (s *Tx) changeLink(seq int64, e *events.LinkChange, up bool) error {
 	}
 	s.setLink(l, up)
 	for _, svc := range over {
-		s.edit(svc).relight(s.down)
+		s.editLight(svc).relight(s.down)
 	}
 	s.owe(seq, e.Planners...)
 	return nil

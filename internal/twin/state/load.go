@@ -9,7 +9,7 @@ func (s *Reader) Load() float64 { return float64(s.SlicesHeld()) / float64(max(s
 
 // SlicesHeld counts them over all fibres.
 func (s *Reader) SlicesHeld() int {
-	held, lit := s.Graph.Capacity(), s.Spectrum.Unbarred()
+	held, lit := s.Graph.Capacity(), s.Spectrum.Unreserved()
 	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
 		held -= lit.FreeSlices(f)
 	}
@@ -20,7 +20,7 @@ func (s *Reader) SlicesHeld() int {
 func (s *Reader) Fragmentation() float64 {
 	sum, fibres := 0.0, spectrum.Fibre(2*len(s.Graph.Links))
 	for f := range fibres {
-		sum += s.Spectrum.Unbarred().Fragmentation(f)
+		sum += s.Spectrum.Unreserved().Fragmentation(f)
 	}
 	return sum / float64(max(fibres, 1))
 }

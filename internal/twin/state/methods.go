@@ -30,7 +30,7 @@ func (s *Reader) checkMethod(svc *Service, lightpath int, to Placement, method s
 	case !from.Lit:
 		return errors.New("it is dark")
 	case method == events.MakeBeforeBreak:
-		if !s.Spectrum.Unbarred().IsFree(fibres, to.Slot) {
+		if !s.Spectrum.Unreserved().IsFree(fibres, to.Slot) {
 			return errors.New("the new place is not free while the old one is lit")
 		}
 		return s.lackOfTranspondersFor(svc.Leg(lightpath), to.Route)
@@ -42,7 +42,7 @@ func (s *Reader) checkMethod(svc *Service, lightpath int, to Placement, method s
 	below := spectrum.Slot{First: to.Slot.First, Width: from.Slot.First - to.Slot.First}
 	above := spectrum.Slot{First: from.Slot.End(), Width: to.Slot.End() - from.Slot.End()}
 	for _, swept := range []spectrum.Slot{below, above} {
-		if swept.Width > 0 && !s.Spectrum.Unbarred().IsFree(fibres, swept) {
+		if swept.Width > 0 && !s.Spectrum.Unreserved().IsFree(fibres, swept) {
 			return fmt.Errorf("it would sweep over a neighbour within %s", words.SlotText(swept.First, swept.Width))
 		}
 	}

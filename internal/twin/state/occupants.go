@@ -19,7 +19,7 @@ type occupants struct {
 }
 
 type occupant struct {
-	first int32 // slice
+	first int16 // slice
 	// sides has a bit for each of the link's two fibres that it is on.
 	sides uint8
 	// entry is its service's, and number its own within that.
@@ -49,13 +49,14 @@ func (t *services) occupy(owner *cow.Owner, svc *Service, lp *Lightpath, present
 		return
 	}
 	for _, f := range lp.Route.Forward() {
-		x, l := occupant{int32(lp.Slot.First), bothSides, svc.entry, int32(lp.number)}, int(topology.LinkOf(f))
+		x, l := occupant{int16(lp.Slot.First), bothSides, svc.entry, int32(lp.number)}, int(topology.LinkOf(f))
 		if svc.OneWay {
 			x.sides = sideOf(f)
 		}
 		o := t.onLink.At(l)
 		if o == nil || o.owner != owner {
-			o = &occupants{owner, slices.Clone(cmp.Or(o, &occupants{}).list)}
+			shared := listOn(&t.onLink, topology.Link(l))
+			o = &occupants{owner, append(make([]occupant, 0, len(shared)+2), shared...)}
 			t.onLink.Set(owner, l, o)
 		}
 		if i := o.place(x); present {

@@ -46,7 +46,7 @@ func (s *Reader) threshold(p Placement) float64 { return s.Optics.Thresholds()[p
 // snr is under the policy's load, and with some light that the spectrum does not hold yet.
 func (s *Reader) snr(d *Demand, p Placement, more qot.Light) float64 {
 	if s.Policy.CountsNeighbours() {
-		return s.Optics.LitSNR(p.Route, d.OneWay, p.Slot, s.Spectrum.Unbarred(), more)
+		return s.Optics.LitSNR(p.Route, d.OneWay, p.Slot, s.Spectrum.Unreserved(), more)
 	}
 	return s.Optics.FullLoadSNR(p.Route, d.OneWay)
 }

@@ -126,10 +126,10 @@ func (s *Reader) Check() error {
 	if !slices.Equal(counted.transponders, s.transponders) {
 		return errors.New("the transponders in use are not those of the lightpaths")
 	}
-	if !fresh.Equal(s.Spectrum.Unbarred()) {
+	if !fresh.Equal(s.Spectrum.Unreserved()) {
 		return errors.New("the spectrum in use is not that of the lightpaths")
 	}
-	err := cmp.Or(s.checkOccupants(), s.checkClaims(), s.checkAllReach())
+	err := cmp.Or(s.checkOccupants(), s.checkImpaired(), s.checkClaims(), s.checkAllReach())
 	for _, p := range s.parts.all() {
 		err = cmp.Or(err, p.check(s))
 	}

@@ -20,9 +20,10 @@ type services struct {
 	count     int
 	born      uint64
 
-	byID    cow.Map[int32]
-	onLink  cow.Vector[*occupants]
-	endings endings
+	byID     cow.Map[int32]
+	onLink   cow.Vector[*occupants]
+	impaired cow.Map[int32]
+	endings  endings
 }
 
 // Service returns the service that has an id, or nil.
@@ -97,7 +98,14 @@ func (s *Tx) findToEdit(id string) (*Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.edit(svc), nil
+	return s.editLight(svc), nil
+}
+
+// editLight is edit for a change that may bear on the service's status.
+func (s *Tx) editLight(svc *Service) *Service {
+	svc = s.edit(svc)
+	s.edited = append(s.edited, svc)
+	return svc
 }
 
 // SetRate changes what a service asks for and nothing else, so that a trial can go on to Retune it.
@@ -175,6 +183,7 @@ func (s *Tx) setTerms(svc *Service, r *events.Request, end time.Time) {
 
 func (s *Tx) dropTerms(svc *Service) {
 	s.services.byID.Delete(s.owner, svc.ID)
+	s.services.impaired.Delete(s.owner, svc.ID)
 	if !svc.End.IsZero() {
 		heap.Remove(endingsOf{s}, int(s.services.endings.places.At(int(svc.entry))))
 	}

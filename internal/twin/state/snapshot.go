@@ -105,6 +105,7 @@ func build(snap *Snapshot) (*Tx, error) {
 			svc.Lightpaths[lp].excused = snap.Excused[svc.LightpathID(lp)]
 		}
 	}
+	s.relist()
 	if err := s.loadParts(snap.Parts); err != nil {
 		return nil, err
 	}

@@ -13,7 +13,7 @@ import (
 // Until returns the state as a lightpath sees it that holds its slot from now until a time, or for
 // good if that is zero. Only the slices that are booked before then are not free.
 func (s *Reader) Until(end time.Time) *Reader {
-	c, horizon := s.Calendar(), endOf(end)
+	c, horizon := s.bookings.calendar, endOf(end)
 	if horizon >= c.Horizon() {
 		horizon = Forever
 	}
@@ -23,7 +23,7 @@ func (s *Reader) Until(end time.Time) *Reader {
 	view := s.Scratch()
 	view.horizon = horizon
 	for f := range spectrum.Fibre(2 * len(s.Graph.Links)) {
-		view.Spectrum.Bar(f, c.bookedBefore(f, horizon))
+		view.Spectrum.Reserve(f, c.bookedBefore(f, horizon))
 	}
 	return view.Reader
 }

@@ -16,6 +16,8 @@ import (
 // Retune also take a pointer from before.
 type Tx struct {
 	*Reader
+	// edited has the services whose status the event that is being applied may have changed.
+	edited []*Service
 	// replay is active while Replay runs, and overreached once that has met a lack of GSNR.
 	replay struct{ active, overreached bool }
 }

@@ -32,7 +32,7 @@ func (s *Reader) View(branch string) *twin.View {
 		Nodes: append([]events.Node{}, g.Nodes...), Links: []twin.LinkView{}, Services: []twin.ServiceView{}, Lightpaths: []twin.LightpathView{},
 		Proposals: append([]twin.Proposal{}, s.proposals...),
 	}
-	usable, lit := g.EmptySpectrum(), s.Spectrum.Unbarred()
+	usable, lit := g.EmptySpectrum(), s.Spectrum.Unreserved()
 	for i, link := range g.Links {
 		l := topology.Link(i)
 		there, back := l.Fibres()

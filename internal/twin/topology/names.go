@@ -202,6 +202,7 @@ func checkWalk(nodes []string) error {
 
 // TreeNames returns the ends of a light-tree's links, and its drops, by name.
 func (g *Graph) TreeNames(r *Route) (links [][2]string, drops []string) {
+	links, drops = make([][2]string, 0, r.Hops()), make([]string, 0, len(r.Drops()))
 	for _, f := range r.Forward() {
 		from, to := g.Ends(f)
 		links = append(links, [2]string{g.Name(from), g.Name(to)})

@@ -20,31 +20,45 @@ func (g *Graph) Tree(forward []spectrum.Fibre, drops []Node) (*Route, error) {
 	if len(forward) == 0 || len(drops) == 0 {
 		return nil, events.Invalidf("a light-tree has at least one link and one drop")
 	}
+	// reached gives each node the index of the fibre that leads to it, and arrivals tells of each fibre.
+	type arrival struct {
+		before, hops int32
+		isLeaf       bool
+	}
+	const atRoot = -1
 	root, _ := g.Ends(forward[0])
-	ways, leaves := map[Node][]spectrum.Fibre{root: nil}, map[Node]bool{}
-	for _, f := range forward {
+	reached, arrivals := map[Node]int32{root: atRoot}, make([]arrival, 0, 16)
+	for i, f := range forward {
 		from, to := g.Ends(f)
-		way, reached := ways[from]
-		if _, again := ways[to]; again {
+		before, known := reached[from]
+		if _, again := reached[to]; again {
 			return nil, events.Invalidf("the light-tree reaches %q twice", g.Name(to))
-		} else if !reached {
+		} else if !known {
 			return nil, events.Invalidf("the light-tree leaves %q before it has reached it", g.Name(from))
 		}
-		ways[to], leaves[to], leaves[from] = append(slices.Clip(way), f), true, false
+		a := arrival{before, 1, true}
+		if before != atRoot {
+			a.hops, arrivals[before].isLeaf = arrivals[before].hops+1, false
+		}
+		reached[to], arrivals = int32(i), append(arrivals, a)
 	}
-	r := g.route(forward)
-	r.metres, r.tree = 0, &tree{drops: slices.Clone(drops)}
+	r, way := g.route(forward), make([]spectrum.Fibre, 0, 16)
+	r.metres, r.tree = 0, &tree{slices.Clone(drops), make([]Route, len(drops))}
 	for i, drop := range drops {
-		if len(ways[drop]) == 0 || slices.Contains(drops[:i], drop) {
+		last, known := reached[drop]
+		if !known || last == atRoot || slices.Contains(drops[:i], drop) {
 			return nil, events.Invalidf("the light-tree cannot drop at %q", g.Name(drop))
 		}
-		branch := g.route(ways[drop])
-		r.metres, r.tree.branches, leaves[drop] = max(r.metres, branch.metres), append(r.tree.branches, branch), false
-	}
-	for _, f := range forward {
-		if _, to := g.Ends(f); leaves[to] {
-			return nil, events.Invalidf("the light-tree ends at %q and does not drop there", g.Name(to))
+		way = slices.Grow(way[:0], int(arrivals[last].hops))[:arrivals[last].hops]
+		for at := last; at != atRoot; at = arrivals[at].before {
+			way[arrivals[at].hops-1] = forward[at]
 		}
+		r.tree.branches[i], arrivals[last].isLeaf = g.route(way), false
+		r.metres = max(r.metres, r.tree.branches[i].metres)
+	}
+	if i := slices.IndexFunc(arrivals, func(a arrival) bool { return a.isLeaf }); i >= 0 {
+		_, leaf := g.Ends(forward[i])
+		return nil, events.Invalidf("the light-tree ends at %q and does not drop there", g.Name(leaf))
 	}
 	return &r, nil
 }

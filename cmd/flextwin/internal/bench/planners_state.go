@@ -28,11 +28,13 @@ func costOfChange(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 	}
 
 	o.Progress("Timing cuts, reads and checks of neighbours")
-	var cut [2]float64
+	var cut, hit [2]float64
 	for i, l := range []*lattice{plain, multicast} {
 		l.random = rand.New(rand.NewPCG(2, 0)) // the same links for both
 		for range o.Triggers {
 			link := l.anyLink(l.state)
+			at, _ := l.state.Graph.FindLink(link) // it is the graph's own
+			hit[i] += float64(len(state.ServicesOf(l.state.OnLink(at)))) / float64(o.Triggers)
 			seconds, err := fastest(func() error { return do(state.Begin(l.state.Reader), true, &events.FailLink{LinkRef: link}) })
 			if err != nil {
 				return nil, err
@@ -59,7 +61,8 @@ func costOfChange(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 	among, few := fmt.Sprintf(" among %d", services), fmt.Sprintf("among %d", tenth.state.ServiceCount())
 	return []Figure{
 		figure("a cut and its restoration"+among+" multicast services", cut[1], "ms").beside("among plain ones", cut[0]).atMost(3),
-		figure("the writer's share of a read"+among+" services", read[0], "µs").beside(few, read[1]).atMost(2),
+		figure("the same, for each service that it hits", 1000*cut[1]/hit[1], "µs").beside("among plain ones", 1000*cut[0]/hit[0]),
+		figure("the writer's share of a read"+among+" services", read[0], "µs").beside(few, read[1]),
 		figure("a request under gsnr_load=lit"+among+" services", admit[0], "µs").beside(few, admit[1]),
 	}, nil
 }

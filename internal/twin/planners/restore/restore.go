@@ -27,10 +27,10 @@ func Wakes(before *state.Reader, event events.Payload) bool {
 	case *events.LinkFailed:
 		return len(e.Services)+len(e.Impaired) > 0
 	case *events.LinkMended:
-		return before.Policy.Reach == state.ByGSNR && len(before.ServicesWhere((*state.Service).IsHurt)) > 0
+		return before.Policy.Reach == state.ByGSNR && len(before.ImpairedWhere((*state.Service).IsHurt)) > 0
 	case *events.LinkRepaired:
 		// The link may open a way for services that it does not bring back by itself.
-		return len(before.ServicesWhere((*state.Service).IsHurt)) > len(e.Services)
+		return len(before.ImpairedWhere((*state.Service).IsHurt)) > len(e.Services)
 	}
 	return false
 }
@@ -38,7 +38,7 @@ func Wakes(before *state.Reader, event events.Payload) bool {
 // Plan returns the steps of the best solution for the services that are its own, and those that stay down.
 func Plan(s *state.Reader, own func(*state.Service) bool) (steps []events.Step, unserved []events.Unserved) {
 	var waiting, pinned []*state.Service
-	for _, svc := range s.ServicesWhere(func(svc *state.Service) bool { return svc.IsHurt() && own(svc) }) {
+	for _, svc := range s.ImpairedWhere(func(svc *state.Service) bool { return svc.IsHurt() && own(svc) }) {
 		if svc.Pinned {
 			pinned = append(pinned, svc)
 		} else {

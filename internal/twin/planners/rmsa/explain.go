@@ -30,7 +30,7 @@ func Explain(s *state.Reader, d *state.Demand, w *Constraints) []events.Attempt 
 			a.Noise = "no mode that reaches so far carries " + words.SizeText(d.Gbps, 0)
 		}
 		if lacks >= lacksSpectrum {
-			fibres, lit := route.Fibres(d.OneWay), s.Spectrum.Unbarred()
+			fibres, lit := route.Fibres(d.OneWay), s.Spectrum.Unreserved()
 			a.Needed, a.Widest = p.Slot.Width, s.Spectrum.Widest(fibres...)
 			a.Booked = s.HasBookings() && (lacks == lacksSlot && lit.IsFree(fibres, p.Slot) || lacks == lacksSpectrum && lit.Widest(fibres...) >= a.Needed)
 		}

@@ -105,7 +105,7 @@ func (l *Layout) readFibre(f spectrum.Fibre) {
 			row := l.rows[fibres[met]]
 			p = row[rank(row, lp.Slot.First)]
 		} else {
-			p = l.add(Path{Slot: lp.Slot, Fixed: !Movable(svc, i) || s.Spectrum.IsBarred(fibres, lp.Slot), Fibres: fibres, service: svc, index: int32(i)})
+			p = l.add(Path{Slot: lp.Slot, Fixed: !Movable(svc, i) || s.Spectrum.IsReserved(fibres, lp.Slot), Fibres: fibres, service: svc, index: int32(i)})
 		}
 		l.store, held = append(l.store, p), held+p.Width
 	}
