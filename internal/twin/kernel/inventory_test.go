@@ -48,11 +48,11 @@ func TestAChannelGetsTheModeThatFillsItsSlot(t *testing.T) {
 				Links: []events.Link{{A: "A", B: "B", KM: c.km}, {A: "A", B: "C", KM: 2500}, {A: "C", B: "B", KM: 2500}},
 			}})
 			twintest.Must(t, err)
-			empty := r.State.Clone()
+			empty := state.Begin(r.State.Reader)
 			channel := events.Channel{ID: "c", Route: []string{"A", "B"}, CentreTHz: 193.1, WidthGHz: c.widthGHz, Gbps: c.gbps}
 			result, err := r.ImportInventory(epoch, "test", &events.ImportInventory{Channels: []events.Channel{channel}})
 			twintest.Must(t, err)
-			twintest.Same(t, "the state from its exported history", replayedFromCSV(t, empty, log[1]).Hash(), r.State.Hash())
+			twintest.Same(t, "the state from its exported history", replayedFromCSV(t, empty.Reader, log[1]).Hash(), r.State.Hash())
 			lp := r.State.View("").Lightpaths[0]
 			got := fmt.Sprint(lp.Mode, " in ", lp.Slices)
 			if strings.Contains(strings.Join(result.Warnings, ""), "no reach") {
@@ -65,7 +65,7 @@ func TestAChannelGetsTheModeThatFillsItsSlot(t *testing.T) {
 	}
 }
 
-func replayedFromCSV(t *testing.T, s *state.State, e events.Event) *state.State {
+func replayedFromCSV(t *testing.T, s *state.Reader, e events.Event) *state.State {
 	var file bytes.Buffer
 	w, err := formats.NewHistoryWriter(&file, "csv")
 	twintest.Must(t, err)
