@@ -52,7 +52,7 @@ func TestAChannelGetsTheModeThatFillsItsSlot(t *testing.T) {
 			channel := events.Channel{ID: "c", Route: []string{"A", "B"}, CentreTHz: 193.1, WidthGHz: c.widthGHz, Gbps: c.gbps}
 			result, err := r.ImportInventory(epoch, "test", &events.ImportInventory{Channels: []events.Channel{channel}})
 			twintest.Must(t, err)
-			twintest.Same(t, "the state from its exported history", replayedFromCSV(t, empty.Reader, log[1]).Hash(), r.State.Hash())
+			twintest.Same(t, "the state from its exported history", replayedFromCSV(t, empty, log[1]).Hash(), r.State.Hash())
 			lp := r.State.View("").Lightpaths[0]
 			got := fmt.Sprint(lp.Mode, " in ", lp.Slices)
 			if strings.Contains(strings.Join(result.Warnings, ""), "no reach") {
@@ -65,7 +65,7 @@ func TestAChannelGetsTheModeThatFillsItsSlot(t *testing.T) {
 	}
 }
 
-func replayedFromCSV(t *testing.T, s *state.Reader, e events.Event) *state.State {
+func replayedFromCSV(t *testing.T, s *state.Tx, e events.Event) *state.Tx {
 	var file bytes.Buffer
 	w, err := formats.NewHistoryWriter(&file, "csv")
 	twintest.Must(t, err)

@@ -71,6 +71,9 @@ func (s *Reader) All() iter.Seq[*Service] {
 	}
 }
 
+// Entry is a small number that no other service of the state has, by which a search can index a table.
+func (svc *Service) Entry() int { return int(svc.entry) }
+
 // older orders services from the oldest on, the same way after any replay or snapshot.
 func older(a, b *Service) int { return cmp.Compare(a.born, b.born) }
 

@@ -19,8 +19,9 @@ type shifter struct {
 }
 
 type change struct {
-	path *layout.Path
-	was  int
+	path  *layout.Path
+	shift *int
+	was   int
 }
 
 func newShifter(l *layout.Layout, limit int) *shifter {
@@ -31,13 +32,14 @@ func newShifter(l *layout.Layout, limit int) *shifter {
 // If it fails, the caller must undo it.
 func (x *shifter) push(p *layout.Path, by int) bool {
 	x.pushes++
-	was := *x.shift.Of(p)
+	shift := x.shift.Of(p)
+	was := *shift
 	switch {
 	case p.Fixed, was*by < 0:
 		return false
 	case abs(was) >= abs(by):
 		return true
-	case p.First+by < 0, by > 0 && p.End()+by > x.layout.Top(p.Fibres):
+	case p.First+by < 0, by > 0 && p.End()+by > x.layout.TopOf(p):
 		return false
 	case was == 0:
 		if x.moved >= x.limit {
@@ -45,7 +47,7 @@ func (x *shifter) push(p *layout.Path, by int) bool {
 		}
 		x.moved++
 	}
-	*x.shift.Of(p), x.trail = by, append(x.trail, change{p, was})
+	*shift, x.trail = by, append(x.trail, change{p, shift, was})
 
 	side := cmp.Compare(by, 0)
 	for i := range p.Fibres {
@@ -62,7 +64,7 @@ func (x *shifter) push(p *layout.Path, by int) bool {
 // undo takes back what was pushed since the trail had some length.
 func (x *shifter) undo(mark int) {
 	for _, c := range slices.Backward(x.trail[mark:]) {
-		if *x.shift.Of(c.path) = c.was; c.was == 0 {
+		if *c.shift = c.was; c.was == 0 {
 			x.moved--
 		}
 	}

@@ -25,6 +25,11 @@ type Path struct {
 	id int32
 	// seen is the last call of Along that listed it.
 	seen int32
+	// top is zero until TopOf has been asked.
+	top int32
+	// ranks is where its entries in Layout.ranks start, and sibling the path of its service that was met before it.
+	ranks   int32
+	sibling *Path
 }
 
 // MoveTo returns the move that makes a slice the lightpath's first.
@@ -44,10 +49,10 @@ type Table[T any] struct{ pages []*[pageSize]T }
 const pageSize = 64
 
 // Of returns a path's value, which is zero at first and stays where it is.
-func (t *Table[T]) Of(p *Path) *T { return t.at(int(p.id)) }
+func (t *Table[T]) Of(p *Path) *T { return t.at(uint(p.id)) }
 
-func (t *Table[T]) at(i int) *T {
-	for i/pageSize >= len(t.pages) {
+func (t *Table[T]) at(i uint) *T {
+	for i/pageSize >= uint(len(t.pages)) {
 		t.pages = append(t.pages, new([pageSize]T))
 	}
 	return &t.pages[i/pageSize][i%pageSize]
@@ -62,6 +67,11 @@ type Layout struct {
 	read  []spectrum.Fibre
 	paths Table[Path]
 	count int
+	// ranks has, for each fibre of each path, its place in that row.
+	ranks []int32
+	// byService has the last path that was met of each service, by its entry. met lists those entries.
+	byService []*Path
+	met       []int32
 
 	calls int32
 	// store has the memory of the rows, and of all that Along has returned.
@@ -84,43 +94,55 @@ func (l *Layout) Close() {
 	for _, f := range l.read {
 		l.rows[f] = nil
 	}
-	l.state, l.read, l.store, l.count, l.calls = nil, l.read[:0], l.store[:0], 0, 0
-	layouts.Put(l)
-}
-
-func (l *Layout) row(f spectrum.Fibre) []*Path {
-	if l.rows[f] == nil {
-		l.readFibre(f)
+	for _, entry := range l.met {
+		l.byService[entry] = nil
 	}
-	return l.rows[f]
+	l.read, l.met, l.store, l.ranks = l.read[:0], l.met[:0], l.store[:0], l.ranks[:0]
+	l.state, l.count, l.calls = nil, 0, 0
+	layouts.Put(l)
 }
 
 func (l *Layout) readFibre(f spectrum.Fibre) {
 	s, start, held := l.state, len(l.store), 0
 	for svc, i := range s.OnFibre(f) {
-		lp := &svc.Lightpaths[i]
-		fibres := lp.Route.Fibres(svc.OneWay)
-		var p *Path
-		if met := slices.IndexFunc(fibres, func(other spectrum.Fibre) bool { return l.rows[other] != nil }); met >= 0 {
-			row := l.rows[fibres[met]]
-			p = row[rank(row, lp.Slot.First)]
-		} else {
-			p = l.add(Path{Slot: lp.Slot, Fixed: !Movable(svc, i) || s.Spectrum.IsReserved(fibres, lp.Slot), Fibres: fibres, service: svc, index: int32(i)})
-		}
+		p := l.pathOf(svc, i)
 		l.store, held = append(l.store, p), held+p.Width
 	}
 	if top := s.Graph.Slices(topology.LinkOf(f)); held+s.Spectrum.FreeSlices(f) != top {
 		l.addWalls(f, top, start)
 	}
 	l.rows[f], l.read = slices.Clip(l.store[start:]), append(l.read, f)
+	for rank, p := range l.rows[f] {
+		l.ranks[int(p.ranks)+slices.Index(p.Fibres, f)] = int32(rank)
+	}
 }
 
-func (l *Layout) add(p Path) *Path {
-	p.id = int32(l.count)
+// pathOf returns a lightpath's path, which it makes when it first meets it.
+func (l *Layout) pathOf(svc *state.Service, i int) *Path {
+	entry := svc.Entry()
+	if entry >= len(l.byService) {
+		l.byService = append(l.byService, make([]*Path, entry+1-len(l.byService))...)
+	}
+	for p := l.byService[entry]; p != nil; p = p.sibling {
+		if int(p.index) == i {
+			return p
+		}
+	}
+	lp := &svc.Lightpaths[i]
+	p := l.add(lp.Slot, lp.Route.Fibres(svc.OneWay))
+	p.Fixed, p.service, p.index = !Movable(svc, i) || l.state.Spectrum.IsReserved(p.Fibres, lp.Slot), svc, int32(i)
+	p.sibling, l.byService[entry] = l.byService[entry], p
+	l.met = append(l.met, int32(entry))
+	return p
+}
+
+// add returns a new path, which is fixed.
+func (l *Layout) add(slot spectrum.Slot, fibres []spectrum.Fibre) *Path {
+	p := l.paths.at(uint(l.count))
+	*p = Path{Slot: slot, Fixed: true, Fibres: fibres, id: int32(l.count), ranks: int32(len(l.ranks))}
 	l.count++
-	stored := l.paths.Of(&p)
-	*stored = p
-	return stored
+	l.ranks = slices.Grow(l.ranks, len(fibres))[:len(l.ranks)+len(fibres)]
+	return p
 }
 
 // addWalls adds a fixed path to the row at the end of the store for each run of slices that no lightpath
@@ -135,28 +157,18 @@ func (l *Layout) addWalls(f spectrum.Fibre, top, start int) {
 		rest.Take(only, gap)
 	}
 	for run := range rest.Gaps(only...) {
-		l.store = append(l.store, l.add(Path{Slot: run, Fixed: true, Fibres: fibres}))
+		l.store = append(l.store, l.add(run, fibres))
 	}
 	slices.SortFunc(l.store[start:], func(a, b *Path) int { return a.First - b.First })
 }
 
-// rank returns the place in a row of the path that starts at a slice.
-func rank(row []*Path, first int) int {
-	low, high := 0, len(row)
-	for low < high {
-		if middle := (low + high) / 2; row[middle].First < first {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	return low
-}
-
 // Beside returns the lightpath next to p on its ith fibre, or nil: below for side -1, above for 1.
 func (l *Layout) Beside(p *Path, i, side int) *Path {
-	row := l.row(p.Fibres[i])
-	if next := rank(row, p.First) + side; next >= 0 && next < len(row) {
+	f := p.Fibres[i]
+	if l.rows[f] == nil {
+		l.readFibre(f)
+	}
+	if row, next := l.rows[f], int(l.ranks[int(p.ranks)+i])+side; uint(next) < uint(len(row)) {
 		return row[next]
 	}
 	return nil
@@ -166,7 +178,9 @@ func (l *Layout) Beside(p *Path, i, side int) *Path {
 // network alone.
 func (l *Layout) Along(fibres []spectrum.Fibre) []*Path {
 	for _, f := range fibres {
-		l.row(f)
+		if l.rows[f] == nil {
+			l.readFibre(f)
+		}
 	}
 	l.calls++
 	start := len(l.store)
@@ -178,6 +192,14 @@ func (l *Layout) Along(fibres []spectrum.Fibre) []*Path {
 		}
 	}
 	return slices.Clip(l.store[start:])
+}
+
+// TopOf is Top for a path's own fibres.
+func (l *Layout) TopOf(p *Path) int {
+	if p.top == 0 {
+		p.top = int32(l.Top(p.Fibres))
+	}
+	return int(p.top)
 }
 
 // Top returns how many slices all of some fibres have.
