@@ -53,7 +53,7 @@ type FailLink struct {
 	ObservedAt time.Time `json:"observed_at,omitzero"`
 }
 
-// RepairLink mends a link.
+// RepairLink ends the cut of a link.
 type RepairLink FailLink
 
 // RunPlanner has the branch's writer run a built-in planner on the present state.

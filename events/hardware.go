@@ -77,7 +77,8 @@ func (c *ReportHardware) Validate() (err error) {
 		return Invalidf("the report is empty")
 	}
 	if rest := *c; c.Rollback != nil {
-		if rest.Rollback = nil; !rest.IsEmpty() {
+		rest.Rollback = nil
+		if !rest.IsEmpty() {
 			return invalidField("rollback", "a rollback is a report of its own")
 		}
 		return c.Rollback.Validate()

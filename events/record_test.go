@@ -52,7 +52,8 @@ func TestTheHashCoversEveryField(t *testing.T) {
 		"data's bytes":               func(r *events.Record) { r.Data = json.RawMessage(`{"id": "s1"}`) },
 	} {
 		r := sealed(t)
-		if change(&r); r.Chain(events.Hash{1}) == r.Hash {
+		change(&r)
+		if r.Chain(events.Hash{1}) == r.Hash {
 			t.Errorf("the hash does not cover the %s", field)
 		}
 	}

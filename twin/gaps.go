@@ -68,7 +68,8 @@ func (v *View) fibresOf(lp *events.Lightpath) (fibres []fibre) {
 		if i < 0 || !v.Links[i].Up {
 			return nil
 		}
-		if fibres = append(fibres, fibre{&v.Links[i], from}); lp.Direction != events.OneWay {
+		fibres = append(fibres, fibre{&v.Links[i], from})
+		if lp.Direction != events.OneWay {
 			fibres = append(fibres, fibre{&v.Links[i], to})
 		}
 	}

@@ -91,7 +91,8 @@ func (f *follower) stream(ctx context.Context) error {
 			if err := json.Unmarshal(data, &entry); err != nil {
 				return fmt.Errorf("read the event after %d: %w", f.last, err)
 			}
-			if f.last = entry.Seq; !f.yield(entry, nil) {
+			f.last = entry.Seq
+			if !f.yield(entry, nil) {
 				return nil
 			}
 		}

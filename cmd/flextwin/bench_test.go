@@ -26,7 +26,8 @@ func TestLogBenchSetsBaselinesBesideItsFigures(t *testing.T) {
 	t.Parallel()
 	targets := map[string]bench.Figure{}
 	for _, f := range printedJSON[struct{ Figures []bench.Figure }](t, "bench", "log", "--events", "2000").Figures {
-		if targets[f.Target] = f; f.Value <= 0 || f.BaselineName != "" && f.Ratio != f.Value/f.Baseline {
+		targets[f.Target] = f
+		if f.Value <= 0 || f.BaselineName != "" && f.Ratio != f.Value/f.Baseline {
 			t.Errorf("%+v", f)
 		}
 	}

@@ -81,7 +81,8 @@ func (a *app) printLoads(b *projections.LoadBoard) {
 	for _, l := range b.Links {
 		row := make([]rune, len(l.Load))
 		for i, load := range l.Load {
-			if row[i] = bars[min(int(load*8+0.999), 8)]; load > b.HeavyLoad {
+			row[i] = bars[min(int(load*8+0.999), 8)]
+			if load > b.HeavyLoad {
 				row[i] = '#'
 			}
 		}
@@ -120,7 +121,8 @@ func (a *app) printMatrix(m *projections.LinkMatrix) {
 		labels, rows = append(labels, words.SlotText(first, end-first)), append(rows, string(row))
 	}
 	a.say("Link %s.", m.Link)
-	if a.printBoard(&m.Board, labels, rows); len(m.Holds) > 0 {
+	a.printBoard(&m.Board, labels, rows)
+	if len(m.Holds) > 0 {
 		a.say("")
 		legend.Render()
 	}

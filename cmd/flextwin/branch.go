@@ -126,7 +126,8 @@ func (a *app) branchPromote() *cobra.Command {
 }
 
 func (a *app) printPromotion(r *events.MergeResult) {
-	switch a.printSteps(r.Steps); {
+	a.printSteps(r.Steps)
+	switch {
 	case len(r.Steps) == 0:
 		a.say("There is nothing to promote.")
 	case r.DryRun:

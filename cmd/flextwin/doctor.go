@@ -80,7 +80,7 @@ func (a *app) examineServer(ctx context.Context, r *doctor.Report) bool {
 		return true
 	}
 	if err := get("/readyz", 10*time.Second, &struct{}{}); err != nil {
-		r.Fail("server", "mend what it names; the server then recovers by itself", "it cannot commit: %v", err)
+		r.Fail("server", "fix what it names; the server then recovers by itself", "it cannot commit: %v", err)
 	} else {
 		r.Pass("server", "%s is ready", once.Server)
 	}

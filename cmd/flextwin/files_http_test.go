@@ -52,7 +52,8 @@ func TestTAPIWritesAreCommandsInTheLog(t *testing.T) {
 		twintest.Must(t, err)
 		defer response.Body.Close()
 		data, err := io.ReadAll(response.Body)
-		if twintest.Must(t, err); response.StatusCode != status {
+		twintest.Must(t, err)
+		if response.StatusCode != status {
 			t.Fatalf("%s %s: got %s %s", method, path, response.Status, data)
 		}
 		return response.Header.Get("Location"), string(data)

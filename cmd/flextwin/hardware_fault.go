@@ -89,7 +89,8 @@ func readNodeAndService(f *hardware.Fault, args []string) error {
 func (a *app) commandFault(k faultKind) *cobra.Command {
 	var count int
 	cmd := a.fault(k, func(f *hardware.Fault, args []string) error {
-		if f.Count = &count; k.name != hardware.DelayCommands {
+		f.Count = &count
+		if k.name != hardware.DelayCommands {
 			return readNodeAndService(f, args)
 		}
 		return cmp.Or(f.Delay.UnmarshalText([]byte(args[0])), readNodeAndService(f, args[1:]))

@@ -149,7 +149,8 @@ func (a *app) ipImport() *cobra.Command {
 			a.warn(series.Warnings)
 			before := layer.Seq
 			return do(cmd.Context(), a, &events.ImportHistory{Rows: series.Rows(layer.Time)}, func(r *events.HistoryResult) {
-				if a.say("Played %s on %s.", words.Count(r.Rows, "sample"), r.Branch); !series.OwnTimes {
+				a.say("Played %s on %s.", words.Count(r.Rows, "sample"), r.Branch)
+				if !series.OwnTimes {
 					a.say("They took %s.", words.Count(r.Seq-before, "event"))
 				}
 			})

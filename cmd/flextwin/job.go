@@ -48,7 +48,8 @@ func (a *app) printJobs(activity *engine.Activity) {
 	for _, server := range activity.Silent {
 		warnings = append(warnings, fmt.Sprintf("server %s does not answer, so its jobs are not listed", server))
 	}
-	if a.warn(warnings); len(activity.Jobs) == 0 {
+	a.warn(warnings)
+	if len(activity.Jobs) == 0 {
 		a.say("There are no jobs.")
 		return
 	}

@@ -50,7 +50,8 @@ func (a *app) solveMappingOnServer() *cobra.Command {
 			return err
 		}
 		return a.show(result, func() {
-			if a.printMappings(result.Domains, trial.dryRun); trial.dryRun {
+			a.printMappings(result.Domains, trial.dryRun)
+			if trial.dryRun {
 				a.say("")
 				a.printPreview(result.Preview)
 			} else {
@@ -130,7 +131,8 @@ func (a *app) printMappings(solved []green.Solved, withRoutes bool) {
 			m.Status, fmt.Sprintf("%.1f%%", 100*m.Gap),
 		})
 	}
-	if t.Render(); !withRoutes {
+	t.Render()
+	if !withRoutes {
 		return
 	}
 	a.say("")

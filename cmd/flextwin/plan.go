@@ -112,7 +112,7 @@ func (a *app) printEffects(unserved []events.Unserved, f *events.Fragmentation) 
 
 func (a *app) printPlanResult(r *events.PlanResult) {
 	if r.DryRun {
-		a.printRehearsal(r)
+		a.printDryRun(r)
 		return
 	}
 	switch steps := words.Count(r.Steps, "step"); {
@@ -126,8 +126,9 @@ func (a *app) printPlanResult(r *events.PlanResult) {
 	a.printEffects(r.Unserved, r.Fragmentation)
 }
 
-func (a *app) printRehearsal(r *events.PlanResult) {
-	switch a.printSteps(r.Planned); {
+func (a *app) printDryRun(r *events.PlanResult) {
+	a.printSteps(r.Planned)
+	switch {
 	case r.Steps == 0:
 		a.say("There is nothing to do.")
 	case r.Proposed:
@@ -203,7 +204,8 @@ func (a *app) planUndo() *cobra.Command {
 	trial := trialFlags(cmd)
 	return a.onPlan(cmd, func(id int64) error {
 		return try(cmd, a, trial, "plans/undo", &events.UndoPlan{Plan: id}, func(r *events.MergeResult) {
-			switch a.printSteps(r.Steps); {
+			a.printSteps(r.Steps)
+			switch {
 			case len(r.Steps) == 0:
 				a.say("There is nothing to take back.")
 			case r.DryRun:

@@ -44,7 +44,8 @@ func (a *app) printPower(p *projections.Power) {
 	for _, k := range p.Kinds {
 		t.AppendRow(table.Row{k.Kind, rounded(k.Watts, 1), rounded(k.AllOnWatts, 1)})
 	}
-	if t.Render(); len(p.Pools) == 0 {
+	t.Render()
+	if len(p.Pools) == 0 {
 		a.say("No transponder can sleep: the network gives no node or link a number of them. Those in use are counted.")
 		return
 	}
@@ -72,7 +73,8 @@ func (a *app) energyCommand() *cobra.Command {
 	csv := csvFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		query := givenFlags(cmd)
-		if query.Del("by"); !query.Has("limit") && (a.json || *by == "service") {
+		query.Del("by")
+		if !query.Has("limit") && (a.json || *by == "service") {
 			query.Set("limit", allRows)
 		}
 		var e projections.Energy
@@ -163,7 +165,8 @@ func (a *app) printAdvice(r *reserve.Report) {
 		t.AppendRow(table.Row{strconv.Itoa(o.Reserve), high, percent(o.BlockingLow), rounded(o.Watts, 0)})
 	}
 	t.AppendRow(table.Row{"all-on", percent(r.AllOnBlocking), percent(r.AllOnBlocking), rounded(r.AllOnWatts, 0)})
-	if t.Render(); r.Met {
+	t.Render()
+	if r.Met {
 		a.say("idle_reserve=%d is the smallest that blocks at most %s%% of high priority.", r.Reserve, percent(r.Target))
 	} else {
 		a.say("No reserve blocks as little as %s%% of high priority: the pools are too small.", percent(r.Target))

@@ -41,7 +41,8 @@ func (*tokenValue) Type() string     { return "string" }
 func (v *tokenValue) String() string { return string(*v) }
 
 func (v *tokenValue) Set(text string) error {
-	if *v = tokenValue(text); text == "" {
+	*v = tokenValue(text)
+	if text == "" {
 		return errors.New("it is empty; give the token that --dry-run has printed")
 	}
 	return nil

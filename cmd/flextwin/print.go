@@ -142,7 +142,8 @@ func (a *app) printRows(header []string, rows [][]string, csv bool) error {
 // logger is for a command that stays until it is stopped. It writes for people on a terminal, and JSON elsewhere.
 func (a *app) logger(level zerolog.Level) zerolog.Logger {
 	w := zerolog.SyncWriter(a.stderr)
-	if a.progress.Stop(); a.progress != nil {
+	a.progress.Stop()
+	if a.progress != nil {
 		w = zerolog.ConsoleWriter{Out: w, TimeFormat: time.TimeOnly}
 	}
 	return zerolog.New(w).Level(level).With().Timestamp().Logger()

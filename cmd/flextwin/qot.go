@@ -100,7 +100,8 @@ func (a *app) showPath(r *qot.PathReport, elements bool) error {
 			t.AppendRow(table.Row{m.Name, fmt.Sprintf("%.2f", m.MinSNRDB), fmt.Sprintf("%.2f", m.MarginDB)})
 		}
 		a.say("")
-		if t.Render(); elements {
+		t.Render()
+		if elements {
 			a.say("")
 			a.printStages(r.Links)
 		}

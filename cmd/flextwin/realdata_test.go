@@ -71,7 +71,8 @@ func TestEveryDecisionEqualsFlexNetSims(t *testing.T) {
 		held := map[string]string{}
 		for i, row := range history {
 			at, action, id := row[0], row[1], row[2]
-			if delete(held, id); action == events.ActionAdd && peer[id] != peerRefused {
+			delete(held, id)
+			if action == events.ActionAdd && peer[id] != peerRefused {
 				held[id] = peer[id]
 			}
 			if i%7001 == 0 || i == len(history)-1 {
@@ -112,7 +113,8 @@ func TestCuttingTheEuropeanNetworksBusiestLink(t *testing.T) {
 	busiest := slices.MaxFunc(before.Links, func(a, b twin.LinkView) int { return a.UsedSlices - b.UsedSlices })
 	var crossing []string
 	for _, lp := range before.Lightpaths {
-		if twintest.Same(t, "a demand's direction", lp.Direction, events.OneWay); slices.Contains(lp.LinkIDs, busiest.ID) {
+		twintest.Same(t, "a demand's direction", lp.Direction, events.OneWay)
+		if slices.Contains(lp.LinkIDs, busiest.ID) {
 			crossing = append(crossing, lp.Service)
 		}
 	}

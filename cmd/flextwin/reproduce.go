@@ -48,7 +48,8 @@ func (a *app) reproduceCommand() *cobra.Command {
 		}
 		entry.Folder = *folder
 		r, err := entry.Run(cmd.Context(), study.options())
-		if study.done(); err != nil {
+		study.done()
+		if err != nil {
 			return err
 		}
 		return cmp.Or(a.show(r, func() { a.printReproduction(r) }), study.draw(r.Figure))

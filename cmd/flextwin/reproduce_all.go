@@ -31,7 +31,8 @@ func (s *study) reproduceAll(ctx context.Context, entries []reproduce.Entry, fol
 		fmt.Fprintf(s.stderr, "%s (%d of %d)…\n", e.Name, i+1, len(entries))
 		fmt.Fprintf(&text, "\n## %s\n\n%s (%s).\n\n", e.Name, e.Summary, e.Source)
 		r, err := e.Run(ctx, s.options())
-		if s.done(); ctx.Err() != nil {
+		s.done()
+		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if err == nil {

@@ -69,7 +69,8 @@ func newApp(stdout, stderr io.Writer) *app {
 	if file, ok := stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		a.progress = progress.Start(stderr, "flextwin")
 		// What goes into a pipe may come out on the same terminal.
-		if a.stderr = a.progress.Above(stderr); !isPlainFile(stdout) {
+		a.stderr = a.progress.Above(stderr)
+		if !isPlainFile(stdout) {
 			a.stdout = a.progress.Instead(stdout)
 		}
 	}
@@ -94,7 +95,8 @@ func (a *app) fail(p *events.Problem) int {
 		fmt.Fprintf(a.stderr, "flextwin: refused (%s): %s\n", p.Reason, p.Detail)
 		return exitRefused
 	}
-	if fmt.Fprintln(a.stderr, "flextwin:", p.Detail); p.Status == events.StatusInvalid {
+	fmt.Fprintln(a.stderr, "flextwin:", p.Detail)
+	if p.Status == events.StatusInvalid {
 		return exitUsage
 	}
 	return exitFailed

@@ -61,7 +61,8 @@ func (f *serveFlags) config(a *app) (c server.Config, err error) {
 		return c, err
 	}
 	for i, name := range c.Domains.Outside {
-		if c.Domains.Outside[i] = words.ComposeName(name); events.CheckName("--outside-domain", name) != nil {
+		c.Domains.Outside[i] = words.ComposeName(name)
+		if events.CheckName("--outside-domain", name) != nil {
 			return c, events.CheckName("--outside-domain", name)
 		}
 	}

@@ -42,7 +42,8 @@ func (a *app) serviceAdd() *cobra.Command {
 		Args:              cobra.ExactArgs(2),
 		ValidArgsFunction: a.completing(nodes, listOf(nodes)),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if r.From, r.To = args[0], args[1]; *oneWay {
+			r.From, r.To = args[0], args[1]
+			if *oneWay {
 				r.Direction = events.OneWay
 			}
 			if cmd.Flags().Changed("first-slice") {
@@ -87,7 +88,8 @@ func (a *app) addService(ctx context.Context, r events.Request) error {
 	if err != nil {
 		return err
 	}
-	if r.To = list[0]; len(list) > 1 {
+	r.To = list[0]
+	if len(list) > 1 {
 		r.To, r.Destinations = "", list
 	}
 	return do(ctx, a, &events.AddService{Request: r}, a.printService)

@@ -107,7 +107,8 @@ func (a *app) applySettings(cmd *cobra.Command) error {
 			continue
 		}
 		// Another token is an everyday thing. Another bus or clock may well be a mistake.
-		if delete(a.settings, r.setting); r.setting != "token" {
+		delete(a.settings, r.setting)
+		if r.setting != "token" {
 			a.overruled = append(a.overruled, fmt.Sprintf("%s goes before the %s of %s", stronger.place, r.setting, weaker.place))
 		}
 	}

@@ -80,7 +80,8 @@ func (r *splitRun) read(args []string) (err error) {
 		q.Network, q.Demands = &file.Network, file.Demands
 		return nil
 	}
-	if r.demand.From, r.demand.To, r.demand.Slices = args[0], args[1], r.file.grid.Slices; *r.oneWay {
+	r.demand.From, r.demand.To, r.demand.Slices = args[0], args[1], r.file.grid.Slices
+	if *r.oneWay {
 		r.demand.Direction = events.OneWay
 	}
 	q.Demands = []events.Request{r.demand}

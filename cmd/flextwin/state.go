@@ -29,7 +29,8 @@ func (a *app) stateCommand() *cobra.Command {
 			if query.Has("domain") && query.Get("domain") == "" {
 				return events.Invalidf("--domain is empty; `flextwin domain list` has the names")
 			}
-			if query.Del("broker"); broker {
+			query.Del("broker")
+			if broker {
 				path = "broker"
 			}
 			return ask(cmd.Context(), a, path, query, func(v *projections.DomainView) {
@@ -70,7 +71,8 @@ func (a *app) printState(v *projections.DomainView) {
 	a.printLinks(&v.View)
 	a.printAdvertised(v.AbstractLinks)
 	a.say("")
-	if a.printServices(&v.View); len(v.Services) == 0 {
+	a.printServices(&v.View)
+	if len(v.Services) == 0 {
 		return
 	}
 	a.printSignals(&v.View)

@@ -35,7 +35,8 @@ func (a *app) whatIfCuts() *cobra.Command {
 		if err := a.client.Call(cmd.Context(), http.MethodGet, "whatif/cuts", givenFlags(cmd), nil, &r); err != nil {
 			return err
 		}
-		if r.Cuts = r.Cuts[:min(len(r.Cuts), cmp.Or(*limit, len(r.Cuts)))]; a.json {
+		r.Cuts = r.Cuts[:min(len(r.Cuts), cmp.Or(*limit, len(r.Cuts)))]
+		if a.json {
 			return a.printJSON(r)
 		}
 		if len(r.Cuts) == 0 && !*csv {

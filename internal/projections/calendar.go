@@ -46,7 +46,8 @@ var roundSteps = []time.Duration{
 func (q BoardQuery) board(s *state.Reader, rows int) (Board, error) {
 	from, until := cmp.Or(q.Since, q.Now), q.Until
 	if until.IsZero() {
-		if until = from.Add(24 * time.Hour); s.Calendar().Horizon() > from.UnixMicro() {
+		until = from.Add(24 * time.Hour)
+		if s.Calendar().Horizon() > from.UnixMicro() {
 			until = state.Instant(s.Calendar().Horizon())
 		}
 	}

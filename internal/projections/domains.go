@@ -68,7 +68,7 @@ func summarize(s *state.Reader) []DomainSummary {
 	return all
 }
 
-// SeenView returns what a sight shows of a state's view. It has no hash, which covers the whole network.
+// SeenView returns what a DomainView shows of a state's view. It has no hash, which covers the whole network.
 func SeenView(view *domains.DomainView, s *state.Reader, whole *twin.View) *DomainView {
 	v := &DomainView{Domain: view.Domain(), Domains: []DomainSummary{}, AbstractLinks: []AbstractLink{}, View: twin.View{
 		Branch: whole.Branch, Seq: whole.Seq, Time: whole.Time, Grid: whole.Grid, Modes: whole.Modes, Reach: whole.Reach,
@@ -130,7 +130,7 @@ func (v *DomainView) addServices(view *domains.DomainView, whole *twin.View) {
 	}
 }
 
-// SeenRecord returns what a sight shows of a record, and whether it concerns the domain. Its Data is nil
+// SeenRecord returns what a DomainView shows of a record, and whether it concerns the domain. Its Data is nil
 // if it is of a type that is not shown. about is a service that the reader may know of, or empty. The hash
 // is left out, as it covers what is hidden, and so are the ids that others have chosen.
 func SeenRecord(view *domains.DomainView, r events.Record, about string) (seen events.Record, concerns bool) {
@@ -148,7 +148,7 @@ func SeenRecord(view *domains.DomainView, r events.Record, about string) (seen e
 	return seen, concerns && err == nil
 }
 
-// TellSeen is Tell for a sight. It returns nil if the service has never concerned the domain.
+// TellSeen is Tell for a DomainView. It returns nil if the service has never concerned the domain.
 func TellSeen(view *domains.DomainView, past Past) (*audit.Story, error) {
 	var told []events.Record
 	known := false

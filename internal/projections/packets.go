@@ -52,7 +52,8 @@ func IP(s *state.Reader, now time.Time) *IPLayer {
 		link := IPLink{
 			A: l.A, B: l.B, CapacityGbps: capacity, ComingGbps: planned.Capacity[i] - capacity, ThereGbps: load.Offered[2*i], BackGbps: load.Offered[2*i+1], Temporary: !l.IsKept(),
 		}
-		if link.LostGbps = max(0, link.ThereGbps-capacity) + max(0, link.BackGbps-capacity); capacity > 0 {
+		link.LostGbps = max(0, link.ThereGbps-capacity) + max(0, link.BackGbps-capacity)
+		if capacity > 0 {
 			link.Load = load.Fuller(i) / capacity
 		}
 		for _, c := range l.Carriers {

@@ -43,7 +43,8 @@ func CompareSplitHardware(s *state.Reader, multiFlowPrice float64) *SplitCosts {
 		}
 	}
 	c.PerPart = HardwareCost{2 * lightpaths, 1, float64(2 * lightpaths)}
-	if c.MultiFlow = (HardwareCost{2 * c.Services, multiFlowPrice, multiFlowPrice * float64(2*c.Services)}); c.Services > 0 {
+	c.MultiFlow = (HardwareCost{2 * c.Services, multiFlowPrice, multiFlowPrice * float64(2*c.Services)})
+	if c.Services > 0 {
 		c.BreakEvenPrice = float64(lightpaths) / float64(c.Services)
 	}
 	return c

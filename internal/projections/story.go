@@ -69,7 +69,8 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		told = append(told, data.Notes...)
 		say("It was set up on %s%s%s.", place(data.Lightpaths...), holding(data.Claims), t.plan(", by "))
 	case *events.ServiceRearranged:
-		if told = slices.Clone(data.Notes); data.NewTerms != nil {
+		told = slices.Clone(data.Notes)
+		if data.NewTerms != nil {
 			say("%s changed it to %s %s.", e.Actor, data.NewTerms.SizeText(), data.NewTerms.EndsText())
 		}
 		say("%s rearranged it onto %s%s.%s", t.plan(""), place(data.To.Lightpaths...), holding(data.To.Claims), t.upAgain(e))
@@ -134,7 +135,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 	case *events.PlannerTriggered:
 		what := map[string]string{events.OnMargin: "Its margin had run out", events.OnReach: "Its route was longer than its mode reaches"}[data.On]
 		if what != "" && len(t.causes) > 0 {
-			say("%s after %s, which set off the planner %s.", what, occasion(t.causes[0]), data.Planner)
+			say("%s after %s, which set off the planner %s.", what, triggerText(t.causes[0]), data.Planner)
 		}
 	case *events.PlanStarted:
 		for _, u := range data.Unserved {
@@ -284,7 +285,7 @@ func (t *teller) plan(prefix string) string {
 			about = append(about, "to make room for "+started.For)
 		}
 		if i+1 < len(t.causes) {
-			about = append(about, "after "+occasion(t.causes[i+1]))
+			about = append(about, "after "+triggerText(t.causes[i+1]))
 		}
 		word := "Plan"
 		if prefix != "" {
@@ -298,7 +299,7 @@ func (t *teller) plan(prefix string) string {
 	return ""
 }
 
-func occasion(e events.Event) string {
+func triggerText(e events.Event) string {
 	switch data := e.Data.(type) {
 	case *events.LinkFailed:
 		return "the cut of link " + data.Link

@@ -34,7 +34,8 @@ func (b *BookingTraffic) dress(row *events.Row, _ *topology.Graph, random *rand.
 	draw := func(mean events.Duration) time.Duration {
 		return time.Duration(round(random.ExpFloat64()*float64(toMicros(mean)))) * time.Microsecond
 	}
-	if row.Start = row.Time.Add(draw(b.Ahead)); b.Slack > 0 {
+	row.Start = row.Time.Add(draw(b.Ahead))
+	if b.Slack > 0 {
 		row.Deadline = row.Start.Add(time.Duration(row.Duration) + draw(b.Slack))
 	}
 	return true

@@ -54,7 +54,8 @@ func (d *dense) play(requests int64, t *tally) error {
 		if n == 0 {
 			t.sample(d.state.Reader)
 		}
-		if constraints.Seed = a.seed; len(d.routes) > 0 {
+		constraints.Seed = a.seed
+		if len(d.routes) > 0 {
 			constraints.Routes = d.routes[[2]topology.Node{a.demand.From, a.demand.To}]
 		}
 		var p state.Placement

@@ -130,7 +130,8 @@ func (n *named) playRow(row *events.Row, o *offer) error {
 	case *events.LinkFailed:
 		n.tally.cuts++
 		for _, id := range e.Services {
-			if n.tally.hit++; !n.down[id] {
+			n.tally.hit++
+			if !n.down[id] {
 				n.tally.restored++
 			}
 		}
@@ -144,7 +145,8 @@ func (n *named) playRow(row *events.Row, o *offer) error {
 // hops counts the links from end to end, or along the first lightpath of several that lie side by side.
 func hops(e *events.ServiceAdded) (links int) {
 	for _, lp := range e.Lightpaths {
-		if links += len(lp.LinkIDs); e.Shape == "" || e.Shape == events.Parts {
+		links += len(lp.LinkIDs)
+		if e.Shape == "" || e.Shape == events.Parts {
 			break
 		}
 	}
@@ -159,7 +161,8 @@ func (n *named) observe(e events.Event) error {
 		n.tally.heldSeconds += seconds * float64(n.held)
 		n.tally.darkSeconds += seconds * float64(len(n.down))
 	}
-	if n.last, n.held = e.Time, s.ServiceCount(); n.meter != nil {
+	n.last, n.held = e.Time, s.ServiceCount()
+	if n.meter != nil {
 		n.meter.Add(e)
 	}
 	if n.own != nil && n.own.Wakes(e) {

@@ -48,7 +48,8 @@ func (n *named) answer(outcome events.Payload) (events.Payload, error) {
 		if err != nil {
 			return nil, fmt.Errorf("a plan of %s: %w", plan.Planner, err)
 		}
-		if n.tally.plans.Submitted++; kernel.Refusal(decided[0]) != nil {
+		n.tally.plans.Submitted++
+		if kernel.Refusal(decided[0]) != nil {
 			n.tally.plans.add(Plans{Rejected: 1, Rejection: kernel.Refusal(decided[0]).Detail})
 		}
 		if admission, moves := admits(decided, refused); admission != nil {

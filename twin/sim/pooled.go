@@ -47,13 +47,16 @@ func (p *pooled) play(requests int64, t *tally) error {
 	var constraints rmsa.Constraints
 	p.used = &t.energy
 	for n := range requests {
-		if p.arrivals.next(&a); p.last < 0 {
+		p.arrivals.next(&a)
+		if p.last < 0 {
 			p.last, p.regeneratorsSince, p.since = a.at, a.at, slices.Repeat([]micros{a.at}, len(p.since))
 		}
-		if p.release(a.at); n == 0 {
+		p.release(a.at)
+		if n == 0 {
 			t.sample(p.state.Reader)
 		}
-		if constraints.Seed = a.seed; len(p.routes) > 0 {
+		constraints.Seed = a.seed
+		if len(p.routes) > 0 {
 			constraints.Routes = p.routes[[2]topology.Node{a.demand.From, a.demand.To}]
 		}
 		if legs, reason := p.admit(&a, &constraints, t); reason != "" {
@@ -85,7 +88,8 @@ func (p *pooled) admit(a *arrival, constraints *rmsa.Constraints, t *tally) ([]s
 	}
 	p.pools = s.PoolsOf(p.pools[:0], &a.demand, placement.Route)
 	for _, i := range p.pools {
-		if p.catchUp(i, a.at); s.Available(i, a.high) < 1 {
+		p.catchUp(i, a.at)
+		if s.Available(i, a.high) < 1 {
 			return nil, events.ReasonTransponders
 		}
 	}

@@ -116,7 +116,8 @@ func TestBadTransponders(t *testing.T) {
 		"transponders.wake":     {PerLink: new(1), Wake: new(-hour)},
 	} {
 		sc := oneLink(1, 1)
-		if sc.Transponders = &bad; sc.Validate() == nil || events.AsProblem(sc.Validate()).Field != field {
+		sc.Transponders = &bad
+		if sc.Validate() == nil || events.AsProblem(sc.Validate()).Field != field {
 			t.Errorf("%s: %v", field, sc.Validate())
 		}
 	}

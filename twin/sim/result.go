@@ -146,7 +146,8 @@ func (x *experiment) summarize(c cell, s sample) Point {
 
 	refused := map[events.Reason]int64{events.ReasonSpectrum: 0, events.ReasonReach: 0, events.ReasonNoRoute: 0}
 	start := x.starts[c.policy]
-	if p.Power = s.power(start); start.CountsTransponders() {
+	p.Power = s.power(start)
+	if start.CountsTransponders() {
 		refused[events.ReasonTransponders] = 0
 	}
 	for _, t := range s {

@@ -212,7 +212,8 @@ func TestResultDependsOnTheSeedAlone(t *testing.T) {
 		t.Errorf("the policies did not meet the same arrivals and cuts: %+v", one.Points)
 	}
 	near(t, "the difference", other.VersusFirst.Blocking, other.Blocking-first.Blocking, 1e-12)
-	if sc.Seed = new(uint64(2)); reflect.DeepEqual(one, mustRun(t, sc)) {
+	sc.Seed = new(uint64(2))
+	if reflect.DeepEqual(one, mustRun(t, sc)) {
 		t.Error("another seed gives the same result")
 	}
 }

@@ -213,7 +213,8 @@ func (t *Traffic) validateMatrix(g *topology.Graph) error {
 		if err := cmp.Or(at(field+".from", errFrom), at(field+".to", errTo), between(field+".weight", weight, 0, maxWeight)); err != nil {
 			return err
 		}
-		if total += weight; f.From == f.To && weight > 0 {
+		total += weight
+		if f.From == f.To && weight > 0 {
 			return invalid(field+".to", "is %q, where the flow starts", f.To)
 		}
 	}

@@ -10,9 +10,9 @@ const ActAsController = "nats.domain"
 var boundActions = []string{
 	// These tell nothing of the network.
 	"server.show", "token.whoami", "command.send", "branch.list", "policy.show",
-	// These answer such tokens with the domain's sight.
+	// These answer such tokens with the domain's view.
 	"state.show", "domain.list", "domain.broker", "spectrum.show", "audit.list", "service.why",
-	// The writer holds these to the domain's sight.
+	// The writer holds these to the domain's view.
 	"service.add", "service.resize", "service.remove", "link.fail", "link.repair",
 	ActAsController,
 }

@@ -57,7 +57,7 @@ func (r *Report) Postgres(ctx context.Context, url string) {
 	if err := postgres.Suits(ctx, config.ConnConfig); ctx.Err() != nil {
 		r.Warn(check, "try again once no server is migrating it", "its schema was not examined in time")
 	} else if err != nil {
-		r.Fail(check, "mend that, as no server starts on it", "%v", err)
+		r.Fail(check, "fix that, as no server starts on it", "%v", err)
 	} else if log, err := postgres.IdentityAt(ctx, conn); err == nil {
 		r.log = &log
 	}

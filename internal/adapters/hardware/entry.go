@@ -50,7 +50,8 @@ func Entries(lp *events.Lightpath) (crossConnects, carriers []Entry) {
 				e.In = link
 			}
 		}
-		if crossConnects = append(crossConnects, e); isEnd {
+		crossConnects = append(crossConnects, e)
+		if isEnd {
 			e.Kind, e.Mode, e.Shared = Carrier, lp.Mode, lp.Shared
 			carriers = append(carriers, e)
 		}

@@ -78,7 +78,8 @@ func (a *api) board(ctx context.Context, in *OnBoard) (s *state.Reader, q projec
 			err = events.Invalidf("the step is %s; it must be a microsecond or more", in.Step)
 		}
 	}
-	if q.Step, q.Steps = time.Duration(step), in.Steps; err == nil {
+	q.Step, q.Steps = time.Duration(step), in.Steps
+	if err == nil {
 		q.Since, err = optionalTime(in.Since)
 	}
 	if err == nil {

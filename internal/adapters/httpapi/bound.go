@@ -31,7 +31,7 @@ func (a *api) view(ctx context.Context, branch, at string) (*domains.DomainView,
 	return view, s, err
 }
 
-// ownLink returns the id of a link that has an end in the sight's domain.
+// ownLink returns the id of a link that has an end in the view's domain.
 func ownLink(view *domains.DomainView, s *state.Reader, text string) (string, error) {
 	l, err := view.FindLink(func(g *topology.Graph) (topology.Link, error) { return g.ParseLink(text) })
 	if err != nil {

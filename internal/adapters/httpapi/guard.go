@@ -198,7 +198,8 @@ type statusWriter struct {
 }
 
 func (s *statusWriter) WriteHeader(status int) {
-	switch s.status = status; status {
+	s.status = status
+	switch status {
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
 		s.Header().Set("Retry-After", "1")
 	case http.StatusUnauthorized:

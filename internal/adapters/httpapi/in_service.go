@@ -83,7 +83,7 @@ func (a *api) importInventory(ctx context.Context, in *inventoryUpload) (result 
 	}
 	if in.DryRun {
 		var seq int64
-		result, seq, err = rehearse(ctx, a, in.Branch, c, (*kernel.Runner).ImportInventory)
+		result, seq, err = dryRun(ctx, a, in.Branch, c, (*kernel.Runner).ImportInventory)
 		result.Seq, result.DryRun = seq, true
 	} else {
 		result, err = send[events.InventoryResult](ctx, a, in.Branch, &in.Commanding, c)

@@ -184,7 +184,8 @@ func (s *liveStream) sendEvent(r *events.Record) error {
 
 func (s *liveStream) sendState(view *twin.View) error {
 	before := s.shown
-	switch s.shown = view; before {
+	s.shown = view
+	switch before {
 	case view:
 		return nil
 	case nil:

@@ -49,10 +49,11 @@ func (a *api) planRoutes() {
 
 // tryPlan previews a command that comes to a plan, or sends it with the query's token in its field expect.
 func (a *api) tryPlan(ctx context.Context, in *trialCommand, c events.Command, expect *string) (events.PlanResult, error) {
-	if *expect = cmp.Or(in.Expect, *expect); !in.DryRun {
+	*expect = cmp.Or(in.Expect, *expect)
+	if !in.DryRun {
 		return send[events.PlanResult](ctx, a, in.Branch, &in.Commanding, c)
 	}
-	result, seq, err := rehearse(ctx, a, in.Branch, c, (*kernel.Runner).RehearsePlan)
+	result, seq, err := dryRun(ctx, a, in.Branch, c, (*kernel.Runner).RehearsePlan)
 	result.Seq = seq
 	return result, err
 }

@@ -37,9 +37,9 @@ func (t *Trial) check(change events.Command) (events.Preview, error) {
 	return preview, kernel.CheckExpected[events.Step](t.Expect, preview, nil)
 }
 
-// rehearse decides a command as the writer would, on a copy of the branch's present state. That may take
+// dryRun decides a command as the writer would, on a copy of the branch's present state. That may take
 // as long as the command, so it is a job.
-func rehearse[C events.Command, Result any](ctx context.Context, a *api, branch string, c C,
+func dryRun[C events.Command, Result any](ctx context.Context, a *api, branch string, c C,
 	decide func(*kernel.Runner, time.Time, string, C) (*Result, error),
 ) (result Result, seq int64, err error) {
 	if err := c.Validate(); err != nil {

@@ -65,7 +65,8 @@ func (c *call) handOver(m events.Message) (err error) {
 	if c.turn != nil && c.unchecked {
 		_, err = m.Command()
 	}
-	if c.unchecked = false; err == nil {
+	c.unchecked = false
+	if err == nil {
 		c.endReading()
 	}
 	return err

@@ -15,9 +15,9 @@ import (
 	"flextwin/internal/adapters/access"
 )
 
-// intake serves a route that takes a body as the guard hands it over, and tells of each that it is given.
+// uploadServer serves a route that takes a body as the guard hands it over, and tells of each that it is given.
 // Those that are sent to /hold keep their turn until the test ends or lets them go.
-type intake struct {
+type uploadServer struct {
 	*httptest.Server
 	*testing.T
 	guard   *guard
@@ -25,9 +25,9 @@ type intake struct {
 	release chan struct{}
 }
 
-func newIntake(t *testing.T, route action) *intake {
+func newUploadServer(t *testing.T, route action) *uploadServer {
 	t.Setenv("TMPDIR", t.TempDir())
-	in := &intake{T: t, guard: &guard{}, given: make(chan int, 10), release: make(chan struct{})}
+	in := &uploadServer{T: t, guard: &guard{}, given: make(chan int, 10), release: make(chan struct{})}
 	in.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c := &call{caller: new(access.Caller), body: body{held: &in.guard.held}}
 		defer c.body.close()
@@ -43,7 +43,8 @@ func newIntake(t *testing.T, route action) *intake {
 			writeProblem(w, asProblem(err))
 			return
 		}
-		if in.given <- len(data); r.URL.Path == "/hold" {
+		in.given <- len(data)
+		if r.URL.Path == "/hold" {
 			select {
 			case <-in.release:
 			case <-t.Context().Done():
@@ -55,7 +56,7 @@ func newIntake(t *testing.T, route action) *intake {
 }
 
 // post sends a body whose length is not given.
-func (in *intake) post(path, body string) string {
+func (in *uploadServer) post(path, body string) string {
 	reply, err := in.Client().Post(in.URL+path, "", io.MultiReader(strings.NewReader(body)))
 	if err != nil {
 		return err.Error()
@@ -65,7 +66,7 @@ func (in *intake) post(path, body string) string {
 	return reply.Status + string(detail)
 }
 
-func (in *intake) want(got, want string) {
+func (in *uploadServer) want(got, want string) {
 	in.Helper()
 	if !strings.Contains(got, want) {
 		in.Errorf("got %s; want %s", got, want)
@@ -76,7 +77,7 @@ func blanks(n int) string { return strings.Repeat(" ", n) }
 
 func TestLargeBodiesTakeTurnsAndOthersDoNotWaitForThem(t *testing.T) {
 	for _, takesFile := range []bool{true, false} {
-		in := newIntake(t, action{changes: true, maxBodyBytes: 8 << 20, takesFile: takesFile})
+		in := newUploadServer(t, action{changes: true, maxBodyBytes: 8 << 20, takesFile: takesFile})
 		replies := make(chan string, 2)
 		go func() { replies <- in.post("/hold", blanks(2<<20)) }()
 		<-in.given
@@ -94,14 +95,15 @@ func TestLargeBodiesTakeTurnsAndOthersDoNotWaitForThem(t *testing.T) {
 		}
 		close(in.release)
 		in.want(<-replies+<-replies, "200 OK200 OK")
-		if in.Close(); in.guard.held.Load() != 0 {
+		in.Close()
+		if in.guard.held.Load() != 0 {
 			t.Errorf("%d bytes still count as held", in.guard.held.Load())
 		}
 	}
 }
 
 func TestAStalledUploadHoldsUpNoOther(t *testing.T) {
-	in := newIntake(t, action{changes: true, maxBodyBytes: 8 << 20, takesFile: true})
+	in := newUploadServer(t, action{changes: true, maxBodyBytes: 8 << 20, takesFile: true})
 	stalled, err := new(net.Dialer).DialContext(t.Context(), "tcp", in.Listener.Addr().String())
 	if err != nil {
 		t.Fatal(err)
@@ -118,7 +120,7 @@ func TestAStalledUploadHoldsUpNoOther(t *testing.T) {
 }
 
 func TestAFullOrMissingDiskTurnsAwayOnlyLargeBodies(t *testing.T) {
-	in := newIntake(t, action{changes: true, maxBodyBytes: 8 << 20, takesFile: true})
+	in := newUploadServer(t, action{changes: true, maxBodyBytes: 8 << 20, takesFile: true})
 	in.guard.held.Store(maxHeldBytes)
 	in.want(in.post("/", blanks(largeBodyBytes+1)), "429 Too Many Requests")
 	in.want(in.post("/", blanks(largeBodyBytes)), "200 OK")

@@ -82,9 +82,10 @@ func (a *api) exportTopology(ctx context.Context, in *networkQuery) (*stream, er
 }
 
 func (a *api) edit(ctx context.Context, branch string, in *Commanding, trial Trial, c *events.EditTopology, warnings []string) (result kernel.EditResult, err error) {
-	if c.Expect = cmp.Or(trial.Expect, c.Expect); trial.DryRun {
+	c.Expect = cmp.Or(trial.Expect, c.Expect)
+	if trial.DryRun {
 		var seq int64
-		result, seq, err = rehearse(ctx, a, branch, c, (*kernel.Runner).PreviewedEdit)
+		result, seq, err = dryRun(ctx, a, branch, c, (*kernel.Runner).PreviewedEdit)
 		result.Seq, result.DryRun = seq, true
 	} else {
 		result, err = send[kernel.EditResult](ctx, a, branch, in, c)

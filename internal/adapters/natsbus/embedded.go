@@ -53,7 +53,7 @@ func (g Guard) Embed(dir, addr string, log zerolog.Logger) (*Embedded, error) {
 		// Most subjects here are replies, each used once, and every token's account would cache its own.
 		NoSublistCache: true,
 	}
-	door := &doorman{gate: g.Gate, log: log, pass: rand.Text(), watched: map[*access.Caller]bool{}}
+	door := &authenticator{gate: g.Gate, log: log, pass: rand.Text(), watched: map[*access.Caller]bool{}}
 	if g.Gate != nil {
 		options.CustomClientAuthentication, options.MaxPayload, options.MaxPending = door, maxMessageBytes, 4*maxMessageBytes
 		options.TLSConfig, options.TLSTimeout, options.AuthTimeout = g.TLS, 5, 10

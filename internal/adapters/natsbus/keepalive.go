@@ -12,18 +12,19 @@ import (
 	"github.com/rs/zerolog"
 )
 
-// mendEvery is the time between two looks at the embedded JetStream's health.
-const mendEvery = time.Second
+// healthCheckEvery is the time between two looks at the embedded JetStream's health.
+const healthCheckEvery = time.Second
 
 // KeepAlive starts JetStream again whenever it has failed, until ctx ends. After one write error,
 // as on a full disk, a stream would take no more messages for as long as the process lives.
 // Connections, and so commands, go on meanwhile.
 func (e *Embedded) KeepAlive(ctx context.Context, log zerolog.Logger) {
 	config := e.server.JetStreamConfig()
-	for failures := 0; wait.Pause(ctx, mendEvery); {
-		cause := e.ailment(config.StoreDir)
+	for failures := 0; wait.Pause(ctx, healthCheckEvery); {
+		cause := e.healthProblem(config.StoreDir)
 		// A stream that is just being made or deleted looks ill too, but not twice in a row.
-		if failures++; cause == "" {
+		failures++
+		if cause == "" {
 			failures = 0
 		} else if failures%2 == 0 {
 			if err := e.restartJetStream(*config); failures == 2 {
@@ -33,7 +34,7 @@ func (e *Embedded) KeepAlive(ctx context.Context, log zerolog.Logger) {
 	}
 }
 
-func (e *Embedded) ailment(store string) string {
+func (e *Embedded) healthProblem(store string) string {
 	own := e.server.GlobalAccount()
 	if !own.JetStreamEnabled() {
 		return "it has shut itself down"

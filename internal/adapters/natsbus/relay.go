@@ -120,7 +120,8 @@ func (r *relay) findPlace(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
-		if at.UID = b.UID; !has && at.StreamSeq > 0 {
+		at.UID = b.UID
+		if !has && at.StreamSeq > 0 {
 			at.UID, unnoted = "", false // a stray
 		}
 		r.feeds[b.Name] = at
@@ -132,12 +133,12 @@ func (r *relay) findPlace(ctx context.Context) (err error) {
 			}
 		}
 	}
-	return r.mendNotes(ctx, noted)
+	return r.correctNotes(ctx, noted)
 }
 
-// mendNotes comes before anything is published, as a note from a stream that was lost would seem true
+// correctNotes comes before anything is published, as a note from a stream that was lost would seem true
 // again once the new one is as long. Main always gets one, which shows that notes are kept.
-func (r *relay) mendNotes(ctx context.Context, noted map[string]position) error {
+func (r *relay) correctNotes(ctx context.Context, noted map[string]position) error {
 	for name, at := range r.feeds {
 		if old, has := noted[name]; at != old && (has || at.Seq > 0 || name == events.Main) {
 			if err := r.note(ctx, name, at); err != nil {
@@ -210,7 +211,8 @@ func (r *relay) publish(ctx context.Context, b *engine.Branch, after, through in
 	for _, ack := range acks {
 		select {
 		case stored := <-ack.Ok():
-			if r.last++; stored.Duplicate {
+			r.last++
+			if stored.Duplicate {
 				return fmt.Errorf("JetStream took an event of %s for a duplicate", b.Name)
 			}
 		case err := <-ack.Err():

@@ -117,11 +117,13 @@ func (f *Figure) compose() (*gonum.Plot, *gonum.Legend, error) {
 		if c.Reference {
 			line.Dashes, marks.Shape, marks.Radius = []vg.Length{4, 3}, draw.CrossGlyph{}, 3.5
 		}
-		if legend.Add(c.Name, line, marks); len(values.XYs) > 0 {
+		legend.Add(c.Name, line, marks)
+		if len(values.XYs) > 0 {
 			p.Add(line, bars, marks)
 		}
 	}
-	if p.Y.Min, p.Y.Tick.Marker = 0, gonum.TickerFunc(roundTicks); logarithmic {
+	p.Y.Min, p.Y.Tick.Marker = 0, gonum.TickerFunc(roundTicks)
+	if logarithmic {
 		p.Y.Scale, p.Y.Tick.Marker, p.Y.Min, p.Y.Max = gonum.LogScale{}, gonum.TickerFunc(logTicks), bottom, top
 	} else if p.Y.Max <= 0 {
 		p.Y.Max = 1

@@ -78,7 +78,8 @@ func (t transaction) CreateBranch(ctx context.Context, b, parent *engine.Branch)
 		return err
 	}
 	var parentID *int64
-	if b.Seq, b.Segments = b.ForkSeq, nil; parent != nil {
+	b.Seq, b.Segments = b.ForkSeq, nil
+	if parent != nil {
 		parentID, b.Segments = &parent.ID, parent.Within(0, b.ForkSeq)
 	}
 	err := t.briefly(ctx, func() error {

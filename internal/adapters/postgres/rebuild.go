@@ -50,7 +50,8 @@ func (s *Store) Rebuild(ctx context.Context, b *engine.Branch) error {
 			return err
 		}
 		through, err := t.lockCursor(ctx, b.ID)
-		if through = max(through, b.Seq); err == nil {
+		through = max(through, b.Seq)
+		if err == nil {
 			err = t.deleteProjected(ctx, b.ID, projected, math.MaxInt64)
 		}
 		if err == nil {

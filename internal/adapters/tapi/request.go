@@ -51,7 +51,8 @@ func newRequest(g *topology.Graph, service object) (r events.Request, err error)
 		return r, unsupportedf("a connectivity-service can have two end-points, not %d", len(ends))
 	}
 	if cmp.Or(textOf(service["connectivity-direction"]), textOf(service["direction"])) == "UNIDIRECTIONAL" {
-		if r.Direction = events.OneWay; at(ends[0], "direction") == "OUTPUT" || at(ends[1], "direction") == "INPUT" {
+		r.Direction = events.OneWay
+		if at(ends[0], "direction") == "OUTPUT" || at(ends[1], "direction") == "INPUT" {
 			slices.Reverse(ends)
 		}
 	}

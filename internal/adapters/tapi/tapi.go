@@ -56,7 +56,8 @@ func Serve(w http.ResponseWriter, r *http.Request, root string, branch Branch) e
 		return nil
 	}
 	f := asFault(err)
-	if x.reply(f.status, f.document()); f.status == http.StatusInternalServerError {
+	x.reply(f.status, f.document())
+	if f.status == http.StatusInternalServerError {
 		return err
 	}
 	return nil
@@ -73,7 +74,8 @@ func (x *exchange) serve() error {
 	allowed := append(slices.Sorted(maps.Keys(methods)), http.MethodOptions)
 	handle := methods[x.request.Method]
 	if handle == nil {
-		if x.Header().Set("Allow", strings.Join(allowed, ", ")); x.request.Method == http.MethodOptions {
+		x.Header().Set("Allow", strings.Join(allowed, ", "))
+		if x.request.Method == http.MethodOptions {
 			return nil
 		}
 		return faultf(http.StatusMethodNotAllowed, "operation-not-supported", "this resource takes only %s", strings.Join(allowed, ", "))
@@ -97,7 +99,8 @@ func (x *exchange) resource() (methods, error) {
 	var names []string
 	for _, step := range x.steps {
 		name, _, keyed := parseStep(step)
-		if name = localName(name); keyed {
+		name = localName(name)
+		if keyed {
 			name += "="
 		}
 		names = append(names, name)

@@ -255,7 +255,8 @@ func FuzzServe(f *testing.F) {
 	f.Add(north+"/node=Kiel", "depth=2&fields=name(value);uuid", "")
 	f.Fuzz(func(t *testing.T, path, query, body string) {
 		r := httptest.NewRequest("POST", "/", strings.NewReader(body))
-		if r.URL.Path, r.URL.RawQuery = "/restconf/"+path, query; body == "" {
+		r.URL.Path, r.URL.RawQuery = "/restconf/"+path, query
+		if body == "" {
 			r.Method = "GET"
 		}
 		b := busyBranch(t)

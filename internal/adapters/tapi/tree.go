@@ -67,7 +67,8 @@ func descend(root object, steps []string) (name string, value any, err error) {
 		if local, value = localName(key), parent[key]; local != key {
 			module, _, _ = strings.Cut(key, ":")
 		}
-		if parent, _ = value.(object); keyed {
+		parent, _ = value.(object)
+		if keyed {
 			if parent = findEntry(value, keys); parent == nil {
 				return "", nil, events.NotFoundf("there is no %s %.200q", local, strings.Join(keys, ","))
 			}
@@ -105,7 +106,8 @@ func narrow(value any, fields, depth string) (any, error) {
 	levels := math.MaxInt
 	if cmp.Or(depth, "unbounded") != "unbounded" {
 		n, err := strconv.ParseUint(depth, 10, 16)
-		if levels = int(n); err != nil || n == 0 {
+		levels = int(n)
+		if err != nil || n == 0 {
 			return nil, events.Invalidf("depth is %.80q; use a number from 1 to 65535, or unbounded", depth)
 		}
 	} else if fields == "" {

@@ -38,7 +38,8 @@ func Row(e events.Event) (events.Row, bool) {
 		onLink(events.ActionDegrade, data.LinkRef)
 		row.Degradation = &data.Degradation
 	case *events.LinkMended:
-		if onLink(events.ActionMend, data.LinkRef); data.Part != "" {
+		onLink(events.ActionMend, data.LinkRef)
+		if data.Part != "" {
 			row.Degradation = &data.Degradation
 		}
 	case *events.ServiceRearranged:

@@ -85,7 +85,8 @@ func (s *survey) read(block []byte) *Fault {
 			if s.depth++; s.depth > s.deepest {
 				return faultf("%s nests deeper than %d levels", s.what, maxDepth)
 			}
-			if s.open[s.depth] = (collection{start: s.offset + i}); c == '[' {
+			s.open[s.depth] = (collection{start: s.offset + i})
+			if c == '[' {
 				s.open[s.depth].limit = limitAfter(block[:i])
 			}
 		case c == '}' || c == ']':

@@ -87,7 +87,8 @@ func (g *gauge) by(at time.Time) Use {
 }
 
 func (g *gauge) set(at time.Time, watts Use) {
-	if g.joules, g.watts, g.since = g.by(at), watts, at; len(g.deductions) > 0 {
+	g.joules, g.watts, g.since = g.by(at), watts, at
+	if len(g.deductions) > 0 {
 		g.deductions = slices.DeleteFunc(g.deductions, func(d deduction) bool { return !d.until.After(at) })
 	}
 }

@@ -77,7 +77,8 @@ func (j *Job) EndWith(result any, err error) error {
 		defer r.mu.Unlock()
 		return j.err
 	}
-	if j.isOver, j.result, j.err = true, result, err; err != nil && j.ctx.Err() != nil {
+	j.isOver, j.result, j.err = true, result, err
+	if err != nil && j.ctx.Err() != nil {
 		j.err = context.Cause(j.ctx)
 	}
 	j.cancel(nil)
@@ -85,7 +86,8 @@ func (j *Job) EndWith(result any, err error) error {
 		r.turns[j.Queue].Release(1)
 	}
 	delete(r.byID, j.ID)
-	if r.queued[j.Queue]--; r.byKey[j.Key] == j {
+	r.queued[j.Queue]--
+	if r.byKey[j.Key] == j {
 		delete(r.byKey, j.Key)
 	}
 	onEnd := j.onEnd

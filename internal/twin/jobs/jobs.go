@@ -84,7 +84,8 @@ func (r *Registry) Enter(client context.Context, spec Spec) (j *Job, joined bool
 	j = &Job{Spec: spec, ID: strings.ToLower(rand.Text()[:8]), of: r, started: time.Now().UTC(), ended: make(chan struct{})}
 	j.ctx, j.cancel = context.WithCancelCause(context.WithValue(r.life, jobKey{}, j))
 	r.byID[j.ID] = j
-	if r.queued[spec.Queue]++; spec.Key != "" {
+	r.queued[spec.Queue]++
+	if spec.Key != "" {
 		r.byKey[spec.Key] = j
 	}
 	j.addClientLocked(client)

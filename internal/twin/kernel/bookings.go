@@ -70,7 +70,7 @@ func findBooking(s *state.Reader, p *schedule.Planner, terms *state.BookingTerms
 	switch {
 	case o.reason != events.ReasonSpectrum && o.reason != events.ReasonConflict || policy.Reprovision == state.NoReprovision:
 	case policy.Form == state.SeatFirst:
-		o.place, o.moves = p.Seat(terms, constraints)
+		o.place, o.moves = p.PlaceDisplacing(terms, constraints)
 	default:
 		if o.moves = p.Relieve(p.Future()); o.moves != nil {
 			o.place, _ = p.Place(terms, constraints)

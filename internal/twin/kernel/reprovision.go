@@ -84,7 +84,7 @@ func placeDisplacing(s *state.Reader, a *ask, lacking events.Reason) (offer, boo
 	if terms.Request.Lead = 0; !a.until.IsZero() {
 		terms.Request.Duration = events.Duration(a.until.Sub(a.at))
 	}
-	seated, moves := schedule.New(s, a.at.UnixMicro()).Seat(terms, &a.constraints)
+	seated, moves := schedule.New(s, a.at.UnixMicro()).PlaceDisplacing(terms, &a.constraints)
 	if len(moves) == 0 || s.CheckLight(&a.demand, seated.Placement) != nil {
 		return offer{}, false
 	}

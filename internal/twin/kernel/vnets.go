@@ -49,7 +49,7 @@ func placeVirtual(s *state.Reader, a *ask) (offer, error) {
 // restoreVirtual leaves the links that have light where they are, if it can.
 func restoreVirtual(s *state.Reader, svc *state.Service, a *ask) offer {
 	if n, err := vnet.Resolve(s.Graph, a.Virtual); err == nil && !svc.Incomplete {
-		if e := embedder(s, a.constraints.Seed).Mend(s, n, svc.Lightpaths); e != nil {
+		if e := embedder(s, a.constraints.Seed).Restore(s, n, svc.Lightpaths); e != nil {
 			return virtualOffer(s, a, n, e)
 		}
 	}

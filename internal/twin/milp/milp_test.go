@@ -97,7 +97,7 @@ End
 	}
 }
 
-// deaf is a solver that finds a bound, and then heeds only its context.
+// deaf is a solver that finds a bound, and then obeys only its context.
 type deaf struct{ told *time.Duration }
 
 func (s deaf) Search(ctx context.Context, _ *milp.Model, o milp.Options) (milp.Result, error) {

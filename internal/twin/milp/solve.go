@@ -129,7 +129,8 @@ func searchInTime(ctx context.Context, s Solver, m *Model, o Options) (Result, e
 	o.TimeLimit -= max(limit/10, min(limit/4, time.Second))
 	bound, report := math.Inf(-1), o.Progress
 	o.Progress = func(p Progress) {
-		if bound = max(bound, p.Bound); report != nil {
+		bound = max(bound, p.Bound)
+		if report != nil {
 			report(p)
 		}
 	}

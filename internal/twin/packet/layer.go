@@ -92,7 +92,8 @@ func (l Layer) WithRates(rates []events.Rate, now time.Time, sigmas float64) Lay
 		if known && sigmas > 0 {
 			f.Pattern = f.Pattern.learn(f.Gbps, f.Since, now, sigmas)
 		}
-		if f.Gbps = r.Gbps; !known || sigmas > 0 {
+		f.Gbps = r.Gbps
+		if !known || sigmas > 0 {
 			f.Rate, f.Since = r, now
 		}
 	}
@@ -102,7 +103,8 @@ func (l Layer) WithRates(rates []events.Rate, now time.Time, sigmas float64) Lay
 // WithCarrier returns the layer in which a service carries the link between two routers, as told.
 func (l Layer) WithCarrier(a, b string, c events.Carrier, now time.Time) Layer {
 	i, exists := l.Link(a, b)
-	if l.Links = slices.Clone(l.Links); !exists {
+	l.Links = slices.Clone(l.Links)
+	if !exists {
 		l.Links = slices.Insert(l.Links, i, Link{A: min(a, b), B: max(a, b)})
 	}
 	link := &l.Links[i]
@@ -131,7 +133,8 @@ func (l Layer) WithoutCarrier(service string, now time.Time) Layer {
 	l.Links = slices.Clone(l.Links)
 	link := &l.Links[i]
 	link.Carriers = slices.DeleteFunc(slices.Clone(link.Carriers), func(c events.Carrier) bool { return c.Service == service })
-	if link.Changed = now; len(link.Carriers) == 0 {
+	link.Changed = now
+	if len(link.Carriers) == 0 {
 		l.Links = slices.Delete(l.Links, i, i+1)
 	}
 	return l
@@ -141,7 +144,8 @@ func (l Layer) WithoutCarrier(service string, now time.Time) Layer {
 func (l Layer) WithAnomaly(i int, a *events.Anomaly, now time.Time) Layer {
 	l.Flows = slices.Clone(l.Flows)
 	f := &l.Flows[i]
-	if f.Via, f.Anomaly, f.Alarmed = f.via(now), a, now; a == nil {
+	f.Via, f.Anomaly, f.Alarmed = f.via(now), a, now
+	if a == nil {
 		f.Via, f.Alarmed = nil, time.Time{}
 	}
 	return l

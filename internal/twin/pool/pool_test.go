@@ -62,7 +62,8 @@ func TestAsManyAreWakingAsTheReserveLacks(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	p, need := Pool{On: 8}, Need{}
 	for now := int64(0); now < 200_000; now += random.Int64N(40) {
-		switch need.High = random.IntN(2) == 0; random.IntN(20) {
+		need.High = random.IntN(2) == 0
+		switch random.IntN(20) {
 		case 0:
 			need.Reserve = random.IntN(10)
 		case 1:

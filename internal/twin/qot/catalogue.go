@@ -72,7 +72,8 @@ func newCatalogue(own *events.Equipment, grid events.Grid) *catalogue {
 		var choices [bands][]*amplifier
 		for _, t := range types {
 			a := newAmplifier(t, types)
-			if c.amplifiers = append(c.amplifiers, a); !t.ByNameOnly {
+			c.amplifiers = append(c.amplifiers, a)
+			if !t.ByNameOnly {
 				choices[a.band] = append(choices[a.band], a)
 			}
 		}
@@ -89,7 +90,8 @@ func newCatalogue(own *events.Equipment, grid events.Grid) *catalogue {
 	}
 	l := &c.load
 	l.SpacingGHz, l.TransmitterOSNRDB = cmp.Or(l.SpacingGHz, 50), cmp.Or(l.TransmitterOSNRDB, 40)
-	if l.GBaud = cmp.Or(l.GBaud, min(32, l.SpacingGHz)); l.FromTHz == 0 {
+	l.GBaud = cmp.Or(l.GBaud, min(32, l.SpacingGHz))
+	if l.FromTHz == 0 {
 		l.FromTHz, l.ToTHz = grid.StartTHz, grid.StartTHz+float64(grid.Slices)*grid.SliceGHz/1000
 	}
 	return c

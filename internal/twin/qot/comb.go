@@ -27,7 +27,7 @@ func (c *comb) fill(l events.Load) {
 
 func (p *plant) spacingHz() float64 { return p.load.SpacingGHz * 1e9 }
 
-func (p *plant) combTerms(g glass) []float64 {
+func (p *plant) combTerms(g fibreParams) []float64 {
 	if terms, known := p.comb.terms.Load(g); known {
 		return terms.([]float64)
 	}
@@ -60,7 +60,7 @@ func (p *plant) combNoise(l *line) []channelNoise {
 			var terms []float64
 			var strength float64
 			if s.Kind == events.Fibre {
-				terms, strength = p.combTerms(s.glass), s.glass.strength(s.KM*1000, density)
+				terms, strength = p.combTerms(s.fibreParams), s.fibreParams.strength(s.KM*1000, density)
 			}
 			for i, hz := range p.comb.hz {
 				switch {

@@ -27,7 +27,7 @@ type Stage struct {
 	// inDBm is a channel's power as it enters the glass or the first coil.
 	inDBm       float64
 	noiseFigure float64
-	glass       glass
+	fibreParams fibreParams
 }
 
 // layOut returns a line's elements with all that auto-design adds, and every fibre's losses set.
@@ -54,11 +54,13 @@ func (c *catalogue) layOut(given []events.Element, from, to events.Roadm) []even
 	amplifyIf(endsInFibre() && !to.None)
 	for start := 0; start < len(all); start++ {
 		span := passive(all[start:])
-		if start += len(span); len(span) == 0 || span[len(span)-1].Kind != events.Fibre {
+		start += len(span)
+		if len(span) == 0 || span[len(span)-1].Kind != events.Fibre {
 			continue
 		}
 		last := &span[len(span)-1]
-		if last.OutDB = new(*last.OutDB + c.AgeingDB); span[0].Kind == events.Fibre {
+		last.OutDB = new(*last.OutDB + c.AgeingDB)
+		if span[0].Kind == events.Fibre {
 			span[0].LossDB += max(*c.MinLossDB-loss(span...), 0)
 		}
 	}
@@ -120,9 +122,10 @@ func (c *catalogue) design(elements []events.Element, from, to events.Roadm, b b
 		} else {
 			stages[i] = Stage{Kind: e.Kind, KM: e.KM, LossDB: loss(e), OutDBm: power - loss(e), inDBm: power - e.LossDB - orZero(e.InDB)}
 		}
-		if power = stages[i].OutDBm; e.Kind == events.Fibre {
+		power = stages[i].OutDBm
+		if e.Kind == events.Fibre {
 			t, _ := c.fibre(e.Type)
-			stages[i].Type, stages[i].glass = t.Name, newGlass(t, e.DBPerKM)
+			stages[i].Type, stages[i].fibreParams = t.Name, newGlass(t, e.DBPerKM)
 		}
 	}
 	return stages

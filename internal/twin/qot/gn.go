@@ -46,14 +46,14 @@ func bandOf(hz float64) band {
 // aseDensity is the noise that an amplifier adds in each hertz, referred to its input: hνF.
 func aseDensity(noiseFigure, hz float64) float64 { return planck * hz * noiseFigure }
 
-// glass is what the nonlinear noise of a fibre depends on, but for its length.
-type glass struct {
+// fibreParams is what the nonlinear noise of a fibre depends on, but for its length.
+type fibreParams struct {
 	// alpha is the loss of power, beta2 the magnitude of the dispersion, area the effective one.
 	alpha, beta2, area float64
 }
 
-func newGlass(t events.FibreType, dBPerKM float64) glass {
-	return glass{
+func newGlass(t events.FibreType, dBPerKM float64) fibreParams {
+	return fibreParams{
 		alpha: dBPerKM * math.Ln10 / 10 / 1000,
 		beta2: math.Abs(t.Dispersion) * 1e-6 * lightSpeed / (2 * math.Pi * referenceHz * referenceHz),
 		area:  t.AreaUM2 * 1e-12,
@@ -62,7 +62,7 @@ func newGlass(t events.FibreType, dBPerKM float64) glass {
 
 // gamma is the nonlinear coefficient. The mode is taken as Gaussian, of radius a/√(ln V), so its
 // area shrinks as the frequency rises (D'Amico et al. 2022).
-func (g glass) gamma(hz float64) float64 {
+func (g fibreParams) gamma(hz float64) float64 {
 	perArea := max(1/g.area+math.Log(hz/referenceHz)/(math.Pi*coreRadius*coreRadius), 0)
 	return 2 * math.Pi * kerr * hz / lightSpeed * perArea
 }
@@ -74,19 +74,19 @@ func (g glass) gamma(hz float64) float64 {
 //	γ² × strength(length, G) × (self + Σ cross).
 
 // strength is 16/27 × G² × L_eff² / (2π |β₂| L_a).
-func (g glass) strength(metres, density float64) float64 {
+func (g fibreParams) strength(metres, density float64) float64 {
 	effective := -math.Expm1(-g.alpha*metres) / g.alpha
 	return 16.0 / 27 * density * density * effective * effective * g.alpha / (2 * math.Pi * g.beta2)
 }
 
 // cross is the term that light between two offsets from a channel's centre adds to that channel.
-func (g glass) cross(channelHz, fromHz, toHz float64) float64 {
+func (g fibreParams) cross(channelHz, fromHz, toHz float64) float64 {
 	k := math.Pi * math.Pi * g.beta2 / g.alpha * channelHz
 	return math.Asinh(k*toHz) - math.Asinh(k*fromHz)
 }
 
 // self is the term of a channel on itself, which weighs half as much as a neighbour's.
-func (g glass) self(channelHz float64) float64 { return g.cross(channelHz, 0, channelHz/2) }
+func (g fibreParams) self(channelHz float64) float64 { return g.cross(channelHz, 0, channelHz/2) }
 
 // compound joins the noise-to-signal ratios of two stretches. Amplifiers and ROADMs hold the total
 // power, so noise takes its share from the signal: the generalized droop of Bononi et al. 2020.

@@ -21,21 +21,22 @@ type lineNoise struct {
 
 // spanGroup is the spans of a line that have the same glass.
 type spanGroup struct {
-	glass
+	fibreParams
 	strength float64
 }
 
 func (p *plant) sumNoise(stages []Stage) (n lineNoise) {
 	for _, s := range stages {
 		density := densityOf(s.inDBm, p.spacingHz())
-		if n.asePerHz += aseDensity(s.noiseFigure, 1) / density; s.Kind != events.Fibre {
+		n.asePerHz += aseDensity(s.noiseFigure, 1) / density
+		if s.Kind != events.Fibre {
 			continue
 		}
-		i := slices.IndexFunc(n.spans, func(g spanGroup) bool { return g.glass == s.glass })
+		i := slices.IndexFunc(n.spans, func(g spanGroup) bool { return g.fibreParams == s.fibreParams })
 		if i < 0 {
-			i, n.spans = len(n.spans), append(n.spans, spanGroup{glass: s.glass})
+			i, n.spans = len(n.spans), append(n.spans, spanGroup{fibreParams: s.fibreParams})
 		}
-		n.spans[i].strength += s.glass.strength(s.KM*1000, density)
+		n.spans[i].strength += s.fibreParams.strength(s.KM*1000, density)
 	}
 	return n
 }

@@ -86,7 +86,8 @@ func (m *Model) build(f spectrum.Fibre) *line {
 		if given.From != m.graph.Name(start) {
 			continue
 		}
-		if from.OutDBm = cmp.Or(given.RoadmDBm, from.OutDBm); len(given.Elements) > 0 {
+		from.OutDBm = cmp.Or(given.RoadmDBm, from.OutDBm)
+		if len(given.Elements) > 0 {
 			elements = given.Elements
 		}
 	}

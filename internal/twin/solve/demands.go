@@ -47,7 +47,7 @@ func (j *job) demandOf(r *events.Request) (exact.Demand, error) {
 		}
 	}
 	if j.prices != nil {
-		d.Barred = j.foreignLinks(&d)
+		d.Excluded = j.foreignLinks(&d)
 		return d, j.priceOptions(&d, r)
 	}
 	routes := j.router.Avoiding(plain.From, plain.To, j.Down)

@@ -173,7 +173,8 @@ func (j *job) takeServices() error {
 		rest.Release(svc)
 		j.Demands, j.requests = append(j.Demands, d), append(j.requests, r)
 	}
-	if j.rest = rest.Until(time.Time{}); fixed != nil {
+	j.rest = rest.Until(time.Time{})
+	if fixed != nil {
 		j.warnings = append(j.warnings, fmt.Sprintf("planned around %s that the model cannot move: %s", words.Count(len(fixed), "service"), words.Abridge(fixed, ", ")))
 	}
 	return nil

@@ -139,7 +139,8 @@ func (run *splitting) begin() (err error) {
 		_, err = run.do(&events.SetPolicy{Policy: run.Policy})
 	}
 	s := run.runner.State
-	if run.report.Goal = exact.Goal(cmp.Or(run.Model, SSRSA)); run.Model == "" && (s.Graph.FixedRates || s.Policy.Split.MaxRoutes > 1) {
+	run.report.Goal = exact.Goal(cmp.Or(run.Model, SSRSA))
+	if run.Model == "" && (s.Graph.FixedRates || s.Policy.Split.MaxRoutes > 1) {
 		run.report.Goal = SSRSMLA
 	}
 	return err
@@ -184,7 +185,7 @@ func (run *splitting) solve(ctx context.Context, r *events.Request) (*events.Ste
 	q := &split.Problem{State: run.runner.State.Reader, MaxNonzeros: run.MaxSize}
 	var err error
 	if q.Demand, err = q.State.Demand(r); err == nil && len(r.Route) > 0 {
-		q.Wish.Routes, err = q.State.Graph.RoutesVia(r.Route)
+		q.Constraints.Routes, err = q.State.Graph.RoutesVia(r.Route)
 	}
 	if q.Limits = kernel.SplitLimits(q.State, &q.Demand); err != nil || q.Limits.Parts == 0 {
 		return nil, events.ReasonTransponders, err
@@ -207,7 +208,8 @@ func (run *splitting) solve(ctx context.Context, r *events.Request) (*events.Ste
 	if err != nil {
 		return nil, "", err
 	}
-	if report.note(r.ID, solution); solution.Parts == nil {
+	report.note(r.ID, solution)
+	if solution.Parts == nil {
 		return nil, solution.Reason, nil
 	}
 	a := kernel.ArrangeParts(q.State, r.ID, &q.Demand, solution.Parts)

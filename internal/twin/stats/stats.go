@@ -23,7 +23,8 @@ func Estimate(n int, observe func(i int) (part, whole float64)) (value, ci95 flo
 		part, whole := observe(i)
 		parts, wholes = parts+part, wholes+whole
 	}
-	if value = Ratio(parts, wholes); n < 2 {
+	value = Ratio(parts, wholes)
+	if n < 2 {
 		return value, 0
 	}
 	for i := range n {

@@ -121,8 +121,8 @@ func (g *Graph) offLimits(l Link) iter.Seq2[events.Range, spectrum.Slot] {
 
 // OffLimitsAt returns a range that keeps a slot off a link, if there is one.
 func (g *Graph) OffLimitsAt(l Link, slot spectrum.Slot) (events.Range, bool) {
-	for r, barred := range g.offLimits(l) {
-		if barred.Overlaps(slot) {
+	for r, offLimits := range g.offLimits(l) {
+		if offLimits.Overlaps(slot) {
 			return r, true
 		}
 	}

@@ -43,7 +43,8 @@ func newPartition(g *Graph) Partition {
 	p.borders, p.links = make([][]Node, len(p.Domains)), make([][]Link, len(p.Domains))
 	for l := range Link(len(g.Links)) {
 		a, b := g.LinkEnds(l)
-		if p.links[p.of[a]] = append(p.links[p.of[a]], l); p.of[a] != p.of[b] {
+		p.links[p.of[a]] = append(p.links[p.of[a]], l)
+		if p.of[a] != p.of[b] {
 			p.links[p.of[b]], p.border[a], p.border[b] = append(p.links[p.of[b]], l), true, true
 		}
 	}

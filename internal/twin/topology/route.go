@@ -30,7 +30,8 @@ func (g *Graph) RouteOver(forward []spectrum.Fibre) *Route { return new(g.route(
 
 // RouteEnds returns where a route starts and ends. A light-tree ends at its first drop.
 func (g *Graph) RouteEnds(r *Route) (from, to Node) {
-	if from, _ = g.Ends(r.fibres[0]); r.tree != nil {
+	from, _ = g.Ends(r.fibres[0])
+	if r.tree != nil {
 		return from, r.tree.drops[0]
 	}
 	_, to = g.Ends(r.fibres[r.Hops()-1])

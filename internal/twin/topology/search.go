@@ -39,7 +39,8 @@ func (s *search) distances(from Node) []int64 {
 	s.round, s.inside = s.round+1, false
 	s.explore(from, -1, distance, nil, nil, unreachable)
 	for n, m := range s.marks {
-		if distance[n] = m.cost; m.seen != s.round {
+		distance[n] = m.cost
+		if m.seen != s.round {
 			distance[n] = unreachable
 		}
 	}

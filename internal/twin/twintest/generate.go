@@ -103,7 +103,7 @@ func request(t *rapid.T, v *twin.View) events.Request {
 	if chance(t, "ends by itself", 3) {
 		r.Duration = minutes(t)
 	}
-	switch rapid.Uint64().Draw(t, "wish") % 12 {
+	switch rapid.Uint64().Draw(t, "constraints") % 12 {
 	case 9:
 		r.Route = []string{r.From, nodes[2].Name, r.To}
 	case 10:

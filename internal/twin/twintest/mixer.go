@@ -77,7 +77,8 @@ func (m *Mixer) Network() events.Network {
 		a, b := i%count, (i+1)%count
 		if i >= count {
 			a = m.random.IntN(count)
-			if b = (a + m.between(1, count-1)) % count; n.Domains != nil && !m.OneIn(3) {
+			b = (a + m.between(1, count-1)) % count
+			if n.Domains != nil && !m.OneIn(3) {
 				b = a/4*4 + (a+m.between(1, 3))%4 // inside the domain
 			}
 		}
@@ -88,7 +89,8 @@ func (m *Mixer) Network() events.Network {
 		if m.OneIn(6) {
 			l.RiskGroups = []string{"duct"}
 		}
-		if n.Links = append(n.Links, l); standby && m.OneIn(2) {
+		n.Links = append(n.Links, l)
+		if standby && m.OneIn(2) {
 			l.Standby = true
 			n.Links = append(n.Links, l)
 		}

@@ -46,7 +46,8 @@ func (m *Mixer) request(v *twin.View) *events.AddService {
 		ID: fmt.Sprint("s", m.named), From: ends[0], To: ends[1], Pinned: m.OneIn(12),
 		Direction: pick(m, "", "", events.OneWay), Priority: pick(m, "", "", events.High),
 	}
-	if r.Gbps, r.Slices = m.size(m.OneIn(3)); m.OneIn(3) {
+	r.Gbps, r.Slices = m.size(m.OneIn(3))
+	if m.OneIn(3) {
 		r.Duration = m.minutes(20)
 	}
 	return &events.AddService{Request: r}

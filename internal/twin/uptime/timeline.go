@@ -30,7 +30,7 @@ type timeline struct {
 	id    string
 	rows  []Row
 	level level
-	// lostAt is when the present darkness began, if that is known. alarm is the index of its first
+	// lostAt is when the present outage began, if that is known. alarm is the index of its first
 	// row, if the devices raised the alarm themselves.
 	lostAt time.Time
 	alarm  *int
@@ -42,11 +42,11 @@ type timeline struct {
 	awaited bool
 	// relit is the report from which litAt comes, if any.
 	relit *report
-	// overtaken is set where the present darkness began before that light was back.
+	// overtaken is set where the present outage began before that light was back.
 	overtaken *overtaken
 }
 
-// overtaken is a darkness that a further cut has come upon, and the report on it.
+// overtaken is an outage that a further cut has come upon, and the report on it.
 type overtaken struct {
 	*report
 	lostAt, cutAt time.Time
@@ -59,7 +59,8 @@ const flicker = 100 * time.Millisecond
 func (t *timeline) add(c *change) {
 	if c.BreakSeq != 0 && !t.level.Dark {
 		out := change{level: level{events.Down, c.Gbps, 0, true}, Seq: c.BreakSeq, Time: c.BreakTime, NotBefore: c.NotBefore}
-		if t.add(&out); c.Status == events.Down {
+		t.add(&out)
+		if c.Status == events.Down {
 			return
 		}
 	}
@@ -73,7 +74,8 @@ func (t *timeline) add(c *change) {
 	case events.Down:
 		t.remembered = t.remembered && c.Plan == 0
 	default:
-		if t.litAt = kernel.Later(t.litAt, c.Time); c.Plan != 0 && (t.level.Dark || t.level.Status == events.Squeezed && c.level != t.level) {
+		t.litAt = kernel.Later(t.litAt, c.Time)
+		if c.Plan != 0 && (t.level.Dark || t.level.Status == events.Squeezed && c.level != t.level) {
 			t.relight(c)
 		}
 		row = c.row(t.id, t.litAt)
@@ -82,7 +84,7 @@ func (t *timeline) add(c *change) {
 	t.rows, t.level = append(t.rows, row), c.level
 }
 
-// lose notes the beginning of a darkness, which the devices count from the end of the one before it at the earliest.
+// lose notes the beginning of an outage, which the devices count from the end of the one before it at the earliest.
 func (t *timeline) lose(c *change) {
 	t.overtaken, t.alarm = nil, nil
 	if c.Observed {
@@ -105,7 +107,8 @@ func (t *timeline) lose(c *change) {
 // have measured nothing, that is when they reported the plan's end.
 func (t *timeline) relight(c *change) {
 	r := c.Report
-	if t.awaited, t.relit = r == nil, r; r == nil {
+	t.awaited, t.relit = r == nil, r
+	if r == nil {
 		return
 	}
 	if !r.Measured || r.Dark == 0 && !t.remembered || !t.level.Dark || t.lostAt.IsZero() {
@@ -121,7 +124,8 @@ func (t *timeline) relight(c *change) {
 		return
 	}
 	// An alarm reaches the log after the loss that it tells of.
-	if t.litAt = r.At; t.alarm != nil && !t.rows[*t.alarm].Ahead {
+	t.litAt = r.At
+	if t.alarm != nil && !t.rows[*t.alarm].Ahead {
 		t.lostAt = t.lostAt.Add(-late)
 		t.rows[*t.alarm].Start = t.lostAt
 	}

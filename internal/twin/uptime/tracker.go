@@ -77,7 +77,8 @@ func (t *Tracker) Add(e events.Event) []Row {
 		}
 
 	case *events.PlanStarted:
-		if t.open.Plans[e.Seq] = (&plan{}); data.Planner == rollbackPlanner {
+		t.open.Plans[e.Seq] = (&plan{})
+		if data.Planner == rollbackPlanner {
 			t.open.Plans[e.Seq].Undoes = e.Cause
 		}
 	case *events.LightpathMoved:
@@ -180,7 +181,8 @@ func (t *Tracker) complete(planID int64, at time.Time, end *events.PlanCompleted
 // withLevel fills in how a service stands now.
 func (t *Tracker) withLevel(id string, c change) change {
 	svc := t.state.Service(id)
-	if c.level = levelOf(svc); svc != nil {
+	c.level = levelOf(svc)
+	if svc != nil {
 		c.NotBefore = svc.Start
 	}
 	return c

@@ -45,7 +45,8 @@ func figure(name string, value float64, unit string) Figure {
 }
 
 func (f Figure) beside(name string, baseline float64) Figure {
-	if f.BaselineName, f.Baseline = name, baseline; baseline > 0 {
+	f.BaselineName, f.Baseline = name, baseline
+	if baseline > 0 {
 		f.Ratio = f.Value / baseline
 	}
 	return f

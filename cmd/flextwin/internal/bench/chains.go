@@ -86,7 +86,8 @@ func (b *chainBench) time(ctx context.Context, requests int, on func() (*state.R
 		}
 		request, start := b.draw(random), time.Now()
 		decided, err := kernel.Decide(s, b.now, request)
-		if micros[i] = time.Since(start).Seconds() * 1e6; err != nil {
+		micros[i] = time.Since(start).Seconds() * 1e6
+		if err != nil {
 			return nil, err
 		}
 		if kernel.Refusal(kernel.Outcome(decided)) != nil {

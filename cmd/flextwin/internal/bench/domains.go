@@ -99,7 +99,8 @@ func (r *domainRun) inKernel(ctx context.Context) ([]Figure, error) {
 			ours, errKept := timed(decide)
 			takeBack := domains.Lend(s.Reader, domains.InProcess())
 			theirs, errAnew := timed(decide)
-			if takeBack(); errKept != nil || errAnew != nil {
+			takeBack()
+			if errKept != nil || errAnew != nil {
 				return nil, errors.Join(errKept, errAnew)
 			}
 			kept, anew = append(kept, 1e6*ours), append(anew, 1e6*theirs)

@@ -115,7 +115,8 @@ func (l *lattice) measure(ctx context.Context, t trial, triggers int) (ms []floa
 		if err != nil {
 			return nil, 0, err
 		}
-		if ms = append(ms, 1000*best); slices.ContainsFunc(decided, changesLight) {
+		ms = append(ms, 1000*best)
+		if slices.ContainsFunc(decided, changesLight) {
 			helped++
 		}
 	}

@@ -34,7 +34,8 @@ func virtualNetworks(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 			seconds, _ := timed(func() error { sol = vnet.DefaultGRASP.Solve(ctx, s.Reader, networks); return nil })
 			graspMS, embedded = append(graspMS, 1000*seconds), embedded+sol.Value(networks)
 			seconds, _ = timed(func() error { vnet.Online{}.Order(s.Reader, networks); return nil })
-			if batchMS = append(batchMS, 1000*seconds); noSolver != nil {
+			batchMS = append(batchMS, 1000*seconds)
+			if noSolver != nil {
 				continue
 			}
 			proof, err := vnet.ILP{Solver: cbc.Solver{}, TimeLimit: 10 * time.Second}.Solve(ctx, s.Reader, networks, sol)

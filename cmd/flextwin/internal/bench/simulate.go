@@ -131,7 +131,8 @@ func (b *simBench) perCPUSecond(ctx context.Context) ([]Figure, error) {
 		if err != nil {
 			return nil, err
 		}
-		if points, rates = r.Points, append(rates, rate); b.Floor != "" {
+		points, rates = r.Points, append(rates, rate)
+		if b.Floor != "" {
 			var seconds float64
 			if floorPoints, seconds, err = b.runFloor(ctx); err != nil {
 				return nil, err

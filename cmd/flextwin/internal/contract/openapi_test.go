@@ -117,7 +117,8 @@ func newSchemas(named map[string]object) *schemas {
 func (s *schemas) addOperation(name string, op operation) {
 	var needs []string
 	for _, p := range op.Parameters {
-		if s.add(name+" "+p.In+" "+p.Name, p.Schema, taken); p.Required {
+		s.add(name+" "+p.In+" "+p.Name, p.Schema, taken)
+		if p.Required {
 			needs = append(needs, p.Name)
 		}
 	}
@@ -187,7 +188,8 @@ func (s *schemas) addProperties(name string, properties object, required any, w 
 	var needs []string
 	for _, key := range slices.Sorted(maps.Keys(properties)) {
 		property, _ := properties[key].(object)
-		if s.add(name+"."+key, property, w); slices.Contains(listedAsRequired, any(key)) {
+		s.add(name+"."+key, property, w)
+		if slices.Contains(listedAsRequired, any(key)) {
 			s.facts[name+"."+key] += ", always"
 			needs = append(needs, key)
 		}

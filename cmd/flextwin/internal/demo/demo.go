@@ -44,7 +44,7 @@ var rates = []float64{100, 100, 200, 400, 400}
 // policy has a defragmentation to watch now and then, and lets spare transponders sleep.
 var policy = events.Settings{"compact_every": "45m", "compact_moves": "20", "idle_reserve": "4"}
 
-// Demo is the traffic and the mishaps of a sample network on main.
+// Demo is the traffic and the faults of a sample network on main.
 type Demo struct {
 	// BusyLink is a good one for a visitor to cut. The demo itself leaves it alone.
 	BusyLink events.LinkRef

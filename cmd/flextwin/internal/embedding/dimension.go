@@ -72,7 +72,8 @@ func describeDimensioning(s *state.Reader, file *formats.Infrastructures, plan *
 		for l, p := range plan.Embeddings[d] {
 			vi.Lightpaths = append(vi.Lightpaths, s.Describe(state.LightpathID(vi.ID, l+1), &state.Demand{Slices: p.Slot.Width}, p))
 		}
-		if r.Infrastructures = append(r.Infrastructures, vi); vi.Placed {
+		r.Infrastructures = append(r.Infrastructures, vi)
+		if vi.Placed {
 			r.Placed++
 		}
 	}

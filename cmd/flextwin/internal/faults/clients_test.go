@@ -170,13 +170,14 @@ func (c *client) record(input any, do func() any) any {
 	return output
 }
 
-// insist repeats a call, each time at a server that is drawn anew, until it has an answer.
-func (c *client) insist(call func(ctx context.Context, server string) (answered bool)) {
+// retry repeats a call, each time at a server that is drawn anew, until it has an answer.
+func (c *client) retry(call func(ctx context.Context, server string) (answered bool)) {
 	// A client that gives up too soon on a slow machine would never get an answer.
 	for limit := 500 * time.Millisecond; c.t.Context().Err() == nil && !c.t.Failed(); limit += 100 * time.Millisecond {
 		ctx, cancel := context.WithTimeout(c.t.Context(), min(limit, 5*time.Second))
 		answered := call(ctx, c.urls[c.random.IntN(len(c.urls))])
-		if cancel(); answered {
+		cancel()
+		if answered {
 			return
 		}
 		time.Sleep(100 * time.Millisecond)
@@ -195,14 +196,15 @@ func (c *client) command(id string, command events.Command) int {
 		Seq        int64
 		Lightpaths []events.Lightpath
 	}
-	c.insist(func(ctx context.Context, server string) bool {
+	c.retry(func(ctx context.Context, server string) bool {
 		var body []byte
 		if !c.overNATS {
 			_, body = call(ctx, http.MethodPost, server+"/v1/branches/"+c.branch+"/commands?wait=false", m.Encode())
 		} else if msg, err := c.nats.RequestWithContext(ctx, "flextwin.cmd."+c.branch, m.Encode()); err == nil {
 			body = msg.Data
 		}
-		if reply.Reason = ""; json.Unmarshal(body, &reply) != nil || reply.Status == "unavailable" || reply.Status == 503.0 {
+		reply.Reason = ""
+		if json.Unmarshal(body, &reply) != nil || reply.Status == "unavailable" || reply.Status == 503.0 {
 			return false
 		}
 		if reply.Status != "ok" && reply.Reason != events.ReasonSpectrum {
@@ -212,7 +214,8 @@ func (c *client) command(id string, command events.Command) int {
 	})
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.acknowledged[[2]string{c.branch, id}] = reply.Seq; len(reply.Lightpaths) == 0 {
+	c.acknowledged[[2]string{c.branch, id}] = reply.Seq
+	if len(reply.Lightpaths) == 0 {
 		return -1
 	}
 	return reply.Lightpaths[0].FirstSlice
@@ -220,7 +223,7 @@ func (c *client) command(id string, command events.Command) int {
 
 func (c *client) read() any {
 	var view twin.View
-	c.insist(func(ctx context.Context, server string) bool {
+	c.retry(func(ctx context.Context, server string) bool {
 		status, body := call(ctx, http.MethodGet, server+"/v1/branches/"+c.branch+"/state", nil)
 		if status != 0 && status != http.StatusOK && status != http.StatusServiceUnavailable {
 			c.t.Errorf("the state of %s: %s", c.branch, body)

@@ -37,7 +37,8 @@ func TestMain(m *testing.M) {
 		runNATS(os.Args[2:])
 	}
 	_ = flag.Set("test.parallel", "3") // a default; these tests wait more than they compute
-	if flag.Parse(); *seed == 0 {
+	flag.Parse()
+	if *seed == 0 {
 		*seed = rand.Uint64()
 	}
 	dir, err := os.MkdirTemp("", "faults-")
@@ -46,7 +47,8 @@ func TestMain(m *testing.M) {
 	}
 	flextwin = filepath.Join(dir, "flextwin")
 	build, code := exec.Command("go", "build", "-buildvcs=false", "-o", flextwin, "flextwin/cmd/flextwin"), 1
-	if build.Stderr = os.Stderr; build.Run() == nil {
+	build.Stderr = os.Stderr
+	if build.Run() == nil {
 		fmt.Println("seed", *seed)
 		code = m.Run()
 	}

@@ -226,7 +226,8 @@ func (sub *subscriber) want(owed map[string][]events.Record) {
 		twintest.Must(sub.t, json.Unmarshal(msg.Data(), &got))
 		if next := owed[got.Branch]; len(next) > 0 {
 			twintest.Same(sub.t, "the next event of "+got.Branch, []any{got.Seq, got.Hash}, []any{next[0].Seq, next[0].Hash})
-			if owed[got.Branch] = next[1:]; len(next) == 1 {
+			owed[got.Branch] = next[1:]
+			if len(next) == 1 {
 				delete(owed, got.Branch)
 			}
 		}

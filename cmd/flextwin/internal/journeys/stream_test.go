@@ -65,7 +65,8 @@ func TestTheStreamResumesWithNoGapWhileEventsCome(t *testing.T) {
 				continue
 			}
 			heard++
-			if twintest.Same(t, "the next event", message.Seq, heard); heard%7 == 0 || heard == last {
+			twintest.Same(t, "the next event", message.Seq, heard)
+			if heard%7 == 0 || heard == last {
 				break
 			}
 		}

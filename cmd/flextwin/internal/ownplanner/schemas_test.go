@@ -46,7 +46,8 @@ func TestPublishedEventsFitTheirSchema(t *testing.T) {
 		if wrong := faults(message); len(wrong) > 0 {
 			t.Errorf("%s: %v", published.Data, wrong)
 		}
-		if message["data"] = map[string]any{"unknown": 1}; len(faults(message)) == 0 {
+		message["data"] = map[string]any{"unknown": 1}
+		if len(faults(message)) == 0 {
 			t.Errorf("the schema takes any data for %s", message["type"])
 		}
 	}

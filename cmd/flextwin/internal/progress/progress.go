@@ -45,7 +45,8 @@ func (l *Line) Describe(what string) { l.change(func() { l.what = what }) }
 func (l *Line) Count(done, total int64) {
 	l.change(func() {
 		another := total != l.total || done < l.done
-		if l.done, l.total = done, total; another {
+		l.done, l.total = done, total
+		if another {
 			l.clear()
 			l.newBar()
 		}

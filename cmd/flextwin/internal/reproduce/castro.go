@@ -109,7 +109,8 @@ func (s *castroStudy) simulate(ctx context.Context, options sim.Options) error {
 	var cells []castroCell
 	for capability := range castroCapabilities {
 		for row := 0; row <= last && capability < 2; row++ {
-			if cells = append(cells, castroCell{row, castroLoad, capability, true}); row < last {
+			cells = append(cells, castroCell{row, castroLoad, capability, true})
+			if row < last {
 				cells = append(cells, castroCell{row, castroLoad, capability, false})
 			}
 		}

@@ -111,7 +111,8 @@ func (x multidomain) run(ctx context.Context, options sim.Options, r *Report) er
 		if err != nil {
 			return err
 		}
-		if points[alpha] = result.Points; alpha == 0.5 {
+		points[alpha] = result.Points
+		if alpha == 0.5 {
 			r.Figure = plot.Blocking(r.Summary, result.Points)
 			if explanation, err = explainRoundRobin(sc); err != nil {
 				return err

@@ -125,7 +125,8 @@ func (s *sleepStudy) blocking(ctx context.Context) error {
 		o := model.Solve(thesis.reserve)
 		s.add(p, "high blocked, %", &Value{Value: thesis.high}, o.BlockingHigh, p.BlockingHigh, p.HighCI95)
 		s.add(p, "low blocked, %", &Value{Value: thesis.low}, o.BlockingLow, p.BlockingLow, p.LowCI95)
-		if model.Independent = true; thesis.reserve == 1 {
+		model.Independent = true
+		if thesis.reserve == 1 {
 			s.note("With links taken to wake independently, as in the thesis, the model blocks %.3g%% of high priority at %v Erlang and k = 1.",
 				100*model.Solve(1).BlockingHigh, p.Erlangs)
 		}

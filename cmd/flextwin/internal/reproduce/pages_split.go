@@ -86,7 +86,8 @@ func (s *splitRuns) plan(setting *splitstudy.Setting, place splitstudy.Placer, r
 func (s *splitRuns) advance(requests int) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.done += int64(requests); s.progress != nil {
+	s.done += int64(requests)
+	if s.progress != nil {
 		s.progress(s.done, s.total)
 	}
 }

@@ -102,10 +102,12 @@ func planExactSplit(runs *splitRuns, slices int, row table42Row, requests int) f
 	var solved, placed, matched int
 	setting := splitstudy.RSA(splitstudy.DT, slices, row.erlangs)
 	exact := runs.plan(setting, splitstudy.Exact(runs.ctx, split.SSRSA, cbc.Solver{}, splitstudy.Limits(1), func(s *split.Solution) {
-		if solved += min(s.Size.Variables, 1); s.Parts == nil {
+		solved += min(s.Size.Variables, 1)
+		if s.Parts == nil {
 			return
 		}
-		if placed++; s.Heuristics[len(s.Heuristics)-1].Objective <= s.Objective+1e-9 {
+		placed++
+		if s.Heuristics[len(s.Heuristics)-1].Objective <= s.Objective+1e-9 {
 			matched++
 		}
 	}), requests)

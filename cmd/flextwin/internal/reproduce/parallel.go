@@ -26,7 +26,8 @@ func progressOf(options sim.Options, planned int64) func(more int) {
 	return func(more int) {
 		mu.Lock()
 		defer mu.Unlock()
-		if done += int64(more); options.Progress != nil {
+		done += int64(more)
+		if options.Progress != nil {
 			options.Progress(done, planned)
 		}
 	}

@@ -45,7 +45,8 @@ func TestAgreementGoesByTheWiderSpread(t *testing.T) {
 	var r Report
 	p := sim.Point{Blocked: sim.Blocked{Blocking: 0.05, CI95: 0.001}}
 	for i, published := range []Value{{5.3, 0.4}, {5.05, 0}, {5.3, 0.25}} {
-		if r.addBlocking("", &published, p); *r.Rows[i].Agrees != (i < 2) {
+		r.addBlocking("", &published, p)
+		if *r.Rows[i].Agrees != (i < 2) {
 			t.Errorf("5 ± 0.1 against %v: agrees is %v", published, *r.Rows[i].Agrees)
 		}
 	}

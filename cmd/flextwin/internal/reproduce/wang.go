@@ -102,7 +102,8 @@ func (run *wangRun) play(ctx context.Context, network events.Network, policy eve
 	random, clock, nodes := rand.New(rand.NewPCG(1, 2017)), 0.0, s.Graph.Nodes
 	for n := -wangWarmup; n < requests; n++ {
 		if n%1000 == 0 {
-			if progress(1000); ctx.Err() != nil {
+			progress(1000)
+			if ctx.Err() != nil {
 				return ctx.Err()
 			}
 		}
@@ -130,7 +131,8 @@ func (run *wangRun) play(ctx context.Context, network events.Network, policy eve
 			continue
 		}
 		refused := kernel.Refusal(kernel.Outcome(decided)) != nil
-		if run.requests[batch]++; refused {
+		run.requests[batch]++
+		if refused {
 			run.blocked[batch]++
 			delete(waiting, request.ID)
 		} else {

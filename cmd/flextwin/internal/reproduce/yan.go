@@ -171,7 +171,8 @@ func (y *yanStudy) reportBlocking(r *Report) {
 			row := Row{Case: c.String(), Quantity: "blocking, %", Ours: y.blocking(c)}
 			if erlangs == nearest && algorithm.published > 0 {
 				// GOAS's figure chose the load, so its agreement would say nothing.
-				if row.Published = (&Value{Value: algorithm.published}); a > 0 {
+				row.Published = (&Value{Value: algorithm.published})
+				if a > 0 {
 					row.Agrees = new(math.Abs(row.Ours.Value-algorithm.published) <= row.Ours.Spread)
 				}
 			}

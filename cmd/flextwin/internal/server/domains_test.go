@@ -210,7 +210,8 @@ func TestAFrozenControllerHoldsUpOneRequestAndNoOtherCommand(t *testing.T) {
 
 	// When it wakes, it hears at once that the question is old, and is soon asked again.
 	reply, err := s.NATS.Request("flextwin.interior.middle.read", []byte("{}"), servertest.Patience)
-	if twintest.Must(t, err); !strings.Contains(string(reply.Data), "no request is being negotiated") {
+	twintest.Must(t, err)
+	if !strings.Contains(string(reply.Data), "no request is being negotiated") {
 		t.Errorf("a late question got %s", reply.Data)
 	}
 	twintest.Must(t, frozen.Unsubscribe())

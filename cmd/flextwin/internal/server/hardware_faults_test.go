@@ -71,7 +71,7 @@ func (s *storm) command() events.Command {
 	return &events.SetPolicy{Policy: events.Settings{"defrag": pick[events.Setting](s, "reallocate", "shift"), "after_repair": "on"}}
 }
 
-func (s *storm) mishap() hardware.Fault {
+func (s *storm) randomFault() hardware.Fault {
 	f := hardware.Fault{Node: pick(s, stormNodes...), Kind: pick(s,
 		hardware.CutFibre, hardware.SpliceFibre, hardware.FailNode, hardware.RepairNode, hardware.RepairNode,
 		hardware.FailTransponder, hardware.RepairTransponder, hardware.RestartEmpty, hardware.DropEntry, hardware.AddEntry,
@@ -112,7 +112,7 @@ func (s *storm) blow(commands int, faults bool) {
 	s.NoWait = true
 	for range commands {
 		if faults && s.draw.IntN(6) == 0 {
-			s.allow(s.inject(s.mishap()))
+			s.allow(s.inject(s.randomFault()))
 		}
 		s.allow(s.Do(s.Context(), s.command(), &events.Ack{}))
 	}

@@ -55,7 +55,7 @@ func TestARearrangementIsHitlessWhereATransponderIsSpare(t *testing.T) {
 	for _, end := range logged[events.PlanCompleted](l) {
 		dark = append(dark, end.DarkMS["s"] > 0)
 	}
-	twintest.Same(t, "the darkness, and the faults", []any{dark, len(logged[events.HardwareFaulted](l))}, []any{[]bool{false, true, false}, 0})
+	twintest.Same(t, "the dark time, and the faults", []any{dark, len(logged[events.HardwareFaulted](l))}, []any{[]bool{false, true, false}, 0})
 	l.wantAgreement()
 }
 
@@ -93,7 +93,7 @@ func TestALightTreeIsSplitAndGrowsInService(t *testing.T) {
 	grown := rearranged("m", events.Trees, tree)
 	grown.Request = &request
 	l.run(plan(grown))
-	twintest.Same(t, "the darkness", logged[events.PlanCompleted](l)[1].DarkMS, map[string]int{"m": 0})
+	twintest.Same(t, "the dark time", logged[events.PlanCompleted](l)[1].DarkMS, map[string]int{"m": 0})
 	twintest.Same(t, "the carriers", l.carriers(), map[string]int{"S": 1, "H": 1, "X": 1, "Y": 1, "Z": 1})
 	for _, n := range l.devices().Nodes {
 		if n.Name != "S" && (!n.Receivers[0].Lit || n.Receivers[0].GSNRDB == nil) {

@@ -236,7 +236,8 @@ func TestAnImportIsFollowedOrSkipped(t *testing.T) {
 				history.Rows = append(history.Rows, events.Row{Time: servertest.Epoch, Action: action, Request: r})
 			}
 			for i := range services {
-				if row(events.ActionAdd, twintest.Add(fmt.Sprint("s", i), 2).Request); i >= 3 {
+				row(events.ActionAdd, twintest.Add(fmt.Sprint("s", i), 2).Request)
+				if i >= 3 {
 					row(events.ActionRemove, events.Request{ID: fmt.Sprint("s", i-3)})
 				}
 			}

@@ -94,7 +94,8 @@ func newGatedLab(t *testing.T, count int) (l *lab, g *gate, services []string) {
 	servertest.Eventually(t, "the devices are driven", func() bool { return l.Call(t.Context(), http.MethodGet, "/v1/hardware", nil, nil, &struct{}{}) == nil })
 	for i := range count {
 		add := twintest.Add(fmt.Sprint("s", i), 2)
-		if add.FirstSlice = new(2 + 2*i); i == count-1 {
+		add.FirstSlice = new(2 + 2*i)
+		if i == count-1 {
 			add.Priority = events.High
 		}
 		l.run(add)
@@ -173,7 +174,7 @@ func TestAPlanGivesWayToRestorationWhileTheDriftIsAskedFor(t *testing.T) {
 	}
 }
 
-func TestACutIsHeededWhileLostTablesWaitForAPlanToEnd(t *testing.T) {
+func TestACutIsRecordedWhileLostTablesWaitForAPlanToEnd(t *testing.T) {
 	l, g, services := newGatedLab(t, 6)
 	g.hold("s1")
 	l.run(shiftDown(services))

@@ -272,7 +272,8 @@ func TestAnOutageLastsUntilTheLightIsBack(t *testing.T) {
 			twintest.Same(t, "the timeline", timeline(rates(t, s, b)), c.want)
 			decideAgain(t, b, "")
 			story, err := b.Why(t.Context(), "s")
-			if twintest.Must(t, err); !strings.Contains(fmt.Sprint(story.Lines), c.told) {
+			twintest.Must(t, err)
+			if !strings.Contains(fmt.Sprint(story.Lines), c.told) {
 				t.Errorf("the story does not say %q: %v", c.told, story.Lines)
 			}
 		})
@@ -438,7 +439,8 @@ func TestTheAuditFollowsRandomHistories(t *testing.T) {
 			wantTrackersToResume(t, p.log)
 			b := p.store(s, fmt.Sprint("seed", seed))
 			rows := rates(t, s, b)
-			if decideAgain(t, b, ""); p.LeavePlans {
+			decideAgain(t, b, "")
+			if p.LeavePlans {
 				return
 			}
 			for _, v := range states {

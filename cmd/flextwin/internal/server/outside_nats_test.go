@@ -169,7 +169,8 @@ func TestWhatHasLeftTheStreamIsNotPublishedAgain(t *testing.T) {
 			t.Parallel()
 			// With no devices, nothing is logged but what the test asks for.
 			s := servertest.Start(t, func(config *server.Config) {
-				if config.Hardware.Devices = server.NoDevices; c.installed {
+				config.Hardware.Devices = server.NoDevices
+				if c.installed {
 					config.NATS = installedNATS(t)
 				}
 			})

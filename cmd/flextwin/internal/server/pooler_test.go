@@ -71,7 +71,8 @@ func TestAPoolerMustKeepSessions(t *testing.T) {
 		c := servertest.Config(t, throughPooler(t, settings))
 		wantNoStart(t, c, "set pool_mode = session")
 		var r doctor.Report
-		if r.Postgres(t.Context(), c.Postgres); r.IsHealthy() || !strings.Contains(fmt.Sprint(r), "set pool_mode = session") {
+		r.Postgres(t.Context(), c.Postgres)
+		if r.IsHealthy() || !strings.Contains(fmt.Sprint(r), "set pool_mode = session") {
 			t.Errorf("with %s the doctor says %v", settings, r)
 		}
 	}
@@ -80,7 +81,8 @@ func TestAPoolerMustKeepSessions(t *testing.T) {
 	s.On(t, events.Main).Run(&events.ImportTopology{Network: twintest.Triangle()}, twintest.Add("s", 2))
 	wantRestoration(t, s)
 	var r doctor.Report
-	if r.Postgres(t.Context(), s.Config.Postgres); strings.Contains(fmt.Sprint(r), "pooler") {
+	r.Postgres(t.Context(), s.Config.Postgres)
+	if strings.Contains(fmt.Sprint(r), "pooler") {
 		t.Error(r)
 	}
 }

@@ -77,7 +77,8 @@ func (m *medley) playRepeatably(commands int) {
 				m.Fatalf("a what-if with no change since event %d parts from main at %+v", since, result.Parting)
 			}
 		}
-		if m.send(m.Branch, c); byHand {
+		m.send(m.Branch, c)
+		if byHand {
 			since = m.View("").Seq + 1
 		}
 	}
@@ -102,13 +103,14 @@ func (m *medley) reimport() {
 	}))
 	err := m.Call(m.Context(), http.MethodPost, "history", url.Values{"into": {"imported"}}, file.Bytes(), nil)
 	m.Logf("the import of the export: %v", err)
-	if m.allow(err); err == nil {
+	m.allow(err)
+	if err == nil {
 		m.read(m.server.On(m.T, "imported"))
 	}
 }
 
 func (m *medley) strike(v *twin.View) {
-	f := m.mishap()
+	f := m.randomFault()
 	f.Node, f.LinkRef, f.FirstSlice, f.Delay = pick(m.storm, v.Nodes...).Name, events.LinkRef{Link: pick(m.storm, v.Links...).ID}, 0, events.Duration(time.Millisecond)
 	if len(v.Services) > 0 {
 		f.Service = pick(m.storm, v.Services...).ID
@@ -118,7 +120,7 @@ func (m *medley) strike(v *twin.View) {
 	m.allow(err)
 }
 
-// calm ends all faults of nodes, and mends what they have left behind.
+// calm ends all faults of nodes, and fixes what they have left behind.
 func (m *medley) calm() {
 	for _, n := range m.View("").Nodes {
 		for _, kind := range []string{hardware.RefuseCommands, hardware.LoseCommands, hardware.DelayCommands} {

@@ -44,7 +44,8 @@ func (n *NATS) Restart(config string) {
 	options.NoSigs = true
 	n.Server, err = natsserver.NewServer(options)
 	twintest.Must(n.t, err)
-	if n.Start(); !n.ReadyForConnections(Patience) {
+	n.Start()
+	if !n.ReadyForConnections(Patience) {
 		n.t.Fatal("NATS did not start")
 	}
 }

@@ -148,7 +148,8 @@ func (r *Run) Play(ctx context.Context, requests int, place Placer) (t Tally, er
 			r.state.Hold(&d, part.Placement)
 			r.held = append(r.held, heldPart{end, i == 0, d, part.Placement})
 		}
-		if t.Requests, t.OfferedGbps = t.Requests+1, t.OfferedGbps+d.Gbps; len(parts) == 0 {
+		t.Requests, t.OfferedGbps = t.Requests+1, t.OfferedGbps+d.Gbps
+		if len(parts) == 0 {
 			t.BlockedGbps += d.Gbps
 		} else {
 			t.Accepted, t.Parts = t.Accepted+1, t.Parts+float64(len(parts))

@@ -38,7 +38,7 @@ func (Both) Search(ctx context.Context, m *milp.Model, o milp.Options) (milp.Res
 	return first, nil
 }
 
-// GLPK is a milp.Solver that runs glpsol to the end. It heeds no Options.
+// GLPK is a milp.Solver that runs glpsol to the end. It ignores the Options.
 type GLPK struct{}
 
 func (GLPK) Search(ctx context.Context, m *milp.Model, _ milp.Options) (milp.Result, error) {

@@ -41,7 +41,8 @@ func changeOf(event events.Payload) change {
 			c.method = e.Method
 		}
 	case *events.ServiceRearranged:
-		if c.inSeries = e.From.Shape == events.Segments; !overlaps(c.out, c.lit) {
+		c.inSeries = e.From.Shape == events.Segments
+		if !overlaps(c.out, c.lit) {
 			c.method, c.mayBreak = events.MakeBeforeBreak, true
 		}
 	}

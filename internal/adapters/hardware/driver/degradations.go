@@ -37,7 +37,8 @@ func (s *session) degradationCommands(status *hardware.Status) (commands []event
 		for _, d := range s.degraded[l.ID] {
 			unheard := slices.Contains(status.Silent, l.A) && slices.Contains(status.Silent, l.B)
 			lasts := slices.ContainsFunc(measured[l.ID], func(a hardware.Alarm) bool { return a.Part == d.Part && a.Number == d.Number })
-			if d.DB = 0; !lasts && !unheard {
+			d.DB = 0
+			if !lasts && !unheard {
 				commands = append(commands, (*events.MendLink)(report(d, time.Time{})))
 			}
 		}

@@ -18,8 +18,8 @@ import (
 	"flextwin/internal/wait"
 )
 
-// mostTold is how many differences a drift.mended event spells out.
-const mostTold = 20
+// maxListedDifferences is how many differences a drift.mended event spells out.
+const maxListedDifferences = 20
 
 // reconcile takes the devices to main's present, lets them come to rest, and compares the two.
 // Later events wait meanwhile, so work under way never shows as a difference; a cut has it start over.
@@ -36,7 +36,8 @@ func (s *session) reconcile(fix bool) (*hardware.Drift, error) {
 			return nil, err
 		}
 		b, err := s.mainHead()
-		if b.Seq = now.Seq; err == nil {
+		b.Seq = now.Seq
+		if err == nil {
 			err = s.readTo(&b)
 		}
 		if err != nil {
@@ -56,10 +57,10 @@ func (s *session) reconcile(fix bool) (*hardware.Drift, error) {
 	}
 }
 
-// mendAftermath deals with the aftermath of commands that were given up, and of lost tables.
-func (s *session) mendAftermath() error {
+// fixAfterFaults deals with the aftermath of commands that were given up, and of lost tables.
+func (s *session) fixAfterFaults() error {
 	s.mu.Lock()
-	needed := s.mend
+	needed := s.needsFix
 	s.mu.Unlock()
 	if !needed {
 		return nil
@@ -88,7 +89,7 @@ func (s *session) mendAftermath() error {
 		}
 	}
 	s.mu.Lock()
-	s.mend, s.restore, s.holdFor = false, false, last
+	s.needsFix, s.restore, s.holdFor = false, false, last
 	s.mu.Unlock()
 	wait.Wake(s.news)
 	return nil
@@ -110,12 +111,13 @@ func (s *session) compare(twin *state.Reader, fix, record bool) (*hardware.Drift
 		return drift, nil
 	}
 	observed := events.Instant(time.Now())
-	mended, err := s.mendAll(drift.Differences, twin, lightpaths)
-	if drift.Mended = len(mended); err != nil || len(mended) == 0 || !record {
+	fixed, err := s.fixDrift(drift.Differences, twin, lightpaths)
+	drift.Mended = len(fixed)
+	if err != nil || len(fixed) == 0 || !record {
 		return drift, err
 	}
-	told := &events.DriftMended{Count: len(mended), ObservedAt: observed}
-	for _, d := range mended[:min(len(mended), mostTold)] {
+	told := &events.DriftMended{Count: len(fixed), ObservedAt: observed}
+	for _, d := range fixed[:min(len(fixed), maxListedDifferences)] {
 		told.Differences = append(told.Differences, d.Detail)
 	}
 	return drift, s.flush(func(r *events.ReportHardware) { r.Drift = told })
@@ -144,7 +146,8 @@ func differences(lightpaths map[string]events.Lightpath, tables *hardware.Tables
 		found = append(found, hardware.Difference{Kind: kind, Node: node, Entry: e, Detail: node + " " + detail})
 	}
 	for _, n := range tables.Nodes {
-		if silent[n.Name] = n.Silent; n.Silent {
+		silent[n.Name] = n.Silent
+		if n.Silent {
 			differs(hardware.Silent, n.Name, hardware.Entry{}, "does not answer")
 		}
 		for _, e := range n.Entries {
@@ -165,9 +168,9 @@ func differences(lightpaths map[string]events.Lightpath, tables *hardware.Tables
 	return found
 }
 
-// mendAll clears what is stray and then sets what is missing, and returns what it has put right.
+// fixDrift clears what is stray and then sets what is missing, and returns what it has put right.
 // A lightpath that cannot be made whole is released.
-func (s *session) mendAll(found []hardware.Difference, twin *state.Reader, lightpaths map[string]events.Lightpath) (mended []hardware.Difference, err error) {
+func (s *session) fixDrift(found []hardware.Difference, twin *state.Reader, lightpaths map[string]events.Lightpath) (fixed []hardware.Difference, err error) {
 	for _, kind := range []string{hardware.Stray, hardware.Missing} {
 		work, done := map[string]*entries{}, map[string]*atomic.Bool{} // by lightpath
 		for _, d := range found {
@@ -187,9 +190,10 @@ func (s *session) mendAll(found []hardware.Difference, twin *state.Reader, light
 				c.Stages, c.Needs = e.light(), needs(held.Shape, held.Lightpaths)
 			}
 			all.Go(func() error {
-				failed, err := s.insist(aside(0), c)
-				if done[id].Store(failed == nil); failed != nil && kind == hardware.Missing {
-					unlit := aside(0)
+				failed, err := s.sendWithRetries(standaloneStep(0), c)
+				done[id].Store(failed == nil)
+				if failed != nil && kind == hardware.Missing {
+					unlit := standaloneStep(0)
 					unlit.service, unlit.lit = c.Service, []events.Lightpath{lightpaths[id]}
 					return s.abandon(unlit)
 				}
@@ -201,10 +205,10 @@ func (s *session) mendAll(found []hardware.Difference, twin *state.Reader, light
 		}
 		for _, d := range found {
 			if d.Kind == kind && done[d.Entry.Lightpath].Load() {
-				mended = append(mended, d)
+				fixed = append(fixed, d)
 			}
 		}
 	}
-	pools, err := s.mendPools(found)
-	return append(mended, pools...), err
+	pools, err := s.fixPools(found)
+	return append(fixed, pools...), err
 }

@@ -30,8 +30,8 @@ type follower struct {
 	lives map[string]*life // by service
 	// past is what the log held beyond the watermark when the session began.
 	past *past
-	// errands is work for follow's goroutine, between two reads.
-	errands chan func() error
+	// calls carries functions for follow's goroutine to run, between two reads.
+	calls chan func() error
 }
 
 func (s *session) follow() error {
@@ -47,7 +47,7 @@ func (s *session) follow() error {
 			err = s.readTo(&b)
 		}
 		if err == nil {
-			err = s.mendAftermath()
+			err = s.fixAfterFaults()
 		}
 		if err != nil {
 			return err
@@ -56,8 +56,8 @@ func (s *session) follow() error {
 			return s.ctx.Err()
 		}
 		select {
-		case errand := <-s.errands:
-			if err := errand(); err != nil {
+		case call := <-s.calls:
+			if err := call(); err != nil {
 				return err
 			}
 		case <-changed:
@@ -68,11 +68,11 @@ func (s *session) follow() error {
 	}
 }
 
-// onErrand has fn run in follow's goroutine. Its error ends the session.
-func (s *session) onErrand(fn func() error) error {
+// inFollower has fn run in follow's goroutine. Its error ends the session.
+func (s *session) inFollower(fn func() error) error {
 	done := make(chan error, 1)
 	select {
-	case s.errands <- func() error { err := fn(); done <- err; return err }:
+	case s.calls <- func() error { err := fn(); done <- err; return err }:
 		return <-done
 	case <-s.ctx.Done():
 		return s.ctx.Err()
@@ -147,13 +147,15 @@ func (s *session) admit(t *task) {
 	s.notePlant(t)
 	failed := s.reversed[t.first.Cause]
 	if failed == nil || t.plan == nil || t.plan.Planner != undoPlanner {
-		if s.schedule.add(t); t.open == 0 {
+		s.schedule.add(t)
+		if t.open == 0 {
 			s.end(t)
 		}
 		return
 	}
 	delete(s.reversed, t.first.Cause)
-	if failed.rollback = t; isOver(failed.done) {
+	failed.rollback = t
+	if isOver(failed.done) {
 		s.end(t)
 	}
 }

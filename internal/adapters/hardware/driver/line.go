@@ -18,8 +18,8 @@ type line struct {
 	awaited  map[int64]chan hardware.Result // under mu
 }
 
-// heed takes note of how long the devices say that they need.
-func (s *session) heed(status *hardware.Status) {
+// noteCommandTime takes note of how long the devices say that they need.
+func (s *session) noteCommandTime(status *hardware.Status) {
 	s.patience.Store(int64(s.Timeout) + int64(status.CommandMS*float64(time.Millisecond)))
 }
 

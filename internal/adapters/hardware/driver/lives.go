@@ -51,13 +51,13 @@ func (s *session) relight(st *step) (*hardware.Failure, error) {
 		}
 	}
 	if l.givenUp.Load() {
-		return s.insist(st, hardware.Command{Stages: entriesOf(st.out...).putOut()})
+		return s.sendWithRetries(st, hardware.Command{Stages: entriesOf(st.out...).putOut()})
 	}
 	var sparing stages
 	if st.mayBreak {
 		sparing = st.stages(events.BreakBeforeMake)
 	}
-	return s.insist(st, hardware.Command{Service: st.service, Needs: st.needs, Stages: st.stages(st.method)}, sparing...)
+	return s.sendWithRetries(st, hardware.Command{Service: st.service, Needs: st.needs, Stages: st.stages(st.method)}, sparing...)
 }
 
 func beginsService(event events.Payload) bool {
@@ -73,7 +73,7 @@ func beginsService(event events.Payload) bool {
 func (s *session) boot(st *step, l *life) (*hardware.Failure, error) {
 	booted := make(chan *hardware.Failure, 1)
 	s.group.Go(func() error {
-		failed, err := s.insist(aside(st.event.Seq), hardware.Command{Service: st.service, Stages: stages{st.boots}})
+		failed, err := s.sendWithRetries(standaloneStep(st.event.Seq), hardware.Command{Service: st.service, Stages: stages{st.boots}})
 		if err == nil {
 			booted <- failed
 		}

@@ -34,7 +34,7 @@ func serve[In, Out any](ctx context.Context, d *driver, subject string, handle f
 }
 
 func (s *session) drift(q *hardware.DriftQuery) (drift *hardware.Drift, err error) {
-	err = s.onErrand(func() (err error) {
+	err = s.inFollower(func() (err error) {
 		drift, err = s.reconcile(q.Fix)
 		return err
 	})

@@ -50,17 +50,17 @@ func poolDifferences(twin *state.Reader, tables *hardware.Tables) (found []hardw
 	return found
 }
 
-// mendPools returns the differences in pools that it has put right.
-func (s *session) mendPools(found []hardware.Difference) (mended []hardware.Difference, err error) {
+// fixPools returns the differences in pools that it has put right.
+func (s *session) fixPools(found []hardware.Difference) (fixed []hardware.Difference, err error) {
 	for _, d := range found {
 		if d.Kind != hardware.Powered {
 			continue
 		}
-		if failed, err := s.insist(aside(0), hardware.Command{Stages: stages{{{Op: hardware.Power, Pool: d.Pool}}}}); err != nil {
+		if failed, err := s.sendWithRetries(standaloneStep(0), hardware.Command{Stages: stages{{{Op: hardware.Power, Pool: d.Pool}}}}); err != nil {
 			return nil, err
 		} else if failed == nil {
-			mended = append(mended, d)
+			fixed = append(fixed, d)
 		}
 	}
-	return mended, nil
+	return fixed, nil
 }

@@ -26,10 +26,10 @@ type reporter struct {
 	// flushing keeps reports in order. It is taken before mu.
 	flushing sync.Mutex
 
-	// troubles counts the commands that were given up. After one, mend is set until devices and
+	// troubles counts the commands that were given up. After one, needsFix is set until devices and
 	// twin have been compared, and restore until restoration has had its chance.
-	troubles      int
-	mend, restore bool
+	troubles          int
+	needsFix, restore bool
 	// The watermark stays back until that aftermath, which ends at holdFor, is done too, so that a
 	// client that waits is told how things have ended.
 	holdFor   int64
@@ -94,7 +94,7 @@ func (s *session) noteTrouble(restore bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.troubles++
-	s.mend, s.restore = true, s.restore || restore
+	s.needsFix, s.restore = true, s.restore || restore
 	if s.heldSince.IsZero() {
 		s.heldSince = time.Now()
 	}
@@ -143,7 +143,7 @@ func (s *session) flush(add func(*events.ReportHardware)) error {
 }
 
 func (s *session) confirmation() *events.HardwareConfirmed {
-	if !s.mend && s.through >= s.holdFor || time.Since(s.heldSince) > holdLimit {
+	if !s.needsFix && s.through >= s.holdFor || time.Since(s.heldSince) > holdLimit {
 		s.heldSince = time.Time{}
 	}
 	c := &events.HardwareConfirmed{Through: s.confirmed}

@@ -81,7 +81,8 @@ func (s *session) readPast(devices state.Devices) (*past, error) {
 		e, err := r.Event()
 		switch data := e.Data.(type) {
 		case *events.PlanStarted:
-			if p.open[e.Seq] = data; data.Planner == undoPlanner {
+			p.open[e.Seq] = data
+			if data.Planner == undoPlanner {
 				p.undone[e.Cause] = true
 			}
 		case *events.PlanCompleted:
@@ -130,7 +131,8 @@ func (s *session) startAt(seq int64, skipping bool) (*state.Reader, error) {
 	s.mu.Lock()
 	s.links, s.degraded = network.Links, from.Optics.Degraded()
 	for _, link := range downLinks {
-		if s.down[link], s.seenDark[link] = true, observed[link]; s.attached.Fresh {
+		s.down[link], s.seenDark[link] = true, observed[link]
+		if s.attached.Fresh {
 			cuts[link] = true
 		}
 	}
@@ -154,7 +156,7 @@ func (s *session) startAt(seq int64, skipping bool) (*state.Reader, error) {
 	for link, down := range cuts {
 		stage = append(stage, fibreOp(link, down))
 	}
-	_, err = s.insist(aside(0), hardware.Command{Stages: stages{stage}})
+	_, err = s.sendWithRetries(standaloneStep(0), hardware.Command{Stages: stages{stage}})
 	return from, err
 }
 

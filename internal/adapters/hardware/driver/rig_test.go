@@ -155,7 +155,8 @@ func (r *rig) round() {
 func (r *rig) roundsUntil(t *task) (rounds int) {
 	r.Helper()
 	for ; t.open > 0; rounds++ {
-		if r.start(); len(r.underWay) == 0 {
+		r.start()
+		if len(r.underWay) == 0 {
 			r.Fatalf("%d steps wait, and none runs", t.open)
 		}
 		r.round()

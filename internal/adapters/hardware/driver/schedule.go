@@ -240,7 +240,8 @@ func (q *schedule) finish(st *step) (ended []*task) {
 		next.blockers--
 		q.offer(next)
 	}
-	if st.next = nil; len(q.steps) > 2*q.open+mostTasks {
+	st.next = nil
+	if len(q.steps) > 2*q.open+mostTasks {
 		q.relink()
 	}
 	return ended
@@ -282,7 +283,8 @@ func (q *schedule) takeBack(t *task) (ended []*task) {
 		if st.task != t {
 			continue
 		}
-		if place = i + 1; st.progress == waiting {
+		place = i + 1
+		if st.progress == waiting {
 			ended = append(ended, q.retire(st)...)
 		}
 	}

@@ -259,7 +259,8 @@ func TestStepsInAnyOrderThatTheScheduleAllows(t *testing.T) {
 				}
 				tasks = append(tasks, r.read()...)
 				for range random.IntN(pace) {
-					if r.start(); len(r.underWay) > 0 {
+					r.start()
+					if len(r.underWay) > 0 {
 						r.advance(r.underWay[random.IntN(len(r.underWay))])
 					}
 				}
@@ -269,13 +270,15 @@ func TestStepsInAnyOrderThatTheScheduleAllows(t *testing.T) {
 			}
 			r.settle()
 			for _, task := range tasks {
-				if gaveWay += task.gaveWay; slices.ContainsFunc(task.steps, func(st *step) bool { return st.split }) {
+				gaveWay += task.gaveWay
+				if slices.ContainsFunc(task.steps, func(st *step) bool { return st.split }) {
 					split++
 				}
 			}
 		})
 	}
-	if t.Logf("%d steps gave way, and %d tasks had a step split", gaveWay, split); gaveWay == 0 || split == 0 {
+	t.Logf("%d steps gave way, and %d tasks had a step split", gaveWay, split)
+	if gaveWay == 0 || split == 0 {
 		t.Error("the seeds reach too little")
 	}
 }

@@ -53,7 +53,7 @@ func isOver(e end) bool {
 
 func newSession(d *driver) *session {
 	s := &session{driver: d, id: rand.Text()}
-	s.startable, s.reversed, s.errands = make(chan struct{}, 1), map[int64]*task{}, make(chan func() error)
+	s.startable, s.reversed, s.calls = make(chan struct{}, 1), map[int64]*task{}, make(chan func() error)
 	s.lives = map[string]*life{}
 	s.outbox, s.awaited = make(chan hardware.Command, mostTasks), map[int64]chan hardware.Result{}
 	s.news, s.progress, s.alarms = make(chan struct{}, 1), make(chan struct{}, 1), make(chan struct{}, 1)
@@ -67,7 +67,7 @@ func (s *session) run(ctx context.Context) error {
 		if s.attached, err = ask[hardware.Status](s, hardware.AttachSubject, hardware.Attach{Driver: s.id, Speed: s.speed()}); err != nil {
 			return err
 		}
-		s.heed(s.attached)
+		s.noteCommandTime(s.attached)
 		s.losses = s.attached.Losses
 		if err := cmp.Or(
 			wire.Hear(s.ctx, s.Bus, hardware.DoneSubject, s.deliver),

@@ -65,37 +65,37 @@ func (s *session) carryOut(st *step) (*hardware.Failure, error) {
 		return nil, s.sendPlant(&imported.Network)
 	}
 	if switched, ok := data.(*events.TransponderSwitched); ok {
-		return s.insist(st, hardware.Command{Stages: stages{poolOps(hardware.Power, switched)}})
+		return s.sendWithRetries(st, hardware.Command{Stages: stages{poolOps(hardware.Power, switched)}})
 	}
 	link, degradation := linkChange(data), effects.Quality(data)
 	switch {
 	case degradation != nil && (degradation.ObservedAt.IsZero() || retold):
-		return s.insist(st, hardware.Command{Stages: stages{{degradationOp(degradation.Link, degradation.Degradation)}}})
+		return s.sendWithRetries(st, hardware.Command{Stages: stages{{degradationOp(degradation.Link, degradation.Degradation)}}})
 	case degradation != nil:
 	case link == nil:
 		return s.relight(st)
 	case link.ObservedAt.IsZero() || retold:
-		return s.insist(st, hardware.Command{Stages: stages{{fibreOp(link.Link, isCut(data))}}})
+		return s.sendWithRetries(st, hardware.Command{Stages: stages{{fibreOp(link.Link, isCut(data))}}})
 	}
 	return nil, nil // the devices told of it themselves
 }
 
-// aside returns a step for a command that is no part of a task. Its failures go on record as those of an event.
-func aside(cause int64) *step {
+// standaloneStep returns a step for a command that is no part of a task. Its failures go on record as those of an event.
+func standaloneStep(cause int64) *step {
 	return &step{task: &task{}, event: events.Event{Seq: cause}, begun: func() {}}
 }
 
 func (s *session) sendPlant(network *events.Network) error {
 	status, err := ask[hardware.Status](s, hardware.PlantSubject, network)
 	if err == nil {
-		s.heed(status)
+		s.noteCommandTime(status)
 	}
 	return err
 }
 
-// insist tries a command until it works or has failed too often, and puts each failure on record.
+// sendWithRetries tries a command until it works or has failed too often, and puts each failure on record.
 // The sparing stages, if there are any, take over where a node has no transponder to spare.
-func (s *session) insist(st *step, c hardware.Command, sparing ...[]hardware.Op) (*hardware.Failure, error) {
+func (s *session) sendWithRetries(st *step, c hardware.Command, sparing ...[]hardware.Op) (*hardware.Failure, error) {
 	for attempt := 1; ; {
 		if c.Stages = slices.DeleteFunc(c.Stages, func(stage []hardware.Op) bool { return len(stage) == 0 }); len(c.Stages) == 0 {
 			return nil, nil

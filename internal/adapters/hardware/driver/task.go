@@ -27,7 +27,7 @@ type task struct {
 	// open counts the unfinished steps, and gaveWay those whose place a later step has taken.
 	open, gaveWay int
 	ending        events.PlanCompleted
-	darkness
+	darkTime
 
 	// After a failure the plan is halted: no step starts until those that are underWay have ended,
 	// and verdict has found whether the plan is undone.

@@ -26,7 +26,7 @@ func (s *session) giveUp(st *step, failed *hardware.Failure) (err error) {
 	undoing := t.undone
 	s.mu.Unlock()
 	if len(st.lit) == 0 || undoing {
-		return nil // what is left is drift, and is mended as such
+		return nil // what is left is drift, and is fixed as such
 	}
 	t.verdict.Do(func() {
 		if t.plan == nil || t.ending.Outcome != events.Done {
@@ -161,7 +161,7 @@ func wayBack(t *task, before, now *state.Reader) (steps []events.Step, possible 
 // the lightpaths that it was to light.
 func (s *session) abandon(st *step) error {
 	t, c := st.task, hardware.Command{Service: st.service, Stages: entriesOf(st.lightpaths()...).putOut()}
-	if _, err := s.insist(st, c); err != nil {
+	if _, err := s.sendWithRetries(st, c); err != nil {
 		return err
 	}
 	// Restoration gets one chance: not another when the plan that fails is that chance.

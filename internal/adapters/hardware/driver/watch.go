@@ -14,15 +14,15 @@ import (
 	"flextwin/internal/events/effects"
 )
 
-// watcher is the part of a session that heeds alarms.
+// watcher is the part of a session that watches alarms.
 type watcher struct {
 	alarms chan struct{}
 	// looking lets one look at a time compare the alarms with the twin. It guards losses, which is
-	// the devices' count of them as of the last mending.
+	// the devices' count of them as of the last fix of the tables.
 	looking sync.Mutex
 	losses  int
 
-	// The rest is under mu. links, down and worn are the twin's, as far as the log has been read.
+	// The rest is under mu. links, down and degradations are the twin's, as far as the log has been read.
 	links    []events.Link
 	down     map[string]bool
 	degraded map[string][]events.Degradation
@@ -85,7 +85,7 @@ func (s *session) watch() error {
 	}
 }
 
-// look has lost tables mended, and records the links that have gone dark or come back. It
+// look has lost tables filled again, and records the links that have gone dark or come back. It
 // compares conditions and does not count alarms, so a cut is recorded once however many it raises.
 func (s *session) look() error {
 	s.looking.Lock()
@@ -99,7 +99,7 @@ func (s *session) look() error {
 			return s.submitAll(commands)
 		}
 		s.losses = status.Losses
-		if err := s.mendLosses(); err != nil {
+		if err := s.fixLostTables(); err != nil {
 			return err
 		}
 	}
@@ -115,7 +115,8 @@ func (s *session) observe() (*hardware.Status, []events.Command, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if s.noteFailing(status); !atRest {
+	s.noteFailing(status)
+	if !atRest {
 		return nil, nil, nil
 	}
 	s.mu.Lock()
@@ -126,16 +127,16 @@ func (s *session) observe() (*hardware.Status, []events.Command, error) {
 	return status, append(s.linkCommands(status), s.degradationCommands(status)...), nil
 }
 
-// mendLosses has the tables mended. That waits for the devices to rest, so it records cuts meanwhile.
-func (s *session) mendLosses() error {
-	mended := make(chan error, 1)
+// fixLostTables has the tables fixed. That waits for the devices to rest, so it records cuts meanwhile.
+func (s *session) fixLostTables() error {
+	fixed := make(chan error, 1)
 	go func() {
 		// A transponder that works again may be what a service that is down has lacked.
-		mended <- s.onErrand(func() error { s.noteTrouble(true); return s.mendAftermath() })
+		fixed <- s.inFollower(func() error { s.noteTrouble(true); return s.fixAfterFaults() })
 	}()
 	for {
 		select {
-		case err := <-mended:
+		case err := <-fixed:
 			return err
 		case <-time.After(pollEvery):
 		}

@@ -17,7 +17,7 @@ func (e *emulator) do(batch *hardware.Batch) {
 	instant := e.Profile == Profile{} || e.driver.Speed == 0
 	for i := 0; i < len(batch.Commands) && batch.Driver == e.driver.Driver; i++ {
 		c := &batch.Commands[i]
-		m, node := e.mishapOf(c)
+		m, node := e.pendingFaultOf(c)
 		switch {
 		case m.Kind == hardware.LoseCommands:
 		case m.Kind == hardware.RefuseCommands:

@@ -31,10 +31,10 @@ type emulator struct {
 
 	mu sync.Mutex
 	plant
-	driver  hardware.Attach
-	fresh   bool
-	losses  int
-	mishaps []*mishap
+	driver        hardware.Attach
+	fresh         bool
+	losses        int
+	pendingFaults []*pendingFault
 }
 
 // Start returns once devices with empty tables are listening. They stop when ctx ends.
@@ -73,7 +73,8 @@ func (e *emulator) learn(network *events.Network) (*hardware.Status, error) {
 	if err := network.Validate(); err != nil {
 		return nil, err
 	}
-	if e.fresh = false; e.Network == nil {
+	e.fresh = false
+	if e.Network == nil {
 		e.build(*network)
 	}
 	return e.status(), nil
@@ -106,7 +107,7 @@ func (e *emulator) status() *hardware.Status {
 	}
 	for i, named := range e.network.Links {
 		l := e.links[named.ID]
-		s.Alarms = append(s.Alarms, e.wearAlarms(topology.Link(i))...)
+		s.Alarms = append(s.Alarms, e.degradationAlarms(topology.Link(i))...)
 		for _, end := range []string{l.A, l.B} {
 			if !l.darkSince.IsZero() && !e.nodes[end].isDown() {
 				s.Alarms = append(s.Alarms, hardware.Alarm{Kind: hardware.LossOfLight, Node: end, Link: l.ID, Since: l.darkSince})
@@ -116,7 +117,7 @@ func (e *emulator) status() *hardware.Status {
 	return s
 }
 
-// alarm traces all light anew after the plant has been harmed or mended, and tells the driver.
+// alarm traces all light anew after the plant has had a fault or a repair, and tells the driver.
 func (e *emulator) alarm() {
 	e.traceAll(time.Now())
 	status := e.status()

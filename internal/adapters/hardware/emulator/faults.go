@@ -16,19 +16,19 @@ import (
 // strayLightpath is the label of a cross-connect that was added behind the twin's back.
 const strayLightpath = "stray"
 
-// mishap is a fault that lies in wait for commands.
-type mishap struct {
+// pendingFault is a fault that will hit later commands.
+type pendingFault struct {
 	hardware.Fault
 	left int
 }
 
-// mishapOf uses up the first mishap that a command meets, and returns the node where it does.
-func (e *emulator) mishapOf(c *hardware.Command) (fault hardware.Fault, node string) {
-	for i, m := range e.mishaps {
+// pendingFaultOf uses up the first pending fault that a command meets, and returns the node where it does.
+func (e *emulator) pendingFaultOf(c *hardware.Command) (fault hardware.Fault, node string) {
+	for i, m := range e.pendingFaults {
 		for _, op := range slices.Concat(c.Stages...) {
 			if node = op.Node(); node != "" && (m.Node == "" || m.Node == node) {
 				if m.left--; m.left == 0 {
-					e.mishaps = slices.Delete(e.mishaps, i, i+1)
+					e.pendingFaults = slices.Delete(e.pendingFaults, i, i+1)
 				}
 				return m.Fault, node
 			}
@@ -198,16 +198,16 @@ func (e *emulator) addStray(n *node, l *link, f *hardware.Fault) (string, error)
 }
 
 func (e *emulator) lieInWait(f *hardware.Fault) string {
-	before := len(e.mishaps)
-	e.mishaps = slices.DeleteFunc(e.mishaps, func(m *mishap) bool { return m.Kind == f.Kind && m.Node == f.Node })
+	before := len(e.pendingFaults)
+	e.pendingFaults = slices.DeleteFunc(e.pendingFaults, func(m *pendingFault) bool { return m.Kind == f.Kind && m.Node == f.Node })
 	count := *cmp.Or(f.Count, new(1))
 	if f.Kind != hardware.DelayCommands {
 		f.Delay = 0
 	}
 	if count == 0 {
-		e.losses += before - len(e.mishaps) // the node is back, and what it missed can be mended
+		e.losses += before - len(e.pendingFaults) // the node is back, and what it missed can be set again
 		return fmt.Sprintf("%s will %s no more commands", cmp.Or(f.Node, "the devices"), f.Kind)
 	}
-	e.mishaps = append(e.mishaps, &mishap{*f, count})
+	e.pendingFaults = append(e.pendingFaults, &pendingFault{*f, count})
 	return fmt.Sprintf("%s will %s %s", cmp.Or(f.Node, "the devices"), f.Kind, words.Count(count, "command"))
 }

@@ -32,8 +32,8 @@ func (p *plant) enlist(carrier hardware.Entry) {
 	}
 }
 
-// shines reports whether a lightpath is received at every end that listens.
-func (p *plant) shines(c *circuit, lightpath string) (lit bool) {
+// isReceived reports whether a lightpath is received at every end that listens.
+func (p *plant) isReceived(c *circuit, lightpath string) (lit bool) {
 	for _, e := range c.ends {
 		if e.Lightpath != lightpath || e.In == "" {
 			continue
@@ -59,9 +59,9 @@ func (p *plant) trace(service string, now time.Time, r *hardware.Result) {
 	})
 	var lit bool
 	if len(c.needs) == 0 {
-		lit = slices.ContainsFunc(c.ends, func(e hardware.Entry) bool { return e.In != "" && p.shines(c, e.Lightpath) })
+		lit = slices.ContainsFunc(c.ends, func(e hardware.Entry) bool { return e.In != "" && p.isReceived(c, e.Lightpath) })
 	} else {
-		lit = !slices.ContainsFunc(c.needs, func(lightpath string) bool { return !p.shines(c, lightpath) })
+		lit = !slices.ContainsFunc(c.needs, func(lightpath string) bool { return !p.isReceived(c, lightpath) })
 	}
 	if c.lit && !lit {
 		c.lostAt = now
@@ -72,7 +72,8 @@ func (p *plant) trace(service string, now time.Time, r *hardware.Result) {
 	if lit && !c.lit {
 		r.LitAt, c.lostAt = now, time.Time{}
 	}
-	if c.lit = lit; len(c.ends)+len(c.needs) == 0 {
+	c.lit = lit
+	if len(c.ends)+len(c.needs) == 0 {
 		delete(p.circuits, service)
 	}
 }

@@ -27,8 +27,8 @@ type link struct {
 	cut bool
 	// darkSince is zero while the supervisory channel gets through.
 	darkSince time.Time
-	// wornSince is when a part was last degraded or mended.
-	wornSince time.Time
+	// degradedSince is when a part was last degraded or mended.
+	degradedSince time.Time
 }
 
 func newPlant() plant {
@@ -43,9 +43,10 @@ func (p *plant) build(network events.Network) {
 	for _, named := range network.Links {
 		l := &link{Link: named}
 		if old := p.links[named.ID]; old != nil {
-			l.cut, l.darkSince, l.wornSince = old.cut, old.darkSince, old.wornSince
+			l.cut, l.darkSince, l.degradedSince = old.cut, old.darkSince, old.degradedSince
 		}
-		if links[named.ID] = l; l.Slices == 0 {
+		links[named.ID] = l
+		if l.Slices == 0 {
 			l.Slices = network.Grid.Slices
 		}
 	}
@@ -55,7 +56,8 @@ func (p *plant) build(network events.Network) {
 			n = &node{}
 			n.empty()
 		}
-		if n.Node, n.pools, nodes[named.Name] = named, nil, n; named.Transponders != nil {
+		n.Node, n.pools, nodes[named.Name] = named, nil, n
+		if named.Transponders != nil {
 			n.pools = []string{""}
 		}
 	}

@@ -65,20 +65,20 @@ func (p *plant) degradeByFault(f *hardware.Fault) (string, error) {
 
 func (p *plant) degrade(id string, d events.Degradation) {
 	if l, known := p.graph.LinkByID(id); known {
-		p.optics, p.links[id].wornSince = p.optics.After(l, d), time.Now()
+		p.optics, p.links[id].degradedSince = p.optics.After(l, d), time.Now()
 	}
 }
 
-// wearAlarms are raised by the first end of a link that can: amplifiers watch their input power
+// degradationAlarms are raised by the first end of a link that can: amplifiers watch their input power
 // and their own noise, and tell the ROADMs over the supervisory channel.
-func (p *plant) wearAlarms(index topology.Link) (alarms []hardware.Alarm) {
+func (p *plant) degradationAlarms(index topology.Link) (alarms []hardware.Alarm) {
 	l := p.links[p.graph.Links[index].ID]
 	for _, end := range []string{l.A, l.B} {
 		if len(alarms) > 0 || p.nodes[end].isDown() {
 			continue
 		}
 		for _, d := range p.optics.Degradations(index) {
-			alarms = append(alarms, hardware.Alarm{Kind: hardware.Degraded, Node: end, Link: l.ID, Since: l.wornSince, Degradation: d})
+			alarms = append(alarms, hardware.Alarm{Kind: hardware.Degraded, Node: end, Link: l.ID, Since: l.degradedSince, Degradation: d})
 		}
 	}
 	return alarms

@@ -119,11 +119,13 @@ func (p *planner) findHosts() *events.Problem {
 		hosts := make([]topology.Node, 0, len(offers))
 		for _, n := range offers {
 			free := p.unitsFree(n, stage.Function)
-			if most = max(most, free); free >= stage.Units {
+			most = max(most, free)
+			if free >= stage.Units {
 				hosts = append(hosts, n)
 			}
 		}
-		if p.hosts = append(p.hosts, hosts); len(hosts) == 0 {
+		p.hosts = append(p.hosts, hosts)
+		if len(hosts) == 0 {
 			return events.Refusedf(events.ReasonFunctions, "it takes %s of %s, and no node has more than %d free",
 				words.Count(stage.Units, "unit"), stage.Function, most)
 		}
@@ -190,7 +192,8 @@ func (p *planner) goal(leg int) string {
 // demand returns what a segment of a leg asks for.
 func (r *Request) demand(leg int, from, to topology.Node) state.Demand {
 	d := r.Demand
-	if d.From, d.To = from, to; leg < len(r.Stages) && r.Stages[leg].Slices > 0 {
+	d.From, d.To = from, to
+	if leg < len(r.Stages) && r.Stages[leg].Slices > 0 {
 		d.Gbps, d.Slices = 0, r.Stages[leg].Slices
 	}
 	return d

@@ -117,7 +117,8 @@ func TestRandomLivesKeepTheRules(t *testing.T) {
 			"fit": []events.Setting{"first", "random"}[seed/3%2], "k": []events.Setting{"1", "3"}[seed/9], "defrag": "shift",
 		})
 		runner := kernel.Runner{State: s, Emit: func(e events.Event) error {
-			if outcomes[e.Data.EventType()]++; kernel.Refusal(e) != nil {
+			outcomes[e.Data.EventType()]++
+			if kernel.Refusal(e) != nil {
 				outcomes[string(kernel.Refusal(e).Reason)]++
 			}
 			return s.Check()
@@ -142,7 +143,8 @@ func TestRandomLivesKeepTheRules(t *testing.T) {
 				do(&events.AddService{Request: r})
 			default:
 				compareAlgorithms(t, s.Reader, r, outcomes)
-				if r.ID = fmt.Sprint("c", step); roll > 17 {
+				r.ID = fmt.Sprint("c", step)
+				if roll > 17 {
 					r.Slices, r.Gbps, r.Direction = 0, 200, events.OneWay
 				}
 				do(&events.AddService{Request: r})

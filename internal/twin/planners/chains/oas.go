@@ -105,7 +105,8 @@ func (s *legSearch) nearest(start *walk) iter.Seq[*walk] {
 					continue
 				}
 				next := &walk{at: v, best: best, step: step, before: x}
-				if open.Push(next); v.border != notBorder {
+				open.Push(next)
+				if v.border != notBorder {
 					toBorder[v.border] = next
 				}
 			}
@@ -115,7 +116,8 @@ func (s *legSearch) nearest(start *walk) iter.Seq[*walk] {
 			if x.at.border != notBorder && toBorder[x.at.border] != x || slices.Contains(visitedTargets, x.at) {
 				continue
 			}
-			if x.reach = s.metric.roll(x.before.reach, x.step); x.at.border != notBorder {
+			x.reach = s.metric.roll(x.before.reach, x.step)
+			if x.at.border != notBorder {
 				visitedBorders[x.at.border] = true
 				expand(x)
 			} else if visitedTargets = append(visitedTargets, x.at); !yield(x) {
@@ -135,7 +137,8 @@ func (s *legSearch) adjacent(from *vertex, visited []bool) iter.Seq2[*vertex, wh
 			wheels = s.fromBorder[from.border]
 		}
 		if wheels == nil {
-			if wheels = make([]wheel, len(groups[0])+len(groups[1])+len(groups[2])); from.border != notBorder {
+			wheels = make([]wheel, len(groups[0])+len(groups[1])+len(groups[2]))
+			if from.border != notBorder {
 				s.fromBorder[from.border] = wheels
 			}
 		}

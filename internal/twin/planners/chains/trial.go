@@ -69,7 +69,8 @@ func (t *trial) lay(w *way) (obstacle string) {
 		for ; len(segments) > 0 && segments[0].leg == leg; segments = segments[1:] {
 			_, to := t.state.Graph.RouteEnds(segments[0].route)
 			// Its domain may take another of its candidates, now that it knows of the earlier segments.
-			if t.lacks = lacksRoute; !t.hold(leg, to, &rmsa.Constraints{Routes: t.aggregate.routes(t.at(), to)}) {
+			t.lacks = lacksRoute
+			if !t.hold(leg, to, &rmsa.Constraints{Routes: t.aggregate.routes(t.at(), to)}) {
 				return fmt.Sprintf("the way to %s lacks %s%s once the earlier segments are laid", t.goal(leg), lacks[t.lacks].what, t.where(t.at(), to))
 			}
 		}

@@ -113,7 +113,8 @@ func (b *builder) estimate() milp.Size {
 
 // binary makes a variable, which the start has set or not.
 func (b *builder) binary(set bool) milp.Var {
-	if b.start = append(b.start, 0); set {
+	b.start = append(b.start, 0)
+	if set {
 		b.start[len(b.start)-1] = 1
 	}
 	return b.m.Binary()
@@ -167,7 +168,8 @@ func (b *builder) build(bound float64) func(milp.Values) Allocation {
 		b.chooseHighest()
 	}
 	read := b.form.state(b)
-	if b.limitSpectrum(); b.isLate() {
+	b.limitSpectrum()
+	if b.isLate() {
 		return nil
 	}
 	for n, spare := range b.Transponders {
@@ -195,7 +197,8 @@ func (b *builder) choosePlant() {
 			z = b.binary(built[l])
 		}
 		b.built = append(b.built, z)
-		if b.charge(Links, 1, z); !b.has(Cost) {
+		b.charge(Links, 1, z)
+		if !b.has(Cost) {
 			continue
 		}
 		b.charge(Cost, b.LinkPrices[l], z)
@@ -221,7 +224,8 @@ func (b *builder) chooseHighest() {
 			continue
 		}
 		b.below = append(b.below, b.binary(true))
-		if b.charge(Highest, 1, b.below[s]); s > 0 {
+		b.charge(Highest, 1, b.below[s])
+		if s > 0 {
 			b.m.AtMost("slices count from the lowest", milp.Sum(b.below[s]).Plus(-1, b.below[s-1]), 0)
 		}
 	}
@@ -252,7 +256,8 @@ func (b *builder) limitSpectrum() {
 				b.m.AtMost("a slice is held once", use[s], 1)
 			}
 		}
-		if b.use[f] = nil; b.isPooled {
+		b.use[f] = nil
+		if b.isPooled {
 			b.m.AtMost("a fibre's slices", use[0], 0)
 		}
 	}

@@ -74,7 +74,8 @@ func everyTree(g *topology.Graph, d *exact.Demand, drops []topology.Node) (trees
 		}
 		longest := 0.0
 		for _, drop := range drops {
-			if delete(leaves, drop); km[drop] == 0 {
+			delete(leaves, drop)
+			if km[drop] == 0 {
 				longest = math.Inf(1)
 			}
 			longest = max(longest, km[drop])
@@ -109,7 +110,8 @@ func newEnumeration(p *exact.Problem) *enumeration {
 	}
 	for i, d := range p.Demands {
 		for set := 1; set < 1<<len(d.To); set++ {
-			if e.trees[[2]int{i, set}] = d.Routes; d.Required {
+			e.trees[[2]int{i, set}] = d.Routes
+			if d.Required {
 				drops := slices.DeleteFunc(slices.Clone(d.To), func(to topology.Node) bool { return set>>slices.Index(d.To, to)&1 == 0 })
 				e.trees[[2]int{i, set}] = everyTree(p.Graph, &d, drops)
 			}
@@ -188,7 +190,8 @@ func check(t *testing.T, p *exact.Problem, a exact.Allocation) {
 
 func costsOf(p *exact.Problem, a exact.Allocation) (costs []float64) {
 	for _, g := range p.Goals {
-		if costs = append(costs, p.Measure(g, a)); g == exact.Served || g == exact.Gbps {
+		costs = append(costs, p.Measure(g, a))
+		if g == exact.Served || g == exact.Gbps {
 			costs[len(costs)-1] *= -1
 		}
 	}
@@ -221,7 +224,8 @@ func TestSectionIIEqualsExhaustiveSearchAndGLPK(t *testing.T) {
 
 func compare(t *testing.T, p *exact.Problem) {
 	e, solve, byNodes := newEnumeration(p), exact.LinkPath, p.Demands[0].Required
-	if e.walk(0, 0); byNodes {
+	e.walk(0, 0)
+	if byNodes {
 		solve = exact.NodeLink
 	}
 	// The heuristic often needs no help, so the programs are also tried without it.
@@ -239,13 +243,15 @@ func compare(t *testing.T, p *exact.Problem) {
 		}
 		return
 	}
-	if check(t, p, a); costsOf(p, a)[0] != e.best[0] || relaxed > e.best[0]+1e-6 {
+	check(t, p, a)
+	if costsOf(p, a)[0] != e.best[0] || relaxed > e.best[0]+1e-6 {
 		t.Errorf("the program gives %v, and the pooled one %v; want %v", costsOf(p, a)[0], relaxed, e.best[0])
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
-	if check(t, p, r.Allocation); !slices.Equal(costsOf(p, r.Allocation), e.best) || r.Standings[len(p.Goals)-1].Status != milp.Optimal {
+	check(t, p, r.Allocation)
+	if !slices.Equal(costsOf(p, r.Allocation), e.best) || r.Standings[len(p.Goals)-1].Status != milp.Optimal {
 		t.Errorf("got %+v; want the costs %v", r.Standings, e.best)
 	}
 

@@ -18,10 +18,12 @@ func Programs(ctx context.Context, solver milp.Solver, p *Problem, byNodes bool)
 		estimated = b.estimate()
 		read := b.build(-1e6)
 		r, err := milp.Solve(ctx, solver, &b.m, milp.Options{})
-		if built = b.m.Size(); err != nil || !r.HasAnswer() {
+		built = b.m.Size()
+		if err != nil || !r.HasAnswer() {
 			return 0, nil, estimated, built, err
 		}
-		if a = read(r.Values); kind == pooled {
+		a = read(r.Values)
+		if kind == pooled {
 			relaxed = r.Objective
 		}
 	}

@@ -83,14 +83,16 @@ func (n *nodeLink) stateBranch(b *builder, d *Demand, t *treeVars, branch *branc
 	way := n.wayTo(t.start, branch.to)
 	y := b.binary(way != nil)
 	if len(t.drops) == 0 {
-		if t.lit = y; len(d.To) > 1 {
+		t.lit = y
+		if len(d.To) > 1 {
 			t.lit = b.binary(t.start != nil)
 		}
 		b.charge(Trees, 1, t.lit)
 		b.charge(Cost, t.option.Price, t.lit)
 		b.ends[d.From].Add(1, t.lit)
 	}
-	if t.drops[branch.to] = y; y != t.lit {
+	t.drops[branch.to] = y
+	if y != t.lit {
 		b.m.AtMost("a slot that reaches a destination is lit", milp.Sum(y).Plus(-1, t.lit), 0) // eq. 17
 	}
 	b.charge(Cost, t.option.Price, y)
@@ -110,7 +112,8 @@ func (n *nodeLink) stateBranch(b *builder, d *Demand, t *treeVars, branch *branc
 
 		held, made := t.holds[f]
 		if !made {
-			if held = x; len(d.To) > 1 {
+			held = x
+			if len(d.To) > 1 {
 				held = b.binary(false)
 			}
 			t.holds[f] = held

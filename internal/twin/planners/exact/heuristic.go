@@ -74,7 +74,8 @@ func (s *search) assignSlots(routed Allocation, enough func() bool) {
 		for _, i := range order {
 			a[i] = r.admit(&s.Demands[i], routed[i], (*room).lowest)
 		}
-		if s.offer(s.fill(r, a, order, s.form.place)); enough() {
+		s.offer(s.fill(r, a, order, s.form.place))
+		if enough() {
 			return
 		}
 	}
@@ -141,7 +142,8 @@ func (s *search) spareMoves(present Allocation) Allocation {
 				continue
 			}
 			d := &s.Demands[i]
-			if r.release(d, a[i]); r.admit(d, back, (*room).asItIs) != nil {
+			r.release(d, a[i])
+			if r.admit(d, back, (*room).asItIs) != nil {
 				a[i], home[i], again = back, true, true
 			} else {
 				r.admit(d, a[i], (*room).asItIs)

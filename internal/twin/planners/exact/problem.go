@@ -49,8 +49,8 @@ type Demand struct {
 	Required bool
 	// Options is the ways to send it, the most efficient first.
 	Options []Option
-	// Barred marks the links that NodeLink must keep it off. It may be nil.
-	Barred []bool
+	// Excluded marks the links that NodeLink must keep it off. It may be nil.
+	Excluded []bool
 	// Routes is the candidates of LinkPath, each with its option.
 	Routes []Light
 	// Present is where it lies now, if anywhere. It stays there unless moving gains something.
@@ -80,9 +80,9 @@ func (l *Light) Slot() spectrum.Slot { return spectrum.Slot{First: l.First, Widt
 // Allocation has the light of each demand, and none for one that is not served.
 type Allocation [][]Light
 
-// MayCross reports whether a fibre is not barred.
+// MayCross reports whether a fibre is not excluded.
 func (d *Demand) MayCross(f spectrum.Fibre) bool {
-	return d.Barred == nil || !d.Barred[topology.LinkOf(f)]
+	return d.Excluded == nil || !d.Excluded[topology.LinkOf(f)]
 }
 
 // holds returns the fibres on which light over some fibres takes its slot.

@@ -98,7 +98,8 @@ func (n *nodeLink) widestTree(r *room, d *Demand, drops []topology.Node, closed 
 			l := n.shortest(d.From, func(f spectrum.Fibre) bool {
 				return isOpen(f) && r.free.IsFree([]spectrum.Fibre{f}, slot) && (d.OneWay || r.free.IsFree([]spectrum.Fibre{f ^ 1}, slot))
 			}).tree(n.Graph, drops, o)
-			if l.First = slot.First; len(l.Drops) > len(best.Drops) {
+			l.First = slot.First
+			if len(l.Drops) > len(best.Drops) {
 				best = l
 			}
 		}

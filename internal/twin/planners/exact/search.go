@@ -121,10 +121,12 @@ func (s *search) result(present, first Allocation, bounds []float64) *Result {
 			st.Present = new(s.Measure(g, present))
 		}
 		met := s.cost(g, r.Allocation) <= bounds[i]+slack
-		if proven = proven && met; met {
+		proven = proven && met
+		if met {
 			st.Bound = st.Value
 		}
-		if st.Gap = milp.Gap(st.Value, st.Bound); proven {
+		st.Gap = milp.Gap(st.Value, st.Bound)
+		if proven {
 			st.Status = milp.Optimal
 		}
 		r.Standings = append(r.Standings, st)

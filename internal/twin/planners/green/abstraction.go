@@ -21,13 +21,13 @@ type Abstraction struct {
 	// Cables lays demands along the routes that the abstraction finds.
 	Cables *regen.Cables
 
-	graph  *topology.Graph
-	k      int
-	order  topology.Order
-	up     []bool  // by link
-	barred []bool  // by link: see Cables.Barred
-	exits  [][]arc // by node: its links to other domains
-	mapped map[pair][][]spectrum.Fibre
+	graph    *topology.Graph
+	k        int
+	order    topology.Order
+	up       []bool  // by link
+	excluded []bool  // by link: see Cables.Excluded
+	exits    [][]arc // by node: its links to other domains
+	mapped   map[pair][][]spectrum.Fibre
 
 	shortest, several *topology.Router
 
@@ -71,11 +71,12 @@ func New(s *state.Reader, mapped []*topology.Route) *Abstraction {
 		mapped: map[pair][][]spectrum.Fibre{}, inside: map[pair][]arc{},
 		routes: map[pair][]*topology.Route{}, physical: map[pair][]*topology.Route{},
 	}
-	a.barred = a.Cables.Barred(s)
+	a.excluded = a.Cables.Excluded(s)
 	for l := range topology.Link(len(g.Links)) {
 		there, back := l.Fibres()
 		from, to := g.Ends(there)
-		if a.up = append(a.up, s.IsUp(l)); a.domain(from) != a.domain(to) && !a.barred[l] {
+		a.up = append(a.up, s.IsUp(l))
+		if a.domain(from) != a.domain(to) && !a.excluded[l] {
 			a.exits[from] = append(a.exits[from], a.arc(entry(to), []spectrum.Fibre{there}))
 			a.exits[to] = append(a.exits[to], a.arc(entry(from), []spectrum.Fibre{back}))
 		}
@@ -91,7 +92,7 @@ func (a *Abstraction) domain(n topology.Node) topology.Domain { return a.graph.P
 func (a *Abstraction) adopt(r *topology.Route) {
 	fibres := make([]spectrum.Fibre, r.Hops())
 	for i, f := range r.Forward() {
-		if fibres[i] = a.Cables.First(f); a.barred[topology.LinkOf(fibres[i])] {
+		if fibres[i] = a.Cables.First(f); a.excluded[topology.LinkOf(fibres[i])] {
 			return
 		}
 	}
@@ -140,7 +141,7 @@ func (a *Abstraction) within(from, to topology.Node) []arc {
 			arcs = append(arcs, a.arc(exit(to), fibres))
 		}
 	default:
-		for _, r := range a.shortest.Avoiding(from, to, a.barred) {
+		for _, r := range a.shortest.Avoiding(from, to, a.excluded) {
 			arcs = append(arcs, a.arc(exit(to), r.Forward()))
 		}
 	}

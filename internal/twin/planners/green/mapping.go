@@ -155,7 +155,8 @@ func (p *problem) solve(ctx context.Context, solver milp.Solver) (Solved, error)
 		}
 	}
 	solved.Score, solved.Objective = best.score(), best.objective()
-	if solved.Status, solved.Seconds = r.Status, r.Elapsed.Seconds(); r.Status != milp.Optimal {
+	solved.Status, solved.Seconds = r.Status, r.Elapsed.Seconds()
+	if r.Status != milp.Optimal {
 		solved.Gap = milp.Gap(solved.Objective, r.Bound)
 	}
 	for c, is := range best.chosen {

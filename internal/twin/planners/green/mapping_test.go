@@ -52,7 +52,8 @@ func exhaust(g *topology.Graph, domain string, d green.Design) (best, mostRegens
 			slices.SortFunc(routes, func(a, b *topology.Route) int { return int(1000 * (a.KM() - b.KM())) })
 			var sets [][]*topology.Route
 			for j, r := range routes[:3] {
-				if mostRegens = max(mostRegens, regens(r)); d.Routes == 1 {
+				mostRegens = max(mostRegens, regens(r))
+				if d.Routes == 1 {
 					sets = append(sets, []*topology.Route{r})
 				} else {
 					sets = append(sets, []*topology.Route{r, routes[(j+1)%3]})

@@ -35,9 +35,9 @@ func (a *Abstraction) LeastLoaded(s *state.Reader, from, to topology.Node) (*top
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	q := &search{Abstraction: a, from: from, to: to, occupation: make([]int, len(a.barred))}
-	for l, barred := range a.barred {
-		if !barred {
+	q := &search{Abstraction: a, from: from, to: to, occupation: make([]int, len(a.excluded))}
+	for l, excluded := range a.excluded {
+		if !excluded {
 			q.occupation[l] = a.Cables.Occupation(s, topology.Link(l))
 		}
 	}
@@ -65,7 +65,7 @@ func (a *Abstraction) Physical(from, to topology.Node) []*topology.Route {
 	defer a.mu.Unlock()
 	routes, known := a.physical[pair{from, to}]
 	if !known {
-		for _, r := range a.several.Avoiding(from, to, a.barred) {
+		for _, r := range a.several.Avoiding(from, to, a.excluded) {
 			routes = append(routes, &r)
 		}
 		a.physical[pair{from, to}] = routes

@@ -23,7 +23,8 @@ func Plan(s *state.Reader) (steps []events.Step, unserved []events.Unserved) {
 		for _, svc := range services {
 			if svc.HighPriority == high {
 				moves, stays := rescue(trial, svc)
-				if steps = append(steps, moves...); stays != nil {
+				steps = append(steps, moves...)
+				if stays != nil {
 					unserved = append(unserved, *stays)
 				}
 			}
@@ -46,7 +47,7 @@ func rescue(trial *state.Scratch, svc *state.Service) (steps []events.Step, stay
 		if svc.IsTied() || lp.Route.IsTree() {
 			return nil, &events.Unserved{Service: svc.ID, Reason: events.ReasonReach, Detail: "its lightpaths cannot move one by one"}
 		}
-		constraints := wishFor(trial.Reader, svc, now, i)
+		constraints := constraintsFor(trial.Reader, svc, now, i)
 		// A place that is free already can be lit before the old one goes dark.
 		to, reason := rmsa.Place(trial.Reader, d, constraints)
 		trial.Free(d, lp.Placement)
@@ -65,9 +66,9 @@ func rescue(trial *state.Scratch, svc *state.Service) (steps []events.Step, stay
 	return steps, stays
 }
 
-// wishFor offers a lightpath its own route, the policy's candidates, and then those that avoid
+// constraintsFor offers a lightpath its own route, the policy's candidates, and then those that avoid
 // every degraded link, which need not be among them. All keep apart from its partner.
-func wishFor(s *state.Reader, svc *state.Service, now []state.Lightpath, i int) *rmsa.Constraints {
+func constraintsFor(s *state.Reader, svc *state.Service, now []state.Lightpath, i int) *rmsa.Constraints {
 	avoid := make([]bool, len(s.Graph.Links))
 	if svc.Protected && len(now) > 1 {
 		avoid = state.Exposed(s.Graph, state.Risks(s.Graph, now[1-i].Route))

@@ -34,7 +34,7 @@ func Of(high bool) Claimant {
 
 // Placer serves one graph. It allocates nothing once it has seen every fibre.
 type Placer struct {
-	hops [][]topology.Route // by fibre, as a wish for the route over it alone
+	hops [][]topology.Route // by fibre, as a constraint to the route over it alone
 	legs []state.Leg
 	// Visit, if set, is told of each pool before it is looked at.
 	Visit func(pool int)

@@ -19,7 +19,7 @@ import (
 // has one answer on every machine.
 const budget = 2000
 
-// Place returns the working and the standby lightpath. The wish is for the working one. The reason
+// Place returns the working and the standby lightpath. The constraints are for the working one. The reason
 // is no-route if there are no two such routes, whatever their length and their spectrum.
 func Place(s *state.Reader, d *state.Demand, w *rmsa.Constraints) ([]state.Placement, events.Reason) {
 	pair, reason := placeEach(s, d, w)
@@ -67,7 +67,7 @@ func placeEach(s *state.Reader, d *state.Demand, w *rmsa.Constraints) ([]state.P
 	return nil, reason
 }
 
-// Apart returns the wish for a lightpath that shares no risk with a route.
+// Apart returns the constraints for a lightpath that shares no risk with a route.
 func Apart(s *state.Reader, d *state.Demand, other *topology.Route, seed uint32) *rmsa.Constraints {
 	return &rmsa.Constraints{Routes: s.RoutesAvoiding(d.From, d.To, state.Exposed(s.Graph, state.Risks(s.Graph, other))), Seed: seed}
 }
@@ -86,7 +86,7 @@ type search struct {
 	demand      *state.Demand
 	constraints *rmsa.Constraints
 	budget      int
-	// place chooses among a wish's routes, of which there is at least one.
+	// place chooses among the constraints' routes, of which there is at least one.
 	place func(*rmsa.Constraints) (state.Placement, bool)
 }
 
@@ -101,16 +101,16 @@ func (s *search) run() *pair {
 
 // solve places one side alone. Two that share no link cannot want the same slices.
 func (s *search) solve(which int, avoids []state.Risk) (side, bool) {
-	barred := state.Exposed(s.state.Graph, avoids)
+	excluded := state.Exposed(s.state.Graph, avoids)
 	constraints := rmsa.Constraints{Seed: s.constraints.Seed}
 	if which == 0 {
 		constraints = *s.constraints
 	}
 	if constraints.Routes == nil {
-		constraints.Routes = s.state.RoutesAvoiding(s.demand.From, s.demand.To, barred)
+		constraints.Routes = s.state.RoutesAvoiding(s.demand.From, s.demand.To, excluded)
 	} else {
 		constraints.Routes = slices.DeleteFunc(slices.Clone(constraints.Routes), func(r topology.Route) bool {
-			_, blocked := r.Blocked(barred)
+			_, blocked := r.Blocked(excluded)
 			return blocked
 		})
 	}

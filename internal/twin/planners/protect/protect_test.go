@@ -85,7 +85,8 @@ func TestAPairIsFoundWheneverExhaustiveSearchFindsOne(t *testing.T) {
 			traps++
 		}
 	}
-	if t.Logf("%d traps, %d with no pair", traps, none); traps < 20 || none < 20 {
+	t.Logf("%d traps, %d with no pair", traps, none)
+	if traps < 20 || none < 20 {
 		t.Error("the cases are too easy")
 	}
 }

@@ -78,16 +78,16 @@ func (c *Cables) held(s *state.Reader, l topology.Link) int {
 	return c.usable[l] - min(s.Spectrum.FreeSlices(there), s.Spectrum.FreeSlices(back))
 }
 
-// Barred marks, by link, what routing leaves out: every standby link, and the first link of a
+// Excluded marks, by link, what routing leaves out: every standby link, and the first link of a
 // cable in which none is up.
-func (c *Cables) Barred(s *state.Reader) []bool {
-	barred := make([]bool, len(c.graph.Links))
-	for l := range topology.Link(len(barred)) {
+func (c *Cables) Excluded(s *state.Reader) []bool {
+	excluded := make([]bool, len(c.graph.Links))
+	for l := range topology.Link(len(excluded)) {
 		f, _ := l.Fibres()
 		_, isUp := c.firstUp(s, f)
-		barred[l] = c.beside[f][0] != f || !isUp
+		excluded[l] = c.beside[f][0] != f || !isUp
 	}
-	return barred
+	return excluded
 }
 
 func (c *Cables) firstUp(s *state.Reader, f spectrum.Fibre) (spectrum.Fibre, bool) {
@@ -99,10 +99,10 @@ func (c *Cables) firstUp(s *state.Reader, f spectrum.Fibre) (spectrum.Fibre, boo
 	return f, false
 }
 
-// thriftiest returns a fibre for each hop, such that one slot is free on all of them and as few
+// fewestAmplifiers returns a fibre for each hop, such that one slot is free on all of them and as few
 // amplifiers as can be are switched on. Of equals it takes the fewest standby fibres, so that those
 // drain and go dark again. It returns nil if no slot is free.
-func (c *Cables) thriftiest(s *state.Reader, d *state.Demand, hops []spectrum.Fibre, width int, firstSlice *int) []spectrum.Fibre {
+func (c *Cables) fewestAmplifiers(s *state.Reader, d *state.Demand, hops []spectrum.Fibre, width int, firstSlice *int) []spectrum.Fibre {
 	type option struct {
 		fibres [2]spectrum.Fibre
 		cost   int

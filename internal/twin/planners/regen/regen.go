@@ -17,7 +17,7 @@ import (
 )
 
 // Place returns the consecutive lightpaths that carry a demand along a route, or else what the
-// route lacks. It changes nothing. Of the wish it reads the first slice and the seed.
+// route lacks. It changes nothing. Of the constraints it reads the first slice and the seed.
 func (c *Cables) Place(s *state.Reader, d *state.Demand, route *topology.Route, rule state.Regeneration, w *rmsa.Constraints) ([]state.Leg, *events.Attempt) {
 	l := &layout{Cables: c, s: s, d: d, rule: rule, constraints: *w, hops: slices.Clone(route.Forward())}
 	for i, f := range l.hops {
@@ -101,7 +101,8 @@ func (l *layout) fewest(from int) int {
 			continue
 		}
 		at.stretches[to-from-1] = st
-		if at.fewest = min(at.fewest, l.fewest(to)+1); to == last {
+		at.fewest = min(at.fewest, l.fewest(to)+1)
+		if to == last {
 			break // every layout has a segment that ends here, so none has fewer
 		}
 	}
@@ -156,7 +157,7 @@ func (l *layout) onStandby(st stretch) stretch {
 	if !slices.ContainsFunc(hops, func(f spectrum.Fibre) bool { return len(l.beside[f]) > 1 }) {
 		return st
 	}
-	if fibres := l.thriftiest(l.s, l.d, hops, l.explain(st.route).Needed, l.constraints.FirstSlice); fibres != nil {
+	if fibres := l.fewestAmplifiers(l.s, l.d, hops, l.explain(st.route).Needed, l.constraints.FirstSlice); fibres != nil {
 		if other := l.try(fibres); other.lacks == "" {
 			return other
 		}

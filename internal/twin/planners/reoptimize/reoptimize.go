@@ -61,7 +61,8 @@ func Plan(s *state.Reader, own func(*state.Service) bool) []events.Step {
 	var best *solution
 	for order := range orders.Of(hopeful, s.Policy.Orders) {
 		next := &solution{trial: s.Scratch()}
-		if next.settle(order); best == nil || slices.Compare(next.fitness(), best.fitness()) > 0 { // line 14
+		next.settle(order)
+		if best == nil || slices.Compare(next.fitness(), best.fitness()) > 0 { // line 14
 			best = next
 		}
 	}

@@ -57,7 +57,8 @@ func (sol *solution) move(svc *state.Service, i int, to state.Placement) {
 // one that is free already, where it can be lit before the old one goes dark.
 func betterPlace(trial *state.Scratch, svc *state.Service, i int) (best state.Placement, found bool) {
 	d, lp := &svc.Demand, &svc.Lightpaths[i]
-	if best = lp.Placement; !lp.Lit {
+	best = lp.Placement
+	if !lp.Lit {
 		return best, false
 	}
 	constraints := &rmsa.Constraints{Seed: rmsa.Seed(svc.ID, trial.Time)}
@@ -94,7 +95,8 @@ func (sol *solution) protect(svc *state.Service) {
 		// Its route may be a trap, which it must leave first.
 		trial.Free(d, only)
 		pair, reason := protect.Place(trial.Reader, d, &rmsa.Constraints{Seed: seed})
-		if trial.Hold(d, only); reason == "" {
+		trial.Hold(d, only)
+		if reason == "" {
 			sol.move(svc, 0, pair[0])
 			standby = pair[1]
 		} else if standby, found = rmsa.Widest(trial.Reader, d, apart); !found || takesOver(svc) && trial.Carried(d, standby) < trial.Carried(d, only) {

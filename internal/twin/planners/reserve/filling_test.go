@@ -43,7 +43,8 @@ func exactly(size, reserve int, loads [3]Load) (high, low float64) {
 	var offered Load
 	for _, h := range states {
 		for i, l := range loads {
-			if offered = (Load{offered.High + p[h]*l.High, offered.Low + p[h]*l.Low}); !fits(h, i, 0) {
+			offered = (Load{offered.High + p[h]*l.High, offered.Low + p[h]*l.Low})
+			if !fits(h, i, 0) {
 				high += p[h] * l.High
 			}
 			if !fits(h, i, max(reserve, 0)) {

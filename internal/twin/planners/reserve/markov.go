@@ -47,7 +47,8 @@ func Chain(size, reserve int, offered Load, wake float64) Steady {
 		mass, outflow := c.leaveLevel(m)
 		c.p[k] = outflow / float64(size-(m-1)-k)
 		total := c.total
-		if c.scale(1 / total); mass < negligible*total {
+		c.scale(1 / total)
+		if mass < negligible*total {
 			break
 		}
 	}
@@ -99,7 +100,8 @@ func (c *chain) solveLevel(m int) {
 // leaveLevel adds a level to the sums, and works out what flows from it to the next.
 func (c *chain) leaveLevel(m int) (mass, outflow float64) {
 	clear(c.inflow)
-	if c.sum.BlockingHigh += c.p[0]; m >= c.k {
+	c.sum.BlockingHigh += c.p[0]
+	if m >= c.k {
 		c.sum.allWaking += c.p[0]
 	}
 	for n, p := range c.p {

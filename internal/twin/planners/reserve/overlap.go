@@ -57,7 +57,8 @@ func lift(k int, first, second, both float64) float64 {
 		firstFull = 0
 		for y := k; y >= 0; y-- {
 			if x > 0 {
-				if row[y] *= first / float64(x); y > 0 {
+				row[y] *= first / float64(x)
+				if y > 0 {
 					row[y] += row[y-1] * both / float64(x)
 				}
 			}

@@ -10,7 +10,7 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// Constraints is a request's own say in where it goes. The zero Wish leaves all to the policy.
+// Constraints is what a request prescribes about its place. The zero value leaves all to the policy.
 type Constraints struct {
 	// Routes takes the place of the k shortest.
 	Routes     []topology.Route
@@ -21,7 +21,7 @@ type Constraints struct {
 	Seed uint32
 }
 
-// Candidates yields the wish's routes, of which some may be cut, or else the policy's k shortest.
+// Candidates yields the prescribed routes, of which some may be cut, or else the policy's k shortest.
 func (w *Constraints) Candidates(s *state.Reader, d *state.Demand) iter.Seq[*topology.Route] {
 	return func(yield func(*topology.Route) bool) {
 		for n := 0; ; n++ {

@@ -20,7 +20,8 @@ func tryAmongLit(s *state.Reader, d *state.Demand, w *Constraints, p state.Place
 	}
 	in := func(mode int) state.Placement {
 		q := p
-		if q.Mode = mode; mode != state.NoMode {
+		q.Mode = mode
+		if mode != state.NoMode {
 			q.Slot.Width = s.Graph.Grid.Width(d.Gbps, s.Graph.Modes[mode])
 		}
 		return q
@@ -32,7 +33,8 @@ func tryAmongLit(s *state.Reader, d *state.Demand, w *Constraints, p state.Place
 			q.Slot.First = *w.FirstSlice
 		}
 		for slot := range freeSlots(s, w, q.Route.Fibres(d.OneWay), q.Slot.Width) {
-			if q.Slot = slot; s.CheckLight(d, q) == nil {
+			q.Slot = slot
+			if s.CheckLight(d, q) == nil {
 				return q, fits
 			}
 			if !hasRoom {

@@ -145,7 +145,8 @@ func try(s *state.Reader, d *state.Demand, w *Constraints, route *topology.Route
 	}
 	fibres := route.Fibres(d.OneWay)
 	if w.FirstSlice != nil {
-		if p.Slot.First = *w.FirstSlice; !s.Spectrum.IsFree(fibres, p.Slot) {
+		p.Slot.First = *w.FirstSlice
+		if !s.Spectrum.IsFree(fibres, p.Slot) {
 			return p, lacksSlot
 		}
 	} else if p.Slot.First = s.Spectrum.Find(fibres, p.Slot.Width, s.Policy.Fit, w.Seed); p.Slot.First == spectrum.None {

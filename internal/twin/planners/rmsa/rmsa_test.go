@@ -97,7 +97,8 @@ func TestPlaceAgreesWithTryingEverything(t *testing.T) {
 			if tried := rmsa.Explain(s.Reader, &d, constraints); reason != wantReason || len(tried) != passed || !before.Equal(s.Spectrum) {
 				t.Fatalf("%+v: got %q after %v, want %q after %d routes and no change", d, reason, tried, wantReason, passed)
 			}
-			if seen[reason] = true; reason != "" {
+			seen[reason] = true
+			if reason != "" {
 				continue
 			}
 			want := places[0]
@@ -116,7 +117,7 @@ func TestPlaceAgreesWithTryingEverything(t *testing.T) {
 	}
 }
 
-func TestWishesAreKeptOrRefused(t *testing.T) {
+func TestConstraintsAreKeptOrRefused(t *testing.T) {
 	s := restore(t, state.Snapshot{DownLinks: []string{"A-D"}, Network: events.Network{Grid: events.Grid{Slices: 8}, Links: []events.Link{
 		{A: "A", B: "B", KM: 1}, {A: "B", B: "C", KM: 1}, {A: "A", B: "C", KM: 1}, {A: "A", B: "D", KM: 1}, {A: "D", B: "C", KM: 1},
 	}}}).Scratch()

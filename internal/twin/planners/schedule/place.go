@@ -11,7 +11,7 @@ import (
 
 // Place returns the route, start and slot of the highest priority for a request, or why there is none.
 func (p *Planner) Place(terms *state.BookingTerms, w *rmsa.Constraints) (*state.Booking, events.Reason) {
-	q, reason := p.questFor(terms, w)
+	q, reason := p.queryFor(terms, w)
 	if reason != "" {
 		return nil, reason
 	}
@@ -22,7 +22,7 @@ func (p *Planner) Place(terms *state.BookingTerms, w *rmsa.Constraints) (*state.
 }
 
 // lack tells a want of transponders from one of spectrum.
-func (p *Planner) lack(q *quest) events.Reason {
+func (p *Planner) lack(q *query) events.Reason {
 	for _, node := range [...]topology.Node{q.Demand.From, q.Demand.To} {
 		start := q.first
 		for _, full := range p.timeline.WithoutTransponders(node, 1, max(p.now, q.first-q.lead), q.last+q.duration, nil) {
@@ -42,7 +42,7 @@ func (p *Planner) lack(q *quest) events.Reason {
 
 // Earliest returns the first place that a request could have from a time on, whatever its window.
 func (p *Planner) Earliest(terms *state.BookingTerms, w *rmsa.Constraints, from state.Micros) (*state.Booking, events.Reason) {
-	q, reason := p.questFor(terms, w)
+	q, reason := p.queryFor(terms, w)
 	if reason != "" {
 		return nil, reason
 	}
@@ -71,7 +71,7 @@ func (p *Planner) Earliest(terms *state.BookingTerms, w *rmsa.Constraints, from 
 // Explain returns, for the record, what each route lacks for a request that Place has refused: the
 // widest gap that any start has, and the link that is held the most during the window.
 func (p *Planner) Explain(terms *state.BookingTerms, w *rmsa.Constraints) (tried []events.Attempt) {
-	q, _ := p.questFor(terms, w)
+	q, _ := p.queryFor(terms, w)
 	g, from, to := p.s.Graph, q.first-q.lead, q.last+q.duration
 	for _, at := range q.routes {
 		a := events.Attempt{Route: g.NodeNames(at.Route), KM: at.Route.KM(), Reason: events.ReasonSpectrum, Needed: at.Slot.Width}
@@ -82,7 +82,8 @@ func (p *Planner) Explain(terms *state.BookingTerms, w *rmsa.Constraints) (tried
 		p.sweep(&q, &at, func(start state.Micros, _ int, _ bool) bool {
 			run := 0
 			for _, until := range p.busy {
-				if run++; until > start {
+				run++
+				if until > start {
 					run = 0
 				}
 				a.Widest = max(a.Widest, run)

@@ -87,11 +87,11 @@ func (p *Planner) mayMove(b *state.Booking) bool {
 
 // again returns the search of RS-AF-EP, RS-RF-EP or RS-RF-RR (Algorithms 2 to 4), by the policy. Its
 // standard is the old start; where that would divide by zero, it is that of a new request.
-func (p *Planner) again(b *state.Booking) quest {
-	q := p.quest(b.BookingTerms)
+func (p *Planner) again(b *state.Booking) query {
+	q := p.query(b.BookingTerms)
 	switch p.s.Policy.Bookings.Reprovision {
 	case state.TimeSlotAndRoute:
-		q, _ = p.questFor(b.BookingTerms, &rmsa.Constraints{})
+		q, _ = p.queryFor(b.BookingTerms, &rmsa.Constraints{})
 	case state.TimeOnly:
 		q.slice = b.Slot.First
 	default:
@@ -100,14 +100,15 @@ func (p *Planner) again(b *state.Booking) quest {
 	if !dead && !slices.ContainsFunc(q.routes, func(at state.Placement) bool { return slices.Equal(at.Route.Forward(), b.Route.Forward()) }) {
 		q.routes = append(q.routes, b.Placement)
 	}
-	if q.own = b; b.Start > q.first {
+	q.own = b
+	if b.Start > q.first {
 		q.standard = b.Start
 	}
 	return q
 }
 
 // priorityOf scores a booking's present place, in a search for it.
-func (p *Planner) priorityOf(q quest, b *state.Booking) (priority float64) {
+func (p *Planner) priorityOf(q query, b *state.Booking) (priority float64) {
 	here := q
 	here.first, here.last = b.Start, b.Start
 	p.gather(&here, b.Route)
@@ -135,7 +136,7 @@ func (p *Planner) AvoidCuts() (moves []Move, unserved []events.Unserved) {
 		var to *state.Booking
 		if p.mayMove(b) {
 			q := p.again(b)
-			q.standard = p.quest(b.BookingTerms).standard
+			q.standard = p.query(b.BookingTerms).standard
 			if to, _ = p.best(&q); to == nil && dead {
 				q.routes, q.goal = []state.Placement{b.Placement}, latest
 				if to, _ = p.best(&q); to != nil {

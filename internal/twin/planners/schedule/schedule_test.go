@@ -30,11 +30,13 @@ func (m matrix) best(routes [][]string, slices, first, last, duration int) (plac
 		for start := first; start <= last; start++ {
 			free, run, lowest := 0, 0, -1
 			for slice := range width {
-				if run++; m.held(links, slice, start, start+duration) {
+				run++
+				if m.held(links, slice, start, start+duration) {
 					run = 0
 					continue
 				}
-				if free++; run == slices && lowest < 0 {
+				free++
+				if run == slices && lowest < 0 {
 					lowest = slice + 1 - slices
 				}
 			}

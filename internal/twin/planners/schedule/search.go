@@ -11,8 +11,8 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// quest is what one search is for.
-type quest struct {
+// query is what one search is for.
+type query struct {
 	*state.BookingTerms
 	first, last state.Micros
 	// duration is state.Forever for a service that has no end.
@@ -43,9 +43,9 @@ type block struct {
 	movable *state.Booking
 }
 
-// questFor returns the search for a new request, or why no route will do.
-func (p *Planner) questFor(terms *state.BookingTerms, w *rmsa.Constraints) (quest, events.Reason) {
-	q := p.quest(terms)
+// queryFor returns the search for a new request, or why no route will do.
+func (p *Planner) queryFor(terms *state.BookingTerms, w *rmsa.Constraints) (query, events.Reason) {
+	q := p.query(terms)
 	if w.FirstSlice != nil {
 		q.slice = *w.FirstSlice
 	}
@@ -65,10 +65,11 @@ func (p *Planner) questFor(terms *state.BookingTerms, w *rmsa.Constraints) (ques
 	return q, reason
 }
 
-func (p *Planner) quest(terms *state.BookingTerms) quest {
+func (p *Planner) query(terms *state.BookingTerms) query {
 	r := &terms.Request
-	q := quest{BookingTerms: terms, duration: cmp.Or(state.Span(r.Duration), state.Forever), lead: state.Span(r.Lead), slice: spectrum.None}
-	if q.first, q.last = p.now, p.now; r.IsBooking() {
+	q := query{BookingTerms: terms, duration: cmp.Or(state.Span(r.Duration), state.Forever), lead: state.Span(r.Lead), slice: spectrum.None}
+	q.first, q.last = p.now, p.now
+	if r.IsBooking() {
 		q.first, q.last = terms.Window(p.now)
 	}
 	q.standard = q.first + p.s.Policy.Bookings.Patience.Microseconds()
@@ -77,7 +78,7 @@ func (p *Planner) quest(terms *state.BookingTerms) quest {
 
 // priority is PM of eq. 11, counted from the first start that is allowed. From twice the standard
 // delay on, the paper's figure is negative and would prefer the fuller window; here the earlier wins.
-func (q *quest) priority(start state.Micros, freeShare float64) float64 {
+func (q *query) priority(start state.Micros, freeShare float64) float64 {
 	switch q.goal {
 	case earliest:
 		return -float64(start - q.first)
@@ -93,7 +94,7 @@ func (q *quest) priority(start state.Micros, freeShare float64) float64 {
 }
 
 // best returns the feasible place of the highest priority, or nil. Ties go to the earlier route.
-func (p *Planner) best(q *quest) (found *state.Booking, priority float64) {
+func (p *Planner) best(q *query) (found *state.Booking, priority float64) {
 	var at *state.Placement
 	var start state.Micros
 	for i := range q.routes {
@@ -115,7 +116,7 @@ func (p *Planner) best(q *quest) (found *state.Booking, priority float64) {
 }
 
 // slotFor applies the policy's fit to the slices that were free for the chosen start.
-func (p *Planner) slotFor(q *quest, width int, start state.Micros) int {
+func (p *Planner) slotFor(q *query, width int, start state.Micros) int {
 	if q.slice != spectrum.None {
 		return q.slice
 	}
@@ -129,7 +130,7 @@ func (p *Planner) slotFor(q *quest, width int, start state.Micros) int {
 }
 
 // clock runs backward in a search for the latest start, which is then the first that the sweep meets.
-func (q *quest) clock(t state.Micros) state.Micros {
+func (q *query) clock(t state.Micros) state.Micros {
 	if q.goal == latest {
 		return -t
 	}
@@ -137,7 +138,7 @@ func (q *quest) clock(t state.Micros) state.Micros {
 }
 
 // gather lists what is in the way on a route for any start in the window, in the order of the sweep.
-func (p *Planner) gather(q *quest, route *topology.Route) {
+func (p *Planner) gather(q *query, route *topology.Route) {
 	from, to := max(p.now, q.first-q.lead), q.last+q.duration
 	p.blocks = p.blocks[:0]
 	add := func(during state.Interval, slot spectrum.Slot, b *state.Booking) {
@@ -190,7 +191,7 @@ func (p *Planner) occupy(b *block) {
 // sweep visits each start at which a slice has come free, with the number of slices that are free
 // for the whole duration (eq. 10) and whether they hold the slot. busy then says, for each slice,
 // from which start on the blocks so far leave it alone.
-func (p *Planner) sweep(q *quest, at *state.Placement, visit func(start state.Micros, free int, fits bool) (more bool)) {
+func (p *Planner) sweep(q *query, at *state.Placement, visit func(start state.Micros, free int, fits bool) (more bool)) {
 	p.clear(at.Route)
 	t, closing := q.first, q.last
 	if q.goal == latest {

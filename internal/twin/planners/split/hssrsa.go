@@ -19,7 +19,8 @@ func (p *Planner) HSSRSA(s *state.Reader, d *state.Demand, w *rmsa.Constraints, 
 	reason, least := p.survey(s, d, w, limits), math.Inf(1)
 	for i := range p.lanes {
 		l := &p.lanes[i]
-		if rank(l.gaps, limits.Alpha); !p.fill(l, limits.Parts, func([]spectrum.Slot) int { return 0 }) {
+		rank(l.gaps, limits.Alpha)
+		if !p.fill(l, limits.Parts, func([]spectrum.Slot) int { return 0 }) {
 			continue
 		}
 		if cost := p.costSSRSA(p.parts); cost < least && p.keep() {

@@ -73,7 +73,8 @@ func (p *Planner) greedy(lanes []lane) bool {
 			gap := l.gaps[widest(l.gaps)]
 			for _, mode := range l.modes {
 				e := element{Part: p.carve(l, gap, mode, left), room: gap.Width}
-				if e.over, e.taken = e.Gbps-left, e.Slot.Width*l.route.Hops(); p.isFixed(mode) {
+				e.over, e.taken = e.Gbps-left, e.Slot.Width*l.route.Hops()
+				if p.isFixed(mode) {
 					e.over = p.holds(e.Slot.Width, mode) - left
 				}
 				if e.Gbps > 0 && (best.Gbps == 0 || e.compare(&best) < 0) {

@@ -14,10 +14,10 @@ import (
 
 // Problem is one demand for a model to place.
 type Problem struct {
-	State  *state.Reader
-	Demand state.Demand
-	Wish   rmsa.Constraints
-	Limits Limits
+	State       *state.Reader
+	Demand      state.Demand
+	Constraints rmsa.Constraints
+	Limits      Limits
 	// MaxNonzeros is the size above which the model is refused; zero means the usual limit.
 	MaxNonzeros int
 }
@@ -50,10 +50,10 @@ func (p *Planner) begin(q *Problem, by string, cost func([]Part) float64, method
 	}
 	s := &Solution{Answer: Answer{By: by, Objective: math.Inf(1)}, Status: milp.Infeasible}
 	for _, method := range methods {
-		parts, _ := p.Place(method, q.State, &q.Demand, &q.Wish, q.Limits)
+		parts, _ := p.Place(method, q.State, &q.Demand, &q.Constraints, q.Limits)
 		s.Heuristics = append(s.Heuristics, Answer{method.String(), slices.Clone(parts), math.Inf(1)})
 	}
-	s.Reason = p.survey(q.State, &q.Demand, &q.Wish, q.Limits)
+	s.Reason = p.survey(q.State, &q.Demand, &q.Constraints, q.Limits)
 	for i := range s.Heuristics {
 		if h := &s.Heuristics[i]; h.Parts != nil {
 			h.Objective = cost(h.Parts)
@@ -80,7 +80,8 @@ func (s *Solution) stopsWithout(solver milp.Solver) bool {
 
 // leaveOpen records that a better answer may exist.
 func (s *Solution) leaveOpen(bound float64) {
-	if s.Status, s.Bound = milp.Feasible, max(0, bound); s.Parts == nil {
+	s.Status, s.Bound = milp.Feasible, max(0, bound)
+	if s.Parts == nil {
 		s.Status = milp.Unknown
 	}
 }

@@ -137,7 +137,8 @@ func (p *Planner) appendModes(modes []int, route *topology.Route) []int {
 	}
 	for i := range p.state.Graph.Modes {
 		if p.state.ModeReaches(p.demand, i, route) {
-			if modes = append(modes, i); !p.isFixed(i) {
+			modes = append(modes, i)
+			if !p.isFixed(i) {
 				break
 			}
 		}

@@ -154,7 +154,7 @@ func TestHeuristicsKeepTheRules(t *testing.T) {
 		q := randomProblem(t, seed, 16, true)
 		before := q.State.Spectrum.Clone()
 		for _, method := range methods {
-			parts, reason := p.Place(method, q.State, &q.Demand, &q.Wish, q.Limits)
+			parts, reason := p.Place(method, q.State, &q.Demand, &q.Constraints, q.Limits)
 			if reason != "" {
 				refused++
 			} else if err := check(q, parts); err != nil || !before.Equal(q.State.Spectrum) {
@@ -173,7 +173,7 @@ func TestASteadyLoadAllocatesNothing(t *testing.T) {
 	var p Planner
 	q := randomProblem(t, 1, 160, false)
 	for _, method := range methods {
-		if n := testing.AllocsPerRun(10, func() { p.Place(method, q.State, &q.Demand, &q.Wish, q.Limits) }); n > 0 {
+		if n := testing.AllocsPerRun(10, func() { p.Place(method, q.State, &q.Demand, &q.Constraints, q.Limits) }); n > 0 {
 			t.Errorf("%s allocates %v times", method, n)
 		}
 	}

@@ -27,7 +27,7 @@ func SSRSA(ctx context.Context, solver milp.Solver, q *Problem, o milp.Options) 
 	if err != nil || len(p.lanes) == 0 || s.stopsWithout(solver) {
 		return s, err
 	}
-	if whole, _ := p.Unsplit(q.State, &q.Demand, &q.Wish, q.Limits); whole != nil {
+	if whole, _ := p.Unsplit(q.State, &q.Demand, &q.Constraints, q.Limits); whole != nil {
 		s.offer(slices.Clone(whole), p.costSSRSA(whole))
 	}
 	_, perRun, perHeight := p.ssrsaWeights()
@@ -83,7 +83,8 @@ func (p *Planner) maySplitBelow(l *lane, cost float64) bool {
 	}
 	if p.limits.MaxSlices == 0 { // then the widest gaps need the fewest parts
 		trial := *l
-		if trial.gaps = slices.Clone(l.gaps); !p.fill(&trial, p.limits.Parts, widest) {
+		trial.gaps = slices.Clone(l.gaps)
+		if !p.fill(&trial, p.limits.Parts, widest) {
 			return false
 		}
 		fewest = max(fewest, len(p.parts))
@@ -141,7 +142,8 @@ func (m *ssrsa) addGap(l *lane, gap spectrum.Slot) {
 	for i := 0; i < gap.Width && !m.building.IsUp(); i++ {
 		c := cell{lane: l, slice: gap.First + i, taken: m.Binary()}
 		c.starts = m.Integer(0, float64(min(1, (gap.Width-i)/l.least)))
-		if c.opens = c.starts; mayTouch {
+		c.opens = c.starts
+		if mayTouch {
 			c.opens = m.Continuous(0, 1)
 			m.AtLeast("a run begins with a part", milp.Sum(c.starts).Plus(-1, c.opens), 0)
 		}
@@ -150,7 +152,8 @@ func (m *ssrsa) addGap(l *lane, gap spectrum.Slot) {
 		rise := milp.Sum(c.opens).Plus(-1, c.taken)
 		if i > 0 {
 			below := m.cells[len(m.cells)-2].taken
-			if rise.Add(1, below); !mayTouch {
+			rise.Add(1, below)
+			if !mayTouch {
 				m.AtMost("parts apart (4.17)", milp.Sum(c.starts, below), 1)
 			}
 		}
@@ -186,7 +189,8 @@ func (m *ssrsa) start(parts []Part) milp.Values {
 			if c.lane.route != part.Route || c.slice < part.Slot.First || c.slice >= part.Slot.End() {
 				continue
 			}
-			if x[c.taken] = 1; c.slice == part.Slot.First {
+			x[c.taken] = 1
+			if c.slice == part.Slot.First {
 				x[c.starts], x[c.opens] = 1, 1
 			}
 		}

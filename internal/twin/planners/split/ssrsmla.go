@@ -42,7 +42,7 @@ type ssrsmla struct {
 
 func newSSRSMLA(q *Problem) *ssrsmla {
 	m := &ssrsmla{Planner: &Planner{}}
-	m.survey(q.State, &q.Demand, &q.Wish, q.Limits)
+	m.survey(q.State, &q.Demand, &q.Constraints, q.Limits)
 	for i := range m.lanes {
 		for c := range m.channelsOf(&m.lanes[i]) {
 			m.estimate.Variables++

@@ -156,18 +156,18 @@ func (x *search) options(p *layout.Path, overlaps int) []option {
 		steps[min(starts, max(0, held.First-p.Width+1))] += price
 		steps[min(starts, held.End())] -= price
 	}
-	barred := spare + 1
+	prohibitive := spare + 1
 	if n.onRoute {
-		charge(x.window, barred)
+		charge(x.window, prohibitive)
 	}
 	for _, q := range n.neighbours {
 		switch other := x.notes.Of(q); {
 		case q.Fixed:
-			charge(q.Slot, barred)
+			charge(q.Slot, prohibitive)
 		case !other.evicted:
 			charge(q.Slot, 1)
 		case other.to.Width > 0:
-			charge(other.to, barred)
+			charge(other.to, prohibitive)
 		}
 	}
 

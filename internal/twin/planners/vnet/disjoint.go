@@ -48,7 +48,8 @@ func (p *picker) pick(ways [][]*way, bound int) []*way {
 		}
 		p.choices = append(p.choices, choice{l, ways[l]})
 	}
-	if p.descend(p.choices, 0); len(p.best) == 0 {
+	p.descend(p.choices, 0)
+	if len(p.best) == 0 {
 		return nil
 	}
 	return p.best
@@ -63,18 +64,20 @@ func (p *picker) anyOf(ways [][]*way) []*way {
 
 func (p *picker) descend(open []choice, cost int) {
 	if len(open) == 0 {
-		if p.best, p.bound = append(p.best[:0], p.chosen...), cost; p.any {
+		p.best, p.bound = append(p.best[:0], p.chosen...), cost
+		if p.any {
 			p.bound = math.MinInt
 		}
 		return
 	}
 	next, least := 0, cost
 	for i, c := range open {
-		if least += c.ways[0].cost; len(c.ways) < len(open[next].ways) {
+		least += c.ways[0].cost
+		if len(c.ways) < len(open[next].ways) {
 			next = i
 		}
 	}
-	if p.small && outnumbered(open) {
+	if p.small && lacksDisjointLinks(open) {
 		return
 	}
 	least -= open[next].ways[0].cost
@@ -84,7 +87,8 @@ func (p *picker) descend(open []choice, cost int) {
 			return
 		}
 		p.steps--
-		if p.chosen[open[next].link] = w; p.narrow(open, next, w) {
+		p.chosen[open[next].link] = w
+		if p.narrow(open, next, w) {
 			p.descend(p.choices[choices:], cost+w.cost)
 		}
 		p.choices, p.ways = p.choices[:choices], p.ways[:ways]
@@ -115,8 +119,8 @@ func (p *picker) clash(a, b *way) bool {
 	return a.links&b.links != 0 && (p.small || a.route.SharesLink(b.route))
 }
 
-// outnumbered reports whether the links need more real links than their candidates have between them.
-func outnumbered(open []choice) bool {
+// lacksDisjointLinks reports whether the links need more real links than their candidates have between them.
+func lacksDisjointLinks(open []choice) bool {
 	var all uint64
 	needed := 0
 	for _, c := range open {

@@ -43,7 +43,8 @@ func Explain(s *state.Reader, n *Network) Obstacle {
 	}
 	j.addDetours(s, nil)
 	p := newPicker(s.Graph)
-	if p.steps = onlinePatience; p.anyOf(j.ways) == nil {
+	p.steps = onlinePatience
+	if p.anyOf(j.ways) == nil {
 		return Obstacle{Reason: events.ReasonNoRoute, Detail: "its links all hold one slot, so their routes can share no fibre, and no such routes were found"}
 	}
 	return Obstacle{Reason: events.ReasonSpectrum, Detail: fmt.Sprintf("no one slot of %s is free for all of its links", words.Count(j.widths[0], "slice"))}

@@ -47,7 +47,8 @@ func (g GRASP) Solve(ctx context.Context, s *state.Reader, networks []Network) S
 	t.findHopeful(ctx, s) // phase 1
 	for i := 0; i < g.Iterations && !t.isComplete(best) && ctx.Err() == nil; i++ {
 		sol := t.complete(ctx, t.construct(ctx))
-		if t.release(sol); t.isBetter(sol, best) {
+		t.release(sol)
+		if t.isBetter(sol, best) {
 			best = sol
 		}
 	}

@@ -74,7 +74,8 @@ func (o ILP) Solve(ctx context.Context, s *state.Reader, networks []Network, sta
 		if err != nil {
 			return err
 		}
-		if proof.Bound, proof.Model = min(proof.Bound, r.Bound), p.Size(); p.read != nil && r.HasAnswer() {
+		proof.Bound, proof.Model = min(proof.Bound, r.Bound), p.Size()
+		if p.read != nil && r.HasAnswer() {
 			if sol := p.read(r.Values); sol.Value(networks) > proof.Value(networks) {
 				proof.Solution = sol
 			}
@@ -82,7 +83,8 @@ func (o ILP) Solve(ctx context.Context, s *state.Reader, networks []Network, sta
 		proof.conclude(networks)
 		return nil
 	}
-	if proof.conclude(networks); proof.Optimal {
+	proof.conclude(networks)
+	if proof.Optimal {
 		return proof, nil
 	}
 	building := timer.Half()

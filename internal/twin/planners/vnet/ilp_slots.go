@@ -35,7 +35,8 @@ func slotProgram(s *state.Reader, jobs []*job, limit int, isLate func() bool) *p
 		m.holders = append(m.holders, make([]milp.Expr, s.Graph.Slices(topology.Link(l))/m.step))
 	}
 	for d, j := range jobs {
-		if m.shared = append(m.shared, map[spectrum.Slot]milp.Var{}); j.Transparent {
+		m.shared = append(m.shared, map[spectrum.Slot]milp.Var{})
+		if j.Transparent {
 			m.addTransparent(d, j)
 		} else {
 			m.addOpaque(d, j)
@@ -145,7 +146,8 @@ func (m *slotModel) writeSolution(sol Solution, values milp.Values) bool {
 			if !ok {
 				return false
 			}
-			if values[x] = 1; m.jobs[d].Transparent {
+			values[x] = 1
+			if m.jobs[d].Transparent {
 				values[m.shared[d][place.Slot]] = 1
 			}
 		}

@@ -27,12 +27,13 @@ func (o Online) Embed(s *state.Reader, n *Network) Embedding {
 	return o.embed(x, j)
 }
 
-// Mend returns a network's embedding with new places for the links that are dark, and the others
+// Restore returns a network's embedding with new places for the links that are dark, and the others
 // where they are, or nil. A transparent network keeps its slot. s holds the old embedding.
-func (o Online) Mend(s *state.Reader, n *Network, held []state.Lightpath) Embedding {
+func (o Online) Restore(s *state.Reader, n *Network, held []state.Lightpath) Embedding {
 	e, dark, trial := make(Embedding, len(held)), &Network{Transparent: n.Transparent}, s.Scratch()
 	for l, lp := range held {
-		if e[l] = lp.Placement; !lp.Lit {
+		e[l] = lp.Placement
+		if !lp.Lit {
 			trial.Free(&n.Links[l], lp.Placement)
 			dark.Links = append(dark.Links, n.Links[l])
 		}

@@ -161,7 +161,7 @@ func (r *room) take(fibres []spectrum.Fibre, width, top int) (spectrum.Slot, boo
 	for _, w := range windows {
 		var targets []spectrum.Slot
 		for _, b := range w.holders {
-			to, found := r.refuge(b, w.Slot)
+			to, found := r.hitlessSlot(b, w.Slot)
 			if !found {
 				break
 			}
@@ -186,8 +186,8 @@ func (r *room) take(fibres []spectrum.Fibre, width, top int) (spectrum.Slot, boo
 	return spectrum.Slot{}, false
 }
 
-// refuge returns where a block can go without losing light, to be clear of a slot.
-func (r *room) refuge(b *block, wanted spectrum.Slot) (spectrum.Slot, bool) {
+// hitlessSlot returns where a block can go without losing light, to be clear of a slot.
+func (r *room) hitlessSlot(b *block, wanted spectrum.Slot) (spectrum.Slot, bool) {
 	width := b.To.Width
 	if r.shift && b.Lightpath != Whole {
 		// By push-pull, across free slices to just beside the slot.

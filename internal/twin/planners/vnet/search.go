@@ -146,7 +146,8 @@ func (x *searcher) gapEnds(j *job, width int) (firsts []int) {
 			return nil
 		}
 	}
-	if slices.Sort(firsts); x.fit == spectrum.LastFit {
+	slices.Sort(firsts)
+	if x.fit == spectrum.LastFit {
 		slices.Reverse(firsts)
 	}
 	return slices.Compact(firsts)
@@ -210,7 +211,8 @@ func (x *searcher) embedOpaque(j *job) Embedding {
 			if !x.hold(&j.Links[l], p) {
 				continue
 			}
-			if e[l] = p; place(rest[1:]) {
+			e[l] = p
+			if place(rest[1:]) {
 				return true
 			}
 			x.trial.Free(&j.Links[l], p)

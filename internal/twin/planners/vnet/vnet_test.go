@@ -164,7 +164,8 @@ func bestByTrial(trial *state.Scratch, networks []vnet.Network, link int, shared
 	if link == len(n.Links) {
 		return n.Weight + bestByTrial(trial, networks[1:], 0, shared)
 	}
-	if best = -1000; link == 0 {
+	best = -1000
+	if link == 0 {
 		best = bestByTrial(trial, networks[1:], 0, shared)
 	}
 	d := &n.Links[link]

@@ -109,7 +109,8 @@ func TestFunctionsLeaveTheLinksAsTheyAre(t *testing.T) {
 	n, hosts := generate(t, spec), 0
 	for _, node := range n.Nodes {
 		if f := node.Functions; f != nil {
-			if hosts++; len(f) != 2 || f["a"]+f["b"]+f["c"] != 14 {
+			hosts++
+			if len(f) != 2 || f["a"]+f["b"]+f["c"] != 14 {
 				t.Fatalf("%s offers %v", node.Name, f)
 			}
 		}

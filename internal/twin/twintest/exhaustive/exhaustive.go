@@ -103,7 +103,8 @@ func (s step) move(rule Rule, i, first int) (step, bool) {
 	}
 	s.Network = slices.Clone(s.Network)
 	s.Network[i] = moved
-	if s.Moves++; max(first-old.First, old.First-first) < old.Width {
+	s.Moves++
+	if max(first-old.First, old.First-first) < old.Width {
 		s.Overlaps++
 	}
 	return s, true

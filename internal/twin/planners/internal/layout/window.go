@@ -45,7 +45,8 @@ func (l *Layout) Windows(fibres []spectrum.Fibre, width, most int, starts spectr
 	overlapped := func(p *Path) (low, high int) { return max(0, p.First-width+1), min(p.End(), len(counts)) }
 	for _, p := range along {
 		for first, high := overlapped(p); first < high; first++ {
-			if counts[first]++; p.Fixed {
+			counts[first]++
+			if p.Fixed {
 				counts[first] += most
 			}
 		}

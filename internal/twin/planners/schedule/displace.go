@@ -9,48 +9,49 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-// The bounds of the work for one request: starts on each route, and seats whose displaced are tried.
+// The bounds of the work for one request: starts on each route, and candidates whose displaced
+// bookings are tried elsewhere.
 const (
-	maxStarts = 64
-	maxSeats  = 32
+	maxStarts     = 64
+	maxCandidates = 32
 )
 
-// seat is a place that only bookings are in the way of.
-type seat struct {
+// candidate is a place that only bookings are in the way of.
+type candidate struct {
 	at        state.Placement
 	start     state.Micros
 	displaced []*state.Booking
 }
 
-// Seat gives a request that Place has refused a place that others have booked, and each of those
-// another, by the policy. It tries first the seats that displace the fewest, and returns nil if there
-// is none at which nobody is lost. A request that is no booking is seated now.
-func (p *Planner) Seat(terms *state.BookingTerms, w *rmsa.Constraints) (*state.Booking, []Move) {
-	q, _ := p.questFor(terms, w)
-	var seats []seat
+// PlaceDisplacing gives a request that Place has refused a place that others have booked, and each of those
+// another, by the policy. It tries first the candidates that displace the fewest, and returns nil if there
+// is none at which nobody is lost. A request that is no booking is placed now.
+func (p *Planner) PlaceDisplacing(terms *state.BookingTerms, w *rmsa.Constraints) (*state.Booking, []Move) {
+	q, _ := p.queryFor(terms, w)
+	var candidates []candidate
 	for _, at := range q.routes {
-		seats = append(seats, p.seatsOn(&q, at)...)
+		candidates = append(candidates, p.candidatesOn(&q, at)...)
 	}
-	slices.SortStableFunc(seats, func(a, b seat) int {
+	slices.SortStableFunc(candidates, func(a, b candidate) int {
 		return cmp.Or(len(a.displaced)-len(b.displaced), a.at.Route.Hops()-b.at.Route.Hops())
 	})
 	before := p.timeline.Calendar
-	for _, st := range seats[:min(len(seats), maxSeats)] {
-		seated := &state.Booking{BookingTerms: terms, Placement: st.at, Start: st.start, End: min(st.start+q.duration, state.Forever)}
-		if moves, ok := p.displace(seated, st.displaced); ok {
-			return seated, moves
+	for _, cand := range candidates[:min(len(candidates), maxCandidates)] {
+		placed := &state.Booking{BookingTerms: terms, Placement: cand.at, Start: cand.start, End: min(cand.start+q.duration, state.Forever)}
+		if moves, ok := p.displace(placed, cand.displaced); ok {
+			return placed, moves
 		}
 		p.timeline.Calendar = before
 	}
 	return nil, nil
 }
 
-func (p *Planner) displace(seated *state.Booking, displaced []*state.Booking) (moves []Move, ok bool) {
+func (p *Planner) displace(placed *state.Booking, displaced []*state.Booking) (moves []Move, ok bool) {
 	c := &p.timeline.Calendar
 	for _, b := range displaced {
 		*c = c.Without(b)
 	}
-	*c = c.With(seated)
+	*c = c.With(placed)
 	for _, b := range displaced {
 		q := p.again(b)
 		to, _ := p.best(&q)
@@ -62,8 +63,8 @@ func (p *Planner) displace(seated *state.Booking, displaced []*state.Booking) (m
 	return moves, true
 }
 
-// seatsOn returns, for each set of bookings that could make way on a route, the earliest and lowest seat.
-func (p *Planner) seatsOn(q *quest, at state.Placement) (seats []seat) {
+// candidatesOn returns, for each set of bookings that could make way on a route, the earliest and lowest candidate.
+func (p *Planner) candidatesOn(q *query, at state.Placement) (candidates []candidate) {
 	p.gather(q, at.Route)
 	var movable []block
 	starts := []state.Micros{q.first}
@@ -95,7 +96,8 @@ func (p *Planner) seatsOn(q *quest, at state.Placement) (seats []seat) {
 		}
 		run := 0
 		for slice, until := range p.busy {
-			if run++; until > start {
+			run++
+			if until > start {
 				run = 0
 			}
 			if at.Slot.First = slice + 1 - at.Slot.Width; run < at.Slot.Width || q.slice != spectrum.None && at.Slot.First != q.slice {
@@ -107,10 +109,10 @@ func (p *Planner) seatsOn(q *quest, at state.Placement) (seats []seat) {
 					inTheWay = append(inTheWay, b.movable)
 				}
 			}
-			if len(inTheWay) <= p.s.Policy.MaxMoves && !slices.ContainsFunc(seats, func(st seat) bool { return slices.Equal(st.displaced, inTheWay) }) {
-				seats = append(seats, seat{at, start, slices.Clone(inTheWay)})
+			if len(inTheWay) <= p.s.Policy.MaxMoves && !slices.ContainsFunc(candidates, func(cand candidate) bool { return slices.Equal(cand.displaced, inTheWay) }) {
+				candidates = append(candidates, candidate{at, start, slices.Clone(inTheWay)})
 			}
 		}
 	}
-	return seats
+	return candidates
 }

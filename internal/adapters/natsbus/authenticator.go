@@ -13,8 +13,8 @@ import (
 	"flextwin/internal/adapters/access"
 )
 
-// doorman authenticates the connections to the embedded server, and ends them with their tokens.
-type doorman struct {
+// authenticator authenticates the connections to the embedded server, and ends them with their tokens.
+type authenticator struct {
 	gate *access.Gate
 	log  zerolog.Logger
 	// pass is the token of this process's own connections. It never leaves the process.
@@ -26,7 +26,7 @@ type doorman struct {
 }
 
 // Check implements server.Authentication.
-func (d *doorman) Check(client server.ClientAuthentication) bool {
+func (d *authenticator) Check(client server.ClientAuthentication) bool {
 	options := client.GetOpts()
 	if subtle.ConstantTimeCompare([]byte(options.Token), []byte(d.pass)) == 1 {
 		client.RegisterUser(&server.User{Username: "server"})
@@ -49,7 +49,7 @@ func (d *doorman) Check(client server.ClientAuthentication) bool {
 }
 
 // user places a connection by its caller and by the name that it gives itself.
-func (d *doorman) user(c *access.Caller, connection string) (*server.User, error) {
+func (d *authenticator) user(c *access.Caller, connection string) (*server.User, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	user := &server.User{Username: c.Name()}
@@ -58,7 +58,7 @@ func (d *doorman) user(c *access.Caller, connection string) (*server.User, error
 	}
 	if !d.watched[c] {
 		d.watched[c] = true
-		context.AfterFunc(c.Life(), func() { d.expel(c, user.Username) })
+		context.AfterFunc(c.Life(), func() { d.disconnect(c, user.Username) })
 	}
 	switch {
 	case c.Token == nil && connection == serverConnection: // another server, which shares this NATS
@@ -77,7 +77,7 @@ func (d *doorman) user(c *access.Caller, connection string) (*server.User, error
 	return user, nil
 }
 
-func (d *doorman) expel(c *access.Caller, user string) {
+func (d *authenticator) disconnect(c *access.Caller, user string) {
 	d.mu.Lock()
 	delete(d.watched, c)
 	d.mu.Unlock()

@@ -9,11 +9,11 @@ import (
 	"flextwin/internal/adapters/hardware"
 )
 
-// darkness adds up how long a plan leaves each service without light, on the devices' clock.
+// darkTime adds up how long a plan leaves each service without light, on the devices' clock.
 //
 // An outage that began before the plan, as with a cut, counts from its beginning. Where the service
 // is cut again before it has light, the outage is the next plan's from then on, so none counts twice.
-type darkness struct {
+type darkTime struct {
 	since     map[string]time.Time
 	total     map[string]time.Duration
 	laterCuts []cut
@@ -26,7 +26,7 @@ type cut struct {
 }
 
 // note takes in the result of a command. cutAt is the cut that the command answers, or zero.
-func (d *darkness) note(service string, r *hardware.Result, cutAt time.Time) {
+func (d *darkTime) note(service string, r *hardware.Result, cutAt time.Time) {
 	if d.total == nil {
 		d.total, d.since = map[string]time.Duration{}, map[string]time.Time{}
 	}
