@@ -1,14 +1,15 @@
-# What `make demo`, `make test`, `make lint` and `make dist` install if it is missing.
+# What `make demo`, `make test`, `make race`, `make lint` and `make dist` install if it is missing.
 # Each name has an entry in .ci/install.
 DEMO_NEEDS := postgres cbc
 TEST_NEEDS := postgres cbc glpsol chromium node npm python3 dpkg-deb nats-server pgbouncer
+RACE_NEEDS := postgres cbc nats-server pgbouncer cc
 LINT_NEEDS := node npm mypy flake8
 DIST_NEEDS := dpkg-deb
 
 # The same for every target, so that they share one build cache.
 export GOFLAGS := -trimpath $(or $(GOFLAGS),$(shell go env GOFLAGS 2>/dev/null))
 
-.PHONY: build demo test dist contract soak frames screenshots lint check-go
+.PHONY: build demo test race dist contract soak frames screenshots lint check-go
 
 build: check-go
 	go build -o bin/flextwin ./cmd/flextwin
@@ -20,6 +21,13 @@ demo: build
 test: check-go
 	@bash .ci/install $(TEST_NEEDS)
 	go test ./...
+
+# The packages whose goroutines share state, under the race detector. It needs a C compiler.
+SHARING := ./internal/twin/engine ./internal/twin/jobs ./internal/adapters/natsbus ./internal/adapters/postgres \
+	./internal/adapters/access ./internal/adapters/httpapi ./internal/adapters/hardware/... ./adapters/client ./cmd/flextwin/internal/server
+race: check-go
+	@bash .ci/install $(RACE_NEEDS)
+	go test -race $(SHARING)
 
 # Archives, Debian packages and their checksums, in dist/. VERSION and MAINTAINER may be given too.
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64

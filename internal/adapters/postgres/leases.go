@@ -94,8 +94,8 @@ func (s *Store) renew(ctx context.Context, reachable, joining bool) (standing *e
 	standing = &engine.Standing{}
 	return standing, s.line.QueryRow(ctx, `
 		SELECT (SELECT coalesce(json_object_agg(name, fence), '{}') FROM branches WHERE holder = $1),
-		       ARRAY (SELECT id FROM servers WHERE id <> $1), NOT pg_try_advisory_xact_lock_shared($3), holder IS NULL, created_at
-		FROM branches WHERE name = $2`, s.id, events.Main, restoreLock,
+		       ARRAY (SELECT id FROM servers WHERE id <> $1), NOT pg_try_advisory_xact_lock_shared(`+restoreLock+`), holder IS NULL, created_at
+		FROM branches WHERE name = $2`, s.id, events.Main,
 	).Scan(&standing.Held, &standing.Others, &standing.Restoring, &standing.MainFree, &standing.MainCreatedAt)
 }
 
@@ -113,11 +113,14 @@ func (s *Store) evict(ctx context.Context, reachable, joining bool) error {
 		OR renewed_at < statement_timestamp() - $3::interval
 		   AND NOT EXISTS (SELECT FROM pg_stat_activity WHERE pid = s.backend AND application_name = $4 || s.id))`,
 		s.id, engine.LeaseLife, trust, serverPrefix)
-	// A frozen server's open transactions would keep their locks for as long as it sleeps.
+	// A frozen server's open transactions would keep their locks for as long as it sleeps. A twin in another
+	// schema of the database has servers of its own, and none of their locks is on these tables.
 	batch.Queue(`
 		SELECT pg_terminate_backend(pid) FROM pg_stat_activity
 		WHERE datname = current_database() AND usename = current_user AND starts_with(application_name, $1)
-		AND xact_start < clock_timestamp() - $2::interval AND application_name NOT IN (SELECT $1 || id FROM servers)`,
+		AND xact_start < clock_timestamp() - $2::interval AND application_name NOT IN (SELECT $1 || id FROM servers)
+		AND pid IN (SELECT pid FROM pg_locks JOIN pg_class ON oid = relation
+		            WHERE relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = 'branches'::regclass))`,
 		serverPrefix, engine.LeaseTrust)
 	batch.Queue(`
 		UPDATE branches SET holder = NULL, fence = NULL WHERE id IN (

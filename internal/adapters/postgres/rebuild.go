@@ -11,9 +11,6 @@ import (
 	"flextwin/internal/twin/jobs"
 )
 
-// rebuildLocks, plus a branch's id, is the key of the advisory lock that its rebuild holds.
-const rebuildLocks int64 = 0x666c6570 << 32
-
 // Rebuild drops the projections of a branch's own events and folds them again. It is one
 // transaction, so a reader sees the old rows or the new and never a part.
 //
@@ -29,7 +26,7 @@ func (s *Store) Rebuild(ctx context.Context, b *engine.Branch) error {
 		var projected int64
 		err := t.QueryRow(ctx, `
 			SELECT coalesce((SELECT seq FROM projection_cursors WHERE branch_id = id), fork_seq)
-			FROM branches, pg_advisory_xact_lock(id + $2) WHERE id = $1 FOR KEY SHARE OF branches`, b.ID, rebuildLocks).Scan(&projected)
+			FROM branches, pg_advisory_xact_lock('branches'::regclass::integer, id::integer) WHERE id = $1 FOR KEY SHARE OF branches`, b.ID).Scan(&projected)
 		if errors.Is(err, pgx.ErrNoRows) {
 			return nil // the branch has been deleted
 		} else if err != nil {

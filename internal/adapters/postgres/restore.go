@@ -11,8 +11,9 @@ import (
 	"flextwin/internal/twin/jobs"
 )
 
-// restoreLock is the key of the advisory lock by which a restore shows itself to every server. It spells "flexrest".
-const restoreLock int64 = 0x666c6578_72657374
+// restoreLock is the keys of the advisory lock by which a restore shows itself to every server. The first tells
+// this log from any other in the database.
+const restoreLock = `'branches'::regclass::integer, 0`
 
 // Restore reads a backup into a log that has no events, all of it or none. It checks every hash
 // chain on the way. The backup's tokens join the server's own, which stay as they are.
@@ -57,7 +58,7 @@ func (t transaction) emptyMain(ctx context.Context) (*engine.Branch, error) {
 // lockMain keeps commands, forks and other restores out.
 func (t transaction) lockMain(ctx context.Context) error {
 	err := t.briefly(ctx, func() error {
-		_, err := t.Exec(ctx, `SELECT FROM branches, pg_advisory_xact_lock($2) WHERE name = $1 FOR UPDATE OF branches`, events.Main, restoreLock)
+		_, err := t.Exec(ctx, `SELECT FROM branches, pg_advisory_xact_lock(`+restoreLock+`) WHERE name = $1 FOR UPDATE OF branches`, events.Main)
 		return err
 	})
 	if hasCode(err, lockNotAvailable) {
