@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"flextwin/internal/twin/planners/internal/queue"
+	"flextwin/internal/twin/planners/internal/dijkstra"
 )
 
 // infinite is the cost of what cannot be done. A sum of a path's worth of them does not overflow.
@@ -73,28 +73,19 @@ func join(hops *[]*hop, like hop) *hop {
 	return (*hops)[i]
 }
 
-// distancesFrom is Dijkstra's algorithm. A link costs the same both ways.
+// distancesFrom returns the least cost from a border to each other. A link costs the same both ways.
 func (g *graph) distancesFrom(border int) []int64 {
 	if g.distances[border] != nil {
 		return g.distances[border]
 	}
-	distance := slices.Repeat([]int64{infinite}, len(g.members))
-	distance[border] = 0
-	open := queue.New((*trail).isAhead)
-	for open.Push(&trail{at: border}); open.Len() > 0; {
-		next := open.Pop()
-		if next.estimate > distance[next.at] {
-			continue
-		}
-		for _, h := range slices.Concat(g.inside[next.at], g.across[next.at]) {
-			if cost := next.estimate + h.cost(); cost < distance[h.to] {
-				distance[h.to] = cost
-				open.Push(&trail{at: h.to, estimate: cost})
-			}
+	search := dijkstra.From(border, len(g.members), infinite)
+	for at, cost := range search.Settled {
+		for _, h := range slices.Concat(g.inside[at], g.across[at]) {
+			search.Relax(h.to, cost+h.cost())
 		}
 	}
-	g.distances[border] = distance
-	return distance
+	g.distances[border] = search.Cost
+	return search.Cost
 }
 
 // trail is the start of a route.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"flextwin/internal/twin/planners/internal/dijkstra"
 	"flextwin/internal/twin/planners/internal/queue"
-
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
 )
@@ -44,30 +44,19 @@ func (q *search) leastLimit() int {
 // backwards is Dijkstra's algorithm from the far end. Every arc has a twin that leads back, so the
 // cost from a vertex to the end is that of its mirror. If early, it stops at the near end.
 func (q *search) backwards(extend func(int64, *arc) int64, early bool) []int64 {
-	costs := slices.Repeat([]int64{far}, 2*len(q.graph.Nodes))
-	costs[entry(q.to)] = 0
-	open := queue.New(queued.isAhead)
-	for open.Push(queued{item: int32(entry(q.to))}); open.Len() > 0; {
-		next := open.Pop()
-		v := vertex(next.item)
+	search := dijkstra.From(entry(q.to), 2*len(q.graph.Nodes), far)
+	for v, cost := range search.Settled {
 		if early && v == exit(q.from) {
 			break
-		} else if next.cost > costs[v] {
-			continue
 		}
 		arcs := q.leaving(v, q.from)
 		for i := range arcs {
-			c := &arcs[i]
-			if v.isExit() && q.domain(c.to.node()) == q.domain(q.to) {
-				continue
-			}
-			if cost := extend(next.cost, c); cost < costs[c.to] {
-				costs[c.to] = cost
-				open.Push(queued{cost, int32(c.to)})
+			if c := &arcs[i]; !v.isExit() || q.domain(c.to.node()) != q.domain(q.to) {
+				search.Relax(c.to, extend(cost, c))
 			}
 		}
 	}
-	return costs
+	return search.Cost
 }
 
 // way is the start of a route: an arc, after another way.
@@ -125,12 +114,12 @@ func (q *search) routeOf(ways []way, at int32) *topology.Route {
 	return q.graph.RouteOver(fibres)
 }
 
-// queued is a vertex or a way, by its number.
+// queued is a way, by its number.
 type queued struct {
 	cost int64
 	item int32
 }
 
-// isAhead puts the least cost first. Of equals it takes the highest item, which among ways is the
+// isAhead puts the least cost first. Of equals it takes the highest item, which is the
 // newest: a mesh of equal links is then searched in depth, not in breadth.
 func (a queued) isAhead(b queued) bool { return a.cost < b.cost || a.cost == b.cost && a.item > b.item }

@@ -4,8 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"flextwin/internal/twin/planners/internal/queue"
-
+	"flextwin/internal/twin/planners/internal/dijkstra"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/topology"
 )
@@ -18,24 +17,20 @@ type ways struct {
 	last   []spectrum.Fibre // by node: the fibre that arrives there
 }
 
-// shortest is Dijkstra's search over the fibres that may be used.
+// shortest finds the ways over the fibres that may be used.
 func (n *nodeLink) shortest(from topology.Node, usable func(spectrum.Fibre) bool) *ways {
-	w := &ways{slices.Repeat([]int64{unreached}, len(n.leaving)), make([]spectrum.Fibre, len(n.leaving))}
-	w.metres[from] = 0
-	open := queue.New(func(a, b visit) bool { return a.metres < b.metres })
-	for open.Push(visit{from, 0}); open.Len() > 0; {
-		at := open.Pop()
-		if at.metres > w.metres[at.node] {
-			continue
-		}
-		for _, f := range n.leaving[at.node] {
-			if _, to := n.Graph.Ends(f); at.metres+n.Graph.Metres(f) < w.metres[to] && usable(f) {
-				w.metres[to], w.last[to] = at.metres+n.Graph.Metres(f), f
-				open.Push(visit{to, w.metres[to]})
+	search, last := dijkstra.From(from, len(n.leaving), unreached), make([]spectrum.Fibre, len(n.leaving))
+	for at, metres := range search.Settled {
+		for _, f := range n.leaving[at] {
+			_, to := n.Graph.Ends(f)
+			// Only a fibre that would shorten a way is worth the call of usable.
+			if further := metres + n.Graph.Metres(f); further < search.Cost[to] && usable(f) {
+				search.Relax(to, further)
+				last[to] = f
 			}
 		}
 	}
-	return w
+	return &ways{search.Cost, last}
 }
 
 // tree joins the ways to those of some nodes that an option reaches.
@@ -53,9 +48,4 @@ func (w *ways) tree(g *topology.Graph, drops []topology.Node, o Option) Light {
 		l.Drops = append(l.Drops, drop)
 	}
 	return l
-}
-
-type visit struct {
-	node   topology.Node
-	metres int64
 }
