@@ -13,7 +13,6 @@ import (
 	"flextwin/internal/adapters/cbc"
 	"flextwin/internal/adapters/formats"
 	"flextwin/internal/adapters/plot"
-	"flextwin/internal/twin/simjob"
 	"flextwin/internal/words"
 	"flextwin/twin/sim"
 )
@@ -96,14 +95,15 @@ func simulate(ctx context.Context, sc *sim.Scenario, options sim.Options, where 
 	}
 	withdraw := func() {}
 	defer func() { withdraw() }()
-	return sim.Run(simjob.WithWorkers(ctx, func(input []byte) (simjob.Task, error) {
+	options.Remote = func(input []byte) (sim.Task, error) {
 		job, done, err := where.post(ctx, simulationJob, input)
 		if err != nil {
 			return nil, err
 		}
 		withdraw = done
 		return job.Do, nil
-	}), sc, options)
+	}
+	return sim.Run(ctx, sc, options)
 }
 
 func (a *app) report(s *simulation, csv bool, study *study, title string) (err error) {

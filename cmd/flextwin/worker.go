@@ -14,7 +14,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/sweep"
 	"flextwin/internal/adapters/natsbus"
-	"flextwin/internal/twin/simjob"
+	"flextwin/twin/sim"
 )
 
 // The kinds of job.
@@ -83,7 +83,7 @@ func (a *app) workerCommand() *cobra.Command {
 func prepareJob(kind string, input []byte) (natsbus.Task, error) {
 	switch kind {
 	case simulationJob:
-		return simjob.Prepare(input)
+		return sim.OpenJob(input)
 	case sweepJob:
 		in := new(sweep.Input)
 		return in.Try, json.Unmarshal(input, in)

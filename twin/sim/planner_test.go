@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"flextwin/events"
-	"flextwin/internal/twin/simjob"
 	"flextwin/internal/twin/twintest"
 	"flextwin/twin"
 	"flextwin/twin/sim"
@@ -87,18 +86,25 @@ func TestTheSearchForATargetGoesToWorkersToo(t *testing.T) {
 	want, err := sim.Run(t.Context(), sc, sim.Options{})
 	twintest.Must(t, err)
 	var runs atomic.Int64
-	got, err := sim.Run(simjob.WithWorkers(t.Context(), func(job []byte) (simjob.Task, error) {
-		task, err := simjob.Prepare(job)
+	got, err := sim.Run(t.Context(), sc, sim.Options{Remote: func(job []byte) (sim.Task, error) {
+		task, err := sim.OpenJob(job)
 		return func(ctx context.Context, run []byte) ([]byte, error) {
 			runs.Add(1)
 			return task(ctx, run)
 		}, err
-	}), sc, sim.Options{})
+	}})
 	twintest.Must(t, err)
 	twintest.Same(t, "the result", got, want)
 	const warmup = 1000
 	if !got.Targets[0].Found || runs.Load()*(warmup+*sc.Traffic.Requests) != got.Simulated {
 		t.Errorf("workers made %d runs of %d requests in all, and found %+v", runs.Load(), got.Simulated, got.Targets)
+	}
+}
+
+func TestAPlannerOfOnesOwnDoesNotGoToWorkers(t *testing.T) {
+	_, err := sim.Run(t.Context(), triangle(), sim.Options{NewPlanner: func() twin.Planner { return viaBonn{} }, Remote: sim.OpenJob})
+	if err == nil || !strings.Contains(err.Error(), "not both") {
+		t.Errorf("got %v", err)
 	}
 }
 

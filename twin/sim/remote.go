@@ -3,10 +3,10 @@ package sim
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"flextwin/events"
-	"flextwin/internal/twin/simjob"
 )
 
 // packed is a scenario with the parts that a scenario file only refers to.
@@ -24,12 +24,14 @@ type order struct {
 	Erlangs     float64
 }
 
-func init() { simjob.Prepare = unpack }
+// Task carries out one of a job's runs. It may be called from many goroutines at once.
+type Task = func(ctx context.Context, run []byte) (outcome []byte, err error)
 
-// unpack reads a packed scenario, and returns what carries out its runs here.
-func unpack(data []byte) (simjob.Task, error) {
+// OpenJob is the other end of [Options.Remote]: it returns the Task that carries out a job's runs in
+// this process. Jobs, runs and outcomes are opaque, and only the same release can read them.
+func OpenJob(job []byte) (Task, error) {
 	p := packed{Scenario: &Scenario{}}
-	if err := json.Unmarshal(data, &p); err != nil {
+	if err := json.Unmarshal(job, &p); err != nil {
 		return nil, fmt.Errorf("read the scenario: %w", err)
 	}
 	p.Scenario.Network, p.Scenario.Routes, p.Scenario.Traffic.Rows, p.Scenario.Mapping = p.Network, p.Routes, p.Rows, p.Mapping
@@ -54,12 +56,15 @@ func unpack(data []byte) (simjob.Task, error) {
 const remoteRuns = 1024
 
 // useWorkers posts a scenario, and has the sweep's runs carried out wherever that leads.
-func (w *sweep) useWorkers(sc *Scenario, post simjob.Post) error {
+func (w *sweep) useWorkers(sc *Scenario) error {
+	if w.NewPlanner != nil {
+		return errors.New("a planner of one's own runs in this process only; set NewPlanner or Remote, not both")
+	}
 	job, err := json.Marshal(packed{sc, sc.Network, sc.Routes, sc.Traffic.Rows, sc.Mapping})
 	if err != nil {
 		return err
 	}
-	remote, err := post(job)
+	remote, err := w.Remote(job)
 	w.atOnce, w.runOne = remoteRuns, func(ctx context.Context, c cell, run int) (s sample, err error) {
 		request, err := json.Marshal(order{c.policy, run, c.erlangs})
 		if err != nil {

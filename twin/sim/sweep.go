@@ -10,7 +10,6 @@ import (
 
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/outside"
-	"flextwin/internal/twin/simjob"
 	"flextwin/twin"
 
 	"golang.org/x/sync/errgroup"
@@ -29,6 +28,9 @@ type Options struct {
 	// The planner answers what has woken it before the next request, cut or repair, and takes no
 	// virtual time. A request that it admits in answer to its refusal counts as accepted.
 	NewPlanner func() twin.Planner
+	// Remote, if set, has other processes carry out the runs. It is called once, hands the job to
+	// processes that call [OpenJob], and returns the Task that reaches them.
+	Remote func(job []byte) (Task, error)
 }
 
 // Run carries out a scenario. If ctx ends first, it returns what was finished and ctx's error.
@@ -42,8 +44,8 @@ func Run(ctx context.Context, sc *Scenario, options Options) (*Result, error) {
 	}
 	w := &sweep{experiment: x, Options: options, atOnce: runtime.GOMAXPROCS(0)}
 	w.runOne = w.runHere
-	if post := simjob.Workers(ctx); post != nil {
-		if err := w.useWorkers(sc, post); err != nil {
+	if options.Remote != nil {
+		if err := w.useWorkers(sc); err != nil {
 			return nil, err
 		}
 	}
