@@ -5,14 +5,14 @@ import (
 	"net/url"
 	"slices"
 
-	"flextwin/internal/events/commalist"
-	"flextwin/projections/audit"
-	"flextwin/twin"
-
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
+	"flextwin/internal/events/commalist"
+	"flextwin/internal/projections"
 	"flextwin/internal/words"
+	"flextwin/projections/audit"
+	"flextwin/twin"
 )
 
 func (a *app) linkCommand() *cobra.Command {
@@ -94,14 +94,8 @@ func (a *app) printMovesAfter(ctx context.Context, r *events.LinkResult) {
 		a.say("Planners may still move services; see %s.", a.hint("plan list"))
 		return
 	}
-	var plans []int64
-	planner, moved := map[int64]string{}, map[int64][]string{}
-	note := func(plan int64, service string) {
-		if !slices.Contains(moved[plan], service) {
-			moved[plan] = append(moved[plan], service)
-		}
-	}
-	for entry, err := range a.client.Audit(ctx, audit.Filter{After: r.Seq, Types: []string{"plan.started", "lightpath.moved", "service.rearranged"}}) {
+	reactions := projections.Reactions{Trigger: r.Seq}
+	for entry, err := range a.client.Audit(ctx, audit.Filter{After: r.Seq, Types: projections.ReactionTypes()}) {
 		if err != nil {
 			return
 		}
@@ -109,23 +103,14 @@ func (a *app) printMovesAfter(ctx context.Context, r *events.LinkResult) {
 		if err != nil {
 			return
 		}
-		switch data := e.Data.(type) {
-		case *events.PlanStarted:
-			if entry.Cause == r.Seq {
-				plans, planner[entry.Seq] = append(plans, entry.Seq), data.Planner
-			}
-		case *events.LightpathMoved:
-			note(entry.Cause, data.Service)
-		case *events.ServiceRearranged:
-			note(entry.Cause, data.Service)
-		}
+		reactions.Add(e)
 	}
-	for _, id := range plans {
+	for _, p := range reactions.List {
 		did := "followed"
-		if services := moved[id]; services != nil {
-			did = "then moved " + words.Abridge(services, ", ")
+		if len(p.Moved) > 0 {
+			did = "then moved " + words.Abridge(p.Moved, ", ")
 		}
-		a.say("Plan %d of %s %s. See %s.", id, planner[id], did, a.hint("plan show %d", id))
+		a.say("Plan %d of %s %s. See %s.", p.Plan, p.Planner, did, a.hint("plan show %d", p.Plan))
 	}
 }
 
