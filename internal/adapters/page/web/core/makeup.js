@@ -59,18 +59,3 @@ function junctions(net, { claims = [], chain }, segments) {
     return [/** @type {Stop} */ ({ node, kind, text: kind, before: i + 1 })];
   });
 }
-
-/** Each function at each node, with the services that hold any of it. @param {Network} net */
-export function hostsOf(net) {
-  const hosts = new Map(net.head.nodes.flatMap(({ name: node, functions = {} }) => Object.entries(functions).map(([name, units]) =>
-    [`${node}\n${name}`, { node, name, units, used: 0, services: /** @type {Set<string>} */ (new Set()) }])));
-  for (const { id, claims = [] } of hosts.size ? net.services.values() : []) {
-    for (const claim of claims) {
-      const host = hosts.get(`${claim.at}\n${claim.name}`);
-      if (!host) continue;
-      host.used += claim.units;
-      host.services.add(id);
-    }
-  }
-  return [...hosts.values()];
-}

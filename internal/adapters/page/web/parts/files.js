@@ -8,9 +8,8 @@ import { twin } from "../core/twin.js";
 import { enter, freeName } from "./branching.js";
 import { ask } from "./dialog.js";
 import { choice, field, tick } from "./fields.js";
-import { done } from "./operate.js";
+import { done, requestService } from "./operate.js";
 import { lossList, numbered } from "./preview.js";
-import { request } from "./request.js";
 import { mayManage } from "./signin.js";
 import { note, toast } from "./widgets.js";
 
@@ -77,7 +76,7 @@ async function offer(file, intent) {
 async function importVirtual(intent, file) {
   const { networks, warnings } = await intent.send("POST", "v1/vnets/read", file, { name: file.name });
   if (networks.length === 1) {
-    await request(intent, networks[0], "/vnets");
+    await requestService(intent, networks[0], "/vnets");
     if (warnings?.length) report(`Imported ${file.name}.`, warnings);
     return;
   }

@@ -1,6 +1,6 @@
 // The commands that change services and links. They go to the present of the branch on which they were begun.
 
-import { branch } from "../core/address.js";
+import { branch, go } from "../core/address.js";
 import { count, ends, iso, moment, size } from "../core/format.js";
 import { twin } from "../core/twin.js";
 import { ask, attempt, where } from "./dialog.js";
@@ -13,6 +13,13 @@ import { note, toast } from "./widgets.js";
 export function done(reply, text) {
   if (reply.fault) toast(`The devices failed: ${reply.fault}`, "bad");
   else toast(reply.unsettled ? `${text} Planners or devices are still at work.` : text);
+}
+
+/** Asks for a service, and selects it. @param {Intent} intent @param {object} body @param {string} [route] */
+export async function requestService(intent, body, route = "/services") {
+  const reply = await intent.send("POST", route, body);
+  done(reply, `${reply.id} is ${reply.service_status ?? "accepted"}${reply.moved ? `; ${count(reply.moved, "lightpath")} moved to make room` : ""}.`);
+  go({ branch: intent.branch, service: reply.id, at: null });
 }
 
 /** @param {Service} service */

@@ -5,7 +5,7 @@ import { on } from "../core/api.js";
 import { byID, fill, h } from "../core/dom.js";
 import { latestEvents, noNews, tone } from "../core/events.js";
 import * as text from "../core/format.js";
-import { hostsOf } from "../core/makeup.js";
+import { shownHosts } from "../core/functions.js";
 import { load } from "../core/network.js";
 import { Query } from "../core/query.js";
 import { era, sight, twin } from "../core/twin.js";
@@ -143,16 +143,24 @@ function link(id) {
   ];
 }
 
+/** @param {string} node @param {Record<string, number>} offered */
+function functionList(node, offered) {
+  const hosts = shownHosts()?.filter((host) => host.node === node);
+  return section(era() === "ahead" ? "Functions at present" : "Functions", h("ul", "pairs", Object.entries(offered).map(([name, units]) => {
+    const used = hosts?.find((host) => host.function === name)?.used;
+    return h("li", null, h("span", null, name), used === undefined ? text.count(units, "unit") : meter(used / (units || 1), `${used} of ${units}`));
+  })));
+}
+
 /** @param {string} name */
 function node(name) {
   const site = twin.shown.head.nodes.find((n) => n.name === name);
   if (!site) return note("There is no such node at this moment.");
-  const hosts = hostsOf(twin.shown).filter((host) => host.node === name);
   /** @param {Service} s */
   const endsHere = (s) => [s, ...(s.virtual?.links ?? [])].some(({ from, to }) => from === name || to === name) || s.destinations?.includes(name);
   return [
     facts({ Place: site.lat !== undefined && `${site.lat}°, ${site.lon}°`, Domain: site.domain, Transponders: site.transponders }),
-    hosts.length > 0 && section("Functions", h("ul", "pairs", hosts.map((host) => h("li", null, h("span", null, host.name), meter(host.used / (host.units || 1), `${host.used} of ${host.units}`))))),
+    site.functions && functionList(name, site.functions),
     section("Links", linkList([...twin.shown.links.values()].filter((l) => l.a === name || l.b === name))),
     section("Services that end here", serviceList([...twin.shown.services.values()].filter(endsHere))),
   ];

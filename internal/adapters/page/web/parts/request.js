@@ -1,14 +1,14 @@
 // The form that asks for a service of any kind.
 
-import { go, param } from "../core/address.js";
+import { param } from "../core/address.js";
 import { session } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { count, hour, iso, minute } from "../core/format.js";
+import { hour, iso, minute } from "../core/format.js";
 import { era, shownTime, twin } from "../core/twin.js";
 import { ask } from "./dialog.js";
 import { choice, field, repeated, row, tick } from "./fields.js";
 import { pickFile } from "./files.js";
-import { done } from "./operate.js";
+import { requestService } from "./operate.js";
 import { button, note } from "./widgets.js";
 
 /** @typedef {Record<string, string>} Values */
@@ -108,16 +108,9 @@ export function addService(booking = era() === "ahead", first = "plain") {
       row(field("Duration", "duration", booking ? { required: true, value: "2h" } : { placeholder: "until removed, or 90m, 2h" }), field("Name", "id", { placeholder: "generated" })),
       ticks,
     ],
-    submit: (v, intent) => request(intent, {
+    submit: (v, intent) => requestService(intent, {
       id: v.id || undefined, ...kinds[v.kind ?? first].read(v), duration: v.duration || undefined, start: utc(v.start), deadline: utc(v.deadline),
       direction: v.one_way && "one-way", priority: v.high && "high", protect: v.protect && true, pinned: v.pinned && true,
     }),
   });
-}
-
-/** Asks for a service, and selects it. @param {import("../core/intent.js").Intent} intent @param {object} body @param {string} [route] */
-export async function request(intent, body, route = "/services") {
-  const reply = await intent.send("POST", route, body);
-  done(reply, `${reply.id} is ${reply.service_status ?? "accepted"}${reply.moved ? `; ${count(reply.moved, "lightpath")} moved to make room` : ""}.`);
-  go({ branch: intent.branch, service: reply.id, at: null });
 }

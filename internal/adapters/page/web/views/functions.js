@@ -3,12 +3,12 @@
 import { go, param } from "../core/address.js";
 import { fill, h } from "../core/dom.js";
 import { count, number } from "../core/format.js";
-import { hostsOf } from "../core/makeup.js";
+import { functionUse, shownHosts } from "../core/functions.js";
 import { era, twin } from "../core/twin.js";
 import { NetMap } from "../parts/netmap.js";
 import { addService } from "../parts/request.js";
 import { mayManage } from "../parts/signin.js";
-import { button, heading, legend, linkTo, meter, note, select, serviceLinks, table } from "../parts/widgets.js";
+import { button, heading, legend, linkTo, meter, note, select, serviceLinks, table, waiting } from "../parts/widgets.js";
 
 const listed = 200;
 
@@ -30,18 +30,18 @@ export default {
     const none = h("div", "card", note("No node offers a function. A network file gives each node's units, as in ", h("code", null, "functions: {firewall: 10}"), "."));
     root.append(top, body, none);
     return () => {
-      const all = hostsOf(twin.shown), names = [...new Set(all.map((host) => host.name))].sort(), chosen = names.includes(param("function")) ? param("function") : "";
-      const hosts = all.filter((host) => !chosen || host.name === chosen).sort((a, b) => share(b) - share(a)), { used, units } = total(hosts);
+      const answer = shownHosts(), all = answer ?? [], names = [...new Set(all.map((host) => host.function))].sort(), chosen = names.includes(param("function")) ? param("function") : "";
+      const hosts = all.filter((host) => !chosen || host.function === chosen).sort((a, b) => share(b) - share(a)), { used, units } = total(hosts);
       const nodes = [...new Set(hosts.map((host) => host.node))];
-      [body.hidden, none.hidden] = [!all.length, all.length > 0];
-      fill(top, heading("Functions", all.length > 0 && `${number(used)} of ${count(units, "unit")} in use, at ${count(nodes.length, "node")}`,
+      [body.hidden, none.hidden] = [!all.length, answer?.length !== 0];
+      fill(top, heading("Functions", all.length > 0 && `${number(used)} of ${count(units, "unit")} in use, at ${count(nodes.length, "node")}${era() === "ahead" ? ". This is the present." : ""}`,
         all.length > 0 && select({ "": "All functions", ...Object.fromEntries(names.map((name) => [name, name])) }, chosen, (to) => go({ function: to }), "Function"),
-        button("Add a chain…", () => addService(false, "chain"), "", !all.length || !mayManage() || era() === "past")));
+        button("Add a chain…", () => addService(false, "chain"), "", !all.length || !mayManage() || era() === "past")), !answer && waiting(functionUse));
       map.draw(twin.shown, () => ({ look: "load-0", label: "" }), chosen, new Map(nodes.map((node) => [node, share(total(hosts.filter((host) => host.node === node)))])));
       fill(list,
         table(["Node", "Function", "Units in use", "Services"], hosts.slice(0, listed).map((host) => ({
-          key: `${host.node} ${host.name}`, chosen: host.node === param("node") || host.services.has(param("service")),
-          cells: [linkTo(host.node, { node: host.node }), host.name, meter(share(host), `${host.used} of ${host.units}`), serviceLinks([...host.services])],
+          key: `${host.node} ${host.function}`, chosen: host.node === param("node") || host.services.includes(param("service")),
+          cells: [linkTo(host.node, { node: host.node }), host.function, meter(share(host), `${host.used} of ${host.units}`), serviceLinks(host.services)],
         }))),
         hosts.length > listed && note(`These are the fullest ${listed} of ${number(hosts.length)}.`));
     };

@@ -1,0 +1,16 @@
+// What the nodes' functions are used for, as the server counts it.
+
+import { on, session } from "./api.js";
+import { Query } from "./query.js";
+import { shownSeq, shownVersion, twin } from "./twin.js";
+
+/** @typedef {{function: string, node: string, units: number, used: number, services: string[]}} Host one function at one node */
+
+/** @type {Query<{functions: Host[]}>} */
+export const functionUse = new Query();
+
+/** The hosts at the moment shown, or at present if that is ahead. Undefined while the server has not told, as it never does to a domain's token. */
+export function shownHosts() {
+  if (!twin.shown.head.nodes.some((site) => site.functions)) return [];
+  return session.domain ? undefined : functionUse.ask(on("/functions"), { at: shownSeq() }, shownVersion())?.functions;
+}
