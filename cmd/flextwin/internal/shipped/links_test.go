@@ -25,9 +25,17 @@ var (
 	goFile  = regexp.MustCompile(`^\w[\w/]*\.go$`)
 )
 
+// layerPages returns the README of each half of each layer.
+func layerPages(t *testing.T) (pages []page) {
+	for _, layer := range []string{"events", "twin", "projections", "adapters"} {
+		pages = append(pages, readPage(t, layer+"/README.md"), readPage(t, "internal/"+layer+"/README.md"))
+	}
+	return pages
+}
+
 func TestLinksLeadSomewhere(t *testing.T) {
 	pages, inREADME := allPages(t), map[string]bool{"README.md": true}
-	for _, p := range pages {
+	for _, p := range slices.Concat(pages, layerPages(t)) {
 		for _, target := range captures(link, codeSpan.ReplaceAllString(p.prose(), "")) {
 			if strings.Contains(target, "://") {
 				continue
@@ -71,7 +79,7 @@ func TestSourcePathsExist(t *testing.T) {
 		files = append(files, "/"+name)
 		return err
 	}))
-	for _, p := range allPages(t) {
+	for _, p := range slices.Concat(allPages(t), layerPages(t)) {
 		for _, word := range wordsInCode(p) {
 			exists := true
 			if word = strings.TrimPrefix(word, "./"); topPath.MatchString(word) {
