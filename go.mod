@@ -77,4 +77,4 @@ require (
 	google.golang.org/protobuf v1.36.12 // indirect
 )
 
-ignore ./node_modules
+ignore node_modules

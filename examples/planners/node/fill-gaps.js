@@ -1,7 +1,7 @@
 // A planner on the official NATS client. Whenever a service ends, it moves the
 // highest lightpath that fits lower down into the lowest slot that is free.
 //
-//   npm ci && node examples/planners/node/fill-gaps.js
+//   cd examples/planners/node && npm ci && node fill-gaps.js
 
 import { randomUUID } from "node:crypto";
 import { connect, headers } from "@nats-io/transport-node";

@@ -79,9 +79,8 @@ func startWith(t *testing.T, env []string, program string, args ...string) (expe
 func installed(t *testing.T) string {
 	const example = "examples/planners/node"
 	dir := t.TempDir()
-	twintest.Must(t, os.CopyFS(filepath.Join(dir, example), os.DirFS(filepath.Join(root, example))))
-	for _, name := range []string{"package.json", "package-lock.json"} {
-		text, err := os.ReadFile(filepath.Join(root, name))
+	for _, name := range []string{"package.json", "package-lock.json", "fill-gaps.js"} {
+		text, err := os.ReadFile(filepath.Join(root, example, name))
 		twintest.Must(t, err)
 		twintest.Must(t, os.WriteFile(filepath.Join(dir, name), text, 0o600))
 	}
@@ -90,7 +89,7 @@ func installed(t *testing.T) string {
 	if out, err := npm.CombinedOutput(); err != nil {
 		t.Fatalf("npm ci: %v; `make test` installs Node.js and npm\n%s", err, out)
 	}
-	return filepath.Join(dir, example, "fill-gaps.js")
+	return filepath.Join(dir, "fill-gaps.js")
 }
 
 // check compares where the lightpaths lie, and what the log says of a planner's plans.
