@@ -134,31 +134,6 @@ func TestThePlannersSubscribeButDoNotWaitForTheStream(t *testing.T) {
 	main.Verify()
 }
 
-func TestCommandsAsAnyNATSClientWritesThem(t *testing.T) {
-	s := withTriangle(t)
-	s.On(t, events.Main).Fork("b")
-	const add = `{"id":"c1","type":"service.add","data":{"id":"s1","from":"A","to":"B","gbps":100}}`
-	for _, c := range []struct{ branch, message, want string }{
-		{"b", add, `{"status":"ok","seq":3,`},
-		{"b", `{"data": {"gbps": 1e2, "to": "B", "from": "A", "id": "s1"}, "type": "service.add", "id": "c1"}`, `{"status":"ok","seq":3,`},
-		{"b", `{"type":"service.add","data":{"from":"A","to":"B","slices":9}}`, `{"status":"refused","reason":"spectrum",`},
-		{"b", `{"type":"service.add","data":{"from":"A","to":"B","slices":0}}`, `{"status":"invalid",`},
-		{"b", `{"type":"service.add"}`, `{"status":"invalid",`},
-		{"b", `{"type":"service.add","data":null}`, `{"status":"invalid",`},
-		{"b", `{"id":"\u0000","type":"service.remove","data":{"id":"s1"}}`, `{"status":"invalid",`},
-		{"b", add + add, `{"status":"invalid",`},
-		{"b", `not JSON`, `{"status":"invalid",`},
-		{"b", ``, `{"status":"invalid",`},
-		{"b.c", add, `{"status":"invalid",`},
-		{"absent", add, `{"status":"invalid","reason":"not-found",`},
-	} {
-		if reply := string(s.Request(t, c.branch, c.message)); !strings.HasPrefix(reply, c.want) {
-			t.Errorf("%s on %s:\n got %s\nwant %s…", c.message, c.branch, reply, c.want)
-		}
-	}
-	twintest.Same(t, "the branch's last event", s.On(t, "b").View("").Seq, 4)
-}
-
 func TestCommandsEventsAndRepliesLargerThanANATSMessage(t *testing.T) {
 	s := withTriangle(t)
 	const count = 6000

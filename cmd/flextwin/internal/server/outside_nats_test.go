@@ -141,29 +141,12 @@ func TestConnectionsOutlastRefusalsOfTheirCredentials(t *testing.T) {
 	work()
 }
 
+// Package natsbus tries each kind of limit. These are the cases that take a whole server.
 func TestWhatHasLeftTheStreamIsNotPublishedAgain(t *testing.T) {
 	t.Parallel()
-	limit := func(change func(*jetstream.StreamConfig)) func(*testing.T, *servertest.Server) {
-		return func(t *testing.T, s *servertest.Server) {
-			js, err := jetstream.New(s.NATS)
-			twintest.Must(t, err)
-			config := stream(t, s).CachedInfo().Config
-			change(&config)
-			_, err = js.UpdateStream(t.Context(), config)
-			twintest.Must(t, err)
-		}
-	}
-	age := limit(func(c *jetstream.StreamConfig) { c.MaxAge, c.Duplicates = 200*time.Millisecond, 100*time.Millisecond })
-	for name, c := range map[string]struct {
-		drop               func(*testing.T, *servertest.Server)
-		installed, from010 bool
-	}{
-		"by age":                    {drop: age},
-		"by age, on the installed":  {drop: age, installed: true},
-		"by age, before an upgrade": {drop: age, from010: true},
-		"by count":                  {drop: limit(func(c *jetstream.StreamConfig) { c.MaxMsgs = 1 })},
-		"by size":                   {drop: limit(func(c *jetstream.StreamConfig) { c.MaxBytes = 1200 })},
-		"by a purge":                {drop: func(t *testing.T, s *servertest.Server) { twintest.Must(t, stream(t, s).Purge(t.Context())) }},
+	for name, c := range map[string]struct{ installed, from010 bool }{
+		"on the installed NATS": {installed: true},
+		"before an upgrade":     {from010: true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -180,7 +163,12 @@ func TestWhatHasLeftTheStreamIsNotPublishedAgain(t *testing.T) {
 			s.On(t, events.Main).Run(twintest.Add("s", 1), twintest.Cut())
 			head := int64(len(wantFeed(t, s, events.Main)))
 			published := stream(t, s).CachedInfo().State.LastSeq
-			c.drop(t, s)
+			js, err := jetstream.New(s.NATS)
+			twintest.Must(t, err)
+			config := stream(t, s).CachedInfo().Config
+			config.MaxAge, config.Duplicates = 200*time.Millisecond, 100*time.Millisecond
+			_, err = js.UpdateStream(t.Context(), config)
+			twintest.Must(t, err)
 			servertest.Eventually(t, "the messages have gone", func() bool { return stream(t, s).CachedInfo().State.Msgs < 3 })
 			servertest.Eventually(t, "main has no lag", func() bool {
 				relayed, err := s.Bus.Relayed(t.Context(), events.Main)
