@@ -13,6 +13,7 @@ import (
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/negotiation"
 	"flextwin/internal/twin/planners/broker"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/state"
@@ -68,6 +69,20 @@ func (w *threeWays) Place(s *state.Reader, d *state.Demand, constraints *rmsa.Co
 	return outcome
 }
 
+// doWith carries out a command with the answers of a broker.
+func doWith(t *testing.T, r *kernel.Runner, b negotiation.Broker, at time.Time, c events.Command) ([]events.Event, error) {
+	r.UseAnswers(negotiation.Final(negotiation.Ask(t.Context(), b, r.Questions(at, c))))
+	return r.Do(at, "test", c)
+}
+
+// outcomeWith decides a command with the answers of a broker.
+func outcomeWith(t *testing.T, s *state.Reader, b negotiation.Broker, c events.Command) events.Payload {
+	t.Helper()
+	decided, err := doWith(t, &kernel.Runner{State: state.Begin(s)}, b, s.Time, c)
+	twintest.Must(t, err)
+	return kernel.Outcome(decided).Data
+}
+
 func drawCommand(random *rand.Rand, s *state.Reader) events.Command {
 	g, id := s.Graph, fmt.Sprint("s", random.IntN(40))
 	link := events.LinkRef{Link: g.Links[random.IntN(len(g.Links))].ID}
@@ -104,14 +119,14 @@ func TestRandomHistoriesKeepTheRulesAndTheSecrets(t *testing.T) {
 			t.Parallel()
 			s, err := state.Restore(&state.Snapshot{Network: twintest.Operators("defrag", "conversion"), Policy: policy})
 			twintest.Must(t, err)
-			domains.Lend(s.Reader, newThreeWays(t))
+			controllers := newThreeWays(t)
 			seen, random := map[string]int{}, rand.New(rand.NewPCG(uint64(seed), 0))
 			runner := kernel.Runner{State: s, Emit: func(e events.Event) error {
 				checkEvent(t, s.Reader, e, seen)
 				return nil
 			}}
 			for i := range 500 {
-				if _, err := runner.Do(time.Unix(int64(i), 0).UTC(), "test", drawCommand(random, s.Reader)); err != nil && events.AsProblem(err).Status == events.StatusFailed {
+				if _, err := doWith(t, &runner, controllers, time.Unix(int64(i), 0).UTC(), drawCommand(random, s.Reader)); err != nil && events.AsProblem(err).Status == events.StatusFailed {
 					t.Fatal(err)
 				}
 				if twintest.Must(t, s.Check()); i%25 == 0 {
@@ -249,16 +264,16 @@ func TestAControllerHandsInOnlyItsOwnSegment(t *testing.T) {
 	} {
 		s, do := start(t, twintest.Operators())
 		do(&events.AddService{Request: events.Request{ID: "southern", From: "cedar", To: "cypress", Slices: 1}})
-		desk, before := &domains.Desk{}, s.Hash()
-		domains.Lend(s, domains.NewFederation(desk, func(domain string) broker.Domain {
+		desk := &domains.Desk{}
+		controllers := domains.NewFederation(desk, func(domain string) broker.Domain {
 			c := domains.NewController(domain, desk.Books(domain), 0)
 			if domain == "middle" {
 				return overreaching{c, desk.Books(domain), deposit}
 			}
 			return c
-		}))
-		outcome := do(&events.AddService{Request: events.Request{From: "alder", To: "cedar", Slices: 1}})
-		if refused, ok := outcome.(*events.ServiceRefused); !ok || refused.Reason != events.ReasonDomain || s.Hash() != before {
+		})
+		outcome := outcomeWith(t, s, controllers, &events.AddService{Request: events.Request{From: "alder", To: "cedar", Slices: 1}})
+		if refused, ok := outcome.(*events.ServiceRefused); !ok || refused.Reason != events.ReasonDomain {
 			t.Errorf("%s: %+v", name, outcome)
 		}
 	}

@@ -12,11 +12,6 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// Placer finds a demand its place across domains. It changes nothing.
-type Placer interface {
-	Place(*state.Reader, *state.Demand, *rmsa.Constraints) *Outcome
-}
-
 // Outcome is a demand's place, or with a Reason its refusal. Its lightpaths have no ids yet.
 type Outcome struct {
 	events.Arrangement
@@ -25,26 +20,6 @@ type Outcome struct {
 	Reason events.Reason
 	Detail string
 	Notes  []string
-}
-
-// PlacerOf returns the placer that a state has been given, or else one whose controllers run in this
-// process, so that its answers are repeatable.
-func PlacerOf(s *state.Reader) Placer {
-	slot := s.Placer()
-	p, given := (*slot).(Placer)
-	if !given {
-		p = InProcess()
-		*slot = p
-	}
-	return p
-}
-
-// Lend has a state and its copies use a placer, until the function that it returns is called.
-func Lend(s *state.Reader, p Placer) (takeBack func()) {
-	slot := s.Placer()
-	before := *slot
-	*slot = p
-	return func() { *slot = before }
 }
 
 // Federation is a broker with its ways to the domains. It negotiates one request at a time, on any
@@ -70,7 +45,7 @@ func InProcess() *Federation {
 	return NewFederation(desk, func(name string) broker.Domain { return NewController(name, desk.Books(name), 0) })
 }
 
-// Place implements Placer.
+// Place finds a demand its place across domains. It changes nothing.
 func (f *Federation) Place(s *state.Reader, d *state.Demand, w *rmsa.Constraints) *Outcome {
 	f.mu.Lock()
 	defer f.mu.Unlock()

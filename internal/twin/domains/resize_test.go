@@ -5,6 +5,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/twin/domains"
+	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest"
@@ -20,14 +21,14 @@ func (silence) Place(*state.Reader, *state.Demand, *rmsa.Constraints) *domains.O
 func TestOnlyTheDomainsGiveAWiderSlot(t *testing.T) {
 	s, do := start(t, twintest.Operators())
 	do(&events.AddService{Request: events.Request{ID: "across", From: "alder", To: "cedar", Slices: 2}})
-	domains.Lend(s, silence{})
 
-	outcome := do(&events.ResizeService{ID: "across", Slices: 3})
+	outcome := outcomeWith(t, s, silence{}, &events.ResizeService{ID: "across", Slices: 3})
 	if refused, ok := outcome.(*events.ResizeRefused); !ok || refused.Reason != events.ReasonDomain {
 		t.Errorf("got %+v, though no domain answers", outcome)
 	}
-	do(&events.ResizeService{ID: "across", Slices: 1})
-	twintest.Same(t, "the slices after narrowing, which needs nobody", s.Service("across").Lightpaths[0].Slot.Width, 1)
+	decided, err := kernel.Decide(s, s.Time, &events.ResizeService{ID: "across", Slices: 1})
+	twintest.Must(t, err) // narrowing has no question
+	twintest.Same(t, "the refusal of narrowing", kernel.Refusal(kernel.Outcome(decided)), nil)
 }
 
 func TestAResizeBetweenDomainsMovesNoNeighbour(t *testing.T) {

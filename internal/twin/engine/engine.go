@@ -1,7 +1,7 @@
 // Package engine runs the kernel against a log. Each branch has one writer, which decides
 // commands in the order they arrive, commits them in groups, and replies after the commit.
 //
-// The engine reaches the outside only through the Log and Peers interfaces and the clock in its
+// The engine reaches the outside only through the Log, Peers and Broker interfaces and the clock in its
 // Config. Several engines may share a log: a branch is written by the one that holds its lease.
 package engine
 
@@ -21,6 +21,7 @@ import (
 	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/jobs"
 	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/negotiation"
 	"flextwin/internal/twin/state"
 )
 
@@ -40,8 +41,8 @@ type Config struct {
 	BookingLead time.Duration
 	// BookingBoot is added to that where transponders sleep.
 	BookingBoot time.Duration
-	// Placer reaches the controllers of main's domains. Without one they run inside Decide, as on other branches.
-	Placer domains.Placer
+	// Broker reaches the controllers of main's domains. Without one they run in this process.
+	Broker negotiation.Broker
 	// PlanLimit is how long one decision or plan may take; zero means 30 s.
 	PlanLimit time.Duration
 	// StuckAfter is how long main's writer or a trigger may stand still before the engine is not ready; zero means 10 s.
@@ -49,7 +50,7 @@ type Config struct {
 
 	// do and plan are the kernel's, unless a test has them misbehave.
 	do   func(*kernel.Runner, time.Time, string, events.Command) ([]events.Event, error)
-	plan func(*state.Reader, string, int64) (*events.SubmitPlan, error)
+	plan func(*state.Reader, string, int64, ...kernel.Answer) (*events.SubmitPlan, error)
 }
 
 // Engine is the writers of all branches.
@@ -74,7 +75,7 @@ type Engine struct {
 	reachableAt time.Time // when the other servers could last have reached this one
 
 	asides, lookups, forwards bound
-	brokerQueue               brokerQueue
+	brokerQueue               *negotiation.Queue
 	// turns lets each planner make one plan at a time beside main's writer.
 	turns map[string]chan struct{}
 	// deciding bounds how many branches other than main take a core at once.
@@ -92,6 +93,9 @@ type Engine struct {
 // Start creates main if the log is new, and begins to take commands.
 func Start(ctx context.Context, c Config) (*Engine, error) {
 	c.PlanLimit, c.StuckAfter = cmp.Or(c.PlanLimit, defaultPlanLimit), cmp.Or(c.StuckAfter, defaultStuckAfter)
+	if c.Broker == nil {
+		c.Broker = domains.InProcess()
+	}
 	if c.do == nil {
 		c.do, c.plan = (*kernel.Runner).Do, kernel.Plan
 	}
@@ -100,7 +104,7 @@ func Start(ctx context.Context, c Config) (*Engine, error) {
 		running:  map[*submission]bool{},
 		reacting: semaphore.NewWeighted(1), deciding: semaphore.NewWeighted(int64(max(4, runtime.GOMAXPROCS(0)))),
 		turns:       map[string]chan struct{}{},
-		brokerQueue: brokerQueue{queue: make(chan *submission, inboxSize), services: map[string]int{}},
+		brokerQueue: negotiation.NewQueue(inboxSize),
 		asides:      bound{what: "forks, imports and what-ifs", limit: maxAside},
 		lookups:     bound{what: "removals and cancellations", limit: inboxSize},
 		forwards:    bound{what: "commands for other servers", limit: inboxSize},
@@ -123,7 +127,7 @@ func Start(ctx context.Context, c Config) (*Engine, error) {
 	e.tasks.Go(func() {
 		e.Lead(e.ctx, func(ctx context.Context) { e.Follow(ctx, "snapshots", snapshotPause, e.snapshotRound()) })
 	})
-	e.tasks.Go(e.runBroker)
+	e.tasks.Go(func() { e.brokerQueue.Run(e.ctx, errClosed) })
 	if e.Peers != nil {
 		e.tasks.Go(func() { e.Follow(e.ctx, "news", tellPause, e.tellCommits) })
 	}

@@ -23,8 +23,8 @@ func (c *Config) Sabotage(fault func(events.Command)) {
 		fault(command) // after the state has been changed
 		return decided, err
 	}
-	c.plan = func(s *state.Reader, planner string, trigger int64) (*events.SubmitPlan, error) {
+	c.plan = func(s *state.Reader, planner string, trigger int64, answers ...kernel.Answer) (*events.SubmitPlan, error) {
 		fault(nil)
-		return kernel.Plan(s, planner, trigger)
+		return kernel.Plan(s, planner, trigger, answers...)
 	}
 }

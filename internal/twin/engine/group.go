@@ -11,6 +11,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/kernel"
+	"flextwin/internal/twin/negotiation"
 )
 
 // group is the commands that share one commit.
@@ -23,8 +24,7 @@ type group struct {
 	records  []events.Record
 	receipts []Receipt
 	known    map[string]Receipt
-	// passedOn has the services whose commands go to the broker.
-	passedOn map[string]bool
+	tickets  *negotiation.Reservations[*submission]
 }
 
 // outcome is what to do for a command once its group is committed.
@@ -45,16 +45,13 @@ type culprit struct {
 func (w *writer) commitGroup(subs []*submission, fence int64) error {
 	var outcomes []outcome
 	var branch Branch
+	tickets := negotiation.NewReservations[*submission](w.brokerQueue)
+	defer tickets.Cancel()
 	err := w.with(w.ctx, func(l *loaded) (err error) {
 		branch = *l.branch
 		branch.Fence = fence
-		g := &group{writer: w, at: l}
-		g.runner = w.runner(l, g.seal)
-		g.runner.LeaveTriggers, g.runner.ManualClock = l.branch.Name == events.Main, w.isManual(l.branch)
-		if !g.runner.ManualClock {
-			g.runner.Lead, g.runner.Boot = w.BookingLead, w.BookingBoot
-			g.runner.Tolerance = time.Duration(float64(time.Second) * max(1, w.Clock.Speed))
-		}
+		g := &group{writer: w, at: l, tickets: tickets}
+		g.runner = w.commandRunner(l, g.seal)
 		if outcomes, err = g.commit(&branch, subs); err != nil {
 			// The state may be ahead of the log, and the commit may have happened all the same.
 			w.loaded, w.doubted = nil, w.Wall()
@@ -63,6 +60,7 @@ func (w *writer) commitGroup(subs []*submission, fence int64) error {
 		return err
 	})
 	if c, found := errors.AsType[culprit](err); found && len(subs) > 0 {
+		tickets.Cancel()
 		subs[c.index].fail(w.blame(subs[c.index].command, c.error))
 		if others := slices.Concat(subs[:c.index], subs[c.index+1:]); len(others) > 0 {
 			w.carryOut(others)
@@ -76,7 +74,7 @@ func (w *writer) commitGroup(subs []*submission, fence int64) error {
 		removal, isRemoval := sub.command.(*events.RemoveService)
 		switch {
 		case errors.Is(outcomes[i].err, errForBroker):
-			w.passOn(sub)
+			w.passToBroker(sub, tickets.Take(sub))
 		case isRemoval && sub.message.Domain == "" && isReason(outcomes[i].err, events.ReasonNotFound):
 			w.retryRemoval(sub, &branch, removal.ID, outcomes[i].err)
 		case outcomes[i].err != nil:
@@ -93,6 +91,20 @@ func (e *Engine) runner(l *loaded, emit func(events.Event) error) *kernel.Runner
 	r := &kernel.Runner{State: l.state, Emit: emit, LeavePlans: e.isDriven(l.branch)}
 	if l.branch.Name != events.Main {
 		r.Scope = l.branch.ID
+	}
+	return r
+}
+
+// commandRunner returns the Runner with which a branch's writer decides commands.
+func (e *Engine) commandRunner(l *loaded, emit func(events.Event) error) *kernel.Runner {
+	if l.controllers == nil {
+		l.controllers = domains.InProcess()
+	}
+	r := e.runner(l, emit)
+	r.LeaveTriggers, r.ManualClock, r.InProcess = l.branch.Name == events.Main, e.isManual(l.branch), l.controllers
+	if !r.ManualClock {
+		r.Lead, r.Boot = e.BookingLead, e.BookingBoot
+		r.Tolerance = time.Duration(float64(time.Second) * max(1, e.Clock.Speed))
 	}
 	return r
 }
@@ -181,7 +193,7 @@ func (g *group) decideAll(subs []*submission) ([]outcome, error) {
 		for i := 0; i < len(subs) && !over.Load(); i++ {
 			current.Store(int64(i))
 			g.own = ownEvents{}
-			reply, err := g.decide(subs[i])
+			reply, err := g.decideOrQueue(subs[i])
 			if err != nil && events.AsProblem(err).Status == events.StatusFailed {
 				return err
 			}
@@ -206,14 +218,7 @@ func (g *group) decide(sub *submission) ([]byte, error) {
 	}
 	g.current = sub.origin()
 	now := g.now(g.at.branch, s.Time)
-	if g.Placer != nil && g.name == events.Main && s.Graph.Partition.IsDivided() {
-		placer := g.placerFor(sub, now)
-		if placer == nil {
-			return nil, errForBroker
-		}
-		defer domains.Lend(s.Reader, placer)()
-	}
-	view, err := sub.permit(s.Reader)
+	view, err := sub.sender().Permit(s.Reader, sub.command)
 	if err != nil {
 		return nil, err
 	}

@@ -49,7 +49,7 @@ func (e *Engine) enterJob(sub *submission, queue jobs.Queue) bool {
 	}
 	job.OnEnd(func(err error) {
 		if err != nil {
-			sub.reply(encode(sub.problem(e.passing(err))))
+			sub.reply(encode(sub.sender().Problem(e.passing(err))))
 		} else if joined {
 			sub.ordered = false // its place has gone by
 			e.dispatch(sub)     // and finds the receipt

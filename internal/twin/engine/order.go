@@ -141,6 +141,12 @@ func (d *decision) onDecided(listener func()) {
 	}
 }
 
+func (d *decision) isDecided() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.isMade
+}
+
 func (d *decision) decided() {
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/wait"
@@ -107,9 +106,6 @@ func (e *Engine) planBeside(ctx context.Context, s *state.Reader, trigger state.
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	turn := e.turns[trigger.Planner]
-	if e.Placer != nil {
-		domains.Lend(s, e.Placer)
-	}
 	var plan *events.SubmitPlan
 	err := e.withTimeout(ctx, func() int64 { return 0 }, func() (err error) {
 		select {
@@ -118,7 +114,7 @@ func (e *Engine) planBeside(ctx context.Context, s *state.Reader, trigger state.
 		case <-ctx.Done():
 			return ctx.Err()
 		}
-		plan, err = e.plan(s, trigger.Planner, trigger.Seq)
+		plan, err = e.planWithBroker(ctx, s, trigger)
 		return err
 	})
 	if err != nil {

@@ -113,7 +113,10 @@ func (w *writer) releaseWaiters() {
 			if late["unsettled"] != nil && held.planned && late["service_status"] == events.Up {
 				late["service_status"] = events.Pending
 			}
-			held.reply(amend(held.encoded, held.redact(late, l)))
+			if l != nil {
+				late = held.sender().Aftermath(l.state.Reader, late)
+			}
+			held.reply(amend(held.encoded, late))
 			return true
 		})
 	}

@@ -12,7 +12,9 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/events/strict"
+	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/jobs"
+	"flextwin/internal/twin/negotiation"
 )
 
 // anonymous is the actor of a command that names none.
@@ -47,11 +49,8 @@ type submission struct {
 	// marker is set, and nothing else, if this only stands in an inbox for a command that runs elsewhere.
 	marker *marker
 
-	// verdict is made when the command goes to the broker, which it tells whether to try again. attempts counts
-	// the broker's, and deal is its latest.
-	verdict      chan bool
-	attempts     int
-	brokerResult *brokerResult
+	// ticket is set once the command has gone to the broker's queue.
+	ticket *negotiation.Ticket
 }
 
 // Submit takes a message for a branch and returns without waiting for the log. It calls reply
@@ -156,8 +155,10 @@ func (sub *submission) fail(err error) {
 	if sub.job != nil && sub.job.End(err) != nil {
 		return // the end of a job is told to all of its clients
 	}
-	sub.reply(encode(sub.problem(err)))
+	sub.reply(encode(sub.sender().Problem(err)))
 }
+
+func (sub *submission) sender() domains.Sender { return domains.Sender(sub.message.Domain) }
 
 func (sub *submission) origin() Origin {
 	return Origin{CommandID: sub.id, RequestID: sub.message.RequestID}

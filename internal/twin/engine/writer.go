@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"flextwin/events"
+	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 )
@@ -55,6 +56,9 @@ type writer struct {
 	doubted time.Time
 	// timedOut is when an attempt that took too long failed, unless one has succeeded since.
 	timedOut time.Time
+	// starved is a command at the broker for which new ones are held back, until starvedUntil.
+	starved      *submission
+	starvedUntil time.Time
 
 	// lock is held from deciding a group until it is committed, so no reader sees more than the log has.
 	lock *semaphore.Weighted
@@ -69,6 +73,8 @@ type loaded struct {
 	head   events.Hash
 	// backlog knows the events that this writer has decided.
 	backlog backlog
+	// controllers are those that run in process, kept from one group of commands to the next.
+	controllers *domains.Federation
 }
 
 // writerLocked returns a branch's writer to one who uses it.
@@ -102,7 +108,7 @@ func (w *writer) run() {
 	for {
 		w.beat()
 		select {
-		case first := <-w.inbox:
+		case first := <-w.openInbox():
 			w.serve(first, w.inbox)
 		case first := <-w.returned:
 			w.serve(first, w.returned)

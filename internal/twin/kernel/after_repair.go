@@ -21,7 +21,7 @@ func detoured(s *state.Reader) []*state.Service {
 // planAfterRepair also brings home the services that were rearranged, where a shorter arrangement
 // can be lit before the old one goes dark. One lightpath that is still squeezed may get more of its rate by a
 // last resort, or from those who place its kind. Restoration does that for the services that have a shape.
-func planAfterRepair(s *state.Reader) ([]events.Step, []events.Unserved) {
+func planAfterRepair(s *state.Reader, src *answerSource) ([]events.Step, []events.Unserved) {
 	steps := reoptimize.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	away := detoured(s)
 	squeezed := s.ImpairedWhere(func(svc *state.Service) bool {
@@ -32,6 +32,7 @@ func planAfterRepair(s *state.Reader) ([]events.Step, []events.Unserved) {
 		return steps, nil
 	}
 	w := newWorkbench(s)
+	w.answers = src
 	w.tryEach(steps)
 	for _, svc := range squeezed {
 		if svc = w.trial.Service(svc.ID); svc.IsSqueezed() {
@@ -43,7 +44,7 @@ func planAfterRepair(s *state.Reader) ([]events.Step, []events.Unserved) {
 	for _, svc := range away {
 		svc = w.trial.Service(svc.ID)
 		// New light needs room beside the old, but a function that stays where it is does not.
-		o, err := place(w.trial.WithoutFunctionsOf(svc).Until(svc.End), askOf(w.trial.Reader, svc))
+		o, err := place(w.trial.WithoutFunctionsOf(svc).Until(svc.End), w.askOf(svc))
 		if err == nil && o.reason == "" && o.moves == nil && svc.IsUp() && totalKM(o.Lightpaths) < totalKM(w.trial.Lightpaths(svc))-0.001 {
 			_ = w.try(o.steps(svc, nil)...) // it stays where it is
 		}

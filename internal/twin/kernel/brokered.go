@@ -8,25 +8,6 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-// NeedsBroker reports whether deciding a command takes a negotiation between domains.
-func NeedsBroker(s *state.Reader, command events.Command) bool {
-	if !s.Graph.Partition.IsDivided() {
-		return false
-	}
-	var a *ask
-	switch c := command.(type) {
-	case *events.AddService:
-		if !s.Has(c.ID) && !c.IsBooking() {
-			a, _ = newAsk(s, s.Time, c.Request) // Decide says what is wrong with it
-		}
-	case *events.ResizeService:
-		if svc := s.Service(c.ID); svc != nil {
-			a = askOf(s, svc)
-		}
-	}
-	return a != nil && kindOf(s, a) == brokered
-}
-
 // widensAcrossDomains reports a resize that needs slices which only the domains can give.
 func widensAcrossDomains(s *state.Reader, svc *state.Service, c *events.ResizeService) bool {
 	if !s.Graph.Partition.IsDivided() {
@@ -41,7 +22,20 @@ func placeBrokered(s *state.Reader, a *ask) offer {
 	if err := s.LackOfTransponders(&a.demand, 1); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}
-	found := domains.PlacerOf(s).Place(s, &a.demand, &a.constraints)
+	question := &Question{s, a.demand, a.constraints}
+	answer, found := a.answers.answerTo(question)
+	if !found {
+		return a.answers.leaveOpen(question)
+	}
+	o := brokeredOffer(s, a, answer.outcome)
+	if o.reason == events.ReasonConflict && !answer.Final {
+		return a.answers.leaveOpen(question)
+	}
+	return o
+}
+
+// brokeredOffer returns the broker's outcome as an offer, if it fits the state.
+func brokeredOffer(s *state.Reader, a *ask, found *domains.Outcome) offer {
 	o := offer{reason: found.Reason, detail: found.Detail, notes: found.Notes}
 	if o.reason != "" {
 		return o

@@ -1,8 +1,9 @@
 // Package kernel makes the twin's decisions. Decide turns a state and a command into events,
 // state.Apply folds them in, and a Runner does both and lets the planners react. The server, what-ifs
 // and the simulator all run on it. It does no I/O, and reads no clock and no global randomness.
+// What only a domain's controller can say, it asks by returning a Question.
 //
-// Four lists say what there is: the commands in Decide, the kinds of request in kindOf, the planners,
+// Four lists say what there is: the commands in decide, the kinds of request in kindOf, the planners,
 // and the timers and reactions that a Runner fires. Each subject that they name has a file of its own.
 package kernel
 
@@ -15,7 +16,15 @@ import (
 
 // Decide returns the events that a valid command gives rise to at a time, and changes nothing.
 // A refusal that belongs in the log is an event, which Refusal reads; any other is an error.
-func Decide(s *state.Reader, at time.Time, command events.Command) ([]events.Event, error) {
+//
+// If it needs an answer of the broker that is not among those given, the error is a *Question.
+func Decide(s *state.Reader, at time.Time, command events.Command, answers ...Answer) ([]events.Event, error) {
+	src := &answerSource{given: answers}
+	decided, err := decide(s, at, command, src)
+	return unlessOpen(src, decided, err)
+}
+
+func decide(s *state.Reader, at time.Time, command events.Command, src *answerSource) ([]events.Event, error) {
 	one := func(outcome events.Payload, err error) ([]events.Event, error) {
 		if err != nil {
 			return nil, err
@@ -24,13 +33,13 @@ func Decide(s *state.Reader, at time.Time, command events.Command) ([]events.Eve
 	}
 	switch c := command.(type) {
 	case *events.AddService:
-		return decideAdd(s, at, c.Request)
+		return decideAdd(s, at, c.Request, src)
 	case *events.AddVirtualBatch:
 		return decideBatch(s, at, c)
 	case *events.RemoveService:
 		return one(decideRemove(s, c.ID))
 	case *events.ResizeService:
-		return decideResize(s.At(at), at, c)
+		return decideResize(s.At(at), at, c, src)
 	case *events.ChangeBooking:
 		return decideChange(s, at, c)
 	case *events.JoinService:
@@ -64,12 +73,12 @@ func Decide(s *state.Reader, at time.Time, command events.Command) ([]events.Eve
 		return one(&events.ClockAdvanced{Duration: c.Duration}, events.CheckTime(at))
 
 	case *events.ConfigureIP:
-		return decideIP(s, at, c)
+		return decideIP(s, at, c, src)
 	case *events.SampleTraffic:
-		return decideSample(s, at, c)
+		return decideSample(s, at, c, src)
 
 	case *events.SubmitPlan, *events.RunPlanner, *events.ApprovePlan:
-		_, decided, err := decideAnyPlan(s, at, c)
+		_, decided, err := decideAnyPlan(s, at, c, src)
 		return decided, err
 	case ApprovedPlan:
 		return decideApproved(s, at, c.SubmitPlan)

@@ -35,7 +35,7 @@ func (r *Runner) ImportInventory(at time.Time, actor string, c *events.ImportInv
 	var unrated, rateless []string
 	for i, request := range requests {
 		switch channel := &c.Channels[i]; {
-		case channel.Gbps > 0 && !rate(r.State.Reader, at, &request, channel):
+		case channel.Gbps > 0 && !r.rate(at, &request, channel):
 			unrated = append(unrated, channelPlace(c, i))
 		case channel.Gbps == 0 && !channel.Pinned && r.State.Graph.FixedRates:
 			rateless = append(rateless, channelPlace(c, i))
@@ -70,28 +70,29 @@ func channelPlace(c *events.ImportInventory, i int) string {
 }
 
 // rate turns a channel's request for slices into one for its rate, if a mode that reaches gives it that slot.
-func rate(s *state.Reader, at time.Time, r *events.Request, c *events.Channel) bool {
-	rated, g := *r, s.Graph
+func (r *Runner) rate(at time.Time, request *events.Request, c *events.Channel) bool {
+	s, rated := r.State.Reader, *request
+	g := s.Graph
 	rated.Gbps, rated.Slices = c.Gbps, 0
 	// A channel whose edges fall within slices has more of them than its mode asks for.
-	own := r.Slices
+	own := request.Slices
 	if c.WidthGHz > 0 {
 		own = int(math.Ceil(c.WidthGHz/g.Grid.SliceGHz - 1e-9))
 	}
 	isOwn := func(lp events.Lightpath) bool {
 		p, err := s.Locate(&lp)
 		// A transponder of one rate is often given a wider slot than it needs.
-		return err == nil && lp.Slices == r.Slices && (g.Modes[p.Mode].Gbps > 0 || g.Grid.Width(c.Gbps, g.Modes[p.Mode]) >= own)
+		return err == nil && lp.Slices == request.Slices && (g.Modes[p.Mode].Gbps > 0 || g.Grid.Width(c.Gbps, g.Modes[p.Mode]) >= own)
 	}
 	// The request names its width only where the narrowest mode is not the channel's.
-	for _, rated.Width = range []int{0, r.Slices} {
-		decided, err := Decide(s, at, &events.AddService{Request: rated})
+	for _, rated.Width = range []int{0, request.Slices} {
+		decided, err := r.Decide(at, &events.AddService{Request: rated})
 		if err != nil {
 			return false
 		}
 		added, ok := Outcome(decided).Data.(*events.ServiceAdded)
 		if ok && !slices.ContainsFunc(added.Lightpaths, func(lp events.Lightpath) bool { return !isOwn(lp) }) && (len(added.Lightpaths) == 1 || g.Opaque) {
-			*r = rated
+			*request = rated
 			return true
 		}
 	}

@@ -19,6 +19,8 @@ type ask struct {
 	constraints rmsa.Constraints
 	// at is now, and until the service's end, or zero if it has none.
 	at, until time.Time
+	// answers must be set before a request between domains is placed.
+	answers *answerSource
 }
 
 func newAsk(s *state.Reader, at time.Time, r events.Request) (*ask, error) {

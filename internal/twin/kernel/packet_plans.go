@@ -34,8 +34,9 @@ type ipPlan struct {
 	now    time.Time
 }
 
-func newIPPlan(s *state.Reader, at time.Time, cause events.Payload) (*ipPlan, error) {
+func newIPPlan(s *state.Reader, at time.Time, cause events.Payload, src *answerSource) (*ipPlan, error) {
 	p := &ipPlan{workbench: newWorkbench(s), cause: single(s, at, cause)[0], policy: &s.Policy.Packets, now: at}
+	p.answers = src
 	if err := p.trial.Apply(p.cause); err != nil {
 		return nil, fault(err)
 	}
@@ -236,6 +237,7 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 	if err != nil {
 		return err
 	}
+	request.answers = p.answers
 	o, err := place(p.trial.Reader, request)
 	if err != nil {
 		return err

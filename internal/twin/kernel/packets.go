@@ -10,7 +10,7 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func decideIP(s *state.Reader, at time.Time, c *events.ConfigureIP) ([]events.Event, error) {
+func decideIP(s *state.Reader, at time.Time, c *events.ConfigureIP, src *answerSource) ([]events.Event, error) {
 	layer := s.IP()
 	names := slices.Clone(c.AddRouters)
 	for _, l := range c.AddLinks {
@@ -34,7 +34,7 @@ func decideIP(s *state.Reader, at time.Time, c *events.ConfigureIP) ([]events.Ev
 			return nil, err
 		}
 	}
-	p, err := newIPPlan(s, at, &events.IPConfigured{ConfigureIP: *c})
+	p, err := newIPPlan(s, at, &events.IPConfigured{ConfigureIP: *c}, src)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +59,7 @@ func decideIP(s *state.Reader, at time.Time, c *events.ConfigureIP) ([]events.Ev
 // decideSample acts on the exact rates. It records them all if they call for a plan, or if those that have
 // left the deadband would call for one on their own; else only those, and so perhaps no event at all.
 // Either way, what is recorded leads to the same events when it is decided again.
-func decideSample(s *state.Reader, at time.Time, c *events.SampleTraffic) ([]events.Event, error) {
+func decideSample(s *state.Reader, at time.Time, c *events.SampleTraffic, src *answerSource) ([]events.Event, error) {
 	if err := s.CheckRates(c.Rates); err != nil {
 		return nil, err
 	}
@@ -76,11 +76,11 @@ func decideSample(s *state.Reader, at time.Time, c *events.SampleTraffic) ([]eve
 			notable = append(notable, r)
 		}
 	}
-	if planned, err := planForRates(s, at, differing); planned != nil || err != nil || len(notable) == 0 {
+	if planned, err := planForRates(s, at, differing, src); planned != nil || err != nil || len(notable) == 0 {
 		return planned, err
 	}
 	if len(notable) < len(differing) {
-		misleading, err := planForRates(s, at, notable)
+		misleading, err := planForRates(s, at, notable, src)
 		if err != nil {
 			return nil, err
 		}
@@ -92,11 +92,11 @@ func decideSample(s *state.Reader, at time.Time, c *events.SampleTraffic) ([]eve
 }
 
 // planForRates returns the event of some rates with the plan that they call for, or nil if they call for none.
-func planForRates(s *state.Reader, at time.Time, rates []events.Rate) ([]events.Event, error) {
+func planForRates(s *state.Reader, at time.Time, rates []events.Rate, src *answerSource) ([]events.Event, error) {
 	if !needsAction(s, at, rates) {
 		return nil, nil
 	}
-	p, err := newIPPlan(s, at, trafficChanged(rates))
+	p, err := newIPPlan(s, at, trafficChanged(rates), src)
 	if err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // PlanAttempts is how often a plan is made beside main's writer before the writer is asked to make
-// it. Under heavy load new services can take a plan's slots every time. It bounds the broker's deals too.
+// it. Under heavy load new services can take a plan's slots every time.
 const PlanAttempts = 2
 
 // planner reacts to events. It is made of functions that change nothing.
@@ -21,16 +21,21 @@ type planner struct {
 	// wakes is asked as an event is decided, and its answer is recorded in the event. It may be nil.
 	wakes func(before *state.Reader, event events.Payload) bool
 	// plan returns steps that all fit, and the services that it could not help.
-	plan func(*state.Reader) ([]events.Step, []events.Unserved)
+	plan func(*state.Reader, *answerSource) ([]events.Step, []events.Unserved)
 	mode func(*state.Policy) state.Autonomy
 }
 
 var planners = []planner{
 	{restore.Name, restore.Wakes, planRestoration, func(p *state.Policy) state.Autonomy { return p.RestorationMode }},
 	{reoptimize.Name, wakesAfterRepair, planAfterRepair, func(p *state.Policy) state.Autonomy { return p.AfterRepairMode }},
-	{compaction, nil, planCompaction, func(p *state.Policy) state.Autonomy { return p.CompactMode }},
-	{margin.Name, nil, planMargin, func(p *state.Policy) state.Autonomy { return p.MarginMode }},
-	{state.Reprovisioner, wakesReprovision, planReprovision, func(p *state.Policy) state.Autonomy { return p.Bookings.Mode }},
+	{compaction, nil, withoutBroker(planCompaction), func(p *state.Policy) state.Autonomy { return p.CompactMode }},
+	{margin.Name, nil, withoutBroker(planMargin), func(p *state.Policy) state.Autonomy { return p.MarginMode }},
+	{state.Reprovisioner, wakesReprovision, withoutBroker(planReprovision), func(p *state.Policy) state.Autonomy { return p.Bookings.Mode }},
+}
+
+// withoutBroker adapts a planner that has no questions.
+func withoutBroker(plan func(*state.Reader) ([]events.Step, []events.Unserved)) func(*state.Reader, *answerSource) ([]events.Step, []events.Unserved) {
+	return func(s *state.Reader, _ *answerSource) ([]events.Step, []events.Unserved) { return plan(s) }
 }
 
 // builtIn returns the planner that has a name, or nil.
@@ -60,14 +65,18 @@ func Planners() []string {
 	return names
 }
 
-// Plan runs a built-in planner on a state.
-func Plan(s *state.Reader, name string, trigger int64) (*events.SubmitPlan, error) {
+// Plan runs a built-in planner on a state. Like Decide, it may return a *Question.
+func Plan(s *state.Reader, name string, trigger int64, answers ...Answer) (*events.SubmitPlan, error) {
+	return makePlan(s, name, trigger, &answerSource{given: answers})
+}
+
+func makePlan(s *state.Reader, name string, trigger int64, src *answerSource) (*events.SubmitPlan, error) {
 	p := builtIn(name)
 	if p == nil {
 		return nil, events.Invalidf("unknown planner %q: those that run on their own are %s", name, strings.Join(Planners(), ", "))
 	}
-	steps, unserved := p.plan(s)
-	return &events.SubmitPlan{Planner: name, Trigger: trigger, Seq: s.Seq, Steps: steps, Unserved: unserved}, nil
+	steps, unserved := p.plan(s, src)
+	return unlessOpen(src, &events.SubmitPlan{Planner: name, Trigger: trigger, Seq: s.Seq, Steps: steps, Unserved: unserved}, nil)
 }
 
 // planMargin also lists the services that stay out of reach because their move would harm another.

@@ -25,8 +25,8 @@ func decideSubmission(s *state.Reader, at time.Time, plan *events.SubmitPlan) ([
 	return decidePlan(s, at, plan, builtIn(plan.Planner))
 }
 
-func decideRun(s *state.Reader, at time.Time, c *events.RunPlanner) (*events.SubmitPlan, []events.Event, error) {
-	plan, err := Plan(s, c.Planner, c.Trigger)
+func decideRun(s *state.Reader, at time.Time, c *events.RunPlanner, src *answerSource) (*events.SubmitPlan, []events.Event, error) {
+	plan, err := makePlan(s, c.Planner, c.Trigger, src)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -91,7 +91,7 @@ func (r *Runner) RehearsePlan(at time.Time, _ string, c events.Command) (*events
 		return nil, err
 	}
 	s := r.State
-	plan, decided, err := decideAnyPlan(s.Reader, at, c)
+	plan, decided, err := decideAnyPlan(s.Reader, at, c, r.source())
 	if err != nil {
 		return nil, err
 	}
@@ -105,13 +105,13 @@ func (r *Runner) RehearsePlan(at time.Time, _ string, c events.Command) (*events
 }
 
 // decideAnyPlan is Decide for the commands that come to a plan, and returns that plan too.
-func decideAnyPlan(s *state.Reader, at time.Time, command events.Command) (plan *events.SubmitPlan, decided []events.Event, err error) {
+func decideAnyPlan(s *state.Reader, at time.Time, command events.Command, src *answerSource) (plan *events.SubmitPlan, decided []events.Event, err error) {
 	switch c := command.(type) {
 	case *events.SubmitPlan:
 		decided, err = decideSubmission(s, at, c)
 		return c, decided, err
 	case *events.RunPlanner:
-		return decideRun(s.At(at), at, c)
+		return decideRun(s.At(at), at, c, src)
 	case *events.ApprovePlan:
 		return decideApproval(s, at, c)
 	}

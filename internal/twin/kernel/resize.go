@@ -18,7 +18,7 @@ const elastic = "resize"
 
 // decideResize follows Velasco et al. 2017, Tables III and VII, which leave as little unserved as
 // they can: a service in Gb/s that gets only part of what it asks for is squeezed.
-func decideResize(s *state.Reader, at time.Time, c *events.ResizeService) ([]events.Event, error) {
+func decideResize(s *state.Reader, at time.Time, c *events.ResizeService, src *answerSource) ([]events.Event, error) {
 	if s.Booking(c.ID) != nil {
 		return decideChange(s, at, &events.ChangeBooking{ID: c.ID, Gbps: c.Gbps, Slices: c.Slices})
 	}
@@ -33,7 +33,7 @@ func decideResize(s *state.Reader, at time.Time, c *events.ResizeService) ([]eve
 		return nil, events.Invalidf("%s carries a virtual link, whose capacity follows the traffic; give the link a further lightpath instead", c.ID)
 	}
 	if svc.Shape != "" || outgrowsPart(s, svc, c) || widensAcrossDomains(s, svc, c) || !svc.Protected && lackOfMode(s, svc, c.Gbps) != nil {
-		relaid, err := decideRelaid(s, at, svc, c)
+		relaid, err := decideRelaid(s, at, svc, c, src)
 		// A squeezed service may ask for less, even if that is still more than it can get.
 		if err == nil && Refusal(relaid[0]) != nil && svc.Terms == nil && !svc.HasDark() && svc.IsSqueezed() && svc.ServedGbps() <= c.Gbps && c.Gbps < svc.Gbps {
 			return single(s, at, &events.ServiceResized{ResizeService: *c}), nil
@@ -44,7 +44,7 @@ func decideResize(s *state.Reader, at time.Time, c *events.ResizeService) ([]eve
 	if err != nil || !maySplitToGrow(s, svc, c) || givesAll(s, inPlace, c.ID) {
 		return inPlace, err
 	}
-	if relaid, err := decideRelaid(s, at, svc, c); err != nil || Refusal(relaid[0]) == nil {
+	if relaid, err := decideRelaid(s, at, svc, c, src); err != nil || Refusal(relaid[0]) == nil {
 		return relaid, err
 	}
 	return inPlace, nil
@@ -155,8 +155,9 @@ func resizeSteps(s *state.Reader, c *events.ResizeService) (steps []events.Step,
 
 // decideRelaid resizes a service that is not plain. It gets all of the new size, or stays as it is;
 // but one lightpath inside a domain that has outgrown its mode may get a rate between the two.
-func decideRelaid(s *state.Reader, at time.Time, svc *state.Service, c *events.ResizeService) ([]events.Event, error) {
+func decideRelaid(s *state.Reader, at time.Time, svc *state.Service, c *events.ResizeService, src *answerSource) ([]events.Event, error) {
 	a := askOf(s, svc)
+	a.answers = src
 	a.Gbps, a.Slices, a.demand.Gbps, a.demand.Slices = c.Gbps, c.Slices, c.Gbps, c.Slices
 	o := offer{reason: events.ReasonPinned, detail: svc.ID + " is pinned, and would have to be laid out again"}
 	switch {

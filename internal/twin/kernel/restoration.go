@@ -19,7 +19,7 @@ func isPlain(s *state.Reader, svc *state.Service) bool {
 // planRestoration restores the plain services together, and then the others one by one, those of
 // high priority first. A plain one that is still down or is squeezed may be saved by a last resort,
 // or by slices that are booked only after its end.
-func planRestoration(s *state.Reader) ([]events.Step, []events.Unserved) {
+func planRestoration(s *state.Reader, src *answerSource) ([]events.Step, []events.Unserved) {
 	steps, unserved := restore.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
 	hurt := s.ImpairedWhere(func(svc *state.Service) bool {
 		return svc.IsHurt() && (!isPlain(s, svc) || !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s)))
@@ -28,6 +28,7 @@ func planRestoration(s *state.Reader) ([]events.Step, []events.Unserved) {
 		return steps, unserved
 	}
 	w := newWorkbench(s)
+	w.answers = src
 	// Where neighbours count, a place that was good when it was found may not be in the order of the steps.
 	for _, id := range w.tryEach(steps) {
 		unserved = append(unserved, w.restoreAlone(id)...)
@@ -64,7 +65,7 @@ func (w *workbench) restoreAlone(id string) []events.Unserved {
 
 // squeeze adds the steps that give a service more than it gets, where all of its rate is not to be had.
 func (w *workbench) squeeze(svc *state.Service, lacking events.Reason) bool {
-	s, a := w.trial.Until(svc.End), askOf(w.trial.Reader, svc)
+	s, a := w.trial.Until(svc.End), w.askOf(svc)
 	if !maySqueeze(s, a) {
 		return false
 	}
@@ -77,7 +78,7 @@ func (w *workbench) restoreService(svc *state.Service) offer {
 	if svc.Pinned {
 		return offer{reason: events.ReasonPinned}
 	}
-	s, a := w.trial.Until(svc.End), askOf(w.trial.Reader, svc)
+	s, a := w.trial.Until(svc.End), w.askOf(svc)
 	isSqueezedLeg := svc.Shape == events.Segments && len(svc.Lightpaths) > 0 && svc.Leg(0).Gbps < svc.Gbps
 	if svc.Shape != "" && kindOf(s, a) == plain && !isSqueezedLeg {
 		if o := rerouteDark(s, svc, a); o.reason == "" && w.try(o.steps(svc, nil)...) == nil {

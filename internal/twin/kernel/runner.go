@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/domains"
 	"flextwin/internal/twin/state"
 )
 
@@ -19,7 +20,7 @@ const (
 // PlannerActor is the actor of a built-in planner's events.
 func PlannerActor(planner string) string { return "planner:" + planner }
 
-// Runner drives a state through commands. An error that holds an *events.Problem concerns one
+// Runner drives a state through commands. A *Question, or an error that holds an *events.Problem, concerns one
 // command, and the Runner can go on; after any other the state must be dropped.
 type Runner struct {
 	State *state.Tx
@@ -39,12 +40,24 @@ type Runner struct {
 	Lead, Boot time.Duration
 	// Tolerance is set on a clock that runs by itself. What fires later than that is recorded as late.
 	Tolerance time.Duration
+	// InProcess answers the broker's questions at once, unless UseAnswers was called. It is made when it is
+	// needed, and may be passed on to the branch's next Runner, as it keeps its abstract links.
+	InProcess *domains.Federation
+
+	answers *answerSource
 }
 
 // Do carries out a valid command, after what falls due before it and with what it sets off.
 // It returns the command's own events, and after them any trigger that it gave rise to. Only a sample
 // of the traffic may have none.
 func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Event, error) {
+	if question := r.firstQuestion(at, c); question != nil {
+		return nil, question
+	}
+	return r.do(at, actor, c)
+}
+
+func (r *Runner) do(at time.Time, actor string, c events.Command) ([]events.Event, error) {
 	if advance, ok := c.(*events.AdvanceClock); ok {
 		at = events.Instant(at.Add(time.Duration(advance.Duration)))
 		if err := events.CheckTime(at); err != nil {
@@ -53,7 +66,7 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 	}
 	// A fork can inherit a trigger. Bad input changes nothing, so it must not set that off.
 	if !r.LeaveTriggers && len(r.State.Pending()) > 0 {
-		if _, err := Decide(r.State.Reader, at, c); err != nil {
+		if _, err := r.Decide(at, c); err != nil {
 			return nil, err
 		}
 	}
@@ -63,7 +76,7 @@ func (r *Runner) Do(at time.Time, actor string, c events.Command) ([]events.Even
 	if add, ok := c.(*events.AddService); ok {
 		c = r.complete(add)
 	}
-	decided, err := r.decide(at, actor, c)
+	decided, err := r.decideAndApply(at, actor, c)
 	if err != nil || len(decided) == 0 {
 		return nil, err
 	}
@@ -172,7 +185,10 @@ func Later(a, b time.Time) time.Time {
 func (r *Runner) react(to time.Time) error {
 	for len(r.State.Pending()) > 0 && (!r.LeaveTriggers || r.ManualClock && (to.After(r.State.Time) || IsDue(r.State.Reader, to))) {
 		t := r.State.Pending()[0]
-		decided, err := r.decide(r.State.Time, PlannerActor(t.Planner), &events.RunPlanner{Planner: t.Planner, Trigger: t.Seq})
+		decided, err := r.decideAndApply(r.State.Time, PlannerActor(t.Planner), &events.RunPlanner{Planner: t.Planner, Trigger: t.Seq})
+		if question, asks := errors.AsType[*Question](err); asks {
+			return question
+		}
 		if err == nil && Refusal(decided[0]) != nil {
 			err = Refusal(decided[0])
 		}
@@ -183,8 +199,8 @@ func (r *Runner) react(to time.Time) error {
 	return nil
 }
 
-func (r *Runner) decide(at time.Time, actor string, c events.Command) ([]events.Event, error) {
-	decided, err := Decide(r.State.Reader, at, c)
+func (r *Runner) decideAndApply(at time.Time, actor string, c events.Command) ([]events.Event, error) {
+	decided, err := r.Decide(at, c)
 	if err != nil || len(decided) == 0 {
 		return nil, err
 	}

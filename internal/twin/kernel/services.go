@@ -9,7 +9,7 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-func decideAdd(s *state.Reader, at time.Time, r events.Request) ([]events.Event, error) {
+func decideAdd(s *state.Reader, at time.Time, r events.Request, src *answerSource) ([]events.Event, error) {
 	if r.ID == "" {
 		r.ID = s.NewServiceID(0)
 	} else if s.Has(r.ID) {
@@ -22,6 +22,7 @@ func decideAdd(s *state.Reader, at time.Time, r events.Request) ([]events.Event,
 	if err != nil {
 		return nil, err
 	}
+	a.answers = src
 	o, err := place(s.Until(a.until), a)
 	if err != nil {
 		return nil, err

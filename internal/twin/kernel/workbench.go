@@ -11,9 +11,18 @@ import (
 type workbench struct {
 	trial *state.Tx
 	steps []events.Step
+	// answers is set for a plan that may place services between domains.
+	answers *answerSource
 }
 
 func newWorkbench(s *state.Reader) *workbench { return &workbench{trial: state.Begin(s)} }
+
+// askOf returns the request that would give a service its place after the steps so far.
+func (w *workbench) askOf(svc *state.Service) *ask {
+	a := askOf(w.trial.Reader, svc)
+	a.answers = w.answers
+	return a
+}
 
 // mark returns the function that takes back all steps which are added from here on.
 func (w *workbench) mark() (rollback func()) {

@@ -43,7 +43,3 @@ func Abstracted[T interface{ Fits(*Reader) bool }](s *Reader, build func(*Reader
 	p.abstracted.Store(new(any(built)))
 	return built
 }
-
-// Placer returns where package domains keeps whoever places requests across domains. A copy of the
-// state starts with the same one.
-func (s *Reader) Placer() *any { return s.placer }

@@ -46,7 +46,6 @@ type Reader struct {
 	// horizon is set in a Reader from Until, and trial in that of a Scratch.
 	horizon Micros
 	trial   trial
-	placer  *any      // see Placer
 	derived *sync.Map // see Derived
 }
 
@@ -72,7 +71,7 @@ func New() *Tx { return empty(topology.New(events.Network{}), DefaultPolicy()) }
 func empty(g *topology.Graph, p Policy) *Tx {
 	s := &Reader{
 		Graph: g, Optics: qot.New(g), Policy: p, owner: new(cow.Owner), router: topology.NewRouter(g, p.K, p.Order),
-		down: make([]bool, len(g.Links)), placer: new(any), derived: &sync.Map{},
+		down: make([]bool, len(g.Links)), derived: &sync.Map{},
 	}
 	s.setSpectrum(g.EmptySpectrum())
 	s.transponders, s.services.onLink = installed(g), cow.Zeros[*occupants](len(g.Links))

@@ -26,7 +26,7 @@ type Tx struct {
 // the Tx, so the two may be used by different goroutines.
 func Begin(from *Reader) *Tx {
 	s := &Tx{Reader: from.share()}
-	s.detours, s.trial, s.placer = nil, trial{}, new(*from.placer)
+	s.detours, s.trial = nil, trial{}
 	s.unshare() // at once, since a Scratch changes its stock without asking who shares it
 	return s
 }
@@ -34,7 +34,7 @@ func Begin(from *Reader) *Tx {
 // Freeze returns the state as it is now, for good and for any goroutine.
 func (s *Tx) Freeze() *Reader {
 	frozen := s.share()
-	frozen.detours, frozen.placer = nil, new(*s.placer)
+	frozen.detours = nil
 	return frozen
 }
 

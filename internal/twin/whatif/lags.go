@@ -162,8 +162,8 @@ func (p *pacer) look(seq int64, at time.Time) (err error) {
 	if err := p.runner.CatchUp(at); err != nil || len(p.runner.State.Pending()) == 0 {
 		return err
 	}
-	s := p.runner.State.At(at)
-	p.draft, err = kernel.Plan(s, s.Pending()[0].Planner, s.Pending()[0].Seq)
+	first := p.runner.State.Pending()[0]
+	p.draft, err = p.runner.Plan(at, first.Planner, first.Seq)
 	return err
 }
 

@@ -160,7 +160,7 @@ func (r *Replay) request(e events.Event, row *events.Row) error {
 	}
 	if r.survey.isEndless(e.Seq) {
 		// Only a request that gets in needs an end, and one that does not is recorded as it was.
-		decided, err := kernel.Decide(r.runner.State.Reader, e.Time, &events.AddService{Request: row.Request})
+		decided, err := r.runner.Decide(e.Time, &events.AddService{Request: row.Request})
 		if err == nil && kernel.Refusal(kernel.Outcome(decided)) == nil {
 			if row.Duration = r.survey.draw(e.Seq); row.Duration > 0 {
 				r.drawn++

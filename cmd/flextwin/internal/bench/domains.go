@@ -93,13 +93,14 @@ func (r *domainRun) inKernel(ctx context.Context) ([]Figure, error) {
 		if leaves && i > 4*erlangs {
 			var decided []events.Event
 			decide := func() (err error) {
-				decided, err = kernel.Decide(s.Reader, now, c)
+				decided, err = runner.Decide(now, c)
 				return err
 			}
 			ours, errKept := timed(decide)
-			takeBack := domains.Lend(s.Reader, domains.InProcess())
+			usual := runner.InProcess
+			runner.InProcess = domains.InProcess()
 			theirs, errAnew := timed(decide)
-			takeBack()
+			runner.InProcess = usual
 			if errKept != nil || errAnew != nil {
 				return nil, errors.Join(errKept, errAnew)
 			}

@@ -201,7 +201,7 @@ func (s *Server) startEngine(ctx context.Context) (err error) {
 		return err
 	}
 	s.Engine, err = engine.Start(ctx, engine.Config{
-		Peers: s.peers, Placer: federation, BookingLead: 2 * (s.config.Hardware.Profile.Switch + s.config.Hardware.Profile.Tune),
+		Peers: s.peers, Broker: federation, BookingLead: 2 * (s.config.Hardware.Profile.Switch + s.config.Hardware.Profile.Tune),
 		BookingBoot: s.config.Hardware.Profile.Boot,
 		Log:         s.metrics.Log(s.Store), Logger: s.config.Logger, Wall: time.Now, Clock: s.config.Clock, Driven: s.config.Hardware.isDriven(),
 	})
