@@ -37,7 +37,7 @@ export default {
       fill(top, heading("Functions", all.length > 0 && `${number(used)} of ${count(units, "unit")} in use, at ${count(nodes.length, "node")}${era() === "ahead" ? ". This is the present." : ""}`,
         all.length > 0 && select({ "": "All functions", ...Object.fromEntries(names.map((name) => [name, name])) }, chosen, (to) => go({ function: to }), "Function"),
         button("Add a chain…", () => addService(false, "chain"), "", !all.length || !mayManage() || era() === "past")), !answer && waiting(functionUse));
-      map.draw(twin.shown, () => ({ look: "load-0", label: "" }), chosen, new Map(nodes.map((node) => [node, share(total(hosts.filter((host) => host.node === node)))])));
+      map.draw(twin.shown, () => ({ look: "load-0", label: "" }), `${chosen} ${functionUse.data?.seq}`, new Map(nodes.map((node) => [node, share(total(hosts.filter((host) => host.node === node)))])));
       fill(list,
         table(["Node", "Function", "Units in use", "Services"], hosts.slice(0, listed).map((host) => ({
           key: `${host.node} ${host.function}`, chosen: host.node === param("node") || host.services.includes(param("service")),
