@@ -122,7 +122,8 @@ func (a *app) printProposals(r *events.LinkResult) {
 
 // withLink adds to a query the link that some arguments name, by its id or by its two ends.
 func withLink(query url.Values, args []string) url.Values {
-	if query.Set("link", args[0]); len(args) == 2 {
+	query.Set("link", args[0])
+	if len(args) == 2 {
 		query.Set("link", commalist.Join(args...))
 	}
 	return query

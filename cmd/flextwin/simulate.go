@@ -77,7 +77,8 @@ func (a *app) simulateCommand() *cobra.Command {
 		}
 		start := time.Now()
 		s.Result, err = simulate(cmd.Context(), &file.Scenario, study.options(), where)
-		if study.done(); s.Result == nil {
+		study.done()
+		if s.Result == nil {
 			return err
 		}
 		s.Seconds = time.Since(start).Seconds()

@@ -43,7 +43,8 @@ func TestAPatchTurnsOneViewIntoTheNext(t *testing.T) {
 			twintest.Must(t, err)
 			kept, patch := asClient(t, before), asObject(t, made)
 			for name, value := range patch["set"].(object) {
-				if kept[name] = value; value == nil {
+				kept[name] = value
+				if value == nil {
 					delete(kept, name)
 				}
 			}

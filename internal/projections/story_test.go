@@ -54,7 +54,8 @@ func TestEveryServiceOfARandomHistoryHasAStory(t *testing.T) {
 		h := mixed(t, seed, func(*history, *twin.View) {})
 		for _, svc := range h.view().Services {
 			story, err := projections.Tell(h.past(svc.ID))
-			if told++; err != nil || len(story.Lines) == 0 {
+			told++
+			if err != nil || len(story.Lines) == 0 {
 				t.Fatalf("seed %d: the story of %s is %v, %v", seed, svc.ID, story, err)
 			}
 		}

@@ -108,7 +108,8 @@ type sweep struct {
 func (w *sweep) decided(requests int64) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.done += requests; w.Progress != nil {
+	w.done += requests
+	if w.Progress != nil {
 		w.Progress(w.done, w.planned)
 	}
 }

@@ -24,7 +24,8 @@ func (c *ChainCheck) Add(item *Item) {
 		}
 	case e == nil || c.branch == nil || e.Seq != c.seq+1:
 	case e.Chain(c.head) == e.Hash || c.seq > 0 && c.seq == c.branch.ForkSeq: // the hash at a fork has gone by
-		if c.seq, c.head = e.Seq, e.Hash; c.seq == c.branch.Seq {
+		c.seq, c.head = e.Seq, e.Hash
+		if c.seq == c.branch.Seq {
 			c.Broken = c.Broken[:len(c.Broken)-1]
 		}
 	}

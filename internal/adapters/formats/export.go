@@ -34,7 +34,8 @@ func FindExportFormat(name string) (ExportFormat, error) {
 		{"geojson", "application/geo+json", writeGeoJSON},
 		{"csv", "text/csv; charset=utf-8", writeLinkTable},
 	} {
-		if names = append(names, f.Name); strings.EqualFold(f.Name, name) {
+		names = append(names, f.Name)
+		if strings.EqualFold(f.Name, name) {
 			return f, nil
 		}
 	}
@@ -107,7 +108,8 @@ func writeGraphML(n events.Network) ([]byte, error) {
 	number := map[string]int{}
 	for i, node := range n.Nodes {
 		place := ""
-		if number[node.Name] = i; node.Lat != nil {
+		number[node.Name] = i
+		if node.Lat != nil {
 			place = data("Latitude", plain(*node.Lat)) + data("Longitude", plain(*node.Lon))
 		}
 		fmt.Fprintf(out, "    <node id=\"n%d\">%s%s%s</node>\n", i, data("label", node.Name), place, data("domain", node.Domain))
@@ -127,7 +129,8 @@ func writeGeoJSON(n events.Network) ([]byte, error) {
 	var features []object
 	add := func(kind string, placed bool, coordinates any, properties object) {
 		feature := object{"type": "Feature", "geometry": nil, "properties": properties}
-		if features = append(features, feature); placed {
+		features = append(features, feature)
+		if placed {
 			feature["geometry"] = object{"type": kind, "coordinates": coordinates}
 		}
 	}

@@ -45,7 +45,8 @@ func (d *draft) finish(format string, o NetworkOptions) (*NetworkFile, error) {
 		return nil, err
 	}
 	d.warnOfIslands()
-	if file.Warnings = d.warnings; len(d.aliases) > 0 {
+	file.Warnings = d.warnings
+	if len(d.aliases) > 0 {
 		file.aliases = d.aliases
 	}
 	return file, nil

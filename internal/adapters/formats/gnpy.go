@@ -96,7 +96,8 @@ func addGNPyRequests(d *draft, requests []gnpy.Request) {
 		if r.Disjoint {
 			disjoint = append(disjoint, r.ID)
 		}
-		if d.demands = append(d.demands, demand); alone {
+		d.demands = append(d.demands, demand)
+		if alone {
 			d.mention(demand.From, r.Line)
 			d.mention(demand.To, r.Line)
 		}

@@ -119,7 +119,8 @@ func (k graphmlKeys) addEdges(d *draft, graph *xmltree.Element) error {
 				return text.Faultf(e.Line, "risk_groups: %v", bad)
 			}
 		}
-		if d.addLink(l, km); name == "weight" {
+		d.addLink(l, km)
+		if name == "weight" {
 			weighted = append(weighted, l.String())
 		}
 	}

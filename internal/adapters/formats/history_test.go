@@ -232,7 +232,8 @@ func BenchmarkReadHistory(b *testing.B) {
 	rows := make([]events.Row, 1_000_000)
 	for i := range rows {
 		rows[i] = events.Row{Time: start.Add(time.Duration(i) * 1234567 * time.Microsecond), Action: events.ActionRemove}
-		if rows[i].ID = fmt.Sprint("s", i/2); i%2 == 0 {
+		rows[i].ID = fmt.Sprint("s", i/2)
+		if i%2 == 0 {
 			rows[i].Action, rows[i].From, rows[i].To, rows[i].Gbps = events.ActionAdd, "Seattle", "Palo Alto", 400
 		}
 	}

@@ -76,7 +76,8 @@ func ReadInfrastructures(name string, data []byte, encoding string, g *topology.
 
 func (all *Infrastructures) read(data []byte, encoding string, g *topology.Graph) error {
 	root, warnings, err := openDocument(data, encoding)
-	if all.Warnings = warnings; err != nil {
+	all.Warnings = warnings
+	if err != nil {
 		return err
 	}
 	var file struct {
@@ -88,7 +89,8 @@ func (all *Infrastructures) read(data []byte, encoding string, g *topology.Graph
 	if err := root.Decode(&file); err != nil {
 		return err
 	}
-	if all.Beta = (dovip.IT{0.25, 0.25, 0.25, 0.25}); file.Beta != nil {
+	all.Beta = (dovip.IT{0.25, 0.25, 0.25, 0.25})
+	if file.Beta != nil {
 		if all.Beta, err = file.Beta.amounts(root.Get("beta")); err != nil {
 			return err
 		}

@@ -56,7 +56,8 @@ func readLinkTable(in *input, d *draft) error {
 		}}
 		l.KM, l.hasKM = rows.Number(linkKM)
 		width, given := rows.Whole(linkSlices)
-		if l.Slices = int(width); given && width <= 0 {
+		l.Slices = int(width)
+		if given && width <= 0 {
 			rows.Failf("slices is %d; it must be above zero", width)
 		}
 		d.mention(l.A, l.line)

@@ -53,7 +53,8 @@ func (l nativeLink) pairs() []events.Link {
 	pairs := []events.Link{l.Link}
 	for n := 2; n <= l.Fibres; n++ {
 		next := l.Link
-		if next.Standby = true; l.ID != "" {
+		next.Standby = true
+		if l.ID != "" {
 			next.ID = fmt.Sprintf("%s.%d", l.ID, n)
 		}
 		pairs = append(pairs, next)

@@ -26,7 +26,8 @@ func newNodeFinder(network events.Network, aliases map[string]string) nodeFinder
 	for _, n := range network.Nodes {
 		key := foldName(n.Name)
 		_, taken := f.folded[key]
-		if f.exact[n.Name], f.folded[key] = n.Name, n.Name; taken || key == "" {
+		f.exact[n.Name], f.folded[key] = n.Name, n.Name
+		if taken || key == "" {
 			f.folded[key] = ""
 		}
 	}

@@ -90,7 +90,8 @@ func addGraph(d *draft, nodes, edges []*document.Node, directed bool) error {
 			return err
 		}
 		l := draftLink{Link: events.Link{A: a, B: b}, line: e.Line(), oneWay: directed}
-		if d.addLink(l, km); km != nil && text.Fold(length.Key()) == "weight" {
+		d.addLink(l, km)
+		if km != nil && text.Fold(length.Key()) == "weight" {
 			weighted = append(weighted, l.String())
 		}
 	}

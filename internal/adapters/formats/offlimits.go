@@ -35,7 +35,8 @@ func ReadOffLimits(name string, data []byte, network events.Network, encoding st
 		}
 		from, hasFrom := readTHz(rows, rangeFrom)
 		to, hasTo := readTHz(rows, rangeTo)
-		if o.FromTHz, o.ToTHz = from, to; !hasFrom || !hasTo {
+		o.FromTHz, o.ToTHz = from, to
+		if !hasFrom || !hasTo {
 			rows.Failf("the row lacks from_thz or to_thz; give both edges of the range")
 		}
 		o.Note = oneLine(rows.Text(rangeNote))

@@ -71,7 +71,8 @@ func ReadOutages(name string, data []byte, network events.Network, o HistoryOpti
 	for _, out := range joinOutages(outages, &warnings) {
 		row := events.Row{Line: out.line, Time: out.start, Action: events.ActionFail, Link: out.Link, Actor: out.actor}
 		row.From, row.To = out.A, out.B
-		if rows = append(rows, row); out.end.IsZero() {
+		rows = append(rows, row)
+		if out.end.IsZero() {
 			open = append(open, out.Link)
 			continue
 		}

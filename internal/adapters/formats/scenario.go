@@ -67,7 +67,8 @@ func ReadScenario(path string, data []byte, o HistoryOptions) (*ScenarioFile, er
 		if err := m.Validate(); err != nil {
 			return nil, inFile(path, r.at("mapping", fmt.Errorf("mapping: %w", err)))
 		}
-		if file.Scenario.Mapping = m.Domains; len(m.Domains) == 0 {
+		file.Scenario.Mapping = m.Domains
+		if len(m.Domains) == 0 {
 			file.Design = &m.Design
 		}
 	}
@@ -221,7 +222,8 @@ func (r *scenarioReader) readMatrix() error {
 			return r.at(key, events.Invalidf("%s has demands both in Gb/s and in slices, which cannot be weighed against each other", name))
 		}
 		weight := d.Gbps + float64(d.Slices)
-		if t.Matrix = append(t.Matrix, sim.Flow{From: d.From, To: d.To, Weight: &weight}); d.Direction != events.OneWay {
+		t.Matrix = append(t.Matrix, sim.Flow{From: d.From, To: d.To, Weight: &weight})
+		if d.Direction != events.OneWay {
 			t.Matrix = append(t.Matrix, sim.Flow{From: d.To, To: d.From, Weight: &weight})
 		}
 	}

@@ -55,7 +55,8 @@ func (t *tally) note(key, value []byte) {
 	for i, c := range key {
 		lower[i] = c | ' '
 	}
-	switch value = bytes.TrimSpace(value); string(lower[:len(key)]) {
+	value = bytes.TrimSpace(value)
+	switch string(lower[:len(key)]) {
 	case "a", "b", "source", "target", "from", "to":
 		if len(t.firstEnd) == 0 {
 			t.firstEnd = append(t.firstEnd, value...)

@@ -176,7 +176,8 @@ func (s *TrafficSeries) readMatrix(name string, data []byte, root *xmltree.Eleme
 		if d.Gbps == 0 {
 			return events.Invalidf("%s: the traffic from %s to %s is in slices; give it in Gb/s", name, d.From, d.To)
 		}
-		if row.Rates = append(row.Rates, events.Rate{From: d.From, To: d.To, Gbps: d.Gbps}); d.Direction != events.OneWay {
+		row.Rates = append(row.Rates, events.Rate{From: d.From, To: d.To, Gbps: d.Gbps})
+		if d.Direction != events.OneWay {
 			row.Rates = append(row.Rates, events.Rate{From: d.To, To: d.From, Gbps: d.Gbps})
 		}
 	}

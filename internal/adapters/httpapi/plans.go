@@ -53,7 +53,7 @@ func (a *api) tryPlan(ctx context.Context, in *trialCommand, c events.Command, e
 	if !in.DryRun {
 		return send[events.PlanResult](ctx, a, in.Branch, &in.Commanding, c)
 	}
-	result, seq, err := dryRun(ctx, a, in.Branch, c, (*kernel.Runner).RehearsePlan)
+	result, seq, err := dryRun(ctx, a, in.Branch, c, (*kernel.Runner).DryRunPlan)
 	result.Seq = seq
 	return result, err
 }

@@ -53,7 +53,8 @@ func TestEachTaskGetsItsOwnResultFromAnInputThatIsReadOnce(t *testing.T) {
 	server, input := embed(t), noise(3*pieceBytes)
 	var prepared atomic.Int64
 	startWorker(t, server, 3, func(kind string, got []byte) (Task, error) {
-		if prepared.Add(1); kind != "test" || !bytes.Equal(got, input) {
+		prepared.Add(1)
+		if kind != "test" || !bytes.Equal(got, input) {
 			return nil, fmt.Errorf("got %d bytes of kind %q", len(got), kind)
 		}
 		return func(_ context.Context, task []byte) ([]byte, error) { return bytes.ToUpper(task), nil }, nil

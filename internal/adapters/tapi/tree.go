@@ -64,7 +64,8 @@ func descend(root object, steps []string) (name string, value any, err error) {
 		if !found {
 			return "", nil, events.NotFoundf("there is no %.200q in %s", wanted, local)
 		}
-		if local, value = localName(key), parent[key]; local != key {
+		local, value = localName(key), parent[key]
+		if local != key {
 			module, _, _ = strings.Cut(key, ":")
 		}
 		parent, _ = value.(object)

@@ -49,7 +49,8 @@ func makeRoom(s *state.Reader, d *state.Demand, w *rmsa.Constraints) (best state
 			break
 		}
 		if first, moves, ok := roomMakers[s.Policy.Defrag].makeRoom(s, d, p.Route, p.Slot.Width, allowed, nil); ok {
-			if p.Slot.First = first; s.Policy.CountsNeighbours() && s.CheckMoves(moves, d, p) != nil {
+			p.Slot.First = first
+			if s.Policy.CountsNeighbours() && s.CheckMoves(moves, d, p) != nil {
 				continue
 			}
 			best, fewest, reason, allowed = p, moves, "", len(moves)-1

@@ -65,7 +65,8 @@ func serviceAftermath(s *state.Reader, svc *state.Service, fault string) map[str
 	late := map[string]any{"service_status": svc.Status()}
 	if fault != "" {
 		// Restoration has had its chance since.
-		if late["lightpaths"] = s.Lightpaths(svc); !svc.IsUp() {
+		late["lightpaths"] = s.Lightpaths(svc)
+		if !svc.IsUp() {
 			late["fault"] = fault
 		}
 	}

@@ -159,7 +159,8 @@ func checkUnbookedTransponders(s *state.Reader, at time.Time, r *events.Request,
 	needed := map[string]int{}
 	for _, lp := range lightpaths {
 		for _, name := range lp.Ends() {
-			if names = append(names, name); !lp.Shared {
+			names = append(names, name)
+			if !lp.Shared {
 				needed[name]++
 			}
 		}

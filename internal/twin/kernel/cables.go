@@ -95,7 +95,8 @@ func placeAlong(s *state.Reader, a *ask, routes []*topology.Route, rule state.Re
 			o.reason = lack.Reason
 		}
 	}
-	if o.detail = strings.Join(lacks, "; "); o.reason == events.ReasonSpectrum && s.HasStandby() {
+	o.detail = strings.Join(lacks, "; ")
+	if o.reason == events.ReasonSpectrum && s.HasStandby() {
 		o.detail += "; no choice of standby fibres has room either"
 	}
 	o.detail = cmp.Or(o.detail, phrase.Obstacle(o.reason, nil))

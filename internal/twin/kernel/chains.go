@@ -49,7 +49,7 @@ func restoreChain(s *state.Reader, svc *state.Service, a *ask) offer {
 	return o
 }
 
-// isCutAtBorder reports whether a segment between two domains is dark. No domain can mend that alone.
+// isCutAtBorder reports whether a segment between two domains is dark. No domain can restore that alone.
 func isCutAtBorder(svc *state.Service) bool {
 	return slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool { return !lp.Lit && lp.Route.Crosses() })
 }

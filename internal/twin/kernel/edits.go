@@ -37,7 +37,8 @@ func (r *Runner) PreviewedEdit(at time.Time, actor string, c *events.EditTopolog
 	}
 	meter, metered := newLossMeter(r.State.Reader), *r
 	metered.Emit = func(e events.Event) error {
-		if meter.see(e); r.Emit == nil {
+		meter.see(e)
+		if r.Emit == nil {
 			return nil
 		}
 		return r.Emit(e)

@@ -22,7 +22,8 @@ func multifibre(t *testing.T, seed uint64) events.Network {
 	twintest.Must(t, err)
 	n.Grid.Slices, n.Modes = 5, []events.Mode{{Name: "near", Efficiency: 8, ReachKM: 500}, {Name: "far", Efficiency: 4, ReachKM: 1000}}
 	for i := range n.Links {
-		if n.Links[i].KM = float64(200 + 37*(i*7%17)); i%4 > 0 {
+		n.Links[i].KM = float64(200 + 37*(i*7%17))
+		if i%4 > 0 {
 			n.Links = append(n.Links, events.Link{A: n.Links[i].B, B: n.Links[i].A, KM: n.Links[i].KM, Standby: true})
 		}
 	}

@@ -24,7 +24,7 @@ func (r *Runner) ImportInventory(at time.Time, actor string, c *events.ImportInv
 		_, err := r.State.Graph.FindNode("")
 		return nil, err
 	}
-	in := newIntake(r.State.Reader)
+	in := newChannelChecker(r.State.Reader)
 	requests := make([]events.Request, len(c.Channels))
 	for i := range c.Channels {
 		requests[i] = in.check(&c.Channels[i], channelPlace(c, i))
@@ -99,9 +99,9 @@ func (r *Runner) rate(at time.Time, request *events.Request, c *events.Channel) 
 	return false
 }
 
-// intake checks channels against the network, its services and each other. A channel that
+// channelChecker checks channels against the network, its services and each other. A channel that
 // collides keeps its claim, so that those which collide only with it are found too.
-type intake struct {
+type channelChecker struct {
 	state     *state.Reader
 	unclaimed *spectrum.Map
 	claims    map[spectrum.Fibre][]claim
@@ -116,8 +116,8 @@ type claim struct {
 	by   string
 }
 
-func newIntake(s *state.Reader) *intake {
-	in := &intake{state: s, unclaimed: s.Graph.EmptySpectrum(), claims: map[spectrum.Fibre][]claim{}, ids: map[string]string{}}
+func newChannelChecker(s *state.Reader) *channelChecker {
+	in := &channelChecker{state: s, unclaimed: s.Graph.EmptySpectrum(), claims: map[spectrum.Fibre][]claim{}, ids: map[string]string{}}
 	for _, svc := range s.Services() {
 		for _, lp := range svc.Lightpaths {
 			in.claim(lp.Route.Fibres(svc.OneWay), claim{lp.Slot, fmt.Sprintf("service %q", svc.ID)})
@@ -127,21 +127,22 @@ func newIntake(s *state.Reader) *intake {
 }
 
 // claim keeps only what covers a new slice, which bounds the claims on a fibre by its slices.
-func (in *intake) claim(fibres []spectrum.Fibre, c claim) {
+func (in *channelChecker) claim(fibres []spectrum.Fibre, c claim) {
 	for i, f := range fibres {
 		before := in.unclaimed.FreeSlices(f)
-		if in.unclaimed.Take(fibres[i:i+1], c.slot); in.unclaimed.FreeSlices(f) < before {
+		in.unclaimed.Take(fibres[i:i+1], c.slot)
+		if in.unclaimed.FreeSlices(f) < before {
 			in.claims[f] = append(in.claims[f], c)
 		}
 	}
 }
 
-func (in *intake) fault(place string, err error) {
+func (in *channelChecker) fault(place string, err error) {
 	in.faults = append(in.faults, place+": "+err.Error())
 	in.invalid = in.invalid || events.AsProblem(err).Status != events.StatusRefused
 }
 
-func (in *intake) check(c *events.Channel, place string) events.Request {
+func (in *channelChecker) check(c *events.Channel, place string) events.Request {
 	g := in.state.Graph
 	r, exact, err := c.Request(g.Grid)
 	var routes []topology.Route
@@ -176,7 +177,7 @@ func (in *intake) check(c *events.Channel, place string) events.Request {
 }
 
 // obstacles names each thing that is in a slot's way, at the first link where it is.
-func (in *intake) obstacles(fibres []spectrum.Fibre, slot spectrum.Slot) string {
+func (in *channelChecker) obstacles(fibres []spectrum.Fibre, slot spectrum.Slot) string {
 	g := in.state.Graph
 	var found []string
 	named := map[string]bool{}
@@ -202,7 +203,7 @@ func (in *intake) obstacles(fibres []spectrum.Fibre, slot spectrum.Slot) string 
 	return strings.Join(found, ", and ")
 }
 
-func (in *intake) verdict() error {
+func (in *channelChecker) verdict() error {
 	if len(in.faults) == 0 {
 		return nil
 	}

@@ -79,7 +79,7 @@ func join(s *state.Reader, svc *state.Service, a *ask, names []string) offer {
 		}
 	}
 	a.Destinations = slices.Concat(a.Destinations, names)
-	o, _ := groveOf(s, svc, a, func(topology.Node, *topology.Route) bool { return false }).reach(s.Destinations(names))
+	o, _ := treeSetOf(s, svc, a, func(topology.Node, *topology.Route) bool { return false }).reach(s.Destinations(names))
 	return o
 }
 
@@ -93,7 +93,7 @@ func leave(s *state.Reader, svc *state.Service, a *ask, names []string) offer {
 		return inConflict("%s would have no destination left; end it with `flextwin service remove`", svc.ID)
 	}
 	leaving, held := s.Destinations(names), s.Lightpaths(svc)
-	o, _ := groveOf(s, svc, a, func(drop topology.Node, _ *topology.Route) bool { return slices.Contains(leaving, drop) }).reach(nil)
+	o, _ := treeSetOf(s, svc, a, func(drop topology.Node, _ *topology.Route) bool { return slices.Contains(leaving, drop) }).reach(nil)
 	if len(o.Lightpaths) == 0 {
 		return inConflict("no other destination of %s has a light-tree; wait for its restoration, or remove it", svc.ID)
 	}

@@ -14,13 +14,13 @@ import (
 )
 
 func placeTrees(s *state.Reader, a *ask) offer {
-	o, _ := (&grove{trial: s, ask: a}).reach(s.Destinations(a.Destinations))
+	o, _ := (&treeSet{trial: s, ask: a}).reach(s.Destinations(a.Destinations))
 	return o
 }
 
-// grove is the light-trees that a service keeps while it gains or loses destinations.
-type grove struct {
-	// trial holds what the grove does, in place of what the service did.
+// treeSet is the light-trees that a service keeps while it gains or loses destinations.
+type treeSet struct {
+	// trial holds what the tree set does, in place of what the service did.
 	trial *state.Reader
 	ask   *ask
 	// lit may grow, and has the ids in litIDs. dark is cut, and stays as it is.
@@ -29,10 +29,10 @@ type grove struct {
 	dark   []events.Lightpath
 }
 
-// groveOf returns a service's trees without some of their drops.
-func groveOf(s *state.Reader, svc *state.Service, a *ask, leaves func(drop topology.Node, branch *topology.Route) bool) *grove {
+// treeSetOf returns a service's trees without some of their drops.
+func treeSetOf(s *state.Reader, svc *state.Service, a *ask, leaves func(drop topology.Node, branch *topology.Route) bool) *treeSet {
 	trial := s.Scratch()
-	g := &grove{trial: trial.Reader, ask: a}
+	g := &treeSet{trial: trial.Reader, ask: a}
 	for i, lp := range svc.Lightpaths {
 		p := lp.Placement
 		if !p.Route.IsTree() { // a service to one node, which another joins
@@ -58,8 +58,8 @@ func groveOf(s *state.Reader, svc *state.Service, a *ask, leaves func(drop topol
 	return g
 }
 
-// reach offers the grove with some more destinations. If it refuses, it says which is at fault.
-func (g *grove) reach(more []topology.Node) (offer, topology.Node) {
+// reach offers the tree set with some more destinations. If it refuses, it says which is at fault.
+func (g *treeSet) reach(more []topology.Node) (offer, topology.Node) {
 	s, d := g.trial, g.ask.demand
 	r := &lighttree.Request{Demand: d, Destinations: more, Seed: g.ask.constraints.Seed, Separate: s.Policy.Split.Multicast == state.SeparateLightpaths}
 	for _, to := range more {
@@ -68,7 +68,8 @@ func (g *grove) reach(more []topology.Node) (offer, topology.Node) {
 		}
 	}
 	source := &state.Demand{From: d.From, To: d.From}
-	if r.NewTrees = len(more); s.Policy.Split.MaxTrees > 0 {
+	r.NewTrees = len(more)
+	if s.Policy.Split.MaxTrees > 0 {
 		r.NewTrees = min(r.NewTrees, s.Policy.Split.MaxTrees-len(g.lit)-len(g.dark))
 	}
 	for r.NewTrees > 0 && !s.HasTransponders(source, r.NewTrees) {
@@ -94,7 +95,7 @@ func (g *grove) reach(more []topology.Node) (offer, topology.Node) {
 	return o, 0
 }
 
-func (g *grove) refuse(r *lighttree.Refusal, lackAtSource error) offer {
+func (g *treeSet) refuse(r *lighttree.Refusal, lackAtSource error) offer {
 	s, d := g.trial, g.ask.demand
 	d.To = r.Destination
 	o, name := offer{reason: r.Reason}, s.Graph.Name(d.To)
@@ -114,8 +115,8 @@ func (g *grove) refuse(r *lighttree.Refusal, lackAtSource error) offer {
 	return o
 }
 
-// unreached returns those of a request's destinations at which no tree of the grove drops.
-func (g *grove) unreached() []topology.Node {
+// unreached returns those of a request's destinations at which no tree of the tree set drops.
+func (g *treeSet) unreached() []topology.Node {
 	return slices.DeleteFunc(g.trial.Destinations(g.ask.Destinations), func(n topology.Node) bool {
 		return slices.ContainsFunc(g.lit, func(p state.Placement) bool { return slices.Contains(p.Route.Drops(), n) })
 	})
@@ -125,7 +126,7 @@ func (g *grove) unreached() []topology.Node {
 // others keep their slot. Failing that it lays the service out anew, and failing that it serves the
 // destinations that it can.
 func restoreTrees(s *state.Reader, svc *state.Service, a *ask) offer {
-	g := groveOf(s, svc, a, func(_ topology.Node, branch *topology.Route) bool {
+	g := treeSetOf(s, svc, a, func(_ topology.Node, branch *topology.Route) bool {
 		_, dead := s.DeadLink(branch)
 		return dead
 	})

@@ -42,7 +42,8 @@ func askOf(s *state.Reader, svc *state.Service) *ask {
 }
 
 func constraintsOf(s *state.Reader, at time.Time, r *events.Request) (w rmsa.Constraints, err error) {
-	if w.Seed, w.FirstSlice, w.Width = r.Seed, r.FirstSlice, r.Width; w.Seed == 0 {
+	w.Seed, w.FirstSlice, w.Width = r.Seed, r.FirstSlice, r.Width
+	if w.Seed == 0 {
 		w.Seed = rmsa.Seed(r.ID, at)
 	}
 	if grid := s.Graph.Grid.Slices; r.FirstSlice != nil && *r.FirstSlice+max(r.Slices, r.Width, 1) > grid {
@@ -70,8 +71,8 @@ type offer struct {
 // why words a refusal.
 func (o *offer) why() string { return cmp.Or(o.detail, phrase.Obstacle(o.reason, o.tried)) }
 
-// gate turns the offer into a refusal if its transponders, though free, are not for this request.
-func (o *offer) gate(s *state.Reader, at time.Time, r *events.Request) {
+// checkPriority turns the offer into a refusal if its transponders, though free, are not for this request.
+func (o *offer) checkPriority(s *state.Reader, at time.Time, r *events.Request) {
 	if o.reason != "" {
 		return
 	}

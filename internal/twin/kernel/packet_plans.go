@@ -242,7 +242,8 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 	if err != nil {
 		return err
 	}
-	if o.gate(p.trial.Reader, p.now, &request.Request); o.reason != "" {
+	o.checkPriority(p.trial.Reader, p.now, &request.Request)
+	if o.reason != "" {
 		return events.Refusedf(o.reason, "no lightpath of %v Gb/s from %s to %s: %s", gbps, a, b, o.why())
 	}
 	return p.change(&events.IPChanged{A: a, B: b, Carrier: &c, Detail: fmt.Sprintf("virtual link %s – %s gains a lightpath of %v Gb/s: %s", a, b, gbps, why)},

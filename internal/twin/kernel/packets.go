@@ -72,7 +72,8 @@ func decideSample(s *state.Reader, at time.Time, c *events.SampleTraffic, src *a
 		if !due && layer.Flows[i].Gbps == r.Gbps {
 			continue
 		}
-		if differing = append(differing, r); due || math.Abs(r.Gbps-layer.Flows[i].Gbps) > s.Policy.Packets.Deadband*layer.Flows[i].Gbps {
+		differing = append(differing, r)
+		if due || math.Abs(r.Gbps-layer.Flows[i].Gbps) > s.Policy.Packets.Deadband*layer.Flows[i].Gbps {
 			notable = append(notable, r)
 		}
 	}

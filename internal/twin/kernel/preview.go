@@ -85,8 +85,8 @@ func checkPlanExpected(s *state.Reader, at time.Time, steps []events.Step, token
 	return CheckExpected(token, now, steps)
 }
 
-// RehearsePlan says what a SubmitPlan, a RunPlanner or an ApprovePlan would do, and records none of it.
-func (r *Runner) RehearsePlan(at time.Time, _ string, c events.Command) (*events.PlanResult, error) {
+// DryRunPlan says what a SubmitPlan, a RunPlanner or an ApprovePlan would do, and records none of it.
+func (r *Runner) DryRunPlan(at time.Time, _ string, c events.Command) (*events.PlanResult, error) {
 	if err := r.CatchUp(at); err != nil {
 		return nil, err
 	}

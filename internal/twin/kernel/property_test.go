@@ -61,7 +61,8 @@ func (w *world) emit(e events.Event) error {
 func (w *world) checkPlanning(e events.Event, before, after *twin.View) {
 	switch data := e.Data.(type) {
 	case *events.PlanStarted:
-		if w.plan, w.moves = data, 0; data.Steps > 0 {
+		w.plan, w.moves = data, 0
+		if data.Steps > 0 {
 			w.seen["plan of "+data.Planner]++
 		}
 		if data.Proposal != 0 {
@@ -81,7 +82,8 @@ func (w *world) checkPlanning(e events.Event, before, after *twin.View) {
 		w.seen["switched"] += len(data.Switched)
 	case *events.LightpathMoved:
 		twintest.Must(w.t, twintest.CheckMove(before, data))
-		if w.seen[data.Method]++; data.Service != w.plan.For {
+		w.seen[data.Method]++
+		if data.Service != w.plan.For {
 			w.moves++
 		}
 		if w.plan.For != "" && w.moves > w.replica.Policy.MaxMoves {

@@ -75,21 +75,22 @@ func rescheduling(s *state.Reader, moves []schedule.Move) events.Step {
 
 func mayDisplace(s *state.Reader) bool { return reprovisions(s) && s.HasBookings() }
 
-// placeDisplacing seats a request for now on slices that are booked for later.
+// placeDisplacing puts a request for now on slices that are booked for later.
 func placeDisplacing(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
 	if lacking != events.ReasonSpectrum && lacking != events.ReasonConflict || s.Has(a.ID) {
 		return offer{}, false
 	}
 	terms := &state.BookingTerms{Request: a.Request, Demand: a.demand, Born: s.Seq + 1}
-	if terms.Request.Lead = 0; !a.until.IsZero() {
+	terms.Request.Lead = 0
+	if !a.until.IsZero() {
 		terms.Request.Duration = events.Duration(a.until.Sub(a.at))
 	}
-	seated, moves := schedule.New(s, a.at.UnixMicro()).PlaceDisplacing(terms, &a.constraints)
-	if len(moves) == 0 || s.CheckLight(&a.demand, seated.Placement) != nil {
+	placed, moves := schedule.New(s, a.at.UnixMicro()).PlaceDisplacing(terms, &a.constraints)
+	if len(moves) == 0 || s.CheckLight(&a.demand, placed.Placement) != nil {
 		return offer{}, false
 	}
 	return offer{
-		Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: a.demand, Placement: seated.Placement}}),
+		Arrangement: s.Arrange(a.ID, "", []state.Leg{{Demand: a.demand, Placement: placed.Placement}}),
 		moves:       []events.Step{rescheduling(s, moves)}, planner: state.Reprovisioner,
 	}, true
 }

@@ -59,7 +59,8 @@ func Result(decided []events.Event, s *state.Reader) any {
 	}
 	booking := func(id string, b *events.Booking, others int) any {
 		result := service(id, []events.Lightpath{b.Lightpath})
-		if result.Start, result.End, result.Moved = b.Start, b.End, result.Moved+others; s.Booking(id) != nil {
+		result.Start, result.End, result.Moved = b.Start, b.End, result.Moved+others
+		if s.Booking(id) != nil {
 			result.ServiceStatus = events.Scheduled
 		}
 		return result

@@ -32,7 +32,8 @@ func decideAdd(s *state.Reader, at time.Time, r events.Request, src *answerSourc
 
 // decideOffer writes the answer to a request. Where others must move first, that is one plan.
 func decideOffer(s *state.Reader, at time.Time, r events.Request, o *offer) ([]events.Event, error) {
-	if o.gate(s, at, &r); o.reason != "" {
+	o.checkPriority(s, at, &r)
+	if o.reason != "" {
 		return single(s, at, &events.ServiceRefused{Request: r, Reason: o.reason, Tried: o.tried, Detail: o.detail, Notes: o.notes}), nil
 	}
 	added := &events.ServiceAdded{Request: r, Lightpaths: o.Lightpaths, Shape: o.Shape, Claims: o.Claims, Tried: o.tried, Notes: o.notes}

@@ -118,7 +118,8 @@ func legsOfParts(s *state.Reader, d *state.Demand, parts []split.Part) []state.L
 	legs := make([]state.Leg, len(parts))
 	for i, part := range parts {
 		legs[i] = state.Leg{Demand: *d, Placement: part.Placement}
-		if legs[i].Shared = d.Shared || i >= senders(s, len(parts)); d.Slices > 0 {
+		legs[i].Shared = d.Shared || i >= senders(s, len(parts))
+		if d.Slices > 0 {
 			legs[i].Slices = part.Slot.Width
 		} else {
 			legs[i].Gbps = part.Gbps
@@ -213,7 +214,8 @@ func replaceDarkParts(s *state.Reader, svc *state.Service, a *ask) (offer, bool)
 			continue
 		}
 		o.Lightpaths, hasSender = append(o.Lightpaths, s.Describe(svc.LightpathID(i), leg, lp.Placement)), hasSender || !leg.Shared
-		if rest.Gbps -= leg.Gbps; svc.Slices > 0 {
+		rest.Gbps -= leg.Gbps
+		if svc.Slices > 0 {
 			rest.Slices -= leg.Slices - guard
 		}
 		if !slices.ContainsFunc(routes, func(r *topology.Route) bool { return slices.Equal(r.Forward(), lp.Route.Forward()) }) {
@@ -226,7 +228,8 @@ func replaceDarkParts(s *state.Reader, svc *state.Service, a *ask) (offer, bool)
 	}
 	rest.Shared = multiFlow && hasSender
 	limits := SplitLimits(trial.Reader, &rest)
-	if limits.Parts = min(limits.Parts, s.Policy.Split.MaxParts-kept); multiFlow {
+	limits.Parts = min(limits.Parts, s.Policy.Split.MaxParts-kept)
+	if multiFlow {
 		limits.Parts = min(limits.Parts, s.Policy.Split.MaxFlows-kept)
 	}
 	if limits.Routes -= len(routes); limits.Routes < 1 {

@@ -42,7 +42,7 @@ func squeeze(s *state.Reader, svc *state.Service, a *ask, lacking events.Reason)
 	return best, found
 }
 
-// placeLess is mend, but for parts: those that have light are no share of a lower rate.
+// placeLess is restoreService, but for parts: those that have light are no share of a lower rate.
 func placeLess(s *state.Reader, svc *state.Service, a *ask) offer {
 	if kindOf(s, a) == inParts {
 		return placeAgain(s, svc, a)

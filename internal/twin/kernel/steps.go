@@ -118,15 +118,15 @@ func (d *draft) add(step *events.Step) (events.Payload, error) {
 	}
 	if step.Booking != nil {
 		booked := &events.ServiceBooked{Request: *step.Request, Booking: *step.Booking}
-		booked.Booking.Lightpath, _, err = d.spellOut(state.LightpathID(booked.ID, 1), &demand, &step.Booking.Lightpath)
+		booked.Booking.Lightpath, _, err = d.resolveLightpath(state.LightpathID(booked.ID, 1), &demand, &step.Booking.Lightpath)
 		return booked, err
 	}
-	a, err := d.spellOutAll(step.Request.ID, &demand, step)
+	a, err := d.resolveLightpaths(step.Request.ID, &demand, step)
 	return &events.ServiceAdded{Request: *step.Request, Lightpaths: a.Lightpaths, Shape: a.Shape, Claims: a.Claims, Notes: step.Notes}, err
 }
 
-// spellOutAll is spellOut for all that a step gives a service.
-func (d *draft) spellOutAll(service string, demand *state.Demand, step *events.Step) (a events.Arrangement, err error) {
+// resolveLightpaths is resolveLightpath for all that a step gives a service.
+func (d *draft) resolveLightpaths(service string, demand *state.Demand, step *events.Step) (a events.Arrangement, err error) {
 	a = events.Arrangement{Lightpaths: make([]events.Lightpath, len(step.Lightpaths)), Shape: step.Shape, Claims: step.Claims}
 	for i := range step.Lightpaths {
 		named, leg := &step.Lightpaths[i], demand
@@ -162,7 +162,7 @@ func (d *draft) release(svc *state.Service) error {
 func (d *draft) light(svc *state.Service, lightpaths []events.Lightpath) error {
 	for i := range lightpaths {
 		unused := unusedLightpathID(svc.ID, d.trial.Lightpaths(svc))
-		lit, _, err := d.spellOut(cmp.Or(lightpaths[i].ID, unused), &svc.Demand, &lightpaths[i])
+		lit, _, err := d.resolveLightpath(cmp.Or(lightpaths[i].ID, unused), &svc.Demand, &lightpaths[i])
 		if err := d.record(&events.LightpathLit{Service: svc.ID, Lightpath: lit}, err); err != nil {
 			return err
 		}
@@ -201,7 +201,7 @@ func (d *draft) move(svc *state.Service, step *events.Step, named *events.Lightp
 		return nil, err
 	}
 	from := d.trial.Lightpaths(svc)[i]
-	to, p, err := d.spellOut(from.ID, svc.Leg(i), named)
+	to, p, err := d.resolveLightpath(from.ID, svc.Leg(i), named)
 	if err != nil {
 		return nil, err
 	}
@@ -219,8 +219,8 @@ func staysInPlace(a, b events.Lightpath) bool {
 	return slices.Equal(a.LinkIDs, b.LinkIDs) && b.FirstSlice <= a.FirstSlice && a.FirstSlice+a.Slices <= b.FirstSlice+b.Slices
 }
 
-// spellOut fills in what a planner may leave out of a lightpath, and takes no length on trust.
-func (d *draft) spellOut(id string, demand *state.Demand, named *events.Lightpath) (events.Lightpath, state.Placement, error) {
+// resolveLightpath fills in what a planner may leave out of a lightpath, and takes no length on trust.
+func (d *draft) resolveLightpath(id string, demand *state.Demand, named *events.Lightpath) (events.Lightpath, state.Placement, error) {
 	p, err := d.locate(id, named)
 	if err != nil {
 		return events.Lightpath{}, p, err
@@ -255,7 +255,7 @@ func (d *draft) reschedule(step *events.Step) (events.Payload, error) {
 			return nil, err
 		}
 		for _, lp := range []*events.Lightpath{&m.From.Lightpath, &m.To.Lightpath} {
-			if *lp, _, err = d.spellOut(state.LightpathID(m.Service, 1), &b.Demand, lp); err != nil {
+			if *lp, _, err = d.resolveLightpath(state.LightpathID(m.Service, 1), &b.Demand, lp); err != nil {
 				return nil, err
 			}
 		}
@@ -273,7 +273,7 @@ func (d *draft) rearrangement(svc *state.Service, step *events.Step) (events.Pay
 			return nil, err
 		}
 	}
-	if e.To, err = d.spellOutAll(svc.ID, &demand, step); err != nil {
+	if e.To, err = d.resolveLightpaths(svc.ID, &demand, step); err != nil {
 		return nil, err
 	}
 	if out, _ := effects.Relit(e); svc.Pinned && len(out) > 0 && step.Request == nil {

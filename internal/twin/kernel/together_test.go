@@ -167,7 +167,8 @@ func (m *mixed) wander(commands int) {
 func (m *mixed) decideAgain(changes *events.ReplayWhatIf) (*events.WhatIfResult, *state.Reader) {
 	s, survey := state.New(), whatif.NewSurvey()
 	for i, e := range m.log {
-		if survey.Add(e); i < m.byHand {
+		survey.Add(e)
+		if i < m.byHand {
 			twintest.Must(m, s.Apply(e))
 		}
 	}
@@ -300,7 +301,8 @@ func (m *mixed) exportAndImport(format string) {
 			rows++
 		}
 	}
-	if twintest.Must(m, w.Close()); rows == 0 {
+	twintest.Must(m, w.Close())
+	if rows == 0 {
 		return
 	}
 	m.Log(file.String())

@@ -20,7 +20,8 @@ func OrderBatch(s *state.Reader, at time.Time, requests []events.Request) ([]int
 		if err != nil {
 			return nil, batchError(i, err)
 		}
-		if networks[i] = *n; r.Priority == events.High {
+		networks[i] = *n
+		if r.Priority == events.High {
 			networks[i].Weight = float64(len(requests))
 		}
 	}

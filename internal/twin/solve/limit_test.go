@@ -25,7 +25,8 @@ func (c *ticking) elapsed() time.Duration {
 }
 
 func (c *ticking) Search(_ context.Context, _ *milp.Model, o milp.Options) (milp.Result, error) {
-	if c.now, c.searches = c.now+o.TimeLimit, c.searches+1; o.TimeLimit <= 0 || c.now > c.limit+time.Second {
+	c.now, c.searches = c.now+o.TimeLimit, c.searches+1
+	if o.TimeLimit <= 0 || c.now > c.limit+time.Second {
 		c.t.Errorf("the solver may run for %s, until %s of %s", o.TimeLimit, c.now, c.limit)
 	}
 	return milp.Result{Status: milp.Unknown, Bound: math.Inf(-1)}, nil

@@ -41,7 +41,8 @@ func newPlane(fibres, words int) plane {
 
 func (p *plane) clone() plane {
 	c := *p
-	if c.flat = slices.Clone(p.flat); p.pages != nil {
+	c.flat = slices.Clone(p.flat)
+	if p.pages != nil {
 		p.owner.Revoke()
 	}
 	return c

@@ -155,7 +155,8 @@ func (s *Set) UnmarshalJSON(raw []byte) error {
 	}
 	slots := make([]Slot, len(runs))
 	for i, run := range runs {
-		if slots[i] = (Slot{run[0], run[1]}); run[0] < 0 || run[1] < 1 || max(run[0], run[1]) > beyondAnyGrid {
+		slots[i] = (Slot{run[0], run[1]})
+		if run[0] < 0 || run[1] < 1 || max(run[0], run[1]) > beyondAnyGrid {
 			return fmt.Errorf("%v is no first slice and width", run)
 		}
 	}

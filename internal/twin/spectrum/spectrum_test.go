@@ -51,8 +51,8 @@ func (m model) gaps(fibres []spectrum.Fibre) (gaps []spectrum.Slot) {
 
 var someFibres = rapid.SliceOfNDistinct(rapid.SampledFrom([]spectrum.Fibre{0, 1, 2}), 1, 3, rapid.ID)
 
-// worn returns a map and its model after the same takes and releases.
-func worn(t *rapid.T) (*spectrum.Map, model) {
+// randomMap returns a map and its model after the same takes and releases.
+func randomMap(t *rapid.T) (*spectrum.Map, model) {
 	sizes := rapid.OneOf(rapid.IntRange(1, 330), rapid.SampledFrom([]int{63, 64, 65, 128, 320}))
 	usable := rapid.SliceOfN(sizes, 3, 3).Draw(t, "usable")
 	m, want := spectrum.New(usable), model{}
@@ -85,7 +85,7 @@ func worn(t *rapid.T) (*spectrum.Map, model) {
 
 func TestMapAgreesWithOneBoolForEachSlice(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		m, want := worn(t)
+		m, want := randomMap(t)
 		fibres := someFibres.Draw(t, "route")
 		if got := slices.Collect(m.Gaps(fibres...)); !slices.Equal(got, want.gaps(fibres)) {
 			t.Fatalf("gaps are %v, want %v", got, want.gaps(fibres))
@@ -110,7 +110,7 @@ func TestMapAgreesWithOneBoolForEachSlice(t *testing.T) {
 
 func TestFitsAgreeWithTryingEverySlot(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		m, want := worn(t)
+		m, want := randomMap(t)
 		fibres := someFibres.Draw(t, "route")
 		widths := []int{1, 2, 3, 7, 63, 64, 65, 129, 400}
 		for _, gap := range want.gaps(fibres) {

@@ -33,7 +33,8 @@ func (s *Tx) Apply(e events.Event) error {
 		t.Note(s.Reader, e)
 	}
 	s.Pace.note(e)
-	if s.Seq, s.Time = e.Seq, e.Time; effects.IsWork(e.Data) {
+	s.Seq, s.Time = e.Seq, e.Time
+	if effects.IsWork(e.Data) {
 		s.Devices.Work = e.Seq
 	}
 	return nil
@@ -98,7 +99,7 @@ func (s *Tx) fold(e events.Event) error {
 		return s.changeQuality(e.Seq, effects.Quality(data))
 
 	case *events.PlannerTriggered:
-		s.owe(e.Seq, data.Planner)
+		s.addTrigger(e.Seq, data.Planner)
 		s.bookings.noteCrowd(data)
 	case *events.PlanStarted:
 		s.answer(Trigger{e.Cause, data.Planner})
@@ -266,12 +267,14 @@ func (s *Tx) resize(to *events.ResizeService) error {
 	if err := svc.CheckUnit(to); err != nil {
 		return err
 	}
-	if svc.Gbps, svc.Slices = to.Gbps, to.Slices; svc.Shape != "" {
+	svc.Gbps, svc.Slices = to.Gbps, to.Slices
+	if svc.Shape != "" {
 		return s.checkShape(svc)
 	}
 	for i := range svc.Lightpaths {
 		lp := &svc.Lightpaths[i]
-		if lp.gbps = s.Carried(&svc.Demand, lp.Placement); lp.Slot.Width < svc.Slices {
+		lp.gbps = s.Carried(&svc.Demand, lp.Placement)
+		if lp.Slot.Width < svc.Slices {
 			return fmt.Errorf("lightpath %s has %s, not %d", svc.LightpathID(i), words.Count(lp.Slot.Width, "slice"), svc.Slices)
 		}
 	}

@@ -150,7 +150,8 @@ func (c Calendar) change(b *Booking, count int, edit func(*timeTree, entry) *tim
 	_, _ = h.Write([]byte(b.Request.ID)) // never fails
 	// FNV alone leaves ids that differ in their last digit close together.
 	hash := (h.Sum64() ^ h.Sum64()>>29) * 0x9e3779b97f4a7c15
-	if c.count += count; count > 0 {
+	c.count += count
+	if count > 0 {
 		c.byID = c.byID.With(named{b, b.Request.ID, hash})
 	} else {
 		c.byID = c.byID.Without(named{b, b.Request.ID, hash})
@@ -216,7 +217,8 @@ func (c Calendar) Uses(l topology.Link) bool { return c.count > 0 && c.links[l] 
 // overlapping visits, in order, the entries that hold their slot at some time in [from, to).
 func overlapping(n *timeTree, from, to Micros, visit func(*entry)) {
 	for ; n != nil && n.Sum.end > from; n = n.Right {
-		if overlapping(n.Left, from, to, visit); n.Item.from >= to {
+		overlapping(n.Left, from, to, visit)
+		if n.Item.from >= to {
 			return
 		}
 		if n.Item.to > from {
@@ -236,7 +238,8 @@ func (c Calendar) bookedBefore(f spectrum.Fibre, t Micros) (booked spectrum.Set)
 			n = n.Left
 			continue
 		}
-		if booked = booked.With(n.Item.slotOn(side), nil); n.Left != nil {
+		booked = booked.With(n.Item.slotOn(side), nil)
+		if n.Left != nil {
 			booked = booked.With(spectrum.Slot{}, n.Left.Sum.held[side])
 		}
 		n = n.Right

@@ -29,7 +29,8 @@ func (s *Reader) changeAmong(services []*Service, l topology.Link, up bool) even
 		lightpaths := append(after.Lightpaths[:0], svc.Lightpaths...)
 		after = *svc
 		after.Lightpaths = lightpaths
-		switch after.relight(down); {
+		after.relight(down)
+		switch {
 		case svc.IsUp() != after.IsUp():
 			change.Services = append(change.Services, svc.ID)
 		case svc.Shape == "" && svc.working() != after.working():
@@ -64,13 +65,14 @@ func (s *Tx) changeLink(seq int64, e *events.LinkChange, up bool) error {
 	for _, svc := range over {
 		s.editLight(svc).relight(s.down)
 	}
-	s.owe(seq, e.Planners...)
+	s.addTrigger(seq, e.Planners...)
 	return nil
 }
 
 func (s *Tx) setLink(l topology.Link, up bool) {
 	s.down = slices.Clone(s.down)
-	if s.down[l], s.detours = !up, nil; up {
+	s.down[l], s.detours = !up, nil
+	if up {
 		s.cuts--
 	} else {
 		s.cuts++

@@ -130,7 +130,8 @@ func (p *energyRouting) load(s *Tx, encoded json.RawMessage) error {
 	if err := json.Unmarshal(encoded, &saved); err != nil {
 		return fmt.Errorf("the mapping of abstract links: %w", err)
 	}
-	if p.mapping = saved.Mapping; len(saved.Turns) > 0 {
+	p.mapping = saved.Mapping
+	if len(saved.Turns) > 0 {
 		for _, n := range s.Graph.Nodes {
 			p.turns = append(p.turns, saved.Turns[n.Name])
 		}

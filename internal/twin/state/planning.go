@@ -43,14 +43,15 @@ func (s *Reader) Owes(planner string) bool {
 	return slices.ContainsFunc(s.pending, func(t Trigger) bool { return t.Planner == planner })
 }
 
-func (s *Tx) owe(seq int64, planners ...string) {
+func (s *Tx) addTrigger(seq int64, planners ...string) {
 	for _, planner := range planners {
 		s.pending = append(slices.Clip(s.pending), Trigger{seq, planner})
 	}
 }
 
 func (s *Tx) answer(trigger Trigger) {
-	if s.pending = slices.DeleteFunc(slices.Clone(s.pending), func(t Trigger) bool { return t == trigger }); !s.Owes(Reprovisioner) {
+	s.pending = slices.DeleteFunc(slices.Clone(s.pending), func(t Trigger) bool { return t == trigger })
+	if !s.Owes(Reprovisioner) {
 		s.bookings.crowded = Interval{}
 	}
 }

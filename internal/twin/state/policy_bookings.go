@@ -46,7 +46,7 @@ func (p *BookingPolicy) keys() []key {
 			"Whether heavy load also sets off moves"},
 		{"heavy_load", "0.8", share(&p.HeavyLoad),
 			"The share of a fibre's slices above which a block is heavy"},
-		{"booking_patience", "1h", lapse(&p.Patience, time.Second),
+		{"booking_patience", "1h", duration(&p.Patience, time.Second),
 			"The delay that halves a start's priority, where a booking may start later"},
 		{"reprovision_mode", "auto", choice(&p.Mode, "auto", "propose"),
 			"Whether the plans that answer load and cuts wait for a person"},

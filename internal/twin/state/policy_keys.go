@@ -134,7 +134,7 @@ func share(field *float64) setting {
 // MaxLapse bounds the policy's durations.
 const MaxLapse = 1000 * 24 * time.Hour
 
-func lapse(field *time.Duration, least time.Duration) setting {
+func duration(field *time.Duration, least time.Duration) setting {
 	return setting{value: field.String(), allowed: "a duration from " + least.String() + " to 1000d, such as 15m", isDuration: true, set: func(text string) bool {
 		var d events.Duration
 		err := d.UnmarshalText([]byte(text))
@@ -159,8 +159,8 @@ func threshold(field *float64) setting { return optional(field, share(field)) }
 
 // period takes a duration of zero for off too.
 func period(field *time.Duration) setting {
-	k := lapse(field, time.Second)
+	k := duration(field, time.Second)
 	return optional(field, setting{value: k.value, allowed: k.allowed, isDuration: k.isDuration, set: func(text string) bool {
-		return k.set(text) || lapse(field, 0).set(text) && *field == 0
+		return k.set(text) || duration(field, 0).set(text) && *field == 0
 	}})
 }

@@ -22,7 +22,8 @@ func TestThePolicysReferenceHasEveryKey(t *testing.T) {
 	}
 	for _, key := range state.PolicyKeys() {
 		row, listed := rows[key.Key]
-		if delete(rows, key.Key); !listed {
+		delete(rows, key.Key)
+		if !listed {
 			t.Errorf("%s has no row", key.Key)
 			continue
 		}

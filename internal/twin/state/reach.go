@@ -204,6 +204,6 @@ func (s *Tx) changeQuality(seq int64, change *events.QualityChange) error {
 	}
 	s.Optics = s.Optics.After(l, change.Degradation)
 	s.excuse()
-	s.owe(seq, change.Planners...)
+	s.addTrigger(seq, change.Planners...)
 	return nil
 }

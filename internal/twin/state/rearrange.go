@@ -32,7 +32,8 @@ func (s *Tx) rearrange(e *events.ServiceRearranged) error {
 			s.unlight(svc, i)
 			continue
 		}
-		if next, svc.Lightpaths[i].leg = slices.Delete(slices.Clone(next), stays, stays+1), nil; e.To.Shape != "" {
+		next, svc.Lightpaths[i].leg = slices.Delete(slices.Clone(next), stays, stays+1), nil
+		if e.To.Shape != "" {
 			svc.Lightpaths[i].leg = s.LegOf(&held[i], svc.Lightpaths[i].Route, svc.OneWay)
 		}
 	}

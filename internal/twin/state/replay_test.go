@@ -15,8 +15,8 @@ func TestReplayDoesNotDependOnPhysics(t *testing.T) {
 	}
 	byGSNR := &events.PolicySet{Policy: events.Settings{"reach": "gsnr"}}
 	lit := added("x", "B", 100, place("x", "AB", 0, 1, "DP-16QAM"))
-	worn := &events.LinkDegraded{}
-	worn.Link, worn.Degradation = "A-B", events.Degradation{Part: events.Fibre, Number: 3, DB: 1}
+	degraded := &events.LinkDegraded{}
+	degraded.Link, degraded.Degradation = "A-B", events.Degradation{Part: events.Fibre, Number: 3, DB: 1}
 	for name, c := range map[string]struct {
 		log        []events.Payload
 		refusal    string
@@ -24,7 +24,7 @@ func TestReplayDoesNotDependOnPhysics(t *testing.T) {
 	}{
 		"a lightpath too long":       {[]events.Payload{line(9000), byGSNR, lit}, "margin", 1},
 		"a link that gets too long":  {[]events.Payload{line(100), byGSNR, lit, line(9000)}, "margin", 1},
-		"a span that is not counted": {[]events.Payload{line(400), worn, line(50)}, "no longer have that part", 0},
+		"a span that is not counted": {[]events.Payload{line(400), degraded, line(50)}, "no longer have that part", 0},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := state.New()

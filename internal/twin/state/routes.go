@@ -34,9 +34,9 @@ func (s *Reader) ShortestEver(from, to topology.Node) *topology.Route {
 // RoutesAvoiding returns the candidate routes over the links that are up and not marked in avoid.
 // It is never nil.
 func (s *Reader) RoutesAvoiding(from, to topology.Node, avoid []bool) []topology.Route {
-	barred := slices.Clone(avoid)
+	excluded := slices.Clone(avoid)
 	for l, down := range s.down {
-		barred[l] = barred[l] || down
+		excluded[l] = excluded[l] || down
 	}
-	return append([]topology.Route{}, s.router.Avoiding(from, to, barred)...)
+	return append([]topology.Route{}, s.router.Avoiding(from, to, excluded)...)
 }

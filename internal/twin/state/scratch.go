@@ -29,14 +29,16 @@ func (s *Reader) Scratch() *Scratch {
 
 // Hold takes what a lightpath takes, and adds it to no service.
 func (s *Scratch) Hold(d *Demand, p Placement) {
-	if s.take(d, p); s.trial.active {
+	s.take(d, p)
+	if s.trial.active {
 		s.trial.held = append(s.trial.held, holder{*d, p})
 	}
 }
 
 // Free is the inverse of Hold. It also frees what a service holds.
 func (s *Scratch) Free(d *Demand, p Placement) {
-	if s.giveBack(d, p); !s.trial.active {
+	s.giveBack(d, p)
+	if !s.trial.active {
 		return
 	}
 	if i := slices.IndexFunc(s.trial.held, func(h holder) bool { return h.at == p }); i >= 0 {

@@ -31,7 +31,8 @@ func checkParts(s *Reader, svc *Service) error {
 		case svc.Slices > 0 && leg.Slices <= guard:
 			return fmt.Errorf("lightpath %s is no wider than its guard band", svc.LightpathID(i))
 		default:
-			if gbps, slices = gbps+leg.Gbps, slices+leg.Slices-guard; !leg.Shared {
+			gbps, slices = gbps+leg.Gbps, slices+leg.Slices-guard
+			if !leg.Shared {
 				senders++
 			}
 		}

@@ -33,7 +33,8 @@ func (svc *Service) Leg(i int) *Demand {
 // LegOf returns the demand that a lightpath of a service with a shape stands for.
 func (s *Reader) LegOf(named *events.Lightpath, route *topology.Route, oneWay bool) *Demand {
 	leg := &Demand{Gbps: named.Gbps, OneWay: oneWay, Shared: named.Shared}
-	if leg.From, leg.To = s.Graph.RouteEnds(route); named.Mode == "" {
+	leg.From, leg.To = s.Graph.RouteEnds(route)
+	if named.Mode == "" {
 		leg.Gbps, leg.Slices = 0, named.Slices
 	}
 	return leg

@@ -103,7 +103,8 @@ func (s *Reader) Settle(i int, p *pool.Pool, inUse int, high bool, now int64, ma
 			wake := pool.Wake{Time: policy.WakeTime, Exponential: policy.ExponentialWake == On}
 			ready = wake.Ready(p.Waking[len(p.Waking):], i, p, now, t.Count) // in the room that Do will fill
 		}
-		if p.Do(t, now, ready); made != nil {
+		p.Do(t, now, ready)
+		if made != nil {
 			made(t, ready)
 		}
 	}
@@ -163,7 +164,8 @@ func (z *sleep) applySwitch(s *Reader, e *events.TransponderSwitched, now int64)
 	for nth, at := range e.ReadyAt {
 		ready[nth] = at.UnixMicro()
 	}
-	if p.Do(t, now, ready); StatesOf(p) != e.Pool {
+	p.Do(t, now, ready)
+	if StatesOf(p) != e.Pool {
 		return fmt.Errorf("%s then has %s, not %s", e.Where(), StatesOf(p), e.Pool)
 	}
 	z.noteWaking(i)
@@ -215,7 +217,8 @@ func (z *sleep) load(s *Tx, encoded json.RawMessage) error {
 			return err
 		}
 	}
-	if z.traffic, z.advised = saved.Traffic, saved.Advised; z.traffic == nil && s.Policy.Power.Reserve == AutoReserve {
+	z.traffic, z.advised = saved.Traffic, saved.Advised
+	if z.traffic == nil && s.Policy.Power.Reserve == AutoReserve {
 		z.traffic = NewTraffic(s.Reader, s.Time)
 	}
 	if saved.Opaque != s.Graph.Opaque {

@@ -98,7 +98,8 @@ func (t *Timeline) OnLink(holds []Hold, l topology.Link, from, to Micros) []Hold
 func (t *Timeline) OnRoute(holds []Hold, route *topology.Route, oneWay bool, from, to Micros) []Hold {
 	for _, f := range route.Forward() {
 		before := len(holds)
-		if holds = t.OnLink(holds, topology.LinkOf(f), from, to); oneWay {
+		holds = t.OnLink(holds, topology.LinkOf(f), from, to)
+		if oneWay {
 			holds = holds[:before+len(slices.DeleteFunc(holds[before:], func(h Hold) bool { return !h.Fibres[f&1] }))]
 		}
 	}

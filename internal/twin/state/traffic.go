@@ -67,7 +67,8 @@ func (t *Traffic) offer(r *events.Request) {
 		t.Offered[r.From] = map[string]Offered{}
 	}
 	o := t.Offered[r.From][r.To]
-	if t.Requests++; r.Priority == events.High {
+	t.Requests++
+	if r.Priority == events.High {
 		o.High++
 	} else {
 		o.Low++

@@ -91,7 +91,8 @@ func (s *Tx) changePolicy(changes events.Settings, at time.Time) error {
 		s.router, s.detours = topology.NewRouter(s.Graph, p.K, p.Order), nil
 	}
 	rejudged := p.Reach != s.Policy.Reach || p.Load != s.Policy.Load
-	if s.Policy = p; rejudged {
+	s.Policy = p
+	if rejudged {
 		s.excuse()
 	}
 	s.sleep.followPolicy(s.Reader, at)

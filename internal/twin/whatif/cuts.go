@@ -165,7 +165,8 @@ func (c *Cut) try(base *state.Reader) (err error) {
 		after := runner.State.Service(before.ID)
 		c.AffectedServices++
 		c.AffectedGbps += before.ServedGbps()
-		if c.LostGbps += max(0, before.ServedGbps()-after.ServedGbps()); !after.IsUp() {
+		c.LostGbps += max(0, before.ServedGbps()-after.ServedGbps())
+		if !after.IsUp() {
 			c.LostServices++
 		}
 	}

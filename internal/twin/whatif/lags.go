@@ -13,7 +13,7 @@ import (
 
 // On main a planner works beside the writer, so time passes and requests slip in between a trigger and
 // its plan. Were the other world's planners quicker, its lightpaths would lie elsewhere from the first
-// such request on, and that would pass for the effect of the change. So they keep to the same times.
+// such request on, and that would pass for the effect of the change. So they replay the recorded latency.
 
 // lag is a stretch of the actual history in which a planner owed an answer, by sequence numbers.
 type lag struct {
@@ -82,7 +82,8 @@ func (f *lagFinder) extend(l *lag, e events.Event) {
 	if f.attempts++; f.attempts <= kernel.PlanAttempts { // else the writer made it on the spot
 		l.seen = append(l.seen, seen)
 	}
-	if l.submitted = append(l.submitted, e.Seq); stands {
+	l.submitted = append(l.submitted, e.Seq)
+	if stands {
 		f.owed, f.attempts = slices.Delete(f.owed, i, i+1), 0
 	}
 	if len(f.owed) == 0 {

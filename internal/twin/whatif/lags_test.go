@@ -44,7 +44,8 @@ func TestAReplayKeepsToThePlannersTimes(t *testing.T) {
 				case plan == nil && len(b.State.Pending()) > 0 && mixer.OneIn(2):
 					plan = b.draft(t)
 				case plan != nil && mixer.OneIn(2):
-					if stale++; !b.submit(t, now, plan) {
+					stale++
+					if !b.submit(t, now, plan) {
 						stale = 0
 					}
 					plan = nil

@@ -131,7 +131,8 @@ func (m *merge) remove(svc *state.Held) {
 
 func (m *merge) add(svc *state.Held) {
 	request := svc.Request
-	if request.Start = (time.Time{}); !svc.End.IsZero() {
+	request.Start = (time.Time{})
+	if !svc.End.IsZero() {
 		if request.Duration = events.Duration(svc.End.Sub(m.now)); request.Duration <= 0 {
 			return // it would have ended by now
 		}

@@ -100,7 +100,8 @@ func (m *mover) move(trial *state.Scratch) bool {
 func (m *mover) steps() (steps []events.Step) {
 	resize := events.Step{Op: events.OpResize, Service: m.ID, Gbps: m.Gbps, Slices: m.Slices}
 	if len(m.holds) == 1 && len(m.wants) == 1 {
-		if resize.Lightpaths = m.Lightpaths; m.resized {
+		resize.Lightpaths = m.Lightpaths
+		if m.resized {
 			return []events.Step{resize}
 		}
 		return []events.Step{{Op: events.OpMove, Service: m.ID, Lightpaths: m.Lightpaths}}

@@ -121,7 +121,8 @@ func stranded(s *state.Reader, network events.Network) (ids []string) {
 		if _, err := state.Restore(trial); err == nil || len(group) == 0 {
 			return
 		}
-		if trial.Services = trial.Services[:kept]; len(group) == 1 {
+		trial.Services = trial.Services[:kept]
+		if len(group) == 1 {
 			ids = append(ids, group[0].ID)
 			return
 		}

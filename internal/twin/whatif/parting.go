@@ -24,7 +24,8 @@ func (p *parting) push(queue *[]events.Event, e events.Event) {
 	if decision(e.Data) == nil {
 		return
 	}
-	if *queue = append(*queue, e); len(p.actuals) == 0 || len(p.others) == 0 {
+	*queue = append(*queue, e)
+	if len(p.actuals) == 0 || len(p.others) == 0 {
 		return
 	}
 	a, b := p.actuals[0], p.others[0]

@@ -76,7 +76,8 @@ func decideAgain(t twintest.Failer, log []events.Event, shared int, changes even
 	t.Helper()
 	s, survey := state.New(), whatif.NewSurvey()
 	for i, e := range log {
-		if survey.Add(e); i < shared {
+		survey.Add(e)
+		if i < shared {
 			twintest.Must(t, s.Apply(e))
 		}
 	}
@@ -124,7 +125,8 @@ func TestAnyChangeKeepsTheRulesAndAnswersEveryRequest(t *testing.T) {
 		}
 		held := 0
 		for _, lp := range other.State.View("").Lightpaths {
-			if held += len(lp.LinkIDs) * lp.Slices; lp.Direction != events.OneWay {
+			held += len(lp.LinkIDs) * lp.Slices
+			if lp.Direction != events.OneWay {
 				held += len(lp.LinkIDs) * lp.Slices
 			}
 		}
@@ -196,7 +198,8 @@ func TestEachCutCostsWhatItWouldOnABranch(t *testing.T) {
 			lost, down := 0.0, 0
 			for _, was := range b.State.Services() {
 				is := trial.State.Service(was.ID)
-				if lost += max(0, was.ServedGbps()-is.ServedGbps()); was.IsUp() && !is.IsUp() {
+				lost += max(0, was.ServedGbps()-is.ServedGbps())
+				if was.IsUp() && !is.IsUp() {
 					down++
 				}
 			}

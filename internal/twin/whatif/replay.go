@@ -174,7 +174,7 @@ func (r *Replay) request(e events.Event, row *events.Row) error {
 	return err
 }
 
-// adapt scales a request, and drops a wish for a place that the other network does not have.
+// adapt scales a request, and drops a prescribed place that the other network does not have.
 func (r *Replay) adapt(request *events.Request) {
 	g := r.runner.State.Graph
 	if scale := r.changes.Scale; scale > 0 {
@@ -182,7 +182,8 @@ func (r *Replay) adapt(request *events.Request) {
 		resize := func(gbps *float64, width *int) {
 			*gbps, *width = *gbps*scale, min(int(math.Ceil(float64(*width)*scale-rounding)), events.MaxSlices)
 		}
-		if resize(&request.Gbps, &request.Slices); request.Virtual != nil {
+		resize(&request.Gbps, &request.Slices)
+		if request.Virtual != nil {
 			request.Virtual = &events.VirtualNetwork{Kind: request.Virtual.Kind, Links: slices.Clone(request.Virtual.Links)}
 			for i := range request.Virtual.Links {
 				resize(&request.Virtual.Links[i].Gbps, &request.Virtual.Links[i].Slices)

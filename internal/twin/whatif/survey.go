@@ -46,7 +46,8 @@ func (s *Survey) Add(e events.Event) {
 	case *events.ServiceStarted:
 		s.since[data.ID] = e.Time
 	case *events.ServiceRefused:
-		if delete(s.refusals, data.ID); data.Duration == 0 {
+		delete(s.refusals, data.ID)
+		if data.Duration == 0 {
 			s.refusals[data.ID], s.endless[e.Seq] = e.Seq, true
 		}
 	case *events.CommandIgnored:
@@ -60,7 +61,8 @@ func (s *Survey) Add(e events.Event) {
 
 // hold keeps an even sample of the holding times (Vitter 1985, algorithm R).
 func (s *Survey) hold(d time.Duration) {
-	if s.seen++; len(s.sample) < maxHoldingTimes {
+	s.seen++
+	if len(s.sample) < maxHoldingTimes {
 		s.sample = append(s.sample, d)
 	} else if i := s.rng.IntN(s.seen); i < maxHoldingTimes {
 		s.sample[i] = d

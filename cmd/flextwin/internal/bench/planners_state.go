@@ -51,7 +51,8 @@ func costOfChange(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 			}
 			return nil
 		})
-		if read[i] = 1e6 * seconds / reads; err == nil {
+		read[i] = 1e6 * seconds / reads
+		if err == nil {
 			admit[i], err = l.admitAmongNeighbours(o.Triggers)
 		}
 		if err != nil {

@@ -186,5 +186,5 @@ func reportWang(r *Report, loads []float64, runs []wangRun) {
 		"Assumed, as the paper does not say: the loads, k = 3 by km, a slot in both directions, first fit, a heavy block above 80%, t_fix = 40 slots, "+
 			"and that a blocked request is tried again after RPO.",
 		"The paper's \"about 5%\", 3.5% and 5% are read off its text for all loads and policies, with no interval. It does not say whether the first is a share of the blocking or of the requests.",
-		"\"Ours\" seats the blocked request first and moves only those that it displaces. Run times are this machine's; the paper finds RS-RF-RR three times as slow as the other two.")
+		"\"Ours\" places the blocked request first and moves only those that it displaces. Run times are this machine's; the paper finds RS-RF-RR three times as slow as the other two.")
 }

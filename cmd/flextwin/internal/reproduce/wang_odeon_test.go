@@ -17,7 +17,7 @@ func rowOf(t *testing.T, r *Report, name, quantity string) Value {
 	return Value{}
 }
 
-func TestSeatingFirstBlocksLessThanNoReprovisioning(t *testing.T) {
+func TestPlacingFirstBlocksLessThanNoReprovisioning(t *testing.T) {
 	r := &Report{}
 	if err := runWang(t.Context(), sim.Options{}, r, []float64{250}, 2000); err != nil {
 		t.Fatal(err)

@@ -69,7 +69,8 @@ func (l *library) needed(n *document.Node, key string) float64 {
 func (l *library) numbers(list *document.Node) (all []float64) {
 	for _, n := range list.Items() {
 		x, err := cmp.Or(n.Find("nfcoef"), n).Number()
-		if l.err = cmp.Or(l.err, err); x != nil {
+		l.err = cmp.Or(l.err, err)
+		if x != nil {
 			all = append(all, *x)
 		}
 	}

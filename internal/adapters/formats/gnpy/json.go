@@ -147,7 +147,8 @@ func (g *graph) nameSites() {
 		if v.Type != Roadm {
 			continue
 		}
-		if v.name = v.city; v.city == "" || inCity[v.city] > 1 {
+		v.name = v.city
+		if v.city == "" || inCity[v.city] > 1 {
 			v.name = SiteName(v.UID)
 		}
 		if taken[v.name] {
@@ -198,7 +199,8 @@ func follow(from, v *vertex) (Chain, *vertex, error) {
 		if v.passed {
 			return chain, nil, text.Faultf(v.Line, "two connections lead to %.80q; only a ROADM can join them", v.UID)
 		}
-		if v.passed, chain.Elements = true, append(chain.Elements, v.Element); len(v.next) == 0 {
+		v.passed, chain.Elements = true, append(chain.Elements, v.Element)
+		if len(v.next) == 0 {
 			return chain, nil, nil
 		}
 	}
@@ -222,7 +224,8 @@ func (n *Network) readRequests(root *document.Node) error {
 		if err != nil {
 			return err
 		}
-		if r.Disjoint = disjoint[r.ID]; bits != nil {
+		r.Disjoint = disjoint[r.ID]
+		if bits != nil {
 			r.Gbps = *bits / 1e9
 		}
 		for _, hop := range e.Find("explicitrouteobjects").Find("routeobjectincludeexclude").Items() {

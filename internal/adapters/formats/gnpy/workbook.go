@@ -245,13 +245,15 @@ func (p *plant) follow(from *place, s *span) Chain {
 	addAmplifier(from, s.to, east)
 	for {
 		at, before := s.to, s.back.to
-		if chain.Elements = append(chain.Elements, s.fibre); at.kind == "ROADM" {
+		chain.Elements = append(chain.Elements, s.fibre)
+		if at.kind == "ROADM" {
 			addAmplifier(at, before, west)
 			chain.To = at.Name
 			return chain
 		}
 		onward, side := at.spans[0], "east"
-		if at.passed = true; onward == s.back {
+		at.passed = true
+		if onward == s.back {
 			onward, side = at.spans[1], "west"
 		}
 		if at.kind == "FUSED" {

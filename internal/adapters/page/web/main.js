@@ -3,7 +3,7 @@
 import { branch, href, param } from "./core/address.js";
 import { byID, fill, h, icon } from "./core/dom.js";
 import { onRedraw, redraw } from "./core/redraw.js";
-import { era, isLoading, settle, sight, twin } from "./core/twin.js";
+import { era, isLoading, settle, shownDomain, twin } from "./core/twin.js";
 import { acceptDrops } from "./parts/files.js";
 import { mountHeader } from "./parts/header.js";
 import { drawPanel } from "./parts/panel.js";
@@ -21,7 +21,7 @@ views.sort((a, b) => a.order - b.order);
 const mounted = new Map();
 const main = byID("view"), empty = h("div", "view");
 
-const offered = () => views.filter((view) => view.partial || !sight());
+const offered = () => views.filter((view) => view.partial || !shownDomain());
 const chosen = () => offered().find((view) => view.name === param("view")) ?? views[0];
 
 /** @param {HTMLElement} root */

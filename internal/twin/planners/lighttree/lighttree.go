@@ -158,7 +158,8 @@ func (f *forest) add(g *graft) {
 // withFibres appends the fibres on which a signal along some others holds its slot.
 func (f *forest) withFibres(fibres, forward []spectrum.Fibre) []spectrum.Fibre {
 	for _, fibre := range forward {
-		if fibres = append(fibres, fibre); !f.request.OneWay {
+		fibres = append(fibres, fibre)
+		if !f.request.OneWay {
 			fibres = append(fibres, fibre^1)
 		}
 	}

@@ -169,7 +169,8 @@ func TestRandomTreesKeepTheRules(t *testing.T) {
 				s.Spectrum.Take(fibres, p.Slot)
 				drops = append(drops, p.Route.Drops()...)
 			}
-			if slices.Sort(drops); !slices.Equal(drops, slices.Sorted(slices.Values(r.Destinations))) {
+			slices.Sort(drops)
+			if !slices.Equal(drops, slices.Sorted(slices.Values(r.Destinations))) {
 				t.Fatalf("seed %d: it drops at %v, not %v", seed, drops, r.Destinations)
 			}
 			several += min(len(trees)-1, 1)

@@ -80,7 +80,8 @@ func (f *forest) graft(t *tree, path *topology.Route, to topology.Node) *graft {
 	var room [64]spectrum.Fibre
 	fibres, slots := f.withFibres(append(room[:0], held...), g.shoot), 0
 	if t != nil && t.isLit {
-		if g.slot = t.slot; !f.spectrum.IsFree(fibres[len(held):], t.slot) {
+		g.slot = t.slot
+		if !f.spectrum.IsFree(fibres[len(held):], t.slot) {
 			return nil
 		}
 	} else if g.slot, slots = f.freeSlots(t, fibres, f.width(g.modes[0])); slots == 0 {
@@ -117,7 +118,8 @@ func (f *forest) merge(t *tree, path *topology.Route) (shoot []spectrum.Fibre, b
 		from, _ := g.Ends(t.forward[last])
 		last = f.arrival(t.forward[:last], from)
 	}
-	if slices.Reverse(way); slices.Equal(way, forward[:fork]) {
+	slices.Reverse(way)
+	if slices.Equal(way, forward[:fork]) {
 		return forward[fork:], path
 	}
 	return forward[fork:], g.RouteOver(append(way, forward[fork:]...))

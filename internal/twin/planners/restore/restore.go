@@ -96,7 +96,8 @@ func sequence(s *state.Reader, seats []*seat) (steps []events.Step) {
 		if solved.seated {
 			st := newSeat(s, solved.Service)
 			// The new route need not be apart from a dark partner, so a protected service starts afresh.
-			if waiting, targets[st] = append(waiting, st), solved.holds[0]; len(st.holds) > 1 {
+			waiting, targets[st] = append(waiting, st), solved.holds[0]
+			if len(st.holds) > 1 {
 				release(st)
 			}
 		}
@@ -105,11 +106,13 @@ func sequence(s *state.Reader, seats []*seat) (steps []events.Step) {
 		before := len(waiting)
 		waiting = slices.DeleteFunc(waiting, func(st *seat) bool {
 			to := targets[st]
-			if st.free(trial); !trial.Fits(&st.Demand, to) {
+			st.free(trial)
+			if !trial.Fits(&st.Demand, to) {
 				st.hold(trial)
 				return false
 			}
-			if trial.Hold(&st.Demand, to); len(st.holds) > 0 {
+			trial.Hold(&st.Demand, to)
+			if len(st.holds) > 0 {
 				steps = append(steps, s.MoveStep(st.Service, 0, to))
 			} else {
 				steps = append(steps, events.Step{Op: events.OpLight, Service: st.ID, Lightpaths: []events.Lightpath{s.Describe("", &st.Demand, to)}})

@@ -88,7 +88,8 @@ func (p *Planner) greedy(lanes []lane) bool {
 		if !p.uses(best.Route) {
 			routes++
 		}
-		if p.parts, left = append(p.parts, best.Part), left-best.Gbps; left > 0 {
+		p.parts, left = append(p.parts, best.Part), left-best.Gbps
+		if left > 0 {
 			for i := range lanes {
 				lanes[i].lose(best.Part)
 			}

@@ -64,7 +64,8 @@ func (x *shifter) push(p *layout.Path, by int) bool {
 // undo takes back what was pushed since the trail had some length.
 func (x *shifter) undo(mark int) {
 	for _, c := range slices.Backward(x.trail[mark:]) {
-		if *c.shift = c.was; c.was == 0 {
+		*c.shift = c.was
+		if c.was == 0 {
 			x.moved--
 		}
 	}

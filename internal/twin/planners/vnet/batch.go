@@ -62,7 +62,8 @@ func (o Online) Order(s *state.Reader, networks []Network) []int {
 		at := slices.Index(order, d)
 		next := slices.Insert(slices.Delete(slices.Clone(order), at, at+1), random.IntN(max(at, 1)), d)
 		if other := try(next); other.Value(networks) >= most {
-			if order, sol = next, other; sol.Value(networks) > most {
+			order, sol = next, other
+			if sol.Value(networks) > most {
 				best, most = order, sol.Value(networks)
 			}
 		}

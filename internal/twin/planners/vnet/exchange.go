@@ -39,7 +39,8 @@ func (t *set) exchange(ctx context.Context, sol Solution, steps int) Solution {
 			}
 		}
 		if t.accepts(next, sol) {
-			if sol, next = next, sol; t.isBetter(sol, best) {
+			sol, next = next, sol
+			if t.isBetter(sol, best) {
 				copy(best, sol)
 			}
 			continue

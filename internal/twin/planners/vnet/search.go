@@ -72,7 +72,8 @@ func (x *searcher) embedTransparent(j *job) (best Embedding) {
 			}
 			if e := inSlot(ways, slot); x.holdAll(j.Network, e) {
 				j.Free(x.trial, e)
-				if best, bound = e, x.picker.bound; bound == least {
+				best, bound = e, x.picker.bound
+				if bound == least {
 					break
 				}
 			}

@@ -82,7 +82,8 @@ func (p *jsonParser) quoted() string {
 		}
 	}
 	written := p.rest[:end+1]
-	if p.rest = p.rest[end+1:]; !escaped {
+	p.rest = p.rest[end+1:]
+	if !escaped {
 		return written[1:end]
 	}
 	var s string

@@ -62,7 +62,8 @@ func (w *yamlWriter) flow(first json.Token) {
 		w.out.WriteString(token.String())
 		for gap := ""; w.err == nil && w.in.More(); gap = ", " {
 			w.out.WriteString(gap)
-			if w.flow(w.next()); token == '{' {
+			w.flow(w.next())
+			if token == '{' {
 				w.out.WriteString(": ")
 				w.flow(w.next())
 			}

@@ -72,7 +72,8 @@ func (a *author) block(isList bool, indent string, depth int) (written string) {
 		if i > 0 {
 			written += a.pick("", "", "\n", "# - it's: [\n", indent+"   # \"\n") + indent
 		}
-		if written += "-"; !isList {
+		written += "-"
+		if !isList {
 			written = written[:len(written)-1] + a.key(i) + ":"
 		}
 		inner := indent + "  "

@@ -102,7 +102,8 @@ const maxCells = 100_000
 func CheckWidth(content string, linesBefore int, separators string) error {
 	number := linesBefore
 	for line := range strings.Lines(content) {
-		if number++; len(line) <= maxCells {
+		number++
+		if len(line) <= maxCells {
 			continue
 		}
 		cells, quoted := 1, false
@@ -161,7 +162,8 @@ func (c *csvRows) next(cells []string) (int, error) {
 			continue
 		}
 		if !c.started {
-			if c.started = true; (!complete || strings.Trim(cells[0], "-–—[]()") == "") && c.isUnits(cells) {
+			c.started = true
+			if (!complete || strings.Trim(cells[0], "-–—[]()") == "") && c.isUnits(cells) {
 				if err := c.takeUnits(cells, line); err != nil {
 					return 0, err
 				}

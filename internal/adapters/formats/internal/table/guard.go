@@ -35,7 +35,8 @@ func needsGuard(cell string) bool {
 func JoinList(names []string) string {
 	quoted := make([]string, len(names))
 	for i, name := range names {
-		if quoted[i] = name; strings.ContainsAny(name, `,"`) {
+		quoted[i] = name
+		if strings.ContainsAny(name, `,"`) {
 			quoted[i] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 		}
 	}

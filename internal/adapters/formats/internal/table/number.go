@@ -69,7 +69,8 @@ func (r *Reader) quantity(column int) (value, unit float64, given bool) {
 		}
 	}
 	digits, exponent, unitName, ok := splitNumber(cell)
-	if unit = r.units[column]; unitName != "" {
+	unit = r.units[column]
+	if unitName != "" {
 		if unit = c.Units[text.Fold(unitName)]; unit == 0 || strings.Contains(unitName, "B/s") { // bytes, not bits
 			r.Failf("%s is %.80q, and %.20q is no unit that it can have; write the number alone", c.Name, cell, unitName)
 		}

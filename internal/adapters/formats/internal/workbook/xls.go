@@ -112,7 +112,8 @@ func readRecords(stream []byte) ([]Sheet, error) {
 		var err error
 		switch {
 		case r.kind == recordBOF:
-			if depth++; offset == 0 && r.uint(2) != biff8 {
+			depth++
+			if offset == 0 && r.uint(2) != biff8 {
 				return nil, damaged("it is older than Excel 97")
 			}
 			if i, known := x.sheetAt[offset]; known {

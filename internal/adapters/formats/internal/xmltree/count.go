@@ -47,7 +47,8 @@ type counter struct {
 
 func (c *counter) next() (b byte, ok bool) {
 	b, err := c.r.ReadByte()
-	if c.offset++; b == '\n' {
+	c.offset++
+	if b == '\n' {
 		c.line++
 	}
 	return b, err == nil
@@ -77,7 +78,8 @@ func (c *counter) name() []byte {
 func (c *counter) readTag(attribute func(name, value []byte)) (closed bool) {
 	const kept = 256
 	for b, ok := c.next(); ok && b != '>'; b, ok = c.next() {
-		if closed = b == '/'; b != '"' && b != '\'' {
+		closed = b == '/'
+		if b != '"' && b != '\'' {
 			c.key = append(c.key[:min(len(c.key), kept)], b)
 			continue
 		}

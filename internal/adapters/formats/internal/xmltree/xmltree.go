@@ -105,7 +105,8 @@ func (e *Element) Attribute(names ...string) string {
 		for rest := e.attributes; rest != ""; {
 			var key, value string
 			key, rest, _ = strings.Cut(rest, "\x00")
-			if value, rest, _ = strings.Cut(rest, "\x00"); key == name {
+			value, rest, _ = strings.Cut(rest, "\x00")
+			if key == name {
 				return text.Compose(strings.TrimSpace(value))
 			}
 		}

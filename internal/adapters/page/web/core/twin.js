@@ -63,7 +63,7 @@ export const shownMoment = () => (era() === "past" ? iso(shownTime()) : "");
 export const broker = "(broker)";
 
 /** Whose view is shown: a domain's, the broker's, or "" for the whole network. */
-export const sight = () => param("domain") || session.domain;
+export const shownDomain = () => param("domain") || session.domain;
 
 /** A Network that follows the answers to a question for a state. */
 class Asked {
@@ -75,20 +75,20 @@ class Asked {
 
   /** @param {string} at @param {unknown} [version] */
   ask(at, version) {
-    const state = this.query.ask(on(sight() === broker ? "/broker" : "/state"), { at, domain: sight() === broker ? "" : sight() }, version);
+    const state = this.query.ask(on(shownDomain() === broker ? "/broker" : "/state"), { at, domain: shownDomain() === broker ? "" : shownDomain() }, version);
     if (state && state !== this.#state) this.#network.replace((this.#state = state));
     return state && this.#network;
   }
 }
 
 let following = "", stop = new AbortController(), seen = new Asked(), past = new Asked();
-let ahead = new Network(), aheadKey = "", settledSight = "";
+let ahead = new Network(), aheadKey = "", settledDomain = "";
 
 /** Points twin.shown at the address's moment. It runs first in each redraw. */
 export function settle() {
   if (!twin.live.version) return;
-  if (settledSight !== sight()) [settledSight, twin.shown, aheadKey] = [sight(), new Network(), ""];
-  const isPartial = sight() !== session.domain;
+  if (settledDomain !== shownDomain()) [settledDomain, twin.shown, aheadKey] = [shownDomain(), new Network(), ""];
+  const isPartial = shownDomain() !== session.domain;
   twin.present = isPartial ? (seen.ask("", twin.live.version) ?? new Network()) : twin.live;
   if (era() === "past") {
     twin.shown = past.ask(param("at")) ?? twin.shown;

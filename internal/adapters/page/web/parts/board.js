@@ -1,4 +1,4 @@
-// A canvas with a row for each link and blocks along it. Only the rows in sight are drawn, so its
+// A canvas with a row for each link and blocks along it. Only the visible rows are drawn, so its
 // cost does not grow with the network.
 
 import { go, param } from "../core/address.js";
@@ -118,14 +118,14 @@ export class Board {
     const block = blocks[clamp(here + (this.#cursor ? move[1] : 0), 0, blocks.length - 1)];
     this.#cursor = { row, at: block?.from ?? at };
     if (event.key === "Enter") return this.#choose(link, block);
-    this.#bringIntoSight(row, this.#cursor.at);
+    this.#scrollIntoView(row, this.#cursor.at);
     const { left, top } = this.element.getBoundingClientRect();
     showTooltip({ x: left + this.#x(this.#cursor.at), y: top + this.#y(row + 0.5) }, h("small", null, link.id), block?.describe?.());
     return redraw();
   }
 
   /** @param {number} row @param {number} [at] */
-  #bringIntoSight(row, at) {
+  #scrollIntoView(row, at) {
     const y = this.#y(row), x = at === undefined ? this.#gutter : this.#x(at);
     if (y < axis || y + this.#row > this.#size.y) this.element.scrollTop += y - this.#size.y / 2;
     if (x < this.#gutter || x > this.#size.x - noteWidth) this.element.scrollLeft += x - this.#size.x / 2;
@@ -144,7 +144,7 @@ export class Board {
       [canvas.width, canvas.height, canvas.style.cssText] = [Math.round(width * ratio), Math.round(height * ratio), `width: ${width}px; height: ${height}px`];
     }
     const chosen = scene.links.findIndex((link) => link.id === param("link"));
-    if (chosen >= 0 && this.#revealed !== param("link")) this.#bringIntoSight(chosen);
+    if (chosen >= 0 && this.#revealed !== param("link")) this.#scrollIntoView(chosen);
     this.#revealed = param("link");
 
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);

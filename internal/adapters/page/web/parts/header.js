@@ -5,7 +5,7 @@ import { session } from "../core/api.js";
 import { byID, fill, h, icon } from "../core/dom.js";
 import { duration, moment, number } from "../core/format.js";
 import { theme, toggleTheme } from "../core/theme.js";
-import { branches, broker, era, shownTime, sight, twin } from "../core/twin.js";
+import { branches, broker, era, shownTime, shownDomain, twin } from "../core/twin.js";
 import { enter, fork } from "./branching.js";
 import { pickFile } from "./files.js";
 import { addService } from "./request.js";
@@ -39,14 +39,14 @@ function notice() {
   if (era() === "ahead") return h("div", null, h("b", null, `${away} ahead.`), "This is what is booked, if nothing else happens.", back);
   if (branch() === "main") return null;
   return h("div", null, h("b", null, `Branch ${branch()}.`), "Nothing done here touches the live network.",
-    param("view") !== "whatif" && !sight() && button("Compare", () => go({ view: "whatif" })), button("Back to live", () => enter("main")));
+    param("view") !== "whatif" && !shownDomain() && button("Compare", () => go({ view: "whatif" })), button("Back to live", () => enter("main")));
 }
 
-function sightSwitch() {
+function domainSwitch() {
   const names = session.domain ? [session.domain] : [...new Set(twin.live.head.nodes.flatMap((node) => node.domain ?? []))].sort();
-  if (names.length < 2 && !sight()) return null;
+  if (names.length < 2 && !shownDomain()) return null;
   const labels = { ...(!session.domain && { "": "Whole network" }), ...Object.fromEntries(names.map((name) => [name, `As ${name} sees it`])), [broker]: "As the broker sees it" };
-  return select(labels, sight(), (domain) => go({ domain }), "Whose view");
+  return select(labels, shownDomain(), (domain) => go({ domain }), "Whose view");
 }
 
 export function mountHeader() {
@@ -64,7 +64,7 @@ export function mountHeader() {
     fill(left,
       h("span", "mode", icon(icons[word]), word),
       select(Object.fromEntries([...names].map((name) => [name, name])), branch(), enter, "Branch"),
-      sightSwitch(),
+      domainSwitch(),
       twin.shown.version > 0 && h("span", "when", h("b", null, `${moment(shownTime())} UTC`), h("small", null, `event ${number(twin.shown.head.seq)}`)));
     fill(right,
       button(era() === "ahead" ? "Book a service" : "Add a service", () => addService(), "primary", !mayOperate() || era() === "past" || !twin.live.links.size),

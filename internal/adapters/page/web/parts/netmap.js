@@ -182,7 +182,7 @@ export class NetMap {
       ringed.map((pin) => !pin.label.parentNode && svg("text", { class: "name", x: pin.x, y: pin.y - 16 }, pin.name)));
   }
 
-  /** Brings a new selection into sight, and closer where a service's marks would cover each other. */
+  /** Brings a new selection into view, and closer where a service's marks would cover each other. */
   #reveal() {
     const { pins, lines } = this.#selected(), shortest = Math.min(...lines.map(lengthOf));
     const closer = piecesOf(this.#net, param("service")).length && shortest < 30 ? labelledFrom / Math.max(shortest, 9) : 1;

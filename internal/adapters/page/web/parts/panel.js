@@ -8,7 +8,7 @@ import * as text from "../core/format.js";
 import { shownHosts } from "../core/functions.js";
 import { load } from "../core/network.js";
 import { Query } from "../core/query.js";
-import { era, sight, twin } from "../core/twin.js";
+import { era, shownDomain, twin } from "../core/twin.js";
 import { tryCut } from "./branching.js";
 import { makeup } from "./makeup.js";
 import { changeBooking, failLink, join, removeService, repairLink, resizeService } from "./operate.js";
@@ -133,7 +133,7 @@ function link(id) {
       Load: meter(load(l), `${l.used_slices} of ${l.slices} slices`),
       Standby: l.standby && (l.used_slices ? "in use, so its amplifiers are on" : "dark, with its amplifiers off"),
       "Risk groups": l.risk_groups?.join(", "),
-      See: [linkTo("spectrum", { view: "spectrum" }), " · ", linkTo("events", { view: "audit", on: id }), l.up && !sight() && [" · ", linkTo("IP flows", { view: "ip", cut: id, link: null })]],
+      See: [linkTo("spectrum", { view: "spectrum" }), " · ", linkTo("events", { view: "audit", on: id }), l.up && !shownDomain() && [" · ", linkTo("IP flows", { view: "ip", cut: id, link: null })]],
     }),
     h("div", "tools",
       l.up && mayManage() && button("What if it is cut?", () => tryCut(l)),

@@ -2,7 +2,7 @@
 
 import { branch, go } from "../core/address.js";
 import { h } from "../core/dom.js";
-import { era, sight, twin } from "../core/twin.js";
+import { era, shownDomain, twin } from "../core/twin.js";
 import { attempt } from "./dialog.js";
 import { importNetwork, pickFile } from "./files.js";
 import { mayOperate } from "./signin.js";
@@ -16,7 +16,7 @@ export function welcome() {
   }
   if (!twin.shown.version) return h("div", "welcome", note("Connecting…"));
   if (era() === "past") return h("div", "welcome", h("h1", null, "There was no network yet"), note("Move the slider to a later moment."));
-  if (sight()) return h("div", "welcome", h("h1", null, "No link is seen from here"), note("The network is not divided into domains, or has no links yet."));
+  if (shownDomain()) return h("div", "welcome", h("h1", null, "No link is seen from here"), note("The network is not divided into domains, or has no links yet."));
   return h("div", "welcome",
     h("h1", null, "Start with a network"),
     note(`Branch ${branch()} has none yet. Once it has, you can add services, cut links and go back in time.`),

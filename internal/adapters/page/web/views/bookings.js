@@ -7,7 +7,7 @@ import { clamp, count, ends, hour, moment, percent, ticks, timeTicks } from "../
 import { fibre } from "../core/network.js";
 import { Query } from "../core/query.js";
 import { redraw } from "../core/redraw.js";
-import { era, shownSeq, shownTime, shownVersion, sight, twin } from "../core/twin.js";
+import { era, shownSeq, shownTime, shownVersion, shownDomain, twin } from "../core/twin.js";
 import { Board } from "../parts/board.js";
 import { addService } from "../parts/request.js";
 import { lightpathFacts } from "../parts/makeup.js";
@@ -108,7 +108,7 @@ export default {
     root.append(top, board.element, plot, key);
     return () => {
       const within = outlook(), link = within.net.links.get(param("on")), booked = [...within.net.services.values()].filter((s) => s.status === "scheduled").length;
-      const judged = sight() ? undefined : loads.ask(on("/bookings/load"), { at: shownSeq(), steps: 1 }, shownVersion());
+      const judged = shownDomain() ? undefined : loads.ask(on("/bookings/load"), { at: shownSeq(), steps: 1 }, shownVersion());
       board.element.classList.toggle("strip", Boolean(link));
       plot.hidden = !link;
       drawLoads(board, link ? [link] : [...within.net.links.values()].filter((l) => !l.through), within, judged?.heavy ?? []);

@@ -83,7 +83,8 @@ var layouts = sync.Pool{New: func() any { return &Layout{store: []*Path{}} }}
 // New returns the layout of a state. Close it after use.
 func New(s *state.Reader) *Layout {
 	l, _ := layouts.Get().(*Layout)
-	if l.state = s; len(l.rows) < int(s.Graph.FibreCount()) {
+	l.state = s
+	if len(l.rows) < int(s.Graph.FibreCount()) {
 		l.rows = make([][]*Path, s.Graph.FibreCount())
 	}
 	return l
