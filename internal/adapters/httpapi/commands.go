@@ -38,15 +38,23 @@ func actorOf(ctx context.Context, header string) string {
 	return header
 }
 
-func sendMessage[Result any](ctx context.Context, a *api, branch string, in *Commanding, m events.Message) (result Result, err error) {
+// admit says in a message who is asking, and returns an error unless they may.
+func (a *api) admit(ctx context.Context, in *Commanding, m *events.Message) error {
 	m.ID, m.Actor, m.Wait = cmp.Or(m.ID, in.Key), cmp.Or(m.Actor, actorOf(ctx, in.Actor)), in.Wait
 	c := callOf(ctx)
 	m.RequestID = cmp.Or(m.RequestID, c.id)
-	if err := c.caller.Admit(&m); err != nil {
+	err := c.caller.Admit(m)
+	if err != nil {
 		a.Metrics.TurnedAway(events.AsProblem(err))
+	}
+	return err
+}
+
+func sendMessage[Result any](ctx context.Context, a *api, branch string, in *Commanding, m events.Message) (result Result, err error) {
+	if err := a.admit(ctx, in, &m); err != nil {
 		return result, err
 	}
-	if err := c.handOver(m); err != nil {
+	if err := callOf(ctx).handOver(m); err != nil {
 		return result, err
 	}
 	reply, err := a.Sender.Send(ctx, branch, m)

@@ -184,22 +184,21 @@ func (a *api) fork(ctx context.Context, in *Search, problem string, given *state
 	if err != nil {
 		return err
 	}
-	ctx, by := context.WithoutCancel(ctx), &Commanding{Actor: in.Actor, Wait: true}
-	fork := &events.CreateBranch{Name: name, At: events.AtSeq(given.Seq)}
-	if _, err := send[events.BranchResult](ctx, a, in.Branch, by, fork); err != nil {
+	fork, err := a.admitted(ctx, in.Actor, &events.CreateBranch{Name: name, At: events.AtSeq(given.Seq)})
+	if err != nil {
 		return err
 	}
-	var plan events.PlanResult
+	plan := engine.FirstPlan{
+		SubmitPlan: &events.SubmitPlan{Planner: "solve:" + problem, Seq: given.Seq, Steps: steps},
+		MayApprove: func() error { return callOf(ctx).caller.May("plan.approve") },
+	}
 	if len(steps) > 0 {
-		plan, err = send[events.PlanResult](ctx, a, name, by, &events.SubmitPlan{Planner: "solve:" + problem, Seq: given.Seq, Steps: steps})
+		if _, err := a.admitted(ctx, in.Actor, plan.SubmitPlan); err != nil {
+			return fmt.Errorf("making branch %s: %w", name, err)
+		}
 	}
-	if err == nil && plan.Proposed {
-		// What the policy has a person approve is a change to the network, and that is the promotion.
-		_, err = send[events.PlanResult](ctx, a, name, by, &events.ApprovePlan{Plan: plan.Plan})
-	}
-	if err != nil {
-		_, left := send[events.BranchResult](ctx, a, events.Main, by, &events.DeleteBranch{Name: name})
-		return fmt.Errorf("making branch %s: %w", name, cmp.Or(left, err))
+	if err := a.Engine.ForkWithPlan(ctx, in.Branch, fork, plan); err != nil {
+		return err
 	}
 	removed := 0
 	for _, step := range steps {
@@ -211,4 +210,16 @@ func (a *api) fork(ctx context.Context, in *Search, problem string, given *state
 		report.Warnings = append(report.Warnings, fmt.Sprintf("branch %s holds the answer alone, so promoting it removes %s of %s", name, words.Count(removed, "service"), in.Branch))
 	}
 	return nil
+}
+
+// admitted returns the message of a command, if that is valid and the caller may give it.
+func (a *api) admitted(ctx context.Context, actor string, c events.Command) (events.Message, error) {
+	m, err := events.NewMessage("", "", c)
+	if err != nil {
+		return m, err
+	}
+	if err := a.admit(ctx, &Commanding{Actor: actor}, &m); err != nil {
+		return m, err
+	}
+	return m, c.Validate()
 }

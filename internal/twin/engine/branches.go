@@ -86,7 +86,7 @@ func (e *Engine) runAside(sub *submission, earlier []*submission) ([]byte, error
 		case *events.ImportHistory:
 			return e.importInto(ctx, tx, source, sub, c)
 		}
-		return e.createBranch(ctx, tx, source, sub.command.(*events.CreateBranch))
+		return e.createBranch(ctx, tx, source, sub, sub.command.(*events.CreateBranch))
 	})
 	return reply, err
 }
@@ -109,14 +109,18 @@ func (e *Engine) unload(name string) {
 	}
 }
 
-// createBranch reads one event, or a few to find a time, and no state.
-func (e *Engine) createBranch(ctx context.Context, tx Tx, parent *Branch, c *events.CreateBranch) (any, error) {
+// createBranch reads one event, or a few to find a time. Only a first plan makes it read a state.
+func (e *Engine) createBranch(ctx context.Context, tx Tx, parent *Branch, sub *submission, c *events.CreateBranch) (any, error) {
 	seq, start, err := e.Resolve(ctx, parent, c.At)
 	if err != nil {
 		return nil, err
 	}
 	b := &Branch{Name: c.Name, Parent: parent.Name, ForkSeq: seq, BaseSeq: seq, Start: start, CreatedAt: e.Wall()}
-	return events.BranchResult{Ack: events.OK(seq), Name: b.Name, Parent: b.Parent, Time: start}, tx.CreateBranch(ctx, b, parent)
+	err = tx.CreateBranch(ctx, b, parent)
+	if err == nil && sub.firstPlan != nil && len(sub.firstPlan.Steps) > 0 {
+		err = e.carryOutFirstPlan(ctx, tx, parent, b, sub)
+	}
+	return events.BranchResult{Ack: events.OK(seq), Name: b.Name, Parent: b.Parent, Time: start}, err
 }
 
 func (e *Engine) deleteBranch(sub *submission, on *Branch, name string, earlier []*submission) ([]byte, error) {

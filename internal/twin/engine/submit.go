@@ -36,6 +36,8 @@ type submission struct {
 	// job is set if the command is long work.
 	job       *jobs.Job
 	promotion *loadedPromotion
+	// firstPlan is set for a fork that is made with a plan.
+	firstPlan *FirstPlan
 	// awaited marks a removal that is known to be of a request which was refused or has ended.
 	awaited bool
 	// forwarded marks one that came from another server.
