@@ -17,11 +17,11 @@ func (a *app) verifyCommand() *cobra.Command {
   flextwin verify --head "$(cat noted-head)"`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			var v engine.Verdict
+			var v engine.Verification
 			if err := a.client.Call(cmd.Context(), http.MethodGet, "verify", givenFlags(cmd), nil, &v); err != nil {
 				return err
 			}
-			if err := a.show(v, func() { a.printVerdict(&v) }); err != nil || v.OK {
+			if err := a.show(v, func() { a.printVerification(&v) }); err != nil || v.OK {
 				return err
 			}
 			return errReported
@@ -31,7 +31,7 @@ func (a *app) verifyCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) printVerdict(v *engine.Verdict) {
+func (a *app) printVerification(v *engine.Verification) {
 	if !v.OK {
 		a.say("Branch %s is damaged at %v.", v.Branch, v.Fault)
 		return

@@ -91,7 +91,7 @@ func (a *api) exportHistory(ctx context.Context, in *exportQuery) (*stream, erro
 	}}, nil
 }
 
-func (a *api) verify(ctx context.Context, in *verifyQuery) (*engine.Verdict, error) {
+func (a *api) verify(ctx context.Context, in *verifyQuery) (*engine.Verification, error) {
 	var noted *events.Hash
 	if in.Head != "" {
 		noted = new(events.Hash)

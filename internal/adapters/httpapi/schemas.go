@@ -68,7 +68,6 @@ var schemaNames = map[reflect.Type]string{
 	reflect.TypeFor[projections.Report[projections.Outage]]():       "OutagePage",
 	reflect.TypeFor[projections.Report[projections.Refusals]]():     "RefusalsPage",
 	reflect.TypeFor[kernel.EditResult]():                            "TopologyEditResult",
-	reflect.TypeFor[engine.Verdict]():                               "Verification",
 	reflect.TypeFor[engine.Fault]():                                 "LogFault",
 	reflect.TypeFor[whatif.Standing]():                              "ServiceStanding",
 	reflect.TypeFor[whatif.Difference]():                            "BranchDifference",

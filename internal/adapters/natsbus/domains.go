@@ -73,7 +73,7 @@ type (
 var echo = wire.Handle(func(nothing *struct{}) (*struct{}, error) { return nothing, nil })
 
 // answerAll answers the questions about a domain, one at a time, until ctx ends. It keeps quiet where
-// the answer is domains.ErrDeskClosed, since the question is then for another server.
+// the answer is domains.ErrNoNegotiation, since the question is then for another server.
 func (b *Bus) answerAll(ctx context.Context, prefix, domain, queue string, handlers map[string]wire.Handler) error {
 	start := domainSubject(prefix, domain, "")
 	return b.subscribe(ctx, start+"*", queue, func(msg *nats.Msg) {
@@ -82,7 +82,7 @@ func (b *Bus) answerAll(ctx context.Context, prefix, domain, queue string, handl
 		if answer == nil || err != nil || isOwnSubject(msg.Reply) {
 			return
 		}
-		if reply, err := answer(body); !errors.Is(err, domains.ErrDeskClosed) {
+		if reply, err := answer(body); !errors.Is(err, domains.ErrNoNegotiation) {
 			b.respond(msg.Reply, reply)
 		}
 	})
@@ -122,10 +122,10 @@ type Domains struct {
 // Federation returns a broker that talks to the controllers over NATS until ctx ends. It starts those
 // that run in the server as it comes to need them. leads reports whether this server holds main.
 func (b *Bus) Federation(ctx context.Context, c Domains, leads func() bool) (*domains.Federation, error) {
-	desk := &domains.Desk{}
+	coordinator := &domains.Coordinator{}
 	// A controller that wakes from a freeze works through old questions, and must not wait for each in vain.
 	late := func(err error) error {
-		if errors.Is(err, domains.ErrDeskClosed) && leads() {
+		if errors.Is(err, domains.ErrNoNegotiation) && leads() {
 			return events.Unavailablef("%v", err)
 		}
 		return err
@@ -134,11 +134,11 @@ func (b *Bus) Federation(ctx context.Context, c Domains, leads func() bool) (*do
 		if err := b.answerAll(ctx, interiorPrefix, name, "", map[string]wire.Handler{
 			"hello": echo,
 			"read": wire.Handle(func(q *versionQuestion) (*domains.Interior, error) {
-				interior, err := desk.Interior(name, q.Version)
+				interior, err := coordinator.Interior(name, q.Version)
 				return interior, late(err)
 			}),
 			"deposit": wire.Handle(func(d *domains.Deposit) (*keyAnswer, error) {
-				key, err := desk.Books(name).Deposit(d)
+				key, err := coordinator.AccessFor(name).Deposit(d)
 				return &keyAnswer{key}, late(err)
 			}),
 		}); err != nil {
@@ -146,12 +146,12 @@ func (b *Bus) Federation(ctx context.Context, c Domains, leads func() bool) (*do
 		}
 	}
 	lines := map[string]*controllerLine{}
-	return domains.NewFederation(desk, func(name string) broker.Domain {
+	return domains.NewFederation(coordinator, func(name string) broker.Domain {
 		if lines[name] == nil {
 			lines[name] = &controllerLine{line: line{ctx, b, BrokerPrefix, name, cmp.Or(c.Timeout, DomainTimeout)}}
 			if !slices.Contains(c.Outside, name) {
 				lines[name].timeout = nearTimeout
-				if err := b.answerBroker(ctx, name, "", domains.NewController(name, desk.Books(name), epoch())); err != nil {
+				if err := b.answerBroker(ctx, name, "", domains.NewController(name, coordinator.AccessFor(name), epoch())); err != nil {
 					b.log.Error().Err(err).Str("domain", name).Msg("a controller cannot listen on NATS")
 				}
 			}

@@ -1,5 +1,5 @@
 // Package domains is the operators' side of a network that has several: each one's controller, which
-// answers the broker; the desk at which their segments are put together; and what each may see.
+// answers the broker; the coordinator by which their segments are put together; and what each may see.
 package domains
 
 import (
@@ -15,8 +15,8 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// Books is a controller's way to the twin, which the broker has no part in.
-type Books interface {
+// TwinAccess is a controller's way to the twin, which the broker has no part in.
+type TwinAccess interface {
 	// Read calls a function with a state that has at least the domain's interior.
 	Read(func(*state.Reader) error) error
 	// Deposit hands in the domain's part of a path, and returns the key that stands for it.
@@ -43,8 +43,8 @@ type Controller struct {
 	// NoTransit has it refuse the paths that neither start nor end in its domain.
 	NoTransit bool
 
-	name  string
-	books Books
+	name string
+	twin TwinAccess
 	// lightpathID is a lightpath's name in the twin.
 	lightpathID func(*state.Service, int) string
 	kept        abstraction
@@ -52,16 +52,16 @@ type Controller struct {
 
 // NewController returns a domain's controller. Its revisions count on from epoch, which must differ from
 // that of any earlier controller that the broker has heard.
-func NewController(name string, books Books, epoch uint64) *Controller {
-	c := &Controller{name: name, books: books, lightpathID: (*state.Service).LightpathID, kept: abstraction{revision: epoch}}
-	if _, partial := books.(*Replica); partial {
+func NewController(name string, twin TwinAccess, epoch uint64) *Controller {
+	c := &Controller{name: name, twin: twin, lightpathID: (*state.Service).LightpathID, kept: abstraction{revision: epoch}}
+	if _, partial := twin.(*Replica); partial {
 		c.lightpathID = func(svc *state.Service, _ int) string { return svc.ID }
 	}
 	return c
 }
 
 func (c *Controller) read(fn func(*state.Reader, topology.Domain) error) error {
-	return c.books.Read(func(s *state.Reader) error {
+	return c.twin.Read(func(s *state.Reader) error {
 		if c.kept.graph == s.Graph {
 			return fn(s, c.kept.domain)
 		}
@@ -179,7 +179,7 @@ func (c *Controller) Prepare(segment *broker.Segment) (key string, err error) {
 	if err := c.read(func(s *state.Reader, d topology.Domain) error { return c.prepare(s, d, segment, &deposit) }); err != nil {
 		return "", err
 	}
-	return c.books.Deposit(&deposit)
+	return c.twin.Deposit(&deposit)
 }
 
 func (c *Controller) prepare(s *state.Reader, d topology.Domain, segment *broker.Segment, deposit *Deposit) error {

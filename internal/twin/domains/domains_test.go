@@ -20,22 +20,24 @@ import (
 	"flextwin/internal/twin/twintest"
 )
 
-// apart is the desk as a controller of its own process reaches it, by way of JSON.
+// apart is the coordinator as a controller of its own process reaches it, by way of JSON.
 type apart struct {
-	t      *testing.T
-	desk   *domains.Desk
-	domain string
+	t           *testing.T
+	coordinator *domains.Coordinator
+	domain      string
 }
 
 func (a apart) Interior(version string) (*domains.Interior, error) {
-	in, err := a.desk.Interior(a.domain, version)
+	in, err := a.coordinator.Interior(a.domain, version)
 	twintest.Must(a.t, err)
 	received := new(domains.Interior)
 	twintest.Must(a.t, json.Unmarshal(wantSecret(a.t, a.domain, in), received))
 	return received, nil
 }
 
-func (a apart) Deposit(d *domains.Deposit) (string, error) { return a.desk.Books(a.domain).Deposit(d) }
+func (a apart) Deposit(d *domains.Deposit) (string, error) {
+	return a.coordinator.AccessFor(a.domain).Deposit(d)
+}
 
 func wantSecret(t *testing.T, domain string, seen any) []byte {
 	t.Helper()
@@ -55,9 +57,9 @@ type threeWays struct {
 }
 
 func newThreeWays(t *testing.T) *threeWays {
-	desk := &domains.Desk{}
-	return &threeWays{t, domains.InProcess(), domains.NewFederation(desk, func(name string) broker.Domain {
-		return domains.NewController(name, &domains.Replica{Twin: apart{t, desk, name}}, 7)
+	coordinator := &domains.Coordinator{}
+	return &threeWays{t, domains.InProcess(), domains.NewFederation(coordinator, func(name string) broker.Domain {
+		return domains.NewController(name, &domains.Replica{Twin: apart{t, coordinator, name}}, 7)
 	})}
 }
 
@@ -216,17 +218,17 @@ func TestTheModeGoesByTheWholePath(t *testing.T) {
 	}
 }
 
-// fixedBooks has a state, and takes no deposits.
-type fixedBooks struct {
-	domains.Books
+// fixedState has a state, and takes no deposits.
+type fixedState struct {
+	domains.TwinAccess
 	*state.Reader
 }
 
-func (b fixedBooks) Read(fn func(*state.Reader) error) error { return fn(b.Reader) }
+func (b fixedState) Read(fn func(*state.Reader) error) error { return fn(b.Reader) }
 
 func TestAnAdvertHasOnlyWhatHasChanged(t *testing.T) {
 	s, do := start(t, twintest.Operators())
-	c := domains.NewController("south", fixedBooks{Reader: s}, 0)
+	c := domains.NewController("south", fixedState{Reader: s}, 0)
 	revision := uint64(0)
 	news := func() string {
 		advert, err := c.Advertise(revision)
@@ -247,11 +249,11 @@ func TestAnAdvertHasOnlyWhatHasChanged(t *testing.T) {
 // overreaching hands in something else than its segment.
 type overreaching struct {
 	broker.Domain
-	books   domains.Books
+	twin    domains.TwinAccess
 	deposit domains.Deposit
 }
 
-func (o overreaching) Prepare(*broker.Segment) (string, error) { return o.books.Deposit(&o.deposit) }
+func (o overreaching) Prepare(*broker.Segment) (string, error) { return o.twin.Deposit(&o.deposit) }
 
 func TestAControllerHandsInOnlyItsOwnSegment(t *testing.T) {
 	route := []string{"M1", "birch", "M3"}
@@ -264,11 +266,11 @@ func TestAControllerHandsInOnlyItsOwnSegment(t *testing.T) {
 	} {
 		s, do := start(t, twintest.Operators())
 		do(&events.AddService{Request: events.Request{ID: "southern", From: "cedar", To: "cypress", Slices: 1}})
-		desk := &domains.Desk{}
-		controllers := domains.NewFederation(desk, func(domain string) broker.Domain {
-			c := domains.NewController(domain, desk.Books(domain), 0)
+		coordinator := &domains.Coordinator{}
+		controllers := domains.NewFederation(coordinator, func(domain string) broker.Domain {
+			c := domains.NewController(domain, coordinator.AccessFor(domain), 0)
 			if domain == "middle" {
-				return overreaching{c, desk.Books(domain), deposit}
+				return overreaching{c, coordinator.AccessFor(domain), deposit}
 			}
 			return c
 		})

@@ -25,8 +25,8 @@ type Outcome struct {
 // Federation is a broker with its ways to the domains. It negotiates one request at a time, on any
 // state, and is quickest where each state is much like the one before.
 type Federation struct {
-	desk  *Desk
-	reach func(name string) broker.Domain
+	coordinator *Coordinator
+	reach       func(name string) broker.Domain
 
 	mu     sync.Mutex
 	graph  *topology.Graph
@@ -34,15 +34,15 @@ type Federation struct {
 	broker *broker.Broker
 }
 
-// NewFederation returns one whose controllers keep their books at a desk, and are reached by a function.
-func NewFederation(desk *Desk, reach func(name string) broker.Domain) *Federation {
-	return &Federation{desk: desk, reach: reach}
+// NewFederation returns one whose controllers hand their segments to a coordinator, and are reached by a function.
+func NewFederation(coordinator *Coordinator, reach func(name string) broker.Domain) *Federation {
+	return &Federation{coordinator: coordinator, reach: reach}
 }
 
 // InProcess returns a federation whose broker calls the controllers directly.
 func InProcess() *Federation {
-	desk := &Desk{}
-	return NewFederation(desk, func(name string) broker.Domain { return NewController(name, desk.Books(name), 0) })
+	coordinator := &Coordinator{}
+	return NewFederation(coordinator, func(name string) broker.Domain { return NewController(name, coordinator.AccessFor(name), 0) })
 }
 
 // Place finds a demand its place across domains. It changes nothing.
@@ -56,15 +56,15 @@ func (f *Federation) Place(s *state.Reader, d *state.Demand, w *rmsa.Constraints
 		}
 	}
 	o := order(s, d, w)
-	f.desk.open(s)
-	defer f.desk.open(nil)
-	deal := f.broker.Negotiate(o)
-	if deal.Reason != "" {
-		return &Outcome{Reason: deal.Reason, Detail: deal.Detail, Notes: deal.Notes}
+	f.coordinator.open(s)
+	defer f.coordinator.open(nil)
+	result := f.broker.Negotiate(o)
+	if result.Reason != "" {
+		return &Outcome{Reason: result.Reason, Detail: result.Detail, Notes: result.Notes}
 	}
-	outcome, culprit := f.desk.assemble(d, deal)
+	outcome, faultyDomain := f.coordinator.assemble(d, result)
 	if outcome == nil {
-		return &Outcome{Reason: events.ReasonDomain, Detail: "the broker got a key from domain " + culprit + " that is not that of its segment"}
+		return &Outcome{Reason: events.ReasonDomain, Detail: "the broker got a key from domain " + faultyDomain + " that is not that of its segment"}
 	}
 	return outcome
 }

@@ -39,20 +39,20 @@ type Hold struct {
 }
 
 // Interior returns a domain's as of the negotiation that is under way, to one who has some version of it.
-func (k *Desk) Interior(domain, version string) (in *Interior, err error) {
-	err = k.Books(domain).Read(func(s *state.Reader) error {
-		if in = k.interiors[domain]; in != nil {
+func (c *Coordinator) Interior(domain, version string) (in *Interior, err error) {
+	err = c.AccessFor(domain).Read(func(s *state.Reader) error {
+		if in = c.interiors[domain]; in != nil {
 			return nil
 		}
 		view, err := ViewOf(s.Until(time.Time{}), domain) // what it moves must keep off every booking
 		if err != nil {
 			return err
 		}
-		if k.interiors == nil {
-			k.interiors = map[string]*Interior{}
+		if c.interiors == nil {
+			c.interiors = map[string]*Interior{}
 		}
 		in, err = view.interior()
-		k.interiors[domain] = in
+		c.interiors[domain] = in
 		return err
 	})
 	if err == nil && in.Version == version {
@@ -113,13 +113,13 @@ func (v *DomainView) holds() (holds []Hold) {
 	return holds
 }
 
-// Twin is the desk as a controller of its own process reaches it.
+// Twin is the coordinator as a controller of its own process reaches it.
 type Twin interface {
 	Interior(version string) (*Interior, error)
 	Deposit(*Deposit) (key string, err error)
 }
 
-// Replica is the Books of a controller of its own process: a state that has only its domain's interior,
+// Replica is the TwinAccess of a controller of its own process: a state that has only its domain's interior,
 // with each hold as a service.
 type Replica struct {
 	Twin
@@ -127,7 +127,7 @@ type Replica struct {
 	state   *state.Reader
 }
 
-// Read implements Books.
+// Read implements TwinAccess.
 func (r *Replica) Read(fn func(*state.Reader) error) error {
 	in, err := r.Interior(r.version)
 	if err != nil {

@@ -20,7 +20,7 @@ type DomainView struct {
 // nobody is the domain of the broker.
 const nobody topology.Domain = -1
 
-// ViewOf returns a domain's sight of a state, which must not change while it is in use.
+// ViewOf returns a domain's view of a state, which must not change while it is in use.
 func ViewOf(s *state.Reader, domain string) (*DomainView, error) {
 	d, err := s.Graph.Partition.Find(domain)
 	if err != nil {
@@ -29,7 +29,7 @@ func ViewOf(s *state.Reader, domain string) (*DomainView, error) {
 	return &DomainView{s, d}, nil
 }
 
-// BrokersView returns the sight of one who has no interior.
+// BrokersView returns the view of one who has no interior.
 func BrokersView(s *state.Reader) *DomainView { return &DomainView{s, nobody} }
 
 // Domain returns the name of the one who sees, which is empty for the broker.
@@ -40,7 +40,7 @@ func (v *DomainView) Domain() string {
 	return v.state.Graph.Partition.Domains[v.own].Name
 }
 
-// Owns reports whether a node is of the sight's own domain.
+// Owns reports whether a node is of the view's own domain.
 func (v *DomainView) Owns(node string) bool {
 	_, own := ownNode(v.state.Graph, v.own, node)
 	return own

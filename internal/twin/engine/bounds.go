@@ -11,8 +11,8 @@ const (
 	// inboxSize bounds the commands that wait for one branch's writer, for other servers, or for
 	// a look into the history, and the replies of one branch that wait to settle.
 	inboxSize = 8192
-	// maxAside bounds the forks, deletions, imports into new branches and what-ifs.
-	maxAside = 256
+	// maxBranchJobs bounds the forks, deletions, imports into new branches and what-ifs.
+	maxBranchJobs = 256
 )
 
 // bound counts the commands of one kind that are under way.

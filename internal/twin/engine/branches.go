@@ -10,9 +10,9 @@ import (
 	"flextwin/internal/twin/jobs"
 )
 
-// isAside reports whether a command appends nothing to the branch that it is sent to. Such work can be
+// isBranchJob reports whether a command appends nothing to the branch that it is sent to. Such work can be
 // long, and runs beside that branch's writer.
-func isAside(c events.Command) bool {
+func isBranchJob(c events.Command) bool {
 	_, deletes := c.(*events.DeleteBranch)
 	return deletes || newBranchOf(c) != ""
 }
@@ -30,14 +30,14 @@ func newBranchOf(command events.Command) string {
 	return ""
 }
 
-// startAsideLocked runs a command beside the writers. A deletion is told which others came before it.
-func (e *Engine) startAsideLocked(sub *submission) error {
+// startBranchJobLocked runs a command beside the writers. A deletion is told which others came before it.
+func (e *Engine) startBranchJobLocked(sub *submission) error {
 	var earlier []*submission
 	if _, deletes := sub.command.(*events.DeleteBranch); deletes && sub.ordered {
 		earlier = slices.Collect(maps.Keys(e.running))
 	}
-	err := e.spawnLocked(&e.asides, func() {
-		reply, err := e.runAside(sub, earlier)
+	err := e.spawnLocked(&e.branchJobs, func() {
+		reply, err := e.runBranchJob(sub, earlier)
 		e.mu.Lock()
 		delete(e.running, sub)
 		e.mu.Unlock()
@@ -54,8 +54,8 @@ func (e *Engine) startAsideLocked(sub *submission) error {
 	return err
 }
 
-// runAside returns neither a reply nor an error if it has passed the command on to another server.
-func (e *Engine) runAside(sub *submission, earlier []*submission) ([]byte, error) {
+// runBranchJob returns neither a reply nor an error if it has passed the command on to another server.
+func (e *Engine) runBranchJob(sub *submission, earlier []*submission) ([]byte, error) {
 	if err := cmp.Or(await(sub, sub.source), await(sub, sub.target)); err != nil {
 		return nil, err
 	}

@@ -82,7 +82,7 @@ type queuedCommand struct {
 }
 
 func (c queuedCommand) Resume()        { c.w.enqueue(c.sub) }
-func (c queuedCommand) Fail(err error) { c.sub.fail(c.w.passing(err)) }
+func (c queuedCommand) Fail(err error) { c.sub.fail(c.w.markTransient(err)) }
 
 func (c queuedCommand) Negotiate() ([]kernel.Answer, error) {
 	var questions *kernel.Questions

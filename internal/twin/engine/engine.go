@@ -74,8 +74,8 @@ type Engine struct {
 	renewEarly  chan struct{}
 	reachableAt time.Time // when the other servers could last have reached this one
 
-	asides, lookups, forwards bound
-	brokerQueue               *negotiation.Queue
+	branchJobs, lookups, forwards bound
+	brokerQueue                   *negotiation.Queue
 	// turns lets each planner make one plan at a time beside main's writer.
 	turns map[string]chan struct{}
 	// deciding bounds how many branches other than main take a core at once.
@@ -105,7 +105,7 @@ func Start(ctx context.Context, c Config) (*Engine, error) {
 		reacting: semaphore.NewWeighted(1), deciding: semaphore.NewWeighted(int64(max(4, runtime.GOMAXPROCS(0)))),
 		turns:       map[string]chan struct{}{},
 		brokerQueue: negotiation.NewQueue(inboxSize),
-		asides:      bound{what: "forks, imports and what-ifs", limit: maxAside},
+		branchJobs:  bound{what: "forks, imports and what-ifs", limit: maxBranchJobs},
 		lookups:     bound{what: "removals and cancellations", limit: inboxSize},
 		forwards:    bound{what: "commands for other servers", limit: inboxSize},
 	}

@@ -10,9 +10,9 @@ import (
 
 // The bounds that tests fill up.
 const (
-	InboxSize = inboxSize
-	MaxAside  = maxAside
-	IdleLimit = idleLimit
+	InboxSize     = inboxSize
+	MaxBranchJobs = maxBranchJobs
+	IdleLimit     = idleLimit
 )
 
 // Sabotage has the kernel call fault at the end of each decision, and with nil before each plan that is

@@ -34,8 +34,8 @@ type outcome struct {
 	own   ownEvents
 }
 
-// culprit is the error of a decision that has spoilt the state, and with it the group.
-type culprit struct {
+// decisionFault is the error of a decision that has corrupted the state, and with it the group.
+type decisionFault struct {
 	error
 	index int
 }
@@ -54,14 +54,14 @@ func (w *writer) commitGroup(subs []*submission, fence int64) error {
 		g.runner = w.commandRunner(l, g.seal)
 		if outcomes, err = g.commit(&branch, subs); err != nil {
 			// The state may be ahead of the log, and the commit may have happened all the same.
-			w.loaded, w.doubted = nil, w.Wall()
+			w.loaded, w.commitFailed = nil, w.Wall()
 			w.Logger.Warn().Err(err).Str("branch", w.name).Msg("a commit failed; the branch will be read again")
 		}
 		return err
 	})
-	if c, found := errors.AsType[culprit](err); found && len(subs) > 0 {
+	if c, found := errors.AsType[decisionFault](err); found && len(subs) > 0 {
 		tickets.Cancel()
-		subs[c.index].fail(w.blame(subs[c.index].command, c.error))
+		subs[c.index].fail(w.explainFault(subs[c.index].command, c.error))
 		if others := slices.Concat(subs[:c.index], subs[c.index+1:]); len(others) > 0 {
 			w.carryOut(others)
 		}
@@ -111,11 +111,11 @@ func (e *Engine) commandRunner(l *loaded, emit func(events.Event) error) *kernel
 
 func (e *Engine) isDriven(b *Branch) bool { return e.Driven && b.Name == events.Main }
 
-// errMoved is ErrStale as a passing fault.
+// errMoved is ErrStale as a transient fault.
 var errMoved = fmt.Errorf("%w: %w", ErrStale, events.Unavailablef("try again"))
 
-// passing marks the errors after which a client should try again.
-func (e *Engine) passing(err error) error {
+// markTransient marks the errors after which a client should try again.
+func (e *Engine) markTransient(err error) error {
 	switch {
 	case e.ctx.Err() != nil:
 		return errClosed
@@ -128,15 +128,15 @@ func (e *Engine) passing(err error) error {
 func (g *group) commit(b *Branch, subs []*submission) (outcomes []outcome, err error) {
 	// A busy writer saves the round trip that looks for repeats. The receipts' key then stops the
 	// commit of one, and the group is decided again with the look-up.
-	trusting := len(subs) >= busyGroup && g.Wall().Sub(g.doubted) > doubtLasts
-	if g.known, err = g.lookUp(b, subs, func(int) bool { return !trusting }); err != nil {
+	skipLookUp := len(subs) >= busyGroup && g.Wall().Sub(g.commitFailed) > repeatWindow
+	if g.known, err = g.lookUp(b, subs, func(int) bool { return !skipLookUp }); err != nil {
 		return nil, err
 	}
 	if outcomes, err = g.decideAll(subs); err != nil {
 		return nil, err
 	}
 	// A repeat may also be turned down for what it did itself, and then brings no receipt.
-	repeats, err := g.lookUp(b, subs, func(i int) bool { return trusting && outcomes[i].err != nil })
+	repeats, err := g.lookUp(b, subs, func(i int) bool { return skipLookUp && outcomes[i].err != nil })
 	if err != nil {
 		return nil, err
 	}
@@ -174,7 +174,7 @@ func (g *group) lookUp(b *Branch, subs []*submission, picked func(i int) bool) (
 	return g.Log.Receipts(ctx, b, ids)
 }
 
-// decideAll returns a culprit if a decision panics, takes too long or breaks a rule.
+// decideAll returns a decisionFault if a decision panics, takes too long or breaks a rule.
 func (g *group) decideAll(subs []*submission) ([]outcome, error) {
 	if g.name != events.Main {
 		if err := g.deciding.Acquire(g.ctx, 1); err != nil {
@@ -202,7 +202,7 @@ func (g *group) decideAll(subs []*submission) ([]outcome, error) {
 		return nil
 	})
 	if err != nil && g.ctx.Err() == nil {
-		err = culprit{err, int(current.Load())}
+		err = decisionFault{err, int(current.Load())}
 	}
 	return outcomes, err
 }

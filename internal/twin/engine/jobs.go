@@ -20,7 +20,7 @@ func queueOf(sub *submission) (queue jobs.Queue, isJob bool) {
 	default:
 		queue = jobs.Edits
 	}
-	if isAside(sub.command) {
+	if isBranchJob(sub.command) {
 		return queue, true
 	}
 	if sub.branch == events.Main {
@@ -49,7 +49,7 @@ func (e *Engine) enterJob(sub *submission, queue jobs.Queue) bool {
 	}
 	job.OnEnd(func(err error) {
 		if err != nil {
-			sub.reply(encode(sub.sender().Problem(e.passing(err))))
+			sub.reply(encode(sub.sender().Problem(e.markTransient(err))))
 		} else if joined {
 			sub.ordered = false // its place has gone by
 			e.dispatch(sub)     // and finds the receipt

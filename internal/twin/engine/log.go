@@ -71,7 +71,7 @@ type Snapshot struct {
 // has been lost.
 var ErrStale = errors.New("the branch was changed or deleted by another writer")
 
-// Log is the store of events, and the only truth. A passing fault is an *events.Problem with
+// Log is the store of events, and the only truth. A transient fault is an *events.Problem with
 // StatusUnavailable.
 type Log interface {
 	Leases

@@ -25,7 +25,7 @@ func (e *Engine) recoverPanic(fn func() error) (err error) {
 	return fn()
 }
 
-// withTimeout is contain with a time limit: it gives up on fn once progress has stood still for
+// withTimeout is recoverPanic with a time limit: it gives up on fn once progress has stood still for
 // PlanLimit. Go cannot stop fn, so all that fn touches is then left to it.
 func (e *Engine) withTimeout(ctx context.Context, progress func() int64, fn func() error) error {
 	done := make(chan error, 1)
@@ -46,17 +46,17 @@ func (e *Engine) withTimeout(ctx context.Context, progress func() int64, fn func
 			step, seen = now, -1
 		}
 	}
-	return fmt.Errorf("%w after %v", errGivenUp, e.PlanLimit)
+	return fmt.Errorf("%w after %v", errTimedOut, e.PlanLimit)
 }
 
-var errGivenUp = errors.New("planning was given up")
+var errTimedOut = errors.New("planning was given up")
 
-// blame returns the error of a command whose decision has gone wrong. How long a client's plan takes
+// explainFault returns the error of a command whose decision has gone wrong. How long a client's plan takes
 // to check is up to the client, so one that takes too long is past a limit, and no fault of the server's.
-func (e *Engine) blame(c events.Command, err error) error {
-	if plan, ok := c.(*events.SubmitPlan); ok && errors.Is(err, errGivenUp) {
+func (e *Engine) explainFault(c events.Command, err error) error {
+	if plan, ok := c.(*events.SubmitPlan); ok && errors.Is(err, errTimedOut) {
 		return events.Refusedf(events.ReasonTimeLimit, "the plan's %s could not be checked within the limit of %v, so none was carried out; send it in parts",
 			words.Count(len(plan.Steps), "step"), e.PlanLimit)
 	}
-	return e.passing(err)
+	return e.markTransient(err)
 }

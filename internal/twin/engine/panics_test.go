@@ -107,7 +107,7 @@ func TestTooManyForksAndWhatIfsAreOverload(t *testing.T) {
 	r := newRig(t, manual)
 	unlock := r.lock(`LOCK segments IN SHARE MODE`)
 	var replies []<-chan string
-	for i := range engine.MaxAside {
+	for i := range engine.MaxBranchJobs {
 		replies = append(replies, r.submit(events.Main, "", &events.CreateBranch{Name: fmt.Sprint("b", i)}))
 	}
 	wantOverload(t, r.submit(events.Main, "", &events.CreateBranch{Name: "more"}))

@@ -11,7 +11,7 @@ import (
 // Peers is the way to the other servers.
 type Peers interface {
 	// Forward takes a message to a server's Accept, and calls reply once: with its answer, or with
-	// a passing fault soon after the server has fallen silent. Messages keep their order. That server
+	// a transient fault soon after the server has fallen silent. Messages keep their order. That server
 	// learns it when the client stops waiting.
 	Forward(client context.Context, server, branch string, m events.Message, reply func([]byte))
 	// Activity returns a server's OwnActivity.

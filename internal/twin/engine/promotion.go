@@ -15,7 +15,7 @@ type loadedPromotion struct {
 func (e *Engine) startPromotionLocked(sub *submission, c *events.PromoteBranch) error {
 	p := &loadedPromotion{ready: make(chan struct{})}
 	sub.promotion = p
-	err := e.spawnLocked(&e.asides, func() {
+	err := e.spawnLocked(&e.branchJobs, func() {
 		if p.err = await(sub, sub.target); p.err == nil {
 			p.err = e.recoverPanic(func() (err error) {
 				p.merge, err = e.promotion(sub.job.Context(), sub.branch, c)

@@ -110,7 +110,7 @@ func (r *rig) branch(name string) *engine.Branch {
 	return b
 }
 
-func (r *rig) verify(branch string, noted *events.Hash) *engine.Verdict {
+func (r *rig) verify(branch string, noted *events.Hash) *engine.Verification {
 	r.t.Helper()
 	v, err := r.Verify(r.t.Context(), branch, noted)
 	twintest.Must(r.t, err)

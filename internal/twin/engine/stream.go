@@ -68,7 +68,7 @@ func (e *Engine) stream(ctx context.Context, tx Tx, l *loaded, from Origin, fn f
 }
 
 // once does a job's work in its turn, in a transaction that also stores its receipt on b. A command whose
-// id has a receipt gets that reply, also if a twin of it overtakes it meanwhile.
+// id has a receipt gets that reply, also if a repeat of it overtakes it meanwhile.
 //
 // The work's context ends with the job. The commit's does not, so a job that is told as cancelled has left nothing.
 func (e *Engine) once(ctx context.Context, b *Branch, sub *submission, work func(context.Context, Tx) (result any, err error)) (reply []byte, fresh bool, err error) {
@@ -95,7 +95,7 @@ func (e *Engine) once(ctx context.Context, b *Branch, sub *submission, work func
 	if reply, _ = e.earlierReply(ctx, b, sub); reply != nil {
 		return reply, false, nil
 	}
-	return nil, false, e.passing(err)
+	return nil, false, e.markTransient(err)
 }
 
 func (e *Engine) earlierReply(ctx context.Context, b *Branch, sub *submission) ([]byte, error) {

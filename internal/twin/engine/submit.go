@@ -119,8 +119,8 @@ func (e *Engine) dispatch(sub *submission) {
 	}
 	switch promotion, promotes := sub.command.(*events.PromoteBranch); {
 	case err != nil:
-	case isAside(sub.command):
-		err = e.startAsideLocked(sub)
+	case isBranchJob(sub.command):
+		err = e.startBranchJobLocked(sub)
 	case promotes:
 		err = e.startPromotionLocked(sub, promotion)
 	default:
@@ -223,7 +223,7 @@ func (w *writer) retryRemoval(sub *submission, b *Branch, service string, notFou
 			sub.awaited = true
 			e.enqueue(sub)
 		} else if reply, _ := e.earlierReply(e.ctx, b, sub); reply != nil {
-			sub.reply(reply) // its twin was recorded meanwhile
+			sub.reply(reply) // a repeat of it was recorded meanwhile
 		} else {
 			sub.fail(cmp.Or(err, notFound))
 		}

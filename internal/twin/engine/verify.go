@@ -10,8 +10,8 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-// Verdict is the result of verifying a branch.
-type Verdict struct {
+// Verification is the result of verifying a branch.
+type Verification struct {
 	OK     bool   `json:"ok"`
 	Branch string `json:"branch"`
 	// Events counts those that passed, and Head is the hash of the last of them.
@@ -41,7 +41,7 @@ const checkEvery = 100_000
 // Verify checks a branch's hash chain from its first event, replays it without snapshots under
 // the rules, and compares the outcome with the state being served. A head hash that was noted
 // earlier must be in the chain, which shows a log that was cut short or written anew.
-func (e *Engine) Verify(ctx context.Context, branch string, noted *events.Hash) (*Verdict, error) {
+func (e *Engine) Verify(ctx context.Context, branch string, noted *events.Hash) (*Verification, error) {
 	served, loadErr := e.stateAt(ctx, branch, "")
 	b, err := e.Log.Branch(ctx, branch)
 	if err != nil {
@@ -51,7 +51,7 @@ func (e *Engine) Verify(ctx context.Context, branch string, noted *events.Hash) 
 	if loadErr == nil {
 		through = served.state.Seq
 	}
-	v, s := &Verdict{Branch: branch}, state.New()
+	v, s := &Verification{Branch: branch}, state.New()
 	checked := jobs.Step(ctx, "checking the events", through)
 	err = scanDecoded(ctx, e.Log, b, 0, through, func(d *decoded) error {
 		checked.Add(1)

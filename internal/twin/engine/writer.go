@@ -19,10 +19,10 @@ import (
 
 const (
 	maxGroup = 512
-	// From busyGroup commands on, a group is taken to hold no repeats, unless there has been cause
-	// for doubt within doubtLasts. Repeats come in bursts, after a fault.
-	busyGroup  = 8
-	doubtLasts = 10 * time.Second
+	// From busyGroup commands on, a group is taken to hold no repeats, unless a commit has
+	// failed within repeatWindow. Repeats come in bursts, after a fault.
+	busyGroup    = 8
+	repeatWindow = 10 * time.Second
 	// tick is how often a writer looks at the clock while no command comes.
 	tick = 100 * time.Millisecond
 	// idleLimit is how long a branch other than main stays in memory, and held, unused.
@@ -50,10 +50,10 @@ type writer struct {
 	// used is guarded by the engine's lock.
 	used    time.Time
 	waiters []*waiter
-	// looked is when a look at the clock last failed.
-	looked time.Time
-	// doubted is when a commit last failed.
-	doubted time.Time
+	// clockFailed is when a look at the clock last failed.
+	clockFailed time.Time
+	// commitFailed is when a commit last failed.
+	commitFailed time.Time
 	// timedOut is when an attempt that took too long failed, unless one has succeeded since.
 	timedOut time.Time
 	// starved is a command at the broker for which new ones are held back, until starvedUntil.
@@ -164,17 +164,17 @@ func (w *writer) carryOut(subs []*submission) {
 	}
 	w.noteAttempt(began, err)
 	for i := 0; err != nil && i < len(subs); i++ {
-		subs[i].fail(w.passing(err))
+		subs[i].fail(w.markTransient(err))
 	}
 }
 
 // try answers all of the commands, or none and returns an error.
-func (w *writer) try(subs []*submission, inDoubt bool) error {
+func (w *writer) try(subs []*submission, recheckLease bool) error {
 	if err := w.renewal.Load().refusal(); err != nil {
 		return err
 	}
 	fence := w.fence.Load()
-	if fence == 0 || inDoubt {
+	if fence == 0 || recheckLease {
 		ctx, cancel := context.WithTimeout(w.ctx, commitLimit)
 		defer cancel()
 		lease, err := w.acquire(ctx)
@@ -296,7 +296,7 @@ func (w *writer) replace(l *loaded) {
 
 // endWhatIsDue ends the services whose time is up on a clock that runs by itself.
 func (w *writer) endWhatIsDue() {
-	if w.name != events.Main || w.Clock.Manual || w.fence.Load() == 0 || w.Wall().Sub(w.looked) < time.Second {
+	if w.name != events.Main || w.Clock.Manual || w.fence.Load() == 0 || w.Wall().Sub(w.clockFailed) < time.Second {
 		return
 	}
 	due := false
@@ -304,9 +304,9 @@ func (w *writer) endWhatIsDue() {
 		due = kernel.IsDue(l.state.Reader, w.now(l.branch, l.state.Time))
 		return nil
 	}) != nil {
-		w.looked = w.Wall()
+		w.clockFailed = w.Wall()
 	}
 	if due && w.try(nil, false) != nil {
-		w.looked = w.Wall()
+		w.clockFailed = w.Wall()
 	}
 }

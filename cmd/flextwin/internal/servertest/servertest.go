@@ -194,7 +194,7 @@ func (b Branch) Events(filters url.Values) (entries []audit.Entry) {
 // Verify ends the test unless the branch's log is sound.
 func (b Branch) Verify() {
 	b.t.Helper()
-	var v engine.Verdict
+	var v engine.Verification
 	twintest.Must(b.t, b.Call(context.Background(), http.MethodGet, "verify", nil, nil, &v))
 	if !v.OK {
 		b.t.Fatalf("branch %s is damaged at %v", b.Branch, v.Fault)

@@ -70,14 +70,14 @@ func (b *Broker) hear(m *member) error {
 type negotiation struct {
 	*Broker
 	*Order
-	deal   Deal
+	result Result
 	routes *routes
-	// barred has, by member, why a domain is left out; changed, whether it has had its second chance.
-	barred  []string
-	changed []bool
-	// verdicts is what the tests have shown.
-	verdicts  map[tested]*verdict
-	testsLeft int
+	// excluded has, by member, why a domain is left out; changed, whether it has had its second chance.
+	excluded []string
+	changed  []bool
+	// testResults is what the tests have shown.
+	testResults map[tested]*testResult
+	testsLeft   int
 }
 
 type tested struct {
@@ -85,13 +85,13 @@ type tested struct {
 	width int
 }
 
-// verdict has the first slices of the slots that a domain can free, and of those that it cannot.
-type verdict struct{ can, cannot spectrum.Set }
+// testResult has the first slices of the slots that a domain can free, and of those that it cannot.
+type testResult struct{ can, cannot spectrum.Set }
 
 // Negotiate finds a path for a request between two of the broker's domains, and has every domain on
 // it prepare its segment.
-func (b *Broker) Negotiate(o *Order) *Deal {
-	n := &negotiation{Broker: b, Order: o, barred: make([]string, len(b.members)), changed: make([]bool, len(b.members))}
+func (b *Broker) Negotiate(o *Order) *Result {
+	n := &negotiation{Broker: b, Order: o, excluded: make([]string, len(b.members)), changed: make([]bool, len(b.members))}
 	n.testsLeft = maxTests
 	n.collect(b.members...)
 	// Each round that fails uses up a test, a domain's second chance, or a domain.
@@ -107,7 +107,7 @@ func (b *Broker) Negotiate(o *Order) *Deal {
 		}
 		n.propose(p)
 		if n.test(p) && n.prepare(p) {
-			return &n.deal
+			return &n.result
 		}
 	}
 }
@@ -116,7 +116,7 @@ func (b *Broker) Negotiate(o *Order) *Deal {
 func (n *negotiation) collect(from ...*member) {
 	for _, m := range from {
 		if err := n.hear(m); err != nil {
-			n.bar(m, err)
+			n.exclude(m, err)
 		}
 	}
 	if n.graph == nil {
@@ -125,18 +125,18 @@ func (n *negotiation) collect(from ...*member) {
 	var ends [2]access
 	for i, end := range [...]End{n.From, n.To} {
 		ends[i] = access{End: end, member: n.byName[end.Domain]}
-		if m := ends[i].member; n.barred[m.index] == "" {
+		if m := ends[i].member; n.excluded[m.index] == "" {
 			var err error
 			if ends[i].links, err = m.Connect(end.Node); err != nil {
-				n.bar(m, err)
+				n.exclude(m, err)
 			}
 		}
 	}
-	n.routes, n.verdicts = newRoutes(n.graph, ends[0], ends[1], n.barred), nil
+	n.routes, n.testResults = newRoutes(n.graph, ends[0], ends[1], n.excluded), nil
 }
 
-// bar leaves a domain out. Only the reason of its refusal is repeated, as its words may say too much.
-func (n *negotiation) bar(m *member, err error) {
+// exclude leaves a domain out. Only the reason of its refusal is repeated, as its words may say too much.
+func (n *negotiation) exclude(m *member, err error) {
 	why := "is silent"
 	switch p := events.AsProblem(err); {
 	case p.Status != events.StatusRefused:
@@ -145,10 +145,10 @@ func (n *negotiation) bar(m *member, err error) {
 	default:
 		why = "refuses"
 	}
-	n.barred[m.index] = why
+	n.excluded[m.index] = why
 	n.note("left out domain %s, which %s.", m.name, why)
 	if n.routes != nil {
-		n.routes = newRoutes(n.graph, n.routes.from, n.routes.to, n.barred)
+		n.routes = newRoutes(n.graph, n.routes.from, n.routes.to, n.excluded)
 	}
 }
 
@@ -156,10 +156,10 @@ func (n *negotiation) bar(m *member, err error) {
 // plan stands as it is. A domain may pick another of the slots on offer.
 func (n *negotiation) test(p *plan) bool {
 	for i, step := range p.steps {
-		if !step.defrag || n.verdict(step.link, p.Width).can.Has(step.first) {
+		if !step.defrag || n.testResult(step.link, p.Width).can.Has(step.first) {
 			continue
 		}
-		m, v, offer := step.member, n.verdict(step.link, p.Width), n.equals(p, i)
+		m, v, offer := step.member, n.testResult(step.link, p.Width), n.equals(p, i)
 		if n.testsLeft--; !n.Retests {
 			offer = spectrum.SetOf(spectrum.Slot{First: step.first, Width: 1})
 		}
@@ -174,22 +174,22 @@ func (n *negotiation) test(p *plan) bool {
 			}
 			n.note("had domain %s test that on %s, and it can free none.", m.name, words.Count(offer.Count(), "slot"))
 		default:
-			n.bar(m, err)
+			n.exclude(m, err)
 		}
 		return false
 	}
 	return true
 }
 
-func (n *negotiation) verdict(l *Link, width int) *verdict {
+func (n *negotiation) testResult(l *Link, width int) *testResult {
 	key := tested{l, width}
-	if n.verdicts[key] == nil {
-		if n.verdicts == nil {
-			n.verdicts = map[tested]*verdict{}
+	if n.testResults[key] == nil {
+		if n.testResults == nil {
+			n.testResults = map[tested]*testResult{}
 		}
-		n.verdicts[key] = &verdict{}
+		n.testResults[key] = &testResult{}
 	}
-	return n.verdicts[key]
+	return n.testResults[key]
 }
 
 // prepare asks each domain on a plan's path for its key. Those that were given before a refusal are
@@ -209,12 +209,12 @@ func (n *negotiation) prepare(p *plan) bool {
 			n.changed[m.index] = true
 			n.collect(m)
 		default:
-			n.bar(m, err)
+			n.exclude(m, err)
 		}
 		return false
 	}
 	n.note("had each domain prepare its segment (%s), and set all up together.", strings.Join(names, ", "))
-	n.deal.Format, n.deal.Legs, n.deal.Keys = p.Format, legs, keys
+	n.result.Format, n.result.Legs, n.result.Keys = p.Format, legs, keys
 	return true
 }
 
@@ -238,20 +238,20 @@ var lacks = map[events.Reason]string{
 }
 
 // refuse blames the domains that were left out if there might have been a path with them.
-func (n *negotiation) refuse(lack events.Reason) *Deal {
-	n.deal.Reason, n.deal.Detail = lack, lacks[lack]
-	if !slices.ContainsFunc(n.barred, func(why string) bool { return why != "" }) {
-		return &n.deal
+func (n *negotiation) refuse(lack events.Reason) *Result {
+	n.result.Reason, n.result.Detail = lack, lacks[lack]
+	if !slices.ContainsFunc(n.excluded, func(why string) bool { return why != "" }) {
+		return &n.result
 	}
 	n.routes = newRoutes(n.graph, n.routes.from, n.routes.to, make([]string, len(n.members)))
 	if p, _ := n.cheapest(true); p != nil || lack == events.ReasonNoRoute {
 		var absent []string
-		for i, why := range n.barred {
+		for i, why := range n.excluded {
 			if why != "" {
 				absent = append(absent, "domain "+n.members[i].name+" "+why)
 			}
 		}
-		n.deal.Reason, n.deal.Detail = events.ReasonDomain, "the broker has no other way, and "+words.Abridge(absent, ", ")
+		n.result.Reason, n.result.Detail = events.ReasonDomain, "the broker has no other way, and "+words.Abridge(absent, ", ")
 	}
-	return &n.deal
+	return &n.result
 }

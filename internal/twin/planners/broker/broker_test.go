@@ -121,7 +121,7 @@ func (w *world) paths(start []edge, at string) (all [][]edge) {
 	return all
 }
 
-func (w *world) negotiate() *broker.Deal {
+func (w *world) negotiate() *broker.Result {
 	return broker.New(names, func(name string) broker.Domain { return w.domains[name] }).Negotiate(&broker.Order{
 		From: broker.End{Node: "a-end", Domain: "a"}, To: broker.End{Node: "d-end", Domain: "d"},
 		Formats: []broker.Format{{Width: width}}, Slices: grid, K: 1000, Retests: !w.once,
@@ -132,11 +132,11 @@ func (e edge) isFree(first int) bool { return e.Free.Starts(width).Has(first) }
 
 func (e edge) mayDefrag() bool { return e.ID == "" && e.in.advert.DefragCost > 0 }
 
-// cost works a deal's out from its legs, and holds them to the rules.
-func (w *world) cost(t *testing.T, deal *broker.Deal) (cost int64, transparent bool) {
+// cost works a result's out from its legs, and holds them to the rules.
+func (w *world) cost(t *testing.T, result *broker.Result) (cost int64, transparent bool) {
 	t.Helper()
 	transparent, at, used := true, "a-end", map[*domain]int{}
-	for i, leg := range deal.Legs {
+	for i, leg := range result.Legs {
 		from, to := leg.Ends()
 		e := w.edges[slices.IndexFunc(w.edges, func(e edge) bool { return e.Name == leg.Name && e.from == from })]
 		if cost += e.Cost; leg.Defrag {
@@ -146,8 +146,8 @@ func (w *world) cost(t *testing.T, deal *broker.Deal) (cost int64, transparent b
 			cost, used[e.in] = cost+e.in.advert.ConverterCost, used[e.in]+1
 		}
 		if from != at || leg.Defrag == e.isFree(leg.First) || leg.Defrag && !e.mayDefrag() || used[e.in] > e.in.advert.Converters ||
-			i > 0 && leg.Converted != (leg.First != deal.Legs[i-1].First) {
-			t.Fatalf("leg %d breaks a rule: %+v", i, deal.Legs)
+			i > 0 && leg.Converted != (leg.First != result.Legs[i-1].First) {
+			t.Fatalf("leg %d breaks a rule: %+v", i, result.Legs)
 		}
 		transparent, at = transparent && !leg.Defrag && !leg.Converted, to
 	}
@@ -208,10 +208,10 @@ func TestTablesIAndIICostWhatTheILPDoes(t *testing.T) {
 			outcome = "defragmented"
 			want, feasible = w.optimum(t, true)
 		}
-		deal := w.negotiate()
-		got, transparent := w.cost(t, deal)
-		if feasible != (deal.Reason == "") || feasible && (got != want || transparent != (outcome == "transparent")) {
-			t.Errorf("seed %d: the broker's cost is %d (%s), and the optimum %d (feasible: %t)", seed, got, deal.Reason, want, feasible)
+		result := w.negotiate()
+		got, transparent := w.cost(t, result)
+		if feasible != (result.Reason == "") || feasible && (got != want || transparent != (outcome == "transparent")) {
+			t.Errorf("seed %d: the broker's cost is %d (%s), and the optimum %d (feasible: %t)", seed, got, result.Reason, want, feasible)
 		}
 		if !feasible {
 			outcome = "blocked"
@@ -250,19 +250,19 @@ func TestConvertersAreChosenAsByTryingEverything(t *testing.T) {
 	converted := 0
 	for seed := range uint64(200) {
 		w := draw(seed, true)
-		deal := w.negotiate()
-		got, transparent := w.cost(t, deal)
-		if transparent && deal.Reason == "" {
+		result := w.negotiate()
+		got, transparent := w.cost(t, result)
+		if transparent && result.Reason == "" {
 			continue
 		}
 		want := int64(math.MaxInt32)
 		for _, path := range w.paths(nil, "a-end") {
 			want = min(want, cheapest(path, spectrum.None, map[*domain]int{}))
 		}
-		if (want < math.MaxInt32) != (deal.Reason == "") || deal.Reason == "" && got != want {
-			t.Errorf("seed %d: the broker's cost is %d (%s), and the least %d", seed, got, deal.Reason, want)
+		if (want < math.MaxInt32) != (result.Reason == "") || result.Reason == "" && got != want {
+			t.Errorf("seed %d: the broker's cost is %d (%s), and the least %d", seed, got, result.Reason, want)
 		}
-		if slices.ContainsFunc(deal.Legs, func(l broker.Leg) bool { return l.Converted }) {
+		if slices.ContainsFunc(result.Legs, func(l broker.Leg) bool { return l.Converted }) {
 			converted++
 		}
 	}
@@ -318,11 +318,11 @@ func TestADomainThatHasChangedIsAskedOnceMore(t *testing.T) {
 	changed := events.Refusedf(events.ReasonConflict, "changed")
 	w := draw(0, true)
 	w.domains["d"].onPrepare = []error{changed}
-	if deal := w.negotiate(); deal.Reason != "" || w.domains["d"].advertised != 2 {
-		t.Errorf("after one change and %d adverts: %+v", w.domains["d"].advertised, deal)
+	if result := w.negotiate(); result.Reason != "" || w.domains["d"].advertised != 2 {
+		t.Errorf("after one change and %d adverts: %+v", w.domains["d"].advertised, result)
 	}
 	w.domains["d"].onPrepare = []error{changed, changed}
-	if deal := w.negotiate(); deal.Reason != events.ReasonDomain || deal.Keys != nil {
-		t.Errorf("after two: %+v", deal)
+	if result := w.negotiate(); result.Reason != events.ReasonDomain || result.Keys != nil {
+		t.Errorf("after two: %+v", result)
 	}
 }

@@ -127,7 +127,7 @@ func (n *negotiation) choice(h *hop, l *Link, all spectrum.Set, width int, capab
 	}
 	if c.free = c.slices.Starts(width).And(all); capable && l.ID == "" && h.member.DefragCost > 0 { // line 12
 		c.freeable = all.Without(c.free)
-		if v := n.verdicts[tested{l, width}]; v != nil {
+		if v := n.testResults[tested{l, width}]; v != nil {
 			c.freeable, c.ok = c.freeable.Without(v.cannot), v.can
 		}
 		if n.testsLeft == 0 {

@@ -11,13 +11,13 @@ import (
 // voice begins every note and every detail.
 const voice = "The broker "
 
-// Wrote reports whether a text is one of a Deal's, which every domain may read.
+// Wrote reports whether a text is one of a Result's, which every domain may read.
 func Wrote(text string) bool {
 	return len(text) > len(voice) && strings.EqualFold(text[:len(voice)], voice)
 }
 
 func (n *negotiation) note(format string, args ...any) {
-	n.deal.Notes = append(n.deal.Notes, voice+fmt.Sprintf(format, args...))
+	n.result.Notes = append(n.result.Notes, voice+fmt.Sprintf(format, args...))
 }
 
 // domainsOf lists the domains on a plan's path, in order.
@@ -44,7 +44,7 @@ func (n *negotiation) propose(p *plan) {
 		if !step.defrag {
 			continue
 		}
-		if untested = untested || !n.verdict(step.link, p.Width).can.Has(step.first); i == 0 {
+		if untested = untested || !n.testResult(step.link, p.Width).can.Has(step.first); i == 0 {
 			from = "the source"
 		} else if i == len(p.steps)-1 {
 			to = "the destination"

@@ -147,8 +147,8 @@ type Order struct {
 	Seed    uint32
 }
 
-// Deal is how a negotiation has ended.
-type Deal struct {
+// Result is how a negotiation has ended.
+type Result struct {
 	// Reason is empty if every domain on the path has prepared its segment.
 	Reason events.Reason
 	Detail string

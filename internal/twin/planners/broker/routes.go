@@ -7,7 +7,7 @@ import (
 )
 
 // searchBudget bounds the trails of one search, which could otherwise try every order of the domains
-// before it finds that a barred one is in the way of them all.
+// before it finds that an excluded one is in the way of them all.
 const searchBudget = 50_000
 
 // access is one of a request's ends, with its abstract links to the borders of its domain.
@@ -29,7 +29,7 @@ type route struct {
 type routes struct {
 	*graph
 	from, to access
-	barred   []string
+	excluded []string
 	// last has the hops from the borders to the destination, by border.
 	last map[int]*hop
 	// goal is the destination's number if it is a border, and otherwise arrived.
@@ -43,9 +43,9 @@ type routes struct {
 // arrived stands for a destination that is no border.
 const arrived = -1
 
-func newRoutes(g *graph, from, to access, barred []string) *routes {
-	r := &routes{graph: g, from: from, to: to, barred: barred, last: map[int]*hop{}, goal: arrived, open: queue.New((*trail).isAhead)}
-	if barred[from.member.index] != "" || barred[to.member.index] != "" {
+func newRoutes(g *graph, from, to access, excluded []string) *routes {
+	r := &routes{graph: g, from: from, to: to, excluded: excluded, last: map[int]*hop{}, goal: arrived, open: queue.New((*trail).isAhead)}
+	if excluded[from.member.index] != "" || excluded[to.member.index] != "" {
 		return r
 	}
 	r.remain = slices.Repeat([]int64{infinite}, len(g.members))
@@ -122,7 +122,7 @@ func (r *routes) branch(t *trail) {
 		}
 	}
 	for _, h := range r.across[t.at] {
-		if next := r.members[h.to]; r.barred[next.index] == "" && !t.visits(next) {
+		if next := r.members[h.to]; r.excluded[next.index] == "" && !t.visits(next) {
 			r.extend(t, h)
 		}
 	}

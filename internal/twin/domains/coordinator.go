@@ -14,10 +14,10 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// Desk is the twin's side of a negotiation. It shows each controller its own interior, takes in the
-// segments, and puts those of a deal together. What is handed in holds nothing, and is dropped when the
+// Coordinator is the twin's side of a negotiation. It shows each controller its own interior, takes in the
+// segments, and puts those of the chosen path together. What is handed in holds nothing, and is dropped when the
 // negotiation ends, so there is never anything to roll back.
-type Desk struct {
+type Coordinator struct {
 	mu sync.Mutex
 	// state is nil between negotiations.
 	state     *state.Reader
@@ -36,49 +36,49 @@ type deposited struct {
 // maxDeposits bounds those of one negotiation, against a controller that has gone wild.
 const maxDeposits = 4096
 
-// ErrDeskClosed answers a question that comes between negotiations.
-var ErrDeskClosed = errors.New("no request is being negotiated")
+// ErrNoNegotiation answers a question that comes between negotiations.
+var ErrNoNegotiation = errors.New("no request is being negotiated")
 
-// open lends the desk a state, or with nil takes it back once no controller is reading it.
-func (k *Desk) open(s *state.Reader) {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	k.state, k.interiors = s, nil
-	if clear(k.deposits); k.deposits == nil {
-		k.deposits = map[string]*deposited{}
+// open starts a negotiation on a state, or with nil ends it once no controller is reading it.
+func (c *Coordinator) open(s *state.Reader) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.state, c.interiors = s, nil
+	if clear(c.deposits); c.deposits == nil {
+		c.deposits = map[string]*deposited{}
 	}
 }
 
-// Books returns the books of a controller that runs in this process.
-func (k *Desk) Books(domain string) Books { return deskBooks{k, domain} }
+// AccessFor returns the TwinAccess of a controller that runs in this process.
+func (c *Coordinator) AccessFor(domain string) TwinAccess { return localAccess{c, domain} }
 
-type deskBooks struct {
-	desk   *Desk
-	domain string
+type localAccess struct {
+	coordinator *Coordinator
+	domain      string
 }
 
-func (b deskBooks) Read(fn func(*state.Reader) error) error {
-	b.desk.mu.Lock()
-	defer b.desk.mu.Unlock()
-	if b.desk.state == nil {
-		return ErrDeskClosed
+func (a localAccess) Read(fn func(*state.Reader) error) error {
+	a.coordinator.mu.Lock()
+	defer a.coordinator.mu.Unlock()
+	if a.coordinator.state == nil {
+		return ErrNoNegotiation
 	}
-	return fn(b.desk.state)
+	return fn(a.coordinator.state)
 }
 
-func (b deskBooks) Deposit(deposit *Deposit) (key string, err error) {
-	err = b.Read(func(s *state.Reader) error {
-		d, err := s.Graph.Partition.Find(b.domain)
+func (a localAccess) Deposit(deposit *Deposit) (key string, err error) {
+	err = a.Read(func(s *state.Reader) error {
+		d, err := s.Graph.Partition.Find(a.domain)
 		if err != nil {
 			return err
 		}
 		found, ok := lookUp(s, d, deposit)
-		if !ok || len(b.desk.deposits) >= maxDeposits {
+		if !ok || len(a.coordinator.deposits) >= maxDeposits {
 			return events.Invalidf("a domain hands in only routes of its own, and moves only its own lightpaths")
 		}
-		b.desk.keys++
-		found.domain, key = b.domain, "key-"+strconv.Itoa(b.desk.keys)
-		b.desk.deposits[key] = found
+		a.coordinator.keys++
+		found.domain, key = a.domain, "key-"+strconv.Itoa(a.coordinator.keys)
+		a.coordinator.deposits[key] = found
 		return nil
 	})
 	return key, err
@@ -113,17 +113,17 @@ func isInside(g *topology.Graph, d topology.Domain, route *topology.Route) bool 
 	return !route.Crosses() && g.Partition.Of(from) == d
 }
 
-// assemble joins the segments of a deal into lightpaths: one, or with converters one for each stretch
+// assemble joins the segments of the chosen path into lightpaths: one, or with converters one for each stretch
 // between them. It returns the name of a domain whose key does not stand for what was agreed.
-func (k *Desk) assemble(d *state.Demand, deal *broker.Deal) (_ *Outcome, culprit string) {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	s, o := k.state, &Outcome{Notes: deal.Notes}
-	mode := slices.IndexFunc(s.Graph.Modes, func(m events.Mode) bool { return m.Name == deal.Format.Mode })
+func (c *Coordinator) assemble(d *state.Demand, result *broker.Result) (_ *Outcome, faultyDomain string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s, o := c.state, &Outcome{Notes: result.Notes}
+	mode := slices.IndexFunc(s.Graph.Modes, func(m events.Mode) bool { return m.Name == result.Format.Mode })
 	var fibres []spectrum.Fibre
 	var moves []state.Move
-	for i, leg := range deal.Legs {
-		deposit := k.deposits[deal.Keys[leg.Domain]]
+	for i, leg := range result.Legs {
+		deposit := c.deposits[result.Keys[leg.Domain]]
 		if deposit == nil || deposit.domain != leg.Domain {
 			return nil, leg.Domain
 		}
@@ -139,8 +139,8 @@ func (k *Desk) assemble(d *state.Demand, deal *broker.Deal) (_ *Outcome, culprit
 		if leg.Converted {
 			o.Shape, o.Claims = events.Segments, withConverter(o.Claims, leg.Domain)
 		}
-		if fibres = append(fibres, route.Forward()...); i+1 == len(deal.Legs) || deal.Legs[i+1].Converted {
-			p := state.Placement{Route: s.Graph.RouteOver(fibres), Slot: spectrum.Slot{First: leg.First, Width: deal.Format.Width}, Mode: mode}
+		if fibres = append(fibres, route.Forward()...); i+1 == len(result.Legs) || result.Legs[i+1].Converted {
+			p := state.Placement{Route: s.Graph.RouteOver(fibres), Slot: spectrum.Slot{First: leg.First, Width: result.Format.Width}, Mode: mode}
 			o.Lightpaths, fibres = append(o.Lightpaths, s.Describe("", d, p)), nil
 		}
 	}
