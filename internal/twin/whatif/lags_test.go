@@ -13,7 +13,7 @@ import (
 // draft has the planner of the oldest trigger look at the branch, as on main.
 func (b *branch) draft(t *testing.T) *events.SubmitPlan {
 	first := b.State.Pending()[0]
-	plan, err := kernel.Plan(b.State.Freeze(), first.Planner, first.Seq)
+	plan, err := b.Plan(b.State.Time, first.Planner, first.Seq)
 	twintest.Must(t, err)
 	return plan
 }
