@@ -26,7 +26,7 @@ func checkUpload(name string) error {
 	return nil
 }
 
-// readUpload is readFile for a file that is sent as it is, where an empty one would pass for none.
+// readUpload is readFile for a file that is sent as it is, where an empty one would be mistaken for none.
 func readUpload(name string) ([]byte, error) {
 	if err := checkUpload(name); err != nil {
 		return nil, err

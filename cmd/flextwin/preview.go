@@ -34,7 +34,7 @@ func (t *trial) query() url.Values {
 	return query
 }
 
-// tokenValue refuses an empty token, which would pass for none: a script whose dry run has failed gives one.
+// tokenValue refuses an empty token, which would be mistaken for none: a script whose dry run has failed gives one.
 type tokenValue string
 
 func (*tokenValue) Type() string     { return "string" }

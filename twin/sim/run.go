@@ -90,8 +90,8 @@ func (x *experiment) needsNames() bool {
 		})
 }
 
-// player carries a run forward. One that needs no names calls kernel.Admit, State.Establish and
-// State.Release, which are the bodies of Decide and Apply (dense.go); any other plays rows through a
+// player carries a run forward. One that needs no names calls kernel.Admit, Tx.Establish and
+// Tx.Release, as Decide and Apply do (dense.go); any other plays rows through a
 // kernel.Runner, as a server does (named.go). Both meet the same arrivals.
 type player interface {
 	// play decides the next requests and all that comes before them, and samples the spectrum as

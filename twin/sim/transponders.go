@@ -33,7 +33,7 @@ func (t *Transponders) validate() error {
 	}
 	return cmp.Or(
 		between("transponders.per_link", valueOr(t.PerLink, 1), 1, most), between("transponders.per_node", valueOr(t.PerNode, 1), 1, most),
-		between("transponders.wake", valueOr(t.Wake, 0), 0, events.Duration(state.MaxLapse)))
+		between("transponders.wake", valueOr(t.Wake, 0), 0, events.Duration(state.MaxDuration)))
 }
 
 // equipped returns the scenario with its transponders in its network.

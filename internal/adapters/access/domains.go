@@ -12,7 +12,7 @@ var boundActions = []string{
 	"server.show", "token.whoami", "command.send", "branch.list", "policy.show",
 	// These answer such tokens with the domain's view.
 	"state.show", "domain.list", "domain.broker", "spectrum.show", "audit.list", "service.why",
-	// The writer holds these to the domain's view.
+	// The writer limits these to the domain's view.
 	"service.add", "service.resize", "service.remove", "link.fail", "link.repair",
 	ActAsController,
 }

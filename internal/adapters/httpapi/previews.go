@@ -19,7 +19,7 @@ type Trial struct {
 	Expect string `query:"expect" doc:"The preview token of a dry run. The command is refused unless it would still do just that."`
 }
 
-// Resolve refuses an empty token, which would pass for none: a script whose dry run has failed sends one.
+// Resolve refuses an empty token, which would be mistaken for none: a script whose dry run has failed sends one.
 func (t *Trial) Resolve(ctx huma.Context) []error {
 	if address := ctx.URL(); t.Expect == "" && address.Query().Has("expect") {
 		return []error{&huma.ErrorDetail{Location: "query.expect", Value: "", Message: "give the preview token of a dry run"}}

@@ -115,7 +115,7 @@ func (g *treeSet) refuse(r *lighttree.Refusal, lackAtSource error) offer {
 	return o
 }
 
-// unreached returns those of a request's destinations at which no tree of the tree set drops.
+// unreached returns those of a request's destinations at which no tree of the set drops.
 func (g *treeSet) unreached() []topology.Node {
 	return slices.DeleteFunc(g.trial.Destinations(g.ask.Destinations), func(n topology.Node) bool {
 		return slices.ContainsFunc(g.lit, func(p state.Placement) bool { return slices.Contains(p.Route.Drops(), n) })

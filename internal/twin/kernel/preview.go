@@ -73,7 +73,7 @@ func PreviewPlan(s *state.Reader, at time.Time, steps []events.Step) (events.Pre
 	return NewPreview(bare, losses), err
 }
 
-// checkPlanExpected holds a plan to the token of its preview, if it bears one.
+// checkPlanExpected checks a plan against the token of its preview, if it has one.
 func checkPlanExpected(s *state.Reader, at time.Time, steps []events.Step, token string) error {
 	if token == "" {
 		return nil

@@ -12,7 +12,7 @@ import (
 )
 
 // draft is a plan that is being tried in a transaction. It writes each step as events, and
-// Apply holds those to the rules.
+// Apply checks those against the rules.
 type draft struct {
 	trial  *state.Tx
 	at     time.Time

@@ -1,7 +1,7 @@
 // Package milp states mixed-integer linear programs, and checks what a solver makes of them.
 //
 // Build a Model and hand it to Solve with a Solver, such as that of package cbc. No answer is
-// taken on trust: each is held to the model's bounds and constraints, and its objective is worked
+// taken on trust: each is checked against the model's bounds and constraints, and its objective is worked
 // out afresh.
 package milp
 

@@ -177,7 +177,7 @@ func (s *Tx) addService(held *Held, mustLight bool) error {
 	return s.arrange(svc, held.Lightpaths, held.Claims, mustLight, nil)
 }
 
-// addLightpath holds a lightpath to the rules. Unless it must light, it may lie dark across a cut,
+// addLightpath checks a lightpath against the rules. Unless it must light, it may lie dark across a cut,
 // and its reach is left to the caller. was is where it lay until now, if anywhere.
 func (s *Tx) addLightpath(svc *Service, named *events.Lightpath, mustLight bool, was *Lightpath) error {
 	number, err := lightpathNumber(svc.ID, named.ID)

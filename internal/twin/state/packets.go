@@ -83,7 +83,7 @@ func (p *packets) load(s *Tx, saved json.RawMessage) error {
 	return p.check(s.Reader)
 }
 
-// check holds each router to a node, and each virtual link to services between its routers in both directions.
+// check requires a node for each router, and for each virtual link services between its routers in both directions.
 func (p *packets) check(s *Reader) error {
 	for _, name := range p.layer.Routers {
 		if _, err := s.Graph.FindNode(name); err != nil {

@@ -26,7 +26,7 @@ type part interface {
 	// load is the inverse of save, on a new part whose state has its services. It is also called
 	// with nil, and when the network changes, which an error then prevents.
 	load(s *Tx, saved json.RawMessage) error
-	// check works the part out afresh, as State.Check does.
+	// check works the part out afresh, as Reader.Check does.
 	check(s *Reader) error
 	// digest returns the lines that the part adds to the state's hash.
 	digest(s *Reader) []string

@@ -74,7 +74,7 @@ type setting struct {
 
 // refuse says why a key does not take a text.
 func (k setting) refuse(name, text string) *events.Problem {
-	if d, err := limits.ParseDuration(text); k.isDuration && (d > MaxLapse || errors.Is(err, limits.ErrDurationRange)) {
+	if d, err := limits.ParseDuration(text); k.isDuration && (d > MaxDuration || errors.Is(err, limits.ErrDurationRange)) {
 		return events.Invalidf("policy %s is %.80q, which is out of range; use %s", name, text, k.allowed)
 	}
 	return events.Invalidf("policy %s is %.80q; use %s", name, text, k.allowed)
@@ -131,15 +131,15 @@ func share(field *float64) setting {
 	return measure(field, "", "a share between 0 and 1, such as 0.4", func(x float64) bool { return x > 0 && x < 1 })
 }
 
-// MaxLapse bounds the policy's durations.
-const MaxLapse = 1000 * 24 * time.Hour
+// MaxDuration bounds the policy's durations.
+const MaxDuration = 1000 * 24 * time.Hour
 
 func duration(field *time.Duration, least time.Duration) setting {
 	return setting{value: field.String(), allowed: "a duration from " + least.String() + " to 1000d, such as 15m", isDuration: true, set: func(text string) bool {
 		var d events.Duration
 		err := d.UnmarshalText([]byte(text))
 		*field = time.Duration(d).Truncate(time.Microsecond)
-		return err == nil && time.Duration(d) >= least && *field <= MaxLapse
+		return err == nil && time.Duration(d) >= least && *field <= MaxDuration
 	}}
 }
 

@@ -73,7 +73,7 @@ func (s *Tx) changeTerms(svc *Service, r *events.Request) error {
 	return nil
 }
 
-// arrange gives a service some lightpaths and its claims, and holds the whole to its shape. was has,
+// arrange gives a service some lightpaths and its claims, and checks the whole against its shape. was has,
 // by their ids, where some of them lay until now.
 func (s *Tx) arrange(svc *Service, lightpaths []events.Lightpath, claims []events.Claim, mustLight bool, was map[string]*Lightpath) error {
 	for i := range lightpaths {

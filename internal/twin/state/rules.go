@@ -11,7 +11,7 @@ import (
 	"flextwin/internal/words"
 )
 
-// checkPlacement holds a placement to the rules that do not depend on other lightpaths: it
+// checkPlacement checks a placement against the rules that do not depend on other lightpaths: it
 // joins the demand's ends, lies in the grid, and is wide enough for a rate.
 func (s *Reader) checkPlacement(d *Demand, p Placement, gbps float64) error {
 	g, forward := s.Graph, p.Route.Forward()

@@ -51,7 +51,7 @@ func FunctionClaim(stage events.Stage, node string) events.Claim {
 	return events.Claim{Kind: events.Function, At: node, Name: stage.Function, Units: cmp.Or(stage.Units, 1)}
 }
 
-// checkFunctions holds a chain to one claim for each stage, and to segments that end at those nodes
+// checkFunctions requires of a chain one claim for each stage, and segments that end at those nodes
 // in order, each as wide as the next stage asks.
 func checkFunctions(s *Reader, svc *Service) error {
 	chain := svc.Terms.Chain

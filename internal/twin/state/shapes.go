@@ -60,7 +60,7 @@ func (s *Reader) Arrangement(svc *Service) events.Arrangement {
 	return events.Arrangement{Lightpaths: s.Lightpaths(svc), Shape: svc.Shape, Claims: svc.Claims}
 }
 
-// checkShape holds a service to its shape, and to the shape that its terms call for.
+// checkShape checks a service against its shape, and against the shape that its terms call for.
 func (s *Reader) checkShape(svc *Service) error {
 	needed := svc.Shape
 	switch t := svc.Terms; {

@@ -67,7 +67,7 @@ func (s *Reader) Snapshot() *Snapshot {
 	return snap
 }
 
-// Restore builds the state that a snapshot describes, and holds it to the rules.
+// Restore builds the state that a snapshot describes, and checks it against the rules.
 func Restore(snap *Snapshot) (*Tx, error) {
 	s, err := build(snap)
 	if err == nil {

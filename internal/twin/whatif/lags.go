@@ -13,7 +13,8 @@ import (
 
 // On main a planner works beside the writer, so time passes and requests slip in between a trigger and
 // its plan. Were the other world's planners quicker, its lightpaths would lie elsewhere from the first
-// such request on, and that would pass for the effect of the change. So they replay the recorded latency.
+// such request on, and that would be mistaken for an effect of the change. So they replay the
+// recorded latency.
 
 // lag is a stretch of the actual history in which a planner owed an answer, by sequence numbers.
 type lag struct {

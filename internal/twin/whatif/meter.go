@@ -25,7 +25,7 @@ type meter struct {
 	heldSeconds, capacitySeconds float64
 
 	// audit counts downtime as the audit does. On main that includes the time that planners and devices
-	// take, and so that their absence does not pass for a gain, prompt counts as if they took none.
+	// take, and so that their absence is not mistaken for a gain, prompt counts as if they took none.
 	audit, prompt downtime
 	// secondsDown is prompt's, by service, once the meter has finished.
 	secondsDown map[string]float64

@@ -27,7 +27,7 @@ type watcher struct {
 	down     map[string]bool
 	degraded map[string][]events.Degradation
 	// seenDark has the links that the devices have shown dark since they were last up. Real fibres
-	// do not go dark when a person fails a link, and that must not pass for its repair.
+	// do not go dark when a person fails a link, and that must not be mistaken for its repair.
 	seenDark map[string]bool
 	// plantSteps counts the unfinished steps that change those, and plantChanges all there have been.
 	plantSteps, plantChanges int

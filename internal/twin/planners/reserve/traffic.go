@@ -45,7 +45,7 @@ func Measured(s *state.Reader, seen *state.Traffic, until time.Time) (*Network, 
 	standing := s.ServicesWhere(func(svc *state.Service) bool { return !seen.Fresh[svc.ID] })
 	holding := seconds // where nothing tells
 	if held := seen.HeldSecondsBy(until) - seconds*float64(len(standing)); seen.Accepted > 0 && held > 1e-3 {
-		holding = min(held/float64(seen.Accepted), state.MaxLapse.Seconds())
+		holding = min(held/float64(seen.Accepted), state.MaxDuration.Seconds())
 	}
 	t := Traffic{Requests: seen.Requests, Holding: events.Duration(time.Duration(holding * float64(time.Second)).Round(time.Microsecond))}
 	b := newBuilder(s, time.Duration(t.Holding))

@@ -116,7 +116,7 @@ func reordered(t testing.TB, s *state.Reader) *state.Reader {
 // MakeRoom is a planner under test.
 type MakeRoom func(s *state.Reader, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
 
-// Compare holds a planner to the search here on seeded cases: whether room can be made, the
+// Compare checks a planner against the search here on seeded cases: whether room can be made, the
 // number of moves and, for jumps, how many are make-before-break.
 func Compare(t *testing.T, rule Rule, makeRoom MakeRoom) {
 	var solved, chains, hopeless int
