@@ -112,7 +112,8 @@ func (a *api) prepareSolve(ctx context.Context, in *solveInput) (func(context.Co
 		if err != nil {
 			return nil, err
 		}
-		if report.CountLosses(); r.Into == "" {
+		report.CountLosses()
+		if r.Into == "" {
 			return report, nil
 		}
 		return report, a.fork(ctx, &in.Search, in.Problem, given, r.Into, report)
@@ -140,7 +141,8 @@ func (a *api) solveSplit(ctx context.Context, in *Search) (*solve.SplitReport, e
 	if err != nil {
 		return nil, err
 	}
-	if report.CountLosses(); r.Into == "" {
+	report.CountLosses()
+	if r.Into == "" {
 		return report, nil
 	}
 	return report, a.fork(ctx, in, "split", given, r.Into, &report.Report)
@@ -206,7 +208,8 @@ func (a *api) fork(ctx context.Context, in *Search, problem string, given *state
 			removed++
 		}
 	}
-	if report.Into = name; removed > 0 {
+	report.Into = name
+	if removed > 0 {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("branch %s holds the answer alone, so promoting it removes %s of %s", name, words.Count(removed, "service"), in.Branch))
 	}
 	return nil

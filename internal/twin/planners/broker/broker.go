@@ -160,7 +160,8 @@ func (n *negotiation) test(p *plan) bool {
 			continue
 		}
 		m, v, offer := step.member, n.testResult(step.link, p.Width), n.equals(p, i)
-		if n.testsLeft--; !n.Retests {
+		n.testsLeft--
+		if !n.Retests {
 			offer = spectrum.SetOf(spectrum.Slot{First: step.first, Width: 1})
 		}
 		first, err := m.Test(&Test{Way: step.way(), OneWay: n.OneWay, Width: p.Width, Starts: offer})
@@ -169,7 +170,8 @@ func (n *negotiation) test(p *plan) bool {
 			v.can = v.can.Or(spectrum.SetOf(spectrum.Slot{First: first, Width: 1}))
 			n.note("had domain %s test that, and it can free %s.", m.name, words.SlotText(first, p.Width))
 		case err == nil || events.AsProblem(err).Reason == events.ReasonSpectrum:
-			if v.cannot = v.cannot.Or(offer); !n.Retests {
+			v.cannot = v.cannot.Or(offer)
+			if !n.Retests {
 				n.testsLeft = 0
 			}
 			n.note("had domain %s test that on %s, and it can free none.", m.name, words.Count(offer.Count(), "slot"))

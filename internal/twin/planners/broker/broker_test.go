@@ -76,7 +76,8 @@ func draw(seed uint64, converters bool) *world {
 	}
 	for _, name := range names {
 		d := &domain{advert: broker.Advert{Whole: true, Borders: []string{name + "0", name + "1"}, ConverterCost: 1 + random.Int64N(30)}}
-		if w.domains[name] = d; random.IntN(3) > 0 {
+		w.domains[name] = d
+		if random.IntN(3) > 0 {
 			d.advert.DefragCost = 1 + random.Int64N(30)
 		}
 		if converters {
@@ -99,7 +100,8 @@ func draw(seed uint64, converters bool) *world {
 	for _, name := range names {
 		d := w.domains[name]
 		for _, l := range slices.Concat(d.advert.Links, d.ends) {
-			if w.edges = append(w.edges, edge{&l, l.A, l.B, d}); l.ID == "" {
+			w.edges = append(w.edges, edge{&l, l.A, l.B, d})
+			if l.ID == "" {
 				w.edges = append(w.edges, edge{&l, l.B, l.A, d})
 			}
 		}
@@ -139,7 +141,8 @@ func (w *world) cost(t *testing.T, result *broker.Result) (cost int64, transpare
 	for i, leg := range result.Legs {
 		from, to := leg.Ends()
 		e := w.edges[slices.IndexFunc(w.edges, func(e edge) bool { return e.Name == leg.Name && e.from == from })]
-		if cost += e.Cost; leg.Defrag {
+		cost += e.Cost
+		if leg.Defrag {
 			cost += e.in.advert.DefragCost
 		}
 		if leg.Converted {
@@ -166,7 +169,8 @@ func (w *world) optimum(t *testing.T, capable bool) (cost int64, feasible bool) 
 			x := m.Binary()
 			chosen.Add(1, x)
 			for _, e := range path {
-				if objective.Add(float64(e.Cost), x); rows[e.Link] == nil {
+				objective.Add(float64(e.Cost), x)
+				if rows[e.Link] == nil {
 					links, rows[e.Link] = append(links, e.Link), new([grid]milp.Expr)
 					if capable && e.mayDefrag() { // otherwise k_e is infinite
 						y := m.Binary()
@@ -284,7 +288,8 @@ func TestAProposalThatFailsItsTestIsNeverSetUp(t *testing.T) {
 		leg := first.Legs[i]
 		w.domains[leg.Domain].stuck = spectrum.SetOf(spectrum.Slot{First: leg.First, Width: 1})
 		second := w.negotiate()
-		if w.cost(t, second); slices.ContainsFunc(second.Legs, func(l broker.Leg) bool { return l.Defrag && l.Domain == leg.Domain && l.First == leg.First }) {
+		w.cost(t, second)
+		if slices.ContainsFunc(second.Legs, func(l broker.Leg) bool { return l.Defrag && l.Domain == leg.Domain && l.First == leg.First }) {
 			t.Errorf("seed %d: %+v", seed, second)
 		}
 		if second.Reason == "" {

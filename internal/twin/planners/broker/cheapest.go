@@ -125,7 +125,8 @@ func (n *negotiation) choice(h *hop, l *Link, all spectrum.Set, width int, capab
 	case h.back:
 		c.slices = l.FreeBack
 	}
-	if c.free = c.slices.Starts(width).And(all); capable && l.ID == "" && h.member.DefragCost > 0 { // line 12
+	c.free = c.slices.Starts(width).And(all)
+	if capable && l.ID == "" && h.member.DefragCost > 0 { // line 12
 		c.freeable = all.Without(c.free)
 		if v := n.testResults[tested{l, width}]; v != nil {
 			c.freeable, c.ok = c.freeable.Without(v.cannot), v.can

@@ -44,7 +44,8 @@ func (n *negotiation) propose(p *plan) {
 		if !step.defrag {
 			continue
 		}
-		if untested = untested || !n.testResult(step.link, p.Width).can.Has(step.first); i == 0 {
+		untested = untested || !n.testResult(step.link, p.Width).can.Has(step.first)
+		if i == 0 {
 			from = "the source"
 		} else if i == len(p.steps)-1 {
 			to = "the destination"

@@ -82,7 +82,8 @@ func (r *routes) accessHops(end access) (hops []*hop) {
 }
 
 func (r *routes) push(t *trail) {
-	if t.estimate = t.cost; t.at != r.goal {
+	t.estimate = t.cost
+	if t.at != r.goal {
 		t.estimate += r.remain[t.at]
 	}
 	if t.estimate < infinite {
