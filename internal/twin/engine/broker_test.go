@@ -113,3 +113,13 @@ func TestAStepOfTheClockAsksTheBrokerForTheRestorationsThatItOwes(t *testing.T) 
 	twintest.Same(t, "the time", s.Time, epoch.Add(time.Hour))
 	twintest.Same(t, "the negotiations, with b's before its removal", b.calls.Load(), 4)
 }
+
+func TestAForkWaitsForARequestThatIsAtTheBroker(t *testing.T) {
+	forked := make(chan (<-chan string), 1)
+	b := newWatchedBroker(t, func(b *watchedBroker, _ int64, _ *domains.Outcome) {
+		forked <- b.submit(events.Main, "", &events.CreateBranch{Name: "later"})
+	})
+	b.do(events.Main, across("a"))
+	twintest.Must(t, problem(<-<-forked))
+	b.wantServices("later", "", "a")
+}

@@ -32,7 +32,7 @@ func TestDecideReturnsTheQuestionUntilItHasAnAnswerThatFits(t *testing.T) {
 	twintest.Must(t, err)
 	twintest.Same(t, "the decision with the answer, beside the Runner's", decided, atOnce)
 
-	question(answer) // its slot is taken by now
+	_ = question(answer) // its slot is taken by now
 	answer.Final = true
 	decided, err = kernel.Decide(s.Reader, s.Time, add, answer)
 	twintest.Must(t, err)
