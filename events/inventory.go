@@ -25,6 +25,7 @@ type Channel struct {
 	Direction string  `json:"direction,omitempty"`
 	Priority  string  `json:"priority,omitempty"`
 	Pinned    bool    `json:"pinned,omitempty"`
+	ExtraAttributes
 }
 
 // InventoryResult answers ImportInventory.
@@ -65,9 +66,7 @@ func (c *Channel) Request(g Grid) (r Request, exact bool, err error) {
 	if err == nil && (first < 0 || first > g.Slices-width) {
 		err = Invalidf("%v lies outside the grid, %v", Range{FromTHz: g.EdgeTHz(first), ToTHz: g.EdgeTHz(first + width)}, Range{FromTHz: g.StartTHz, ToTHz: g.EdgeTHz(g.Slices)})
 	}
-	r = Request{
-		ID: c.ID, From: c.Route[0], To: c.Route[len(c.Route)-1], Slices: width, Route: c.Route, FirstSlice: &first,
-		Direction: c.Direction, Priority: c.Priority, Pinned: c.Pinned,
-	}
+	r = Request{ID: c.ID, From: c.Route[0], To: c.Route[len(c.Route)-1], Slices: width, Route: c.Route, FirstSlice: &first, Direction: c.Direction}
+	r.SetAttributes(c.Attributes())
 	return r, exact, cmp.Or(err, between("gbps", c.Gbps, 0, maxGbps), r.Validate())
 }

@@ -76,18 +76,17 @@ type Request struct {
 	Virtual *VirtualNetwork `json:"virtual,omitempty"`
 	// Seed decides a random fit; zero takes one from the id and the time.
 	Seed uint32 `json:"seed,omitempty"`
+	ExtraAttributes
 }
 
 // Validate reports what is wrong with a request on any network.
 func (r *Request) Validate() error {
-	if err := cmp.Or(checkID("id", r.ID, maxNameBytes), r.validateKind()); err != nil {
+	if err := cmp.Or(checkID("id", r.ID, maxNameBytes), r.validateKind(), r.Attributes().validate()); err != nil {
 		return err
 	}
 	switch {
 	case r.Direction != "" && r.Direction != BothWays && r.Direction != OneWay:
 		return invalidField("direction", "direction is %.80q; use both or one-way", r.Direction)
-	case r.Priority != "" && r.Priority != Low && r.Priority != High:
-		return invalidField("priority", "priority is %.80q; use high or low", r.Priority)
 	case r.Duration != 0 && r.Duration < Duration(time.Microsecond):
 		return invalidField("duration", "duration is %s; it must be a microsecond or more", r.Duration)
 	case len(r.Route) > 0 && (r.Route[0] != r.From || r.Route[len(r.Route)-1] != r.To):

@@ -58,11 +58,14 @@ type VirtualRequest struct {
 	Priority string   `json:"priority,omitempty"`
 	Pinned   bool     `json:"pinned,omitempty"`
 	Duration Duration `json:"duration,omitempty"`
+	ExtraAttributes
 }
 
 // Request returns it as the request for a service.
 func (v *VirtualRequest) Request() Request {
-	return Request{ID: v.ID, Virtual: new(v.VirtualNetwork), Priority: v.Priority, Pinned: v.Pinned, Duration: v.Duration}
+	r := Request{ID: v.ID, Virtual: new(v.VirtualNetwork), Duration: v.Duration}
+	r.SetAttributes(v.Attributes())
+	return r
 }
 
 // MaxBatch is the most virtual networks that are embedded together.

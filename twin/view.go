@@ -68,6 +68,17 @@ type ServiceView struct {
 	Chain        []events.Stage         `json:"chain,omitempty"`
 	Shape        string                 `json:"shape,omitempty"`
 	Claims       []events.Claim         `json:"claims,omitempty"`
+	events.ExtraAttributes
+}
+
+// Attributes returns the service's attributes as one value.
+func (s *ServiceView) Attributes() events.Attributes {
+	return events.Attributes{Priority: s.Priority, Pinned: s.Pinned, ExtraAttributes: s.ExtraAttributes}
+}
+
+// SetAttributes replaces all of the service's attributes.
+func (s *ServiceView) SetAttributes(a events.Attributes) {
+	s.Priority, s.Pinned, s.ExtraAttributes = a.Priority, a.Pinned, a.ExtraAttributes
 }
 
 // LightpathView is a lightpath in a View. It holds or has reserved its slot, whatever its Status.

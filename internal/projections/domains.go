@@ -112,12 +112,14 @@ func (v *DomainView) addServices(view *domains.DomainView, whole *twin.View) {
 	}
 	for _, svc := range whole.Services {
 		if seen[svc.ID] || view.Owns(svc.From) || view.Owns(svc.To) {
-			v.Services = append(v.Services, twin.ServiceView{
+			shown := twin.ServiceView{
 				ID: svc.ID, From: view.Node(svc.From), To: view.Node(svc.To), Destinations: view.Nodes(svc.Destinations),
-				Gbps: svc.Gbps, ServedGbps: svc.ServedGbps, Slices: svc.Slices, Status: svc.Status, Direction: svc.Direction, Priority: svc.Priority,
-				Pinned: svc.Pinned, Protect: svc.Protect, Start: svc.Start, End: svc.End, Deadline: svc.Deadline,
+				Gbps: svc.Gbps, ServedGbps: svc.ServedGbps, Slices: svc.Slices, Status: svc.Status, Direction: svc.Direction,
+				Protect: svc.Protect, Start: svc.Start, End: svc.End, Deadline: svc.Deadline,
 				Chain: svc.Chain, Virtual: view.Virtual(svc.Virtual), Shape: svc.Shape, Claims: view.Claims(svc.Claims),
-			})
+			}
+			shown.SetAttributes(view.Attributes(svc.Attributes()))
+			v.Services = append(v.Services, shown)
 		}
 	}
 	for _, lp := range whole.Lightpaths {

@@ -121,24 +121,21 @@ const (
 	demandSlices
 	demandID
 	demandDirection
-	demandPriority
 	demandRoute
 	demandFirstSlice
-	demandPinned
+	demandAttributes
 )
 
-var demandColumns = []table.Column{
+var demandColumns = withAttributes([]table.Column{
 	demandFrom:       linkColumns[linkA].Named("from"),
 	demandTo:         linkColumns[linkB].Named("to"),
 	demandGbps:       {Name: "gbps", Units: table.Gbps, Also: strings.Fields("gbs gbits tbps mbps rate bitrate datarate bandwidth capacity traffic volume demand value")},
 	demandSlices:     historyColumns[rowSlices],
 	demandID:         {Name: "id", Also: strings.Fields("demandid serviceid requestid name")},
 	demandDirection:  historyColumns[rowDirection],
-	demandPriority:   historyColumns[rowPriority],
 	demandRoute:      historyColumns[rowRoute],
 	demandFirstSlice: historyColumns[rowFirstSlice],
-	demandPinned:     historyColumns[rowPinned],
-}
+})
 
 func readDemandTable(content string, d *draft) error {
 	rows, err := table.Open(content, demandColumns, &d.warnings)
@@ -147,9 +144,10 @@ func readDemandTable(content string, d *draft) error {
 	}
 	for rows.Next() {
 		r := events.Request{
-			ID: rows.Text(demandID), From: rows.Text(demandFrom), To: rows.Text(demandTo), Pinned: rows.Flag(demandPinned), Route: rows.List(demandRoute),
-			Direction: keyword(rows.Text(demandDirection), directionWords), Priority: keyword(rows.Text(demandPriority), priorityWords),
+			ID: rows.Text(demandID), From: rows.Text(demandFrom), To: rows.Text(demandTo), Route: rows.List(demandRoute),
+			Direction: keyword(rows.Text(demandDirection), directionWords),
 		}
+		r.SetAttributes(readAttributes(rows, demandAttributes))
 		gbps, given := rows.Number(demandGbps)
 		width, _ := rows.Whole(demandSlices)
 		r.Gbps, r.Slices = gbps, int(width)

@@ -34,7 +34,7 @@ type HistoryFile struct {
 	Warnings []string
 }
 
-// The columns of a history, in the order in which they are written. A date is only read.
+// The columns of a history. A date is only read.
 const (
 	rowTime = iota
 	rowAction
@@ -46,8 +46,6 @@ const (
 	rowDirection
 	rowDuration
 	rowActor
-	rowPriority
-	rowPinned
 	rowRoute
 	rowFirstSlice
 	rowLink
@@ -64,9 +62,10 @@ const (
 	rowDegradation
 	rowSeq
 	rowDate
+	rowAttributes
 )
 
-var historyColumns = []table.Column{
+var historyColumns = withAttributes([]table.Column{
 	rowTime:         {Name: "time", Also: strings.Fields("timestamp datetime eventtime when ts")},
 	rowAction:       {Name: "action", Required: true, Also: strings.Fields("event operation op eventtype type")},
 	rowID:           {Name: "id", Also: strings.Fields("serviceid service requestid demandid connectionid circuitid")},
@@ -77,8 +76,6 @@ var historyColumns = []table.Column{
 	rowDirection:    {Name: "direction"},
 	rowDuration:     {Name: "duration", Units: table.Seconds, Also: strings.Fields("holding holdingtime")},
 	rowActor:        {Name: "actor", Also: strings.Fields("user by")},
-	rowPriority:     {Name: "priority"},
-	rowPinned:       {Name: "pinned"},
 	rowRoute:        {Name: "route", Also: strings.Fields("path")},
 	rowFirstSlice:   {Name: "first_slice", Also: strings.Fields("firstslot startslice startslot")},
 	rowLink:         {Name: "link", Also: strings.Fields("linkid")},
@@ -95,7 +92,7 @@ var historyColumns = []table.Column{
 	rowDegradation:  {Name: "degradation", Nested: true},
 	rowSeq:          {Name: "seq", Also: strings.Fields("sequence")},
 	rowDate:         {Name: "date", Also: strings.Fields("day")},
-}
+})
 
 // The words that cells may use, folded, for each of the vocabulary's.
 var (
@@ -109,7 +106,6 @@ var (
 		"both": events.BothWays, "bothways": events.BothWays, "bidirectional": events.BothWays,
 		"one-way": events.OneWay, "oneway": events.OneWay, "unidirectional": events.OneWay,
 	}
-	priorityWords = map[string]string{"low": events.Low, "high": events.High}
 )
 
 // ReadHistory reads and checks a history in CSV or JSON Lines. The name is for messages.
@@ -215,8 +211,9 @@ func readRow(r *events.Row, cells *table.Reader, times *dates.Reader, nodes node
 	r.Line, r.Time, r.Action = cells.Line, events.Instant(at), keyword(cells.Text(rowAction), actionWords)
 	r.ID, r.From, r.To = cells.Text(rowID), cells.Text(rowFrom), cells.Text(rowTo)
 	r.Link, r.Actor = cells.Text(rowLink), cells.Text(rowActor)
-	r.Direction, r.Priority = keyword(cells.Text(rowDirection), directionWords), keyword(cells.Text(rowPriority), priorityWords)
-	r.Pinned, r.Route, r.Duration = cells.Flag(rowPinned), nodes.route(cells.List(rowRoute)), readDuration(cells, rowDuration)
+	r.Direction = keyword(cells.Text(rowDirection), directionWords)
+	r.SetAttributes(readAttributes(cells, rowAttributes))
+	r.Route, r.Duration = nodes.route(cells.List(rowRoute)), readDuration(cells, rowDuration)
 	r.Lead = readDuration(cells, rowLead)
 	r.Protect, r.Destinations = cells.Flag(rowProtect), cells.List(rowDestinations)
 	r.Start, r.Deadline = readInstant(cells, rowStart, times), readInstant(cells, rowDeadline, times)

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/json"
 	"io"
+	"slices"
 	"strconv"
 	"time"
 
@@ -27,14 +28,14 @@ func NewHistoryWriter(w io.Writer, format string) (*HistoryWriter, error) {
 	switch format {
 	case "csv":
 		out := NewCSVWriter(w)
-		header := make([]string, rowSeq+1)
+		header := make([]string, len(historyColumns))
 		for i := range header {
 			header[i] = historyColumns[i].Name
 		}
 		write := func(r events.Row, seq int64) error {
 			return out.Write(append(historyCells(&r, seq), strconv.Itoa(versions.File)))
 		}
-		return &HistoryWriter{write: write, flush: out.Flush}, out.Write(append(header, table.VersionColumn))
+		return &HistoryWriter{write: write, flush: out.Flush}, out.Write(append(inWrittenOrder(header[:rowSeq+1], header[rowAttributes:]), table.VersionColumn))
 	case "jsonl":
 		out := bufio.NewWriter(w)
 		encoder := json.NewEncoder(out)
@@ -51,6 +52,7 @@ func NewHistoryWriter(w io.Writer, format string) (*HistoryWriter, error) {
 func (w *HistoryWriter) Write(r events.Row) error {
 	w.seq++
 	r.Line, r.Time = 0, r.Time.UTC()
+	r.Slices, r.Width = max(r.Slices, r.Width), 0 // a history has one column for both
 	return w.write(r, w.seq)
 }
 
@@ -72,14 +74,14 @@ func nested(value any) string {
 func historyCells(r *events.Row, seq int64) []string {
 	cells := []string{
 		rowTime: r.Time.Format(time.RFC3339Nano), rowAction: r.Action, rowID: r.ID, rowFrom: r.From, rowTo: r.To,
-		rowDirection: r.Direction, rowActor: r.Actor, rowPriority: r.Priority, rowRoute: table.JoinList(r.Route),
+		rowDirection: r.Direction, rowActor: r.Actor, rowProtect: flagCell(r.Protect), rowRoute: table.JoinList(r.Route),
 		rowLink: r.Link, rowDestinations: table.JoinList(r.Destinations), rowSeq: strconv.FormatInt(seq, 10),
 	}
 	if r.Gbps != 0 {
 		cells[rowGbps] = plain(r.Gbps)
 	}
-	if width := max(r.Slices, r.Width); width != 0 {
-		cells[rowSlices] = strconv.Itoa(width)
+	if r.Slices != 0 {
+		cells[rowSlices] = strconv.Itoa(r.Slices)
 	}
 	if r.Duration != 0 {
 		cells[rowDuration] = r.Duration.String()
@@ -107,17 +109,17 @@ func historyCells(r *events.Row, seq int64) []string {
 	if r.Virtual != nil {
 		cells[rowVirtual] = nested(r.Virtual)
 	}
-	if r.Pinned {
-		cells[rowPinned] = "true"
-	}
-	if r.Protect {
-		cells[rowProtect] = "true"
-	}
 	if r.FirstSlice != nil {
 		cells[rowFirstSlice] = strconv.Itoa(*r.FirstSlice)
 	}
 	if r.Seed != 0 {
 		cells[rowSeed] = strconv.FormatUint(uint64(r.Seed), 10)
 	}
-	return cells
+	return inWrittenOrder(cells, attributeCells(r.Attributes()))
+}
+
+// inWrittenOrder puts priority and pinned after the actor, and the other attributes last, so that a new
+// one moves none of the row's own columns.
+func inWrittenOrder(own, attributes []string) []string {
+	return slices.Concat(own[:rowActor+1], attributes[:2], own[rowActor+1:], attributes[2:])
 }

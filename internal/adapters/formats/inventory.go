@@ -51,15 +51,14 @@ const (
 	channelSlices
 	channelGbps
 	channelDirection
-	channelPriority
-	channelPinned
+	channelAttributes
 )
 
 var (
 	terahertz = table.Units{"thz": 1, "ghz": 1e-3, "mhz": 1e-6, "hz": 1e-12}
 	gigahertz = table.Units{"thz": 1e3, "ghz": 1, "mhz": 1e-3, "hz": 1e-9}
 
-	inventoryColumns = []table.Column{
+	inventoryColumns = withAttributes([]table.Column{
 		channelRoute: {Name: "route", Required: true, Also: strings.Fields("path nodes hops via opticalpath opticalroute")},
 		channelFrom:  demandColumns[demandFrom].Optional(),
 		channelTo:    demandColumns[demandTo].Optional(),
@@ -75,9 +74,7 @@ var (
 		channelSlices:     historyColumns[rowSlices],
 		channelGbps:       {Name: "gbps", Units: table.Gbps, Also: strings.Fields("gbs gbits rate linerate bitrate datarate capacity bandwidthgbps")},
 		channelDirection:  historyColumns[rowDirection],
-		channelPriority:   historyColumns[rowPriority],
-		channelPinned:     historyColumns[rowPinned],
-	}
+	})
 
 	// ituChannel is a channel of the fixed grids: C34 is 193.4 THz and H34 lies 50 GHz above it.
 	// L and Q are their like in the L band, from 180 THz.
@@ -110,10 +107,8 @@ func (r *inventoryReader) read(data []byte, encoding string) (channels []events.
 		return nil, err
 	}
 	for rows := r.rows; rows.Next(); {
-		c := events.Channel{
-			Line: rows.Line, ID: rows.Text(channelID), Route: r.route(), Pinned: rows.Flag(channelPinned),
-			Direction: keyword(rows.Text(channelDirection), directionWords), Priority: keyword(rows.Text(channelPriority), priorityWords),
-		}
+		c := events.Channel{Line: rows.Line, ID: rows.Text(channelID), Route: r.route(), Direction: keyword(rows.Text(channelDirection), directionWords)}
+		c.SetAttributes(readAttributes(rows, channelAttributes))
 		c.Gbps, _ = rows.Number(channelGbps)
 		r.readSlot(&c)
 		channels = append(channels, c)

@@ -13,12 +13,18 @@ const Planner = "broker"
 // elsewhere stands in for words that may name another domain's interior.
 const elsewhere = "the details lie outside this domain"
 
+// Attributes returns those of a service's attributes that a domain may see. One that is not listed here is hidden.
+func (*DomainView) Attributes(a events.Attributes) events.Attributes {
+	return events.Attributes{Priority: a.Priority, Pinned: a.Pinned}
+}
+
 func (v *DomainView) request(r *events.Request) events.Request {
 	seen := events.Request{
 		ID: r.ID, From: v.Node(r.From), To: v.Node(r.To), Destinations: v.Nodes(r.Destinations), Gbps: r.Gbps, Slices: r.Slices,
-		Direction: r.Direction, Priority: r.Priority, FirstSlice: r.FirstSlice, Width: r.Width, Pinned: r.Pinned, Protect: r.Protect,
+		Direction: r.Direction, FirstSlice: r.FirstSlice, Width: r.Width, Protect: r.Protect,
 		Duration: r.Duration, Start: r.Start, Deadline: r.Deadline, Chain: r.Chain, Virtual: v.Virtual(r.Virtual),
 	}
+	seen.SetAttributes(v.Attributes(r.Attributes()))
 	if v.isDomestic(r) {
 		seen.Route = r.Route
 	}

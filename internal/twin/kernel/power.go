@@ -95,7 +95,7 @@ func switchPools(s *state.Reader, at time.Time, applied []events.Event) (switche
 		p := s.Pool(i).Clone()
 		settle := func(inUse int, u poolUser) {
 			svc := s.Service(u.service)
-			s.Settle(i, &p, inUse, u.late || svc != nil && svc.HighPriority, now, func(t pool.Transition, ready []int64) {
+			s.Settle(i, &p, inUse, u.late || svc != nil && svc.IsHighPriority(), now, func(t pool.Transition, ready []int64) {
 				switched = append(switched, describeSwitch(s.PoolPlace(i), t, ready, u.service, &p))
 			})
 		}

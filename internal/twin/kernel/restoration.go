@@ -36,7 +36,7 @@ func planRestoration(s *state.Reader, src *answerSource) ([]events.Step, []event
 	for _, high := range []bool{true, false} {
 		// No service is squeezed into the room that another of its priority could have had whole.
 		refusals := map[string]offer{}
-		class := slices.DeleteFunc(slices.Clone(hurt), func(svc *state.Service) bool { return svc.HighPriority != high })
+		class := slices.DeleteFunc(slices.Clone(hurt), func(svc *state.Service) bool { return svc.IsHighPriority() != high })
 		for _, svc := range class {
 			if now := w.trial.Service(svc.ID); !isPlain(s, svc) || now.Status() != events.Up {
 				refusals[svc.ID] = w.restoreService(now)

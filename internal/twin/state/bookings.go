@@ -307,7 +307,7 @@ func (p *bookings) digest(s *Reader) (lines []string) {
 			r.ID = ""
 		}
 		lines = append(lines, fmt.Sprintf("booking %q %v %d %t %t %q %d %d %d %d %q", r.ID, r.Gbps, r.Slices, b.Demand.OneWay, r.Pinned,
-			lp.Route, b.Start, b.End, lp.FirstSlice, lp.Slices, lp.Mode))
+			lp.Route, b.Start, b.End, lp.FirstSlice, lp.Slices, lp.Mode)+hashText(r.ExtraAttributes))
 	}
 	return lines
 }

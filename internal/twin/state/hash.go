@@ -37,7 +37,8 @@ func (s *Reader) Hash() string {
 			r.ID = ""
 		}
 		var line strings.Builder
-		fmt.Fprintf(&line, "service %q %q %q %v %d %t %t %t", r.ID, r.From, r.To, r.Gbps, r.Slices, svc.OneWay, svc.Pinned, svc.HighPriority)
+		fmt.Fprintf(&line, "service %q %q %q %v %d %t %t %t", r.ID, r.From, r.To, r.Gbps, r.Slices, svc.OneWay, svc.Pinned, svc.IsHighPriority())
+		line.WriteString(hashText(svc.ExtraAttributes))
 		if svc.Protected {
 			line.WriteString(" protected")
 		}

@@ -67,8 +67,9 @@ func (s *Reader) Demand(r *events.Request) (Demand, error) {
 func (s *Reader) Request(svc *Service) events.Request {
 	r := events.Request{
 		ID: svc.ID, From: s.Graph.Name(svc.From), To: s.Graph.Name(svc.To),
-		Gbps: svc.Gbps, Slices: svc.Slices, Pinned: svc.Pinned, Protect: svc.Protected,
+		Gbps: svc.Gbps, Slices: svc.Slices, Protect: svc.Protected,
 	}
+	r.SetAttributes(svc.Attributes)
 	if t := svc.Terms; t != nil {
 		if r.Destinations, r.Chain, r.Virtual = t.Destinations, t.Chain, t.Virtual; t.Virtual != nil {
 			r.From, r.To = "", ""
@@ -78,9 +79,6 @@ func (s *Reader) Request(svc *Service) events.Request {
 	}
 	if svc.OneWay {
 		r.Direction = events.OneWay
-	}
-	if svc.HighPriority {
-		r.Priority = events.High
 	}
 	return r
 }

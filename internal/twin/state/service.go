@@ -46,10 +46,9 @@ type Lightpath struct {
 // its state changes.
 type Service struct {
 	Demand
-	ID           string
-	Pinned       bool
-	HighPriority bool
-	Protected    bool
+	ID string
+	events.Attributes
+	Protected bool
 	// End is zero for a service that stays until it is removed.
 	End time.Time
 	// Start is zero unless it was booked.

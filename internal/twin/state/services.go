@@ -176,7 +176,7 @@ func (s *Tx) enrol(d *Demand) (svc *Service) {
 
 // setTerms gives a service its id and all else that routing does not need.
 func (s *Tx) setTerms(svc *Service, r *events.Request, end time.Time) {
-	svc.ID, svc.Pinned, svc.HighPriority, svc.End = r.ID, r.Pinned, r.Priority == events.High, end
+	svc.ID, svc.Attributes, svc.End = r.ID, AttributesOf(r), end
 	svc.Protected, svc.Terms, svc.Start = r.Protect, termsOf(r), r.Start
 	s.services.byID.Set(s.owner, r.ID, svc.entry)
 	if !end.IsZero() {

@@ -44,11 +44,13 @@ func (s *Reader) View(branch string) *twin.View {
 	}
 	for _, svc := range s.Services() {
 		r := s.Request(svc)
-		v.Services = append(v.Services, twin.ServiceView{
+		shown := twin.ServiceView{
 			ID: r.ID, From: r.From, To: r.To, Gbps: r.TotalGbps(), ServedGbps: svc.ServedGbps(), Slices: r.Slices, Status: svc.Status(),
-			Direction: r.Direction, Priority: r.Priority, Pinned: r.Pinned, Protect: r.Protect, Start: svc.Start, End: svc.End,
+			Direction: r.Direction, Protect: r.Protect, Start: svc.Start, End: svc.End,
 			Destinations: r.Destinations, Virtual: r.Virtual, Chain: r.Chain, Shape: svc.Shape, Claims: svc.Claims,
-		})
+		}
+		shown.SetAttributes(svc.Attributes)
+		v.Services = append(v.Services, shown)
 		for i, named := range s.Lightpaths(svc) {
 			lp := twin.LightpathView{
 				Lightpath: named, Service: svc.ID, Gbps: named.Gbps, Status: statusOf(svc.Lightpaths[i].Lit), Role: svc.role(i), Signal: s.signal(&svc.Demand, &svc.Lightpaths[i]),
@@ -91,11 +93,9 @@ func (s *Reader) viewBookings(v *twin.View) {
 		r, named := &b.Request, s.DescribeBooking(b)
 		svc := twin.ServiceView{
 			ID: r.ID, From: r.From, To: r.To, Gbps: r.Gbps, Slices: r.Slices, Status: events.Scheduled, Direction: named.Lightpath.Direction,
-			Pinned: r.Pinned, Start: named.Start, End: named.End, Deadline: r.Deadline, Lead: r.Lead,
+			Start: named.Start, End: named.End, Deadline: r.Deadline, Lead: r.Lead,
 		}
-		if r.Priority == events.High {
-			svc.Priority = events.High
-		}
+		svc.SetAttributes(AttributesOf(r))
 		v.Services, v.Lightpaths = append(v.Services, svc), append(v.Lightpaths, twin.LightpathView{
 			Lightpath: named.Lightpath, Service: r.ID, Gbps: r.Gbps, Status: events.Scheduled, Start: named.Start, End: named.End,
 			Signal: s.signalOf(s.Optics.FullLoadSNR(b.Route, b.Demand.OneWay), b.Placement),

@@ -100,7 +100,8 @@ func (m *Mixer) virtual(v *twin.View) events.Command {
 	batch := &events.AddVirtualBatch{}
 	for range pick(m, 1, 1, 1, 3) {
 		c, nodes := m.request(v), m.nodes(v)
-		r := events.VirtualRequest{ID: c.ID, Priority: c.Priority, Pinned: c.Pinned, Duration: c.Duration}
+		r := events.VirtualRequest{ID: c.ID, Duration: c.Duration}
+		r.SetAttributes(c.Attributes())
 		r.Kind = pick(m, events.Transparent, events.Opaque)
 		for i := range m.between(1, 3) {
 			r.Links = append(r.Links, events.VirtualLink{From: nodes[i], To: nodes[i+1], Gbps: min(c.Gbps, 200), Slices: min(c.Slices, 3)})

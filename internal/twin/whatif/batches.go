@@ -27,9 +27,9 @@ func (r *Replay) gather(e events.Event, row *events.Row) error {
 	c := &events.AddVirtualBatch{}
 	for _, v := range b.verdicts {
 		asked := b.requests[v.ID]
-		c.Networks = append(c.Networks, events.VirtualRequest{
-			ID: asked.ID, VirtualNetwork: *asked.Virtual, Priority: asked.Priority, Pinned: asked.Pinned, Duration: asked.Duration,
-		})
+		network := events.VirtualRequest{ID: asked.ID, VirtualNetwork: *asked.Virtual, Duration: asked.Duration}
+		network.SetAttributes(asked.Attributes())
+		c.Networks = append(c.Networks, network)
 	}
 	if err := r.drawEnds(b, c, e); err != nil {
 		return err

@@ -89,7 +89,8 @@ func (b *booked) hasArrivedAs(other *booked) bool {
 
 // isKeptBy reports whether the service that a booking has become still has its terms.
 func (b *booked) isKeptBy(svc *state.Service) bool {
-	return svc.Start.Equal(b.place.Start) && svc.End.Equal(b.place.End) && svc.Gbps == b.request.Gbps && svc.Slices == b.request.Slices && svc.Terms == nil
+	return svc.Start.Equal(b.place.Start) && svc.End.Equal(b.place.End) && svc.Gbps == b.request.Gbps && svc.Slices == b.request.Slices && svc.Terms == nil &&
+		reflect.DeepEqual(svc.Attributes, state.AttributesOf(&b.request))
 }
 
 // bookAgain books a service that has started on its branch at a time that is still ahead here, and

@@ -1,7 +1,9 @@
 package whatif
 
 import (
+	"encoding/json"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"flextwin/events"
@@ -128,6 +130,15 @@ func lightpaths(services []state.Held) (all []events.Lightpath) {
 	return all
 }
 
+// attributesText writes the attributes that are set, after a space.
+func attributesText(a events.Attributes) string {
+	encoded, _ := json.Marshal(a) // it came from JSON, or has been validated
+	if string(encoded) == "{}" {
+		return ""
+	}
+	return " " + string(encoded)
+}
+
 // Lines writes the difference for people: + is only in the second, - only in the first.
 func (d *Difference) Lines() (lines []string) {
 	say := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
@@ -146,7 +157,11 @@ func (d *Difference) Lines() (lines []string) {
 		say("+ service %s: %s", r.ID, terms(r))
 	}
 	for _, c := range d.Services.Changed {
-		switch was, is := terms(c.Old.Request), terms(c.New.Request); {
+		was, is := terms(c.Old.Request), terms(c.New.Request)
+		if before, after := state.AttributesOf(&c.Old.Request), state.AttributesOf(&c.New.Request); !reflect.DeepEqual(before, after) {
+			was, is = was+attributesText(before), is+attributesText(after)
+		}
+		switch {
 		case c.Old.Status == c.New.Status:
 			say("~ service %s: %s → %s", c.ID, was, is)
 		case was == is:

@@ -57,7 +57,7 @@ func newSchedule(from *state.Reader) *schedule {
 		for _, u := range (&change{lit: from.Lightpaths(svc)}).poolUses() {
 			q.used[u.key] += u.lit
 		}
-		q.high[svc.ID] = svc.HighPriority
+		q.high[svc.ID] = svc.IsHighPriority()
 	}
 	for b := range from.Bookings() {
 		q.high[b.Request.ID] = b.Request.Priority == events.High

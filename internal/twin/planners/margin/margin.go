@@ -21,7 +21,7 @@ func Plan(s *state.Reader) (steps []events.Step, unserved []events.Unserved) {
 	trial, services := s.Scratch(), s.OutOfReach()
 	for _, high := range []bool{true, false} {
 		for _, svc := range services {
-			if svc.HighPriority == high {
+			if svc.IsHighPriority() == high {
 				moves, stays := rescue(trial, svc)
 				steps = append(steps, moves...)
 				if stays != nil {

@@ -134,7 +134,7 @@ func (sol *solution) fitness() []int64 {
 		}
 		// Whole numbers, so that a sum does not depend on the order.
 		served := int64(math.Round(st.gbps * 1000))
-		if st.HighPriority {
+		if st.IsHighPriority() {
 			seatedHigh, mbpsHigh = seatedHigh+1, mbpsHigh+served
 		}
 		seated, mbps, width = seated+1, mbps+served, width+int64(st.Slices)

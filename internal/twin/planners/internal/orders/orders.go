@@ -29,7 +29,7 @@ func Of(services []*state.Service, count int) iter.Seq[[]*state.Service] {
 }
 
 func rank(svc *state.Service) int {
-	if svc.HighPriority {
+	if svc.IsHighPriority() {
 		return 1
 	}
 	return 0
