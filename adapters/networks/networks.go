@@ -3,7 +3,7 @@ package networks
 
 import (
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 )
 
 // Load reads a file in any format that `flextwin topology import` does or, if there is no file of
@@ -11,7 +11,7 @@ import (
 // what had to be assumed, such as the length of a link that states none. What the file leaves out
 // stays zero: events.Network.WithDefaults shows the grid and the modes that a run would take.
 func Load(fileOrName string) (network events.Network, warnings []string, err error) {
-	file, err := formats.LoadNetwork(fileOrName, formats.NetworkOptions{})
+	file, err := networkfile.Load(fileOrName, networkfile.Options{})
 	if err != nil {
 		return events.Network{}, nil, err
 	}

@@ -9,7 +9,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/bench"
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 )
 
 // benchmark returns the command that runs one. Its help shows it with some flags.
@@ -78,7 +78,7 @@ func (a *app) qotBench() *cobra.Command {
 	var network, equipment string
 	cmd := a.benchmark("qot", "Routing a path and estimating its GSNR, beside GNPy's times", "--network cost239",
 		func(context.Context) ([]bench.Figure, error) {
-			file, err := formats.LoadOptical(network, equipment, formats.NetworkOptions{})
+			file, err := networkfile.LoadOptical(network, equipment, networkfile.Options{})
 			if err != nil {
 				return nil, err
 			}

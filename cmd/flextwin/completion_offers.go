@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/engine"
@@ -49,7 +49,7 @@ func files(t *tab) []string {
 
 // networks offers files too, since a shell does so only where it is offered nothing else.
 func networks(t *tab) []string {
-	names := formats.BuiltinNames()
+	names := networkfile.BuiltinNames()
 	if !slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, t.typed) }) {
 		return files(t)
 	}
@@ -62,7 +62,7 @@ func nodesOrNetworks(t *tab) []string { return append(nodes(t), networks(t)...) 
 
 // placesOfPath offers the nodes of the network that the first argument names, or else the branch's.
 func placesOfPath(t *tab) []string {
-	if file, err := formats.LoadNetwork(t.args[0], formats.NetworkOptions{}); err == nil {
+	if file, err := networkfile.Load(t.args[0], networkfile.Options{}); err == nil {
 		return each(file.Network.Nodes, func(n events.Node) string { return n.Name })
 	}
 	return nodes(t)

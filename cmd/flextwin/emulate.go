@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/adapters/hardware/emulator"
 )
 
@@ -29,7 +29,7 @@ func (a *app) emulateCommand() *cobra.Command {
 				return err
 			}
 			if len(args) == 1 {
-				file, err := formats.LoadNetwork(args[0], formats.NetworkOptions{})
+				file, err := networkfile.Load(args[0], networkfile.Options{})
 				if err != nil {
 					return err
 				}

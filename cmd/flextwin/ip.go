@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/whatif"
 	"flextwin/internal/words"
@@ -120,7 +120,7 @@ func (a *app) ipSample() *cobra.Command {
 }
 
 func (a *app) ipImport() *cobra.Command {
-	var series formats.TrafficSeries
+	var series networkfile.TrafficSeries
 	cmd := &cobra.Command{
 		Use:   "import FILE…",
 		Short: "Play a series of traffic matrices from the branch's time on, all or none",
@@ -160,8 +160,8 @@ func (a *app) ipImport() *cobra.Command {
 	aboveZero(cmd, "every")
 	cmd.Flags().BoolVar(&series.OwnTimes, "own-times", false, "keep the files' times, instead of starting at the branch's")
 	demandScaleFlag(cmd, &series.Scale)
-	dateFlags(cmd, &series.Zone, &series.DateOrder)
-	encodingFlag(cmd, &series.Encoding)
+	dateFlags(cmd, &series.Reading.Zone, &series.Reading.DateOrder)
+	encodingFlag(cmd, &series.Reading.Encoding)
 	return cmd
 }
 

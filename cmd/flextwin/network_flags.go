@@ -7,13 +7,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 )
 
 // networkFile is the flags that say how to read a network, and that amend it. A command adds those that it has use for.
 type networkFile struct {
 	cmd     *cobra.Command
-	options formats.NetworkOptions
+	options networkfile.Options
 	grid    events.Grid
 	demands string
 }
@@ -48,8 +48,8 @@ func demandScaleFlag(cmd *cobra.Command, scale *float64) {
 }
 
 // read reads a file or a built-in network.
-func (f *networkFile) read(name string) (*formats.NetworkFile, error) {
-	file, err := formats.LoadNetwork(name, f.options)
+func (f *networkFile) read(name string) (*networkfile.File, error) {
+	file, err := networkfile.Load(name, f.options)
 	if err != nil || f.demands == "" {
 		return file, err
 	}
@@ -61,7 +61,7 @@ func (f *networkFile) read(name string) (*formats.NetworkFile, error) {
 }
 
 // load is read for a network that is to be used: it gets the flags' grid, and must be valid.
-func (f *networkFile) load(name string) (*formats.NetworkFile, error) {
+func (f *networkFile) load(name string) (*networkfile.File, error) {
 	file, err := f.read(name)
 	if err != nil {
 		return nil, err

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 )
 
 // outputFile is where a command exports to. Unless it is forced, it replaces only an earlier
@@ -65,7 +65,7 @@ func isExportedNetwork(f *os.File) bool {
 		return networkMark.Match(data)
 	}
 	// A plan or a scenario has a version too, and so may a network that a person wrote.
-	file, err := formats.ReadNetwork(f.Name(), data, formats.NetworkOptions{})
+	file, err := networkfile.Read(f.Name(), data, networkfile.Options{})
 	return err == nil && len(file.Demands) == 0 && !commentLine.Match(data)
 }
 

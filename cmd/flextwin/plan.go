@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/planfile"
 	"flextwin/internal/events/phrase"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/kernel"
@@ -173,7 +173,7 @@ func (a *app) planSubmit() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		plan, err := formats.ReadPlan(args[0], data, "manual")
+		plan, err := planfile.Read(args[0], data, "manual")
 		if err != nil {
 			return err
 		}

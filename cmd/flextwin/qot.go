@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/events/commalist"
 	"flextwin/internal/twin/qot"
 	"flextwin/internal/twin/topology"
@@ -39,7 +39,7 @@ func (a *app) qotCommand() *cobra.Command {
 					return err
 				}
 				err := a.askPath(cmd, args[0], args[1], elements)
-				if err != nil && slices.Contains(formats.BuiltinNames(), args[0]) {
+				if err != nil && slices.Contains(networkfile.BuiltinNames(), args[0]) {
 					return events.Invalidf("name both ends after the network: flextwin qot %s FROM TO", args[0])
 				}
 				return err
@@ -47,7 +47,7 @@ func (a *app) qotCommand() *cobra.Command {
 			if cmd.Flags().Changed("at") {
 				return events.Invalidf("--at is for a branch, and %s is a file or a built-in network", args[0])
 			}
-			file, err := formats.LoadOptical(args[0], equipment, network.options)
+			file, err := networkfile.LoadOptical(args[0], equipment, network.options)
 			if err != nil {
 				return err
 			}

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/settingsfile"
 	"flextwin/internal/words"
 )
 
@@ -161,7 +161,7 @@ func readSettings(named string) (file string, settings map[string][]string, err 
 	if err != nil {
 		return file, nil, err
 	}
-	settings, err = formats.ReadSettings(file, data)
+	settings, err = settingsfile.Read(file, data)
 	return file, settings, err
 }
 

@@ -11,7 +11,8 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/cbc"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
+	"flextwin/internal/adapters/formats/scenariofile"
 	"flextwin/internal/adapters/plot"
 	"flextwin/internal/words"
 	"flextwin/twin/sim"
@@ -50,14 +51,14 @@ func (a *app) simulateCommand() *cobra.Command {
 	intoFlag(cmd, &branch, "also record the first run of the first point in a new branch of the server")
 	synonym(cmd, "record", "into")
 	where := a.remoteFlags(cmd)
-	var reading formats.HistoryOptions
+	var reading historyfile.Options
 	encodingFlag(cmd, &reading.Encoding)
 	dateFlags(cmd, &reading.Zone, &reading.DateOrder)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := study.check(); err != nil {
 			return err
 		}
-		file, err := formats.LoadScenario(args[0], reading)
+		file, err := scenariofile.Load(args[0], reading)
 		if err != nil {
 			return err
 		}
@@ -109,7 +110,7 @@ func simulate(ctx context.Context, sc *sim.Scenario, options sim.Options, where 
 
 func (a *app) report(s *simulation, csv bool, study *study, title string) (err error) {
 	if csv {
-		err = formats.WritePoints(a.stdout, s.Points)
+		err = scenariofile.WritePoints(a.stdout, s.Points)
 	} else {
 		err = a.show(s, func() { a.printSimulation(s) })
 	}

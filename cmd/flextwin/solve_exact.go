@@ -14,7 +14,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
+	"flextwin/internal/adapters/formats/pricefile"
 	"flextwin/internal/adapters/httpapi"
 	"flextwin/internal/twin/milp"
 	"flextwin/internal/twin/planners/exact"
@@ -106,11 +107,11 @@ func (r *exactRun) read(ctx context.Context, args []string) error {
 		if err != nil {
 			return err
 		}
-		if q.Prices, r.warnings, err = formats.ReadPrices(r.prices, data, r.file.options.Encoding); err != nil {
+		if q.Prices, r.warnings, err = pricefile.Read(r.prices, data, r.file.options.Encoding); err != nil {
 			return err
 		}
 	}
-	var file *formats.NetworkFile
+	var file *networkfile.File
 	var err error
 	if len(args) == 0 {
 		file, err = r.demandsForBranch(ctx)
@@ -127,12 +128,12 @@ func (r *exactRun) read(ctx context.Context, args []string) error {
 }
 
 // demandsForBranch reads --demands-file, if there is one, with the names of the branch's nodes.
-func (r *exactRun) demandsForBranch(ctx context.Context) (*formats.NetworkFile, error) {
+func (r *exactRun) demandsForBranch(ctx context.Context) (*networkfile.File, error) {
 	if err := r.file.onlyForFiles("slices", "slice-ghz", "guard-slices"); err != nil {
 		return nil, err
 	}
 	if r.file.demands == "" {
-		return &formats.NetworkFile{}, nil
+		return &networkfile.File{}, nil
 	}
 	data, err := readFile(r.file.demands)
 	if err != nil {
@@ -142,11 +143,11 @@ func (r *exactRun) demandsForBranch(ctx context.Context) (*formats.NetworkFile, 
 	if err := r.client.Call(ctx, http.MethodGet, "topology", url.Values{"format": {"json"}, "at": {string(*r.at)}}, nil, &exported); err != nil {
 		return nil, err
 	}
-	own, err := formats.ReadNetwork("the branch's network", exported, formats.NetworkOptions{})
+	own, err := networkfile.Read("the branch's network", exported, networkfile.Options{})
 	if err != nil {
 		return nil, err
 	}
-	file, options := &formats.NetworkFile{Network: own.Network}, r.file.options
+	file, options := &networkfile.File{Network: own.Network}, r.file.options
 	options.LeaveIDs = true
 	return file, file.ReadDemands(r.file.demands, data, options)
 }

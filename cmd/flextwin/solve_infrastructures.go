@@ -6,7 +6,7 @@ import (
 
 	"flextwin/cmd/flextwin/internal/embedding"
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/vnetfile"
 	"flextwin/internal/words"
 )
 
@@ -32,7 +32,7 @@ func (a *app) solveInfrastructures() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		file, err := formats.ReadInfrastructures(args[1], data, substrate.options.Encoding, s.Graph)
+		file, err := vnetfile.ReadInfrastructures(args[1], data, substrate.options.Encoding, s.Graph)
 		if err != nil {
 			return err
 		}

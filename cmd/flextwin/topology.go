@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/words"
 )
 
@@ -19,7 +19,7 @@ func (a *app) topologyCommand() *cobra.Command {
 	cmd := group("topology", "Import, change and export the network and what it carries",
 		a.topologyImport(), a.topologyInspect(), a.topologyEquipment(), a.topologyExport(), a.topologyGenerate(), a.topologyDemands(), a.topologyInventory(), a.offLimitsCommand(),
 		a.addLink(), a.removeLink(), a.addNode(), a.removeNode())
-	cmd.Long = "The built-in networks are " + strings.Join(formats.BuiltinNames(), ", ") + "."
+	cmd.Long = "The built-in networks are " + strings.Join(networkfile.BuiltinNames(), ", ") + "."
 	return cmd
 }
 
@@ -47,16 +47,16 @@ func (a *app) topologyImport() *cobra.Command {
 			if err := checkUpload(args[0]); err != nil {
 				return err
 			}
-			if err := formats.CountNetworkFile(args[0], query.Get("encoding")); err != nil {
+			if err := networkfile.CountFile(args[0], query.Get("encoding")); err != nil {
 				return err
 			}
 			data, err := readFile(args[0])
-			if _, builtin := formats.Builtin(args[0]); err == nil {
+			if _, builtin := networkfile.Builtin(args[0]); err == nil {
 				query.Set("name", args[0])
 			} else if builtin {
 				query.Set("builtin", args[0])
 			} else {
-				_, err = formats.LoadNetwork(args[0], formats.NetworkOptions{}) // for its advice
+				_, err = networkfile.Load(args[0], networkfile.Options{}) // for its advice
 				return err
 			}
 			if query.Has("demands_file") {

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/words"
 )
 
@@ -53,7 +53,7 @@ func (a *app) networkToExport(ctx context.Context, name string, at events.Point)
 	if name == "" {
 		return a.network(ctx, at)
 	}
-	file, err := formats.LoadNetwork(name, formats.NetworkOptions{})
+	file, err := networkfile.Load(name, networkfile.Options{})
 	if err != nil {
 		return network, err
 	}
@@ -61,20 +61,20 @@ func (a *app) networkToExport(ctx context.Context, name string, at events.Point)
 	return file.Network, file.Network.Validate()
 }
 
-func (a *app) exportFormat(name string, file []string) (formats.ExportFormat, error) {
+func (a *app) exportFormat(name string, file []string) (networkfile.ExportFormat, error) {
 	switch {
 	case len(file) > 0:
 		name = cmp.Or(name, strings.Replace(strings.TrimPrefix(filepath.Ext(file[0]), "."), "yml", "yaml", 1))
 	case a.json && name == "":
 		name = "json"
 	case a.json && !strings.HasSuffix(name, "json"):
-		return formats.ExportFormat{}, events.Invalidf("--json prints JSON; name a file to write %.80s to", name)
+		return networkfile.ExportFormat{}, events.Invalidf("--json prints JSON; name a file to write %.80s to", name)
 	}
-	return formats.FindExportFormat(cmp.Or(name, "yaml"))
+	return networkfile.FindExportFormat(cmp.Or(name, "yaml"))
 }
 
 // writeNetwork writes to a file, or to standard output if none is named.
-func (a *app) writeNetwork(network events.Network, format formats.ExportFormat, out *outputFile, file []string) error {
+func (a *app) writeNetwork(network events.Network, format networkfile.ExportFormat, out *outputFile, file []string) error {
 	written, err := format.Write(network)
 	if err != nil {
 		return err

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/words"
 )
 
@@ -72,7 +72,7 @@ func (a *app) topologyEquipment() *cobra.Command {
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completing(files),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			equipment, warnings, err := formats.LoadEquipment(args[0], encoding)
+			equipment, warnings, err := networkfile.LoadEquipment(args[0], encoding)
 			if err != nil {
 				return err
 			}

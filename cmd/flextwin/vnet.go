@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/vnetfile"
 	"flextwin/internal/projections"
 	"flextwin/internal/words"
 )
@@ -20,13 +20,13 @@ func (a *app) vnetCommand() *cobra.Command {
 	return group("vnet", "Add, remove and list virtual networks", a.vnetAdd(), a.vnetRemove(), a.vnetList())
 }
 
-func (a *app) readVNets(files []string, encoding string) (all []formats.VirtualNetwork, err error) {
+func (a *app) readVNets(files []string, encoding string) (all []vnetfile.VirtualNetwork, err error) {
 	for _, name := range files {
 		data, err := readFile(name)
 		if err != nil {
 			return nil, err
 		}
-		networks, warnings, err := formats.ReadVirtualNetworks(name, data, encoding)
+		networks, warnings, err := vnetfile.Read(name, data, encoding)
 		if err != nil {
 			return nil, err
 		}
@@ -64,7 +64,7 @@ func (a *app) vnetAdd() *cobra.Command {
 	return cmd
 }
 
-func (a *app) vnetBatch(ctx context.Context, networks []formats.VirtualNetwork) error {
+func (a *app) vnetBatch(ctx context.Context, networks []vnetfile.VirtualNetwork) error {
 	batch := &events.AddVirtualBatch{}
 	for _, v := range networks {
 		batch.Networks = append(batch.Networks, v.VirtualRequest)

@@ -12,7 +12,10 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
+	"flextwin/internal/adapters/formats/internal/formatstest"
+	"flextwin/internal/adapters/formats/networkfile"
+	"flextwin/internal/adapters/formats/vnetfile"
 )
 
 const mostLinks = 100_000
@@ -70,7 +73,7 @@ func allocated(work func()) uint64 {
 func TestANetworkIsCountedWithoutBeingKept(t *testing.T) {
 	for _, s := range spellings {
 		t.Run(s.name, func(t *testing.T) {
-			if err := formats.CountNetwork("f", bytes.NewReader(s.write(events.MaxNodes-1, mostLinks)), ""); err != nil {
+			if err := networkfile.Count("f", bytes.NewReader(s.write(events.MaxNodes-1, mostLinks)), ""); err != nil {
 				t.Errorf("the largest network: %v", err)
 			}
 			past := map[string][]byte{"too many links": s.write(1000, mostLinks+1)}
@@ -83,10 +86,10 @@ func TestANetworkIsCountedWithoutBeingKept(t *testing.T) {
 			for cause, file := range past {
 				var err error
 				r := bytes.NewReader(file)
-				if mb := allocated(func() { err = formats.CountNetwork("f", r, "") }); mb > 8 {
+				if mb := allocated(func() { err = networkfile.Count("f", r, "") }); mb > 8 {
 					t.Errorf("%s: counting took %d MB", cause, mb)
 				}
-				wantInvalid(t, err, "f", cause+": the limits of a network are 20000 nodes and 100000 links")
+				formatstest.WantInvalid(t, err, "f", cause+": the limits of a network are 20000 nodes and 100000 links")
 				if s.fibres && cause == "too many links" && r.Len() == 0 {
 					t.Error("the whole file was read")
 				}
@@ -96,19 +99,19 @@ func TestANetworkIsCountedWithoutBeingKept(t *testing.T) {
 }
 
 func TestTheLargestNetworkIsRead(t *testing.T) {
-	exported, err := formats.FindExportFormat("yaml")
+	exported, err := networkfile.FindExportFormat("yaml")
 	if err != nil {
 		t.Fatal(err)
 	}
 	// Each link is listed once in each direction.
 	fibres := spelling{head: "a,b,km\n", link: "n%[1]d,n%[2]d,5\nn%[2]d,n%[1]d,5\n"}
-	want := network(t, string(fibres.write(events.MaxNodes, mostLinks)), formats.NetworkOptions{}).Network
-	wantEqual(t, []int{len(want.Nodes), len(want.Links)}, []int{events.MaxNodes, mostLinks})
+	want := formatstest.Network(t, string(fibres.write(events.MaxNodes, mostLinks)), networkfile.Options{}).Network
+	formatstest.WantEqual(t, []int{len(want.Nodes), len(want.Links)}, []int{events.MaxNodes, mostLinks})
 	written, err := exported.Write(want)
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := network(t, string(written), formats.NetworkOptions{}).Network
+	got := formatstest.Network(t, string(written), networkfile.Options{}).Network
 	if len(got.Links) != mostLinks || got.Links[mostLinks-1].B != want.Links[mostLinks-1].B {
 		t.Errorf("its export reads back with %d links", len(got.Links))
 	}
@@ -150,25 +153,25 @@ func TestWhatIsPastALimitIsRefusedInLittleMemory(t *testing.T) {
 		{"dense YAML", "links: []\nx: [" + strings.Repeat("0,", 3_000_001) + "]", "too many values"},
 	} {
 		var err error
-		if mb := allocated(func() { _, err = formats.ReadNetwork("f", []byte(c.file), formats.NetworkOptions{}) }); mb > 64 {
+		if mb := allocated(func() { _, err = networkfile.Read("f", []byte(c.file), networkfile.Options{}) }); mb > 64 {
 			t.Errorf("%s took %d MB", c.name, mb)
 		}
-		wantInvalid(t, err, "f", c.cause)
+		formatstest.WantInvalid(t, err, "f", c.cause)
 	}
 }
 
 func TestPairsOfFibresCountAsLinks(t *testing.T) {
 	cables := spelling{head: "links:\n", link: "- {a: n%d, b: n%d, fibres: 64}\n"}
-	_, err := formats.ReadNetwork("f", cables.write(100, 4000), formats.NetworkOptions{})
-	wantInvalid(t, err, "f:1564:", "too many links")
+	_, err := networkfile.Read("f", cables.write(100, 4000), networkfile.Options{})
+	formatstest.WantInvalid(t, err, "f:1564:", "too many links")
 }
 
 func TestAFaultDeepInLongYAMLHasItsLine(t *testing.T) {
 	long := "x: &far {km: 7}\nlinks:\n" + strings.Repeat("  - {a: A, b: B, <<: *far}\n", 5000)
 	rest := strings.Repeat("  - {a: A, b: B}\n", 5000)
 	for line, cause := range map[string]string{"  - {a: A, a: B}\n": "already on line 5003", "  - {a: *near}\n": "unknown anchor", "  - a: b: c\n": "YAML is broken"} {
-		_, err := formats.ReadNetwork("f", []byte(long+line+rest), formats.NetworkOptions{})
-		wantInvalid(t, err, "f:5003:", cause)
+		_, err := networkfile.Read("f", []byte(long+line+rest), networkfile.Options{})
+		formatstest.WantInvalid(t, err, "f:5003:", cause)
 	}
 }
 
@@ -177,18 +180,18 @@ func TestAVirtualNetworkIsCountedToo(t *testing.T) {
 		return []byte("networks:\n" + strings.Repeat("- kind: opaque\n  links:\n"+strings.Repeat("  - {from: A, to: B, gbps: 1}\n", links), networks))
 	}
 	for _, size := range [][2]int{{1, 256}, {1000, 1}} {
-		if networks, _, err := formats.ReadVirtualNetworks("f", file(size[0], size[1]), ""); len(networks) != size[0] {
+		if networks, _, err := vnetfile.Read("f", file(size[0], size[1]), ""); len(networks) != size[0] {
 			t.Errorf("%d networks of %d links: %v", size[0], size[1], err)
 		}
 	}
 	var err error
 	long := file(1, 200_000)
-	if mb := allocated(func() { _, _, err = formats.ReadVirtualNetworks("f", long, "") }); mb > 1 {
+	if mb := allocated(func() { _, _, err = vnetfile.Read("f", long, "") }); mb > 1 {
 		t.Errorf("the refusal took %d MB", mb)
 	}
-	wantInvalid(t, err, "f:260:", "from 1 to 256 links")
-	wantInvalid(t, formats.CountVirtualNetworks("f", strings.NewReader("["+strings.Repeat("0,", 200_000)), ""), "f:1:", "no virtual networks")
-	if err := formats.CountVirtualNetworks("f", strings.NewReader("["+strings.Repeat("{kind: opaque,links: {from: a,to: b,gbps: 1}},", 200_000)), ""); err != nil {
+	formatstest.WantInvalid(t, err, "f:260:", "from 1 to 256 links")
+	formatstest.WantInvalid(t, vnetfile.Count("f", strings.NewReader("["+strings.Repeat("0,", 200_000)), ""), "f:1:", "no virtual networks")
+	if err := vnetfile.Count("f", strings.NewReader("["+strings.Repeat("{kind: opaque,links: {from: a,to: b,gbps: 1}},", 200_000)), ""); err != nil {
 		t.Error(err)
 	}
 }
@@ -198,10 +201,10 @@ func TestAFaultAtTheEndOfALongHistoryIsFoundBeforeItsRowsAreKept(t *testing.T) {
 	file := []byte("time,action,id\n" + strings.Repeat("1770000000,remove,s\n", rows) + "1770000000,remove," + strings.Repeat("s", 201))
 	var err error
 	// A row that is kept takes some 350 bytes.
-	if mb := allocated(func() { _, err = formats.ReadHistory("f", file, formats.HistoryOptions{}) }); mb > rows*200>>20 {
+	if mb := allocated(func() { _, err = historyfile.Read("f", file, historyfile.Options{}) }); mb > rows*200>>20 {
 		t.Errorf("the refusal took %d MB", mb)
 	}
-	wantInvalid(t, err, "f:260002:", "longer than 200 bytes")
+	formatstest.WantInvalid(t, err, "f:260002:", "longer than 200 bytes")
 }
 
 func TestTimesAndDurationsInFilesAreOutOfRange(t *testing.T) {
@@ -209,11 +212,11 @@ func TestTimesAndDurationsInFilesAreOutOfRange(t *testing.T) {
 		"9999-01-01T00:00:00Z,1h", "10000-01-01T00:00:00Z,1h", "253402300799,1h",
 		"1770000000,200000d", "1770000000,3000000:00:00", "1770000000,200000 days",
 	} {
-		_, err := formats.ReadHistory("f", []byte("time,duration,action,id,from,to,gbps\n"+row+",add,s,A,B,1\n"), formats.HistoryOptions{})
-		wantInvalid(t, err, "f:2:", "is out of range: a")
+		_, err := historyfile.Read("f", []byte("time,duration,action,id,from,to,gbps\n"+row+",add,s,A,B,1\n"), historyfile.Options{})
+		formatstest.WantInvalid(t, err, "f:2:", "is out of range: a")
 	}
 	for _, terms := range []string{"duration: 200000d", "duration: 1h, start: 10000-01-01T00:00:00Z", "duration: 1h, start: 9999-01-01T00:00:00Z"} {
-		_, err := formats.ReadNetwork("f", []byte("links: [{a: A, b: B}]\ndemands: [{from: A, to: B, gbps: 1, "+terms+"}]"), formats.NetworkOptions{})
-		wantInvalid(t, err, "f:2:", "is out of range: a")
+		_, err := networkfile.Read("f", []byte("links: [{a: A, b: B}]\ndemands: [{from: A, to: B, gbps: 1, "+terms+"}]"), networkfile.Options{})
+		formatstest.WantInvalid(t, err, "f:2:", "is out of range: a")
 	}
 }

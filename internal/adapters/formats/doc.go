@@ -1,9 +1,10 @@
-// Package formats reads and writes users' files: networks, histories and tables.
+// Package formats writes CSV that is safe to open in a spreadsheet. The packages below it read and
+// write users' files, one for each thing that a file can hold: networkfile, historyfile,
+// inventoryfile, scenariofile, vnetfile, planfile, pricefile and settingsfile.
 //
-// A network format is one file here and one line in networkFormats. Its reader puts what the file
-// says into a draft, and draft.finish does the rest for all formats alike: it pairs fibres, finds
-// lengths, says what it assumed, and validates. The syntaxes (text encodings, tables, dates, YAML
-// and JSON, XML) are in the packages under internal.
+// What they share is under internal: the syntaxes (text encodings, tables, workbooks, dates, YAML and
+// JSON, XML), the columns, and the matching of names to a network. The tests in this folder hold
+// several kinds of file to the same rules.
 //
 // Bad input is an events.Problem that reads "name:line: cause; what to do".
 package formats

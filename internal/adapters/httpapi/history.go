@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
 	"flextwin/internal/twin/engine"
 )
 
@@ -45,32 +45,32 @@ func (a *api) importHistory(ctx context.Context, in *historyUpload) (events.Hist
 		return result, err // no fault of the file's
 	}
 	if err != nil {
-		return result, formats.BlameHistory(in.Name, err)
+		return result, historyfile.Blame(in.Name, err)
 	}
 	result.Warnings = append(result.Warnings, warnings...)
 	return result, nil
 }
 
 // readHistory also takes an outage log. It looks up nodes and links in the branch's network.
-func (a *api) readHistory(ctx context.Context, in *historyUpload) (*formats.HistoryFile, error) {
-	o := formats.HistoryOptions{Zone: in.Zone, DateOrder: in.DateOrder, Encoding: in.Encoding}
+func (a *api) readHistory(ctx context.Context, in *historyUpload) (*historyfile.File, error) {
+	o := historyfile.Options{Zone: in.Zone, DateOrder: in.DateOrder, Encoding: in.Encoding}
 	data, err := loadBody(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if !formats.IsOutageLog(data, in.Encoding) {
+	if !historyfile.IsOutageLog(data, in.Encoding) {
 		s, err := a.Engine.State(ctx, in.Branch, "")
 		if err != nil {
 			return nil, err
 		}
 		o.Network = s.Graph.Network
-		return formats.ReadHistory(in.Name, data, o)
+		return historyfile.Read(in.Name, data, o)
 	}
 	network, err := a.network(ctx, in.Branch, "")
 	if err != nil {
 		return nil, err
 	}
-	return formats.ReadOutages(in.Name, data, network, o)
+	return historyfile.ReadOutages(in.Name, data, network, o)
 }
 
 func (a *api) exportHistory(ctx context.Context, in *exportQuery) (*stream, error) {
@@ -80,7 +80,7 @@ func (a *api) exportHistory(ctx context.Context, in *exportQuery) (*stream, erro
 	}
 	mediaType := map[string]string{"csv": "text/csv; charset=utf-8", "jsonl": jsonLinesType}[in.Format]
 	return &stream{mediaType, func(ctx context.Context, w http.ResponseWriter) error {
-		file, err := formats.NewHistoryWriter(w, in.Format)
+		file, err := historyfile.NewWriter(w, in.Format)
 		if err != nil {
 			return err
 		}

@@ -5,7 +5,8 @@ import (
 	"fmt"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/inventoryfile"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/kernel"
 )
 
@@ -48,8 +49,8 @@ func (a *api) importDemands(ctx context.Context, in *demandsUpload) (kernel.Edit
 	if err != nil {
 		return kernel.EditResult{}, err
 	}
-	file := &formats.NetworkFile{Network: network}
-	if err := file.ReadDemands(in.Name, data, formats.NetworkOptions{DemandScale: in.DemandScale, Encoding: in.Encoding, LeaveIDs: true}); err != nil {
+	file := &networkfile.File{Network: network}
+	if err := file.ReadDemands(in.Name, data, networkfile.Options{DemandScale: in.DemandScale, Encoding: in.Encoding, LeaveIDs: true}); err != nil {
 		return kernel.EditResult{}, err
 	}
 	return a.edit(ctx, in.Branch, &in.Commanding, in.Trial, &events.EditTopology{Demands: file.Demands}, file.Warnings)
@@ -60,7 +61,7 @@ func (a *api) importOffLimits(ctx context.Context, in *offLimitsUpload) (kernel.
 	if err != nil {
 		return kernel.EditResult{}, err
 	}
-	ranges, warnings, err := formats.ReadOffLimits(in.Name, data, network, in.Encoding)
+	ranges, warnings, err := inventoryfile.ReadOffLimits(in.Name, data, network, in.Encoding)
 	if err != nil {
 		return kernel.EditResult{}, err
 	}
@@ -72,7 +73,7 @@ func (a *api) importInventory(ctx context.Context, in *inventoryUpload) (result 
 	if err != nil {
 		return result, err
 	}
-	file, err := formats.ReadInventory(in.Name, data, network, formats.InventoryOptions{WidthGHz: in.WidthGHz, Encoding: in.Encoding})
+	file, err := inventoryfile.Read(in.Name, data, network, inventoryfile.Options{WidthGHz: in.WidthGHz, Encoding: in.Encoding})
 	if err != nil {
 		return result, err
 	}

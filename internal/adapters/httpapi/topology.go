@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/kernel"
 )
 
@@ -66,7 +66,7 @@ func (a *api) network(ctx context.Context, branch string, at events.Point) (even
 }
 
 func (a *api) exportTopology(ctx context.Context, in *networkQuery) (*stream, error) {
-	format, err := formats.FindExportFormat(in.Format)
+	format, err := networkfile.FindExportFormat(in.Format)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +125,7 @@ func (a *api) importTopology(ctx context.Context, in *topologyUpload) (kernel.Ed
 }
 
 // read returns the network, with the demands of a second file if there is one.
-func (in *topologyUpload) read(ctx context.Context) (*formats.NetworkFile, error) {
+func (in *topologyUpload) read(ctx context.Context) (*networkfile.File, error) {
 	c := callOf(ctx)
 	files, err := c.body.formFiles(in.Name)
 	if err != nil {
@@ -133,7 +133,7 @@ func (in *topologyUpload) read(ctx context.Context) (*formats.NetworkFile, error
 	}
 	if network := files["network"]; in.Builtin == "" {
 		in.Name = network.name
-		if err := formats.CountNetwork(in.Name, network.open(), in.Encoding); err != nil {
+		if err := networkfile.Count(in.Name, network.open(), in.Encoding); err != nil {
 			return nil, err
 		}
 	}
@@ -144,7 +144,7 @@ func (in *topologyUpload) read(ctx context.Context) (*formats.NetworkFile, error
 	if err := c.beginReading(ctx, weight); err != nil {
 		return nil, err
 	}
-	o := formats.NetworkOptions{DemandScale: in.DemandScale, RouteFactor: in.RouteFactor, DefaultKM: in.DefaultKM, Encoding: in.Encoding}
+	o := networkfile.Options{DemandScale: in.DemandScale, RouteFactor: in.RouteFactor, DefaultKM: in.DefaultKM, Encoding: in.Encoding}
 	file, err := in.readNetwork(files["network"], o)
 	demands, given := files["demands"]
 	if err != nil || !given {
@@ -158,13 +158,13 @@ func (in *topologyUpload) read(ctx context.Context) (*formats.NetworkFile, error
 	return file, file.ReadDemands(demands.name, data, o)
 }
 
-func (in *topologyUpload) readNetwork(network sentFile, o formats.NetworkOptions) (*formats.NetworkFile, error) {
+func (in *topologyUpload) readNetwork(network sentFile, o networkfile.Options) (*networkfile.File, error) {
 	if in.Builtin != "" {
-		return formats.ReadBuiltin(in.Builtin, o)
+		return networkfile.ReadBuiltin(in.Builtin, o)
 	}
 	data, err := network.load()
 	if err != nil {
 		return nil, err
 	}
-	return formats.ReadNetwork(network.name, data, o)
+	return networkfile.Read(network.name, data, o)
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 )
 
 // File is part of the input of every route that takes a file as its body.
@@ -73,7 +73,7 @@ func (f sentFile) top() []byte {
 // weight is the file's size, or what it may unpack to.
 func (f sentFile) weight() int64 {
 	const packingRatio = 100
-	if formats.IsPacked(f.top()) {
+	if networkfile.IsPacked(f.top()) {
 		return smallBodyBytes + packingRatio*f.Size()
 	}
 	return f.Size()

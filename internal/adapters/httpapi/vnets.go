@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/vnetfile"
 	"flextwin/internal/projections"
 )
 
@@ -59,14 +59,14 @@ func (a *api) findVNet(ctx context.Context, in *vnetQuery) (*projections.VNet, e
 }
 
 func readVirtualFile(ctx context.Context, in *File) (file virtualFile, err error) {
-	if err := formats.CountVirtualNetworks(in.Name, callOf(ctx).body.open(), in.Encoding); err != nil {
+	if err := vnetfile.Count(in.Name, callOf(ctx).body.open(), in.Encoding); err != nil {
 		return file, err
 	}
 	data, err := loadBody(ctx)
 	if err != nil {
 		return file, err
 	}
-	networks, warnings, err := formats.ReadVirtualNetworks(in.Name, data, in.Encoding)
+	networks, warnings, err := vnetfile.Read(in.Name, data, in.Encoding)
 	file.Networks = make([]events.VirtualRequest, len(networks))
 	for i, v := range networks {
 		file.Networks[i] = v.VirtualRequest

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/adapters/tapi"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
@@ -236,7 +236,7 @@ func TestUUIDsAreStable(t *testing.T) {
 
 func TestTheContextReadsBackAsTheNetwork(t *testing.T) {
 	w, _ := busyBranch(t).call(200, "GET", contextPath, "")
-	file, err := formats.ReadNetwork("context", w.Body.Bytes(), formats.NetworkOptions{})
+	file, err := networkfile.Read("context", w.Body.Bytes(), networkfile.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
 	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
@@ -67,11 +67,11 @@ func TestAChannelGetsTheModeThatFillsItsSlot(t *testing.T) {
 
 func replayedFromCSV(t *testing.T, s *state.Tx, e events.Event) *state.Tx {
 	var file bytes.Buffer
-	w, err := formats.NewHistoryWriter(&file, "csv")
+	w, err := historyfile.NewWriter(&file, "csv")
 	twintest.Must(t, err)
 	row, _ := effects.Row(e)
 	twintest.Must(t, errors.Join(w.Write(row), w.Close()))
-	history, err := formats.ReadHistory("export", file.Bytes(), formats.HistoryOptions{})
+	history, err := historyfile.Read("export", file.Bytes(), historyfile.Options{})
 	twintest.Must(t, err)
 	_, err = (&kernel.Runner{State: s}).Play(&history.Rows[0], "")
 	twintest.Must(t, err)

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
 	"flextwin/internal/events/effects"
 	"flextwin/internal/projections"
 	"flextwin/internal/twin/domains"
@@ -286,7 +286,7 @@ func (m *mixed) exportAndImport(format string) {
 		}
 	}
 	var file bytes.Buffer
-	w, err := formats.NewHistoryWriter(&file, format)
+	w, err := historyfile.NewWriter(&file, format)
 	twintest.Must(m, err)
 	rows := 0
 	for i, e := range fork.log {
@@ -306,7 +306,7 @@ func (m *mixed) exportAndImport(format string) {
 		return
 	}
 	m.Log(file.String())
-	history, err := formats.ReadHistory("export", file.Bytes(), formats.HistoryOptions{})
+	history, err := historyfile.Read("export", file.Bytes(), historyfile.Options{})
 	twintest.Must(m, err)
 	other := kernel.Runner{State: state.Begin(m.State.Reader)}
 	for i := range history.Rows {

@@ -10,7 +10,9 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
+	"flextwin/internal/adapters/formats/inventoryfile"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
@@ -84,7 +86,7 @@ func TestAnExportReadsBackWithEveryField(t *testing.T) {
 	requests := everyKind(allAttributes())
 	for _, format := range []string{"csv", "jsonl"} {
 		var file bytes.Buffer
-		w, err := formats.NewHistoryWriter(&file, format)
+		w, err := historyfile.NewWriter(&file, format)
 		twintest.Must(t, err)
 		for _, e := range newBranch(t, requests...).log {
 			if row, ok := effects.Row(e); ok {
@@ -92,7 +94,7 @@ func TestAnExportReadsBackWithEveryField(t *testing.T) {
 			}
 		}
 		twintest.Must(t, w.Close())
-		history, err := formats.ReadHistory("history."+format, file.Bytes(), formats.HistoryOptions{})
+		history, err := historyfile.Read("history."+format, file.Bytes(), historyfile.Options{})
 		twintest.Must(t, err)
 		twintest.Same(t, "the number of rows", len(history.Rows), len(requests))
 		for i, row := range history.Rows {
@@ -108,7 +110,7 @@ func TestAnExportReadsBackWithEveryField(t *testing.T) {
 func tableWithAttributes(t *testing.T, header, cells []string) []byte {
 	t.Helper()
 	var export, file bytes.Buffer
-	w, err := formats.NewHistoryWriter(&export, "csv")
+	w, err := historyfile.NewWriter(&export, "csv")
 	twintest.Must(t, err)
 	twintest.Must(t, w.Write(events.Row{Request: everyKind(allAttributes())[0]}))
 	twintest.Must(t, w.Close())
@@ -128,15 +130,15 @@ func tableWithAttributes(t *testing.T, header, cells []string) []byte {
 func TestInventoriesAndDemandsTakeEveryAttribute(t *testing.T) {
 	b := newBranch(t)
 	table := tableWithAttributes(t, []string{"route", "first_slice", "slices"}, []string{"A > B", "0", "2"})
-	inventory, err := formats.ReadInventory("inventory.csv", table, b.State.Graph.Network, formats.InventoryOptions{})
+	inventory, err := inventoryfile.Read("inventory.csv", table, b.State.Graph.Network, inventoryfile.Options{})
 	twintest.Must(t, err)
 	_, err = b.ImportInventory(epoch, "test", &events.ImportInventory{Channels: inventory.Channels})
 	twintest.Must(t, err)
 	wantAttributes(t, b.State.Reader, 1)
 
-	file := &formats.NetworkFile{Network: b.State.Graph.Network}
+	file := &networkfile.File{Network: b.State.Graph.Network}
 	table = tableWithAttributes(t, []string{"from", "to", "slices"}, []string{"A", "B", "2"})
-	twintest.Must(t, file.ReadDemands("demands.csv", table, formats.NetworkOptions{}))
+	twintest.Must(t, file.ReadDemands("demands.csv", table, networkfile.Options{}))
 	wantAttributes(t, newBranch(t, file.Demands...).State.Reader, 1)
 }
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/planners/reoptimize"
 	"flextwin/internal/twin/planners/restore"
@@ -184,7 +184,7 @@ func (l *lattice) departure(s *state.Tx) (events.Command, error) {
 // plainSimulation runs NSFNET with no cuts and no defragmentation: under the default policy,
 // whose planners wait for a cut, and with those off too.
 func plainSimulation(ctx context.Context, triggers int) ([]Figure, error) {
-	file, _ := formats.Builtin(network)
+	file, _ := networkfile.Builtin(network)
 	file.Network.Grid.Slices = 320
 	var rates [2]float64
 	for range 5 {

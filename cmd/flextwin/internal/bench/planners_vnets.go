@@ -8,7 +8,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/cbc"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/planners/vnet"
 	"flextwin/internal/twin/state"
 )
@@ -17,7 +17,7 @@ import (
 // setting in which the GRASP of Pagès 2014 took 366 to 612 s. Without CBC it leaves out the optimum.
 func virtualNetworks(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 	o.Progress("Embedding virtual networks")
-	file, _ := formats.Builtin("eon16")
+	file, _ := networkfile.Builtin("eon16")
 	file.Network.Grid.Slices = 8
 	s, err := state.Restore(&state.Snapshot{Network: file.Network, Policy: events.Settings{"k": "30", "order": "hops"}})
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 )
@@ -67,7 +67,7 @@ var calendarStart = time.Unix(0, 0).UTC()
 func (c *calendar) median() float64 { return quantile(c.samples, 0.5) }
 
 func (c *calendar) fill(ctx context.Context) (err error) {
-	file, _ := formats.Builtin("nsfnet")
+	file, _ := networkfile.Builtin("nsfnet")
 	before := liveHeapMB()
 	c.random = rand.New(rand.NewPCG(1, 1))
 	c.runner.State, err = state.Restore(&state.Snapshot{Network: file.Network})

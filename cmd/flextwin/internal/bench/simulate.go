@@ -12,7 +12,8 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
+	"flextwin/internal/adapters/formats/scenariofile"
 	"flextwin/internal/words"
 	"flextwin/twin/sim"
 )
@@ -64,9 +65,9 @@ func Simulator(ctx context.Context, o SimulatorOptions) (figures []Figure, err e
 }
 
 func (b *simBench) load() error {
-	file, err := formats.ReadScenario("the built-in scenario", []byte(benchScenario), formats.HistoryOptions{})
+	file, err := scenariofile.Read("the built-in scenario", []byte(benchScenario), historyfile.Options{})
 	if b.Scenario != "" {
-		file, err = formats.LoadScenario(b.Scenario, formats.HistoryOptions{})
+		file, err = scenariofile.Load(b.Scenario, historyfile.Options{})
 	}
 	if err != nil {
 		return err

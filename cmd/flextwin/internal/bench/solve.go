@@ -7,7 +7,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/cbc"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/solve"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/words"
@@ -27,7 +27,7 @@ func exactPlanning(ctx context.Context, o PlannerOptions) ([]Figure, error) {
 		problem               string
 		demands, destinations int
 	}{{solve.RMSA, 60, 1}, {solve.Design, 8, 1}, {solve.Multicast, 3, 3}} {
-		file, _ := formats.Builtin("deutsche-telekom")
+		file, _ := networkfile.Builtin("deutsche-telekom")
 		file.Network.Grid.Slices = 16
 		request := solve.Request{Network: &file.Network, TimeLimit: events.Duration(limit)}
 		random, nodes := rand.New(rand.NewPCG(1, 1)), file.Network.Nodes

@@ -12,7 +12,8 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/projections"
 )
 
@@ -31,7 +32,7 @@ type requests struct {
 }
 
 var networkNodes = sync.OnceValue(func() []events.Node {
-	file, _ := formats.Builtin(network)
+	file, _ := networkfile.Builtin(network)
 	return file.Network.Nodes
 })
 
@@ -48,7 +49,7 @@ func (r requests) next(id string) events.Request {
 // history returns a CSV file of arrivals and departures, one a second.
 func history(rows int) ([]byte, error) {
 	var file bytes.Buffer
-	w, err := formats.NewHistoryWriter(&file, "csv")
+	w, err := historyfile.NewWriter(&file, "csv")
 	draw := newRequests(1)
 	var live []string
 	for n := 0; err == nil && n < rows; n++ {

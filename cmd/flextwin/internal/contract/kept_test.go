@@ -21,7 +21,8 @@ import (
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
 	"flextwin/internal/adapters/backup"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/twintest"
 	"flextwin/internal/versions"
@@ -188,11 +189,11 @@ func lacking(then, now any, path string) (lost []string) {
 func (w *witness) wantExports(r release) {
 	read := func(name string, data []byte) any {
 		if strings.Contains(name, "/network.") {
-			file, err := formats.ReadNetwork(name, data, formats.NetworkOptions{})
+			file, err := networkfile.Read(name, data, networkfile.Options{})
 			twintest.Must(w, err)
 			return []any{file.Network, file.Warnings}
 		}
-		file, err := formats.ReadHistory(name, data, formats.HistoryOptions{})
+		file, err := historyfile.Read(name, data, historyfile.Options{})
 		twintest.Must(w, err)
 		return file
 	}

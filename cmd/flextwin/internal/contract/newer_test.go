@@ -19,7 +19,12 @@ import (
 	"flextwin/cmd/flextwin/internal/server"
 	"flextwin/cmd/flextwin/internal/servertest"
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/historyfile"
+	"flextwin/internal/adapters/formats/networkfile"
+	"flextwin/internal/adapters/formats/planfile"
+	"flextwin/internal/adapters/formats/scenariofile"
+	"flextwin/internal/adapters/formats/settingsfile"
+	"flextwin/internal/adapters/formats/vnetfile"
 	"flextwin/internal/adapters/natsbus"
 	"flextwin/internal/twin/twintest"
 )
@@ -129,29 +134,29 @@ func TestEveryFileOfOursMayHaveAVersion(t *testing.T) {
 		read func(name string, data []byte) error
 	}{
 		"network": {"links: [{a: A, b: B, km: 1}]", func(name string, data []byte) error {
-			_, err := formats.ReadNetwork(name, data, formats.NetworkOptions{})
+			_, err := networkfile.Read(name, data, networkfile.Options{})
 			return err
 		}},
 		"plan": {"steps: [{op: remove, service: s1}]", func(name string, data []byte) error {
-			_, err := formats.ReadPlan(name, data, "mine")
+			_, err := planfile.Read(name, data, "mine")
 			return err
 		}},
 		"scenario": {"topology: nsfnet\ntraffic: {erlangs: [1], slices: [1]}", func(name string, data []byte) error {
-			_, err := formats.ReadScenario(name, data, formats.HistoryOptions{})
+			_, err := scenariofile.Read(name, data, historyfile.Options{})
 			return err
 		}},
 		"vnet": {"id: v1\nkind: opaque\nlinks: [{from: A, to: B, slices: 1}]", func(name string, data []byte) error {
-			_, _, err := formats.ReadVirtualNetworks(name, data, "")
+			_, _, err := vnetfile.Read(name, data, "")
 			return err
 		}},
 		"settings": {"branch: main", func(name string, data []byte) error {
-			_, err := formats.ReadSettings(name, data)
+			_, err := settingsfile.Read(name, data)
 			return err
 		}},
 		"equipment": {"equipment: {amplifiers: [{name: a, model: gain-polynomial, gain_max_db: 30, max_dbm: 23, polynomial: [4]}]}", func(name string, data []byte) error {
 			file := filepath.Join(t.TempDir(), name)
 			twintest.Must(t, os.WriteFile(file, data, 0o600))
-			_, _, err := formats.LoadEquipment(file, "")
+			_, _, err := networkfile.LoadEquipment(file, "")
 			return err
 		}},
 	} {

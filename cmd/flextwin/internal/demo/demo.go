@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/state"
 	"flextwin/twin"
@@ -67,7 +67,7 @@ func Begin(ctx context.Context, e *engine.Engine, via engine.Sender) (*Demo, err
 		return nil, err
 	}
 	d := &Demo{engine: e, via: via, rng: rand.New(rand.NewPCG(1, uint64(s.Seq)))}
-	file, _ := formats.Builtin(network)
+	file, _ := networkfile.Builtin(network)
 	file.Network.Name, d.nodes = actor, file.Network.Nodes
 	if s.Seq == 0 {
 		start := &events.ImportTopology{Network: withFunctions(file.Network.WithPools(new(transponders), nil)), Demands: showpieces()}

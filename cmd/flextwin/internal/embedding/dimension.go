@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/vnetfile"
 	"flextwin/internal/twin/milp"
 	"flextwin/internal/twin/planners/dovip"
 	"flextwin/internal/twin/state"
@@ -20,14 +20,14 @@ type Dimensioning struct {
 	// Slices is how many each link needs.
 	Slices int `json:"slices"`
 	// IT has the sum of the centres' CPU frequencies, and the most that any needs of the rest.
-	IT              formats.Resources      `json:"it"`
+	IT              vnetfile.Resources     `json:"it"`
 	Centres         []dimensionedCentre    `json:"data_centres"`
 	Infrastructures []placedInfrastructure `json:"infrastructures"`
 }
 
 type dimensionedCentre struct {
 	Node string `json:"node"`
-	formats.Resources
+	vnetfile.Resources
 }
 
 type placedInfrastructure struct {
@@ -43,7 +43,7 @@ type placedNode struct {
 }
 
 // Dimension finds the slices and the IT capacity to install for some virtual infrastructures.
-func Dimension(ctx context.Context, empty *state.Reader, file *formats.Infrastructures) (*Dimensioning, error) {
+func Dimension(ctx context.Context, empty *state.Reader, file *vnetfile.Infrastructures) (*Dimensioning, error) {
 	plan, err := dovip.Solve(ctx, empty, &file.Problem)
 	if err != nil {
 		return nil, err
@@ -52,14 +52,14 @@ func Dimension(ctx context.Context, empty *state.Reader, file *formats.Infrastru
 }
 
 // roundedResources drops the digits that come of adding up decimal fractions.
-func roundedResources(it dovip.IT) formats.Resources {
+func roundedResources(it dovip.IT) vnetfile.Resources {
 	for r := range it {
 		it[r] = math.Round(it[r]*1e6) / 1e6
 	}
-	return formats.ResourcesOf(it)
+	return vnetfile.ResourcesOf(it)
 }
 
-func describeDimensioning(s *state.Reader, file *formats.Infrastructures, plan *dovip.Plan) *Dimensioning {
+func describeDimensioning(s *state.Reader, file *vnetfile.Infrastructures, plan *dovip.Plan) *Dimensioning {
 	r := &Dimensioning{Status: milp.Feasible, Alpha: file.Alpha, Requests: len(file.IDs), Slices: plan.Slices, IT: roundedResources(plan.Needs())}
 	for c, it := range plan.Centres {
 		r.Centres = append(r.Centres, dimensionedCentre{s.Graph.Name(file.Centres[c]), roundedResources(it)})

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/vnetfile"
 	"flextwin/internal/twin/milp"
 	"flextwin/internal/twin/planners/vnet"
 	"flextwin/internal/twin/state"
@@ -54,7 +54,7 @@ type solvedVNet struct {
 }
 
 // Embed embeds as many of some virtual networks as it can.
-func (s Search) Embed(ctx context.Context, empty *state.Reader, written []formats.VirtualNetwork) (*Solution, error) {
+func (s Search) Embed(ctx context.Context, empty *state.Reader, written []vnetfile.VirtualNetwork) (*Solution, error) {
 	networks, err := resolve(empty, written)
 	if err != nil {
 		return nil, err
@@ -69,7 +69,7 @@ func (s Search) Embed(ctx context.Context, empty *state.Reader, written []format
 	return r, nil
 }
 
-func resolve(s *state.Reader, written []formats.VirtualNetwork) ([]vnet.Network, error) {
+func resolve(s *state.Reader, written []vnetfile.VirtualNetwork) ([]vnet.Network, error) {
 	networks, ids := make([]vnet.Network, len(written)), map[string]bool{}
 	for i := range written {
 		v := &written[i]
@@ -113,7 +113,7 @@ func (s Search) search(ctx context.Context, empty *state.Reader, networks []vnet
 	return s.ILP.Solve(ctx, empty, networks, proof.Solution)
 }
 
-func describe(s *state.Reader, written []formats.VirtualNetwork, networks []vnet.Network, proof *vnet.Proof) *Solution {
+func describe(s *state.Reader, written []vnetfile.VirtualNetwork, networks []vnet.Network, proof *vnet.Proof) *Solution {
 	r := &Solution{
 		Status: milp.Feasible, Embedded: proof.Embedded(), Requests: len(networks), Objective: proof.Value(networks), Bound: proof.Bound, Model: proof.Model,
 	}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
 )
@@ -25,7 +25,7 @@ var castroDomains = []castroDomain{{"BT", "british-telecom"}, {"TEL", "telefonic
 // network returns the domain alone, with its name before those of its nodes.
 func (d castroDomain) network() (events.Network, error) {
 	n := events.Network{Grid: events.Grid{Slices: 640, SliceGHz: 6.25}}
-	file, err := formats.ReadBuiltin(d.builtin, formats.NetworkOptions{})
+	file, err := networkfile.ReadBuiltin(d.builtin, networkfile.Options{})
 	if err != nil {
 		return n, err
 	}

@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/adapters/plot"
 	"flextwin/internal/twin/qot"
 	"flextwin/internal/twin/topology"
@@ -131,7 +131,7 @@ func (p gnpyPath) network(folder string) (events.Network, error) {
 		if _, err := os.Stat(name); err != nil {
 			continue
 		}
-		file, err := formats.LoadOptical(name, filepath.Join(folder, below, p.equipmentFile), formats.NetworkOptions{})
+		file, err := networkfile.LoadOptical(name, filepath.Join(folder, below, p.equipmentFile), networkfile.Options{})
 		if err != nil {
 			return events.Network{}, err
 		}

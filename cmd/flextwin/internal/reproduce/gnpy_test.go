@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/qot"
 	"flextwin/internal/twin/topology"
 	"flextwin/twin/sim"
@@ -52,7 +52,7 @@ func TestGNPySaysWhichFolderItWants(t *testing.T) {
 
 func TestAutoDesignChoosesAndSetsEveryAmplifierAsGNPyDoes(t *testing.T) {
 	folder := gnpyFiles(t)
-	file, err := formats.LoadOptical(folder+"example-data/"+conus.networkFile, folder+"example-data/"+conus.equipmentFile, formats.NetworkOptions{})
+	file, err := networkfile.LoadOptical(folder+"example-data/"+conus.networkFile, folder+"example-data/"+conus.equipmentFile, networkfile.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

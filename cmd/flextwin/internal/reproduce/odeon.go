@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/adapters/plot"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
@@ -103,7 +103,7 @@ func runODEON(ctx context.Context, options sim.Options, r *Report, levels []odeo
 }
 
 func (run *odeonRun) play(ctx context.Context, gbps float64, surgesAnHour int) error {
-	file, _ := formats.Builtin("deutsche-telekom")
+	file, _ := networkfile.Builtin("deutsche-telekom")
 	s, err := state.Restore(&state.Snapshot{Network: file.Network, Policy: events.Settings{"anomaly_factor": events.Setting(fmt.Sprint(odeonSurge))}})
 	if err != nil {
 		return err

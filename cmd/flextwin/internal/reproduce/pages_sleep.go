@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/adapters/plot"
 	"flextwin/internal/twin/planners/reserve"
 	"flextwin/internal/twin/state"
@@ -49,7 +49,7 @@ type sleepStudy struct {
 }
 
 func (s *sleepStudy) run(ctx context.Context) error {
-	file, known := formats.Builtin("cost239")
+	file, known := networkfile.Builtin("cost239")
 	if !known {
 		return errors.New("cost239 is not built in")
 	}

@@ -11,7 +11,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/cbc"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/adapters/plot"
 	"flextwin/internal/twin/planners/vnet"
 	"flextwin/internal/twin/state"
@@ -57,7 +57,7 @@ func (v vonStudy) run(ctx context.Context, r *Report) error {
 
 // vonSubstrate is a built-in network with the k shortest routes by hops.
 func vonSubstrate(name string, slices, k int) (*state.Tx, error) {
-	file, _ := formats.Builtin(name)
+	file, _ := networkfile.Builtin(name)
 	file.Network.Grid.Slices = slices
 	return state.Restore(&state.Snapshot{Network: file.Network, Policy: events.Settings{"k": events.Setting(strconv.Itoa(k)), "order": "hops"}})
 }

@@ -6,14 +6,14 @@ import (
 	"math"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/twin/sim"
 )
 
 // online is section 3.4.1. The thesis's text gives only what batches of 10 gain over batches of 1.
 func (v vonStudy) online(ctx context.Context, r *Report) error {
 	const runs = 4
-	file, _ := formats.Builtin("eon16")
+	file, _ := networkfile.Builtin("eon16")
 	file.Network.Grid.Slices = 40
 	for _, c := range []struct{ erlangs, gain float64 }{{40, 0.35}, {50, 1.3}} {
 		var balanced [2]sim.Point

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/adapters/plot"
 	"flextwin/internal/twin/kernel"
 	"flextwin/internal/twin/state"
@@ -55,7 +55,7 @@ type wangRun struct {
 }
 
 func runWang(ctx context.Context, options sim.Options, r *Report, loads []float64, requests int) error {
-	file, _ := formats.Builtin("nsfnet")
+	file, _ := networkfile.Builtin("nsfnet")
 	network := file.Network
 	network.Grid = events.Grid{Slices: 80}
 	runs := make([]wangRun, len(loads)*len(wangPolicies))

@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/milp"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/planners/split"
@@ -33,7 +33,7 @@ type Setting struct {
 }
 
 func setting(network string, gridSlices int, modes []events.Mode, order string, gbps []float64, erlangs float64) *Setting {
-	file, _ := formats.Builtin(network)
+	file, _ := networkfile.Builtin(network)
 	file.Network.Grid, file.Network.Modes = events.Grid{Slices: gridSlices, SliceGHz: 6.25, GuardGHz: 10}, modes
 	return &Setting{file.Network, events.Settings{"k": "3", "order": events.Setting(order)}, gbps, erlangs}
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"flextwin/events"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/planners/lighttree"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
@@ -138,7 +138,7 @@ func TestPrune(t *testing.T) {
 }
 
 func TestRandomTreesKeepTheRules(t *testing.T) {
-	file, _ := formats.Builtin("eon16")
+	file, _ := networkfile.Builtin("eon16")
 	file.Network.Grid.Slices = 24
 	var several, refused int
 	for seed := range uint64(100) {

@@ -9,7 +9,7 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/cbc"
-	"flextwin/internal/adapters/formats"
+	"flextwin/internal/adapters/formats/networkfile"
 	"flextwin/internal/twin/planners/vnet"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
@@ -219,7 +219,7 @@ func TestILPAgreesWithTryingEverything(t *testing.T) {
 }
 
 func TestGRASPIsNearTheOptimumOnEON16(t *testing.T) {
-	file, _ := formats.Builtin("eon16")
+	file, _ := networkfile.Builtin("eon16")
 	file.Network.Grid.Slices = 8
 	s := restore(t, file.Network, events.Settings{"k": "30", "order": "hops"})
 	var baseline, grasp, best int
