@@ -31,7 +31,7 @@ func planAfterRepair(s *state.Reader, src *answerSource) ([]events.Step, []event
 		steps, _ = withoutHarm(s, steps) // a service whose move is left out is as well off as it was
 		return steps, nil
 	}
-	w := newWorkbench(s)
+	w := newPlanBuilder(s)
 	w.answers = src
 	w.tryEach(steps)
 	for _, svc := range squeezed {
@@ -44,7 +44,7 @@ func planAfterRepair(s *state.Reader, src *answerSource) ([]events.Step, []event
 	for _, svc := range away {
 		svc = w.trial.Service(svc.ID)
 		// New light needs room beside the old, but a function that stays where it is does not.
-		o, err := place(w.trial.WithoutFunctionsOf(svc).Until(svc.End), w.askOf(svc))
+		o, err := place(w.trial.WithoutFunctionsOf(svc).Until(svc.End), w.requestOf(svc))
 		if err == nil && o.reason == "" && o.moves == nil && svc.IsUp() && totalKM(o.Lightpaths) < totalKM(w.trial.Lightpaths(svc))-0.001 {
 			_ = w.try(o.steps(svc, nil)...) // it stays where it is
 		}

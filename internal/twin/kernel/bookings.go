@@ -21,7 +21,7 @@ func termsOf(s *state.Reader, at time.Time, r events.Request) (*state.BookingTer
 			*t = events.Instant(*t)
 		}
 	}
-	a, err := newAsk(s, at, r)
+	a, err := resolveRequest(s, at, r)
 	switch {
 	case err != nil:
 		return nil, nil, err

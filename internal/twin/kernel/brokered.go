@@ -13,12 +13,12 @@ func widensAcrossDomains(s *state.Reader, svc *state.Service, c *events.ResizeSe
 	if !s.Graph.Partition.IsDivided() {
 		return false
 	}
-	k := kindOf(s, askOf(s, svc))
+	k := kindOf(s, requestOf(s, svc))
 	return (k == brokered || k == energyRouted) &&
 		slices.ContainsFunc(svc.Lightpaths, func(lp state.Lightpath) bool { return resizedWidth(s, &lp, c) > lp.Slot.Width })
 }
 
-func placeBrokered(s *state.Reader, a *ask) offer {
+func placeBrokered(s *state.Reader, a *resolvedRequest) offer {
 	if err := s.LackOfTransponders(&a.demand, 1); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}
@@ -35,7 +35,7 @@ func placeBrokered(s *state.Reader, a *ask) offer {
 }
 
 // brokeredOffer returns the broker's outcome as an offer, if it fits the state.
-func brokeredOffer(s *state.Reader, a *ask, found *domains.Outcome) offer {
+func brokeredOffer(s *state.Reader, a *resolvedRequest, found *domains.Outcome) offer {
 	o := offer{reason: found.Reason, detail: found.Detail, notes: found.Notes}
 	if o.reason != "" {
 		return o
@@ -60,9 +60,9 @@ var brokeredMisfits = map[events.Reason]string{
 
 // brokeredMisfit holds what the domains have handed in to the state as it is now. They may have seen an
 // earlier one, and none of them has seen the whole.
-func brokeredMisfit(s *state.Reader, a *ask, o *offer) events.Reason {
+func brokeredMisfit(s *state.Reader, a *resolvedRequest, o *offer) events.Reason {
 	if len(o.moves) > 0 {
-		w := newWorkbench(s)
+		w := newPlanBuilder(s)
 		if w.try(o.moves...) != nil {
 			return events.ReasonConflict
 		}

@@ -19,13 +19,13 @@ func picksCables(s *state.Reader) bool {
 	return s.HasStandby() || s.Policy.EnergyRouting.Regeneration == state.AtBorders
 }
 
-func isRegeneratedAtBorders(s *state.Reader, a *ask) bool {
+func isRegeneratedAtBorders(s *state.Reader, a *resolvedRequest) bool {
 	return s.Policy.EnergyRouting.Regeneration == state.AtBorders && isBetweenDomains(s, a)
 }
 
 // takesAlongCables picks the fibres for a new request that has room. One that has none goes on to
 // defragmentation and the last resorts, and a service that is there is a plain one to every planner.
-func takesAlongCables(s *state.Reader, a *ask) bool {
+func takesAlongCables(s *state.Reader, a *resolvedRequest) bool {
 	switch {
 	case isRegeneratedAtBorders(s, a):
 		return true
@@ -39,7 +39,7 @@ func takesAlongCables(s *state.Reader, a *ask) bool {
 	})
 }
 
-func placeAlongCables(s *state.Reader, a *ask) offer {
+func placeAlongCables(s *state.Reader, a *resolvedRequest) offer {
 	if isRegeneratedAtBorders(s, a) {
 		return placeAlong(s, a, physicalRoutes(s, a), state.AtBorders)
 	}
@@ -50,14 +50,14 @@ func mayRegenerate(s *state.Reader) bool {
 	return s.HasStandby() || s.Policy.EnergyRouting.Regeneration != state.NoRegeneration
 }
 
-func placeRegenerated(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
+func placeRegenerated(s *state.Reader, a *resolvedRequest, lacking events.Reason) (offer, bool) {
 	o := placeAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
 	// Its refusal says more than that a route is long, or than one route's lack in each of its fibres.
 	return o, o.reason == "" || s.HasStandby() || lacking == events.ReasonReach
 }
 
 // physicalRoutes returns the request's own routes or else the policy's, no two along the same cables.
-func physicalRoutes(s *state.Reader, a *ask) (routes []*topology.Route) {
+func physicalRoutes(s *state.Reader, a *resolvedRequest) (routes []*topology.Route) {
 	abstraction := abstractionOf(s)
 	if a.constraints.Routes == nil {
 		return abstraction.Physical(a.demand.From, a.demand.To)
@@ -71,7 +71,7 @@ func physicalRoutes(s *state.Reader, a *ask) (routes []*topology.Route) {
 }
 
 // placeAlong offers the first of some routes that has a place.
-func placeAlong(s *state.Reader, a *ask, routes []*topology.Route, rule state.Regeneration) offer {
+func placeAlong(s *state.Reader, a *resolvedRequest, routes []*topology.Route, rule state.Regeneration) offer {
 	if err := s.LackOfTransponders(&a.demand, 1); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}
 	}

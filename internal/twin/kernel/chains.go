@@ -10,7 +10,7 @@ import (
 )
 
 // placeChain finds a service function path, through the given hosts if there are any.
-func placeChain(s *state.Reader, a *ask, hosts []topology.Node) offer {
+func placeChain(s *state.Reader, a *resolvedRequest, hosts []topology.Node) offer {
 	path, refusal := chains.Place(s, chains.Request{Demand: a.demand, Stages: a.Chain, Hosts: hosts, Seed: a.constraints.Seed})
 	if refusal != nil {
 		return offer{reason: refusal.Reason, detail: refusal.Detail}
@@ -24,7 +24,7 @@ func placeChain(s *state.Reader, a *ask, hosts []topology.Node) offer {
 
 // restoreChain changes as little as will do. A function that moves loses what it knows of the
 // traffic, so that comes last.
-func restoreChain(s *state.Reader, svc *state.Service, a *ask) offer {
+func restoreChain(s *state.Reader, svc *state.Service, a *resolvedRequest) offer {
 	if !isCutAtBorder(svc) {
 		if o := rerouteDark(s, svc, a); o.reason == "" {
 			o.notes = []string{"Only the segments that were cut took other routes."}

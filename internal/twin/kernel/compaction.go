@@ -65,7 +65,7 @@ func compactOnSchedule(*state.Reader, time.Time, time.Time) []events.Payload {
 
 // planCompaction first packs the transparent virtual networks, which package compact cannot move.
 func planCompaction(s *state.Reader) ([]events.Step, []events.Unserved) {
-	w, budget := newWorkbench(s), s.Policy.Compaction.Moves
+	w, budget := newPlanBuilder(s), s.Policy.Compaction.Moves
 	var unpacked []string
 	if steps := wholeSteps(s, vnet.Pack(s, budget), ""); len(steps) > 0 {
 		unpacked = w.tryEach(steps)

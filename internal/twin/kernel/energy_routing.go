@@ -16,7 +16,7 @@ import (
 
 func routesByEnergy(s *state.Reader) bool { return s.Policy.EnergyRouting.Routing != state.ByBroker }
 
-func placeEnergyRouted(s *state.Reader, a *ask) offer {
+func placeEnergyRouted(s *state.Reader, a *resolvedRequest) offer {
 	if a.constraints.Routes != nil {
 		return placeAlong(s, a, physicalRoutes(s, a), s.Policy.EnergyRouting.Regeneration)
 	}
@@ -28,7 +28,7 @@ func abstractionOf(s *state.Reader) *green.Abstraction { return state.Abstracted
 // placeOverAbstraction tries the one route that the policy's algorithm chooses, as the thesis does.
 // A service that is being restored may have any of the k shortest after that, and at last a route
 // that no abstract link stands for.
-func placeOverAbstraction(s *state.Reader, a *ask, restoring bool) offer {
+func placeOverAbstraction(s *state.Reader, a *resolvedRequest, restoring bool) offer {
 	abstraction, d := abstractionOf(s), &a.demand
 	shortest := abstraction.Shortest(d.From, d.To)
 	if len(shortest) == 0 && restoring {

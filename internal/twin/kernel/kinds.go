@@ -24,7 +24,7 @@ const (
 )
 
 // kindOf is also asked of services that are there, to find who restores them.
-func kindOf(s *state.Reader, a *ask) kind {
+func kindOf(s *state.Reader, a *resolvedRequest) kind {
 	switch {
 	case s.Graph.Opaque: // the lightpaths of any other kind pass nodes
 		return inOpaque
@@ -48,7 +48,7 @@ func kindOf(s *state.Reader, a *ask) kind {
 	return plain
 }
 
-func isBetweenDomains(s *state.Reader, a *ask) bool {
+func isBetweenDomains(s *state.Reader, a *resolvedRequest) bool {
 	p := &s.Graph.Partition
 	return p.IsDivided() && p.Of(a.demand.From) != p.Of(a.demand.To)
 }
@@ -65,7 +65,7 @@ func hasKinds(s *state.Reader) bool {
 }
 
 // place finds a request its place. It returns an error only for bad input.
-func place(s *state.Reader, a *ask) (offer, error) {
+func place(s *state.Reader, a *resolvedRequest) (offer, error) {
 	switch kindOf(s, a) {
 	case inOpaque:
 		if a.Virtual != nil || len(a.Destinations)+len(a.Chain) > 0 || a.Protect {
@@ -93,8 +93,8 @@ func place(s *state.Reader, a *ask) (offer, error) {
 	return placePlainOrResort(s, a), nil
 }
 
-// restoreService finds a new arrangement for a service that a cut has hurt, and that still holds its old one.
-func restoreService(s *state.Reader, svc *state.Service, a *ask) offer {
+// restoreService finds a new arrangement for a service that a cut has hit, and that still holds its old one.
+func restoreService(s *state.Reader, svc *state.Service, a *resolvedRequest) offer {
 	switch kindOf(s, a) {
 	case inOpaque:
 		return placeOpaque(s.Vacated(svc), a, opaque.Restoration)
@@ -116,7 +116,7 @@ func restoreService(s *state.Reader, svc *state.Service, a *ask) offer {
 type lastResort struct {
 	// applies reports whether the network and the policy allow it.
 	applies func(*state.Reader) bool
-	place   func(s *state.Reader, a *ask, lacking events.Reason) (o offer, helps bool)
+	place   func(s *state.Reader, a *resolvedRequest, lacking events.Reason) (o offer, helps bool)
 }
 
 // lastResorts are tried in turn, until one helps.
@@ -132,7 +132,7 @@ func hasLastResort(s *state.Reader) bool {
 }
 
 // placePlainOrResort adds to a refusal what the last resorts say of theirs.
-func placePlainOrResort(s *state.Reader, a *ask) offer {
+func placePlainOrResort(s *state.Reader, a *resolvedRequest) offer {
 	o := placePlain(s, a)
 	for i := 0; o.reason != "" && i < len(lastResorts); i++ {
 		if !lastResorts[i].applies(s) {

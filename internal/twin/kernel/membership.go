@@ -18,14 +18,14 @@ import (
 const multicastPlanner = "multicast"
 
 // decideMembership records a refusal for all that depends on the services, a missing one too, so
-// that a history can be played where its service was refused. change sets the ask's new terms.
-func decideMembership(s *state.Reader, at time.Time, m events.Membership, change func(*state.Reader, *state.Service, *ask, []string) offer) ([]events.Event, error) {
+// that a history can be played where its service was refused. change sets the request's new terms.
+func decideMembership(s *state.Reader, at time.Time, m events.Membership, change func(*state.Reader, *state.Service, *resolvedRequest, []string) offer) ([]events.Event, error) {
 	for _, name := range m.Destinations {
 		if _, err := s.Graph.FindNode(name); err != nil {
 			return nil, err
 		}
 	}
-	var a *ask
+	var a *resolvedRequest
 	var o offer
 	svc, err := s.FindService(m.ID)
 	switch {
@@ -36,7 +36,7 @@ func decideMembership(s *state.Reader, at time.Time, m events.Membership, change
 	case naming.IsCarrier(m.ID):
 		o = inConflict("%s carries a virtual link between two routers, and cannot be a multicast", m.ID)
 	default:
-		a = askOf(s, svc)
+		a = requestOf(s, svc)
 		o = change(s.Until(svc.End), svc, a, m.Destinations)
 	}
 	refuse := func(reason events.Reason, detail string) ([]events.Event, error) {
@@ -61,7 +61,7 @@ func inConflict(format string, args ...any) offer {
 	return offer{reason: events.ReasonConflict, detail: fmt.Sprintf(format, args...)}
 }
 
-func join(s *state.Reader, svc *state.Service, a *ask, names []string) offer {
+func join(s *state.Reader, svc *state.Service, a *resolvedRequest, names []string) offer {
 	if s.Graph.Opaque {
 		return inConflict("an opaque network has no multicast")
 	}
@@ -83,7 +83,7 @@ func join(s *state.Reader, svc *state.Service, a *ask, names []string) offer {
 	return o
 }
 
-func leave(s *state.Reader, svc *state.Service, a *ask, names []string) offer {
+func leave(s *state.Reader, svc *state.Service, a *resolvedRequest, names []string) offer {
 	for _, name := range names {
 		if name != a.To && !slices.Contains(a.Destinations, name) {
 			return inConflict("%s is no destination of %s", name, svc.ID)

@@ -13,16 +13,16 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-func placeTrees(s *state.Reader, a *ask) offer {
-	o, _ := (&treeSet{trial: s, ask: a}).reach(s.Destinations(a.Destinations))
+func placeTrees(s *state.Reader, a *resolvedRequest) offer {
+	o, _ := (&treeSet{trial: s, request: a}).reach(s.Destinations(a.Destinations))
 	return o
 }
 
 // treeSet is the light-trees that a service keeps while it gains or loses destinations.
 type treeSet struct {
 	// trial holds what the tree set does, in place of what the service did.
-	trial *state.Reader
-	ask   *ask
+	trial   *state.Reader
+	request *resolvedRequest
 	// lit may grow, and has the ids in litIDs. dark is cut, and stays as it is.
 	lit    []state.Placement
 	litIDs []string
@@ -30,9 +30,9 @@ type treeSet struct {
 }
 
 // treeSetOf returns a service's trees without some of their drops.
-func treeSetOf(s *state.Reader, svc *state.Service, a *ask, leaves func(drop topology.Node, branch *topology.Route) bool) *treeSet {
+func treeSetOf(s *state.Reader, svc *state.Service, a *resolvedRequest, leaves func(drop topology.Node, branch *topology.Route) bool) *treeSet {
 	trial := s.Scratch()
-	g := &treeSet{trial: trial.Reader, ask: a}
+	g := &treeSet{trial: trial.Reader, request: a}
 	for i, lp := range svc.Lightpaths {
 		p := lp.Placement
 		if !p.Route.IsTree() { // a service to one node, which another joins
@@ -60,8 +60,8 @@ func treeSetOf(s *state.Reader, svc *state.Service, a *ask, leaves func(drop top
 
 // reach offers the tree set with some more destinations. If it refuses, it says which is at fault.
 func (g *treeSet) reach(more []topology.Node) (offer, topology.Node) {
-	s, d := g.trial, g.ask.demand
-	r := &lighttree.Request{Demand: d, Destinations: more, Seed: g.ask.constraints.Seed, Separate: s.Policy.Split.Multicast == state.SeparateLightpaths}
+	s, d := g.trial, g.request.demand
+	r := &lighttree.Request{Demand: d, Destinations: more, Seed: g.request.constraints.Seed, Separate: s.Policy.Split.Multicast == state.SeparateLightpaths}
 	for _, to := range more {
 		if err := s.LackOfTransponders(&state.Demand{From: to, To: to}, 1); err != nil {
 			return offer{reason: events.ReasonTransponders, detail: err.Error()}, to
@@ -85,7 +85,7 @@ func (g *treeSet) reach(more []topology.Node) (offer, topology.Node) {
 		if i < len(g.litIDs) {
 			id = g.litIDs[i]
 		} else {
-			id = unusedLightpathID(g.ask.ID, o.Lightpaths)
+			id = unusedLightpathID(g.request.ID, o.Lightpaths)
 		}
 		o.Lightpaths = append(o.Lightpaths, s.Describe(id, &d, p))
 	}
@@ -96,16 +96,16 @@ func (g *treeSet) reach(more []topology.Node) (offer, topology.Node) {
 }
 
 func (g *treeSet) refuse(r *lighttree.Refusal, lackAtSource error) offer {
-	s, d := g.trial, g.ask.demand
+	s, d := g.trial, g.request.demand
 	d.To = r.Destination
 	o, name := offer{reason: r.Reason}, s.Graph.Name(d.To)
 	switch {
 	case r.Reason != events.ReasonTransponders:
-		if _, alone := rmsa.Place(s, &d, &g.ask.constraints); alone == "" {
+		if _, alone := rmsa.Place(s, &d, &g.request.constraints); alone == "" {
 			o.detail = fmt.Sprintf("%s could be reached alone, but not beside the other destinations", name)
 			break
 		}
-		o.tried = rmsa.Explain(s, &d, &g.ask.constraints)
+		o.tried = rmsa.Explain(s, &d, &g.request.constraints)
 		o.detail = fmt.Sprintf("%s cannot be reached: %s", name, phrase.Obstacle(r.Reason, o.tried))
 	case lackAtSource != nil:
 		o.detail = fmt.Sprintf("%s needs a further light-tree, but %v", name, lackAtSource)
@@ -117,7 +117,7 @@ func (g *treeSet) refuse(r *lighttree.Refusal, lackAtSource error) offer {
 
 // unreached returns those of a request's destinations at which no tree of the set drops.
 func (g *treeSet) unreached() []topology.Node {
-	return slices.DeleteFunc(g.trial.Destinations(g.ask.Destinations), func(n topology.Node) bool {
+	return slices.DeleteFunc(g.trial.Destinations(g.request.Destinations), func(n topology.Node) bool {
 		return slices.ContainsFunc(g.lit, func(p state.Placement) bool { return slices.Contains(p.Route.Drops(), n) })
 	})
 }
@@ -125,7 +125,7 @@ func (g *treeSet) unreached() []topology.Node {
 // restoreTrees prunes the branches that are cut, and grafts their destinations on again, so that the
 // others keep their slot. Failing that it lays the service out anew, and failing that it serves the
 // destinations that it can.
-func restoreTrees(s *state.Reader, svc *state.Service, a *ask) offer {
+func restoreTrees(s *state.Reader, svc *state.Service, a *resolvedRequest) offer {
 	g := treeSetOf(s, svc, a, func(_ topology.Node, branch *topology.Route) bool {
 		_, dead := s.DeadLink(branch)
 		return dead

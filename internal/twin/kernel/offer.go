@@ -12,8 +12,8 @@ import (
 	"flextwin/internal/words"
 )
 
-// ask is a request as those who place it see it.
-type ask struct {
+// resolvedRequest is a request whose names have been looked up, as the planners need it.
+type resolvedRequest struct {
 	events.Request
 	demand      state.Demand
 	constraints rmsa.Constraints
@@ -23,8 +23,8 @@ type ask struct {
 	answers *answerSource
 }
 
-func newAsk(s *state.Reader, at time.Time, r events.Request) (*ask, error) {
-	a := &ask{Request: r, at: at}
+func resolveRequest(s *state.Reader, at time.Time, r events.Request) (*resolvedRequest, error) {
+	a := &resolvedRequest{Request: r, at: at}
 	if r.Duration != 0 {
 		a.until = at.Add(time.Duration(r.Duration))
 	}
@@ -36,9 +36,9 @@ func newAsk(s *state.Reader, at time.Time, r events.Request) (*ask, error) {
 	return a, err
 }
 
-// askOf returns the request that would give a service its place.
-func askOf(s *state.Reader, svc *state.Service) *ask {
-	return &ask{Request: s.Request(svc), demand: svc.Demand, constraints: rmsa.Constraints{Seed: rmsa.Seed(svc.ID, s.Time)}, at: s.Time, until: svc.End}
+// requestOf returns the request that would give a service its place.
+func requestOf(s *state.Reader, svc *state.Service) *resolvedRequest {
+	return &resolvedRequest{Request: s.Request(svc), demand: svc.Demand, constraints: rmsa.Constraints{Seed: rmsa.Seed(svc.ID, s.Time)}, at: s.Time, until: svc.End}
 }
 
 func constraintsOf(s *state.Reader, at time.Time, r *events.Request) (w rmsa.Constraints, err error) {

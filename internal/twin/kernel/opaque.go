@@ -17,7 +17,7 @@ func errNotInOpaque() error {
 	return events.Invalidf("an opaque network carries services from one node to another, with no protection, multicast, function chain or virtual network")
 }
 
-func placeOpaque(s *state.Reader, a *ask, by opaque.Claimant) offer {
+func placeOpaque(s *state.Reader, a *resolvedRequest, by opaque.Claimant) offer {
 	var lacks []string
 	placer := opaque.Placer{Passed: func(route *topology.Route, hop *state.Demand, w *rmsa.Constraints, reason events.Reason) {
 		lack := phrase.Obstacle(reason, rmsa.Explain(s, hop, w))

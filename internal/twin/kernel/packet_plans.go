@@ -27,7 +27,7 @@ const (
 
 // ipPlan is a plan for the IP layer in the making, after the event that sets it off.
 type ipPlan struct {
-	*workbench
+	*planBuilder
 	cause  events.Event
 	start  *state.Reader
 	policy *state.PacketsPolicy
@@ -35,7 +35,7 @@ type ipPlan struct {
 }
 
 func newIPPlan(s *state.Reader, at time.Time, cause events.Payload, src *answerSource) (*ipPlan, error) {
-	p := &ipPlan{workbench: newWorkbench(s), cause: single(s, at, cause)[0], policy: &s.Policy.Packets, now: at}
+	p := &ipPlan{planBuilder: newPlanBuilder(s), cause: single(s, at, cause)[0], policy: &s.Policy.Packets, now: at}
 	p.answers = src
 	if err := p.trial.Apply(p.cause); err != nil {
 		return nil, fault(err)
@@ -63,7 +63,7 @@ func (p *ipPlan) load() *packet.Load { return p.trial.IP().Planned(p.trial.Serve
 
 // needsAction is a quick look at whether follow would do anything under some rates.
 func needsAction(s *state.Reader, at time.Time, rates []events.Rate) bool {
-	p := &ipPlan{workbench: newWorkbench(s), policy: &s.Policy.Packets, now: at}
+	p := &ipPlan{planBuilder: newPlanBuilder(s), policy: &s.Policy.Packets, now: at}
 	if p.policy.Scheme == state.NoScheme {
 		return false
 	}
@@ -233,7 +233,7 @@ func (p *ipPlan) light(a, b string, gbps float64, c events.Carrier, why string) 
 	for n := 1; c.Service == "" || p.trial.Has(c.Service); n++ {
 		c.Service = naming.CarrierID(strconv.Itoa(n))
 	}
-	request, err := newAsk(p.trial.Reader, p.now, events.Request{ID: c.Service, From: a, To: b, Gbps: gbps})
+	request, err := resolveRequest(p.trial.Reader, p.now, events.Request{ID: c.Service, From: a, To: b, Gbps: gbps})
 	if err != nil {
 		return err
 	}

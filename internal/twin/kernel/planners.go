@@ -85,7 +85,7 @@ func planMargin(s *state.Reader) ([]events.Step, []events.Unserved) {
 	if !mayHarm(s, steps) {
 		return steps, unserved
 	}
-	w := newWorkbench(s)
+	w := newPlanBuilder(s)
 	w.tryEach(steps)
 	var left []events.Unserved
 	for _, svc := range w.trial.OutOfReach() {

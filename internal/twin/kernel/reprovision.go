@@ -76,7 +76,7 @@ func rescheduling(s *state.Reader, moves []schedule.Move) events.Step {
 func mayDisplace(s *state.Reader) bool { return reprovisions(s) && s.HasBookings() }
 
 // placeDisplacing puts a request for now on slices that are booked for later.
-func placeDisplacing(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
+func placeDisplacing(s *state.Reader, a *resolvedRequest, lacking events.Reason) (offer, bool) {
 	if lacking != events.ReasonSpectrum && lacking != events.ReasonConflict || s.Has(a.ID) {
 		return offer{}, false
 	}

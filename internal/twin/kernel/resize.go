@@ -156,7 +156,7 @@ func resizeSteps(s *state.Reader, c *events.ResizeService) (steps []events.Step,
 // decideRelaid resizes a service that is not plain. It gets all of the new size, or stays as it is;
 // but one lightpath inside a domain that has outgrown its mode may get a rate between the two.
 func decideRelaid(s *state.Reader, at time.Time, svc *state.Service, c *events.ResizeService, src *answerSource) ([]events.Event, error) {
-	a := askOf(s, svc)
+	a := requestOf(s, svc)
 	a.answers = src
 	a.Gbps, a.Slices, a.demand.Gbps, a.demand.Slices = c.Gbps, c.Slices, c.Gbps, c.Slices
 	o := offer{reason: events.ReasonPinned, detail: svc.ID + " is pinned, and would have to be laid out again"}

@@ -13,7 +13,7 @@ import (
 // is restored after them, by laying it out again.
 
 func isPlain(s *state.Reader, svc *state.Service) bool {
-	return svc.Shape == "" && (svc.Protected || !hasKinds(s) || kindOf(s, askOf(s, svc)) == plain)
+	return svc.Shape == "" && (svc.Protected || !hasKinds(s) || kindOf(s, requestOf(s, svc)) == plain)
 }
 
 // planRestoration restores the plain services together, and then the others one by one, those of
@@ -21,13 +21,13 @@ func isPlain(s *state.Reader, svc *state.Service) bool {
 // or by slices that are booked only after its end.
 func planRestoration(s *state.Reader, src *answerSource) ([]events.Step, []events.Unserved) {
 	steps, unserved := restore.Plan(s, func(svc *state.Service) bool { return isPlain(s, svc) })
-	hurt := s.ImpairedWhere(func(svc *state.Service) bool {
-		return svc.IsHurt() && (!isPlain(s, svc) || !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s)))
+	affected := s.ImpairedWhere(func(svc *state.Service) bool {
+		return svc.NeedsRestoration() && (!isPlain(s, svc) || !svc.Protected && !svc.Pinned && (s.HasBookings() || hasLastResort(s)))
 	})
-	if len(hurt) == 0 && !s.Policy.CountsNeighbours() {
+	if len(affected) == 0 && !s.Policy.CountsNeighbours() {
 		return steps, unserved
 	}
-	w := newWorkbench(s)
+	w := newPlanBuilder(s)
 	w.answers = src
 	// Where neighbours count, a place that was good when it was found may not be in the order of the steps.
 	for _, id := range w.tryEach(steps) {
@@ -36,7 +36,7 @@ func planRestoration(s *state.Reader, src *answerSource) ([]events.Step, []event
 	for _, high := range []bool{true, false} {
 		// No service is squeezed into the room that another of its priority could have had whole.
 		refusals := map[string]offer{}
-		class := slices.DeleteFunc(slices.Clone(hurt), func(svc *state.Service) bool { return svc.IsHighPriority() != high })
+		class := slices.DeleteFunc(slices.Clone(affected), func(svc *state.Service) bool { return svc.IsHighPriority() != high })
 		for _, svc := range class {
 			if now := w.trial.Service(svc.ID); !isPlain(s, svc) || now.Status() != events.Up {
 				refusals[svc.ID] = w.restoreService(now)
@@ -55,7 +55,7 @@ func planRestoration(s *state.Reader, src *answerSource) ([]events.Step, []event
 }
 
 // restoreAlone places a plain service among all that is lit by now, and returns it if it stays down.
-func (w *workbench) restoreAlone(id string) []events.Unserved {
+func (w *planBuilder) restoreAlone(id string) []events.Unserved {
 	steps, unserved := restore.Plan(w.trial.Reader, func(svc *state.Service) bool { return svc.ID == id })
 	if err := w.try(steps...); err != nil {
 		return []events.Unserved{{Service: id, Reason: events.ReasonReach, Detail: err.Error()}}
@@ -64,8 +64,8 @@ func (w *workbench) restoreAlone(id string) []events.Unserved {
 }
 
 // squeeze adds the steps that give a service more than it gets, where all of its rate is not to be had.
-func (w *workbench) squeeze(svc *state.Service, lacking events.Reason) bool {
-	s, a := w.trial.Until(svc.End), w.askOf(svc)
+func (w *planBuilder) squeeze(svc *state.Service, lacking events.Reason) bool {
+	s, a := w.trial.Until(svc.End), w.requestOf(svc)
 	if !maySqueeze(s, a) {
 		return false
 	}
@@ -73,12 +73,12 @@ func (w *workbench) squeeze(svc *state.Service, lacking events.Reason) bool {
 	return found && w.try(o.steps(svc, nil)...) == nil
 }
 
-// restoreService adds the steps that give a hurt service its light again, or returns an offer with a reason.
-func (w *workbench) restoreService(svc *state.Service) offer {
+// restoreService adds the steps that give an affected service its light again, or returns an offer with a reason.
+func (w *planBuilder) restoreService(svc *state.Service) offer {
 	if svc.Pinned {
 		return offer{reason: events.ReasonPinned}
 	}
-	s, a := w.trial.Until(svc.End), w.askOf(svc)
+	s, a := w.trial.Until(svc.End), w.requestOf(svc)
 	isSqueezedLeg := svc.Shape == events.Segments && len(svc.Lightpaths) > 0 && svc.Leg(0).Gbps < svc.Gbps
 	if svc.Shape != "" && kindOf(s, a) == plain && !isSqueezedLeg {
 		if o := rerouteDark(s, svc, a); o.reason == "" && w.try(o.steps(svc, nil)...) == nil {
@@ -95,7 +95,7 @@ func (w *workbench) restoreService(svc *state.Service) offer {
 }
 
 // placeAgain lays a service out as if it held nothing.
-func placeAgain(s *state.Reader, svc *state.Service, a *ask) offer {
+func placeAgain(s *state.Reader, svc *state.Service, a *resolvedRequest) offer {
 	without := state.Begin(s)
 	without.Release(without.Service(svc.ID))
 	o, err := place(without.Until(svc.End), a)
@@ -110,7 +110,7 @@ func placeAgain(s *state.Reader, svc *state.Service, a *ask) offer {
 }
 
 // rerouteDark keeps the lightpaths that are lit, and finds each of the others another route.
-func rerouteDark(s *state.Reader, svc *state.Service, a *ask) offer {
+func rerouteDark(s *state.Reader, svc *state.Service, a *resolvedRequest) offer {
 	if svc.Incomplete {
 		return offer{reason: events.ReasonConflict}
 	}

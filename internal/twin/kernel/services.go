@@ -18,7 +18,7 @@ func decideAdd(s *state.Reader, at time.Time, r events.Request, src *answerSourc
 	if r.IsBooking() {
 		return decideBooking(s, at, r)
 	}
-	a, err := newAsk(s, at, r)
+	a, err := resolveRequest(s, at, r)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +50,7 @@ func decideOffer(s *state.Reader, at time.Time, r events.Request, o *offer) ([]e
 }
 
 // placePlain offers one lightpath from end to end.
-func placePlain(s *state.Reader, a *ask) offer {
+func placePlain(s *state.Reader, a *resolvedRequest) offer {
 	p, moves, reason := Admit(s, &a.demand, &a.constraints)
 	if reason == events.ReasonTransponders {
 		return offer{reason: reason, detail: s.LackOfTransponders(&a.demand, 1).Error()}
@@ -73,7 +73,7 @@ var lacksOfPair = map[events.Reason]string{
 	events.ReasonSpectrum: "no two routes that share no link or risk group both have room",
 }
 
-func placeProtected(s *state.Reader, a *ask) offer {
+func placeProtected(s *state.Reader, a *resolvedRequest) offer {
 	d, w := &a.demand, &a.constraints
 	if err := s.LackOfTransponders(d, 2); err != nil {
 		return offer{reason: events.ReasonTransponders, detail: err.Error()}

@@ -30,7 +30,7 @@ func capsParts(s *state.Reader) bool { return maySplit(s) && s.Policy.Split.MaxS
 // maySplitToGrow reports whether a service of one lightpath that has no room to grow where it lies
 // may be laid out again, in parts if need be.
 func maySplitToGrow(s *state.Reader, svc *state.Service, c *events.ResizeService) bool {
-	k := kindOf(s, askOf(s, svc))
+	k := kindOf(s, requestOf(s, svc))
 	grows := c.Gbps > svc.ServedGbps() || c.Slices > svc.Slices
 	return maySplit(s) && (k == plain || k == inParts) && svc.IsUp() && !svc.Pinned && !svc.Protected && grows
 }
@@ -49,7 +49,7 @@ func outgrowsPart(s *state.Reader, svc *state.Service, c *events.ResizeService) 
 
 // takesParts leaves a service that has one lightpath to the plain planners, unless they might make
 // it wider than a part may be.
-func takesParts(s *state.Reader, a *ask) bool {
+func takesParts(s *state.Reader, a *resolvedRequest) bool {
 	if a.FirstSlice != nil {
 		return false
 	}
@@ -59,7 +59,7 @@ func takesParts(s *state.Reader, a *ask) bool {
 	return splitsFirst(s)
 }
 
-func placeSplit(s *state.Reader, a *ask) offer {
+func placeSplit(s *state.Reader, a *resolvedRequest) offer {
 	if s.Policy.Split.Method != state.FewestParts {
 		if o := placeInParts(s, a); o.reason == "" {
 			return o
@@ -72,7 +72,7 @@ func placeSplit(s *state.Reader, a *ask) offer {
 	return o
 }
 
-func placePartsAtLast(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
+func placePartsAtLast(s *state.Reader, a *resolvedRequest, lacking events.Reason) (offer, bool) {
 	if a.FirstSlice != nil || lacking != events.ReasonSpectrum && lacking != events.ReasonReach {
 		return offer{}, false
 	}
@@ -140,7 +140,7 @@ func arrangeLegs(s *state.Reader, service string, legs []state.Leg) events.Arran
 	return s.Arrange(service, events.Parts, legs)
 }
 
-func placeInParts(s *state.Reader, a *ask) offer {
+func placeInParts(s *state.Reader, a *resolvedRequest) offer {
 	limits := SplitLimits(s, &a.demand)
 	legs, reason := placeParts(s, &a.demand, &a.constraints, limits)
 	if reason != "" {
@@ -158,7 +158,7 @@ func placeInParts(s *state.Reader, a *ask) offer {
 }
 
 // refuseParts tells a lack of transponders or flows from one of spectrum.
-func refuseParts(s *state.Reader, a *ask, limits split.Limits, reason events.Reason) offer {
+func refuseParts(s *state.Reader, a *resolvedRequest, limits split.Limits, reason events.Reason) offer {
 	p := &s.Policy.Split
 	if limits.Parts < p.MaxParts {
 		limits.Parts = p.MaxParts
@@ -187,7 +187,7 @@ func refuseParts(s *state.Reader, a *ask, limits split.Limits, reason events.Rea
 // restoreParts replaces the parts that are cut. Failing that it lays the service out anew, and failing
 // that it squeezes it into one lightpath, as restoration does any other. Where parts have a fixed rate
 // or a greatest width, that is left to squeeze.
-func restoreParts(s *state.Reader, svc *state.Service, a *ask) offer {
+func restoreParts(s *state.Reader, svc *state.Service, a *resolvedRequest) offer {
 	if o, ok := replaceDarkParts(s, svc, a); ok {
 		return o
 	}
@@ -202,7 +202,7 @@ func restoreParts(s *state.Reader, svc *state.Service, a *ask) offer {
 }
 
 // replaceDarkParts keeps the parts that have light, if there are any, and places what they lack.
-func replaceDarkParts(s *state.Reader, svc *state.Service, a *ask) (offer, bool) {
+func replaceDarkParts(s *state.Reader, svc *state.Service, a *resolvedRequest) (offer, bool) {
 	trial, rest, guard := s.Scratch(), svc.Demand, s.PartGuard(&svc.Demand)
 	o, multiFlow := offer{Arrangement: events.Arrangement{Shape: events.Parts}}, s.Policy.Split.Hardware == state.MultiFlow
 	var routes []*topology.Route

@@ -12,7 +12,7 @@ import (
 
 // maySqueeze reports whether laying a service out at a lower rate can do what rmsa.Widest cannot.
 // Light-trees, chains and virtual networks carry their whole rate or nothing.
-func maySqueeze(s *state.Reader, a *ask) bool {
+func maySqueeze(s *state.Reader, a *resolvedRequest) bool {
 	switch kindOf(s, a) {
 	case virtual, multicast, chained:
 		return false
@@ -23,7 +23,7 @@ func maySqueeze(s *state.Reader, a *ask) bool {
 }
 
 // squeeze lays a service out anew at the highest rate that fits, of those between what it gets and what is asked.
-func squeeze(s *state.Reader, svc *state.Service, a *ask, lacking events.Reason) (best offer, found bool) {
+func squeeze(s *state.Reader, svc *state.Service, a *resolvedRequest, lacking events.Reason) (best offer, found bool) {
 	if lacking != events.ReasonSpectrum && lacking != events.ReasonReach || a.Gbps == 0 {
 		return best, false
 	}
@@ -43,7 +43,7 @@ func squeeze(s *state.Reader, svc *state.Service, a *ask, lacking events.Reason)
 }
 
 // placeLess is restoreService, but for parts: those that have light are no share of a lower rate.
-func placeLess(s *state.Reader, svc *state.Service, a *ask) offer {
+func placeLess(s *state.Reader, svc *state.Service, a *resolvedRequest) offer {
 	if kindOf(s, a) == inParts {
 		return placeAgain(s, svc, a)
 	}

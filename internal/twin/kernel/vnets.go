@@ -12,12 +12,12 @@ func embedder(s *state.Reader, seed uint32) vnet.Online {
 	return vnet.Online{Balance: s.Policy.VNets.Balance == state.On, Seed: seed}
 }
 
-func virtualOffer(s *state.Reader, a *ask, n *vnet.Network, e vnet.Embedding) offer {
+func virtualOffer(s *state.Reader, a *resolvedRequest, n *vnet.Network, e vnet.Embedding) offer {
 	return offer{Arrangement: s.Arrange(a.ID, events.Mesh, n.Legs(e))}
 }
 
 // embedVirtual offers a virtual network a place that is free.
-func embedVirtual(s *state.Reader, a *ask) (offer, *vnet.Network, error) {
+func embedVirtual(s *state.Reader, a *resolvedRequest) (offer, *vnet.Network, error) {
 	if a.demand.OneWay {
 		return offer{}, nil, events.Invalidf("the links of a virtual network run both ways; leave out direction")
 	}
@@ -32,7 +32,7 @@ func embedVirtual(s *state.Reader, a *ask) (offer, *vnet.Network, error) {
 	return offer{reason: why.Reason, detail: why.Detail, tried: why.Tried}, n, nil
 }
 
-func placeVirtual(s *state.Reader, a *ask) (offer, error) {
+func placeVirtual(s *state.Reader, a *resolvedRequest) (offer, error) {
 	refusal, n, err := embedVirtual(s, a)
 	if err != nil || refusal.reason != events.ReasonSpectrum || s.Policy.Defrag == state.NoDefrag {
 		return refusal, err
@@ -47,7 +47,7 @@ func placeVirtual(s *state.Reader, a *ask) (offer, error) {
 }
 
 // restoreVirtual leaves the links that have light where they are, if it can.
-func restoreVirtual(s *state.Reader, svc *state.Service, a *ask) offer {
+func restoreVirtual(s *state.Reader, svc *state.Service, a *resolvedRequest) offer {
 	if n, err := vnet.Resolve(s.Graph, a.Virtual); err == nil && !svc.Incomplete {
 		if e := embedder(s, a.constraints.Seed).Restore(s, n, svc.Lightpaths); e != nil {
 			return virtualOffer(s, a, n, e)
@@ -74,7 +74,7 @@ func mayMoveWhole(s *state.Reader) bool {
 }
 
 // placePastVirtual makes room for a plain request where a transparent network is in the way.
-func placePastVirtual(s *state.Reader, a *ask, lacking events.Reason) (offer, bool) {
+func placePastVirtual(s *state.Reader, a *resolvedRequest, lacking events.Reason) (offer, bool) {
 	if lacking != events.ReasonSpectrum {
 		return offer{}, false
 	}
@@ -88,11 +88,11 @@ func placePastVirtual(s *state.Reader, a *ask, lacking events.Reason) (offer, bo
 
 // afterMoves puts moves before an offer, and reports whether all of it keeps the rules. The moves were
 // chosen by the spectrum alone, so the noise may be against them.
-func afterMoves(s *state.Reader, a *ask, o offer, moves []state.Move) (offer, bool) {
+func afterMoves(s *state.Reader, a *resolvedRequest, o offer, moves []state.Move) (offer, bool) {
 	maker := roomMakers[s.Policy.Defrag]
 	o.moves, o.planner = wholeSteps(s, moves, maker.method), maker.name
 	add := events.Step{Op: events.OpAdd, Request: &a.Request, Lightpaths: o.Lightpaths, Shape: o.Shape}
-	w := newWorkbench(s)
+	w := newPlanBuilder(s)
 	return o, w.try(o.moves...) == nil && w.try(add) == nil
 }
 

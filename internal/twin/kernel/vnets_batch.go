@@ -68,7 +68,7 @@ func decideBatch(s *state.Reader, at time.Time, c *events.AddVirtualBatch) ([]ev
 }
 
 func decideInBatch(s *state.Reader, at time.Time, r events.Request, note string) (events.Event, error) {
-	a, err := newAsk(s, at, r)
+	a, err := resolveRequest(s, at, r)
 	if err != nil {
 		return events.Event{}, err
 	}

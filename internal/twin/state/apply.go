@@ -41,12 +41,12 @@ func (s *Tx) Apply(e events.Event) error {
 }
 
 // Replay is Apply for an event from the log. What was lit then stays lit, whatever the physical
-// model says today: a lightpath that now lacks its GSNR is excused, as after a degradation.
+// model says today: a lightpath that now lacks its GSNR is marked as out of reach, as after a degradation.
 func (s *Tx) Replay(e events.Event) error {
 	s.replay.active = true
 	err := s.Apply(e)
 	if s.replay.overreached && err == nil {
-		s.excuse()
+		s.markAllOutOfReach()
 	}
 	s.replay.active, s.replay.overreached = false, false
 	return err
@@ -171,7 +171,7 @@ func (s *Tx) addService(held *Held, mustLight bool) error {
 	if err != nil {
 		return err
 	}
-	svc := s.editLight(s.enrol(&d))
+	svc := s.editLight(s.register(&d))
 	s.setTerms(svc, r, held.End)
 	svc.Shape, svc.Incomplete, svc.Detoured = held.Shape, held.Incomplete, held.Detoured
 	return s.arrange(svc, held.Lightpaths, held.Claims, mustLight, nil)
@@ -208,14 +208,14 @@ func (s *Tx) addLightpath(svc *Service, named *events.Lightpath, mustLight bool,
 	}
 	retuned := was != nil && was.Mode == p.Mode && keepsTo(p.Route, was.Route)
 	if retuned {
-		err = s.checkRetune(&svc.Demand, p, !was.excused)
+		err = s.checkRetune(&svc.Demand, p, !was.outOfReach)
 	} else if mustLight {
 		err = s.CheckLight(&svc.Demand, p)
 	}
 	if err := s.unlessReplayed(err); err != nil {
 		return fmt.Errorf("lightpath %s: %w", named.ID, err)
 	}
-	s.light(svc, Lightpath{p, !dead, retuned && was.excused, number, s.Carried(d, p), leg})
+	s.light(svc, Lightpath{p, !dead, retuned && was.outOfReach, number, s.Carried(d, p), leg})
 	slices.SortFunc(svc.Lightpaths, func(a, b Lightpath) int { return a.number - b.number })
 	return nil
 }
@@ -242,7 +242,7 @@ func (s *Tx) replaceLightpath(service string, old, next *events.Lightpath) error
 			return err
 		}
 		was = new(svc.Lightpaths[i])
-		was.excused = was.excused && !s.InReach(&svc.Demand, was.Placement)
+		was.outOfReach = was.outOfReach && !s.InReach(&svc.Demand, was.Placement)
 		s.unlight(svc, i)
 	}
 	switch {

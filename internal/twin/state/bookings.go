@@ -20,7 +20,7 @@ import (
 const Reprovisioner = "reprovision"
 
 // bookings is the state's part for advance reservations. It keeps every slice that is booked for any
-// time barred in the spectrum, so that planners which know nothing of time keep off them.
+// time reserved in the spectrum, so that planners which know nothing of time keep off them.
 type bookings struct {
 	calendar Calendar
 	// crowded covers the times of which a trigger has told, and that the planner has yet to look at.
@@ -130,7 +130,7 @@ func (p *bookings) move(s *Tx, moves []events.BookingMove, now Micros) (err erro
 	return err
 }
 
-// add holds a booking to the rules: it lies within its window, and nobody else has its slot or its
+// add checks a booking against the rules: it lies within its window, and nobody else has its slot or its
 // transponders then. now is Always for one that is only being read back.
 func (p *bookings) add(s *Tx, t *Timeline, r *events.Request, named *events.Booking, born int64, now Micros) error {
 	if r.ID == "" || s.Has(r.ID) {
@@ -140,7 +140,8 @@ func (p *bookings) add(s *Tx, t *Timeline, r *events.Request, named *events.Book
 	at, errPlace := s.Locate(&named.Lightpath)
 	err := cmp.Or(errDemand, errPlace, r.Validate())
 	b := &Booking{&BookingTerms{*r, d, born}, at, named.Start.UnixMicro(), named.End.UnixMicro(), named.Postponed}
-	if t.Calendar = s.Calendar(); err == nil {
+	t.Calendar = s.Calendar()
+	if err == nil {
 		err = cmp.Or(s.checkPlacement(&d, at, d.Gbps), b.checkTerms(s.Reader, now), t.checkRoom(b, now))
 	}
 	if err != nil {
@@ -167,7 +168,7 @@ func (b *Booking) checkTerms(s *Reader, now Micros) error {
 func (t *Timeline) checkRoom(b *Booking, now Micros) error {
 	g, from := t.state.Graph, max(b.HeldFrom(), now)
 	for _, f := range b.Route.Forward() {
-		if _, barred := g.OffLimitsAt(topology.LinkOf(f), b.Slot); barred {
+		if _, offLimits := g.OffLimitsAt(topology.LinkOf(f), b.Slot); offLimits {
 			return fmt.Errorf("its slot is off limits on link %s", g.Links[topology.LinkOf(f)].ID)
 		}
 	}
@@ -198,7 +199,8 @@ func (t *Timeline) Lengthen(id string, lead events.Duration, now Micros) bool {
 	b := t.Calendar.Find(id)
 	early, terms := *b, *b.BookingTerms
 	early.BookingTerms, terms.Request.Lead = &terms, lead
-	if t.Calendar = t.Calendar.Without(b); t.checkRoom(&early, now) == nil {
+	t.Calendar = t.Calendar.Without(b)
+	if t.checkRoom(&early, now) == nil {
 		b = &early
 	}
 	t.Calendar = t.Calendar.With(b)
@@ -233,7 +235,7 @@ func (p *bookings) start(s *Tx, e *events.ServiceStarted) error {
 		return err
 	}
 	// Its reach was right when it was booked. The plant or the policy may have changed since.
-	s.excuseService(s.Service(e.ID))
+	s.markOutOfReach(s.Service(e.ID))
 	return nil
 }
 
@@ -295,7 +297,7 @@ func (p *bookings) check(s *Reader) error {
 		fresh.Take(b.Route.Fibres(b.Demand.OneWay), b.Slot)
 	}
 	if !fresh.Equal(s.Spectrum) {
-		return errors.New("the slices that are barred are not those of the bookings")
+		return errors.New("the slices that are reserved are not those of the bookings")
 	}
 	return nil
 }

@@ -71,7 +71,8 @@ func (s *Reader) Request(svc *Service) events.Request {
 	}
 	r.SetAttributes(svc.Attributes)
 	if t := svc.Terms; t != nil {
-		if r.Destinations, r.Chain, r.Virtual = t.Destinations, t.Chain, t.Virtual; t.Virtual != nil {
+		r.Destinations, r.Chain, r.Virtual = t.Destinations, t.Chain, t.Virtual
+		if t.Virtual != nil {
 			r.From, r.To = "", ""
 		} else if len(t.Destinations) > 0 {
 			r.To = ""

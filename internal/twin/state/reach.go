@@ -13,7 +13,7 @@ import (
 
 // A lightpath that is given a route or a mode must be within reach: by its length, or by its GSNR
 // with the policy's margin to spare. From then on it only has to stay above its threshold, and no
-// other lightpath may push it under. A degradation or a change of policy can, and that excuses it.
+// other lightpath may push it under. A degradation or a change of policy can, and it is then marked as out of reach.
 
 // ReachError says why a lightpath would not arrive, or would keep another from arriving.
 type ReachError struct {
@@ -157,21 +157,21 @@ func (s *Reader) CheckMoves(moves []Move, d *Demand, p Placement) error {
 // OutOfReach returns, oldest first, the services that have a lit lightpath which does not arrive.
 func (s *Reader) OutOfReach() []*Service {
 	return s.ServicesWhere(func(svc *Service) bool {
-		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.excused && lp.Lit && !s.InReach(&svc.Demand, lp.Placement) })
+		return slices.ContainsFunc(svc.Lightpaths, func(lp Lightpath) bool { return lp.outOfReach && lp.Lit && !s.InReach(&svc.Demand, lp.Placement) })
 	})
 }
 
-// excuse marks the lightpaths that a change of the plant or the policy has left out of reach.
-func (s *Tx) excuse() {
+// markAllOutOfReach marks the lightpaths that a change of the plant or the policy has left out of reach.
+func (s *Tx) markAllOutOfReach() {
 	for svc := range s.All() {
-		s.excuseService(svc)
+		s.markOutOfReach(svc)
 	}
 }
 
-func (s *Tx) excuseService(svc *Service) {
+func (s *Tx) markOutOfReach(svc *Service) {
 	for i := range svc.Lightpaths {
-		if lp := &svc.Lightpaths[i]; lp.excused == s.InReach(&svc.Demand, lp.Placement) {
-			s.edit(svc).Lightpaths[i].excused = !lp.excused
+		if lp := &svc.Lightpaths[i]; lp.outOfReach == s.InReach(&svc.Demand, lp.Placement) {
+			s.edit(svc).Lightpaths[i].outOfReach = !lp.outOfReach
 		}
 	}
 }
@@ -185,11 +185,11 @@ func (s *Tx) unlessReplayed(outOfReach error) error {
 	return nil
 }
 
-// checkAllReach reports the first lightpath that is out of reach and has no excuse.
+// checkAllReach reports the first lightpath that is out of reach and is not marked so.
 func (s *Reader) checkAllReach() error {
 	for _, svc := range s.Services() {
 		for i, lp := range svc.Lightpaths {
-			if err := s.checkReach(&svc.Demand, lp.Placement, qot.Light{}, 0); err != nil && !lp.excused {
+			if err := s.checkReach(&svc.Demand, lp.Placement, qot.Light{}, 0); err != nil && !lp.outOfReach {
 				return fmt.Errorf("service %q: lightpath %s: %w", svc.ID, svc.LightpathID(i), err)
 			}
 		}
@@ -203,7 +203,7 @@ func (s *Tx) changeQuality(seq int64, change *events.QualityChange) error {
 		return err
 	}
 	s.Optics = s.Optics.After(l, change.Degradation)
-	s.excuse()
+	s.markAllOutOfReach()
 	s.addTrigger(seq, change.Planners...)
 	return nil
 }

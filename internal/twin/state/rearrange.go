@@ -23,7 +23,7 @@ func (s *Tx) rearrange(e *events.ServiceRearranged) error {
 	was := map[string]*Lightpath{}
 	for i := 0; i < len(held) && e.To.Shape == events.Trees; i++ {
 		lp := svc.Lightpaths[i]
-		lp.excused = lp.excused && !s.InReach(&svc.Demand, lp.Placement)
+		lp.outOfReach = lp.outOfReach && !s.InReach(&svc.Demand, lp.Placement)
 		was[held[i].ID] = &lp
 	}
 	for i := range slices.Backward(held) {

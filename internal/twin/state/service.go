@@ -35,11 +35,11 @@ type Lightpath struct {
 	Placement
 	Lit bool
 
-	// excused is set where a degradation or a change of policy has left it out of reach.
-	excused bool
-	number  int     // within its service, from 1
-	gbps    float64 // what Carried returns for it
-	leg     *Demand // nil unless its service has a shape
+	// outOfReach is set where a degradation or a change of policy has left it out of reach.
+	outOfReach bool
+	number     int     // within its service, from 1
+	gbps       float64 // what Carried returns for it
+	leg        *Demand // nil unless its service has a shape
 }
 
 // Service is a request that was accepted and has not ended. A pointer to one is valid until
@@ -88,8 +88,10 @@ func termsOf(r *events.Request) *Terms {
 // IsUp reports whether the service has light, if only for a part of it.
 func (svc *Service) IsUp() bool { return svc.Status() != events.Down }
 
-// IsHurt reports whether the service is down, or has a shape and lacks any of its light.
-func (svc *Service) IsHurt() bool { return !svc.IsUp() || svc.Shape != "" && svc.IsSqueezed() }
+// NeedsRestoration reports whether the service is down, or has a shape and lacks any of its light.
+func (svc *Service) NeedsRestoration() bool {
+	return !svc.IsUp() || svc.Shape != "" && svc.IsSqueezed()
+}
 
 // HasDark reports whether any of the service's lightpaths lies across a cut.
 func (svc *Service) HasDark() bool {

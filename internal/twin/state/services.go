@@ -136,7 +136,7 @@ func (s *Tx) Retune(m Move) {
 // and wide enough.
 func (s *Tx) Establish(d *Demand, p Placement) *Service {
 	s.own()
-	svc := s.enrol(d)
+	svc := s.register(d)
 	s.light(svc, Lightpath{p, true, false, 1, d.Gbps, nil})
 	return svc
 }
@@ -148,7 +148,8 @@ func (s *Tx) Release(svc *Service) {
 	for i := range svc.Lightpaths {
 		lp := &svc.Lightpaths[i]
 		s.slices.Release(lp.Route.Fibres(svc.OneWay), lp.Slot)
-		if s.returnTransponders(svc.Leg(i), lp.Route, +1); t.onLink.Len() > 0 {
+		s.returnTransponders(svc.Leg(i), lp.Route, +1)
+		if t.onLink.Len() > 0 {
 			t.occupy(s.owner, svc, lp, false)
 		}
 	}
@@ -159,7 +160,7 @@ func (s *Tx) Release(svc *Service) {
 	svc.born, svc.nextFree, t.firstFree = 0, t.firstFree, svc.entry+1
 }
 
-func (s *Tx) enrol(d *Demand) (svc *Service) {
+func (s *Tx) register(d *Demand) (svc *Service) {
 	t := &s.services
 	if t.firstFree > 0 {
 		svc = s.edit(t.entries.At(int(t.firstFree - 1)))
@@ -198,7 +199,8 @@ func (s *Tx) light(svc *Service, lp Lightpath) {
 	s.slices.Take(lp.Route.Fibres(svc.OneWay), lp.Slot)
 	svc.Lightpaths = append(svc.Lightpaths, lp)
 	last := len(svc.Lightpaths) - 1
-	if s.returnTransponders(svc.Leg(last), lp.Route, -1); s.services.onLink.Len() > 0 {
+	s.returnTransponders(svc.Leg(last), lp.Route, -1)
+	if s.services.onLink.Len() > 0 {
 		s.services.occupy(s.owner, svc, &svc.Lightpaths[last], true)
 	}
 }

@@ -24,9 +24,9 @@ type Snapshot struct {
 	Devices   Devices         `json:"devices"`
 	Proposals []twin.Proposal `json:"proposals,omitempty"`
 	Pace      Pace            `json:"pace,omitzero"`
-	// Degraded goes by link id, and Excused has the ids of the lightpaths that may be out of reach.
-	Degraded map[string][]events.Degradation `json:"degraded,omitempty"`
-	Excused  map[string]bool                 `json:"excused,omitempty"`
+	// Degraded goes by link id, and OutOfReach has the ids of the lightpaths that may be out of reach.
+	Degraded   map[string][]events.Degradation `json:"degraded,omitempty"`
+	OutOfReach map[string]bool                 `json:"excused,omitempty"`
 	// Parts has what each subject keeps.
 	Parts map[string]json.RawMessage `json:"parts,omitempty"`
 }
@@ -47,7 +47,7 @@ func (s *Reader) Snapshot() *Snapshot {
 	snap := &Snapshot{
 		Seq: s.Seq, Time: s.Time, Network: s.Graph.Network, Policy: s.Policy.Settings(), Pending: slices.Clone(s.pending),
 		Devices: s.Devices, Proposals: slices.Clone(s.proposals), Pace: s.Pace,
-		Degraded: s.Optics.Degraded(), Excused: map[string]bool{}, Parts: s.saveParts(),
+		Degraded: s.Optics.Degraded(), OutOfReach: map[string]bool{}, Parts: s.saveParts(),
 	}
 	for l, down := range s.down {
 		if down {
@@ -59,8 +59,8 @@ func (s *Reader) Snapshot() *Snapshot {
 		r.Start = svc.Start
 		snap.Services = append(snap.Services, Held{r, svc.End, s.Lightpaths(svc), svc.Shape, svc.Claims, svc.Incomplete, svc.Detoured})
 		for i, lp := range svc.Lightpaths {
-			if lp.excused {
-				snap.Excused[svc.LightpathID(i)] = true
+			if lp.outOfReach {
+				snap.OutOfReach[svc.LightpathID(i)] = true
 			}
 		}
 	}
@@ -101,8 +101,8 @@ func build(snap *Snapshot) (*Tx, error) {
 			return nil, fmt.Errorf("service %q: %w", held.ID, err)
 		}
 		svc := s.Service(held.ID)
-		for lp := 0; len(snap.Excused) > 0 && lp < len(svc.Lightpaths); lp++ {
-			svc.Lightpaths[lp].excused = snap.Excused[svc.LightpathID(lp)]
+		for lp := 0; len(snap.OutOfReach) > 0 && lp < len(svc.Lightpaths); lp++ {
+			svc.Lightpaths[lp].outOfReach = snap.OutOfReach[svc.LightpathID(lp)]
 		}
 	}
 	s.relist()

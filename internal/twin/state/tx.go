@@ -93,7 +93,7 @@ func (s *Tx) changePolicy(changes events.Settings, at time.Time) error {
 	rejudged := p.Reach != s.Policy.Reach || p.Load != s.Policy.Load
 	s.Policy = p
 	if rejudged {
-		s.excuse()
+		s.markAllOutOfReach()
 	}
 	s.sleep.followPolicy(s.Reader, at)
 	return nil

@@ -12,7 +12,7 @@ import (
 
 func (s *Reader) signal(d *Demand, lp *Lightpath) twin.Signal {
 	signal := s.signalOf(s.snr(d, lp.Placement, qot.Light{}), lp.Placement)
-	signal.OutOfReach = lp.excused && !s.InReach(d, lp.Placement)
+	signal.OutOfReach = lp.outOfReach && !s.InReach(d, lp.Placement)
 	return signal
 }
 
@@ -66,15 +66,15 @@ func (s *Reader) View(branch string) *twin.View {
 }
 
 // offLimits returns what lies between the gaps of an empty fibre.
-func offLimits(empty *spectrum.Map, f spectrum.Fibre, top int) (barred []twin.Slot) {
+func offLimits(empty *spectrum.Map, f spectrum.Fibre, top int) (slots []twin.Slot) {
 	first := 0
 	for _, gap := range append(slices.Collect(empty.Gaps(f)), spectrum.Slot{First: top}) {
 		if gap.First > first {
-			barred = append(barred, twin.Slot{FirstSlice: first, Slices: gap.First - first})
+			slots = append(slots, twin.Slot{FirstSlice: first, Slices: gap.First - first})
 		}
 		first = gap.End()
 	}
-	return barred
+	return slots
 }
 
 func (svc *Service) role(lightpath int) string {

@@ -20,7 +20,8 @@ func (r *Replay) gather(e events.Event, row *events.Row) error {
 	if err := r.prepare(e, row); err != nil {
 		return err
 	}
-	if b.actual[row.ID], b.requests[row.ID] = e, row.Request; len(b.actual) < len(b.verdicts) {
+	b.actual[row.ID], b.requests[row.ID] = e, row.Request
+	if len(b.actual) < len(b.verdicts) {
 		return nil
 	}
 	r.batch = nil

@@ -162,7 +162,8 @@ func (r *inventoryReader) readSlot(c *events.Channel) {
 		c.WidthGHz = float64(m) * widthStepGHz
 	}
 	if width, given := rows.Number(channelWidth); given {
-		if c.WidthGHz = width; width <= 0 {
+		c.WidthGHz = width
+		if width <= 0 {
 			rows.Failf("the width is %v; it must be above zero", width)
 		}
 	}

@@ -158,7 +158,8 @@ func (d *draft) addTraffic(from, to string, gbps *float64, line int) {
 func (d *draft) settleDirections() {
 	listed := map[[2]string]bool{}
 	for _, demand := range d.demands {
-		if listed[[2]string{demand.From, demand.To}] = true; listed[[2]string{demand.To, demand.From}] {
+		listed[[2]string{demand.From, demand.To}] = true
+		if listed[[2]string{demand.To, demand.From}] {
 			return
 		}
 	}

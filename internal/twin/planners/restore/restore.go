@@ -27,10 +27,10 @@ func Wakes(before *state.Reader, event events.Payload) bool {
 	case *events.LinkFailed:
 		return len(e.Services)+len(e.Impaired) > 0
 	case *events.LinkMended:
-		return before.Policy.Reach == state.ByGSNR && len(before.ImpairedWhere((*state.Service).IsHurt)) > 0
+		return before.Policy.Reach == state.ByGSNR && len(before.ImpairedWhere((*state.Service).NeedsRestoration)) > 0
 	case *events.LinkRepaired:
 		// The link may open a way for services that it does not bring back by itself.
-		return len(before.ImpairedWhere((*state.Service).IsHurt)) > len(e.Services)
+		return len(before.ImpairedWhere((*state.Service).NeedsRestoration)) > len(e.Services)
 	}
 	return false
 }
@@ -38,7 +38,7 @@ func Wakes(before *state.Reader, event events.Payload) bool {
 // Plan returns the steps of the best solution for the services that are its own, and those that stay down.
 func Plan(s *state.Reader, own func(*state.Service) bool) (steps []events.Step, unserved []events.Unserved) {
 	var waiting, pinned []*state.Service
-	for _, svc := range s.ImpairedWhere(func(svc *state.Service) bool { return svc.IsHurt() && own(svc) }) {
+	for _, svc := range s.ImpairedWhere(func(svc *state.Service) bool { return svc.NeedsRestoration() && own(svc) }) {
 		if svc.Pinned {
 			pinned = append(pinned, svc)
 		} else {
@@ -58,69 +58,69 @@ func Plan(s *state.Reader, own func(*state.Service) bool) (steps []events.Step, 
 			}
 		}
 	}
-	for _, seat := range best.seats {
-		if !seat.seated {
-			unserved = append(unserved, best.explain(seat))
+	for _, a := range best.assignments {
+		if !a.placed {
+			unserved = append(unserved, best.explain(a))
 		}
 	}
 	for _, svc := range pinned {
 		unserved = append(unserved, events.Unserved{Service: svc.ID, Reason: events.ReasonPinned})
 	}
-	return sequence(s, best.seats), unserved
+	return sequence(s, best.assignments), unserved
 }
 
-func (sol *solution) explain(st *seat) events.Unserved {
-	st.free(sol.trial)
-	defer st.hold(sol.trial)
-	if !sol.trial.HasTransponders(&st.Demand, 1) {
-		return events.Unserved{Service: st.ID, Reason: events.ReasonTransponders}
+func (sol *solution) explain(a *assignment) events.Unserved {
+	a.free(sol.trial)
+	defer a.hold(sol.trial)
+	if !sol.trial.HasTransponders(&a.Demand, 1) {
+		return events.Unserved{Service: a.ID, Reason: events.ReasonTransponders}
 	}
-	_, reason := rmsa.Place(sol.trial.Reader, &st.Demand, &st.constraints)
+	_, reason := rmsa.Place(sol.trial.Reader, &a.Demand, &a.constraints)
 	if reason == "" {
 		reason = events.ReasonSpectrum
 	}
-	return events.Unserved{Service: st.ID, Reason: reason, Tried: rmsa.Explain(sol.trial.Reader, &st.Demand, &st.constraints)}
+	return events.Unserved{Service: a.ID, Reason: reason, Tried: rmsa.Explain(sol.trial.Reader, &a.Demand, &a.constraints)}
 }
 
 // sequence lines the moves up so that each finds its place free. Where services wait for one
 // another's dark slots, one is released early; it has no light to lose.
-func sequence(s *state.Reader, seats []*seat) (steps []events.Step) {
+func sequence(s *state.Reader, assignments []*assignment) (steps []events.Step) {
 	trial := s.Scratch()
-	var waiting []*seat
-	release := func(st *seat) {
-		st.free(trial)
-		st.holds, steps = nil, append(steps, events.Step{Op: events.OpRelease, Service: st.ID, From: &s.Lightpaths(st.Service)[0]})
+	var waiting []*assignment
+	release := func(a *assignment) {
+		a.free(trial)
+		a.holds, steps = nil, append(steps, events.Step{Op: events.OpRelease, Service: a.ID, From: &s.Lightpaths(a.Service)[0]})
 	}
-	targets := map[*seat]state.Placement{}
-	for _, solved := range seats {
-		if solved.seated {
-			st := newSeat(s, solved.Service)
+	targets := map[*assignment]state.Placement{}
+	for _, solved := range assignments {
+		if solved.placed {
+			a := newAssignment(s, solved.Service)
 			// The new route need not be apart from a dark partner, so a protected service starts afresh.
-			waiting, targets[st] = append(waiting, st), solved.holds[0]
-			if len(st.holds) > 1 {
-				release(st)
+			waiting, targets[a] = append(waiting, a), solved.holds[0]
+			if len(a.holds) > 1 {
+				release(a)
 			}
 		}
 	}
 	for len(waiting) > 0 {
 		before := len(waiting)
-		waiting = slices.DeleteFunc(waiting, func(st *seat) bool {
-			to := targets[st]
-			st.free(trial)
-			if !trial.Fits(&st.Demand, to) {
-				st.hold(trial)
+		waiting = slices.DeleteFunc(waiting, func(a *assignment) bool {
+			to := targets[a]
+			a.free(trial)
+			if !trial.Fits(&a.Demand, to) {
+				a.hold(trial)
 				return false
 			}
-			trial.Hold(&st.Demand, to)
-			if len(st.holds) > 0 {
-				steps = append(steps, s.MoveStep(st.Service, 0, to))
+			trial.Hold(&a.Demand, to)
+			if len(a.holds) > 0 {
+				steps = append(steps, s.MoveStep(a.Service, 0, to))
 			} else {
-				steps = append(steps, events.Step{Op: events.OpLight, Service: st.ID, Lightpaths: []events.Lightpath{s.Describe("", &st.Demand, to)}})
+				steps = append(steps, events.Step{Op: events.OpLight, Service: a.ID, Lightpaths: []events.Lightpath{s.Describe("", &a.Demand, to)}})
 			}
 			return true
 		})
 		if len(waiting) == before {
-			release(waiting[slices.IndexFunc(waiting, func(st *seat) bool { return len(st.holds) > 0 })])
+			release(waiting[slices.IndexFunc(waiting, func(a *assignment) bool { return len(a.holds) > 0 })])
 		}
 	}
 	return steps

@@ -8,18 +8,18 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-// seat is one service in a solution.
-type seat struct {
+// assignment is one service in a solution.
+type assignment struct {
 	*state.Service
 	constraints rmsa.Constraints
-	// holds is its new place once it is seated, and until then the dark slots that it keeps.
+	// holds is its new place once it is placed, and until then the dark slots that it keeps.
 	holds  []state.Placement
-	seated bool
+	placed bool
 	gbps   float64
 }
 
-func newSeat(s *state.Reader, svc *state.Service) *seat {
-	return &seat{Service: svc, constraints: rmsa.Constraints{Seed: rmsa.Seed(svc.ID, s.Time)}, holds: darkSlots(svc)}
+func newAssignment(s *state.Reader, svc *state.Service) *assignment {
+	return &assignment{Service: svc, constraints: rmsa.Constraints{Seed: rmsa.Seed(svc.ID, s.Time)}, holds: darkSlots(svc)}
 }
 
 func darkSlots(svc *state.Service) []state.Placement {
@@ -30,39 +30,39 @@ func darkSlots(svc *state.Service) []state.Placement {
 	return slots
 }
 
-func (st *seat) free(trial *state.Scratch) {
-	for _, p := range st.holds {
-		trial.Free(&st.Demand, p)
+func (a *assignment) free(trial *state.Scratch) {
+	for _, p := range a.holds {
+		trial.Free(&a.Demand, p)
 	}
 }
 
-func (st *seat) hold(trial *state.Scratch) {
-	for _, p := range st.holds {
-		trial.Hold(&st.Demand, p)
+func (a *assignment) hold(trial *state.Scratch) {
+	for _, p := range a.holds {
+		trial.Hold(&a.Demand, p)
 	}
 }
 
-func (st *seat) isWhole() bool { return st.seated && st.gbps == st.Gbps }
+func (a *assignment) isWhole() bool { return a.placed && a.gbps == a.Gbps }
 
 // improve gives the service the place that carries the most, up to a rate, if that is more than
 // it has. The route and the mode may change.
-func (st *seat) improve(trial *state.Scratch, upToGbps float64) bool {
-	st.free(trial)
-	defer st.hold(trial)
-	wanted := st.Demand
+func (a *assignment) improve(trial *state.Scratch, upToGbps float64) bool {
+	a.free(trial)
+	defer a.hold(trial)
+	wanted := a.Demand
 	wanted.Gbps = min(wanted.Gbps, upToGbps)
-	p, ok := rmsa.Widest(trial.Reader, &wanted, &st.constraints)
-	if !ok || !trial.HasTransponders(&wanted, 1) || st.seated && trial.Carried(&st.Demand, p) <= st.gbps {
+	p, ok := rmsa.Widest(trial.Reader, &wanted, &a.constraints)
+	if !ok || !trial.HasTransponders(&wanted, 1) || a.placed && trial.Carried(&a.Demand, p) <= a.gbps {
 		return false
 	}
-	st.holds, st.seated, st.gbps = append(st.holds[:0], p), true, trial.Carried(&st.Demand, p)
+	a.holds, a.placed, a.gbps = append(a.holds[:0], p), true, trial.Carried(&a.Demand, p)
 	return true
 }
 
 // solution is a place, or none, for each service, and the spectrum that results.
 type solution struct {
-	trial *state.Scratch
-	seats []*seat
+	trial       *state.Scratch
+	assignments []*assignment
 }
 
 // solve is one pass of lines 5 to 14. If others have taken the dark slot of a service that stays
@@ -72,23 +72,24 @@ func solve(s *state.Reader, order []*state.Service, leastFirst bool) *solution {
 	for {
 		sol := &solution{trial: s.Scratch()}
 		for i, svc := range order {
-			st := newSeat(s, svc)
-			if sol.seats = append(sol.seats, st); !keeps[i] {
-				st.free(sol.trial) // line 2
-				st.holds = st.holds[:0]
+			a := newAssignment(s, svc)
+			sol.assignments = append(sol.assignments, a)
+			if !keeps[i] {
+				a.free(sol.trial) // line 2
+				a.holds = a.holds[:0]
 			}
 		}
 		if leastFirst {
-			for _, st := range sol.seats { // lines 7 to 11
-				st.improve(sol.trial, math.SmallestNonzeroFloat64)
+			for _, a := range sol.assignments { // lines 7 to 11
+				a.improve(sol.trial, math.SmallestNonzeroFloat64)
 			}
 		}
 		sol.widen()
 		if sol.takeBackDarkSlots() {
 			return sol
 		}
-		for i, st := range sol.seats {
-			keeps[i] = keeps[i] || !st.seated
+		for i, a := range sol.assignments {
+			keeps[i] = keeps[i] || !a.placed
 		}
 	}
 }
@@ -97,8 +98,8 @@ func solve(s *state.Reader, order []*state.Service, leastFirst bool) *solution {
 func (sol *solution) widen() {
 	for gained := true; gained; {
 		gained = false
-		for _, st := range sol.seats {
-			if !st.isWhole() && st.improve(sol.trial, st.Gbps) {
+		for _, a := range sol.assignments {
+			if !a.isWhole() && a.improve(sol.trial, a.Gbps) {
 				gained = true
 			}
 		}
@@ -106,39 +107,39 @@ func (sol *solution) widen() {
 }
 
 func (sol *solution) takeBackDarkSlots() bool {
-	for _, st := range sol.seats {
-		if len(st.holds) > 0 {
+	for _, a := range sol.assignments {
+		if len(a.holds) > 0 {
 			continue
 		}
-		st.holds = darkSlots(st.Service)
-		for _, p := range st.holds {
-			if !sol.trial.Fits(&st.Demand, p) {
+		a.holds = darkSlots(a.Service)
+		for _, p := range a.holds {
+			if !sol.trial.Fits(&a.Demand, p) {
 				return false
 			}
-			sol.trial.Hold(&st.Demand, p)
+			sol.trial.Hold(&a.Demand, p)
 		}
 	}
 	return true
 }
 
 func (sol *solution) isWhole() bool {
-	return !slices.ContainsFunc(sol.seats, func(st *seat) bool { return !st.isWhole() })
+	return !slices.ContainsFunc(sol.assignments, func(a *assignment) bool { return !a.isWhole() })
 }
 
 // fitness is the paper's Φ, as figures of falling weight, of which more is better.
 func (sol *solution) fitness() []int64 {
-	var seatedHigh, seated, mbpsHigh, mbps, width, used int64
-	for _, st := range sol.seats {
-		if !st.seated {
+	var placedHigh, placed, mbpsHigh, mbps, width, used int64
+	for _, a := range sol.assignments {
+		if !a.placed {
 			continue
 		}
 		// Whole numbers, so that a sum does not depend on the order.
-		served := int64(math.Round(st.gbps * 1000))
-		if st.IsHighPriority() {
-			seatedHigh, mbpsHigh = seatedHigh+1, mbpsHigh+served
+		served := int64(math.Round(a.gbps * 1000))
+		if a.IsHighPriority() {
+			placedHigh, mbpsHigh = placedHigh+1, mbpsHigh+served
 		}
-		seated, mbps, width = seated+1, mbps+served, width+int64(st.Slices)
-		used += int64(st.holds[0].Slot.Width * len(st.holds[0].Route.Fibres(st.OneWay)))
+		placed, mbps, width = placed+1, mbps+served, width+int64(a.Slices)
+		used += int64(a.holds[0].Slot.Width * len(a.holds[0].Route.Fibres(a.OneWay)))
 	}
-	return []int64{seatedHigh, seated, mbpsHigh, mbps, width, -used}
+	return []int64{placedHigh, placed, mbpsHigh, mbps, width, -used}
 }

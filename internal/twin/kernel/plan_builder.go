@@ -7,25 +7,25 @@ import (
 	"flextwin/internal/twin/state"
 )
 
-// workbench gathers the steps of a plan, with the state after them.
-type workbench struct {
+// planBuilder gathers the steps of a plan, with the state after them.
+type planBuilder struct {
 	trial *state.Tx
 	steps []events.Step
 	// answers is set for a plan that may place services between domains.
 	answers *answerSource
 }
 
-func newWorkbench(s *state.Reader) *workbench { return &workbench{trial: state.Begin(s)} }
+func newPlanBuilder(s *state.Reader) *planBuilder { return &planBuilder{trial: state.Begin(s)} }
 
-// askOf returns the request that would give a service its place after the steps so far.
-func (w *workbench) askOf(svc *state.Service) *ask {
-	a := askOf(w.trial.Reader, svc)
+// requestOf returns the request that would give a service its place after the steps so far.
+func (w *planBuilder) requestOf(svc *state.Service) *resolvedRequest {
+	a := requestOf(w.trial.Reader, svc)
 	a.answers = w.answers
 	return a
 }
 
 // mark returns the function that takes back all steps which are added from here on.
-func (w *workbench) mark() (rollback func()) {
+func (w *planBuilder) mark() (rollback func()) {
 	savepoint, steps := w.trial.Savepoint(), len(w.steps)
 	return func() {
 		w.trial.Rollback(savepoint)
@@ -34,7 +34,7 @@ func (w *workbench) mark() (rollback func()) {
 }
 
 // try adds some steps, or none if one of them does not fit.
-func (w *workbench) try(steps ...events.Step) error {
+func (w *planBuilder) try(steps ...events.Step) error {
 	d, rollback := &draft{trial: w.trial, at: w.trial.Time}, w.mark()
 	for i := range steps {
 		if err := d.step(&steps[i]); err != nil {
@@ -47,7 +47,7 @@ func (w *workbench) try(steps ...events.Step) error {
 }
 
 // tryEach adds those of some steps that fit, and returns the services of the others, each once.
-func (w *workbench) tryEach(steps []events.Step) (dropped []string) {
+func (w *planBuilder) tryEach(steps []events.Step) (dropped []string) {
 	if w.try(steps...) == nil {
 		return nil
 	}
@@ -66,7 +66,7 @@ func withoutHarm(s *state.Reader, steps []events.Step) (kept []events.Step, drop
 	if !mayHarm(s, steps) {
 		return steps, nil
 	}
-	w := newWorkbench(s)
+	w := newPlanBuilder(s)
 	dropped = w.tryEach(steps)
 	return w.steps, dropped
 }
