@@ -96,14 +96,26 @@ func (c Client) open(ctx context.Context, method, path string, query url.Values,
 			}
 			deadline = time.Now().Add(patience)
 		}
-		if c.NoRetry || !isPassing(err) || time.Now().After(deadline) {
+		if c.NoRetry || !isPassing(err) {
 			return nil, err
+		}
+		if time.Now().After(deadline) {
+			return nil, c.explainAbsence(err)
 		}
 		select {
 		case <-time.After(pause):
 		case <-ctx.Done():
 		}
 	}
+}
+
+// explainAbsence is for the last error of a call that has been tried for as long as it may be.
+func (c Client) explainAbsence(err error) error {
+	if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" {
+		return fmt.Errorf("the server at %s has gone away, and has not come back within %v (%w); work that it had not finished has left nothing, "+
+			"and `flextwin audit` will show whether a change was made", c.Server, patience, err)
+	}
+	return err
 }
 
 func isPassing(err error) bool {

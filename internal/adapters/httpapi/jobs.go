@@ -65,7 +65,7 @@ func (a *api) describeJob(ctx huma.Context, next func(huma.Context)) {
 		x.spec.Actor = actorOf(ctx.Context(), r.Header.Get("Flextwin-Actor"))
 	}
 	if x.spec.CommandID != "" && joinable[x.spec.Kind] {
-		x.spec.Key = x.spec.Kind + " " + x.spec.CommandID
+		x.spec.Key = "/" + x.spec.Kind + " " + x.spec.CommandID // which no branch's name begins with
 	}
 	next(huma.WithValue(ctx, exchangeKey{}, x))
 }

@@ -14,7 +14,10 @@ import (
 	"flextwin/migrations"
 )
 
-func migrateUp(ctx context.Context, config *pgx.ConnConfig) (err error) {
+// Migration is the versions of the schema before and after a Store was opened. From is zero for a new database.
+type Migration struct{ From, To uint }
+
+func (done *Migration) migrateUp(ctx context.Context, config *pgx.ConnConfig) (err error) {
 	if err := inspect(ctx, config, func(tx pgx.Tx) error { return makeVersionTable(ctx, tx) }); err != nil {
 		return err
 	}
@@ -35,10 +38,12 @@ func migrateUp(ctx context.Context, config *pgx.ConnConfig) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := m.Up(); !errors.Is(err, migrate.ErrNoChange) {
+	done.From, _, _ = m.Version() // a new database has none
+	if err := m.Up(); err != nil && !errors.Is(err, migrate.ErrNoChange) {
 		return err
 	}
-	return nil
+	done.To, _, err = m.Version()
+	return err
 }
 
 // makeVersionTable does what golang-migrate would, and marks the table as ours in the same transaction.

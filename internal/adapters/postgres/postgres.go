@@ -18,6 +18,8 @@ import (
 
 // Store is a database with flextwin's schema. It implements engine.Log.
 type Store struct {
+	Migration Migration
+
 	pools
 	member
 	wires      wires
@@ -69,7 +71,7 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		return nil, err
 	}
 	// The pools have not connected yet, and so have set nothing in a database that is refused.
-	if err = migrateUp(ctx, config.ConnConfig); err == nil {
+	if err = s.Migration.migrateUp(ctx, config.ConnConfig); err == nil {
 		err = checkReadable(ctx, s.brief)
 	}
 	if err != nil {

@@ -37,7 +37,7 @@ func (e *Engine) enterJob(sub *submission, queue jobs.Queue) bool {
 		spec.Branch = c.Name
 	}
 	if sub.id != "" {
-		spec.Key = sub.branch + " " + sub.id + " " + string(sub.digest)
+		spec.Key, spec.Digest = sub.branch+" "+sub.id, string(sub.digest)
 	}
 	job, joined, err := e.Jobs.Enter(sub.client, spec)
 	if err != nil {

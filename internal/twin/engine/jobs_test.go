@@ -90,6 +90,7 @@ func TestARepeatJoinsItsJob(t *testing.T) {
 	before := r.Jobs.List()[0].ID
 	leave()
 	second, third := r.take(t.Context(), "slow", "id", c), r.take(t.Context(), "slow", "id", c)
+	r.wantProblem(<-r.take(t.Context(), "slow", "id", &events.ReplayWhatIf{Name: "other"}), events.StatusInvalid, "another command")
 	list := r.Jobs.List()
 	twintest.Same(t, "the jobs", []any{len(list), list[0].ID}, []any{1, before})
 	close(log.proceed)

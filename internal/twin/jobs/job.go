@@ -18,10 +18,12 @@ type Job struct {
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
 	meter   atomic.Pointer[Meter]
+	turn    chan struct{} // closed once it has begun
 	ended   chan struct{}
 
 	// The registry's lock guards the rest.
-	clients int
+	// clients counts those that wait for it, and keepers those of them that have not joined it yet.
+	clients, keepers int
 	// arrivals counts every client so far, so that a grace period can tell that one came and went.
 	arrivals      int
 	begun, isOver bool
@@ -48,19 +50,14 @@ func (j *Job) Ended() <-chan struct{} { return j.ended }
 // Begin waits for the job's turn, unless it has one already.
 func (j *Job) Begin() error {
 	j.of.mu.Lock()
-	begun := j.begun
+	if l := j.of.lines[j.Queue]; !j.begun {
+		l.waiting = append(l.waiting, j)
+		l.giveTurns()
+	}
 	j.of.mu.Unlock()
-	if begun {
-		return context.Cause(j.ctx)
-	}
-	turns := j.of.turns[j.Queue]
-	if turns.Acquire(j.ctx, 1) != nil {
-		return context.Cause(j.ctx)
-	}
-	j.of.mu.Lock()
-	defer j.of.mu.Unlock()
-	if j.begun = j.ctx.Err() == nil; !j.begun {
-		turns.Release(1)
+	select {
+	case <-j.turn:
+	case <-j.ctx.Done():
 	}
 	return context.Cause(j.ctx)
 }
@@ -82,11 +79,8 @@ func (j *Job) EndWith(result any, err error) error {
 		j.err = context.Cause(j.ctx)
 	}
 	j.cancel(nil)
-	if j.begun {
-		r.turns[j.Queue].Release(1)
-	}
+	r.lines[j.Queue].leave(j)
 	delete(r.byID, j.ID)
-	r.queued[j.Queue]--
 	if r.byKey[j.Key] == j {
 		delete(r.byKey, j.Key)
 	}
@@ -135,16 +129,18 @@ func (j *Job) OnEnd(fn func(error)) {
 	}
 }
 
-func (j *Job) addClientLocked(client context.Context) {
+// addClientLocked calls left, under the lock, when the client has gone.
+func (j *Job) addClientLocked(client context.Context, left func()) {
 	j.clients++
 	j.arrivals++
-	stop := context.AfterFunc(client, j.loseClient)
+	stop := context.AfterFunc(client, func() { j.loseClient(left) })
 	j.onEnd = append(j.onEnd, func(error) { stop() })
 }
 
-func (j *Job) loseClient() {
+func (j *Job) loseClient(left func()) {
 	j.of.mu.Lock()
 	defer j.of.mu.Unlock()
+	left()
 	if j.clients--; j.clients > 0 {
 		return
 	}
@@ -169,7 +165,7 @@ func Abandon(ctx context.Context, because string) {
 }
 
 func (j *Job) statusLocked() Status {
-	s := Status{ID: j.ID, Spec: j.Spec, Server: j.of.server, Started: j.started, State: Waiting, Clients: j.clients}
+	s := Status{ID: j.ID, Spec: j.Spec, Server: j.of.server, Started: j.started, State: Waiting, Clients: j.clients - j.keepers}
 	if j.begun {
 		s.State = Running
 	}

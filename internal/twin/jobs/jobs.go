@@ -12,8 +12,6 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/semaphore"
-
 	"flextwin/events"
 )
 
@@ -29,9 +27,11 @@ type Spec struct {
 	Actor     string `json:"actor,omitempty"`
 	CommandID string `json:"command_id,omitempty" doc:"The id of the command, or the Idempotency-Key of the request."`
 
-	// Key is the same for two requests only if one job can serve both. Empty means that none can join.
-	Key   string `json:"-"`
-	Queue Queue  `json:"-"`
+	// Key is the same for a request and its repeats, which one job serves. Empty means that none can join.
+	// Digest covers what is asked for, to catch a key that is used again for something else.
+	Key    string `json:"-"`
+	Digest string `json:"-"`
+	Queue  Queue  `json:"-"`
 }
 
 // Status is a job as users see it.
@@ -56,17 +56,16 @@ const (
 type Registry struct {
 	life   context.Context
 	server string
-	turns  map[Queue]*semaphore.Weighted
 
-	mu     sync.Mutex
-	byID   map[string]*Job
-	byKey  map[string]*Job
-	queued map[Queue]int
+	mu    sync.Mutex
+	byID  map[string]*Job
+	byKey map[string]*Job
+	lines map[Queue]*line
 }
 
 // NewRegistry returns a registry whose jobs are cancelled when life ends.
 func NewRegistry(life context.Context, server string) *Registry {
-	return &Registry{life: life, server: server, turns: newTurns(), byID: map[string]*Job{}, byKey: map[string]*Job{}, queued: map[Queue]int{}}
+	return &Registry{life: life, server: server, lines: newLines(), byID: map[string]*Job{}, byKey: map[string]*Job{}}
 }
 
 // Enter adds a job for a client that waits until its context ends. If a job with the same key is under way
@@ -75,20 +74,23 @@ func (r *Registry) Enter(client context.Context, spec Spec) (j *Job, joined bool
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if j = r.byKey[spec.Key]; j != nil && j.ctx.Err() == nil {
-		j.addClientLocked(client)
+		if j.Digest != spec.Digest {
+			return nil, false, events.InUsef("the command id %q is that of job %s, which is for another command", spec.CommandID, j.ID)
+		}
+		j.addClientLocked(client, func() {})
 		return j, true, nil
 	}
-	if r.queued[spec.Queue] >= mostQueued {
+	if r.lines[spec.Queue].entered >= mostQueued {
 		return nil, false, events.Overloadedf("%d jobs like this one are waiting already; see `flextwin job list`", mostQueued)
 	}
-	j = &Job{Spec: spec, ID: strings.ToLower(rand.Text()[:8]), of: r, started: time.Now().UTC(), ended: make(chan struct{})}
+	j = &Job{Spec: spec, ID: strings.ToLower(rand.Text()[:8]), of: r, started: time.Now().UTC(), turn: make(chan struct{}), ended: make(chan struct{})}
 	j.ctx, j.cancel = context.WithCancelCause(context.WithValue(r.life, jobKey{}, j))
 	r.byID[j.ID] = j
-	r.queued[spec.Queue]++
+	r.lines[spec.Queue].entered++
 	if spec.Key != "" {
 		r.byKey[spec.Key] = j
 	}
-	j.addClientLocked(client)
+	j.addClientLocked(client, func() {})
 	context.AfterFunc(j.ctx, j.endUnlessBegun)
 	return j, false, nil
 }
@@ -100,7 +102,8 @@ func (r *Registry) Keep(client context.Context, commandID string) {
 	defer r.mu.Unlock()
 	for _, j := range r.byKey {
 		if j.CommandID == commandID {
-			j.addClientLocked(client)
+			j.keepers++
+			j.addClientLocked(client, func() { j.keepers-- })
 		}
 	}
 }

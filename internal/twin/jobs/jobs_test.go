@@ -77,3 +77,18 @@ func TestAJobThatHasCommittedIsNotCalledCancelled(t *testing.T) {
 		twintest.Same(t, "the reason", events.AsProblem(r.Cancel(t.Context(), j.ID, "ada")).Reason, events.ReasonConflict)
 	})
 }
+
+func TestACrowdOnOneBranchLetsAnotherBranchIn(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := jobs.NewRegistry(t.Context(), "server")
+		var all []*jobs.Job
+		for _, branch := range []string{"big", "big", "big", "big", "main"} {
+			j := enter(t.Context(), t, r, jobs.Spec{Queue: jobs.Downloads, Branch: branch})
+			all = append(all, j)
+			go func() { _ = j.Begin() }() // the list shows how that went
+			time.Sleep(time.Millisecond)
+		}
+		twintest.Must(t, all[0].End(nil))
+		twintest.Same(t, "the states", states(r), []string{"running", "waiting", "waiting", "running"})
+	})
+}

@@ -140,10 +140,14 @@ func (s *Server) startPostgres(ctx context.Context) (err error) {
 		})
 		s.background(func(ctx context.Context) { private.KeepAlive(ctx, s.config.Logger) })
 	}
-	if s.Store, err = postgres.Open(ctx, s.PostgresURL); err == nil {
-		s.onStop(s.Store.Close)
+	if s.Store, err = postgres.Open(ctx, s.PostgresURL); err != nil {
+		return err
 	}
-	return err
+	s.onStop(s.Store.Close)
+	if m := s.Store.Migration; m.From != 0 && m.From != m.To {
+		s.config.Logger.Info().Uint("from", m.From).Uint("to", m.To).Msg("the database's schema is upgraded, and an earlier release can no longer open it")
+	}
+	return nil
 }
 
 func (s *Server) startNATS(ctx context.Context) (err error) {
