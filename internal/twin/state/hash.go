@@ -56,7 +56,7 @@ func (s *Reader) Hash() string {
 		}
 		lines = append(lines, line.String())
 	}
-	for _, p := range s.parts.all() {
+	for _, p := range s.allParts() {
 		lines = append(lines, p.digest(s)...)
 	}
 	slices.Sort(lines)

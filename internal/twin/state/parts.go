@@ -6,7 +6,7 @@ import (
 )
 
 // parts is what the subjects, such as transponder power, keep in the state. One that is listed here and in
-// all is in every copy, rollback, snapshot, check and hash.
+// allParts is in every copy, rollback, snapshot, check and hash.
 type parts struct {
 	bookings      bookings
 	energyRouting energyRouting
@@ -14,7 +14,7 @@ type parts struct {
 	sleep         sleep
 }
 
-func (p *parts) all() [4]namedPart {
+func (p *parts) allParts() [4]namedPart {
 	return [...]namedPart{{"bookings", &p.bookings}, {"energy_routing", &p.energyRouting}, {"ip", &p.packets}, {"power", &p.sleep}}
 }
 
@@ -40,7 +40,7 @@ type namedPart struct {
 
 func (s *Reader) saveParts() map[string]json.RawMessage {
 	saved := map[string]json.RawMessage{}
-	for _, p := range s.parts.all() {
+	for _, p := range s.allParts() {
 		if content := p.save(s); content != nil {
 			encoded, err := json.Marshal(content)
 			if err != nil {
@@ -53,7 +53,7 @@ func (s *Reader) saveParts() map[string]json.RawMessage {
 }
 
 func (s *Tx) loadParts(saved map[string]json.RawMessage) error {
-	for _, p := range s.parts.all() {
+	for _, p := range s.allParts() {
 		if err := p.load(s, saved[p.name]); err != nil {
 			return err
 		}

@@ -130,7 +130,7 @@ func (s *Reader) Check() error {
 		return errors.New("the spectrum in use is not that of the lightpaths")
 	}
 	err := cmp.Or(s.checkOccupants(), s.checkImpaired(), s.checkClaims(), s.checkAllReach())
-	for _, p := range s.parts.all() {
+	for _, p := range s.allParts() {
 		err = cmp.Or(err, p.check(s))
 	}
 	return err

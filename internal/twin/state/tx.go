@@ -66,7 +66,7 @@ func (s *Tx) unshare() {
 	s.owner = new(cow.Owner)
 	s.copyStock()
 	s.claimed = maps.Clone(s.claimed)
-	for _, p := range s.parts.all() {
+	for _, p := range s.allParts() {
 		p.unshare()
 	}
 }
