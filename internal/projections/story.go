@@ -10,6 +10,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/events/effects"
 	"flextwin/internal/events/phrase"
+	"flextwin/internal/twin/uptime"
 	"flextwin/internal/words"
 	"flextwin/projections/audit"
 )
@@ -27,7 +28,7 @@ type Past struct {
 // Tell writes a service's story.
 func Tell(past Past) (*audit.Story, error) {
 	records := past.Records
-	t := &teller{service: past.Service, periods: past.Periods, measured: map[int64]bool{}}
+	t := &teller{service: past.Service, periods: past.Periods, measured: map[int64]bool{}, leaves: map[int64][]string{}}
 	for i := range records {
 		if records[i].Type == (*events.PlanCompleted)(nil).EventType() {
 			t.measured[records[i].Cause] = true
@@ -47,6 +48,10 @@ func Tell(past Past) (*audit.Story, error) {
 			}
 			t.causes, line.Causes = append(t.causes, link), append(line.Causes, link.Seq)
 		}
+		t.leaves[e.Cause] = append(t.leaves[e.Cause], uptime.Leaves(e.Data)...)
+		if t.cut, err = t.cutDuring(e, past.Look); err != nil {
+			return nil, err
+		}
 		line.Text = strings.Join(t.sentences(e), " ")
 		story.Lines = append(story.Lines, line)
 	}
@@ -59,6 +64,9 @@ type teller struct {
 	periods []Period
 	// measured has the plans of which the devices tell how long the service was dark.
 	measured map[int64]bool
+	// leaves has the links that each plan takes the service off.
+	leaves map[int64][]string
+	cut    string // what cutDuring says of the event being told
 }
 
 func (t *teller) sentences(e events.Event) (told []string) {
@@ -104,7 +112,7 @@ func (t *teller) sentences(e events.Event) (told []string) {
 		if data.DarkMS[t.service] > 0 && !t.wasDown(e.Cause, e.Seq) {
 			dark = "A part of it"
 		}
-		say("On the devices, %s. %s was dark for %s.", e.Summary(), dark, words.MillisecondsText(data.DarkMS[t.service]))
+		say("On the devices, %s.%s %s was dark for %s.", e.Summary(), t.cut, dark, words.MillisecondsText(data.DarkMS[t.service]))
 	case *events.ServiceRemoved:
 		if data.Expired {
 			say("It%s.", strings.TrimPrefix(e.Summary(), data.ID))
@@ -248,6 +256,28 @@ func (t *teller) wasDown(from, through int64) bool {
 	first := t.periodAt(from)
 	// Before its first period a booking is in its lead time, which the audit leaves out.
 	return first < 0 || slices.ContainsFunc(t.periods[first:t.periodAt(through)+1], func(p Period) bool { return p.Status == events.Down })
+}
+
+// cutDuring tells, at a plan's end, of the cut to which the audit puts down its dark time. That cut is
+// not among the service's events, because the twin had already moved it off the link.
+func (t *teller) cutDuring(e events.Event, look func(seq int64) (events.Event, error)) (string, error) {
+	if end, ok := e.Data.(*events.PlanCompleted); !ok || end.DarkMS[t.service] <= 0 {
+		return "", nil
+	}
+	for _, p := range t.periods[t.periodAt(e.Cause)+1 : t.periodAt(e.Seq)+1] {
+		if p.Status != events.Down {
+			continue
+		}
+		began, err := look(p.Seq)
+		if err != nil {
+			return "", err
+		}
+		if cut, ok := began.Data.(*events.LinkFailed); ok && slices.Contains(t.leaves[e.Cause], cut.Link) && !slices.Contains(cut.Services, t.service) {
+			return fmt.Sprintf(" Link %s was cut (event %d, reported by %s) before the devices had carried the move out, and that took it down.",
+				cut.Link, began.Seq, began.Actor), nil
+		}
+	}
+	return "", nil
 }
 
 // upAgain tells of the outage that an event ends, or is to end once the devices have carried it out.

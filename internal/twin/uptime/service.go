@@ -48,6 +48,10 @@ type change struct {
 	// BreakSeq is the first step that puts the light out, if any.
 	BreakSeq  int64     `json:"break_seq,omitempty"`
 	BreakTime time.Time `json:"break_time,omitzero"`
+	// Leaves lists the links that its steps take the light off, and Cut is the first failure of one of
+	// them before the report.
+	Leaves []string `json:"leaves,omitempty"`
+	Cut    *change  `json:"cut,omitempty"`
 }
 
 func (c change) isOpen() bool { return c.Plan != 0 && c.Report == nil }
@@ -96,6 +100,9 @@ func (s *service) confirm(plan int64, r report, undone bool) {
 		r.Dark = 0
 	}
 	r.At, r.LeftOut, c.Report = kernel.Later(r.At, c.Time), r.LeftOut && r.At.After(c.Time), &r
+	if s.blameCut(i) {
+		return
+	}
 	switch {
 	case r.Dark > 0 && c.BreakSeq == 0:
 		c.BreakSeq, c.BreakTime = c.Seq, c.Time

@@ -69,6 +69,9 @@ func (t *Tracker) Add(e events.Event) []Row {
 		t.start(e, data)
 	case *events.LinkFailed:
 		t.changeLink(e, &data.LinkChange)
+		for _, s := range t.open.Services {
+			s.noteCut(linkChange(e, &data.LinkChange))
+		}
 	case *events.LinkRepaired:
 		t.changeLink(e, &data.LinkChange)
 	case *events.TopologyImported: // other modes may carry other rates
@@ -114,9 +117,13 @@ func (t *Tracker) start(e events.Event, started *events.ServiceStarted) {
 	t.append(started.ID, overdue, c)
 }
 
+func linkChange(e events.Event, link *events.LinkChange) change {
+	return change{Seq: e.Seq, Time: e.Time, Link: link.Link, Observed: !link.ObservedAt.IsZero()}
+}
+
 func (t *Tracker) changeLink(e events.Event, link *events.LinkChange) {
 	for _, id := range slices.Concat(link.Services, link.Switched, link.Impaired) {
-		c := t.withLevel(id, change{Seq: e.Seq, Time: e.Time, Link: link.Link, Observed: !link.ObservedAt.IsZero()})
+		c := t.withLevel(id, linkChange(e, link))
 		if c.level != t.services[id].level() {
 			t.append(id, c)
 		}
@@ -154,6 +161,7 @@ func (t *Tracker) step(e events.Event, id string, breaks bool) {
 			s.Changes, p.Services = append(s.Changes, now), append(p.Services, id)
 		}
 		c := s.last()
+		c.Leaves = append(c.Leaves, Leaves(e.Data)...)
 		if c.level != now.level || breaks {
 			c.level, c.Seq = now.level, e.Seq
 		}

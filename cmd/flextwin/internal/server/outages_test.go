@@ -280,6 +280,73 @@ func TestAnOutageLastsUntilTheLightIsBack(t *testing.T) {
 	}
 }
 
+func TestACutOfTheRouteThatAMoveLeavesIsTheCauseOfItsDarkTime(t *testing.T) {
+	t.Parallel()
+	s := servertest.Start(t, noDevices)
+	add, hitless := twintest.Add("s", 2), plan(move("s", events.MakeBeforeBreak, 4, "A", "C", "B"))
+	// during cuts a link at second 11 of a plan that lasts from 10 to 20.
+	during := func(moving, cutting events.Command, dark float64) func(*past) {
+		return func(p *past) {
+			p.at(0, add)
+			p.at(10, moving)
+			p.at(11, cutting)
+			p.at(20, p.ended(1, events.Done, dark))
+		}
+	}
+	for name, c := range map[string]struct {
+		play   func(*past)
+		want   string
+		blamed bool
+	}{
+		"still-there":       {during(hitless, cut("A", "B"), 2), "up 0, down 11, up 13", true},
+		"a-late-alarm":      {during(hitless, alarm("A", "B"), 9.5), "up 0, down 10.5, up 20", true},
+		"rearranged":        {during(plan(rearranged("s", "", slotOn(0, "A", "C", "B"))), cut("A", "B"), 2), "up 0, down 11, up 13", true},
+		"moved-in-time":     {during(hitless, cut("A", "B"), 0), "up 0", false},
+		"another-link":      {during(hitless, cut("A", "D"), 2), "up 0, down 10, up 12", false},
+		"dark-before-it":    {during(hitless, cut("A", "B"), 9.5), "up 0, down 10, up 19.5", false},
+		"break-before-make": {during(plan(move("s", events.BreakBeforeMake, 4, "A", "C", "B")), cut("A", "B"), 2), "up 0, down 10, up 12", false},
+		"removed-afterwards": {func(p *past) {
+			p.at(0, add)
+			p.at(10, hitless)
+			p.at(11, cut("A", "B"))
+			p.at(15, &events.RemoveService{ID: "s"})
+			p.at(20, p.ended(1, events.Done, 2))
+		}, "up 0, down 11, up 13, gone 15", true},
+		"on-its-way-back-to-its-full-rate": {func(p *past) {
+			p.at(0, &events.AddService{Request: events.Request{ID: "s", From: "A", To: "B", Gbps: 400}}, setPolicy("after_repair", "on"))
+			p.at(1, cut("A", "B"))
+			p.at(5, p.ended(1, events.Done, 2))
+			p.at(10, repair("A", "B"))
+			p.at(11, cut("A", "C"))
+			p.at(20, p.ended(2, events.Done, 2))
+		}, "up 0, down 1, squeezed@100 3, down 11, up 13", true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := newPast(t, threeWays())
+			c.play(p)
+			p.at(1000, setPolicy("k", "4"))
+			wantTrackersToResume(t, p.log)
+			b := p.store(s, name)
+			twintest.Same(t, "the timeline", timeline(rates(t, s, b)), c.want)
+			decideAgain(t, b, "")
+
+			var seq int64
+			var link string
+			for _, e := range p.log {
+				if failed, ok := e.Data.(*events.LinkFailed); ok {
+					seq, link = e.Seq, failed.Link
+				}
+			}
+			outages := sqlRows[struct{ Seq int64 }](t, s, `SELECT seq FROM service_outages WHERE branch = $1 AND link = $2 AND seq = $3`, name, link, seq)
+			twintest.Same(t, "whether an outage names the cut", len(outages) == 1, c.blamed)
+			story, err := b.Why(t.Context(), "s")
+			twintest.Must(t, err)
+			told := fmt.Sprintf("Link %s was cut (event %d, reported by test) before the devices had carried the move out", link, seq)
+			twintest.Same(t, fmt.Sprint("whether the cut is in ", story.Lines), strings.Contains(fmt.Sprint(story.Lines), told), c.blamed)
+		})
+	}
+}
+
 func TestAForkDoesNotWaitForDevices(t *testing.T) {
 	t.Parallel()
 	s, p := servertest.Start(t, noDevices), newPast(t, threeWays())
