@@ -5,12 +5,14 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"flextwin/internal/events/limits"
 )
 
 // Main is the branch that mirrors the real network.
 const Main = "main"
 
-const maxNameBytes = 200
+const maxNameBytes = limits.NameBytes
 
 var branchName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]*$`)
 

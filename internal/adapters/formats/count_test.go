@@ -220,3 +220,73 @@ func TestTimesAndDurationsInFilesAreOutOfRange(t *testing.T) {
 		formatstest.WantInvalid(t, err, "f:2:", "is out of range: a")
 	}
 }
+
+func TestNodesThatOnlyLinksNameAreCounted(t *testing.T) {
+	for _, s := range []spelling{
+		{name: "YAML", head: "links:\n", link: "- a: n%d\n  b: 'n%d'\n"},
+		{name: "JSON", head: `{"links":[`, link: `{"a":"é %d","b":"é %d"},`, tail: "]}"},
+		{name: "link table", head: "A title\nkm;to;from\nkm;-;-\n", link: "5;\"n;%d\"; \"n;%d\"\nkm;to;from\n5;Total;\n"},
+		{name: "plain list", head: "70000 80000\n", link: "%d.0 %d 5\n"},
+	} {
+		t.Run(s.name, func(t *testing.T) {
+			if err := networkfile.Count("f", bytes.NewReader(s.write(events.MaxNodes, events.MaxNodes)), ""); err != nil {
+				t.Errorf("the most nodes: %v", err)
+			}
+			r := bytes.NewReader(s.write(events.MaxNodes+1, 2*events.MaxNodes))
+			formatstest.WantInvalid(t, networkfile.Count("f", r, ""), "f:", "too many nodes")
+			if r.Len() == 0 {
+				t.Error("the whole file was read")
+			}
+		})
+	}
+}
+
+func TestANodeCountsOnceHoweverItIsSpelt(t *testing.T) {
+	listed := spelling{head: "nodes:\n- é a\n", node: "- n%d\n", between: "links:\n"}.write(events.MaxNodes-1, 0)
+	for _, same := range []string{"é a", "e\u0301 a", `"\u00e9 a"`, "' é a '", "é\n    a", "é\u00a0a", "é a # a note"} {
+		if err := networkfile.Count("f", bytes.NewReader(fmt.Appendf(listed, "- a: n0\n  b: %s\n", same)), ""); err != nil {
+			t.Errorf("%q: %v", same, err)
+		}
+	}
+	formatstest.WantInvalid(t, networkfile.Count("f", bytes.NewReader(append(listed, "- {a: n0, b: new}"...)), ""), "f:20003:", "too many nodes")
+}
+
+func TestNamesAndSlicesAreCounted(t *testing.T) {
+	for _, limit := range []struct {
+		within, past, cause string
+		files               []string
+	}{
+		{strings.Repeat("e\u0301", 100), strings.Repeat("é", 100) + "x", "longer than 200 bytes", []string{
+			"links:\n- {a: A, b: %s}",
+			"links: [{a: A, b: B}]\nname: %s",
+			"links: [{a: A, b: B}]\nnodes: [%s]",
+			"nodes:\n- name: %s\nlinks: [{a: A, b: B}]",
+			"a,b,km\nA,%s,5",
+			"A B 5\nA %s 5",
+			"{\"nodes\": [{\"id\": 0},\n{\"id\": 1, \"name\": \"%s\"}], \"links\": [{\"source\": 0, \"target\": 1}]}",
+			"graph [ node [ id 0 ]\nnode [ id 1 label \"%s\" ] edge [ source 0 target 1 ] ]",
+			"NODES (\n%s ( 1 2 )\n)",
+			"<network>\n<node id='0' name='%s'/></network>",
+			"<network><networkStructure><nodes>\n<node id='%s'/></nodes></networkStructure></network>",
+		}},
+		{"16384", "16385", "from 1 to 16384", []string{
+			"links: [{a: A, b: B}]\ngrid: {slices: %s}",
+			"links:\n- {a: A, b: B, slices: %s}",
+			"a,b,slots\nA,B,%s",
+			"{\"nodes\": [{\"id\": 0}, {\"id\": 1}],\n\"links\": [{\"slots\": %s, \"src\": 0, \"dst\": 1}]}",
+		}},
+	} {
+		for _, file := range limit.files {
+			if err := networkfile.Count("f", strings.NewReader(fmt.Sprintf(file, limit.within)), ""); err != nil {
+				t.Errorf("%s: %v", file, err)
+			}
+			formatstest.WantInvalid(t, networkfile.Count("f", strings.NewReader(fmt.Sprintf(file, limit.past)), ""), "f:2:", limit.cause)
+		}
+	}
+}
+
+func TestAGraphsOtherAttributesAreNotCounted(t *testing.T) {
+	file := fmt.Sprintf(`{"name": %q, "nodes": [{"id": 0, "name": %[1]q, "label": "A"}, {"id": 1}],
+		"links": [{"a": %[1]q, "slices": 99999, "slots": 99999, "source": 0, "target": 1}]}`, strings.Repeat("x", 300))
+	formatstest.WantEqual(t, formatstest.Network(t, file, networkfile.Options{}).Network.Nodes[0].Name, "A")
+}

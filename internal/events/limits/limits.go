@@ -10,6 +10,9 @@ const (
 	Steps        = 1_000_000
 )
 
+// NameBytes is the length of the longest name.
+const NameBytes = 200
+
 // The largest body of a command, and the largest file.
 const (
 	CommandBytes = 16 << 20

@@ -6,20 +6,17 @@ import (
 	"cmp"
 	"io"
 	"os"
-	"slices"
-	"strings"
 
 	"flextwin/internal/adapters/formats/internal/columns"
 	"flextwin/internal/adapters/formats/internal/document"
 	"flextwin/internal/adapters/formats/internal/input"
-	"flextwin/internal/adapters/formats/internal/outline"
 	"flextwin/internal/adapters/formats/internal/text"
 	"flextwin/internal/adapters/formats/internal/workbook"
 	"flextwin/internal/adapters/formats/internal/xmltree"
 )
 
-// Count refuses a file that lists far more than a network may hold. It stops there, and keeps
-// nothing of what it reads, so a file of any size can be put to it before it is loaded. A file that passes
+// Count refuses a file that is past a limit of a network. It stops there, and keeps
+// only the names of nodes, so a file of any size can be put to it before it is loaded. A file that passes
 // may still be past a limit, which Read then finds. The name is for messages.
 func Count(name string, r io.Reader, encoding string) error {
 	if err := countNetwork(text.Stream(r, encoding)); err != nil {
@@ -44,7 +41,8 @@ func CountFile(path, encoding string) error {
 // countNetwork tells the syntax as networkFormats does, but from the top of the text alone.
 func countNetwork(r *bufio.Reader) error {
 	top, _ := r.Peek(text.TopBytes) // there may be less
-	switch in := (&input.File{Text: string(top)}); {
+	in := &input.File{Text: string(top)}
+	switch {
 	case workbook.Is(top):
 		return nil // see linkSheets
 	case in.StartsWith("<"):
@@ -56,19 +54,37 @@ func countNetwork(r *bufio.Reader) error {
 	case in.StartsWith("{") || text.IsJSON(in.Text) || nativeSection.MatchString(in.Text) || document.MayBeMapping(in.Text) && !input.HasColumns(in.Text, columns.Links):
 		return countDocument(r)
 	}
-	return countRows(r)
+	return countRows(r, in)
 }
+
+// nodeNameKeys has the attribute that names a <node> at each depth: Net2Plan's, in two versions, and SNDlib's.
+var nodeNameKeys = map[int]string{1: "name", 2: "name", 3: "id"}
 
 // countXML counts the nodes and links within each element, as those of Net2Plan's risk groups and other layers do not add up.
 func countXML(r *bufio.Reader) error {
 	var within []tally
 	var graphML tally
-	err := xmltree.Count(r, graphML.note, func(name []byte, depth, line int) error {
+	// nameKey is the attribute that has the present element's name, if that is a node.
+	var nameKey string
+	var nameLine int
+	var isGraphML bool
+	var tooLong error
+	attribute := func(key, value []byte) {
+		graphML.note(key, value)
+		if nameKey != "" && string(key) == nameKey {
+			tooLong = cmp.Or(tooLong, checkNameLength(value, nameLine))
+		}
+	}
+	err := xmltree.Count(r, attribute, func(name []byte, depth, line int) error {
+		nameKey, nameLine, isGraphML = "", line, isGraphML || string(name) == "graphml"
 		within = append(within[:depth], tally{})
 		switch parent := &within[max(0, depth-1)]; string(name) {
 		case "node":
 			parent.nodes++
-			return parent.check(line)
+			if !isGraphML {
+				nameKey = nodeNameKeys[depth]
+			}
+			return cmp.Or(tooLong, parent.check(line))
 		case "link":
 			parent.links++
 			return parent.check(line)
@@ -77,30 +93,7 @@ func countXML(r *bufio.Reader) error {
 		}
 		return graphML.check(line)
 	})
-	return cmp.Or(err, graphML.checkWhole())
-}
-
-func countDocument(r io.Reader) error {
-	var t tally
-	plant := gnpyTally{tally: tally{fibres: true}, types: map[string]string{}}
-	pair := func(key, value []byte) {
-		t.note(key, value)
-		plant.note(key, value)
-	}
-	err := document.Count(r, outline.Visitor{Pair: pair, Entry: func(open []outline.Collection, at outline.Place) error {
-		c := &open[len(open)-1]
-		switch key := string(c.Key[bytes.LastIndexByte(c.Key, ':')+1:]); {
-		case !c.IsList:
-		case strings.EqualFold(key, "nodes") || key == "node":
-			t.nodes = c.Entries
-		case len(open) == 2 && (strings.EqualFold(key, "links") || strings.EqualFold(key, "edges")):
-			t.addLink()
-		case len(open) == 1 || key == "link": // a table, or one of T-API's topologies
-			t.links, t.fibres = max(t.links, c.Entries), true
-		}
-		return cmp.Or(t.check(at.Line), plant.check(at.Line))
-	}})
-	return cmp.Or(err, t.checkWhole(), plant.checkWhole())
+	return cmp.Or(err, tooLong, graphML.checkWhole())
 }
 
 // eachLine calls visit with each line, or with the start of one that is very long.
@@ -112,7 +105,7 @@ func eachLine(r *bufio.Reader, visit func(line []byte, number int) error) error 
 		}
 		if !continued {
 			number++
-			if err := visit(bytes.TrimSpace(line), number); err != nil {
+			if err := visit(line, number); err != nil {
 				return err
 			}
 		}
@@ -120,29 +113,20 @@ func eachLine(r *bufio.Reader, visit func(line []byte, number int) error) error 
 	}
 }
 
-// countRows counts the lines of a table or a plain list that hold something, and are no comments.
-func countRows(r *bufio.Reader) error {
-	var t tally
-	quoted := false
-	return eachLine(r, func(line []byte, number int) error {
-		if rest := bytes.TrimLeft(line, ",;|\t \""); !quoted && len(rest) > 0 && !slices.Contains([]byte("#%/"), rest[0]) {
-			t.links++
-		}
-		quoted = quoted != (bytes.Count(line, []byte(`"`))%2 == 1)
-		return t.check(number)
-	})
-}
-
 func countSNDlib(r *bufio.Reader) error {
 	var t tally
 	var section *int
 	return eachLine(r, func(line []byte, number int) error {
+		line = bytes.TrimSpace(line)
 		switch word, rest, _ := bytes.Cut(line, []byte("(")); {
 		case len(line) == 0 || line[0] == '#':
 		case line[0] == ')':
 			section = nil
 		case section != nil:
 			*section++
+			if id, _, _ := bytes.Cut(word, []byte("#")); section == &t.nodes {
+				return cmp.Or(checkNameLength(id, number), t.check(number))
+			}
 		case len(rest) == 0:
 			section = map[string]*int{"nodes": &t.nodes, "links": &t.links}[text.Fold(string(word))]
 		}
@@ -154,6 +138,8 @@ func countSNDlib(r *bufio.Reader) error {
 func countGML(r *bufio.Reader) error {
 	var t tally
 	var key []byte
+	var label nodeLabel
+	inNode := false
 	tokens := bufio.NewScanner(r)
 	line, offset := 1, 0
 	tokens.Split(func(data []byte, atEnd bool) (int, []byte, error) {
@@ -172,15 +158,21 @@ func countGML(r *bufio.Reader) error {
 		case token[0] == '#':
 			continue
 		case token[0] == ']':
-			depth--
+			if depth--; depth == 1 {
+				inNode = false
+				label.end()
+			}
 			continue
 		case len(key) == 0:
 			key = append(key, token...)
 			continue
 		case token[0] != '[':
 			t.note(key, token)
+			if inNode && depth == 2 {
+				label.note(key, bytes.Trim(token, `"`), line)
+			}
 		case depth == 1 && string(key) == "node":
-			depth, t.nodes = depth+1, t.nodes+1
+			depth, t.nodes, inNode = depth+1, t.nodes+1, true
 		case depth == 1 && string(key) == "edge":
 			depth++
 			t.addLink()
@@ -188,14 +180,14 @@ func countGML(r *bufio.Reader) error {
 			depth++
 		}
 		key, values = key[:0], values+1
-		if err := cmp.Or(t.check(line), text.CheckDensity(values, offset, line)); err != nil {
+		if err := cmp.Or(label.first, t.check(line), text.CheckDensity(values, offset, line)); err != nil {
 			return err
 		}
 	}
 	if tokens.Err() != nil {
 		return nil //nolint:nilerr // what cannot be counted is left to the file's reader
 	}
-	return t.checkWhole()
+	return cmp.Or(label.first, t.checkWhole())
 }
 
 // linkSheets stops the reading of a workbook at a link table that is too long.

@@ -201,7 +201,7 @@ func (d *draft) finishDemands(o Options) ([]events.Request, error) {
 				return nil, text.Faultf(demand.line, "the demand names the unknown node %.80q%s", name, words.Hint(name, d.nodeNames()))
 			}
 		}
-		requests = append(requests, r)
+		requests = append(slices.Grow(requests, len(d.demands)-i), r)
 	}
 	return requests, nil
 }

@@ -177,6 +177,7 @@ func (f *nativeFile) addLinks(d *draft, written []*document.Node) error {
 }
 
 func (f *nativeFile) addDemands(d *draft, written []*document.Node) error {
+	d.demands = slices.Grow(d.demands, len(f.Demands))
 	for i, r := range f.Demands {
 		w := written[i]
 		if err := cmp.Or(input.AboveZero(w, "gbps", r.Gbps), input.AboveZero(w, "slices", r.Slices), input.AboveZero(w, "duration", r.Duration)); err != nil {

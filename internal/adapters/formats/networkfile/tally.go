@@ -85,6 +85,8 @@ type gnpyTally struct {
 }
 
 func (g *gnpyTally) note(key, value []byte) {
+	const kept = 256 // of each uid, so that types stays small
+	value = value[:min(len(value), kept)]
 	switch {
 	case string(key) == "uid":
 		g.uid = append(g.uid[:0], value...)

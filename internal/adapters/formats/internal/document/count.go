@@ -12,7 +12,7 @@ import (
 // too many values for its size. The visitor may set limits of its own, or be empty.
 func Count(r io.Reader, v outline.Visitor) error {
 	values := 0
-	return outline.Scan(r, outline.Visitor{Pair: v.Pair, Entry: func(open []outline.Collection, at outline.Place) error {
+	return outline.Scan(r, outline.Visitor{Pair: v.Pair, Item: v.Item, Entry: func(open []outline.Collection, at outline.Place) error {
 		if len(open) > text.MaxDepth+1 {
 			return tooDeep(at.Line)
 		}

@@ -197,7 +197,13 @@ func (p *yamlParser) entries(y *yaml.Node, linesBefore, depth int) ([]*Node, err
 	if y.Kind == yaml.MappingNode {
 		step = 2
 	}
-	entries := make([]*Node, 0, len(y.Content)/step)
+	size := len(y.Content) / step
+	for _, entry := range y.Content {
+		if b := p.parsed[entry.Alias]; b != nil {
+			size += len(b.node.children)
+		}
+	}
+	entries := make([]*Node, 0, size)
 	for entry := range slices.Chunk(y.Content, step) {
 		key, line := entry[0], linesBefore+entry[0].Line
 		if b := p.parsed[key.Alias]; b != nil {

@@ -32,6 +32,8 @@ type Visitor struct {
 	Entry func(open []Collection, at Place) error
 	// Pair, which may be nil, is called with the start of a key and of the single value under it.
 	Pair func(key, value []byte)
+	// Item, which may be nil, is called with the start of a single value in a list.
+	Item func(value []byte)
 }
 
 // Scan reads a text to its end.
@@ -43,6 +45,7 @@ func Scan(r io.Reader, v Visitor) error {
 	if s.err != nil {
 		return s.err
 	}
+	s.report()
 	return s.readErr
 }
 
@@ -57,6 +60,8 @@ type scanner struct {
 	node Place
 	// tagged is set after an anchor or a tag, and inPlain after text without quotes, which may go on in the next line.
 	tagged, inPlain bool
+	// unreported is set from a scalar until it is known to have ended.
+	unreported bool
 }
 
 // top returns the innermost collection. Outside all of them, that is one which any line is indented under.
@@ -116,6 +121,7 @@ func (s *scanner) skipGaps() {
 func (s *scanner) token() {
 	c, flow := s.peek(0), s.top().Flow
 	if s.Column == 0 && (c == '-' || c == '.') && s.peek(1) == c && s.peek(2) == c && isBlank(s.peek(3)) {
+		s.report()
 		s.open, s.inPlain = s.open[:0], false // a document starts or ends
 		for range 3 {
 			s.skip()
@@ -123,9 +129,11 @@ func (s *scanner) token() {
 		return
 	}
 	if s.inPlain && !s.endsPlain(flow) && (flow || s.Column > s.top().indent) {
+		s.add(' ')
 		s.plain(flow)
 		return
 	}
+	s.report()
 	for !flow && s.top().indent > s.Column {
 		s.pop()
 	}
@@ -181,19 +189,33 @@ func (s *scanner) value(c byte, flow bool) {
 	default:
 		s.plain(flow)
 	}
-	if s.Pair != nil && len(s.key) > 0 && s.peek(0) != ':' {
+	s.unreported = true
+}
+
+// report tells the visitor of the scalar that has just ended, unless that is a key.
+func (s *scanner) report() {
+	switch {
+	case !s.unreported || s.peek(0) == ':':
+	case len(s.key) > 0 && s.Pair != nil:
 		s.Pair(s.key, s.scalar)
 		s.key = s.key[:0]
+	case len(s.key) == 0 && s.Item != nil && s.top().IsList:
+		s.Item(s.scalar)
 	}
+	s.unreported = false
 }
 
 // keep moves on by a byte, which belongs to the present scalar.
 func (s *scanner) keep() {
-	const kept = 256
-	if len(s.scalar) < kept {
-		s.scalar = append(s.scalar, s.peek(0))
-	}
+	s.add(s.peek(0))
 	s.skip()
+}
+
+func (s *scanner) add(c byte) {
+	const kept = 1024 // more than any name, even with its accents written apart
+	if len(s.scalar) < kept {
+		s.scalar = append(s.scalar, c)
+	}
 }
 
 func (s *scanner) quoted(quote byte) {

@@ -76,7 +76,7 @@ func (c *counter) name() []byte {
 
 // readTag passes a start tag, and reports whether that also ends its element.
 func (c *counter) readTag(attribute func(name, value []byte)) (closed bool) {
-	const kept = 256
+	const kept = 1024
 	for b, ok := c.next(); ok && b != '>'; b, ok = c.next() {
 		closed = b == '/'
 		if b != '"' && b != '\'' {
