@@ -16,8 +16,7 @@ const (
 	maxLinks        = limits.Links
 	maxLinkKM       = 50_000
 	maxTransponders = 1_000_000
-	// maxLinkIDBytes leaves room for an id that is made of two node names.
-	maxLinkIDBytes = 2*maxNameBytes + 16
+	maxLinkIDBytes  = limits.LinkIDBytes
 )
 
 // Network is a topology with its grid and transmission modes. Only Links is required.

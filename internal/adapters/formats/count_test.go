@@ -164,6 +164,7 @@ func TestPairsOfFibresCountAsLinks(t *testing.T) {
 	cables := spelling{head: "links:\n", link: "- {a: n%d, b: n%d, fibres: 64}\n"}
 	_, err := networkfile.Read("f", cables.write(100, 4000), networkfile.Options{})
 	formatstest.WantInvalid(t, err, "f:1564:", "too many links")
+	formatstest.WantInvalid(t, networkfile.Count("f", bytes.NewReader(cables.write(100, 4000)), ""), "f:1564:", "too many links")
 }
 
 func TestAFaultDeepInLongYAMLHasItsLine(t *testing.T) {
@@ -261,6 +262,8 @@ func TestNamesAndSlicesAreCounted(t *testing.T) {
 			"links: [{a: A, b: B}]\nname: %s",
 			"links: [{a: A, b: B}]\nnodes: [%s]",
 			"nodes:\n- name: %s\nlinks: [{a: A, b: B}]",
+			"links:\n- {a: A, b: B, risk_groups: [x, %s]}",
+			"links: [{a: A, b: B}]\ndemands: [{id: %s, from: A, to: B, gbps: 1}]",
 			"a,b,km\nA,%s,5",
 			"A B 5\nA %s 5",
 			"{\"nodes\": [{\"id\": 0},\n{\"id\": 1, \"name\": \"%s\"}], \"links\": [{\"source\": 0, \"target\": 1}]}",
@@ -269,6 +272,7 @@ func TestNamesAndSlicesAreCounted(t *testing.T) {
 			"<network>\n<node id='0' name='%s'/></network>",
 			"<network><networkStructure><nodes>\n<node id='%s'/></nodes></networkStructure></network>",
 		}},
+		{strings.Repeat("x", 416), strings.Repeat("x", 417), "longer than 416 bytes", []string{"links:\n- {a: A, b: B, id: %s}", "a,b,id\nA,B,%s"}},
 		{"16384", "16385", "from 1 to 16384", []string{
 			"links: [{a: A, b: B}]\ngrid: {slices: %s}",
 			"links:\n- {a: A, b: B, slices: %s}",

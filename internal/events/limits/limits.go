@@ -10,8 +10,11 @@ const (
 	Steps        = 1_000_000
 )
 
-// NameBytes is the length of the longest name.
-const NameBytes = 200
+// The longest name, and the longest id of a link, which may be made of two names.
+const (
+	NameBytes   = 200
+	LinkIDBytes = 2*NameBytes + 16
+)
 
 // The largest body of a command, and the largest file.
 const (

@@ -10,6 +10,7 @@ import (
 	"flextwin/internal/adapters/formats/internal/input"
 	"flextwin/internal/adapters/formats/internal/table"
 	"flextwin/internal/adapters/formats/internal/text"
+	"flextwin/internal/events/limits"
 )
 
 // countRows counts the lines of a table or a plain list that hold something and are no comments, and the nodes that they name.
@@ -42,7 +43,10 @@ func tableRowCheck(rows *table.Skimmer) func(line []byte, number int) error {
 		if cells == nil {
 			return nil
 		}
-		return cmp.Or(nodes.add(cells[columns.LinkA], number), nodes.add(cells[columns.LinkB], number), checkSlices(cells[columns.LinkSlices], number))
+		return cmp.Or(
+			nodes.add(cells[columns.LinkA], number), nodes.add(cells[columns.LinkB], number),
+			checkLength("id", cells[columns.LinkID], limits.LinkIDBytes, number), checkSlices(cells[columns.LinkSlices], number),
+		)
 	}
 }
 

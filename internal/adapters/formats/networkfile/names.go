@@ -29,11 +29,15 @@ func bareName(written []byte) []byte {
 }
 
 func checkNameLength(written []byte, line int) error {
-	if len(written) <= limits.NameBytes {
+	return checkLength("name", written, limits.NameBytes, line)
+}
+
+func checkLength(field string, written []byte, most, line int) error {
+	if len(written) <= most {
 		return nil
 	}
-	if name := bareName(written); len(name) > limits.NameBytes {
-		return text.Faultf(line, "%v", events.CheckName("name", string(name)))
+	if name := bareName(written); len(name) > most {
+		return text.Faultf(line, "%s %.20q… is longer than %d bytes", field, name, most)
 	}
 	return nil
 }

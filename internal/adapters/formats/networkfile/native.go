@@ -17,13 +17,13 @@ import (
 
 // nativeFile is flextwin's own network file, in YAML or JSON.
 type nativeFile struct {
-	Name    string           `json:"name"`
-	Grid    events.Grid      `json:"grid"`
-	Modes   []events.Mode    `json:"modes"`
-	Domains []events.Domain  `json:"domains"`
-	Nodes   []nativeNode     `json:"nodes"`
-	Links   []nativeLink     `json:"links"`
-	Demands []events.Request `json:"demands"`
+	Name    string          `json:"name"`
+	Grid    events.Grid     `json:"grid"`
+	Modes   []events.Mode   `json:"modes"`
+	Domains []events.Domain `json:"domains"`
+	Nodes   []nativeNode    `json:"nodes"`
+	Links   []nativeLink    `json:"links"`
+	Demands []draftDemand   `json:"demands"`
 
 	Opaque    bool              `json:"opaque"`
 	Equipment *events.Equipment `json:"equipment"`
@@ -177,13 +177,13 @@ func (f *nativeFile) addLinks(d *draft, written []*document.Node) error {
 }
 
 func (f *nativeFile) addDemands(d *draft, written []*document.Node) error {
-	d.demands = slices.Grow(d.demands, len(f.Demands))
 	for i, r := range f.Demands {
 		w := written[i]
 		if err := cmp.Or(input.AboveZero(w, "gbps", r.Gbps), input.AboveZero(w, "slices", r.Slices), input.AboveZero(w, "duration", r.Duration)); err != nil {
 			return err
 		}
-		d.demands = append(d.demands, draftDemand{Request: r, line: w.Line()})
+		f.Demands[i].line = w.Line()
 	}
+	d.demands = f.Demands
 	return nil
 }
