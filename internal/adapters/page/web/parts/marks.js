@@ -23,10 +23,17 @@ export function currentMark() {
   return seq ? twin.marks.find((mark) => mark.seq === seq) : undefined;
 }
 
+/** Where the address lies among the marks. A time lies after the event that it shows, and the view of it may still be loading. */
+function placeAmongMarks() {
+  if (!Number.isNaN(namedSeq())) return namedSeq();
+  const time = param("at").endsWith("Z") ? Date.parse(param("at")) : NaN;
+  if (Number.isNaN(time)) return twin.shown.head.seq + 0.5;
+  return (twin.marks.filter((mark) => Date.parse(mark.time) <= time).at(-1)?.seq ?? 0) + 0.5;
+}
+
 /** Page Up and Page Down go from mark to mark, merged or not. @param {KeyboardEvent} event */
 export function jump(event) {
-  // A time lies after the event that it shows.
-  const from = Number.isNaN(namedSeq()) ? twin.shown.head.seq + 0.5 : namedSeq();
+  const from = placeAmongMarks();
   if (event.key === "PageUp") go({ at: twin.marks.find((mark) => mark.seq > from)?.seq });
   else if (event.key === "PageDown") go({ at: twin.marks.filter((mark) => mark.seq < from).at(-1)?.seq ?? param("at") });
   else return;
