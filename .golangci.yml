@@ -22,7 +22,7 @@ linters:
     depguard:
       rules:
         words:
-          files: ["${base-path}/internal/words/**", "${base-path}/internal/versions/**", "!$test"]
+          files: ["${base-path}/internal/words/**", "${base-path}/internal/versions/**", "${base-path}/internal/wait/**", "!$test"]
           deny:
             - { pkg: flextwin/, desc: &later "a layer imports only those before it: events, twin, projections, migrations, adapters, cmd" }
         events:

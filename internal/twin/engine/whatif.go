@@ -24,10 +24,12 @@ func (e *Engine) replayWhatIf(ctx context.Context, tx Tx, source *Branch, sub *s
 		return nil, err
 	}
 	// The two worlds part just before the first event that is decided again.
-	if l.state.Time, err = e.timeOf(ctx, source, after+1); err != nil {
+	start, err := e.timeOf(ctx, source, after+1)
+	if err != nil {
 		return nil, err
 	}
-	l.branch = &Branch{Name: c.Name, Parent: source.Name, ForkSeq: after, BaseSeq: source.Seq, Start: l.state.Time, CreatedAt: e.Wall()}
+	l.state.SetTime(start)
+	l.branch = &Branch{Name: c.Name, Parent: source.Name, ForkSeq: after, BaseSeq: source.Seq, Start: start, CreatedAt: e.Wall()}
 	if err := tx.CreateBranch(ctx, l.branch, source); err != nil {
 		return nil, err
 	}
