@@ -33,19 +33,19 @@ func decideResize(s *state.Reader, at time.Time, c *events.ResizeService, src *a
 		return nil, events.Invalidf("%s carries a virtual link, whose capacity follows the traffic; give the link a further lightpath instead", c.ID)
 	}
 	if svc.Shape != "" || outgrowsPart(s, svc, c) || widensAcrossDomains(s, svc, c) || !svc.Protected && lackOfMode(s, svc, c.Gbps) != nil {
-		relaid, err := decideRelaid(s, at, svc, c, src)
+		rerouted, err := decideRerouted(s, at, svc, c, src)
 		// A squeezed service may ask for less, even if that is still more than it can get.
-		if err == nil && Refusal(relaid[0]) != nil && svc.Terms == nil && !svc.HasDark() && svc.IsSqueezed() && svc.ServedGbps() <= c.Gbps && c.Gbps < svc.Gbps {
+		if err == nil && Refusal(rerouted[0]) != nil && svc.Terms == nil && !svc.HasDark() && svc.IsSqueezed() && svc.ServedGbps() <= c.Gbps && c.Gbps < svc.Gbps {
 			return single(s, at, &events.ServiceResized{ResizeService: *c}), nil
 		}
-		return relaid, err
+		return rerouted, err
 	}
 	inPlace, err := decideInPlace(s, at, svc, c)
 	if err != nil || !maySplitToGrow(s, svc, c) || givesAll(s, inPlace, c.ID) {
 		return inPlace, err
 	}
-	if relaid, err := decideRelaid(s, at, svc, c, src); err != nil || Refusal(relaid[0]) == nil {
-		return relaid, err
+	if rerouted, err := decideRerouted(s, at, svc, c, src); err != nil || Refusal(rerouted[0]) == nil {
+		return rerouted, err
 	}
 	return inPlace, nil
 }
@@ -153,9 +153,9 @@ func resizeSteps(s *state.Reader, c *events.ResizeService) (steps []events.Step,
 	return steps, nil
 }
 
-// decideRelaid resizes a service that is not plain. It gets all of the new size, or stays as it is;
+// decideRerouted resizes a service that is not plain. It gets all of the new size, or stays as it is;
 // but one lightpath inside a domain that has outgrown its mode may get a rate between the two.
-func decideRelaid(s *state.Reader, at time.Time, svc *state.Service, c *events.ResizeService, src *answerSource) ([]events.Event, error) {
+func decideRerouted(s *state.Reader, at time.Time, svc *state.Service, c *events.ResizeService, src *answerSource) ([]events.Event, error) {
 	a := requestOf(s, svc)
 	a.answers = src
 	a.Gbps, a.Slices, a.demand.Gbps, a.demand.Slices = c.Gbps, c.Slices, c.Gbps, c.Slices

@@ -28,7 +28,7 @@ func splitsFirst(s *state.Reader) bool {
 func capsParts(s *state.Reader) bool { return maySplit(s) && s.Policy.Split.MaxSlices > 0 }
 
 // maySplitToGrow reports whether a service of one lightpath that has no room to grow where it lies
-// may be laid out again, in parts if need be.
+// may be routed again, in parts if need be.
 func maySplitToGrow(s *state.Reader, svc *state.Service, c *events.ResizeService) bool {
 	k := kindOf(s, requestOf(s, svc))
 	grows := c.Gbps > svc.ServedGbps() || c.Slices > svc.Slices

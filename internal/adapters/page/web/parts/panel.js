@@ -88,7 +88,7 @@ const isBooked = (s) => ["scheduled", "booked"].includes(s.status);
 /** Whether it carries a virtual link, and so has its size and its ends from the IP layer. @param {Service} s */
 const isCarrier = (s) => s.id.startsWith("vlink:");
 
-/** A service that has a shape is laid out again, which a pin forbids. @param {Service} s */
+/** A service that has a shape is routed again, which a pin forbids. @param {Service} s */
 const canResize = (s) => !s.virtual && !isCarrier(s) && !(s.pinned && s.shape);
 
 /** @param {Service} s */
