@@ -44,7 +44,8 @@ func (c *Coordinator) open(s *state.Reader) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.state, c.interiors = s, nil
-	if clear(c.deposits); c.deposits == nil {
+	clear(c.deposits)
+	if c.deposits == nil {
 		c.deposits = map[string]*deposited{}
 	}
 }

@@ -93,7 +93,16 @@ func (v *DomainView) holds() (holds []Hold) {
 	hold := func(id string, route *topology.Route, slot spectrum.Slot, oneWay bool) {
 		holds = append(holds, Hold{id, g.NodeNames(route), g.LinkIDs(route), slot.First, slot.Width, oneWay})
 	}
-	for _, svc := range v.state.ServicesWhere(func(svc *state.Service) bool { return !svc.Pinned && !svc.IsTied() }) {
+	onOwnLinks := func(yield func(*state.Service, int) bool) {
+		for _, l := range g.Partition.Links(v.own) {
+			for svc, i := range v.state.OnLink(l) {
+				if !svc.Pinned && !svc.IsTied() && !yield(svc, i) {
+					return
+				}
+			}
+		}
+	}
+	for _, svc := range state.ServicesOf(onOwnLinks) {
 		for i, lp := range svc.Lightpaths {
 			if lp.Lit && !lp.Route.IsTree() && isInside(g, v.own, lp.Route) && !v.state.Spectrum.IsReserved(lp.Route.Fibres(svc.OneWay), lp.Slot) {
 				hold(svc.LightpathID(i), lp.Route, lp.Slot, svc.OneWay)

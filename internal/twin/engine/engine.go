@@ -143,7 +143,8 @@ func (e *Engine) join(ctx context.Context) error {
 	if err := e.startClock(ctx, main); err != nil {
 		return err
 	}
-	if e.renew(ctx); e.renewal.Load().err != nil {
+	e.renew(ctx)
+	if e.renewal.Load().err != nil {
 		return e.renewal.Load().err
 	}
 	e.tasks.Go(e.keepLeases)

@@ -67,7 +67,8 @@ func (w *writer) commitGroup(subs []*submission, fence int64) error {
 		}
 		return nil
 	}
-	if w.announce(); err != nil {
+	w.announce()
+	if err != nil {
 		return err
 	}
 	for i, sub := range subs {

@@ -80,7 +80,8 @@ func (w *writer) reach(m *marker) {
 	if m.hold == nil {
 		m.head, m.err = w.Log.Branch(w.ctx, w.name)
 	}
-	if close(m.reached); m.hold != nil {
+	close(m.reached)
+	if m.hold != nil {
 		select {
 		case <-m.hold:
 		case <-w.ctx.Done():

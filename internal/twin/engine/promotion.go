@@ -22,7 +22,8 @@ func (e *Engine) startPromotionLocked(sub *submission, c *events.PromoteBranch) 
 				return err
 			})
 		}
-		if close(p.ready); !sub.ordered {
+		close(p.ready)
+		if !sub.ordered {
 			e.enqueue(sub)
 		}
 	})

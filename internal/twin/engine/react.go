@@ -34,7 +34,8 @@ func (e *Engine) React(ctx context.Context, heard int64, via Sender) error {
 		var s *state.Reader
 		err := w.with(ctx, func(l *loaded) error {
 			pending := l.state.Pending()
-			if e.noteTriggers(pending); len(pending) > 0 && pending[0].Seq <= heard {
+			e.noteTriggers(pending)
+			if len(pending) > 0 && pending[0].Seq <= heard {
 				s = l.state.Freeze()
 			}
 			return nil

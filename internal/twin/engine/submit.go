@@ -148,7 +148,8 @@ func digest(c events.Command, encoded []byte, domain string) (sum []byte, err er
 // reply answers the sender. Only the first reply counts: a job that is cancelled while it stands in an inbox is
 // answered at once, and the writer comes to it later.
 func (sub *submission) reply(encoded []byte) {
-	if sub.decided(); sub.marker == nil && !sub.replied.Swap(true) {
+	sub.decided()
+	if sub.marker == nil && !sub.replied.Swap(true) {
 		sub.deliver(encoded)
 	}
 }

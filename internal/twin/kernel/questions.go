@@ -12,8 +12,9 @@ import (
 	"flextwin/internal/twin/topology"
 )
 
-// Only the domains' controllers can place a service between domains, and the kernel never calls them.
-// It returns a Question, and the caller comes back with the Answer.
+// Only the domains' controllers can place a service between domains, and Decide and Plan never call them.
+// They return a Question, and the caller comes back with the Answer. A Runner is such a caller: where the
+// controllers are plain code in this process, it has them answer at once.
 
 // Question is the error of a decision or a plan that needs the broker to place a demand.
 type Question struct {

@@ -62,15 +62,7 @@ func restoreVirtual(s *state.Reader, svc *state.Service, a *resolvedRequest) off
 
 // mayMoveWhole reports whether a transparent network may be moved to make room.
 func mayMoveWhole(s *state.Reader) bool {
-	if s.Policy.Defrag == state.NoDefrag {
-		return false
-	}
-	for svc := range s.All() {
-		if svc.IsTied() {
-			return true
-		}
-	}
-	return false
+	return s.Policy.Defrag != state.NoDefrag && s.HasTied()
 }
 
 // placePastVirtual makes room for a plain request where a transparent network is in the way.

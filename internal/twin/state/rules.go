@@ -129,7 +129,7 @@ func (s *Reader) Check() error {
 	if !fresh.Equal(s.Spectrum.Unreserved()) {
 		return errors.New("the spectrum in use is not that of the lightpaths")
 	}
-	err := cmp.Or(s.checkOccupants(), s.checkImpaired(), s.checkClaims(), s.checkAllReach())
+	err := cmp.Or(s.checkOccupants(), s.checkLists(), s.checkClaims(), s.checkAllReach())
 	for _, p := range s.allParts() {
 		err = cmp.Or(err, p.check(s))
 	}

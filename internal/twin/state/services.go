@@ -3,6 +3,7 @@ package state
 import (
 	"cmp"
 	"container/heap"
+	"errors"
 	"iter"
 	"slices"
 	"time"
@@ -20,10 +21,11 @@ type services struct {
 	count     int
 	born      uint64
 
-	byID     cow.Map[int32]
-	onLink   cow.Vector[*occupants]
-	impaired cow.Map[int32]
-	endings  endings
+	byID   cow.Map[int32]
+	onLink cow.Vector[*occupants]
+	// impaired has those that are down or squeezed, and tied the transparent virtual networks.
+	impaired, tied cow.Map[int32]
+	endings        endings
 }
 
 // Service returns the service that has an id, or nil.
@@ -77,16 +79,22 @@ func (svc *Service) Entry() int { return int(svc.entry) }
 // older orders services from the oldest on, the same way after any replay or snapshot.
 func older(a, b *Service) int { return cmp.Compare(a.born, b.born) }
 
+var errReleased = errors.New("a service is changed after it has been released")
+
 // edit returns the present form of a service, which this Tx alone has and so may change.
 func (s *Tx) edit(svc *Service) *Service {
 	if svc.owner == s.owner {
 		return svc
 	}
-	return s.copyService(svc.entry)
+	return s.copyService(svc)
 }
 
-func (s *Tx) copyService(entry int32) *Service {
+func (s *Tx) copyService(old *Service) *Service {
+	entry := old.entry
 	svc := s.services.entries.At(int(entry))
+	if svc.born != old.born {
+		panic(errReleased)
+	}
 	if svc.owner != s.owner {
 		svc = new(*svc)
 		svc.owner, svc.Lightpaths = s.owner, slices.Clone(svc.Lightpaths)
@@ -145,6 +153,9 @@ func (s *Tx) Establish(d *Demand, p Placement) *Service {
 func (s *Tx) Release(svc *Service) {
 	s.own()
 	svc, t := s.edit(svc), &s.services
+	if svc.born == 0 {
+		panic(errReleased)
+	}
 	for i := range svc.Lightpaths {
 		lp := &svc.Lightpaths[i]
 		s.slices.Release(lp.Route.Fibres(svc.OneWay), lp.Slot)
@@ -188,6 +199,7 @@ func (s *Tx) setTerms(svc *Service, r *events.Request, end time.Time) {
 func (s *Tx) dropTerms(svc *Service) {
 	s.services.byID.Delete(s.owner, svc.ID)
 	s.services.impaired.Delete(s.owner, svc.ID)
+	s.services.tied.Delete(s.owner, svc.ID)
 	if !svc.End.IsZero() {
 		heap.Remove(endingsOf{s}, int(s.services.endings.places.At(int(svc.entry))))
 	}

@@ -182,7 +182,7 @@ func (z *sleep) noteWaking(i int) {
 }
 
 func (z *sleep) unshare() {
-	z.pools, z.waking, z.traffic = slices.Clone(z.pools), slices.Clone(z.waking), z.traffic.clone()
+	z.pools, z.waking, z.traffic = slices.Clone(z.pools), slices.Clone(z.waking), z.traffic.unshared()
 	for i := range z.pools {
 		z.pools[i] = z.pools[i].Clone()
 	}

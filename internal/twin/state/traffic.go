@@ -1,25 +1,30 @@
 package state
 
 import (
+	"encoding/json"
 	"maps"
+	"strings"
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/cow"
 )
 
 // Traffic is a measure of what was offered to a network from some time on.
 type Traffic struct {
 	Since time.Time `json:"since"`
-	// Requests counts those between two nodes that were to start at once, in Offered by their ends.
-	Requests int                           `json:"requests"`
-	Offered  map[string]map[string]Offered `json:"offered"`
-	// Accepted counts the new services of any kind, and Fresh has those of them that are still there.
-	Accepted int             `json:"accepted"`
-	Fresh    map[string]bool `json:"fresh"`
+	// Requests counts those between two nodes that were to start at once, and Accepted the new services of any kind.
+	Requests int `json:"requests"`
+	Accepted int `json:"accepted"`
 	// HeldSeconds is the integral, up to Last, of the number of services, which has been Held since.
 	HeldSeconds float64   `json:"held_seconds"`
 	Last        time.Time `json:"last"`
 	Held        int       `json:"held"`
+
+	owner *cow.Owner
+	// offered has the requests by their two ends, joined by a NUL, and fresh the new services that are still there.
+	offered cow.Map[Offered]
+	fresh   cow.Map[bool]
 }
 
 // Offered counts requests by priority.
@@ -30,7 +35,7 @@ type Offered struct {
 
 // NewTraffic starts to measure at a time. If that is zero, it starts with the first event.
 func NewTraffic(s *Reader, since time.Time) *Traffic {
-	return &Traffic{Since: since, Last: since, Held: s.ServiceCount(), Offered: map[string]map[string]Offered{}, Fresh: map[string]bool{}}
+	return &Traffic{Since: since, Last: since, Held: s.ServiceCount(), owner: new(cow.Owner)}
 }
 
 // Note takes in an event that has been applied to the state.
@@ -42,15 +47,15 @@ func (t *Traffic) Note(s *Reader, e events.Event) {
 	switch data := e.Data.(type) {
 	case *events.ServiceAdded:
 		t.Accepted++
-		t.Fresh[data.ID] = true
+		t.fresh.Set(t.owner, data.ID, true)
 		t.offer(&data.Request)
 	case *events.ServiceStarted:
 		t.Accepted++
-		t.Fresh[data.ID] = true
+		t.fresh.Set(t.owner, data.ID, true)
 	case *events.ServiceRefused:
 		t.offer(&data.Request)
 	case *events.ServiceRemoved:
-		delete(t.Fresh, data.ID)
+		t.fresh.Delete(t.owner, data.ID)
 	}
 }
 
@@ -63,27 +68,70 @@ func (t *Traffic) offer(r *events.Request) {
 	if r.To == "" || r.IsBooking() {
 		return
 	}
-	if t.Offered[r.From] == nil {
-		t.Offered[r.From] = map[string]Offered{}
-	}
-	o := t.Offered[r.From][r.To]
+	ends := r.From + "\x00" + r.To
+	o, _ := t.offered.Get(ends)
 	t.Requests++
 	if r.Priority == events.High {
 		o.High++
 	} else {
 		o.Low++
 	}
-	t.Offered[r.From][r.To] = o
+	t.offered.Set(t.owner, ends, o)
 }
 
-func (t *Traffic) clone() *Traffic {
+// IsFresh reports whether a service was accepted while the traffic was measured.
+func (t *Traffic) IsFresh(id string) bool {
+	_, fresh := t.fresh.Get(id)
+	return fresh
+}
+
+// Offered returns the requests by where they are from, and then by where they lead.
+func (t *Traffic) Offered() map[string]map[string]Offered {
+	byEnds := map[string]map[string]Offered{}
+	for ends, o := range t.offered.All() {
+		from, to, _ := strings.Cut(ends, "\x00")
+		if byEnds[from] == nil {
+			byEnds[from] = map[string]Offered{}
+		}
+		byEnds[from][to] = o
+	}
+	return byEnds
+}
+
+// unshared returns a copy to change. The original must not be changed again.
+func (t *Traffic) unshared() *Traffic {
 	if t == nil {
 		return nil
 	}
 	c := *t
-	c.Offered, c.Fresh = maps.Clone(t.Offered), maps.Clone(t.Fresh)
-	for from, to := range c.Offered {
-		c.Offered[from] = maps.Clone(to)
-	}
+	c.owner = new(cow.Owner)
 	return &c
+}
+
+// savedTraffic is a Traffic in a snapshot.
+type savedTraffic struct {
+	*plainTraffic
+	Offered map[string]map[string]Offered `json:"offered"`
+	Fresh   map[string]bool               `json:"fresh"`
+}
+
+type plainTraffic Traffic
+
+func (t *Traffic) MarshalJSON() ([]byte, error) {
+	return json.Marshal(savedTraffic{(*plainTraffic)(t), t.Offered(), maps.Collect(t.fresh.All())})
+}
+
+func (t *Traffic) UnmarshalJSON(raw []byte) error {
+	*t = Traffic{owner: new(cow.Owner)}
+	saved := savedTraffic{plainTraffic: (*plainTraffic)(t)}
+	err := json.Unmarshal(raw, &saved)
+	for id := range saved.Fresh {
+		t.fresh.Set(t.owner, id, true)
+	}
+	for from, row := range saved.Offered {
+		for to, o := range row {
+			t.offered.Set(t.owner, from+"\x00"+to, o)
+		}
+	}
+	return err
 }

@@ -13,7 +13,7 @@ import (
 // Tx is a state that can be changed. It is not safe for concurrent use.
 //
 // A change replaces the services that it touches, so look a service up again after one. Release and
-// Retune also take a pointer from before.
+// Retune also take a pointer from before, if its service is still there.
 type Tx struct {
 	*Reader
 	// edited has the services whose status the event that is being applied may have changed.

@@ -214,7 +214,10 @@ func (t *Tracker) edit(id string, edit func(*service)) {
 	t.rows = append(t.rows, difference(before, s.timeline(id))...)
 	if !s.settle() {
 		t.open.Services[id] = s
-	} else if delete(t.open.Services, id); s.Settled.Status == Gone {
+		return
+	}
+	delete(t.open.Services, id)
+	if s.Settled.Status == Gone {
 		delete(t.services, id)
 	}
 }

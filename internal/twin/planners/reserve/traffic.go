@@ -42,7 +42,7 @@ func Uniform(s *state.Reader, t Traffic) (*Network, error) {
 // holding time of the rest follows from Little's law.
 func Measured(s *state.Reader, seen *state.Traffic, until time.Time) (*Network, Traffic) {
 	seconds := until.Sub(seen.Since).Seconds()
-	standing := s.ServicesWhere(func(svc *state.Service) bool { return !seen.Fresh[svc.ID] })
+	standing := s.ServicesWhere(func(svc *state.Service) bool { return !seen.IsFresh(svc.ID) })
 	holding := seconds // where nothing tells
 	if held := seen.HeldSecondsBy(until) - seconds*float64(len(standing)); seen.Accepted > 0 && held > 1e-3 {
 		holding = min(held/float64(seen.Accepted), state.MaxDuration.Seconds())
@@ -58,9 +58,10 @@ func Measured(s *state.Reader, seen *state.Traffic, until time.Time) (*Network, 
 		}
 	}
 	var high float64
-	for _, from := range slices.Sorted(maps.Keys(seen.Offered)) {
-		for _, to := range slices.Sorted(maps.Keys(seen.Offered[from])) {
-			load := Load{float64(seen.Offered[from][to].High) * holding / seconds, float64(seen.Offered[from][to].Low) * holding / seconds}
+	offered := seen.Offered()
+	for _, from := range slices.Sorted(maps.Keys(offered)) {
+		for _, to := range slices.Sorted(maps.Keys(offered[from])) {
+			load := Load{float64(offered[from][to].High) * holding / seconds, float64(offered[from][to].Low) * holding / seconds}
 			t.Erlangs, high = t.Erlangs+load.High+load.Low, high+load.High
 			start, errFrom := s.Graph.FindNode(from)
 			if end, err := s.Graph.FindNode(to); errFrom == nil && err == nil { // either may have gone since

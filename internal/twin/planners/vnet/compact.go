@@ -15,7 +15,7 @@ import (
 // goes there by way of a third, in two moves.
 func Pack(s *state.Reader, budget int) (moves []state.Move) {
 	var blocks []*block
-	for _, svc := range s.ServicesWhere((*state.Service).IsTied) {
+	for _, svc := range s.Tied() {
 		if b := wholeBlock(s, svc); b != nil {
 			blocks = append(blocks, b)
 		}

@@ -45,26 +45,43 @@ func wholeBlock(s *state.Reader, svc *state.Service) *block {
 // own routes. The planners that make room for plain requests cannot move a transparent network,
 // nor free one slot on several routes.
 type room struct {
+	state  *state.Reader
 	free   *spectrum.Map
 	shift  bool
-	blocks []*block
-	budget int // in lightpaths
+	blocks map[*state.Service][]*block // of the services that have been met
+	budget int                         // in lightpaths
 	moves  []state.Move
 }
 
 func newRoom(s *state.Reader) *room {
-	r := &room{free: s.Spectrum.Clone(), shift: s.Policy.Defrag == state.Shift, budget: s.Policy.MaxMoves}
-	for _, svc := range s.Services() {
-		if b := wholeBlock(s, svc); b != nil {
-			r.blocks = append(r.blocks, b)
+	return &room{state: s, free: s.Spectrum.Clone(), shift: s.Policy.Defrag == state.Shift, blocks: map[*state.Service][]*block{}, budget: s.Policy.MaxMoves}
+}
+
+// blocksAlong returns those that are on any of some fibres and have not moved, the oldest service first.
+func (r *room) blocksAlong(fibres []spectrum.Fibre) (along []*block) {
+	for _, svc := range state.ServicesOf(r.state.Along(fibres)) {
+		if _, met := r.blocks[svc]; !met {
+			r.blocks[svc] = r.blocksOf(svc)
 		}
-		for i, lp := range svc.Lightpaths {
-			if layout.Movable(svc, i) && (r.shift || s.HasTransponders(svc.Leg(i), 1)) {
-				r.blocks = append(r.blocks, &block{Move: state.Move{Service: svc, Lightpath: i, To: lp.Slot}, fibres: lp.Route.Fibres(svc.OneWay), lightpaths: 1})
+		for _, b := range r.blocks[svc] {
+			if !b.moved && slices.ContainsFunc(b.fibres, func(f spectrum.Fibre) bool { return slices.Contains(fibres, f) }) {
+				along = append(along, b)
 			}
 		}
 	}
-	return r
+	return along
+}
+
+func (r *room) blocksOf(svc *state.Service) (blocks []*block) {
+	if b := wholeBlock(r.state, svc); b != nil {
+		blocks = append(blocks, b)
+	}
+	for i, lp := range svc.Lightpaths {
+		if layout.Movable(svc, i) && (r.shift || r.state.HasTransponders(svc.Leg(i), 1)) {
+			blocks = append(blocks, &block{Move: state.Move{Service: svc, Lightpath: i, To: lp.Slot}, fibres: lp.Route.Fibres(svc.OneWay), lightpaths: 1})
+		}
+	}
+	return blocks
 }
 
 // MakeRoom returns a place for a plain demand that lacks spectrum, and the moves that free it.
@@ -137,9 +154,7 @@ func (j *job) routings(s *state.Reader) (all [][]*way) {
 
 // take holds a slot on some fibres: the one that the fewest moves free, and of those the lowest.
 func (r *room) take(fibres []spectrum.Fibre, width, top int) (spectrum.Slot, bool) {
-	along := slices.DeleteFunc(slices.Clone(r.blocks), func(b *block) bool {
-		return b.moved || !slices.ContainsFunc(b.fibres, func(f spectrum.Fibre) bool { return slices.Contains(fibres, f) })
-	})
+	along := r.blocksAlong(fibres)
 	type window struct {
 		spectrum.Slot
 		holders    []*block
