@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/planners/broker"
 	"flextwin/internal/twin/planners/spresso"
 	"flextwin/internal/twin/planners/spring"
@@ -163,7 +164,9 @@ func defragment(s *state.Reader, d topology.Domain, t *broker.Test) (int, []stat
 	}
 	from, to := s.Graph.RouteEnds(route)
 	demand := &state.Demand{From: from, To: to, Slices: t.Width, OneWay: t.OneWay}
-	first, moves, ok := makeRoom(s.Until(time.Time{}), demand, route, t.Width, s.Policy.MaxMoves, append(spectrum.Set{}, t.Starts...))
+	l := layout.New(s.Until(time.Time{}))
+	defer l.Close()
+	first, moves, ok := makeRoom(l, demand, route, t.Width, s.Policy.MaxMoves, append(spectrum.Set{}, t.Starts...))
 	if !ok {
 		return 0, nil, errNoRoom
 	}

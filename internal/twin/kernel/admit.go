@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/planners/spresso"
 	"flextwin/internal/twin/planners/spring"
@@ -15,7 +16,7 @@ import (
 // roomMakers has the planner for each value of the policy's defrag.
 var roomMakers = [...]struct {
 	name, method string
-	makeRoom     func(s *state.Reader, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
+	makeRoom     func(l *layout.Layout, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
 }{
 	state.Reallocate: {"reallocate", "", spresso.MakeRoom},
 	state.Shift:      {"shift", events.PushPull, spring.MakeRoom},
@@ -43,12 +44,14 @@ func OnlyPlaces(s *state.Reader) bool {
 // makeRoom takes the candidate route that needs the fewest moves, and of those the first.
 func makeRoom(s *state.Reader, d *state.Demand, w *rmsa.Constraints) (best state.Placement, fewest []state.Move, reason events.Reason) {
 	s = s.Until(time.Time{}) // those that move may outlast the request
+	l := layout.New(s)
+	defer l.Close()
 	reason, allowed := events.ReasonSpectrum, s.Policy.MaxMoves
 	for p := range rmsa.Crowded(s, d, w) {
 		if allowed < 1 {
 			break
 		}
-		if first, moves, ok := roomMakers[s.Policy.Defrag].makeRoom(s, d, p.Route, p.Slot.Width, allowed, nil); ok {
+		if first, moves, ok := roomMakers[s.Policy.Defrag].makeRoom(l, d, p.Route, p.Slot.Width, allowed, nil); ok {
 			p.Slot.First = first
 			if s.Policy.CountsNeighbours() && s.CheckMoves(moves, d, p) != nil {
 				continue

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"flextwin/events"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest/exhaustive"
 )
@@ -20,7 +21,7 @@ func TestAnotherDomainsLightpathThatPassesThroughStaysInTheWay(t *testing.T) {
 	exhaustive.Add(t, s, "through", exhaustive.Held{Route: "XABY", First: 0, Width: 1})
 	exhaustive.Add(t, s, "own", exhaustive.Held{Route: "AB", First: 2, Width: 1})
 	d, route, _ := exhaustive.Ask(t, s.Reader, "AB", 2, false)
-	first, moves, ok := MakeRoom(s.Reader, d, route, 2, 5, nil)
+	first, moves, ok := MakeRoom(layout.New(s.Reader), d, route, 2, 5, nil)
 	if !ok || first != 1 || len(moves) != 1 || moves[0].Service.ID != "own" || moves[0].To.First != 3 {
 		t.Errorf("got slice %d after %+v, %t", first, moves, ok)
 	}

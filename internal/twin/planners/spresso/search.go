@@ -3,7 +3,7 @@ package spresso
 import (
 	"slices"
 
-	"flextwin/internal/twin/planners/internal/layout"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 )

@@ -8,7 +8,7 @@
 package spresso
 
 import (
-	"flextwin/internal/twin/planners/internal/layout"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
@@ -27,14 +27,12 @@ const gapTestWork = 30
 //
 // The answer is exact unless the search uses up its budget; then it is the best found so far.
 // Plans without a chain are tried first, and then ever longer chains.
-func MakeRoom(s *state.Reader, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
+func MakeRoom(l *layout.Layout, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
 	fibres := route.Fibres(d.OneWay)
-	if first, settled := layout.Outright(s, fibres, width, starts); settled {
+	if first, settled := l.Outright(fibres, width, starts); settled {
 		return first, nil, first != spectrum.None
 	}
-	l := layout.New(s)
-	defer l.Close()
-	x := newSearch(s, l, fibres, maxMoves)
+	x := newSearch(l.State(), l, fibres, maxMoves)
 	windows := l.Windows(fibres, width, maxMoves, starts)
 	for chained := range maxMoves {
 		for _, w := range windows {

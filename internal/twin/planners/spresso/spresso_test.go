@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest/exhaustive"
 )
@@ -33,11 +34,11 @@ func TestALightpathMakesWayForOneThatIsInTheWay(t *testing.T) {
 	exhaustive.Add(t, s, "c", held{Route: "BC", First: 2, Width: 2})
 	d, route, _ := exhaustive.Ask(t, s.Reader, "AB", 3, false)
 	for most, want := range []string{"no room", "no room", "c to 4, a to 3, request at 0"} {
-		if got := describe(MakeRoom(s.Reader, d, route, 3, most, nil)); got != want {
+		if got := describe(MakeRoom(layout.New(s.Reader), d, route, 3, most, nil)); got != want {
 			t.Errorf("with at most %d moves: %s, want %s", most, got, want)
 		}
 	}
-	if got := describe(MakeRoom(s.Reader, d, route, 2, 0, nil)); got != "request at 2" {
+	if got := describe(MakeRoom(layout.New(s.Reader), d, route, 2, 0, nil)); got != "request at 2" {
 		t.Errorf("where there is room already: %s", got)
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"flextwin/internal/twin/planners/internal/layout"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/state"
 )
 

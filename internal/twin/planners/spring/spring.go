@@ -7,7 +7,7 @@
 package spring
 
 import (
-	"flextwin/internal/twin/planners/internal/layout"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
@@ -22,13 +22,11 @@ const budget = 20_000
 // in order. It changes nothing.
 //
 // The answer is exact unless the search uses up its budget; then it is the best found so far.
-func MakeRoom(s *state.Reader, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
+func MakeRoom(l *layout.Layout, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (first int, moves []state.Move, ok bool) {
 	fibres := route.Fibres(d.OneWay)
-	if first, settled := layout.Outright(s, fibres, width, starts); settled {
+	if first, settled := l.Outright(fibres, width, starts); settled {
 		return first, nil, first != spectrum.None
 	}
-	l := layout.New(s)
-	defer l.Close()
 	x := search{shifter: newShifter(l, maxMoves)}
 	for _, w := range l.Windows(fibres, width, maxMoves, starts) { // line 3
 		if len(w.InTheWay) > x.limit {

@@ -1,7 +1,7 @@
 package spring
 
 import (
-	"flextwin/internal/twin/planners/internal/layout"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 )

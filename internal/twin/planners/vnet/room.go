@@ -3,7 +3,7 @@ package vnet
 import (
 	"slices"
 
-	"flextwin/internal/twin/planners/internal/layout"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/planners/rmsa"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"

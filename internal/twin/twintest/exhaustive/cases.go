@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"flextwin/events"
+	"flextwin/internal/twin/layout"
 	"flextwin/internal/twin/spectrum"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/topology"
@@ -114,7 +115,7 @@ func reordered(t testing.TB, s *state.Reader) *state.Reader {
 }
 
 // MakeRoom is a planner under test.
-type MakeRoom func(s *state.Reader, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
+type MakeRoom func(l *layout.Layout, d *state.Demand, route *topology.Route, width, maxMoves int, starts spectrum.Set) (int, []state.Move, bool)
 
 // Compare checks a planner against the search here on seeded cases: whether room can be made, the
 // number of moves and, for jumps, how many are make-before-break.
@@ -130,11 +131,13 @@ func Compare(t *testing.T, rule Rule, makeRoom MakeRoom) {
 		}
 		request.Width += r.IntN(2)
 
-		first, moves, ok := makeRoom(s, d, route, request.Width, most, nil)
+		used := layout.New(s)
+		makeRoom(used, d, route, request.Width+1, most, nil) // an earlier search must leave no trace
+		first, moves, ok := makeRoom(used, d, route, request.Width, most, nil)
 		want, possible := before.Least(rule, most, request)
 		after, got, err := Play(s, rule, moves)
 		request.First = first
-		_, again, _ := makeRoom(reordered(t, s), d, route, request.Width, most, nil)
+		_, again, _ := makeRoom(layout.New(reordered(t, s)), d, route, request.Width, most, nil)
 		switch {
 		case err != nil:
 			t.Fatalf("seed %d: %v", seed, err)

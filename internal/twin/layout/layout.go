@@ -59,7 +59,7 @@ func (t *Table[T]) at(i uint) *T {
 }
 
 // Layout is valid until its state changes. It reads a fibre when it is first asked about it, so a search
-// costs what it looks at, and not what the network holds.
+// costs what it looks at, and not what the network holds, and the searches along a request's several routes share that cost.
 type Layout struct {
 	state *state.Reader
 	// rows has the paths of each fibre that has been read, from the lowest up. read lists those fibres.
@@ -89,6 +89,9 @@ func New(s *state.Reader) *Layout {
 	}
 	return l
 }
+
+// State returns the state that is laid out.
+func (l *Layout) State() *state.Reader { return l.state }
 
 // Close lets another search have the layout's memory. Its paths are invalid afterwards.
 func (l *Layout) Close() {

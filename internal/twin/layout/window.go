@@ -21,10 +21,11 @@ func Spare(s *state.Reader, fibres []spectrum.Fibre) int {
 	return spare
 }
 
-// Outright settles a search for room that needs no layout. The slot's first slice is then that of the
+// Outright settles a search for room without reading a fibre. The slot's first slice is then that of the
 // lowest which is free already, or spectrum.None if no moves can free one. It must be in starts,
 // unless that is nil.
-func Outright(s *state.Reader, fibres []spectrum.Fibre, width int, starts spectrum.Set) (first int, settled bool) {
+func (l *Layout) Outright(fibres []spectrum.Fibre, width int, starts spectrum.Set) (first int, settled bool) {
+	s := l.state
 	switch {
 	case width < 1 || Spare(s, fibres) < width:
 		return spectrum.None, true
