@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -208,10 +209,12 @@ func TestBranchesThatNobodyUsesAreUnloadedAndFreed(t *testing.T) {
 	r.wantServices("b0", "", "s t")
 }
 
-// slowLog holds each release back until a renewal has found the branch held, and has been acted on.
+// slowLog holds the first release back until a renewal has found the branch held, and has been acted on.
+// Were all held back, each renewal would start a release faster than they can end.
 type slowLog struct {
 	engine.Log
 	renewing chan struct{}
+	released *atomic.Bool
 }
 
 func (l slowLog) Renew(ctx context.Context, reachable bool) (*engine.Standing, error) {
@@ -223,6 +226,9 @@ func (l slowLog) Renew(ctx context.Context, reachable bool) (*engine.Standing, e
 }
 
 func (l slowLog) Release(ctx context.Context, branch string, fence int64) error {
+	if l.released.Swap(true) {
+		return l.Log.Release(ctx, branch, fence)
+	}
 	for range 2 {
 		select {
 		case <-l.renewing:
@@ -234,7 +240,7 @@ func (l slowLog) Release(ctx context.Context, branch string, fence int64) error 
 
 func TestARenewalDoesNotKeepABranchThatIsBeingFreed(t *testing.T) {
 	r := newRig(t, manual)
-	r.config.Log = slowLog{r.store, make(chan struct{})}
+	r.config.Log = slowLog{r.store, make(chan struct{}), new(atomic.Bool)}
 	r.restart()
 	r.do(events.Main, &events.CreateBranch{Name: "idle"})
 	r.do("idle", twintest.Add("s", 1))
