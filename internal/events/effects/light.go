@@ -8,6 +8,9 @@ import (
 	"flextwin/events"
 )
 
+// RollbackPlanner is the planner of a plan by which the driver takes back a failed one, its trigger.
+const RollbackPlanner = "rollback"
+
 // IsWork reports whether an event of main asks anything of the devices.
 func IsWork(event events.Payload) bool {
 	switch event.(type) {
@@ -36,7 +39,7 @@ func Relit(event events.Payload) (out, lit []events.Lightpath) {
 			return nil, []events.Lightpath{e.Booking.Lightpath}
 		}
 	case *events.ServiceRearranged:
-		return without(e.From.Lightpaths, e.To.Lightpaths), without(e.To.Lightpaths, e.From.Lightpaths)
+		return Without(e.From.Lightpaths, e.To.Lightpaths), Without(e.To.Lightpaths, e.From.Lightpaths)
 	}
 	return nil, nil
 }
@@ -47,8 +50,12 @@ func Lit(event events.Payload) []events.Lightpath {
 	return lit
 }
 
-func without(all, others []events.Lightpath) []events.Lightpath {
-	return slices.DeleteFunc(slices.Clone(all), func(lp events.Lightpath) bool {
-		return slices.ContainsFunc(others, func(other events.Lightpath) bool { return lp.ID == other.ID && lp.SamePlace(&other) })
-	})
+// Holds reports whether a lightpath is among some, in the same place.
+func Holds(all []events.Lightpath, lp events.Lightpath) bool {
+	return slices.ContainsFunc(all, func(other events.Lightpath) bool { return lp.ID == other.ID && lp.SamePlace(&other) })
+}
+
+// Without returns those of some lightpaths that the others do not hold.
+func Without(all, others []events.Lightpath) []events.Lightpath {
+	return slices.DeleteFunc(slices.Clone(all), func(lp events.Lightpath) bool { return Holds(others, lp) })
 }

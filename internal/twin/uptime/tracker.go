@@ -13,11 +13,9 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/state"
 )
-
-// rollbackPlanner is the planner of a plan by which the driver takes back a failed one, its trigger.
-const rollbackPlanner = "rollback"
 
 // Tracker follows a state, from each event after it has been applied.
 type Tracker struct {
@@ -81,7 +79,7 @@ func (t *Tracker) Add(e events.Event) []Row {
 
 	case *events.PlanStarted:
 		t.open.Plans[e.Seq] = (&plan{})
-		if data.Planner == rollbackPlanner {
+		if data.Planner == effects.RollbackPlanner {
 			t.open.Plans[e.Seq].Undoes = e.Cause
 		}
 	case *events.LightpathMoved:

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/engine"
 	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/wait"
@@ -146,7 +147,7 @@ func (s *session) admit(t *task) {
 	s.running++
 	s.notePlant(t)
 	failed := s.reversed[t.first.Cause]
-	if failed == nil || t.plan == nil || t.plan.Planner != undoPlanner {
+	if failed == nil || t.plan == nil || t.plan.Planner != effects.RollbackPlanner {
 		s.schedule.add(t)
 		if t.open == 0 {
 			s.end(t)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"flextwin/events"
+	"flextwin/internal/events/effects"
 )
 
 // giveWay rewrites the steps that have not started, so that a service which a cut has darkened waits
@@ -60,7 +61,7 @@ func (q *schedule) leavesCut(st *step) bool { return slices.ContainsFunc(st.out,
 // overtake has a step do the work of those earlier ones of its service that light what it puts out.
 // It returns the first of them, or nil.
 func (st *step) overtake(earlier []*step) (first *step) {
-	putsOut, passed := func(lp events.Lightpath) bool { return holds(st.out, lp) }, false
+	putsOut, passed := func(lp events.Lightpath) bool { return effects.Holds(st.out, lp) }, false
 	for _, other := range slices.Backward(earlier) {
 		leadsHere := slices.ContainsFunc(other.lit, putsOut)
 		switch {
@@ -88,7 +89,7 @@ func (st *step) replace(other *step) {
 	if other.task.repeated {
 		st.leftovers = slices.Concat(st.leftovers, other.lit, other.swept())
 	}
-	st.out, st.lit = slices.Concat(except(st.out, other.lit), other.out), slices.Concat(st.lit, except(other.lit, st.out))
+	st.out, st.lit = slices.Concat(effects.Without(st.out, other.lit), other.out), slices.Concat(st.lit, effects.Without(other.lit, st.out))
 	st.needs = cmp.Or(st.needs, other.needs)
 	for _, u := range other.pools {
 		st.pools = addUse(st.pools, u)
@@ -103,7 +104,7 @@ func (st *step) replace(other *step) {
 func (q *schedule) chooseMethod(st *step) {
 	bridges := st.mayBreak
 	if st.replaces != nil {
-		bridges = !overlaps(except(st.out, st.lit), st.lit) && !q.leavesCut(st)
+		bridges = !overlaps(effects.Without(st.out, st.lit), st.lit) && !q.leavesCut(st)
 	}
 	st.method, st.mayBreak = events.BreakBeforeMake, false
 	if bridges && len(st.countedUses()) == 0 {
@@ -153,19 +154,10 @@ func (q *schedule) splitOff(st *step, wanted map[string][]*step) *step {
 	}
 	putOut := &step{
 		task: st.task, event: events.Event{Seq: st.event.Seq}, restores: true, cutAt: st.cutAt,
-		change: change{service: st.service, out: early, leftovers: except(st.leftovers, slices.Concat(st.out, st.lit))},
+		change: change{service: st.service, out: early, leftovers: effects.Without(st.leftovers, slices.Concat(st.out, st.lit))},
 	}
 	q.enlist(putOut)
 	putOut.pools = nil // the service keeps its transponders for the new light
-	st.out, st.leftovers, st.split = except(st.out, early), nil, true
+	st.out, st.leftovers, st.split = effects.Without(st.out, early), nil, true
 	return putOut
-}
-
-// holds reports whether a lightpath is among some, in the same place.
-func holds(all []events.Lightpath, lp events.Lightpath) bool {
-	return slices.ContainsFunc(all, func(other events.Lightpath) bool { return lp.ID == other.ID && lp.SamePlace(&other) })
-}
-
-func except(all, others []events.Lightpath) []events.Lightpath {
-	return slices.DeleteFunc(slices.Clone(all), func(lp events.Lightpath) bool { return holds(others, lp) })
 }

@@ -6,13 +6,11 @@ import (
 
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware"
+	"flextwin/internal/events/effects"
 	"flextwin/internal/twin/planners/restore"
 	"flextwin/internal/twin/state"
 	"flextwin/internal/wait"
 )
-
-// undoPlanner is the planner of a plan that takes back a failed one, which is its trigger.
-const undoPlanner = "rollback"
 
 // giveUp deals with a step that has failed. The first such step of a plan has the plan taken back if
 // that can be done; otherwise the step alone is abandoned.
@@ -35,7 +33,7 @@ func (s *session) giveUp(st *step, failed *hardware.Failure) (err error) {
 		t.ending.Outcome = events.Partial
 		t.ending.Detail = fmt.Sprintf("step %d failed at %s: %s", st.event.Seq-t.first.Seq, failed.Node, failed.Detail)
 		// A restoration is not taken back: each service that it has lit is better off, whatever became of the others.
-		if !t.completed && t.plan.Planner != undoPlanner && t.plan.Planner != restore.Name {
+		if !t.completed && t.plan.Planner != effects.RollbackPlanner && t.plan.Planner != restore.Name {
 			s.halt(t, true)
 			t.underWay.Wait()
 			if err = s.undo(t); err == nil {
@@ -80,7 +78,7 @@ func (s *session) undo(t *task) error {
 	}
 	s.undoing.Lock()
 	defer s.undoing.Unlock()
-	rollback := &events.SubmitPlan{Planner: undoPlanner, Trigger: t.first.Seq, Seq: now.Seq, Steps: steps}
+	rollback := &events.SubmitPlan{Planner: effects.RollbackPlanner, Trigger: t.first.Seq, Seq: now.Seq, Steps: steps}
 	if _, err := s.submit(&events.ReportHardware{Rollback: rollback}); isRefusal(err) {
 		return nil
 	} else if err != nil {
