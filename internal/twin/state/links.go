@@ -13,6 +13,16 @@ import (
 // IsUp reports whether a link carries light.
 func (s *Reader) IsUp(l topology.Link) bool { return !s.down[l] }
 
+// DownLinks returns the ids of the links that are cut.
+func (s *Reader) DownLinks() (ids []string) {
+	for l, down := range s.down {
+		if down {
+			ids = append(ids, s.Graph.Links[l].ID)
+		}
+	}
+	return ids
+}
+
 // DeadLink returns the first link of a route that is down.
 func (s *Reader) DeadLink(r *topology.Route) (topology.Link, bool) { return r.Blocked(s.down) }
 

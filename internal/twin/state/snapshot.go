@@ -47,12 +47,7 @@ func (s *Reader) Snapshot() *Snapshot {
 	snap := &Snapshot{
 		Seq: s.Seq, Time: s.Time, Network: s.Graph.Network, Policy: s.Policy.Settings(), Pending: slices.Clone(s.pending),
 		Devices: s.Devices, Proposals: slices.Clone(s.proposals), Pace: s.Pace,
-		Degraded: s.Optics.Degraded(), OutOfReach: map[string]bool{}, Parts: s.saveParts(),
-	}
-	for l, down := range s.down {
-		if down {
-			snap.DownLinks = append(snap.DownLinks, s.Graph.Links[l].ID)
-		}
+		Degraded: s.Optics.Degraded(), DownLinks: s.DownLinks(), OutOfReach: map[string]bool{}, Parts: s.saveParts(),
 	}
 	for _, svc := range s.Services() {
 		r := s.Request(svc)

@@ -82,7 +82,7 @@ func (s *session) readPast(devices state.Devices) (*past, error) {
 		switch data := e.Data.(type) {
 		case *events.PlanStarted:
 			p.open[e.Seq] = data
-			if data.Planner == undoPlanner {
+			if data.Planner == effects.RollbackPlanner {
 				p.undone[e.Cause] = true
 			}
 		case *events.PlanCompleted:
@@ -123,7 +123,7 @@ func (s *session) startAt(seq int64, skipping bool) (*state.Reader, error) {
 	if skipping {
 		maps.Copy(cuts, s.past.cut)
 	}
-	downLinks := from.Snapshot().DownLinks
+	downLinks := from.DownLinks()
 	observed, err := s.observedCuts(downLinks, seq)
 	if err != nil {
 		return nil, err

@@ -50,7 +50,7 @@ func newSchedule(from *state.Reader) *schedule {
 		used: map[poolKey]int{}, plans: map[*task]bool{}, network: &from.Graph.Network, sizes: poolSizes(&from.Graph.Network),
 		down: map[string]bool{}, high: map[string]bool{}, cutAt: map[string]time.Time{},
 	}
-	for _, link := range from.Snapshot().DownLinks {
+	for _, link := range from.DownLinks() {
 		q.down[link] = true
 	}
 	for svc := range from.All() {
