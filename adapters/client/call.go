@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/wait"
 	"flextwin/internal/words"
 )
 
@@ -102,10 +103,7 @@ func (c Client) open(ctx context.Context, method, path string, query url.Values,
 		if time.Now().After(deadline) {
 			return nil, c.explainAbsence(err)
 		}
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
-		}
+		wait.Pause(ctx, pause)
 	}
 }
 

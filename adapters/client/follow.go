@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"flextwin/events"
+	"flextwin/internal/wait"
 	"flextwin/projections/audit"
 )
 
@@ -59,10 +60,7 @@ func (f *follower) run(ctx context.Context) error {
 		case !errors.Is(err, errBroken) || f.NoRetry || time.Since(f.heard) > 2*patience:
 			return err
 		}
-		select {
-		case <-time.After(reconnectPause):
-		case <-ctx.Done():
-		}
+		wait.Pause(ctx, reconnectPause)
 	}
 }
 

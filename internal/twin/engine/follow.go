@@ -3,6 +3,8 @@ package engine
 import (
 	"context"
 	"time"
+
+	"flextwin/internal/wait"
 )
 
 // Round does a bounded share of a follower's work, and reports whether more is waiting.
@@ -27,7 +29,7 @@ func (e *Engine) Follow(ctx context.Context, name string, pause time.Duration, r
 			changed = nil
 		}
 		// A long round means a busy log, where larger batches leave more of the cores to the writers.
-		sleep(ctx, min(max(pause, 8*time.Since(began)), 4*pause), nil)
+		wait.Pause(ctx, min(max(pause, 8*time.Since(began)), 4*pause))
 		sleep(ctx, recheck, changed)
 	}
 }
