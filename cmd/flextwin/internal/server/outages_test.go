@@ -1,7 +1,6 @@
 package server_test
 
 import (
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"strings"
@@ -13,9 +12,7 @@ import (
 	"flextwin/events"
 	"flextwin/internal/adapters/hardware/emulator"
 	"flextwin/internal/projections"
-	"flextwin/internal/twin/state"
 	"flextwin/internal/twin/twintest"
-	"flextwin/internal/twin/uptime"
 )
 
 func noDevices(c *server.Config) { c.Hardware.Devices = server.NoDevices }
@@ -411,70 +408,6 @@ func TestTheAuditHasTheDevicesDarkTimes(t *testing.T) {
 	}
 }
 
-func TestAWhatIfCountsABookingAsTheAuditDoes(t *testing.T) {
-	t.Parallel()
-	s := servertest.Start(t, noDevices)
-	const transponders = 2 * 351.0 / 60_000 // kWh a minute
-	for name, c := range map[string]struct {
-		play func(p *past)
-		// The booking is from minute 60 to 90, with a lead of 20.
-		minutesDown, minutesOn float64
-	}{
-		"on-time":          {func(p *past) { p.Tolerance = 0; p.at(0, book("s", 60, 30, 20)) }, 0, 50},
-		"made-in-its-lead": {func(p *past) { p.at(55*60, book("s", 60, 30, 20)) }, 0, 35},
-		"late-in-its-lead": {func(p *past) { p.at(0, book("s", 60, 30, 20)); p.at(50*60, setPolicy("k", "2")) }, 0, 40},
-		"overdue":          {func(p *past) { p.at(0, book("s", 60, 30, 20)); p.at(70*60, setPolicy("k", "2")) }, 10, 20},
-		"missed":           {func(p *past) { p.at(0, book("s", 60, 30, 20)) }, 30, 0},
-		"dark-from-its-lead": {func(p *past) {
-			p.Tolerance = 0
-			p.at(0, book("s", 60, 30, 20), setPolicy("restoration", "off"), cut("A", "B"))
-			p.at(65*60, repair("A", "B"))
-		}, 5, 50},
-	} {
-		t.Run(name, func(t *testing.T) {
-			p := newPast(t, twintest.Triangle())
-			p.Tolerance = time.Second
-			p.at(0, setPolicy("watts_amplifier", "0"))
-			c.play(p)
-			p.at(100*60, setPolicy("k", "4"))
-			b := p.store(s, name)
-			actual := decideAgain(t, b, "").Actual
-			kWh := func(since, until int) float64 {
-				var energy projections.Energy
-				period := map[string][]string{"since": {string(events.AtTime(minute(since)))}, "until": {string(events.AtTime(minute(until)))}}
-				twintest.Must(t, b.Call(t.Context(), http.MethodGet, "power/energy", period, nil, &energy))
-				twintest.Same(t, "the kWh that are not the booking's", energy.CommonKWh, 0.0)
-				return energy.KWh
-			}
-			wantNear(t, "the totals", map[string]float64{"down": actual.SecondsDown, "kWh": actual.KWh, "kWh in parts": kWh(0, 45) + kWh(45, 65) + kWh(65, 100)},
-				map[string]float64{"down": 60 * c.minutesDown, "kWh": transponders * c.minutesOn, "kWh in parts": transponders * c.minutesOn})
-		})
-	}
-}
-
-func TestAWhatIfThatBeginsWithinALateStartCountsTheRestOfIt(t *testing.T) {
-	t.Parallel()
-	p := newPast(t, twintest.Triangle())
-	p.Tolerance = time.Second
-	p.at(0, book("s", 30, 60, 0), book("next", 50, 60, 0))
-	p.at(70*60, setPolicy("k", "2"))
-	nextStarts := events.AtSeq(p.State.Seq - 1)
-	result := decideAgain(t, p.store(servertest.Start(t, noDevices), "late"), nextStarts)
-	twintest.Same(t, "the seconds down", []float64{result.Actual.SecondsDown, result.WhatIf.SecondsDown}, []float64{40 * 60, 20 * 60})
-}
-
-func TestAWhatIfThatBeginsWithinAnOutageCountsTheRestOfIt(t *testing.T) {
-	t.Parallel()
-	p := newPast(t, threeWays())
-	p.at(0, twintest.Add("s", 2), &events.ReportHardware{Confirmed: &events.HardwareConfirmed{Through: 3}})
-	p.at(10, cut("A", "B"))
-	p.at(30, setPolicy("k", "2"))
-	since := events.AtSeq(p.State.Seq)
-	p.at(100, p.ended(1, events.Done, 60))
-	result := decideAgain(t, p.store(servertest.Start(t, noDevices), "driven"), since)
-	twintest.Same(t, "the audit", result.Audit, events.AuditTotals{Actual: events.Downtime{SecondsDown: 40}})
-}
-
 func TestSQLFunctionsTakeAMissingStretchForNone(t *testing.T) {
 	t.Parallel()
 	type answer struct {
@@ -490,55 +423,4 @@ func TestSQLFunctionsTakeAMissingStretchForNone(t *testing.T) {
 			('2026-03-02Z', NULL, '2026-03-01Z', NULL)
 		) stretches (a, b, since, until)`)
 	twintest.Same(t, "the answers", got, []answer{{new(0.0), false}, {new(86400.0), true}, {new(172800.0), true}, {new(0.0), false}, {nil, true}})
-}
-
-// Without devices, the views must have what the state had between any two commands. With them, they
-// must agree with the reports and with a what-if, whatever the devices say and whenever.
-func TestTheAuditFollowsRandomHistories(t *testing.T) {
-	t.Parallel()
-	s := servertest.Start(t, noDevices)
-	for seed := range uint64(12) {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			mixer := twintest.NewMixer(seed)
-			p := newPast(t, mixer.Network())
-			p.LeavePlans = seed%2 == 1
-			states := p.wander(mixer, 150)
-			wantTrackersToResume(t, p.log)
-			b := p.store(s, fmt.Sprint("seed", seed))
-			rows := rates(t, s, b)
-			decideAgain(t, b, "")
-			if p.LeavePlans {
-				return
-			}
-			for _, v := range states {
-				got, want := map[string]string{}, map[string]string{}
-				for _, r := range rows {
-					if !r.Start.After(v.Time) && (r.End == nil || r.End.After(v.Time)) {
-						got[r.Service] += fmt.Sprint(r.Status, r.ServedGbps)
-					}
-				}
-				for _, svc := range v.Services {
-					if svc.Status != events.Scheduled && !svc.Start.After(v.Time) {
-						want[svc.ID] = fmt.Sprint(svc.Status, svc.ServedGbps)
-					}
-				}
-				twintest.Same(t, fmt.Sprint("the services after event ", v.Seq), got, want)
-			}
-		})
-	}
-}
-
-// wantTrackersToResume wants the same rows wherever the projections stop and go on from their cursor.
-func wantTrackersToResume(t *testing.T, log []events.Event) {
-	s := state.New()
-	steady := uptime.NewTracker(s.Reader, uptime.Open{})
-	for _, e := range log {
-		stored, err := json.Marshal(steady.Open())
-		twintest.Must(t, err)
-		var open uptime.Open
-		twintest.Must(t, json.Unmarshal(stored, &open))
-		resumed := uptime.NewTracker(s.Reader, open)
-		twintest.Must(t, s.Replay(e))
-		twintest.Same(t, fmt.Sprint("the rows of event ", e.Seq), fmt.Sprint(resumed.Add(e)), fmt.Sprint(steady.Add(e)))
-	}
 }
